@@ -1,0 +1,70 @@
+"""Every setting, typed, read from the environment once. `docs/settings.md` explains them."""
+
+import functools
+import os
+import sys
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+
+PREFIX = "GRATICULE_"
+
+
+class SettingError(ValueError):
+    """A setting has a value that cannot be used."""
+
+
+def _is_root() -> bool:
+    # PostgreSQL then runs as another user, who cannot enter root's home.
+    return sys.platform == "linux" and os.geteuid() == 0
+
+
+def _default_home() -> Path:
+    return Path("/var/lib/graticule") if _is_root() else platformdirs.user_data_path("graticule")
+
+
+def _default_cache() -> Path:
+    return Path("/var/cache/graticule") if _is_root() else platformdirs.user_cache_path("graticule")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """Each field is read from `GRATICULE_` and its name in capitals."""
+
+    home: Path = field(default_factory=_default_home)
+    cache: Path = field(default_factory=_default_cache)
+    database_url: str = field(default="", repr=False)
+    site_name: str = "Graticule"
+    tiles: str = ""
+    workers: int = 2
+
+    @classmethod
+    def read(cls, environment: Mapping[str, str]) -> "Settings":
+        values = {}
+        for setting in fields(cls):
+            name = PREFIX + setting.name.upper()
+            if text := environment.get(name, "").strip():
+                values[setting.name] = _convert(name, text, setting.type)
+        return cls(**values)
+
+
+def _convert(name: str, text: str, kind: object) -> Any:
+    if kind is Path:
+        return Path(text).expanduser().absolute()
+    if kind is int:
+        if not (text.isascii() and text.isdigit() and int(text) > 0):
+            raise SettingError(f"{name} must be a whole number above 0, not {text!r}.")
+        return int(text)
+    if kind is bool:
+        if text.lower() not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
+            raise SettingError(f"{name} must be yes or no, not {text!r}.")
+        return text.lower() in ("1", "true", "yes", "on")
+    return text
+
+
+@functools.cache
+def settings() -> Settings:
+    return Settings.read(os.environ)

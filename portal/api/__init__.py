@@ -1,0 +1,1 @@
+"""The protocols: thin layers on the one search."""

@@ -1,0 +1,1 @@
+"""Entries, how they are saved, and who may see them."""

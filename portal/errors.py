@@ -1,0 +1,29 @@
+"""Failures that a user can act on. Each message is one line: the cause, then the remedy."""
+
+
+class GraticuleError(Exception):
+    """Shown as it is, never as a traceback."""
+
+
+class BadInputError(GraticuleError):
+    """Something typed or sent cannot be used: HTTP 400, exit status 2."""
+
+    def __init__(self, message: str, field: str = "") -> None:
+        super().__init__(message)
+        self.field = field
+
+
+class NotFoundError(GraticuleError):
+    """It does not exist, or the viewer may not know that it does: HTTP 404."""
+
+
+class ForbiddenError(GraticuleError):
+    """The viewer may not do this: HTTP 403."""
+
+
+class ConflictError(GraticuleError):
+    """Someone else changed it first: HTTP 409."""
+
+
+class UnavailableError(GraticuleError):
+    """The database or another service cannot be used: HTTP 503."""

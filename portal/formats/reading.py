@@ -1,0 +1,42 @@
+"""What a format's reader yields."""
+
+from dataclasses import dataclass, field
+
+from portal.record import Record
+
+
+@dataclass(slots=True, kw_only=True)
+class Reading:
+    """One usable record from a file."""
+
+    record: Record
+    # Where it stands, for messages: "line 12", "row 7", "maps.zip/a.xml".
+    place: str
+    # The record as the file had it; it is kept, and tells whether the record has changed.
+    original: str
+    # What the record is known again by: its identifier, or the format's documented key.
+    key: str
+    # Who issued a key that is only unique among that issuer's records.
+    issuer: str = ""
+    # True for a key that means something only inside its file, such as `smith2001` or feature 1.
+    local: bool = False
+    # A catalogue number that the file states, to keep or to join on.
+    catno: int | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Reject:
+    """A record, or the rest of a file, that cannot be used."""
+
+    place: str
+    reason: str
+    original: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Notice:
+    """A warning about a file as a whole, such as a column that is not read."""
+
+    place: str
+    message: str

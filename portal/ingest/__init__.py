@@ -1,0 +1,1 @@
+"""Bulk loading, with a report of what was rejected."""

@@ -1,0 +1,188 @@
+"""The plain record: all that is said about one entry, in no particular format.
+
+Formats read and write it, the catalogue saves it, and a search gives it back. `FIELDS`
+describes its single-valued fields, so that pages, forms and tables need no list of their own.
+"""
+
+import datetime as dt
+from dataclasses import dataclass, field, fields, replace
+from decimal import Decimal
+from typing import Any, Literal, get_args
+
+from spatial.footprint import Footprint
+
+Role = Literal["author", "editor", "compiler", "supervisor", "contributor"]
+LinkKind = Literal["page", "download", "order", "abstract", "metadata", "service", "thumbnail"]
+RelationKind = Literal["related", "describes", "described by", "part of", "has part"]
+Status = Literal["draft", "published", "withdrawn", "deleted"]
+Group = Literal["about", "publication", "dataset", "rights", "sales", "internal"]
+
+FLAGS = ("product", "publication", "dataset", "resource")
+
+
+@dataclass(frozen=True, slots=True)
+class Author:
+    """A person, as `Surname, Given names or initials` where the parts are known, or a body."""
+
+    name: str
+    role: Role = "author"
+    corporate: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    url: str
+    label: str = ""
+    kind: LinkKind = "page"
+    media_type: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Related:
+    """This entry `kind` the entry `catno`: a report *describes* a map."""
+
+    catno: int
+    kind: RelationKind = "related"
+
+
+@dataclass(frozen=True, slots=True)
+class StoredFile:
+    """A file or folder in the survey's own data store."""
+
+    path: str
+    file_type: str = ""
+    theme: str = ""
+    comments: str = ""
+
+
+def _field(label: str, group: Group, default: Any = "", *, long: bool = False) -> Any:
+    return field(default=default, metadata={"label": label, "group": group, "long": long})
+
+
+@dataclass(slots=True, kw_only=True)
+class Record:
+    title: str = _field("Title", "about")
+    alternative_title: str = _field("Other title", "about")
+    abstract: str = _field("Abstract", "about", long=True)
+    type: str = _field("Type", "about")
+    subtype: str = _field("Subtype", "about")
+    year: int | None = _field("Year", "about", None)
+    scale: int | None = _field("Scale", "about", None)
+    medium: str = _field("Medium", "about")
+    language: str = _field("Language", "about")
+    project: str = _field("Project", "about")
+    contact: str = _field("Contact", "about")
+    comments: str = _field("Comments", "about", long=True)
+
+    product: bool = _field("Product", "about", False)
+    publication: bool = _field("Publication", "about", False)
+    dataset: bool = _field("Dataset", "about", False)
+    resource: bool = _field("Resource", "about", False)
+
+    source: str = _field("Source or series", "publication")
+    volpart: str = _field("Volume, part or number", "publication")
+    pages: str = _field("Pages", "publication")
+    sheet_count: str = _field("Number of sheets", "publication")
+    edition: str = _field("Edition", "publication")
+    larger_work: str = _field("Larger work", "publication")
+    publisher: str = _field("Publisher", "publication")
+    publication_place: str = _field("Place of publication", "publication")
+    # As the source gives it, where that says more than the year: `1998-06-30`, `[1923?]`.
+    date: str = _field("Date", "publication")
+    year_type: str = _field("Year type", "publication")
+    release_year: int | None = _field("Release year", "publication", None)
+    institution: str = _field("Institution", "publication")
+    degree: str = _field("Degree", "publication")
+    session: str = _field("Conference session", "publication")
+    other_details: str = _field("Other details", "publication")
+    repository: str = _field("Repository", "publication")
+    file_size: str = _field("File size", "publication")
+    isbn: str = _field("ISBN", "publication")
+    issn: str = _field("ISSN", "publication")
+    doi: str = _field("DOI", "publication")
+
+    period_start: dt.date | None = _field("Data from", "dataset", None)
+    period_end: dt.date | None = _field("Data until", "dataset", None)
+    custodian: str = _field("Custodian", "dataset")
+    jurisdiction: str = _field("Jurisdiction", "dataset")
+    progress: str = _field("Progress", "dataset")
+    update_frequency: str = _field("Update frequency", "dataset")
+    stored_format: str = _field("Stored format", "dataset")
+    available_format: str = _field("Format", "dataset")
+    lineage: str = _field("Lineage", "dataset", long=True)
+    positional_accuracy: str = _field("Positional accuracy", "dataset", long=True)
+    attribute_accuracy: str = _field("Attribute accuracy", "dataset", long=True)
+    logical_consistency: str = _field("Logical consistency", "dataset", long=True)
+    completeness: str = _field("Completeness", "dataset", long=True)
+
+    owner_agency: str = _field("Owning agency", "rights")
+    copyright: str = _field("Copyright", "rights")
+    licence: str = _field("Licence", "rights")
+    access_constraints: str = _field("Access and use", "rights", long=True)
+
+    supplier: str = _field("Supplier", "sales")
+    price: Decimal | None = _field("Price", "sales", None)
+    tax: Decimal | None = _field("Tax", "sales", None)
+    available: bool | None = _field("Available", "sales", None)
+    released: dt.date | None = _field("Released", "sales", None)
+
+    bookscan_id: str = _field("BookScan ID", "internal")
+    financial_code: str = _field("Financial code", "internal")
+    system_link: str = _field("Record in another system", "internal")
+    staff_notes: str = _field("Staff notes", "internal", long=True)
+    confidential: bool = _field("Confidential", "internal", False)
+    classified_until: dt.date | None = _field("Classified until", "internal", None)
+
+    authors: tuple[Author, ...] = ()
+    # Themes come from the authority table and make a facet; keywords are free.
+    themes: tuple[str, ...] = ()
+    keywords: tuple[str, ...] = ()
+    places: tuple[str, ...] = ()
+    links: tuple[Link, ...] = ()
+    related: tuple[Related, ...] = ()
+    stored_files: tuple[StoredFile, ...] = ()
+    footprint: Footprint = field(default_factory=Footprint)
+
+    def public(self) -> "Record":
+        """Without what only staff may see."""
+        return replace(self, **_INTERNAL)
+
+
+@dataclass(frozen=True, slots=True)
+class Field:
+    name: str
+    label: str
+    group: Group
+    kind: type  # str, int, bool, Decimal or date
+    default: object
+    long: bool
+
+
+FIELDS = {
+    each.name: Field(
+        name=each.name,
+        kind=(get_args(each.type) or [each.type])[0],  # type: ignore[arg-type]
+        default=each.default,
+        **each.metadata,
+    )
+    for each in fields(Record)
+    if each.metadata
+}
+
+_INTERNAL: dict[str, Any] = {"stored_files": ()} | {
+    name: each.default for name, each in FIELDS.items() if each.group == "internal"
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entry:
+    """A record as the catalogue holds it. The public is not told who entered or changed it."""
+
+    catno: int
+    record: Record
+    status: Status
+    revision: int
+    entered_at: dt.datetime
+    updated_at: dt.datetime
+    entered_by: str = ""
+    updated_by: str = ""

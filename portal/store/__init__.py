@@ -1,0 +1,1 @@
+"""Connections, the private cluster, the tables and their migrations."""

@@ -1,0 +1,1 @@
+"""Geometry alone: rectangles, the antimeridian, repair, CRS and GIS files."""

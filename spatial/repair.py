@@ -1,0 +1,71 @@
+"""Making a shape from outside fit to store, or saying where its fault lies."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from spatial.antimeridian import looks_crossing, split
+from spatial.errors import SpatialError
+from spatial.shapes import combine, members
+
+Warn = Callable[[str], None]
+
+MAX_VERTICES = 500_000
+# Room for a map panned several times around the world, but not for metres taken as degrees.
+MAX_LONGITUDE = 3600
+
+
+def fault(geometry: BaseGeometry) -> str | None:
+    """What is wrong with a shape and where, in words; None for a valid one."""
+    if geometry.is_valid:
+        return None
+    reason = str(shapely.is_valid_reason(geometry))
+    found = re.fullmatch(r"(.*)\[(\S+) (\S+).*\]", reason)
+    if not found:
+        return reason.lower()
+    what = found[1].lower()
+    what = "crosses itself" if "self-intersection" in what else f"is not valid ({what})"
+    return f"{what} at longitude {float(found[2]):g}, latitude {float(found[3]):g}"
+
+
+def clean(geometry: BaseGeometry, warn: Warn | None = None) -> BaseGeometry:
+    """A valid, flat shape in WGS 84, split at 180°.
+
+    With `warn`, an invalid shape is repaired and the repair reported. Without, it is refused.
+    """
+    _check_coordinates(geometry)
+    if geometry.has_z or geometry.has_m:
+        geometry = shapely.force_2d(geometry)
+    if problem := fault(geometry):
+        if warn is None:
+            raise SpatialError(f"the shape {problem}")
+        warn(f"the shape {problem}; it was repaired")
+        geometry = combine(
+            shapely.make_valid(member, method="structure") for member in members(geometry)
+        )
+        if geometry.is_empty:
+            raise SpatialError(f"the shape {problem}, and nothing is left of it after repair")
+    if warn and looks_crossing(geometry):
+        warn(
+            "the shape spans most of the world but looks as if it was meant to cross 180°; "
+            "if so, split it there or write its longitudes past 180"
+        )
+    return split(geometry)
+
+
+def _check_coordinates(geometry: BaseGeometry) -> None:
+    points = shapely.get_coordinates(geometry)
+    if not len(points):
+        raise SpatialError("the shape is empty")
+    if len(points) > MAX_VERTICES:
+        raise SpatialError(f"the shape has {len(points):,} points; the limit is {MAX_VERTICES:,}")
+    longitude, latitude = np.abs(points).max(axis=0)
+    if not np.isfinite(longitude + latitude):
+        raise SpatialError("the shape has a coordinate that is not a finite number")
+    if longitude > MAX_LONGITUDE:
+        raise SpatialError(f"the shape reaches longitude {longitude:g}: is it in degrees?")
+    if latitude > 90:
+        raise SpatialError(f"the shape reaches latitude {latitude:g}, but latitudes end at ±90°")
