@@ -38,6 +38,7 @@ class Settings:
     cache: Path = field(default_factory=_default_cache)
     database_url: str = field(default="", repr=False)
     site_name: str = "Graticule"
+    site_url: str = ""
     tiles: str = ""
     workers: int = 2
 

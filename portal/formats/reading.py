@@ -1,8 +1,14 @@
-"""What a format's reader yields."""
+"""What a format's reader is given, and what it yields."""
 
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
+from portal.errors import GraticuleError
 from portal.record import Record
+
+if TYPE_CHECKING:
+    from sheets.grids import Grids
 
 
 @dataclass(slots=True, kw_only=True)
@@ -40,3 +46,25 @@ class Notice:
 
     place: str
     message: str
+
+
+Found = Reading | Reject | Notice
+
+
+class UnreadableError(GraticuleError):
+    """A file, or the rest of it, cannot be read. The message gives the cause, without the name."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """What a reader may need to know besides its file."""
+
+    grids: "Grids"
+    # The system of a file that states none, such as `EPSG:4283`.
+    crs: str = ""
+    # A table's own column names, and the field that each stands for.
+    columns: Mapping[str, str] = field(default_factory=dict)
+    # The owning agency of records that name none.
+    agency: str = ""
+    # Each agency in the authority table, with its series.
+    series: Mapping[str, Collection[str]] = field(default_factory=dict)

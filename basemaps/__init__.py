@@ -1,0 +1,1 @@
+"""What lies under the results: the outline, tiles, the gazetteer and standalone maps."""

@@ -1,0 +1,1 @@
+"""A search, written to a file."""

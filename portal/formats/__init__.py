@@ -1,0 +1,1 @@
+"""One module a format, to and from the plain record. No database, no Flask."""

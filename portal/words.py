@@ -1,0 +1,35 @@
+"""Text as searches and look-ups compare it: without case, accents or punctuation."""
+
+import re
+import unicodedata
+
+# Letters that Unicode does not take apart into a plain letter and an accent.
+_PLAIN = str.maketrans(
+    {"ø": "o", "đ": "d", "ð": "d", "ł": "l", "ı": "i", "ħ": "h", "æ": "ae", "œ": "oe", "þ": "th"}
+    | dict.fromkeys("'’ʼʻʹʺ`")
+)
+_ACCENTS = re.compile("[\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff\ufe20-\ufe2f]")
+# Chinese and Japanese put no spaces between words, so each character counts as one.
+_UNSPACED = "\u3040-\u30ff\u3400-\u4dbf\u4e00-\u9fff"
+_WORD = re.compile(f"[{_UNSPACED}]|[^\\W_{_UNSPACED}]+")
+_ASCII_GAPS = bytes(code if chr(code).isalnum() else 32 for code in range(256))
+
+
+def fold(text: str) -> str:
+    """In lower case and without accents or apostrophes."""
+    if text.isascii():
+        return text.lower().replace("'", "").replace("`", "")
+    bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text.replace("´", "")).casefold())
+    return unicodedata.normalize("NFC", bare.translate(_PLAIN))
+
+
+def words(text: str) -> list[str]:
+    folded = fold(text)
+    if folded.isascii():
+        return folded.encode().translate(_ASCII_GAPS).decode().split()
+    return _WORD.findall(folded)
+
+
+def plain(text: str) -> str:
+    """Its words with single spaces: equal for two spellings of one name or title."""
+    return " ".join(words(text))

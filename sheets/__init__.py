@@ -1,0 +1,1 @@
+"""The sheet grids: numbering rules, names, and lookup by name or position."""

@@ -1,0 +1,42 @@
+"""A map sheet and the series that it belongs to."""
+
+from dataclasses import dataclass
+
+from shapely.geometry.base import BaseGeometry
+
+from spatial.antimeridian import envelope
+from spatial.footprint import How, Part
+from spatial.rectangle import Rectangle
+
+
+@dataclass(frozen=True, slots=True)
+class Series:
+    id: str
+    title: str
+    scale: int | None = None
+    credit: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    series: str
+    id: str
+    shape: Rectangle | BaseGeometry
+    name: str = ""
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def key(self) -> str:
+        return f"{self.series}:{self.id}"
+
+    @property
+    def rectangle(self) -> Rectangle:
+        return self.shape if isinstance(self.shape, Rectangle) else envelope(self.shape)
+
+    @property
+    def geometry(self) -> BaseGeometry:
+        return self.shape.geometry if isinstance(self.shape, Rectangle) else self.shape
+
+    def part(self, how: How = "sheet") -> Part:
+        """The whole sheet as a part of a footprint."""
+        return Part(self.shape, how, sheet=self.key)
