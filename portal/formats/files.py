@@ -1,0 +1,96 @@
+"""Reading whatever a user names, so that no fault in one file stops the others."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from portal.errors import GraticuleError
+from portal.formats import registry
+from portal.formats.reading import Found, Notice, ReadOptions, Reject
+from portal.formats.registry import Format
+from portal.formats.source import Source
+from portal.formats.walk import size_of, walk
+from spatial.errors import SpatialError
+
+Progress = Callable[[int, int], None]
+
+_RECORDS_A_REPORT = 200
+
+log = logging.getLogger(__name__)
+
+
+def read_files(
+    paths: Iterable[Path],
+    options: ReadOptions,
+    format: str | None = None,
+    progress: Progress | None = None,
+) -> Iterator[tuple[Source, Found]]:
+    """All that the files, folders and archives hold. `progress` is told bytes done, and of all.
+
+    A `place` lies inside its source, and is empty where the whole file is meant.
+    """
+    chosen = registry.named(format) if format else None
+    paths = list(paths)
+    total, done = sum(map(size_of, paths)), 0.0
+    for path in paths:
+        is_barren = True
+        for stop in walk(path):
+            source = stop.source
+            if stop.fault:
+                findings: Iterable[Found] = [Reject(place="", reason=stop.fault)]
+            else:
+                findings = _read(source, options, chosen)
+            for count, found in enumerate(findings, 1):
+                is_barren = is_barren and isinstance(found, Notice)
+                yield source, found
+                if progress and count % _RECORDS_A_REPORT == 0:
+                    progress(int(done + stop.size * source.share_read), total)
+            done += stop.size
+            if progress:
+                progress(round(done), total)
+        if is_barren:
+            yield Source.of(path), Reject(place="", reason="it holds no records")
+
+
+def _read(source: Source, options: ReadOptions, chosen: Format | None) -> Iterator[Found]:
+    last: Found | None = None
+    try:
+        if format := _format_of(source, chosen):
+            for last in format.read(source, options):
+                yield last
+        elif source.named:
+            yield Reject(place="", reason=_why_unknown(source))
+        else:
+            yield Notice(place="", message=f"skipped: {_why_unknown(source)}")
+    except Exception as error:
+        if last is None or isinstance(last, Notice):
+            yield Reject(place="", reason=f"{_cause(error)}. Nothing in this file was read")
+        else:
+            place = f"after {last.place}" if last.place else ""
+            yield Reject(place=place, reason=f"{_cause(error)}. The rest of this file is lost")
+
+
+def _format_of(source: Source, chosen: Format | None) -> Format | None:
+    if not source.path.stat().st_size:
+        return None
+    if chosen is None:
+        return registry.detect(source)
+    fits = source.named or source.suffix in chosen.suffixes or chosen.recognises(source)
+    return chosen if fits else None
+
+
+def _why_unknown(source: Source) -> str:
+    if not source.head.strip():
+        return "the file is empty"
+    advice = f"; if it is one, name it with --format ({', '.join(registry.FORMATS)})"
+    return "it is in no format that is known" + (advice if source.named else "")
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, GraticuleError | SpatialError):
+        return str(error).rstrip(".")
+    if isinstance(error, OSError):
+        return f"it cannot be read ({error.strerror or error})"
+    # Libraries fail on damaged files in more ways than can be listed.
+    log.debug("A reader failed", exc_info=error)
+    return f"it cannot be read ({type(error).__name__}: {str(error)[:200]})"

@@ -1,0 +1,20 @@
+"""What a record is known again by."""
+
+import hashlib
+
+from portal.record import Record
+from portal.words import plain
+
+GLOBAL_LENGTH = 10
+
+
+def is_local(identifier: str) -> bool:
+    """Whether another file may well use the same identifier for another record."""
+    return len(identifier) < GLOBAL_LENGTH or identifier.replace(".", "", 1).isdigit()
+
+
+def content_key(record: Record) -> str:
+    """For a record with no identifier: its title, authors, year, edition, part and rectangle."""
+    said = (record.title, *(each.name for each in record.authors), record.edition, record.volpart)
+    facts = (*map(plain, said), str(record.year), str(record.footprint.rectangle))
+    return hashlib.sha256("|".join(facts).encode()).hexdigest()[:32]

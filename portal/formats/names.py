@@ -1,0 +1,126 @@
+"""Authors from names: persons as `Surname, Given`, and bodies as they are written."""
+
+import functools
+import re
+
+from portal.formats.text import line
+from portal.record import Author, Role
+from portal.words import words
+
+_BODY_WORDS = """
+    academy administration admiralty agency alliance archives armee army association associates
+    authority board branch bureau center centre city co coalition college commission committee
+    company conservancy consortium consultants consulting corp corporation corps council county
+    csiro data department dept directorate district division dienst energy establishment esri
+    exploration facility federal firm foundation geographic geographical geological geomatics
+    geophysics geoscience geosciences geosurvey gis gmbh government govt group heer inc
+    incorporated information initiative institut institute institution instituto international
+    istituto lab laboratories laboratory library limited llc ltd mapping maps minerals mines mining
+    ministere ministerio ministry museum national nations navy network nl observatory office
+    organisation organization partnership petroleum plc productions program programme project pty
+    publishers publishing research resources school section service services servicio societe
+    society sons staff states survey surveys systems team technologies unit universidad
+    universitat universite university verlag
+"""
+_BODIES = frozenset(_BODY_WORDS.split())
+# Libraries file a government's bodies under its country: "Turkey, Erkânıharbiye".
+_UNDER_PLACE = re.compile(r"[^,.]{4,}\. \w{3}|[^,]+, (?:[^ ,]+ ){4}|.*\w{4}\., \w{4}")
+_LIFE = re.compile(
+    r",? \(?(?:(?:active|approximately|fl\.|ca\.|b\.|d\.|born|died) ?)*-?\d{4}(?!\d)[^,]*$"
+    r"|, (?:active )?\d\dth cent.*$"
+)
+_FULLER_FORM = re.compile(r" \([^()]*\)")
+_CLOSING_STOP = re.compile(r"(?<=[^\W\d]{3})(?<!Ltd|Inc|Pty)(?<!Corp|Dept)\.$")
+_INITIALS = re.compile(r"(?:[^\W\da-z]\.[ -]?)+(?:[^\W\da-z])?|[A-Z]{1,3}")
+_SUFFIX = re.compile(r"(?:Jr|Sr|II|III|IV)\.?")
+
+
+def is_body(name: str) -> bool:
+    """Whether a name reads as an organisation's."""
+    return not _BODIES.isdisjoint(words(name)) or "&" in name
+
+
+def body(name: str, role: Role = "author") -> Author:
+    return Author(line(name), role, corporate=True)
+
+
+def person(name: str, role: Role = "author") -> Author:
+    """From `Given Surname`, `Surname AB` or `Surname, Given`."""
+    return Author(_surname_first(line(name)), role)
+
+
+def author(name: str, role: Role = "author", *, inverted: bool = False) -> Author:
+    """A person or a body, whichever the name reads as.
+
+    `inverted` is for library records, which put a person's surname first: there a name with
+    neither comma nor initials is a body's, and a person's years of life are dropped.
+    """
+    name = line(name)
+    if inverted:
+        return _heading(name, role)
+    is_acronym = name.isupper() and name.isalpha()
+    if is_body(name) or is_acronym or any(map(str.isdigit, name)):
+        return body(name, role)
+    return person(name, role)
+
+
+def authors(text: str, role: Role = "author") -> tuple[Author, ...]:
+    """From a list in one field, parted by semicolons, `and`, `&` or commas."""
+    text = line(text)
+    if ";" in text or "|" in text:
+        names = [re.sub(r"^\s*(and|&) ", "", name) for name in re.split("[;|]", text)]
+    elif not _BODIES.isdisjoint(words(text)):
+        names = [text]
+    else:
+        names = [name for run in re.split(",? (?:and|&) ", text) for name in _by_commas(run)]
+    return tuple(author(name, role) for name in names if name.strip(" ,."))
+
+
+def _by_commas(run: str) -> list[str]:
+    pieces = [piece.strip() for piece in run.split(",") if piece.strip()]
+    names: list[str] = []
+    for piece in pieces:
+        awaits_given = bool(names) and "," not in names[-1]
+        is_given = _INITIALS.fullmatch(piece) or (awaits_given and " " not in names[-1])
+        is_pair = len(pieces) == 2 and (" " not in piece or piece.endswith("."))
+        if (names and _SUFFIX.fullmatch(piece)) or (awaits_given and (is_given or is_pair)):
+            names[-1] += f", {piece}"
+        else:
+            names.append(piece)
+    return names
+
+
+@functools.lru_cache(maxsize=4096)
+def _heading(name: str, role: Role) -> Author:
+    name = name.rstrip(",")
+    if name.startswith("[") and name.endswith("]"):
+        name = name[1:-1]
+    lifeless = _LIFE.sub("", name)
+    has_life = lifeless != name and "," in name
+    bare = _CLOSING_STOP.sub("", _FULLER_FORM.sub("", lifeless).rstrip(","))
+    has_initials = bool(re.match(r"(\w{2,} )?(\w\. ?)+ ?\w{2,}$", bare))
+    reads_as_person = ("," in bare and not _UNDER_PLACE.match(bare)) or has_initials
+    if not is_body(lifeless) and (has_life or reads_as_person):
+        return Author(_surname_first(bare) if has_initials else bare, role)
+    return Author(_CLOSING_STOP.sub("", name), role, corporate=True)
+
+
+@functools.lru_cache(maxsize=4096)
+def _surname_first(name: str) -> str:
+    start, _, rest = name.partition(",")
+    if " " not in name or (rest and not _SUFFIX.fullmatch(rest.strip())):
+        return name
+    surname, _, initials = start.rpartition(" ")
+    if (found := re.fullmatch(r"([^.]+?) ((?:\w\.[ -]?)+)", start)) and not rest:
+        surname, initials = found[1], found[2]
+    is_suffix = _SUFFIX.fullmatch(initials)
+    if surname and _INITIALS.fullmatch(initials) and not is_suffix and not surname.isupper():
+        return f"{surname}, {initials}"
+
+    from nameparser import HumanName  # slow to import, and most files never need it
+
+    parts = HumanName(name)
+    given = f"{parts.first} {parts.middle}".strip()
+    if not (parts.last and given):
+        return name
+    return ", ".join(filter(None, (parts.last, given, parts.suffix)))

@@ -1,0 +1,81 @@
+"""Every format, in one table.
+
+A format's module has `recognises(source)` and `read(source, options)`, and, if it is written
+too, `write(entries, path, options)`. It is imported only when it is needed.
+"""
+
+import importlib
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+
+from portal.errors import BadInputError
+from portal.formats.reading import Found, ReadOptions
+from portal.formats.source import Source
+from portal.formats.writing import WriteOptions
+from portal.record import Entry
+
+
+@dataclass(frozen=True, slots=True)
+class Format:
+    name: str
+    title: str
+    module_name: str
+    # The usual one first.
+    suffixes: tuple[str, ...]
+    writes: bool = True
+
+    @property
+    def module(self) -> ModuleType:
+        return importlib.import_module(f"portal.formats.{self.module_name}")
+
+    def recognises(self, source: Source) -> bool:
+        return bool(self.module.recognises(source))
+
+    def read(self, source: Source, options: ReadOptions) -> Iterator[Found]:
+        found: Iterator[Found] = self.module.read(source, options)
+        return found
+
+    def write(self, entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
+        self.module.write(entries, path, options)
+
+
+_JSON = (".json", ".jsonl", ".ndjson")
+_GEOJSON = (".geojson", ".geojsonl", ".geojsons", *_JSON)
+_SPREADSHEET = (".csv", ".xlsx", ".xls", ".xlsm", ".ods", ".tsv", ".txt", ".dbf")
+_GIS = (".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".fgb", ".parquet", ".geoparquet", *_GEOJSON)
+
+# In the order of asking: a particular format before the general one that it is written in.
+FORMATS = {
+    each.name: each
+    for each in (
+        Format("ogc-records", "OGC API Records", "ogc_records", _GEOJSON),
+        Format("aardvark", "OpenGeoMetadata Aardvark", "aardvark", _JSON),
+        Format("geoblacklight", "GeoBlacklight 1.0", "geoblacklight", _JSON, writes=False),
+        Format("iso19139", "ISO 19139", "iso19139", (".xml",)),
+        Format("iso19115-3", "ISO 19115-3", "iso19115_3", (".xml",), writes=False),
+        Format("fgdc", "FGDC CSDGM", "fgdc", (".xml",)),
+        Format("dublin-core", "Dublin Core", "dublin_core", (".xml", ".rdf")),
+        Format("bibtex", "BibTeX", "bibtex", (".bib", ".bibtex", ".txt")),
+        Format("ris", "RIS", "ris", (".ris", ".txt")),
+        Format("mdira", "MDIRA", "mdira", (".txt", ".mdira", *_SPREADSHEET)),
+        Format("iga", "IGA proceedings", "iga", _SPREADSHEET),
+        Format("table", "CSV or Excel table", "table", _SPREADSHEET),
+        Format("gis", "GIS file", "gis", _GIS, writes=False),
+    )
+}
+
+
+def named(name: str) -> Format:
+    try:
+        return FORMATS[name.strip().lower()]
+    except KeyError:
+        known = ", ".join(FORMATS)
+        raise BadInputError(f"There is no format {name!r}. Use one of: {known}", "format") from None
+
+
+def detect(source: Source) -> Format | None:
+    """By what the file holds. Its suffix only decides which formats are asked first."""
+    ordered = sorted(FORMATS.values(), key=lambda each: source.suffix not in each.suffixes)
+    return next((each for each in ordered if each.recognises(source)), None)

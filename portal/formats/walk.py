@@ -1,0 +1,175 @@
+"""From what a user names to the real files in it: folders, `.gz` and `.zip`."""
+
+import gzip
+import lzma
+import os
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from portal.formats.reading import UnreadableError
+from portal.formats.source import Source
+
+MAX_UNPACKED_BYTES = 8 * 2**30
+# Past `FREE_BYTES`, an archive may unpack to this many times its own size.
+MAX_RATIO = 200
+FREE_BYTES = 64 * 2**20
+MAX_MEMBERS = 250_000
+MAX_NESTING = 3
+
+_SHAPEFILE_PARTS = (
+    *(".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".fix"),
+    ".shp.xml",
+)
+# RuntimeError is how `zipfile` says that it needs a password or lacks a compression method.
+_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
+
+
+@dataclass(frozen=True, slots=True)
+class Stop:
+    """A file on the walk, its share of the bytes that were named, and why it can't be read."""
+
+    source: Source
+    size: float
+    fault: str = ""
+
+
+@dataclass(slots=True)
+class _Allowance:
+    """What one archive, with all the archives inside it, may still unpack to."""
+
+    limit: int
+    written: int = 0
+    members: int = 0
+
+    def check(self, more: int) -> None:
+        if self.written + more > self.limit:
+            raise UnreadableError(
+                f"it unpacks to more than {self.limit // 2**20:,} MB, the limit for an archive "
+                "of its size; unpack it yourself and import the folder"
+            )
+
+    def copy(self, packed: IO[bytes] | gzip.GzipFile, target: Path) -> None:
+        with target.open("xb") as file:
+            while chunk := packed.read(1 << 20):
+                self.check(len(chunk))
+                self.written += file.write(chunk)
+
+
+def size_of(path: Path) -> int:
+    """The bytes that `walk` shares out among its stops."""
+    return sum(map(_size, _files(path))) if path.is_dir() else _size(path)
+
+
+def walk(path: Path) -> Iterator[Stop]:
+    """Each file in turn. An unpacked one lasts until the next is asked for."""
+    source = Source.of(path)
+    if path.is_dir():
+        yield from _folder(replace(source, name=path.resolve().name), size_of(path), None, 0)
+    elif path.is_file():
+        yield from _file(source, _size(path), None, 0)
+    else:
+        fault = "it is not a regular file" if path.exists() else "there is no such file or folder"
+        yield Stop(replace(source, name=str(path)), 0, fault)
+
+
+def _size(path: Path) -> int:
+    return path.stat().st_size if path.is_file() else 0
+
+
+def _is_litter(name: str) -> bool:
+    return (
+        name.startswith((".", "~$"))
+        or name.endswith(".rejects.jsonl")
+        or name.lower() in ("__macosx", "thumbs.db", "desktop.ini")
+    )
+
+
+def _files(folder: Path) -> Iterator[Path]:
+    """In a fixed order. A folder that can't be listed is given too, so that it is reported."""
+    closed: list[OSError] = []
+    for parent, folders, names in os.walk(folder, onerror=closed.append):
+        folders[:] = sorted(name for name in folders if not _is_litter(name))
+        shapefiles = [name.lower()[:-4] for name in names if name.lower().endswith(".shp")]
+        parts = {stem + suffix for stem in shapefiles for suffix in _SHAPEFILE_PARTS}
+        for name in sorted(names):
+            if not _is_litter(name) and name.lower() not in parts:
+                yield Path(parent, name)
+    yield from (Path(error.filename) for error in closed)
+
+
+def _folder(whole: Source, size: float, allowance: _Allowance | None, depth: int) -> Iterator[Stop]:
+    files = list(_files(whole.path))
+    scale = size / (sum(map(_size, files)) or 1)
+    for path in files:
+        inner = path.relative_to(whole.path).as_posix()
+        source = Source(
+            name=f"{whole.name}/{inner}",
+            path=path,
+            identity=f"{whole.identity}/{inner}",
+            folder=path.parent,
+            root=whole.path,
+            named=False,
+        )
+        if path.is_file():
+            yield from _file(source, _size(path) * scale, allowance, depth)
+        else:
+            yield Stop(source, 0, "it cannot be opened as a file")
+
+
+def _file(source: Source, size: float, allowance: _Allowance | None, depth: int) -> Iterator[Stop]:
+    if source.suffix not in (".gz", ".zip"):
+        yield Stop(source, size)
+        return
+    if depth >= MAX_NESTING:
+        yield Stop(source, size, f"archives lie more than {MAX_NESTING} deep in each other")
+        return
+    allowance = allowance or _Allowance(
+        min(MAX_UNPACKED_BYTES, max(FREE_BYTES, _size(source.path) * MAX_RATIO))
+    )
+    with tempfile.TemporaryDirectory(prefix="graticule-") as temporary:
+        target = Path(temporary)
+        try:
+            if source.suffix == ".gz":
+                target /= source.path.stem
+                with gzip.open(source.path) as packed:
+                    allowance.copy(packed, target)
+            else:
+                _unzip(source.path, target, allowance)
+        except UnreadableError as error:
+            yield Stop(source, size, f"{error}. Nothing in it was read")
+        except (*_DAMAGE, lzma.LZMAError) as error:
+            cause = getattr(error, "strerror", None) or error
+            yield Stop(source, size, f"it cannot be unpacked ({cause}). Nothing in it was read")
+        else:
+            if source.suffix == ".gz":
+                inner = replace(source, path=target, identity=source.identity[: -len(".gz")])
+                yield from _file(inner, size, allowance, depth + 1)
+            else:
+                yield from _folder(replace(source, path=target), size, allowance, depth + 1)
+
+
+def _unzip(path: Path, folder: Path, allowance: _Allowance) -> None:
+    with zipfile.ZipFile(path) as archive:
+        members = [member for member in archive.infolist() if not member.is_dir()]
+        allowance.members += len(members)
+        if allowance.members > MAX_MEMBERS:
+            raise UnreadableError(f"it holds more than {MAX_MEMBERS:,} files")
+        allowance.check(sum(member.file_size for member in members))
+        for member in members:
+            name = PurePosixPath(member.filename.replace("\\", "/"))
+            target = folder / name
+            if ".." in name.parts or not target.is_relative_to(folder):
+                raise UnreadableError(f"its file {member.filename!r} points outside the archive")
+            if member.flag_bits & 1:
+                raise UnreadableError("it needs a password; unpack it and import the folder")
+            if target.exists():
+                raise UnreadableError(f"it holds two files named {member.filename!r}")
+            # Only ever plain files, so a link in the archive leads nowhere.
+            target.parent.mkdir(parents=True, exist_ok=True)
+            with archive.open(member) as packed:
+                allowance.copy(packed, target)
