@@ -18,6 +18,7 @@ Status = Literal["draft", "published", "withdrawn", "deleted"]
 Group = Literal["about", "publication", "dataset", "rights", "sales", "internal"]
 
 FLAGS = ("product", "publication", "dataset", "resource")
+MAX_CATNO = 2**31 - 1
 
 
 @dataclass(frozen=True, slots=True)

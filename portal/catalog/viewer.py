@@ -1,0 +1,13 @@
+"""Who is looking. `portal.search.visibility` says what that lets them see."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Viewer:
+    # Staff see drafts, withdrawn entries and internal fields.
+    staff: bool = False
+
+
+PUBLIC = Viewer()
+STAFF = Viewer(staff=True)

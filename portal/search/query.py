@@ -1,0 +1,105 @@
+"""A search as a value. Every filter that is set must hold."""
+
+import datetime as dt
+import functools
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Generic, Literal, Protocol, TypeVar
+
+from shapely.geometry.base import BaseGeometry
+
+from portal.record import Status
+from sheets.sheet import Sheet
+from spatial.rectangle import Rectangle
+from spatial.region import Region
+
+if TYPE_CHECKING:
+    from sqlalchemy import ColumnElement
+    from sqlalchemy.orm import Session
+
+Relation = Literal["overlaps", "intersects", "within", "contains"]
+Match = Literal["footprint", "rectangle"]
+# `year` and `released` put the newest first; a leading minus turns an order round.
+Sort = Literal[
+    "fit", "year", "-year", "title", "-title", "released", "-released", "catno", "-catno"
+]
+
+End = TypeVar("End", int, dt.date)
+
+
+@dataclass(frozen=True, slots=True)
+class Span(Generic[End]):
+    """From `first` to `last`, both included. Either may be open."""
+
+    first: End | None = None
+    last: End | None = None
+
+    def __bool__(self) -> bool:
+        return self.first is not None or self.last is not None
+
+
+@dataclass(frozen=True, slots=True)
+class Circle:
+    longitude: float
+    latitude: float
+    kilometres: float = 0
+
+
+class Condition(Protocol):
+    """A filter that the fields of `Query` cannot express, such as a protocol's."""
+
+    def clause(self, db: "Session") -> "ColumnElement[bool]":
+        """As SQL on the `listing` table."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Query:
+    # Several sheets make one area together.
+    sheets: tuple[Sheet, ...] = ()
+    bbox: Rectangle | None = None
+    circle: Circle | None = None
+    # As drawn: its longitudes run past ±180° where it crosses.
+    polygon: BaseGeometry | None = None
+    relation: Relation = "overlaps"
+    match: Match = "footprint"
+    located: bool | None = None
+
+    text: str = ""
+    title: str = ""
+    authors: tuple[str, ...] = ()
+    themes: tuple[str, ...] = ()
+    # Any of these types, and any of these flags.
+    types: tuple[str, ...] = ()
+    flags: tuple[str, ...] = ()
+    subtype: str = ""
+    project: str = ""
+    source: str = ""
+    scale: Span[int] = Span()  # noqa: RUF009 - a frozen value
+    years: Span[int] = Span()  # noqa: RUF009
+    released: Span[dt.date] = Span()  # noqa: RUF009
+    catnos: tuple[int, ...] = ()
+    # These only narrow what the viewer may see.
+    statuses: tuple[Status, ...] = ()
+    conditions: tuple[Condition, ...] = ()
+
+    sort: Sort = "fit"
+
+    @functools.cached_property
+    def regions(self) -> tuple[Region, ...]:
+        """Each place asked about. The first one decides the fit."""
+        found = []
+        if len(self.sheets) == 1:
+            found.append(Region.of(self.sheets[0].shape))
+        elif self.sheets:
+            found.append(Region.union(sheet.geometry for sheet in self.sheets))
+        if self.polygon is not None:
+            found.append(Region.drawn(self.polygon))
+        if circle := self.circle:
+            found.append(Region.around(circle.longitude, circle.latitude, circle.kilometres))
+        if self.bbox:
+            found.append(Region.of(self.bbox))
+        return tuple(found)
+
+    def anywhere(self) -> "Query":
+        """The same filters without the place."""
+        nowhere = replace(self, sheets=(), bbox=None, circle=None, polygon=None)
+        return replace(nowhere, relation="overlaps", match="footprint")

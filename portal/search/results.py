@@ -1,0 +1,39 @@
+"""What a search gives back."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from portal.record import Entry
+
+FacetName = Literal["type", "theme", "decade", "author"]
+# How a footprint fits the area asked about, best first.
+Fit = Literal["same", "inside", "wider", "edge"]
+
+
+@dataclass(frozen=True, slots=True)
+class Hit:
+    entry: Entry
+    fit: Fit | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class FacetValue:
+    """A value and how many matches have it. A decade is named by its first year."""
+
+    name: str
+    count: int
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Results:
+    hits: list[Hit]
+    total: int
+    offset: int
+    limit: int
+    facets: dict[FacetName, list[FacetValue]] = field(default_factory=dict)
+    # Words that do find something, where those typed find nothing.
+    suggestion: str = ""
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [hit.entry for hit in self.hits]
