@@ -1,0 +1,132 @@
+"""GeoPackage, Shapefile and FlatGeobuf through GDAL, and GeoParquet through Arrow."""
+
+import contextlib
+import json
+import warnings
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import shapely
+
+from spatial.footprint import WGS84
+from spatial.gisfile.feature import Feature, GisFileError, settle, system_of
+
+BATCH = 1000
+_DAMAGED = "it is damaged or cut short"
+
+
+def read(path: Path, crs: str) -> Iterator[Feature]:
+    import pyarrow
+    import pyogrio
+    from pyogrio import errors
+
+    if path.suffix == ".shp" and not path.with_suffix(".shx").exists():
+        raise GisFileError("its .shx file is missing; keep a Shapefile's files together")
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            listed = pyogrio.list_layers(path)
+        # QGIS keeps its styles and projects in tables of their own.
+        layers = [name for name, _ in listed if name not in ("layer_styles", "qgis_projects")]
+        for layer in layers:
+            yield from _layer(path, layer, crs, named=len(layers) > 1)
+    except (errors.DataSourceError, errors.DataLayerError, pyarrow.ArrowException, OSError):
+        raise GisFileError(_DAMAGED) from None
+    except UnicodeError:
+        raise GisFileError("its text is not in the encoding that it states") from None
+
+
+def _layer(path: Path, layer: str, crs: str, *, named: bool) -> Iterator[Feature]:
+    import pyogrio
+
+    guess = path.suffix == ".shp" and not _states_encoding(path)
+    options = {"layer": layer, "encoding": "ISO-8859-1" if guess else None}
+    with contextlib.ExitStack() as stack:
+        with warnings.catch_warnings(action="ignore"):
+            expected = pyogrio.read_info(path, **options)["features"]
+            meta, batches = stack.enter_context(
+                pyogrio.open_arrow(path, batch_size=BATCH, use_pyarrow=True, **options)
+            )
+        # A GeoPackage has names of its own for "not known".
+        stated = None if '"Undefined ' in (meta["crs"] or "")[:30] else meta["crs"]
+        what = f"the layer {layer}" if named else "it"
+        system = system_of(stated, crs, what) if meta["geometry_type"] else WGS84
+        count = 0
+        for feature in _rows(batches, meta["geometry_name"] or "wkb_geometry", system):
+            count += 1
+            if named:
+                feature.layer, feature.place = layer, f"layer {layer}, {feature.place}"
+            if guess:
+                feature.attributes = {_text(k): _text(v) for k, v in feature.attributes.items()}
+            yield feature
+    # A Shapefile's count includes the rows that are marked as deleted.
+    if count < expected and (path.suffix != ".shp" or _is_cut_short(path)):
+        raise GisFileError(f"{_DAMAGED}: {count:,} of {expected:,} features can be read")
+    if path.suffix == ".shp" and _is_cut_short(path):
+        raise GisFileError(_DAMAGED)
+
+
+def _is_cut_short(path: Path) -> bool:
+    with path.open("rb") as file:
+        short = path.stat().st_size < 2 * int.from_bytes(file.read(28)[24:])
+    if short or not (table := path.with_suffix(".dbf")).exists():
+        return short
+    with table.open("rb") as file:
+        head = file.read(12)
+    rows, start, width = (int.from_bytes(n, "little") for n in (head[4:8], head[8:10], head[10:]))
+    return table.stat().st_size < start + rows * width
+
+
+def _states_encoding(path: Path) -> bool:
+    if path.with_suffix(".cpg").exists() or not path.with_suffix(".dbf").exists():
+        return True
+    with path.with_suffix(".dbf").open("rb") as file:
+        # 0x57 is "whatever this computer uses".
+        return file.read(30)[29:] not in (b"\0", b"\x57")
+
+
+def _text(value: Any) -> Any:
+    """Text that was read byte for byte: UTF-8 if it can be, else Windows-1252."""
+    if not isinstance(value, str) or value.isascii():
+        return value
+    try:
+        return value.encode("latin-1").decode()
+    except UnicodeError:
+        return value.encode("latin-1", "replace").decode("cp1252", "replace")
+
+
+def read_parquet(path: Path, crs: str) -> Iterator[Feature]:
+    import pyarrow
+    import pyarrow.parquet
+
+    try:
+        with path.open("rb") as stream, pyarrow.parquet.ParquetFile(stream) as file:
+            try:
+                geo = json.loads(file.metadata.metadata[b"geo"])
+                column = geo["columns"][geo["primary_column"]]
+                encoding, stated = column["encoding"], column.get("crs", WGS84)
+            except (KeyError, TypeError, ValueError):
+                raise GisFileError("it is Parquet, but not GeoParquet") from None
+            if encoding != "WKB":
+                raise GisFileError("its shapes are not stored as WKB; save it with that encoding")
+            system = system_of(
+                json.dumps(stated) if isinstance(stated, dict) else stated, crs, "it"
+            )
+            yield from _rows(file.iter_batches(BATCH), geo["primary_column"], system)
+    except pyarrow.ArrowException:
+        raise GisFileError(_DAMAGED) from None
+
+
+def _rows(batches: Iterable[Any], shape_column: str, system: str) -> Iterator[Feature]:
+    rows = (row for batch in batches for row in batch.to_pylist())
+    for number, row in enumerate(rows, 1):
+        wkb = row.pop(shape_column, None)
+        feature = Feature(geometry=None, attributes=row, number=number, place=f"feature {number}")
+        try:
+            feature.geometry = shapely.from_wkb(wkb, on_invalid="fix")
+        except NotImplementedError:
+            feature.warnings.append("the shape has curves; save it with straight segments")
+        else:
+            if wkb and feature.geometry is None:
+                feature.warnings.append("the shape cannot be read, and was left out")
+        yield settle(feature, system)

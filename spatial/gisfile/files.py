@@ -1,0 +1,142 @@
+"""Telling the kind of a GIS file, and opening the archives that Shapefiles and KML travel in."""
+
+import codecs
+import re
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path, PurePosixPath
+from typing import Literal
+
+from spatial.gisfile.feature import Feature, GisFileError
+
+Kind = Literal["gpkg", "shp", "fgb", "parquet", "geojson", "kml", "gpx", "zip"]
+
+HEAD = 65536
+MAX_UNPACKED = 2 * 1024**3
+SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
+
+_MAGIC: dict[bytes, Kind] = {
+    b"SQLite format 3\0": "gpkg",
+    b"\0\0\x27\x0a": "shp",
+    b"fgb\x03fgb": "fgb",
+    b"PAR1": "parquet",
+    b"PK\x03\x04": "zip",
+}
+_MEMBERS = (".shp", ".gpkg", ".fgb", ".parquet", ".geojson", ".json", ".kml", ".gpx")
+_ROOT = re.compile(r"<(?![?!])(?:[\w.-]+:)?([\w.-]+)")
+_GEOJSON = re.compile(r'"type"\s*:\s*"Feature(Collection)?"|"(features|coordinates)"\s*:\s*\[')
+_KINDS = "GeoPackage, Shapefile, GeoJSON, KML, KMZ, GPX, FlatGeobuf or GeoParquet"
+
+
+def kind_of(head: bytes) -> Kind | None:
+    """What the first bytes of a file say that it is. A `zip` may or may not hold GIS files."""
+    for magic, kind in _MAGIC.items():
+        if head.startswith(magic):
+            return kind
+    text = head.decode(encoding_of(head), "replace").lstrip("\x1e \t\r\n")
+    if text.startswith(("{", "[")):
+        return "geojson" if _GEOJSON.search(text) else None
+    root = text.startswith("<") and _ROOT.search(re.sub(r"(?s)<!--.*?(-->|\Z)", "", text))
+    if root and root[1] in ("kml", "gpx"):
+        return "kml" if root[1] == "kml" else "gpx"
+    return None
+
+
+def encoding_of(head: bytes) -> str:
+    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if b"\0" in head[:2]:
+        return "utf-16-le" if head[0] else "utf-16-be"
+    return "utf-8-sig"
+
+
+def features(path: Path, *, crs: str = "", max_unpacked: int = MAX_UNPACKED) -> Iterator[Feature]:
+    """Every feature of every layer. `crs` is the system of a file that states none.
+
+    Raises `GisFileError` or `CrsError`, both a `SpatialError`, perhaps after some features.
+    """
+    try:
+        with tempfile.TemporaryDirectory(prefix="graticule-gis-") as folder:
+            if _kind(path) == "zip":
+                yield from _archive(path, Path(folder), crs, max_unpacked)
+            else:
+                yield from _file(path, Path(folder), crs)
+    except OSError as error:
+        raise GisFileError(f"it cannot be read: {error.strerror or error}") from None
+
+
+def _kind(path: Path) -> Kind | None:
+    with path.open("rb") as file:
+        return kind_of(file.read(HEAD))
+
+
+def _file(path: Path, scratch: Path, crs: str) -> Iterator[Feature]:
+    from spatial.gisfile import binary, geojson, markup
+
+    match kind := _kind(path):
+        case "geojson":
+            return geojson.read(path, crs)
+        case "kml" | "gpx":
+            return markup.read(path)
+        case "parquet":
+            return binary.read_parquet(path, crs)
+        case "gpkg" | "fgb" | "shp":
+            return binary.read(_plainly_named(path, scratch, kind), crs)
+    raise GisFileError(f"it is not a {_KINDS} file")
+
+
+def _plainly_named(path: Path, scratch: Path, kind: str) -> Path:
+    """Links to a file and its sidecars, since GDAL reads meaning into names such as `a!b.zip`."""
+    link = Path(tempfile.mkdtemp(dir=scratch)) / f"layer.{kind}"
+    link.symlink_to(path.resolve())
+    for other in path.parent.iterdir() if kind == "shp" else ():
+        beside = link.with_suffix(other.suffix.lower()) if other.suffix else link
+        wanted = other.stem.lower() == path.stem.lower() and beside.suffix in SIDECARS
+        if wanted and not beside.exists():
+            beside.symlink_to(other.resolve())
+    return link
+
+
+def _archive(path: Path, scratch: Path, crs: str, max_unpacked: int) -> Iterator[Feature]:
+    found = {
+        name: file
+        for name, file in _unpack(path, scratch, max_unpacked).items()
+        if file.suffix in _MEMBERS and (file.suffix != ".json" or _kind(file))
+    }
+    if not found:
+        raise GisFileError(f"the archive holds no {_KINDS} file")
+    for name, file in found.items():
+        for feature in _file(file, scratch, crs):
+            if len(found) > 1:
+                feature.place = f"{name}, {feature.place}"
+                feature.layer = "/".join(filter(None, (name, feature.layer)))
+            yield feature
+
+
+def _unpack(path: Path, scratch: Path, max_unpacked: int) -> dict[str, Path]:
+    """Members are written under numbers of our own, so no name can lead out of the folder."""
+    stems: dict[str, int] = {}
+    files = {}
+    try:
+        with zipfile.ZipFile(path) as archive:
+            members = [
+                (member, name)
+                for member in archive.infolist()
+                if (name := PurePosixPath(member.filename)).suffix.lower() in _MEMBERS + SIDECARS
+                and not name.name.startswith("._")
+            ]
+            if sum(member.file_size for member, _ in members) > max_unpacked:
+                raise GisFileError(f"it unpacks to more than {max_unpacked / 1024**2:,.0f} MB")
+            for member, name in members:
+                stem = stems.setdefault(str(name.with_suffix("")).lower(), len(stems))
+                files[str(name)] = file = scratch / f"{stem}{name.suffix.lower()}"
+                with archive.open(member) as packed, file.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked)
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+        raise GisFileError("the archive is damaged or cut short") from None
+    except RuntimeError:
+        raise GisFileError("the archive is protected by a password") from None
+    return files

@@ -1,0 +1,99 @@
+"""GeoJSON: a collection, a lone feature or shape, or a sequence of them."""
+
+import codecs
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import ijson
+import shapely
+import shapely.geometry
+
+from spatial.crs import CrsError, parse_crs
+from spatial.footprint import WGS84
+from spatial.gisfile.feature import Feature, GisFileError, settle
+from spatial.gisfile.files import encoding_of
+
+MAX_DEPTH = 64
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("windows-1252", _as_windows_1252)
+
+
+class _Utf8:
+    """The file as the parser wants it, whichever way it was saved."""
+
+    def __init__(self, path: Path) -> None:
+        with path.open("rb") as file:
+            encoding = encoding_of(file.read(4))
+        self.text = path.open(encoding=encoding, errors="windows-1252")
+
+    def read(self, size: int) -> bytes:
+        return self.text.read(size).replace("\x1e", " ").encode()
+
+
+def read(path: Path, crs: str) -> Iterator[Feature]:
+    stated, prefix = _survey(path)
+    system = stated
+    for number, item in enumerate(_parse(path, ijson.items, prefix), 1):
+        feature = _feature(item, number)
+        if not system and feature.geometry is not None and not feature.geometry.is_empty:
+            # GeoJSON is in degrees unless it says otherwise, or its numbers cannot be.
+            degrees = max(map(abs, feature.geometry.bounds)) <= 360
+            system = crs if crs and (not degrees or parse_crs(crs).is_geographic) else WGS84
+        yield settle(feature, system or WGS84)
+
+
+def _parse(path: Path, parser: Any, *prefix: str) -> Iterator[Any]:
+    stream = _Utf8(path)
+    with stream.text:
+        try:
+            yield from parser(stream, *prefix, use_float=True, multiple_values=True)
+        except (ijson.JSONError, UnicodeError) as error:
+            cause = str(error).strip().splitlines()[0]
+            raise GisFileError(f"it is not valid JSON ({cause})") from None
+
+
+def _survey(path: Path) -> tuple[str, str]:
+    """The stated system, which may come after the features, and where the features are."""
+    system, prefix, depth = "", "", 0
+    for place, event, value in _parse(path, ijson.parse):
+        if event in ("start_array", "start_map"):
+            if (depth := depth + 1) > MAX_DEPTH:
+                raise GisFileError(f"it is nested more than {MAX_DEPTH} deep")
+            if event == "start_array" and place in ("", "features"):
+                prefix = f"{place}.item".lstrip(".")
+        elif event in ("end_array", "end_map"):
+            depth -= 1
+        elif place in ("crs", "crs.properties.name", "crs.properties.code") and event != "map_key":
+            system = str(value or "")
+        elif place in ("crs.properties.href", "crs.properties.url"):
+            raise CrsError("its coordinate system is a link, which is not followed; give its name")
+    return system, prefix
+
+
+def _feature(item: Any, number: int) -> Feature:
+    feature = Feature(geometry=None, attributes={}, number=number, place=f"feature {number}")
+    if not isinstance(item, dict):
+        feature.warnings.append("it is not a GeoJSON feature")
+        return feature
+    if isinstance(item.get("properties"), dict):
+        feature.attributes = item["properties"]
+    if item.get("id") is not None:
+        feature.id = str(item["id"])
+    shape = item if "coordinates" in item or "geometries" in item else item.get("geometry")
+    try:
+        if shape is not None:
+            feature.geometry = shapely.from_geojson(json.dumps(shape), on_invalid="ignore")
+        if shape is not None and feature.geometry is None:
+            # More forgiving: it closes a ring that was left open.
+            feature.geometry = shapely.geometry.shape(shape)
+    except (shapely.errors.ShapelyError, ValueError, TypeError, LookupError, AttributeError):
+        feature.warnings.append("the shape is not valid GeoJSON, and was left out")
+    return feature
