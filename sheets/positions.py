@@ -1,0 +1,103 @@
+"""Finding sheets by where they lie."""
+
+import functools
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from sheets.sheet import Sheet
+from spatial.antimeridian import mirror
+from spatial.footprint import marks
+from spatial.rectangle import Rectangle, wrap
+from spatial.region import TOLERANCE, Region
+from spatial.shapes import AREAS, dimension, members
+
+# Clockwise from north.
+DIRECTIONS = (
+    "north",
+    "north-east",
+    "east",
+    "south-east",
+    "south",
+    "south-west",
+    "west",
+    "north-west",
+)
+
+
+class Neighbour(NamedTuple):
+    direction: str
+    sheet: Sheet
+
+
+class PositionIndex:
+    """Every answer keeps the order of the sheets that it was given."""
+
+    def __init__(self, sheets: Sequence[Sheet]) -> None:
+        self._sheets = sheets
+
+    def touching(self, geometry: BaseGeometry, distance: float = 0) -> list[Sheet]:
+        shapes = [geometry, *mirror(geometry)]
+        return self._pick(self._whole.query(shapes, "dwithin", distance)[1])
+
+    def overlapping(self, geometry: BaseGeometry) -> list[Sheet]:
+        """The sheets for which `Region.overlaps` holds, all at once."""
+        if geometry.is_empty:
+            return []
+        found = self._whole.query(marks(geometry), "intersects")
+        if areas := [member for member in members(geometry) if dimension(member) == AREAS]:
+            found = np.concatenate([found, self._cores.query(areas, "intersects")[1]])
+        return self._pick(found)
+
+    def neighbours(self, sheet: Sheet) -> list[Neighbour]:
+        found = [
+            Neighbour(_direction(sheet.rectangle, other.rectangle), other)
+            for other in self.touching(sheet.geometry, TOLERANCE)
+            if other.series == sheet.series and other.id != sheet.id
+        ]
+        return sorted(found, key=lambda each: DIRECTIONS.index(each.direction))
+
+    def nested(self) -> list[tuple[Sheet, Sheet]]:
+        """Each sheet with every sheet that holds its middle, itself included."""
+        middles = shapely.point_on_surface(self._whole.geometries)
+        pairs = self._whole.query(middles, "intersects").T.tolist()
+        return [(self._sheets[inner], self._sheets[outer]) for inner, outer in sorted(pairs)]
+
+    def _pick(self, positions: np.ndarray) -> list[Sheet]:
+        return [self._sheets[position] for position in sorted(set(positions.tolist()))]
+
+    @functools.cached_property
+    def _whole(self) -> shapely.STRtree:
+        return self._tree(0)
+
+    @functools.cached_property
+    def _cores(self) -> shapely.STRtree:
+        return self._tree(TOLERANCE)
+
+    def _tree(self, margin: float) -> shapely.STRtree:
+        # Nearly all sheets are plain boxes, which are far quicker to make in one call.
+        bounds = np.array([sheet.rectangle.bounds for sheet in self._sheets]).reshape(-1, 4)
+        inner = bounds + np.array([margin, margin, -margin, -margin])
+        shapes = shapely.box(*inner.T)
+        plain = np.all(inner[:, :2] < inner[:, 2:], axis=1)
+        for position, sheet in enumerate(self._sheets):
+            if not (plain[position] and isinstance(sheet.shape, Rectangle)):
+                shapes[position] = Region.of(sheet.shape).core if margin else sheet.geometry
+        return shapely.STRtree(shapes)
+
+
+def _direction(here: Rectangle, there: Rectangle) -> str:
+    """By the edge that they share, since the centres of unequal sheets mislead."""
+    east = wrap(there.west + there.width / 2 - here.west - here.width / 2)
+    north = (there.south + there.north - here.south - here.north) / 2
+    beside = abs(east) >= (here.width + there.width) / 2 - TOLERANCE
+    over = abs(north) >= (here.height + there.height) / 2 - TOLERANCE
+    if beside or over:
+        east, north = math.copysign(beside, east), math.copysign(over, north)
+    else:
+        east, north = east / here.width, north / here.height
+    return DIRECTIONS[round(math.degrees(math.atan2(east, north)) / 45) % 8]

@@ -1,0 +1,63 @@
+"""The spellings under which a name or a sheet's id counts as the same."""
+
+import re
+import unicodedata
+
+# Each word in full, then its abbreviations. The first abbreviation stands for them all.
+_ABBREVIATIONS = (
+    ("mount", "mt"),
+    ("mountain", "mtn"),
+    ("mountains", "mtns", "mts"),
+    ("saint", "st"),
+    ("point", "pt"),
+    ("fort", "ft"),
+    ("island", "is", "isl", "islands", "isls"),
+    ("river", "r", "riv"),
+    ("creek", "ck", "cr"),
+    ("lake", "lk"),
+    ("range", "ra"),
+    ("and", "&"),
+)
+_SHORT = {word: group[1] for group in _ABBREVIATIONS for word in group}
+_LONG = {word: group[0] for group in _ABBREVIATIONS for word in group if len(word) < len(group[0])}
+_UNACCENTED = str.maketrans("øđðłıħ", "oddlih", "'’‘ʼʻ`") | {230: "ae", 339: "oe", 254: "th"}
+_WORD = re.compile(r"[^\W\d_]+|\d+|&")
+_AUSTRALIAN_ID = re.compile(r"S[A-N]\d\d-\d\d")
+
+
+def tokens(text: str) -> list[str]:
+    """Runs of letters and of digits, without case or accents."""
+    if not text.isascii():
+        apart = unicodedata.normalize("NFKD", text)
+        text = "".join(each for each in apart if not unicodedata.combining(each))
+    return _WORD.findall(text.casefold().translate(_UNACCENTED))
+
+
+def spelled_out(text: str) -> str:
+    """Its words in full, for matching what has been typed so far."""
+    return " ".join(_LONG.get(word, word) for word in tokens(text))
+
+
+def key(text: str) -> str:
+    """What a typed name or id is looked up by."""
+    return "".join(_SHORT.get(word, word) for word in tokens(text))
+
+
+def keys(text: str) -> set[str]:
+    """Every `key` that should find this name or id."""
+    words = tokens(text)
+    found = {
+        key(text),
+        "".join(words),
+        "".join(_LONG.get(word, word) for word in words),
+        without_zeros(text),
+    }
+    if _AUSTRALIAN_ID.fullmatch(text):
+        # Older reports leave out the S of the southern hemisphere: F54/1.
+        found |= {each[1:] for each in found}
+    return found - {""}
+
+
+def without_zeros(text: str) -> str:
+    """Its `key` without the zeros that pad numbers."""
+    return "".join(_SHORT.get(word) or word.lstrip("0") or "0" for word in tokens(text))
