@@ -1,0 +1,1 @@
+"""One module a command. Each exposes `command`, whose docstring is its help."""

@@ -1,0 +1,17 @@
+"""`graticule db`"""
+
+import click
+
+from portal.store.cluster import private_cluster
+
+
+@click.group("db")
+def command() -> None:
+    """Look after the private database."""
+
+
+@command.command()
+def stop() -> None:
+    """Stop the private database. The next command that needs it starts it again."""
+    stopped = private_cluster().stop()
+    click.echo(f"The private database {'has stopped' if stopped else 'is not running'}.", err=True)

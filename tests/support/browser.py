@@ -1,0 +1,67 @@
+"""A real browser, cut off from everything but the portal under test."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+NAMES = ["chromium", "chromium-browser", "google-chrome"]
+ARGUMENTS = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+DESKTOP = {"width": 1280, "height": 800}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    """Lasts one module: while Playwright runs, no other event loop can in its thread."""
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        program = next(filter(None, map(shutil.which, NAMES)), None)
+        if not program and not Path(playwright.chromium.executable_path).exists():
+            subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+        chromium = playwright.chromium.launch(executable_path=program, args=ARGUMENTS)
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def browser_problems():
+    """Console errors and outside requests. A test that expects one checks and clears it."""
+    problems = []
+    yield problems
+    assert problems == []
+
+
+@pytest.fixture
+def new_page(browser, server, browser_problems):
+    """Opens a page in a context of its own: `new_page(java_script_enabled=False)`."""
+    contexts = []
+
+    def check_request(request):
+        if not request.url.startswith((f"{server}/", "data:", "blob:")):
+            browser_problems.append(f"Request to {request.url}")
+
+    def check_message(message):
+        if message.type == "error":
+            browser_problems.append(f"{message.text} ({message.location['url']})")
+
+    def open_page(**options):
+        context = browser.new_context(**{"base_url": server, "viewport": DESKTOP, **options})
+        contexts.append(context)
+        context.set_default_timeout(15_000)
+        context.on("request", check_request)
+        context.on("console", check_message)
+        context.on("weberror", lambda failure: browser_problems.append(str(failure.error)))
+        return context.new_page()
+
+    yield open_page
+    for context in contexts:
+        context.close()
+
+
+@pytest.fixture
+def page(new_page):
+    """Takes paths: `page.goto("/search")`."""
+    return new_page()
