@@ -1,0 +1,62 @@
+# Needs only Python 3.11 or later and make: everything else is installed into .venv.
+PYTHON ?= $(firstword $(shell command -v python3.11 python3))
+HOST ?= 127.0.0.1
+PORT ?= 8000
+JOBS ?= 2
+BIN := .venv/bin
+# uv reads neither pip's settings nor, by default, the system's certificates.
+export UV_SYSTEM_CERTS ?= true
+ifdef PIP_INDEX_URL
+export UV_DEFAULT_INDEX ?= $(PIP_INDEX_URL)
+endif
+INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints requirements.lock
+RECIPE := pyproject.toml requirements.lock package-lock.json hatch_build.py
+
+.PHONY: run install test checks pytest lint format lock browser
+
+run: install
+	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
+
+install: .venv/installed
+
+test:
+	@$(MAKE) --no-print-directory --jobs=3 --keep-going checks
+
+checks: lint pytest
+
+pytest: .venv/installed-test browser
+	$(BIN)/pytest --numprocesses=$(JOBS) --dist=loadfile --durations=10 $(ARGS)
+
+lint: .venv/installed-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+format: .venv/installed-test
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+
+# Keeps the versions already locked; `make lock ARGS=--upgrade` moves them on.
+lock: $(BIN)/uv
+	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
+		--extra test --output-file requirements.lock $(ARGS) pyproject.toml
+
+browser:
+	@sh tests/support/install-browser.sh
+
+$(BIN)/uv:
+	@echo "Making a virtual environment in .venv" >&2
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Graticule needs Python 3.11 or later. Name one: make PYTHON=/path/to/python")'
+	@$(PYTHON) -m venv .venv
+	@$(BIN)/python -m pip install --quiet --disable-pip-version-check 'uv>=0.11'
+
+.venv/installed: $(RECIPE) | $(BIN)/uv
+	@echo "Installing Graticule and its libraries" >&2
+	@$(INSTALL) --reinstall-package graticule --editable .
+	@touch $@
+
+.venv/installed-test: $(RECIPE) | .venv/installed
+	@echo "Installing the test tools" >&2
+	@$(INSTALL) --requirements pyproject.toml --extra test
+	@touch $@

@@ -1,0 +1,61 @@
+"""The production web server: gunicorn, set up from here alone and never from a file."""
+
+import errno
+import socket
+from collections.abc import Callable
+
+from gunicorn.app.base import BaseApplication
+
+from config import settings
+from portal.errors import BadInputError, UnavailableError
+from portal.store.database import POOL_SIZE
+
+REMEDIES = {
+    errno.EADDRINUSE: "Stop the program that uses it, or choose another port with --port.",
+    errno.EACCES: "Choose a port above 1023 with --port.",
+}
+
+
+def listen(host: str, port: int) -> socket.socket:
+    """Take the port before the slow steps, so that a busy one is reported at once."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        return socket.create_server((host, port), family=family)
+    except (TypeError, UnicodeError) as error:
+        raise BadInputError(f"--host must be a name or an address, not {host!r}.") from error
+    except OSError as error:
+        cause = str(error.strerror).partition(" (while")[0]
+        remedy = REMEDIES.get(error.errno or 0, "Give --host an address of this machine.")
+        raise UnavailableError(f"Cannot listen on {host} port {port}: {cause}. {remedy}") from error
+
+
+def address(listener: socket.socket) -> str:
+    host, port = listener.getsockname()[:2]
+    return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+class Server(BaseApplication):  # type: ignore[misc]
+    def __init__(self, app: object, listener: socket.socket, ready: Callable[[], None]) -> None:
+        self.app = app
+        self.options = {
+            "bind": f"fd://{listener.detach()}",
+            "workers": settings().workers,
+            "worker_class": "gthread",
+            "threads": POOL_SIZE,
+            "preload_app": True,
+            "graceful_timeout": 10,
+            # The longest that gunicorn allows: an address may hold a drawn polygon.
+            "limit_request_line": 8190,
+            "control_socket_disable": True,
+            "loglevel": "warning",
+            "proc_name": "graticule",
+            "when_ready": lambda arbiter: ready(),
+        }
+        super().__init__()
+
+    def load_config(self) -> None:
+        for name, value in self.options.items():
+            self.cfg.set(name, value)
+
+    def load(self) -> object:
+        return self.app
