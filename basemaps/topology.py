@@ -1,4 +1,4 @@
-"""Reading the TopoJSON in which Natural Earth's countries are packaged."""
+"""Reading the TopoJSON in which Natural Earth is packaged."""
 
 import json
 from collections import Counter
@@ -34,11 +34,11 @@ class Topology:
                     found += [each for each in members(whole) if dimension(each) == AREAS]
         return found
 
-    def borders(self) -> list[BaseGeometry]:
-        """The lines that two countries share."""
+    def borders(self, name: str) -> list[BaseGeometry]:
+        """The lines that two `countries`, or two of their `subunits`, share."""
         uses = Counter(
             arc
-            for feature in self._objects["countries"]["geometries"]
+            for feature in self._objects[name]["geometries"]
             for arc in {max(a, ~a) for rings in _polygons(feature) for r in rings for a in r}
         )
         return [shapely.LineString(self._arcs[arc]) for arc, count in uses.items() if count > 1]

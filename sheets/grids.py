@@ -2,7 +2,7 @@
 
 import functools
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -25,7 +25,7 @@ class Grids:
     """Never changes once made. Lists of sheets run from the smallest scale, then by id."""
 
     def __init__(self, series: Iterable[Series], sheets: Iterable[Sheet]) -> None:
-        ordered = sorted(series, key=lambda each: -(each.scale or 0))
+        ordered = sorted(series, key=lambda each: (-(each.scale or 0), each.id))
         self.series: Mapping[str, Series] = {each.id: each for each in ordered}
         self._rank = {each.id: rank for rank, each in enumerate(ordered)}
         self._all = sorted(sheets, key=lambda sheet: (self._rank[sheet.series], sheet.id))
@@ -95,6 +95,10 @@ class Grids:
         """One sheet from each series that covers the position."""
         found = self._positions.touching(shapely.Point(wrap(longitude), latitude))
         return list({sheet.series: sheet for sheet in found}.values())
+
+    def covers(self, positions: Sequence[tuple[float, float]]) -> list[bool]:
+        """For each longitude and latitude, whether it lies on any sheet."""
+        return self._positions.covers(positions)
 
     def overlapping(
         self, geometry: Rectangle | BaseGeometry, series: str | None = None

@@ -44,6 +44,11 @@ class PositionIndex:
         shapes = [geometry, *mirror(geometry)]
         return self._pick(self._whole.query(shapes, "dwithin", distance)[1])
 
+    def covers(self, positions: Sequence[tuple[float, float]]) -> list[bool]:
+        points = shapely.points(np.array(positions).reshape(-1, 2))
+        covered = set(self._whole.query(points, "intersects")[0].tolist())
+        return [index in covered for index in range(len(positions))]
+
     def overlapping(self, geometry: BaseGeometry) -> list[Sheet]:
         """The sheets for which `Region.overlaps` holds, all at once."""
         if geometry.is_empty:
