@@ -3,6 +3,9 @@
 import calendar
 import datetime as dt
 import re
+from collections.abc import Callable
+
+Period = tuple[dt.date | None, dt.date | None]
 
 FIRST_YEAR, LAST_YEAR = 1000, 2199
 
@@ -76,6 +79,27 @@ def iso_date(year: int | None, date: str) -> str:
             return str(year)
         return date
     return f"{year:04}"
+
+
+def timestamp(moment: dt.datetime) -> str:
+    """In UTC, to the second: `2001-02-03T04:05:06Z`."""
+    return moment.astimezone(dt.UTC).isoformat(timespec="seconds").replace("+00:00", "Z")
+
+
+def period_of(start: object, end: object, warn: Callable[[str], None]) -> Period:
+    """The first and last day. An end such as `Present` or `unknown` is open."""
+    days = []
+    for value, is_end in ((start, False), (end, True)):
+        try:
+            days.append(date_of(value, end=is_end) if re.search(r"\d", str(value)) else None)
+        except ValueError as error:
+            warn(f"the period's {'end' if is_end else 'start'} was left out: {error}")
+            days.append(None)
+    first, last = days
+    if first and last and first > last:
+        warn(f"the period was left out: it starts ({first}) after it ends ({last})")
+        return None, None
+    return first, last
 
 
 def _numbers(text: str, day_first: bool | None) -> tuple[int, int | None, int | None]:

@@ -117,10 +117,10 @@ def _surname_first(name: str) -> str:
     if surname and _INITIALS.fullmatch(initials) and not is_suffix and not surname.isupper():
         return f"{surname}, {initials}"
 
-    from nameparser import HumanName  # slow to import, and most files never need it
+    import nameparser  # slow to import, and most files never need it
 
-    parts = HumanName(name)
-    given = f"{parts.first} {parts.middle}".strip()
-    if not (parts.last and given):
+    parts = nameparser.parse(name)
+    given = f"{parts.given} {parts.middle}".strip()
+    if not (parts.family and given):
         return name
-    return ", ".join(filter(None, (parts.last, given, parts.suffix)))
+    return ", ".join(filter(None, (parts.family, given, parts.suffix)))

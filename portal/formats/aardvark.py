@@ -1,0 +1,219 @@
+"""OpenGeoMetadata's Aardvark schema, as GeoBlacklight 4 indexes it."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import orjson
+import shapely
+
+from portal.formats import dates, extents, json_values, keys, kinds, names, topics
+from portal.formats.json_values import Json
+from portal.formats.links import distinct, doi_among, link
+from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.scales import scale_in, stated_scale
+from portal.formats.source import Source
+from portal.formats.text import line, lines, paragraphs
+from portal.formats.writing import WriteOptions
+from portal.record import Entry, Link, LinkKind, Record
+from portal.words import words
+from spatial.footprint import Footprint
+from spatial.rectangle import Rectangle
+from spatial.repair import Warn
+
+# The fields that are only text. `_sm` marks a list.
+_TEXTS = {
+    "dct_title_s": "title",
+    "dct_alternative_sm": "alternative_title",
+    "dct_description_sm": "abstract",
+    "dct_language_sm": "language",
+    "dct_publisher_sm": "publisher",
+    "gbl_displayNote_sm": "comments",
+    "dct_format_s": "available_format",
+    "gbl_fileSize_s": "file_size",
+    "dct_rights_sm": "access_constraints",
+    "dct_rightsHolder_sm": "copyright",
+    "dct_license_sm": "licence",
+    "schema_provider_s": "custodian",
+}
+_PARAGRAPHS = ("abstract", "comments", "access_constraints")
+# In the order of choosing, where a record has several.
+_CLASSES = {
+    "Map": "Maps",
+    "Dataset": "Datasets",
+    "Image": "Imagery",
+    "Collection": "Collections",
+    "Service": "Web services",
+}
+_RESTRICTED = "Access is restricted."
+
+_PAGE, _DOWNLOAD = "http://schema.org/url", "http://schema.org/downloadUrl"
+_THUMBNAIL, _RELATED = "http://schema.org/thumbnailUrl", "https://schema.org/relatedLink"
+_OGC = "http://www.opengis.net/def/serviceType/ogc/"
+_REFERENCES: dict[str, tuple[LinkKind, str]] = {
+    _PAGE: ("page", ""),
+    _DOWNLOAD: ("download", ""),
+    _THUMBNAIL: ("thumbnail", ""),
+    _RELATED: ("page", "Related page"),
+    "http://lccn.loc.gov/sh85035852": ("metadata", "Documentation"),
+    "http://www.isotc211.org/schemas/2005/gmd": ("metadata", "ISO 19139 metadata"),
+    "http://www.isotc211.org/schemas/2005/gco": ("metadata", "ISO 19110 feature catalogue"),
+    "http://www.opengis.net/cat/csw/csdgm": ("metadata", "FGDC metadata"),
+    "http://www.loc.gov/mods/v3": ("metadata", "MODS metadata"),
+    "http://www.w3.org/1999/xhtml": ("metadata", "Metadata"),
+    "http://geojson.org/geojson-spec.html": ("download", "GeoJSON"),
+    "https://openindexmaps.org": ("download", "Index map"),
+    "https://github.com/cogeotiff/cog-spec": ("download", "Cloud-optimised GeoTIFF"),
+    "https://github.com/protomaps/PMTiles": ("service", "PMTiles"),
+    "https://github.com/mapbox/tilejson-spec": ("service", "TileJSON"),
+    "https://wiki.openstreetmap.org/wiki/Slippy_map_tilenames": ("service", "XYZ tiles"),
+    "https://wiki.osgeo.org/wiki/Tile_Map_Service_Specification": ("service", "TMS"),
+    "https://oembed.com": ("service", "oEmbed"),
+    "http://iiif.io/api/image": ("service", "IIIF image"),
+    "http://iiif.io/api/presentation#manifest": ("service", "IIIF manifest"),
+    **{_OGC + name: ("service", name.upper()) for name in ("wms", "wfs", "wcs", "wmts")},
+}
+_REFERENCE_OF = {meaning: uri for uri, meaning in _REFERENCES.items()}
+
+
+def recognises(source: Source) -> bool:
+    return json_values.mentions(source, "dct_title_s", "gbl_mdVersion_s")
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+    return json_values.read_each(source, reading_of)
+
+
+def reading_of(document: Json, place: str = "", original: str = "") -> Reading | Reject:
+    original = original or json_values.text_of(document)
+    warnings: list[str] = []
+    record = Record()
+    for name, field in _TEXTS.items():
+        if value := document.get(name):
+            listed = value if isinstance(value, list) else [value]
+            if field in _PARAGRAPHS:
+                setattr(record, field, "\n\n".join(filter(None, map(paragraphs, listed))))
+            else:
+                setattr(record, field, "; ".join(lines(listed)))
+    if not record.title:
+        return Reject(place=place, reason="it has no title", original=original)
+
+    def every(*fields: str) -> tuple[str, ...]:
+        return lines([each for name in fields for each in lines(document.get(name))])
+
+    record.authors = tuple(names.author(n, inverted=True) for n in every("dct_creator_sm"))
+    record.themes = topics.themes_of(every("dcat_theme_sm"))
+    record.subtype, *other_types = every("gbl_resourceType_sm") or [""]
+    record.keywords = lines([*every("dct_subject_sm", "dcat_keyword_sm"), *other_types])
+    record.places = every("dct_spatial_sm")
+    record.doi = doi_among(every("dct_identifier_sm"))
+    record.scale = scale_in(record.title) or stated_scale(record.abstract)
+    record.links = distinct(_links(document.get("dct_references_s"), warnings.append))
+    if document.get("dct_accessRights_s") == "Restricted" and not record.access_constraints:
+        record.access_constraints = _RESTRICTED
+    _classify(record, every("gbl_resourceClass_sm"))
+
+    record.year, record.date = dates.dated(line(document.get("dct_issued_s")))
+    if not record.year:
+        record.year = dates.year_of(" ".join(every("gbl_indexYear_im", "dct_temporal_sm")))
+    if years := sorted(re.findall(r"(?<![\d-])\d{4}\b", " ".join(every("gbl_dateRange_drsim")))):
+        record.period_start, record.period_end = dates.period_of(
+            years[0], years[-1], warnings.append
+        )
+    # The box stands in where the geometry is absent or unusable.
+    for text in every("locn_geometry", "dcat_bbox"):
+        if parts := extents.from_text(text, warnings.append):
+            record.footprint = Footprint(tuple(parts))
+            break
+
+    key = line(document.get("id"))
+    return Reading(
+        record=record,
+        place=place,
+        original=original,
+        key=key or keys.content_key(record),
+        issuer=record.custodian if key and keys.is_local(key) else "",
+        warnings=warnings,
+    )
+
+
+def _classify(record: Record, classes: tuple[str, ...]) -> None:
+    types = [kinds.family(each) for each in classes]
+    record.type = next((name for name in _CLASSES if name in types), "Other")
+    kinds.flag(record)
+    record.dataset = "Dataset" in types
+
+
+def _links(references: object, warn: Warn) -> list[Link]:
+    try:
+        if isinstance(references, str):
+            references = orjson.loads(references.strip() or "{}")
+    except orjson.JSONDecodeError as error:
+        warn(f"the links were left out: dct_references_s is not valid JSON ({error.msg})")
+    found: list[Link] = []
+    for uri, targets in references.items() if isinstance(references, dict) else ():
+        unlisted = "ArcGIS service" if uri.startswith("urn:x-esri") else ""
+        kind, label = _REFERENCES.get(uri.rstrip("/"), ("service", unlisted))
+        for target in targets if isinstance(targets, list) else [targets]:
+            if isinstance(target, dict):
+                found += link(target.get("url"), target.get("label") or label, kind)
+            else:
+                found += link(target, label, kind)
+    return found
+
+
+def document(entry: Entry, options: WriteOptions) -> Json:
+    record, address = entry.record, options.address(entry.catno)
+    found: Json = {"id": "-".join([*words(options.site_name), "entry", str(entry.catno)])}
+    for name, field in _TEXTS.items():
+        if value := getattr(record, field):
+            listed = value.split("\n\n" if field in _PARAGRAPHS else "; ")
+            found[name] = listed if name.endswith("_sm") else value
+    found.setdefault("schema_provider_s", options.site_name)
+    classes = [_CLASSES.get(kinds.family(record.type), "Other"), *["Datasets"] * record.dataset]
+    first, last = record.period_start, record.period_end
+    found |= {
+        "dct_creator_sm": [author.name for author in record.authors],
+        "gbl_resourceClass_sm": lines(classes),
+        "gbl_resourceType_sm": lines(record.subtype),
+        "dcat_theme_sm": record.themes,
+        "dcat_keyword_sm": record.keywords,
+        "dct_spatial_sm": record.places,
+        "dct_issued_s": record.date if dates.year_of(record.date) == record.year else "",
+        "gbl_indexYear_im": [record.year] if record.year else [],
+        "gbl_dateRange_drsim": [f"[{first.year} TO {last.year}]"] if first and last else [],
+        "dct_identifier_sm": lines([address, record.doi and f"https://doi.org/{record.doi}"]),
+        "dct_references_s": json_values.text_of(_references(record, address)),
+        "dct_accessRights_s": "Public",
+        "gbl_mdModified_dt": dates.timestamp(entry.updated_at),
+        "gbl_mdVersion_s": "Aardvark",
+    }
+    found["dct_issued_s"] = found["dct_issued_s"] or str(record.year or "")
+    if rectangle := record.footprint.rectangle:
+        found["locn_geometry"] = found["dcat_bbox"] = _envelope(rectangle)
+        parts = record.footprint.parts
+        if len(parts) > 1 or not isinstance(parts[0].shape, Rectangle):
+            found["locn_geometry"] = shapely.to_wkt(record.footprint.geometry, -1)
+    return {name: value for name, value in found.items() if value}
+
+
+def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
+    json_values.write_each((document(entry, options) for entry in entries), path, b"[", b"]")
+
+
+def _envelope(box: Rectangle) -> str:
+    return f"ENVELOPE({box.west},{box.east},{box.north},{box.south})"
+
+
+def _references(record: Record, address: str) -> Json:
+    """Only downloads may be several; of the other kinds the schema holds one each."""
+    found: Json = {_PAGE: address}
+    for each in record.links:
+        if each.kind == "download":
+            found.setdefault(_DOWNLOAD, []).append({"url": each.url, "label": each.label})
+        elif each.kind == "thumbnail":
+            found.setdefault(_THUMBNAIL, each.url)
+        else:
+            uri = _REFERENCE_OF.get((each.kind, each.label), _RELATED)
+            found.setdefault(_RELATED if uri == _PAGE else uri, each.url)
+    return found

@@ -1,0 +1,50 @@
+"""GeoBlacklight 1.0, the schema before Aardvark: read by renaming its fields to Aardvark's."""
+
+from collections.abc import Iterator
+
+from portal.formats import aardvark, json_values, topics
+from portal.formats.json_values import Json
+from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.source import Source
+from portal.formats.text import line, lines
+
+_RENAMED = {
+    "layer_slug_s": "id",
+    "dc_identifier_s": "dct_identifier_sm",
+    "dc_title_s": "dct_title_s",
+    "dc_description_s": "dct_description_sm",
+    "dc_creator_sm": "dct_creator_sm",
+    "dc_publisher_s": "dct_publisher_sm",
+    "dc_publisher_sm": "dct_publisher_sm",
+    "dc_language_s": "dct_language_sm",
+    "dc_language_sm": "dct_language_sm",
+    "dc_format_s": "dct_format_s",
+    "dc_rights_s": "dct_accessRights_s",
+    "dct_provenance_s": "schema_provider_s",
+    "solr_geom": "locn_geometry",
+    "solr_year_i": "gbl_indexYear_im",
+}
+_GEOMETRY_TYPES = ("Point", "Line", "Polygon", "Raster", "Table")
+
+
+def recognises(source: Source) -> bool:
+    return json_values.mentions(source, "dc_title_s", "geoblacklight_version", "layer_slug_s")
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+    return json_values.read_each(source, reading_of)
+
+
+def reading_of(document: Json, place: str = "", original: str = "") -> Reading | Reject:
+    renamed = {_RENAMED.get(name, name): value for name, value in document.items()}
+    renamed.setdefault("id", document.get("dc_identifier_s"))
+    geometry, stated = line(document.get("layer_geom_type_s")), line(document.get("dc_type_s"))
+    is_scan = geometry in ("Image", "Paper Map", "Scanned Map")
+    renamed["gbl_resourceClass_sm"] = "Maps" if is_scan else stated or "Datasets"
+    if geometry in _GEOMETRY_TYPES:
+        renamed["gbl_resourceType_sm"] = f"{geometry} data"
+    # Topic categories stand among the subjects.
+    subjects = topics.themes_of(lines(document.get("dc_subject_sm")))
+    renamed["dcat_theme_sm"] = [each for each in subjects if each in topics.CODES]
+    renamed["dct_subject_sm"] = [each for each in subjects if each not in topics.CODES]
+    return aardvark.reading_of(renamed, place, original or json_values.text_of(document))

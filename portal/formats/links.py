@@ -1,0 +1,35 @@
+"""Links from files, which pages will show: so only those that a browser can safely follow."""
+
+import re
+
+from portal.formats.text import line
+from portal.record import Link, LinkKind
+
+_ADDRESS = re.compile(r"(?:https?|ftps?)://[^/\s]|mailto:\S", re.IGNORECASE)
+_DOI = re.compile(r"(?:doi:\s*|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)", re.IGNORECASE)
+_FILE = re.compile(r"\.(?:zip|gz|pdf|tiff?|csv|gpkg|km[lz]|xlsx?|nc)$", re.IGNORECASE)
+
+
+def link(
+    url: object, label: object = "", kind: LinkKind | None = None, media_type: object = ""
+) -> list[Link]:
+    """The link, or nothing for what is no web address. With no `kind`, the address decides."""
+    address = line(url)
+    if address.startswith("www."):
+        address = f"http://{address}"
+    if not _ADDRESS.match(address):
+        return []
+    kind = kind or ("download" if _FILE.search(address) else "page")
+    return [Link(address, line(label), kind, line(media_type))]
+
+
+def distinct(links: list[Link]) -> tuple[Link, ...]:
+    """Each address once, as it is first given."""
+    first: dict[str, Link] = {}
+    for each in links:
+        first.setdefault(each.url, each)
+    return tuple(first.values())
+
+
+def doi_among(identifiers: tuple[str, ...]) -> str:
+    return next((found[1] for each in identifiers if (found := _DOI.fullmatch(each))), "")

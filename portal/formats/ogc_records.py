@@ -1,0 +1,304 @@
+"""OGC API Records: GeoJSON features, read from any catalogue and written without loss.
+
+What the standard has no member for is a property under the record's own name for it.
+"""
+
+import datetime as dt
+import operator
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, get_args
+
+from portal.formats import dates, geojson_parts, json_values, keys, kinds, names
+from portal.formats.json_values import Json
+from portal.formats.links import doi_among, link
+from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.scales import scale_in, scale_of
+from portal.formats.source import Source
+from portal.formats.text import line, lines, paragraphs
+from portal.formats.writing import WriteOptions
+from portal.record import (
+    FIELDS,
+    Author,
+    Entry,
+    Field,
+    Link,
+    LinkKind,
+    Record,
+    Related,
+    RelationKind,
+    Role,
+)
+from spatial.repair import Warn
+
+CONFORMS_TO = ["http://www.opengis.net/spec/ogcapi-records-1/1.0/conf/record-core"]
+COLLECTION_PATH = "/api/collections/catalog"
+
+_STANDARD_NAMES = {"abstract": "description", "licence": "license", "copyright": "rights"}
+_PROPERTIES = {
+    _STANDARD_NAMES.get(name, name): field
+    for name, field in FIELDS.items()
+    if field.group != "internal"
+}
+_PUBLIC_VALUES = operator.attrgetter(*(field.name for field in _PROPERTIES.values()))
+
+_ROLES: dict[str, Role] = {role: role for role in get_args(Role)} | {
+    "creator": "author",
+    "originator": "author",
+    "producer": "author",
+    "coauthor": "author",
+    "principalinvestigator": "author",
+}
+_CONTACT_FIELDS = {"publisher": "publisher", "custodian": "custodian", "owner": "owner_agency"}
+_RELS: dict[LinkKind, str] = {
+    "page": "about",
+    "download": "enclosure",
+    "order": "payment",
+    "abstract": "describedby",
+    "metadata": "via",
+    "service": "service",
+    "thumbnail": "preview",
+}
+_LINK_KINDS: dict[str, LinkKind] = {rel: kind for kind, rel in _RELS.items()} | {
+    "describedby": "metadata",
+    "download": "download",
+    "data": "download",
+    "icon": "thumbnail",
+    "thumbnail": "thumbnail",
+}
+# These lead around the catalogue that served the record, not to the thing described.
+_NAVIGATION = ("self", "collection", "root", "parent", "next", "prev", "profile")
+
+
+def recognises(source: Source) -> bool:
+    """Plain GeoJSON has titles too, but none of a record's own members."""
+    if not json_values.mentions(source, "geometry", "properties"):
+        return False
+    sample = json_values.sample(source)
+    if not sample:
+        return json_values.mentions(source, "conformsTo", "contacts", "numberMatched")
+    return any(map(_is_record, sample))
+
+
+def _is_record(feature: Json) -> bool:
+    properties = feature.get("properties")
+    if not isinstance(properties, dict):
+        return False
+    return (
+        "conformsTo" in feature
+        or any(isinstance(properties.get(name), list) for name in ("contacts", "keywords"))
+        or ("title" in properties and ("time" in feature or "links" in feature))
+    )
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+    return json_values.read_each(source, reading_of)
+
+
+def reading_of(feature: Json, place: str = "", original: str = "") -> Reading | Reject:
+    original = original or json_values.text_of(feature)
+    properties = feature.get("properties")
+    if not isinstance(properties, dict):
+        return Reject(place=place, reason="it is no feature with properties", original=original)
+    warnings: list[str] = []
+    record = Record(footprint=geojson_parts.footprint_of(feature, warnings.append))
+    for name, value in properties.items():
+        if value is not None and (field := _PROPERTIES.get(name)):
+            _set(record, field, value, warnings.append)
+    if not record.title:
+        return Reject(place=place, reason="it has no title", original=original)
+
+    # What Graticule wrote is complete, so nothing is guessed for it.
+    catno = properties.get("catno")
+    is_own = type(catno) is int and catno > 0
+    _read_contacts(record, properties.get("contacts"), is_own)
+    _read_lists(record, properties)
+    key = line(feature.get("id"))
+    if links := _objects(feature.get("links")):
+        skipped = (*_NAVIGATION, "alternate") if is_own else _NAVIGATION
+        record.links = tuple(_links(links, skipped, warnings.append))
+        pages = (each.get("href") for each in links if is_own and each.get("rel") == "alternate")
+        key = line(next(pages, key))
+    if not is_own:
+        _read_time(record, feature.get("time"), warnings.append)
+        record.type = kinds.type_of(record.type) or "Other"
+        record.scale = record.scale or scale_in(record.title)
+        kinds.flag(record)
+    return Reading(
+        record=record,
+        place=place,
+        original=original,
+        key=key or keys.content_key(record),
+        local=bool(key) and keys.is_local(key),
+        catno=catno if is_own else None,
+        warnings=warnings,
+    )
+
+
+def _objects(value: object) -> list[Json]:
+    listed = value if isinstance(value, list) else [value]
+    return [each for each in listed if isinstance(each, dict)]
+
+
+def _set(record: Record, field: Field, value: Any, warn: Warn) -> None:
+    if field.kind is str:
+        if isinstance(value, dict):
+            value = value.get("code") or value.get("name") or value.get("en")
+        elif isinstance(value, list):
+            value = "; ".join(lines(value))
+        setattr(record, field.name, paragraphs(value) if field.long else line(value))
+    elif (typed := _typed(field, value)) is not None:
+        setattr(record, field.name, typed)
+    elif value != "":
+        warn(f"{field.name} was left out: {str(value)[:40]!r} cannot be read")
+
+
+def _typed(field: Field, value: Any) -> object:
+    try:
+        if field.kind is int:
+            return scale_of(value) if field.name == "scale" else dates.year_of(value)
+        if field.kind is Decimal:
+            return amount if 0 <= (amount := Decimal(str(value))) < 10**8 else None
+        if field.kind is dt.date:
+            return dates.date_of(value)
+    except (ValueError, ArithmeticError):
+        return None
+    return value if isinstance(value, bool) else None
+
+
+def _read_contacts(record: Record, contacts: object, is_own: bool) -> None:
+    authors = []
+    for contact in contacts if isinstance(contacts, list) else [contacts]:
+        if not isinstance(contact, dict):
+            contact = {"name": contact}
+        given, body = line(contact.get("name")), line(contact.get("organization"))
+        if not (name := given or body):
+            continue
+        roles = contact.get("roles") or ["author"]
+        roles = roles if roles == ["author"] else [role.lower() for role in lines(roles)]
+        for role in roles:
+            if role in _ROLES:
+                is_body = name == body or (not is_own and "," not in name and names.is_body(name))
+                authors.append(Author(name, _ROLES[role], is_body))
+                break
+        else:
+            field = next((_CONTACT_FIELDS[r] for r in roles if r in _CONTACT_FIELDS), "contact")
+            setattr(record, field, getattr(record, field) or body or name)
+    record.authors = tuple(authors)
+
+
+def _read_lists(record: Record, properties: Json) -> None:
+    record.keywords = lines(properties.get("keywords"))
+    if themes := properties.get("themes"):
+        concepts = [each for theme in _objects(themes) for each in _objects(theme.get("concepts"))]
+        record.themes = lines([each.get("title") or each.get("id") for each in concepts] or themes)
+    if places := properties.get("places"):
+        record.places = lines(places)
+    if formats := properties.get("formats"):
+        named = lines([each.get("name") for each in _objects(formats)] or formats)
+        record.available_format = record.available_format or ", ".join(named)
+    if identifiers := properties.get("externalIds"):
+        values = lines([each.get("value") for each in _objects(identifiers)])
+        record.doi = record.doi or doi_among(values)
+    if related := properties.get("related"):
+        record.related = tuple(
+            Related(each["catno"], each["kind"])
+            for each in _objects(related)
+            if type(each.get("catno")) is int and each.get("kind") in get_args(RelationKind)
+        )
+
+
+def _links(links: list[Json], skipped: tuple[str, ...], warn: Warn) -> Iterator[Link]:
+    for each in links:
+        if (rel := line(each.get("rel"))) in skipped:
+            continue
+        kind = "abstract" if each.get("kind") == "abstract" else _LINK_KINDS.get(rel)
+        found = link(each.get("href"), each.get("title"), kind, each.get("type"))
+        if not found:
+            warn(f"the link {line(each.get('href'))[:60]!r} was left out: it is no web address")
+        yield from found
+
+
+def _read_time(record: Record, time: object, warn: Warn) -> None:
+    if not time:
+        return
+    if not isinstance(time, dict):
+        time = {"date": time}
+    moment = line(time.get("date") or time.get("timestamp"))
+    if isinstance(interval := time.get("interval"), list) and len(interval) == 2:
+        start, end = (line(each).strip(".") for each in interval)
+        moment = moment or start or end
+        record.period_start, record.period_end = dates.period_of(start, end, warn)
+    elif moment and not moment.endswith("-01-01"):
+        # The first of January is how a bare year is written where a whole date is required.
+        record.date = record.date or dates.dated(moment)[1]
+    record.year = record.year or dates.year_of(moment)
+    if moment and not record.year:
+        warn(f"no year was found in the time {moment[:40]!r}")
+
+
+def feature(entry: Entry, options: WriteOptions) -> Json:
+    """An entry's public fields, ready for `orjson` or `json`."""
+    record = entry.record
+    properties: Json = {"catno": entry.catno, "title": record.title, "year": record.year}
+    for (name, field), value in zip(_PROPERTIES.items(), _PUBLIC_VALUES(record), strict=True):
+        if value != field.default:
+            properties[name] = value if field.kind in (str, int, bool) else str(value)
+    if record.language:
+        properties["language"] = {"code": record.language}
+    properties["created"] = dates.timestamp(entry.entered_at)
+    properties["updated"] = dates.timestamp(entry.updated_at)
+    properties["contacts"] = [_contact(author) for author in record.authors]
+    if record.themes:
+        concepts = [{"id": theme} for theme in record.themes]
+        properties["themes"] = [{"concepts": concepts, "scheme": f"{options.site_url}/themes"}]
+    if record.keywords:
+        properties["keywords"] = list(record.keywords)
+    if record.places:
+        properties["places"] = list(record.places)
+    if record.related:
+        properties["related"] = [{"catno": r.catno, "kind": r.kind} for r in record.related]
+    if parts := geojson_parts.described(record.footprint):
+        properties["footprint"] = parts
+    collection = options.site_url + COLLECTION_PATH
+    own = f"{collection}/items/{entry.catno}"
+    return {
+        "type": "Feature",
+        "id": entry.catno,
+        "conformsTo": CONFORMS_TO,
+        "time": _time(record),
+        "geometry": geojson_parts.geometry_of(record.footprint),
+        "properties": properties,
+        "links": [
+            {"rel": "self", "href": own, "type": "application/geo+json"},
+            {"rel": "alternate", "href": options.address(entry.catno), "type": "text/html"},
+            {"rel": "collection", "href": collection, "type": "application/json"},
+            *map(_link, record.links),
+        ],
+    }
+
+
+def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
+    features = (feature(entry, options) for entry in entries)
+    json_values.write_each(features, path, b'{"type":"FeatureCollection","features":[', b"]}")
+
+
+def _contact(author: Author) -> Json:
+    body = {"organization": author.name} if author.corporate else {}
+    return {"name": author.name, **body, "roles": [author.role]}
+
+
+def _link(each: Link) -> Json:
+    found = {"rel": _RELS[each.kind], "href": each.url}
+    kind = each.kind if each.kind == "abstract" else ""
+    optional = {"title": each.label, "type": each.media_type, "kind": kind}
+    return found | {name: value for name, value in optional.items() if value}
+
+
+def _time(record: Record) -> Json | None:
+    if record.period_start or record.period_end:
+        return {"interval": [str(day or "..") for day in (record.period_start, record.period_end)]}
+    if record.year:
+        return {"interval": [f"{record.year:04}-01-01", f"{record.year:04}-12-31"]}
+    return None
