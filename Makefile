@@ -1,5 +1,6 @@
 # Needs only Python 3.11 or later and make: everything else is installed into .venv.
-PYTHON ?= $(firstword $(shell command -v python3.11 python3))
+RECENT := 'import sys; sys.exit(sys.version_info < (3, 11))'
+PYTHON ?= $(shell python3 -c $(RECENT) 2>/dev/null && echo python3 || echo python3.11)
 HOST ?= 127.0.0.1
 PORT ?= 8000
 JOBS ?= 2
@@ -47,7 +48,7 @@ browser:
 
 $(BIN)/uv:
 	@echo "Making a virtual environment in .venv" >&2
-	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Graticule needs Python 3.11 or later. Name one: make PYTHON=/path/to/python")'
+	@$(PYTHON) -c $(RECENT) || { echo 'Name Python 3.11 or later: make PYTHON=PATH' >&2; exit 1; }
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check 'uv>=0.11'
 

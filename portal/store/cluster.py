@@ -174,13 +174,15 @@ class Cluster:
         if not (self.data / "PG_VERSION").exists():
             self._create(inside, handle)
         elif self._account and self.data.stat().st_uid == 0:
-            for path in [self.data, *self.data.rglob("*")]:
+            # Root has copied or unpacked the home. `data` goes last: it marks the work as done.
+            for path in sorted(self.folder.rglob("*"), reverse=True):
                 self._hand_over(path)
+        self.data.chmod(0o700)
         self._configure(inside)
         (self.data / "postmaster.pid").unlink(missing_ok=True)
         (self.socket_folder / f".s.PGSQL.{PORT}.lock").unlink(missing_ok=True)
         log.info("Starting the private database")
-        places = ["-D", inside / self.data.name, "-l", inside / self.log_file.name]
+        places = [f"--pgdata={inside / self.data.name}", f"--log={inside / self.log_file.name}"]
         self._run(handle, "pg_ctl", "start", "-s", "-t", str(PATIENCE_SECONDS), *places)
 
     def _create(self, inside: Path, handle: int) -> None:

@@ -17,8 +17,12 @@ def libpq_url(text: str) -> str:
     """A URL as psql takes it, from one that may be in SQLAlchemy's spelling."""
     url = re.sub(r"^postgres(ql)?(\+\w+)?://", "postgresql://", text)
     try:
-        usable = url.startswith("postgresql://") and "@" not in str(
-            conninfo_to_dict(url).get("host", "")
+        parts = conninfo_to_dict(url)
+        # An unescaped @ or / spills a password into the host or the port.
+        usable = (
+            url.startswith("postgresql://")
+            and "@" not in str(parts.get("host", ""))
+            and re.fullmatch(r"[\d,]*", str(parts.get("port", ""))) is not None
         )
     except (psycopg.ProgrammingError, UnicodeError):
         usable = False

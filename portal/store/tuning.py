@@ -1,6 +1,7 @@
 """Server settings that suit this machine and a catalogue's work."""
 
 import os
+import sys
 from pathlib import Path
 
 MEGABYTE = 2**20
@@ -31,7 +32,7 @@ def tuning(megabytes: int) -> dict[str, str]:
         "random_page_cost": "1.1",
         "jit": "off",
         # Containers allow only 64 MB of POSIX shared memory, too little for parallel queries.
-        "dynamic_shared_memory_type": "sysv",
+        "dynamic_shared_memory_type": "sysv" if sys.platform == "linux" else "posix",
         "timezone": "UTC",
         "log_timezone": "UTC",
         "log_checkpoints": "off",
