@@ -87,16 +87,16 @@ class Cluster:
         if not os.path.lexists(self.folder):
             return False
         with self._turn():
-            if not self._alive():
-                return False
-            if pid := self.pid:
+            running = self._alive()
+            if running and (pid := self.pid):
                 with suppress(ProcessLookupError):
                     os.kill(pid, signal.SIGINT)
             for _ in self._waiting("stop"):
                 if not self._alive():
                     break
-            shutil.rmtree(self.socket_folder, ignore_errors=True)
-            return True
+            with suppress(OSError):
+                self.socket_folder.rmdir()
+            return running
 
     @contextmanager
     def _turn(self) -> Iterator[None]:
