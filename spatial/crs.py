@@ -59,6 +59,11 @@ class Crs:
         """What GDAL needs to write it into a file."""
         return self.code or self.system.to_wkt()
 
+    def as_projjson(self) -> dict[str, Any]:
+        import pyproj
+
+        return (pyproj.CRS(WGS84) if self.is_wgs84 else self.system).to_json_dict()
+
     def inward(self, points: Points) -> Points:
         """Bare positions to WGS 84; infinite where there is no such place."""
         found = np.column_stack(self._inward.transform(points[:, 0], points[:, 1]))

@@ -28,6 +28,8 @@ class Reading:
     local: bool = False
     # A catalogue number that the file states, to keep or to join on.
     catno: int | None = None
+    # True where only the record's footprint counts: shapes for the existing entry `catno`.
+    shapes_only: bool = False
     warnings: list[str] = field(default_factory=list)
 
 
@@ -62,9 +64,20 @@ class ReadOptions:
     grids: "Grids"
     # The system of a file that states none, such as `EPSG:4283`.
     crs: str = ""
+    # A GIS file gives one entry a feature, unless one of these three is set: the title of one new
+    # entry for all its shapes, the entry that they are for, or the attribute that numbers theirs.
+    one_entry: str = ""
+    shapes_for: int | None = None
+    join: str = ""
     # A table's own column names, and the field that each stands for.
     columns: Mapping[str, str] = field(default_factory=dict)
+    # How to read `3/6/1998` in a table whose other dates do not show it.
+    day_first: bool | None = None
     # The owning agency of records that name none.
     agency: str = ""
     # Each agency in the authority table, with its series.
     series: Mapping[str, Collection[str]] = field(default_factory=dict)
+    # The name of the agency that an AGENCY_ID stands for.
+    agency_ids: Mapping[str, str] = field(default_factory=dict)
+    # The name of the series that an agency's name and a SERIES_ABBRV stand for.
+    series_abbreviations: Mapping[tuple[str, str], str] = field(default_factory=dict)

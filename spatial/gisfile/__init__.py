@@ -5,6 +5,6 @@ three binary kinds alone, so nothing in a file can make it open another file or 
 """
 
 from spatial.gisfile.feature import Feature, GisFileError
-from spatial.gisfile.files import features, kind_of
+from spatial.gisfile.files import HEAD, features, kind_of
 
-__all__ = ["Feature", "GisFileError", "features", "kind_of"]
+__all__ = ["HEAD", "Feature", "GisFileError", "features", "kind_of"]

@@ -10,6 +10,9 @@ from spatial.crs import CrsError, parse_crs, to_wgs84
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, How, Part, parts_of
 
+# Degrees: what is left over where two outlines were meant to coincide.
+SLIVER = 1e-7
+
 
 class GisFileError(SpatialError):
     """A file, or the rest of it, cannot be read. The message gives the cause, without the name."""
@@ -58,6 +61,9 @@ def settle(feature: Feature, system: str) -> Feature:
         feature.geometry = to_wgs84(shape, system, feature.warnings.append)
     except (SpatialError, shapely.errors.GEOSException) as error:
         feature.warnings.append(f"{error}; the shape was left out")
+    else:
+        if 0 < feature.geometry.area < SLIVER * feature.geometry.length / 2:
+            feature.warnings.append("the shape is a sliver, about a centimetre wide or less")
     return feature
 
 
