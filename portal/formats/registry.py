@@ -59,9 +59,9 @@ FORMATS = {
         Format("dublin-core", "Dublin Core", "dublin_core", (".xml", ".rdf")),
         Format("bibtex", "BibTeX", "bibtex", (".bib", ".bibtex", ".txt")),
         Format("ris", "RIS", "ris", (".ris", ".txt")),
-        Format("mdira", "MDIRA", "mdira", (".txt", ".mdira", *_SPREADSHEET)),
+        Format("mdira", "MDIRA", "mdira", (".txt", ".mdira", ".csv")),
         Format("iga", "IGA proceedings", "iga", _SPREADSHEET),
-        Format("table", "CSV or Excel table", "table", _SPREADSHEET),
+        Format("table", "CSV or Excel table", "table", _SPREADSHEET, writes=False),
         Format("gis", "GIS file", "gis", _GIS, writes=False),
     )
 }

@@ -1,0 +1,27 @@
+"""Web addresses and DOIs, as tables and bibliographies write them."""
+
+import re
+from urllib.parse import unquote
+
+from portal.formats.links import doi_among, link
+from portal.record import Link, LinkKind
+from spatial.repair import Warn
+
+_NEXT = re.compile(r"[\s;|,](?=(?:https?|ftps?)://|www\.)|[;|]\s", re.IGNORECASE)
+
+
+def links_in(text: str, warn: Warn, label: str = "", kind: LinkKind | None = None) -> list[Link]:
+    """Each address of a list. What is no web address is reported and left out."""
+    links = []
+    for piece in _NEXT.split(text):
+        url = piece.strip(" \n;|,").removeprefix("<").removesuffix(">")
+        found = link(url.replace(" ", "%20"), label, kind)
+        if url and not found:
+            warn(f"{url[:60]!r} is not a web address; it was left out")
+        links += found
+    return links
+
+
+def bare_doi(text: str) -> str:
+    """Without `doi:` or a resolver's address. Other text stays as it is."""
+    return doi_among((unquote(text) if "doi.org/" in text else text,)) or text

@@ -1,0 +1,61 @@
+"""BibTeX's lists of names."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from portal.formats import names
+from portal.formats.bibtex.latex import to_latex, to_text
+from portal.record import Author, Role
+
+_SUFFIX = re.compile(r"(Jr|Sr|II|III|IV)\.?")
+
+
+def read_names(value: str, role: Role) -> Iterator[Author]:
+    for name in _split(value, r"\s+and\s+"):
+        if to_text(name).lower() not in ("", "others", "et al."):
+            yield _author(name, role)
+
+
+def write_names(authors: Iterable[Author]) -> str:
+    return " and ".join(map(_written, authors))
+
+
+def _author(name: str, role: Role) -> Author:
+    text = to_text(name)
+    parts = [to_text(part) for part in _split(name, ",")]
+    if len(parts) == 3 and _SUFFIX.fullmatch(parts[1]):
+        parts = [parts[0], parts[2], parts[1]]
+    if len(parts) > 1:
+        return Author(", ".join(parts), role)
+    words = [to_text(word) for word in _split(name, r"\s+|(?<!\\)~")]
+    if len(words) == 1 and re.fullmatch(r"\{[^\\].*\}", name, re.DOTALL):
+        # People brace a person's whole name too, to keep a style from changing it.
+        is_person = text.count(",") == 1 and not (names.is_body(text) or name.startswith("{{"))
+        return Author(text, role, corporate=not is_person)
+    if names.is_body(text):
+        return names.body(text, role)
+    # The surname starts at a word in lower case, as in "van der Waals", or is the last word.
+    start = next((at for at, word in enumerate(words) if word[:1].islower()), len(words) - 1)
+    return Author(", ".join(filter(None, (" ".join(words[start:]), " ".join(words[:start])))), role)
+
+
+def _written(author: Author) -> str:
+    if author.corporate:
+        braces = 2 if "," in author.name else 1
+        return "{" * braces + to_latex(author.name) + "}" * braces
+    parts = [to_latex(part) for part in author.name.split(", ")]
+    if len(parts) == 3 and _SUFFIX.fullmatch(parts[2]):
+        parts = [parts[0], parts[2], parts[1]]
+    name = re.sub(r"(?i)\band\b", r"{\g<0>}", ", ".join(parts))
+    return f"{name}," if len(parts) == 1 and " " in name else name
+
+
+def _split(text: str, gap: str) -> list[str]:
+    """At each gap outside braces."""
+    pieces, start, depth = [], 0, 0
+    for found in re.finditer(rf"\\[a-zA-Z]\s+|\\.|[{{}}]|(?P<gap>{gap})", text, re.IGNORECASE):
+        depth += {"{": 1, "}": -1}.get(found[0], 0)
+        if found["gap"] and not depth:
+            pieces.append(text[start : found.start()])
+            start = found.end()
+    return [piece.strip() for piece in (*pieces, text[start:]) if piece.strip()]

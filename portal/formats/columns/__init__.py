@@ -1,0 +1,222 @@
+"""From a table's column names and one of its rows, or a feature's attributes, to a record."""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
+
+from portal.errors import BadInputError
+from portal.formats import dates, kinds
+from portal.formats.addresses import bare_doi, links_in
+from portal.formats.columns import extent, lists
+from portal.formats.columns.names import IGNORE, link_kind, mapped, ordinary, whole
+from portal.formats.file_keys import FileKeys, described_key
+from portal.formats.reading import Notice, Reading, ReadOptions, Reject
+from portal.formats.rows import as_original
+from portal.formats.rows.workbook import cell_text
+from portal.formats.scales import scale_in
+from portal.formats.text import line
+from portal.formats.values import full_date, is_blank, parse_number, parse_value
+from portal.record import FIELDS, Record
+from spatial.footprint import Footprint
+from spatial.repair import Warn
+
+MAX_CATNO = 2**31 - 1
+
+_UNIVERSAL = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|(https?://|urn:)\S+", re.I)
+_ENTRY_ADDRESS = re.compile(r"https?://\S+/entries/\d+")
+
+
+class Columns:
+    """The columns of one table. It remembers the keys that it gave, so use one for each file.
+
+    `origin` is the file's name; it keeps apart rows of two files that have little but a title.
+    """
+
+    def __init__(
+        self,
+        names: Iterable[str],
+        options: ReadOptions,
+        *,
+        origin: str = "",
+        keys: FileKeys | None = None,
+    ) -> None:
+        self.day_first = options.day_first
+        self.decimal_comma = False
+        self._options, self._origin, self._keys = options, origin, keys or FileKeys()
+        self._names = list(names)
+        chosen = mapped(options.columns)
+        self.targets = _targets(self._names, chosen)
+        self.unread = [n for n in self._names if n not in self.targets and whole(n) not in chosen]
+        self._guessed = {n for n in self.targets if not ordinary(n) and whole(n) not in chosen}
+        self._has_year = not {"year", "date"}.isdisjoint(self.targets.values())
+        self._type = _implied_type(self.targets)
+
+    @property
+    def has_title(self) -> bool:
+        return "title" in self.targets.values()
+
+    def notices(self, place: str) -> Iterator[Notice]:
+        if unread := [name for name in self.unread if not name.startswith("(column ")]:
+            yield Notice(
+                place=place,
+                message=f"these columns are kept in the original but not read: {', '.join(unread)}."
+                " Map one to a field with --column NAME=FIELD",
+            )
+        present = set(map(whole, self._names))
+        if absent := [name for name in self._options.columns if whole(name) not in present]:
+            yield Notice(place=place, message=f"--column names no column here: {', '.join(absent)}")
+
+    def read(
+        self,
+        cells: Mapping[str, object],
+        place: str,
+        footprint: Footprint | None = None,
+        title: str = "",
+    ) -> Reading | Reject:
+        """A `footprint` takes the place of coordinates in the cells; `title` is a fallback."""
+        texts = {name: cell_text(value) for name, value in cells.items()}
+        if footprint:
+            texts["(geometry)"] = "; ".join(part.geometry.wkt for part in footprint.parts)
+        original = as_original(texts)
+        record = Record()
+        warnings: list[str] = []
+        others = self._fill(record, texts, warnings)
+        record.title = record.title or line(title)
+        if not record.title:
+            return Reject(place=place, reason="it has no title", original=original)
+        self._complete(record, warnings.append)
+        record.footprint = self._footprint(others, footprint, record.scale, warnings.append)
+        reading = Reading(record=record, place=place, original=original, key="", warnings=warnings)
+        return self._identify(reading, others)
+
+    def _fill(self, record: Record, texts: dict[str, str], warnings: list[str]) -> dict[str, str]:
+        """Gives back the filled cells that are no field of the record."""
+        others: dict[str, str] = {}
+
+        def warn(message: str) -> None:
+            if column not in self._guessed:
+                warnings.append(f"column {column!r}: {message}")
+
+        for column, target in self.targets.items():
+            text = texts.get(column, "")
+            if is_blank(text):
+                continue
+            if target in FIELDS:
+                self._set(record, target, text, warn)
+            elif target == "sheets":
+                others[target] = f"{others[target]};{text}" if target in others else text
+            elif lists.is_list(target):
+                lists.add(record, target, column, text, warn)
+            else:
+                others[target] = text
+        return others
+
+    def _set(self, record: Record, name: str, text: str, warn: Warn) -> None:
+        try:
+            value = parse_value(
+                FIELDS[name],
+                text,
+                day_first=self.day_first,
+                decimal_comma=self.decimal_comma,
+                warn=warn,
+            )
+        except BadInputError as error:
+            warn(f"{str(error).partition(': ')[2]}; it was left out")
+            if name in ("confidential", "classified_until"):
+                record.confidential = True
+                warn("the entry was marked confidential, to be safe")
+            elif name in ("period_start", "released") and not self._has_year:
+                # Excel shows an empty date as 1900-01-00.
+                record.year = record.year or (None if "1900" in text else dates.year_of(text))
+        else:
+            if name != "confidential" or value:
+                setattr(record, name, value)
+
+    def _complete(self, record: Record, warn: Warn) -> None:
+        year, record.date = dates.dated(full_date(record.date, warn))
+        day = record.released or record.period_start or record.period_end
+        record.year = record.year or year
+        if not self._has_year:
+            record.year = record.year or (day.year if day else _closing_year(record.title))
+        record.type = record.type or self._type
+        record.scale = record.scale or scale_in(record.title)
+        record.doi = bare_doi(record.doi)
+        record.owner_agency = record.owner_agency or self._options.agency
+        # Authors come first, whatever the order of the columns.
+        record.authors = tuple(sorted(record.authors, key=lambda each: each.role != "author"))
+        kinds.flag(record)
+
+    def _footprint(
+        self, cells: dict[str, str], given: Footprint | None, scale: int | None, warn: Warn
+    ) -> Footprint:
+        parts = list(given.parts) if given else extent.stated_parts(cells, self._options.crs, warn)
+        if named := cells.get("sheets"):
+            parts = extent.together(
+                parts, extent.sheet_parts(named, self._options.grids, scale, warn)
+            )
+        if cells.get("extent_how", "").lower() == "inferred":
+            parts = [replace(part, how="inferred") for part in parts]
+        return Footprint(tuple(parts))
+
+    def _identify(self, reading: Reading, cells: dict[str, str]) -> Reading:
+        record = reading.record
+        if "catno" in cells:
+            reading.catno = _catno(cells["catno"], reading.warnings.append)
+        if not _ENTRY_ADDRESS.fullmatch(cells.get("address", "")):
+            record.links += tuple(links_in(cells.pop("address", ""), lambda message: None))
+        stated = next((name for name in ("address", "uuid", "id", "catno") if name in cells), "")
+        if stated:
+            reading.key = line(cells[stated])
+            reading.local = not _UNIVERSAL.fullmatch(reading.key)
+        else:
+            reading.key, reading.local = described_key(record), True
+            if not (record.year or record.authors):
+                reading.issuer = self._origin
+        return self._keys.settle(reading, stated and f"{stated} {reading.key[:60]!r}")
+
+
+def _targets(names: list[str], chosen: Mapping[str, str]) -> dict[str, str]:
+    """What each column that is read stands for. A single field takes its surest column."""
+    ranked: dict[str, tuple[str, int]] = {}
+    for name in names:
+        if whole(name) in chosen:
+            ranked[name] = chosen[whole(name)], -1
+        elif found := ordinary(name):
+            ranked[name] = found
+        elif kind := link_kind(name):
+            ranked[name] = f"{kind}_link", 0
+    surest: dict[str, str] = {}
+    for name in sorted(ranked, key=lambda name: ranked[name][1]):
+        surest.setdefault(ranked[name][0], name)
+    return {
+        name: target
+        for name, (target, _) in ranked.items()
+        if target != IGNORE
+        and (surest[target] == name or (target not in FIELDS and lists.is_list(target)))
+    }
+
+
+def _implied_type(targets: Mapping[str, str]) -> str:
+    """A table with no type column may say what it lists: `Map Name`, `Acquisition start date`."""
+    if "type" in targets.values():
+        return ""
+    named = (kinds.family(name) for name, target in targets.items() if target == "title")
+    if (family := next(named, "Other")) != "Other":
+        return family
+    return "Dataset" if "period_start" in targets.values() else ""
+
+
+def _closing_year(title: str) -> int | None:
+    found = re.search(r", (\d{4})(?:[-/]\d+)?$", title)
+    return dates.year_of(found[1]) if found else None
+
+
+def _catno(text: str, warn: Warn) -> int | None:
+    try:
+        number = parse_number(text)
+    except ValueError:
+        number = None
+    if number is not None and 0 < number <= MAX_CATNO and number == int(number):
+        return int(number)
+    warn(f"the catalogue number {text[:40]!r} is not a whole number from 1 to {MAX_CATNO:,}")
+    return None

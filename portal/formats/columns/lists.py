@@ -1,0 +1,56 @@
+"""The fields of a record that hold several values, from a cell each."""
+
+import re
+from typing import cast, get_args
+
+from portal.formats import names
+from portal.formats.addresses import links_in
+from portal.formats.links import distinct
+from portal.formats.text import lines
+from portal.record import LinkKind, Record, Related, RelationKind, Role, StoredFile
+from spatial.repair import Warn
+
+_ROLES: dict[str, Role] = {f"{role}s": role for role in get_args(Role)}
+_RELATED = re.compile(rf"(?:({'|'.join(get_args(RelationKind))}):? )?#?([0-9]{{1,9}})")
+
+
+def is_list(target: str) -> bool:
+    return (
+        target.removeprefix("corporate_") in _ROLES
+        or target.endswith("_link")
+        or target in ("themes", "keywords", "places", "links", "related", "stored_files", "sheets")
+    )
+
+
+def split(text: str, *, commas: bool = True) -> tuple[str, ...]:
+    """By semicolons, bars or lines, and by commas where it has none of those."""
+    pieces = re.split(r"[;|\n]", text)
+    return lines(text.split(",") if commas and len(pieces) == 1 else pieces)
+
+
+def add(record: Record, target: str, column: str, text: str, warn: Warn) -> None:
+    if target in _ROLES:
+        record.authors += names.authors(text.replace("\n", ";"), _ROLES[target])
+    elif role := _ROLES.get(target.removeprefix("corporate_")):
+        record.authors += tuple(names.body(name, role) for name in split(text, commas=False))
+    elif target == "links":
+        record.links = distinct([*record.links, *links_in(text, warn)])
+    elif target.endswith("_link"):
+        kind = cast(LinkKind, target.removesuffix("_link"))
+        label = "" if column == target else column
+        record.links = distinct(
+            [*record.links, *links_in(text, warn, label, None if kind == "page" else kind)]
+        )
+    elif target == "stored_files":
+        record.stored_files += tuple(map(StoredFile, split(text, commas=False)))
+    elif target == "related":
+        for each in split(text):
+            if found := _RELATED.fullmatch(each.lower()):
+                record.related += (
+                    Related(int(found[2]), cast(RelationKind, found[1] or "related")),
+                )
+            else:
+                warn(f"{each[:40]!r} is not a catalogue number; it was left out")
+    else:
+        more = split(text, commas=target != "places")
+        setattr(record, target, lines((*getattr(record, target), *more)))

@@ -1,0 +1,86 @@
+"""The lines of a CSV file, whatever parts its cells."""
+
+import csv
+import io
+import re
+from collections import Counter, deque
+from collections.abc import Iterator
+from itertools import islice
+
+from portal.formats.reading import UnreadableError
+from portal.formats.rows.lines import HEADER_WITHIN, Grid, Known, Line
+from portal.formats.source import Source
+from portal.formats.spreadsheet import unguard
+
+# Room for the WKT of the largest shape that a footprint may have.
+MAX_CELL = 25_000_000
+
+_DELIMITERS = ",;\t|"
+_STATED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_AS_TEXT = re.compile(r'="([^"]*)"')
+
+csv.field_size_limit(max(MAX_CELL, csv.field_size_limit()))
+
+
+def grid(source: Source, known: Known) -> Grid:
+    if "\0" in source.head.rstrip("\0"):
+        raise UnreadableError("it is neither text, a workbook nor a DBF file")
+    stated = _STATED.match(source.head)
+    delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda d: _fit(source.head, d, known))
+    return Grid(_lines(source, delimiter, skip_first=bool(stated)), delimiter=delimiter)
+
+
+def _fit(head: str, delimiter: str, known: Known) -> tuple[int, bool, int]:
+    """The delimiter that shows the most known names wins, then the one with the most even rows."""
+    reader = csv.reader(io.StringIO(head), delimiter=delimiter, skipinitialspace=True)
+    rows = list(islice(filter(any, reader), HEADER_WITHIN))
+    names, _, header = max(
+        ((sum(map(known, row)), -place, row) for place, row in enumerate(rows)), default=(0, 0, [])
+    )
+    if names == 1:
+        # A lone column keeps the commas in its cells.
+        return names, len(header) > 1, delimiter == "\t"
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    return names, True, max(widths.values(), default=0)
+
+
+def _lines(source: Source, delimiter: str, *, skip_first: bool) -> Iterator[Line]:
+    taken: list[tuple[int, str]] = []
+    again: deque[tuple[int, str]] = deque()
+
+    def feed() -> Iterator[str]:
+        while numbered := again.popleft() if again else next(texts, None):
+            taken.append(numbered)
+            yield numbered[1]
+
+    with source.open_text() as file:
+        texts = islice(enumerate(file, 1), int(skip_first), None)
+        while True:
+            for cells in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
+                place, first = f"line {taken[0][0]}", taken[0][1]
+                if len(taken) > 1 and not _is_closed([text for _, text in taken], delimiter):
+                    # The lines that the quote swallowed are rows of their own.
+                    again.extendleft(reversed(taken[1:]))
+                    taken.clear()
+                    fault = 'a cell opens with a quote (") that is never closed'
+                    yield Line(place, first.rstrip("\n").split(delimiter), fault)
+                    break
+                taken.clear()
+                yield Line(place, [_text(cell) for cell in cells])
+            else:
+                return
+
+
+def _is_closed(texts: list[str], delimiter: str) -> bool:
+    tight = [re.sub(rf'" +(?={re.escape(delimiter)}|$)', '"', text) for text in texts]
+    try:
+        next(csv.reader(tight, delimiter=delimiter, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return False
+    return True
+
+
+def _text(cell: str) -> str:
+    if cell.startswith("=") and (found := _AS_TEXT.fullmatch(cell)):
+        return found[1]
+    return unguard(cell).strip().strip("\ufeff\x1a\0")

@@ -1,0 +1,74 @@
+"""CSV, Excel, OpenDocument and DBF tables with one entry a row."""
+
+import datetime as dt
+from collections.abc import Iterator
+
+from portal.formats.columns import Columns
+from portal.formats.columns.names import mapped, ordinary, whole
+from portal.formats.file_keys import FileKeys
+from portal.formats.reading import Found, Notice, ReadOptions, Reject, UnreadableError
+from portal.formats.rows import Table, as_original, is_binary_table, read_tables
+from portal.formats.rows.lines import Known
+from portal.formats.source import Source
+from portal.formats.values import day_order
+from portal.record import FIELDS
+from spatial.crs import parse_crs
+
+_DAYS = {name for name, field in FIELDS.items() if field.kind is dt.date}
+
+
+def recognises(source: Source) -> bool:
+    if source.suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods") or is_binary_table(source):
+        return True
+    if "\0" in source.head or source.head.lstrip()[:1] in "{[<":
+        return False
+    table = next(read_tables(source, lambda name: bool(ordinary(name))), None)
+    targets = {found[0] for name in (table.columns if table else ()) if (found := ordinary(name))}
+    return "title" in targets and len(targets) > 1
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+    chosen = mapped(options.columns)
+    if options.crs:
+        parse_crs(options.crs)
+
+    def known(name: str) -> bool:
+        return bool(ordinary(name)) or whole(name) in chosen
+
+    keys, untitled, has_read = FileKeys(), list[Table](), False
+    for table in read_tables(source, known):
+        columns = Columns(table.columns, options, origin=source.path.stem, keys=keys)
+        if not columns.has_title:
+            untitled.append(table)
+            continue
+        has_read = True
+        columns.decimal_comma = table.delimiter == ";"
+        if columns.day_first is None:
+            columns.day_first = _day_first(source, known, table.name, columns)
+        yield from columns.notices(table.place)
+        for row in table.rows:
+            if row.fault:
+                yield Reject(place=row.place, reason=row.fault, original=as_original(row.cells))
+            else:
+                yield columns.read(row.cells, row.place)
+    for table in untitled:
+        fault = (
+            f"no column holds the title ({', '.join(table.columns)[:300]}); "
+            "call one Title, or name it with --column NAME=title"
+        )
+        if not has_read:
+            raise UnreadableError(fault)
+        yield Notice(place=table.name, message=f"skipped: {fault}")
+
+
+def _day_first(source: Source, known: Known, worksheet: str, columns: Columns) -> bool | None:
+    """What the table's own dates show, unless they contradict each other."""
+    dated = [name for name, target in columns.targets.items() if target in _DAYS]
+    orders = {
+        day_order(row.cells[name])
+        for table in (read_tables(source, known) if dated else ())
+        if table.name == worksheet
+        for row in table.rows
+        for name in dated
+    } - {None}
+    return orders.pop() if len(orders) == 1 else None
