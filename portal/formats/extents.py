@@ -6,6 +6,7 @@ no parts, and `warn` is told of both.
 
 import math
 import re
+from dataclasses import replace
 from typing import Any
 
 import shapely
@@ -14,7 +15,7 @@ from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
 from spatial.errors import SpatialError
-from spatial.footprint import WGS84, Part, parts_of
+from spatial.footprint import WGS84, Footprint, Part, parts_of
 from spatial.rectangle import EDGES, Rectangle
 from spatial.repair import Warn, clean
 
@@ -103,6 +104,14 @@ def from_geojson(geometry: Any, warn: Warn) -> list[Part]:
     except (*_MALFORMED, RecursionError) as error:
         return unusable(f"the geometry is not valid GeoJSON ({str(error).strip()})", warn)
     return from_shape(shape, warn)
+
+
+def together(boxes: list[Part], shapes: list[Part]) -> Footprint:
+    """A record's bounding boxes and its shapes, each once."""
+    if len(shapes) > 1:
+        # As rectangles, they would not show a box around them all to be only their envelope.
+        shapes = [replace(part, shape=part.geometry) for part in shapes]
+    return Footprint(tuple(dict.fromkeys([*boxes, *shapes])))
 
 
 def _plain(geometry: dict[str, Any]) -> Rectangle | BaseGeometry | None:

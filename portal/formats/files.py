@@ -58,6 +58,8 @@ def _read(source: Source, options: ReadOptions, chosen: Format | None) -> Iterat
         if format := _format_of(source, chosen):
             for last in format.read(source, options):
                 yield last
+            if last is None and not source.named:
+                yield Notice(place="", message="skipped: it holds no records")
         elif source.named:
             yield Reject(place="", reason=_why_unknown(source))
         else:

@@ -122,6 +122,8 @@ def reading_of(feature: Json, place: str = "", original: str = "") -> Reading | 
         key = line(next(pages, key))
     if not is_own:
         _read_time(record, feature.get("time"), warnings.append)
+        if "themes" not in properties:
+            record.themes, record.keywords = record.keywords, ()
         record.type = kinds.type_of(record.type) or "Other"
         record.scale = record.scale or scale_in(record.title)
         kinds.flag(record)

@@ -1,0 +1,137 @@
+"""FGDC's Content Standard for Digital Geospatial Metadata (CSDGM), in XML."""
+
+import re
+from collections.abc import Iterator
+
+import shapely
+
+from portal.formats import dates, extents, kinds, names, topics, xml
+from portal.formats.fgdc_writing import CITATION, QUALITY, THEMES, UNKNOWN, element, write
+from portal.formats.links import distinct, doi_among, link
+from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.scales import scale_in, scale_of, stated_scale
+from portal.formats.source import Source
+from portal.formats.text import lines
+from portal.formats.xml import Element, find, prose, text, texts
+from portal.record import Record
+from spatial.footprint import Footprint, Part
+from spatial.repair import Warn
+
+__all__ = ["element", "read", "reading_of", "recognises", "write"]
+
+_CITED = "idinfo/citation/citeinfo/"
+# What stands in a required element when there is nothing to say, and ArcGIS's prompts.
+_BLANK = re.compile(rf"(?i:{UNKNOWN}|none|unpublished material)\.?|REQUIRED: .*", re.DOTALL)
+
+
+def recognises(source: Source) -> bool:
+    return bool(re.search(r"<(\w+:)?idinfo[\s>]|<metadata[^>]*>\s*<Esri>", xml.opening(source)))
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+    return xml.read_each(source, ("metadata",), reading_of, lambda e: bool(find(e, "idinfo")))
+
+
+def reading_of(element: Element, place: str = "") -> Reading | Reject:
+    def every(*paths: str) -> tuple[str, ...]:
+        return tuple(each for each in texts(element, *paths) if not _BLANK.fullmatch(each))
+
+    def first(*paths: str) -> str:
+        return next(iter(every(*paths)), "")
+
+    def said(*paths: str) -> str:
+        return prose(e for e in find(element, *paths) if not _BLANK.fullmatch(xml.content(e)))
+
+    warnings: list[str] = []
+    record = Record(
+        abstract=said("idinfo/descript/abstract"),
+        comments=said("idinfo/descript/purpose", "idinfo/descript/supplinf"),
+        type=kinds.type_of(first(_CITED + "geoform")) or "Dataset",
+        larger_work=first(_CITED + "lworkcit/citeinfo/title"),
+        authors=tuple(
+            names.author(name, inverted=True)
+            for origin in every(_CITED + "origin")
+            for name in lines(origin.split(";"))
+        ),
+        progress=first("idinfo/status/progress").replace("In work", "In progress"),
+        update_frequency=first("idinfo/status/update"),
+        access_constraints=said("idinfo/accconst", "idinfo/useconst"),
+        contact=first("idinfo/ptcontac//cntorg", "idinfo/ptcontac//cntper"),
+        custodian=first("distinfo/distrib//cntorg"),
+        available_format=", ".join(every("distinfo//formname")),
+        lineage=said("dataqual/lineage/procstep/procdesc"),
+        places=every("idinfo/keywords/place/placekey"),
+        footprint=_footprint(element, warnings.append),
+    )
+    for path, field in CITATION.items():
+        setattr(record, field, first(_CITED + path))
+    for path, field in QUALITY.items():
+        setattr(record, field, said(f"dataqual/{path}"))
+    if record.type.islower():
+        record.type = record.type.capitalize()
+    kinds.flag(record)
+    _read_keywords(record, element)
+
+    record.year, record.date = dates.dated(first(_CITED + "pubdate"))
+    days = sorted(every(*(f"idinfo/timeperd//{name}" for name in ("begdate", "caldate"))))
+    ends = sorted(every(*(f"idinfo/timeperd//{name}" for name in ("enddate", "caldate"))))
+    record.period_start, record.period_end = dates.period_of(
+        days[0] if days else "", ends[-1] if ends else "", warnings.append
+    )
+    # The standard has no scale but that of the sources, which tells only where they agree.
+    sources = every("dataqual/lineage/srcinfo/srcscale")
+    record.scale = (
+        scale_in(record.title)
+        or stated_scale(record.abstract)
+        or (scale_of(sources[0]) if len(sources) == 1 else None)
+    )
+
+    pages = every(_CITED + "onlink")
+    record.doi = doi_among(pages)
+    links = [found for url in pages for found in link(url)]
+    links += [found for url in every("distinfo//networkr") for found in link(url)]
+    for picture in find(element, "idinfo/browse"):
+        links += link(text(picture, "browsen"), kind="thumbnail")
+    record.links = distinct(links)
+    return xml.finish(element, place, record, "", warnings)
+
+
+def _read_keywords(record: Record, element: Element) -> None:
+    themes: list[str] = []
+    keywords: list[str] = []
+    for group in find(element, "idinfo/keywords/theme"):
+        terms = [term for term in texts(group, "themekey") if not _BLANK.fullmatch(term)]
+        thesaurus = text(group, "themekt")
+        if thesaurus == THEMES:
+            themes += terms
+        elif "19115" in thesaurus:
+            themes += topics.themes_of(tuple(terms))
+        else:
+            keywords += terms
+    record.themes = lines(themes)
+    record.keywords = lines([*keywords, *texts(element, "idinfo/keywords/stratum/stratkey")])
+
+
+def _footprint(element: Element, warn: Warn) -> Footprint:
+    boxes: list[Part] = []
+    for box in find(element, "idinfo/spdom/bounding"):
+        west, east = text(box, "westbc"), text(box, "eastbc")
+        boxes += extents.from_bounds(west, text(box, "southbc"), east, text(box, "northbc"), warn)
+    shapes: list[Part] = []
+    for polygon in find(element, "idinfo/spdom/dsgpoly"):
+        try:
+            shell = [point for ring in find(polygon, "dsgpolyo") for point in _ring(ring)]
+            holes = [points for ring in find(polygon, "dsgpolyx") if (points := _ring(ring))]
+            shapes += extents.from_shape(shapely.Polygon(shell, holes) if shell else None, warn)
+        except ValueError as error:
+            extents.unusable(f"a G-ring is not a list of positions ({error})", warn)
+    return extents.together(boxes, shapes)
+
+
+def _ring(ring: Element) -> list[tuple[float, float]]:
+    numbers = text(ring, "gring").replace(",", " ").split()
+    for point in find(ring, "grngpoin"):
+        numbers += [text(point, "gringlon"), text(point, "gringlat")]
+    if len(numbers) % 2:
+        raise ValueError("a latitude is missing")
+    return [(float(x), float(y)) for x, y in zip(numbers[::2], numbers[1::2], strict=True)]

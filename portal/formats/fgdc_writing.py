@@ -1,0 +1,176 @@
+"""Writing FGDC CSDGM, in the order that its schema demands."""
+
+import datetime as dt
+from collections.abc import Iterable
+from pathlib import Path
+
+import shapely
+
+from portal.formats import dates
+from portal.formats.writing import WriteOptions
+from portal.formats.xml import Element
+from portal.formats.xml_writing import Builder, decimal, write_each
+from portal.record import Entry, Record
+from spatial.footprint import Footprint
+from spatial.rectangle import Rectangle
+from spatial.shapes import members
+
+UNKNOWN = "Unknown"
+THEMES = "Catalogue themes"
+# The fields that are only text, by their path in `citeinfo` and in `dataqual`.
+CITATION = {
+    "title": "title",
+    "edition": "edition",
+    "serinfo/sername": "source",
+    "serinfo/issue": "volpart",
+    "pubinfo/pubplace": "publication_place",
+    "pubinfo/publish": "publisher",
+    "othercit": "other_details",
+}
+QUALITY = {
+    "attracc/attraccr": "attribute_accuracy",
+    "logic": "logical_consistency",
+    "complete": "completeness",
+    "posacc/horizpa/horizpar": "positional_accuracy",
+}
+
+_PROGRESS = {"in progress": "In work", "in work": "In work", "planned": "Planned"}
+
+_builder = Builder({})
+_add, _each = _builder.add, _builder.each
+
+
+def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
+    write_each(entries, path, lambda entry: element(entry, options))
+
+
+def element(entry: Entry, options: WriteOptions) -> Element:
+    record = entry.record
+    root = _builder.root("metadata")
+    about = _add(root, "idinfo")
+    _citation(_add(about, "citation/citeinfo"), record, options.address(entry.catno))
+    description = _add(about, "descript")
+    _add(description, "abstract", record.abstract or UNKNOWN)
+    _add(description, "purpose", UNKNOWN)
+    _each(description, "supplinf", record.comments)
+    _period(_add(about, "timeperd"), record.period_start, record.period_end)
+    status = _add(about, "status")
+    _add(status, "progress", _PROGRESS.get(record.progress.lower(), "Complete"))
+    _add(status, "update", record.update_frequency or UNKNOWN)
+    if box := record.footprint.rectangle:
+        if not _domain(_add(about, "spdom"), box, record.footprint):
+            options.warn(f"entry {entry.catno}: FGDC holds points and lines only as a rectangle")
+    else:
+        options.warn(f"entry {entry.catno} has no extent, which FGDC requires")
+    keywords = _add(about, "keywords")
+    _terms(keywords, "theme", THEMES, record.themes)
+    _terms(keywords, "theme", "None", record.keywords or (() if record.themes else ("None",)))
+    _terms(keywords, "place", "None", record.places)
+    _add(about, "accconst", "None")
+    _add(about, "useconst", record.access_constraints or "None")
+    if record.contact:
+        _contact(_add(about, "ptcontac"), record.contact)
+    if record.scale or record.lineage or any(getattr(record, f) for f in QUALITY.values()):
+        _quality(_add(root, "dataqual"), record)
+    meta = _add(root, "metainfo")
+    _add(meta, "metd", _day(entry.updated_at.date()))
+    _contact(_add(meta, "metc"), options.site_name)
+    _add(meta, "metstdn", "FGDC Content Standard for Digital Geospatial Metadata")
+    _add(meta, "metstdv", "FGDC-STD-001-1998")
+    return root
+
+
+def _day(day: dt.date | None) -> str:
+    return day.isoformat().replace("-", "") if day else UNKNOWN
+
+
+def _cite(parent: Element, title: str, origins: Iterable[str] = (), date: str = "") -> None:
+    _each(parent, "origin", *(list(origins) or [UNKNOWN]))
+    _add(parent, "pubdate", date or UNKNOWN)
+    _add(parent, "title", title)
+
+
+def _citation(citation: Element, record: Record, address: str) -> None:
+    date = dates.iso_date(record.year, record.date).replace("-", "")
+    _cite(citation, record.title, (author.name for author in record.authors), date)
+    _each(citation, "edition", record.edition)
+    _each(citation, "geoform", record.type)
+    for group, values in (
+        ("serinfo", {"sername": record.source, "issue": record.volpart}),
+        ("pubinfo", {"pubplace": record.publication_place, "publish": record.publisher}),
+    ):
+        if any(values.values()):
+            parent = _add(citation, group)
+            for name, value in values.items():
+                _add(parent, name, value or UNKNOWN)
+    _each(citation, "othercit", record.other_details)
+    doi = record.doi and f"https://doi.org/{record.doi}"
+    _each(citation, "onlink", address, doi, *(link.url for link in record.links))
+    if record.larger_work:
+        _cite(_add(citation, "lworkcit/citeinfo"), record.larger_work)
+
+
+def _period(period: Element, first: dt.date | None, last: dt.date | None) -> None:
+    if first == last:
+        _add(period, "timeinfo/sngdate/caldate", _day(first))
+    else:
+        span = _add(period, "timeinfo/rngdates")
+        _add(span, "begdate", _day(first))
+        _add(span, "enddate", _day(last))
+    _add(period, "current", "ground condition")
+
+
+def _domain(domain: Element, box: Rectangle, footprint: Footprint) -> bool:
+    """Whether the footprint could be written as it is."""
+    bounds = _add(domain, "bounding")
+    for edge in ("west", "east", "north", "south"):
+        _add(bounds, f"{edge}bc", decimal(getattr(box, edge)))
+    if [part.shape for part in footprint.counted] == [box]:
+        return True
+    shapes = [shape for part in footprint.counted for shape in members(part.geometry)]
+    polygons = [shape for shape in shapes if isinstance(shape, shapely.Polygon)]
+    for polygon in polygons:
+        outline = _add(domain, "dsgpoly")
+        for ring in (polygon.exterior, *polygon.interiors):
+            parent = _add(outline, "dsgpolyx" if len(outline) else "dsgpolyo")
+            for x, y in ring.coords:
+                point = _add(parent, "grngpoin")
+                _add(point, "gringlat", decimal(y))
+                _add(point, "gringlon", decimal(x))
+    return len(polygons) == len(shapes) or not (box.width or box.height)
+
+
+def _terms(keywords: Element, kind: str, thesaurus: str, terms: tuple[str, ...]) -> None:
+    if terms:
+        group = _add(keywords, kind)
+        _add(group, f"{kind}kt", thesaurus)
+        _each(group, f"{kind}key", *terms)
+
+
+def _contact(parent: Element, name: str) -> None:
+    contact = _add(parent, "cntinfo")
+    _add(contact, "cntorgp/cntorg", name)
+    address = _add(contact, "cntaddr")
+    for required in ("addrtype", "city", "state", "postal"):
+        _add(address, required, UNKNOWN)
+    _add(contact, "cntvoice", UNKNOWN)
+
+
+def _quality(quality: Element, record: Record) -> None:
+    for path, field in QUALITY.items():
+        is_required = "/" not in path
+        _each(quality, path, getattr(record, field) or UNKNOWN * is_required)
+    lineage = _add(quality, "lineage")
+    if record.scale:
+        source = _add(lineage, "srcinfo")
+        _cite(_add(source, "srccite/citeinfo"), record.title)
+        _add(source, "srcscale", str(record.scale))
+        _add(source, "typesrc", UNKNOWN)
+        time = _add(source, "srctime")
+        _add(time, "timeinfo/sngdate/caldate", UNKNOWN)
+        _add(time, "srccurr", "publication date")
+        _add(source, "srccitea", "This item")
+        _add(source, "srccontr", "Its scale")
+    step = _add(lineage, "procstep")
+    _add(step, "procdesc", record.lineage or UNKNOWN)
+    _add(step, "procdate", UNKNOWN)

@@ -1,0 +1,237 @@
+"""ISO 19139: written here, in the order that its schema demands, and read in `iso`."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+from portal.formats import dates, gml, iso, kinds, topics, xml
+from portal.formats.iso import read, reading_of
+from portal.formats.source import Source
+from portal.formats.writing import WriteOptions
+from portal.formats.xml import Element
+from portal.formats.xml_writing import Builder, decimal, write_each
+from portal.record import Entry, Record
+from spatial.rectangle import Rectangle
+
+__all__ = ["element", "read", "reading_of", "recognises", "write"]
+
+NAMESPACE = "http://www.isotc211.org/2005/gmd"
+
+_CODE_LISTS = "http://standards.iso.org/iso/19139/resources/gmxCodelists.xml"
+_LEVELS = {"Collection": "series", "Service": "service"}
+_FORMS = {"Map": "mapDigital", "Image": "imageDigital"}
+_STATES = ("historicalArchive", "obsolete", "planned", "required", "underDevelopment")
+_PROGRESS = {iso.PROGRESS.get(c) or iso.spelled_out(c): c for c in (*iso.PROGRESS, *_STATES)}
+_FREQUENCIES = {
+    iso.spelled_out(code): code
+    for code in (
+        *("continual", "daily", "weekly", "fortnightly", "monthly", "quarterly", "biannually"),
+        *("annually", "asNeeded", "irregular", "notPlanned"),
+    )
+}
+
+_builder = Builder(
+    {"gmd": NAMESPACE, "gco": "http://www.isotc211.org/2005/gco", "gml": gml.NAMESPACE}, "gmd"
+)
+_add = _builder.add
+
+
+def recognises(source: Source) -> bool:
+    opening = xml.opening(source)
+    return iso.has_record(opening) and "/19115/-3/mdb/" not in opening
+
+
+def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
+    whole = (f'<gmd:DS_DataSet xmlns:gmd="{NAMESPACE}">\n'.encode(), b"</gmd:DS_DataSet>\n")
+    around = (b"<gmd:has>\n", b"</gmd:has>\n")
+    write_each(entries, path, lambda entry: element(entry, options), whole, around)
+
+
+def element(entry: Entry, options: WriteOptions) -> Element:
+    record, address = entry.record, options.address(entry.catno)
+    level = _LEVELS.get(kinds.family(record.type), "dataset")
+    root = _builder.root("MD_Metadata")
+    _text(root, "fileIdentifier", address)
+    _code(root, "characterSet/MD_CharacterSetCode", "utf8")
+    _code(root, "hierarchyLevel/MD_ScopeCode", level)
+    _text(root, "hierarchyLevelName", record.type)
+    _party(root, "contact", options.site_name, "pointOfContact")
+    _add(root, "dateStamp/gco:DateTime", dates.timestamp(entry.updated_at))
+    _text(root, "metadataStandardName", "ISO 19115:2003/19139")
+    _text(root, "metadataStandardVersion", "1.0")
+    _text(root, "dataSetURI", address)
+    _identification(_add(root, "identificationInfo/MD_DataIdentification"), entry)
+    _distribution(_add(root, "distributionInfo/MD_Distribution"), record, address)
+    _quality(root, record, level)
+    return root
+
+
+def _text(parent: Element, path: str, *texts: str) -> None:
+    _builder.each(parent, f"{path}/gco:CharacterString", *texts)
+
+
+def _unknown(parent: Element, path: str) -> None:
+    _add(parent, path).set(_builder.tag("gco:nilReason"), "unknown")
+
+
+def _required(parent: Element, path: str, text: str) -> None:
+    if text:
+        _text(parent, path, text)
+    else:
+        _unknown(parent, path)
+
+
+def _code(parent: Element, path: str, code: str | None) -> None:
+    if code:
+        listed = f"{_CODE_LISTS}#{path.rpartition('/')[2]}"
+        _add(parent, path, code, codeList=listed, codeListValue=code)
+
+
+def _party(parent: Element, path: str, name: str, role: str, city: str = "") -> None:
+    if name:
+        party = _add(parent, f"{path}/CI_ResponsibleParty")
+        _text(party, "organisationName", name)
+        _text(party, "contactInfo/CI_Contact/address/CI_Address/city", city)
+        _code(party, "role/CI_RoleCode", role)
+
+
+def _citation(citation: Element, record: Record) -> None:
+    _required(citation, "title", record.title)
+    _text(citation, "alternateTitle", record.alternative_title)
+    if day := dates.iso_date(record.year, record.date):
+        event = _add(citation, "date/CI_Date")
+        _add(event, "date/gco:Date", day)
+        _code(event, "dateType/CI_DateTypeCode", "publication")
+    else:
+        _unknown(citation, "date")
+    _text(citation, "edition", record.edition)
+    _text(citation, "identifier/MD_Identifier/code", record.doi and f"https://doi.org/{record.doi}")
+    for author in record.authors:
+        party = _add(citation, "citedResponsibleParty/CI_ResponsibleParty")
+        _text(party, "organisationName" if author.corporate else "individualName", author.name)
+        _text(party, "positionName", "" if author.role == "author" else author.role)
+        _code(party, "role/CI_RoleCode", "author")
+    place = record.publication_place
+    _party(citation, "citedResponsibleParty", record.publisher, "publisher", place)
+    family = kinds.family(record.type)
+    is_text = kinds.KINDS[family].flag == "publication"
+    form = _FORMS.get(family, "documentDigital" * is_text)
+    _code(citation, "presentationForm/CI_PresentationFormCode", form)
+    if record.source or record.volpart or record.pages:
+        series = _add(citation, "series/CI_Series")
+        for path, field in iso.SERIES.items():
+            _text(series, path, getattr(record, field))
+    for path, field in iso.CITATION_END.items():
+        _text(citation, path, getattr(record, field))
+
+
+def _identification(about: Element, entry: Entry) -> None:
+    record = entry.record
+    _citation(_add(about, "citation/CI_Citation"), record)
+    _required(about, "abstract", record.abstract)
+    _code(about, "status/MD_ProgressCode", _PROGRESS.get(record.progress.capitalize()))
+    for role, field in iso.PARTIES.items():
+        if role != "publisher":
+            _party(about, "pointOfContact", getattr(record, field), role)
+    _code(
+        about,
+        "resourceMaintenance/MD_MaintenanceInformation/maintenanceAndUpdateFrequency"
+        "/MD_MaintenanceFrequencyCode",
+        _FREQUENCIES.get(record.update_frequency.capitalize()),
+    )
+    for link in record.links:
+        if link.kind == "thumbnail":
+            picture = _add(about, "graphicOverview/MD_BrowseGraphic")
+            _text(picture, "fileName", link.url)
+            _text(picture, "fileDescription", link.label)
+    _keywords(about, record.themes, "theme", iso.THEMES)
+    _keywords(about, record.keywords, "theme")
+    _keywords(about, record.places, "place")
+    _text(about, "resourceConstraints/MD_Constraints/useLimitation", record.access_constraints)
+    for code, terms in (("license", record.licence), ("copyright", record.copyright)):
+        if terms:
+            rule = _add(about, "resourceConstraints/MD_LegalConstraints")
+            _code(rule, "useConstraints/MD_RestrictionCode", code)
+            _code(rule, "useConstraints/MD_RestrictionCode", "otherRestrictions")
+            _text(rule, "otherConstraints", terms)
+    if record.scale:
+        fraction = "spatialResolution/MD_Resolution/equivalentScale/MD_RepresentativeFraction"
+        _add(about, f"{fraction}/denominator/gco:Integer", str(record.scale))
+    _required(about, "language", record.language)
+    categories = [topics.CODES[theme] for theme in record.themes if theme in topics.CODES]
+    _builder.each(about, "topicCategory/MD_TopicCategoryCode", *categories)
+    if record.footprint or record.period_start or record.period_end:
+        _extent(_add(about, "extent/EX_Extent"), record, f"entry-{entry.catno}")
+    _text(about, "supplementalInformation", record.comments)
+
+
+def _keywords(about: Element, terms: tuple[str, ...], kind: str, thesaurus: str = "") -> None:
+    if terms:
+        group = _add(about, "descriptiveKeywords/MD_Keywords")
+        _text(group, "keyword", *terms)
+        _code(group, "type/MD_KeywordTypeCode", kind)
+        if thesaurus:
+            citation = _add(group, "thesaurusName/CI_Citation")
+            _text(citation, "title", thesaurus)
+            _unknown(citation, "date")
+
+
+def _extent(extent: Element, record: Record, name: str) -> None:
+    shapes = [part.shape for part in record.footprint.counted]
+    boxes = [shape for shape in shapes if isinstance(shape, Rectangle)]
+    # Most catalogues search by boxes alone, so shapes get their envelope.
+    for box in boxes or filter(None, [record.footprint.rectangle]):
+        bounds = _add(extent, "geographicElement/EX_GeographicBoundingBox")
+        _add(bounds, "westBoundLongitude/gco:Decimal", decimal(box.west))
+        _add(bounds, "eastBoundLongitude/gco:Decimal", decimal(box.east))
+        _add(bounds, "southBoundLatitude/gco:Decimal", decimal(box.south))
+        _add(bounds, "northBoundLatitude/gco:Decimal", decimal(box.north))
+    for count, shape in enumerate(shapes, 1):
+        if not isinstance(shape, Rectangle):
+            outline = _add(extent, "geographicElement/EX_BoundingPolygon/polygon")
+            gml.add(_builder, outline, shape, f"{name}-shape-{count}")
+    if record.period_start or record.period_end:
+        period = _add(extent, "temporalElement/EX_TemporalExtent/extent/gml:TimePeriod")
+        period.set(_builder.tag("gml:id"), f"{name}-period")
+        for end, day in (("begin", record.period_start), ("end", record.period_end)):
+            position = _add(period, f"gml:{end}Position", str(day or ""))
+            if day is None:
+                position.set("indeterminatePosition", "unknown")
+
+
+def _distribution(distribution: Element, record: Record, address: str) -> None:
+    if record.available_format:
+        named = _add(distribution, "distributionFormat/MD_Format")
+        _text(named, "name", record.available_format)
+        _unknown(named, "version")
+    transfer = _add(distribution, "transferOptions/MD_DigitalTransferOptions")
+    links = [(each.url, each.label, each.kind) for each in record.links if each.kind != "thumbnail"]
+    for url, label, kind in [*links, (address, "", "page")]:
+        online = _add(transfer, "onLine/CI_OnlineResource")
+        _add(online, "linkage/URL", _as_uri(url))
+        if kind == "service" and label in ("WMS", "WFS", "WCS", "WMTS"):
+            _text(online, "protocol", f"OGC:{label}")
+        _text(online, "name", label)
+        function = kind if kind in ("download", "order") else "information"
+        _code(online, "function/CI_OnLineFunctionCode", function)
+
+
+def _as_uri(url: str) -> str:
+    """The schema refuses a stray `%`, brackets and a second `#`, all of which browsers forgive."""
+    address, mark, fragment = url.partition("#")
+    escaped = address + mark + fragment.replace("#", "%23")
+    return re.sub(r"%(?![0-9A-Fa-f]{2})|[\[\]]", lambda found: f"%{ord(found[0]):X}", escaped)
+
+
+def _quality(root: Element, record: Record, level: str) -> None:
+    reports = {
+        name: said for name, field in iso.QUALITY.items() if (said := getattr(record, field))
+    }
+    if reports or record.lineage:
+        quality = _add(root, "dataQualityInfo/DQ_DataQuality")
+        _code(quality, "scope/DQ_Scope/level/MD_ScopeCode", level)
+        for name, said in reports.items():
+            report = _add(quality, f"report/{name}")
+            _text(report, "measureDescription", said)
+            _unknown(report, "result")
+        _text(quality, "lineage/LI_Lineage/statement", record.lineage)

@@ -1,0 +1,156 @@
+"""Reading XML safely and a record at a time. Entities are never resolved, nothing is fetched.
+
+Paths here ignore namespaces, which differ between the versions of each standard.
+"""
+
+import functools
+import re
+from collections.abc import Callable, Iterable, Iterator
+
+from lxml import etree
+
+from portal.formats import keys
+from portal.formats.reading import Found, Reading, Reject, UnreadableError
+from portal.formats.source import Source
+from portal.formats.text import line, lines, paragraphs
+from portal.record import Record
+
+Element = etree._Element
+
+_CHUNK = 1 << 16
+_DECLARATION = re.compile(r"^\s*(<\?xml\s[^>]*>)?")
+_COMMENT = re.compile(r"<!--.*?(?:-->|$)", re.DOTALL)
+_ENTITIES = "it declares XML entities, which are never resolved; save it without its DOCTYPE"
+
+
+def opening(source: Source) -> str:
+    """The start of an XML file without its comments; nothing for another file."""
+    return _COMMENT.sub("", source.head) if source.head.lstrip().startswith("<") else ""
+
+
+def parse(document: bytes) -> Element:
+    """A whole document that is at hand, such as a request or a server's answer."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)
+    try:
+        root = etree.fromstring(document, parser)
+    except etree.XMLSyntaxError as error:
+        raise _malformed(error) from None
+    _refuse_entities(root)
+    return root
+
+
+def read_each(
+    source: Source,
+    tags: tuple[str, ...],
+    reading_of: Callable[[Element, str], Found],
+    is_record: Callable[[Element], bool] = lambda element: True,
+) -> Iterator[Found]:
+    """The records of a file, at any depth: alone, in a list, or in a CSW or OAI-PMH answer."""
+    for count, element in enumerate(filter(is_record, _ended(source, tags)), 1):
+        is_alone = element.getparent() is None
+        yield reading_of(element, "" if is_alone else f"record {count}")
+        element.clear()
+        for done in (element, *element.iterancestors()):
+            # An element before it with text of its own may belong to a record around it.
+            while (before := done.getprevious()) is not None and not (before.text or "").strip():
+                if (parent := done.getparent()) is None:
+                    break
+                parent.remove(before)
+
+
+def _ended(source: Source, tags: tuple[str, ...]) -> Iterator[Element]:
+    if "<!ENTITY" in opening(source).partition("<![CDATA[")[0]:
+        raise UnreadableError(_ENTITIES)
+    parser = etree.XMLPullParser(
+        tag=[f"{{*}}{tag}" for tag in tags] or None,
+        resolve_entities=False,
+        no_network=True,
+        remove_comments=True,
+        remove_pis=True,
+    )
+    with source.open_text() as text:
+        # The declaration goes, since editors change the encoding and leave it standing.
+        chunk, fault = _DECLARATION.sub("", text.read(_CHUNK)), None
+        while fault is None:
+            try:
+                if chunk:
+                    parser.feed(chunk.encode())
+                else:
+                    parser.close()
+            except etree.XMLSyntaxError as error:
+                fault = error
+            for _, element in parser.read_events():
+                _refuse_entities(element)
+                yield element
+            if not chunk:
+                break
+            chunk = text.read(_CHUNK)
+    if fault:
+        raise _malformed(fault)
+
+
+def _refuse_entities(element: Element) -> None:
+    declarations = element.getroottree().docinfo.internalDTD
+    if declarations is not None and declarations.entities():
+        raise UnreadableError(_ENTITIES)
+
+
+def _malformed(error: etree.XMLSyntaxError) -> UnreadableError:
+    return UnreadableError(f"it is not well-formed XML ({error.msg})")
+
+
+@functools.cache
+def _anywhere(path: str) -> str:
+    return re.sub(r"(?<![^/])(?=[A-Za-z])", "{*}", path)
+
+
+def name_of(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def find(element: Element, *paths: str) -> list[Element]:
+    return [found for path in paths for found in element.iterfind(_anywhere(path))]
+
+
+def content(element: Element) -> str:
+    """Its text; for ISO, the code or text of the element that wraps its value."""
+    if len(element) and not (element.text or "").strip():
+        value = element[0]
+        if name_of(value) == "PT_FreeText":
+            value = next(value.iter("{*}LocalisedCharacterString"), value)
+        if name_of(value)[:1].isupper():
+            return value.get("codeListValue") or "".join(value.itertext())
+    return "".join(element.itertext())
+
+
+def texts(element: Element, *paths: str) -> tuple[str, ...]:
+    return lines([content(found) for found in find(element, *paths)])
+
+
+def text(element: Element, *paths: str) -> str:
+    """The first that is not empty."""
+    return next(filter(None, (line(content(found)) for found in find(element, *paths))), "")
+
+
+def prose(elements: Iterable[Element]) -> str:
+    """As paragraphs, without the `None` that standards ask for where there is nothing to say."""
+    said = dict.fromkeys(paragraphs(content(each)) for each in elements)
+    return "\n\n".join(each for each in said if each.lower().rstrip(".") not in ("", "none"))
+
+
+def finish(
+    element: Element, place: str, record: Record, key: str, warnings: list[str]
+) -> Reading | Reject:
+    """With no `key`, a file's only record is known by its file, and others by what they say."""
+    original = etree.tostring(element, encoding="unicode", with_tail=False)
+    if not record.title:
+        return Reject(place=place, reason="it has no title", original=original)
+    is_alone = element.getparent() is None
+    return Reading(
+        record=record,
+        place=place,
+        original=original,
+        key=key or ("record" if is_alone else keys.content_key(record)),
+        local=keys.is_local(key) if key else is_alone,
+        warnings=warnings,
+    )
