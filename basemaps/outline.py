@@ -93,8 +93,15 @@ def _layers(level: Level) -> tuple[shapely.STRtree, shapely.STRtree]:
 
 def _without_overlaps(areas: list[BaseGeometry]) -> list[BaseGeometry]:
     """Rounding and simplifying push a few islands into their neighbours; join only those."""
-    first, second = shapely.STRtree(areas).query(areas, "intersects")
-    joined = set(first[first != second].tolist())
+    tree = shapely.STRtree(areas)
+    shapes, sizes = tree.geometries, shapely.area(tree.geometries)
+    pairs = tree.query(shapes)
+    large, small = pairs
+    large, small = pairs[:, (sizes[large] >= sizes[small]) & (large != small)]
+    shapely.prepare(shapes[large])
+    meet = shapely.intersects(shapes[large], shapes[small])
+    shapely.destroy_prepared(shapes)
+    joined = {*large[meet].tolist(), *small[meet].tolist()}
     apart = [area for position, area in enumerate(areas) if position not in joined]
     return [*apart, *members(shapely.union_all([areas[position] for position in sorted(joined)]))]
 

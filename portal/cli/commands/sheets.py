@@ -1,0 +1,101 @@
+"""`graticule sheets`"""
+
+from pathlib import Path
+
+import click
+
+
+@click.group("sheets")
+def command() -> None:
+    """List the map sheet series, or add your own."""
+
+
+@command.command("list")
+@click.argument("series", required=False)
+def list_(series: str | None) -> None:
+    """List the series, or the sheets of SERIES as CSV that `add` can read."""
+    import csv
+    import sys
+
+    from portal.catalog.sheets import grids
+    from portal.store.database import database
+    from sheets.errors import SheetError
+    from spatial.rectangle import EDGES, Rectangle
+
+    with database().transaction() as db:
+        known = grids(db)
+    if series is None:
+        width = max(map(len, known.series))
+        for each in known.series.values():
+            sheets = known.sheets(each.id)
+            named = sum(bool(sheet.name) for sheet in sheets)
+            click.echo(
+                f"{each.id:{width}}  {len(sheets):6,} sheets  {named:6,} named  {each.title}"
+            )
+        return
+    try:
+        sheets = known.sheets(series)
+    except SheetError as error:
+        raise click.UsageError(str(error)) from None
+    table = csv.writer(sys.stdout, lineterminator="\n")
+    table.writerow(["id", "name", "aliases", *EDGES, "wkt"])
+    for sheet in sheets:
+        shape = sheet.shape
+        extent = (
+            [*str(shape).split(","), ""] if isinstance(shape, Rectangle) else [*[""] * 4, shape]
+        )
+        table.writerow([sheet.id, sheet.name, ";".join(sheet.aliases), *extent])
+
+
+@command.command()
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.option("--series", required=True, metavar="ID", help="A new or existing series: fr-250k.")
+@click.option("--title", default="", help="What pages call the series.")
+@click.option("--scale", default="", help="Its scale, such as 1:250000.")
+@click.option("--credit", default="", help="Whose index it is.")
+@click.option("--id-column", default="", metavar="NAME", help="The column of sheet numbers.")
+@click.option("--name-column", default="", metavar="NAME", help="The column of sheet names.")
+@click.option("--alias-column", multiple=True, metavar="NAME", help="A column of other names.")
+@click.option("--crs", default="", help="The system of a file that states none, such as EPSG:4283.")
+@click.option("--shapes", is_flag=True, help="Add and reshape sheets of an existing series.")
+@click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+def add(
+    file: Path,
+    series: str,
+    title: str,
+    scale: str,
+    credit: str,
+    id_column: str,
+    name_column: str,
+    alias_column: tuple[str, ...],
+    crs: str,
+    shapes: bool,
+    dry_run: bool,
+) -> None:
+    """Load a series, or names and aliases for an existing one, from a GIS file or a table."""
+    from portal.formats.scales import scale_of
+    from portal.ingest.sheet_index import IndexColumns, load_index, read_index
+    from portal.store.database import database
+    from sheets.sheet import Series
+
+    if scale and not scale_of(scale):
+        raise click.BadParameter(
+            f"{scale!r} is not a scale such as 1:250000.", param_hint="--scale"
+        )
+    index = read_index(file, IndexColumns(id_column, name_column, alias_column), crs)
+    columns = index.columns
+    read = {"ids": columns.id, "names": columns.name, "aliases": " and ".join(columns.aliases)}
+    sources = ", ".join(f"{what} from {column}" for what, column in read.items() if column)
+    click.echo(f"Reading {sources}.", err=True)
+    for warning in index.warnings:
+        click.echo(f"Warning: {index.file}, {warning}", err=True)
+    with database().transaction() as db:
+        given = Series(series, title, scale_of(scale), credit)
+        loaded = load_index(db, index, given, take_shapes=shapes)
+        if dry_run:
+            db.rollback()
+    click.echo(
+        f"{loaded.series.id}: {len(loaded.added):,} added, {len(loaded.changed):,} changed, "
+        f"{len(loaded.unchanged):,} unchanged." + (" This was a dry run." if dry_run else ""),
+        err=True,
+    )

@@ -1,0 +1,96 @@
+"""The sample catalogue: each named sheet's topographic map, and some real products.
+
+The facts in `sample.csv` are from the Australian Geological Survey Organisation's guide to its
+Catalog. What the guide does not say stays empty.
+"""
+
+import csv
+import datetime as dt
+from collections.abc import Iterator
+from decimal import Decimal
+from pathlib import Path
+
+from sqlalchemy import exists, select
+from sqlalchemy.orm import Session
+
+from portal.catalog.changes import begin_change
+from portal.catalog.locks import Lock, hold
+from portal.catalog.saving import Version, save_all
+from portal.ingest.inference import infer
+from portal.record import FLAGS, Author, Record
+from portal.store.models.entries import EntryRow
+from sheets import australia
+from sheets.grids import builtin
+from sheets.sheet import Sheet
+from sheets.supplied import ALASKA
+from spatial.footprint import Footprint, Part
+from spatial.rectangle import Rectangle
+
+PRODUCTS = Path(__file__).with_name("sample.csv")
+
+# The index of 1:100 000 names does not say who published each map.
+_MAP_MAKERS = {australia.QUARTER_MILLION: "Geoscience Australia", ALASKA: "U.S. Geological Survey"}
+
+
+def load_sample(db: Session) -> None:
+    """Publishes the sample in a catalogue that is still empty. The caller commits."""
+    hold(db, Lock.IMPORT)
+    if db.scalar(select(exists().select_from(EntryRow))):
+        return
+    maps = [Version(_map_of(sheet), "published") for sheet in builtin() if sheet.name]
+    save_all(db, begin_change(db, "sample", "imported"), [*_products(), *maps])
+
+
+def _map_of(sheet: Sheet) -> Record:
+    scale = builtin().series[sheet.series].scale
+    called = "quadrangle, Alaska" if sheet.series == ALASKA else sheet.id
+    maker = _MAP_MAKERS.get(sheet.series)
+    return Record(
+        title=f"{sheet.name} {called}, 1:{f'{scale:,}'.replace(',', ' ')} topographic map",
+        authors=(Author(maker, corporate=True),) if maker else (),
+        type="Topographic Map",
+        scale=scale,
+        themes=("topography",),
+        publication=True,
+        footprint=Footprint.of(sheet.part()),
+    )
+
+
+def _products() -> Iterator[Version]:
+    with PRODUCTS.open(encoding="utf-8", newline="") as file:
+        for row in csv.DictReader(file):
+            record = _product(row)
+            sheets = infer(record, builtin()).unambiguous
+            record.footprint = record.footprint or Footprint.of(
+                *(s.part("inferred") for s in sheets)
+            )
+            yield Version(record, "published", _number(row["catno"]))
+
+
+def _product(row: dict[str, str]) -> Record:
+    record = Record(
+        title=row["title"],
+        authors=tuple(Author(name) for name in row["authors"].split(";") if name),
+        year=_number(row["year"]),
+        type=row["type"],
+        subtype=row["subtype"],
+        scale=_number(row["scale"]),
+        medium=row["medium"],
+        source=row["source"],
+        volpart=row["volpart"],
+        themes=tuple(filter(None, row["themes"].split(";"))),
+        supplier="AGSO" if "product" in row["flags"] else "",
+        price=Decimal(row["price"]) if row["price"] else None,
+        tax=Decimal(row["tax"]) if row["tax"] else None,
+        available=True if row["available"] else None,
+        released=dt.date.fromisoformat(row["released"]) if row["released"] else None,
+    )
+    for flag in FLAGS:
+        setattr(record, flag, flag in row["flags"].split())
+    if row["bounds"]:
+        record.footprint = Footprint.of(Part(Rectangle.parse(row["bounds"])))
+    return record
+
+
+def _number(text: str) -> int | None:
+    return int(text) if text else None
