@@ -41,6 +41,7 @@ class Settings:
     site_url: str = ""
     tiles: str = ""
     workers: int = 2
+    export_limit: int = 50_000
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
