@@ -11,7 +11,9 @@ ifdef PIP_INDEX_URL
 export UV_DEFAULT_INDEX ?= $(PIP_INDEX_URL)
 endif
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints requirements.lock
-RECIPE := pyproject.toml requirements.lock package-lock.json hatch_build.py
+# Tests read only its XML schemas, and its own requirements would hold ours back.
+SCHEMAS := pycsw==2.6.2
+RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
 .PHONY: run install test checks pytest lint format lock browser
 
@@ -60,4 +62,5 @@ $(BIN)/uv:
 .venv/installed-test: $(RECIPE) | .venv/installed
 	@echo "Installing the test tools" >&2
 	@$(INSTALL) --requirements pyproject.toml --extra test
+	@$(INSTALL) --no-deps $(SCHEMAS)
 	@touch $@
