@@ -1,0 +1,74 @@
+"""Each failure as its status with a page that helps, or as JSON for programs."""
+
+from http import HTTPStatus
+
+from flask import Flask, Response, current_app, jsonify, make_response, render_template, request
+from flask_babel import gettext as _
+from sqlalchemy.exc import OperationalError
+from werkzeug.exceptions import HTTPException, NotFound
+
+from portal import errors
+from sheets.errors import AmbiguousSheetError, SheetError, UnknownSheetError
+from sheets.sheet import Sheet
+from spatial.errors import SpatialError
+
+# The first that fits counts.
+STATUSES: dict[type[Exception], int] = {
+    errors.NotFoundError: 404,
+    errors.ForbiddenError: 403,
+    errors.ConflictError: 409,
+    errors.UnavailableError: 503,
+    errors.GraticuleError: 400,
+    UnknownSheetError: 404,
+    SheetError: 400,
+    SpatialError: 400,
+}
+
+
+def init_app(app: Flask) -> None:
+    for kind in STATUSES:
+        app.register_error_handler(kind, _known_failure)
+    app.register_error_handler(HTTPException, _http_failure)
+    app.register_error_handler(OperationalError, _database_failure)
+
+
+def status_of(error: Exception) -> int:
+    return next(status for kind, status in STATUSES.items() if isinstance(error, kind))
+
+
+def sheets_meant(error: BaseException) -> tuple[Sheet, ...]:
+    """The sheets to choose from after an ambiguous or mistyped name."""
+    for each in (error, error.__cause__):
+        if isinstance(each, AmbiguousSheetError):
+            return each.choices
+        if isinstance(each, UnknownSheetError):
+            return each.suggestions
+    return ()
+
+
+def _known_failure(error: Exception) -> Response:
+    return _answer(status_of(error), str(error), sheets_meant(error))
+
+
+def _http_failure(error: HTTPException) -> Response:
+    message = error.description or ""
+    if message == NotFound.description:
+        message = _("There is no page at this address.")
+    response = error.get_response() if error.response else _answer(error.code or 500, message)
+    for name, value in error.get_headers():
+        response.headers.setdefault(name, value)
+    return make_response(response)
+
+
+def _database_failure(error: OperationalError) -> Response:
+    current_app.logger.error("The database did not answer: %s", error.orig)
+    return _answer(503, _("The catalogue's database did not answer. Try again in a moment."))
+
+
+def _answer(status: int, message: str, sheets: tuple[Sheet, ...] = ()) -> Response:
+    is_api = f"{request.path}/".startswith("/api/")
+    if is_api or request.accept_mimetypes.best == "application/json":
+        code = HTTPStatus(status).phrase.replace(" ", "")
+        return make_response(jsonify(code=code, description=message), status)
+    page = render_template("error.html", status=status, message=message, sheets=sheets)
+    return make_response(page, status)
