@@ -60,6 +60,12 @@ class Source:
         with self.open_text() as text:
             return text.read(HEAD_CHARACTERS)
 
+    @property
+    def is_binary(self) -> bool:
+        """A stray NUL, as fixed-width exports leave, does not make it so."""
+        head = self.head.rstrip("\0")
+        return head.count("\0") > 2 + len(head) // 1000
+
     def open_bytes(self) -> BinaryIO:
         self._opened = self.path.open("rb")
         return self._opened
