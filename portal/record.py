@@ -185,5 +185,6 @@ class Entry:
     revision: int
     entered_at: dt.datetime
     updated_at: dt.datetime
+    first_published: dt.date | None = None
     entered_by: str = ""
     updated_by: str = ""

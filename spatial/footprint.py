@@ -106,7 +106,7 @@ class Footprint:
         """The bounding rectangle."""
         if len(self.parts) < 2:
             return self.parts[0].rectangle if self.parts else None
-        return enclose(part.rectangle for part in self.parts)
+        return envelope(combine(part.geometry for part in self.counted))
 
 
 def marks(geometry: BaseGeometry) -> BaseGeometry:

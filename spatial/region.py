@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from spatial.antimeridian import envelope, split
+from spatial.antimeridian import envelope, mirror, split
 from spatial.errors import SpatialError
 from spatial.footprint import as_rectangle, marks
 from spatial.rectangle import Rectangle, wrap
@@ -20,6 +20,7 @@ TOLERANCE = 0.001
 MAX_VERTICES = 2000
 MAX_KILOMETRES = 5000
 CIRCLE_POINTS = 180
+_INNER_BOXES = 6
 
 
 @dataclass(frozen=True)
@@ -69,12 +70,18 @@ class Region:
     def core(self) -> BaseGeometry:
         """What an area must touch to overlap the region: all but a margin of `TOLERANCE`."""
         if dimension(self.geometry) != AREAS:
-            return self.geometry
-        inner = [m.buffer(-TOLERANCE, join_style="mitre") for m in members(self.geometry)]
-        return combine(
-            shapely.point_on_surface(whole) if shrunk.is_empty else shrunk
-            for whole, shrunk in zip(members(self.geometry), inner, strict=True)
-        )
+            return combine([self.geometry, *mirror(self.geometry)])
+        if self.is_rectangle and is_roomy(self.rectangle):
+            boxes = [_inset(piece).geometry for piece in self.rectangle.pieces()]
+            return boxes[0] if len(boxes) == 1 else combine(boxes)
+        return combine(_shrunk(member) for member in members(self.geometry))
+
+    @functools.cached_property
+    def inner_boxes(self) -> tuple[Rectangle, ...]:
+        """A few rectangles inside the core, none across 180°: what reaches one surely overlaps."""
+        areas = [member for member in members(self.core) if dimension(member) == AREAS]
+        largest = sorted(areas, key=lambda area: -area.area)[:_INNER_BOXES]
+        return tuple(as_rectangle(area) or _square_inside(area) for area in largest)
 
     def overlaps(self, geometry: BaseGeometry) -> bool:
         """The catalogue's `overlaps`, for a footprint that is at hand and not in the database."""
@@ -82,6 +89,34 @@ class Region:
             dimension(member) == AREAS and member.intersects(self.core)
             for member in members(geometry)
         ) or bool(marks(geometry).intersects(self.geometry))
+
+
+def is_roomy(rectangle: Rectangle) -> bool:
+    """Whether a rectangle is more than two margins across, on each side of 180°."""
+    west, south, east, north = rectangle.bounds
+    width = east - west if west <= east else min(180 - west, east + 180)
+    return min(width, north - south) > 3 * TOLERANCE
+
+
+def _shrunk(area: BaseGeometry) -> BaseGeometry:
+    # An area that is thinner than the margin, such as a corridor, keeps its middle half.
+    for margin in (TOLERANCE, area.area / area.length / 2):
+        if inner := area.buffer(-margin, join_style="mitre"):
+            return inner
+    return shapely.point_on_surface(area)
+
+
+def _inset(box: Rectangle) -> Rectangle:
+    return Rectangle(
+        box.west + TOLERANCE, box.south + TOLERANCE, box.east - TOLERANCE, box.north - TOLERANCE
+    )
+
+
+def _square_inside(area: BaseGeometry) -> Rectangle:
+    radius = shapely.maximum_inscribed_circle(area, tolerance=area.length / 200)
+    x, y = radius.coords[0]
+    half = radius.length * 0.7
+    return Rectangle(x - half, y - half, x + half, y + half)
 
 
 def _circle(longitude: float, latitude: float, metres: float) -> BaseGeometry:

@@ -20,6 +20,8 @@ from spatial.rectangle import Rectangle
 
 def lock_sheets(db: Session) -> Grids:
     """The grids, which nobody else can change until the transaction ends. Readers carry on."""
+    # Waiting for an import here, and not at the next lock, lets staff save meanwhile.
+    hold(db, Lock.IMPORT)
     hold(db, Lock.SHEETS)
     return grids(db)
 

@@ -73,9 +73,9 @@ class Query:
     subtype: str = ""
     project: str = ""
     source: str = ""
-    scale: Span[int] = Span()  # noqa: RUF009 - a frozen value
-    years: Span[int] = Span()  # noqa: RUF009
-    released: Span[dt.date] = Span()  # noqa: RUF009
+    scale: Span[int] = Span()
+    years: Span[int] = Span()
+    released: Span[dt.date] = Span()
     catnos: tuple[int, ...] = ()
     # These only narrow what the viewer may see.
     statuses: tuple[Status, ...] = ()

@@ -81,7 +81,9 @@ def _connect(url: str) -> psycopg.Connection:
     connection = psycopg.connect(
         url, connect_timeout=timeout, client_encoding="UTF8", fallback_application_name="graticule"
     )
-    # Compiling a spatial query takes longer than running it.
-    connection.execute("SET jit = off; SET timezone = 'UTC'")
+    # Compiling a spatial query takes longer than running it, and its best plan depends on where.
+    connection.execute(
+        "SET jit = off; SET plan_cache_mode = force_custom_plan; SET timezone = 'UTC'"
+    )
     connection.commit()
     return connection

@@ -1,0 +1,58 @@
+"""What a request has to hand, in pages and protocols alike."""
+
+from flask import Flask, Response, g, request
+from sqlalchemy.orm import Session
+
+from config import settings
+from portal.catalog import sheets
+from portal.catalog.viewer import PUBLIC, Viewer
+from portal.formats.writing import WriteOptions
+from portal.search.parameters import query_from
+from portal.search.query import Query, Relation
+from portal.store.database import database
+from sheets.grids import Grids
+
+
+def db() -> Session:
+    """Committed if the answer's status is below 400, and before the answer is sent."""
+    if "db" not in g:
+        g.db = database().session()
+    session: Session = g.db
+    return session
+
+
+def grids() -> Grids:
+    if "grids" not in g:
+        g.grids = sheets.grids(db())
+    known: Grids = g.grids
+    return known
+
+
+def current_viewer() -> Viewer:
+    viewer: Viewer = g.get("viewer", PUBLIC)
+    return viewer
+
+
+def requested_query(relation: Relation = "overlaps") -> Query:
+    return query_from(request.args.items(multi=True), grids(), relation=relation)
+
+
+def site_url() -> str:
+    return (settings().site_url or request.url_root).rstrip("/")
+
+
+def write_options() -> WriteOptions:
+    return WriteOptions(grids=grids(), site_url=site_url(), site_name=settings().site_name)
+
+
+def init_app(app: Flask) -> None:
+    @app.after_request
+    def commit(response: Response) -> Response:
+        if response.status_code < 400 and "db" in g:
+            g.db.commit()
+        return response
+
+    @app.teardown_appcontext
+    def close(error: BaseException | None) -> None:
+        if session := g.pop("db", None):
+            session.close()

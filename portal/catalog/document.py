@@ -1,0 +1,94 @@
+"""A record as the JSON document that the catalogue stores. Defaults are left out.
+
+Every later release must read what this module writes.
+"""
+
+import datetime as dt
+import operator
+from collections.abc import Callable
+from dataclasses import fields
+from decimal import Decimal
+from typing import Any
+
+import orjson
+import shapely
+
+from portal.record import FIELDS, Author, Link, Record, Related, StoredFile
+from spatial.footprint import WGS84, Footprint, Part
+from spatial.rectangle import Rectangle
+
+Document = dict[str, Any]
+
+_WORD_LISTS = ("themes", "keywords", "places")
+_ITEMS: dict[str, Any] = {
+    "authors": Author,
+    "links": Link,
+    "related": Related,
+    "stored_files": StoredFile,
+}
+_ITEM_DEFAULTS = {
+    name: [(f.name, f.default) for f in fields(kind)] for name, kind in _ITEMS.items()
+}
+_PARSERS: dict[str, Callable[[str], object]] = {
+    name: Decimal if field.kind is Decimal else dt.date.fromisoformat
+    for name, field in FIELDS.items()
+    if field.kind in (Decimal, dt.date)
+}
+_PLAIN = [*FIELDS, *_WORD_LISTS]
+_DEFAULTS = [*(field.default for field in FIELDS.values()), *(() for _ in _WORD_LISTS)]
+_plain_values = operator.attrgetter(*_PLAIN)
+
+
+def json_of(record: Record) -> bytes:
+    """The same bytes for equal records."""
+    document = {
+        name: value
+        for name, value, default in zip(_PLAIN, _plain_values(record), _DEFAULTS, strict=True)
+        if value != default
+    }
+    for name, defaults in _ITEM_DEFAULTS.items():
+        if items := getattr(record, name):
+            document[name] = [
+                {
+                    key: value
+                    for key, default in defaults
+                    if (value := getattr(item, key)) != default
+                }
+                for item in items
+            ]
+    if record.footprint:
+        document["footprint"] = [_written(part) for part in record.footprint.parts]
+    return orjson.dumps(document, default=str)
+
+
+def record_of(document: Document) -> Record:
+    values = dict(document)
+    for name, value in document.items():
+        if name in _PARSERS:
+            values[name] = _PARSERS[name](value)
+        elif name in _ITEMS:
+            values[name] = tuple(_ITEMS[name](**item) for item in value)
+        elif name in _WORD_LISTS:
+            values[name] = tuple(value)
+        elif name == "footprint":
+            values[name] = Footprint(tuple(map(_part, value)))
+    return Record(**values)
+
+
+def _written(part: Part) -> Document:
+    written: Document = {"how": part.how}
+    if isinstance(part.shape, Rectangle):
+        written["rectangle"] = [edge + 0.0 for edge in part.shape.bounds]
+    else:
+        written["wkb"] = shapely.to_wkb(part.shape, hex=True, byte_order=1)
+    if part.crs != WGS84:
+        written["crs"] = part.crs
+    if part.sheet:
+        written["sheet"] = part.sheet
+    return written
+
+
+def _part(written: Document) -> Part:
+    edges = written.get("rectangle")
+    shape = Rectangle(*map(float, edges)) if edges else shapely.from_wkb(written["wkb"])
+    return Part(shape, written["how"], written.get("crs", WGS84), written.get("sheet"))

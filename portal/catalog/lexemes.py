@@ -1,0 +1,67 @@
+"""The words of a record as the text index holds them.
+
+They are made here and not by PostgreSQL, so that folding is the same on every server, and so
+that an import shares its work between two processors.
+"""
+
+import operator
+import threading
+
+import Stemmer
+
+from portal.record import FIELDS, Record
+from portal.words import words
+
+# PostgreSQL keeps no position past 16,383.
+MAX_WORDS = 16_000
+MAX_WORD = 40
+# Title words are indexed a second time under this mark, so the index alone can find them.
+IN_TITLE = "^"
+
+_NOT_PROSE = {"title", "alternative_title", "type", "subtype", "file_size", "year_type"}
+_prose = operator.attrgetter(
+    *(
+        name
+        for name, field in FIELDS.items()
+        if field.kind is str and field.group != "internal" and name not in _NOT_PROSE
+    )
+)
+# Stands between two fields, so that no phrase runs from one into the next.
+_GAP = "zzgapzz"
+_PLACES = {weight: [f":{n}{weight} " for n in range(1, MAX_WORDS + 1)] for weight in "ABC"}
+_stemmers = threading.local()
+
+
+class _Stems(dict[str, str]):
+    def __missing__(self, word: str) -> str:
+        if len(self) > 200_000:
+            self.clear()
+        if not hasattr(_stemmers, "english"):
+            _stemmers.english = Stemmer.Stemmer("english", 0)
+        found = self[word] = str(_stemmers.english.stemWord(word[:MAX_WORD]))
+        return found
+
+
+stem = _Stems().__getitem__
+
+
+def lexemes(record: Record) -> tuple[str, list[str]]:
+    """A `tsvector` in its text form, and the words behind it. Internal fields are left out."""
+    names = (*record.themes, *record.keywords, *record.places, *(a.name for a in record.authors))
+    sections = {
+        "A": (record.title, record.alternative_title),
+        "B": names,
+        "C": (record.type, record.subtype, str(record.year or ""), *_prose(record)),
+    }
+    pieces: list[str] = []
+    found: list[str] = []
+    for weight, texts in sections.items():
+        section = words(f" {_GAP} ".join(filter(None, texts)))[: max(0, MAX_WORDS - len(found))]
+        places = _PLACES[weight][len(found) : len(found) + len(section)]
+        placed = [stem(w) + place for w, place in zip(section, places, strict=True) if w != _GAP]
+        pieces += placed
+        if weight == "A":
+            pieces += [IN_TITLE + each for each in placed]
+        found += section
+        found.append("")
+    return "".join(pieces), found

@@ -1,0 +1,27 @@
+"""The catalogue's advisory locks. Each lasts until its transaction ends."""
+
+from enum import IntEnum
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+# Keeps these apart from the locks of other programs that use the same database.
+_NAMESPACE = 0x47524154
+
+
+class Lock(IntEnum):
+    """Whoever needs several takes them in this order."""
+
+    IMPORT = 1
+    SHEETS = 2
+    FOLDING = 3
+    COMMIT_ORDER = 4
+
+
+def hold(db: Session, lock: Lock, *, shared: bool = False) -> None:
+    take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
+    db.execute(select(take(_NAMESPACE, int(lock))))
+
+
+def try_to_hold(db: Session, lock: Lock) -> bool:
+    return bool(db.scalar(select(func.pg_try_advisory_xact_lock(_NAMESPACE, int(lock)))))

@@ -1,0 +1,59 @@
+"""All that can be worked out about a record before the database is asked."""
+
+from dataclasses import dataclass
+
+from portal.catalog.document import json_of
+from portal.catalog.labels import Labels, labels_of
+from portal.catalog.lexemes import lexemes
+from portal.errors import BadInputError
+from portal.record import Record
+from portal.words import plain
+from spatial.extent import Extent
+
+MAX_THEMES = 200
+# An index row must stay under 2.7 kB, so the author facet counts only this many of an entry's.
+FACET_AUTHORS = 300
+MAX_RECORD_BYTES = 40_000_000
+_SORTED_LETTERS = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Prepared:
+    record: Record
+    json: bytes
+    extent: Extent | None
+    labels: Labels
+    lexemes: str
+    words: list[str]
+    sort_title: str
+
+    @classmethod
+    def of(cls, record: Record) -> "Prepared":
+        """Refuses what cannot be stored. The survey's business rules gate sign-off instead."""
+        _check(record)
+        try:
+            json = json_of(record)
+        except TypeError as error:
+            raise BadInputError(f"The record cannot be stored: {error}.") from None
+        if b"\\u0000" in json and b"\\u0000" in json.replace(b"\\\\", b""):
+            raise BadInputError("The record holds a NUL character.")
+        if len(json) > MAX_RECORD_BYTES:
+            raise BadInputError(f"The record is larger than {MAX_RECORD_BYTES // 10**6} MB.")
+        extent, title = Extent.of(record.footprint), sort_title(record.title)
+        return cls(record, json, extent, labels_of(record), *lexemes(record), title)
+
+
+def sort_title(title: str) -> str:
+    return plain(title)[:_SORTED_LETTERS]
+
+
+def _check(record: Record) -> None:
+    if not record.title.strip():
+        raise BadInputError("An entry needs a title.", "title")
+    if len(record.themes) > MAX_THEMES:
+        message = f"The record has {len(record.themes)} themes; the limit is {MAX_THEMES}."
+        raise BadInputError(message, "themes")
+    if record.year is not None and not 0 <= record.year <= 9999:
+        raise BadInputError(f"The year {record.year} is not between 0 and 9999.", "year")
+    if record.scale is not None and not 0 < record.scale < 2**31:
+        raise BadInputError(f"1:{record.scale} is not a map's scale.", "scale")

@@ -1,0 +1,181 @@
+"""The one way to save entries, for a form, an API call and an import of a million alike.
+
+It keeps the history, the change log and the search index in step. Who may save is decided by
+the callers.
+"""
+
+import datetime as dt
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import Integer, Row, any_, bindparam, delete, func, insert, select, text
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Session
+
+from portal.catalog import tallies
+from portal.catalog.changes import begin_change
+from portal.catalog.document import record_of
+from portal.catalog.labels import Numbering
+from portal.catalog.listing import Listed, write_listings
+from portal.catalog.prepared import Prepared
+from portal.catalog.rows import load
+from portal.errors import BadInputError, ConflictError
+from portal.record import MAX_CATNO, Entry, Record, Status
+from portal.store.copying import copy_rows
+from portal.store.models.entries import CATNOS, EntryRow, RevisionRow
+from portal.store.models.index import ListingRow
+from spatial.extent import Extent
+
+_FOLD_EVERY = 50
+# Old numbers may be kept up to here, which leaves room for new ones.
+MAX_KEPT_CATNO = MAX_CATNO // 2
+
+
+@dataclass(frozen=True, slots=True)
+class Version:
+    """What an entry is to become."""
+
+    record: Record | Prepared
+    # None keeps an entry's status, and makes a new one a draft.
+    status: Status | None = None
+    # None takes the next number. An unused number is given to a new entry.
+    catno: int | None = None
+    # The revision that the author started from, 0 for none; any other is a conflict.
+    based_on: int | None = None
+
+
+def save(
+    db: Session,
+    record: Record,
+    *,
+    by: str,
+    action: str = "edited",
+    note: str = "",
+    status: Status | None = None,
+    catno: int | None = None,
+    based_on: int | None = None,
+) -> Entry:
+    change = begin_change(db, by, action, note)
+    [saved] = save_all(db, change, [Version(record, status, catno, based_on)])
+    if change % _FOLD_EVERY == 0:
+        tallies.fold(db)
+    return load(db, saved)
+
+
+def save_all(
+    db: Session, change: int, versions: Sequence[Version], numbering: Numbering | None = None
+) -> list[int]:
+    """The catalogue numbers, in order. Nothing is written if any version is refused."""
+    contents = [
+        v.record if isinstance(v.record, Prepared) else Prepared.of(v.record) for v in versions
+    ]
+    before = _lock(db, [version.catno for version in versions if version.catno is not None])
+    statuses = [
+        _check(version, content.record, before.get(version.catno))
+        for version, content in zip(versions, contents, strict=True)
+    ]
+    catnos = _number(db, versions)
+    now = today()
+    new: list[Sequence[Any]] = []
+    changed: list[Sequence[Any]] = []
+    listed = []
+    for catno, status, content in zip(catnos, statuses, contents, strict=True):
+        old = before.get(catno)
+        first = (old.first_published if old else None) or (now if status == "published" else None)
+        shapes = (
+            (content.extent.shape.hex(), content.extent.marks.hex()) if content.extent else _NONE
+        )
+        rest = (change, first, content.json.decode(), *shapes)
+        if old:
+            changed.append((catno, status, old.revision + 1, old.entered, *rest))
+        else:
+            new.append((catno, status, 1, change, *rest))
+        listed.append(Listed(catno, status, first, content))
+    copy_rows(db, "entry", _COLUMNS, new)
+    if changed:
+        _replace(db, changed)
+    write_listings(db, listed, numbering or Numbering(db))
+    tallies.move(
+        db,
+        added=[e for each in listed if each.status == "published" and (e := each.content.extent)],
+        removed=[
+            extent
+            for old in before.values()
+            if old.status == "published" and (extent := Extent.of(record_of(old.record).footprint))
+        ],
+    )
+    return catnos
+
+
+def secrecy(record: Record) -> str:
+    """Why a record may not be published by any path; empty where it may."""
+    if record.confidential:
+        return "it is marked confidential"
+    if record.classified_until and record.classified_until > today():
+        return f"it is classified until {record.classified_until}"
+    return ""
+
+
+def today() -> dt.date:
+    return dt.datetime.now().astimezone().date()
+
+
+_NONE = (None, None)
+_COLUMNS = [column.name for column in EntryRow.__table__.columns]
+
+
+def _among(catnos: Sequence[int]) -> Any:
+    return any_(bindparam("catnos", list(catnos), ARRAY(Integer)))
+
+
+def _lock(db: Session, catnos: list[int]) -> dict[int | None, Row[*tuple[Any, ...]]]:
+    if not catnos:
+        return {}
+    if not all(0 < catno <= MAX_CATNO for catno in catnos) or len(set(catnos)) < len(catnos):
+        raise BadInputError("A catalogue number is out of range, or is given twice.", "catno")
+    old = (EntryRow.status, EntryRow.revision, EntryRow.entered, EntryRow.first_published)
+    chosen = select(EntryRow.catno, EntryRow.record, *old).where(EntryRow.catno == _among(catnos))
+    return {row.catno: row for row in db.execute(chosen.order_by(EntryRow.catno).with_for_update())}
+
+
+def _check(version: Version, record: Record, old: Row[*tuple[Any, ...]] | None) -> Status:
+    if version.based_on not in (None, old.revision if old else 0):
+        raise ConflictError(f"Entry {version.catno} was changed by someone else in the meantime.")
+    if not old and (version.catno or 0) > MAX_KEPT_CATNO:
+        raise BadInputError(f"Catalogue numbers can be kept up to {MAX_KEPT_CATNO:,}.", "catno")
+    status: Status = version.status or (old.status if old else "draft")
+    if status == "published" and (reason := secrecy(record)):
+        field = "confidential" if record.confidential else "classified_until"
+        raise BadInputError(f"The entry cannot be public: {reason}.", field)
+    return status
+
+
+def _number(db: Session, versions: Sequence[Version]) -> list[int]:
+    if highest := max((version.catno or 0 for version in versions), default=0):
+        db.execute(_PASS_NUMBER, {"highest": highest})
+    wanted = sum(version.catno is None for version in versions)
+    fresh = iter(
+        db.scalars(select(CATNOS.next_value()).select_from(func.generate_series(1, wanted)))
+    )
+    return [version.catno or next(fresh) for version in versions]
+
+
+def _replace(db: Session, rows: list[Sequence[Any]]) -> None:
+    chosen = _among([row[0] for row in rows])
+    kept = [column.name for column in RevisionRow.__table__.columns]
+    old = select(*(EntryRow.__table__.c[name] for name in kept)).where(EntryRow.catno == chosen)
+    db.execute(insert(RevisionRow).from_select(kept, old))
+    db.execute(delete(ListingRow).where(ListingRow.catno == chosen))
+    db.execute(_UPDATE, [dict(zip(_COLUMNS, row, strict=True)) for row in rows])
+
+
+_PASS_NUMBER = text(
+    "SELECT setval('catno', :highest) FROM catno WHERE last_value - (NOT is_called)::int < :highest"
+)
+_UPDATE = text("""
+    UPDATE entry SET status = :status, revision = :revision, changed = :changed,
+        first_published = :first_published, record = CAST(:record AS jsonb),
+        geometry = CAST(:geometry AS geometry), marks = CAST(:marks AS geometry)
+    WHERE catno = :catno
+""")

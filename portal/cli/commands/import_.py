@@ -1,0 +1,107 @@
+"""`graticule import`."""
+
+import getpass
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from portal.cli.import_report import SHOWN, ImportReport
+from portal.cli.terminal import printable
+from portal.formats import registry
+from portal.formats.files import read_files
+from portal.ingest.loading import import_records
+from portal.ingest.options import read_options
+from portal.ingest.outcomes import ImportOptions
+from portal.record import MAX_CATNO
+from portal.store.database import database
+
+
+def _mapping(
+    context: click.Context, option: click.Parameter, pairs: tuple[str, ...]
+) -> dict[str, str]:
+    if faulty := [pair for pair in pairs if "=" not in pair]:
+        raise click.BadParameter(f"write COLUMN=FIELD, not {faulty[0]!r}")
+    return {column.strip(): name.strip() for column, _, name in (p.rpartition("=") for p in pairs)}
+
+
+@click.command()
+@click.argument(
+    "paths",
+    metavar="PATH...",
+    nargs=-1,
+    required=True,
+    type=click.Path(exists=True, path_type=Path),
+)
+@click.option(
+    "--format", metavar="F", help=f"If not the detected one: {', '.join(registry.FORMATS)}."
+)
+@click.option("--publish", is_flag=True, help="Release the entries; otherwise they are drafts.")
+@click.option("--dry-run", is_flag=True, help="Say what would happen, and load nothing.")
+@click.option("--strict", is_flag=True, help="Load nothing if any record is rejected.")
+@click.option(
+    "--rejects", type=click.Path(dir_okay=False, path_type=Path), help="Where rejects go."
+)
+@click.option("--verbose", is_flag=True, help=f"Show all remarks, not only {SHOWN} of each kind.")
+@click.option("--keep-numbers", is_flag=True, help="Keep the catalogue numbers that records state.")
+@click.option(
+    "--infer-sheets", is_flag=True, help="Give a record with no extent the sheet it names."
+)
+@click.option("--agency", default="", metavar="NAME", help="The owner of records that name none.")
+@click.option("--crs", default="", metavar="CRS", help="The system of files that state none.")
+@click.option(
+    "--map",
+    "columns",
+    multiple=True,
+    metavar="COLUMN=FIELD",
+    callback=_mapping,
+    help="Read a column or attribute as this field. May be repeated.",
+)
+@click.option("--day-first/--month-first", default=None, help="How to read 3/6/1998 in a table.")
+@click.option("--one-entry", default="", metavar="TITLE", help="All shapes make one new entry.")
+@click.option(
+    "--shapes-for",
+    type=click.IntRange(1, MAX_CATNO),
+    metavar="CATNO",
+    help="All shapes go to this entry.",
+)
+@click.option(
+    "--join", default="", metavar="ATTRIBUTE", help="Shapes go to the entries so numbered."
+)
+@click.option(
+    "--replace-shapes", is_flag=True, help="Those shapes replace the entries' footprints."
+)
+def command(
+    paths: tuple[Path, ...], format: str | None, rejects: Path | None, verbose: bool, **given: Any
+) -> None:
+    """Load records from files, folders, and .gz or .zip archives.
+
+    All that is accepted is committed together, or nothing is. Importing a file again changes
+    nothing, and a changed record updates its entry.
+    """
+    if sum(bool(given[name]) for name in ("one_entry", "shapes_for", "join")) > 1:
+        raise click.UsageError("Give only one of --one-entry, --shapes-for and --join.")
+    if format:
+        registry.named(format)
+    flags = ("publish", "dry_run", "strict", "keep_numbers", "infer_sheets", "replace_shapes")
+    options = ImportOptions(
+        by=f"{_account()} (command line)",
+        note=printable(", ".join(path.absolute().name for path in paths))[:300],
+        **{name: given.pop(name) for name in flags},
+    )
+    with database().transaction() as db:
+        reading = read_options(db, **given)
+    with ImportReport(paths[0], rejects, verbose) as report:
+        findings = read_files(paths, reading, format, report.progress)
+        summary = import_records(findings, options, report.note)
+    report.conclude(summary, options)
+    if summary.counts["rejected"]:
+        sys.exit(1)
+
+
+def _account() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):  # A container's user may have no name.
+        return "administrator"

@@ -1,0 +1,55 @@
+"""The search filters that commands share. They are the URL's parameters under other names."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from portal.catalog.viewer import PUBLIC, STAFF
+
+# Option, parameter, what to type, help.
+_FILTERS = [
+    ("sheet", "sheet", "SHEET", "A sheet's name, id or series:id. May be repeated."),
+    ("bbox", "bbox", "W,S,E,N", "A rectangle. West greater than east crosses 180°."),
+    ("point", "point", "LON,LAT", "A position."),
+    ("distance", "distance", "KM", "A distance around the point."),
+    ("polygon", "polygon", "WKT", "An area of any shape."),
+    ("relation", "relation", "R", "overlaps (the default), intersects, within or contains."),
+    ("match", "match", "M", "footprint (the default) or rectangle."),
+    ("text", "q", "WORDS", 'Words, "a phrase", -excluded.'),
+    ("title", "title", "WORDS", "Words in the title."),
+    ("author", "author", "NAME", "An author, with * and ? as wildcards. Up to three."),
+    ("year", "year", "FROM-TO", "A year or a span of years."),
+    ("type", "type", "TYPE", "Any of these types."),
+    ("subtype", "subtype", "SUBTYPE", "This subtype."),
+    ("theme", "theme", "THEME", "All of these themes."),
+    ("flag", "flag", "FLAG", "product, publication, dataset or resource."),
+    ("project", "project", "NAME", "Words of the project's name."),
+    ("source", "source", "NAME", "Words of the source or series."),
+    ("scale", "scale", "FROM-TO", "A scale or a span, such as 100000-250000."),
+    ("released", "released", "FROM/TO", "Days, months or years of release."),
+    ("catno", "catno", "N", "A catalogue number. May be repeated."),
+    ("status", "status", "STATUS", "With --all: draft, published, withdrawn or deleted."),
+    ("sort", "sort", "ORDER", "fit (the default), year, title, released or catno."),
+]
+
+
+def search_filters(command: Callable[..., None]) -> Callable[..., None]:
+    """Gives a command `filters`, the pairs that `query_from` takes, and `viewer`."""
+
+    @functools.wraps(command)
+    def filtered(*, everything: bool, **options: Any) -> None:
+        filters = [(name, v) for _, name, *_ in _FILTERS for v in options.pop(f"filter_{name}")]
+        command(filters=filters, viewer=STAFF if everything else PUBLIC, **options)
+
+    help = "Include drafts, withdrawn entries and internal fields."
+    decorated: Callable[..., None] = click.option("--all", "everything", is_flag=True, help=help)(
+        filtered
+    )
+    for option, name, metavar, help in reversed(_FILTERS):
+        add = click.option(
+            f"--{option}", f"filter_{name}", multiple=True, metavar=metavar, help=help
+        )
+        decorated = add(decorated)
+    return decorated

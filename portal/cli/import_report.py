@@ -1,0 +1,80 @@
+"""What `graticule import` tells its user: progress, a sample of remarks, and the rejects file."""
+
+import datetime as dt
+from collections import Counter
+from contextlib import ExitStack
+from pathlib import Path
+from typing import IO
+
+import orjson
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
+
+from portal.cli.terminal import counted, printable
+from portal.ingest.outcomes import ImportOptions, Outcome, Summary, Verdict
+
+SHOWN = 20
+_REMARKS: tuple[Verdict, ...] = ("rejected", "conflict", "warning", "suggestion")
+_STEPS_WITHOUT_A_TERMINAL = 10
+_LONG_IMPORT_BYTES = 5_000_000
+
+
+class ImportReport(ExitStack):
+    """A context manager. Without `rejects`, the file is made in the working folder."""
+
+    def __init__(self, first_path: Path, rejects: Path | None, verbose: bool) -> None:
+        super().__init__()
+        stamp = dt.datetime.now().astimezone().strftime("%Y%m%d-%H%M%S")
+        self._rejects = rejects or Path(f"{first_path.absolute().name[:100]}.{stamp}.rejects.jsonl")
+        self._file: IO[bytes] | None = None
+        self._verbose = verbose
+        self._seen: Counter[Verdict] = Counter()
+        self._step = 0
+        self._console = Console(
+            stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
+        )
+        columns = (TextColumn("Importing"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
+        self._bar = Progress(*columns, console=self._console, transient=True)
+        self._task = self._bar.add_task("", total=None)
+        if self._console.is_terminal:
+            self.enter_context(self._bar)
+
+    def progress(self, done: int, total: int) -> None:
+        self._bar.update(self._task, completed=done, total=total)
+        step = done * _STEPS_WITHOUT_A_TERMINAL // (total or 1)
+        if step > self._step and total > _LONG_IMPORT_BYTES and not self._console.is_terminal:
+            self._step = step
+            self._console.print(f"Read {done / total:.0%}")
+
+    def note(self, outcome: Outcome) -> None:
+        verdict = outcome.verdict
+        if verdict not in _REMARKS:
+            return
+        self._seen[verdict] += 1
+        if self._verbose or self._seen[verdict] <= SHOWN:
+            self._console.print(printable(f"{outcome.where}: {verdict}: {outcome.message}"))
+        if verdict == "rejected":
+            self._file = self._file or self.enter_context(self._rejects.open("wb"))
+            told = (outcome.source, outcome.place, outcome.message, outcome.original)
+            texts = (each.encode(errors="backslashreplace").decode() for each in told)
+            line = dict(zip(("file", "place", "reason", "original"), texts, strict=True))
+            self._file.write(orjson.dumps(line) + b"\n")
+
+    def conclude(self, summary: Summary, options: ImportOptions) -> None:
+        counts, say = summary.counts, self._console.print
+        if not self._verbose and (more := sum(max(0, n - SHOWN) for n in self._seen.values())):
+            say(f"… and {counted(more, 'more remark')}; --verbose shows them all.")
+        verdicts: tuple[Verdict, ...] = ("created", "updated", "published", "unchanged", "rejected")
+        figures = [f"{counts[v]:,} {v}" for v in verdicts if counts[v] or v != "published"]
+        figures += [counted(counts[v], v) for v in _REMARKS[1:] if counts[v]]
+        lead = "" if summary.is_kept else "Would be: "
+        say(f"{lead}{', '.join(figures)}.")
+        if counts["rejected"]:
+            say(printable(f"The rejects are in {self._rejects}."))
+        if counts["suggestion"] and not options.infer_sheets:
+            say("--infer-sheets applies the suggested sheets where they are unambiguous.")
+        if not summary.is_kept:
+            why = "this is a dry run" if options.dry_run else "--strict allows no rejects"
+            say(f"Nothing was loaded: {why}.")
+        elif counts["created"] and not options.publish:
+            say("New entries are drafts. Import again with --publish to release them.")

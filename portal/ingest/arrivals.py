@@ -1,0 +1,120 @@
+"""Records on their way in: read and prepared on one thread while another writes."""
+
+import hashlib
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Protocol
+
+from portal.catalog.prepared import Prepared
+from portal.errors import BadInputError
+from portal.formats.keys import content_key
+from portal.formats.reading import Found, Notice, Reading, Reject
+from portal.ingest.inference import infer
+from portal.ingest.outcomes import ImportOptions, Outcome, Verdict
+from sheets.grids import Grids
+from spatial.footprint import Footprint
+
+BATCH_RECORDS = 2000
+BATCH_BYTES = 8_000_000
+
+
+class Provenance(Protocol):
+    """A file or another catalogue: its name for messages, and what it is known again by."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def identity(self) -> str: ...
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    source: str
+    identity: str
+    reading: Reading
+    content: Prepared
+    lookup: int
+    work: str
+    digest: bytes
+
+    def outcome(self, verdict: Verdict, message: str = "", catno: int | None = None) -> Outcome:
+        reading = self.reading
+        title = reading.record.title
+        return Outcome(verdict, self.source, reading.place, message, title, catno, reading.original)
+
+
+Batch = list[Arrival | Outcome]
+
+
+def digest_of(json: bytes) -> bytes:
+    return hashlib.blake2b(json, digest_size=16).digest()
+
+
+def batches(
+    findings: Iterable[tuple[Provenance, Found]], options: ImportOptions, grids: Grids
+) -> Iterator[Batch]:
+    """Always one batch ahead of its reader."""
+    found = (one for source, each in findings for one in _arrive(source, each, options, grids))
+    with ThreadPoolExecutor(1) as ahead:
+        coming = ahead.submit(_take, found)
+        while batch := coming.result():
+            coming = ahead.submit(_take, found)
+            yield batch
+
+
+def _take(found: Iterator[Arrival | Outcome]) -> Batch:
+    batch: Batch = []
+    size = 0
+    for each in found:
+        batch.append(each)
+        if isinstance(each, Arrival):
+            size += len(each.content.json) + len(each.reading.original)
+        if len(batch) >= BATCH_RECORDS or size >= BATCH_BYTES:
+            break
+    return batch
+
+
+def _arrive(
+    source: Provenance, found: Found, options: ImportOptions, grids: Grids
+) -> Iterator[Arrival | Outcome]:
+    name, place = _storable(source.name), found.place
+    if isinstance(found, Notice):
+        yield Outcome("warning", name, place, found.message)
+        return
+    if isinstance(found, Reject):
+        yield Outcome("rejected", name, place, found.reason, original=_storable(found.original))
+        return
+    record = found.record
+    found.original, found.key = _storable(found.original), _storable(found.key)
+    found.issuer = _storable(found.issuer)
+    yield from (Outcome("warning", name, place, each, record.title) for each in found.warnings)
+    if found.shapes_only:
+        record.title = record.title or f"Shapes for entry {found.catno}"
+    if not options.keep_numbers:
+        # They are another catalogue's numbers.
+        record.related = ()
+    if not record.footprint and (named := infer(record, grids)).suggested:
+        if options.infer_sheets and named.unambiguous:
+            record.footprint = Footprint(tuple(s.part("inferred") for s in named.unambiguous))
+        else:
+            listed = ", ".join(f"{grids.label(s)} ({s.key})" for s in named.suggested)
+            yield Outcome(
+                "suggestion", name, place, f"it has no extent, but names {listed}", record.title
+            )
+    try:
+        content = Prepared.of(record)
+    except BadInputError as error:
+        yield Outcome("rejected", name, place, str(error), record.title, original=found.original)
+        return
+    lookup = int.from_bytes(digest_of(f"{found.issuer}\n{found.key}".encode())[:8], signed=True)
+    work = content_key(record) if found.local else ""
+    identity = _storable(source.identity)
+    yield Arrival(name, identity, found, content, lookup, work, digest_of(content.json))
+
+
+def _storable(text: str) -> str:
+    if not text.isascii():
+        text = text.encode(errors="backslashreplace").decode()
+    return text.replace("\0", "\\0")

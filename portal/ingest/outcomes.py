@@ -1,0 +1,54 @@
+"""What an import is asked to do, and what became of each record."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+Verdict = Literal[
+    "created", "updated", "published", "unchanged", "conflict", "rejected", "warning", "suggestion"
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    by: str
+    # What is imported, for the history of each entry.
+    note: str = ""
+    publish: bool = False
+    dry_run: bool = False
+    strict: bool = False
+    keep_numbers: bool = False
+    infer_sheets: bool = False
+    # Shapes for existing entries take the place of their footprints instead of adding to them.
+    replace_shapes: bool = False
+
+
+class Outcome(NamedTuple):
+    """Each record has one verdict, and any number of warnings and suggestions."""
+
+    verdict: Verdict
+    source: str
+    place: str
+    message: str = ""
+    title: str = ""
+    catno: int | None = None
+    original: str = ""
+
+    @property
+    def where(self) -> str:
+        return f"{self.source}, {self.place}" if self.place else self.source
+
+
+Listener = Callable[[Outcome], None]
+
+
+@dataclass
+class Summary:
+    counts: Counter[Verdict] = field(default_factory=Counter)
+    # False after a dry run, and after a strict import that rejected something.
+    is_kept: bool = False
+
+    @property
+    def written(self) -> int:
+        return self.counts["created"] + self.counts["updated"] + self.counts["published"]

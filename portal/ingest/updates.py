@@ -1,0 +1,84 @@
+"""Changes to existing entries. They come last in an import, so their rows are locked briefly."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.catalog.labels import Numbering
+from portal.catalog.rows import load
+from portal.catalog.saving import Version, save_all
+from portal.errors import NotFoundError
+from portal.ingest.arrivals import Arrival
+from portal.ingest.origins import replace_origins
+from portal.ingest.outcomes import ImportOptions, Outcome, Verdict
+from portal.record import Status
+from portal.store.models.entries import EntryRow
+from spatial.footprint import Footprint
+
+
+class Update(NamedTuple):
+    arrival: Arrival
+    verdict: Verdict
+    catno: int
+    revision: int
+    status: Status | None
+
+
+def apply_updates(
+    db: Session, change: int, updates: Sequence[Update], numbering: Numbering
+) -> Iterator[Outcome]:
+    chosen = EntryRow.catno.in_([update.catno for update in updates])
+    locked = select(EntryRow.catno, EntryRow.revision).where(chosen).order_by(EntryRow.catno)
+    revisions = dict(db.execute(locked.with_for_update()).all())
+    applied = []
+    for update in updates:
+        if revisions[update.catno] == update.revision:
+            applied.append(update)
+            yield update.arrival.outcome(update.verdict, catno=update.catno)
+        else:
+            message = f"entry {update.catno} was changed during the import, and stays as it is"
+            yield update.arrival.outcome("conflict", message, update.catno)
+    if applied:
+        versions = [Version(each.arrival.content, each.status, each.catno) for each in applied]
+        save_all(db, change, versions, numbering)
+        replace_origins(db, [(each.catno, each.arrival) for each in applied])
+
+
+def add_shapes(
+    db: Session,
+    change: int,
+    arrivals: Sequence[Arrival],
+    options: ImportOptions,
+    reshaped: set[int],
+) -> Iterator[Outcome]:
+    """`reshaped` holds the entries that this import has already given shapes."""
+    versions: dict[int, Version] = {}
+    footprints: dict[int, Footprint] = {}
+    for arrival in arrivals:
+        catno = arrival.reading.catno or 0
+        try:
+            entry = load(db, catno, lock=not options.dry_run)
+        except NotFoundError as error:
+            yield arrival.outcome("rejected", str(error))
+            continue
+        if entry.status == "deleted":
+            yield arrival.outcome("conflict", f"entry {catno} is deleted, and stays so", catno)
+            continue
+        before, given = (
+            footprints.get(catno, entry.record.footprint),
+            arrival.reading.record.footprint,
+        )
+        kept = () if options.replace_shapes and given and catno not in reshaped else before.parts
+        shapes = {part.shape for part in kept}
+        after = Footprint((*kept, *(part for part in given.parts if part.shape not in shapes)))
+        reshaped.add(catno)
+        if after != before:
+            footprints[catno] = after
+            versions[catno] = Version(replace(entry.record, footprint=after), catno=catno)
+        outcome = arrival.outcome("unchanged" if after == before else "updated", catno=catno)
+        yield outcome._replace(title=entry.record.title)
+    if versions and not options.dry_run:
+        save_all(db, change, list(versions.values()))

@@ -1,0 +1,78 @@
+"""Whole entries, as a viewer may see them."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, get_args
+
+from sqlalchemy import Integer, any_, literal, select
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Session
+
+from portal.catalog.rows import ENTRIES, entry_of, no_such_entry
+from portal.catalog.viewer import Viewer
+from portal.record import MAX_CATNO, Entry, RelationKind, Status
+from portal.search.matching import Matching
+from portal.search.names import is_named
+from portal.search.query import Query
+from portal.search.ranking import order_of
+from portal.search.visibility import as_seen, visible
+from portal.store.models.entries import EntryRow
+from portal.store.models.index import ListingRow
+
+MAX_RELATED = 200
+
+_AT_A_TIME = 1000
+_CONVERSE: dict[RelationKind, RelationKind] = {
+    "related": "related",
+    "describes": "described by",
+    "described by": "describes",
+    "part of": "has part",
+    "has part": "part of",
+}
+
+
+def find_entry(db: Session, catno: int, viewer: Viewer) -> Entry:
+    """What the viewer may not see is not found, just like what does not exist."""
+    if 0 < catno <= MAX_CATNO and (found := entries_numbered(db, [catno], viewer)):
+        return found[0]
+    raise no_such_entry(catno)
+
+
+def entries_numbered(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entry]:
+    """In the order given, without those that the viewer may not see."""
+    if not catnos:
+        return []
+    chosen = ENTRIES.join_from(EntryRow, ListingRow, ListingRow.catno == EntryRow.catno)
+    chosen = chosen.where(EntryRow.catno == _among(catnos), visible(viewer, get_args(Status)))
+    found = {row.catno: entry_of(row) for row in db.execute(chosen)}
+    shown: set[int] = set()
+    if linked := [each.catno for entry in found.values() for each in entry.record.related]:
+        seen = select(ListingRow.catno).where(ListingRow.catno == _among(linked), visible(viewer))
+        shown.update(db.scalars(seen))
+    return [as_seen(found[catno], viewer, shown) for catno in catnos if catno in found]
+
+
+def all_entries(db: Session, query: Query, viewer: Viewer) -> Iterator[Entry]:
+    """Every match, a few at a time; in the query's order, but by number instead of by fit."""
+    order = order_of("catno" if query.sort == "fit" else query.sort)
+    chosen = select(ListingRow.catno).where(Matching(db, query, viewer).quick).order_by(*order)
+    for catnos in db.scalars(chosen.execution_options(yield_per=_AT_A_TIME)).partitions():
+        yield from entries_numbered(db, catnos, viewer)
+
+
+def related_entries(db: Session, entry: Entry, viewer: Viewer) -> list[tuple[RelationKind, Entry]]:
+    """Those that an entry names and those that name it. The entry is `kind` each of them."""
+    kinds = {related.catno: related.kind for related in entry.record.related}
+    naming = select(ListingRow.catno).where(
+        is_named(db, "related", [str(entry.catno)]), visible(viewer)
+    )
+    catnos = list(dict.fromkeys([*kinds, *sorted(db.scalars(naming))]))[:MAX_RELATED]
+    others = [other for other in entries_numbered(db, catnos, viewer) if other.status != "deleted"]
+    for other in others:
+        for related in other.record.related:
+            if related.catno == entry.catno:
+                kinds.setdefault(other.catno, _CONVERSE[related.kind])
+    return [(kinds[other.catno], other) for other in others if other.catno in kinds]
+
+
+def _among(catnos: Sequence[int]) -> Any:
+    return any_(literal(list(catnos), ARRAY(Integer)))

@@ -1,0 +1,87 @@
+"""Best fit first: the very area, what lies inside it, what is wider, and what clips an edge."""
+
+import operator
+from functools import reduce
+from typing import Any
+
+from sqlalchemy import ColumnElement, Double, and_, case, func, literal, true
+
+from portal.search import boxes
+from portal.search.boxes import HAIR, Test
+from portal.search.geometry import Shape, as_sql, of_box, of_footprint
+from portal.store.models.index import ListingRow
+from spatial.region import Region
+
+# Shares of area. "The same" holds of both; "inside" of the footprint; an edge is less of either.
+SAME = 2 / 3
+INSIDE = 0.9
+EDGE = 0.05
+
+Number = ColumnElement[Any]
+
+
+class Fitting:
+    """SQL about footprints and one region. `own` is the share of a footprint that lies inside."""
+
+    def __init__(self, region: Region) -> None:
+        self._region = region
+        self._area = max(region.area, HAIR)
+        self._boxes = region.rectangle.pieces()
+
+    @property
+    def own(self) -> Number:
+        region, area = self._region, ListingRow.area
+        inner = self._boxes if region.is_rectangle else region.inner_boxes
+        if region.is_rectangle:
+            of_a_box = self._around / area
+        else:
+            covers = and_(true(), *map(boxes.covers, self._boxes))
+            of_a_box = case((covers, self._area / area), else_=of_box(self._measure))
+        share = case(
+            (boxes.any_of(map(boxes.lies_in, inner)), 1.0),
+            (ListingRow.boxy, of_a_box),
+            else_=of_footprint(self._measure),
+        )
+        return func.greatest(share, HAIR, type_=Double)
+
+    @property
+    def may_be_same(self) -> Test:
+        sized = ListingRow.area.between(self._area * SAME * 0.999, self._area / SAME * 1.001)
+        return sized & (self._around >= self._area * SAME * 0.999)
+
+    @property
+    def may_be_inside(self) -> Test:
+        sized = ListingRow.area <= self._area / INSIDE * 1.001
+        return sized & (self._around >= ListingRow.area * (INSIDE * 0.999))
+
+    def fit(self, own: Number, area: Number) -> ColumnElement[str]:
+        of_region = own * area / self._area
+        # A point or a line has no area to clip: whatever takes it in is wider.
+        is_edge = (own < EDGE) & (of_region < (EDGE if self._region.area else 0))
+        return case(
+            ((own >= SAME) & (of_region >= SAME) & literal(self._region.area > 0), "same"),
+            (own >= INSIDE, "inside"),
+            (is_edge, "edge"),
+            else_="wider",
+        )
+
+    def likeness(self, own: Number, area: Number) -> Number:
+        """Shared area over joint area, in hundredths, so that a shift of datum makes no odds."""
+        return func.round(100 * own * area / (area + self._area - own * area))
+
+    def worth(self, own: Number, area: Number) -> Number:
+        """From 0 to 1 in the order of fit, for blending with the relevance of words."""
+        worths = {
+            "same": literal(1.0),
+            "inside": 0.7 + 0.1 * func.least(area / self._area, 1.0),
+            "wider": 0.1 + 0.5 * func.power(own, 0.25),
+        }
+        return case(worths, value=self.fit(own, area), else_=0.0)
+
+    @property
+    def _around(self) -> Number:
+        """The area that the two bounding rectangles share."""
+        return reduce(operator.add, map(boxes.shared_area, self._boxes))
+
+    def _measure(self, shape: Shape, marks: Shape) -> Number:
+        return func.share_inside(shape, as_sql(self._region.geometry))

@@ -1,0 +1,70 @@
+"""A query as conditions on the `listing` table."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from sqlalchemy import ColumnElement, Integer, and_, any_, literal
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import QueryableAttribute, Session
+
+from portal.catalog.viewer import Viewer
+from portal.search.geometry import is_broad, near, related
+from portal.search.names import is_like, is_named
+from portal.search.query import Query, Span
+from portal.search.visibility import visible
+from portal.search.wording import Wording
+from portal.store.models.index import ListingRow
+
+Test = ColumnElement[bool]
+
+
+class Matching:
+    """`exact` and `quick` select the same rows; `quick` also leads the way to the spatial index."""
+
+    def __init__(self, db: Session, query: Query, viewer: Viewer) -> None:
+        self.query = query
+        self.wording = Wording(db, query.text) if query.text.strip() else None
+        places = (related(region, query.relation, query.match) for region in query.regions)
+        self.exact = and_(visible(viewer, query.statuses), *self._filters(db), *places)
+        self.quick = and_(*(near(r) for r in query.regions if not is_broad(r)), self.exact)
+
+    @property
+    def typed_catno(self) -> int | None:
+        """A number alone in the search box may be a catalogue number."""
+        text = self.query.text.strip()
+        return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None
+
+    def _filters(self, db: Session) -> Iterator[Test]:
+        query = self.query
+        if self.wording:
+            said = self.wording.anywhere
+            yield said | (ListingRow.catno == self.typed_catno) if self.typed_catno else said
+        if query.title.strip():
+            yield Wording(db, query.title, "title").in_title
+        yield from (is_like(db, "author", author) for author in query.authors)
+        yield from (is_named(db, "theme", [theme]) for theme in query.themes)
+        if query.types:
+            yield is_named(db, "type", query.types)
+        if query.flags:
+            yield is_named(db, "flag", query.flags)
+        if query.subtype:
+            yield is_named(db, "subtype", [query.subtype])
+        if query.project:
+            yield is_like(db, "project", query.project)
+        if query.source:
+            yield is_like(db, "source", query.source)
+        yield from _spanned(ListingRow.scale, query.scale)
+        yield from _spanned(ListingRow.year, query.years)
+        yield from _spanned(ListingRow.released, query.released)
+        if query.catnos:
+            yield ListingRow.catno == any_(literal(list(query.catnos), ARRAY(Integer)))
+        if query.located is not None:
+            yield ListingRow.area.is_not(None) if query.located else ListingRow.area.is_(None)
+        yield from (condition.clause(db) for condition in query.conditions)
+
+
+def _spanned(column: QueryableAttribute[Any], span: Span[Any]) -> Iterator[Test]:
+    if span.first is not None:
+        yield column >= span.first
+    if span.last is not None:
+        yield column <= span.last

@@ -1,0 +1,55 @@
+"""The one search."""
+
+from collections.abc import Collection
+
+from sqlalchemy import Select, func, select
+from sqlalchemy.orm import Session
+
+from portal.catalog.viewer import Viewer
+from portal.search.entries import entries_numbered
+from portal.search.facets import Facets, count_with_facets
+from portal.search.matching import Matching
+from portal.search.query import Query
+from portal.search.ranking import ranked
+from portal.search.results import FacetName, Hit, Results
+from portal.search.suggestions import suggest
+from portal.store.models.index import ListingRow
+
+TOP_VALUES = 30
+
+
+def search(
+    db: Session,
+    query: Query,
+    viewer: Viewer,
+    *,
+    offset: int = 0,
+    limit: int = 20,
+    facets: Collection[FacetName] = (),
+) -> Results:
+    matches = Matching(db, query, viewer)
+    total, counted = count_with_facets(db, matches.quick, facets, TOP_VALUES)
+    fits = dict(ranked(db, matches, total, offset, limit) if limit and offset < total else ())
+    hits = [Hit(entry, fits[entry.catno]) for entry in entries_numbered(db, list(fits), viewer)]
+    suggestion = ""
+    if not total and query.text:
+        suggestion = suggest(db, query, lambda other: count(db, other, viewer, up_to=100))
+    return Results(
+        hits=hits, total=total, offset=offset, limit=limit, facets=counted, suggestion=suggestion
+    )
+
+
+def count(db: Session, query: Query, viewer: Viewer, *, up_to: int | None = None) -> int:
+    counted = matching(db, query, viewer).limit(up_to)
+    return db.execute(select(func.count()).select_from(counted.subquery())).scalar_one()
+
+
+def facet_counts(
+    db: Session, query: Query, viewer: Viewer, names: Collection[FacetName], top: int = TOP_VALUES
+) -> Facets:
+    return count_with_facets(db, Matching(db, query, viewer).quick, names, top)[1]
+
+
+def matching(db: Session, query: Query, viewer: Viewer) -> Select[int]:
+    """The catalogue numbers that match, in no order, as SQL on `listing` to build on."""
+    return select(ListingRow.catno).where(Matching(db, query, viewer).quick)

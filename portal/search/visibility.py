@@ -1,0 +1,28 @@
+"""The one rule on who sees what. Every page, count, export and protocol goes through it."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from sqlalchemy import ColumnElement
+
+from portal.catalog.viewer import Viewer
+from portal.record import Entry, Status
+from portal.store.models.index import STATES, ListingRow
+
+
+def visible(viewer: Viewer, statuses: Collection[Status] = ()) -> ColumnElement[bool]:
+    """The public sees what is published. Staff see all, but deleted entries only on request."""
+    if viewer.staff:
+        wanted = [STATES[status] for status in statuses]
+        return ListingRow.state.in_(wanted) if wanted else ListingRow.state != STATES["deleted"]
+    published = ListingRow.state == STATES["published"]
+    return published if not statuses or "published" in statuses else published & ~published
+
+
+def as_seen(entry: Entry, viewer: Viewer, shown: Collection[int]) -> Entry:
+    """Without internal fields, staff names, or links to any entry that is not in `shown`."""
+    if viewer.staff:
+        return entry
+    record = entry.record.public()
+    record.related = tuple(related for related in record.related if related.catno in shown)
+    return replace(entry, record=record, entered_by="", updated_by="")

@@ -1,0 +1,130 @@
+"""What was typed in a search box, as a query on the text index.
+
+Words must all occur. "A phrase" keeps its order, -word or NOT excludes, OR gives a choice, and
+a closing * stands for any ending.
+"""
+
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import ColumnElement, cast, false, literal, select
+from sqlalchemy.dialects.postgresql import TSQUERY
+from sqlalchemy.orm import Session
+
+from portal.catalog.lexemes import IN_TITLE, MAX_WORD, stem
+from portal.errors import BadInputError
+from portal.store.models.index import LabelRow, ListingRow
+from portal.words import words
+
+MAX_WORDS = 150
+
+_TERM = re.compile(r'(?P<minus>[-−])?(?:"(?P<phrase>[^"]*)"?|(?P<word>[^\s"]+))')
+_QUOTES = str.maketrans(dict.fromkeys("“”„«»", '"'))
+# Passed over outside quotes, so that "geology of the Pilbara" finds "Pilbara geology".
+_FILLERS = {
+    "a",
+    "an",
+    "and",
+    "at",
+    "by",
+    "for",
+    "from",
+    "in",
+    "of",
+    "on",
+    "or",
+    "the",
+    "to",
+    "with",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class _Term:
+    # For each word in turn, the lexemes that may stand there. One that ends in * is a beginning.
+    places: tuple[tuple[str, ...], ...]
+    excluded: bool
+
+    def written(self, mark: str) -> str:
+        places = (" | ".join(_lexeme(mark, one) for one in place) for place in self.places)
+        return "!" * self.excluded + "(" + " <-> ".join(f"({place})" for place in places) + ")"
+
+
+class Wording:
+    def __init__(self, db: Session, text: str, field: str = "q") -> None:
+        if (count := len(words(text))) > MAX_WORDS:
+            raise BadInputError(f"{field} has {count} words; the limit is {MAX_WORDS}.", field)
+        self._choices = _parse(db, text)
+
+    @property
+    def anywhere(self) -> ColumnElement[bool]:
+        return _holds(self._written(""))
+
+    @property
+    def in_title(self) -> ColumnElement[bool]:
+        return _holds(self._written(IN_TITLE))
+
+    @property
+    def as_title_phrase(self) -> ColumnElement[bool]:
+        places = tuple(place for term in self._wanted for place in term.places)
+        return _holds(_Term(places, False).written(IN_TITLE) if places else "")
+
+    @property
+    def any_word(self) -> ColumnElement[Any]:
+        """For ranking, where each word that occurs should count."""
+        lexemes = {one: 0 for term in self._wanted for place in term.places for one in place}
+        return _query(" | ".join(_lexeme("", one) for one in lexemes) or "''''")
+
+    @property
+    def _wanted(self) -> list[_Term]:
+        return [term for choice in self._choices for term in choice if not term.excluded]
+
+    def _written(self, mark: str) -> str:
+        choices = (" | ".join(term.written(mark) for term in choice) for choice in self._choices)
+        return " & ".join(f"({choice})" for choice in choices)
+
+
+def _parse(db: Session, text: str) -> list[list[_Term]]:
+    choices: list[list[_Term]] = []
+    fillers: list[list[_Term]] = []
+    joined = negated = False
+    for found in _TERM.finditer(text.translate(_QUOTES)):
+        typed = found["phrase"] or found["word"] or ""
+        if found[0] in ("OR", "NOT"):
+            joined, negated = joined or typed == "OR", typed == "NOT"
+        elif said := words(typed):
+            places: list[tuple[str, ...]] = [(stem(word),) for word in said]
+            if typed.endswith(("*", "%")):
+                places[-1] = _beginning(db, said[-1][:MAX_WORD])
+            term = _Term(tuple(places), negated or bool(found["minus"]))
+            if found[0].lower() in _FILLERS:
+                fillers.append([term])
+            elif joined and choices:
+                choices[-1].append(term)
+            else:
+                choices.append([term])
+            joined = negated = False
+    return choices or fillers
+
+
+def _beginning(db: Session, start: str) -> tuple[str, ...]:
+    """The index holds stems, which can be shorter than the beginning of their word."""
+    if len(start) < 4:
+        return (start + "*",)
+    known = select(LabelRow.key).where(LabelRow.kind == "word", LabelRow.key.startswith(start))
+    stems = {stem(word) for word in db.scalars(known.order_by(LabelRow.key).limit(500))}
+    return (start + "*", *sorted(one for one in stems if not one.startswith(start)))
+
+
+def _lexeme(mark: str, lexeme: str) -> str:
+    # Words hold only letters and digits, so there is nothing to escape.
+    return f"'{mark}{lexeme.rstrip('*')}'" + ":*" * lexeme.endswith("*")
+
+
+def _query(written: str) -> ColumnElement[Any]:
+    return cast(literal(written), TSQUERY)
+
+
+def _holds(written: str) -> ColumnElement[bool]:
+    return ListingRow.words.bool_op("@@")(_query(written)) if written else false()
