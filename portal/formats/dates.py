@@ -88,13 +88,15 @@ def timestamp(moment: dt.datetime) -> str:
 
 def period_of(start: object, end: object, warn: Callable[[str], None]) -> Period:
     """The first and last day. An end such as `Present` or `unknown` is open."""
-    days = []
+    days, faults = [], []
     for value, is_end in ((start, False), (end, True)):
         try:
             days.append(date_of(value, end=is_end) if re.search(r"\d", str(value)) else None)
         except ValueError as error:
-            warn(f"the period's {'end' if is_end else 'start'} was left out: {error}")
+            faults.append(f"a date of the period was left out: {error}")
             days.append(None)
+    for fault in dict.fromkeys(faults):
+        warn(fault)
     first, last = days
     if first and last and first > last:
         warn(f"the period was left out: it starts ({first}) after it ends ({last})")

@@ -42,7 +42,7 @@ def from_bounds(west: object, south: object, east: object, north: object, warn: 
     if all(value is None or not str(value).strip() for value in given):
         return []
     try:
-        return [Part(_rectangle(*map(_degrees, EDGES, given), warn=warn))]  # type: ignore[call-arg]
+        return [Part(_rectangle(warn, *map(_degrees, EDGES, given)))]
     except SpatialError as error:
         return unusable(error, warn)
 
@@ -184,14 +184,15 @@ def _are_swapped(west: float, south: float, east: float, north: float) -> bool:
     return low > 90 and 90 + OVERSHOOT < high <= 360 and max(abs(west), abs(east)) <= 90
 
 
-def _rectangle(west: float, south: float, east: float, north: float, warn: Warn) -> Rectangle:
+def _rectangle(warn: Warn, west: float, south: float, east: float, north: float) -> Rectangle:
     if not (west or south or east or north):
         raise SpatialError("all of its numbers are 0")
     notes = []
     if _are_swapped(west, south, east, north):
         west, south, east, north = south, west, north, east
         notes.append(_SWAPPED)
-    if (furthest := max(south, north, key=abs)) and abs(furthest) > 90:
+    furthest = max(south, north, key=abs)
+    if abs(furthest) > 90:
         if abs(furthest) > 90 + OVERSHOOT:
             doubt = ", or were latitude and longitude swapped" * (max(abs(west), abs(east)) <= 90)
             raise SpatialError(f"latitude {furthest:g} is past the pole: is it mistyped{doubt}?")

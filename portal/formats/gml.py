@@ -107,7 +107,7 @@ def _numbers(text: str) -> list[float]:
 
 
 def _positions(element: Element, is_turned: bool) -> list[Position]:
-    found = []
+    found: list[Position] = []
     for each in element.iter("{*}posList", "{*}pos", "{*}coordinates"):
         text = (each.text or "").strip()
         numbers, stated = _numbers(text), _inherited(each, "srsDimension")

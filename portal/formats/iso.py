@@ -75,6 +75,8 @@ def reading_of(element: Element, place: str = "") -> Reading | Reject:
     warnings: list[str] = []
     if citations := find(element, "identificationInfo/*/citation/*"):
         about = find(element, "identificationInfo/*[{*}citation]")[0]
+        for other in citations[1:]:
+            warnings.append(f"it also describes {text(other, 'title')!r}; only its extent was read")
         _read_citation(record, citations[0])
         _read_parties(record, citations[0], about)
         _read_description(record, about)

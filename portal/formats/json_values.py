@@ -10,7 +10,7 @@ import ijson
 import orjson
 
 from portal.formats.reading import Found, Reject, UnreadableError
-from portal.formats.source import HEAD_CHARACTERS, Source
+from portal.formats.source import Source
 
 Json = dict[str, Any]
 # A record, its place and its text.
@@ -21,12 +21,13 @@ MAX_LINE = 32 * 2**20
 # How many records are looked at to tell a file's format: the first few may be damaged.
 _SAMPLE = 5
 _START = re.compile(r'[\s\x1e]*(?:\[\s*\{|\{\s*"|"\{)')
-_SECOND_LINE = re.compile(r'\s*[^\[\s][^\n]*[^\[,:\s][ \t]*\n\s*\x1e?\{\s*"|[^\n]*\},\s*\n\{"')
+_OBJECT_LINE = re.compile(r'\n[\x1e\ufeff]?\{ ?"')
 _LISTS = {
     "features.item": re.compile(r'"features"\s*:\s*\[\s*[{\]]'),
     "response.docs.item": re.compile(r'"response"\s*:[^\[]*"docs"\s*:\s*\['),
 }
-_SURROGATE = re.compile(r"\\u[dD][89a-fA-F][0-9a-fA-F]{2}")
+# An escaped pair of surrogates, which is kept, or else one alone.
+_SURROGATE = re.compile(r"(?i)(\\ud[89ab]\w\w\\ud[c-f]\w\w)|\\ud[89a-f]\w\w")
 
 
 def sample(source: Source) -> list[Json]:
@@ -35,7 +36,8 @@ def sample(source: Source) -> list[Json]:
     if _START.match(source.head):
         try:
             for _, _, value in itertools.islice(_values(source), _SAMPLE):
-                found += [value] * isinstance(value, dict)
+                if isinstance(value, dict):
+                    found.append(value)
         except UnreadableError:
             pass  # Reading will say so.
     return found
@@ -76,17 +78,22 @@ def write_each(values: Iterable[Json], path: Path, opening: bytes, closing: byte
 
 
 def _values(source: Source) -> Iterator[tuple[str, str, object]]:
-    head = source.head
-    is_array = head.lstrip().startswith("[")
-    prefix = "item" if is_array else next((p for p, at in _LISTS.items() if at.search(head)), "")
-    is_long_line = len(head) == HEAD_CHARACTERS and "\n" not in head.lstrip()
-    has_lines = bool(_SECOND_LINE.match(head)) and not (prefix and head.split("\n")[0][-1:] == ",")
-    is_one_line = "\n" not in head.strip() or is_long_line
+    prefix = _prefix(source.head.strip())
     with source.open_text() as text:
-        if not is_array and (has_lines or (is_one_line and not prefix)):
-            yield from _by_line(text)
-        else:
-            yield from _by_item(text, prefix)
+        yield from _by_line(text) if prefix is None else _by_item(text, prefix)
+
+
+def _prefix(head: str) -> str | None:
+    """Where the records lie in one document, as `ijson` says it; None for one a line."""
+    if head.startswith("["):
+        return "item"
+    first, _, rest = head.partition("\n")
+    if isinstance(_parsed(first), dict):
+        return None
+    for prefix, start in _LISTS.items():
+        if start.search(head):
+            return prefix
+    return None if not rest or _OBJECT_LINE.search(head) else ""
 
 
 def _by_line(text: TextIO) -> Iterator[tuple[str, str, object]]:
@@ -109,7 +116,7 @@ def _parsed(text: str) -> object:
         value = orjson.loads(text)
     except orjson.JSONDecodeError as error:
         # Half an emoji is what is left where a program cut a text short.
-        whole = _SURROGATE.sub("", text)
+        whole = _SURROGATE.sub(r"\1", text)
         return error if whole == text else _parsed(whole)
     return _unquoted(value)
 

@@ -19,6 +19,7 @@ _BODY_WORDS = """
     ministere ministerio ministry museum national nations navy network nl observatory office
     organisation organization partnership petroleum plc productions program programme project pty
     publishers publishing research resources school section service services servicio societe
+    direccion direction ministerie ministero serviciul kartographische club collection fund
     society sons staff states survey surveys systems team technologies unit universidad
     universitat universite university verlag
 """
@@ -26,8 +27,11 @@ _BODIES = frozenset(_BODY_WORDS.split())
 # Libraries file a government's bodies under its country: "Turkey, Erkânıharbiye".
 _UNDER_PLACE = re.compile(r"[^,.]{4,}\. \w{3}|[^,]+, (?:[^ ,]+ ){4}|.*\w{4}\., \w{4}")
 _LIFE = re.compile(
-    r",? \(?(?:(?:active|approximately|fl\.|ca\.|b\.|d\.|born|died) ?)*-?\d{4}(?!\d)[^,]*$"
+    r"(?i),? \(?-?(?:(?:active|approximately|fl\.|ca\.|b\.|d\.|born|died) ?)*-?\d{4}(?!\d).*$"
     r"|, (?:active )?\d\dth cent.*$"
+)
+_TRADE = re.compile(
+    r"(?i), (?:cartographer|donor|draughtsman|engraver|printer|publisher|surveyor)[ a-z]*\.?$"
 )
 _FULLER_FORM = re.compile(r" \([^()]*\)")
 _CLOSING_STOP = re.compile(r"(?<=[^\W\d]{3})(?<!Ltd|Inc|Pty)(?<!Corp|Dept)\.$")
@@ -92,11 +96,9 @@ def _by_commas(run: str) -> list[str]:
 
 @functools.lru_cache(maxsize=4096)
 def _heading(name: str, role: Role) -> Author:
-    name = name.rstrip(",")
-    if name.startswith("[") and name.endswith("]"):
-        name = name[1:-1]
+    name = _TRADE.sub("", re.sub(r"^\[([^\]]+)\]\.?$", r"\1", name.rstrip(","))) or name
     lifeless = _LIFE.sub("", name)
-    has_life = lifeless != name and "," in name
+    has_life = "," in name and lifeless not in (name, "")
     bare = _CLOSING_STOP.sub("", _FULLER_FORM.sub("", lifeless).rstrip(","))
     has_initials = bool(re.match(r"(\w{2,} )?(\w\. ?)+ ?\w{2,}$", bare))
     reads_as_person = ("," in bare and not _UNDER_PLACE.match(bare)) or has_initials

@@ -77,7 +77,7 @@ def recognises(source: Source) -> bool:
         return False
     sample = json_values.sample(source)
     if not sample:
-        return json_values.mentions(source, "conformsTo", "contacts", "numberMatched")
+        return json_values.mentions(source, "conformsTo", "contacts", "time")
     return any(map(_is_record, sample))
 
 

@@ -34,7 +34,7 @@ def parse(document: bytes) -> Element:
     try:
         root = etree.fromstring(document, parser)
     except etree.XMLSyntaxError as error:
-        raise _malformed(error) from None
+        raise _malformed(error.msg) from None
     _refuse_entities(root)
     return root
 
@@ -70,23 +70,35 @@ def _ended(source: Source, tags: tuple[str, ...]) -> Iterator[Element]:
     )
     with source.open_text() as text:
         # The declaration goes, since editors change the encoding and leave it standing.
-        chunk, fault = _DECLARATION.sub("", text.read(_CHUNK)), None
-        while fault is None:
-            try:
-                if chunk:
-                    parser.feed(chunk.encode())
-                else:
-                    parser.close()
-            except etree.XMLSyntaxError as error:
-                fault = error
-            for _, element in parser.read_events():
-                _refuse_entities(element)
-                yield element
-            if not chunk:
-                break
+        chunk = _DECLARATION.sub("", text.read(_CHUNK))
+        while chunk:
+            fault = _fed(parser, chunk)
+            yield from _elements(parser)
+            if fault:
+                raise _malformed(fault)
             chunk = text.read(_CHUNK)
-    if fault:
-        raise _malformed(fault)
+    try:
+        parser.close()
+    except etree.XMLSyntaxError as error:
+        # What the parser still gives after this may have been cut short.
+        raise _malformed(error.msg) from None
+    yield from _elements(parser)
+
+
+def _fed(parser: etree.XMLPullParser, chunk: str) -> str:
+    """The fault that stopped the parser, if any. It raises none for a name such as `&nbsp;`."""
+    try:
+        parser.feed(chunk.encode())
+    except etree.XMLSyntaxError as error:
+        return error.msg
+    fatal = parser.feed_error_log.filter_from_fatals()
+    return next((f"{each.message}, line {each.line}, column {each.column}" for each in fatal), "")
+
+
+def _elements(parser: etree.XMLPullParser) -> Iterator[Element]:
+    for _, element in parser.read_events():
+        _refuse_entities(element)
+        yield element
 
 
 def _refuse_entities(element: Element) -> None:
@@ -95,8 +107,8 @@ def _refuse_entities(element: Element) -> None:
         raise UnreadableError(_ENTITIES)
 
 
-def _malformed(error: etree.XMLSyntaxError) -> UnreadableError:
-    return UnreadableError(f"it is not well-formed XML ({error.msg})")
+def _malformed(fault: str) -> UnreadableError:
+    return UnreadableError(f"it is not well-formed XML ({fault})")
 
 
 @functools.cache
