@@ -21,6 +21,7 @@ _MARKS = str.maketrans(
     | dict.fromkeys("″”“ʺ", '"')
 )
 _WORDS = (
+    (re.compile(r"(?<![\d.])(\d{1,3})\.(\d\d)\.(\d\d)(?!\d)"), r"\1:\2:\3"),
     (re.compile(r"(?<![a-z])(?:(n)orth|(s)outh|(e)ast|(w)est)\b", re.I), r"\1\2\3\4"),
     # In 20d30m15s the s is seconds; in 20d30mS and 20°30'15s it is south.
     (re.compile(r"(?<=[mM])(\s*[\d.,]+)s(?![a-z]{2})"), r'\1"'),

@@ -62,10 +62,10 @@ def _check_coordinates(geometry: BaseGeometry) -> None:
         raise SpatialError("the shape is empty")
     if len(points) > MAX_VERTICES:
         raise SpatialError(f"the shape has {len(points):,} points; the limit is {MAX_VERTICES:,}")
-    longitude, latitude = np.abs(points).max(axis=0)
-    if not np.isfinite(longitude + latitude):
+    longitude, latitude = points[np.abs(points).argmax(axis=0), [0, 1]]
+    if not np.isfinite(points).all():
         raise SpatialError("the shape has a coordinate that is not a finite number")
-    if longitude > MAX_LONGITUDE:
+    if abs(longitude) > MAX_LONGITUDE:
         raise SpatialError(f"the shape reaches longitude {longitude:g}: is it in degrees?")
-    if latitude > 90:
+    if abs(latitude) > 90:
         raise SpatialError(f"the shape reaches latitude {latitude:g}, but latitudes end at ±90°")

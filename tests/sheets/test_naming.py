@@ -43,6 +43,7 @@ def test_a_name_or_number_with_a_cue_is_unambiguous(title, expected):
         ("Geologic map of the Healy D-4 quadrangle, Alaska", "healy?"),
         ("Healy A-1, A-2 and Mount Hayes (B-6) quadrangles", "healy? mount-hayes?"),
         ("Beechey Point A-2 NE", "beechey-point?"),
+        ("Cold Bay Sheet No. 2 of 25", "cold-bay?"),
         ("Coal in the northern part of the Healy quadrangle", "healy?"),
         ("The southeastern Eagle quadrangle", "eagle?"),
         ("Fairbanks quadrangle, 1:63,360", "fairbanks?"),

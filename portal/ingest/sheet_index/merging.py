@@ -30,7 +30,7 @@ def merge(index: Index, grids: Grids, series: str, *, take_shapes: bool) -> list
             old = _match(row, grids, series) if series in grids.series else None
             if old:
                 sheet = _renamed(merged.get(old.id, old), row)
-                if take_shapes and row.area:
+                if take_shapes and row.area and not _is_as_before(old, row.area):
                     sheet = replace(sheet, shape=_shape(row.area))
             elif take_shapes and row.area:
                 sheet = _new(row, row.area, series)
@@ -116,6 +116,10 @@ def _aliases(name: str, *others: str) -> tuple[str, ...]:
 
 def _shape(area: BaseGeometry) -> Rectangle | BaseGeometry:
     return as_rectangle(area) or area
+
+
+def _is_as_before(sheet: Sheet, area: BaseGeometry) -> bool:
+    return bool(sheet.geometry.symmetric_difference(area).area <= area.length * SNAP)
 
 
 def _likeness(first: BaseGeometry, second: BaseGeometry) -> float:
