@@ -17,8 +17,8 @@ from portal.formats.writing import WriteOptions
 from portal.record import FIELDS, Author, Entry, Record, Role
 from spatial.repair import Warn
 
-_START = re.compile(r"^\s*TY\s+-\s*[A-Z]", re.MULTILINE | re.IGNORECASE)
-_TAG = re.compile(r"\s*([A-Za-z][A-Za-z0-9])(?:\s\s+|\t)-(.*)|([A-Z][A-Z0-9]) -( .*|$)")
+_START = re.compile(r"^[ \t]*TY\s+-\s*[A-Z]", re.MULTILINE | re.IGNORECASE)
+_TAG = re.compile(r"\s*([A-Za-z][A-Za-z0-9])(?:\s\s+|\t)[-–](.*)|([A-Z][A-Z0-9]) -( .*|$)")
 _CODES = {
     "Journal article": "JOUR",
     "Book": "BOOK",
@@ -68,7 +68,7 @@ class _Item:
 
 
 def recognises(source: Source) -> bool:
-    return "\0" not in source.head and bool(_START.search(source.head[:5000]))
+    return not source.is_binary and bool(_START.search(source.head[:5000]))
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Found]:

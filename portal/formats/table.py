@@ -20,7 +20,7 @@ _DAYS = {name for name, field in FIELDS.items() if field.kind is dt.date}
 def recognises(source: Source) -> bool:
     if source.suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods") or is_binary_table(source):
         return True
-    if "\0" in source.head or source.head.lstrip()[:1] in "{[<":
+    if source.is_binary or source.head.lstrip()[:1] in "{[<":
         return False
     table = next(read_tables(source, lambda name: bool(ordinary(name))), None)
     targets = {found[0] for name in (table.columns if table else ()) if (found := ordinary(name))}

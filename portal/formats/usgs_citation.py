@@ -20,7 +20,8 @@ def citation(record: Record) -> str:
     work = record.larger_work
     if work and not re.match(r"(in|of|chap\.?|pt\.)\s", work, re.IGNORECASE):
         work = f"in {work}"
-    head = _join(_authors(record), _year(record), title, work)
+    authors, year = _authors(record), _year(record)
+    head = _join(authors, year or "[n.d.]", title, work) if authors else _join(title, year, work)
     tail = _join(
         *_imprint(record),
         _pages(record),
@@ -54,7 +55,7 @@ def _name(author: Author) -> str:
     surname, _, rest = author.name.partition(", ")
     given, _, suffix = rest.partition(", ")
     found = _GIVEN.findall(given)
-    if author.corporate or len(found) < 2:
+    if author.corporate or (len(found) < 2 and len(given) != 1) or not found:
         return author.name
     if found[-1][1].lower() in _SUFFIXES:
         suffix = given.split()[-1]
@@ -67,7 +68,7 @@ def _name(author: Author) -> str:
 
 def _year(record: Record) -> str:
     if record.year is None:
-        return "[n.d.]" if _authors(record) else ""
+        return ""
     marks = {"estimated": "[{}?]", "discovered": "[{}]"}
     year = marks.get(record.year_type.lower(), "{}").format(record.year)
     later = record.release_year not in (None, record.year)
@@ -82,7 +83,7 @@ def _imprint(record: Record) -> list[str]:
         return [record.publication_place, record.publisher, record.volpart, record.other_details]
     if issue := re.fullmatch(r"(\w+) ?\(([^()]+)\)", record.volpart):
         return [record.source, f"v. {issue[1]}", f"no. {issue[2]}", record.other_details]
-    if _is_range(record.pages) and record.volpart.isdigit() and not _is_series(record):
+    if record.volpart.isdigit() and not _is_series(record):
         return [record.source, f"v. {record.volpart}", record.other_details]
     named = record.publisher.lower() in record.source.lower()
     if not _is_series(record):

@@ -13,6 +13,8 @@ from portal.record import Field
 from spatial.repair import Warn
 
 MAX_MONEY = Decimal(10**9)
+# Digits and marks as a Chinese or Japanese keyboard types them.
+NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 _BLANKS = frozenset(("", "-", "–", "—", "?", "n/a", "#n/a", "null", "nan", "\\n"))
 _UNSTATED = frozenset(("na", "none", "unknown", "n.d.", "nd", "undated"))
@@ -48,7 +50,7 @@ def parse_value(
     """
     if field.kind is str:
         return paragraphs(text) if field.long else line(text)
-    text = line(text)
+    text = line(text).translate(NARROW)
     if is_blank(text) or text.lower() in _UNSTATED:
         return field.default
     try:

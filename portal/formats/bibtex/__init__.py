@@ -20,7 +20,7 @@ from portal.formats.writing import WriteOptions
 from portal.record import Entry, Record
 from portal.words import words
 
-_ENTRY = re.compile(r"^\s*@\s*([A-Za-z]+)\s*[{(]\s*[^\s,=]*\s*[,=]", re.MULTILINE)
+_ENTRY = re.compile(r"^[ \t]*@\s*([A-Za-z]+)\s*[{(]\s*[^\s,=]*\s*[,=]", re.MULTILINE)
 _KINDS = {
     "Journal article": "article",
     "Book": "book",
@@ -49,7 +49,7 @@ _BIBLATEX = {"journaltitle": "journal", "location": "address", "keyword": "keywo
 
 def recognises(source: Source) -> bool:
     found = _ENTRY.search(source.head)
-    return bool(found) and "\0" not in source.head and source.head.lstrip()[0] not in "<{["
+    return bool(found) and not source.is_binary and source.head.lstrip()[0] not in "<{["
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Found]:

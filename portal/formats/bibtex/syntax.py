@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 
-import bibtexparser
 from bibtexparser import model
+from bibtexparser.entrypoint import parse_string
 
 from portal.formats.reading import Reject, UnreadableError
 
@@ -34,7 +34,7 @@ class Item:
 def items(lines: Iterable[str]) -> Iterator[Item | Reject]:
     macros = dict(_MONTHS)
     for first, text in _chunks(lines):
-        for block in bibtexparser.parse_string(text, parse_stack=[]).blocks:
+        for block in parse_string(text, parse_stack=[]).blocks:
             line = first + (block.start_line or 0)
             if isinstance(block, model.DuplicateFieldKeyBlock | model.DuplicateBlockKeyBlock):
                 block = block.ignore_error_block or block
@@ -43,7 +43,9 @@ def items(lines: Iterable[str]) -> Iterator[Item | Reject]:
             elif isinstance(block, model.Entry):
                 item = Item(block.entry_type.lower(), block.key, line, block.raw or text)
                 for each in block.fields:
-                    name, value = each.key.lower(), _value(each.value, macros, item.warnings)
+                    # A remark after the field before it ends up in the name.
+                    name = each.key.lower().rpartition("\n")[2].strip()
+                    value = _value(each.value, macros, item.warnings)
                     if item.fields.setdefault(name, value) != value:
                         item.warnings.append(f"{name} is given twice; the first was read")
                 yield item
@@ -60,6 +62,7 @@ def _chunks(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     """The text from each line that starts an entry, so that a broken one spoils no other."""
     first, kept, size = 0, list[str](), 0
     for number, line in enumerate(lines, 1):
+        line = line.replace("\0", "")
         if start := START.match(line):
             if kept:
                 yield first, "\n".join(kept)

@@ -150,7 +150,8 @@ class Columns:
         self, cells: dict[str, str], given: Footprint | None, scale: int | None, warn: Warn
     ) -> Footprint:
         parts = list(given.parts) if given else extent.stated_parts(cells, self._options.crs, warn)
-        if named := cells.get("sheets"):
+        # Graticule's own exports list the sheets that a shape merely lies on.
+        if (named := cells.get("sheets")) and not (parts and "extent_how" in cells):
             parts = extent.together(
                 parts, extent.sheet_parts(named, self._options.grids, scale, warn)
             )
@@ -207,7 +208,7 @@ def _implied_type(targets: Mapping[str, str]) -> str:
 
 
 def _closing_year(title: str) -> int | None:
-    found = re.search(r", (\d{4})(?:[-/]\d+)?$", title)
+    found = re.search(r", (\d{4})(?:[-/]\d+)?(?: \(.*\))?$", title)
     return dates.year_of(found[1]) if found else None
 
 

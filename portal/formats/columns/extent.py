@@ -10,7 +10,7 @@ import shapely
 from shapely.errors import ShapelyError
 
 from portal.formats import extents
-from portal.formats.values import parse_number
+from portal.formats.values import NARROW, parse_number
 from sheets.errors import AmbiguousSheetError, SheetError
 from sheets.grids import Grids
 from spatial.coordinates import Axis, parse_degrees, parse_position
@@ -111,12 +111,13 @@ def _corners(texts: dict[str, str], crs: str, warn: Warn) -> list[Part]:
         return []
     if missing := [name for name, text in texts.items() if not text]:
         raise SpatialError(f"{' and '.join(missing)} {'are' if missing[1:] else 'is'} missing")
+    texts = {name: text.translate(NARROW) for name, text in texts.items()}
     system = _system(crs)
     if system and not system.is_geographic:
         numbers = [float(parse_number(text)) for text in texts.values()]
         if max(map(abs, numbers)) <= 360:
             raise SpatialError(f"its numbers look like degrees, but {system.label} is projected")
-        shape = shapely.box(*numbers) if numbers[2:] else shapely.Point(numbers)
+        shape = shapely.multipoints(np.reshape(numbers, (-1, 2))).envelope
         return parts_of(system.to_wgs84(shape, warn), crs=system.label)
     numbers = _degrees(texts, warn)
     if numbers[2:]:
@@ -145,7 +146,7 @@ def _degrees(texts: dict[str, str], warn: Warn) -> list[float]:
     except ValueError:
         pass
     else:
-        if max(map(abs, numbers)) > 1000:
+        if 1000 < max(map(abs, numbers)) < np.inf:
             raise SpatialError("its numbers are not degrees; name their system with --crs")
         return numbers
     axes: list[Axis] = ["longitude", "latitude"] * (len(texts) // 2)

@@ -123,11 +123,14 @@ def _known() -> dict[str, tuple[str, int]]:
     known: dict[str, tuple[str, int]] = {}
     for target in TARGETS[:-1]:
         label = FIELDS[target].label if target in FIELDS else ""
-        # Shapefiles cut names to ten characters.
-        spellings = [target, label, *_NAMES.get(target, "").split(", "), target[:10]]
-        for rank, name in enumerate(spellings):
-            if name and (name != target[:10] or rank == 0 or squash(name) not in known):
+        for rank, name in enumerate([target, label, *_NAMES.get(target, "").split(", ")]):
+            if name:
                 known.setdefault(squash(name), (target, rank))
+    # Shapefiles cut names to ten characters.
+    cuts = [target[:10] for target in TARGETS]
+    for target, cut in zip(TARGETS, cuts, strict=True):
+        if len(target) > len(cut) and cuts.count(cut) == 1:
+            known.setdefault(squash(cut), (target, 15))
     return known
 
 

@@ -10,6 +10,7 @@ from spatial.repair import Warn
 
 
 def read_authors(text: str, surname: str, warn: Warn) -> tuple[Author, ...]:
+    text = re.sub(r",? ?\bet al\.?$", "", text)
     if not text:
         return (Author(surname),) if surname else ()
     found = _find(text, surname)
@@ -26,7 +27,7 @@ def read_authors(text: str, surname: str, warn: Warn) -> tuple[Author, ...]:
     tail = re.match(r",? (Jr|Sr|II|III|IV)\b\.?| [^,;&]*?(?=,|;| and | &|$)", rest)
     if not given:
         # The surname stands first: "Lima Lobato, E.M. and Palma, J."
-        tail = re.match(r",? (?!and |& )([^,;&]+?)(?=,|;| and | &|$)", rest)
+        tail = re.match(r",? (?!and |& )([^,;&]+?(?:, [JS]r\.?)?)(?=,|;| and | &|$)", rest)
         given = tail[1] if tail else ""
     elif tail and tail[1]:
         given += f", {tail[0].strip(' ,')}"
@@ -71,7 +72,7 @@ def _find(text: str, surname: str) -> re.Match[str] | None:
 
 
 def _others(text: str) -> tuple[Author, ...]:
-    text = re.sub(r"^[\s,]*(?:(?:and|&) )?|,? ?\bet al\.?$", "", text)
+    text = re.sub(r"^[\s,]*(?:(?:and|&) )?", "", text)
     if ";" in text or not names.is_body(text):
         return names.authors(text)
     # A body among people must not swallow them.

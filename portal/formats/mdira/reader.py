@@ -22,14 +22,14 @@ from sheets.grids import Grids
 from spatial.footprint import Footprint, Part
 from spatial.repair import Warn
 
-_LINE = re.compile(r'^\s*"?(NUMBERED[_ -]?SERIES|ACADEMIC|OTHER)"?\s*\|(.*\|){5}', re.I | re.M)
+_LINE = re.compile(r'^[ \t]*"?(NUMBERED[_ -]?SERIES|ACADEMIC|OTHER)"?\s*\|(.*\|){5}', re.I | re.M)
 _TYPES = {"".join(words(kind)): kind for kind in ELEMENTS}
 _ROLE = re.compile(r",?\s+\(?(ed|comp)s?\.\)?$")
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 
 
 def recognises(source: Source) -> bool:
-    return bool(_LINE.search(source.head[:10_000])) and "\0" not in source.head
+    return bool(_LINE.search(source.head[:10_000])) and not source.is_binary
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Found]:

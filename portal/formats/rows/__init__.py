@@ -1,6 +1,7 @@
 """The rows of a CSV, Excel, OpenDocument or DBF table, as people save them."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from portal.formats.source import Source
 from portal.formats.text import line
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+_TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,10 +104,19 @@ def _header_at(lines: list[Line], known: Known) -> int:
     return scores.index(best)
 
 
+def _is_furniture(cells: list[str]) -> bool:
+    """A comment, a ruled line or a row of totals."""
+    first, *rest = filter(None, cells)
+    if _TOTAL.fullmatch(first):
+        return bool(rest) and all(re.fullmatch(r"[-\d., ]+", cell) for cell in rest)
+    if first.startswith(("# ", "##", "```")):
+        return not rest
+    return not any(re.search(r"\w", cell) for cell in (first, *rest))
+
+
 def _rows(lines: Iterable[Line], header: Line, columns: list[str], delimiter: str) -> Iterator[Row]:
     for place, cells, fault in lines:
-        is_comment = cells[0].startswith(("# ", "##")) and len(columns) > 1 and not any(cells[1:])
-        if cells == header.cells or is_comment:
+        if cells == header.cells or (len(columns) > 1 and _is_furniture(cells)):
             continue
         named = dict(zip_longest(columns, cells[: len(columns)], fillvalue=""))
         if any(extra := cells[len(columns) :]):

@@ -23,7 +23,7 @@ csv.field_size_limit(max(MAX_CELL, csv.field_size_limit()))
 
 
 def grid(source: Source, known: Known) -> Grid:
-    if "\0" in source.head.rstrip("\0"):
+    if source.is_binary:
         raise UnreadableError("it is neither text, a workbook nor a DBF file")
     stated = _STATED.match(source.head)
     delimiter = stated[1] if stated else max(_DELIMITERS, key=lambda d: _fit(source.head, d, known))

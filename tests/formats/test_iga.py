@@ -1,0 +1,111 @@
+import pytest
+import shapefile
+
+from portal.formats.iga.people import read_authors
+from portal.formats.spreadsheet import write_csv, write_xlsx
+
+PAPER = {
+    **{"AUTHORS": "Ana M. Peña Ruiz and Tom Hale", "LAST1": "Peña Ruiz", "TITLE": "Scaling"},
+    **{"CONFERENCE": "Test Congress", "YEAR": 2003, "SESSION": "4 Wells", "PAPERNUMBE": "T01"},
+    **{"WEBSITE": "http://example.org/", "WEBSITEDIR": "TC/2003/", "FILENAME": "T01.PDF"},
+    **{"ABSTRACTWW": "http://example.net", "ABSTRACTDR": "/Texts", "ABSTRACTFL": "T01.TXT"},
+    **{"KEYWORDS": "Iceland , silica", "FILESIZE": "300KB", "LANGUAGE": "English"},
+    **{"COPYRIGHT": "Test Society", "ORDERURL": "http://example.org/order"},
+}
+
+
+@pytest.fixture
+def table(tmp_path, read_file):
+    def read(*papers, name="a.csv"):
+        path, header = tmp_path / name, list(papers[0])
+        rows = [list(paper.values()) for paper in papers]
+        if path.suffix == ".dbf":
+            with shapefile.DbfWriter(path, encoding="cp1252") as file:
+                for field in header:
+                    file.field(
+                        field, "N" if field == "YEAR" else "C", 10 if field == "YEAR" else 60
+                    )
+                for row in rows:
+                    file.record(*row)
+        else:
+            (write_csv if path.suffix == ".csv" else write_xlsx)(path, header, rows)
+        return read_file(name)
+
+    return read
+
+
+@pytest.mark.parametrize("name", ["a.csv", "a.xlsx", "a.dbf"])
+def test_a_paper(table, tmp_path, name):
+    (tmp_path / "texts").mkdir()
+    (tmp_path / "texts/t01.txt").write_bytes("Silica at 250 °C.\r\n".encode("cp1252"))
+    found = table(PAPER, name=name)
+    (paper,) = found.records
+    assert [author.name for author in paper.authors] == ["Peña Ruiz, Ana M.", "Hale, Tom"]
+    assert (paper.title, paper.year, paper.abstract) == ("Scaling", 2003, "Silica at 250 °C.")
+    assert (paper.source, paper.session, paper.volpart) == ("Test Congress", "4 Wells", "T01")
+    assert (paper.language, paper.file_size, paper.copyright) == (
+        "English",
+        "300KB",
+        "Test Society",
+    )
+    assert paper.keywords == ("Iceland", "silica")
+    assert {link.kind: link.url for link in paper.links} == {
+        "download": "http://example.org/TC/2003/T01.PDF",
+        "abstract": "http://example.net/Texts/T01.TXT",
+        "order": "http://example.org/order",
+    }
+    assert found.warnings + found.notices == []
+
+
+@pytest.mark.parametrize(
+    ("text", "surname", "names"),
+    [
+        (
+            "Enrique M. Lima Lobato and Julio Palma",
+            "Lima Lobato",
+            "Lima Lobato, Enrique M.|Palma, Julio",
+        ),
+        ("Ana Peña-Ruiz, T. Hale, and X. Wu", "PENA RUIZ", "Peña-Ruiz, Ana|Hale, T.|Wu, X."),
+        ("Ana Peña Ruiz & Tom Hale", "Peña", "Peña Ruiz, Ana|Hale, Tom"),
+        ("Peña Ruiz, A.M., Hale, T. and Wu, X.", "Peña Ruiz", "Peña Ruiz, A.M.|Hale, T.|Wu, X."),
+        ("Wu Xiaoming and Tom Hale", "Wu", "Wu, Xiaoming|Hale, Tom"),
+        ("Tom Hale, Jr. and Ann Ng", "Hale", "Hale, Tom, Jr.|Ng, Ann"),
+        ("Tom Hale, Ann Ng and Steam Company", "Hale", "Hale, Tom|Ng, Ann|Steam Company"),
+        ("Tom Hale et al.", "Hale", "Hale, Tom"),
+        ("Tom Hale and Ann Ng", "", "Hale, Tom|Ng, Ann"),
+    ],
+)
+def test_authors(text, surname, names):
+    assert "|".join(each.name for each in read_authors(text, surname, pytest.fail)) == names
+
+
+def test_absent_fields_are_a_warning(table):
+    found = table({"title": "A", "Last1": "Ng", "Authors": "Tom Hale", "Room": "4"})
+    assert found.records[0].authors[0].name == "Hale, Tom"
+    assert "absent: CONFERENCE, YEAR, " in found.notices[0]
+    assert found.notices[1].endswith("not read: Room")
+    assert "LAST1 is 'Ng'" in found.warnings[0]
+
+
+def test_societies_merge_without_doubles_or_overwriting(table):
+    ours = table(PAPER, PAPER | {"TITLE": "Another paper with that number"})
+    mirrored = PAPER | {"WEBSITE": "http://example.com/", "CONFERENCE": "TEST CONGRESS"}
+    theirs = table(
+        mirrored, PAPER | {"CONFERENCE": "Workshop"}, PAPER | {"YEAR": 2004}, name="b.dbf"
+    )
+    assert ours.keys[0] == theirs.keys[0]
+    assert not theirs.readings[0].local
+    assert len({*ours.keys, *theirs.keys}) == 4
+
+
+def test_a_changed_abstract_changes_the_original(table, tmp_path):
+    before = table(PAPER).readings[0].original
+    (tmp_path / "T01.TXT").write_text("New")
+    assert table(PAPER).readings[0].original != before
+
+
+@pytest.mark.parametrize("file", ["../secret.txt", "secret.key"])
+def test_an_abstract_is_only_a_text_file_inside_the_folder(table, tmp_path, file):
+    (tmp_path / "in").mkdir()
+    (tmp_path / "in" / file).write_text("secret")
+    assert table(PAPER | {"ABSTRACTFL": file}, name="in/a.csv").records[0].abstract == ""
