@@ -10,6 +10,11 @@ export UV_SYSTEM_CERTS ?= true
 ifdef PIP_INDEX_URL
 export UV_DEFAULT_INDEX ?= $(PIP_INDEX_URL)
 endif
+# Where Python may not save bytecode, as in many containers, every start would compile it anew.
+ifdef PYTHONDONTWRITEBYTECODE
+export UV_COMPILE_BYTECODE ?= true
+endif
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints requirements.lock
 # Tests read only its XML schemas, and its own requirements would hold ours back.
 SCHEMAS := pycsw==2.6.2
