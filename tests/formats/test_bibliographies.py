@@ -13,7 +13,7 @@ BIB = r"""
   Author = {M{\"u}ller, J\"{o}rn and Piet van der Berg and Hale, Jr., Tom
     and {Rocks and Ore} and others},
   title = "Côte {G}old --- 50\% of {"}it{"}, 1:250~000",
-  institution = {State } # gs, % a remark
+  institution = {State } # gs, % a remark, by me
   year = 2001, month = jun, number = {01--5},
   url = {http://example.org/~ng/a\_b--c},
 }
@@ -77,6 +77,11 @@ def test_a_broken_entry_spoils_no_other(read_file):
     assert [record.title for record in found.records] == ["A", "C"]
     assert len(set(found.keys)) == 2
     assert [reject[:16] for reject in found.rejects] == ["line 2: the entr", "line 4: it has n"]
+
+
+def test_a_missing_comma_is_not_read_into_the_title(read_file):
+    found = read_file("a.bib", "@book{a,\n title = {A}\n year = {1990}\n}")
+    assert "a comma is missing" in found.rejects[0]
 
 
 def test_macros_cannot_fill_the_memory(read_file):

@@ -81,8 +81,8 @@ def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(tmp_path):
     with xlsxwriter.Workbook(tmp_path / "a.xlsx") as book:
         sheet = book.add_worksheet()
         sheet.write("A1", "name")
-        sheet.write("XFD1048576", "x")
-    with pytest.raises(UnreadableError, match="column XFD and row 1,048,576"):
+        sheet.write("XFD1000", "x")
+    with pytest.raises(UnreadableError, match="column XFD and row 1,000"):
         rows(tmp_path / "a.xlsx")
 
 

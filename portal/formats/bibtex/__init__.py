@@ -9,7 +9,7 @@ from portal.formats.addresses import bare_doi, links_in
 from portal.formats.bibtex.latex import to_latex, to_text, verbatim
 from portal.formats.bibtex.people import read_names, write_names
 from portal.formats.bibtex.syntax import Item, items
-from portal.formats.columns.lists import split
+from portal.formats.columns.lists import join, split
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.links import distinct
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
@@ -123,13 +123,8 @@ def _texts(record: Record, kind: str) -> dict[str, str]:
         "institution" if kind == "techreport" else "publisher": record.publisher,
         "school": record.institution,
         "scale": f"1:{record.scale}" if record.scale else "",
-        "keywords": _keywords(record.keywords or record.themes),
+        "keywords": join(record.keywords or record.themes),
     }
-
-
-def _keywords(keywords: tuple[str, ...]) -> str:
-    has_comma = any("," in keyword for keyword in keywords)
-    return "; ".join(keywords) + ";" * (len(keywords) == 1) if has_comma else ", ".join(keywords)
 
 
 def _parents(source: Source) -> dict[str, dict[str, str]]:

@@ -13,10 +13,11 @@ from portal.formats.reading import Reject, UnreadableError
 
 # Each string macro can double the one before it.
 MAX_VALUE = 1_000_000
-START = re.compile(r"\s*@\s*([A-Za-z]+)\s*[{(]")
 
+_START = re.compile(r"\s*@\s*([A-Za-z]+)\s*[{(]")
+_FIELD = re.compile(r"\s*[\w-]+\s*=")
 _MONTHS = {name[:3].lower(): name for name in calendar.month_name if name}
-_MARK = re.compile(r'\\.|[{}"#]', re.DOTALL)
+_MARK = re.compile(r'\\.|[{}"#=]', re.DOTALL)
 # Its faults come back as blocks, and are reported as rejects.
 logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
 
@@ -38,24 +39,30 @@ def items(lines: Iterable[str]) -> Iterator[Item | Reject]:
             line = first + (block.start_line or 0)
             if isinstance(block, model.DuplicateFieldKeyBlock | model.DuplicateBlockKeyBlock):
                 block = block.ignore_error_block or block
-            if isinstance(block, model.String):
-                macros[block.key.lower()] = _value(block.value, macros, [])
-            elif isinstance(block, model.Entry):
-                item = Item(block.entry_type.lower(), block.key, line, block.raw or text)
-                for each in block.fields:
-                    # A remark after the field before it ends up in the name.
-                    name = each.key.lower().rpartition("\n")[2].strip()
-                    value = _value(each.value, macros, item.warnings)
-                    if item.fields.setdefault(name, value) != value:
-                        item.warnings.append(f"{name} is given twice; the first was read")
-                yield item
-            elif isinstance(block, model.ParsingFailedBlock):
-                cause = str(getattr(block.error, "abort_reason", block.error)).strip()
+            try:
+                if isinstance(block, model.String):
+                    macros[block.key.lower()] = _value(block.value, macros, [])
+                elif isinstance(block, model.Entry):
+                    yield _item(block, line, macros)
+                elif isinstance(block, model.ParsingFailedBlock):
+                    raise ValueError(getattr(block.error, "abort_reason", block.error))
+            except ValueError as error:
                 yield Reject(
                     place=f"line {line}",
-                    reason=f"the entry is not BibTeX; check its braces and commas ({cause})",
+                    reason=f"the entry is not BibTeX; check its braces and commas ({error})",
                     original=text.strip(),
                 )
+
+
+def _item(entry: model.Entry, line: int, macros: dict[str, str]) -> Item:
+    item = Item(entry.entry_type.lower(), entry.key, line, entry.raw or "")
+    for each in entry.fields:
+        # A remark after the field before it ends up in the name.
+        name = each.key.lower().rpartition("\n")[2].strip()
+        value = _value(each.value, macros, item.warnings)
+        if item.fields.setdefault(name, value) != value:
+            item.warnings.append(f"{name} is given twice; the first was read")
+    return item
 
 
 def _chunks(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
@@ -63,12 +70,12 @@ def _chunks(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
     first, kept, size = 0, list[str](), 0
     for number, line in enumerate(lines, 1):
         line = line.replace("\0", "")
-        if start := START.match(line):
+        if start := _START.match(line):
             if kept:
                 yield first, "\n".join(kept)
             first, kept, size = number, [f"@{start[1]}{line[start.end() - 1 :].rstrip()}"], 0
         elif kept and not re.match(r"\s*%+\s*(@|[\w-]+\s*=|[})]?\s*$)", line):
-            kept.append(line.rstrip())
+            kept.append(_without_remark(line).rstrip())
             if (size := size + len(line)) > MAX_VALUE:
                 raise UnreadableError(f"the entry at line {first} is over {MAX_VALUE:,} characters")
     if kept:
@@ -92,13 +99,23 @@ def _value(raw: str, macros: dict[str, str], warnings: list[str]) -> str:
 
 
 def _pieces(raw: str) -> Iterator[str]:
-    """What `#` joins."""
+    """What `#` joins. The library lets a missing comma pass, and gives two fields as one."""
     start, depth, quoted = 0, 0, False
-    for mark in _MARK.finditer(raw) if "#" in raw else ():
+    for mark in _MARK.finditer(raw):
         depth += {"{": 1, "}": -1}.get(mark[0], 0)
         if mark[0] == '"' and not depth:
             quoted = not quoted
-        elif mark[0] == "#" and not depth and not quoted:
+        elif depth or quoted:
+            continue
+        elif mark[0] == "=":
+            raise ValueError(f"a comma is missing in {raw[: mark.end()][-40:]!r}")
+        elif mark[0] == "#":
             yield raw[start : mark.start()].strip()
             start = mark.end()
     yield raw[start:].strip()
+
+
+def _without_remark(line: str) -> str:
+    code, _, remark = line.rpartition(" %")
+    is_whole = code.count("{") == code.count("}") and code.count('"') % 2 == 0
+    return code if is_whole and _FIELD.match(code) and "}" not in remark else line

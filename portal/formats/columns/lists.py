@@ -28,6 +28,13 @@ def split(text: str, *, commas: bool = True) -> tuple[str, ...]:
     return lines(text.split(",") if commas and len(pieces) == 1 else pieces)
 
 
+def join(values: tuple[str, ...]) -> str:
+    """As `split` takes it apart again."""
+    if any("," in value for value in values):
+        return "; ".join(values) + ";" * (len(values) == 1)
+    return ", ".join(values)
+
+
 def add(record: Record, target: str, column: str, text: str, warn: Warn) -> None:
     if target in _ROLES:
         record.authors += names.authors(text.replace("\n", ";"), _ROLES[target])

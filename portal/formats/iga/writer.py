@@ -5,6 +5,7 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from portal.errors import BadInputError
+from portal.formats.columns.lists import join
 from portal.formats.iga.layout import ABSTRACT, AS_IS, EXTRA, PAPER, STANDARD
 from portal.formats.iga.people import write_authors
 from portal.formats.spreadsheet import Cell, write_csv, write_xlsx
@@ -34,13 +35,9 @@ def _row(entry: Entry) -> list[Cell]:
     )
     said |= zip(PAPER, _pieces(urls.get("download") or urls.get("page", "")), strict=True)
     said |= zip(ABSTRACT, _pieces(urls.get("abstract", "")), strict=True)
-    keywords = record.keywords or record.themes
-    has_comma = any("," in keyword for keyword in keywords)
     said |= {
         "YEAR": record.year,
-        "KEYWORDS": "".join(f"{k}; " for k in keywords).strip()
-        if has_comma
-        else ", ".join(keywords),
+        "KEYWORDS": join(record.keywords or record.themes),
         "ABSTRACT": record.abstract,
         "ORDERURL": urls.get("order", ""),
     }
