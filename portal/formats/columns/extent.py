@@ -117,7 +117,7 @@ def _corners(texts: dict[str, str], crs: str, warn: Warn) -> list[Part]:
         numbers = [float(parse_number(text)) for text in texts.values()]
         if max(map(abs, numbers)) <= 360:
             raise SpatialError(f"its numbers look like degrees, but {system.label} is projected")
-        shape = shapely.multipoints(np.reshape(numbers, (-1, 2))).envelope
+        shape = shapely.MultiPoint(np.reshape(numbers, (-1, 2))).envelope
         return parts_of(system.to_wgs84(shape, warn), crs=system.label)
     numbers = _degrees(texts, warn)
     if numbers[2:]:
