@@ -1,0 +1,87 @@
+// Painting the sheets of a grid: their shade, their edges and their names.
+
+import { colour, trace } from "./canvas.js";
+import { linesOf, turnsIn } from "./world.js";
+
+// The opacity of the palest and the deepest shade, which `.ramp` in map.css repeats.
+const [PALEST, DEEPEST] = [0.07, 0.45];
+// Pixels that a sheet must be wide to carry its name.
+const LABELLED = 50;
+
+/** Shades go by rank, since world-wide entries give every sheet a high count to start from. */
+export function shadesOf(cells) {
+  const counts = [...new Set(cells.map(({ count }) => count).filter(Boolean))].sort((a, b) => a - b);
+  const step = (DEEPEST - PALEST) / Math.max(1, counts.length - 1);
+  const shades = new Map(counts.map((count, rank) => [count, PALEST + rank * step]));
+  return ({ count }) => shades.get(count) ?? 0;
+}
+
+function* inView(frame, cells) {
+  for (const cell of cells) {
+    const [west, south, east, north] = cell.bounds;
+    for (const turn of turnsIn(frame.view, cell.bounds)) {
+      const [x, y] = [frame.x(west + turn), frame.y(north)];
+      yield { cell, turn, x, y, width: frame.x(east + turn) - x, height: frame.y(south) - y };
+    }
+  }
+}
+
+function addTo(path, frame, { cell, turn, x, y, width, height }) {
+  if (cell.shape) linesOf(cell.shape).forEach((ring) => trace(path, frame, ring, turn));
+  else path.rect(x, y, width, height);
+  return path;
+}
+
+export function shadeCells(context, frame, cells, shade) {
+  context.fillStyle = colour("--shade");
+  for (const placed of inView(frame, cells)) {
+    context.globalAlpha = shade(placed.cell);
+    context.fill(addTo(new Path2D(), frame, placed), "evenodd");
+  }
+}
+
+export function outlineCells(context, frame, cells, width, opacity) {
+  const path = new Path2D();
+  for (const placed of inView(frame, cells)) addTo(path, frame, placed);
+  context.strokeStyle = colour("--primary");
+  context.lineWidth = width;
+  context.globalAlpha = opacity;
+  context.stroke(path);
+}
+
+/** Returns whether the sheets were large enough. `broad` is for those of the series above. */
+export function labelCells(context, frame, cells, { broad = false } = {}) {
+  const all = [...inView(frame, cells)];
+  const typical = all.map(({ width }) => width).sort((a, b) => a - b)[all.length >> 1] ?? 0;
+  if (typical < (all[0]?.cell.name ? LABELLED : LABELLED * 0.7)) return false;
+  const size = broad ? 12 : Math.max(9.5, Math.min(14, typical / 7));
+  context.textAlign = "center";
+  context.textBaseline = "middle";
+  context.fillStyle = colour("--brand");
+  for (const { cell, x, y, width, height } of all) {
+    context.font = `${broad ? 600 : 520} ${size}px Inter, sans-serif`;
+    const lines = wrapped(context, cell.name || cell.id, width - 6);
+    const hasRoom = height > (lines.length + 2.5) * size && width > 84;
+    const id = hasRoom && cell.name && /\d/.test(cell.id) ? cell.id : "";
+    let middle = y + height / 2 - (lines.length - (id ? 0 : 1)) * size * 0.6;
+    context.globalAlpha = broad ? 0.7 : 0.9;
+    for (const line of lines) {
+      context.fillText(line, x + width / 2, middle, width - 4);
+      middle += size * 1.2;
+    }
+    context.font = `${size - 2}px Inter, sans-serif`;
+    context.globalAlpha = 0.75;
+    context.fillText(id, x + width / 2, middle + 1);
+  }
+  return true;
+}
+
+function wrapped(context, text, width) {
+  const lines = [];
+  for (const word of text.split(" ")) {
+    const joined = `${lines.at(-1)} ${word}`;
+    if (lines.length && context.measureText(joined).width <= width) lines[lines.length - 1] = joined;
+    else lines.push(word);
+  }
+  return lines;
+}

@@ -1,0 +1,155 @@
+// Choosing a place on the map: a sheet under the pointer or the cross, or a drawn area.
+
+import { filledIn } from "../parameters.js";
+import { Shapes } from "./shapes.js";
+import { fromLeaflet } from "./world.js";
+
+const byId = (id) => document.getElementById(id);
+
+/** `on.sheet(cell, adding)` and `on.place(parameters)` are told what was chosen. */
+export function addTools(map, grid, text, on) {
+  const element = map.getContainer();
+  const buttons = [...document.querySelectorAll("[data-tool]")];
+  const pointed = new Shapes(map, "pointed");
+  const tip = byId("map-tip");
+  let tool = "";
+  let sketch = null;
+  let gridHint = "";
+  let byKeyboard = false;
+  let drewAt = -Infinity;
+
+  function hint() {
+    byId("hint-text").textContent = text[tool] ?? gridHint;
+    byId("map-hint").hidden = !tool && !gridHint;
+    byId("finish").hidden = !sketch?.canFinish && tool !== "several";
+    byId("cancel").hidden = !sketch;
+  }
+
+  async function use(name) {
+    const { Sketch } = name && name !== "several" ? await import("./sketch.js") : {};
+    sketch?.stop();
+    tool = name;
+    sketch = Sketch && new Sketch(map, name, drawn);
+    for (const button of buttons) button.ariaPressed = String(button.dataset.tool === name);
+    element.classList.toggle("drawing", Boolean(sketch));
+    point(null);
+    hint();
+  }
+
+  function drawn(place) {
+    drewAt = performance.now();
+    use("");
+    on.place(place);
+  }
+
+  function choose(position, adding) {
+    if (sketch) {
+      sketch.add(position);
+      return hint();
+    }
+    const cell = grid.sheetAt(position);
+    if (cell) on.sheet(cell, adding || tool === "several");
+  }
+
+  /** Name what lies at a position, beside it. */
+  function point(position) {
+    const cell = position && !sketch && grid.sheetAt(position);
+    const kilometres = position && sketch?.kilometresTo(position);
+    if (position) sketch?.preview(position);
+    pointed.show(cell ? [outlineOf(cell)] : []);
+    element.classList.toggle("on-sheet", Boolean(cell));
+    tip.hidden = !cell && !kilometres;
+    if (tip.hidden) return;
+    const name = document.createElement("b");
+    name.textContent = cell ? cell.label : text.count("kilometres", kilometres);
+    tip.replaceChildren(name, cell?.count >= 0 ? ` ${text.count("entries", cell.count)}` : "");
+    const { x, y } = map.latLngToContainerPoint(position);
+    tip.style.translate = `${Math.min(x + 14, element.clientWidth - tip.offsetWidth - 4)}px ${y + 16}px`;
+  }
+
+  function pointAtCross() {
+    if (!byKeyboard) return;
+    point(map.getCenter());
+    byId("announcer").textContent = tip.hidden ? "" : tip.textContent;
+  }
+
+  function setKeyboard(used) {
+    byKeyboard = used;
+    element.classList.toggle("by-keyboard", used);
+  }
+
+  map.on("click", ({ latlng, originalEvent: event }) => {
+    // The click that ends a drag, or the second of a double click, chooses nothing more.
+    if (performance.now() - drewAt < 400 || (!sketch && event.detail > 1)) return;
+    choose(latlng, event.shiftKey || event.ctrlKey || event.metaKey);
+  });
+  element.addEventListener("pointermove", (event) => {
+    if (event.pointerType === "touch") return;
+    setKeyboard(false);
+    point(event.buttons && !sketch ? null : map.mouseEventToLatLng(event));
+  });
+  map.on("mouseout movestart", () => point(null));
+  map.on("moveend", pointAtCross);
+  element.addEventListener("focus", () => {
+    setKeyboard(element.matches(":focus-visible"));
+    pointAtCross();
+  });
+  element.addEventListener("blur", () => {
+    setKeyboard(false);
+    point(null);
+  });
+  element.addEventListener("keydown", (event) => {
+    if (event.target !== element || !/^(Arrow|Enter$| $)/.test(event.key)) return;
+    setKeyboard(true);
+    event.preventDefault();
+    const [x, y] = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] }[event.key] ?? [];
+    if (x === undefined) return choose(map.getCenter(), event.shiftKey);
+    // Leaflet's own steps are wider than a sheet, and it drops keys while it glides.
+    event.stopPropagation();
+    map.panBy(L.point(x, y).multiplyBy(event.shiftKey ? 160 : 20), { animate: false });
+  });
+  document.addEventListener("keydown", ({ key }) => key === "Escape" && tool && use(""), true);
+
+  for (const button of buttons) {
+    button.addEventListener("click", async () => {
+      await use(button.dataset.tool === tool ? "" : button.dataset.tool);
+      if (tool) element.focus();
+    });
+  }
+  for (const id of ["finish", "cancel"]) {
+    byId(id).addEventListener("click", () => {
+      if (id === "finish" && sketch) sketch.finish();
+      else use("");
+      element.focus();
+    });
+  }
+  grid.addEventListener("change", ({ detail: { state } }) => {
+    gridHint = { far: text.zoomIn, none: text.noSheets, failed: text.gridFailed }[state] ?? "";
+    hint();
+    pointAtCross();
+  });
+  addBoundsForm(map, byId("bounds"), on);
+}
+
+function addBoundsForm(map, form, on) {
+  form.addEventListener("submit", (event) => {
+    event.preventDefault();
+    form.hidePopover();
+    on.place(filledIn(form));
+  });
+  byId("use-view").addEventListener("click", () => {
+    const view = map.getBounds();
+    const [west, south, east, north] = fromLeaflet(view);
+    const wrap = (lng) => L.latLng(0, lng).wrap().lng;
+    const across = east - west >= 360 ? { west: -180, east: 180 } : { west: wrap(west), east: wrap(east) };
+    for (const [edge, degrees] of Object.entries({ ...across, south, north })) {
+      form.elements[edge].value = Number(degrees.toFixed(2));
+    }
+  });
+}
+
+function outlineOf({ bounds, shape }) {
+  const [west, south, east, north] = bounds;
+  const ring = [[west, south], [east, south], [east, north], [west, north], [west, south]];
+  return shape ?? { type: "Polygon", coordinates: [ring], bbox: bounds };
+}

@@ -1,0 +1,15 @@
+// A search as a list of [name, value] pairs.
+
+const PLACE = ["sheet", "bbox", "west", "south", "east", "north", "point", "distance", "polygon"];
+
+export const without = (pairs, ...names) => pairs.filter(([name]) => !names.includes(name));
+
+export const valuesOf = (pairs, name) => pairs.filter(([each]) => each === name).map(([, value]) => value);
+
+export const filledIn = (form) => [...new FormData(form)].filter(([, value]) => value.trim());
+
+/** The same filters in another place. */
+export const movedTo = (pairs, place) => [...without(pairs, ...PLACE, "page"), ...place];
+
+/** The filters that hold on any sheet. */
+export const anywhere = (pairs) => without(pairs, ...PLACE, "relation", "match", "page", "sort");

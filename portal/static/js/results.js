@@ -1,0 +1,37 @@
+// What scripts add to a list of results: menus that close, and parts that load when they show.
+
+import { getJson } from "./fetching.js";
+
+export function closeMenusWhenLeft() {
+  const opened = () => document.querySelector("details.menu[open]");
+  for (const type of ["pointerdown", "focusin"]) {
+    document.addEventListener(type, ({ target }) => {
+      if (opened()?.contains(target) === false) opened().open = false;
+    });
+  }
+  document.addEventListener("keydown", ({ key }) => {
+    const menu = key === "Escape" && opened();
+    if (!menu) return;
+    menu.open = false;
+    menu.querySelector("summary").focus();
+  });
+}
+
+const watcher = new IntersectionObserver(
+  async (changes) => {
+    for (const { target } of changes.filter((change) => change.isIntersecting)) {
+      watcher.unobserve(target);
+      target.ariaBusy = "true";
+      // After a failure the link that was there stays, and does the same.
+      const answer = await getJson(target.dataset.load).catch(() => null);
+      if (answer) target.innerHTML = answer.html;
+      target.ariaBusy = "false";
+    }
+  },
+  { rootMargin: "300px" },
+);
+
+export function loadWhenShown(root) {
+  watcher.disconnect();
+  root.querySelectorAll("[data-load]").forEach((part) => watcher.observe(part));
+}

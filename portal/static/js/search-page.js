@@ -1,0 +1,17 @@
+// The search page works without this; it adds suggestions, the author facet and short addresses.
+
+import { withQuery } from "./fetching.js";
+import { filledIn, movedTo } from "./parameters.js";
+import { closeMenusWhenLeft, loadWhenShown } from "./results.js";
+import { suggestPlaces } from "./search-box.js";
+
+const form = document.getElementById("search-form");
+const search = (pairs) => location.assign(withQuery(form.action, pairs));
+
+form.addEventListener("submit", (event) => {
+  event.preventDefault();
+  search(filledIn(form));
+});
+suggestPlaces(document.querySelector(".search-box"), (place) => search(movedTo(filledIn(form), place)));
+closeMenusWhenLeft();
+loadWhenShown(document);

@@ -1,0 +1,34 @@
+"""Shapes as the browser draws them: in one piece across 180°, and no finer than is seen."""
+
+from typing import Any
+
+import shapely
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
+
+from spatial.antimeridian import envelope, unwrap
+from spatial.footprint import Footprint
+from spatial.rectangle import Rectangle
+
+# West, south, east, north, with east past 180 where they cross it.
+Bounds = tuple[float, float, float, float]
+
+# A shape with more points is simplified to a thousandth of its size.
+MANY_POINTS = 400
+
+
+def unwrapped_bounds(rectangle: Rectangle) -> Bounds:
+    return (rectangle.west, rectangle.south, rectangle.unwrapped_east, rectangle.north)
+
+
+def geojson(geometry: BaseGeometry) -> dict[str, Any]:
+    around, whole = envelope(geometry), unwrap(geometry)
+    if shapely.get_num_coordinates(whole) > MANY_POINTS:
+        whole = whole.simplify(max(around.width, around.height) / 1000)
+    rounded = shapely.transform(whole, lambda points: points.round(6))
+    return {**mapping(rounded), "bbox": unwrapped_bounds(around)}
+
+
+def footprint_geojson(footprint: Footprint) -> dict[str, Any] | None:
+    geometry = footprint.geometry
+    return None if geometry is None else geojson(geometry)

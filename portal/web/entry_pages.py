@@ -1,0 +1,57 @@
+"""The page of one entry."""
+
+from collections import defaultdict
+
+from flask import Blueprint, render_template
+from flask_babel import gettext as _
+
+from portal.api.context import current_viewer, db, grids, site_url
+from portal.errors import NotFoundError
+from portal.formats.usgs_citation import citation
+from portal.record import FIELDS, MAX_CATNO, Field, Record
+from portal.search.entries import find_entry, related_entries
+from portal.web.linked_data import linked_data
+from portal.web.locator import locate
+from sheets.sheet import Series, Sheet
+
+# These have a place of their own on the page; internal fields have none.
+SHOWN_APART = {"title", "abstract", "product", "publication", "dataset", "resource"}
+# A series of which an entry covers more sheets is only counted.
+MAX_SHEETS = 40
+
+blueprint = Blueprint("entries", __name__)
+
+
+@blueprint.get("/entries/<int:catno>")
+def entry_page(catno: int) -> str:
+    if catno > MAX_CATNO:
+        raise NotFoundError(_("There is no entry with so high a number."))
+    entry = find_entry(db(), catno, current_viewer())
+    record, geometry = entry.record, entry.record.footprint.geometry
+    sheets: dict[Series, list[Sheet]] = defaultdict(list)
+    for sheet in [] if geometry is None else grids().overlapping(geometry):
+        sheets[grids().series[sheet.series]].append(sheet)
+    address = f"{site_url().rstrip('/')}/entries/{catno}"
+    return render_template(
+        "entry/page.html",
+        entry=entry,
+        record=record,
+        permanent_url=address,
+        fields=_fields(record),
+        citation=citation(record),
+        linked_data=linked_data(entry, address),
+        locator=None if geometry is None else locate(geometry, grids()),
+        sheets=sheets,
+        max_sheets=MAX_SHEETS,
+        related=related_entries(db(), entry, current_viewer()),
+    )
+
+
+def _fields(record: Record) -> dict[str, list[tuple[Field, object]]]:
+    """The public fields that have a value, by group."""
+    groups: dict[str, list[tuple[Field, object]]] = defaultdict(list)
+    for name, field in FIELDS.items():
+        value = getattr(record, name)
+        if field.group != "internal" and name not in SHOWN_APART and value != field.default:
+            groups[field.group].append((field, value))
+    return groups

@@ -1,0 +1,64 @@
+"""Searching without the map, and the parts that both ways of searching fetch as they go."""
+
+import itertools
+
+from flask import Blueprint, Response, jsonify, render_template, request
+from flask_babel import format_date
+from flask_babel import gettext as _
+
+from portal.api.context import current_viewer, db, grids, requested_query
+from portal.search.parameters import parameters_of
+from portal.search.places import find_places
+from portal.search.query import Query
+from portal.search.results import Hit
+from portal.search.service import facet_counts
+from portal.web.listing import Links, Listing
+from portal.web.search_form import read_search
+
+blueprint = Blueprint("search", __name__)
+
+
+@blueprint.get("/search")
+def search_page() -> tuple[str, int]:
+    form = read_search("search.search_page")
+    return render_template("search/page.html", form=form), form.status
+
+
+@blueprint.get("/search/places")
+def places() -> Response:
+    """What the search box offers while one types."""
+    return jsonify(
+        [
+            {"kind": p.kind, "label": p.label, "detail": p.detail, "parameters": dict(p.parameters)}
+            for p in find_places(grids(), request.args.get("q", ""), limit=7)
+        ]
+    )
+
+
+@blueprint.get("/search/authors")
+def authors() -> Response:
+    """The author facet, with links to the map if `on=map` and else to the search page."""
+    query = requested_query()
+    endpoint = "map.map_page" if request.args.get("on") == "map" else "search.search_page"
+    values = facet_counts(db(), query, current_viewer(), ("author",))["author"]
+    options = Links(endpoint, parameters_of(query)).facet("author", values)
+    return jsonify(html=render_template("search/authors.html", options=options))
+
+
+@blueprint.get("/search/tips")
+def tips() -> str:
+    return render_template("search/tips.html")
+
+
+@blueprint.get("/latest")
+def latest() -> str:
+    listing = Listing.of(Query(sort="released"), Links("search.latest", []))
+    months = [
+        (month, list(hits)) for month, hits in itertools.groupby(listing.results.hits, _month)
+    ]
+    return render_template("search/latest.html", listing=listing, months=months)
+
+
+def _month(hit: Hit) -> str:
+    released = hit.entry.record.released
+    return str(format_date(released, "LLLL y") if released else _("No release date"))
