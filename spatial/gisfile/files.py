@@ -78,7 +78,7 @@ def _file(path: Path, scratch: Path, crs: str) -> Iterator[Feature]:
 
     match kind := _kind(path):
         case "geojson":
-            return geojson.read(path, crs)
+            return geojson.read(path, scratch, crs)
         case "kml" | "gpx":
             return markup.read(path)
         case "parquet":

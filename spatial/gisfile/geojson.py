@@ -16,6 +16,11 @@ from spatial.gisfile.feature import Feature, GisFileError, settle
 from spatial.gisfile.files import encoding_of
 
 MAX_DEPTH = 64
+MAX_MENDED = 32 * 2**20
+
+
+class _NotJsonError(GisFileError):
+    pass
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
@@ -38,8 +43,14 @@ class _Utf8:
         return self.text.read(size).replace("\x1e", " ").encode()
 
 
-def read(path: Path, crs: str) -> Iterator[Feature]:
-    stated, prefix = _survey(path)
+def read(path: Path, scratch: Path, crs: str) -> Iterator[Feature]:
+    try:
+        stated, prefix = _survey(path)
+    except _NotJsonError:
+        if path.stat().st_size > MAX_MENDED:
+            raise
+        path = _mended(path, scratch / "mended")
+        stated, prefix = _survey(path)
     system = stated
     for number, item in enumerate(_parse(path, ijson.items, prefix), 1):
         feature = _feature(item, number)
@@ -57,7 +68,18 @@ def _parse(path: Path, parser: Any, *prefix: str) -> Iterator[Any]:
             yield from parser(stream, *prefix, use_float=True, multiple_values=True)
         except (ijson.JSONError, UnicodeError) as error:
             cause = str(error).strip().splitlines()[0]
-            raise GisFileError(f"it is not valid JSON ({cause})") from None
+            raise _NotJsonError(f"it is not valid JSON ({cause})") from None
+
+
+def _mended(path: Path, copy: Path) -> Path:
+    """Without the NaN that pandas leaves for an empty cell. This parser also names the line."""
+    with _Utf8(path).text as text:
+        try:
+            document = json.load(text, parse_constant=lambda _: None)
+        except (ValueError, RecursionError) as error:
+            raise GisFileError(f"it is not valid JSON ({error})") from None
+    copy.write_text(json.dumps(document))
+    return copy
 
 
 def _survey(path: Path) -> tuple[str, str]:

@@ -105,6 +105,11 @@ def test_geojson_as_windows_saves_it(tmp_path, encoding):
     assert next(features(written(tmp_path, text, encoding))).attributes == {"name": NAMES[0]}
 
 
+def test_geojson_with_nan_for_an_empty_cell(tmp_path):
+    [found] = features(written(tmp_path, feature(point(1, 2), year=float("nan"), name="NaN")))
+    assert found.attributes == {"year": None, "name": "NaN"}
+
+
 def test_geojson_may_name_its_crs_last_or_come_in_lines(tmp_path):
     crs = {"type": "name", "properties": {"name": "EPSG:28355"}}
     [found] = features(written(tmp_path, {"features": [feature(point(5e5, 6e6))], "crs": crs}))

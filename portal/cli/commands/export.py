@@ -1,0 +1,72 @@
+"""`graticule export`."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import click
+
+from portal.api.collection import local_options
+from portal.catalog.sheets import grids
+from portal.catalog.viewer import Viewer
+from portal.cli.filters import search_filters
+from portal.cli.terminal import counted, printable
+from portal.errors import BadInputError
+from portal.export import formats
+from portal.export.request import Export
+from portal.search.parameters import Pairs, query_from
+from portal.store.database import database
+
+MAX_NOTES = 20
+
+
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@search_filters
+@click.option("--format", "name", metavar="F", help=f"One of {', '.join(formats.TARGETS)}.")
+@click.option("--rectangles", is_flag=True, help="Bounding rectangles in place of footprints.")
+@click.option("--crs", default="", metavar="CODE", help="Another system, such as EPSG:3577.")
+@click.option("--clip", is_flag=True, help="Cut shapes to the search area.")
+@click.option("--by-kind", is_flag=True, help="A GeoPackage layer for each kind of shape.")
+@click.option("--grid", default="", metavar="SERIES", help="Its sheets, with counts of entries.")
+@click.option("--coverage", default="", metavar="SERIES", help="Its sheets, with their coverage.")
+def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choices: Any) -> None:
+    """Write the entries that match to a file.
+
+    The format follows the extension: .gpkg, .geojson, .zip (Shapefile), .kml, .fgb, .parquet,
+    .csv, .xlsx, .html (an offline map), .xml (ISO 19139), .bib or .ris.
+    """
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    from portal.export.service import export
+
+    target = formats.named(name) if name else formats.of_file(file)
+    if not file.parent.is_dir():
+        raise BadInputError(f"There is no folder {file.parent}.")
+    if file.exists() and not file.is_file():
+        raise BadInputError(f"{file} is not a regular file; export to one.")
+    notes: Counter[str] = Counter()
+
+    def note(message: str) -> None:
+        notes[message if message in notes or len(notes) < MAX_NOTES else "Other warnings"] += 1
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
+    with database().transaction() as db, bar:
+        known, task = grids(db), bar.add_task("Exporting", total=None)
+        wanted = Export(target=target, query=query_from(filters, known), **choices)
+        written = export(
+            db,
+            wanted,
+            viewer,
+            file.resolve(),
+            replace(local_options(known), warn=note),
+            progress=lambda done, total: bar.update(task, completed=done, total=total),
+        )
+    for message, times in notes.items():
+        click.echo(printable(message) + (f" ({times:,} times)" if times > 1 else ""), err=True)
+    what = ("sheet", "sheets") if wanted.grid or wanted.coverage else ("entry", "entries")
+    click.echo(f"Wrote {counted(written, *what)} to {file} ({target.title}).", err=True)

@@ -1,0 +1,108 @@
+"""Every format that can be exported, in one table."""
+
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+from portal.errors import BadInputError
+from portal.formats import registry
+
+MAX_MAP_FEATURES = 25_000
+
+
+@dataclass(frozen=True, slots=True)
+class Target:
+    name: str
+    title: str
+    # The usual one first.
+    suffixes: tuple[str, ...]
+    media_type: str
+    advice: str = ""
+    # `module.function` in this package; empty for a record format, which the registry writes.
+    writer: str = ""
+    any_crs: bool = True
+    most: int | None = None
+
+    @property
+    def has_shapes(self) -> bool:
+        return bool(self.writer)
+
+    @property
+    def write(self) -> Callable[..., None]:
+        module, _, name = self.writer.partition(".")
+        return getattr(importlib.import_module(f"portal.export.{module}"), name)  # type: ignore[no-any-return]
+
+
+_XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+# fmt: off
+_SHAPES = (
+    Target("gpkg", "GeoPackage", (".gpkg",), "application/geopackage+sqlite3",
+           "For QGIS and ArcGIS", "gdal_files.write_geopackage"),
+    Target("geojson", "GeoJSON", (".geojson", ".json"), "application/geo+json",
+           "For web maps and scripts", "plain_files.write_geojson"),
+    Target("shp", "Shapefile", (".zip",), "application/zip",
+           "Zipped, for older programs", "gdal_files.write_shapefiles"),
+    Target("kml", "KML", (".kml",), "application/vnd.google-earth.kml+xml",
+           "For Google Earth", "gdal_files.write_kml", any_crs=False),
+    Target("fgb", "FlatGeobuf", (".fgb",), "application/flatgeobuf",
+           "Quick to stream", "gdal_files.write_flatgeobuf"),
+    Target("parquet", "GeoParquet", (".parquet", ".geoparquet"), "application/vnd.apache.parquet",
+           "For GeoPandas and DuckDB", "plain_files.write_geoparquet"),
+    Target("csv", "CSV", (".csv",), "text/csv",
+           "A table with shapes as WKT", "plain_files.write_csv"),
+    Target("xlsx", "Excel", (".xlsx",), _XLSX,
+           "The same table as a workbook", "plain_files.write_xlsx", most=1_048_575),
+    Target("html", "Offline map", (".html", ".htm"), "text/html",
+           "One page that opens anywhere", "map_file.write", any_crs=False, most=MAX_MAP_FEATURES),
+)
+# fmt: on
+_MEDIA_TYPES = {
+    ".xml": "application/xml",
+    ".json": "application/json",
+    ".geojson": "application/geo+json",
+    ".bib": "application/x-bibtex",
+    ".ris": "application/x-research-info-systems",
+    ".csv": "text/csv",
+}
+_RECORDS = tuple(
+    Target(each.name, each.title, each.suffixes, _MEDIA_TYPES.get(each.suffixes[0], "text/plain"))
+    for each in registry.FORMATS.values()
+    if each.writes
+)
+TARGETS = {each.name: each for each in (*_SHAPES, *_RECORDS)}
+
+_ALIASES = {"geopackage": "gpkg", "shapefile": "shp", "zip": "shp", "flatgeobuf": "fgb"} | {
+    "geoparquet": "parquet",
+    "excel": "xlsx",
+    "folium": "html",
+    "bib": "bibtex",
+}
+# Suffixes that several record formats share stand for the best known of them.
+_BY_SUFFIX = {suffix: each.name for each in _SHAPES for suffix in each.suffixes} | {
+    ".xml": "iso19139",
+    ".bib": "bibtex",
+    ".ris": "ris",
+    ".jsonl": "aardvark",
+    ".mdira": "mdira",
+}
+
+
+def named(name: str) -> Target:
+    name = name.strip().lower()
+    if found := TARGETS.get(_ALIASES.get(name, name)):
+        return found
+    known = ", ".join(TARGETS)
+    raise BadInputError(f"There is no format {name[:40]!r}. Use one of: {known}.", "format")
+
+
+def of_file(path: Path) -> Target:
+    if name := _BY_SUFFIX.get(path.suffix.lower()):
+        return TARGETS[name]
+    if path.suffix.lower() == ".shp":
+        raise BadInputError(f"A Shapefile is several files: export to {path.stem}.zip.", "format")
+    raise BadInputError(
+        f"The name {path.name!r} does not tell the format. End it in {', '.join(_BY_SUFFIX)}, "
+        "or give --format.",
+        "format",
+    )
