@@ -199,7 +199,9 @@ def _row(raw: _Raw, columns: IndexColumns) -> IndexRow:
 def _fault(row: IndexRow, raw: _Raw) -> str:
     if any(len(text) > MAX_NAME for text in (row.id, row.name, *row.aliases)):
         return f"an id or a name has more than {MAX_NAME} characters"
-    return raw.warnings[-1] if raw.warnings and row.area is None else ""
+    if raw.warnings and row.area is None:
+        return raw.warnings[-1].removeprefix("the extent was left out: ")
+    return ""
 
 
 def _text(value: object) -> str:

@@ -1,0 +1,55 @@
+import pytest
+
+from portal.search.places import find_places
+from sheets.grids import builtin
+
+
+def found(text, limit=8):
+    return find_places(builtin(), text, limit)
+
+
+def test_a_sheet_comes_before_its_town():
+    sheet, town = found("mt isa")
+    assert (sheet.kind, sheet.label) == ("sheet", "Mount Isa")
+    assert sheet.parameters == {"sheet": "au-250k:SF54-01"}
+    assert (town.kind, town.detail) == ("place", "Queensland, Australia · Mount Isa sheet")
+    longitude, latitude = map(float, town.parameters["point"].split(","))
+    assert (longitude, latitude) == pytest.approx((139.49, -20.73), abs=0.02)
+
+
+def test_coordinates():
+    [place] = found("20°30'S 139°15'E")
+    assert (place.kind, place.label) == ("coordinates", "20.5°S, 139.25°E")
+    assert place.parameters == {"point": "139.25,-20.5", "distance": "25"}
+
+
+@pytest.mark.parametrize(
+    ("text", "label", "detail"),
+    [
+        ("sao paulo", "São Paulo", "Brazil"),
+        ("Wien", "Vienna", "Austria"),
+        ("Utqiaġvik", "Utqiagvik", "Alaska, United States"),
+        ("Toksook", "Toksook Bay", "Alaska, United States"),
+        ("Roxby D", "Roxby Downs", "South Australia"),
+        ("Houston", "Houston", "Alaska"),
+        ("Houston, tex", "Houston", "Texas"),
+        ("Richmond, NSW", "Richmond", "New South Wales"),
+        ("Birdsville", "Birdsville", "SG54-05"),
+        ("6756", "6756, in Mount Isa", "Australia 1:100 000"),
+    ],
+)
+def test_the_first_place(text, label, detail):
+    first = found(text)[0]
+    assert first.label == label
+    assert first.detail.startswith(detail)
+
+
+@pytest.mark.parametrize(
+    "text", ["", ",", "\0", "zzzzqq", pytest.param("a" * 5000, id="long"), "seismic refraction"]
+)
+def test_other_text_finds_nothing(text):
+    assert found(text) == []
+
+
+def test_the_limit_holds():
+    assert len(found("san", 5)) == 5
