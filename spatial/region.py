@@ -113,7 +113,8 @@ def _inset(box: Rectangle) -> Rectangle:
 
 
 def _square_inside(area: BaseGeometry) -> Rectangle:
-    radius = shapely.maximum_inscribed_circle(shapely.Polygon(area), tolerance=area.length / 200)
+    assert isinstance(area, shapely.Polygon)
+    radius = shapely.maximum_inscribed_circle(area, tolerance=area.length / 200)
     x, y = radius.coords[0]
     half = radius.length * 0.7
     return Rectangle(x - half, y - half, x + half, y + half)
