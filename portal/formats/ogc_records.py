@@ -70,6 +70,8 @@ _LINK_KINDS: dict[str, LinkKind] = {rel: kind for kind, rel in _RELS.items()} | 
 # These lead around the catalogue that served the record, not to the thing described.
 _NAVIGATION = ("self", "collection", "root", "parent", "next", "prev", "profile")
 
+_CORE_MEMBERS = {"type", "title", "description", "created", "updated", "language", "license"}
+
 
 def recognises(source: Source) -> bool:
     """Plain GeoJSON has titles too, but none of a record's own members."""
@@ -89,6 +91,8 @@ def _is_record(feature: Json) -> bool:
         "conformsTo" in feature
         or any(isinstance(properties.get(name), list) for name in ("contacts", "keywords"))
         or ("title" in properties and ("time" in feature or "links" in feature))
+        # The least that the standard asks of a record, and no attribute that it does not know.
+        or ("id" in feature and {"type", "title"} <= properties.keys() <= _CORE_MEMBERS)
     )
 
 

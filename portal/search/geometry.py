@@ -68,10 +68,15 @@ def as_sql(geometry: BaseGeometry) -> Shape:
 
 
 def _meets(region: Region, relation: Relation) -> tuple[Test, Test, Test, Measure]:
-    whole = as_sql(region.geometry)
-    is_whole = relation == "intersects" or not _has_area(region)
-    reached = whole if is_whole else as_sql(region.core)
-    inner = region.rectangle.pieces() if is_whole and region.is_rectangle else region.inner_boxes
+    if not _has_area(region):
+        # The core of a point or a line is itself, and its mirror image where it lies on 180°.
+        whole = reached = as_sql(region.core)
+        inner = _outer_boxes(region) if region.is_rectangle else ()
+    elif relation == "intersects":
+        whole = reached = as_sql(region.geometry)
+        inner = region.rectangle.pieces() if region.is_rectangle else region.inner_boxes
+    else:
+        whole, reached, inner = as_sql(region.geometry), as_sql(region.core), region.inner_boxes
     return (
         any_of(map(boxes.touches, _outer_boxes(region))),
         any_of(map(boxes.has_side_in, inner)),
@@ -110,11 +115,11 @@ def _settles_boxes(region: Region, relation: Relation) -> bool:
     return region.is_rectangle and not (relation == "within" and region.rectangle.crosses_180)
 
 
-def _outer_boxes(region: Region) -> list[Rectangle]:
+def _outer_boxes(region: Region) -> tuple[Rectangle, ...]:
     """The bounding rectangle in pieces, and an edge that lies on 180° under both signs."""
     box = region.rectangle
     sides = [side for side in (-180.0, 180.0) if -side in (box.west, box.east)]
-    return [*box.pieces(), *(Rectangle(side, box.south, side, box.north) for side in sides)]
+    return (*box.pieces(), *(Rectangle(side, box.south, side, box.north) for side in sides))
 
 
 def _has_area(region: Region) -> bool:

@@ -10,6 +10,7 @@ import click
 from portal.cli.import_report import SHOWN, ImportReport
 from portal.cli.terminal import printable
 from portal.formats import registry
+from portal.formats.columns.names import mapped
 from portal.formats.files import read_files
 from portal.ingest.loading import import_records
 from portal.ingest.options import read_options
@@ -51,7 +52,7 @@ def _mapping(
 @click.option("--agency", default="", metavar="NAME", help="The owner of records that name none.")
 @click.option("--crs", default="", metavar="CRS", help="The system of files that state none.")
 @click.option(
-    "--map",
+    "--column",
     "columns",
     multiple=True,
     metavar="COLUMN=FIELD",
@@ -80,10 +81,12 @@ def command(
     All that is accepted is committed together, or nothing is. Importing a file again changes
     nothing, and a changed record updates its entry.
     """
-    if sum(bool(given[name]) for name in ("one_entry", "shapes_for", "join")) > 1:
+    shape_uses = sum(bool(given[name]) for name in ("one_entry", "shapes_for", "join"))
+    if shape_uses > 1:
         raise click.UsageError("Give only one of --one-entry, --shapes-for and --join.")
-    if format:
+    if format := format or ("gis" if shape_uses else None):
         registry.named(format)
+    mapped(given["columns"])
     flags = ("publish", "dry_run", "strict", "keep_numbers", "infer_sheets", "replace_shapes")
     options = ImportOptions(
         by=f"{_account()} (command line)",

@@ -1,0 +1,144 @@
+"""PostGIS, the arithmetic before it and the counts kept for each sheet, against plain Shapely."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from portal.catalog.changes import begin_change
+from portal.catalog.saving import Version, save_all
+from portal.catalog.sheets import grids
+from portal.catalog.viewer import PUBLIC
+from portal.record import Record
+from portal.search import ranking
+from portal.search.query import Circle, Query
+from portal.search.service import search
+from portal.search.shading import sheet_counts
+from spatial.rectangle import Rectangle
+from tests.search import brute_force, scatter
+
+RELATIONS = ["overlaps", "intersects", "within", "contains"]
+AROUND = [Rectangle(136, -22.5, 141.5, -18.5), Rectangle(170, 50, -168, 54)]
+
+
+@pytest.fixture(scope="module")
+def published(module_database):
+    """Each public entry's record, after a third have been redrawn, withdrawn or deleted."""
+    random = Random(1)
+
+    def record():
+        kind, year = random.choice(["Map", "Report"]), random.choice([None, 1961, 1975, 1979])
+        return Record(title="Survey", type=kind, year=year, footprint=scatter.footprint(random))
+
+    first = [Version(record(), random.choice(["published"] * 4 + ["draft"])) for _ in range(260)]
+    first.append(Version(Record(title="Nowhere"), "published"))
+    with module_database.transaction() as db:
+        latest = dict(
+            zip(save_all(db, begin_change(db, "test", "entered"), first), first, strict=True)
+        )
+    statuses = ["published", "published", "withdrawn", "deleted"]
+    edits = [
+        Version(record(), random.choice(statuses), n)
+        for n in random.sample(sorted(latest)[:-1], 90)
+    ]
+    with module_database.transaction() as db:
+        save_all(db, begin_change(db, "test", "edited"), edits)
+    latest |= {edit.catno: edit for edit in edits}
+    return {
+        n: v.record for n, v in latest.items() if v.status == "published" and v.record.footprint
+    }
+
+
+@pytest.fixture(scope="module")
+def footprints(published):
+    return {catno: record.footprint.geometry for catno, record in published.items()}
+
+
+@pytest.fixture(scope="module")
+def session(module_database, published):
+    with module_database.session() as db:
+        yield db
+
+
+def nearby_sheets(db):
+    return [sheet for box in AROUND for sheet in grids(db).overlapping(box.geometry)]
+
+
+def a_place(random, db):
+    kind = random.random()
+    if kind < 0.5:
+        return Query(bbox=scatter.rectangle(random))
+    if kind < 0.7:
+        return Query(sheets=tuple(random.sample(nearby_sheets(db), random.choice([1, 1, 3]))))
+    if kind < 0.9:
+        return Query(polygon=scatter.shape(random))
+    distance = random.choice([0, 30, 900])
+    return Query(circle=Circle(scatter.longitude(random), scatter.latitude(random), distance))
+
+
+def found(db, query):
+    results = search(db, query, PUBLIC, limit=1000)
+    catnos = [entry.catno for entry in results.entries]
+    assert len(set(catnos)) == len(catnos) == results.total
+    return set(catnos)
+
+
+@pytest.mark.parametrize("relation", RELATIONS)
+@pytest.mark.parametrize("match", ["footprint", "rectangle"])
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**9))
+def test_postgis_finds_what_shapely_does(session, footprints, relation, match, seed):
+    query = replace(
+        a_place(Random(f"{seed}{relation}{match}"), session), relation=relation, match=match
+    )
+    expected = brute_force.matches(footprints, query.regions[0].geometry, relation, match)
+    assert found(session, query) == expected
+
+
+def test_the_grid_is_shaded_by_what_a_click_finds(session, published, footprints):
+    sheets = Random(2).sample(nearby_sheets(session), 14)
+    sheets += [sheet for sheet in nearby_sheets(session) if sheet.series == "ak-qmq"][:6]
+    clicked = {sheet.key: brute_force.matches(footprints, sheet.geometry) for sheet in sheets}
+    maps = {catno for catno, record in published.items() if record.type == "Map"}
+
+    assert sheet_counts(session, Query(), PUBLIC, sheets) == {k: len(v) for k, v in clicked.items()}
+    assert sheet_counts(session, Query(types=("map",)), PUBLIC, sheets) == {
+        key: len(catnos & maps) for key, catnos in clicked.items()
+    }
+
+
+def tier(geometry, region):
+    kinds = sorted(brute_force.pieces(geometry), key=shapely.get_dimensions)
+    top = shapely.get_dimensions(kinds[-1])
+    main = shapely.union_all([kind for kind in kinds if shapely.get_dimensions(kind) == top])
+    size = [shapely.get_num_coordinates, shapely.length, shapely.area][top]
+    shared = main.intersection(region)
+    own, of_region = size(shared) / size(main), shared.area / region.area
+    if min(abs(share - line) for share in (own, of_region) for line in (2 / 3, 0.9, 0.05)) < 1e-9:
+        return None
+    if min(own, of_region) >= 2 / 3:
+        return "same"
+    return "inside" if own >= 0.9 else "edge" if max(own, of_region) < 0.05 else "wider"
+
+
+@pytest.mark.parametrize("many", [False, True])
+@settings(max_examples=10)
+@given(seed=st.integers(0, 10**9))
+def test_pages_follow_the_fit_and_drop_nothing(session, footprints, many, seed):
+    query = a_place(Random(seed), session)
+    region = query.regions[0].geometry
+    with pytest.MonkeyPatch.context() as patch:
+        whole = search(session, query, PUBLIC, limit=1000).hits
+        patch.setattr(ranking, "SORTED", 0 if many else 10**6)
+        pages = [
+            search(session, query, PUBLIC, offset=n, limit=9).hits for n in range(0, len(whole), 9)
+        ]
+
+    assert [hit for page in pages for hit in page] == whole
+    fits = [hit.fit for hit in whole]
+    assert fits == sorted(fits, key=["same", "inside", "wider", "edge"].index)
+    for hit in whole if region.area else []:
+        assert tier(footprints[hit.entry.catno], region) in (hit.fit, None)
