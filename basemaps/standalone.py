@@ -48,7 +48,7 @@ def page(
     script: str,
     style: str,
     legend: Legend | None = None,
-    credit: str = "",
+    about: str = "",
 ) -> str:
     """`script` and `style` are Leaflet's own."""
     import folium
@@ -71,12 +71,13 @@ def page(
         "outlines": _outlines(view),
         "middle": middle,
         "legend": legend and (legend.title, list(legend.classes)),
-        "credit": " · ".join(filter(None, (outline.CREDIT, credit))),
+        "credit": outline.CREDIT,
+        "about": about,
     }
 
     drawing = folium.Map(tiles=None, prefer_canvas=True, control_scale=True, zoomSnap=0.25)
     drawing.default_js, drawing.default_css = [], []
-    drawing.fit_bounds([(view.south, view.west), (view.north, view.unwrapped_east)])
+    drawing.fit_bounds([(view.south, view.west), (view.north, view.unwrapped_east)], padding=(20, 20))
     root: Any = drawing.get_root()
     root.header.add_child(folium.Element("@@head@@"))
     # folium takes whatever it is given for a template, so the real text goes in afterwards.

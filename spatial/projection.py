@@ -167,11 +167,11 @@ def _central_meridian(crs: Crs) -> float:
     system = crs.system.source_crs if crs.system.is_bound else crs.system
     operation, prime = system.coordinate_operation, system.prime_meridian  # type: ignore[union-attr]
     angles = [
-        float(each.value) * each.unit_conversion_factor
+        float(each.value) * float(each.unit_conversion_factor)
         for each in (operation.params if operation else ())
         if each.name.lower().startswith("longitude")
     ]
-    offset = prime.longitude * prime.unit_conversion_factor if prime else 0
+    offset = prime.longitude * float(prime.unit_conversion_factor) if prime else 0
     return round(math.degrees(offset + (angles[0] if angles else 0)), 9)
 
 

@@ -18,7 +18,7 @@ function show(map) {
   const ground = { renderer: L.canvas({ pane: "land" }), interactive: false };
   for (const { features, bounds } of data.outlines) {
     for (const turn of [-360, 0, 360]) {
-      const sea = { ...ground, stroke: false, fillColor: "#dbe8ef", fillOpacity: 1 };
+      const sea = { ...ground, stroke: false, fillColor: "#cfe0ea", fillOpacity: 1 };
       if (bounds) L.rectangle(bounds.map(([y, x]) => [y, x + turn]), sea).addTo(map);
     }
     for (const turn of [-360, 0, 360]) {
@@ -27,7 +27,7 @@ function show(map) {
         coordsToLatLng: ([x, y]) => L.latLng(y, x + turn),
         style: ({ properties }) => ({
           stroke: properties.kind === "border",
-          color: "#b9b4a6", weight: 1, fillColor: "#f7f4ea", fillOpacity: 1,
+          color: "#b9b4a6", weight: 1, fillColor: "#fbf9f2", fillOpacity: 1,
         }),
       }).addTo(map);
     }
@@ -39,7 +39,7 @@ function show(map) {
   const layers = data.shapes.map(([geometry, fill], shape) => {
     const style = fill
       ? { color: "#fff", weight: 0.6, fillColor: fill, fillOpacity: 0.85 }
-      : { color: "#15527f", weight: 1, opacity: 0.6, fillOpacity: Math.min(0.15, 2 / data.shapes.length) };
+      : { color: "#15527f", weight: 1, opacity: 0.6, fillOpacity: Math.min(0.08, 2 / data.shapes.length) };
     const dot = (_, at) => L.circleMarker(at, { radius: 4 });
     const layer = L.geoJSON(geometry, { style, pointToLayer: dot });
     const here = () => found.filter((item) => item.shape === shape).slice(0, PAGE);
@@ -95,6 +95,7 @@ function show(map) {
     const box = element("div", { className: "legend" }, element("b", {}, title), ...classes.map(swatch));
     Object.assign(L.control({ position: "topright" }), { onAdd: () => box }).addTo(map);
   }
+  byId("about").textContent = data.about;
   byId("filter").oninput = filter;
   byId("more").onclick = more;
   filter();

@@ -74,7 +74,8 @@ class Layer:
     # Told of whatever the file holds differently from the catalogue.
     note: Note
     by_kind: bool = False
-    credit: str = ""
+    # The search that it came from, and whom to credit.
+    about: str = ""
 
 
 def clipped(batch: Batch, area: BaseGeometry) -> Batch:

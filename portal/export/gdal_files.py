@@ -34,8 +34,8 @@ _COLLECT: dict[str, Any] = {
 
 
 def write_geopackage(batches: Iterable[Batch], path: Path, layer: Layer) -> None:
-    options = {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}
-    described = {"DESCRIPTION": ". ".join(filter(None, (layer.title, layer.credit)))}
+    options: dict[str, Any] = {"driver": "GPKG", "dataset_options": {"VERSION": "1.2"}}
+    described = {"DESCRIPTION": ". ".join(filter(None, (layer.title, layer.about)))}
     if not layer.by_kind:
         _write(map(Batch.with_wkb, batches), path, layer, layer_options=described, **options)
         return
@@ -179,15 +179,18 @@ def _write(
 
     schema = layer.schema.append(pa.field("geometry", pa.binary()))
     try:
-        pyogrio.write_arrow(
-            pa.RecordBatchReader.from_batches(schema, chunks()),
-            path,
-            layer=name or layer.name,
-            geometry_name="geometry",
-            geometry_type=shape_type,
-            crs=layer.crs.definition,
-            **options,
-        )
+        with tempfile.TemporaryDirectory(prefix="graticule-") as scratch:
+            # GDAL takes a `!` in a folder's name for the way into an archive.
+            (link := Path(scratch, "folder")).symlink_to(path.parent.resolve())
+            pyogrio.write_arrow(
+                pa.RecordBatchReader.from_batches(schema, chunks()),
+                link / path.name,
+                layer=name or layer.name,
+                geometry_name="geometry",
+                geometry_type=shape_type,
+                crs=layer.crs.definition,
+                **options,
+            )
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
         failures.append(UnavailableError(f"The file could not be written: {error}"))
     if failures:

@@ -7,6 +7,7 @@ from typing import Any
 from basemaps import standalone
 from portal.export.batch import Batch, Layer
 from portal.export.shading import SHADINGS, Shading
+from portal.words import plain
 
 LEAFLET = Path(__file__).parents[1] / "static" / "vendor" / "leaflet"
 
@@ -24,7 +25,7 @@ def write(batches: Iterable[Batch], path: Path, layer: Layer) -> None:
         script=(LEAFLET / "leaflet.js").read_text(encoding="utf-8"),
         style=(LEAFLET / "leaflet.css").read_text(encoding="utf-8"),
         legend=standalone.Legend(shading.title, shading.legend) if shading else None,
-        credit=layer.credit,
+        about=layer.about,
     )
     path.write_text(page, encoding="utf-8")
 
@@ -42,6 +43,7 @@ def _sheet(row: dict[str, Any], shape: Any, shading: Shading) -> standalone.Item
         facts.append(f"{row['covered']:g}% covered")
     if row.get("newest"):
         facts.append(f"newest {row['newest']}")
-    title = f"{row['name']} {row['id']}".strip()
+    if row["name"] and plain(row["name"]) != plain(row["id"]):
+        facts.insert(0, row["id"])
     colour = shading.colour(row[shading.column])
-    return standalone.Item(title, " · ".join(facts), row["address"], shape, colour)
+    return standalone.Item(row["name"] or row["id"], " · ".join(facts), row["address"], shape, colour)

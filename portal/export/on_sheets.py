@@ -56,7 +56,7 @@ class SheetIndex:
         plain = np.array([isinstance(sheet.shape, Rectangle) for sheet in sheets], dtype=bool)
         self.is_box = plain & (inner[:, :2] < inner[:, 2:]).all(axis=1)
         self.shapes, cores = shapely.box(*bounds.T), shapely.box(*inner.T)
-        for position in np.flatnonzero(~self.is_box):
+        for position in np.flatnonzero(~self.is_box).tolist():
             region = Region.of(sheets[position].shape)
             self.shapes[position], cores[position] = region.geometry, region.core
         self.bounds = shapely.bounds(self.shapes)

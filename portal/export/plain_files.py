@@ -25,8 +25,8 @@ def write_geojson(batches: Iterable[Batch], path: Path, layer: Layer) -> None:
             raise BadInputError("GeoJSON can only name a CRS that has a code.", "crs")
         urn = "urn:ogc:def:crs:" + layer.crs.code.replace(":", "::")
         head["crs"] = {"type": "name", "properties": {"name": urn}}
-    if layer.credit:
-        head["attribution"] = layer.credit
+    if layer.about:
+        head["description"] = layer.about
     with path.open("wb") as file:
         file.write(orjson.dumps(head)[:-1] + b',"features":[')
         separator = b"\n"

@@ -17,6 +17,7 @@ from portal.formats import registry
 from portal.formats.writing import WriteOptions
 from portal.record import Entry
 from portal.search.entries import all_entries
+from portal.search.parameters import parameters_of
 from portal.search.service import count
 
 Progress = Callable[[int, int], None]
@@ -99,6 +100,7 @@ def _write_shapes(
         batches = rows.entry_batches(
             db, wanted.query, viewer, options, rectangles=wanted.rectangles
         )
+    asked = "; ".join(f"{key}={text[:80]}" for key, text in parameters_of(wanted.query))
     layer = Layer(
         name=name,
         title=f"{options.site_name}: {subject}",
@@ -106,7 +108,7 @@ def _write_shapes(
         crs=wanted.system,
         note=options.warn,
         by_kind=wanted.by_kind,
-        credit=credit,
+        about=f"{asked and f'Search: {asked}. '}{credit}".strip(),
     )
     with closing(batches):
         wanted.target.write(_shaped(batches, wanted, layer, tally), path, layer)

@@ -3,9 +3,9 @@
 import bisect
 from dataclasses import dataclass
 
-# Warm for a gap, and one hue from light to dark for the rest, which suits every colour vision.
-GAP = "#f6c9a8"
-RAMP = ("#dcebf2", "#a5cbdf", "#62a3c7", "#2b73a5", "#123f6b")
+# Warm for a gap, and cool from light to dark for the rest, which suits every colour vision.
+GAP = "#f2a97e"
+RAMP = ("#dcefd2", "#addbb0", "#74bfa3", "#409c9b", "#1f7289")
 
 
 @dataclass(frozen=True, slots=True)

@@ -34,8 +34,8 @@ def read(path: Path) -> Iterator[Feature]:
                 number += 1
                 yield settle(_feature(element, number), WGS84)
                 element.clear()
-                while (done := element.getprevious()) is not None:
-                    element.getparent().remove(done)
+                if (parent := element.getparent()) is not None:
+                    del parent[: parent.index(element)]
         except etree.XMLSyntaxError as error:
             raise GisFileError(f"it is not well-formed XML: {error.msg}") from None
     if links and not number:

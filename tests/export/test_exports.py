@@ -204,6 +204,11 @@ def test_the_public_gets_nothing_that_is_not_published(client, name):
     assert b"Secret" not in content
 
 
+def test_a_folder_may_have_any_name(export, tmp_path):
+    (tmp_path / "!GIS #1?").mkdir()
+    assert len(pyogrio.read_dataframe(export("!GIS #1?/a.fgb").read_bytes())) == 6
+
+
 def test_all_adds_what_staff_see(export):
     assert "Secret draft" in set(read(export("a.gpkg", "--all")).title)
 
