@@ -18,6 +18,8 @@ from portal.record import Record
 Element = etree._Element
 
 _CHUNK = 1 << 16
+# The key of a lone record with no identifier, until its file's name takes that place.
+_NAMELESS = "-"
 _DECLARATION = re.compile(r"^\s*(<\?xml\s[^>]*>)?")
 _COMMENT = re.compile(r"<!--.*?(?:-->|$)", re.DOTALL)
 _ENTITIES = "it declares XML entities, which are never resolved; save it without its DOCTYPE"
@@ -48,7 +50,10 @@ def read_each(
     """The records of a file, at any depth: alone, in a list, or in a CSW or OAI-PMH answer."""
     for count, element in enumerate(filter(is_record, _ended(source, tags)), 1):
         is_alone = element.getparent() is None
-        yield reading_of(element, "" if is_alone else f"record {count}")
+        found = reading_of(element, "" if is_alone else f"record {count}")
+        if isinstance(found, Reading) and found.key == _NAMELESS:
+            found.key = source.path.name
+        yield found
         element.clear()
         for done in (element, *element.iterancestors()):
             # An element before it with text of its own may belong to a record around it.
@@ -162,7 +167,7 @@ def finish(
         record=record,
         place=place,
         original=original,
-        key=key or ("record" if is_alone else keys.content_key(record)),
+        key=key or (_NAMELESS if is_alone else keys.content_key(record)),
         local=keys.is_local(key) if key else is_alone,
         warnings=warnings,
     )

@@ -95,6 +95,7 @@ def test_fgdc_records(metadata):
         year = re.search(r"\d{4}", about.findtext("citation/citeinfo/pubdate"))
         assert record.title == tidy(about.findtext("citation/citeinfo/title"))
         assert record.year == (year and int(year[0]))
+        assert (found[name].key, found[name].local) == (name, True)
         assert record.authors[0].name[:4] in about.findtext("citation/citeinfo/origin")
         edges = [about.findtext(f".//{edge}bc") for edge in ("west", "south", "east", "north")]
         assert record.footprint.rectangle.bounds == pytest.approx(tuple(map(float, edges)))

@@ -2,7 +2,6 @@
 
 import importlib.metadata
 import json
-import zipfile
 from dataclasses import replace
 
 import pytest
@@ -140,8 +139,4 @@ def test_many_records_read_back_in_order_with_keys_of_their_own(name, file, tmp_
     path = written(name, tmp_path / file, *(Record(title=t, type="Map") for t in titles))
     found = readings_in(path)
     assert [(each.record.title, each.record.type) for each in found] == [(t, "Map") for t in titles]
-    if (name, file) == ("fgdc", "a.zip"):
-        assert all(each.local for each in found)
-        assert len(zipfile.ZipFile(path).namelist()) == 5
-    else:
-        assert len({each.key for each in found}) == 5
+    assert len({each.key for each in found}) == 5
