@@ -27,6 +27,11 @@ def scale(denominator: int) -> str:
     return f"1:{denominator:,}".replace(",", "\u00a0")
 
 
+def unbroken(text: str) -> str:
+    """With no line break inside a scale such as 1:250 000."""
+    return re.sub(r"(?<=\d) (?=\d{3}\b)", "\u00a0", text)
+
+
 def day(value: dt.date) -> str:
     return str(format_date(value, "d MMMM y"))
 
@@ -83,6 +88,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     each.__name__: each
     for each in (
         *(number, scale, day, longitude, latitude, bounds, byline, paragraphs),
-        *(safe_url, doi_url, sheet_url, type_icon, flags_of),
+        *(safe_url, doi_url, sheet_url, type_icon, flags_of, unbroken),
     )
 }

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flask import request
@@ -15,7 +15,7 @@ from portal.errors import NotFoundError
 from portal.search.parameters import MAX_AUTHORS, MAX_OFFSET, parameters_of, whole_number
 from portal.search.query import Query
 from portal.search.results import FacetName, FacetValue, Fit, Hit, Results
-from portal.search.service import search
+from portal.search.service import facet_counts, search
 from portal.web.filter_labels import filter_label
 from portal.web.templating import address
 
@@ -56,19 +56,20 @@ class Links:
         """To a place that the words named, in place of the words and the place so far."""
         return self.changed(("q", *PLACE), **place)
 
+    def anywhere(self) -> str:
+        return self.changed((*PLACE, "relation", "match"))
+
     def removals(self) -> list[Option]:
         """Each filter in words, with the address that drops it."""
-        return [
-            Option(
-                label, self.changed((name, "distance")) if name == "point" else self.toggled(*pair)
-            )
-            for pair in self.parameters
-            if (label := filter_label(name := pair[0], pair[1], dict(self.parameters)))
-        ]
+        options = []
+        for name, value in self.parameters:
+            if label := filter_label(name, value, dict(self.parameters)):
+                is_point = name == "point"
+                url = self.changed((name, "distance")) if is_point else self.toggled(name, value)
+                options.append(Option(label, url))
+        return options
 
     def facet(self, name: FacetName, values: Iterable[FacetValue]) -> list[Option]:
-        if name == "decade":
-            values = sorted(values, key=lambda value: -int(value.name))
         return [self._option(name, value) for value in values]
 
     def _option(self, facet: FacetName, value: FacetValue) -> Option:
@@ -101,6 +102,10 @@ class Listing:
         page = whole_number("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
         offset = (page - 1) * PAGE_SIZE
         found = search(db(), query, current_viewer(), offset=offset, limit=PAGE_SIZE, facets=facets)
+        if query.types and "type" in facets:
+            # Any of the types will do, so the others stay on offer.
+            any_type = replace(query, types=())
+            found.facets.update(facet_counts(db(), any_type, current_viewer(), ("type",)))
         listing = cls(query, found, page, links)
         if page > listing.pages:
             raise NotFoundError(

@@ -58,7 +58,7 @@ class Picture:
             min(90, self._north + spare),
         )
         span = max(wide, tall)
-        self._level: outline.Level = "fine" if span < 8 else "medium" if span < 40 else "coarse"
+        self._level: outline.Level = "fine" if span < 3 else "medium" if span < 40 else "coarse"
 
     @property
     def land(self) -> str:

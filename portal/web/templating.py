@@ -19,7 +19,7 @@ def init_app(app: Flask) -> None:
     @functools.cache
     def templates_in(folder: str) -> list[str]:
         """An extension point: the templates of one folder, in the order of their names."""
-        return app.jinja_env.list_templates(filter_func=lambda n: n.rpartition("/")[0] == folder)
+        return sorted(n for n in app.jinja_env.list_templates() if n.rpartition("/")[0] == folder)
 
     babel = Babel(app, locale_selector=lambda: request.accept_languages.best_match(languages()))
     environment = app.jinja_env

@@ -10,6 +10,13 @@ const DETAIL = [
   { level: "medium", zoom: 5.25, step: 20 },
 ];
 const MAX_ZOOM = 13;
+// Pixels kept free for the controls when the map is fitted to something.
+const CLEAR = { paddingTopLeft: [12, 44], paddingBottomRight: [12, 52] };
+
+const coasts = new WeakMap();
+
+/** The land in a frame, as a path; nothing under tiles, whose coast is another. */
+export const landOf = (map, frame) => coasts.get(map)?.(frame);
 
 /** `settings` is what the template function `map_settings()` gives. */
 export function createMap(element, settings) {
@@ -27,30 +34,34 @@ export function createMap(element, settings) {
     maxBoundsViscosity: 1,
   });
   map.attributionControl.setPrefix(false).addAttribution(settings.credit);
-  map.fitBounds(toLeaflet(settings.areas[0]?.bounds ?? [-180, -60, 180, 75]), { padding: [16, 16] });
+  map.fitBounds(toLeaflet(settings.areas[0]?.bounds ?? [-180, -60, 180, 75]), CLEAR);
   new ResizeObserver(() => map.invalidateSize()).observe(element);
-  addOutline(map, settings.outlines);
+  const land = addOutline(map, settings.outlines);
   if (settings.tiles) {
     const { url, attribution, subdomains, max_zoom: maxZoom } = settings.tiles;
     L.tileLayer(url, { attribution, subdomains, maxZoom }).addTo(map);
+  } else {
+    coasts.set(map, land);
   }
   return map;
 }
 
 /** Fit the copy of these bounds that is nearest to the view. */
 export function showBounds(map, bounds, options) {
-  map.fitBounds(toLeaflet(bounds, nearestTurn(map.getCenter().lng, bounds)), { padding: [16, 16], ...options });
+  map.fitBounds(toLeaflet(bounds, nearestTurn(map.getCenter().lng, bounds)), { ...CLEAR, ...options });
 }
 
+/** The map fires "outline" when more of it has come. */
 function addOutline(map, urls) {
   const asking = new Newest();
   let coarse = { land: [], border: [] };
   let detail = null;
   const wanted = () => DETAIL.find(({ zoom }) => map.getZoom() >= zoom);
   const serves = (view) => detail && wanted() && holds(detail.bounds, view);
+  const layersIn = ({ view }) => (serves(view) ? detail : coarse);
 
   const repaint = paintedLayer(map, "outline", 150, (context, frame) => {
-    const { land, border } = serves(frame.view) ? detail : coarse;
+    const { land, border } = layersIn(frame);
     const coast = pathOf(land, frame);
     // Stroked under the fill, which hides the line where land is cut at 180°.
     context.strokeStyle = colour("--coast");
@@ -71,14 +82,16 @@ function addOutline(map, urls) {
     const collection = await asking.get(withQuery(urls[level], { view: bounds })).catch(() => null);
     if (!collection) return;
     detail = { ...prepare(collection), level, bounds };
-    repaint();
+    map.fire("outline");
   }
 
-  map.on("moveend", refine);
+  map.on("moveend", refine).on("outline", repaint);
   getJson(urls.coarse).then((collection) => {
     coarse = prepare(collection);
-    repaint();
+    map.fire("outline");
   }, () => {});
+  refine();
+  return (frame) => pathOf(layersIn(frame).land, frame);
 }
 
 function prepare({ features }) {

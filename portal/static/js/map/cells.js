@@ -4,16 +4,15 @@ import { colour, trace } from "./canvas.js";
 import { linesOf, turnsIn } from "./world.js";
 
 // The opacity of the palest and the deepest shade, which `.ramp` in map.css repeats.
-const [PALEST, DEEPEST] = [0.07, 0.45];
+const [PALEST, DEEPEST] = [0.08, 0.6];
 // Pixels that a sheet must be wide to carry its name.
-const LABELLED = 50;
+const LABELLED = 44;
 
 /** Shades go by rank, since world-wide entries give every sheet a high count to start from. */
-export function shadesOf(cells) {
-  const counts = [...new Set(cells.map(({ count }) => count).filter(Boolean))].sort((a, b) => a - b);
-  const step = (DEEPEST - PALEST) / Math.max(1, counts.length - 1);
-  const shades = new Map(counts.map((count, rank) => [count, PALEST + rank * step]));
-  return ({ count }) => shades.get(count) ?? 0;
+export function shadesOf(counts) {
+  const ranked = [...new Set(counts)].sort((a, b) => a - b);
+  const share = (count) => (ranked.length > 1 ? ranked.findLastIndex((each) => each <= count) / (ranked.length - 1) : 0.4);
+  return ({ count }) => (count ? PALEST + Math.max(0, share(count)) * (DEEPEST - PALEST) : 0);
 }
 
 function* inView(frame, cells) {
@@ -40,10 +39,20 @@ export function shadeCells(context, frame, cells, shade) {
   }
 }
 
+/** Thin the shade off shore, so that the coast stays plain. */
+export function fadeSea(context, land) {
+  if (!land) return;
+  land.rect(0, 0, context.canvas.width, context.canvas.height);
+  context.globalCompositeOperation = "destination-out";
+  context.globalAlpha = 0.72;
+  context.fill(land, "evenodd");
+  context.globalCompositeOperation = "source-over";
+}
+
 export function outlineCells(context, frame, cells, width, opacity) {
   const path = new Path2D();
   for (const placed of inView(frame, cells)) addTo(path, frame, placed);
-  context.strokeStyle = colour("--primary");
+  context.strokeStyle = colour("--brand");
   context.lineWidth = width;
   context.globalAlpha = opacity;
   context.stroke(path);
@@ -54,17 +63,20 @@ export function labelCells(context, frame, cells, { broad = false } = {}) {
   const all = [...inView(frame, cells)];
   const typical = all.map(({ width }) => width).sort((a, b) => a - b)[all.length >> 1] ?? 0;
   if (typical < (all[0]?.cell.name ? LABELLED : LABELLED * 0.7)) return false;
-  const size = broad ? 12 : Math.max(9.5, Math.min(14, typical / 7));
+  const size = broad ? 11 : Math.max(9, Math.min(13, typical / 7));
   context.textAlign = "center";
   context.textBaseline = "middle";
   context.fillStyle = colour("--brand");
   for (const { cell, x, y, width, height } of all) {
     context.font = `${broad ? 600 : 520} ${size}px Inter, sans-serif`;
     const lines = wrapped(context, cell.name || cell.id, width - 6);
+    if (lines.some((line) => context.measureText(line).width > width * 1.2)) continue;
     const hasRoom = height > (lines.length + 2.5) * size && width > 84;
     const id = hasRoom && cell.name && /\d/.test(cell.id) ? cell.id : "";
     let middle = y + height / 2 - (lines.length - (id ? 0 : 1)) * size * 0.6;
-    context.globalAlpha = broad ? 0.7 : 0.9;
+    // The middle of a broad sheet is where the edges of the smaller ones cross.
+    if (broad) drawPlate(context, x + width / 2, middle, context.measureText(lines[0]).width);
+    context.globalAlpha = 0.88;
     for (const line of lines) {
       context.fillText(line, x + width / 2, middle, width - 4);
       middle += size * 1.2;
@@ -74,6 +86,16 @@ export function labelCells(context, frame, cells, { broad = false } = {}) {
     context.fillText(id, x + width / 2, middle + 1);
   }
   return true;
+}
+
+function drawPlate(context, x, y, width) {
+  context.save();
+  context.globalAlpha = 0.72;
+  context.fillStyle = colour("--paper");
+  context.beginPath();
+  context.roundRect(x - width / 2 - 4, y - 8, width + 8, 15, 4);
+  context.fill();
+  context.restore();
 }
 
 function wrapped(context, text, width) {

@@ -1,8 +1,9 @@
 // The sheet grid: it follows the zoom, and each sheet is shaded by how many entries match.
 
 import { Newest, withQuery } from "../fetching.js";
+import { landOf } from "./base.js";
 import { paintedLayer } from "./canvas.js";
-import { labelCells, outlineCells, shadeCells, shadesOf } from "./cells.js";
+import { fadeSea, labelCells, outlineCells, shadeCells, shadesOf } from "./cells.js";
 import { fromLeaflet, holds, linesOf, nearestTurn, roundedOut, turnsIn } from "./world.js";
 
 // Pixels that a sheet must be wide for its series to take over; names earn an earlier turn.
@@ -25,7 +26,7 @@ export class SheetGrid extends EventTarget {
     this.#map = map;
     this.#settings = { ...settings, counts };
     this.#repaint = paintedLayer(map, "grid", 250, (context, frame) => this.#paint(context, frame));
-    map.on("moveend", () => this.#update());
+    map.on("moveend", () => this.#update()).on("outline", this.#repaint);
     document.fonts.ready.then(this.#repaint);
   }
 
@@ -76,13 +77,21 @@ export class SheetGrid extends EventTarget {
     }
     this.#repaint();
     const layers = this.#layers();
-    const counts = layers.flatMap(({ series }) => this.#cells(series).map(({ count }) => count)).filter(Boolean);
+    const counts = this.#countsInView();
     this.#tell({
       state: layers.length ? "shown" : this.#areasInView().length ? "far" : "none",
       titles: layers.map(({ series }) => series.title),
       least: counts.length && Math.min(...counts),
       most: counts.length && Math.max(...counts),
     });
+  }
+
+  #countsInView() {
+    const view = fromLeaflet(this.#map.getBounds());
+    return this.#layers()
+      .flatMap(({ series }) => this.#cells(series))
+      .filter(({ count, bounds }) => count && turnsIn(view, bounds).length)
+      .map(({ count }) => count);
   }
 
   #tell(detail) {
@@ -115,12 +124,13 @@ export class SheetGrid extends EventTarget {
 
   #paint(context, frame) {
     const layers = this.#layers();
-    const shade = shadesOf(layers.flatMap(({ series }) => this.#cells(series)));
+    const shade = shadesOf(this.#countsInView());
+    for (const { series } of layers) shadeCells(context, frame, this.#cells(series), shade);
+    if (layers.length) fadeSea(context, landOf(this.#map, frame));
     for (const { series, parent } of layers) {
       const [cells, above] = [this.#cells(series), this.#cells(parent)];
-      shadeCells(context, frame, cells, shade);
-      outlineCells(context, frame, cells, 0.6, 0.35);
-      outlineCells(context, frame, above, 1.2, 0.55);
+      outlineCells(context, frame, cells, 0.6, 0.28);
+      outlineCells(context, frame, above, 1, 0.38);
       if (!labelCells(context, frame, cells)) labelCells(context, frame, above, { broad: true });
     }
   }

@@ -33,6 +33,8 @@ const grid = new SheetGrid(map, settings);
 const chosen = new Shapes(map, "chosen");
 const footprint = new Shapes(map, "footprint");
 
+const isSame = (one, other) => withQuery("", one) === withQuery("", other);
+
 function writeAddress(how = "replaceState") {
   const { lng, lat } = map.getCenter().wrap();
   const at = [lng.toFixed(4), lat.toFixed(4), map.getZoom().toFixed(2)].map(Number);
@@ -53,7 +55,7 @@ function readAddress() {
 }
 
 function search(parameters, options) {
-  const isNew = withQuery("", parameters) !== withQuery("", asked);
+  const isNew = !isSame(parameters, asked);
   asked = parameters;
   if (isNew) writeAddress("pushState");
   load(options);
@@ -118,8 +120,10 @@ gridChoice.addEventListener("change", () => {
   writeAddress();
 });
 addEventListener("popstate", () => {
-  // A skip link changes only the fragment.
-  if (!location.hash) load({ stay: readAddress() });
+  const before = asked;
+  const stay = readAddress();
+  if (isSame(before, asked)) shade();
+  else load({ stay });
 });
 
 draw(!readAddress());
