@@ -58,8 +58,9 @@ def server(tmp_path, run_folder):
 
 
 def test_the_installed_wheel_serves_the_sample_with_its_map(page):
-    page.goto("/", wait_until="networkidle")
-    assert page.locator(".leaflet-container").is_visible()
+    page.goto("/")
+    page.locator(".leaflet-container").wait_for()
+    page.wait_for_load_state("networkidle")
     assert "sample" in page.inner_text("body").lower()
     page.goto("/search?sheet=SF54-01")
     assert "mount isa" in page.locator("a[href*='/entries/']").first.inner_text().lower()
