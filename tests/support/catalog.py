@@ -19,7 +19,8 @@ class Catalog:
 
         record = self.record(title, **fields)
         with self.database.transaction() as db:
-            return save(db, record, by=by, action="entered", status=status, catno=catno)
+            saved = save(db, record, by=by, action="entered", status=status, catno=catno)
+        return self.entry(saved.catno)
 
     def change(self, entry, *, status=None, by="test", **fields):
         from dataclasses import replace
@@ -28,7 +29,8 @@ class Catalog:
 
         with self.database.transaction() as db:
             record = replace(entry.record, **fields)
-            return save(db, record, by=by, catno=entry.catno, status=status)
+            save(db, record, by=by, catno=entry.catno, status=status)
+        return self.entry(entry.catno)
 
     def record(self, title, *, sheet=(), bbox=(), wkt=(), authors=(), **fields):
         import shapely
