@@ -36,12 +36,12 @@ class OverlapCounter:
         by_box = self.count_boxes([(*edges, times) for edges, times in boxes.items()])
         return by_box + self.count_shapes([(*wkb, times) for wkb, times in shapes.items()])
 
-    def count_boxes(self, rows: Sequence[Sequence[float]]) -> Counts:
+    def count_boxes(self, rows: Sequence[Sequence[Any]]) -> Counts:
         """From west, south, east, north and how many, of boxy extents on one side of 180°."""
         counts = np.zeros(self._size, dtype=np.int64)
         for start in range(0, len(rows), _AT_A_TIME):
             *edges, times = np.array(list(zip(*rows[start : start + _AT_A_TIME], strict=True)))
-            boxes = shapely.box(*edges)
+            boxes = np.asarray(shapely.box(*edges))
             # Between two boxes, the tree's own test of bounds is the whole answer.
             box, region = self._cores.query(boxes)
             counts += self._add_up(region, times[box]) * self._is_plain

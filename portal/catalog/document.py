@@ -8,6 +8,7 @@ import operator
 from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal
+from itertools import compress
 from typing import Any
 
 import orjson
@@ -41,11 +42,11 @@ _plain_values = operator.attrgetter(*_PLAIN)
 
 def json_of(record: Record) -> bytes:
     """The same bytes for equal records."""
-    document = {
-        name: value
-        for name, value, default in zip(_PLAIN, _plain_values(record), _DEFAULTS, strict=True)
-        if value != default
-    }
+    values = _plain_values(record)
+    # Without a loop in Python, since an import does this a million times.
+    document = dict(
+        compress(zip(_PLAIN, values, strict=False), map(operator.ne, values, _DEFAULTS))
+    )
     for name, defaults in _ITEM_DEFAULTS.items():
         if items := getattr(record, name):
             document[name] = [
@@ -80,7 +81,7 @@ def _written(part: Part) -> Document:
     if isinstance(part.shape, Rectangle):
         written["rectangle"] = [edge + 0.0 for edge in part.shape.bounds]
     else:
-        written["wkb"] = shapely.to_wkb(part.shape, hex=True, byte_order=1)
+        written["wkb"] = shapely.to_wkb(part.shape, byte_order=1).hex()
     if part.crs != WGS84:
         written["crs"] = part.crs
     if part.sheet:
@@ -90,5 +91,5 @@ def _written(part: Part) -> Document:
 
 def _part(written: Document) -> Part:
     edges = written.get("rectangle")
-    shape = Rectangle(*map(float, edges)) if edges else shapely.from_wkb(written["wkb"])
+    shape = Rectangle(*map(float, edges)) if edges else shapely.from_wkb(str(written["wkb"]))
     return Part(shape, written["how"], written.get("crs", WGS84), written.get("sheet"))

@@ -27,7 +27,7 @@ _prose = operator.attrgetter(
     )
 )
 # Stands between two fields, so that no phrase runs from one into the next.
-_GAP = "zzgapzz"
+_GAP = " 0x0gap "
 _PLACES = {weight: [f":{n}{weight} " for n in range(1, MAX_WORDS + 1)] for weight in "ABC"}
 _stemmers = threading.local()
 
@@ -56,12 +56,10 @@ def lexemes(record: Record) -> tuple[str, list[str]]:
     pieces: list[str] = []
     found: list[str] = []
     for weight, texts in sections.items():
-        section = words(f" {_GAP} ".join(filter(None, texts)))[: max(0, MAX_WORDS - len(found))]
-        places = _PLACES[weight][len(found) : len(found) + len(section)]
-        placed = [stem(w) + place for w, place in zip(section, places, strict=True) if w != _GAP]
-        pieces += placed
+        start = len(found)
+        found += words(_GAP.join(filter(None, texts)) + _GAP)[: MAX_WORDS - start]
+        places = _PLACES[weight][start : len(found)]
+        pieces += map(operator.add, map(stem, found[start:]), places)
         if weight == "A":
-            pieces += [IN_TITLE + each for each in placed]
-        found += section
-        found.append("")
+            pieces += [IN_TITLE + each for each in pieces[:-1]]
     return "".join(pieces), found

@@ -1,8 +1,11 @@
 """Records on their way in: read and prepared on one thread while another writes."""
 
+import gc
 import hashlib
+import sys
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -57,11 +60,24 @@ def batches(
 ) -> Iterator[Batch]:
     """Always one batch ahead of its reader."""
     found = (one for source, each in findings for one in _arrive(source, each, options, grids))
-    with ThreadPoolExecutor(1) as ahead:
+    with _in_bulk(), ThreadPoolExecutor(1) as ahead:
         coming = ahead.submit(_take, found)
         while batch := coming.result():
             coming = ahead.submit(_take, found)
             yield batch
+
+
+@contextmanager
+def _in_bulk() -> Iterator[None]:
+    """Python's defaults would walk each batch for cycles many times, and starve the writer."""
+    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
+    gc.set_threshold(200_000, 20, 100)
+    sys.setswitchinterval(0.0005)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        sys.setswitchinterval(interval)
 
 
 def _take(found: Iterator[Arrival | Outcome]) -> Batch:

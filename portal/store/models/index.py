@@ -17,7 +17,7 @@ _CARRIED = ["state", "boxy", "west", "south", "east", "north", "facets", "author
 class Box(UserDefinedType[str]):
     cache_ok = True
 
-    def get_col_spec(self) -> str:
+    def get_col_spec(self, **options: object) -> str:
         return "box"
 
 
