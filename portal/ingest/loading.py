@@ -100,7 +100,7 @@ class _Import:
             spool.close()
 
     def _take(self, arrivals: Sequence[Arrival]) -> None:
-        origins, taken = Origins(self._db, arrivals), self._taken_numbers(arrivals)
+        origins, taken = Origins(self._db, self._change, arrivals), self._taken_numbers(arrivals)
         new, updates = [], []
         for arrival in arrivals:
             known = origins.find(arrival)

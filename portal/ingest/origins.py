@@ -48,13 +48,13 @@ class Known:
 class Origins:
     """What is known under the keys of one batch."""
 
-    def __init__(self, db: Session, arrivals: Sequence[Arrival]) -> None:
+    def __init__(self, db: Session, change: int, arrivals: Sequence[Arrival]) -> None:
+        self._change = change
         self._known: defaultdict[int, list[Known]] = defaultdict(list)
         for lookup, *rest in db.execute(_KNOWN, {"lookups": [each.lookup for each in arrivals]}):
             self._known[lookup].append(Known(*rest))
 
     def find(self, arrival: Arrival) -> Known | None:
-        """A key that is only unique in its file needs the same file, or else the same work."""
         if not (listed := self._known.get(arrival.lookup)):
             return None
         reading = arrival.reading
@@ -62,8 +62,14 @@ class Origins:
             each for each in listed if (each.issuer, each.key) == (reading.issuer, reading.key)
         ]
         here = [each for each in known if each.source == arrival.identity]
-        elsewhere = [each for each in known if each.work == arrival.work or not reading.local]
+        elsewhere = [each for each in known if not reading.local or self._has_moved(arrival, each)]
         return next(iter(here + elsewhere), None)
+
+    def _has_moved(self, arrival: Arrival, known: Known) -> bool:
+        """Whether a key that is only unique in its file means the same in another file."""
+        is_earlier = known.entered not in (None, self._change)
+        is_telling = not arrival.reading.key.isdigit() and known.work == arrival.work
+        return known.digest == arrival.digest or (is_earlier and is_telling)
 
     def add(self, arrival: Arrival) -> None:
         reading = arrival.reading
