@@ -1,6 +1,9 @@
 """`graticule export`."""
 
+import gc
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -55,7 +58,7 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
     console = Console(stderr=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
-    with database().transaction() as db, bar:
+    with database().transaction() as db, bar, _seldom_collecting():
         known, task = grids(db), bar.add_task("Exporting", total=None)
         wanted = Export(target=target, query=query_from(filters, known), **choices)
         written = export(
@@ -70,3 +73,14 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
         click.echo(printable(message) + (f" ({times:,} times)" if times > 1 else ""), err=True)
     what = ("sheet", "sheets") if wanted.grid or wanted.coverage else ("entry", "entries")
     click.echo(f"Wrote {counted(written, *what)} to {file} ({target.title}).", err=True)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Each batch of rows would set the garbage collector off many times, to no end."""
+    usual = gc.get_threshold()
+    gc.set_threshold(100_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
