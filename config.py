@@ -42,6 +42,7 @@ class Settings:
     tiles: str = ""
     workers: int = 2
     export_limit: int = 50_000
+    file_store: str = ""
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
