@@ -43,6 +43,7 @@ class Settings:
     workers: int = 2
     export_limit: int = 50_000
     file_store: str = ""
+    upload_limit_mb: int = 200
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
