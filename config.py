@@ -44,6 +44,7 @@ class Settings:
     export_limit: int = 50_000
     file_store: str = ""
     upload_limit_mb: int = 200
+    smtp_url: str = field(default="", repr=False)
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
