@@ -45,6 +45,7 @@ class Settings:
     file_store: str = ""
     upload_limit_mb: int = 200
     smtp_url: str = field(default="", repr=False)
+    mail_from: str = ""
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
