@@ -46,6 +46,7 @@ class Settings:
     upload_limit_mb: int = 200
     smtp_url: str = field(default="", repr=False)
     mail_from: str = ""
+    proxies: int = 0
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
