@@ -10,6 +10,7 @@ from portal.errors import NotFoundError
 from portal.formats.usgs_citation import citation
 from portal.record import FIELDS, MAX_CATNO, Field, Record
 from portal.search.entries import find_entry, related_entries
+from portal.web.access import staff_see_all
 from portal.web.linked_data import linked_data
 from portal.web.locator import locate
 from sheets.sheet import Series, Sheet
@@ -23,6 +24,7 @@ blueprint = Blueprint("entries", __name__)
 
 
 @blueprint.get("/entries/<int:catno>")
+@staff_see_all
 def entry_page(catno: int) -> str:
     if catno > MAX_CATNO:
         raise NotFoundError(_("There is no entry with so high a number."))

@@ -14,6 +14,7 @@ from portal.export.request import Export, area_of, likely_series
 from portal.search.parameters import parameters_of
 from portal.search.query import Query
 from portal.search.service import count
+from portal.web.access import may
 from portal.web.listing import Links
 from portal.words import words
 from spatial.crs import CODE
@@ -73,7 +74,7 @@ def _switch(name: str) -> bool:
 
 
 def _most() -> int | None:
-    return None if current_viewer().staff else settings().export_limit
+    return None if may("export-all") else settings().export_limit
 
 
 def _download(wanted: Export) -> Response:

@@ -1,0 +1,40 @@
+"""What makes a password, and its Argon2id hash."""
+
+import unicodedata
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerificationError
+
+from portal.errors import BadInputError
+
+MIN_LENGTH = 8
+MAX_LENGTH = 1000
+_FIRST_GUESSES = {"password", "password1", "12345678", "123456789", "1234567890", "graticule"}
+
+hasher = PasswordHasher()
+
+
+def hash_of(password: str, name: str) -> str:
+    if not MIN_LENGTH <= len(password) <= MAX_LENGTH:
+        raise BadInputError(
+            f"A password has from {MIN_LENGTH} to {MAX_LENGTH} characters.", "password"
+        )
+    if password.casefold() in {name, *_FIRST_GUESSES} or len(set(password)) < 3:
+        raise BadInputError("That password is too easy to guess. Try a few words.", "password")
+    return hasher.hash(_normal(password))
+
+
+def matches(password: str, stored: str) -> bool:
+    """Takes as long without a stored hash, so that the time does not tell who has an account."""
+    if not stored or len(password) > MAX_LENGTH:
+        hasher.hash("")
+        return False
+    try:
+        return hasher.verify(stored, _normal(password))
+    except VerificationError:
+        return False
+
+
+def _normal(password: str) -> bytes:
+    # Keyboards differ in how they compose an accented letter.
+    return unicodedata.normalize("NFKC", password).encode(errors="surrogatepass")

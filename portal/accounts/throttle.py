@@ -1,0 +1,47 @@
+"""Limits on how often something may be tried, counted across all servers."""
+
+import datetime as dt
+import math
+
+from sqlalchemy import case, func, update
+from sqlalchemy.dialects.postgresql import insert
+
+from portal.accounts.tokens import digest
+from portal.errors import GraticuleError
+from portal.store.database import database
+from portal.store.models.accounts import ThrottleRow
+
+
+class ThrottledError(GraticuleError):
+    """HTTP 429."""
+
+    def __init__(self, seconds: int) -> None:
+        minutes = math.ceil(seconds / 60)
+        wait = "a minute" if minutes <= 1 else f"{minutes} minutes"
+        super().__init__(f"There have been too many tries. Try again in {wait}.")
+        self.seconds = seconds
+
+
+def throttle(key: str, limit: int, per: dt.timedelta) -> None:
+    """Count one try, and raise past `limit`. The count stands even if the request rolls back."""
+    over = ThrottleRow.until <= func.now()
+    # Hashed, because people type passwords into name fields.
+    first = insert(ThrottleRow).values(key=digest(key), tries=1, until=func.now() + per)
+    counted = first.on_conflict_do_update(
+        index_elements=[ThrottleRow.key],
+        set_={
+            "tries": case((over, 1), else_=ThrottleRow.tries + 1),
+            "until": case((over, first.excluded.until), else_=ThrottleRow.until),
+        },
+    ).returning(ThrottleRow.tries, ThrottleRow.until - func.now())
+    with database().transaction() as db:
+        tries, left = db.execute(counted).one()
+    if tries > limit:
+        raise ThrottledError(math.ceil(left.total_seconds()))
+
+
+def forgive(key: str) -> None:
+    """Take back one try, which turned out well."""
+    row = update(ThrottleRow).where(ThrottleRow.key == digest(key), ThrottleRow.tries > 0)
+    with database().transaction() as db:
+        db.execute(row.values(tries=ThrottleRow.tries - 1))

@@ -1,0 +1,115 @@
+"""Who may do what: the one table. `docs/accounts.md` shows it, and a test holds the two alike."""
+
+from collections.abc import Callable, Collection
+from dataclasses import dataclass
+
+from sqlalchemy.orm import Session
+
+from portal.accounts.roles import STAFF_ROLES
+from portal.accounts.users import User
+from portal.errors import ForbiddenError
+from portal.record import Entry
+
+
+def is_frozen(db: Session, entry: Entry) -> bool:
+    """Whether an entry has passed out of its initiator's hands."""
+    return entry.status != "draft"
+
+
+@dataclass(frozen=True, slots=True)
+class Condition:
+    """Lets further roles act on some entries only."""
+
+    words: str
+    holds: Callable[[Session, User, Entry], bool]
+    roles: Collection[str] = STAFF_ROLES
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    # Completes "You may not ...".
+    words: str
+    # These may always. None is anyone who is signed in.
+    roles: Collection[str] | None
+    conditions: tuple[Condition, ...] = ()
+
+
+OWN = Condition("their own", lambda db, user, entry: entry.entered_by == user.name)
+OWN_OPEN = Condition(
+    "their own, until frozen",
+    lambda db, user, entry: entry.entered_by == user.name and not is_frozen(db, entry),
+)
+UNRELEASED = Condition("any not yet released", lambda db, user, entry: entry.status == "draft")
+
+STAFF = STAFF_ROLES
+ADMIN = ("administrator",)
+SALES = ("sales", *ADMIN)
+# The sales centre's staff are data administrators too.
+DATA = ("data-administrator", *SALES)
+OFFICERS = ("qc", "division", "metadata", *DATA)
+
+RULES: dict[str, Rule] = {
+    "own-account": Rule("change your own password and API tokens", None),
+    "see-staff-pages": Rule("see drafts, internal fields, history and reports", STAFF),
+    "export-all": Rule("export any number of entries", STAFF),
+    # Entries
+    "create-entry": Rule("create an entry", STAFF),
+    "edit-entry": Rule("change an entry", DATA, (OWN_OPEN,)),
+    "correct-entry": Rule("offer a correction to authors, themes or attachments", STAFF),
+    "correct-at-once": Rule("make a correction without approval", DATA, (UNRELEASED,)),
+    "approve-correction": Rule("approve or refuse a correction", DATA),
+    "set-price": Rule("set price, tax and release date", SALES),
+    "revert-entry": Rule("revert a change", DATA, (OWN_OPEN,)),
+    "delete-entry": Rule("delete an entry", DATA, (OWN_OPEN,)),
+    "restore-entry": Rule("restore a deleted entry", DATA, (OWN,)),
+    "merge-entries": Rule("merge two entries", ADMIN),
+    "import-entries": Rule("import a file as drafts", STAFF),
+    "change-many": Rule("change many entries at once", DATA),
+    "publish-many": Rule("release an import, or many entries at once", ADMIN),
+    # Sign-off and release
+    "submit-entry": Rule("ask for sign-off", DATA, (OWN,)),
+    "sign-qc": Rule("sign for quality control", ("qc", "data-administrator", *ADMIN)),
+    "sign-division": Rule("sign for the division", ("division", "data-administrator", *ADMIN)),
+    "sign-metadata": Rule("sign for the metadata", ("metadata", *DATA)),
+    "sign-sales": Rule("sign for the sales centre", SALES),
+    "return-entry": Rule("return an entry to its initiator", OFFICERS),
+    "release-product": Rule("release or withdraw a product", SALES),
+    "release-dataset": Rule("release or withdraw a dataset or resource", DATA),
+    "release-publication": Rule("release an external publication", DATA, (OWN,)),
+    "manage-workflow": Rule("choose the required sign-offs, cull and purge", ADMIN),
+    # Administration
+    "edit-authorities": Rule("change the authority tables", ADMIN),
+    "manage-users": Rule("manage users", ADMIN),
+    "manage-jobs": Rule("see and retry failed jobs", ADMIN),
+    "read-outbox": Rule("read unsent mail that is meant for your role", SALES),
+}
+
+
+def may(db: Session, user: User | None, action: str, entry: Entry | None = None) -> bool:
+    """Without `entry`, whether the user may do it to every entry."""
+    rule = RULES[action]
+    if user is None or user.disabled:
+        return False
+    if rule.roles is None or not user.roles.isdisjoint(rule.roles):
+        return True
+    return entry is not None and any(
+        not user.roles.isdisjoint(condition.roles) and condition.holds(db, user, entry)
+        for condition in rule.conditions
+    )
+
+
+def may_sometimes(user: User | None, action: str) -> bool:
+    """Whether there could be an entry to which the user may do it."""
+    roles = {role for condition in RULES[action].conditions for role in condition.roles}
+    return user is not None and not user.roles.isdisjoint(roles)
+
+
+def require(db: Session, user: User | None, action: str, entry: Entry | None = None) -> None:
+    if may(db, user, action, entry):
+        return
+    rule = RULES[action]
+    if may_sometimes(user, action):
+        which = " or ".join(condition.words for condition in rule.conditions)
+        raise ForbiddenError(f"You may not {rule.words} here: staff may only for {which}.")
+    roles = f" That takes the role {' or '.join(rule.roles)}." if rule.roles else ""
+    raise ForbiddenError(f"You may not {rule.words}.{'' if rule.roles == STAFF else roles}")

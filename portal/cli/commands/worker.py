@@ -1,0 +1,24 @@
+"""`graticule worker`"""
+
+import logging
+
+import click
+
+
+@click.command("worker")
+@click.option("--parent", type=int, hidden=True, help="End when this process has ended.")
+def command(parent: int | None) -> None:
+    """Send mail and run other jobs until Ctrl-C.
+
+    `graticule serve` does this too, unless it is given --no-worker. Any number may run at once.
+    """
+    from portal.jobs.worker import work
+    from portal.mail.smtp import check_settings
+
+    check_settings()
+    handler = logging.StreamHandler()
+    handler.setFormatter(logging.Formatter("[%(asctime)s] %(message)s"))
+    logging.getLogger("portal.jobs").addHandler(handler)
+    if parent is None:
+        click.echo("Graticule is running jobs (Ctrl-C stops it)", err=True)
+    work(parent)

@@ -1,0 +1,98 @@
+"""Mail from when it is written until a server has taken it."""
+
+import email
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from email.message import EmailMessage
+from email.utils import formatdate, make_msgid
+from typing import cast
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from config import settings
+from portal.errors import NotFoundError
+from portal.mail.addresses import mail_address
+from portal.mail.smtp import sender
+from portal.mail.tasks import POLICY, deliver
+from portal.store.models.jobs import MailRow
+
+# The audience of a message that nobody but its recipient may read.
+NOBODY = ""
+MAX_HEADER = 200
+
+
+@dataclass(frozen=True, slots=True)
+class Attachment:
+    name: str
+    content: bytes
+    media_type: str = "application/pdf"
+
+
+def send_mail(
+    db: Session,
+    to: str,
+    subject: str,
+    text: str,
+    attachments: Sequence[Attachment] = (),
+    *,
+    audience: str = "administrator",
+) -> None:
+    """Plain text to one address, once `db` commits. The role `audience` may read it meanwhile."""
+    recipient, subject = mail_address(to), _header(subject)
+    message = EmailMessage(POLICY)
+    message["To"] = recipient
+    message["Subject"] = subject
+    message["Date"] = formatdate(usegmt=True)
+    message["Message-ID"] = make_msgid(domain=sender().domain)
+    message["Auto-Submitted"] = "auto-generated"
+    message.set_content(text)
+    for each in attachments:
+        main, _, sub = each.media_type.partition("/")
+        message.add_attachment(each.content, main, sub, filename=_header(each.name))
+    mail = MailRow(recipient=recipient, subject=subject, audience=audience, message=bytes(message))
+    db.add(mail)
+    db.flush()
+    if settings().smtp_url:
+        deliver.enqueue(db, mail.id)
+
+
+def waiting(db: Session, roles: Collection[str], offset: int, limit: int) -> list[MailRow]:
+    readable = select(MailRow).where(MailRow.audience.in_(roles)).order_by(MailRow.id.desc())
+    return list(db.scalars(readable.offset(offset).limit(limit)))
+
+
+def count_by_audience(db: Session) -> dict[str, int]:
+    counts = db.execute(select(MailRow.audience, func.count()).group_by(MailRow.audience))
+    return dict(counts.tuples().all())
+
+
+def latest_error(db: Session) -> str:
+    """Of the server as a whole: a refusal may name the recipient."""
+    errors = select(MailRow.error).where(MailRow.error.startswith("The mail server cannot"))
+    return db.scalar(errors.order_by(MailRow.id.desc()).limit(1)) or ""
+
+
+def find_mail(db: Session, number: int, roles: Collection[str]) -> MailRow:
+    mail = db.get(MailRow, number) if number < 2**63 else None
+    if mail is None or mail.audience not in roles:
+        raise NotFoundError("There is no such message in the outbox. It may have been sent.")
+    return mail
+
+
+def contents(mail: MailRow) -> tuple[str, list[Attachment]]:
+    message = email.message_from_bytes(mail.message, policy=POLICY)
+    body, *files = (part for part in message.walk() if not part.is_multipart())
+    return body.get_content(), [
+        Attachment(part.get_filename(""), _bytes(part), part.get_content_type()) for part in files
+    ]
+
+
+def _bytes(part: EmailMessage) -> bytes:
+    return cast(bytes, part.get_payload(decode=True))
+
+
+def _header(text: str) -> str:
+    """One line, with nothing that would be decoded into other characters."""
+    shown = "".join(each if each.isprintable() else " " for each in text[:MAX_HEADER])
+    return " ".join(shown.split()).replace("=?", "= ?")

@@ -1,0 +1,47 @@
+"""What the account pages share."""
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.accounts import passwords
+from portal.accounts.throttle import ThrottledError
+from portal.errors import BadInputError
+
+blueprint = Blueprint("account", __name__)
+blueprint.add_app_template_global(lambda: passwords.MIN_LENGTH, "shortest_password")
+
+
+@blueprint.app_template_global()
+def role_labels() -> dict[str, tuple[str, str]]:
+    """Each role's name, and what it is for."""
+    return {
+        "staff": (_("Staff"), _("Enters items, and corrects other people's.")),
+        "qc": (_("Quality control"), _("Signs for quality control.")),
+        "division": (_("Division"), _("Signs for the division.")),
+        "metadata": (_("Metadata"), _("Signs for the metadata.")),
+        "data-administrator": (_("Data administrator"), _("Changes any entry; releases datasets.")),
+        "sales": (_("Sales centre"), _("Changes any entry; prices and releases products.")),
+        "administrator": (_("Catalogue administrator"), _("All that, users and authority tables.")),
+    }
+
+
+def typed(*names: str) -> dict[str, str]:
+    return {name: request.form.get(name, "") for name in names}
+
+
+def new_password() -> str:
+    password = request.form.get("password", "")
+    if password != request.form.get("password_again", ""):
+        raise BadInputError(_("The two passwords differ."), "password_again")
+    return password
+
+
+def refused(
+    template: str, error: BadInputError | ThrottledError, /, **values: object
+) -> ResponseReturnValue:
+    """The form again, as it was typed, with the reason."""
+    if isinstance(error, ThrottledError):
+        page = render_template(template, problem=str(error), **values)
+        return page, 429, {"Retry-After": str(error.seconds)}
+    return render_template(template, errors={error.field: str(error)}, **values), 400
