@@ -17,7 +17,6 @@ STATUSES: dict[type[Exception], int] = {
     errors.NotFoundError: 404,
     errors.ForbiddenError: 403,
     errors.ConflictError: 409,
-    errors.UnavailableError: 503,
     errors.GraticuleError: 400,
     UnknownSheetError: 404,
     SheetError: 400,
@@ -29,7 +28,8 @@ def init_app(app: Flask) -> None:
     for kind in STATUSES:
         app.register_error_handler(kind, _known_failure)
     app.register_error_handler(HTTPException, _http_failure)
-    app.register_error_handler(OperationalError, _database_failure)
+    for kind in (errors.UnavailableError, OperationalError):
+        app.register_error_handler(kind, _unavailable)
 
 
 def status_of(error: Exception) -> int:
@@ -60,9 +60,10 @@ def _http_failure(error: HTTPException) -> Response:
     return make_response(response)
 
 
-def _database_failure(error: OperationalError) -> Response:
-    current_app.logger.error("The database did not answer: %s", error.orig)
-    return _answer(503, _("The catalogue's database did not answer. Try again in a moment."))
+def _unavailable(error: Exception) -> Response:
+    # The cause can name hosts, roles and paths, so it goes to the log alone.
+    current_app.logger.error("Unavailable: %s", getattr(error, "orig", error))
+    return _answer(503, _("The catalogue cannot answer just now. Try again in a moment."))
 
 
 def _answer(status: int, message: str, sheets: tuple[Sheet, ...] = ()) -> Response:

@@ -1,16 +1,11 @@
 """Searching without the map, and the parts that both ways of searching fetch as they go."""
 
-import itertools
-
 from flask import Blueprint, Response, jsonify, render_template, request
-from flask_babel import format_date
-from flask_babel import gettext as _
 
 from portal.api.context import current_viewer, db, grids, requested_query
 from portal.search.parameters import parameters_of
 from portal.search.places import find_places
 from portal.search.query import Query
-from portal.search.results import Hit
 from portal.search.service import facet_counts
 from portal.web.listing import Links, Listing
 from portal.web.search_form import read_search
@@ -53,12 +48,4 @@ def tips() -> str:
 @blueprint.get("/latest")
 def latest() -> str:
     listing = Listing.of(Query(sort="released"), Links("search.latest", []))
-    months = [
-        (month, list(hits)) for month, hits in itertools.groupby(listing.results.hits, _month)
-    ]
-    return render_template("search/latest.html", listing=listing, months=months)
-
-
-def _month(hit: Hit) -> str:
-    released = hit.entry.record.released
-    return str(format_date(released, "LLLL y") if released else _("No release date"))
+    return render_template("search/latest.html", listing=listing)

@@ -8,7 +8,11 @@ from pathlib import Path
 import pytest
 
 NAMES = ["chromium", "chromium-browser", "google-chrome"]
-ARGUMENTS = ["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+ARGUMENTS = [
+    "--disable-gpu",  # an emulated one paints the map slowly
+    "--disable-quic",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
 DESKTOP = {"width": 1280, "height": 800}
 
 

@@ -1,7 +1,7 @@
 // A Leaflet map with land and borders from the portal itself, under optional tiles.
 
 import { getJson, Newest, withQuery } from "../fetching.js";
-import { colour, paintedLayer, trace } from "./canvas.js";
+import { colour, MARGIN, paintedLayer, trace } from "./canvas.js";
 import { fromLeaflet, holds, linesOf, nearestTurn, roundedOut, toLeaflet, turnsIn } from "./world.js";
 
 // From which zoom each finer outline is fetched, and in blocks of how many degrees.
@@ -74,7 +74,7 @@ function addOutline(map, urls) {
   });
 
   async function refine() {
-    const view = fromLeaflet(map.getBounds().pad(0.35));
+    const view = fromLeaflet(map.getBounds().pad(MARGIN + 0.05));
     const { level, step } = wanted() ?? {};
     if (!level || (serves(view) && detail.level === level)) return;
     const bounds = roundedOut(view, step);

@@ -3,7 +3,7 @@
 import { fromLeaflet } from "./world.js";
 
 // How far past each edge of the view it is painted, so that a short drag shows no gap.
-const MARGIN = 0.3;
+export const MARGIN = 0.2;
 
 export const colour = (property) => getComputedStyle(document.documentElement).getPropertyValue(property);
 
@@ -17,8 +17,15 @@ export function paintedLayer(map, name, zIndex, paint) {
   pane.style.zIndex = zIndex;
   // An overlay takes any element, and keeps it in place while the map zooms.
   const overlay = L.svgOverlay(canvas, map.getBounds(), { pane: name }).addTo(map);
+  let zooming = false;
+  let waiting = 0;
 
   function repaint() {
+    cancelAnimationFrame(waiting);
+    waiting = requestAnimationFrame(() => zooming || paintNow());
+  }
+
+  function paintNow() {
     const { min, max } = map.getPixelBounds();
     const spare = map.getSize().multiplyBy(MARGIN).round();
     const world = map.getPixelWorldBounds().getSize().x;
@@ -31,7 +38,7 @@ export function paintedLayer(map, name, zIndex, paint) {
     canvas.height = Math.max(0, far.y - corner.y) * density;
     const context = canvas.getContext("2d");
     context.scale(density, density);
-    context.lineJoin = "round";
+    context.lineJoin = "bevel";
     paint(context, {
       view: fromLeaflet(box),
       x: (longitude) => (longitude / 360 + 0.5) * world - corner.x,
@@ -42,12 +49,18 @@ export function paintedLayer(map, name, zIndex, paint) {
     });
   }
 
+  map.on("zoomstart zoomend", ({ type }) => (zooming = type === "zoomstart"));
   map.on("moveend resize", repaint);
   return repaint;
 }
 
+/** Add a line to a path, without the points that are less than a pixel apart. */
 export function trace(path, frame, line, turn) {
+  let [lastX, lastY] = [Infinity, Infinity];
   line.forEach(([longitude, latitude], position) => {
-    path[position ? "lineTo" : "moveTo"](frame.x(longitude + turn), frame.y(latitude));
+    const [x, y] = [frame.x(longitude + turn), frame.y(latitude)];
+    if (Math.abs(x - lastX) + Math.abs(y - lastY) < 1 && position < line.length - 1) return;
+    path[position ? "lineTo" : "moveTo"](x, y);
+    [lastX, lastY] = [x, y];
   });
 }

@@ -35,7 +35,8 @@ export function shadeCells(context, frame, cells, shade) {
   context.fillStyle = colour("--shade");
   for (const placed of inView(frame, cells)) {
     context.globalAlpha = shade(placed.cell);
-    context.fill(addTo(new Path2D(), frame, placed), "evenodd");
+    if (placed.cell.shape) context.fill(addTo(new Path2D(), frame, placed), "evenodd");
+    else context.fillRect(placed.x, placed.y, placed.width, placed.height);
   }
 }
 

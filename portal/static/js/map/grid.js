@@ -2,7 +2,7 @@
 
 import { Newest, withQuery } from "../fetching.js";
 import { landOf } from "./base.js";
-import { paintedLayer } from "./canvas.js";
+import { MARGIN, paintedLayer } from "./canvas.js";
 import { fadeSea, labelCells, outlineCells, shadeCells, shadesOf } from "./cells.js";
 import { fromLeaflet, holds, linesOf, nearestTurn, roundedOut, turnsIn } from "./world.js";
 
@@ -104,7 +104,7 @@ export class SheetGrid extends EventTarget {
     const load = this.#loads.get(series.id);
     const filters = counted ? this.#filters : [["counts", "no"]];
     const question = JSON.stringify(filters);
-    const view = fromLeaflet(this.#map.getBounds().pad(0.3));
+    const view = fromLeaflet(this.#map.getBounds().pad(MARGIN));
     view[1] = Math.max(view[1], series.bounds[1]);
     view[3] = Math.max(view[1], Math.min(view[3], series.bounds[3]));
     if (load.bounds && holds(load.bounds, view) && (!counted || load.question === question)) return load.done;
