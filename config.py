@@ -47,6 +47,7 @@ class Settings:
     smtp_url: str = field(default="", repr=False)
     mail_from: str = ""
     proxies: int = 0
+    s3_endpoint: str = ""
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
