@@ -48,6 +48,7 @@ class Settings:
     mail_from: str = ""
     proxies: int = 0
     s3_endpoint: str = ""
+    s3_region: str = "us-east-1"
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
