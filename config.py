@@ -49,6 +49,7 @@ class Settings:
     proxies: int = 0
     s3_endpoint: str = ""
     s3_region: str = "us-east-1"
+    s3_key: str = ""
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
