@@ -50,6 +50,7 @@ class Settings:
     s3_endpoint: str = ""
     s3_region: str = "us-east-1"
     s3_key: str = ""
+    s3_secret: str = field(default="", repr=False)
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
