@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from spatial.antimeridian import looks_crossing, split
 from spatial.errors import SpatialError
+from spatial.rectangle import wrap
 from spatial.shapes import combine, members
 
 Warn = Callable[[str], None]
@@ -17,18 +18,26 @@ MAX_VERTICES = 500_000
 # Room for a map panned several times around the world, but not for metres taken as degrees.
 MAX_LONGITUDE = 3600
 
+_REASON = re.compile(r"(.*)\[(\S+) (\S+).*\]")
+
 
 def fault(geometry: BaseGeometry) -> str | None:
     """What is wrong with a shape and where, in words; None for a valid one."""
     if geometry.is_valid:
         return None
     reason = str(shapely.is_valid_reason(geometry))
-    found = re.fullmatch(r"(.*)\[(\S+) (\S+).*\]", reason)
+    found = _REASON.fullmatch(reason)
     if not found:
         return reason.lower()
     what = found[1].lower()
     what = "crosses itself" if "self-intersection" in what else f"is not valid ({what})"
-    return f"{what} at longitude {float(found[2]):g}, latitude {float(found[3]):g}"
+    return f"{what} at longitude {wrap(float(found[2])):g}, latitude {float(found[3]):g}"
+
+
+def fault_position(geometry: BaseGeometry) -> tuple[float, float] | None:
+    """The longitude and latitude that `fault` speaks of."""
+    found = _REASON.fullmatch(str(shapely.is_valid_reason(geometry)))
+    return (wrap(float(found[2])), float(found[3])) if found else None
 
 
 def clean(geometry: BaseGeometry, warn: Warn | None = None) -> BaseGeometry:
@@ -36,7 +45,7 @@ def clean(geometry: BaseGeometry, warn: Warn | None = None) -> BaseGeometry:
 
     With `warn`, an invalid shape is repaired and the repair reported. Without, it is refused.
     """
-    _check_coordinates(geometry)
+    check_coordinates(geometry)
     if geometry.has_z or geometry.has_m:
         geometry = shapely.force_2d(geometry)
     if problem := fault(geometry):
@@ -56,7 +65,8 @@ def clean(geometry: BaseGeometry, warn: Warn | None = None) -> BaseGeometry:
     return split(geometry)
 
 
-def _check_coordinates(geometry: BaseGeometry) -> None:
+def check_coordinates(geometry: BaseGeometry) -> None:
+    """Refuse a shape that could not even be drawn on a map."""
     points = shapely.get_coordinates(geometry)
     if not len(points):
         raise SpatialError("the shape is empty")

@@ -1,0 +1,237 @@
+"""Coordinates as people type or paste them: bounds, positions, WKT and GeoJSON."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Literal
+
+import numpy as np
+import shapely
+from shapely.errors import ShapelyError
+from shapely.geometry.base import BaseGeometry
+
+from spatial import wkt
+from spatial.antimeridian import looks_crossing
+from spatial.coordinates import MAX_LENGTH, Axis, parse_degrees, parse_position
+from spatial.crs import Crs, parse_crs
+from spatial.errors import SpatialError
+from spatial.footprint import WGS84, Part, parts_of
+from spatial.rectangle import Rectangle
+from spatial.repair import Warn, check_coordinates, clean
+from spatial.shapes import combine, members
+
+# What a list of positions stands for.
+Join = Literal["polygon", "line", "points"]
+Position = tuple[float, float]
+
+MAX_LINES = 20_000
+
+_WKT = re.compile(
+    r"(?:SRID=(\d+);\s*)?((?:MULTI)?(?:POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)"
+    r"\s*[ZM]{0,2}\s*(\(|EMPTY)",
+    re.IGNORECASE,
+)
+_NUMBER = r"([-+]?\d+(?:\.\d*)?)"
+_PAIR = re.compile(rf"[(\[]?{_NUMBER}(?:\s*[,;]\s*|\s+){_NUMBER}[)\]]?[,;]?")
+_HEADER = re.compile(
+    r"(lat|lon|lng|east|north|x\b|y\b)[a-z]*\W+(lat|lon|lng|east|north|x\b|y\b)[a-z]*", re.I
+)
+_AXES: tuple[Axis, ...] = ("longitude", "latitude") * 2
+
+
+def read_typed(
+    text: str,
+    warn: Warn,
+    *,
+    crs: str = "",
+    join: Join = "polygon",
+    named: Callable[[str], list[Part]] = lambda _: [],
+) -> list[Part]:
+    """`named` gives the parts for a line that is a name. Raises with the line of a fault.
+
+    A shape in WGS 84 that crosses itself is given back as it is, for its author to mend, so
+    each part must still go through `repair.clean`.
+    """
+    reader = _Reader(parse_crs(crs) if crs.strip() else None, join, warn)
+    text = text.replace("−", "-").lstrip("\ufeff")
+    if text.lstrip().startswith("{"):
+        return reader.geojson(text)
+    items: list[list[Part] | str] = []
+    for number, line in _statements(text):
+        try:
+            items += reader.statement(line, named)
+        except ValueError as error:
+            several = "\n" in text.strip()
+            raise SpatialError(f"line {number}: {error}" if several else str(error)) from error
+    parts: list[Part] = []
+    for are_positions, run in groupby(items, key=lambda item: bool(item) and isinstance(item, str)):
+        found = list(run)
+        if are_positions:
+            parts += reader.positions([str(item) for item in found])
+        else:
+            parts += [part for item in found if isinstance(item, list) for part in item]
+    return parts
+
+
+def _statements(text: str) -> Iterator[tuple[int, str]]:
+    """Each line with its number; WKT runs on until its brackets close."""
+    lines = text.splitlines()
+    if len(lines) > MAX_LINES:
+        raise SpatialError(f"it has more than {MAX_LINES:,} lines; bring it as a GIS file")
+    begun: list[str] = []
+    depth = 0
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if begun or _WKT.match(line):
+            begun.append(line)
+            depth += line.count("(") - line.count(")")
+            if depth <= 0 or number == len(lines):
+                yield number - len(begun) + 1, " ".join(begun)
+                begun, depth = [], 0
+        else:
+            yield number, line
+
+
+@dataclass
+class _Reader:
+    system: Crs | None
+    join: Join
+    warn: Warn
+    # Set by a header row such as "Longitude, Latitude".
+    x_first: bool | None = None
+
+    @property
+    def is_projected(self) -> bool:
+        return bool(self.system and not self.system.is_geographic)
+
+    def statement(self, line: str, named: Callable[[str], list[Part]]) -> list[list[Part] | str]:
+        """Finished parts, or the text of positions that wait for the rest of their list."""
+        if not line:
+            return [[]]
+        if found := _WKT.match(line):
+            system = parse_crs(found[1]) if found[1] else self.system
+            return [self._parts(wkt.read(line[found.start(2) :]), system)]
+        if len(line) < MAX_LENGTH and (header := _HEADER.fullmatch(line)):
+            self.x_first = header[1].lower() in ("lon", "lng", "east", "x")
+            return []
+        if not _PAIR.fullmatch(line) and (parts := named(line)):
+            return [parts]
+        pieces = [piece.strip() for piece in line.split(";") if piece.strip()]
+        if pieces[1:] and len(pieces) <= MAX_LINES and all(map(_PAIR.fullmatch, pieces)):
+            return list(pieces)
+        edges = _four(line, (";", "\t", r",\s|\s(?:to|–)\s", ",", r"\s+"))
+        if not edges and self._position(line, self.x_first):
+            return [line]
+        if edges := edges or _four(line, (r"\s*,\s*|\s+",)):
+            try:
+                return [self._bounds(edges)]
+            except SpatialError:
+                # Degrees and minutes parted by spaces are four words too.
+                if re.search(r"[NSEW]", line, re.I) and self._position(line, self.x_first):
+                    return [line]
+                raise
+        if _PAIR.fullmatch(line):
+            raise SpatialError(f"{line[:40]!r} is not in degrees: name its coordinate system")
+        raise SpatialError(
+            f"{line[:40]!r} is not a sheet, a position, bounds (west, south, east, north) or WKT"
+        )
+
+    def geojson(self, text: str) -> list[Part]:
+        try:
+            stated = json.loads(text).get("crs")
+            name = stated and str(stated["properties"]["name"])
+            shape = shapely.force_2d(shapely.from_geojson(text))
+        except json.JSONDecodeError as error:
+            raise SpatialError(f"line {error.lineno}: it is not JSON ({error.msg})") from None
+        except (ShapelyError, RecursionError, LookupError, TypeError, ValueError) as error:
+            raise SpatialError(f"it is not valid GeoJSON ({str(error).strip()[:120]})") from None
+        return self._parts(shape, parse_crs(name) if name else self.system)
+
+    def positions(self, lines: list[str]) -> list[Part]:
+        x_first = self.x_first
+        if x_first is None and not self.is_projected:
+            # One longitude past 90° tells the order of the whole list.
+            pairs = filter(None, map(_PAIR.fullmatch, lines))
+            x_first = any(abs(float(pair[1])) > 90 for pair in pairs)
+        points = []
+        for line in lines:
+            if not (point := self._position(line, x_first)):
+                raise SpatialError(f"{line[:40]!r} is not in the order of the other positions")
+            points.append(point)
+        if len(points) == 1 or self.join == "points":
+            return self._parts(combine(map(shapely.Point, points)), self.system)
+        if self.join == "polygon" and len(set(points)) < 3:
+            raise SpatialError("a polygon needs three positions or more; two make a line")
+        build = shapely.Polygon if self.join == "polygon" else shapely.LineString
+        if not self.is_projected and looks_crossing(build(points)):
+            self.warn("the positions were joined the short way, across 180°")
+            longitudes, latitudes = np.transpose(points)
+            points = list(zip(np.unwrap(longitudes, period=360), latitudes, strict=True))
+        return self._parts(build(points), self.system)
+
+    def _position(self, line: str, x_first: bool | None) -> Position | None:
+        if pair := _PAIR.fullmatch(line):
+            first, second = float(pair[1]), float(pair[2])
+            if self.is_projected:
+                return (second, first) if x_first is False else (first, second)
+            if x_first is None:
+                x_first = abs(first) > 90
+            x, y = (first, second) if x_first else (second, first)
+            return (x, y) if abs(x) <= 360 and abs(y) <= 90 else None
+        if self.is_projected:
+            return None
+        point = parse_position(f"lon {line}" if x_first else line)
+        return (point.x, point.y) if point else None
+
+    def _bounds(self, edges: list[str]) -> list[Part]:
+        if self.is_projected:
+            try:
+                west, south, east, north = map(float, edges)
+            except ValueError:
+                raise SpatialError("bounds in a projected system are four plain numbers") from None
+            return self._parts(shapely.box(west, south, east, north), self.system)
+        across = [edge for edge in edges if re.search(r"^[EW]|[EW]$", edge, re.I)]
+        up = [edge for edge in edges if re.search(r"^[NS]|[NS]$", edge, re.I)]
+        if is_lettered := len(across) == len(up) == 2:
+            edges = [across[0], up[0], across[1], up[1]]
+        west, south, east, north = map(parse_degrees, edges, _AXES)
+        if is_lettered:
+            south, north = sorted((south, north))
+        box, label = Rectangle.wrapped(west, south, east, north), WGS84
+        if self.system and not self.system.is_wgs84:
+            # A change of datum leaves a rectangle a rectangle.
+            corners = np.array([[box.west, south], [box.unwrapped_east, north]])
+            box = Rectangle.wrapped(*self.system.inward(corners).ravel().tolist())
+            label = self.system.label
+        if box.crosses_180 and box.width > 180:
+            self.warn(
+                f"west is east of east, so the rectangle crosses 180° and is {box.width:g}° wide"
+            )
+        return [Part(box, "typed", label)]
+
+    def _parts(self, shape: BaseGeometry, system: Crs | None) -> list[Part]:
+        if system and not system.is_wgs84:
+            if not system.is_geographic and np.abs(shape.bounds).max() <= 360:
+                raise SpatialError(
+                    f"the numbers look like degrees, but {system.label} is projected"
+                )
+            return parts_of(system.to_wgs84(shape), "typed", system.label)
+        check_coordinates(shape)
+        pieces = list(members(shape))
+        sound = [clean(piece, self.warn) for piece in pieces if piece.is_valid]
+        faulty = [Part(piece, "typed") for piece in pieces if not piece.is_valid]
+        return (parts_of(combine(sound), "typed") if sound else []) + faulty
+
+
+def _four(line: str, gaps: tuple[str, ...]) -> list[str]:
+    """The four edges, parted by the first kind of gap that the line has."""
+    if len(line) > 4 * MAX_LENGTH:
+        return []
+    for gap in gaps:
+        pieces = [piece.strip() for piece in re.split(gap, line.strip("[]() "))]
+        if len(pieces) == 4 and all(re.search(r"\d", piece) for piece in pieces):
+            return pieces
+        if pieces[1:]:
+            break
+    return []
