@@ -7,13 +7,9 @@ from sqlalchemy.orm import Session
 
 from portal.accounts.roles import STAFF_ROLES
 from portal.accounts.users import User
+from portal.catalog.freezing import frozen
 from portal.errors import ForbiddenError
 from portal.record import Entry
-
-
-def is_frozen(db: Session, entry: Entry) -> bool:
-    """Whether an entry has passed out of its initiator's hands."""
-    return entry.status != "draft"
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,7 +33,7 @@ class Rule:
 OWN = Condition("their own", lambda db, user, entry: entry.entered_by == user.name)
 OWN_OPEN = Condition(
     "their own, until frozen",
-    lambda db, user, entry: entry.entered_by == user.name and not is_frozen(db, entry),
+    lambda db, user, entry: entry.entered_by == user.name and not frozen(db, entry),
 )
 UNRELEASED = Condition("any not yet released", lambda db, user, entry: entry.status == "draft")
 
