@@ -17,6 +17,14 @@ class NotFoundError(GraticuleError):
     """It does not exist, or the viewer may not know that it does: HTTP 404."""
 
 
+class MovedError(NotFoundError):
+    """The entry was merged into another, which the viewer may see: HTTP 301."""
+
+    def __init__(self, catno: int, successor: int) -> None:
+        super().__init__(f"Entry {catno} was merged into entry {successor}.")
+        self.catno, self.successor = catno, successor
+
+
 class ForbiddenError(GraticuleError):
     """The viewer may not do this: HTTP 403."""
 

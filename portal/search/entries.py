@@ -7,8 +7,10 @@ from sqlalchemy import Integer, any_, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
+from portal.catalog.merges import merged_into
 from portal.catalog.rows import ENTRIES, entry_of, no_such_entry
 from portal.catalog.viewer import Viewer
+from portal.errors import MovedError
 from portal.record import MAX_CATNO, Entry, RelationKind, Status
 from portal.search.matching import Matching
 from portal.search.names import is_named
@@ -32,9 +34,15 @@ _CONVERSE: dict[RelationKind, RelationKind] = {
 
 def find_entry(db: Session, catno: int, viewer: Viewer) -> Entry:
     """What the viewer may not see is not found, just like what does not exist."""
-    if 0 < catno <= MAX_CATNO and (found := entries_numbered(db, [catno], viewer)):
-        return found[0]
-    raise no_such_entry(catno)
+    if not 0 < catno <= MAX_CATNO:
+        raise no_such_entry(catno)
+    found = entries_numbered(db, [catno], viewer)
+    successor = None if found and found[0].status != "deleted" else merged_into(db, catno)
+    if successor and entries_numbered(db, [successor], viewer):
+        raise MovedError(catno, successor)
+    if not found:
+        raise no_such_entry(catno)
+    return found[0]
 
 
 def entries_numbered(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entry]:

@@ -1,0 +1,1 @@
+"""How users change entries: edits, corrections, history and merges."""

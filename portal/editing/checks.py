@@ -1,0 +1,40 @@
+"""What stops a save. All else that a record lacks only stops its release."""
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.errors import BadInputError
+from portal.record import MAX_CATNO, Entry, Record
+from portal.signoff.rules import omissions
+from portal.store.models.editing import HAS_BOOKSCAN_ID
+from portal.store.models.entries import EntryRow
+
+
+def check_record(db: Session, record: Record, entry: Entry | None) -> None:
+    """Only what is new is checked, so that an imported entry's faults never block an edit."""
+    before = entry.record if entry else Record()
+    if new := {each.catno for each in record.related} - {each.catno for each in before.related}:
+        _check_related(db, new, entry)
+    if record.bookscan_id and record.bookscan_id != before.bookscan_id:
+        _check_bookscan_id(db, record.bookscan_id)
+    if entry and entry.status == "published":
+        known = omissions(before, released=True)
+        for name, message in omissions(record, released=True).items():
+            if name not in known:
+                raise BadInputError(f"The entry is public, and must stay whole. {message}", name)
+
+
+def _check_related(db: Session, catnos: set[int], entry: Entry | None) -> None:
+    if entry and entry.catno in catnos:
+        raise BadInputError("An entry cannot be related to itself.", "related")
+    possible = EntryRow.catno.in_([catno for catno in catnos if 0 < catno <= MAX_CATNO])
+    known = db.scalars(select(EntryRow.catno).where(possible, EntryRow.status != "deleted"))
+    if missing := catnos - set(known):
+        raise BadInputError(f"Related entries: there is no entry {min(missing)}.", "related")
+
+
+def _check_bookscan_id(db: Session, given: str) -> None:
+    same = EntryRow.record["bookscan_id"].astext == given
+    taken = select(EntryRow.catno).where(HAS_BOOKSCAN_ID, same, EntryRow.status != "deleted")
+    if catno := db.scalar(taken.limit(1)):
+        raise BadInputError(f"BookScan ID: entry {catno} already has this one.", "bookscan_id")

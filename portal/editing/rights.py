@@ -1,0 +1,43 @@
+"""Which fields of an entry a user may change, by the table of permissions."""
+
+from sqlalchemy.orm import Session
+
+from portal.accounts.users import User
+from portal.catalog.freezing import fixed_fields
+from portal.catalog.permissions import may, require
+from portal.editing.differences import NAMES, label_of
+from portal.errors import BadInputError, ConflictError, ForbiddenError
+from portal.record import Entry
+
+CORRECTABLE = ("authors", "themes", "attachments", "stored_files")
+FOR_SALES = ("price", "tax", "available", "released")
+
+
+def open_fields(db: Session, user: User, entry: Entry | None = None) -> set[str]:
+    """Of this entry, or of a new one."""
+    if entry and entry.status == "deleted":
+        return set()
+    if not may(db, user, "edit-entry" if entry else "create-entry", entry):
+        return set(CORRECTABLE if entry and may(db, user, "correct-entry", entry) else ())
+    names = set(NAMES)
+    if not may(db, user, "set-price"):
+        names -= set(FOR_SALES)
+    return names - set(fixed_fields(entry) if entry else ())
+
+
+def check_fields(db: Session, user: User, entry: Entry | None, names: list[str]) -> None:
+    """Raises an error that says why, unless the user may change all these fields."""
+    check_present(entry)
+    allowed = open_fields(db, user, entry)
+    if not (closed := [name for name in names if name not in allowed]):
+        return
+    require(db, user, "edit-entry" if entry else "create-entry", entry)
+    label = label_of(closed[0])
+    if closed[0] in FOR_SALES:
+        raise ForbiddenError(f"{label}: only the sales centre may set this.")
+    raise BadInputError(f"{label}: this is fixed while the entry is public.", closed[0])
+
+
+def check_present(entry: Entry | None) -> None:
+    if entry and entry.status == "deleted":
+        raise ConflictError(f"Entry {entry.catno} is deleted. Restore it first.")
