@@ -51,6 +51,7 @@ class Settings:
     s3_region: str = "us-east-1"
     s3_key: str = ""
     s3_secret: str = field(default="", repr=False)
+    contact_email: str = ""
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
