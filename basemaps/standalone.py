@@ -77,7 +77,9 @@ def page(
 
     drawing = folium.Map(tiles=None, prefer_canvas=True, control_scale=True, zoomSnap=0.25)
     drawing.default_js, drawing.default_css = [], []
-    drawing.fit_bounds([(view.south, view.west), (view.north, view.unwrapped_east)], padding=(20, 20))
+    drawing.fit_bounds(
+        [(view.south, view.west), (view.north, view.unwrapped_east)], padding=(20, 20)
+    )
     root: Any = drawing.get_root()
     root.header.add_child(folium.Element("@@head@@"))
     # folium takes whatever it is given for a template, so the real text goes in afterwards.

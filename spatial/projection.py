@@ -11,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from spatial.antimeridian import shift, split
 from spatial.crs import Crs, Points, Shapes
 from spatial.errors import SpatialError
+from spatial.footprint import WGS84
 from spatial.repair import MAX_VERTICES
 from spatial.shapes import combine, dimension, members
 
@@ -145,8 +146,7 @@ def _fit(shape: BaseGeometry, frame: BaseGeometry) -> tuple[BaseGeometry | None,
 def reach(crs: Crs) -> BaseGeometry:
     """The box, in unwrapped degrees, that a projection can draw: the world, if it can."""
     centre = _central_meridian(crs)
-    # Short of the seam, where a change of datum could carry a point to the other side.
-    half = 180 if centre == 0 and crs.system.datum.name.startswith("World") else 179.99  # type: ignore[union-attr]
+    half = 180 - _seam_margin(crs, centre)
     used = crs.system.area_of_use
     west, south, east, north = used.bounds if used else (centre, 0, centre, 0)
     width = east - west + (360 if west > east else 0)
@@ -161,6 +161,17 @@ def reach(crs: Crs) -> BaseGeometry:
         if _can_draw(crs, bounds):
             break
     return shapely.box(*bounds)
+
+
+def _seam_margin(crs: Crs, centre: float) -> float:
+    """How far a change of datum can carry a point across the seam, to the map's other side."""
+    from pyproj import Transformer
+
+    datum = Transformer.from_crs(WGS84, crs.system.geodetic_crs, always_xy=True)
+    seam = np.column_stack([np.full(17, centre % 360 - 180), np.linspace(-80, 80, 17)])
+    moved = np.column_stack(datum.transform(*seam.T))
+    drift = float(np.nan_to_num(np.abs(_step(seam, moved)[:, 0]), nan=1).max())
+    return min(2 * drift, 0.05) + (1e-7 if centre else 0)
 
 
 def _central_meridian(crs: Crs) -> float:

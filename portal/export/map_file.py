@@ -46,4 +46,6 @@ def _sheet(row: dict[str, Any], shape: Any, shading: Shading) -> standalone.Item
     if row["name"] and plain(row["name"]) != plain(row["id"]):
         facts.insert(0, row["id"])
     colour = shading.colour(row[shading.column])
-    return standalone.Item(row["name"] or row["id"], " · ".join(facts), row["address"], shape, colour)
+    return standalone.Item(
+        row["name"] or row["id"], " · ".join(facts), row["address"], shape, colour
+    )

@@ -112,7 +112,8 @@ class _Shapes:
 
     def reading(self, title: str = "", catno: int | None = None) -> Reading | Reject:
         if not self.parts:
-            return Reject(place=self.place, reason="; ".join(self.warnings[:3]))
+            reason = "; ".join(self.warnings[:3]).removeprefix(f"{self.place}: ")
+            return Reject(place=self.place, reason=reason)
         parts = list(dict.fromkeys(self.parts))
         if len(parts) > MAX_SEPARATE:
             parts = [

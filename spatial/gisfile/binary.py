@@ -21,6 +21,8 @@ def read(path: Path, crs: str) -> Iterator[Feature]:
     import pyogrio
     from pyogrio import errors
 
+    # FlatGeobuf's own Arrow reader (GDAL 3.12) garbles the features after one without a shape.
+    pyogrio.set_gdal_config_options({"OGR_FLATGEOBUF_STREAM_BASE_IMPL": "YES"})
     if path.suffix == ".shp" and not path.with_suffix(".shx").exists():
         raise GisFileError("its .shx file is missing; keep a Shapefile's files together")
     try:
@@ -52,7 +54,10 @@ def _layer(path: Path, layer: str, crs: str, *, named: bool) -> Iterator[Feature
         what = f"the layer {layer}" if named else "it"
         system = system_of(stated, crs, what) if meta["geometry_type"] else WGS84
         count = 0
-        for feature in _rows(batches, meta["geometry_name"] or "wkb_geometry", system):
+        column = meta["geometry_name"] or "wkb_geometry"
+        if meta["geometry_type"] and path.suffix != ".shp":
+            batches = _straightened(batches, column, path, layer)
+        for feature in _rows(batches, column, system):
             count += 1
             if named:
                 feature.layer, feature.place = layer, f"layer {layer}, {feature.place}"
@@ -64,6 +69,24 @@ def _layer(path: Path, layer: str, crs: str, *, named: bool) -> Iterator[Feature
         raise GisFileError(f"{_DAMAGED}: {count:,} of {expected:,} features can be read")
     if path.suffix == ".shp" and _is_cut_short(path):
         raise GisFileError(_DAMAGED)
+
+
+def _straightened(batches: Iterable[Any], column: str, path: Path, layer: str) -> Iterator[Any]:
+    """Without the arcs of ArcGIS's layers. GDAL makes segments of them, but not for Arrow."""
+    import pyarrow
+    import pyogrio.raw
+
+    start = 0
+    for batch in batches:
+        try:
+            shapely.from_wkb(batch[column].to_pylist(), on_invalid="ignore")
+        except NotImplementedError:
+            _, _, wkb, _ = pyogrio.raw.read(
+                path, layer=layer, columns=[], skip_features=start, max_features=len(batch)
+            )
+            batch = batch.drop_columns(column).append_column(column, pyarrow.array(wkb))
+        start += len(batch)
+        yield batch
 
 
 def _is_cut_short(path: Path) -> bool:

@@ -1,7 +1,10 @@
 import json
+import struct
 import zipfile
 
 import geopandas
+import pyarrow
+import pyogrio
 import pytest
 import shapely
 
@@ -55,6 +58,14 @@ def test_what_gdal_wrote_is_read_in_wgs84(tmp_path, suffix, crs):
     assert [(f.attributes["name"], f.crs) for f in found] == [(n, f"EPSG:{crs}") for n in NAMES]
     for each, shape in zip(found, SHAPES, strict=True):
         assert each.geometry.hausdorff_distance(shape) < 1e-4
+
+
+def test_arcs_become_segments(tmp_path):
+    circle = struct.pack("<BIIBII6d", 1, 10, 1, 1, 8, 3, 140, -20, 142, -20, 140, -20)
+    options = {"geometry_name": "shape", "geometry_type": "Unknown", "crs": "EPSG:4326"}
+    pyogrio.write_arrow(pyarrow.table({"shape": [None, circle]}), tmp_path / "a.gpkg", **options)
+    nothing, found = features(tmp_path / "a.gpkg")
+    assert (nothing.geometry, found.geometry.area) == (None, pytest.approx(3.14, abs=0.01))
 
 
 def test_every_layer_is_read(tmp_path):
