@@ -19,6 +19,16 @@ Group = Literal["about", "publication", "dataset", "rights", "sales", "internal"
 
 FLAGS = ("product", "publication", "dataset", "resource")
 MAX_CATNO = 2**31 - 1
+PAPERS = {
+    ".pdf": "application/pdf",
+    ".ps": "application/postscript",
+    ".doc": "application/msword",
+    ".docx": "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
+    ".odt": "application/vnd.oasis.opendocument.text",
+    ".rtf": "application/rtf",
+    ".epub": "application/epub+zip",
+    ".djvu": "image/vnd.djvu",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +64,37 @@ class StoredFile:
     file_type: str = ""
     theme: str = ""
     comments: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Attachment:
+    """A file in the catalogue's own store, which knows it by its SHA-256 checksum."""
+
+    checksum: str
+    name: str
+    size: int
+    media_type: str = ""
+    caption: str = ""
+    comments: str = ""
+    hidden: bool = False
+    # Who allowed a paper to be put on the web, and when.
+    permission: str = ""
+    # The checksums of an image's small and large copies, which any browser can show.
+    thumbnail: str = ""
+    preview: str = ""
+
+    @property
+    def is_paper(self) -> bool:
+        return self.media_type in PAPERS.values()
+
+    @property
+    def is_public(self) -> bool:
+        return not self.hidden and (bool(self.permission.strip()) or not self.is_paper)
+
+    @property
+    def key(self) -> str:
+        """What tells it from the other files of its entry, in an address."""
+        return self.checksum[:16]
 
 
 def _field(label: str, group: Group, default: Any = "", *, long: bool = False) -> Any:
@@ -142,11 +183,18 @@ class Record:
     links: tuple[Link, ...] = ()
     related: tuple[Related, ...] = ()
     stored_files: tuple[StoredFile, ...] = ()
+    attachments: tuple[Attachment, ...] = ()
     footprint: Footprint = field(default_factory=Footprint)
 
     def public(self) -> "Record":
         """Without what only staff may see."""
-        return replace(self, **_INTERNAL)
+        served = tuple(
+            # The note of a permission may name people.
+            replace(each, permission=each.permission and "recorded")
+            for each in self.attachments
+            if each.is_public
+        )
+        return replace(self, attachments=served, **_INTERNAL)
 
 
 @dataclass(frozen=True, slots=True)

@@ -14,7 +14,7 @@ from typing import Any
 import orjson
 import shapely
 
-from portal.record import FIELDS, Author, Link, Record, Related, StoredFile
+from portal.record import FIELDS, Attachment, Author, Link, Record, Related, StoredFile
 from spatial.footprint import WGS84, Footprint, Part
 from spatial.rectangle import Rectangle
 
@@ -26,6 +26,7 @@ _ITEMS: dict[str, Any] = {
     "links": Link,
     "related": Related,
     "stored_files": StoredFile,
+    "attachments": Attachment,
 }
 _ITEM_DEFAULTS = {
     name: [(f.name, f.default) for f in fields(kind)] for name, kind in _ITEMS.items()

@@ -80,7 +80,12 @@ def system_programs() -> list[Programs]:
 
 
 def _installed(cache: Path) -> Programs:
-    prefix = cache / f"postgresql-{MAJOR}"
+    called = f"PostgreSQL {MAJOR} and PostGIS"
+    return Programs(install_once(cache, f"postgresql-{MAJOR}", PACKAGES, called) / "bin", MAJOR)
+
+
+def install_once(cache: Path, folder: str, packages: list[str], called: str) -> Path:
+    prefix = cache / folder
     complete = prefix / ".complete"
     if not complete.exists():
         # The server may run as another user, who must be able to read its programs.
@@ -89,14 +94,15 @@ def _installed(cache: Path) -> Programs:
             cache.mkdir(parents=True, exist_ok=True)
             with file_lock(cache / "install.lock"):
                 if not complete.exists():
-                    _install(prefix, cache / "downloads")
+                    log.info("Installing %s into %s (about 100 MB, once)", called, prefix)
+                    _install(packages, prefix, cache / "downloads")
                     complete.touch()
         finally:
             os.umask(mask)
-    return Programs(prefix / "bin", MAJOR)
+    return prefix
 
 
-def _install(prefix: Path, downloads: Path) -> None:
+def _install(packages: list[str], prefix: Path, downloads: Path) -> None:
     import asyncio
 
     import rattler
@@ -104,13 +110,12 @@ def _install(prefix: Path, downloads: Path) -> None:
     async def install() -> None:
         records = await rattler.solve(
             [CHANNEL],
-            PACKAGES,
+            packages,
             gateway=rattler.Gateway(cache_dir=downloads / "index"),
             virtual_packages=rattler.VirtualPackage.detect(),
         )
         await rattler.install(records, prefix, cache_dir=downloads, show_progress=False)
 
-    log.info("Installing PostgreSQL %s and PostGIS into %s (about 100 MB, once)", MAJOR, prefix)
     shutil.rmtree(prefix, ignore_errors=True)
     asyncio.run(install())
     shutil.rmtree(downloads, ignore_errors=True)

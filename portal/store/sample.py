@@ -27,6 +27,7 @@ def switch_to_sample(fill: Callable[[Session], object]) -> None:
     # Every setting that says where data is kept must be redirected here.
     os.environ["GRATICULE_HOME"] = str(settings().home / "sample")
     os.environ["GRATICULE_DATABASE_URL"] = sample.url
+    os.environ.pop("GRATICULE_FILE_STORE", None)
     settings.cache_clear()
     use_database(sample)
     with sample.transaction() as db:

@@ -3,6 +3,7 @@ from sqlalchemy import text
 
 from config import settings
 from portal.store import database as store
+from portal.store.files.shelves import shelf
 from portal.store.sample import switch_to_sample
 
 EXISTS = text("SELECT to_regclass('sampled') IS NOT NULL")
@@ -12,6 +13,7 @@ def test_the_sample_is_filled_once_and_apart_from_real_data(database, db, monkey
     def start(fill):
         monkeypatch.setenv("GRATICULE_HOME", str(home))
         monkeypatch.setenv("GRATICULE_DATABASE_URL", database.url)
+        monkeypatch.setenv("GRATICULE_FILE_STORE", str(home / "real files"))
         settings.cache_clear()
         switch_to_sample(fill)
 
@@ -29,6 +31,7 @@ def test_the_sample_is_filled_once_and_apart_from_real_data(database, db, monkey
     start(fill)
 
     assert settings().home == home / "sample"
+    assert shelf().root == home / "sample/files"
     with store.database().transaction() as sample:
         assert sample.scalar(EXISTS)
     assert not db.scalar(EXISTS)

@@ -1,0 +1,1 @@
+"""The one file store. A file is known by its SHA-256 checksum, and never changes."""

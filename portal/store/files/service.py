@@ -1,0 +1,81 @@
+"""Files in and out, in bounded memory.
+
+A file is listed before its bytes are shelved, and in a transaction of its own. So the table knows
+of all bytes, whatever fails, and a sweep spares a file that was kept a moment ago but that its
+uploader has not named yet.
+"""
+
+import hashlib
+import tempfile
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from sqlalchemy import func, update
+from sqlalchemy.dialects.postgresql import insert
+
+from portal.errors import BadInputError, UnavailableError
+from portal.store.database import database
+from portal.store.files.shelves import CHUNK, disk_faults, shelf
+from portal.store.models.files import FileRow
+
+
+@dataclass(frozen=True, slots=True)
+class Kept:
+    checksum: str
+    size: int
+
+
+def keep(chunks: Iterable[bytes], limit: int | None = None) -> Kept:
+    """Durable on return. Name the checksum within a day, or a sweep removes the file."""
+    store, digest, size = shelf(), hashlib.sha256(), 0
+    with disk_faults(store.incoming):
+        store.incoming.mkdir(parents=True, exist_ok=True)
+        descriptor, name = tempfile.mkstemp(dir=store.incoming)
+    staged = Path(name)
+    try:
+        with disk_faults(store.incoming), open(descriptor, "wb") as file:  # noqa: PTH123
+            for chunk in chunks:
+                size += len(chunk)
+                if limit is not None and size > limit:
+                    raise BadInputError(f"The file is larger than {limit / 10**6:g} MB.", "file")
+                digest.update(chunk)
+                file.write(chunk)
+        kept = Kept(digest.hexdigest(), size)
+        _list(kept)
+        store.put(kept.checksum, staged)
+    finally:
+        staged.unlink(missing_ok=True)
+    with database().transaction() as db:
+        db.execute(update(FileRow).filter_by(checksum=kept.checksum).values(is_shelved=True))
+    return kept
+
+
+def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
+    return iter(lambda: file.read(CHUNK), b"")
+
+
+def read(checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
+    """The bytes from `start` up to `stop`. The caller decides who may have them."""
+    return shelf().read(checksum, start, stop)
+
+
+def copy_to(checksum: str, path: Path) -> None:
+    """For readers that need a real file. It is checked on the way."""
+    digest = hashlib.sha256()
+    with path.open("wb") as file:
+        for chunk in read(checksum):
+            digest.update(chunk)
+            file.write(chunk)
+    if digest.hexdigest() != checksum:
+        raise UnavailableError(f"The stored file {checksum} is damaged. Restore it from a backup.")
+
+
+def _list(kept: Kept) -> None:
+    # This waits for a sweep that is removing the same bytes, so they are shelved after it.
+    new = insert(FileRow).values(checksum=kept.checksum, size=kept.size)
+    with database().transaction() as db:
+        db.execute(
+            new.on_conflict_do_update(index_elements=["checksum"], set_={"kept_at": func.now()})
+        )
