@@ -1,5 +1,6 @@
 """What makes a password, and its Argon2id hash."""
 
+import threading
 import unicodedata
 
 from argon2 import PasswordHasher
@@ -12,6 +13,8 @@ MAX_LENGTH = 1000
 _FIRST_GUESSES = {"password", "password1", "12345678", "123456789", "1234567890", "graticule"}
 
 hasher = PasswordHasher()
+# A hash takes 64 MiB, so a flood of guesses must wait its turn.
+_turns = threading.Semaphore(2)
 
 
 def hash_of(password: str, name: str) -> str:
@@ -21,18 +24,20 @@ def hash_of(password: str, name: str) -> str:
         )
     if password.casefold() in {name, *_FIRST_GUESSES} or len(set(password)) < 3:
         raise BadInputError("That password is too easy to guess. Try a few words.", "password")
-    return hasher.hash(_normal(password))
+    with _turns:
+        return hasher.hash(_normal(password))
 
 
 def matches(password: str, stored: str) -> bool:
     """Takes as long without a stored hash, so that the time does not tell who has an account."""
-    if not stored or len(password) > MAX_LENGTH:
-        hasher.hash("")
-        return False
-    try:
-        return hasher.verify(stored, _normal(password))
-    except VerificationError:
-        return False
+    with _turns:
+        if not stored or len(password) > MAX_LENGTH:
+            hasher.hash("")
+            return False
+        try:
+            return hasher.verify(stored, _normal(password))
+        except VerificationError:
+            return False
 
 
 def _normal(password: str) -> bytes:

@@ -5,8 +5,10 @@ import socket
 from collections.abc import Callable
 
 from gunicorn.app.base import BaseApplication
+from gunicorn.arbiter import Arbiter
 
 from config import settings
+from portal.cli.job_worker import JobWorker
 from portal.errors import BadInputError, UnavailableError
 from portal.store.database import POOL_SIZE
 
@@ -34,9 +36,20 @@ def address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
+class _Overseer(Arbiter):  # type: ignore[misc]
+    def manage_workers(self) -> None:
+        """Called every second, and whenever a child has ended."""
+        super().manage_workers()
+        if self.app.jobs:
+            self.app.jobs.keep_running()
+
+
 class Server(BaseApplication):  # type: ignore[misc]
-    def __init__(self, app: object, listener: socket.socket, ready: Callable[[], None]) -> None:
+    def __init__(
+        self, app: object, listener: socket.socket, ready: Callable[[], None], jobs: bool = True
+    ) -> None:
         self.app = app
+        self.jobs = JobWorker() if jobs else None
         self.options = {
             "bind": f"fd://{listener.detach()}",
             "workers": settings().workers,
@@ -50,6 +63,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "loglevel": "warning",
             "proc_name": "graticule",
             "when_ready": lambda arbiter: ready(),
+            "on_exit": lambda arbiter: self.jobs and self.jobs.stop(),
         }
         super().__init__()
 
@@ -59,3 +73,6 @@ class Server(BaseApplication):  # type: ignore[misc]
 
     def load(self) -> object:
         return self.app
+
+    def run(self) -> None:
+        _Overseer(self).run()

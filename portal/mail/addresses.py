@@ -34,4 +34,5 @@ def link_to(path: str) -> str:
 
 
 def serving_at(url: str) -> None:
-    os.environ[_SERVING_AT] = url
+    # Listening everywhere is no address that a browser could open.
+    os.environ[_SERVING_AT] = re.sub(r"//(0\.0\.0\.0|\[::\]):", "//localhost:", url)

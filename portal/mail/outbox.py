@@ -13,8 +13,8 @@ from sqlalchemy.orm import Session
 from config import settings
 from portal.errors import NotFoundError
 from portal.mail.addresses import mail_address
-from portal.mail.smtp import sender
-from portal.mail.tasks import POLICY, deliver
+from portal.mail.smtp import POLICY, sender
+from portal.mail.tasks import deliver
 from portal.store.models.jobs import MailRow
 
 # The audience of a message that nobody but its recipient may read.

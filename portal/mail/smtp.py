@@ -5,7 +5,7 @@ import ssl
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 from email.headerregistry import Address
-from email.message import EmailMessage
+from email.policy import SMTP
 from email.utils import parseaddr
 from urllib.parse import unquote, urlsplit
 
@@ -15,6 +15,8 @@ from portal.mail.addresses import link_to, mail_address
 
 PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 TIMEOUT_SECONDS = 30
+# Seven-bit text passes through every server.
+POLICY = SMTP.clone(cte_type="7bit")
 
 
 class RefusedError(GraticuleError):
@@ -51,15 +53,17 @@ def sender() -> Address:
         ) from error
 
 
-def hand_over(message: EmailMessage, recipient: str) -> None:
-    server = _server()
+def hand_over(message: bytes, recipient: str) -> None:
+    """The sender is added only now, since it goes with the server."""
+    server, origin = _server(), sender()
+    message = POLICY.fold_binary(*POLICY.header_store_parse("From", str(origin))) + message
     try:
         with closing(_connect(server)) as smtp:
             if server.scheme == "smtp+starttls" or (server.scheme == "smtp" and server.user):
                 smtp.starttls(context=ssl.create_default_context())
             if server.user:
                 smtp.login(server.user, server.password)
-            smtp.send_message(message, sender().addr_spec, [recipient])
+            smtp.sendmail(origin.addr_spec, [recipient], message)
             with suppress(OSError):  # It has been taken, and must not be sent again.
                 smtp.quit()
     except smtplib.SMTPRecipientsRefused as error:

@@ -1,8 +1,6 @@
 """Delivering what is in the outbox."""
 
 import datetime as dt
-import email
-import email.policy
 
 from sqlalchemy import delete, func
 from sqlalchemy.orm import Session
@@ -11,12 +9,10 @@ from config import settings
 from portal.errors import UnavailableError
 from portal.jobs.queue import task
 from portal.jobs.running import LONGEST_WAIT
-from portal.mail.smtp import RefusedError, hand_over, sender
+from portal.mail.smtp import RefusedError, hand_over
 from portal.store.models.jobs import MailRow
 
 KEPT = dt.timedelta(days=30)
-# Seven-bit text passes through every server.
-POLICY = email.policy.SMTP.clone(cte_type="7bit")
 
 
 @task("mail.deliver", lane="mail", attempts=KEPT // LONGEST_WAIT)
@@ -24,11 +20,8 @@ def deliver(db: Session, number: int) -> None:
     mail = db.get(MailRow, number, with_for_update=True)
     if mail is None or not settings().smtp_url:
         return
-    # Its headers stay as they were written: decoding them again would obey what a user typed.
-    message = email.message_from_bytes(mail.message, policy=POLICY.clone(refold_source="none"))
-    message["From"] = sender()
     try:
-        hand_over(message, mail.recipient)
+        hand_over(mail.message, mail.recipient)
     except RefusedError as error:
         mail.error = str(error)
     except UnavailableError as error:

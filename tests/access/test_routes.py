@@ -9,7 +9,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
-from werkzeug.routing import AnyConverter, NumberConverter, UUIDConverter
+from werkzeug.routing.converters import AnyConverter, NumberConverter, UUIDConverter
 
 from portal.accounts.roles import ROLES
 

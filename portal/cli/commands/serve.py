@@ -13,18 +13,25 @@ import click
     help="The port to listen on; 0 takes a free one.",
 )
 @click.option("--sample", is_flag=True, help="Show the sample catalogue instead of your own.")
-def command(host: str, port: int, sample: bool) -> None:
+@click.option("--no-worker", is_flag=True, help="Leave mail and other jobs to `graticule worker`.")
+def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
     """Serve the portal until Ctrl-C."""
+    from portal.accounts.signing_in import setup_path
     from portal.cli.server import Server, address, listen
+    from portal.mail.addresses import link_to, serving_at
+    from portal.mail.smtp import check_settings
     from portal.store.database import database
 
+    check_settings()
     with listen(host, port) as listener:
         if sample:
             from portal.ingest.sample import load_sample
             from portal.store.sample import switch_to_sample
 
             switch_to_sample(load_sample)
-        database()
+        serving_at(address(listener))
+        with database().transaction() as db:
+            setup = setup_path(db)
 
         from portal.web.app import create_app
 
@@ -32,4 +39,6 @@ def command(host: str, port: int, sample: bool) -> None:
         database().close()  # Workers make their own connections.
         what = "the sample catalogue" if sample else "your catalogue"
         ready = f"Graticule is serving {what} at {address(listener)} (Ctrl-C stops it)"
-        Server(app, listener, lambda: click.echo(ready, err=True)).run()
+        if setup:
+            ready += f"\nIt has no administrator yet. Become the first at {link_to(setup)}"
+        Server(app, listener, lambda: click.echo(ready, err=True), jobs=not no_worker).run()
