@@ -48,7 +48,7 @@ def bounds(rectangle: Rectangle) -> str:
     across = dict.fromkeys(map(longitude, (rectangle.west, rectangle.east)))
     up = dict.fromkeys(map(latitude, (rectangle.south, rectangle.north)))
     if rectangle.width == 360:
-        return ", ".join([_("all longitudes"), " – ".join(up)])
+        return ", ".join([_("All longitudes"), " – ".join(up)])
     return ", ".join(" – ".join(ends) for ends in (across, up))
 
 

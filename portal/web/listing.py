@@ -105,7 +105,7 @@ class Listing:
         if query.types and "type" in facets:
             # Any of the types will do, so the others stay on offer.
             any_type = replace(query, types=())
-            found.facets.update(facet_counts(db(), any_type, current_viewer(), ("type",)))
+            found.facets.update(facet_counts(db(), any_type, current_viewer(), ["type"]))
         listing = cls(query, found, page, links)
         if page > listing.pages:
             raise NotFoundError(

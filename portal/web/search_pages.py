@@ -35,7 +35,7 @@ def authors() -> Response:
     """The author facet, with links to the map if `on=map` and else to the search page."""
     query = requested_query()
     endpoint = "map.map_page" if request.args.get("on") == "map" else "search.search_page"
-    values = facet_counts(db(), query, current_viewer(), ("author",))["author"]
+    values = facet_counts(db(), query, current_viewer(), ["author"])["author"]
     options = Links(endpoint, parameters_of(query)).facet("author", values)
     return jsonify(html=render_template("search/authors.html", options=options))
 

@@ -64,7 +64,7 @@ export function labelCells(context, frame, cells, { broad = false } = {}) {
   const all = [...inView(frame, cells)];
   const typical = all.map(({ width }) => width).sort((a, b) => a - b)[all.length >> 1] ?? 0;
   if (typical < (all[0]?.cell.name ? LABELLED : LABELLED * 0.7)) return false;
-  const size = broad ? 11 : Math.max(9, Math.min(13, typical / 7));
+  const size = broad ? 11 : Math.max(9, Math.min(13, typical / 8.5));
   context.textAlign = "center";
   context.textBaseline = "middle";
   context.fillStyle = colour("--brand");
