@@ -188,6 +188,8 @@ def csw_element(entry: Entry, options: WriteOptions) -> Element:
     _csw.each(root, "dct:temporal", _period(record))
     for each in record.links:
         scheme = _SCHEMES.get(each.kind, "WWW:LINK-1.0-http--link")
+        if each.kind == "service" and each.label in ("WMS", "WFS", "WCS", "WMTS"):
+            scheme = f"OGC:{each.label}"
         _csw.add(root, "dct:references", each.url, scheme=scheme)
     for box in _boxes(record):
         corners = _csw.add(root, "ows:BoundingBox", crs=gml.LATITUDE_FIRST)

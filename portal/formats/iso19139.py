@@ -13,7 +13,7 @@ from portal.formats.xml_writing import Builder, decimal, write_each
 from portal.record import Entry, Record
 from spatial.rectangle import Rectangle
 
-__all__ = ["element", "read", "reading_of", "recognises", "write"]
+__all__ = ["element", "level_of", "read", "reading_of", "recognises", "write"]
 
 NAMESPACE = "http://www.isotc211.org/2005/gmd"
 
@@ -47,9 +47,13 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
     write_each(entries, path, lambda entry: element(entry, options), whole, around)
 
 
+def level_of(type: str) -> str:
+    return _LEVELS.get(kinds.family(type), "dataset")
+
+
 def element(entry: Entry, options: WriteOptions) -> Element:
     record, address = entry.record, options.address(entry.catno)
-    level = _LEVELS.get(kinds.family(record.type), "dataset")
+    level = level_of(record.type)
     root = _builder.root("MD_Metadata")
     _text(root, "fileIdentifier", address)
     _code(root, "characterSet/MD_CharacterSetCode", "utf8")

@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement
 
 from portal.catalog.viewer import Viewer
 from portal.record import Entry, Status
+from portal.store.models.entries import EntryRow
 from portal.store.models.index import STATES, ListingRow
 
 
@@ -17,6 +18,11 @@ def visible(viewer: Viewer, statuses: Collection[Status] = ()) -> ColumnElement[
         return ListingRow.state.in_(wanted) if wanted else ListingRow.state != STATES["deleted"]
     published = ListingRow.state == STATES["published"]
     return published if not statuses or "published" in statuses else published & ~published
+
+
+def once_public() -> ColumnElement[bool]:
+    """On `entry`. Harvesters are told that such an entry is gone, and nothing else about it."""
+    return EntryRow.first_published.is_not(None) & (EntryRow.status != "published")
 
 
 def as_seen(entry: Entry, viewer: Viewer, shown: Collection[int]) -> Entry:

@@ -1,0 +1,156 @@
+"""A property compared with values, each read as the kind of value that the property has."""
+
+import operator
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from sqlalchemy import Numeric, Text, cast, func, literal, true
+from sqlalchemy.orm import Session
+
+from portal.record import MAX_CATNO
+from portal.search.boxes import Test, any_of
+from portal.search.conditions.limits import bad_filter
+from portal.search.conditions.queryables import Queryable
+from portal.search.conditions.times import period_of
+from portal.search.names import is_named
+from portal.search.wording import Wording
+from portal.store.models.index import ListingRow
+
+TIMES = ("date", "timestamp", "period")
+MAX_CHOICES = 1000
+
+_SPATIAL_ONLY = "the geometry takes spatial operators alone"
+_ORDERS: dict[str, Callable[[Any, Any], Test]] = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Pattern:
+    text: str
+    any_letters: str = "%"
+    one_letter: str = "_"
+    escape: str = "\\"
+
+    def written(self, any_letters: str, one_letter: str, plain: Callable[[str], str]) -> str:
+        marks = {self.any_letters: any_letters, self.one_letter: one_letter}
+        pieces = re.findall(f"{re.escape(self.escape or chr(0))}.|.", self.text, re.DOTALL)
+        return "".join(marks.get(piece) or plain(piece[-1]) for piece in pieces)
+
+    @property
+    def as_sql(self) -> str:
+        return self.written("%", "_", lambda letter: "\\" * (letter in "%_\\") + letter)
+
+    @property
+    def as_words(self) -> str:
+        """The index knows words and their beginnings, so `%gold%` is `gold*`."""
+        marked = re.sub(r"\x01\w*", "\0", self.written("\0", "\x01", str))
+        return " ".join(re.sub(r"(?<=\w)\0", "* ", marked).replace("\0", " ").split())
+
+
+def catno_in(identifier: str, site_url: str) -> int:
+    """From a catalogue number or the address of an entry's page; 0 for anything else."""
+    number = identifier.strip().removeprefix(f"{site_url}/entries/")
+    return int(number) if re.fullmatch(r"[0-9]{1,10}", number) and int(number) <= MAX_CATNO else 0
+
+
+@dataclass(frozen=True, slots=True)
+class Subject:
+    db: Session
+    queryable: Queryable
+    any_case: bool
+    site_url: str
+
+    @property
+    def is_set(self) -> Test:
+        return self.queryable.holds(self.db, lambda value, *_: value.is_not(None))
+
+    def among(self, choices: Sequence[Any]) -> Test:
+        about = self.queryable
+        if len(choices) > (most := 20 if about.kind in ("words", *TIMES) else MAX_CHOICES):
+            raise bad_filter(f"a list has {len(choices):,} values; the limit is {most:,}")
+        values = [self._read(choice) for choice in choices]
+        if about.kind == "words":
+            return any_of(Wording(self.db, text, "filter").anywhere for text in values)
+        if about.kind in TIMES:
+            return self._holds(lambda s, e: any_of((s <= p.end) & (e >= p.start) for p in values))
+        if about.name == "identifier":
+            return ListingRow.catno.in_([catno_in(text, self.site_url) for text in values])
+        found = self._holds(lambda value: self._cased(value).in_([*map(self._sql, values)]))
+        if about.label:
+            indexed = is_named(self.db, about.label, values)
+            return indexed if self.any_case else indexed & found
+        return found
+
+    def ordered(self, sign: str, other: Any) -> Test:
+        if self.queryable.kind in ("words", "boolean"):
+            raise bad_filter(f"{self.queryable.name} cannot be compared with {sign}")
+        compare, value = _ORDERS[sign], self._read(other)
+        if self.queryable.kind in TIMES:
+            # A day is before a moment only if all of it is.
+            if sign in ("<", ">="):
+                return self._holds(lambda start, end: compare(end, value.start))
+            return self._holds(lambda start, end: compare(start, value.end))
+        return self._holds(lambda own: compare(self._cased(own), self._sql(value)))
+
+    def like(self, pattern: Pattern) -> Test:
+        if self.queryable.kind == "words":
+            said = pattern.as_words
+            return Wording(self.db, said, "filter").anywhere if said else true()
+        if self.queryable.kind == "geometry":
+            raise bad_filter(_SPATIAL_ONLY)
+        matches = "ilike" if self.any_case else "like"
+        return self._holds(lambda own, *_: getattr(cast(own, Text), matches)(pattern.as_sql))
+
+    def _holds(self, predicate: Callable[..., Test]) -> Test:
+        if self.queryable.name == "identifier":
+            return predicate(func.concat(f"{self.site_url}/entries/", ListingRow.catno))
+        return self.queryable.holds(self.db, predicate)
+
+    def _cased(self, value: Any) -> Any:
+        return func.lower(value) if self.any_case and self.queryable.kind == "text" else value
+
+    def _sql(self, value: Any) -> Any:
+        if isinstance(value, Decimal):
+            # As an integer where it is one, so that an index on integers can serve.
+            return literal(int(value)) if value == int(value) else literal(value, Numeric)
+        return self._cased(literal(value))
+
+    def _read(self, value: Any) -> Any:
+        name, kind = self.queryable.name, self.queryable.kind
+        if kind == "geometry":
+            raise bad_filter(_SPATIAL_ONLY)
+        if not isinstance(value, str | int | float):
+            raise bad_filter(f"{name} can only be compared with a plain value")
+        text = checked(str(value))
+        if kind in TIMES:
+            try:
+                return period_of(text)
+            except ValueError as error:
+                raise bad_filter(str(error)) from None
+        if kind == "boolean":
+            if text.lower() not in ("true", "false", "1", "0"):
+                raise bad_filter(f"{name} is true or false, not {text[:30]!r}")
+            return text.lower() in ("true", "1")
+        return _number(name, text) if kind in ("integer", "number") else text
+
+
+def checked(text: str) -> str:
+    if re.search("[\0\ud800-\udfff]", text):
+        raise bad_filter("it holds a NUL character, or is not valid UTF-8")
+    return text
+
+
+def _number(name: str, text: str) -> Decimal:
+    try:
+        if abs(number := Decimal(text)) < 10**15:
+            return round(number, 9)
+    except ArithmeticError:
+        pass
+    raise bad_filter(f"{name} is a number of up to 15 digits, not {text[:30]!r}")

@@ -1,0 +1,124 @@
+"""The shapes in a filter, and the spatial operators on them."""
+
+import copy
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import shapely
+from pygeofilter import values
+from shapely.errors import ShapelyError
+from shapely.geometry.base import BaseGeometry
+from sqlalchemy import func
+
+from portal.formats import gml, xml
+from portal.formats.xml import Element
+from portal.search.boxes import Test
+from portal.search.conditions.limits import bad_filter
+from portal.search.geometry import as_sql, is_broad, near, of_footprint, related
+from portal.search.query import Relation
+from portal.store.models.index import ListingRow
+from spatial.crs import parse_crs
+from spatial.errors import SpatialError
+from spatial.rectangle import Rectangle
+from spatial.region import Region
+from spatial.shapes import combine
+
+# The operators that are relations of the search. OGC's "overlaps" is a narrower thing than its own.
+RELATIONS: dict[str, Relation] = {
+    "INTERSECTS": "intersects",
+    "WITHIN": "within",
+    "CONTAINS": "contains",
+}
+CONVERSES = {"WITHIN": "CONTAINS", "CONTAINS": "WITHIN"}
+LOCATED = ListingRow.area.is_not(None)
+
+_CRS84 = re.compile(r"CRS:?84$|epsg\.xml#4326$", re.IGNORECASE)
+_EPSG = re.compile(r"EPSG\b.*?(\d+)$", re.IGNORECASE)
+
+
+@contextmanager
+def _as_filter_fault() -> Iterator[None]:
+    try:
+        yield
+    except SpatialError as error:
+        raise bad_filter(str(error)) from None
+    except (ValueError, TypeError, LookupError, AttributeError, OverflowError, ShapelyError):
+        raise bad_filter("a shape in it does not have the numbers that it needs") from None
+
+
+def envelope(corners: Sequence[Any], crs: str) -> Any:
+    """From two corners, with the axes in the order that the system's name demands.
+
+    With no name that is EPSG:4326, latitude first, unless those numbers can only be longitudes.
+    """
+    with _as_filter_fault():
+        a, b, c, d = map(float, corners)
+        code = "4326" if not crs or _CRS84.search(crs) else _code(crs)
+        if code != "4326":
+            system = parse_crs(f"EPSG:{code}")
+            is_turned = system.system.axis_info[0].direction == "north"
+            box = shapely.box(b, a, d, c) if is_turned else shapely.box(a, b, c, d)
+            return values.Geometry(shapely.geometry.mapping(system.to_wgs84(box)))
+        is_turned = not _CRS84.search(crs) if crs else max(abs(a), abs(c)) <= 90
+        west, south, east, north = (b, a, d, c) if is_turned else (a, b, c, d)
+        if south > 90 or north < -90:
+            first = "latitude" if is_turned else "longitude"
+            raise SpatialError(f"the box lies past a pole; {crs or 'it'} puts {first} first")
+        # A map that is zoomed far out shows more than the Earth.
+        return values.Envelope(west, east, max(south, -90), min(north, 90))
+
+
+def from_gml(element: Element) -> Any:
+    crs = element.get("srsName", "").strip()
+    if xml.name_of(element) in ("Envelope", "Box"):
+        return envelope(" ".join(element.itertext()).replace(",", " ").split(), crs)
+    with _as_filter_fault():
+        holder = element.makeelement("holder")
+        holder.append(shape := copy.deepcopy(element))
+        named = "CRS84" if _CRS84.search(crs) else f"urn:ogc:def:crs:EPSG::{_code(crs)}"
+        shape.set("srsName", named)
+        warnings: list[str] = []
+        if not (parts := gml.parts_in(holder, warnings.append)):
+            raise SpatialError("; ".join(warnings) or f"{xml.name_of(element)} is no shape")
+        return values.Geometry(shapely.geometry.mapping(combine(p.geometry for p in parts)))
+
+
+def _code(crs: str) -> str:
+    if found := _EPSG.search(crs or "EPSG:4326"):
+        return found[1]
+    raise SpatialError(f"the system {crs[:60]!r} is not known; use CRS84 or an EPSG code")
+
+
+def shape_of(value: Any) -> Rectangle | BaseGeometry:
+    if not isinstance(value, values.Envelope | values.Geometry):
+        raise bad_filter("a spatial operator compares the geometry with a box or a shape")
+    with _as_filter_fault():
+        if isinstance(value, values.Envelope):
+            return Rectangle.wrapped(*map(float, (value.x1, value.y1, value.x2, value.y2)))
+        shape = shapely.force_2d(shapely.geometry.shape(value.geometry))
+        Region.drawn(shape)
+        return shape
+
+
+def region_of(value: Any) -> Region:
+    shape = shape_of(value)
+    return Region.of(shape) if isinstance(shape, Rectangle) else Region.drawn(shape)
+
+
+def around(value: Any, kilometres: float) -> Region:
+    if not isinstance(point := shape_of(value), shapely.Point):
+        raise bad_filter("a distance can only be measured from a point")
+    with _as_filter_fault():
+        return Region.around(point.x, point.y, kilometres)
+
+
+def spatial(operator: str, region: Region) -> Test:
+    meets = related(region, RELATIONS.get(operator, "intersects"), "footprint")
+    if operator == "DISJOINT":
+        return LOCATED & ~meets
+    if operator not in RELATIONS:
+        exactly = getattr(func, f"ST_{operator.capitalize()}")
+        meets &= of_footprint(lambda shape, _: exactly(shape, as_sql(region.geometry)))
+    return meets if is_broad(region) else near(region) & meets
