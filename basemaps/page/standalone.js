@@ -39,7 +39,7 @@ function show(map) {
   const layers = data.shapes.map(([geometry, fill], shape) => {
     const style = fill
       ? { color: "#fff", weight: 0.6, fillColor: fill, fillOpacity: 0.85 }
-      : { color: "#15527f", weight: 1, opacity: 0.6, fillOpacity: Math.min(0.08, 2 / data.shapes.length) };
+      : { color: "#15527f", weight: 1, opacity: 0.6, fillOpacity: Math.min(0.1, 0.6 / data.shapes.length) };
     const dot = (_, at) => L.circleMarker(at, { radius: 4 });
     const layer = L.geoJSON(geometry, { style, pointToLayer: dot });
     const here = () => found.filter((item) => item.shape === shape).slice(0, PAGE);
