@@ -43,9 +43,8 @@ class Arrival:
     digest: bytes
 
     def outcome(self, verdict: Verdict, message: str = "", catno: int | None = None) -> Outcome:
-        reading = self.reading
-        title = reading.record.title
-        return Outcome(verdict, self.source, reading.place, message, title, catno, reading.original)
+        place, original, record = self.reading.place, self.reading.original, self.reading.record
+        return Outcome(verdict, self.source, place, message, record.title, catno, original, record)
 
 
 Batch = list[Arrival | Outcome]

@@ -5,7 +5,7 @@ wait on disk until the end.
 """
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 
 from sqlalchemy import select, text
@@ -40,8 +40,12 @@ def import_records(
     findings: Iterable[tuple[Provenance, Found]],
     options: ImportOptions,
     listener: Listener = lambda outcome: None,
+    conclude: Callable[[Session, Summary], None] = lambda db, summary: None,
 ) -> Summary:
-    """Has a transaction of its own. `findings` is read on another thread."""
+    """Has a transaction of its own. `findings` is read on another thread.
+
+    What `conclude` writes is committed together with the entries.
+    """
     with database().transaction() as db:
         db.execute(_SETTINGS)
         if not options.dry_run:
@@ -53,6 +57,7 @@ def import_records(
             tallies.fold(db)
         else:
             db.rollback()
+        conclude(db, summary)
     if summary.is_kept:
         tidy_after(summary.written)
     return summary
@@ -155,6 +160,8 @@ class _Import:
         status = self._status(arrival) if known.status == "draft" else None
         if is_same and not status:
             return arrival.outcome("unchanged", catno=catno)
+        if reason := self._options.refusal(self._db, catno, arrival.reading.record):
+            return arrival.outcome("conflict", reason, catno)
         return Update(arrival, "published" if is_same else "updated", catno, known.revision, status)
 
     def _double(self, arrival: Arrival, known: Known) -> Outcome:

@@ -5,6 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+from sqlalchemy.orm import Session
+
+from portal.record import Record
+
 Verdict = Literal[
     "created", "updated", "published", "unchanged", "conflict", "rejected", "warning", "suggestion"
 ]
@@ -22,6 +26,8 @@ class ImportOptions:
     infer_sheets: bool = False
     # Shapes for existing entries take the place of their footprints instead of adding to them.
     replace_shapes: bool = False
+    # Why the importer may not make an existing entry into this record; empty where they may.
+    refusal: Callable[[Session, int, Record], str] = lambda db, catno, record: ""
 
 
 class Outcome(NamedTuple):
@@ -34,6 +40,7 @@ class Outcome(NamedTuple):
     title: str = ""
     catno: int | None = None
     original: str = ""
+    record: Record | None = None
 
     @property
     def where(self) -> str:

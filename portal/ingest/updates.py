@@ -74,6 +74,9 @@ def add_shapes(
         kept = () if options.replace_shapes and given and catno not in reshaped else before.parts
         shapes = {part.shape for part in kept}
         after = Footprint((*kept, *(part for part in given.parts if part.shape not in shapes)))
+        if reason := options.refusal(db, catno, replace(entry.record, footprint=after)):
+            yield arrival.outcome("conflict", reason, catno)
+            continue
         reshaped.add(catno)
         if after != before:
             footprints[catno] = after
