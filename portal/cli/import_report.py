@@ -6,12 +6,11 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
-import orjson
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from portal.cli.terminal import counted, printable
-from portal.ingest.outcomes import ImportOptions, Outcome, Summary, Verdict
+from portal.ingest.outcomes import ImportOptions, Outcome, Summary, Verdict, reject_line
 
 SHOWN = 20
 _REMARKS: tuple[Verdict, ...] = ("rejected", "conflict", "warning", "suggestion")
@@ -55,10 +54,7 @@ class ImportReport(ExitStack):
             self._console.print(printable(f"{outcome.where}: {verdict}: {outcome.message}"))
         if verdict == "rejected":
             self._file = self._file or self.enter_context(self._rejects.open("wb"))
-            told = (outcome.source, outcome.place, outcome.message, outcome.original)
-            texts = (each.encode(errors="backslashreplace").decode() for each in told)
-            line = dict(zip(("file", "place", "reason", "original"), texts, strict=True))
-            self._file.write(orjson.dumps(line) + b"\n")
+            self._file.write(reject_line(outcome))
 
     def conclude(self, summary: Summary, options: ImportOptions) -> None:
         counts, say = summary.counts, self._console.print

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
+import orjson
 from sqlalchemy.orm import Session
 
 from portal.record import Record
@@ -45,6 +46,15 @@ class Outcome(NamedTuple):
     @property
     def where(self) -> str:
         return f"{self.source}, {self.place}" if self.place else self.source
+
+
+def reject_line(outcome: Outcome) -> bytes:
+    """As a rejects file has it."""
+    told = (outcome.source, outcome.place, outcome.message, outcome.original)
+    texts = (each.encode(errors="backslashreplace").decode() for each in told)
+    return (
+        orjson.dumps(dict(zip(("file", "place", "reason", "original"), texts, strict=True))) + b"\n"
+    )
 
 
 Listener = Callable[[Outcome], None]
