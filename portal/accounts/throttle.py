@@ -33,11 +33,11 @@ def throttle(key: str, limit: int, per: dt.timedelta) -> None:
             "tries": case((over, 1), else_=ThrottleRow.tries + 1),
             "until": case((over, first.excluded.until), else_=ThrottleRow.until),
         },
-    ).returning(ThrottleRow.tries, ThrottleRow.until - func.now())
+    ).returning(ThrottleRow.tries, ThrottleRow.until, func.now())
     with database().transaction() as db:
-        tries, left = db.execute(counted).one()
+        tries, until, now = db.execute(counted).one()
     if tries > limit:
-        raise ThrottledError(math.ceil(left.total_seconds()))
+        raise ThrottledError(math.ceil((until - now).total_seconds()))
 
 
 def forgive(key: str) -> None:

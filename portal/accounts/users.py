@@ -59,7 +59,7 @@ def add_user(
             "name",
         )
     hold_accounts(db)
-    if name in RESERVED or db.get(AccountRow, name):
+    if name in RESERVED or find_user(db, name):
         raise BadInputError(f"The user name {name} is taken. Choose another.", "name")
     row = AccountRow(
         name=name,

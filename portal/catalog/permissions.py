@@ -46,6 +46,7 @@ OFFICERS = ("qc", "division", "metadata", *DATA)
 
 RULES: dict[str, Rule] = {
     "own-account": Rule("change your own password and API tokens", None),
+    "draw-footprint": Rule("use the footprint editor", None),
     "see-staff-pages": Rule("see drafts, internal fields, history and reports", STAFF),
     "export-all": Rule("export any number of entries", STAFF),
     # Entries
@@ -106,6 +107,6 @@ def require(db: Session, user: User | None, action: str, entry: Entry | None = N
     rule = RULES[action]
     if may_sometimes(user, action):
         which = " or ".join(condition.words for condition in rule.conditions)
-        raise ForbiddenError(f"You may not {rule.words} here: staff may only for {which}.")
+        raise ForbiddenError(f"Staff may {rule.words} in some cases only: {which}.")
     roles = f" That takes the role {' or '.join(rule.roles)}." if rule.roles else ""
     raise ForbiddenError(f"You may not {rule.words}.{'' if rule.roles == STAFF else roles}")

@@ -63,7 +63,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "loglevel": "warning",
             "proc_name": "graticule",
             "when_ready": lambda arbiter: ready(),
-            "on_exit": lambda arbiter: self.jobs and self.jobs.stop(),
+            "on_exit": lambda arbiter: self.jobs.stop() if self.jobs else None,
         }
         super().__init__()
 

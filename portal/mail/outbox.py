@@ -64,7 +64,7 @@ def waiting(db: Session, roles: Collection[str], offset: int, limit: int) -> lis
 
 def count_by_audience(db: Session) -> dict[str, int]:
     counts = db.execute(select(MailRow.audience, func.count()).group_by(MailRow.audience))
-    return dict(counts.tuples().all())
+    return dict(counts.all())
 
 
 def latest_error(db: Session) -> str:

@@ -2,7 +2,8 @@
 
 A capability lists its routes in a file of its own, as `"endpoint" = "who"`, or as
 `"endpoint POST" = "who"` where methods differ. Who is `anyone`, `signed-in`, `all-staff`, or
-roles between spaces. Where a route takes an entry, that is someone else's draft.
+roles between spaces; or `nobody`, for a protocol that takes an API token and never a session.
+Where a route takes an entry, that is someone else's draft.
 """
 
 import tomllib
@@ -16,7 +17,12 @@ from portal.accounts.roles import ROLES
 STAFF = {"staff", "qc", "division", "metadata", "data-administrator", "sales", "administrator"}
 # An outsider has an account, but no role.
 SIGNED_IN = {*STAFF, "outsider"}
-GROUPS = {"all-staff": STAFF, "signed-in": SIGNED_IN, "anyone": {*SIGNED_IN, "anonymous"}}
+GROUPS = {
+    "nobody": set(),
+    "all-staff": STAFF,
+    "signed-in": SIGNED_IN,
+    "anyone": {*SIGNED_IN, "anonymous"},
+}
 EXPECTED = {
     route: {each for word in who.split() for each in GROUPS.get(word, {word})}
     for file in Path(__file__).parent.glob("*.toml")
@@ -61,7 +67,9 @@ def test_every_route_is_declared_public_or_guarded(app):
     assert [
         rule.endpoint
         for rule, _, who in routes(app)
-        if "anonymous" not in who and not hasattr(app.view_functions[rule.endpoint], "needs")
+        if who
+        and "anonymous" not in who
+        and not hasattr(app.view_functions[rule.endpoint], "needs")
     ] == []
 
 
