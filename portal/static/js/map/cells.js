@@ -4,7 +4,7 @@ import { colour, trace } from "./canvas.js";
 import { linesOf, turnsIn } from "./world.js";
 
 // The opacity of the palest and the deepest shade, which `.ramp` in map.css repeats.
-const [PALEST, DEEPEST] = [0.08, 0.6];
+const [PALEST, DEEPEST] = [0.12, 0.6];
 // Pixels that a sheet must be wide to carry its name.
 const LABELLED = 44;
 

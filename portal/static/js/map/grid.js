@@ -7,7 +7,7 @@ import { fadeSea, labelCells, outlineCells, shadeCells, shadesOf } from "./cells
 import { fromLeaflet, holds, linesOf, nearestTurn, roundedOut, turnsIn } from "./world.js";
 
 // Pixels that a sheet must be wide for its series to take over; names earn an earlier turn.
-const TAKES_OVER = { named: 20, numbered: 72 };
+const TAKES_OVER = { named: 16, numbered: 72 };
 // Narrower sheets are not drawn: those of an area's first series, and of one that the user chose.
 const NARROWEST = { first: 5, chosen: 9 };
 

@@ -13,6 +13,8 @@ import { nearestTurn, toLeaflet } from "./world.js";
 
 // Pixels: the map closes in on a place that is smaller, until it is about this wide.
 const [TOO_SMALL, COMFORTABLE] = [50, 130];
+// A place of so many degrees gets more pixels, so that the sheets inside it show their names.
+const BROAD = { degrees: 4, pixels: 200 };
 
 const data = document.getElementById("explorer").dataset;
 const settings = JSON.parse(data.settings);
@@ -96,7 +98,8 @@ function bringIntoView(bounds) {
   const { x, y } = map.project(box.getSouthEast()).subtract(map.project(box.getNorthWest()));
   const size = Math.max(x, y);
   if (size >= TOO_SMALL && map.getBounds().contains(box)) return;
-  const maxZoom = size ? Math.min(10, map.getZoom() + Math.log2(COMFORTABLE / size)) : 8;
+  const wanted = bounds[2] - bounds[0] >= BROAD.degrees ? BROAD.pixels : COMFORTABLE;
+  const maxZoom = size ? Math.min(10, map.getZoom() + Math.log2(wanted / size)) : 8;
   const isSheet = valuesOf(state.parameters, "sheet").length === 1;
   showBounds(map, bounds, { maxZoom: isSheet || !size ? maxZoom : Math.min(10, maxZoom + 1) });
 }
