@@ -61,6 +61,8 @@ RULES: dict[str, Rule] = {
     "restore-entry": Rule("restore a deleted entry", DATA, (OWN,)),
     "merge-entries": Rule("merge two entries", ADMIN),
     "import-entries": Rule("import a file as drafts", STAFF),
+    "keep-numbers": Rule("keep the catalogue numbers of an import", ADMIN),
+    "see-imports": Rule("see the imports of others", DATA),
     "change-many": Rule("change many entries at once", DATA),
     "publish-many": Rule("release an import, or many entries at once", ADMIN),
     # Sign-off and release
