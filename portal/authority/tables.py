@@ -1,0 +1,185 @@
+"""Every authority table: what it holds, and where a record holds its values."""
+
+import datetime as dt
+from dataclasses import dataclass
+
+from portal.catalog.labels import key_of
+from portal.errors import NotFoundError
+from portal.record import Record
+
+
+@dataclass(frozen=True, slots=True)
+class Detail:
+    """Something known about a value. Forms, lists and files follow from these."""
+
+    name: str
+    label: str
+    kind: type = str  # str, bool or date
+    default: str | bool = ""
+    hint: str = ""
+    # Other headings for its column, parted by commas.
+    headings: str = ""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Table:
+    name: str
+    title: str
+    noun: str
+    purpose: str
+    # The field of a record that must hold one of its values, and the kind of that label.
+    field: str
+    label: str
+    # Labels of other fields that may hold one of its values, or anything else.
+    other_labels: tuple[str, ...] = ()
+    # The table that each value belongs under, and the record's field that names that value.
+    parent: str = ""
+    parent_field: str = ""
+    # Whether the field also takes values that are not in the table.
+    is_open: bool = False
+    headings: str = ""
+    code: Detail | None = None
+    details: tuple[Detail, ...] = ()
+
+    def held_by(self, record: Record) -> list[str]:
+        if self.field == "stored_files":
+            return [each.file_type for each in record.stored_files if each.file_type]
+        value = getattr(record, self.field)
+        return list(value) if isinstance(value, tuple) else [value] if value else []
+
+
+_DESCRIPTION = Detail("description", "Description", headings="comments, comment, project desc")
+
+_ALL = (
+    Table(
+        name="types",
+        title="Types",
+        noun="type",
+        purpose="What kind of item an entry is.",
+        field="type",
+        label="type",
+        headings="cat type",
+        details=(_DESCRIPTION,),
+    ),
+    Table(
+        name="subtypes",
+        title="Subtypes",
+        noun="subtype",
+        purpose="The finer kinds within each type.",
+        field="subtype",
+        label="subtype",
+        parent="types",
+        parent_field="type",
+        headings="cat sub",
+        details=(_DESCRIPTION,),
+    ),
+    Table(
+        name="themes",
+        title="Themes",
+        noun="theme",
+        purpose="Subjects, by which the public narrows a search.",
+        field="themes",
+        label="theme",
+        other_labels=("file_theme",),
+        details=(_DESCRIPTION,),
+    ),
+    Table(
+        name="media",
+        title="Media",
+        noun="medium",
+        purpose="What an item is kept or supplied on.",
+        field="medium",
+        label="medium",
+        details=(_DESCRIPTION,),
+    ),
+    Table(
+        name="projects",
+        title="Projects",
+        noun="project",
+        purpose="Scientific projects, past and present.",
+        field="project",
+        label="project",
+        headings="project name",
+        code=Detail("code", "Project ID"),
+        details=(
+            _DESCRIPTION,
+            Detail("leader", "Leader", headings="project leader"),
+            Detail("manager", "Manager", headings="project manager"),
+            Detail("division", "Division"),
+            Detail("start", "Start date", dt.date),
+            Detail("end", "End date", dt.date),
+            Detail(
+                "web_visible",
+                "Web visible",
+                bool,
+                default=True,
+                hint="Lists it on the public page of projects while it runs. "
+                "Its released entries name it either way.",
+            ),
+        ),
+    ),
+    Table(
+        name="suppliers",
+        title="Suppliers",
+        noun="supplier",
+        purpose="The organisations that supply items.",
+        field="supplier",
+        label="supplier",
+        code=Detail("code", "Acronym"),
+        details=(
+            Detail("address", "Address"),
+            Detail("telephone", "Telephone", headings="phone"),
+            Detail("fax", "Fax"),
+            Detail("email", "Email"),
+        ),
+    ),
+    Table(
+        name="agencies",
+        title="Agencies",
+        noun="agency",
+        purpose="The bodies that own or publish items, and that users belong to.",
+        field="owner_agency",
+        label="owner_agency",
+        other_labels=("publisher",),
+        headings="agency name",
+        code=Detail("code", "Agency ID", hint="What MDIRA files give as its AGENCY_ID."),
+        details=(_DESCRIPTION,),
+    ),
+    Table(
+        name="series",
+        title="Series",
+        noun="series",
+        purpose="The numbered series of each publishing agency.",
+        field="source",
+        label="source",
+        parent="agencies",
+        parent_field="publisher",
+        is_open=True,
+        headings="series name",
+        code=Detail(
+            "code",
+            "Abbreviation",
+            hint="What MDIRA files give as its SERIES_ABBRV.",
+            headings="series abbrv, series abbreviation",
+        ),
+        details=(_DESCRIPTION,),
+    ),
+    Table(
+        name="file-types",
+        title="File types",
+        noun="file type",
+        purpose="The kinds of file in the survey's data store.",
+        field="stored_files",
+        label="file_type",
+        details=(_DESCRIPTION,),
+    ),
+)
+TABLES = {table.name: table for table in _ALL}
+_CALLED = {key_of(name): table for table in _ALL for name in (table.name, table.noun, table.field)}
+
+
+def table_named(name: str) -> Table:
+    """By its own name, its singular, or the field of a record that it serves."""
+    if table := _CALLED.get(key_of(name)):
+        return table
+    raise NotFoundError(f"There is no table {name[:40]!r}. Use one of: {', '.join(TABLES)}.")
