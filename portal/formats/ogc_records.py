@@ -280,7 +280,7 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
             {"rel": "self", "href": own, "type": "application/geo+json"},
             {"rel": "alternate", "href": options.address(entry.catno), "type": "text/html"},
             {"rel": "collection", "href": collection, "type": "application/json"},
-            *map(_link, record.links),
+            *map(_link, (*record.links, *options.file_links(entry))),
         ],
     }
 

@@ -1,8 +1,11 @@
 """What a format's writer is given besides the entries."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
+from urllib.parse import quote
+
+from portal.record import Entry, Link
 
 if TYPE_CHECKING:
     from sheets.grids import Grids
@@ -20,3 +23,14 @@ class WriteOptions:
     def address(self, catno: int) -> str:
         """An entry's page, which is also its identifier outside the catalogue."""
         return f"{self.site_url}/entries/{catno}"
+
+    def file_links(self, entry: Entry) -> Iterator[Link]:
+        """To an entry's public files, and to the thumbnails of its images."""
+        page = self.address(entry.catno)
+        for each in entry.record.attachments:
+            if each.is_public:
+                url = f"{page}/files/{each.key}/{quote(each.name, safe='')}"
+                yield Link(url, each.caption or each.name, "download", each.media_type)
+                if each.thumbnail:
+                    url = f"{page}/images/{each.key}/thumbnail.webp"
+                    yield Link(url, each.caption, "thumbnail", "image/webp")

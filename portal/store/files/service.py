@@ -6,6 +6,7 @@ uploader has not named yet.
 """
 
 import hashlib
+import os
 import tempfile
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -14,10 +15,12 @@ from typing import IO
 
 from sqlalchemy import func, update
 from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import Session
 
+from config import settings
 from portal.errors import BadInputError, UnavailableError
 from portal.store.database import database
-from portal.store.files.shelves import CHUNK, disk_faults, shelf
+from portal.store.files.shelves import CHUNK, LostFileError, disk_faults, shelf
 from portal.store.models.files import FileRow
 
 
@@ -52,6 +55,20 @@ def keep(chunks: Iterable[bytes], limit: int | None = None) -> Kept:
     return kept
 
 
+def keep_upload(file: IO[bytes], name: str) -> Kept:
+    """A file that a browser has sent, unless it is empty or past the site's limit."""
+    if not (size := file.seek(0, os.SEEK_END)):
+        raise BadInputError(f"{name} is empty.", "file")
+    if size > upload_limit():
+        raise BadInputError(f"{name} is larger than {settings().upload_limit_mb} MB.", "file")
+    file.seek(0)
+    return keep(chunks_of(file))
+
+
+def upload_limit() -> int:
+    return settings().upload_limit_mb * 10**6
+
+
 def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
     return iter(lambda: file.read(CHUNK), b"")
 
@@ -59,6 +76,12 @@ def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
 def read(checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
     """The bytes from `start` up to `stop`. The caller decides who may have them."""
     return shelf().read(checksum, start, stop)
+
+
+def size_of(db: Session, checksum: str) -> int:
+    if row := db.get(FileRow, checksum):
+        return row.size
+    raise LostFileError(checksum)
 
 
 def copy_to(checksum: str, path: Path) -> None:

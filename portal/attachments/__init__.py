@@ -1,0 +1,1 @@
+"""The files attached to entries."""

@@ -1,0 +1,74 @@
+"""Copies of an image that any browser shows, whatever the original's format."""
+
+import io
+import threading
+from dataclasses import dataclass
+from typing import IO
+
+from PIL import Image, ImageOps
+
+MAX_PIXELS = 80_000_000
+THUMBNAIL_EDGE = 480
+PREVIEW_EDGE = 2400
+COPY_TYPE = "image/webp"
+
+# No other decoder is ever run on an upload.
+_FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "TIFF", "BMP")
+# The largest image takes several hundred MB, so a process decodes one at a time.
+_decoding = threading.Lock()
+
+
+@dataclass(frozen=True, slots=True)
+class Copies:
+    media_type: str
+    thumbnail: bytes
+    preview: bytes
+
+
+def copies_of(file: IO[bytes]) -> Copies | None:
+    """None for what is no image, is damaged, or has more than `MAX_PIXELS`."""
+    try:
+        with Image.open(file, formats=_FORMATS) as image:
+            if image.width * image.height > MAX_PIXELS:
+                return None
+            # Cameras write JPEGs that hold several pictures.
+            media_type = "image/jpeg" if image.format == "MPO" else Image.MIME[image.format or ""]
+            with _decoding:
+                image.draft(None, (PREVIEW_EDGE, PREVIEW_EDGE))
+                ImageOps.exif_transpose(image, in_place=True)
+                shown = _in_eight_bits(image)
+                preview = _shrunk(shown, PREVIEW_EDGE)
+                return Copies(media_type, _shrunk(shown, THUMBNAIL_EDGE), preview)
+    except Exception:  # Decoders fail on damaged files in more ways than can be listed.
+        return None
+
+
+def _in_eight_bits(image: Image.Image) -> Image.Image:
+    if image.mode.startswith(("I", "F")):
+        return _stretched(image)
+    if image.mode in ("L", "RGB", "RGBA"):
+        return image
+    if image.mode == "1":
+        return image.convert("L")
+    return image.convert("RGBA" if image.has_transparency_data else "RGB")
+
+
+def _stretched(image: Image.Image) -> Image.Image:
+    """A grid of measurements, from black at its lowest to white at its highest."""
+    import numpy as np
+
+    step = -(-max(image.size) // PREVIEW_EDGE)
+    values = np.asarray(image)[::step, ::step].astype(float)
+    # NaN, and the extremes that stand for "no data".
+    known = np.abs(values) < 1e30
+    low, high = np.percentile(values[known], [1, 99]) if known.any() else (0, 1)
+    shades = np.where(known, (values - low) / ((high - low) or 1), 1).clip(0, 1)
+    return Image.fromarray((shades * 255).astype(np.uint8))
+
+
+def _shrunk(image: Image.Image, edge: int) -> bytes:
+    image.thumbnail((edge, edge))
+    written = io.BytesIO()
+    # Without the camera's notes, such as where it stood.
+    image.save(written, "WEBP", quality=85, method=2, exif=b"", xmp=b"")
+    return written.getvalue()

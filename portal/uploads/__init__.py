@@ -1,0 +1,1 @@
+"""Imports through the browser: checked first, then confirmed, each as a job."""

@@ -1,0 +1,60 @@
+"""What an upload's page tells: the first records of each verdict, and a file of all rejects."""
+
+import tempfile
+from collections import defaultdict
+from contextlib import ExitStack
+from typing import Any
+
+from sqlalchemy.orm import Session
+
+from portal.ingest.outcomes import Outcome, Summary, reject_line
+from portal.search.duplicates import likely_duplicates
+from portal.store.files.service import chunks_of, keep
+
+LISTED = 100
+# Each costs a search, which an import of a million cannot afford.
+COMPARED = 1000
+_LONGEST = 500
+
+
+class Report(ExitStack):
+    def __init__(self) -> None:
+        super().__init__()
+        self._listed: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
+        self._new: list[Outcome] = []
+        self._duplicates = 0
+        self._rejects = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+
+    def note(self, outcome: Outcome) -> None:
+        self._list(outcome.verdict, outcome)
+        if outcome.verdict == "rejected":
+            self._rejects.write(reject_line(outcome))
+        elif outcome.verdict == "created" and len(self._new) < COMPARED:
+            self._new.append(outcome._replace(original=""))
+
+    def look_for_duplicates(self, db: Session) -> None:
+        for outcome in self._new:
+            if outcome.record and (alike := likely_duplicates(db, outcome.record)):
+                self._duplicates += 1
+                twin = alike[0].entry
+                like = outcome._replace(catno=twin.catno, message=twin.record.title)
+                self._list("duplicate", like)
+
+    def to_store(self, summary: Summary) -> dict[str, Any]:
+        """As columns of the upload."""
+        self._rejects.seek(0)
+        rejects = keep(chunks_of(self._rejects)).checksum if summary.counts["rejected"] else None
+        counts = {**summary.counts, "duplicate": self._duplicates}
+        return {"counts": counts, "listed": self._listed, "rejects": rejects}
+
+    def _list(self, kind: str, outcome: Outcome) -> None:
+        if len(self._listed[kind]) < LISTED:
+            texts = {
+                name: getattr(outcome, name) for name in ("source", "place", "title", "message")
+            }
+            storable = {name: _storable(text) for name, text in texts.items()}
+            self._listed[kind].append({**storable, "catno": outcome.catno})
+
+
+def _storable(text: str) -> str:
+    return text[:_LONGEST].encode(errors="backslashreplace").decode().replace("\0", "")
