@@ -2,10 +2,11 @@
 
 import datetime as dt
 from collections.abc import Sequence
-from typing import Any
 from urllib.parse import urlencode
 
 from config import settings
+from portal.formats.dates import timestamp
+from portal.formats.json_values import Json
 from portal.formats.ogc_records import feature
 from portal.formats.writing import WriteOptions
 from portal.search.parameters import parameters_of
@@ -16,6 +17,8 @@ from sheets.grids import Grids
 GEOJSON = "application/geo+json"
 ITEMS = "/api/collections/catalog/items"
 LOCAL_URL = "http://127.0.0.1:8000"
+
+Pairs = Sequence[tuple[str, str]]
 
 
 def local_options(grids: Grids) -> WriteOptions:
@@ -28,32 +31,47 @@ def feature_collection(
     query: Query,
     results: Results,
     options: WriteOptions,
-    asked: Sequence[tuple[str, str]] | None = None,
-) -> dict[str, Any]:
+    asked: Pairs | None = None,
+) -> Json:
     """The paging links repeat `asked`, or else the parameters that give the query."""
     if asked is None:
         asked = [pair for pair in parameters_of(query) if pair[0] != "relation"]
+        # In the protocol a comma offers a choice of words; in the search box it means nothing.
+        asked = [(name, text.replace(",", " ") if name == "q" else text) for name, text in asked]
         asked += [("relation", query.relation)] if query.regions else []
-    kept = [pair for pair in asked if pair[0] not in ("offset", "limit")]
-    offset, limit = results.offset, results.limit
+    features = [feature(entry, options) for entry in results.entries]
+    links = page_links(
+        options.site_url + ITEMS, asked, results.total, results.offset, results.limit
+    )
+    document = page_of(features, results.total, links)
+    if results.facets:
+        document["facets"] = {
+            name: {"buckets": [{"value": each.name, "count": each.count} for each in values]}
+            for name, values in results.facets.items()
+        }
+    return document
+
+
+def page_of(features: list[Json], total: int, links: list[Json]) -> Json:
+    return {
+        "type": "FeatureCollection",
+        "numberMatched": total,
+        "numberReturned": len(features),
+        "timeStamp": timestamp(dt.datetime.now(dt.UTC)),
+        "features": features,
+        "links": links,
+    }
+
+
+def page_links(address: str, asked: Pairs, total: int, offset: int, limit: int) -> list[Json]:
     pages = {"self": offset}
     if offset and limit:
         pages["prev"] = max(0, offset - limit)
-    if limit and offset + limit < results.total:
+    if limit and offset + limit < total:
         pages["next"] = offset + limit
-    address = options.site_url + ITEMS
-    return {
-        "type": "FeatureCollection",
-        "numberMatched": results.total,
-        "numberReturned": len(results.hits),
-        "timeStamp": dt.datetime.now(dt.UTC).strftime("%Y-%m-%dT%H:%M:%SZ"),
-        "features": [feature(entry, options) for entry in results.entries],
-        "links": [
-            {
-                "rel": rel,
-                "type": GEOJSON,
-                "href": f"{address}?{urlencode([*kept, ('limit', limit), ('offset', start)])}",
-            }
-            for rel, start in pages.items()
-        ],
-    }
+    return [page_link(rel, address, asked, limit=limit, offset=n) for rel, n in pages.items()]
+
+
+def page_link(rel: str, address: str, asked: Pairs, **paging: int) -> Json:
+    kept = [pair for pair in asked if pair[0] not in ("offset", "limit", "after")]
+    return {"rel": rel, "type": GEOJSON, "href": f"{address}?{urlencode([*kept, *paging.items()])}"}

@@ -136,7 +136,9 @@ def changes(
 
 def last_change(db: Session, catno: int) -> Change | None:
     chosen = _with_changes(select(ListingRow.catno, ChangeRow.position, ChangeRow.at))
-    row = db.execute(chosen.where(ListingRow.catno == catno, visible(PUBLIC) | once_public())).first()
+    row = db.execute(
+        chosen.where(ListingRow.catno == catno, visible(PUBLIC) | once_public())
+    ).first()
     return row and Change(Bookmark(row.position, catno), row.at)
 
 
@@ -156,7 +158,7 @@ def number_blocks(db: Session, size: int) -> dict[int, int]:
     """How many public entries each block of so many catalogue numbers holds."""
     block = (ListingRow.catno // size).label("block")
     counted = select(block, func.count()).where(visible(PUBLIC)).group_by("block")
-    return {number: count for number, count in db.execute(counted.order_by("block"))}
+    return dict(db.execute(counted.order_by("block")).tuples().all())
 
 
 def _with_changes(chosen: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:

@@ -55,7 +55,16 @@ STRING: /'(?:[^'\\]|''|\\.)*'/s
 """
 _STRING = re.compile(r"'(?:[^'\\]|\\.)*+'?", re.DOTALL)
 _OPERATOR = re.compile(r"\b(?:and|or|not)\b", re.IGNORECASE)
-_OLDER = {"intersects", "disjoint", "contains", "within", "touches", "crosses", "overlaps", "equals"}
+_OLDER = {
+    "intersects",
+    "disjoint",
+    "contains",
+    "within",
+    "touches",
+    "crosses",
+    "overlaps",
+    "equals",
+}
 
 
 @functools.cache

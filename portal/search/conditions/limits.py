@@ -2,6 +2,9 @@
 
 import re
 
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
 from portal.errors import BadInputError
 
 MAX_CHARACTERS = 100_000
@@ -13,6 +16,11 @@ MAX_SECONDS = 20
 
 def bad_filter(cause: str) -> BadInputError:
     return BadInputError(f"The filter cannot be used: {cause.rstrip('.')}.", "filter")
+
+
+def limit_time(db: Session) -> None:
+    """For this transaction. A filter can ask for what no index holds, and anyone may send one."""
+    db.execute(select(func.set_config("statement_timeout", f"{MAX_SECONDS}s", True)))
 
 
 def check_text(text: str) -> None:

@@ -42,6 +42,8 @@ class Queryable:
     label: labels.Kind | None = None
     # A list is never missing, only empty.
     is_list: bool = False
+    # Where its values are in the stored record, if they are there as such.
+    paths: tuple[str, ...] = ()
 
 
 _entry = aliased(EntryRow)
@@ -106,7 +108,9 @@ _MONTH = func.substring(_text("date"), literal_column(r"'^\d{4}-\d\d$'"), type_=
 _DATE = func.coalesce(_DAY, _MONTH + "-01", _YEAR + "-01-01")
 _HAS_PERIOD = _record.has_key("period_start") | _record.has_key("period_end")
 _TIME = _days(
-    case((_HAS_PERIOD, func.coalesce(_text("period_start"), EARLIEST[:10])), else_=_YEAR + "-01-01"),
+    case(
+        (_HAS_PERIOD, func.coalesce(_text("period_start"), EARLIEST[:10])), else_=_YEAR + "-01-01"
+    ),
     case((_HAS_PERIOD, func.coalesce(_text("period_end"), LATEST[:10])), else_=_YEAR + "-12-31"),
 )
 
@@ -135,7 +139,10 @@ def _of_field(field: Field) -> Queryable:
         str: ("text", _stored(value)),
         int: ("integer", _stored(cast(value, Numeric))),
         Decimal: ("number", _stored(cast(value, Numeric))),
-        bool: ("boolean", _stored((value if field.default is None else _or_false(value)) == "true")),
+        bool: (
+            "boolean",
+            _stored((value if field.default is None else _or_false(value)) == "true"),
+        ),
         dt.date: ("date", _days(value, value)),
     }
     kind, holds = ways[field.kind]
@@ -143,7 +150,7 @@ def _of_field(field: Field) -> Queryable:
         holds = _listed(getattr(ListingRow, field.name))
     name = _RENAMED.get(field.name, field.name)
     csw, label = _CSW.get(field.name, ()), _LABELLED.get(field.name)
-    return Queryable(name, field.label, kind, holds, csw, label)
+    return Queryable(name, field.label, kind, holds, csw, label, paths=(f"$.{field.name}",))
 
 
 def _or_false(value: Any) -> Any:
@@ -153,7 +160,8 @@ def _or_false(value: Any) -> Any:
 def _list(
     name: str, title: str, paths: str, *csw: str, label: labels.Kind | None = None
 ) -> Queryable:
-    return Queryable(name, title, "text", _each(*paths.split()), csw, label, is_list=True)
+    places = tuple(paths.split())
+    return Queryable(name, title, "text", _each(*places), csw, label, is_list=True, paths=places)
 
 
 _CATNO = _listed(ListingRow.catno)

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from pygeofilter import ast, values
-from sqlalchemy import and_, false, func, or_, select, true
+from sqlalchemy import and_, false, func, or_, true
 from sqlalchemy.orm import Session
 
 from portal.search.boxes import Test
 from portal.search.conditions import places, times
 from portal.search.conditions.comparisons import TIMES, Pattern, Subject, checked
-from portal.search.conditions.limits import MAX_SECONDS, MAX_SHAPES, bad_filter
+from portal.search.conditions.limits import MAX_SHAPES, bad_filter, limit_time
 from portal.search.conditions.queryables import queryable
 from portal.search.query import Query
 from spatial.rectangle import Rectangle
@@ -91,8 +91,7 @@ class Filter:
     complement: bool = False
 
     def clause(self, db: Session) -> Test:
-        # A filter can ask for what no index holds, and anyone may send one.
-        db.execute(select(func.set_config("statement_timeout", f"{MAX_SECONDS}s", True)))
+        limit_time(db)
         return self._is(db, self.tree, True)
 
     def _is(self, db: Session, node: Any, wanted: bool) -> Test:
@@ -156,7 +155,9 @@ class Filter:
             raise bad_filter(f"{subject.queryable.name} is not a date or a time")
         try:
             is_interval = isinstance(value, values.Interval)
-            period = times.between(value.start, value.end) if is_interval else times.period_of(value)
+            period = (
+                times.between(value.start, value.end) if is_interval else times.period_of(value)
+            )
         except ValueError as error:
             raise bad_filter(str(error)) from None
         compare = times.OPERATORS[name]

@@ -1,0 +1,6 @@
+"""OGC API Records and Features, at `/api`."""
+
+from portal.api.ogc import collections, editing, items, landing, openapi, sheets
+from portal.api.ogc.answers import blueprint
+
+__all__ = ["blueprint", "collections", "editing", "items", "landing", "openapi", "sheets"]

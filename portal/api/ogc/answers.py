@@ -1,0 +1,39 @@
+"""What all routes of the API share: media types, links and the check of parameters."""
+
+import difflib
+from collections.abc import Collection
+
+import orjson
+from flask import Blueprint, Response, request
+
+from portal.api.context import site_url
+from portal.errors import BadInputError
+from portal.formats.json_values import Json
+
+JSON = "application/json"
+SCHEMA = "application/schema+json"
+OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
+CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
+REL = "http://www.opengis.net/def/rel/ogc/1.0/"
+CATALOG = "/collections/catalog"
+
+blueprint = Blueprint("ogc", __name__, url_prefix="/api")
+
+
+def answer(document: Json, media_type: str = JSON, status: int = 200) -> Response:
+    return Response(orjson.dumps(document), status, content_type=media_type)
+
+
+def link(rel: str, path: str, title: str, media_type: str = JSON) -> Json:
+    return {"rel": rel, "type": media_type, "title": title, "href": site_url() + path}
+
+
+def takes(names: Collection[str] = ()) -> None:
+    """A mistyped filter must not pass for no filter."""
+    for name in request.args:
+        if name not in names and name != "f":
+            close = difflib.get_close_matches(name[:40], names, 1)
+            hint = f" Did you mean {close[0]}?" if close else ""
+            raise BadInputError(f"There is no parameter {name[:40]!r} here.{hint}", name)
+    if request.args.get("f", "json").lower() not in ("json", "geojson"):
+        raise BadInputError("f can only be json.", "f")

@@ -1,0 +1,61 @@
+"""Each sheet series as a collection of features."""
+
+from urllib.parse import quote
+
+import shapely
+from flask import Response, request
+
+from portal.api.collection import GEOJSON, page_links, page_of
+from portal.api.context import grids, site_url
+from portal.api.ogc import asking
+from portal.api.ogc.answers import CATALOG, answer, blueprint, link, takes
+from portal.api.ogc.collections import series_called
+from portal.catalog.rows import no_such_entry
+from portal.formats.geojson_parts import geometry_of
+from portal.formats.json_values import Json
+from portal.search.parameters import query_from
+from sheets.sheet import Sheet
+from spatial.antimeridian import mirror
+from spatial.footprint import Footprint
+
+
+@blueprint.get("/collections/<name>/items")
+def sheets(name: str) -> Response:
+    found = grids().sheets(series_called(name).id)
+    takes(asking.FEATURE_NAMES)
+    asking.check_crs()
+    asking.period()  # A sheet has no time, so every time matches.
+    if box := query_from([("bbox", asking.flat_bbox(asking.one("bbox")))], grids()).bbox:
+        area = shapely.union_all([box.geometry, *mirror(box.geometry)])
+        found = [sheet for sheet in found if area.intersects(sheet.geometry)]
+    page = asking.paging()
+    asked = list(request.args.items(multi=True))
+    links = page_links(site_url() + request.path, asked, len(found), page.offset, page.limit)
+    shown = [_feature(sheet) for sheet in found[page.offset : page.offset + page.limit]]
+    return answer(page_of(shown, len(found), links), GEOJSON)
+
+
+@blueprint.get("/collections/<name>/items/<sheet_id>")
+def sheet(name: str, sheet_id: str) -> Response:
+    if name == "catalog":
+        raise no_such_entry(sheet_id)
+    takes(["crs"])
+    asking.check_crs()
+    return answer(_feature(grids().find(series_called(name).id, sheet_id)), GEOJSON)
+
+
+def _feature(sheet: Sheet) -> Json:
+    series, number = f"/api/collections/{sheet.series}", quote(sheet.id, safe="")
+    entries = f"/api{CATALOG}/items?sheet={sheet.series}:{number}"
+    return {
+        "type": "Feature",
+        "id": sheet.id,
+        "geometry": geometry_of(Footprint((sheet.part(),))),
+        "properties": {"sheet": sheet.key, "name": sheet.name, "aliases": "; ".join(sheet.aliases)},
+        "links": [
+            link("self", f"{series}/items/{number}", "This sheet", GEOJSON),
+            link("alternate", f"/sheets/{sheet.series}/{number}", "Its page", "text/html"),
+            link("collection", series, "Its series"),
+            link("related", entries, "The entries on it", GEOJSON),
+        ],
+    }

@@ -1,0 +1,40 @@
+"""The values that public entries have for a queryable."""
+
+from typing import get_args
+
+from sqlalchemy import Text, cast, func, literal, literal_column, select
+from sqlalchemy.dialects.postgresql import JSONPATH
+from sqlalchemy.orm import Session
+
+from portal.catalog.viewer import PUBLIC
+from portal.search.conditions.limits import limit_time
+from portal.search.conditions.queryables import Queryable
+from portal.search.query import Query
+from portal.search.results import FacetName
+from portal.search.service import facet_counts
+from portal.search.visibility import visible
+from portal.store.models.entries import EntryRow
+from portal.store.models.index import ListingRow
+
+MAX_VALUES = 1000
+
+
+def values_of(db: Session, about: Queryable) -> list[str]:
+    """The commonest, in alphabetical order. None for such as the geometry, which has no list."""
+    for facet in get_args(FacetName):
+        if facet == about.label:
+            counted = facet_counts(db, Query(), PUBLIC, [facet], MAX_VALUES)[facet]
+            return sorted(each.name for each in counted)
+    limit_time(db)
+    found: set[str] = set()
+    for path in about.paths:
+        value = func.jsonb_path_query(
+            EntryRow.record, cast(literal(path), JSONPATH)
+        ).column_valued()
+        text = value.op("#>>", return_type=Text)(literal_column("'{}'")).label("said")
+        chosen = (
+            select(text).select_from(EntryRow).join(ListingRow, ListingRow.catno == EntryRow.catno)
+        )
+        chosen = chosen.where(visible(PUBLIC)).group_by("said")
+        found.update(db.scalars(chosen.order_by(func.count().desc(), "said").limit(MAX_VALUES)))
+    return sorted(found)
