@@ -38,4 +38,4 @@ def _equal_area(points: NDArray[np.float64]) -> NDArray[np.float64]:
     """The cylindrical equal-area projection (Snyder 1987, equations 3-12 and 10-14)."""
     sine, e = np.sin(np.radians(points[:, 1])), ECCENTRICITY
     q = (1 - e**2) * (sine / (1 - (e * sine) ** 2) + np.arctanh(e * sine) / e)
-    return RADIUS_KM * np.column_stack([np.radians(points[:, 0]), q / 2])
+    return np.column_stack([RADIUS_KM * np.radians(points[:, 0]), RADIUS_KM * q / 2])

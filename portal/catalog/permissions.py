@@ -64,7 +64,7 @@ RULES: dict[str, Rule] = {
     "keep-numbers": Rule("keep the catalogue numbers of an import", ADMIN),
     "see-imports": Rule("see the imports of others", DATA),
     "change-many": Rule("change many entries at once", DATA),
-    "publish-many": Rule("release an import, or many entries at once", ADMIN),
+    "publish-many": Rule("release imported entries without sign-off", ADMIN),
     # Sign-off and release
     "submit-entry": Rule("ask for sign-off", DATA, (OWN,)),
     "sign-qc": Rule("sign for quality control", ("qc", "data-administrator", *ADMIN)),

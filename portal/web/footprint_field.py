@@ -28,7 +28,6 @@ from spatial.repair import Warn, check_coordinates, clean
 from spatial.typed import Join, read_typed
 
 FIELD = "footprint"
-MAX_CHARACTERS = 25_000_000
 MAX_PARTS = 5000
 
 _NOTE = re.compile(
@@ -75,9 +74,6 @@ def drafts_in(
     text: str, grids: Grids, warn: Warn = lambda _: None, *, crs: str = "", join: Join = "polygon"
 ) -> list[Part]:
     """The parts as they are written: they may yet cross themselves, or run past 180°."""
-    if len(text) > MAX_CHARACTERS:
-        message = _("The footprint is longer than %(most)d characters.", most=MAX_CHARACTERS)
-        raise BadInputError(message, FIELD)
     drafts: list[Part] = []
     # Noted lines leave a blank, so that a fault in the rest is told by its real line.
     typed: list[str] = []
@@ -96,7 +92,8 @@ def drafts_in(
                 "\n".join(typed), warn, crs=crs, join=join, named=lambda name: _sheets(name, grids)
             )
     except SpatialError as error:
-        message = _("The footprint cannot be read: %(cause)s.", cause=str(error).rstrip("."))
+        cause = str(error) if str(error).endswith((".", "?")) else f"{error}."
+        message = _("The footprint cannot be read: %(cause)s", cause=cause)
         raise BadInputError(message, FIELD) from error
     _limit(drafts)
     return drafts
@@ -114,8 +111,8 @@ def _check(shape: str) -> str:
 def _noted(text: str, note: re.Match[str]) -> Part:
     how, crs = cast("How", note["how"]), unquote(note["crs"] or WGS84)
     sheet = note["sheet"] and unquote(note["sheet"])
-    if not f"{crs}{sheet}".isprintable():
-        raise SpatialError("a note holds a control character")
+    if "\0" in f"{crs}{sheet}":
+        raise SpatialError("a note holds a NUL character")
     if not text[:1].isalpha():
         return Part(Rectangle.parse(text), how, crs, sheet)
     shape = wkt.read(text)

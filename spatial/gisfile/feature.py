@@ -18,6 +18,10 @@ class GisFileError(SpatialError):
     """A file, or the rest of it, cannot be read. The message gives the cause, without the name."""
 
 
+class UnstatedCrsError(CrsError):
+    """A file states no coordinate system, and none was given for it."""
+
+
 @dataclass(slots=True, kw_only=True)
 class Feature:
     # Valid, in WGS 84 and split at 180°. None where there is none, or `warnings` says why not.
@@ -41,7 +45,7 @@ class Feature:
 def system_of(stated: str | None, given: str, what: str) -> str:
     """The system of a layer: its own, or else the one that the user gave for it."""
     if not (stated or given):
-        raise CrsError(
+        raise UnstatedCrsError(
             f"{what} does not say which coordinate system it is in; name the system, "
             "such as EPSG:4326 for WGS 84 longitude and latitude (--crs on the command line)"
         )

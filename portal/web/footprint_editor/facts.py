@@ -1,0 +1,148 @@
+"""What the editor shows of each part, and of all of them together."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from typing import Any
+
+import shapely
+from flask_babel import format_decimal, ngettext
+from flask_babel import gettext as _
+from shapely.geometry import mapping
+from shapely.geometry.base import BaseGeometry
+
+from portal.web import display
+from portal.web.footprint_field import line_of, settled
+from sheets.grids import Grids
+from sheets.sheet import Sheet
+from spatial.antimeridian import unwrap
+from spatial.errors import SpatialError
+from spatial.footprint import WGS84, Footprint, Part
+from spatial.measure import kilometres, square_kilometres
+from spatial.rectangle import Rectangle
+from spatial.repair import fault_position
+from spatial.shapes import members
+
+Facts = dict[str, Any]
+
+# A series of which more sheets are covered is only counted.
+MAX_SHEETS = 12
+
+
+def to_draw(draft: Part) -> Facts:
+    """Its line of the field, and its shape in one piece with every point kept."""
+    geometry = mapping(_whole(draft.shape))
+    return {"line": line_of(draft), "kind": draft.kind, "sheet": draft.sheet, "geometry": geometry}
+
+
+def sheet_choice(sheet: Sheet, grids: Grids) -> Facts:
+    number = f"{sheet.id} · " if sheet.name else ""
+    series = display.unbroken(grids.series[sheet.series].title)
+    return {"key": sheet.key, "label": grids.label(sheet), "detail": number + series}
+
+
+def describe(drafts: Sequence[Part], grids: Grids) -> Facts:
+    rows, sound = [], {}
+    for place, draft in enumerate(drafts):
+        row: Facts = {"title": _title(draft, grids), "how": _how(draft)}
+        try:
+            sound[place] = settled(draft)
+            row["detail"] = _detail(sound[place], grids)
+        except SpatialError as error:
+            row["fault"] = _fault(draft, error)
+        rows.append(row)
+    footprint = Footprint(tuple(sound.values()))
+    counted = set(map(id, footprint.counted))
+    for place, part in sound.items():
+        if id(part) not in counted:
+            rows[place]["remark"] = _("Only the envelope of the shapes: searches use the shapes.")
+    return {"parts": rows, **_together(footprint, grids)}
+
+
+def _whole(shape: Rectangle | BaseGeometry) -> BaseGeometry:
+    if isinstance(shape, Rectangle):
+        return shapely.box(shape.west, shape.south, shape.unwrapped_east, shape.north)
+    is_split = shape.is_valid and shape.bounds[0] >= -180 and shape.bounds[2] <= 180
+    return unwrap(shape) if is_split else shape
+
+
+def _together(footprint: Footprint, grids: Grids) -> Facts:
+    geometry, around = footprint.geometry, footprint.rectangle
+    if geometry is None or around is None:
+        return {"area": "", "bounds": "", "sheets": []}
+    by_series: dict[str, list[Sheet]] = defaultdict(list)
+    for sheet in grids.overlapping(geometry):
+        by_series[sheet.series].append(sheet)
+    return {
+        "area": _area(square_kilometres(geometry)) if geometry.area else "",
+        "bounds": display.bounds(around),
+        "sheets": [
+            {"series": display.unbroken(grids.series[series].title), "names": _names(sheets)}
+            for series, sheets in by_series.items()
+        ],
+    }
+
+
+def _names(sheets: list[Sheet]) -> str:
+    if len(sheets) > MAX_SHEETS:
+        return str(_("%(count)s sheets", count=display.number(len(sheets))))
+    return ", ".join(sheet.name or sheet.id for sheet in sheets)
+
+
+def _title(part: Part, grids: Grids) -> str:
+    if part.sheet:
+        sheet = grids.get(part.sheet)
+        return grids.label(sheet) if sheet else part.sheet
+    if isinstance(part.shape, Rectangle):
+        return str(_("Rectangle"))
+    pieces = list(members(part.shape))
+    if part.kind == "point":
+        return str(ngettext("Point", "%(num)d points", len(pieces)))
+    if part.kind == "line":
+        return str(ngettext("Line", "%(num)d lines", len(pieces)))
+    # What was split at 180° is still one polygon to its author.
+    pieces = list(members(_whole(part.shape)))
+    title = str(ngettext("Polygon", "%(num)d polygons", len(pieces)))
+    if holes := int(shapely.get_num_interior_rings(pieces).sum()):
+        return str(
+            ngettext("%(title)s with a hole", "%(title)s with %(num)d holes", holes, title=title)
+        )
+    return title
+
+
+def _how(part: Part) -> str:
+    how = {
+        "drawn": _("Drawn"),
+        "typed": _("Typed"),
+        "sheet": _("Chosen"),
+        "imported": _("Imported"),
+        "inferred": _("Inferred"),
+    }[part.how]
+    return str(how if part.crs == WGS84 else _("%(how)s in %(crs)s", how=how, crs=part.crs[:60]))
+
+
+def _detail(part: Part, grids: Grids) -> str:
+    if part.sheet and (sheet := grids.get(part.sheet)):
+        return str(sheet_choice(sheet, grids)["detail"])
+    if part.kind == "line":
+        return str(_("%(length)s km", length=_rounded(kilometres(part.geometry))))
+    if part.kind == "polygon":
+        return _area(square_kilometres(part.geometry))
+    return display.bounds(part.rectangle)
+
+
+def _fault(draft: Part, error: SpatialError) -> Facts:
+    at = fault_position(draft.geometry)
+    if at and "crosses itself" in str(error):
+        place = f"{display.longitude(at[0])}, {display.latitude(at[1])}"
+        return {"message": _("Crosses itself at %(place)s.", place=place), "at": at}
+    return {"message": f"{str(error).capitalize()}.", "at": at}
+
+
+def _area(size: float) -> str:
+    if size < 0.01:
+        return str(_("%(area)s m²", area=_rounded(size * 1e6)))
+    return str(_("%(area)s km²", area=_rounded(size)))
+
+
+def _rounded(size: float) -> str:
+    return str(format_decimal(round(size, 0 if size >= 100 else 1 if size >= 10 else 2)))

@@ -1,0 +1,116 @@
+"""Each answer is JSON. Parts travel as lines of the form field (see `footprint_field`)."""
+
+from typing import cast, get_args
+
+from flask import Blueprint, Response, jsonify, request
+from flask_babel import gettext as _
+
+from portal.api.context import grids
+from portal.errors import BadInputError
+from portal.ingest.inference import infer
+from portal.record import Record
+from portal.web.access import needs
+from portal.web.footprint_editor import facts, uploads
+from portal.web.footprint_field import drafts_in, settled
+from portal.web.posts import takes_up_to
+from sheets.grids import MAX_NAME
+from sheets.naming import MAX_TITLE
+from spatial import holes
+from spatial.errors import SpatialError
+from spatial.footprint import Part
+from spatial.repair import clean
+from spatial.shapes import combine
+from spatial.typed import Join
+
+MAX_CHOICES = 6
+MAX_WARNINGS = 5
+
+blueprint = Blueprint("footprint", __name__, url_prefix="/footprint")
+
+
+@blueprint.post("/read")
+@needs("draw-footprint")
+def read() -> Response:
+    """The parts in a `text`, which may be in a `crs`; `join` is what a list of positions is."""
+    join = request.form.get("join", "polygon")
+    if join not in get_args(Join):
+        raise BadInputError(_("Positions make a polygon, a line or points."), "join")
+    warnings: list[str] = []
+    text, crs = request.form.get("text", ""), request.form.get("crs", "")
+    drafts = drafts_in(text, grids(), warnings.append, crs=crs, join=cast("Join", join))
+    return _parts(drafts, warnings)
+
+
+@blueprint.post("/describe")
+@needs("draw-footprint")
+def describe() -> Response:
+    return jsonify(facts.describe(_drafts("text"), grids()))
+
+
+@blueprint.post("/file")
+@takes_up_to(lambda: uploads.MAX_BYTES)
+@needs("draw-footprint")
+def file() -> Response:
+    warnings: list[str] = []
+    crs = request.form.get("crs", "").strip()
+    try:
+        parts = uploads.parts_in(request.files.getlist("file"), crs, warnings.append)
+    except uploads.CrsNeededError as error:
+        return jsonify(question=str(error))
+    if not parts:
+        raise BadInputError(" ".join([_("No shape was found."), *_sentences(warnings)]))
+    return _parts(parts, warnings)
+
+
+@blueprint.post("/cut")
+@needs("draw-footprint")
+def cut() -> Response:
+    """The parts of `text` that a `hole` changes, by their place."""
+    try:
+        outlines = list(map(settled, _drafts("hole")))
+        parts = list(map(settled, _drafts("text")))
+        hole = combine(outline.geometry for outline in outlines)
+        changed = holes.cut(parts, hole, outlines[0].how if outlines else "drawn")
+    except SpatialError as error:
+        raise BadInputError(_("No hole was cut: %(cause)s.", cause=error)) from error
+    return jsonify({place: facts.to_draw(part) for place, part in changed.items()})
+
+
+@blueprint.post("/repair")
+@needs("draw-footprint")
+def repair() -> Response:
+    drafts = _drafts("text")
+    return _parts([Part(clean(d.geometry, lambda _: None), d.how, d.crs) for d in drafts], [])
+
+
+@blueprint.post("/sheets")
+@needs("draw-footprint")
+def sheets() -> Response:
+    """The sheets that are called `name`, or else those that the entry's `title` names."""
+    exact = []
+    if name := request.form.get("name", "").strip()[:MAX_NAME]:
+        found, exact = grids().search(name, MAX_CHOICES), grids().called(name)
+    else:
+        digits = "".join(filter(str.isdecimal, request.form.get("scale", "").split(":")[-1]))
+        record = Record(
+            title=request.form.get("title", "")[:MAX_TITLE],
+            scale=int(digits[:10] or 0) or None,
+            bookscan_id=request.form.get("bookscan_id", "")[:MAX_TITLE],
+        )
+        found = infer(record, grids()).suggested
+    return jsonify([facts.sheet_choice(one, grids()) | {"exact": one in exact} for one in found])
+
+
+def _drafts(field: str) -> list[Part]:
+    return drafts_in(request.form.get(field, ""), grids())
+
+
+def _parts(parts: list[Part], warnings: list[str]) -> Response:
+    return jsonify(parts=list(map(facts.to_draw, parts)), warnings=_sentences(warnings))
+
+
+def _sentences(warnings: list[str]) -> list[str]:
+    shown = [f"{warning[:1].upper()}{warning[1:]}." for warning in warnings[:MAX_WARNINGS]]
+    if more := warnings[MAX_WARNINGS:]:
+        shown.append(_("And %(count)d more.", count=len(more)))
+    return shown

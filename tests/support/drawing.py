@@ -1,0 +1,79 @@
+"""The footprint editor, worked with a real mouse. Positions are (longitude, latitude)."""
+
+import pytest
+
+
+class FootprintEditor:
+    def __init__(self, page):
+        self.page = page
+        self.root = page.locator("#field-footprint")
+        self.map = self.root.locator("[data-is=map]")
+        self.rows = self.root.locator("[data-is=parts] > li")
+        self.summary = self.root.locator("[data-is=summary]")
+        self.settle()
+
+    @property
+    def text(self):
+        """What the form would send."""
+        return self.root.locator("[name=footprint]").input_value()
+
+    def settle(self):
+        self.page.wait_for_selector("[data-is=parts][aria-busy=false]", state="attached")
+
+    def button(self, name):
+        return self.root.get_by_role("button", name=name, exact=True)
+
+    def use(self, tool):
+        if self.button(tool).get_attribute("aria-pressed") == "false":
+            self.button(tool).click()
+
+    def look_at(self, *positions):
+        self.root.evaluate(
+            """(root, positions) => void root.map.fitBounds(
+                 positions.map(([x, y]) => [y, x]), {padding: [90, 90], animate: false})""",
+            [list(position) for position in positions],
+        )
+
+    def pixel(self, position):
+        return self.root.evaluate(
+            """(root, [x, y]) => {
+                 root.map.getContainer().scrollIntoView({block: "center", behavior: "instant"});
+                 const box = root.map.getContainer().getBoundingClientRect();
+                 const point = root.map.latLngToContainerPoint([y, x]);
+                 return [box.x + point.x, box.y + point.y];
+               }""",
+            list(position),
+        )
+
+    def click(self, *positions, **options):
+        for position in positions:
+            self.page.mouse.click(*self.pixel(position), **options)
+
+    def drag(self, start, end, steps=4):
+        start, end = self.pixel(start), self.pixel(end)
+        self.page.mouse.move(*start)
+        self.page.mouse.down()
+        self.page.mouse.move(*end, steps=steps)
+        self.page.mouse.up()
+
+    def changes(self, action, *arguments, **options):
+        """Do something, and wait until the editor has taken it in."""
+        before = self.text
+        action(*arguments, **options)
+        self.page.wait_for_function(
+            "before => document.querySelector('[name=footprint]').value !== before", arg=before
+        )
+        self.settle()
+
+    def draw_polygon(self, corners, *, tool="Polygon", look=True):
+        """Corners within a few pixels of a sheet's edge snap to it."""
+        if look:
+            self.look_at(*corners)
+        self.use(tool)
+        self.changes(self.click, *corners, corners[0])
+
+
+@pytest.fixture
+def footprint_editor():
+    """`footprint_editor(page).draw_polygon([(138.3, -20.2), (139.2, -20.3), (138.8, -20.8)])`."""
+    return FootprintEditor
