@@ -1,5 +1,6 @@
 """What a record must say before it is released. A draft can be saved whatever it lacks."""
 
+import datetime as dt
 import re
 
 from flask_babel import gettext as _
@@ -50,11 +51,11 @@ def omissions(record: Record, *, released: bool = False) -> dict[str, str]:
     return found
 
 
-def secrets(record: Record) -> dict[str, str]:
-    """`saving.secrecy`, which no path gets past, as faults."""
+def secrets(record: Record, on: dt.date | None = None) -> dict[str, str]:
+    """What no path to the public gets past, today or `on` a later day."""
     if record.confidential:
         return {"confidential": _("It is marked confidential.")}
-    if (until := record.classified_until) and until > today():
+    if (until := record.classified_until) and until > (on or today()):
         return {"classified_until": _("It is classified until %(day)s.", day=until)}
     return {}
 

@@ -1,0 +1,1 @@
+"""Changing, publishing or withdrawing all the entries that a search finds."""

@@ -1,0 +1,59 @@
+"""Mail to whoever must act next, and to an entry's initiator."""
+
+from collections.abc import Iterable
+
+from flask_babel import gettext as _
+from sqlalchemy.orm import Session
+
+from portal.accounts.users import User, find_user, users_with
+from portal.catalog.permissions import RULES
+from portal.mail.addresses import link_to
+from portal.mail.outbox import send_mail
+from portal.record import Entry
+from portal.signoff.gates import missing_checks, release_action
+from portal.signoff.standing import Standing
+
+
+def ask_officers(db: Session, standing: Standing, by: str) -> None:
+    """For the sign-offs that are missing, or else for the release."""
+    entry = standing.entry
+    if steps := missing_checks(standing):
+        subject = _("Entry %(catno)s waits for your sign-off", catno=entry.catno)
+        actions = [f"sign-{step}" for step in steps]
+    else:
+        subject = _("Entry %(catno)s is ready for release", catno=entry.catno)
+        actions = [release_action(entry.record)]
+    officers = {user.name: user for action in actions for user in _first_in_line(db, action)}
+    _send(db, officers.values(), by, subject, entry, "")
+
+
+def tell_initiator(db: Session, entry: Entry, by: str, subject: str, text: str = "") -> None:
+    initiator = find_user(db, entry.entered_by)
+    _send(db, [initiator] if initiator else [], by, subject, entry, text)
+
+
+def tell_of_withdrawal(db: Session, entry: Entry, by: str, reason: str) -> None:
+    subject = _("Entry %(catno)s has been withdrawn", catno=entry.catno)
+    tell_initiator(db, entry, by, subject, reason)
+
+
+def mention(entry: Entry) -> str:
+    return f"{entry.record.title}\n{link_to(f'/staff/entries/{entry.catno}')}\n"
+
+
+def is_reachable(user: User | None) -> bool:
+    return bool(user and user.email and not user.disabled)
+
+
+def _first_in_line(db: Session, action: str) -> list[User]:
+    """Those whose own job it is, or failing them whoever else may do it."""
+    return next(filter(None, (users_with(db, role) for role in RULES[action].roles or ())), [])
+
+
+def _send(
+    db: Session, users: Iterable[User], by: str, subject: str, entry: Entry, text: str
+) -> None:
+    letter = "\n\n".join(filter(None, [f"{subject}.", text, mention(entry)]))
+    for user in users:
+        if is_reachable(user) and user.name != by:
+            send_mail(db, user.email, subject, letter)

@@ -1,0 +1,9 @@
+"""The pages of sign-off: an entry's acts, the queues, and the administrator's policy."""
+
+from flask import Blueprint
+
+from portal.web.signoff import acts, policy, queues
+
+blueprint = Blueprint("signoff", __name__, url_prefix="/staff")
+for _part in (acts, policy, queues):
+    blueprint.register_blueprint(_part.pages)

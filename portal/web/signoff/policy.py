@@ -1,0 +1,66 @@
+"""The administrator's page: required sign-offs, culling and the purge of financial codes."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from babel.dates import get_month_names
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import get_locale
+from flask_babel import gettext as _
+
+from portal.api.context import db
+from portal.errors import BadInputError
+from portal.search.parameters import whole_number
+from portal.signoff import culling, purge, tasks
+from portal.signoff.policy import CHECKS, KINDS, Policy, current_policy, set_policy
+from portal.web.access import needs, signed_in
+
+pages = Blueprint("policy", __name__, url_prefix="/workflow")
+
+_RANGES = {"stale_days": (0, 36_500), "notice_days": (7, 365), "year_end_month": (0, 12)}
+
+
+@pages.get("")
+@needs("manage-workflow")
+def policy_page() -> str:
+    return _page(asdict(current_policy(db())), {})
+
+
+@pages.post("")
+@needs("manage-workflow")
+def save_policy() -> ResponseReturnValue:
+    form, numbers, errors = request.form, {}, {}
+    checks = {kind: [step for step in CHECKS if step in form.getlist(kind)] for kind in KINDS}
+    for name, (least, most) in _RANGES.items():
+        try:
+            numbers[name] = whole_number(name, form.get(name, "").strip() or "?", 0, least, most)
+        except BadInputError:
+            errors[name] = _("Give a whole number from %(a)s to %(z)s.", a=least, z=most)
+    if errors:
+        return _page({**form.to_dict(), "checks": checks}, errors), 400
+    set_policy(db(), Policy(checks=checks, **numbers), signed_in().name)
+    flash(_("The workflow has been saved."), "success")
+    return redirect(url_for(".policy_page"), 303)
+
+
+@pages.route("/purge", methods=["GET", "POST"])
+@needs("manage-workflow")
+def purge_page() -> ResponseReturnValue:
+    if request.method != "POST":
+        return render_template("staff/signoff/purge.html", count=purge.count_purgeable(db()))
+    tasks.purge_now.enqueue(db(), signed_in().name)
+    flash(_("The financial codes are being purged."), "success")
+    return redirect(url_for(".policy_page"), 303)
+
+
+def _page(values: Mapping[str, Any], errors: Mapping[str, str]) -> str:
+    return render_template(
+        "staff/signoff/policy.html",
+        values=values,
+        errors=errors,
+        steps=CHECKS,
+        months={**get_month_names(locale=get_locale() or "en"), 0: _("Never purge")},
+        notices=culling.notices(db()),
+    )

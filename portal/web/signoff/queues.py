@@ -1,0 +1,100 @@
+"""Each officer's queue, and the lists of the staff's home page."""
+
+import datetime as dt
+import math
+from dataclasses import dataclass
+from typing import get_args
+
+from flask import Blueprint, render_template, request
+from flask_babel import gettext as _
+
+from portal.api.context import db
+from portal.search.parameters import MAX_OFFSET, whole_number
+from portal.signoff import culling, gates, queues, rules
+from portal.signoff.queues import QUEUES, Shelf
+from portal.signoff.standing import Standing
+from portal.web.access import needs, signed_in
+from portal.web.display import day
+
+pages = Blueprint("queues", __name__)
+pages.add_app_template_global(gates.record_faults)
+
+PAGE_SIZE = 50
+ON_HOME_PAGE = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Pile:
+    total: int
+    shown: list[Standing]
+
+    @property
+    def pages(self) -> int:
+        return math.ceil(self.total / PAGE_SIZE)
+
+    @property
+    def cull_days(self) -> dict[int, dt.date]:
+        catnos = [each.entry.catno for each in self.shown]
+        return {notice.catno: notice.due for notice in culling.notices(db(), catnos)}
+
+
+@pages.app_template_global()
+def my_work() -> dict[str, Pile]:
+    user = signed_in()
+    piles = {
+        str(shelf): Pile(*queues.own_entries(db(), user, shelf, 0, ON_HOME_PAGE))
+        for shelf in get_args(Shelf)
+    }
+    if queues.queues_of(db(), user):
+        waiting = queues.waiting_for(db(), user)
+        piles["waiting"] = Pile(len(waiting), waiting[:ON_HOME_PAGE])
+    return piles
+
+
+@pages.app_template_global()
+def next_step(now: Standing) -> str:
+    """For an entry whose record is in order."""
+    entry = now.entry
+    if now.stage == "scheduled" and entry.record.released:
+        return str(_("It becomes public on %(day)s.", day=day(entry.record.released)))
+    if now.stage == "returned":
+        return str(_("Correct it, then send it for sign-off again."))
+    if gates.missing_checks(now):
+        is_sent = now.stage == "submitted"
+        return " ".join(gates.blockers(now)) if is_sent else _("Ready to be sent for sign-off.")
+    is_own_paper = rules.is_external(entry.record) and entry.entered_by == signed_in().name
+    obstacle = gates.initiators_obstacle(db(), signed_in(), entry) if is_own_paper else ""
+    return obstacle or _("Ready for release.")
+
+
+@pages.get("/queues")
+@pages.get("/queues/<any(qc, division, metadata, sales, release, scheduled):name>")
+@needs("see-staff-pages")
+def queue_page(name: str = "") -> str:
+    submitted = queues.at_stage(db(), "submitted")
+    lists = {
+        str(queue): [each for each in submitted if queue in queues.waits_for(each)]
+        for queue in QUEUES
+    } | {"scheduled": queues.at_stage(db(), "scheduled")}
+    own = queues.queues_of(db(), signed_in())
+    name = name or next((queue for queue in own if lists[queue]), (own or QUEUES)[-1])
+    page = _page()
+    return render_template(
+        "staff/signoff/queue.html",
+        name=name,
+        counts={queue: len(each) for queue, each in lists.items()},
+        pile=Pile(len(lists[name]), lists[name][(page - 1) * PAGE_SIZE :][:PAGE_SIZE]),
+        page=page,
+    )
+
+
+@pages.get("/mine/<any(returned, drafts, sent, imported):shelf>")
+@needs("see-staff-pages")
+def shelf_page(shelf: Shelf) -> str:
+    page = _page()
+    found = queues.own_entries(db(), signed_in(), shelf, (page - 1) * PAGE_SIZE, PAGE_SIZE)
+    return render_template("staff/signoff/shelf.html", shelf=shelf, pile=Pile(*found), page=page)
+
+
+def _page() -> int:
+    return whole_number("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
