@@ -3,6 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from portal.authority import unknown_values
 from portal.errors import BadInputError
 from portal.record import MAX_CATNO, Entry, Record
 from portal.signoff.rules import omissions
@@ -19,9 +20,9 @@ def check_record(db: Session, record: Record, entry: Entry | None) -> None:
         _check_bookscan_id(db, record.bookscan_id)
     if entry and entry.status == "published":
         known = omissions(before, released=True)
-        for name, message in omissions(record, released=True).items():
-            if name not in known:
-                raise BadInputError(f"The entry is public, and must stay whole. {message}", name)
+        faults = {n: m for n, m in omissions(record, released=True).items() if n not in known}
+        for name, message in (faults | unknown_values(db, record, before)).items():
+            raise BadInputError(f"{message} A public entry cannot be saved like this.", name)
 
 
 def _check_related(db: Session, catnos: set[int], entry: Entry | None) -> None:

@@ -12,9 +12,10 @@ from portal.cli.terminal import printable
 from portal.formats import registry
 from portal.formats.columns.names import mapped
 from portal.formats.files import read_files
+from portal.ingest.duplicates import MAX_CHECKED, DuplicateCheck
 from portal.ingest.loading import import_records
 from portal.ingest.options import read_options
-from portal.ingest.outcomes import ImportOptions
+from portal.ingest.outcomes import ImportOptions, Outcome
 from portal.record import MAX_CATNO
 from portal.store.database import database
 
@@ -45,6 +46,9 @@ def _mapping(
     "--rejects", type=click.Path(dir_okay=False, path_type=Path), help="Where rejects go."
 )
 @click.option("--verbose", is_flag=True, help=f"Show all remarks, not only {SHOWN} of each kind.")
+@click.option(
+    "--check-duplicates", is_flag=True, help=f"Even with over {MAX_CHECKED:,} new entries."
+)
 @click.option("--keep-numbers", is_flag=True, help="Keep the catalogue numbers that records state.")
 @click.option(
     "--infer-sheets", is_flag=True, help="Give a record with no extent the sheet it names."
@@ -74,7 +78,12 @@ def _mapping(
     "--replace-shapes", is_flag=True, help="Those shapes replace the entries' footprints."
 )
 def command(
-    paths: tuple[Path, ...], format: str | None, rejects: Path | None, verbose: bool, **given: Any
+    paths: tuple[Path, ...],
+    format: str | None,
+    rejects: Path | None,
+    verbose: bool,
+    check_duplicates: bool,
+    **given: Any,
 ) -> None:
     """Load records from files, folders, and .gz or .zip archives.
 
@@ -97,8 +106,21 @@ def command(
         reading = read_options(db, **given)
     with ImportReport(paths[0], rejects, verbose) as report:
         findings = read_files(paths, reading, format, report.progress)
-        summary = import_records(findings, options, report.note)
+        check = DuplicateCheck(None if check_duplicates else MAX_CHECKED)
+
+        def note(outcome: Outcome) -> None:
+            report.note(outcome)
+            check.note(outcome)
+
+        summary = import_records(findings, options, note)
+        with database().transaction() as db:
+            for warning in check.warnings(db):
+                summary.counts["warning"] += 1
+                report.note(warning)
     report.conclude(summary, options)
+    if check.is_skipped:
+        hint = f"Past {MAX_CHECKED:,} new entries, only --check-duplicates looks for duplicates."
+        click.echo(hint, err=True)
     if summary.counts["rejected"]:
         sys.exit(1)
 

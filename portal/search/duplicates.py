@@ -1,0 +1,219 @@
+"""Entries that are likely to describe the same work as a record. Only ever a warning.
+
+The rule is that of TU Wien's publication database: two of title, authors, source and pages
+match. A map series shares authors and source throughout, so what tells its members apart
+(numbers, sheet, scale, year) overrules a match.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+from rapidfuzz.distance import OSA, Levenshtein
+from rapidfuzz.fuzz import ratio
+from sqlalchemy import ColumnElement, cast, literal, true
+from sqlalchemy.dialects.postgresql import TSQUERY
+from sqlalchemy.orm import Session
+
+from portal.catalog.lexemes import IN_TITLE, stem
+from portal.catalog.prepared import sort_title
+from portal.catalog.viewer import STAFF
+from portal.formats.kinds import family
+from portal.record import Entry, Record
+from portal.search.entries import entries_numbered
+from portal.search.names import is_named
+from portal.search.query import Query
+from portal.search.service import matching
+from portal.store.models.index import ListingRow
+from portal.words import plain, words
+from spatial.rectangle import Rectangle
+
+Property = Literal["title", "authors", "source", "pages"]
+
+MOST = 5
+# Titles read from the index for each way of looking, and whole records compared in the end.
+_GLANCED = 300
+_COMPARED = 12
+_TITLE_WORDS = 24
+_LETTERS = 600
+_FILLERS = frozenset(("a", "an", "and", "at", "by", "for", "from", "in", "of", "on", "the", "to"))
+_ROMAN = {word: n for n, word in enumerate(words("i ii iii iv v vi vii viii ix x xi xii"), 1)}
+_SPELT = {word: n for n, word in enumerate(words("one two three four five six seven eight"), 1)}
+_PARTS = frozenset(("part", "pt", "vol", "volume", "sheet", "no", "plate", "appendix", "series"))
+_SIDE = re.compile(r"(north|south)?(east|west)?(?:ern)?")
+_SHORT = {"mt": "mount", "mts": "mountains", "mtns": "mountains", "st": "saint", "pt": "part"}
+
+
+@dataclass(frozen=True, slots=True)
+class Duplicate:
+    entry: Entry
+    matches: tuple[Property, ...]
+
+
+def likely_duplicates(db: Session, record: Record, catno: int | None = None) -> list[Duplicate]:
+    """Among all that staff see, but for the record's own entry `catno`. Best first."""
+    title, near = sort_title(record.title), {}
+    for test in _ways_to_look(db, record):
+        found = matching(db, Query(), STAFF).add_columns(ListingRow.title, ListingRow.year)
+        found = found.where(test, _is_of_its_time(record), ListingRow.catno != (catno or 0))
+        for number, other, year in db.execute(found.limit(_GLANCED)):
+            near[number] = (_nearness(title, other), year == record.year, -number)
+    nearest = sorted(near, key=near.__getitem__, reverse=True)[:_COMPARED]
+    duplicates = [
+        Duplicate(entry, matches)
+        for entry in entries_numbered(db, nearest, STAFF)
+        if (matches := likeness(record, entry.record))
+    ]
+    return sorted(duplicates, key=lambda each: -len(each.matches))[:MOST]
+
+
+def likeness(one: Record, other: Record) -> tuple[Property, ...]:
+    """The properties that match, if they are enough to suspect a duplicate."""
+    if _are_told_apart(one, other):
+        return ()
+    # None where either record does not say.
+    verdicts: dict[Property, bool | None] = {
+        "title": _names_a_part(one) == _names_a_part(other)
+        and _are_titles_alike(_terms(one.title), _terms(other.title)),
+        "authors": _people(one) == _people(other) if one.authors and other.authors else None,
+        "source": _are_sources_alike(one, other),
+        "pages": _numbers(one.pages) == _numbers(other.pages)
+        if one.pages and other.pages
+        else None,
+    }
+    matches = tuple(name for name, verdict in verdicts.items() if verdict)
+    if matches == ("title",) and False not in verdicts.values():
+        # Nothing else can be compared, as when only the title has been typed so far.
+        return matches if ratio(plain(one.title), plain(other.title)) > 90 else ()
+    if matches == ("authors", "source") and not (one.volpart and other.volpart):
+        return ()
+    return matches if len(matches) >= 2 else ()
+
+
+def _ways_to_look(db: Session, record: Record) -> Iterator[ColumnElement[bool]]:
+    """By the whole title; by most of it, or its start; and by what else could match."""
+    if whole := _title_lexemes(record.title):
+        yield _holds([whole])
+        thirds = [[w for n, w in enumerate(whole) if n % 3 != left] for left in range(3)]
+        start = _title_lexemes(re.split(r"[:;(\[]|\s[-–—]\s", record.title)[0])
+        yield _holds([each for each in (*thirds, start) if each])
+    if record.pages or record.volpart:
+        place = [word for word in words(f"{record.volpart} {record.pages}") if word.isdecimal()]
+        place = [stem(word) for word in place[:_TITLE_WORDS]]
+        if place and record.authors:
+            yield _holds([place]) & is_named(db, "author", [record.authors[0].name])
+        if place and record.source:
+            yield _holds([place]) & is_named(db, "source", [record.source])
+
+
+def _title_lexemes(title: str) -> list[str]:
+    found = (IN_TITLE + stem(word) for word in words(title[:_LETTERS]) if word not in _FILLERS)
+    return list(dict.fromkeys(found))[:_TITLE_WORDS]
+
+
+def _holds(choices: list[list[str]]) -> ColumnElement[bool]:
+    # Words hold only letters and digits, so there is nothing to escape.
+    written = " | ".join(" & ".join(f"'{lexeme}'" for lexeme in each) for each in choices)
+    return ListingRow.words.bool_op("@@")(cast(literal(written), TSQUERY))
+
+
+def _is_of_its_time(record: Record) -> ColumnElement[bool]:
+    if record.year is None:
+        return true()
+    return ListingRow.year.is_(None) | ListingRow.year.between(record.year - 1, record.year + 1)
+
+
+def _nearness(title: str, other: str) -> float:
+    return max(ratio(title, other), 99 * (other in title or title in other))
+
+
+def _are_told_apart(one: Record, other: Record) -> bool:
+    stated = [
+        (one.scale, other.scale),
+        (one.doi.lower(), other.doi.lower()),
+        (_numbers(one.edition), _numbers(other.edition)),
+        (family(one.type) if one.type else "", family(other.type) if other.type else ""),
+    ]
+    if any(ours and theirs and ours != theirs for ours, theirs in stated):
+        return True
+    if one.year and other.year and abs(one.year - other.year) > 1:
+        return True
+    marks = _marks(one.title), _marks(other.title)
+    if all(marks) and marks[0] != marks[1]:
+        return True
+    return _lie_apart(one.footprint.rectangle, other.footprint.rectangle)
+
+
+def _marks(title: str) -> list[str]:
+    """Numbers, letters and compass points, as in `Part II`, `D-4` and `north-west`."""
+    found: list[str] = []
+    before = ""
+    for word in re.findall(r"\d+|[^\W\d]+", plain(re.sub(r"(?<=\d)[, ](?=000)", "", title))):
+        number = _ROMAN.get(word) or (before in _PARTS and _SPELT.get(word))
+        if number or word.isdecimal():
+            found.append(str(number or word).lstrip("0"))
+        elif word in ("ne", "nw", "se", "sw") or (word.isascii() and len(word) == 1):
+            found += word if word != "a" or before in _PARTS else ""
+        elif side := _SIDE.fullmatch(word):
+            found += (each[0] for each in side.groups() if each)
+        before = word
+    return found
+
+
+def _names_a_part(record: Record) -> bool:
+    return bool(_marks(record.title)) and not _PARTS.isdisjoint(words(record.title))
+
+
+def _lie_apart(one: Rectangle | None, other: Rectangle | None) -> bool:
+    """Whether they share less than half of the larger, which leaves room for rounding."""
+    if one is None or other is None or one == other:
+        return False
+    ours, theirs = (each.geometry.buffer(0.005, join_style="mitre") for each in (one, other))
+    return bool(ours.intersection(theirs).area < max(ours.area, theirs.area) / 2)
+
+
+def _terms(text: str) -> list[str]:
+    return [_SHORT.get(word, word) for word in words(text[:_LETTERS]) if word not in _FILLERS]
+
+
+def _are_titles_alike(one: list[str], other: list[str]) -> bool:
+    short, long = sorted((" ".join(one), " ".join(other)), key=len)
+    if short.replace(" ", "") == long.replace(" ", ""):
+        return bool(short)
+    if " " in short and f" {short} " in f" {long} ":
+        return True
+    if OSA.distance(short, long) > 1 + len(long) // 12:
+        return False
+    # In a long title, another town's name is only a few letters.
+    return all(
+        _is_slip(
+            "".join(one[step.src_start : step.src_end]), other[step.dest_start : step.dest_end]
+        )
+        for step in Levenshtein.opcodes(one, other)
+        if step.tag == "replace"
+    )
+
+
+def _is_slip(word: str, others: list[str]) -> bool:
+    return OSA.distance(word, "".join(others)) <= len(others) + (len(word) > 9)
+
+
+def _people(record: Record) -> list[str]:
+    """Surnames, since one list may have initials where the other has given names."""
+    return [plain(each.name.partition(",")[0]) for each in record.authors]
+
+
+def _are_sources_alike(one: Record, other: Record) -> bool | None:
+    if one.volpart and other.volpart and _numbers(one.volpart) != _numbers(other.volpart):
+        return False
+    ours, theirs = (_terms(record.source or record.publisher) for record in (one, other))
+    if not (ours and theirs):
+        return None
+    pairs = zip(ours, theirs, strict=False)
+    is_abridged = all(a.startswith(b) or b.startswith(a) for a, b in pairs)
+    return (is_abridged and len(ours) == len(theirs)) or _are_titles_alike(ours, theirs)
+
+
+def _numbers(text: str) -> list[str]:
+    return re.findall(r"\d+", text) or words(text)

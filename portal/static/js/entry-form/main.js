@@ -1,0 +1,47 @@
+// The entry form: its lists, its type-ahead, and the checks that follow what is typed.
+
+import { arrangeRows } from "./rows.js";
+import { typeAhead } from "./type-ahead.js";
+
+const PAUSE = 500;
+
+const form = document.getElementById("entry-form");
+const shown = {};
+let unsaved = "unsaved" in form.dataset;
+let sent = false;
+let timer, asking;
+
+async function check() {
+  asking?.abort();
+  const { signal } = (asking = new AbortController());
+  const body = new URLSearchParams(new FormData(form));
+  const options = { method: "POST", body, signal, headers: { Accept: "application/json" } };
+  // Saving makes the same checks, so a failure needs no message.
+  const answer = await fetch(form.dataset.checkUrl, options).then((r) => r.ok && r.json()).catch(() => null);
+  for (const [id, html] of Object.entries(answer || {})) {
+    if (html !== shown[id]) document.getElementById(id).innerHTML = shown[id] = html;
+  }
+}
+
+function changed() {
+  unsaved = true;
+  sent = false;
+  clearTimeout(timer);
+  if (document.getElementById("checks")) timer = setTimeout(check, PAUSE);
+}
+
+typeAhead(form);
+arrangeRows(form, changed);
+form.addEventListener("input", changed);
+form.addEventListener("change", ({ target }) => {
+  changed();
+  if (target.name === "dataset" && target.checked) form.elements.lineage.closest("details").open = true;
+});
+form.addEventListener("submit", (event) => {
+  // A double click must not make two drafts.
+  if (sent) event.preventDefault();
+  sent = !event.defaultPrevented || sent;
+  setTimeout(() => (sent = false), 5000);
+  unsaved &&= !sent;
+});
+addEventListener("beforeunload", (event) => unsaved && event.preventDefault());

@@ -1,0 +1,71 @@
+"""The page on which a correction is approved, refused or taken back."""
+
+from flask import flash, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.api.context import db
+from portal.editing import corrections
+from portal.errors import BadInputError
+from portal.store.models.editing import CorrectionRow
+from portal.web.access import may, needs, signed_in
+from portal.web.editing.comparing import differences
+from portal.web.editing.routes import blueprint, note_given, number_given
+
+
+@blueprint.app_template_global()
+def corrections_to_approve() -> list[tuple[CorrectionRow, str]]:
+    return corrections.waiting(db()) if may("approve-correction") else []
+
+
+@blueprint.app_template_global()
+def my_corrections() -> list[tuple[CorrectionRow, str]]:
+    return corrections.offered_by(db(), signed_in())
+
+
+@blueprint.get("/staff/corrections/<int:number>")
+@needs("see-staff-pages")
+def correction(number: int) -> str:
+    return _page(number)
+
+
+@blueprint.post("/staff/corrections/<int:number>/approve")
+@needs("approve-correction")
+def approve(number: int) -> ResponseReturnValue:
+    corrections.approve(db(), signed_in(), number, number_given("based_on"))
+    return _done(_("The correction is approved, and the entry changed."))
+
+
+@blueprint.post("/staff/corrections/<int:number>/refuse")
+@needs("approve-correction")
+def refuse(number: int) -> ResponseReturnValue:
+    try:
+        corrections.refuse(db(), signed_in(), number, note_given("reason"))
+    except BadInputError as error:
+        return _page(number, str(error)), 400
+    return _done(_("The correction is refused."))
+
+
+@blueprint.post("/staff/corrections/<int:number>/take-back")
+@needs("correct-entry")
+def take_back(number: int) -> ResponseReturnValue:
+    corrections.take_back(db(), signed_in(), number)
+    return _done(_("The correction is taken back."))
+
+
+def _page(number: int, error: str = "") -> str:
+    found = corrections.proposal(db(), number)
+    return render_template(
+        "staff/correction.html",
+        correction=found.correction,
+        entry=found.entry,
+        clashes=found.clashes,
+        differences=differences(found.before, found.after),
+        new_files=[a for a in found.after.attachments if a not in found.before.attachments],
+        error=error,
+    )
+
+
+def _done(message: str) -> ResponseReturnValue:
+    flash(message, "success")
+    return redirect(url_for("staff.home"), 303)

@@ -1,0 +1,88 @@
+"""The staff's list of entries and their page of one, with deleting and restoring."""
+
+from dataclasses import replace
+
+from flask import Response, flash, make_response, render_template
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.api.context import db, grids
+from portal.catalog.merges import merged_from, merged_into
+from portal.catalog.rows import load
+from portal.catalog.viewer import STAFF
+from portal.editing import corrections, service
+from portal.editing.differences import changed
+from portal.errors import NotFoundError
+from portal.ingest.origins import origin_of
+from portal.record import Record
+from portal.search.duplicates import likely_duplicates
+from portal.search.entries import related_entries
+from portal.web.access import needs, signed_in
+from portal.web.editing.comparing import text_of
+from portal.web.editing.routes import blueprint, note_given, to_entry
+from portal.web.locator import locate
+from portal.web.search_form import read_search
+
+# A longer original is cut on the page, and whole in its download.
+SHOWN_ORIGINAL = 20_000
+
+
+@blueprint.get("/staff/entries")
+@needs("see-staff-pages")
+def entries() -> ResponseReturnValue:
+    form = read_search("editing.entries")
+    whole = form.listing
+    if whole and not whole.query.statuses:
+        # Exports and bulk changes take drafts along only where the address names them.
+        query = replace(whole.query, statuses=("draft", "published", "withdrawn"))
+        whole = replace(whole, query=query)
+    return render_template("staff/entries.html", form=form, whole=whole), form.status
+
+
+@blueprint.get("/staff/entries/<int:catno>")
+@needs("see-staff-pages")
+def entry_page(catno: int) -> str:
+    entry = load(db(), catno)
+    record, geometry = entry.record, entry.record.footprint.geometry
+    return render_template(
+        "staff/entry/page.html",
+        entry=entry,
+        record=record,
+        values={name: text_of(record, name) for name in changed(Record(), record)},
+        locator=None if geometry is None else locate(geometry, grids()),
+        related=related_entries(db(), entry, STAFF),
+        duplicates=[] if entry.status == "deleted" else likely_duplicates(db(), record, catno),
+        corrections=corrections.waiting(db(), catno),
+        successor=merged_into(db(), catno),
+        predecessors=merged_from(db(), catno),
+        origin=origin_of(db(), catno),
+        shown_original=SHOWN_ORIGINAL,
+    )
+
+
+@blueprint.get("/staff/entries/<int:catno>/original")
+@needs("see-staff-pages")
+def original(catno: int) -> Response:
+    if not (origin := origin_of(db(), load(db(), catno).catno)):
+        raise NotFoundError(_("Entry %(catno)d was not imported.", catno=catno))
+    response = make_response(origin.original)
+    response.mimetype = "text/plain"
+    response.headers["Content-Disposition"] = f"attachment; filename=original-{catno}.txt"
+    return response
+
+
+@blueprint.post("/staff/entries/<int:catno>/delete")
+@needs("delete-entry")
+def delete(catno: int) -> ResponseReturnValue:
+    service.delete(db(), signed_in(), catno, note_given())
+    return to_entry(catno)
+
+
+@blueprint.post("/staff/entries/<int:catno>/restore")
+@needs("restore-entry")
+def restore(catno: int) -> ResponseReturnValue:
+    if service.restore(db(), signed_in(), catno).status == "withdrawn":
+        flash(_("Restored. The public will see it once it is released again."), "success")
+    else:
+        flash(_("Restored."), "success")
+    return to_entry(catno)

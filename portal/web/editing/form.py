@@ -1,0 +1,94 @@
+"""The entry form as its template needs it: the order of its fields, and the state of each."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from flask_babel import gettext as _
+
+from portal.api.context import db
+from portal.authority import choices, unknown_values
+from portal.catalog.viewer import STAFF
+from portal.editing.differences import changed
+from portal.record import FIELDS, FLAGS, MAX_CATNO, Entry, Record
+from portal.search.duplicates import Duplicate, likely_duplicates
+from portal.search.entries import entries_numbered
+from portal.signoff import rules
+from portal.web.editing.comparing import Difference
+from portal.web.editing.typed import WORD_LISTS, Typed
+
+# The everyday fields. Every other one goes into the fold of its group.
+_FIRST = {
+    "apart": ["title", "abstract"],
+    "flags": list(FLAGS),
+    "what": ["type", "subtype", "year", "scale"],
+    "origin": ["source", "volpart", "pages", "medium", "project", "financial_code", "contact"],
+}
+_CHOSEN = ("type", "medium")
+
+
+def _groups() -> dict[str, list[str]]:
+    groups = {**_FIRST, "about": list(WORD_LISTS)}
+    placed = {name for names in groups.values() for name in names}
+    for name, each in FIELDS.items():
+        if name not in placed:
+            groups.setdefault(each.group, []).append(name)
+    return groups
+
+
+@dataclass(kw_only=True)
+class EntryForm:
+    entry: Entry | None
+    typed: Typed
+    # As much of what is typed as can be read.
+    record: Record
+    open: set[str]
+    based_on: int | None = None
+    # The entry that a new one is copied from.
+    copy: int | None = None
+    # Whether saving only offers a correction.
+    waits: bool = False
+    errors: dict[str, str] = field(default_factory=dict)
+    refusal: str = ""
+    clashes: list[Difference] = field(default_factory=list)
+    focus: str = ""
+
+    fields = FIELDS
+    groups = _groups()
+    wide = frozenset(("source", "alternative_title", *(n for n in FIELDS if FIELDS[n].long)))
+    suggested = frozenset(("subtype", "project", "source", "supplier", "owner_agency"))
+
+    @cached_property
+    def choices(self) -> dict[str, dict[str, str]]:
+        """For the fields that are chosen from a list. What an entry has stays on offer."""
+        return {
+            name: {"": _("Choose…")} | {v: v for v in (*listed, self.typed.texts[name]) if v}
+            for name in _CHOSEN
+            if (listed := choices(db(), name))
+        }
+
+    @cached_property
+    def filled(self) -> list[str]:
+        return changed(Record(), self.record)
+
+    @cached_property
+    def unfolded(self) -> set[str]:
+        names = {*self.errors, *(each.name for each in self.clashes), self.focus.partition("-")[0]}
+        return names | ({"lineage"} if self.record.dataset and not self.entry else set())
+
+    @cached_property
+    def faults(self) -> dict[str, str]:
+        released = bool(self.entry and self.entry.first_published)
+        return unknown_values(db(), self.record) | rules.faults(self.record, released=released)
+
+    @cached_property
+    def advice(self) -> dict[str, str]:
+        return rules.advice(self.record)
+
+    @cached_property
+    def duplicates(self) -> list[Duplicate]:
+        return likely_duplicates(db(), self.record, self.entry.catno if self.entry else None)
+
+    @cached_property
+    def related_titles(self) -> dict[str, str]:
+        catnos = [each.catno for each in self.record.related if each.catno <= MAX_CATNO]
+        return {str(e.catno): e.record.title for e in entries_numbered(db(), catnos, STAFF)}

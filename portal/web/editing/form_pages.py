@@ -1,0 +1,159 @@
+"""Entering and editing an entry, and what the form asks for while someone types."""
+
+from dataclasses import replace
+from typing import cast
+
+from flask import Response, flash, get_template_attribute, jsonify, render_template, request
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.api.context import db, grids
+from portal.authority import choices
+from portal.catalog.labels import Kind
+from portal.catalog.rows import load
+from portal.catalog.viewer import STAFF
+from portal.editing import service, suggestions
+from portal.editing.differences import NAMES
+from portal.editing.history import revision_of
+from portal.editing.rights import check_present, open_fields
+from portal.errors import BadInputError, ConflictError, ForbiddenError
+from portal.record import Entry, Record
+from portal.search.query import Query
+from portal.search.service import search
+from portal.web.access import may, needs, signed_in
+from portal.web.editing.comparing import differences
+from portal.web.editing.form import EntryForm
+from portal.web.editing.routes import blueprint, note_given, number_given, to_entry
+from portal.web.editing.typed import Typed
+from portal.web.failures import status_of
+from portal.words import words
+
+MAX_OFFERS = 50
+_LABELS = {"authors": "author", "themes": "theme"}
+
+
+@blueprint.route("/staff/entries/new", methods=["GET", "POST"])
+@needs("create-entry")
+def new() -> ResponseReturnValue:
+    return _answer(_form(None))
+
+
+@blueprint.route("/staff/entries/<int:catno>/edit", methods=["GET", "POST"])
+@needs("correct-entry")
+def edit(catno: int) -> ResponseReturnValue:
+    entry = load(db(), catno)
+    if request.method != "POST":
+        check_present(entry)
+    return _answer(_form(entry))
+
+
+@blueprint.post("/staff/entries/check")
+@needs("create-entry")
+def check() -> Response:
+    """Likely duplicates and what blocks release, for the form as it stands. Saves nothing."""
+    catno = number_given("entry")
+    form = _form(load(db(), catno) if catno else None)
+    duplicates = get_template_attribute("macros/editing.html", "duplicate_warning")
+    checks = get_template_attribute("macros/editing.html", "release_checks")
+    return jsonify(
+        duplicates=duplicates(form.duplicates, new_tab=True),
+        checks=checks(form.faults | form.errors, form.advice),
+    )
+
+
+@blueprint.get("/staff/entries/suggest")
+@needs("see-staff-pages")
+def suggest() -> Response:
+    name, typed = request.args.get("field", ""), request.args.get("q", "")[:200]
+    if name == "related":
+        return jsonify([{"value": str(e.catno), "detail": e.record.title} for e in _named(typed)])
+    if name not in (*_LABELS, "file_type", *EntryForm.suggested):
+        raise BadInputError(_("There are no suggestions for that field."), "field")
+    parent = request.args.get("type") or None if name == "subtype" else None
+    listed = [] if name == "authors" else choices(db(), name, parent)
+    found = suggestions.among(listed, typed)[:MAX_OFFERS]
+    if name == "source" or not listed:
+        found += suggestions.in_use(db(), cast("Kind", _LABELS.get(name, name)), typed)
+    return jsonify([{"value": value, "detail": ""} for value in dict.fromkeys(found)])
+
+
+def _named(typed: str) -> list[Entry]:
+    if not (said := " ".join(words(typed))):
+        return []
+    query = Query(text=said) if said.isdigit() else Query(title=f"{said}*")
+    return search(db(), query, STAFF, limit=suggestions.MOST).entries
+
+
+def _form(entry: Entry | None) -> EntryForm:
+    """What was sent, over the revision from which its sender started."""
+    copy = None if entry else number_given("copy")
+    source = load(db(), copy) if copy else entry
+    base, based_on = Record(), None
+    if source:
+        based_on = number_given("based_on") or source.revision
+        base = revision_of(db(), source.catno, based_on).record
+    if copy:
+        base = service.copy_of(base)
+    theirs = [name for name in NAMES if request.form.get(f"keep.{name}") == "first"]
+    typed = Typed.of(base).overlaid(request.form, without=theirs)
+    focus = typed.rearrange(request.form.get("rearrange", ""))
+    record, errors = typed.record(base, grids())
+    # What was typed stays in sight even if the entry has been frozen since.
+    shown = open_fields(db(), signed_in(), entry) | set(request.form)
+    return EntryForm(
+        entry=entry,
+        typed=typed,
+        record=record,
+        open=shown,
+        based_on=based_on,
+        copy=copy,
+        waits=bool(entry and not (may("edit-entry", entry) or may("correct-at-once", entry))),
+        errors={} if focus else errors,
+        focus=focus,
+    )
+
+
+def _answer(form: EntryForm) -> ResponseReturnValue:
+    if request.method != "POST" or form.focus:
+        return _page(form, 200)
+    if not form.record.title.strip():
+        form.errors = {"title": _("An entry needs a title."), **form.errors}
+    if form.errors:
+        return _page(form, 400)
+    try:
+        return to_entry(_save(form))
+    except service.ClashError as clash:
+        now, combined = clash.entry, clash.combined
+        clashes = differences(now.record, combined, clash.fields)
+        both = replace(form, entry=now, based_on=now.revision, clashes=clashes)
+        return _page(replace(both, typed=Typed.of(combined), record=combined), 409)
+    except (BadInputError, ConflictError, ForbiddenError) as error:
+        if (name := getattr(error, "field", "")) in form.open:
+            form.errors = {name: str(error)}
+        else:
+            form.refusal = str(error)
+        return _page(form, status_of(error))
+
+
+def _save(form: EntryForm) -> int:
+    if not form.entry:
+        note = f"as a copy of entry {form.copy}" if form.copy else ""
+        entry = service.enter(db(), signed_in(), form.record, note)
+        flash(_("Saved as draft %(catno)d.", catno=entry.catno), "success")
+        return entry.catno
+    catno = form.entry.catno
+    done = service.edit(db(), signed_in(), catno, form.record, form.based_on, note_given())
+    if done.waiting:
+        flash(_("Thank you. The entry will change once your correction is approved."), "success")
+    elif not done.fields:
+        flash(_("Nothing was changed."), "info")
+    elif form.based_on != form.entry.revision:
+        name = form.entry.updated_by
+        flash(_("Saved, together with what %(name)s changed meanwhile.", name=name), "success")
+    else:
+        flash(_("Saved."), "success")
+    return catno
+
+
+def _page(form: EntryForm, status: int) -> ResponseReturnValue:
+    return render_template("staff/entry/form.html", form=form, entry=form.entry), status

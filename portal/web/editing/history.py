@@ -1,0 +1,68 @@
+"""An entry's history: who changed what and when, any two revisions compared, and reverting."""
+
+import math
+
+from flask import flash, render_template, request
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.api.context import db
+from portal.catalog.rows import load
+from portal.editing import service
+from portal.editing.differences import changed
+from portal.editing.history import revision_of, revisions
+from portal.search.parameters import whole_number
+from portal.web.access import needs, signed_in
+from portal.web.editing.comparing import differences
+from portal.web.editing.routes import blueprint, number_given, to_entry
+
+PAGE_SIZE = 50
+
+
+@blueprint.get("/staff/entries/<int:catno>/history")
+@needs("see-staff-pages")
+def history(catno: int) -> str:
+    entry = load(db(), catno)
+    pages = math.ceil(entry.revision / PAGE_SIZE)
+    page = whole_number("page", request.args.get("page"), 1, 1, pages)
+    last = entry.revision - (page - 1) * PAGE_SIZE
+    found = revisions(db(), catno, last - PAGE_SIZE, last)
+    rows = [
+        (each, changed(before.record, each.record) if before else [])
+        for each, before in zip(found[:PAGE_SIZE], [*found[1:], None], strict=False)
+    ]
+    return render_template(
+        "staff/entry/history.html", entry=entry, rows=rows, page=page, pages=pages
+    )
+
+
+@blueprint.get("/staff/entries/<int:catno>/compare")
+@needs("see-staff-pages")
+def compare(catno: int) -> str:
+    entry = load(db(), catno)
+    last = number_given("to") or entry.revision
+    numbers = sorted((number_given("from") or max(1, last - 1), last))
+    old, new = (revision_of(db(), catno, number) for number in numbers)
+    found = differences(old.record, new.record)
+    return render_template(
+        "staff/entry/compare.html", entry=entry, old=old, new=new, differences=found
+    )
+
+
+@blueprint.route("/staff/entries/<int:catno>/revert/<int:revision>", methods=["GET", "POST"])
+@needs("revert-entry")
+def revert(catno: int, revision: int) -> ResponseReturnValue:
+    if request.method == "POST":
+        done = service.revert(db(), signed_in(), catno, revision, number_given("based_on"))
+        message = _("Reverted to revision %(number)d.", number=revision)
+        flash(message if done.fields else _("Nothing had to be changed."), "success")
+        return to_entry(catno)
+    entry, old = load(db(), catno), revision_of(db(), catno, revision).record
+    record = service.reverted(db(), signed_in(), entry, old)
+    return render_template(
+        "staff/entry/revert.html",
+        entry=entry,
+        revision=revision,
+        differences=differences(entry.record, record),
+        staying=changed(old, record),
+    )

@@ -1,0 +1,49 @@
+"""Merging two entries: choosing the other, settling their disputes, and seeing the outcome."""
+
+from typing import Any
+
+from flask import flash, render_template, request
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.api.context import db
+from portal.catalog.rows import load
+from portal.editing import merging
+from portal.errors import BadInputError, ConflictError, NotFoundError
+from portal.record import Entry
+from portal.search.duplicates import likely_duplicates
+from portal.web.access import needs, signed_in
+from portal.web.editing.comparing import differences
+from portal.web.editing.routes import blueprint, number_given, to_entry
+from portal.web.failures import status_of
+
+
+@blueprint.route("/staff/entries/<int:catno>/merge", methods=["GET", "POST"])
+@needs("merge-entries")
+def merge(catno: int) -> ResponseReturnValue:
+    entry = load(db(), catno)
+    try:
+        if not (number := number_given("other")):
+            return _page(entry)
+        other = load(db(), number)
+        merging.check_merge(db(), entry, other)
+    except (BadInputError, ConflictError, NotFoundError) as error:
+        return _page(entry, error=str(error)), status_of(error)
+    disputed = merging.disputed(entry.record, other.record)
+    if request.method == "GET":
+        disputes = differences(entry.record, other.record, disputed)
+        gains = differences(entry.record, merging.merged(entry, other))
+        return _page(entry, other=other, disputes=disputes, gains=gains)
+    take = [name for name in disputed if request.form.get(f"keep.{name}") == "second"]
+    seen = (
+        number_given("based_on") or entry.revision,
+        number_given("other_based_on") or other.revision,
+    )
+    merging.merge(db(), signed_in(), catno, number, take, seen)
+    flash(_("Entry %(other)d is merged into this one, and leads here.", other=number), "success")
+    return to_entry(catno)
+
+
+def _page(entry: Entry, **shown: Any) -> str:
+    duplicates = [] if "other" in shown else likely_duplicates(db(), entry.record, entry.catno)
+    return render_template("staff/entry/merge.html", entry=entry, duplicates=duplicates, **shown)

@@ -1,0 +1,41 @@
+"""What the editing pages share, and the way from a merged entry's number to its successor."""
+
+from flask import Blueprint, current_app, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import NotFound
+
+from portal.errors import MovedError
+from portal.formats.text import line
+from portal.record import MAX_CATNO
+from portal.search.parameters import whole_number
+from portal.web.templating import address
+
+MAX_NOTE = 500
+
+blueprint = Blueprint("editing", __name__)
+
+
+def to_entry(catno: int) -> ResponseReturnValue:
+    return redirect(url_for("editing.entry_page", catno=catno), 303)
+
+
+def number_given(name: str) -> int | None:
+    """From the form or the address."""
+    return whole_number(name, request.values.get(name), 0, 1, MAX_CATNO) or None
+
+
+def note_given(name: str = "note") -> str:
+    return line(request.form.get(name, ""))[:MAX_NOTE]
+
+
+@blueprint.app_errorhandler(MovedError)
+def _moved(error: MovedError) -> ResponseReturnValue:
+    route = request.view_args or {}
+    moved = {name: error.successor for name, old in route.items() if str(old) == str(error.catno)}
+    if not moved or request.method not in ("GET", "HEAD"):
+        return current_app.handle_http_exception(NotFound(str(error)))
+    asked = request.args.items(multi=True)
+    response = redirect(address(request.endpoint or "", asked, **route | moved), 301)
+    # The entry may yet be restored, or its successor withdrawn.
+    response.cache_control.no_cache = True
+    return response
