@@ -24,13 +24,23 @@ Kind = Literal[
     "medium",
     "supplier",
     "owner_agency",
+    "publisher",
     "file_type",
+    "file_theme",
     "related",
     "word",
 ]
 
 MAX_KEY = 250
-_FIELDS: tuple[Kind, ...] = ("subtype", "project", "source", "medium", "supplier", "owner_agency")
+_FIELDS: tuple[Kind, ...] = (
+    "subtype",
+    "project",
+    "source",
+    "medium",
+    "supplier",
+    "owner_agency",
+    "publisher",
+)
 _REMEMBERED = 300_000
 
 
@@ -60,6 +70,7 @@ def labels_of(record: Record) -> Labels:
     others += [Label("flag", flag) for flag in FLAGS if getattr(record, flag)]
     others += [Label("related", str(related.catno)) for related in record.related]
     others += [Label("file_type", each.file_type) for each in record.stored_files if each.file_type]
+    others += [Label("file_theme", each.theme) for each in record.stored_files if each.theme]
     return Labels(facets, [Label("author", author.name) for author in record.authors], others)
 
 

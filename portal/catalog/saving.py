@@ -114,6 +114,8 @@ def secrecy(record: Record) -> str:
         return "it is marked confidential"
     if record.classified_until and record.classified_until > today():
         return f"it is classified until {record.classified_until}"
+    if record.released and record.released > today():
+        return f"its release date is {record.released}"
     return ""
 
 
@@ -146,7 +148,8 @@ def _check(version: Version, record: Record, old: Row[*tuple[Any, ...]] | None) 
         raise BadInputError(f"Catalogue numbers can be kept up to {MAX_KEPT_CATNO:,}.", "catno")
     status: Status = version.status or (old.status if old else "draft")
     if status == "published" and (reason := secrecy(record)):
-        field = "confidential" if record.confidential else "classified_until"
+        named = {"confidential": "confidential", "classified": "classified_until"}
+        field = next((name for word, name in named.items() if word in reason), "released")
         raise BadInputError(f"The entry cannot be public: {reason}.", field)
     return status
 

@@ -23,7 +23,7 @@ from portal.ingest.arrivals import Arrival, Provenance, batches
 from portal.ingest.origins import Known, Origins, keep_origins
 from portal.ingest.outcomes import ImportOptions, Listener, Outcome, Summary
 from portal.ingest.spool import Spool
-from portal.ingest.updates import Update, add_shapes, apply_updates
+from portal.ingest.updates import Update, add_shapes, apply_updates, foresee_updates
 from portal.record import Status
 from portal.store.database import database
 from portal.store.models.entries import EntryRow
@@ -115,11 +115,12 @@ class _Import:
                 new.append(arrival)
             elif isinstance(judged, Outcome):
                 self._tell(judged)
-            elif self._options.dry_run:
-                self._tell(arrival.outcome(judged.verdict, catno=judged.catno))
             else:
                 updates.append(judged)
-        self._updates.add(updates)
+        if self._options.dry_run:
+            self._tell(*foresee_updates(self._db, updates))
+        else:
+            self._updates.add(updates)
         if new:
             self._create(new)
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from portal.catalog.freezing import under_review
 from portal.catalog.labels import Numbering
 from portal.catalog.rows import load
 from portal.catalog.saving import Version, save_all
@@ -33,9 +34,12 @@ def apply_updates(
     chosen = EntryRow.catno.in_([update.catno for update in updates])
     locked = select(EntryRow.catno, EntryRow.revision).where(chosen).order_by(EntryRow.catno)
     revisions = dict(db.execute(locked.with_for_update()).all())
+    reviewed = under_review(db, revisions)
     applied = []
     for update in updates:
-        if revisions[update.catno] == update.revision:
+        if update.catno in reviewed:
+            yield in_review(update.arrival, update.catno)
+        elif revisions[update.catno] == update.revision:
             applied.append(update)
             yield update.arrival.outcome(update.verdict, catno=update.catno)
         else:
@@ -45,6 +49,19 @@ def apply_updates(
         versions = [Version(each.arrival.content, each.status, each.catno) for each in applied]
         save_all(db, change, versions, numbering)
         replace_origins(db, [(each.catno, each.arrival) for each in applied])
+
+
+def foresee_updates(db: Session, updates: Sequence[Update]) -> Iterator[Outcome]:
+    reviewed = under_review(db, [update.catno for update in updates]) if updates else ()
+    for arrival, verdict, catno, *_ in updates:
+        yield (
+            in_review(arrival, catno) if catno in reviewed else arrival.outcome(verdict, "", catno)
+        )
+
+
+def in_review(arrival: Arrival, catno: int) -> Outcome:
+    message = f"entry {catno} has been sent for sign-off here, and stays as it is"
+    return arrival.outcome("conflict", message, catno)
 
 
 def add_shapes(
@@ -76,6 +93,12 @@ def add_shapes(
         after = Footprint((*kept, *(part for part in given.parts if part.shape not in shapes)))
         if reason := options.refusal(db, catno, replace(entry.record, footprint=after)):
             yield arrival.outcome("conflict", reason, catno)
+            continue
+        if after != before and under_review(db, [catno]):
+            yield in_review(arrival, catno)
+            continue
+        if after != before and under_review(db, [catno]):
+            yield in_review(arrival, catno)
             continue
         reshaped.add(catno)
         if after != before:
