@@ -6,7 +6,7 @@ from pathlib import Path
 
 from portal.errors import GraticuleError
 from portal.formats import registry
-from portal.formats.reading import Found, Notice, ReadOptions, Reject
+from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
 from portal.formats.registry import Format
 from portal.formats.source import Source
 from portal.formats.walk import size_of, walk
@@ -57,6 +57,8 @@ def _read(source: Source, options: ReadOptions, chosen: Format | None) -> Iterat
     try:
         if format := _format_of(source, chosen):
             for last in format.read(source, options):
+                if isinstance(last, Reading):
+                    last.record = options.respell(last.record)
                 yield last
             if last is None and not source.named:
                 yield Notice(place="", message="skipped: it holds no records")

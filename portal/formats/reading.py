@@ -1,6 +1,6 @@
 """What a format's reader is given, and what it yields."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
@@ -81,3 +81,5 @@ class ReadOptions:
     agency_ids: Mapping[str, str] = field(default_factory=dict)
     # The name of the series that an agency's name and a SERIES_ABBRV stand for.
     series_abbreviations: Mapping[tuple[str, str], str] = field(default_factory=dict)
+    # Gives a record with each former name of a type, theme or the like replaced.
+    respell: Callable[[Record], Record] = field(default=lambda record: record)

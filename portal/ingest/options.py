@@ -4,10 +4,40 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
+from portal.authority.lookup import values_of
+from portal.authority.spellings import Spellings
+from portal.authority.tables import TABLES
 from portal.catalog.sheets import grids
 from portal.formats.reading import ReadOptions
+from portal.store.models.authorities import AuthorityRow
 
 
 def read_options(db: Session, **chosen: Any) -> ReadOptions:
     """`chosen` are the fields of `ReadOptions` that a user sets."""
-    return ReadOptions(grids=grids(db), **chosen)
+    agencies = values_of(db, TABLES["agencies"], former=True)
+    series = values_of(db, TABLES["series"], former=True)
+    names = {row.id: row.name for row in (*agencies, *series)}
+    own: dict[str, list[str]] = {row.name: [] for row in agencies if not row.successor}
+    for row in series:
+        if row.parent and not row.successor:
+            own[names[row.parent]].append(row.name)
+    return ReadOptions(
+        grids=grids(db),
+        series=own,
+        agency_ids={
+            other: names[row.successor or row.id] for row in agencies for other in _others(row)
+        },
+        series_abbreviations={
+            (names[row.parent], other): names[row.successor or row.id]
+            for row in series
+            if row.parent
+            for other in _others(row)
+        },
+        respell=Spellings(db),
+        **chosen,
+    )
+
+
+def _others(row: AuthorityRow) -> list[str]:
+    """What a file may say in place of the present name."""
+    return [each for each in (row.code, row.name if row.successor else "") if each]

@@ -9,6 +9,7 @@ from portal.accounts import users
 from portal.accounts.signing_in import invitation_path
 from portal.accounts.users import User
 from portal.api.context import db, site_url
+from portal.authority import choices
 from portal.errors import BadInputError
 from portal.mail.addresses import link_to
 from portal.mail.outbox import NOBODY, send_mail
@@ -81,4 +82,5 @@ def _roles() -> list[str]:
 
 
 def _agencies() -> list[str]:
-    return sorted({user.agency for user in users.all_users(db()) if user.agency})
+    in_use = {user.agency for user in users.all_users(db()) if user.agency}
+    return choices(db(), "agencies") or sorted(in_use)

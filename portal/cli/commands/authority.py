@@ -1,0 +1,66 @@
+"""`graticule authority`."""
+
+from pathlib import Path
+
+import click
+
+from portal.authority.files import load_table, write_table
+from portal.authority.lookup import sizes
+from portal.authority.tables import TABLES, Table, table_named
+from portal.cli.terminal import printable
+from portal.errors import BadInputError, GraticuleError, NotFoundError
+from portal.formats.source import Source
+from portal.store.database import database
+
+MAX_FAULTS = 50
+
+
+@click.group()
+def command() -> None:
+    """List, load and save the authority tables."""
+
+
+@command.command("list")
+def list_tables() -> None:
+    """Show the tables, and how many values each has."""
+    with database().transaction() as db:
+        counts = sizes(db)
+    for table in TABLES.values():
+        click.echo(f"{table.name:<11}{counts.get(table.name, 0):>7,}  {table.purpose}")
+
+
+@command.command()
+@click.argument("table")
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+def load(table: str, file: Path) -> None:
+    """Add or update values from a CSV or Excel file: all of its rows, or none."""
+    known = _table(table)
+    with database().transaction() as db:
+        loaded = load_table(db, known, Source.of(file))
+    for message in (*loaded.notes, *loaded.faults[:MAX_FAULTS]):
+        click.echo(printable(message), err=True)
+    if loaded.faults:
+        more = len(loaded.faults) - MAX_FAULTS
+        raise GraticuleError(f"{f'And {more:,} more. ' * (more > 0)}Nothing was loaded.")
+    counts = f"{loaded.added:,} added, {loaded.changed:,} changed, {loaded.unchanged:,} unchanged"
+    click.echo(f"{known.title}: {counts}.", err=True)
+
+
+@command.command()
+@click.argument("table")
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def save(table: str, file: Path) -> None:
+    """Write a table as CSV, in the form that `load` reads."""
+    known = _table(table)
+    if not file.parent.is_dir():
+        raise BadInputError(f"There is no folder {file.parent}.")
+    with database().transaction() as db:
+        write_table(db, known, file)
+    click.echo(f"Wrote {known.title.lower()} to {file}.", err=True)
+
+
+def _table(name: str) -> Table:
+    try:
+        return table_named(name)
+    except NotFoundError as error:
+        raise BadInputError(str(error)) from None

@@ -1,0 +1,6 @@
+"""The pages of the authority tables. All staff read them; administrators change them."""
+
+from portal.web.authorities import tables, values
+from portal.web.authorities.tables import blueprint
+
+__all__ = ["blueprint", "tables", "values"]

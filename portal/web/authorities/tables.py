@@ -1,0 +1,149 @@
+"""A table as a whole: its values and their use, what it lacks, and its CSV file."""
+
+import io
+import math
+import tempfile
+from pathlib import Path
+
+from flask import Blueprint, Response, flash, redirect, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import ngettext
+
+from portal.api.context import db
+from portal.authority import files, lookup, usage, values
+from portal.authority.tables import TABLES, Table, table_named
+from portal.catalog.labels import key_of
+from portal.formats.source import Source
+from portal.store.files.names import file_name
+from portal.web.access import needs
+
+PAGE = 100
+MAX_FAULTS = 50
+
+blueprint = Blueprint("authorities", __name__)
+
+
+@blueprint.context_processor
+def _helpers() -> dict[str, object]:
+    return {"tables": TABLES, "details_of": values.details_of, "detail_of": values.detail_of}
+
+
+@blueprint.get("/staff/tables")
+@needs("see-staff-pages")
+def index() -> str:
+    return render_template("staff/authorities/index.html", sizes=lookup.sizes(db()))
+
+
+@blueprint.get("/staff/tables/<name>")
+@needs("see-staff-pages")
+def table_page(name: str) -> str:
+    table = table_named(name)
+    rows, used = lookup.values_of(db(), table, former=True), usage.uses(db(), table)
+    counts = dict.fromkeys((row.id for row in rows), 0)
+    unfinished = set()
+    for row in rows:
+        if use := used.get((row.parent, row.key)):
+            counts[row.successor or row.id] += use.entries
+            unfinished.add(row.successor)
+    parents, wanted = parents_of(table), key_of(request.args.get("find", ""))
+    lacking = usage.strays(db(), table, used)
+    is_lacking = request.args.get("show") == "lacking"
+    kept = sorted((r for r in rows if not r.successor), key=lambda r: parents.get(r.parent, ""))
+    found = (
+        [use for use in lacking if wanted in key_of(use.name)]
+        if is_lacking
+        else [row for row in kept if wanted in row.key or wanted == key_of(row.code)]
+    )
+    pages = max(1, math.ceil(len(found) / PAGE))
+    page = min(pages, max(1, number_in(request.args.get("page", ""))))
+    return render_template(
+        "staff/authorities/table.html",
+        table=table,
+        is_lacking=is_lacking,
+        shown=found[(page - 1) * PAGE : page * PAGE],
+        size=len(kept),
+        lacking=len(lacking),
+        counts=counts,
+        unfinished=unfinished,
+        parents=parents,
+        page=page,
+        pages=pages,
+    )
+
+
+@blueprint.post("/staff/tables/<name>/adopt")
+@needs("edit-authorities")
+def adopt(name: str) -> ResponseReturnValue:
+    """All that the table lacks, or those whose keys are ticked."""
+    table = table_named(name)
+    lacking = usage.strays(db(), table, usage.uses(db(), table))
+    if "all" not in request.form:
+        ticked = {
+            (number_in(parent) or None, key_of(text))
+            for parent, _mark, text in (v.partition(":") for v in request.form.getlist("value"))
+        }
+        lacking = [use for use in lacking if (use.parent, key_of(use.name)) in ticked]
+    count = values.adopt(db(), table, lacking)
+    if count:
+        flash(ngettext("%(num)d value was added.", "%(num)d values were added.", count), "success")
+    if count < len(lacking):
+        flash(_("Some are too long for a name. Merge those into other values."), "warning")
+    if not lacking:
+        flash(_("Tick the values to add."), "warning")
+    show = None if "all" in request.form and count == len(lacking) else "lacking"
+    return redirect(url_for(".table_page", name=table.name, show=show), 303)
+
+
+@blueprint.get("/staff/tables/<name>/values.csv")
+@needs("see-staff-pages")
+def download(name: str) -> Response:
+    table = table_named(name)
+    with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
+        files.write_table(db(), table, path := Path(folder, "table.csv"))
+        content = io.BytesIO(path.read_bytes())
+    return send_file(content, "text/csv", as_attachment=True, download_name=f"{table.name}.csv")
+
+
+@blueprint.route("/staff/tables/<name>/load", methods=["GET", "POST"])
+@needs("edit-authorities")
+def load(name: str) -> ResponseReturnValue:
+    table = table_named(name)
+    loaded = _load(table) if request.method == "POST" else None
+    if loaded is None or loaded.faults:
+        page = render_template(
+            "staff/authorities/load.html",
+            table=table,
+            header=files.header_of(table),
+            faults=loaded.faults if loaded else [],
+            most=MAX_FAULTS,
+        )
+        return page, 400 if loaded else 200
+    counts = {"added": loaded.added, "changed": loaded.changed, "same": loaded.unchanged}
+    flash(
+        _("Loaded: %(added)s added, %(changed)s changed, %(same)s unchanged.", **counts), "success"
+    )
+    for note in loaded.notes:
+        flash(note, "warning")
+    return redirect(url_for(".table_page", name=table.name), 303)
+
+
+def parents_of(table: Table) -> dict[int | None, str]:
+    rows = lookup.values_of(db(), TABLES[table.parent]) if table.parent else []
+    return {row.id: row.name for row in rows}
+
+
+def number_in(text: str) -> int:
+    """0 for anything but a row's or a page's number."""
+    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
+
+
+def _load(table: Table) -> files.Loaded:
+    upload = request.files.get("file")
+    if not upload or not upload.filename:
+        return files.Loaded(faults=[_("Choose a file.")])
+    with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
+        upload.save(path := Path(folder, "table"))
+        source = Source.of(path)
+        source.name = file_name(upload.filename)
+        return files.load_table(db(), table, source)
