@@ -44,7 +44,7 @@ class Report(ExitStack):
         """As columns of the upload."""
         self._rejects.seek(0)
         rejects = keep(chunks_of(self._rejects)).checksum if summary.counts["rejected"] else None
-        counts = {**summary.counts, "duplicate": self._duplicates}
+        counts = dict([*summary.counts.items(), ("duplicate", self._duplicates)])
         return {"counts": counts, "listed": self._listed, "rejects": rejects}
 
     def _list(self, kind: str, outcome: Outcome) -> None:

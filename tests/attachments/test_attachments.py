@@ -174,8 +174,8 @@ def test_a_refused_upload_says_why_and_keeps_what_was_typed(
     ]:
         page = attach(staff, entry, files, caption="Typed")
         assert (page.status_code, cause in page.text, "Typed" in page.text) == (400, True, True)
-    body = io.BytesIO(b"x" * 2 * 10**6)
-    kind = "multipart/form-data; boundary=x"
-    page = staff.post(f"/staff/entries/{entry.catno}/files", input_stream=body, content_type=kind)
-    assert (page.status_code, "Up to 1\u00a0MB" in page.text, body.tell()) == (413, True, 0)
+    # Its stated length is enough: this body never comes.
+    stated = {"CONTENT_LENGTH": str(10**10), "CONTENT_TYPE": "multipart/form-data; boundary=x"}
+    page = staff.post(f"/staff/entries/{entry.catno}/files", environ_overrides=stated)
+    assert (page.status_code, "Up to 1\u00a0MB" in page.text) == (413, True)
     assert (files_of(entry), usage(db)) == ((), (0, 0))

@@ -9,7 +9,7 @@ SCRIPT = "<script>localStorage.ran = 'yes'</script>"
 PAGES = {
     "page.html": f"<!doctype html>{SCRIPT}",
     "drawing.svg": f'<svg xmlns="http://www.w3.org/2000/svg">{SCRIPT}</svg>',
-    "page.png": f"<!doctype html>{SCRIPT}",
+    "page.png": f"<!doctype html><p>{SCRIPT}",
 }
 
 

@@ -6,6 +6,7 @@ import subprocess
 import time
 import urllib.request
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
@@ -23,7 +24,7 @@ def _free_ports(count):
 
 @pytest.fixture(scope="module")
 def seaweed(tmp_path_factory):
-    """The settings of a file store in a bucket."""
+    """The settings of a file store in a bucket. A new server makes writes wait for some 13 s."""
     from portal.store.programs import install_once
 
     prefix = install_once(settings().cache, "seaweedfs-4", ["seaweedfs=4"], "SeaweedFS")
@@ -36,7 +37,7 @@ def seaweed(tmp_path_factory):
     command = [
         *(prefix / "bin/weed", "server", "-s3", "-s3.config=s3.json", f"-dir={folder}"),
         *("-ip=127.0.0.1", "-ip.bind=127.0.0.1", "-s3.ip.bind=127.0.0.1", "-s3.port.iceberg=0"),
-        *("-master.telemetry=false", "-master.peers=none", "-master.volumeSizeLimitMB=64"),
+        *("-master.telemetry=false", "-master.peers=none", "-master.volumeSizeLimitMB=500"),
         *("-volume.max=20", "-volume.minFreeSpace=0"),
         *("-filer.localSocket=filer.sock", "-s3.localSocket=s3.sock"),
         *(f"-{name}={port}" for name, port in ports.items()),
@@ -58,6 +59,9 @@ def seaweed(tmp_path_factory):
     finally:
         server.kill()
         server.wait()
+        for service in SERVICES:
+            port = ports[f"{service}.port.grpc"]
+            Path(f"/tmp/seaweedfs-{service}-grpc-{port}.sock").unlink(missing_ok=True)
 
 
 def _await(server, port, log):

@@ -110,7 +110,7 @@ def test_a_local_key_belongs_to_its_uploader_and_file_name(catalog, client_as, l
 def test_an_import_does_no_more_than_its_user_may(catalog, client_as, load):
     kim, lee = client_as("staff", name="kim"), client_as("staff", name="lee")
     admin = client_as("administrator")
-    record = '{"id":"urn:x:1","type":"Feature","geometry":null,"properties":{"title":"%s"}}'
+    record = '{"id":"urn:example:one","type":"Feature","geometry":null,"properties":{"title":"%s"}}'
     options = {"format": "ogc-records"}
     assert load(kim, "a.json", record % "Kim's", **options) == {"created": 1}
     assert load(lee, "b.json", record % "Lee's", **options) == {"conflict": 1}

@@ -91,7 +91,7 @@ def _names() -> Iterator[Select[Any]]:
     """A table names a file by a foreign key, or under `attachments` in any JSON document."""
     for table in Base.metadata.tables.values():
         for column in table.columns:
-            if column.references(FileRow.__table__.c.checksum):
+            if any(key.target_fullname == "file.checksum" for key in column.foreign_keys):
                 yield select(column).where(column.is_not(None))
             elif isinstance(column.type, JSONB):
                 found = func.jsonb_path_query(
