@@ -1,73 +1,63 @@
-"""How many footprints overlap each of many regions, by the rule of `Region.overlaps`."""
+"""Which of many footprints overlap which of many regions, by the rule of `Region.overlaps`."""
 
-from collections import Counter
+import functools
 from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from spatial.extent import Extent
+from spatial.rectangle import Rectangle
 from spatial.region import Region, is_roomy
 
-Counts = NDArray[np.int64]
-Shapes = NDArray[Any]
+# Two rows: the places of footprints, and of the regions that they overlap.
+Pairs = NDArray[np.intp]
 
-# A wide box meets thousands of regions, so only so many are paired at a time.
-_AT_A_TIME = 2000
+_region = functools.lru_cache(maxsize=20_000)(Region.of)
 
 
-class OverlapCounter:
-    def __init__(self, regions: Sequence[Region]) -> None:
-        self._size = len(regions)
+class OverlapFinder:
+    """A wide footprint meets thousands of regions, so give it a few thousand at a time."""
+
+    def __init__(self, shapes: Iterable[Rectangle | BaseGeometry]) -> None:
+        regions = list(map(_region, shapes))
+        self._size = max(1, len(regions))
         self._cores = shapely.STRtree([region.core for region in regions])
         self._wholes = shapely.STRtree([region.geometry for region in regions])
         self._is_plain = np.array([_is_plain(region) for region in regions], dtype=bool)
 
-    def count(self, extents: Iterable[Extent]) -> Counts:
-        boxes: Counter[tuple[float, ...]] = Counter()
-        shapes: Counter[tuple[bytes, bytes]] = Counter()
-        for extent in extents:
-            if extent.boxy and not extent.rectangle.crosses_180:
-                boxes[extent.rectangle.bounds] += 1
-            else:
-                shapes[extent.shape, extent.marks] += 1
-        by_box = self.count_boxes([(*edges, times) for edges, times in boxes.items()])
-        return by_box + self.count_shapes([(*wkb, times) for wkb, times in shapes.items()])
+    def pairs(self, extents: Sequence[Extent]) -> Pairs:
+        is_box = np.array([each.boxy and not each.rectangle.crosses_180 for each in extents], bool)
+        boxes, others = np.flatnonzero(is_box), np.flatnonzero(~is_box)
+        box, by_box = self.of_boxes([extents[n].rectangle.bounds for n in boxes.tolist()])
+        other, by_other = self.of_shapes([extents[n][-2:] for n in others.tolist()])
+        return np.hstack([[boxes[box], by_box], [others[other], by_other]])
 
-    def count_boxes(self, rows: Sequence[Sequence[Any]]) -> Counts:
-        """From west, south, east, north and how many, of boxy extents on one side of 180°."""
-        counts = np.zeros(self._size, dtype=np.int64)
-        for start in range(0, len(rows), _AT_A_TIME):
-            *edges, times = np.array(list(zip(*rows[start : start + _AT_A_TIME], strict=True)))
-            boxes = np.asarray(shapely.box(*edges))
-            # Between two boxes, the tree's own test of bounds is the whole answer.
-            box, region = self._cores.query(boxes)
-            counts += self._add_up(region, times[box]) * self._is_plain
-            if not self._is_plain.all():
-                counts += self._count(boxes, shapely.centroid(boxes), times) * ~self._is_plain
-        return counts
+    def of_boxes(self, edges: Sequence[Sequence[Any]]) -> Pairs:
+        """From west, south, east and north of boxy extents that do not cross 180°."""
+        boxes = np.asarray(shapely.box(*np.array(edges, float).reshape(-1, 4).T))
+        # Between two boxes, the tree's own test of bounds is the whole answer.
+        near: Pairs = self._cores.query(boxes)
+        is_settled = self._is_plain[near[1]]
+        around: Pairs = near if self._is_plain.all() else self._wholes.query(boxes)
+        doubtful = np.unique(around[0, ~self._is_plain[around[1]]])
+        box, region = self._tested(boxes[doubtful], shapely.centroid(boxes[doubtful]))
+        tested = np.array([doubtful[box], region])[:, ~self._is_plain[region]]
+        return np.hstack([near[:, is_settled], tested])
 
-    def count_shapes(self, rows: Sequence[Sequence[Any]]) -> Counts:
-        """From the WKB of a shape, that of its marks, and how many."""
-        counts = np.zeros(self._size, dtype=np.int64)
-        for start in range(0, len(rows), _AT_A_TIME):
-            shapes, marks, times = zip(*rows[start : start + _AT_A_TIME], strict=True)
-            counts += self._count(
-                shapely.from_wkb(shapes), shapely.from_wkb(marks), np.array(times)
-            )
-        return counts
+    def of_shapes(self, shapes: Sequence[Sequence[Any]]) -> Pairs:
+        """From the WKB of each footprint, and that of its marks."""
+        both = np.array([[each[0], each[1]] for each in shapes], object).reshape(-1, 2)
+        return self._tested(*np.asarray(shapely.from_wkb(both)).T)
 
-    def _count(self, shapes: Shapes, marks: Shapes, times: NDArray[Any]) -> Counts:
+    def _tested(self, shapes: NDArray[Any], marks: NDArray[Any]) -> Pairs:
         shape, region = np.hstack(
             [self._cores.query(shapes, "intersects"), self._wholes.query(marks, "intersects")]
         )
-        shape, region = np.divmod(np.unique(shape * self._size + region), self._size or 1)
-        return self._add_up(region, times[shape])
-
-    def _add_up(self, regions: NDArray[Any], times: NDArray[Any]) -> Counts:
-        return np.bincount(regions, times, self._size).astype(np.int64)
+        return np.array(np.divmod(np.unique(shape * self._size + region), self._size))
 
 
 def _is_plain(region: Region) -> bool:

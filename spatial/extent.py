@@ -55,6 +55,14 @@ class Extent(NamedTuple):
         return cls(box, True, box.area, shape, _point((west + east) / 2, (south + north) / 2))
 
     @property
+    def anchor(self) -> tuple[float, float]:
+        """A point of the footprint: the first of its marks."""
+        if len(self.marks) == _POINT.size and self.marks[1] == 1:
+            return _POINT.unpack(self.marks)[3:]
+        x, y = shapely.get_coordinates(shapely.from_wkb(self.marks))[0].tolist()
+        return x, y
+
+    @property
     def reach(self) -> Rectangle:
         """One box that every search which finds the footprint touches, on either side of 180°."""
         box = self.rectangle

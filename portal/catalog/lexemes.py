@@ -6,6 +6,7 @@ that an import shares its work between two processors.
 
 import operator
 import threading
+from typing import NamedTuple
 
 import Stemmer
 
@@ -45,8 +46,15 @@ class _Stems(dict[str, str]):
 stem = _Stems().__getitem__
 
 
-def lexemes(record: Record) -> tuple[str, list[str]]:
-    """A `tsvector` in its text form, and the words behind it. Internal fields are left out."""
+class Lexemes(NamedTuple):
+    # A `tsvector` in its text form.
+    vector: str
+    words: list[str]
+    stems: list[str]
+
+
+def lexemes(record: Record) -> Lexemes:
+    """Internal fields are left out."""
     names = (*record.themes, *record.keywords, *record.places, *(a.name for a in record.authors))
     sections = {
         "A": (record.title, record.alternative_title),
@@ -55,11 +63,13 @@ def lexemes(record: Record) -> tuple[str, list[str]]:
     }
     pieces: list[str] = []
     found: list[str] = []
+    stems: list[str] = []
     for weight, texts in sections.items():
         start = len(found)
         found += words(_GAP.join(filter(None, texts)) + _GAP)[: MAX_WORDS - start]
         places = _PLACES[weight][start : len(found)]
-        pieces += map(operator.add, map(stem, found[start:]), places)
+        stems += map(stem, found[start:])
+        pieces += map(operator.add, stems[start:], places)
         if weight == "A":
             pieces += [IN_TITLE + each for each in pieces[:-1]]
-    return "".join(pieces), found
+    return Lexemes("".join(pieces), found, stems)

@@ -1,21 +1,28 @@
-"""An entry's row in the search index."""
+"""Entries into the search index, and out of it."""
 
 import datetime as dt
-from array import array
-from collections.abc import Mapping, Sequence
+import struct
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
+from sqlalchemy import ColumnElement, delete, func, null, select
 from sqlalchemy.orm import Session
 
+from portal.catalog import scopes
 from portal.catalog.labels import Label, Numbering
+from portal.catalog.lexemes import IN_TITLE
+from portal.catalog.moves import Counted, Moves
 from portal.catalog.prepared import FACET_AUTHORS, Prepared
 from portal.record import Status
 from portal.store.copying import copy_rows
+from portal.store.models.entries import EntryRow
 from portal.store.models.index import STATES, ListingRow
+from sheets.sheet import Sheet
 from spatial.extent import Extent
+from spatial.rectangle import Rectangle
 
 _COLUMNS = [column.name for column in ListingRow.__table__.columns]
-_NOWHERE = (False, None, None, None, None, None, None)
+_NOWHERE = (False, *[None] * 8)
 
 
 class Listed(NamedTuple):
@@ -25,35 +32,101 @@ class Listed(NamedTuple):
     content: Prepared
 
 
-def write_listings(db: Session, entries: Sequence[Listed], numbering: Numbering) -> None:
-    contents = [entry.content for entry in entries]
-    labels = {label: 0 for content in contents for group in content.labels for label in group}
-    numbers = numbering.number(labels)
-    numbering.note_words(set().union(*(content.words for content in contents)))
-    copy_rows(db, "listing", _COLUMNS, (_row(entry, numbers) for entry in entries))
+class Indexing:
+    """Lasts for one transaction at most, and must be flushed before that commits."""
+
+    def __init__(self, db: Session) -> None:
+        self._db = db
+        self._numbering, self._moves = Numbering(db), Moves(db)
+
+    def add(self, entries: Sequence[Listed]) -> None:
+        contents = [entry.content for entry in entries]
+        labels = {label: 0 for content in contents for group in content.labels for label in group}
+        numbers = self._numbering.number(labels)
+        self._numbering.note_words(set().union(*(each.wording.words for each in contents)))
+        rows = [_row(entry, numbers) for entry in entries]
+        copy_rows(self._db, "listing", _COLUMNS, (row for row, _ in rows))
+        shown = (
+            each
+            for entry, (_, each) in zip(entries, rows, strict=True)
+            if entry.status == "published"
+        )
+        self._moves.add(list(shown))
+
+    def remove(self, chosen: ColumnElement[bool]) -> None:
+        """Before their entries change, since that is where their footprints are."""
+        for counted in _as_counted(self._db, chosen, with_words=True):
+            self._moves.add(counted, -1)
+        self._db.execute(delete(ListingRow).where(chosen))
+
+    def flush(self) -> None:
+        self._moves.flush()
 
 
-def _row(entry: Listed, numbers: Mapping[Label, int]) -> Sequence[Any]:
+def count_on(db: Session, sheets: Sequence[Sheet]) -> None:
+    """Tallies sheets that have no tallies yet. The caller holds `Lock.SHEETS`."""
+    moves = Moves(db, only=sheets)
+    for counted in _as_counted(db, ListingRow.area.is_not(None), with_words=False):
+        moves.add(counted)
+    moves.flush()
+
+
+def _row(entry: Listed, numbers: Mapping[Label, int]) -> tuple[Sequence[Any], Counted]:
     content = entry.content
     facets, authors, others = (
-        [*{numbers[label]: 0 for label in group}] for group in content.labels
+        list(dict.fromkeys(map(numbers.__getitem__, group))) for group in content.labels
     )
-    return (
+    packed = (_packed(facets), _packed(authors[:FACET_AUTHORS]))
+    row = (
         entry.catno,
         STATES[entry.status],
         *(_place(content.extent) if content.extent else _NOWHERE),
         content.record.year,
         content.record.scale,
         content.record.released or entry.first_published,
-        array("I", facets).tobytes(),
-        array("I", authors[:FACET_AUTHORS]).tobytes(),
-        "{" + ",".join(map(str, facets + authors + others)) + "}",
+        *packed,
+        "{" + str(facets + authors + others)[1:-1] + "}",
         content.sort_title,
-        content.lexemes,
+        content.wording.vector,
     )
+    return row, Counted(*packed, content.wording.stems, content.extent)
+
+
+def _packed(numbers: list[int]) -> bytes:
+    return struct.pack(f"<{len(numbers)}i", *numbers)
 
 
 def _place(extent: Extent) -> Sequence[Any]:
     # PostgreSQL refuses a product that is too small to hold, and so small an area is a point.
     area = extent.area if extent.area > 1e-18 else 0.0
-    return (extent.boxy, *extent.rectangle.bounds, area, ",".join(map(str, extent.reach.bounds)))
+    reach = "{},{},{},{}".format(*extent.reach.bounds)
+    return (extent.boxy, *extent.rectangle.bounds, area, reach, *scopes.cell_at(*extent.anchor))
+
+
+def _as_counted(
+    db: Session, chosen: ColumnElement[bool], with_words: bool
+) -> Iterator[list[Counted]]:
+    """From what is stored, so that just what was once added is taken away."""
+    row = ListingRow
+    lexemes = func.tsvector_to_array(row.words) if with_words else null()
+    stored = (
+        select(row.facets, row.authors, lexemes, row.west, row.south, row.east, row.north)
+        .add_columns(
+            row.boxy,
+            row.area,
+            func.ST_AsBinary(EntryRow.geometry),
+            func.ST_AsBinary(EntryRow.marks),
+        )
+        .join_from(ListingRow, EntryRow, EntryRow.catno == row.catno)
+        .where(chosen, row.state == STATES["published"])
+    )
+    for rows in db.execute(stored.execution_options(yield_per=2000)).partitions():
+        yield [
+            Counted(
+                facets,
+                authors,
+                [stem for stem in stems or () if not stem.startswith(IN_TITLE)],
+                None if rest[0] is None else Extent(Rectangle(*rest[:4]), *rest[4:]),
+            )
+            for facets, authors, stems, *rest in rows
+        ]

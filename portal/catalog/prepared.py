@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from portal.catalog.document import json_of
 from portal.catalog.labels import Labels, labels_of
-from portal.catalog.lexemes import lexemes
+from portal.catalog.lexemes import Lexemes, lexemes
 from portal.errors import BadInputError
 from portal.record import Record
 from portal.words import plain
@@ -23,8 +23,7 @@ class Prepared:
     json: bytes
     extent: Extent | None
     labels: Labels
-    lexemes: str
-    words: list[str]
+    wording: Lexemes
     sort_title: str
 
     @classmethod
@@ -40,7 +39,7 @@ class Prepared:
         if len(json) > MAX_RECORD_BYTES:
             raise BadInputError(f"The record is larger than {MAX_RECORD_BYTES // 10**6} MB.")
         extent, title = Extent.of(record.footprint), sort_title(record.title)
-        return cls(record, json, extent, labels_of(record), *lexemes(record), title)
+        return cls(record, json, extent, labels_of(record), lexemes(record), title)
 
 
 def sort_title(title: str) -> str:

@@ -9,15 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Integer, Row, any_, bindparam, delete, func, insert, select, text
+from sqlalchemy import Integer, Row, any_, bindparam, func, insert, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
-from portal.catalog import tallies
 from portal.catalog.changes import begin_change
-from portal.catalog.document import record_of
-from portal.catalog.labels import Numbering
-from portal.catalog.listing import Listed, write_listings
+from portal.catalog.listing import Indexing, Listed
 from portal.catalog.prepared import Prepared
 from portal.catalog.rows import load
 from portal.errors import BadInputError, ConflictError
@@ -25,9 +22,7 @@ from portal.record import MAX_CATNO, Entry, Record, Status
 from portal.store.copying import copy_rows
 from portal.store.models.entries import CATNOS, EntryRow, RevisionRow
 from portal.store.models.index import ListingRow
-from spatial.extent import Extent
 
-_FOLD_EVERY = 50
 # Old numbers may be kept up to here, which leaves room for new ones.
 MAX_KEPT_CATNO = MAX_CATNO // 2
 
@@ -58,15 +53,16 @@ def save(
 ) -> Entry:
     change = begin_change(db, by, action, note)
     [saved] = save_all(db, change, [Version(record, status, catno, based_on)])
-    if change % _FOLD_EVERY == 0:
-        tallies.fold(db)
     return load(db, saved)
 
 
 def save_all(
-    db: Session, change: int, versions: Sequence[Version], numbering: Numbering | None = None
+    db: Session, change: int, versions: Sequence[Version], indexing: Indexing | None = None
 ) -> list[int]:
-    """The catalogue numbers, in order. Nothing is written if any version is refused."""
+    """The catalogue numbers, in order. Nothing is written if any version is refused.
+
+    Whoever passes an `indexing`, to share it between calls, flushes it after the last.
+    """
     contents = [
         v.record if isinstance(v.record, Prepared) else Prepared.of(v.record) for v in versions
     ]
@@ -92,19 +88,14 @@ def save_all(
         else:
             new.append((catno, status, 1, change, *rest))
         listed.append(Listed(catno, status, first, content))
+    index = indexing or Indexing(db)
     copy_rows(db, "entry", _COLUMNS, new)
     if changed:
+        index.remove(ListingRow.catno == _among([row[0] for row in changed]))
         _replace(db, changed)
-    write_listings(db, listed, numbering or Numbering(db))
-    tallies.move(
-        db,
-        added=[e for each in listed if each.status == "published" and (e := each.content.extent)],
-        removed=[
-            extent
-            for old in before.values()
-            if old.status == "published" and (extent := Extent.of(record_of(old.record).footprint))
-        ],
-    )
+    index.add(listed)
+    if indexing is None:
+        index.flush()
     return catnos
 
 
@@ -137,7 +128,7 @@ def _lock(db: Session, catnos: list[int]) -> dict[int | None, Row[*tuple[Any, ..
     if not all(0 < catno <= MAX_CATNO for catno in catnos) or len(set(catnos)) < len(catnos):
         raise BadInputError("A catalogue number is out of range, or is given twice.", "catno")
     old = (EntryRow.status, EntryRow.revision, EntryRow.entered, EntryRow.first_published)
-    chosen = select(EntryRow.catno, EntryRow.record, *old).where(EntryRow.catno == _among(catnos))
+    chosen = select(EntryRow.catno, *old).where(EntryRow.catno == _among(catnos))
     return {row.catno: row for row in db.execute(chosen.order_by(EntryRow.catno).with_for_update())}
 
 
@@ -169,7 +160,6 @@ def _replace(db: Session, rows: list[Sequence[Any]]) -> None:
     kept = [column.name for column in RevisionRow.__table__.columns]
     old = select(*(EntryRow.__table__.c[name] for name in kept)).where(EntryRow.catno == chosen)
     db.execute(insert(RevisionRow).from_select(kept, old))
-    db.execute(delete(ListingRow).where(ListingRow.catno == chosen))
     db.execute(_UPDATE, [dict(zip(_COLUMNS, row, strict=True)) for row in rows])
 
 

@@ -8,7 +8,8 @@ from sqlalchemy import delete, func, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from portal.catalog import tallies
+from portal.catalog import scopes, tallies
+from portal.catalog.listing import count_on
 from portal.catalog.locks import Lock, hold
 from portal.catalog.sheets import grids, sheet_numbers
 from portal.store.models.index import TallyRow
@@ -53,10 +54,10 @@ def add_sheets(db: Session, series: Series, sheets: Iterable[Sheet]) -> None:
         db.execute(update(SheetRow), renamed)
     if reshaped:
         db.execute(delete(SheetRow).where(SheetRow.number == func.any(reshaped)))
-        db.execute(delete(TallyRow).where(TallyRow.sheet == func.any(reshaped)))
+        db.execute(delete(TallyRow).where(tallies.among(list(map(scopes.sheet, reshaped)))))
     if new:
         db.execute(insert(SheetRow), [_row(sheet) for sheet in new])
-        tallies.recount(db, new)
+        count_on(db, new)
 
 
 def _names(sheet: Sheet) -> dict[str, Any]:

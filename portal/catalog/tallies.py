@@ -1,100 +1,85 @@
-"""How many published entries overlap each sheet, kept up to date as entries are saved."""
+"""Counts of published entries and of their facet values, for each of the `scopes`.
 
-import functools
-from collections.abc import Collection, Iterable, Sequence
+Writers append differences, so they never queue, and a scope's rows add up to its counts as of the
+reader's own moment. `portal.catalog.moves` works the differences out.
+"""
 
-from sqlalchemy import ColumnElement, Integer, and_, any_, bindparam, func, select, text
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import ColumnElement, LargeBinary, Text, any_, func, literal, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
-from portal.catalog.locks import Lock, hold, try_to_hold
-from portal.catalog.sheets import grids, sheet_numbers
-from portal.store.models.entries import EntryRow
-from portal.store.models.index import STATES, ListingRow, TallyRow
-from sheets.grids import Grids
+from portal.catalog import scopes
+from portal.catalog.locks import Lock, try_to_hold
+from portal.catalog.sheets import sheet_numbers
+from portal.store.binary import IN_BINARY
+from portal.store.copying import copy_rows
+from portal.store.models.index import TallyRow
 from sheets.sheet import Sheet
-from spatial.counting import Counts, OverlapCounter
-from spatial.extent import Extent
-from spatial.region import Region
+
+Numbers = NDArray[np.integer]
+# How label numbers and counts are stored.
+PACKED = np.dtype("<i4")
+
+_FOLDED_AT_A_TIME = 2000
+_SCATTERED = text("SELECT scope FROM tally GROUP BY scope HAVING count(*) >= :rows")
+_TAKE = text("""
+    WITH gone AS (DELETE FROM tally WHERE scope = ANY(:scopes) RETURNING *)
+    SELECT scope, sum(entries), string_agg(labels, '') FROM gone GROUP BY scope
+""")
 
 
 def tallied(db: Session, sheets: Sequence[Sheet]) -> list[int]:
-    known = sheet_numbers(db)
-    numbers = [known[sheet.key] for sheet in sheets]
-    chosen = TallyRow.sheet == any_(bindparam("sheets", numbers, ARRAY(Integer)))
-    sums = select(TallyRow.sheet, func.sum(TallyRow.entries)).where(chosen)
-    found = dict(db.execute(sums.group_by(TallyRow.sheet)).all())
-    return [found.get(number, 0) for number in numbers]
-
-
-def counted(db: Session, sheets: Sequence[Sheet], condition: ColumnElement[bool]) -> Counts:
-    """Counts afresh the listings that meet a condition."""
-    counter = _counter(sheets)
-    is_box = and_(ListingRow.boxy, ListingRow.west < ListingRow.east)
-    edges = (ListingRow.west, ListingRow.south, ListingRow.east, ListingRow.north)
-    boxes = select(*edges, func.count()).where(condition, is_box).group_by(*edges)
-    shapes = (
-        select(func.ST_AsBinary(EntryRow.geometry), func.ST_AsBinary(EntryRow.marks), 1)
-        .join_from(ListingRow, EntryRow, EntryRow.catno == ListingRow.catno)
-        .where(condition, ~is_box)
-    )
-    counts = counter.count([])
-    for rows in db.execute(boxes.execution_options(yield_per=20_000)).partitions():
-        counts += counter.count_boxes(rows)
-    for rows in db.execute(shapes.execution_options(yield_per=5_000)).partitions():
-        counts += counter.count_shapes(rows)
-    return counts
-
-
-def move(db: Session, added: Collection[Extent], removed: Collection[Extent]) -> None:
-    """Records that footprints came into public view, or left it."""
-    # New sheets are counted from what is committed, so they wait for this transaction.
-    hold(db, Lock.SHEETS, shared=True)
-    if added or removed:
-        sheets, counter = _all_sheets(grids(db))
-        _append(db, sheets, (counter.count(added) - counter.count(removed)).tolist())
-
-
-def recount(db: Session, sheets: Sequence[Sheet]) -> None:
-    """For sheets that are new or have changed shape. The caller holds `Lock.SHEETS`."""
-    counts = counted(db, sheets, ListingRow.state == STATES["published"])
-    _append(db, sheets, (counts - tallied(db, sheets)).tolist())
-
-
-def fold(db: Session) -> None:
-    """Adds each sheet's rows together, unless someone else is doing so."""
-    if try_to_hold(db, Lock.FOLDING):
-        db.execute(_FOLD)
-
-
-def _append(db: Session, sheets: Iterable[Sheet], counts: Iterable[int]) -> None:
     numbers = sheet_numbers(db)
-    moves = {numbers[sheet.key]: n for sheet, n in zip(sheets, counts, strict=True) if n}
-    if moves:
-        db.execute(_APPEND, {"sheets": list(moves), "counts": list(moves.values())})
+    names = [scopes.sheet(numbers[sheet.key]) for sheet in sheets]
+    sums = select(TallyRow.scope, func.sum(TallyRow.entries)).where(among(names))
+    found = dict(db.execute(sums.group_by(TallyRow.scope)).all())
+    return [found.get(name, 0) for name in names]
 
 
-@functools.lru_cache(maxsize=2)
-def _all_sheets(known: Grids) -> tuple[list[Sheet], OverlapCounter]:
-    sheets = [sheet for series in known.series for sheet in known.sheets(series)]
-    return sheets, _counter(sheets)
+def among(names: Sequence[str]) -> ColumnElement[bool]:
+    return TallyRow.scope == any_(literal(list(names), ARRAY(Text)))
 
 
-def _counter(sheets: Iterable[Sheet]) -> OverlapCounter:
-    return OverlapCounter([_region(sheet.shape) for sheet in sheets])
+def add_up(db: Session, chosen: ColumnElement[bool]) -> tuple[int, Numbers]:
+    """The entries in some scopes, and for each label number how many of them have it."""
+    strung = func.string_agg(TallyRow.labels, literal(b""), type_=LargeBinary)
+    sums = select(func.sum(TallyRow.entries), strung).where(chosen)
+    entries, labels = db.execute(sums, execution_options=IN_BINARY).one()
+    pairs = _pairs(labels or b"")
+    return entries or 0, np.bincount(pairs[:, 0], pairs[:, 1]).astype(np.int64)
 
 
-_region = functools.lru_cache(maxsize=20_000)(Region.of)
-
-_APPEND = text("""
-    INSERT INTO tally (sheet, entries)
-    SELECT * FROM unnest(CAST(:sheets AS integer[]), CAST(:counts AS integer[]))
-""")
-_FOLD = text("""
-    WITH gone AS (
-        DELETE FROM tally WHERE sheet IN (SELECT sheet FROM tally GROUP BY 1 HAVING count(*) > 1)
-        RETURNING sheet, entries
+def append(db: Session, rows: Iterable[tuple[str, int, Numbers, Numbers]]) -> None:
+    """From each scope, its entries, some label numbers, and how many entries have each."""
+    packed = (
+        (scope, entries, np.column_stack([labels, counts]).astype(PACKED).tobytes())
+        for scope, entries, labels, counts in rows
+        if entries or len(labels)
     )
-    INSERT INTO tally (sheet, entries)
-    SELECT sheet, sum(entries) FROM gone GROUP BY 1 HAVING sum(entries) <> 0
-""")
+    copy_rows(db, "tally", ["scope", "entries", "labels"], packed)
+
+
+def fold(db: Session, rows: int = 8) -> None:
+    """Makes one row of each scope that has this many, unless someone else is doing so."""
+    if not try_to_hold(db, Lock.FOLDING):
+        return
+    scattered = db.scalars(_SCATTERED, {"rows": rows}).all()
+    for start in range(0, len(scattered), _FOLDED_AT_A_TIME):
+        chosen = {"scopes": scattered[start : start + _FOLDED_AT_A_TIME]}
+        taken = db.execute(_TAKE, chosen, execution_options=IN_BINARY).all()
+        append(db, ((scope, entries, *_merged(labels)) for scope, entries, labels in taken))
+
+
+def _pairs(labels: bytes) -> Numbers:
+    return np.frombuffer(labels, PACKED).reshape(-1, 2)
+
+
+def _merged(labels: bytes) -> tuple[Numbers, Numbers]:
+    pairs = _pairs(labels)
+    numbers, places = np.unique(pairs[:, 0], return_inverse=True)
+    counts = np.bincount(places, pairs[:, 1]).astype(np.int64)
+    return numbers[counts != 0], counts[counts != 0]

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog import tallies
 from portal.catalog.changes import begin_change
-from portal.catalog.labels import Numbering
+from portal.catalog.listing import Indexing
 from portal.catalog.locks import Lock, hold
 from portal.catalog.saving import MAX_KEPT_CATNO, Version, save_all, secrecy
 from portal.catalog.sheets import grids
@@ -68,7 +68,7 @@ class _Import:
         self._db, self._options, self._listener = db, options, listener
         action = "imported and released" if options.publish else "imported"
         self._change = begin_change(db, options.by, action, options.note)
-        self._numbering = Numbering(db)
+        self._indexing = Indexing(db)
         self._summary = Summary()
         # Existing entries that a record of this import has already been matched with.
         self._met: set[int] = set()
@@ -94,7 +94,8 @@ class _Import:
         for arrivals in self._unnumbered.batches():
             self._take(arrivals)
         for updates in self._updates.batches():
-            self._tell(*apply_updates(db, self._change, updates, self._numbering))
+            self._tell(*apply_updates(db, self._change, updates, self._indexing))
+        self._indexing.flush()
         reshaped: set[int] = set()
         for arrivals in self._shapes.batches():
             self._tell(*add_shapes(db, self._change, arrivals, options, reshaped))
@@ -138,7 +139,7 @@ class _Import:
         if options.dry_run:
             catnos = [next(self._stand_ins) for _ in versions]
         else:
-            catnos = save_all(self._db, self._change, versions, self._numbering)
+            catnos = save_all(self._db, self._change, versions, self._indexing)
         keep_origins(self._db, zip(catnos, arrivals, strict=True))
         for catno, arrival in zip(catnos, arrivals, strict=True):
             self._tell(arrival.outcome("created", catno=catno if catno > 0 else None))

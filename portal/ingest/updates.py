@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.catalog.freezing import under_review
-from portal.catalog.labels import Numbering
+from portal.catalog.listing import Indexing
 from portal.catalog.rows import load
 from portal.catalog.saving import Version, save_all
 from portal.errors import NotFoundError
@@ -29,7 +29,7 @@ class Update(NamedTuple):
 
 
 def apply_updates(
-    db: Session, change: int, updates: Sequence[Update], numbering: Numbering
+    db: Session, change: int, updates: Sequence[Update], indexing: Indexing
 ) -> Iterator[Outcome]:
     chosen = EntryRow.catno.in_([update.catno for update in updates])
     locked = select(EntryRow.catno, EntryRow.revision).where(chosen).order_by(EntryRow.catno)
@@ -47,7 +47,7 @@ def apply_updates(
             yield update.arrival.outcome("conflict", message, update.catno)
     if applied:
         versions = [Version(each.arrival.content, each.status, each.catno) for each in applied]
-        save_all(db, change, versions, numbering)
+        save_all(db, change, versions, indexing)
         replace_origins(db, [(each.catno, each.arrival) for each in applied])
 
 

@@ -1,59 +1,77 @@
-"""The count of matches and their facets, from one pass over the index.
+"""The count of matches and their facets: from the tallies, or from one pass over the index.
 
-PostgreSQL strings the matches' label numbers together and NumPy counts them, which is several
-times quicker than grouping rows.
+In that pass PostgreSQL strings the matches' label numbers together and NumPy counts them, which
+is several times quicker than grouping rows.
 """
 
 from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
-from sqlalchemy import ColumnElement, LargeBinary, func, literal, select, text
+from sqlalchemy import LargeBinary, func, literal, select, text, union_all
 from sqlalchemy.orm import Session
 
+from portal.catalog import tallies
+from portal.catalog.tallies import PACKED, Numbers
+from portal.search.matching import Matching
 from portal.search.results import FacetName, FacetValue
+from portal.search.shortcuts import Plan, plan
 from portal.store.binary import IN_BINARY
 from portal.store.models.index import ListingRow
 
 Facets = dict[FacetName, list[FacetValue]]
 
 _LABELS = text("""
-    SELECT id, kind, key, name FROM label
-    WHERE (kind, key) IN (SELECT kind, key FROM label WHERE id = ANY(:numbers)) ORDER BY id
+    SELECT twin.id, kind, key, twin.name FROM label JOIN label AS twin USING (kind, key)
+    WHERE label.id = ANY(CAST(:numbers AS integer[])) GROUP BY 1, 2, 3, 4 ORDER BY 1
 """)
 
 
 def count_with_facets(
-    db: Session, matches: ColumnElement[bool], names: Collection[FacetName], top: int
+    db: Session, matching: Matching, names: Collection[FacetName], top: int
 ) -> tuple[int, Facets]:
     """The `top` values of each facet, the commonest first; but all decades, the latest first."""
-    columns = {"authors" if name == "author" else "facets" for name in names}
-    strung = [
-        func.string_agg(ListingRow.__table__.c[column], literal(b""), type_=LargeBinary)
-        for column in sorted(columns)
-    ]
-    counting = select(func.count(), *strung).select_from(ListingRow).where(matches)
-    total, *strings = db.execute(counting, execution_options=IN_BINARY).one()
     counts: dict[str, Counter[str]] = {name: Counter() for name in names}
-    for column, string in zip(sorted(columns), strings, strict=True):
-        if string:
-            _add_up(db, string, counts, most=3 * top if column == "authors" else None)
+    others = counts.keys() - {"author"}
+    if "author" in names:
+        total, times = _count(db, plan(db, matching, with_authors=True), "authors")
+        _name(db, times, counts, most=3 * top)
+    if others or not names:
+        total, times = _count(db, plan(db, matching), "facets" if others else None)
+        _name(db, times if others else times[:0], counts)
     return total, {name: _listed(name, counts[name], top) for name in names}
 
 
-def _add_up(db: Session, string: bytes, counts: dict[str, Counter[str]], most: int | None) -> None:
-    times = np.bincount(np.frombuffer(string, dtype=np.uint32))
+def _count(db: Session, how: Plan, column: str | None) -> tuple[int, Numbers]:
+    """The matches, and for each label number in a column of theirs how many have it."""
+    total, times = 0, np.zeros(0, np.int64)
+    if how.tallies is not None:
+        total, times = tallies.add_up(db, how.tallies)
+    if how.scans:
+        packed = ListingRow.__table__.c[column] if column else literal(b"")
+        strung = func.string_agg(packed, literal(b""), type_=LargeBinary)
+        scans = (select(func.count(), strung).select_from(ListingRow).where(s) for s in how.scans)
+        for count, string in db.execute(union_all(*scans), execution_options=IN_BINARY):
+            more = np.bincount(np.frombuffer(string or b"", PACKED), minlength=len(times))
+            more[: len(times)] += times
+            total, times = total + count, more
+    return total, times
+
+
+def _name(db: Session, times: Numbers, counts: dict[str, Counter[str]], most: int = 0) -> None:
     numbers = np.flatnonzero(times)
     if most:
         numbers = numbers[np.argsort(-times[numbers], kind="stable")[:most]]
     shown: dict[tuple[str, str], str] = {}
-    for number, kind, key, name in db.execute(_LABELS, {"numbers": numbers.tolist()}):
+    rows = db.execute(_LABELS, {"numbers": numbers.tolist()}) if len(numbers) else ()
+    for number, kind, key, name in rows:
         if kind in counts and number < len(times) and times[number]:
             counts[kind][shown.setdefault((kind, key), name)] += int(times[number])
 
 
 def _listed(facet: FacetName, counts: Counter[str], top: int) -> list[FacetValue]:
-    values = [FacetValue(name, count) for name, count in counts.items()]
     if facet == "decade":
-        return sorted(values, key=lambda value: -int(value.name))
-    return sorted(values, key=lambda value: (-value.count, value.name.casefold()))[:top]
+        ordered = sorted(counts, key=lambda name: -int(name))
+    else:
+        ordered = sorted(counts, key=lambda name: (-counts[name], name.casefold()))[:top]
+    return [FacetValue(name, counts[name]) for name in ordered]

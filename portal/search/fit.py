@@ -1,7 +1,7 @@
 """Best fit first: the very area, what lies inside it, what is wider, and what clips an edge."""
 
+import functools
 import operator
-from functools import reduce
 from typing import Any
 
 from sqlalchemy import ColumnElement, Double, and_, case, func, literal, true
@@ -25,10 +25,11 @@ class Fitting:
 
     def __init__(self, region: Region) -> None:
         self._region = region
+        self.area = region.area
         self._area = max(region.area, HAIR)
         self._boxes = region.rectangle.pieces()
 
-    @property
+    @functools.cached_property
     def own(self) -> Number:
         region, area = self._region, ListingRow.area
         inner = self._boxes if region.is_rectangle else region.inner_boxes
@@ -57,9 +58,9 @@ class Fitting:
     def fit(self, own: Number, area: Number) -> ColumnElement[str]:
         of_region = own * area / self._area
         # A point or a line has no area to clip: whatever takes it in is wider.
-        is_edge = (own < EDGE) & (of_region < (EDGE if self._region.area else 0))
+        is_edge = (own < EDGE) & (of_region < (EDGE if self.area else 0))
         return case(
-            ((own >= SAME) & (of_region >= SAME) & literal(self._region.area > 0), "same"),
+            ((own >= SAME) & (of_region >= SAME) & literal(self.area > 0), "same"),
             (own >= INSIDE, "inside"),
             (is_edge, "edge"),
             else_="wider",
@@ -78,10 +79,10 @@ class Fitting:
         }
         return case(worths, value=self.fit(own, area), else_=0.0)
 
-    @property
+    @functools.cached_property
     def _around(self) -> Number:
         """The area that the two bounding rectangles share."""
-        return reduce(operator.add, map(boxes.shared_area, self._boxes))
+        return functools.reduce(operator.add, map(boxes.shared_area, self._boxes))
 
     def _measure(self, shape: Shape, marks: Shape) -> Number:
         return func.share_inside(shape, as_sql(self._region.geometry))

@@ -1,6 +1,6 @@
 """Whether a footprint stands in a relation to a region: by arithmetic if sure, else by PostGIS."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import shapely
@@ -17,8 +17,10 @@ from spatial.rectangle import Rectangle
 from spatial.region import Region, is_roomy
 from spatial.shapes import AREAS, dimension
 
-# In square degrees. Past this, reading the compact index whole is quicker than searching the tree.
+# In square degrees. The tree narrows a search of a broad region less than words or labels do.
 BROAD_AREA = 400
+# In square degrees. A footprint this large is national rather than regional.
+WIDE_AREA = 100
 
 Shape = ColumnElement[Any]
 # From a footprint's geometry and marks.
@@ -45,8 +47,17 @@ def related(region: Region, relation: Relation, match: Match) -> Test:
 
 def near(region: Region) -> Test:
     """True for all that can stand in any relation to the region, in a form that the tree takes."""
-    around = region.rectangle.pieces() if _has_area(region) else _outer_boxes(region)
-    return any_of(ListingRow.reach.op("&&")(cast(literal(_corners(box)), Box)) for box in around)
+    return any_of(map(_reaches, near_boxes(region)))
+
+
+def near_boxes(region: Region) -> Sequence[Rectangle]:
+    return region.rectangle.pieces() if _has_area(region) else _outer_boxes(region)
+
+
+def reaches(around: Sequence[Rectangle]) -> list[Test]:
+    """`near` box by box, with no row twice. The tree answers one box without the table."""
+    tests = list(map(_reaches, around))
+    return [and_(test, *(~earlier for earlier in tests[:n])) for n, test in enumerate(tests)]
 
 
 def is_broad(region: Region) -> bool:
@@ -126,5 +137,5 @@ def _has_area(region: Region) -> bool:
     return dimension(region.geometry) == AREAS
 
 
-def _corners(box: Rectangle) -> str:
-    return ",".join(map(str, box.bounds))
+def _reaches(box: Rectangle) -> Test:
+    return ListingRow.reach.bool_op("&&")(cast(literal(",".join(map(str, box.bounds))), Box))

@@ -8,12 +8,13 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import QueryableAttribute, Session
 
 from portal.catalog.viewer import Viewer
-from portal.search.geometry import is_broad, near, related
+from portal.search.geometry import is_broad, near, near_boxes, reaches, related
 from portal.search.names import is_like, is_named
 from portal.search.query import Query, Span
 from portal.search.visibility import visible
 from portal.search.wording import Wording
 from portal.store.models.index import ListingRow
+from spatial.rectangle import WORLD
 
 Test = ColumnElement[bool]
 
@@ -22,11 +23,25 @@ class Matching:
     """`exact` and `quick` select the same rows; `quick` also leads the way to the spatial index."""
 
     def __init__(self, db: Session, query: Query, viewer: Viewer) -> None:
-        self.query = query
+        self.query, self.viewer = query, viewer
         self.wording = Wording(db, query.text) if query.text.strip() else None
         places = (related(region, query.relation, query.match) for region in query.regions)
         self.exact = and_(visible(viewer, query.statuses), *self._filters(db), *places)
-        self.quick = and_(*(near(r) for r in query.regions if not is_broad(r)), self.exact)
+        named = query.text, query.title, query.authors, query.themes, query.catnos
+        is_narrowed = any((*named, query.project, query.source, query.conditions))
+        self._near = [
+            region
+            for region in query.regions
+            if not (is_broad(region) and is_narrowed) and region.rectangle.area < WORLD.area / 8
+        ]
+        self.quick = and_(*map(near, self._near), self.exact)
+
+    @property
+    def scans(self) -> list[Test]:
+        """`quick` in parts that share no row."""
+        if len(self._near) != 1:
+            return [self.quick]
+        return [scan & self.exact for scan in reaches(near_boxes(self._near[0]))]
 
     @property
     def typed_catno(self) -> int | None:

@@ -12,13 +12,15 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.prepared import sort_title
 from portal.search.fit import Fitting
+from portal.search.geometry import WIDE_AREA
 from portal.search.matching import Matching, Test
 from portal.search.query import Sort
 from portal.search.results import Fit
 from portal.store.models.index import ListingRow
 
 # With more matches than this, words are not weighed one by one: those in the title come first.
-WEIGHED = 30_000
+# Tiers are then also taken in two steps, of which the first is small and often enough.
+WEIGHED = 5_000
 # With more than this, walking an index in order finds a page sooner than sorting the matches.
 SORTED = 100_000
 
@@ -39,9 +41,11 @@ def ranked(db: Session, matching: Matching, total: int, offset: int, limit: int)
     if matching.wording and total <= WEIGHED:
         return ranking.blended(limit, offset)
     found: Ranked = []
+    wanted = min(offset + limit, total)
     for tier in ranking.tiers():
-        if (missing := min(offset + limit, total) - len(found)) > 0:
-            found += tier(missing)
+        found += tier(wanted - len(found))
+        if len(found) >= wanted:
+            break
     return found[offset:]
 
 
@@ -59,8 +63,7 @@ def order_of(sort: Sort, row: Any = _LISTING.c) -> Order:
 
 class _Ranking:
     def __init__(self, db: Session, matching: Matching, total: int) -> None:
-        self._db, self._matching = db, matching
-        self._is_many = total > SORTED
+        self._db, self._matching, self._total = db, matching, total
         regions = matching.query.regions
         self._fitting = Fitting(regions[0]) if regions else None
 
@@ -86,14 +89,23 @@ class _Ranking:
         return self._fetch(chosen.limit(limit).offset(offset))
 
     def tiers(self) -> Iterator[Tier]:
-        wording = self._matching.wording
-        for also in [wording.in_title, ~wording.in_title] if wording else [true()]:
-            if fitting := self._fitting:
-                yield from (
-                    partial(t, fitting, also) for t in (self._same, self._inside, self._rest)
-                )
-            else:
-                yield partial(self.in_order, "year", also)
+        """What is local comes before what is wider, whether or not the words are in its title."""
+        wording, fitting = self._matching.wording, self._fitting
+        groups = [wording.in_title, ~wording.in_title] if wording else [true()]
+        if not fitting:
+            yield from (partial(self.in_order, "year", also) for also in groups)
+            return
+        in_steps = self._total > WEIGHED and fitting.area > 0
+        large = fitting.area / 32
+        sizes = [ListingRow.area >= large, ListingRow.area < large] if in_steps else [true()]
+        for also in groups:
+            yield partial(self._same, fitting, also)
+            yield from (partial(self._inside, fitting, also & size) for size in sizes)
+        least = fitting.area / WIDE_AREA if in_steps and fitting.area < WIDE_AREA / 2 else None
+        for also in groups:
+            if least:
+                yield partial(self._regional, fitting, also, least)
+            yield partial(self._rest, fitting, also, least)
 
     def _same(self, fitting: Fitting, also: Test, limit: int) -> Ranked:
         row = self._measured(also & fitting.may_be_same).c
@@ -107,30 +119,40 @@ class _Ranking:
         """The largest first. Only as many are measured as it takes to fill the page."""
         rows = self._matches(also & fitting.may_be_inside, "catno", "area", "year")
         largest = select(rows.c.catno).order_by(rows.c.area.desc(), *order_of("year", rows.c))
-        size = limit + limit // 4 + 20
+        measured = select(
+            ListingRow.catno, ListingRow.area, ListingRow.year, fitting.own.label("own")
+        )
+        size = limit + limit // 4 + 60
         while True:
             chosen = largest.limit(size).subquery()
-            measured = select(
-                ListingRow.catno, ListingRow.area, ListingRow.year, fitting.own.label("own")
-            )
             row = _fenced(measured.join(chosen, chosen.c.catno == ListingRow.catno)).c
             fits = select(row.catno, fitting.fit(row.own, row.area))
             candidates = self._fetch(fits.order_by(row.area.desc(), *order_of("year", row)))
             found = [each for each in candidates if each[1] == "inside"]
             if len(found) >= limit or len(candidates) < size:
                 return found[:limit]
-            size *= 4
+            size *= 6
 
-    def _rest(self, fitting: Fitting, also: Test, limit: int) -> Ranked:
-        row = self._measured(also).c
+    def _regional(self, fitting: Fitting, also: Test, least: float, limit: int) -> Ranked:
+        """The wider ones with more than `least` of themselves inside, which no wide one has."""
+        row = self._measured(also & (ListingRow.area < WIDE_AREA * 1.001)).c
         fit = fitting.fit(row.own, row.area)
-        order = [fit == "edge", row.own.desc(), row.area, *order_of("year", row)]
-        chosen = select(row.catno, fit).where(fit.in_(["wider", "edge"]))
+        chosen = select(row.catno, fit).where(row.own > least, fit == "wider")
+        return self._fetch(
+            chosen.order_by(row.own.desc(), row.area, *order_of("year", row)).limit(limit)
+        )
+
+    def _rest(self, fitting: Fitting, also: Test, most: float | None, limit: int) -> Ranked:
+        measured = self._measured(also).c
+        row = _fenced(select(measured, fitting.fit(measured.own, measured.area).label("fit"))).c
+        is_wider = (row.fit == "wider") & (row.own <= most if most else true())
+        chosen = select(row.catno, row.fit).where(is_wider | (row.fit == "edge"))
+        order = [row.fit == "edge", row.own.desc(), row.area, *order_of("year", row)]
         return self._fetch(chosen.order_by(*order).limit(limit))
 
     def _matches(self, also: Test, *names: str) -> Subquery:
         columns = select(*(_LISTING.c[name] for name in names))
-        if self._is_many:
+        if self._total > SORTED:
             return columns.where(also, self._matching.exact).subquery()
         return _fenced(columns.where(also, self._matching.quick))
 

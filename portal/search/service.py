@@ -28,7 +28,7 @@ def search(
     facets: Collection[FacetName] = (),
 ) -> Results:
     matches = Matching(db, query, viewer)
-    total, counted = count_with_facets(db, matches.quick, facets, TOP_VALUES)
+    total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
     fits = dict(ranked(db, matches, total, offset, limit) if limit and offset < total else ())
     hits = [Hit(entry, fits[entry.catno]) for entry in entries_numbered(db, list(fits), viewer)]
     suggestion = ""
@@ -40,6 +40,8 @@ def search(
 
 
 def count(db: Session, query: Query, viewer: Viewer, *, up_to: int | None = None) -> int:
+    if up_to is None:
+        return count_with_facets(db, Matching(db, query, viewer), (), 0)[0]
     counted = matching(db, query, viewer).limit(up_to)
     return db.execute(select(func.count()).select_from(counted.subquery())).scalar_one()
 
@@ -47,7 +49,7 @@ def count(db: Session, query: Query, viewer: Viewer, *, up_to: int | None = None
 def facet_counts(
     db: Session, query: Query, viewer: Viewer, names: Collection[FacetName], top: int = TOP_VALUES
 ) -> Facets:
-    return count_with_facets(db, Matching(db, query, viewer).quick, names, top)[1]
+    return count_with_facets(db, Matching(db, query, viewer), names, top)[1]
 
 
 def matching(db: Session, query: Query, viewer: Viewer) -> Select[int]:

@@ -1,16 +1,26 @@
 """How many matches each sheet has, for shading the grid."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
+import numpy as np
+from sqlalchemy import and_, func, select
 from sqlalchemy.orm import Session
 
 from portal.catalog import tallies
 from portal.catalog.viewer import Viewer
+from portal.search.boxes import EAST, NORTH, SOUTH, WEST, Test
 from portal.search.matching import Matching
 from portal.search.query import Query
+from portal.search.visibility import sees_only_published
+from portal.store.binary import IN_BINARY
+from portal.store.models.entries import EntryRow
+from portal.store.models.index import ListingRow
 from sheets.sheet import Sheet
 from spatial.antimeridian import enclose
+from spatial.counting import OverlapFinder
+
+_AT_A_TIME = 4000
 
 
 def sheet_counts(
@@ -20,10 +30,29 @@ def sheet_counts(
     if not (listed := list(sheets)):
         return {}
     filters = replace(query.anywhere(), sort="fit")
-    if filters == Query() and not viewer.staff:
+    if replace(filters, statuses=()) == Query() and sees_only_published(viewer, query.statuses):
         counts = tallies.tallied(db, listed)
     else:
         around = enclose(sheet.rectangle for sheet in listed)
         nearby = replace(filters, bbox=around, relation="intersects", match="rectangle")
-        counts = tallies.counted(db, listed, Matching(db, nearby, viewer).quick).tolist()
+        counts = _count_afresh(db, listed, Matching(db, nearby, viewer).quick)
     return {sheet.key: count for sheet, count in zip(listed, counts, strict=True)}
+
+
+def _count_afresh(db: Session, sheets: Sequence[Sheet], matches: Test) -> list[int]:
+    finder = OverlapFinder(sheet.shape for sheet in sheets)
+    is_box = and_(ListingRow.boxy, WEST < EAST)
+    boxes = select(WEST, SOUTH, EAST, NORTH, func.count()).where(matches, is_box)
+    shapes = select(func.ST_AsBinary(EntryRow.geometry), func.ST_AsBinary(EntryRow.marks), 1)
+    shapes = shapes.join_from(ListingRow, EntryRow, EntryRow.catno == ListingRow.catno)
+    counts = np.zeros(len(sheets))
+    for chosen, pairs in [
+        (boxes.group_by(WEST, SOUTH, EAST, NORTH), finder.of_boxes),
+        (shapes.where(matches, ~is_box), finder.of_shapes),
+    ]:
+        for rows in db.execute(chosen, execution_options=IN_BINARY).partitions(_AT_A_TIME):
+            footprint, sheet = pairs([row[:-1] for row in rows])
+            counts += np.bincount(
+                sheet, np.array([row[-1] for row in rows])[footprint], len(sheets)
+            )
+    return [int(count) for count in counts]

@@ -25,6 +25,13 @@ def once_public() -> ColumnElement[bool]:
     return EntryRow.first_published.is_not(None) & (EntryRow.status != "published")
 
 
+def sees_only_published(viewer: Viewer, statuses: Collection[Status]) -> bool:
+    """Whether `visible` is all that is published and no more, which is what the tallies count."""
+    if viewer.staff:
+        return set(statuses) == {"published"}
+    return not statuses or "published" in statuses
+
+
 def as_seen(entry: Entry, viewer: Viewer, shown: Collection[int]) -> Entry:
     """Without internal fields, staff names, or links to any entry that is not in `shown`."""
     if viewer.staff:

@@ -77,6 +77,14 @@ class Wording:
         return _query(" | ".join(_lexeme("", one) for one in lexemes) or "''''")
 
     @property
+    def only_stem(self) -> str | None:
+        """The lexeme, where one plain word is all that was typed."""
+        match self._choices:
+            case [[_Term(places=[[lexeme]], excluded=False)]] if not lexeme.endswith("*"):
+                return lexeme
+        return None
+
+    @property
     def _wanted(self) -> list[_Term]:
         return [term for choice in self._choices for term in choice if not term.excluded]
 

@@ -114,10 +114,10 @@ def test_folding_the_tallies_keeps_their_sums(catalog, db):
     catalog.change(catalog.publish("Gone", sheet="SF54-02"), status="withdrawn")
     for title in "AB":
         catalog.publish(title, sheet="SF54-01")
-    tallies.fold(db)
+    tallies.fold(db, rows=2)
     assert tallies.tallied(db, [builtin().resolve(name) for name in ("SF54-01", "SF54-02")]) == [
         2,
         0,
     ]
-    rows = select(func.count(), func.count(TallyRow.sheet.distinct()))
-    assert db.execute(rows).one() == (8, 8)
+    rows, scopes = db.execute(select(func.count(), func.count(TallyRow.scope.distinct()))).one()
+    assert rows == scopes

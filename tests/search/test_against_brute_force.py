@@ -1,5 +1,6 @@
 """PostGIS, the arithmetic before it and the counts kept for each sheet, against plain Shapely."""
 
+from collections import Counter
 from dataclasses import replace
 from random import Random
 
@@ -12,14 +13,15 @@ from portal.catalog.changes import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.sheets import grids
 from portal.catalog.viewer import PUBLIC
-from portal.record import Record
-from portal.search import ranking
+from portal.record import Author, Record
+from portal.search import ranking, shortcuts
 from portal.search.query import Circle, Query
 from portal.search.service import search
 from portal.search.shading import sheet_counts
 from spatial.rectangle import Rectangle
 from tests.search import brute_force, scatter
 
+THEMES = ["Coal", "Water", "Gravity"]
 RELATIONS = ["overlaps", "intersects", "within", "contains"]
 AROUND = [Rectangle(136, -22.5, 141.5, -18.5), Rectangle(170, 50, -168, 54)]
 
@@ -31,7 +33,9 @@ def published(module_database):
 
     def record():
         kind, year = random.choice(["Map", "Report"]), random.choice([None, 1961, 1975, 1979])
-        return Record(title="Survey", type=kind, year=year, footprint=scatter.footprint(random))
+        title, themes = random.choice(["Gold survey", "Surveys", "Gold"]), random.sample(THEMES, 2)
+        said = {"type": kind, "year": year, "themes": tuple(themes), "authors": (Author(title),)}
+        return Record(title=title, footprint=scatter.footprint(random), **said)
 
     first = [Version(record(), random.choice(["published"] * 4 + ["draft"])) for _ in range(260)]
     first.append(Version(Record(title="Nowhere"), "published"))
@@ -98,6 +102,48 @@ def test_postgis_finds_what_shapely_does(session, footprints, relation, match, s
     assert found(session, query) == expected
 
 
+def facets_of(records):
+    values = {
+        "type": [record.type for record in records if record.type],
+        "theme": [theme for record in records for theme in record.themes],
+        "decade": [f"{record.year // 10}0" for record in records if record.year],
+        "author": [author.name for record in records for author in record.authors],
+    }
+    return {name: Counter(each) for name, each in values.items()}
+
+
+def counted(db, query):
+    results = search(db, query, PUBLIC, limit=0, facets=["type", "theme", "decade", "author"])
+    facets = {name: {v.name: v.count for v in values} for name, values in results.facets.items()}
+    return results.total, facets
+
+
+@pytest.mark.parametrize("relation", ["overlaps", "intersects"])
+@settings(max_examples=25)
+@given(seed=st.integers(0, 10**9))
+def test_tallies_of_places_agree_with_counting(session, published, footprints, relation, seed):
+    random = Random(f"{seed}{relation}")
+    query = replace(a_place(random, session), relation=relation)
+    matches = brute_force.matches(footprints, query.regions[0].geometry, relation)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(shortcuts, "TALLIED_AREA", 0)
+        assert counted(session, query) == (len(matches), facets_of([published[n] for n in matches]))
+
+
+@pytest.mark.parametrize(
+    ("query", "holds"),
+    [
+        (Query(), lambda record: True),
+        (Query(text="surveying"), lambda record: "urvey" in record.title),
+        (Query(types=("Map",)), lambda record: record.type == "Map"),
+        (Query(themes=("Coal",)), lambda record: "Coal" in record.themes),
+    ],
+)
+def test_other_tallies_agree_with_counting(session, published, query, holds):
+    matches = list(filter(holds, [*published.values(), Record(title="Nowhere")]))
+    assert counted(session, query) == (len(matches), facets_of(matches))
+
+
 def test_the_grid_is_shaded_by_what_a_click_finds(session, published, footprints):
     sheets = Random(2).sample(nearby_sheets(session), 14)
     sheets += [sheet for sheet in nearby_sheets(session) if sheet.series == "ak-qmq"][:6]
@@ -133,8 +179,10 @@ def test_pages_follow_the_fit_and_drop_nothing(session, footprints, many, seed):
     with pytest.MonkeyPatch.context() as patch:
         whole = search(session, query, PUBLIC, limit=1000).hits
         patch.setattr(ranking, "SORTED", 0 if many else 10**6)
+        patch.setattr(ranking, "WEIGHED", 0)
         pages = [
-            search(session, query, PUBLIC, offset=n, limit=9).hits for n in range(0, len(whole), 9)
+            search(session, query, PUBLIC, offset=n, limit=17).hits
+            for n in range(0, len(whole), 17)
         ]
 
     assert [hit for page in pages for hit in page] == whole

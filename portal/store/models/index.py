@@ -10,8 +10,9 @@ from sqlalchemy.types import Integer, UserDefinedType
 from portal.store.models.base import Base
 
 STATES = {"published": 0, "draft": 1, "withdrawn": 2, "deleted": 3}
-# With these inside the indexes, counting and ranking never visit the table.
-_CARRIED = ["state", "boxy", "west", "south", "east", "north", "facets", "authors"]
+# With these inside the tree, counting and ranking never visit the table.
+_PLACE = ["state", "boxy", "west", "south", "east", "north"]
+_CARRIED = ["catno", "year", "cell_column", "cell_row", *_PLACE, "facets", "authors"]
 
 
 class Box(UserDefinedType[str]):
@@ -27,8 +28,9 @@ class ListingRow(Base):
         Index(
             "ix_listing_reach",
             "reach",
+            "area",
             postgresql_using="gist",
-            postgresql_include=["catno", "area", "year", *_CARRIED],
+            postgresql_include=_CARRIED,
             postgresql_where="reach IS NOT NULL",
         ),
         Index(
@@ -36,9 +38,11 @@ class ListingRow(Base):
             text("area DESC"),
             text("year DESC NULLS LAST"),
             "catno",
-            postgresql_include=_CARRIED,
+            postgresql_include=_PLACE,
         ),
-        Index("ix_listing_year", text("year DESC NULLS LAST"), "catno"),
+        Index(
+            "ix_listing_year", text("year DESC NULLS LAST"), "catno", postgresql_include=["state"]
+        ),
         Index("ix_listing_released", text("released DESC NULLS LAST"), text("catno DESC")),
         Index("ix_listing_title", "title", "catno"),
         Index("ix_listing_words", "words", postgresql_using="gin"),
@@ -57,6 +61,9 @@ class ListingRow(Base):
     area: Mapped[float | None]
     # One box to index: the rectangle, or its whole band of latitude where it meets 180°.
     reach: Mapped[str | None] = mapped_column(Box)
+    # See `portal.catalog.scopes`.
+    cell_column: Mapped[int | None] = mapped_column(SmallInteger)
+    cell_row: Mapped[int | None] = mapped_column(SmallInteger)
     year: Mapped[int | None]
     scale: Mapped[int | None]
     released: Mapped[dt.date | None]
@@ -92,10 +99,12 @@ class LabelRow(Base):
 
 
 class TallyRow(Base):
-    """A sheet's rows add up to its published entries. Writers append, so they never queue."""
+    """A difference in the counts of one scope. See `portal.catalog.tallies`."""
 
     __tablename__ = "tally"
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
-    sheet: Mapped[int] = mapped_column(index=True)
+    scope: Mapped[str] = mapped_column(Text(collation="C"), index=True)
     entries: Mapped[int]
+    # Pairs of a label number and a count, four bytes each.
+    labels: Mapped[bytes]

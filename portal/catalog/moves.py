@@ -1,0 +1,161 @@
+"""What entries that come into public view, or leave it, do to the tallies.
+
+With a matrix of entries by scopes and one of entries by labels, that is their product.
+"""
+
+import functools
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from portal.catalog import scopes, tallies
+from portal.catalog.locks import Lock, hold
+from portal.catalog.sheets import grids, sheet_numbers
+from portal.catalog.tallies import PACKED, Numbers
+from sheets.grids import Grids
+from sheets.sheet import Sheet
+from spatial.counting import OverlapFinder
+from spatial.extent import Extent
+
+# A sparse matrix, with a column for each label number; column 0 counts the entries themselves.
+Matrix = Any
+
+_HELD = 2_000_000
+_ITSELF = bytes(PACKED.itemsize)
+
+
+class Counted(NamedTuple):
+    """What the tallies know of an entry. Label numbers are packed as in its listing."""
+
+    facets: bytes
+    authors: bytes
+    stems: Sequence[str]
+    extent: Extent | None
+
+
+class _Places(dict[Any, int]):
+    """Gives each new key the next number."""
+
+    def __missing__(self, key: object) -> int:
+        place = self[key] = len(self)
+        return place
+
+
+class _Sums:
+    """One kind of scope: a row of counts for each of its keys."""
+
+    def __init__(self) -> None:
+        self.places = _Places()
+        self.counts: Matrix = None
+
+    def add(self, counts: Matrix) -> None:
+        if self.counts is not None:
+            shape = tuple(map(max, self.counts.shape, counts.shape))
+            self.counts.resize(shape)
+            counts.resize(shape)
+            counts = counts + self.counts
+        self.counts = counts
+
+    def add_by_keys(self, keys: Sequence[Sequence[Any]], labels: Matrix) -> None:
+        """`keys` holds those of each entry. One that is repeated counts once."""
+        places = np.fromiter(map(self.places.__getitem__, chain.from_iterable(keys)), np.int32)
+        members = _matrix(places, list(map(len, keys)), len(self.places)).T.tocsr()
+        members.sum_duplicates()
+        members.data[:] = 1
+        self.add(members @ labels)
+
+    def rows(self, names: Iterable[str]) -> Iterator[tuple[str, int, Numbers, Numbers]]:
+        if self.counts is None:
+            return
+        counts = self.counts
+        entries = counts[:, [0]].toarray().ravel().tolist()
+        counts.data[counts.indices == 0] = 0
+        counts.eliminate_zeros()
+        ends = counts.indptr.tolist()
+        for name, total, start, end in zip(names, entries, ends, ends[1:], strict=False):
+            yield name, total, counts.indices[start:end], counts.data[start:end]
+
+
+class Moves:
+    """Gathers differences until `flush`. With `only`, for no scopes but those sheets."""
+
+    def __init__(self, db: Session, only: Sequence[Sheet] | None = None) -> None:
+        # New sheets are counted from what is committed, so they wait for this transaction.
+        hold(db, Lock.SHEETS, shared=True)
+        self._db, self._only = db, only
+        self._start()
+
+    def add(self, entries: Sequence[Counted], sign: int = 1) -> None:
+        if not entries:
+            return
+        facets = sign * _labels([_ITSELF + entry.facets for entry in entries])
+        self._add_to_sheets(entries, facets)
+        if self._only is None:
+            cells = [[scopes.cell_at(*e.extent.anchor)] if e.extent else () for e in entries]
+            authors = sign * _labels([_ITSELF + entry.authors for entry in entries])
+            self._cells.add_by_keys(cells, facets)
+            self._words.add_by_keys([entry.stems for entry in entries], facets)
+            self._labels.add_by_keys([memoryview(e.facets).cast("i") for e in entries], facets)
+            self._whole.add_by_keys([[scopes.EVERYTHING]] * len(entries), facets)
+            self._whole.add_by_keys([[scopes.AUTHORS]] * len(entries), authors)
+            if self._words.counts.nnz > _HELD:
+                self.flush()
+
+    def flush(self) -> None:
+        numbers = sheet_numbers(self._db) if self._sheets.counts is not None else {}
+        sheets = self._finder[0] if numbers else ()
+        rows = chain(
+            self._sheets.rows(scopes.sheet(numbers[sheet.key]) for sheet in sheets),
+            self._cells.rows(scopes.cell(*cell) for cell in self._cells.places),
+            self._words.rows(map(scopes.word, self._words.places)),
+            self._labels.rows(map(scopes.label, self._labels.places)),
+            self._whole.rows(self._whole.places),
+        )
+        tallies.append(self._db, rows)
+        self._start()
+
+    def _start(self) -> None:
+        self._sheets, self._cells, self._words = _Sums(), _Sums(), _Sums()
+        self._labels, self._whole = _Sums(), _Sums()
+
+    @functools.cached_property
+    def _finder(self) -> tuple[Sequence[Sheet], OverlapFinder]:
+        if self._only is None:
+            return _all_sheets(grids(self._db))
+        return self._only, OverlapFinder(sheet.shape for sheet in self._only)
+
+    def _add_to_sheets(self, entries: Sequence[Counted], facets: Matrix) -> None:
+        """Entries are first added up by footprint, since a wide one meets thousands of sheets."""
+        from scipy.sparse import csr_array
+
+        extents = {entry.extent.shape: entry.extent for entry in entries if entry.extent}
+        if not extents:
+            return
+        by_footprint = _Sums()
+        by_footprint.add_by_keys([[e.extent.shape] if e.extent else () for e in entries], facets)
+        sheets, finder = self._finder
+        footprint, sheet = finder.pairs(list(extents.values()))
+        ones = np.ones(len(sheet), np.int32)
+        meets = csr_array((ones, (sheet, footprint)), shape=(len(sheets), len(extents)))
+        self._sheets.add(meets @ by_footprint.counts)
+
+
+def _labels(packed: Sequence[bytes]) -> Matrix:
+    numbers = np.frombuffer(b"".join(packed), PACKED).copy()
+    return _matrix(numbers, [len(each) // PACKED.itemsize for each in packed], numbers.max() + 1)
+
+
+def _matrix(columns: Numbers, lengths: list[int], width: int) -> Matrix:
+    from scipy.sparse import csr_array  # slow to import, and only saving needs it
+
+    ends = np.cumsum([0, *lengths], dtype=np.int32)
+    return csr_array((np.ones(len(columns), np.int32), columns, ends), shape=(len(lengths), width))
+
+
+@functools.lru_cache(maxsize=2)
+def _all_sheets(known: Grids) -> tuple[Sequence[Sheet], OverlapFinder]:
+    sheets = [sheet for series in known.series for sheet in known.sheets(series)]
+    return sheets, OverlapFinder(sheet.shape for sheet in sheets)

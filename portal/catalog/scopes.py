@@ -1,0 +1,41 @@
+"""The sets of published entries that are counted ahead of any search, by their stored names."""
+
+import math
+
+# Everything, with its type, theme and decade; and everything again, with its authors.
+EVERYTHING = "all"
+AUTHORS = "authors"
+
+# Each entry belongs to the one cell that holds a chosen point of its footprint.
+CELLS_A_DEGREE = 2
+
+
+def sheet(number: int) -> str:
+    """What overlaps a sheet."""
+    return f"s{number}"
+
+
+def word(lexeme: str) -> str:
+    return f"w{lexeme}"
+
+
+def label(number: int) -> str:
+    """What has a type, theme or decade."""
+    return f"l{number}"
+
+
+def cell(column: int, row: int) -> str:
+    return f"c{column:03}{row:03}"
+
+
+def cell_at(longitude: float, latitude: float) -> tuple[int, int]:
+    """The column and the row. Doubling a number never rounds it, so edges are exact."""
+    return (
+        math.floor(longitude * CELLS_A_DEGREE) + 180 * CELLS_A_DEGREE,
+        math.floor(latitude * CELLS_A_DEGREE) + 90 * CELLS_A_DEGREE,
+    )
+
+
+def corner_of(column: int, row: int) -> tuple[float, float]:
+    """The south-west corner."""
+    return column / CELLS_A_DEGREE - 180, row / CELLS_A_DEGREE - 90

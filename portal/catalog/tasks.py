@@ -1,0 +1,15 @@
+"""Upkeep of the search index."""
+
+import datetime as dt
+
+from sqlalchemy.orm import Session
+
+from portal.catalog import tallies
+from portal.catalog.upkeep import vacuum_if_due
+from portal.jobs.queue import task
+
+
+@task("catalog.upkeep", lane="long", every=dt.timedelta(minutes=10))
+def keep_up(db: Session) -> None:
+    vacuum_if_due()
+    tallies.fold(db)

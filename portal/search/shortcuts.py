@@ -1,0 +1,114 @@
+"""Counting from the tallies, where they hold all or most of a search's matches."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sqlalchemy import and_, func, or_
+from sqlalchemy.orm import Session
+
+from portal.catalog import scopes
+from portal.catalog.labels import numbers_of
+from portal.catalog.sheets import grids, sheet_numbers
+from portal.catalog.tallies import among
+from portal.search.boxes import Test
+from portal.search.geometry import WIDE_AREA, reaches
+from portal.search.matching import Matching
+from portal.search.query import Query
+from portal.search.visibility import sees_only_published
+from portal.store.models.index import ListingRow, TallyRow
+from spatial.rectangle import Rectangle
+
+# In square degrees. A smaller rectangle is quicker to scan than its rim and its cells are.
+TALLIED_AREA = 60
+
+
+class Plan(NamedTuple):
+    """Each match is in exactly one of the tallies or the scans."""
+
+    tallies: Test | None
+    scans: Sequence[Test]
+
+
+def plan(db: Session, matching: Matching, with_authors: bool = False) -> Plan:
+    query = replace(matching.query, sort="fit", statuses=())
+    if sees_only_published(matching.viewer, matching.query.statuses):
+        if query == Query():
+            return Plan(among([scopes.AUTHORS if with_authors else scopes.EVERYTHING]), [])
+        if not with_authors and (names := _scopes(db, query, matching)) is not None:
+            return Plan(among(names), [])
+        if not with_authors and _is_large_rectangle(query):
+            return _by_cells(matching)
+    return Plan(None, matching.scans)
+
+
+def _scopes(db: Session, query: Query, matching: Matching) -> list[str] | None:
+    if len(query.sheets) == 1 and query == Query(sheets=query.sheets):
+        [sheet] = query.sheets
+        if sheet == grids(db).get(sheet.key):
+            return [scopes.sheet(sheet_numbers(db)[sheet.key])]
+    if query == Query(text=query.text) and matching.wording and not matching.typed_catno:
+        stem = matching.wording.only_stem
+        return [scopes.word(stem)] if stem else None
+    if query == Query(types=query.types):
+        return list(map(scopes.label, numbers_of(db, "type", query.types)))
+    if len(query.themes) == 1 and query == Query(themes=query.themes):
+        return list(map(scopes.label, numbers_of(db, "theme", query.themes)))
+    return None
+
+
+def _is_large_rectangle(query: Query) -> bool:
+    if not query.bbox or query.bbox.area < TALLIED_AREA:
+        return False
+    return query in (Query(bbox=query.bbox), Query(bbox=query.bbox, relation="intersects"))
+
+
+def _by_cells(matching: Matching) -> Plan:
+    """All in the cells that lie inside match. Any other match must reach the rim around them."""
+    assert matching.query.bbox
+    pieces = matching.query.bbox.pieces()
+    blocks = [_Block.inside(piece) for piece in pieces]
+    rest = and_(*(~block.holds_listing for block in blocks), matching.exact)
+    rim = [side for piece, block in zip(pieces, blocks, strict=True) for side in block.rim(piece)]
+    # A wide footprint reaches most sides, so those are sought once instead.
+    scans = [
+        *((ListingRow.area < WIDE_AREA) & scan & rest for scan in reaches(rim)),
+        *((ListingRow.area >= WIDE_AREA) & scan & rest for scan in reaches(pieces)),
+    ]
+    return Plan(or_(*(block.holds_tally for block in blocks)), scans)
+
+
+class _Block(NamedTuple):
+    """Cells from the first column and row up to, but without, the last."""
+
+    first: tuple[int, int]
+    last: tuple[int, int]
+
+    @classmethod
+    def inside(cls, box: Rectangle) -> "_Block":
+        column, row = scopes.cell_at(box.west, box.south)
+        west, south = scopes.corner_of(column, row)
+        first = (column + (west < box.west), row + (south < box.south))
+        return cls(first, scopes.cell_at(box.east, box.north))
+
+    @property
+    def holds_listing(self) -> Test:
+        (west, south), (east, north) = self
+        return ListingRow.cell_column.between(west, east - 1) & ListingRow.cell_row.between(
+            south, north - 1
+        )
+
+    @property
+    def holds_tally(self) -> Test:
+        (west, south), (east, north) = self
+        columns = (TallyRow.scope >= scopes.cell(west, 0)) & (TallyRow.scope < scopes.cell(east, 0))
+        row = func.right(TallyRow.scope, 3)
+        return columns & (row >= f"{south:03}") & (row < f"{north:03}")
+
+    def rim(self, box: Rectangle) -> Iterator[Rectangle]:
+        (west, south), (east, north) = scopes.corner_of(*self.first), scopes.corner_of(*self.last)
+        if west >= east or south >= north:
+            yield box
+            return
+        yield from (replace(box, east=west), replace(box, west=east))
+        yield from (replace(box, north=south), replace(box, south=north))
