@@ -1,6 +1,6 @@
 """Cutting a hole in the areas of a footprint."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 from shapely.geometry.base import BaseGeometry
 
@@ -8,14 +8,14 @@ from spatial.errors import SpatialError
 from spatial.footprint import How, Part
 
 
-def cut(parts: Sequence[Part], hole: BaseGeometry, how: How) -> dict[int, Part]:
-    """The parts that change, by their place in the list. All shapes must be clean.
+def cut(parts: Mapping[int, Part], hole: BaseGeometry, how: How) -> dict[int, Part]:
+    """The parts that change, by their numbers. All shapes must be clean.
 
     Rectangles and sheets are cut only where the hole is in no polygon.
     """
     under = {
         place: part
-        for place, part in enumerate(parts)
+        for place, part in parts.items()
         if part.geometry.intersection(hole).area and not hole.covers(part.geometry)
     }
     if not under:

@@ -89,7 +89,7 @@ def test_a_survey_with_a_hole_replaces_the_rectangle(edit, save, violations):
     editor = edit(Part(Rectangle(138, -21, 139.5, -20)))
     editor.root.get_by_label("Snap").uncheck()
     editor.draw_polygon(SURVEY)
-    expect(editor.root.get_by_text("Does the new polygon replace the rectangle?")).to_be_visible()
+    expect(editor.root.get_by_text("Does the polygon replace the rectangle?")).to_be_visible()
     assert violations(editor.page) == []
     editor.changes(editor.button("Replace the rectangle").click)
     hole = [(138.6, -20.4), (138.9, -20.4), (138.75, -20.65)]

@@ -151,8 +151,9 @@ def test_an_envelope_is_told_apart_and_a_crossing_is_placed_and_repaired(ask):
     facts = ask("describe", text=f"139, -21, 140, -20 # typed\n{TRIANGLE.wkt} # drawn\n{BOW_TIE}")
     envelope, triangle, bow_tie = facts["parts"]
     assert "envelope" in envelope["remark"]
-    assert facts["area"] == triangle["detail"]
-    assert facts["sheets"][1]["names"] == "Mount Isa, Cloncurry"
+    summary = dict(facts["summary"])
+    assert summary["Area"] == triangle["detail"]
+    assert summary["1:250\u00a0000"] == "Mount Isa, Cloncurry"
     assert bow_tie["fault"] == {"at": [139, -21], "message": "Crosses itself at 139°E, 21°S."}
     (repaired,) = ask("repair", text=BOW_TIE)["parts"]
     assert parts(repaired["line"])[0].shape.area == 2
@@ -160,7 +161,7 @@ def test_an_envelope_is_told_apart_and_a_crossing_is_placed_and_repaired(ask):
 
 def test_a_hole_is_cut_across_180_and_spares_the_sheet_below(ask):
     text = "178, 50, -178, 54 # typed\nPOLYGON ((179 51, 181 51, 181 53, 179 53, 179 51)) # drawn"
-    changed = ask("cut", text=text, hole="179.5, 51.5, 180.5, 52.5 # drawn")
+    changed = ask("cut", text=f"{text}\n{BOW_TIE}", hole="179.5, 51.5, 180.5, 52.5 # drawn")
     assert list(changed) == ["1"]
     shown = shapely.geometry.shape(changed["1"]["geometry"])
     assert (shown.area, len(shown.interiors), shown.bounds) == (3, 1, (179, 51, 181, 53))

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from portal.web import display
 from portal.web.footprint_field import line_of, settled
 from sheets.grids import Grids
-from sheets.sheet import Sheet
+from sheets.sheet import Series, Sheet
 from spatial.antimeridian import unwrap
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, Footprint, Part
@@ -55,7 +55,7 @@ def describe(drafts: Sequence[Part], grids: Grids) -> Facts:
     for place, part in sound.items():
         if id(part) not in counted:
             rows[place]["remark"] = _("Only the envelope of the shapes: searches use the shapes.")
-    return {"parts": rows, **_together(footprint, grids)}
+    return {"parts": rows, "summary": _summary(footprint, grids)}
 
 
 def _whole(shape: Rectangle | BaseGeometry) -> BaseGeometry:
@@ -65,21 +65,27 @@ def _whole(shape: Rectangle | BaseGeometry) -> BaseGeometry:
     return unwrap(shape) if is_split else shape
 
 
-def _together(footprint: Footprint, grids: Grids) -> Facts:
+def _summary(footprint: Footprint, grids: Grids) -> list[tuple[str, str]]:
+    """Labels and values: the area, the bounds, and the sheets covered in each series."""
     geometry, around = footprint.geometry, footprint.rectangle
     if geometry is None or around is None:
-        return {"area": "", "bounds": "", "sheets": []}
-    by_series: dict[str, list[Sheet]] = defaultdict(list)
+        return []
+    by_series: dict[Series, list[Sheet]] = defaultdict(list)
     for sheet in grids.overlapping(geometry):
-        by_series[sheet.series].append(sheet)
-    return {
-        "area": _area(square_kilometres(geometry)) if geometry.area else "",
-        "bounds": display.bounds(around),
-        "sheets": [
-            {"series": display.unbroken(grids.series[series].title), "names": _names(sheets)}
+        by_series[grids.series[sheet.series]].append(sheet)
+    return [
+        *([(_("Area"), _area(square_kilometres(geometry)))] if geometry.area else []),
+        (_("Bounds"), _bounds(around)),
+        *(
+            (display.scale(series.scale) if series.scale else series.title, _names(sheets))
             for series, sheets in by_series.items()
-        ],
-    }
+        ),
+    ]
+
+
+def _bounds(rectangle: Rectangle) -> str:
+    """A line may break only between longitudes and latitudes."""
+    return display.bounds(rectangle).replace(" – ", "\u00a0–\u2060\u00a0")
 
 
 def _names(sheets: list[Sheet]) -> str:
@@ -127,7 +133,7 @@ def _detail(part: Part, grids: Grids) -> str:
         return str(_("%(length)s km", length=_rounded(kilometres(part.geometry))))
     if part.kind == "polygon":
         return _area(square_kilometres(part.geometry))
-    return display.bounds(part.rectangle)
+    return _bounds(part.rectangle)
 
 
 def _fault(draft: Part, error: SpatialError) -> Facts:

@@ -68,7 +68,8 @@ def cut() -> Response:
     """The parts of `text` that a `hole` changes, by their place."""
     try:
         outlines = list(map(settled, _drafts("hole")))
-        parts = list(map(settled, _drafts("text")))
+        drafts = enumerate(_drafts("text"))
+        parts = {place: settled(draft) for place, draft in drafts if draft.geometry.is_valid}
         hole = combine(outline.geometry for outline in outlines)
         changed = holes.cut(parts, hole, outlines[0].how if outlines else "drawn")
     except SpatialError as error:

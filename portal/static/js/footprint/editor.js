@@ -4,6 +4,7 @@ import { serverOf } from "./server.js";
 
 export class Editor {
   #rectangles = [];
+  #kept = new WeakSet();
 
   constructor(root) {
     this.root = root;
@@ -51,7 +52,8 @@ export class Editor {
     else if (fresh.length) parts.set([...before, ...fresh], fresh.length === 1 && !fresh[0].sheet ? fresh[0] : null);
     if (fit) this.board.fit(found.some(({ sheet }) => sheet) ? parts.all : found, { gently: true });
     this.say(warnings.join(" "), "warning");
-    if (!instead && found.some(({ kind }) => kind === "polygon")) this.#ask(before.filter(({ kind }) => kind === "rectangle"));
+    if (instead || !found.some(({ kind }) => kind === "polygon")) return;
+    this.#ask(before.filter((each) => each.kind === "rectangle" && !this.#kept.has(each)));
   }
 
   remove(part) {
@@ -89,6 +91,7 @@ export class Editor {
   /** The reply to whether a new polygon replaces the rectangles. */
   reply(replaces) {
     if (replaces) this.parts.remove(...this.#rectangles);
+    else this.#rectangles.forEach((each) => this.#kept.add(each));
     this.find("question").hidden = true;
     this.map.getContainer().focus({ preventScroll: true });
   }

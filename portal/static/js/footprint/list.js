@@ -40,25 +40,17 @@ export function addList(editor) {
     row.hidden = false;
   }
 
-  function summarise({ area, bounds, sheets }) {
-    const show = (name, nodes) => {
-      find(name).hidden = !nodes.length;
-      find(name).lastElementChild.replaceChildren(...nodes);
-    };
-    const line = ({ series, names }) => {
-      const [paragraph, small] = [document.createElement("p"), document.createElement("small")];
-      small.textContent = series;
-      paragraph.append(names, " ", small);
-      return paragraph;
-    };
-    find("summary").hidden = !bounds;
-    show("area", area ? [area] : []);
-    show("bounds", [bounds]);
-    show("covered", sheets.map(line));
+  function summarise(facts) {
+    const element = (name, textContent) => Object.assign(document.createElement(name), { textContent });
+    find("summary").hidden = !facts.length;
+    find("summary").replaceChildren(...facts.flatMap(([label, value]) => [element("dt", label), element("dd", value)]));
   }
 
   function showChosen() {
     for (const [part, row] of rows) row.firstElementChild.ariaPressed = part === parts.chosen;
+    const row = rows.get(parts.chosen);
+    // Only the list scrolls: the page must stay still under the pointer.
+    if (row) list.scrollTop = Math.min(row.offsetTop, Math.max(list.scrollTop, row.offsetTop + row.offsetHeight - list.clientHeight));
   }
 
   async function refresh() {
@@ -85,7 +77,7 @@ export function addList(editor) {
     if (hadFocus && !list.contains(document.activeElement)) list.focus({ preventScroll: true });
     find("empty").hidden = all.length > 0;
     board.mark(new Map(all.map((part, place) => [part, answer.parts[place].fault])));
-    summarise(answer);
+    summarise(answer.summary);
     showChosen();
     list.ariaBusy = false;
   }

@@ -47,7 +47,12 @@ function start(parts) {
   on("replace", () => editor.reply(true));
   on("keep", () => editor.reply(false));
   find("snap").addEventListener("change", () => editor.tools.use(root.dataset.using));
-  root.closest("form")?.addEventListener("submit", saveLooseEnds);
+  // Captured, so that the form's own scripts can see whether it is really being sent.
+  root.closest("form")?.addEventListener("submit", saveLooseEnds, true);
+  // Choosing a grid or looking for a sheet is no change to the form.
+  for (const name of ["snap", "series", "name"]) {
+    for (const type of ["input", "change"]) find(name).addEventListener(type, (event) => event.stopPropagation());
+  }
   showHistory();
 
   // In a part of the form that is folded away, the map has no size yet.

@@ -1,5 +1,6 @@
 // The tools of the bar: which one has the pointer, and the drawing of new shapes.
 
+import { nearestTurn } from "../map/world.js";
 import { partOf } from "./layer.js";
 
 // Geoman's name for what each tool draws.
@@ -42,7 +43,8 @@ export function addTools(editor) {
   }
 
   function keep(layer) {
-    const [used, part] = [tool, partOf(layer, tool === "hole" ? "polygon" : tool)];
+    const turn = nearestTurn(map.getCenter().lng, [-180, -90, 180, 90]);
+    const [used, part] = [tool, partOf(layer, tool === "hole" ? "polygon" : tool, { turn })];
     layer.remove();
     use("reshape");
     return used === "hole" ? editor.cut([part]) : editor.add([part], { fit: false });
