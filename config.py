@@ -52,6 +52,7 @@ class Settings:
     s3_key: str = ""
     s3_secret: str = field(default="", repr=False)
     contact_email: str = ""
+    private_networks: str = ""
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
