@@ -7,6 +7,7 @@ from pathlib import Path
 
 from portal.errors import BadInputError
 from portal.formats import registry
+from portal.reports.limits import MAX_REPORTED
 
 MAX_MAP_FEATURES = 25_000
 
@@ -70,7 +71,10 @@ _RECORDS = tuple(
     for each in registry.FORMATS.values()
     if each.writes
 )
-TARGETS = {each.name: each for each in (*_SHAPES, *_RECORDS)}
+REPORT = Target(
+    "pdf", "PDF report", (".pdf",), "application/pdf", "To read or print", most=MAX_REPORTED
+)
+TARGETS = {each.name: each for each in (*_SHAPES, *_RECORDS, REPORT)}
 
 _ALIASES = {"geopackage": "gpkg", "shapefile": "shp", "zip": "shp", "flatgeobuf": "fgb"} | {
     "geoparquet": "parquet",
@@ -85,6 +89,7 @@ _BY_SUFFIX = {suffix: each.name for each in _SHAPES for suffix in each.suffixes}
     ".ris": "ris",
     ".jsonl": "aardvark",
     ".mdira": "mdira",
+    ".pdf": "pdf",
 }
 
 

@@ -12,6 +12,7 @@ from portal.catalog.viewer import Viewer
 from portal.errors import BadInputError
 from portal.export import grids, rows
 from portal.export.batch import Batch, Layer, clipped, projected
+from portal.export.formats import REPORT
 from portal.export.request import Export, series_named
 from portal.formats import registry
 from portal.formats.writing import WriteOptions
@@ -57,6 +58,11 @@ def export(
         draft = Path(folder, f"export{suffix}")
         if wanted.target.has_shapes:
             _write_shapes(db, wanted, viewer, draft, options, tally)
+        elif wanted.target is REPORT:
+            from portal.reports.comprehensive import search_report
+
+            draft.write_bytes(search_report(db, wanted.query, viewer, options))
+            tally.add(tally.total)
         else:
             entries = _counted(all_entries(db, wanted.query, viewer), tally)
             registry.named(wanted.target.name).write(entries, draft, options)

@@ -8,6 +8,7 @@ from urllib.parse import urlencode
 from flask import render_template, request
 from flask_babel import gettext as _
 
+from basemaps.picture import Picture
 from portal.api.context import current_viewer, db, grids, requested_query
 from portal.errors import BadInputError
 from portal.export.request import likely_series, series_named
@@ -18,7 +19,6 @@ from portal.web import display
 from portal.web.exports import all_series, blueprint
 from portal.web.filter_labels import filter_label
 from portal.web.listing import Links
-from portal.web.locator import Picture
 from portal.web.templating import address
 from spatial.antimeridian import enclose
 

@@ -1,157 +1,17 @@
-"""A small map of where a shape lies, as the paths and labels of an SVG picture."""
+"""The small map on a page that shows where a shape lies."""
 
-import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
-import shapely
 from shapely.geometry.base import BaseGeometry
 
-from basemaps import outline
-from portal.web import display
+from basemaps.picture import Picture
 from sheets.grids import Grids
 from sheets.sheet import Sheet
-from spatial.antimeridian import envelope, shift, unwrap
-from spatial.rectangle import Rectangle
-from spatial.shapes import AREAS, POINTS, dimension, members
 
 WIDTH, HEIGHT = 368, 276
 INSET_WIDTH, INSET_HEIGHT = 96, 72
 # Degrees of latitude: the closest view, and the view of the inset.
 CLOSEST, INSET_SPAN = 1.5, 48
-# Pixels: what is smaller becomes a dot; what is narrower gets no grid; a letter of a label.
-DOT, NARROWEST_SHEET, LETTER = 5, 30, 5.6
-GRATICULE_STEPS = (0.5, 1, 2, 5, 10, 20, 30, 60, 90)
-
-
-@dataclass(frozen=True, slots=True)
-class Label:
-    x: float
-    y: float
-    text: str
-
-
-class Picture:
-    """An equirectangular view, true to shape at its middle, whose longitudes may pass 180°."""
-
-    def __init__(self, shape: BaseGeometry, width: int, height: int, closest: float) -> None:
-        around = envelope(shape)
-        self.width, self.height, self._shape = width, height, shape
-        x, y = around.west + around.width / 2, around.south + around.height / 2
-        squeeze = 1 if around.width > 120 else max(0.3, math.cos(math.radians(y)))
-        margin = 3 if max(around.width, around.height) < 3 else 1.5
-        tall = max(around.height, around.width * squeeze * height / width) * margin
-        wide = min(360, max(tall, closest) * width / height / squeeze)
-        self._across = width / wide
-        self._up = self._across / squeeze
-        tall = height / self._up
-        if tall > 180:
-            tall, self.height = 180, round(180 * self._up)
-        self._west, self._north = x - wide / 2, min(90, max(y + tall / 2, tall - 90))
-        self._east, self._south = self._west + wide, self._north - tall
-        # Wider than the picture, so that the edges of the cut are not taken for coast.
-        spare = tall / 20
-        self.view = Rectangle.wrapped(
-            self._west - spare,
-            max(-90, self._south - spare),
-            self._east + spare,
-            min(90, self._north + spare),
-        )
-        span = max(wide, tall)
-        self._level: outline.Level = "fine" if span < 3 else "medium" if span < 40 else "coarse"
-
-    @property
-    def land(self) -> str:
-        return self._path(outline.land(self._level, self.view), 0.5)
-
-    @property
-    def borders(self) -> str:
-        return self._path(outline.borders(self._level, self.view), 0.5)
-
-    @property
-    def areas(self) -> str:
-        return "".join(self._path(m) for m in self._members() if dimension(m) == AREAS)
-
-    @property
-    def lines(self) -> str:
-        return "".join(self._path(m) for m in self._members() if dimension(m) != AREAS)
-
-    @property
-    def dots(self) -> str:
-        """Points, and whatever is too small to see, as lines of no length."""
-        small = [m.centroid for m in members(self._shape) if self._size(m) < DOT]
-        spots = (shapely.get_coordinates(c)[0] for point in small for c in self._copies(point))
-        return "".join(dict.fromkeys(f"M{x:.0f} {y:.0f}h0" for x, y in spots))
-
-    def meridians(self) -> list[Label]:
-        return [
-            Label(
-                round((x - self._west) * self._across, 1), self.height, display.longitude(degrees)
-            )
-            for x in _steps(self._west, self._east)
-            for degrees in [(x + 180) % 360 - 180]
-        ]
-
-    def parallels(self) -> list[Label]:
-        return [
-            Label(0, round((self._north - y) * self._up, 1), display.latitude(y))
-            for y in _steps(self._south, self._north)
-        ]
-
-    def grid(self, sheets: list[Sheet]) -> str:
-        return "".join(self._path(sheet.geometry) for sheet in sheets)
-
-    def names(self, sheets: list[Sheet]) -> Iterator[Label]:
-        for sheet in sheets:
-            text = sheet.name or sheet.id
-            half = len(text) * LETTER / 2
-            for centre in self._copies(sheet.rectangle.centre):
-                x, y = shapely.get_coordinates(centre)[0].round(1)
-                fits = half * 2 < sheet.rectangle.width * self._across - 4
-                if fits and half < x < self.width - half and 10 < y < self.height - 20:
-                    yield Label(x, y, text)
-
-    def sheets(self, grids: Grids, series: str | None) -> list[Sheet]:
-        """Of that series or else the best one here: named if it can be, and as fine as shows."""
-        if self.view.width > 90:
-            return []
-        found: dict[str, list[Sheet]] = {}
-        for sheet in grids.overlapping(self.view, series):
-            found.setdefault(sheet.series, []).append(sheet)
-        shown = [
-            sheets
-            for sheets in reversed(found.values())
-            if series or sheets[0].rectangle.width * self._across >= NARROWEST_SHEET
-        ]
-        return max(shown, key=lambda sheets: any(sheet.name for sheet in sheets), default=[])
-
-    def _members(self) -> list[BaseGeometry]:
-        whole = members(unwrap(self._shape))
-        return [m for m in whole if dimension(m) != POINTS and self._size(m) >= DOT]
-
-    def _size(self, shape: BaseGeometry) -> float:
-        west, south, east, north = shape.bounds
-        return max((east - west) * self._across, (north - south) * self._up)
-
-    def _copies(self, shape: BaseGeometry) -> Iterator[BaseGeometry]:
-        """In pixels, once for each turn of the world on which it is in view."""
-        west, _, east, _ = shape.bounds
-        origin, scale = (self._west, self._north), (self._across, -self._up)
-        for turn in (-360, 0, 360):
-            if west + turn < self._east and east + turn > self._west:
-                yield shapely.transform(shift(shape, turn), lambda xy: (xy - origin) * scale)
-
-    def _path(self, shape: BaseGeometry, tolerance: float = 0.2) -> str:
-        steps = []
-        for member in members(shape):
-            if self._size(member) < tolerance * 2:
-                continue
-            for copy in self._copies(member):
-                simple, is_area = copy.simplify(tolerance), dimension(copy) == AREAS
-                for line in shapely.get_rings(simple) if is_area else [simple]:
-                    points = " ".join(f"{x:.1f} {y:.1f}" for x, y in shapely.get_coordinates(line))
-                    steps.append(f"M{points}{'z' * is_area}")
-        return "".join(steps)
 
 
 @dataclass(frozen=True, slots=True)
@@ -167,11 +27,3 @@ def locate(shape: BaseGeometry, grids: Grids, series: str | None = None) -> Loca
     is_close = picture.view.height < INSET_SPAN / 2
     inset = Picture(shape, INSET_WIDTH, INSET_HEIGHT, INSET_SPAN) if is_close else None
     return Locator(picture, inset, picture.sheets(grids, series))
-
-
-def _steps(first: float, last: float) -> list[float]:
-    """Round degrees between two, but not so near the ends that their labels are cut."""
-    step = next(step for step in GRATICULE_STEPS if (last - first) / step <= 5)
-    spare = (last - first) / 10
-    count = range(math.ceil((first + spare) / step), math.floor((last - spare) / step) + 1)
-    return [each * step for each in count]

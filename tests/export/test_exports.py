@@ -10,6 +10,7 @@ import pandas
 import pyogrio
 import pytest
 import shapely
+from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
 from portal.export import formats
@@ -200,6 +201,8 @@ def test_the_public_gets_nothing_that_is_not_published(client, name):
         content = b"".join(map(archive.read, archive.namelist()))
     elif name == "parquet":
         content = geopandas.read_parquet(io.BytesIO(content)).to_csv().encode()
+    elif name == "pdf":
+        content = "".join(p.extract_text() for p in PdfReader(io.BytesIO(content)).pages).encode()
     assert b"Mount Isa geology" in content
     assert b"Secret" not in content
 

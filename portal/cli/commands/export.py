@@ -38,7 +38,7 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
     """Write the entries that match to a file.
 
     The format follows the extension: .gpkg, .geojson, .zip (Shapefile), .kml, .fgb, .parquet,
-    .csv, .xlsx, .html (an offline map), .xml (ISO 19139), .bib or .ris.
+    .csv, .xlsx, .html (an offline map), .pdf (a report), .xml (ISO 19139), .bib or .ris.
     """
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress

@@ -1,0 +1,191 @@
+"""The comprehensive report: all that a viewer may see of each entry, and where it lies."""
+
+import io
+from collections.abc import Iterator, Sequence
+from itertools import takewhile
+
+from flask_babel import gettext as _
+from flask_babel import ngettext
+from PIL import Image as Pillow
+from reportlab.platypus import CondPageBreak, Flowable, HRFlowable, Image
+from sqlalchemy.orm import Session
+
+from basemaps import outline
+from portal.catalog.viewer import Viewer
+from portal.errors import BadInputError, GraticuleError
+from portal.formats.kinds import flags_of
+from portal.formats.writing import WriteOptions
+from portal.record import FIELDS, FLAGS, Attachment, Entry, Record
+from portal.reports import pages, wording
+from portal.reports.lettering import day, shortened, shown
+from portal.reports.limits import MAX_CHARACTERS, MAX_REPORTED
+from portal.reports.locator_map import LocatorMap
+from portal.reports.wording import joined
+from portal.search.parameters import parameters_of
+from portal.search.query import Query
+from portal.search.service import search
+from portal.store.files import service as files
+
+Fact = tuple[str, str]
+
+MAP = (190.0, 142.0)
+MAX_PICTURES = 4
+_APART = {"title", "abstract", "comments", *FLAGS}
+
+
+def search_report(db: Session, query: Query, viewer: Viewer, options: WriteOptions) -> bytes:
+    """The first `MAX_REPORTED` entries in the query's order; exports refuse a larger search."""
+    entries = search(db, query, viewer, limit=MAX_REPORTED).entries
+    title, number = _("Comprehensive report"), len(entries)
+    found = ngettext("%(num)d entry", "%(num)d entries", number)
+    story: list[Flowable] = [
+        pages.text(title, pages.TITLE),
+        pages.text(joined(found, _asked(query, options)), pages.LEAD),
+    ]
+    shapes = [shape for each in entries if (shape := each.record.footprint.geometry) is not None]
+    searched = query.regions[0].geometry if query.regions else None
+    if len(shapes) > 1 or searched:
+        legend = joined(
+            _("Footprints of %(some)s of the entries", some=len(shapes)),
+            searched and _("Dashed: the area searched"),
+            _("Coast and borders: %(credit)s", credit=outline.CREDIT),
+        )
+        overview = LocatorMap(shapes, options.grids, (pages.WIDTH, 250), searched)
+        story += [pages.gap(8), overview, pages.gap(4), pages.text(legend, pages.SMALL)]
+    return _report(story, title, entries, viewer, options)
+
+
+def entry_report(entry: Entry, viewer: Viewer, options: WriteOptions) -> bytes:
+    """`entry` is as the search gave it to this viewer."""
+    title = _("Catalogue entry %(catno)s", catno=entry.catno)
+    return _report([], title, [entry], viewer, options)
+
+
+def _report(
+    story: list[Flowable],
+    title: str,
+    entries: Sequence[Entry],
+    viewer: Viewer,
+    options: WriteOptions,
+) -> bytes:
+    said = [list(_facts(entry, options)) for entry in entries]
+    texts = [value for facts in said for _label, value in facts]
+    texts += [text for e in entries for text in (e.record.title, wording.authors(e.record.authors))]
+    if (length := sum(map(len, texts))) > MAX_CHARACTERS:
+        raise BadInputError(
+            f"This report would have {length:,} characters; the limit is {MAX_CHARACTERS:,}. "
+            "Narrow the search, or use another format."
+        )
+    story += pages.note_on_missing(texts)
+    for entry, facts in zip(entries, said, strict=True):
+        if story:
+            located = bool(entry.record.footprint)
+            story.append(CondPageBreak(MAP[1] + 95 if located else 130))
+            story.append(HRFlowable("100%", 0.6, color=pages.EDGE, spaceBefore=14, spaceAfter=9))
+        story += _entry(entry, facts, viewer, options)
+    marks = dict.fromkeys(filter(None, (wording.secrecy(entry.record) for entry in entries)))
+    mark = joined(_("For staff only"), next(iter(marks), "")) if viewer.staff else ""
+    return pages.document(story, title=title, issuer=options.site_name, mark=mark)
+
+
+def _entry(
+    entry: Entry, facts: list[Fact], viewer: Viewer, options: WriteOptions
+) -> Iterator[Flowable]:
+    record = entry.record
+    number = _("No. %(catno)s", catno=entry.catno)
+    flags = ", ".join(_(FIELDS[flag].label) for flag in flags_of(record))
+    yield pages.text(joined(number, flags, viewer.staff and wording.status(entry)), pages.SMALL)
+    yield from pages.prose(record.title, pages.HEADING)
+    yield from pages.prose(wording.authors(record.authors), pages.LEAD)
+    yield pages.gap(6)
+    if (shape := record.footprint.geometry) is not None:
+        beside = list(takewhile(_Room(MAP[1] + 20).takes, facts))
+        located = LocatorMap([shape], options.grids, MAP)
+        widths = (pages.WIDTH - MAP[0] - 12, 12, MAP[0])
+        yield pages.columns([pages.facts(beside), "", located], widths)
+        yield pages.gap(5)
+        facts = facts[len(beside) :]
+    yield from pages.facts(facts)
+    if pictures := [each for each in record.attachments if each.thumbnail][:MAX_PICTURES]:
+        width = (pages.WIDTH - pages.LABEL_WIDTH) / MAX_PICTURES
+        cells = [_picture(each, width - 8) for each in pictures]
+        spare = [""] * (MAX_PICTURES - len(cells))
+        yield pages.gap(3)
+        yield pages.columns(["", *cells, *spare], [pages.LABEL_WIDTH, *[width] * MAX_PICTURES])
+
+
+class _Room:
+    """What is left beside the map, by a rough count of lines."""
+
+    def __init__(self, points: float) -> None:
+        self._left = points
+
+    def takes(self, fact: Fact) -> bool:
+        value = fact[1]
+        self._left -= (len(value) // 42 + 1 + value.count("\n")) * pages.BODY.leading + 2.5
+        return self._left > 0
+
+
+def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
+    """Short ones first, to stand beside the map."""
+    record = entry.record
+    short, long = _fields(record, is_long=False), _fields(record, is_long=True)
+    every = [
+        *short,
+        (_("Bounding rectangle"), wording.bounds(record.footprint.rectangle)),
+        (_("Themes"), "; ".join(record.themes)),
+        (_("Keywords"), "; ".join(record.keywords)),
+        (_("Places"), "; ".join(record.places)),
+        (_("Abstract"), record.abstract),
+        (_("Comments"), record.comments),
+        *long,
+        (_("Web links"), "\n".join(joined(each.label, each.url) for each in record.links)),
+        (_("Related entries"), "; ".join(f"{_(r.kind)} {r.catno}" for r in record.related)),
+        (_("Attached files"), "\n".join(map(_attached, record.attachments))),
+        (
+            _("In the data store"),
+            "\n".join(
+                joined(f.path, f.file_type, f.theme, f.comments) for f in record.stored_files
+            ),
+        ),
+        (_("Entered"), entry.entered_by and joined(day(entry.entered_at), entry.entered_by)),
+        (_("Updated"), joined(day(entry.updated_at), entry.updated_by)),
+        (_("Online"), options.address(entry.catno) if entry.status == "published" else ""),
+    ]
+    return ((label, value) for label, value in every if value)
+
+
+def _fields(record: Record, *, is_long: bool) -> Iterator[Fact]:
+    for name, field in FIELDS.items():
+        value = getattr(record, name)
+        if name not in _APART and field.long == is_long and value != field.default:
+            yield _(field.label), wording.scale(value) if name == "scale" else shown(value)
+
+
+def _attached(file: Attachment) -> str:
+    return joined(file.name, file.caption, file.comments, not file.is_public and _("not public"))
+
+
+def _picture(file: Attachment, side: float) -> list[Flowable]:
+    caption = pages.text(shortened(file.caption or file.name, 80), pages.SMALL)
+    try:
+        with Pillow.open(io.BytesIO(b"".join(files.read(file.thumbnail)))) as stored:
+            flat = Pillow.new("RGBA", stored.size, "white")
+            flat.alpha_composite(stored.convert("RGBA"))
+    except (GraticuleError, OSError):
+        return [caption, pages.text(_("The picture cannot be read just now."), pages.SMALL)]
+    flat.convert("RGB").save(jpeg := io.BytesIO(), "JPEG", quality=85)
+    jpeg.seek(0)
+    return [Image(jpeg, side, side, kind="proportional", hAlign="LEFT"), pages.gap(2), caption]
+
+
+def _asked(query: Query, options: WriteOptions) -> str:
+    said = [options.grids.label(sheet) for sheet in query.sheets[:10]]
+    said += [wording.bounds(query.bbox), query.text and f"“{query.text}”"]
+    said.append(_("Drawn shape") if query.polygon else "")
+    said += [
+        f"{name.capitalize()}: {shortened(value, 80)}"
+        for name, value in parameters_of(query)
+        if name not in ("sheet", "bbox", "q", "polygon")
+    ]
+    return shortened(joined(*said), 500) or str(_("The whole catalogue"))

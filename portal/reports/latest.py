@@ -1,0 +1,70 @@
+"""The summary of the products that were released lately. It shows what the public sees."""
+
+import datetime as dt
+
+from flask_babel import gettext as _
+from flask_babel import ngettext
+from reportlab.platypus import Flowable
+from sqlalchemy.orm import Session
+
+from portal.catalog.saving import today
+from portal.catalog.viewer import PUBLIC
+from portal.errors import BadInputError
+from portal.formats.writing import WriteOptions
+from portal.record import Entry
+from portal.reports import pages, wording
+from portal.reports.lettering import day, shortened, shown
+from portal.reports.limits import MAX_LATEST, PERIODS
+from portal.search.query import Query, Span
+from portal.search.service import count, search
+
+
+def latest_products(db: Session, period: str, options: WriteOptions) -> bytes:
+    if period not in PERIODS:
+        raise BadInputError(f"The period is one of: {', '.join(PERIODS)}.", "period")
+    first, last = today() - dt.timedelta(days=PERIODS[period]), today()
+    query = Query(flags=("product",), released=Span(first, last), sort="released")
+    if count(db, query, PUBLIC, up_to=MAX_LATEST + 1) > MAX_LATEST:
+        raise BadInputError(
+            f"More than {MAX_LATEST:,} products were released in that time. "
+            "Choose a shorter period, or export a search as a table.",
+            "period",
+        )
+    entries, title = search(db, query, PUBLIC, limit=MAX_LATEST).entries, _("Latest products")
+    found = ngettext("%(num)d product", "%(num)d products", len(entries))
+    span = _("Released from %(first)s to %(last)s", first=day(first), last=day(last))
+    story: list[Flowable] = [
+        pages.text(title, pages.TITLE),
+        pages.text(wording.joined(found, span), pages.LEAD),
+        *pages.note_on_missing(text for entry in entries for text in _about(entry)),
+        pages.gap(10),
+    ]
+    if entries:
+        header = [pages.text(each, pages.SMALL) for each in (_("No."), _("Product"), _("Released"))]
+        header += [pages.text(each, pages.SMALL_FIGURE) for each in (_("Price"), _("Tax"))]
+        story.append(pages.table(header, map(_row, entries), (46, 270, 88, 52, 42)))
+    return pages.document(story, title=title, issuer=options.site_name)
+
+
+def _about(entry: Entry) -> tuple[str, str]:
+    record = entry.record
+    details = wording.joined(
+        shortened(wording.authors(record.authors), 160),
+        record.year,
+        wording.kind(record),
+        wording.scale(record.scale),
+        record.medium,
+        record.available is False and _("Not available"),
+    )
+    return shortened(record.title, 600), shortened(details, 500)
+
+
+def _row(entry: Entry) -> list[object]:
+    record, (title, details) = entry.record, _about(entry)
+    return [
+        pages.text(str(entry.catno)),
+        [pages.text(title, pages.STRONG), pages.text(details, pages.SMALL)],
+        pages.text(shown(record.released or entry.first_published)),
+        pages.text(_("Free") if record.price == 0 else shown(record.price), pages.FIGURE),
+        pages.text(shown(record.tax or None), pages.FIGURE),
+    ]

@@ -1,0 +1,139 @@
+"""A locator map, drawn as lines so that it prints sharply."""
+
+from collections.abc import Iterable, Sequence
+
+import shapely
+from reportlab.lib.colors import Color, HexColor
+from reportlab.platypus import Flowable
+from shapely.geometry.base import BaseGeometry
+
+from basemaps import outline
+from basemaps.picture import Picture, Trace
+from portal.reports import pages
+from portal.reports.lettering import REGULAR
+from portal.reports.wording import latitude, longitude
+from sheets.grids import Grids
+from spatial.antimeridian import enclose, envelope
+from spatial.shapes import AREAS, dimension
+
+SEA, LAND, COAST, SHADE = map(HexColor, ("#d9e7ee", "#faf8f2", "#8fa9b3", "#e39a3b"))
+# Degrees of latitude: the closest view, and the view of the inset.
+CLOSEST, INSET_SPAN = 1.5, 48
+# The size of a picture's pixel, in points.
+PIXEL = 0.66
+
+_NAME = pages.style(6.2, colour=pages.BRAND, alignment=1)
+
+
+class LocatorMap(Flowable):
+    """Shows `shapes`. Where a `searched` area is given, it is outlined and decides the view."""
+
+    def __init__(
+        self,
+        shapes: Sequence[BaseGeometry],
+        grids: Grids,
+        size: tuple[float, float],
+        searched: BaseGeometry | None = None,
+    ) -> None:
+        super().__init__()
+        self._shapes, self._searched, self._grids = shapes, searched, grids
+        self._around = enclose(map(envelope, [searched] if searched else shapes)).geometry
+        self.picture = Picture(self._around, *(round(side / PIXEL) for side in size), CLOSEST)
+        self.width, self.height = self.picture.width * PIXEL, self.picture.height * PIXEL
+
+    def draw(self) -> None:
+        canvas, picture = self.canv, self.picture
+        is_close = picture.view.height < INSET_SPAN / 2
+        inset = Picture(self._around, 72, 54, INSET_SPAN) if is_close else None
+        sheets = picture.sheets(self._grids, None)
+        canvas.saveState()
+        self._ground(picture, 0, self.height)
+        grid = (trace for sheet in sheets for trace in picture.traces(sheet.geometry))
+        self._paint(grid, HexColor("#b4ccd2"), 0.5)
+        self._footprints(picture, self._shapes)
+        if self._searched:
+            canvas.setDash(5, 3)
+            edge = (t for part in picture.parts(self._searched) for t in picture.traces(part))
+            self._paint(edge, pages.PRIMARY, 2.2)
+        canvas.restoreState()
+        for label in picture.names(sheets):
+            is_hidden = inset and label.x > picture.width - 112 and label.y < 70
+            if not is_hidden and label.x > 50:
+                name = pages.text(label.text, _NAME)
+                name.wrap(120, 20)
+                name.drawOn(canvas, label.x * PIXEL - 60, self.height - label.y * PIXEL - 4)
+        self._degrees()
+        if inset:
+            canvas.saveState()
+            self._ground(inset, self.width - inset.width * PIXEL - 4, self.height - 4)
+            self._footprints(inset, [self._around])
+            self._border(inset.width, inset.height, 1.5)
+            canvas.restoreState()
+        self._border(self.width, self.height, 0.5)
+
+    def _ground(self, picture: Picture, left: float, top: float) -> None:
+        """Leaves the canvas in the picture's pixels, and clipped to it."""
+        canvas = self.canv
+        canvas.translate(left, top)
+        canvas.scale(PIXEL, -PIXEL)
+        canvas.setLineJoin(1)
+        edge = canvas.beginPath()
+        edge.rect(0, 0, picture.width, picture.height)
+        canvas.setFillColor(SEA)
+        canvas.clipPath(edge, stroke=0, fill=1)
+        land = list(picture.traces(outline.land(picture.level, picture.view), 0.5))
+        # The fill covers the inner half of the coast, and so the seam along 180°.
+        self._paint(land, COAST, 1.3)
+        self._paint(land, None, 0, LAND)
+        self._paint(picture.traces(outline.borders(picture.level, picture.view), 0.5), COAST, 0.6)
+
+    def _footprints(self, picture: Picture, shapes: Sequence[BaseGeometry]) -> None:
+        canvas, distinct = self.canv, list({shapely.to_wkb(s): s for s in shapes}.values())
+        is_single = len(distinct) == 1
+        canvas.saveState()
+        shade = max(0.012, 0.32 / len(distinct) ** 0.7) if distinct else 0
+        fill = Color(SHADE.red, SHADE.green, SHADE.blue, shade)
+        for part in (part for shape in distinct for part in picture.parts(shape)):
+            inside = fill if dimension(part) == AREAS else None
+            self._paint(picture.traces(part), pages.ACCENT, 1.5 if is_single else 0.7, inside)
+        canvas.setFillColor(pages.ACCENT, alpha=1)
+        for x, y in sorted({(round(x), round(y)) for s in distinct for x, y in picture.spots(s)}):
+            canvas.circle(x, y, 3 if is_single else 2, stroke=0, fill=1)
+        canvas.restoreState()
+
+    def _paint(
+        self, traces: Iterable[Trace], stroke: Color | None, width: float, fill: Color | None = None
+    ) -> None:
+        # ReportLab's own paths write six decimals, and take most of a report's time for it.
+        steps = [
+            " l ".join(f"{x:.1f} {y:.1f}" for x, y in points).replace(" l ", " m ", 1)
+            + (" l h" if is_ring else " l")
+            for points, is_ring in traces
+            if len(points) > 1
+        ]
+        if not steps:
+            return
+        if stroke:
+            self.canv.setStrokeColor(stroke)
+            self.canv.setLineWidth(width)
+        if fill:
+            self.canv.setFillColor(fill)
+        self.canv.addLiteral("\n".join([*steps, "S" if not fill else "B*" if stroke else "f*"]))
+
+    def _degrees(self) -> None:
+        canvas = self.canv
+        canvas.setFont(REGULAR, 5.8)
+        canvas.setFillColor(pages.QUIET)
+        canvas.setStrokeColor(pages.EDGE)
+        canvas.setLineWidth(0.5)
+        for x, _, degrees in self.picture.meridians():
+            canvas.line(x * PIXEL, 0, x * PIXEL, 3)
+            canvas.drawCentredString(x * PIXEL, 5, longitude(degrees))
+        for _, y, degrees in self.picture.parallels():
+            canvas.line(0, height := self.height - y * PIXEL, 3, height)
+            canvas.drawString(4.5, height - 2, latitude(degrees))
+
+    def _border(self, width: float, height: float, thickness: float) -> None:
+        self.canv.setStrokeColor(pages.EDGE)
+        self.canv.setLineWidth(thickness)
+        self.canv.rect(0, 0, width, height)

@@ -1,0 +1,76 @@
+from portal.authority import choices, unknown_values, usage
+from portal.authority.lookup import value_called
+from portal.authority.tables import TABLES
+from portal.record import Record, StoredFile
+
+MARKUP = "<script>alert(1)</script>"
+
+
+def lacking(db, name):
+    used = usage.uses(db, TABLES[name])
+    return [(use.name, use.entries) for use in usage.strays(db, TABLES[name], used)]
+
+
+def address(db, table, name):
+    return f"/staff/tables/{table}/{value_called(db, TABLES[table], name).id}"
+
+
+def test_values_that_only_entries_hold_are_counted_and_adopted(catalog, db, client_as):
+    catalog.publish("A", themes=["Karst", "geology"], type="Map", subtype="Cave map")
+    catalog.draft("B", themes=["karst", MARKUP], type="Poster", subtype="Large")
+    admin = client_as("administrator")
+    assert lacking(db, "themes") == [("Karst", 2), (MARKUP, 1)]
+    assert lacking(db, "subtypes") == [("Cave map", 1)]
+    assert MARKUP not in admin.get("/staff/tables/themes?show=lacking").text
+    admin.post("/staff/tables/themes/adopt", data={"value": ":Karst"})
+    assert lacking(db, "themes") == [(MARKUP, 1)]
+    for name in ("types", "subtypes"):
+        admin.post(f"/staff/tables/{name}/adopt", data={"all": "yes"})
+    assert choices(db, "subtypes", "Poster") == ["Large"]
+
+
+def test_a_value_in_use_can_be_retired_but_not_deleted(catalog, db, client_as):
+    entry = catalog.add(
+        "A", status="deleted", medium="Film", stored_files=[StoredFile("/a", "", "Coal")]
+    )
+    admin = client_as("administrator")
+    for table, name, status in [
+        ("media", "Film", 409),
+        ("themes", "Coal", 409),
+        ("types", "Map", 409),
+        ("media", "Tape", 303),
+    ]:
+        assert admin.post(address(db, table, name) + "/delete").status_code == status
+    admin.post(address(db, "media", "Film"), data={"name": "Film", "retired": "yes"})
+    db.expire_all()
+    assert {"Film", "Tape"} & set(choices(db, "media")) == set()
+    assert catalog.entry(entry.catno) == entry
+    assert unknown_values(db, entry.record) == {}
+    assert "retired" in unknown_values(db, entry.record, before=Record(title="A"))["medium"]
+
+
+def test_a_refused_form_keeps_what_was_typed_and_saves_none_of_it(db, client_as):
+    typed = {"name": "print", "description": "Typed with care"}
+    for path in ("/staff/tables/media/new", address(db, "media", "Film")):
+        page = client_as("administrator").post(path, data=typed)
+        assert (page.status_code, "Typed with care" in page.text) == (400, True)
+    db.expire_all()
+    assert value_called(db, TABLES["media"], "Film").details == {}
+
+
+def test_the_public_is_shown_the_projects_that_run_and_are_web_visible(client, client_as):
+    admin = client_as("administrator")
+    for name, typed in {
+        "Running": {"web_visible": "yes", "start": "1999-01-01"},
+        "Hidden": {},
+        "Ended": {"web_visible": "yes", "end": "1999-01-01"},
+        "Planned": {"web_visible": "yes", "start": "2999-01-01"},
+    }.items():
+        assert (
+            admin.post("/staff/tables/projects/new", data={"name": name, **typed}).status_code
+            == 303
+        )
+    page = client.get("/projects").text
+    assert [name for name in ("Running", "Hidden", "Ended", "Planned") if name in page] == [
+        "Running"
+    ]
