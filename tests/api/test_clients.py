@@ -1,8 +1,8 @@
 """The field's own clients page through a running portal, and get what its search gives."""
 
-import warnings
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 
-import geopandas
 import pytest
 import requests
 from owslib.csw import CatalogueServiceWeb
@@ -10,6 +10,7 @@ from owslib.fes import BBox, PropertyIsEqualTo, PropertyIsLike, SortBy, SortProp
 from owslib.ogcapi.features import Features
 from owslib.ogcapi.records import Records
 from owslib.ows import ExceptionReport
+from pyogrio import read_dataframe
 from sickle import Sickle
 
 from portal.api.oai import records as oai_records
@@ -90,14 +91,15 @@ def test_owslib_reads_iso_domains_and_exceptions(portal_url, scattered):
         client.getrecords2([PropertyIsEqualTo("staff_notes", "Secret")])
 
 
-def by_gdal(address, **options):
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        return geopandas.read_file(address, **options)
+@pytest.fixture(scope="module")
+def by_gdal():
+    """In a process of its own: GDAL holds Python's lock while it waits for this one's server."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        yield lambda address, **options: pool.submit(read_dataframe, address, **options).result(60)
 
 
 @pytest.mark.parametrize("bbox", [None, BOXES[0]])
-def test_gdal_pages_through_both_protocols(portal_url, in_portal, bbox):
+def test_gdal_pages_through_both_protocols(portal_url, in_portal, by_gdal, bbox):
     expected = sorted(in_portal(bbox=bbox or ""))
     box = bbox and tuple(map(float, bbox.split(",")))
     features = by_gdal(f"OAPIF:{portal_url}/api", layer="catalog", bbox=box, PAGE_SIZE="10")
@@ -106,7 +108,7 @@ def test_gdal_pages_through_both_protocols(portal_url, in_portal, bbox):
     assert sorted(map(number, records["identifier"])) == expected
 
 
-def test_gdal_filters_by_attribute_and_keeps_the_axes(portal_url, scattered):
+def test_gdal_filters_by_attribute_and_keeps_the_axes(portal_url, scattered, by_gdal):
     maps = [entry.catno for entry in scattered if entry.record.type == "Map"]
     address = f"OAPIF:{portal_url}/api/collections/catalog"
     assert sorted(by_gdal(address, where="type = 'Map'")["catno"]) == maps
