@@ -53,6 +53,7 @@ class Settings:
     s3_secret: str = field(default="", repr=False)
     contact_email: str = ""
     private_networks: str = ""
+    replica_url: str = field(default="", repr=False)
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
