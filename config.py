@@ -54,6 +54,7 @@ class Settings:
     contact_email: str = ""
     private_networks: str = ""
     replica_url: str = field(default="", repr=False)
+    replica_lag: int = 5
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
