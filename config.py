@@ -55,6 +55,7 @@ class Settings:
     private_networks: str = ""
     replica_url: str = field(default="", repr=False)
     replica_lag: int = 5
+    statement_seconds: int = 15
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
