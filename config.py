@@ -56,6 +56,7 @@ class Settings:
     replica_url: str = field(default="", repr=False)
     replica_lag: int = 5
     statement_seconds: int = 15
+    cdn_seconds: int = 60
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
