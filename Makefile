@@ -18,6 +18,8 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints requirements.lock
 # Tests read only its XML schemas, and its own requirements would hold ours back.
 SCHEMAS := pycsw==2.6.2
+# The real pycsw that tests harvest, in a folder of its own for the same reason.
+PYCSW := $(SCHEMAS) sqlalchemy==1.3.24 owslib==0.28.1 geolinks==0.2.3 xmltodict==1.1.1 setuptools==80.10.2
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
 .PHONY: run install test checks pytest lint format lock browser
@@ -68,4 +70,5 @@ $(BIN)/uv:
 	@echo "Installing the test tools" >&2
 	@$(INSTALL) --requirements pyproject.toml --extra test
 	@$(INSTALL) --no-deps $(SCHEMAS)
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --target .venv/pycsw $(PYCSW)
 	@touch $@

@@ -78,6 +78,7 @@ RULES: dict[str, Rule] = {
     "manage-workflow": Rule("choose the required sign-offs, cull and purge", ADMIN),
     # Administration
     "edit-authorities": Rule("change the authority tables", ADMIN),
+    "manage-sources": Rule("list and harvest other catalogues", ADMIN),
     "manage-users": Rule("manage users", ADMIN),
     "manage-jobs": Rule("see and retry failed jobs", ADMIN),
     "read-outbox": Rule("read unsent mail that is meant for your role", SALES),

@@ -1,0 +1,1 @@
+"""Other catalogues: harvesting them, and searching them side by side."""

@@ -1,0 +1,124 @@
+"""The list of other catalogues, as administrators keep it."""
+
+from dataclasses import asdict, dataclass, replace
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.errors import BadInputError, NotFoundError
+from portal.federation import guard
+from portal.federation.errors import RefusedAddressError
+from portal.federation.protocols import PROTOCOLS
+from portal.formats.text import line
+from portal.store.models.entries import EntryRow
+from portal.store.models.federation import HarvestedRow, SourceRow
+
+MAX_NAME = 80
+MAX_SEARCHED = 12
+# In hours.
+SCHEDULES = {"never": 0, "hour": 1, "day": 24, "week": 168}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Choices:
+    name: str
+    protocol: str
+    url: str
+    oai_set: str = ""
+    every: int = 0
+    publish: bool = False
+    searched: bool = False
+
+
+def all_sources(db: Session) -> list[SourceRow]:
+    kept = select(SourceRow).where(~SourceRow.removed)
+    return list(db.scalars(kept.order_by(func.lower(SourceRow.name))))
+
+
+def searched_sources(db: Session) -> list[SourceRow]:
+    return [source for source in all_sources(db) if source.searched]
+
+
+def find_source(db: Session, wanted: int | str) -> SourceRow:
+    """By its number, or by its name in any case."""
+    for source in all_sources(db):
+        if wanted == source.id or (isinstance(wanted, str) and _is_named(source, wanted)):
+            return source
+    raise NotFoundError(f"There is no catalogue {str(wanted)[:MAX_NAME]!r} on the list.")
+
+
+def add_source(db: Session, choices: Choices) -> SourceRow:
+    """One that was removed comes back with its entries, so that they are not made twice."""
+    choices = _checked(db, choices, None)
+    same = {"protocol": choices.protocol, "url": choices.url, "oai_set": choices.oai_set}
+    source = db.scalars(select(SourceRow).filter_by(**same)).first() or SourceRow()
+    _set(source, choices, afresh=True)
+    db.add(source)
+    db.flush()
+    return source
+
+
+def change_source(db: Session, source: SourceRow, choices: Choices) -> None:
+    """The protocol stays, since each names the same record differently."""
+    choices = _checked(db, replace(choices, protocol=source.protocol), source)
+    before = (source.url, source.oai_set, source.publish)
+    _set(source, choices, afresh=before != (choices.url, choices.oai_set, choices.publish))
+
+
+def entry_counts(db: Session) -> dict[int, int]:
+    """How many drafts and public entries each source has here."""
+    counted = select(HarvestedRow.source, func.count()).group_by(HarvestedRow.source)
+    counted = counted.join(EntryRow, EntryRow.catno == HarvestedRow.catno)
+    return dict(db.execute(counted.where(EntryRow.status.in_(["draft", "published"]))).all())
+
+
+def provenance(db: Session, catno: int) -> tuple[SourceRow, HarvestedRow] | None:
+    chosen = select(SourceRow, HarvestedRow).join(HarvestedRow).where(HarvestedRow.catno == catno)
+    row = db.execute(chosen).first()
+    return row and (row[0], row[1])
+
+
+def _is_named(source: SourceRow, name: str) -> bool:
+    return source.name.casefold() == line(name).casefold()
+
+
+def _set(source: SourceRow, choices: Choices, *, afresh: bool) -> None:
+    for name, value in asdict(choices).items():
+        setattr(source, name, value)
+    source.removed = False
+    if afresh:
+        source.since = source.listing = source.not_before = None
+
+
+def _checked(db: Session, choices: Choices, own: SourceRow | None) -> Choices:
+    name, url, oai_set = line(choices.name), line(choices.url), line(choices.oai_set)
+    others = [each for each in all_sources(db) if each is not own]
+    if not 0 < len(name) <= MAX_NAME:
+        raise BadInputError(f"Give the catalogue a name of up to {MAX_NAME} characters.", "name")
+    if any(_is_named(each, name) for each in others):
+        raise BadInputError(f"Another catalogue is called {name}.", "name")
+    if not (protocol := PROTOCOLS.get(choices.protocol)):
+        raise BadInputError(f"The protocol must be one of {', '.join(PROTOCOLS)}.", "protocol")
+    is_link = not protocol.module
+    try:
+        # The portal never follows a plain link itself.
+        guard.target_of(url) if is_link else guard.check_address(url)
+    except RefusedAddressError as error:
+        raise BadInputError(str(error), "url") from None
+    for each in others:
+        if (each.protocol, each.url, each.oai_set) == (choices.protocol, url, oai_set):
+            raise BadInputError(f"{each.name} already has this address.", "url")
+    if oai_set and (choices.protocol != "oai" or len(oai_set) > 500):
+        raise BadInputError("A set is for OAI-PMH alone, in up to 500 characters.", "oai_set")
+    if choices.every not in SCHEDULES.values():
+        raise BadInputError("Choose one of the schedules.", "every")
+    if is_link and choices.every:
+        raise BadInputError("A link cannot be harvested, so it takes no schedule.", "every")
+    if choices.searched and not protocol.searches:
+        raise BadInputError(f"{protocol.title} cannot search; it can be harvested.", "searched")
+    asked = sum(each.searched and each.protocol != "link" for each in others)
+    if choices.searched and not is_link and asked >= MAX_SEARCHED:
+        raise BadInputError(f"Up to {MAX_SEARCHED} catalogues can be searched.", "searched")
+    return replace(
+        choices, name=name, url=url, oai_set=oai_set, searched=choices.searched or is_link
+    )

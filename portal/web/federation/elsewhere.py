@@ -1,0 +1,62 @@
+"""A search that also goes to the other catalogues. Only a visitor's own click starts one."""
+
+import datetime as dt
+
+from flask import Blueprint, render_template
+
+from portal.accounts.throttle import throttle
+from portal.api.context import db, requested_query, write_options
+from portal.catalog.viewer import PUBLIC
+from portal.federation import sources
+from portal.search.parameters import parameters_of
+from portal.search.query import Query
+from portal.search.service import search
+from portal.store.models.federation import HarvestedRow, SourceRow
+from portal.web.access import client_address
+
+pages = Blueprint("elsewhere", __name__)
+
+# In a minute.
+FROM_ONE_VISITOR = 10
+FROM_ALL = 60
+
+
+@pages.app_template_global()
+def can_search_elsewhere(query: Query) -> bool:
+    is_question = query.text or query.title or query.authors or query.regions
+    return bool(is_question and sources.searched_sources(db()))
+
+
+@pages.app_template_global()
+def harvested_from(catno: int) -> tuple[SourceRow, HarvestedRow] | None:
+    return sources.provenance(db(), catno)
+
+
+@pages.get("/search/elsewhere")
+def search_elsewhere() -> str:
+    from portal.federation import searching
+
+    query, listed = requested_query(), sources.searched_sources(db())
+    question = searching.question_of(query)
+    finds, replies, total = [], [], 0
+    if question and listed:
+        minute = dt.timedelta(minutes=1)
+        throttle(f"elsewhere {client_address()}", FROM_ONE_VISITOR, minute)
+        throttle("elsewhere", FROM_ALL, minute)
+        ours, options = search(db(), query, PUBLIC, limit=searching.FROM_EACH), write_options()
+        db().commit()  # Others can use the connection during the wait.
+        replies, total = searching.ask_all(listed, query), ours.total
+        own = [(entry, options.address(entry.catno)) for entry in ours.entries]
+        finds = searching.merge(own, replies, query)
+    return render_template(
+        "search/elsewhere.html",
+        parameters=parameters_of(query),
+        question=question,
+        is_offered=bool(listed),
+        finds=finds,
+        replies=replies,
+        total=total,
+        links={s.name: searching.link_for(s, question) for s in listed if s.protocol == "link"},
+        seconds=searching.SECONDS,
+        from_each=searching.FROM_EACH,
+    )
