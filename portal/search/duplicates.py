@@ -12,7 +12,7 @@ from typing import Literal
 
 from rapidfuzz.distance import OSA, Levenshtein
 from rapidfuzz.fuzz import ratio
-from sqlalchemy import ColumnElement, cast, literal, true
+from sqlalchemy import ColumnElement, cast, false, func, literal, select, true
 from sqlalchemy.dialects.postgresql import TSQUERY
 from sqlalchemy.orm import Session
 
@@ -25,7 +25,7 @@ from portal.search.entries import entries_numbered
 from portal.search.names import is_named
 from portal.search.query import Query
 from portal.search.service import matching
-from portal.store.models.index import ListingRow
+from portal.store.models.index import LabelRow, ListingRow
 from portal.words import plain, words
 from spatial.rectangle import Rectangle
 
@@ -54,11 +54,17 @@ class Duplicate:
 def likely_duplicates(db: Session, record: Record, catno: int | None = None) -> list[Duplicate]:
     """Among all that staff see, but for the record's own entry `catno`. Best first."""
     title, near = sort_title(record.title), {}
+    is_here = _starts_at(record.footprint.rectangle)
+    glance = matching(db, Query(), STAFF).add_columns(ListingRow.title, ListingRow.year, is_here)
+    glance = glance.where(_is_of_its_time(record), ListingRow.catno != (catno or 0))
     for test in _ways_to_look(db, record):
-        found = matching(db, Query(), STAFF).add_columns(ListingRow.title, ListingRow.year)
-        found = found.where(test, _is_of_its_time(record), ListingRow.catno != (catno or 0))
-        for number, other, year in db.execute(found.limit(_GLANCED)):
-            near[number] = (_nearness(title, other), year == record.year, -number)
+        found = db.execute(glance.where(test).limit(_GLANCED)).all()
+        if len(found) == _GLANCED:
+            # All the sheets of a series can have one title.
+            found = [*found, *db.execute(glance.where(test, is_here).limit(_GLANCED))]
+        for number, other, year, here in found:
+            nearness = _nearness(title, other) + 10 * bool(here)
+            near[number] = (nearness, year == record.year, -number)
     nearest = sorted(near, key=near.__getitem__, reverse=True)[:_COMPARED]
     duplicates = [
         Duplicate(entry, matches)
@@ -92,9 +98,11 @@ def likeness(one: Record, other: Record) -> tuple[Property, ...]:
 
 
 def _ways_to_look(db: Session, record: Record) -> Iterator[ColumnElement[bool]]:
-    """By the whole title; by most of it, or its start; and by what else could match."""
+    """By the whole title; by its known words, most of it or its start; and by what else could match."""
     if whole := _title_lexemes(record.title):
         yield _holds([whole])
+        if (known := _title_lexemes(_without_slips(db, record.title))) and known != whole:
+            yield _holds([known])
         thirds = [[w for n, w in enumerate(whole) if n % 3 != left] for left in range(3)]
         start = _title_lexemes(re.split(r"[:;(\[]|\s[-–—]\s", record.title)[0])
         yield _holds([each for each in (*thirds, start) if each])
@@ -105,6 +113,14 @@ def _ways_to_look(db: Session, record: Record) -> Iterator[ColumnElement[bool]]:
             yield _holds([place]) & is_named(db, "author", [record.authors[0].name])
         if place and record.source:
             yield _holds([place]) & is_named(db, "source", [record.source])
+
+
+def _without_slips(db: Session, title: str) -> str:
+    """A word that no entry has is likely to be mistyped."""
+    said = words(title[:_LETTERS])
+    listed = select(LabelRow.key).where(LabelRow.kind == "word", LabelRow.key.in_(said))
+    known = set(db.scalars(listed))
+    return " ".join(word for word in said if word in known or not word.isalpha())
 
 
 def _title_lexemes(title: str) -> list[str]:
@@ -122,6 +138,12 @@ def _is_of_its_time(record: Record) -> ColumnElement[bool]:
     if record.year is None:
         return true()
     return ListingRow.year.is_(None) | ListingRow.year.between(record.year - 1, record.year + 1)
+
+
+def _starts_at(box: Rectangle | None) -> ColumnElement[bool]:
+    if box is None:
+        return false()
+    return func.abs(ListingRow.west - box.west) + func.abs(ListingRow.south - box.south) < 0.05
 
 
 def _nearness(title: str, other: str) -> float:
@@ -196,7 +218,10 @@ def _are_titles_alike(one: list[str], other: list[str]) -> bool:
 
 
 def _is_slip(word: str, others: list[str]) -> bool:
-    return OSA.distance(word, "".join(others)) <= len(others) + (len(word) > 9)
+    """A slip in each word, or two in a long one. Isa and Ida are too short to tell."""
+    other = "".join(others)
+    most = len(others) + (len(word) > 9) if max(len(word), len(other)) > 3 else 0
+    return OSA.distance(word, other) <= most
 
 
 def _people(record: Record) -> list[str]:

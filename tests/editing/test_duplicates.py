@@ -24,6 +24,7 @@ def test_two_of_four_properties_make_a_duplicate_unless_told_apart(catalog, db):
         {"title": "Stratigraphie des Proterozoikums", "pages": "pp. 22–35", "source": ""},
         {"authors": [], "pages": "", "source": "Aust. J. Earth Sci."},
         BARE,
+        {**BARE, "title": title.replace("zoic", "zoci").replace("graphy", "grahy")},
     ]
     different = [
         {"title": title.replace("1", "2")},
@@ -32,7 +33,7 @@ def test_two_of_four_properties_make_a_duplicate_unless_told_apart(catalog, db):
         {"year": 1999},
         {"title": "Gold in the Pilbara", "volpart": "", "pages": ""},
         {"authors": ["Other"], "source": "Nature", "pages": "1-2"},
-        {**BARE, "title": title.replace("Isa", "Lyell")},
+        {**BARE, "title": title.replace("Isa", "Ida")},
         {**BARE, "title": "Mount Isa"},
         {**BARE, "title": "?!"},
     ]

@@ -27,7 +27,7 @@ _CHOSEN = ("type", "medium")
 
 
 def _groups() -> dict[str, list[str]]:
-    groups = {**_FIRST, "about": list(WORD_LISTS)}
+    groups = {**_FIRST, "about": [*WORD_LISTS, "language"]}
     placed = {name for names in groups.values() for name in names}
     for name, each in FIELDS.items():
         if name not in placed:

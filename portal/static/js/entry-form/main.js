@@ -7,7 +7,8 @@ const PAUSE = 500;
 
 const form = document.getElementById("entry-form");
 const shown = {};
-let unsaved = "unsaved" in form.dataset;
+// The control named "dataset" hides the form's own property of that name.
+let unsaved = form.hasAttribute("data-unsaved");
 let sent = false;
 let timer, asking;
 
@@ -17,7 +18,7 @@ async function check() {
   const body = new URLSearchParams(new FormData(form));
   const options = { method: "POST", body, signal, headers: { Accept: "application/json" } };
   // Saving makes the same checks, so a failure needs no message.
-  const answer = await fetch(form.dataset.checkUrl, options).then((r) => r.ok && r.json()).catch(() => null);
+  const answer = await fetch(form.getAttribute("data-check-url"), options).then((r) => r.ok && r.json()).catch(() => null);
   for (const [id, html] of Object.entries(answer || {})) {
     if (html !== shown[id]) document.getElementById(id).innerHTML = shown[id] = html;
   }
@@ -37,11 +38,19 @@ form.addEventListener("change", ({ target }) => {
   changed();
   if (target.name === "dataset" && target.checked) form.elements.lineage.closest("details").open = true;
 });
-form.addEventListener("submit", (event) => {
+if (!unsaved) {
+  // What is not sent stays as it is, and an imported footprint can be larger than a post may be.
+  form.addEventListener("formdata", ({ formData }) => {
+    if (form.elements.footprint?.value === form.elements.footprint?.defaultValue) formData.delete("footprint");
+  });
+}
+// On the document, so that the footprint editor has had its say.
+document.addEventListener("submit", (event) => {
+  if (event.target !== form) return;
   // A double click must not make two drafts.
   if (sent) event.preventDefault();
-  sent = !event.defaultPrevented || sent;
+  if (event.defaultPrevented) return;
+  [sent, unsaved] = [true, false];
   setTimeout(() => (sent = false), 5000);
-  unsaved &&= !sent;
 });
 addEventListener("beforeunload", (event) => unsaved && event.preventDefault());

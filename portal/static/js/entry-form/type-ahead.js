@@ -54,7 +54,7 @@ export function typeAhead(form) {
   async function suggest() {
     const asked = { field: input.dataset.suggest, q: input.value.slice(0, 200), type: form.elements.type?.value ?? "" };
     // The field takes any text, so a failure needs no message.
-    const found = await asking.get(withQuery(form.dataset.suggestUrl, asked)).catch(() => []);
+    const found = await asking.get(withQuery(form.getAttribute("data-suggest-url"), asked)).catch(() => []);
     if (found) show(found);
   }
 
