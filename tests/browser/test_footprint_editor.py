@@ -97,13 +97,15 @@ def test_a_survey_with_a_hole_replaces_the_rectangle(edit, save, violations):
     expect(editor.rows).to_contain_text(["Polygon with a hole Drawn"])
     expect(editor.summary).to_contain_text("Mount Isa")
 
+    editor.changes(editor.drag, (138.75, -20.25), (138.75, -20.1))
     editor.changes(editor.drag, SURVEY[2], (139.0, -20.75))
     reshaped = editor.text
     editor.changes(editor.page.keyboard.press, "Control+z")
     editor.changes(editor.button("Redo").click)
     assert editor.text == reshaped
     (part,) = save(editor.page)
-    assert near(part.shape, shapely.Polygon([*SURVEY[:2], (139.0, -20.75), SURVEY[3]], [hole]))
+    outline = [SURVEY[0], (138.75, -20.1), SURVEY[1], (139.0, -20.75), SURVEY[3]]
+    assert near(part.shape, shapely.Polygon(outline, [hole]))
 
 
 def test_each_kind_is_drawn_moved_and_deleted_and_rectangles_snap_to_sheets(edit, save):
@@ -161,7 +163,7 @@ def test_a_crossing_is_marked_and_refused_and_can_be_mended(edit, save):
     )
     editor.settle()
     assert editor.text.splitlines()[0].split("#")[0] == drawn.split("#")[0]
-    x, y = editor.pixel((138.7, -20.5))
+    ((x, y),) = editor.pixels((138.7, -20.5))
     mark = editor.root.locator(".footprint-fault").bounding_box()
     assert math.dist((mark["x"] + 13, mark["y"] + 13), (x, y)) < 4
 

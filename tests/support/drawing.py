@@ -34,23 +34,24 @@ class FootprintEditor:
             [list(position) for position in positions],
         )
 
-    def pixel(self, position):
+    def pixels(self, *positions):
         return self.root.evaluate(
-            """(root, [x, y]) => {
+            """(root, positions) => {
                  root.map.getContainer().scrollIntoView({block: "center", behavior: "instant"});
                  const box = root.map.getContainer().getBoundingClientRect();
-                 const point = root.map.latLngToContainerPoint([y, x]);
-                 return [box.x + point.x, box.y + point.y];
+                 return positions
+                   .map(([x, y]) => root.map.latLngToContainerPoint([y, x]))
+                   .map(({x, y}) => [box.x + x, box.y + y]);
                }""",
-            list(position),
+            [list(position) for position in positions],
         )
 
     def click(self, *positions, **options):
-        for position in positions:
-            self.page.mouse.click(*self.pixel(position), **options)
+        for x, y in self.pixels(*positions):
+            self.page.mouse.click(x, y, **options)
 
-    def drag(self, start, end, steps=4):
-        start, end = self.pixel(start), self.pixel(end)
+    def drag(self, start, end, steps=3):
+        start, end = self.pixels(start, end)
         self.page.mouse.move(*start)
         self.page.mouse.down()
         self.page.mouse.move(*end, steps=steps)
@@ -61,9 +62,10 @@ class FootprintEditor:
         before = self.text
         action(*arguments, **options)
         self.page.wait_for_function(
-            "before => document.querySelector('[name=footprint]').value !== before", arg=before
+            """before => document.querySelector("[name=footprint]").value !== before
+                 && document.querySelector("[data-is=parts]").ariaBusy === 'false'""",
+            arg=before,
         )
-        self.settle()
 
     def draw_polygon(self, corners, *, tool="Polygon", look=True):
         """Corners within a few pixels of a sheet's edge snap to it."""

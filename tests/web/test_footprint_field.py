@@ -182,6 +182,14 @@ def test_files_are_read_or_refused_by_name(ask):
         assert cause in ask("file", 400, file=(io.BytesIO(b"%PDF"), name))["description"]
 
 
+def test_real_contours_in_0_to_360_get_one_warning(ask, shared):
+    with (shared / "records/gis/ga-alaska-subduction-contours.zip").open("rb") as file:
+        answer = ask("file", file=(file, "contours.zip"))
+    assert [part["kind"] for part in answer["parts"]] == ["line"]
+    (warning,) = answer["warnings"]
+    assert re.match(r"In contours.zip, feature 1 and \d more: longitudes from 0 to 360°", warning)
+
+
 def test_the_offered_systems_are_named_as_epsg_names_them(app):
     with app.test_request_context():
         module = app.jinja_env.get_template("macros/footprint_editor.html").module

@@ -36,13 +36,14 @@ def parts_in(uploads: list[FileStorage], crs: str, warn: Warn) -> list[Part]:
     if len(uploads) > MAX_FILES:
         raise BadInputError(_("Add at most %(most)d files at a time.", most=MAX_FILES))
     shapes: dict[str, list[BaseGeometry]] = defaultdict(list)
+    places: dict[tuple[str, str], list[str]] = defaultdict(list)
     points = 0
     with tempfile.TemporaryDirectory(prefix="graticule-footprint-") as folder:
         for name, path in _saved(uploads, Path(folder)):
             try:
                 for feature in features(path, crs=crs, max_unpacked=MAX_UNPACKED):
                     for warning in feature.warnings:
-                        warn(f"in {name}, {feature.place}: {warning}")
+                        places[name, warning].append(feature.place)
                     if feature.geometry is not None:
                         shapes[feature.crs].append(feature.geometry)
                         points += int(shapely.get_num_coordinates(feature.geometry))
@@ -53,6 +54,8 @@ def parts_in(uploads: list[FileStorage], crs: str, warn: Warn) -> list[Part]:
                 raise CrsNeededError(message) from error
             except SpatialError as error:
                 raise BadInputError(f"{name}: {error}.") from error
+    for (name, warning), (first, *others) in places.items():
+        warn(f"in {name}, {first}{f' and {len(others):,} more' if others else ''}: {warning}")
     return [
         part
         for system, found in shapes.items()

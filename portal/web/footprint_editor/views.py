@@ -23,7 +23,7 @@ from spatial.shapes import combine
 from spatial.typed import Join
 
 MAX_CHOICES = 6
-MAX_WARNINGS = 5
+MAX_WARNINGS = 3
 
 blueprint = Blueprint("footprint", __name__, url_prefix="/footprint")
 

@@ -18,6 +18,7 @@ export class Board {
   #faults = new Map();
   #mode = "";
   #ends = [];
+  #released = Promise.resolve();
 
   constructor(map, parts) {
     this.#map = map;
@@ -27,6 +28,7 @@ export class Board {
     parts.addEventListener("choose", () => this.#draw());
     map.on("moveend", () => [...this.#shown.values()].some((each) => this.#turn(each) !== each.turn) && this.#draw());
     map.on("click", () => this.#mode === "reshape" && parts.choose(null));
+    map.getContainer().addEventListener("pointerdown", ({ button, ctrlKey }) => !button && !ctrlKey && (this.#released = release()), true);
   }
 
   /** "reshape", "move", or anything else while another tool has the pointer. */
@@ -108,14 +110,14 @@ export class Board {
     this.#shown.set(part, shown);
   }
 
-  /** Geoman is still at work on the layer when it tells of a change, so the layer is replaced after. */
+  /** Geoman tells of a new corner as its drag begins, so the layer is replaced only when let go. */
   #keeper(part, { layer, turn }) {
-    return () =>
-      setTimeout(() => {
-        if (this.#shown.get(part)?.layer !== layer) return;
-        const changed = partOf(layer, part.kind, { was: part, turn });
-        this.#parts.replace(part, changed ? [changed] : []);
-      });
+    const keep = () => {
+      if (this.#shown.get(part)?.layer !== layer) return;
+      const changed = partOf(layer, part.kind, { was: part, turn });
+      this.#parts.replace(part, changed ? [changed] : []);
+    };
+    return () => this.#released.then(() => setTimeout(keep));
   }
 
   #letMove(part, shown) {
@@ -138,4 +140,5 @@ export class Board {
   }
 }
 
+const release = () => new Promise((resolve) => ["pointerup", "pointercancel"].forEach((type) => addEventListener(type, resolve, { once: true, capture: true })));
 const pathsOf = (layer) => layer.getLayers?.() ?? [layer];

@@ -27,6 +27,7 @@ export function addTools(editor) {
     map.dragging[name === "rectangle" ? "disable" : "enable"]();
     map.doubleClickZoom[name === "reshape" ? "enable" : "disable"]();
     if (SHAPES[name]) {
+      parts.choose(null);
       map.pm.enableDraw(SHAPES[name], { tooltips: false, continueDrawing: false, templineStyle: sketch, hintlineStyle: sketch, pathOptions: sketch });
     }
     hint();
