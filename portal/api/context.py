@@ -1,6 +1,7 @@
 """What a request has to hand, in pages and protocols alike."""
 
 from flask import Flask, Response, g, request
+from sqlalchemy import Connection, event
 from sqlalchemy.orm import Session
 
 from config import settings
@@ -12,12 +13,26 @@ from portal.search.query import Query, Relation
 from portal.store.database import database
 from sheets.grids import Grids
 
+_STAFF_PATIENCE = 4
+
 
 def db() -> Session:
     """Committed if the answer's status is below 400, and before the answer is sent."""
     if "db" not in g:
-        g.db = database().session()
+        g.db = limited(database().session())
     session: Session = g.db
+    return session
+
+
+def limited(session: Session) -> Session:
+    """With the time limit on statements. Staff pages get longer."""
+    patience = _STAFF_PATIENCE if request.path.startswith("/staff") else 1
+    limit = f"SET LOCAL statement_timeout = {settings().statement_seconds * patience * 1000}"
+
+    @event.listens_for(session, "after_begin")
+    def set_limit(session: Session, transaction: object, connection: Connection) -> None:
+        connection.exec_driver_sql(limit)
+
     return session
 
 

@@ -139,7 +139,7 @@ def last_change(db: Session, catno: int) -> Change | None:
     row = db.execute(
         chosen.where(ListingRow.catno == catno, visible(PUBLIC) | once_public())
     ).first()
-    return row and Change(Bookmark(row.position, catno), row.at)
+    return Change(Bookmark(row.position, catno), row.at) if row else None
 
 
 def first_change_time(db: Session) -> dt.datetime | None:

@@ -45,7 +45,11 @@ def test_the_definition_is_valid_and_answers_follow_it(public):
 
 
 def test_a_browser_is_led_to_the_page_about_the_api(public):
-    page = public.get("/api", headers={"Accept": "text/html,*/*;q=0.8"}, follow_redirects=True)
+    page = public.get(
+        "/api",
+        headers={"Accept": "text/html,application/signed-exchange;v=b3,*/*;q=0.8"},
+        follow_redirects=True,
+    )
     assert "Search the catalogue" in page.text
 
 

@@ -4,7 +4,7 @@ from flask import redirect, request, url_for
 from werkzeug import Response
 
 from config import settings
-from portal.api.ogc.answers import CATALOG, OPENAPI, REL, answer, blueprint, link, takes
+from portal.api.ogc.answers import CATALOG, JSON, OPENAPI, REL, answer, blueprint, link, takes
 
 _CLASSES = {
     "ogcapi-features-1": ("core", "geojson", "oas30"),
@@ -33,7 +33,7 @@ def description() -> str:
 @blueprint.get("/")
 @blueprint.get("")
 def landing() -> Response:
-    is_browser = request.accept_mimetypes.best == "text/html"
+    is_browser = request.accept_mimetypes.best_match([JSON, "text/html"]) == "text/html"
     if request.args.get("f", "html" if is_browser else "json") == "html":
         response = redirect(url_for("ogc.documentation"))
     else:

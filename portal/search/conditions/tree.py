@@ -12,7 +12,7 @@ from portal.search.boxes import Test
 from portal.search.conditions import places, times
 from portal.search.conditions.comparisons import TIMES, Pattern, Subject, checked
 from portal.search.conditions.limits import MAX_SHAPES, bad_filter, limit_time
-from portal.search.conditions.queryables import queryable
+from portal.search.conditions.queryables import Predicate, queryable
 from portal.search.query import Query
 from spatial.rectangle import Rectangle
 
@@ -35,8 +35,10 @@ def narrowed(query: Query, tree: Any, site_url: str, *, complement: bool = False
     return query
 
 
-def _joined(node: Any, kind: type) -> list[Any]:
-    return [*_joined(node.lhs, kind), *_joined(node.rhs, kind)] if type(node) is kind else [node]
+def _joined(node: Any, kind: Any) -> list[Any]:
+    return (
+        [*_joined(node.lhs, kind), *_joined(node.rhs, kind)] if isinstance(node, kind) else [node]
+    )
 
 
 def _leaves(node: Any) -> Iterator[Any]:
@@ -160,7 +162,7 @@ class Filter:
             )
         except ValueError as error:
             raise bad_filter(str(error)) from None
-        compare = times.OPERATORS[name]
+        compare: Predicate = times.OPERATORS[name]
         return subject, subject.queryable.holds(
             db, lambda *own: compare(*period, *own) if is_turned else compare(*own, *period)
         )
