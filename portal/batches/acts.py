@@ -19,7 +19,7 @@ from portal.editing.checks import check_record
 from portal.editing.rights import check_fields, check_present
 from portal.errors import BadInputError, ConflictError, ForbiddenError
 from portal.record import Entry
-from portal.signoff import release, review, rules
+from portal.signoff import release, review
 from portal.signoff.gates import missing_checks, release_action
 from portal.signoff.policy import CHECKS
 from portal.signoff.queues import IMPORTED
@@ -73,7 +73,7 @@ def carry_out(db: Session, user: User, order: Order, passed: Sequence[Standing],
         save_all(db, begin_change(db, user.name, "edited", note), versions)
     elif order.value == "imported":
         note = _("%(batch)s, as an administrator’s release of an import", batch=note)
-        release.release_all(db, entries, user.name, note)
+        release.release_imported(db, entries, user.name, note)
     else:
         for step in CHECKS:
             unsigned = [now.entry for now in passed if step in now.missing]
@@ -116,5 +116,5 @@ def _check_import(db: Session, user: User, now: Standing, imported: bool) -> Non
     require(db, user, "publish-many")
     if not imported or now.stage in ("submitted", "returned"):
         raise BadInputError(_("It was entered or sent for sign-off here, and needs its sign-offs."))
-    if secrets := rules.secrets(now.entry.record):
-        raise BadInputError(" ".join(secrets.values()))
+    if reason := secrecy(now.entry.record):
+        raise BadInputError(_("It cannot be public: %(why)s.", why=reason))

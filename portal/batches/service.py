@@ -11,7 +11,6 @@ from sqlalchemy.orm import Session
 from portal.accounts.users import User, get_user
 from portal.batches.acts import Verdict, carry_out, judge
 from portal.batches.orders import Order
-from portal.catalog import tallies
 from portal.catalog.permissions import require
 from portal.catalog.viewer import STAFF
 from portal.errors import BadInputError, ForbiddenError, NotFoundError
@@ -82,10 +81,7 @@ def advance(db: Session, number: int) -> bool:
         carry_out(db, user, order, passed, _("Batch %(number)s", number=number))
         items = [{"batch": number, "catno": n.entry.catno, **v._asdict()} for n, v in judged]
         db.execute(update(BatchItemRow), items)
-    if _pending(db, number):
-        return True
-    tallies.fold(db)
-    return False
+    return bool(_pending(db, number))
 
 
 def give_up(db: Session, cause: str, number: int) -> None:

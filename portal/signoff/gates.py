@@ -6,6 +6,7 @@ from flask_babel import gettext as _
 from sqlalchemy.orm import Session
 
 from portal.accounts.users import User
+from portal.authority import unknown_values
 from portal.catalog.freezing import frozen
 from portal.catalog.permissions import may
 from portal.catalog.saving import today
@@ -40,14 +41,19 @@ def missing_checks(standing: Standing) -> list[Step]:
     return [step for step in standing.missing if step != "sales"]
 
 
-def record_faults(entry: Entry, on: dt.date | None = None) -> dict[str, str]:
+def omissions(db: Session, entry: Entry) -> dict[str, str]:
+    """What its metadata lack, and the values that no authority table has."""
     released = entry.first_published is not None
-    return rules.omissions(entry.record, released=released) | rules.secrets(entry.record, on)
+    return unknown_values(db, entry.record) | rules.omissions(entry.record, released=released)
 
 
-def blockers(standing: Standing, on: dt.date | None = None) -> list[str]:
+def record_faults(db: Session, entry: Entry, on: dt.date | None = None) -> dict[str, str]:
+    return omissions(db, entry) | rules.secrets(entry.record, on)
+
+
+def blockers(db: Session, standing: Standing, on: dt.date | None = None) -> list[str]:
     """Why nobody could release it today, or `on` a later day."""
-    found = list(record_faults(standing.entry, on).values())
+    found = list(record_faults(db, standing.entry, on).values())
     if standing.stage == "returned":
         found.append(_("It was returned, and has not been sent for sign-off again."))
     if steps := missing_checks(standing):

@@ -63,7 +63,7 @@ def release(
 def check_release(db: Session, user: User, now: Standing) -> None:
     entry = now.entry
     require(db, user, release_action(entry.record), entry)
-    found = blockers(now, max(entry.record.released or today(), today()))
+    found = blockers(db, now, max(entry.record.released or today(), today()))
     if reasons := " ".join(filter(None, [*found, initiators_obstacle(db, user, entry)])):
         raise BadInputError(reasons)
 
@@ -77,6 +77,13 @@ def release_all(db: Session, entries: Sequence[Entry], by: str, note: str = "") 
         save_all(db, change, [Version(entry.record, catno=entry.catno) for entry in later])
         for entry in later:
             events.turn(db, [entry], "scheduled", by, str(entry.record.released))
+
+
+def release_imported(db: Session, entries: Sequence[Entry], by: str, note: str) -> None:
+    """An administrator's release, as by `import --publish`: later imports still update them."""
+    versions = [Version(entry.record, "published", entry.catno) for entry in entries]
+    save_all(db, begin_change(db, by, "released", note), versions)
+    events.log(db, entries, "published", by, note)
 
 
 def withdraw(db: Session, user: User, catno: int, revision: int, reason: str) -> None:
@@ -107,7 +114,7 @@ def release_due(db: Session) -> None:
         entry = now.entry
         if now.stage != "scheduled":
             db.execute(delete(ReviewRow).where(waiting, ReviewRow.catno == catno))
-        elif reasons := _why_not_after_all(now):
+        elif reasons := _why_not_after_all(db, now):
             _call_off(db, [entry], events.SYSTEM, reasons)
             subject = _("Entry %(catno)s was not released as scheduled", catno=catno)
             letters.tell_initiator(db, entry, events.SYSTEM, subject, reasons)
@@ -122,8 +129,8 @@ def is_due(record: Record) -> bool:
     return not record.released or record.released <= today()
 
 
-def _why_not_after_all(now: Standing) -> str:
-    found = blockers(now)
+def _why_not_after_all(db: Session, now: Standing) -> str:
+    found = blockers(db, now)
     if "sales" in now.missing:
         found.append(_("The sales centre has not signed it as it now stands."))
     if not now.entry.record.released:

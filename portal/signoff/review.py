@@ -18,8 +18,8 @@ from portal.catalog.rows import load
 from portal.catalog.saving import Version, save_all
 from portal.errors import BadInputError, ConflictError
 from portal.record import Entry
-from portal.signoff import events, letters, rules
-from portal.signoff.gates import missing_checks, step_label
+from portal.signoff import events, letters
+from portal.signoff.gates import missing_checks, omissions, step_label
 from portal.signoff.policy import Step
 from portal.signoff.standing import Standing, signed_digest, standing
 from portal.store.models.signoffs import SignOffRow
@@ -33,7 +33,7 @@ def submit(db: Session, user: User, catno: int, revision: int) -> None:
     now = as_seen(db, catno, revision, "draft", "returned", "withdrawn")
     if now.stage == "withdrawn" and frozen(db, now.entry):
         require(db, user, "submit-entry")
-    _refuse_omissions(now.entry)
+    _refuse_omissions(db, now.entry)
     events.turn(db, [now.entry], "submitted", user.name)
     letters.ask_officers(db, now, user.name)
 
@@ -47,7 +47,7 @@ def sign(db: Session, user: User, catno: int, revision: int, step: Step) -> None
     if now.has(step):
         raise ConflictError(_("%(name)s has already signed this.", name=now.signed[step].by))
     if step == "metadata":
-        _refuse_omissions(now.entry)
+        _refuse_omissions(db, now.entry)
     if now.stage in ("draft", "withdrawn"):
         events.turn(db, [now.entry], "submitted", user.name)
     add_signatures(db, [now.entry], step, user.name)
@@ -147,6 +147,6 @@ def checked_reason(reason: str) -> str:
     return reason
 
 
-def _refuse_omissions(entry: Entry) -> None:
-    if found := rules.omissions(entry.record, released=entry.first_published is not None):
+def _refuse_omissions(db: Session, entry: Entry) -> None:
+    if found := omissions(db, entry):
         raise BadInputError(" ".join([_("The entry is not complete."), *found.values()]))

@@ -101,7 +101,7 @@ def refused_file(number: int) -> Response:
     rows = db().execute(service.refusals(service.find_batch(db(), number).id))
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"batch-{number}-refused.csv")
-        write_csv(path, ["catno", "title", "reason"], map(list, rows))
+        write_csv(path, ["catno", "title", "reason"], ([*row] for row in rows))
         saved_as = {"Content-Disposition": f"attachment; filename={path.name}"}
         return Response(path.read_bytes(), mimetype="text/csv", headers=saved_as)
 

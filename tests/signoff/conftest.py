@@ -8,7 +8,7 @@ from portal.signoff.standing import standing
 PRODUCT = {"type": "Map", "product": True, "financial_code": "S35"}
 KINDS = {
     "product": PRODUCT,
-    "dataset": {"type": "GIS Dataset", "dataset": True},
+    "dataset": {"type": "Dataset", "dataset": True},
     "resource": {"type": "Image", "resource": True},
     "paper": {"type": "External Publication", "publication": True},
 }

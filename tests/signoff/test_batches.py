@@ -22,14 +22,14 @@ def test_a_change_is_previewed_and_touches_only_what_was_counted(office):
     who = "data-administrator"
     draft, public = office.draft(title="Isa draft"), office.released(title="Isa public")
     other = office.draft(title="Elsewhere")
-    address = propose(office, who, "q=isa", action="add-theme", theme="geology")
+    address = propose(office, who, "q=isa", action="add-theme", theme="Geology")
     assert "The search found 2 entries" in office.client(who).get(address).text
     assert office.catalog.entry(draft.catno).record.themes == ()
     late = office.draft(title="Isa late")
     assert office.client("sales").post(address).status_code == 403
     assert confirm(office, who, address) == confirm(office, who, address) == {}
     after = [office.catalog.entry(each.catno) for each in (draft, public, other, late)]
-    assert [each.record.themes for each in after] == [("geology",), ("geology",), (), ()]
+    assert [each.record.themes for each in after] == [("Geology",), ("Geology",), (), ()]
     assert (after[0].revision, after[0].updated_by) == (2, who)
 
 
@@ -84,3 +84,4 @@ def test_a_long_batch_is_a_job_and_an_administrator_releases_an_import(
     run_jobs()
     assert "5 changed, 0 needed no change, 1 refused" in office.client("sales").get(address).text
     assert len(office.catalog.titles()) == 5
+    assert graticule("import", tmp_path / "maps.csv").exit_code == 0

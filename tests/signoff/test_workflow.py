@@ -164,6 +164,7 @@ def test_the_administrator_chooses_the_sign_offs(office):
 
 def test_what_is_incomplete_or_secret_is_not_released(office):
     assert "financial code" in office.post("kim", office.draft(financial_code=""), "submit").text
+    assert "Doodle" in office.post("metadata", office.draft(type="Doodle"), "sign/metadata").text
     for secret in ({"confidential": True}, {"classified_until": SOON}):
         assert office.post("administrator", office.checked(**secret), "release").status_code == 400
     assert office.catalog.titles() == []
@@ -184,6 +185,15 @@ def test_a_release_date_is_honoured(office, run_jobs, days_pass):
     run_jobs(periodic=True)
     assert office.catalog.titles() == ["On time"]
     assert office.standing(altered).stage == "submitted"
+
+
+def test_clearing_a_scheduled_date_releases_at_once(office):
+    entry = office.checked()
+    office.do("sales", entry, "release", released=SOON.isoformat())
+    refused = office.post("sales", entry, "release", released="", price="dear")
+    assert (refused.status_code, 'value="dear"' in refused.text) == (400, True)
+    office.do("sales", entry, "release", released="")
+    assert office.catalog.search().entries[0].record.released == today()
 
 
 def test_each_entry_waits_in_the_right_queues(office):

@@ -42,6 +42,16 @@ class Panel:
     cull_due: dt.date | None
     events: list[ReviewEventRow]
 
+    @property
+    def offers_submit(self) -> bool:
+        """Not to someone who needs nobody else to release it."""
+        entry, stage = self.now.entry, self.now.stage
+        if not (self.is_complete and may("submit-entry", entry)):
+            return False
+        is_idle = stage == "draft" or (stage == "withdrawn" and may("edit-entry", entry))
+        needs_others = bool(gates.missing_checks(self.now)) or not self.may_release
+        return stage == "returned" or (is_idle and needs_others)
+
 
 @pages.app_template_global()
 def signoff_panel(entry: Entry) -> Panel:
@@ -53,12 +63,12 @@ def signoff_panel(entry: Entry) -> Panel:
     return Panel(
         now=now,
         steps=tuple(step for step in STEPS if step != "sales" or record.product),
-        blockers=[*gates.blockers(now), *filter(None, [obstacle])] if is_open else [],
+        blockers=[*gates.blockers(db(), now), *filter(None, [obstacle])] if is_open else [],
         advice=list(rules.advice(record).values()) if is_open else [],
-        is_complete=not rules.omissions(record, released=bool(entry.first_published)),
+        is_complete=not gates.omissions(db(), entry),
         is_frozen=frozen(db(), entry),
         may_release=may_release,
-        earliest=None if obstacle or gates.blockers(now, earliest) else earliest,
+        earliest=None if obstacle or gates.blockers(db(), now, earliest) else earliest,
         cull_due=next((each.due for each in culling.notices(db(), [entry.catno])), None),
         events=events_of(db(), entry.catno),
     )
@@ -96,7 +106,8 @@ def send_back(catno: int) -> ResponseReturnValue:
 @needs("release-publication")
 def release_entry(catno: int) -> ResponseReturnValue:
     terms = {name: _value(name) for name in release.TERMS if name in request.form}
-    now = release.release(db(), signed_in(), catno, _revision(), _value("released"), terms)
+    on = (_value("released") or today()) if "released" in request.form else None
+    now = release.release(db(), signed_in(), catno, _revision(), on, terms)
     if now.stage == "scheduled" and (on := now.entry.record.released):
         return _done(catno, _("It will become public on %(day)s.", day=day(on)))
     return _done(catno, _("It is now public."))

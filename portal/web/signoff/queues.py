@@ -17,7 +17,6 @@ from portal.web.access import needs, signed_in
 from portal.web.display import day
 
 pages = Blueprint("queues", __name__)
-pages.add_app_template_global(gates.record_faults)
 
 PAGE_SIZE = 50
 ON_HOME_PAGE = 8
@@ -31,6 +30,9 @@ class Pile:
     @property
     def pages(self) -> int:
         return math.ceil(self.total / PAGE_SIZE)
+
+    def faults_of(self, now: Standing) -> dict[str, str]:
+        return gates.record_faults(db(), now.entry)
 
     @property
     def cull_days(self) -> dict[int, dt.date]:
@@ -61,7 +63,9 @@ def next_step(now: Standing) -> str:
         return str(_("Correct it, then send it for sign-off again."))
     if gates.missing_checks(now):
         is_sent = now.stage == "submitted"
-        return " ".join(gates.blockers(now)) if is_sent else _("Ready to be sent for sign-off.")
+        return (
+            " ".join(gates.blockers(db(), now)) if is_sent else _("Ready to be sent for sign-off.")
+        )
     is_own_paper = rules.is_external(entry.record) and entry.entered_by == signed_in().name
     obstacle = gates.initiators_obstacle(db(), signed_in(), entry) if is_own_paper else ""
     return obstacle or _("Ready for release.")
