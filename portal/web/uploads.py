@@ -97,7 +97,7 @@ def without_flags(message: str) -> str:
         "shapes-for": _("The entry with this number"),
         "join": _("The entries numbered in this attribute"),
     }
-    flag = rf"`?--({'|'.join(labels)})\b`?"
+    flag = rf"`?--({'|'.join(labels)})\b(?: [A-Z=]+(?![:\w]))?`?"
     return re.sub(flag, lambda found: _("the option “%(name)s”", name=labels[found[1]]), message)
 
 
