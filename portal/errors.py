@@ -35,3 +35,7 @@ class ConflictError(GraticuleError):
 
 class UnavailableError(GraticuleError):
     """The database or another service cannot be used: HTTP 503."""
+
+
+class TooSlowError(UnavailableError):
+    """A statement ran past its time limit, so trying again would not help."""

@@ -11,6 +11,7 @@ from config import settings
 from portal.cli.job_worker import JobWorker
 from portal.errors import BadInputError, UnavailableError
 from portal.store.database import POOL_SIZE
+from portal.web.public_reads import AT_ONCE, WAITING
 
 REMEDIES = {
     errno.EADDRINUSE: "Stop the program that uses it, or choose another port with --port.",
@@ -54,7 +55,8 @@ class Server(BaseApplication):  # type: ignore[misc]
             "bind": f"fd://{listener.detach()}",
             "workers": settings().workers,
             "worker_class": "gthread",
-            "threads": POOL_SIZE,
+            # More than public reads can take up, so that overload is answered and not queued.
+            "threads": AT_ONCE + WAITING + POOL_SIZE,
             "preload_app": True,
             "graceful_timeout": 10,
             # The longest that gunicorn allows: an address may hold a drawn polygon.

@@ -13,7 +13,7 @@ from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.orm import Session
 
 from config import settings
-from portal.errors import UnavailableError
+from portal.errors import TooSlowError, UnavailableError
 from portal.store.cluster import Cluster, private_cluster
 from portal.store.connections import cause, connect, libpq_url
 from portal.store.migrate import migrate
@@ -105,6 +105,8 @@ def _outage(error: BaseException) -> UnavailableError | None:
     state = error.sqlstate or "08"
     if state.startswith(("08", "57P")):  # Connection exceptions and shutdowns.
         return UnavailableError("The connection to the database was lost. Try again in a moment.")
+    if state == "57014":
+        return TooSlowError("The database gave up on a statement that took too long.")
     if state.startswith("53"):  # Disk, memory or connections have run out.
         return UnavailableError(f"The database is out of room: {cause(error)}. Free some.")
     return None

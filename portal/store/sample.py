@@ -28,6 +28,7 @@ def switch_to_sample(fill: Callable[[Session], object]) -> None:
     os.environ["GRATICULE_HOME"] = str(settings().home / "sample")
     os.environ["GRATICULE_DATABASE_URL"] = sample.url
     os.environ.pop("GRATICULE_FILE_STORE", None)
+    os.environ.pop("GRATICULE_REPLICA_URL", None)
     settings.cache_clear()
     use_database(sample)
     with sample.transaction() as db:

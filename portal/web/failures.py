@@ -13,6 +13,7 @@ from sheets.sheet import Sheet
 from spatial.errors import SpatialError
 
 # The first that fits counts.
+RETRY_SECONDS = 5
 STATUSES: dict[type[Exception], int] = {
     errors.NotFoundError: 404,
     errors.ForbiddenError: 403,
@@ -63,7 +64,11 @@ def _http_failure(error: HTTPException) -> Response:
 def _unavailable(error: Exception) -> Response:
     # The cause can name hosts, roles and paths, so it goes to the log alone.
     current_app.logger.error("Unavailable: %s", getattr(error, "orig", error))
-    return _answer(503, _("The catalogue cannot answer just now. Try again in a moment."))
+    if isinstance(error, errors.TooSlowError):
+        return _answer(503, _("This took too long to answer. Narrow the search and try again."))
+    response = _answer(503, _("The catalogue cannot answer just now. Try again in a moment."))
+    response.retry_after = RETRY_SECONDS
+    return response
 
 
 def _answer(status: int, message: str, sheets: tuple[Sheet, ...] = ()) -> Response:
