@@ -27,7 +27,7 @@ _NOTHING_WITHDRAWN = "Nothing was withdrawn."
 
 
 class _OutOfTimeError(Exception):
-    pass
+    """The turn is over, or an administrator has stopped the run."""
 
 
 def harvest(source: SourceRow, by: str, *, full: bool = False, accept_drop: bool = False) -> RunRow:
@@ -41,7 +41,7 @@ def harvest(source: SourceRow, by: str, *, full: bool = False, accept_drop: bool
             advance(run.id)
         finally:
             with database().transaction() as db:
-                runs.end_run(db, run.id, "failed", "It was interrupted. The next run goes on.")
+                runs.end_run(db, run.id, "stopped", runs.INTERRUPTED)
     with database().transaction() as db:
         return db.get_one(RunRow, run.id)
 
@@ -52,7 +52,9 @@ def advance(number: int, seconds: float = math.inf) -> bool:
     The caller has claimed the source.
     """
     with database().transaction() as db:
-        run = db.get_one(RunRow, number)
+        run = db.get_one(RunRow, number, with_for_update=True)
+        if run.state not in runs.OPEN:
+            return True
         source, run.state = db.get_one(SourceRow, run.source), "running"
     running = _Run(source, run, time.monotonic() + seconds)
     state: runs.State
@@ -128,6 +130,9 @@ class _Run:
                 db.get_one(RunRow, self._run.id).full = True
         while page:
             listing = take_page(self._source, self._run, listing, page, self._keep)
+            with database().transaction() as db:
+                if not runs.is_open(db, self._run.id):
+                    raise _OutOfTimeError
             if listing.position is None:
                 break
             listing.check_progress()

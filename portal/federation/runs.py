@@ -15,12 +15,13 @@ from portal.store.models.federation import RunRow, SourceRow
 
 # A run is `doubtful` if it took all that it was given but does not trust that to be all, and
 # `held` if too many records have gone to withdraw them unasked. `paused` is by the source's wish.
-State = Literal["waiting", "running", "done", "doubtful", "held", "paused", "failed"]
+State = Literal["waiting", "running", "done", "doubtful", "held", "paused", "stopped", "failed"]
 OPEN = ("waiting", "running")
 VERDICTS = (
     *("created", "updated", "published", "unchanged", "withdrawn", "restored"),
     *("echo", "conflict", "rejected", "warning"),
 )
+INTERRUPTED = "It was interrupted. The next run goes on where it stopped."
 RUNS_KEPT = 200
 # For each verdict.
 NOTES_KEPT = 100
@@ -65,7 +66,7 @@ def open_run(
     if source.not_before and source.not_before > dt.datetime.now(dt.UTC):
         until = f"{source.not_before:%Y-%m-%d %H:%M:%S} UTC"
         raise ConflictError(f"{source.name} has asked not to be harvested before {until}.")
-    close_open_runs(db, source, "It was interrupted. The next run goes on where it stopped.")
+    close_open_runs(db, source, INTERRUPTED)
     own = RunRow.source == source.id
     newest = select(RunRow.id).where(own).order_by(RunRow.id.desc()).limit(RUNS_KEPT - 1)
     db.execute(delete(RunRow).where(own, RunRow.id.not_in(newest)))
@@ -80,12 +81,16 @@ def open_run(
 
 def close_open_runs(db: Session, source: SourceRow, message: str) -> None:
     still_open = update(RunRow).where(RunRow.source == source.id, RunRow.state.in_(OPEN))
-    db.execute(still_open.values(state="failed", ended=func.now(), message=message))
+    db.execute(still_open.values(state="stopped", ended=func.now(), message=message))
 
 
 def end_run(db: Session, number: int, state: State, message: str = "") -> None:
     ending = update(RunRow).where(RunRow.id == number, RunRow.state.in_(OPEN))
     db.execute(ending.values(state=state, ended=func.now(), message=line(message)))
+
+
+def is_open(db: Session, number: int) -> bool:
+    return db.scalar(select(RunRow.state).where(RunRow.id == number)) in OPEN
 
 
 def runs_of(db: Session, source: SourceRow, most: int = RUNS_KEPT) -> list[RunRow]:

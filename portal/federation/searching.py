@@ -6,10 +6,12 @@ import logging
 import re
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 from urllib.parse import quote
 
+from rapidfuzz.fuzz import token_set_ratio
+from rapidfuzz.utils import default_process
 from sqlalchemy import func, update
 
 from config import SettingError
@@ -30,6 +32,8 @@ from spatial.region import Region
 SECONDS = 5.0
 FROM_EACH = 20
 MAX_BYTES = 5_000_000
+_NEAR = 85
+_LONGEST_TITLE = 600
 
 log = logging.getLogger(__name__)
 
@@ -136,7 +140,7 @@ def _finds(reply: Reply, query: Query) -> Iterator[Find]:
     first, last = query.years.first or 0, query.years.last or dt.MAXYEAR
     for item in reply.items:
         if isinstance(item.found, Reading):
-            record = item.found.record
+            record = replace(item.found.record, title=item.found.record.title[:_LONGEST_TITLE])
             if not record.year or first <= record.year <= last:
                 addresses = {item.page, *earlier_pages(record)}
                 yield Find(record, None, {reply.source.name: item.page}, addresses)
@@ -149,5 +153,8 @@ def _is_same(known: Find, find: Find, name: str) -> bool:
     # What one catalogue holds as two records is two works, such as two printings of a map.
     if name in known.holders:
         return False
-    is_alike = "title" in likeness(one, other)
-    return is_alike or (bool(one.doi) and one.doi.lower() == other.doi.lower())
+    if one.doi and one.doi.lower() == other.doi.lower():
+        return True
+    # The full comparison is too slow for every pair.
+    is_near = token_set_ratio(one.title, other.title, processor=default_process) >= _NEAR
+    return is_near and "title" in likeness(one, other)

@@ -34,10 +34,14 @@ def take_page(
 ) -> Listing:
     """`keep` saves the listing in the transaction of the entries."""
     report = Report()
-    items = {item.key: item for item in page.items if item.key}
+    items: dict[str, Item] = {}
     for item in page.items:
         if not item.key:
             report.note("rejected", "", "it has no identifier")
+            continue
+        if item.key in items:
+            report.note("warning", item.key, "it is listed twice on one page; the last one counts")
+        items[item.key] = item
     origin = _Provenance(source.name, f"catalogue {source.id}")
     with database().transaction() as db:
         readings = _readings(db, source, origin, list(items.values()), report)

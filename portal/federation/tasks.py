@@ -37,8 +37,7 @@ def take_turn(db: Session, number: int) -> None:
 
     if (run := db.get(RunRow, number)) and run.state in runs.OPEN:
         runs.claim(db, db.get_one(SourceRow, run.source))
-        db.refresh(run)
-        if run.state in runs.OPEN and not advance(number, TURN_SECONDS):
+        if not advance(number, TURN_SECONDS):
             take_turn.enqueue(db, number)
 
 

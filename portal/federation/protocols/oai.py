@@ -1,6 +1,7 @@
 """Asking an OAI-PMH 2.0 repository."""
 
 import datetime as dt
+from urllib.parse import parse_qs, urlsplit
 
 from portal.federation.errors import DeclinedError, RemoteError
 from portal.federation.fetching import Answer, fetch
@@ -27,7 +28,9 @@ _ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "identifier", "r
 
 class Catalogue(Client):
     def beginnings(self, since: dt.datetime | None) -> list[Position]:
-        asked = {"set": self.oai_set}
+        # People paste the address of a list.
+        pasted = parse_qs(urlsplit(self.url).query).get("set", [""])[0]
+        asked = {"set": self.oai_set or pasted}
         if since:
             has_time = "T" in xml.text(self._ask("Identify")[1], "Identify/granularity")
             form = "%Y-%m-%dT%H:%M:%SZ" if has_time else "%Y-%m-%d"
@@ -49,9 +52,10 @@ class Catalogue(Client):
             raise RemoteError("The answer to ListRecords holds no list.")
         following, total = None, None
         for each in xml.find(root, "ListRecords/resumptionToken"):
-            total = whole_number(each.get("completeListSize"))
+            # It may be an estimate, which is reason enough for doubt only where absence counts.
+            total = None if "from" in position else whole_number(each.get("completeListSize"))
             if token := (each.text or "").strip():
-                following = {"resumptionToken": token, "metadataPrefix": prefix}
+                following = position | {"resumptionToken": token}
         items = [self._item(each, prefix) for each in xml.find(root, "ListRecords/record")]
         return Page(items, following, total, clock_of(xml.text(root, "responseDate"), answer))
 

@@ -114,6 +114,14 @@ def run_page(number: int, run: int) -> str:
     )
 
 
+@pages.post("/<int:number>/runs/<int:run>/stop")
+@needs("manage-sources")
+def stop_run(number: int, run: int) -> ResponseReturnValue:
+    found = runs.find_run(db(), sources.find_source(db(), number), run)
+    runs.end_run(db(), found.id, "stopped", runs.INTERRUPTED)
+    return redirect(url_for(".run_page", number=number, run=run), 303)
+
+
 def _choices() -> sources.Choices:
     form = request.form
     return sources.Choices(
