@@ -4,6 +4,7 @@ PYTHON ?= $(shell python3 -c $(RECENT) 2>/dev/null && echo python3 || echo pytho
 HOST ?= 127.0.0.1
 PORT ?= 8000
 JOBS ?= 2
+SIZE ?= 10000
 BIN := .venv/bin
 # uv reads neither pip's settings nor, by default, the system's certificates.
 export UV_SYSTEM_CERTS ?= true
@@ -22,7 +23,7 @@ SCHEMAS := pycsw==2.6.2
 PYCSW := $(SCHEMAS) sqlalchemy==1.3.24 owslib==0.28.1 geolinks==0.2.3 xmltodict==1.1.1 setuptools==80.10.2
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
-.PHONY: run install test checks pytest lint format lock browser
+.PHONY: run install test checks pytest lint format lock browser bench
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
@@ -46,6 +47,10 @@ lint: .venv/installed-test
 format: .venv/installed-test
 	$(BIN)/ruff check --fix-only
 	$(BIN)/ruff format
+
+# SIZE is a number of entries or `real`; ARGS=--help lists the steps and options.
+bench: .venv/installed-test browser
+	$(BIN)/python -m benchmarks.compare --size $(SIZE) $(ARGS)
 
 # Keeps the versions already locked; `make lock ARGS=--upgrade` moves them on.
 lock: $(BIN)/uv

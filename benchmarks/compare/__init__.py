@@ -1,0 +1,1 @@
+"""Graticule measured beside its peers. docs/performance.md gives the method."""

@@ -1,0 +1,11 @@
+"""The catalogue servers that are measured, one module each."""
+
+from benchmarks.compare.systems.base import System
+from benchmarks.compare.systems.graticule import Graticule
+from benchmarks.compare.systems.pgstac import Pgstac
+from benchmarks.compare.systems.pycsw import Pycsw
+from benchmarks.compare.systems.pygeoapi import Pygeoapi
+
+SYSTEMS: list[type[System]] = [Graticule, Pycsw, Pgstac, Pygeoapi]
+TITLES = {"graticule": "Graticule", "pycsw": "pycsw", "pgstac": "pgstac", "pygeoapi": "pygeoapi"}
+OURS, *PEERS = TITLES
