@@ -98,7 +98,7 @@ def likeness(one: Record, other: Record) -> tuple[Property, ...]:
 
 
 def _ways_to_look(db: Session, record: Record) -> Iterator[ColumnElement[bool]]:
-    """By the whole title; by its known words, most of it or its start; and by what else could match."""
+    """By the title: whole, its known words, most of it, its start. Then by the other three."""
     if whole := _title_lexemes(record.title):
         yield _holds([whole])
         if (known := _title_lexemes(_without_slips(db, record.title))) and known != whole:
