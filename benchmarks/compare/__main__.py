@@ -68,7 +68,7 @@ def _size(context: click.Context, parameter: click.Parameter, text: str) -> str:
 @click.option("--port", type=click.IntRange(1024, 65000), default=8300, help="The first of four.")
 @click.option("--samples", type=click.IntRange(1), default=FULL_SAMPLE, help="Of each query.")
 @click.option(
-    "--box", type=ABOVE_ZERO, default=6.0, help="A peer's seconds for a query; twice for a click."
+    "--box", type=ABOVE_ZERO, default=5.0, help="A peer's seconds for a query; twice for a click."
 )
 @click.option("--timeout", type=ABOVE_ZERO, default=15.0, help="Seconds for one answer.")
 @click.option("--part", type=click.IntRange(1), help="Time the peers' loaders on so many records.")

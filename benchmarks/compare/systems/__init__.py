@@ -6,6 +6,8 @@ from benchmarks.compare.systems.pgstac import Pgstac
 from benchmarks.compare.systems.pycsw import Pycsw
 from benchmarks.compare.systems.pygeoapi import Pygeoapi
 
+__all__ = ["OURS", "PEERS", "SYSTEMS", "TITLES", "Graticule", "System"]
+
 SYSTEMS: list[type[System]] = [Graticule, Pycsw, Pgstac, Pygeoapi]
 TITLES = {"graticule": "Graticule", "pycsw": "pycsw", "pgstac": "pgstac", "pygeoapi": "pygeoapi"}
 OURS, *PEERS = TITLES
