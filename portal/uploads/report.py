@@ -7,13 +7,11 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
+from portal.ingest.duplicates import DuplicateCheck
 from portal.ingest.outcomes import Outcome, Summary, reject_line
-from portal.search.duplicates import likely_duplicates
 from portal.store.files.service import chunks_of, keep
 
 LISTED = 100
-# Each costs a search, which an import of a million cannot afford.
-COMPARED = 1000
 _LONGEST = 500
 
 
@@ -21,7 +19,7 @@ class Report(ExitStack):
     def __init__(self) -> None:
         super().__init__()
         self._listed: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
-        self._new: list[Outcome] = []
+        self._check = DuplicateCheck()
         self._duplicates = 0
         self._rejects = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
 
@@ -29,16 +27,12 @@ class Report(ExitStack):
         self._list(outcome.verdict, outcome)
         if outcome.verdict == "rejected":
             self._rejects.write(reject_line(outcome))
-        elif outcome.verdict == "created" and len(self._new) < COMPARED:
-            self._new.append(outcome._replace(original=""))
+        self._check.note(outcome)
 
     def look_for_duplicates(self, db: Session) -> None:
-        for outcome in self._new:
-            if outcome.record and (alike := likely_duplicates(db, outcome.record)):
-                self._duplicates += 1
-                twin = alike[0].entry
-                like = outcome._replace(catno=twin.catno, message=twin.record.title)
-                self._list("duplicate", like)
+        for warning in self._check.warnings(db):
+            self._duplicates += 1
+            self._list("duplicate", warning)
 
     def to_store(self, summary: Summary) -> dict[str, Any]:
         """As columns of the upload."""

@@ -11,10 +11,10 @@ from flask_babel import gettext as _
 from portal.api.context import db
 from portal.errors import BadInputError, NotFoundError
 from portal.formats.registry import FORMATS
+from portal.ingest.duplicates import MAX_CHECKED
 from portal.store.files.service import size_of
 from portal.uploads import service
 from portal.uploads.choices import Choices
-from portal.uploads.report import COMPARED
 from portal.web.access import needs, signed_in
 from portal.web.downloads import send_stored
 from portal.web.posts import takes_up_to
@@ -136,5 +136,5 @@ def _upload_page(number: int, choices: Choices | None, errors: dict[str, str]) -
         errors=errors,
         formats=FORMATS,
         is_running=row.state in service.RUNNING,
-        compared=COMPARED,
+        compared=MAX_CHECKED,
     )

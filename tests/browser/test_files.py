@@ -18,7 +18,7 @@ def chosen(name, content, kind="text/html"):
 
 
 def test_a_tiff_is_shown_and_uploaded_pages_never_run(
-    catalog, page, sign_in, violations, monkeypatch, browser_problems
+    catalog, page, sign_in, violations, monkeypatch
 ):
     monkeypatch.setenv("GRATICULE_UPLOAD_LIMIT_MB", "1")
     settings.cache_clear()
@@ -47,8 +47,6 @@ def test_a_tiff_is_shown_and_uploaded_pages_never_run(
     page.get_by_role("link", name="page.png").click()
     page.wait_for_url("**/page.png")
     assert page.evaluate("[document.contentType, localStorage.ran]") == ["image/png", None]
-    # The icon that a browser asks for beside a bare image.
-    browser_problems[:] = [each for each in browser_problems if "favicon.ico" not in each]
 
 
 def test_an_import_moves_on_by_itself_with_and_without_scripts(
