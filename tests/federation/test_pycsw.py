@@ -20,8 +20,10 @@ from sheets.grids import builtin
 from spatial.rectangle import Rectangle
 
 OLD = dt.datetime(2001, 1, 1, tzinfo=dt.UTC)
-BY_NAME = """<csw:Delete><csw:Constraint version="1.1.0"><csw:CqlText>dc:identifier = 'map-{}'
-</csw:CqlText></csw:Constraint></csw:Delete>"""
+BY_NAME = """<csw:Delete><csw:Constraint version="1.1.0">
+<Filter xmlns="http://www.opengis.net/ogc"><PropertyIsEqualTo>
+<PropertyName>dc:identifier</PropertyName><Literal>map-{}</Literal>
+</PropertyIsEqualTo></Filter></csw:Constraint></csw:Delete>"""
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +51,8 @@ def transact(url, *actions):
     )
     request = urllib.request.Request(url, body.encode(), {"Content-Type": "application/xml"})
     with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request) as answer:
-        assert "TransactionSummary" in (said := answer.read().decode()), said
+        said = answer.read().decode()
+    assert f">{len(actions)}</csw:total" in said, said
 
 
 def put(action, number, record, at=OLD):

@@ -1,12 +1,14 @@
 """A search that also goes to the other catalogues. Only a visitor's own click starts one."""
 
 import datetime as dt
+import threading
 
 from flask import Blueprint, render_template
 
 from portal.accounts.throttle import throttle
 from portal.api.context import db, requested_query, write_options
 from portal.catalog.viewer import PUBLIC
+from portal.errors import UnavailableError
 from portal.federation import sources
 from portal.search.parameters import parameters_of
 from portal.search.query import Query
@@ -19,6 +21,8 @@ pages = Blueprint("elsewhere", __name__)
 # In a minute.
 FROM_ONE_VISITOR = 10
 FROM_ALL = 60
+# Each holds one of a web worker's threads while it waits.
+_places = threading.BoundedSemaphore(4)
 
 
 @pages.app_template_global()
@@ -45,7 +49,12 @@ def search_elsewhere() -> str:
         throttle("elsewhere", FROM_ALL, minute)
         ours, options = search(db(), query, PUBLIC, limit=searching.FROM_EACH), write_options()
         db().commit()  # Others can use the connection during the wait.
-        replies, total = searching.ask_all(listed, query), ours.total
+        if not _places.acquire(blocking=False):
+            raise UnavailableError("There are too many searches of other catalogues at once.")
+        try:
+            replies, total = searching.ask_all(listed, query), ours.total
+        finally:
+            _places.release()
         own = [(entry, options.address(entry.catno)) for entry in ours.entries]
         finds = searching.merge(own, replies, query)
     return render_template(
