@@ -57,6 +57,8 @@ def load_table(db: Session, table: Table, source: Source) -> Loaded:
         rows = _read(table, source, loaded.notes)
     except UnreadableError as error:
         return Loaded(faults=[f"{source.name}: {error}."])
+    if table.code and (nameless := sum(not row.cells.get("name") for row in rows)):
+        loaded.notes.append(f"Rows without a name go by their {table.code.label}: {nameless:,}.")
     orders = {day_order(row.cells.get(end, "")) for row in rows for end in ("start", "end")}
     orders.discard(None)
     with db.begin_nested() as attempt:

@@ -1,6 +1,7 @@
 """Adding, describing, retiring and deleting values. `portal.renaming` changes their names."""
 
 import datetime as dt
+import re
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -77,6 +78,8 @@ class Draft:
             if detail.name in typed:
                 details[detail.name] = self._parsed(detail, typed[detail.name])
         code, retired = details.pop("code", row.code), details.pop("retired", row.retired)
+        # A spreadsheet may have taken an ID for a number.
+        code = re.sub(r"^(\d+)\.0$", r"\1", code)
         defaults = {detail.name: detail.default for detail in self._table.details}
         details = {name: value for name, value in details.items() if value != defaults.get(name)}
         if details.get("start", "") > details.get("end", "9999-99"):

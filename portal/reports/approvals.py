@@ -87,11 +87,10 @@ def dataset_form(db: Session, entry: Entry, signed: Sequence[Signature], issuer:
                     blank(_("Division"), project.get("division", "")),
                 ),
                 row(blank(_("Description of the project"), project.get("description", ""))),
-                row(blank(_("Project data officer")), blank(_("Date")), shares=(2, 1)),
                 row(
-                    blank(_("Checked by the division’s data administrator")),
-                    blank(_("Telephone")),
-                    shares=(2, 1),
+                    *map(blank, (_("Project data officer"), _("Date"))),
+                    *map(blank, (_("Checked by (data administrator)"), _("Telephone"))),
+                    shares=(2, 1, 2, 1),
                 ),
             ],
         ),
@@ -99,10 +98,7 @@ def dataset_form(db: Session, entry: Entry, signed: Sequence[Signature], issuer:
             _("The data"),
             [
                 row(
-                    *(
-                        ticks((name, key == medium), label=_("Medium"))
-                        for name, key in media.items()
-                    ),
+                    *(ticks((name, key == medium)) for name, key in media.items()),
                     blank(_("Other medium"), other),
                     shares=(1, 1, 1, 3),
                 ),
@@ -212,9 +208,7 @@ def _production() -> list[Section]:
     own = (_("Author and project"), _("Further sales stock"), _("Total run"))
     counts = (_("Pages, with the title’s reverse"), _("Figures"), _("Plates"), _("Colour plates"))
     steps = (
-        _(
-            "The author fills in sections 3 to 6, the project’s copies in 9, and section 10."
-        ),
+        _("The author fills in sections 3 to 6, the project’s copies in 9, and section 10."),
         _("The project leader and the chief of division sign section 7."),
         _("Client services receive the form, and give the series number and the ISBN."),
         _("Technical services have it printed."),
@@ -293,6 +287,6 @@ def _decision() -> Section:
     return _("Release the data?"), [
         row(
             [*ticks(_("Yes")), pages.text(then, pages.SMALL)],
-            [*ticks(_("No")), *blank(_("Corrections needed"), lines=2)],
+            [*ticks(_("No")), *blank(_("Corrections needed"))],
         )
     ]

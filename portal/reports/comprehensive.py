@@ -7,7 +7,7 @@ from itertools import takewhile
 from flask_babel import gettext as _
 from flask_babel import ngettext
 from PIL import Image as Pillow
-from reportlab.platypus import CondPageBreak, Flowable, HRFlowable, Image
+from reportlab.platypus import CondPageBreak, Flowable, Image
 from sqlalchemy.orm import Session
 
 from basemaps import outline
@@ -44,9 +44,9 @@ def search_report(db: Session, query: Query, viewer: Viewer, options: WriteOptio
     ]
     shapes = [shape for each in entries if (shape := each.record.footprint.geometry) is not None]
     searched = query.regions[0].geometry if query.regions else None
-    if len(shapes) > 1 or searched:
+    if len(shapes) > 1:
         legend = joined(
-            _("Footprints of %(some)s of the entries", some=len(shapes)),
+            _("The footprints of %(some)s entries", some=len(shapes)),
             searched and _("Dashed: the area searched"),
             _("Coast and borders: %(credit)s", credit=outline.CREDIT),
         )
@@ -76,13 +76,13 @@ def _report(
             f"This report would have {length:,} characters; the limit is {MAX_CHARACTERS:,}. "
             "Narrow the search, or use another format."
         )
-    story += pages.note_on_missing(texts)
     for entry, facts in zip(entries, said, strict=True):
         if story:
             located = bool(entry.record.footprint)
             story.append(CondPageBreak(MAP[1] + 95 if located else 130))
-            story.append(HRFlowable("100%", 0.6, color=pages.EDGE, spaceBefore=14, spaceAfter=9))
+            story.append(pages.Rule())
         story += _entry(entry, facts, viewer, options)
+    story += pages.note_on_missing(texts)
     marks = dict.fromkeys(filter(None, (wording.secrecy(entry.record) for entry in entries)))
     mark = joined(_("For staff only"), next(iter(marks), "")) if viewer.staff else ""
     return pages.document(story, title=title, issuer=options.site_name, mark=mark)
@@ -103,7 +103,7 @@ def _entry(
         located = LocatorMap([shape], options.grids, MAP)
         widths = (pages.WIDTH - MAP[0] - 12, 12, MAP[0])
         yield pages.columns([pages.facts(beside), "", located], widths)
-        yield pages.gap(5)
+        yield pages.gap(2.5)
         facts = facts[len(beside) :]
     yield from pages.facts(facts)
     if pictures := [each for each in record.attachments if each.thumbnail][:MAX_PICTURES]:

@@ -1,5 +1,7 @@
 """A locator map, drawn as lines so that it prints sharply."""
 
+import hashlib
+import math
 from collections.abc import Iterable, Sequence
 
 import shapely
@@ -14,11 +16,15 @@ from portal.reports.lettering import REGULAR
 from portal.reports.wording import latitude, longitude
 from sheets.grids import Grids
 from spatial.antimeridian import enclose, envelope
+from spatial.rectangle import Rectangle
 from spatial.shapes import AREAS, dimension
 
-SEA, LAND, COAST, SHADE = map(HexColor, ("#d9e7ee", "#faf8f2", "#8fa9b3", "#e39a3b"))
+SEA, LAND, COAST = map(HexColor, ("#d9e7ee", "#faf8f2", "#8fa9b3"))
+SHADE = HexColor("#e39a3b47", hasAlpha=True)
 # Degrees of latitude: the closest view, and the view of the inset.
 CLOSEST, INSET_SPAN = 1.5, 48
+# Degrees of longitude past which borders are only clutter.
+WORLD_WIDE = 200
 # The size of a picture's pixel, in points.
 PIXEL = 0.66
 
@@ -37,8 +43,9 @@ class LocatorMap(Flowable):
     ) -> None:
         super().__init__()
         self._shapes, self._searched, self._grids = shapes, searched, grids
-        self._around = enclose(map(envelope, [searched] if searched else shapes)).geometry
-        self.picture = Picture(self._around, *(round(side / PIXEL) for side in size), CLOSEST)
+        self._around = _to_show(enclose(map(envelope, [searched] if searched else shapes))).geometry
+        across, up = (round(side / PIXEL) for side in size)
+        self.picture = Picture(self._around, across, up, CLOSEST)
         self.width, self.height = self.picture.width * PIXEL, self.picture.height * PIXEL
 
     def draw(self) -> None:
@@ -56,7 +63,9 @@ class LocatorMap(Flowable):
             edge = (t for part in picture.parts(self._searched) for t in picture.traces(part))
             self._paint(edge, pages.PRIMARY, 2.2)
         canvas.restoreState()
-        for label in picture.names(sheets):
+        # Where only the shortest names fit, they would look like a choice of sheets.
+        is_roomy = sheets and sheets[0].rectangle.width > picture.view.width * 44 / picture.width
+        for label in picture.names(sheets if is_roomy else []):
             is_hidden = inset and label.x > picture.width - 112 and label.y < 70
             if not is_hidden and label.x > 50:
                 name = pages.text(label.text, _NAME)
@@ -81,21 +90,32 @@ class LocatorMap(Flowable):
         edge.rect(0, 0, picture.width, picture.height)
         canvas.setFillColor(SEA)
         canvas.clipPath(edge, stroke=0, fill=1)
-        land = list(picture.traces(outline.land(picture.level, picture.view), 0.5))
-        # The fill covers the inner half of the coast, and so the seam along 180°.
-        self._paint(land, COAST, 1.3)
-        self._paint(land, None, 0, LAND)
-        self._paint(picture.traces(outline.borders(picture.level, picture.view), 0.5), COAST, 0.6)
+        # Many entries share a view, whose coast is then worked out and stored only once.
+        name = "ground" + hashlib.sha256(f"{picture.view}{picture.width}".encode()).hexdigest()[:16]
+        if not canvas.hasForm(name):
+            canvas.beginForm(name, 0, 0, picture.width, picture.height)
+            canvas.setLineJoin(1)
+            land = list(picture.traces(outline.land(picture.level, picture.view), 0.6))
+            # The fill covers the inner half of the coast, and so the seam along 180°.
+            self._paint(land, COAST, 1.3)
+            self._paint(land, None, 0, LAND)
+            if picture.view.width < WORLD_WIDE:
+                borders = outline.borders(picture.level, picture.view)
+                self._paint(picture.traces(borders, 0.6), COAST, 0.6)
+            canvas.endForm()
+        canvas.doForm(name)
 
     def _footprints(self, picture: Picture, shapes: Sequence[BaseGeometry]) -> None:
         canvas, distinct = self.canv, list({shapely.to_wkb(s): s for s in shapes}.values())
         is_single = len(distinct) == 1
         canvas.saveState()
-        shade = max(0.012, 0.32 / len(distinct) ** 0.7) if distinct else 0
-        fill = Color(SHADE.red, SHADE.green, SHADE.blue, shade)
-        for part in (part for shape in distinct for part in picture.parts(shape)):
-            inside = fill if dimension(part) == AREAS else None
-            self._paint(picture.traces(part), pages.ACCENT, 1.5 if is_single else 0.7, inside)
+        parts = [part for shape in distinct for part in picture.parts(shape)]
+        # Among several, one that covers the whole view would only hide the others.
+        view = picture.view.geometry
+        areas = [p for p in parts if dimension(p) == AREAS and (is_single or not p.covers(view))]
+        self._paint(picture.traces(shapely.union_all(areas)), None, 0, SHADE)
+        edges = (trace for part in parts for trace in picture.traces(part))
+        self._paint(edges, pages.ACCENT, 1.5 if is_single else 0.7)
         canvas.setFillColor(pages.ACCENT, alpha=1)
         for x, y in sorted({(round(x), round(y)) for s in distinct for x, y in picture.spots(s)}):
             canvas.circle(x, y, 3 if is_single else 2, stroke=0, fill=1)
@@ -137,3 +157,14 @@ class LocatorMap(Flowable):
         self.canv.setStrokeColor(pages.EDGE)
         self.canv.setLineWidth(thickness)
         self.canv.rect(0, 0, width, height)
+
+
+def _to_show(around: Rectangle) -> Rectangle:
+    """Wide views are rounded outwards, so that similar footprints share one."""
+    if around.width > WORLD_WIDE * 0.75 and around.west < around.east:
+        return Rectangle(-180, -90, 180, 90)
+    if max(around.width, around.height) < 20 or around.width > 340:
+        return around
+    west, south = (math.floor(edge / 5) * 5 for edge in (around.west, around.south))
+    east, north = (math.ceil(edge / 5) * 5 for edge in (around.west + around.width, around.north))
+    return Rectangle.wrapped(west, south, east, north)

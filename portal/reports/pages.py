@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from flask_babel import gettext as _
-from reportlab.lib.colors import HexColor
+from reportlab.lib.colors import Color, HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
@@ -38,9 +38,15 @@ MARGIN, LABEL_WIDTH = 50, 104
 WIDTH, HEIGHT = A4[0] - 2 * MARGIN, A4[1] - 130
 
 
-def style(size: float, font: str = REGULAR, colour: HexColor = INK, **more: Any) -> ParagraphStyle:
-    said = {"fontName": font, "fontSize": size, "leading": size * 1.38, "textColor": colour}
-    return ParagraphStyle("", **(said | {"allowWidows": 0} | more))
+def style(size: float, font: str = REGULAR, colour: Color = INK, **more: Any) -> ParagraphStyle:
+    said: dict[str, Any] = {
+        "fontName": font,
+        "fontSize": size,
+        "leading": size * 1.38,
+        "textColor": colour,
+    }
+    said["allowWidows"] = 0
+    return ParagraphStyle("", **(said | more))
 
 
 BODY, STRONG, SMALL = style(8.5), style(8.5, BOLD), style(7.5, colour=QUIET)
@@ -61,7 +67,7 @@ _FACT = style(
 # A paragraph is laid out anew for each page that it spans, so longer ones are cut at a space.
 _PIECE = re.compile(r".{1,4000}(?:\s|\Z)|.{4000}", re.DOTALL)
 # The fonts are shared, and embedding one moves a cursor inside it.
-_PRINTING = threading.Lock()
+_EMBEDDING = threading.Lock()
 
 
 def text(words: str, look: ParagraphStyle = BODY) -> Paragraph:
@@ -105,6 +111,20 @@ def table(header: Sequence[Any], rows: Iterable[Sequence[Any]], shares: Sequence
     return Table([list(header), *map(list, rows)], widths, style=looks, repeatRows=1)
 
 
+class Rule(Flowable):
+    """A line across the page, left out at the top of one."""
+
+    def wrap(self, aW: float, aH: float) -> tuple[float, float]:
+        self.width, self.height = aW, 0 if aH > HEIGHT - 1 else 23
+        return self.width, self.height
+
+    def draw(self) -> None:
+        if self.height:
+            self.canv.setStrokeColor(EDGE)
+            self.canv.setLineWidth(0.6)
+            self.canv.line(0, 9, self.width, 9)
+
+
 def gap(points: float) -> Spacer:
     return Spacer(0, points)
 
@@ -123,8 +143,7 @@ def document(story: Sequence[Flowable], *, title: str, issuer: str, mark: str = 
         _furnish(canvas, title, issuer, mark)
 
     pdf.addPageTemplates([PageTemplate(frames=[frame], onPageEnd=furnish)])
-    with _PRINTING:
-        pdf.build(list(story), canvasmaker=_Canvas)
+    pdf.build(list(story), canvasmaker=_Canvas)
     return file.getvalue()
 
 
@@ -133,7 +152,7 @@ def note_on_missing(texts: Iterable[str]) -> list[Flowable]:
     if not any(MISSING in lettered(each) for each in texts if not each.isascii()):
         return []
     words = _("%(mark)s stands for a letter that cannot be printed here.", mark=MISSING)
-    return [text(words, SMALL)]
+    return [text(words, style(7.5, colour=QUIET, spaceBefore=4))]
 
 
 def cell_font() -> tuple[Any, ...]:
@@ -150,7 +169,8 @@ class _Canvas(Canvas):
         self.setFillColor(QUIET)
         self.drawString(MARGIN + WIDTH - 18, 36, f"/ {self.getPageNumber() - 1}")
         self.endForm()
-        super().save()
+        with _EMBEDDING:
+            super().save()
 
 
 def _furnish(canvas: Canvas, title: str, issuer: str, mark: str) -> None:

@@ -81,7 +81,7 @@ def _signatures(entry: Entry) -> "list[Signature]":
             when = display.day(signed.at.astimezone().date())
             state = f"{officer.label if officer else signed.by}\n{when}"
             if not signed.holds:
-                state = _("Lapsed: the entry has changed since") + "\n" + state
+                state = _("Lapsed with a later change") + "\n" + state
         found.append(Signature(names[step], stands.has(step), state))
     return found
 

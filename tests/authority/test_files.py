@@ -6,7 +6,7 @@ from portal.authority import choices
 from portal.authority.lookup import value_called
 from portal.authority.tables import TABLES
 
-AGENCIES = "AGENCY_ID,NAME\n1,Alaska Division of Geological & Geophysical Surveys\n2,USGS\n"
+AGENCIES = "AGENCY_ID,NAME\n1.0,Alaska Division of Geological & Geophysical Surveys\n2,USGS\n"
 SERIES = "AGENCY_ID;SERIES_ABBRV;NAME\n1;RI;Report of Investigations\nusgs;B;Bulletin\n"
 
 

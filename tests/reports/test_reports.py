@@ -150,6 +150,23 @@ def test_a_footprint_across_180_is_drawn_in_one_piece_in_the_middle_of_its_map()
     assert "180°" in pages_of(pages.document([located], title="Map", issuer="Survey"))[0]
 
 
+def test_entries_with_the_same_view_share_one_drawing_of_its_coast():
+    shapes = [Rectangle(-180, -60 - n, 179 - n, 80).geometry for n in range(3)]
+    maps = [LocatorMap([shape], builtin(), (190, 142)) for shape in shapes]
+    [page] = PdfReader(io.BytesIO(pages.document(maps, title="Maps", issuer="Survey"))).pages
+    assert sum("ground" in name for name in page["/Resources"]["/XObject"]) == 1
+
+
+def test_footprints_that_cover_the_whole_view_leave_it_unshaded():
+    def fills(*shapes):
+        located = LocatorMap(shapes, builtin(), (190, 142), Rectangle(100, -40, 150, 0).geometry)
+        [page] = PdfReader(io.BytesIO(pages.document([located], title="A", issuer="B"))).pages
+        return sum(operator == b"f*" for _, operator in page.get_contents().operations)
+
+    wide = [Rectangle(-180, -80 - n, 180, 80).geometry for n in range(2)]
+    assert fills(*wide, Rectangle(120, -30, 130, -20).geometry) == fills(*wide) + 1
+
+
 def test_the_command_writes_the_report_best_fit_first(catalog, graticule, tmp_path):
     catalog.publish("All Australia", bbox="112,-44,154,-10")
     catalog.publish("The very sheet", sheet="SF54-01")
@@ -170,7 +187,7 @@ def test_an_approval_form_shows_the_sign_offs_as_they_stand(catalog, db, user, c
     staff, path = client_as("staff"), f"/staff/entries/{entry.catno}/dataset-approval.pdf"
     text = text_of(staff.get(path))
     assert re.search(
-        "Quality control ✓ The Checker .* Division Not required Metadata Not sig", text
+        "Quality control ?✓ ?The Checker .* Division Not required Metadata Not sig", text
     )
     assert "The Leader" in text
     catalog.change(entry, abstract="Changed since", confidential=True)
