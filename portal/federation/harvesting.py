@@ -120,6 +120,11 @@ class _Run:
                 return Listing(is_full=not since, position=position), self._client.page(position)
             except DeclinedError as error:
                 declined = error
+            except RemoteError as error:
+                # Some servers break down on a filter instead of declining it.
+                if not since or isinstance(error, BusyError):
+                    raise
+                break
         if declined and not since:
             raise declined
         return self._begin(None)

@@ -19,7 +19,7 @@ State = Literal["waiting", "running", "done", "doubtful", "held", "paused", "sto
 OPEN = ("waiting", "running")
 VERDICTS = (
     *("created", "updated", "published", "unchanged", "withdrawn", "restored"),
-    *("echo", "conflict", "rejected", "warning"),
+    *("gone", "echo", "conflict", "rejected", "warning"),
 )
 INTERRUPTED = "It was interrupted. The next run goes on where it stopped."
 RUNS_KEPT = 200

@@ -37,6 +37,10 @@ def follow_deletions(source: SourceRow, run: RunRow, client: Client) -> str:
         gone = [row for rows in _batches(listed) for row in _untouched(db, rows, report)]
     if not run.accept_drop:
         if len(gone) > max(PLAUSIBLE_COUNT, held * PLAUSIBLE_SHARE):
+            for row in gone:
+                report.note("gone", row.key, f"it is {row.state} at the source", row.catno)
+            with database().transaction() as db:
+                report.add_to(db, run.id)
             return f"{len(gone):,} of its {held:,} records have gone from the source."
         # Pages shift when records come and go, so even a sound listing can miss one.
         missing = [row for row in gone if row.state == "missing"][:MOST_ASKED_FOR]

@@ -103,7 +103,8 @@ def test_a_large_drop_waits_for_an_administrator(held, harvest, catalog, protoco
     for key in ("r0", "r1", "r2", "r3", "r4"):
         del other.titles[key]
         other.deleted.add(key)
-    assert [harvest(source).state, harvest(source).state] == ["held", "held"]
+    for run in (harvest(source), harvest(source)):
+        assert (run.state, run.counts["gone"]) == ("held", 5)
     assert len(catalog.titles()) == 8
     assert harvest(source, accept_drop=True).counts["withdrawn"] == 5
     assert sorted(catalog.titles()) == ["Map 5", "Map 6", "Map 7"]
@@ -236,3 +237,10 @@ def test_the_command(scripted, graticule):
     assert "no catalogue 'Else'" in graticule("harvest", "run", "Else").stderr
     refused = graticule("harvest", "add", "In", "http://127.0.0.2/csw", "--protocol", "csw")
     assert (refused.exit_code, "GRATICULE_PRIVATE_NETWORKS" in refused.stderr) == (2, True)
+
+
+def test_a_source_that_breaks_on_a_filter_is_read_in_full(held, harvest):
+    other, source = held("oai")
+    other.trouble = lambda request: "from" in request.query and not request.reply(status=500)
+    run = harvest(source)
+    assert (run.state, run.full, run.counts) == ("done", True, {"unchanged": 8})
