@@ -1,6 +1,7 @@
 import datetime as dt
 
 import pytest
+from jinja2 import FileSystemBytecodeCache
 from sqlalchemy import text
 
 from portal.signoff.standing import standing
@@ -64,8 +65,14 @@ class Office:
             self.sql(f"UPDATE {table} SET at = at - :span", span=dt.timedelta(days))
 
 
+@pytest.fixture(scope="session")
+def compiled_templates(tmp_path_factory):
+    return FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
+
+
 @pytest.fixture
-def office(catalog, database, client_as, user):
+def office(app, catalog, database, client_as, user, compiled_templates):
+    app.jinja_env.bytecode_cache = compiled_templates
     return Office(catalog, database, client_as, user)
 
 
