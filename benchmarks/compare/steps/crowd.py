@@ -70,5 +70,5 @@ def _click(client: Client, request: Request, due: float) -> float | str:
     try:
         client.send(request)
     except FAILURES as error:
-        return str(error)[:80]
+        return str(error).partition(":")[0]
     return time.perf_counter() - due
