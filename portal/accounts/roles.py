@@ -7,7 +7,11 @@ from portal.errors import BadInputError
 
 ADMINISTRATOR = "administrator"
 # Whoever has one of these is a member of staff. A role for outsiders goes in ROLES alone.
-STAFF_ROLES = ("staff", "qc", "division", "metadata", "data-administrator", "sales", ADMINISTRATOR)
+STAFF_ROLES = (
+    *("staff", "qc", "division", "metadata", "data-administrator", "sales", ADMINISTRATOR),
+    *("group-editor", "institute-editor", "general-editor"),
+    *("validator", "query-editor", "weight-reader", "bulk-evaluator"),
+)
 ROLES = (*STAFF_ROLES,)
 
 _OTHER_NAMES = {

@@ -1,6 +1,6 @@
 """A table as a CSV file: loading it, all or nothing, and writing it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -35,19 +35,21 @@ class Loaded:
     notes: list[str] = field(default_factory=list)
 
 
-def header_of(table: Table) -> list[str]:
+def header_of(table: Table, may: Callable[[str], bool] = lambda right: True) -> list[str]:
     above = [TABLES[table.parent].noun.capitalize()] if table.parent else []
-    return [*above, "Name", *(detail.label for detail in details_of(table))]
+    return [*above, "Name", *(detail.label for detail in details_of(table, may))]
 
 
-def write_table(db: Session, table: Table, path: Path) -> None:
+def write_table(
+    db: Session, table: Table, path: Path, may: Callable[[str], bool] = lambda right: True
+) -> None:
     parents = {row.id: row.name for row in values_of(db, TABLES[table.parent or table.name])}
     rows: list[list[Cell]] = []
     for row in sorted(values_of(db, table), key=lambda row: parents.get(row.parent or 0, "")):
-        said = (detail_of(row, detail) for detail in details_of(table))
+        said = (detail_of(row, detail) for detail in details_of(table, may))
         cells = [("yes" if each else "no") if isinstance(each, bool) else each for each in said]
         rows.append([*([parents[row.parent]] if row.parent else []), row.name, *cells])
-    write_csv(path, header_of(table), rows)
+    write_csv(path, header_of(table, may), rows)
 
 
 def load_table(db: Session, table: Table, source: Source) -> Loaded:

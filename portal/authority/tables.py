@@ -1,11 +1,13 @@
 """Every authority table: what it holds, and where a record holds its values."""
 
 import datetime as dt
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
 
 from portal.catalog.labels import key_of
 from portal.errors import NotFoundError
-from portal.record import Record
+from portal.record import FIELDS, Record
 
 
 @dataclass(frozen=True, slots=True)
@@ -14,11 +16,16 @@ class Detail:
 
     name: str
     label: str
-    kind: type = str  # str, bool or date
+    kind: type = str  # str, bool, date or Decimal
     default: str | bool = ""
     hint: str = ""
     # Other headings for its column, parted by commas.
     headings: str = ""
+    # The only values that it takes, each with its label; several of them if `many`.
+    options: Mapping[str, str] = field(default_factory=dict)
+    many: bool = False
+    # The row of the permission table that it takes to see it.
+    right: str = ""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -50,6 +57,44 @@ class Table:
 
 _DESCRIPTION = Detail("description", "Description", headings="comments, comment, project desc")
 
+REQUIRABLE = {
+    "authors": "Authors",
+    "themes": "Themes",
+    "keywords": "Keywords",
+    "footprint": "Footprint",
+    "links": "Links",
+} | {
+    name: each.label
+    for name, each in FIELDS.items()
+    if each.group in ("about", "publication", "rights") and each.kind is not bool
+    if name not in ("title", "type")
+}
+# By their names in the Citation Style Language.
+CITATION_FORMATS = {
+    "article-journal": "Journal article",
+    "article-magazine": "Magazine article",
+    "paper-conference": "Conference paper",
+    "speech": "Talk or poster",
+    "book": "Book",
+    "chapter": "Book chapter",
+    "report": "Report",
+    "thesis": "Thesis",
+    "map": "Map",
+    "dataset": "Dataset",
+    "software": "Software",
+    "patent": "Patent",
+    "graphic": "Image",
+    "webpage": "Web page",
+    "manuscript": "Unpublished",
+    "document": "Other",
+}
+VENUE_CLASSES = {
+    "journal": "Journal",
+    "conference": "Conference",
+    "publisher": "Publisher",
+    "patent": "Patent office",
+}
+
 _ALL = (
     Table(
         name="types",
@@ -59,7 +104,22 @@ _ALL = (
         field="type",
         label="type",
         headings="cat type",
-        details=(_DESCRIPTION,),
+        details=(
+            _DESCRIPTION,
+            Detail(
+                "cited_as",
+                "Citation format",
+                hint="How every citation style sets it out. Left empty, its name decides.",
+                options=CITATION_FORMATS,
+            ),
+            Detail(
+                "required",
+                "Required fields",
+                hint="An entry of this type is not signed off or released without them.",
+                options=REQUIRABLE,
+                many=True,
+            ),
+        ),
     ),
     Table(
         name="subtypes",
@@ -144,6 +204,33 @@ _ALL = (
         headings="agency name",
         code=Detail("code", "Agency ID", hint="What MDIRA files give as its AGENCY_ID."),
         details=(_DESCRIPTION,),
+    ),
+    Table(
+        name="venues",
+        title="Journals and conferences",
+        noun="journal or conference",
+        purpose="Where publications appear, with the class and weight that evaluations use.",
+        field="source",
+        label="source",
+        is_open=True,
+        headings="journal",
+        details=(
+            Detail("media_class", "Class", options=VENUE_CLASSES, headings="media class"),
+            Detail(
+                "rank",
+                "Rank",
+                hint="Your own name for those of like standing, such as Refereed.",
+                headings="media type",
+            ),
+            Detail(
+                "weight",
+                "Weight",
+                Decimal,
+                hint="What one publication here adds to a weighted sum, such as 1.5.",
+                right="see-weights",
+            ),
+            _DESCRIPTION,
+        ),
     ),
     Table(
         name="series",

@@ -2,7 +2,8 @@
 
 import datetime as dt
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from typing import Any
 
 from flask_babel import gettext as _
@@ -99,6 +100,10 @@ class Draft:
                 "%(label)s: the limit is %(most)s characters.", label=detail.label, most=most
             )
             raise BadInputError(message, detail.name)
+        if detail.options:
+            return _chosen(detail, typed)
+        if detail.kind is Decimal:
+            return _weight(detail, typed)
         # A year alone then ends with its last day.
         name = "period_end" if detail.name == "end" else detail.name
         field = Field(name, _(detail.label), "about", detail.kind, detail.default, long=False)
@@ -109,9 +114,44 @@ class Draft:
         return value.isoformat() if isinstance(value, dt.date) else value
 
 
-def details_of(table: Table) -> list[Detail]:
-    """All that can be typed about a value, besides its name and parent."""
-    return [*([table.code] if table.code else []), *table.details, RETIRED]
+def _chosen(detail: Detail, typed: str) -> str:
+    """By name or by label. Semicolons part several, and so do commas outside a label."""
+    known = {key_of(text): name for name, label in detail.options.items() for text in (label, name)}
+    parts = typed.split(";") if detail.many else [typed]
+    if detail.many:
+        parts = [
+            p for part in parts for p in ([part] if key_of(part) in known else part.split(","))
+        ]
+    for part in (parts := [part.strip() for part in parts if part.strip()]):
+        if key_of(part) not in known:
+            message = _(
+                "%(label)s: “%(text)s” is not one of %(options)s.",
+                label=_(detail.label),
+                text=part[:40],
+                options="; ".join(detail.options.values()),
+            )
+            raise BadInputError(message, detail.name)
+    chosen = {known[key_of(part)] for part in parts}
+    return ", ".join(name for name in detail.options if name in chosen)
+
+
+def _weight(detail: Detail, typed: str) -> str:
+    if not (text := typed.strip()):
+        return ""
+    if not re.fullmatch(r"[0-9]{1,3}|[0-9]{0,3}[.,][0-9]{1,6}", text):
+        message = _(
+            "%(label)s: “%(text)s” is not a number from 0 to 999, such as 1.5.",
+            label=_(detail.label),
+            text=text[:40],
+        )
+        raise BadInputError(message, detail.name)
+    return f"{Decimal(text.replace(',', '.')).normalize():f}"
+
+
+def details_of(table: Table, may: Callable[[str], bool] = lambda right: True) -> list[Detail]:
+    """All that can be typed about a value, besides its name and parent, and that one `may` see."""
+    seen = (detail for detail in table.details if not detail.right or may(detail.right))
+    return [*([table.code] if table.code else []), *seen, RETIRED]
 
 
 def detail_of(row: AuthorityRow, detail: Detail) -> Any:

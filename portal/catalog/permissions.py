@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 from portal.accounts.roles import STAFF_ROLES
 from portal.accounts.users import User
 from portal.catalog.freezing import frozen
+from portal.catalog.reach import is_of_unit, wrote
 from portal.errors import ForbiddenError
 from portal.record import Entry
 
@@ -35,6 +36,27 @@ OWN_OPEN = Condition(
     "their own, until frozen",
     lambda db, user, entry: entry.entered_by == user.name and not frozen(db, entry),
 )
+# Ever wider circles of entries, none of which gets past a freeze.
+LEVELS = (
+    OWN_OPEN,
+    Condition(
+        "those they wrote, until frozen",
+        lambda db, user, entry: wrote(db, user, entry) and not frozen(db, entry),
+    ),
+    Condition(
+        "their group's, until frozen",
+        lambda db, user, entry: is_of_unit(db, user, entry, "group") and not frozen(db, entry),
+        ("group-editor", "institute-editor"),
+    ),
+    Condition(
+        "their institute's, until frozen",
+        lambda db, user, entry: is_of_unit(db, user, entry, "institute") and not frozen(db, entry),
+        ("institute-editor",),
+    ),
+    Condition(
+        "any, until frozen", lambda db, user, entry: not frozen(db, entry), ("general-editor",)
+    ),
+)
 UNRELEASED = Condition("any not yet released", lambda db, user, entry: entry.status == "draft")
 
 STAFF = STAFF_ROLES
@@ -51,12 +73,12 @@ RULES: dict[str, Rule] = {
     "export-all": Rule("export any number of entries", STAFF),
     # Entries
     "create-entry": Rule("create an entry", STAFF),
-    "edit-entry": Rule("change an entry", DATA, (OWN_OPEN,)),
+    "edit-entry": Rule("change an entry", DATA, LEVELS),
     "correct-entry": Rule("offer a correction to authors, themes or attachments", STAFF),
     "correct-at-once": Rule("make a correction without approval", DATA, (UNRELEASED,)),
     "approve-correction": Rule("approve or refuse a correction", DATA),
     "set-price": Rule("set price, tax and release date", SALES),
-    "revert-entry": Rule("revert a change", DATA, (OWN_OPEN,)),
+    "revert-entry": Rule("revert a change", DATA, LEVELS),
     "delete-entry": Rule("delete an entry", DATA, (OWN_OPEN,)),
     "restore-entry": Rule("restore a deleted entry", DATA, (OWN,)),
     "merge-entries": Rule("merge two entries", ADMIN),
@@ -76,6 +98,16 @@ RULES: dict[str, Rule] = {
     "release-dataset": Rule("release or withdraw a dataset or resource", DATA),
     "release-publication": Rule("release an external publication", DATA, (OWN,)),
     "manage-workflow": Rule("choose the required sign-offs, cull and purge", ADMIN),
+    # Sales
+    "handle-orders": Rule("see and handle orders and their customers", ("sales",)),
+    "set-terms": Rule("set currency, tax, postage and ways to pay", SALES),
+    "see-sales": Rule("see and export the sales figures", SALES),
+    # Publications
+    "validate-entry": Rule("validate an entry", ("validator", *ADMIN)),
+    "edit-queries": Rule("change the stored queries", ("query-editor", *ADMIN)),
+    "see-weights": Rule("see weights and weighted sums", ("weight-reader", *ADMIN)),
+    "run-in-bulk": Rule("run a set of queries for many units", ("bulk-evaluator", *ADMIN)),
+    "manage-people": Rule("change, merge and split persons and units", ADMIN),
     # Administration
     "edit-authorities": Rule("change the authority tables", ADMIN),
     "manage-sources": Rule("list and harvest other catalogues", ADMIN),
@@ -108,8 +140,8 @@ def require(db: Session, user: User | None, action: str, entry: Entry | None = N
     if may(db, user, action, entry):
         return
     rule = RULES[action]
-    if may_sometimes(user, action):
-        which = " or ".join(condition.words for condition in rule.conditions)
+    if user and may_sometimes(user, action):
+        which = "; or ".join(c.words for c in rule.conditions if not user.roles.isdisjoint(c.roles))
         raise ForbiddenError(f"Staff may {rule.words} in some cases only: {which}.")
     roles = f" That takes the role {' or '.join(rule.roles)}." if rule.roles else ""
     raise ForbiddenError(f"You may not {rule.words}.{'' if rule.roles == STAFF else roles}")

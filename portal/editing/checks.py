@@ -4,6 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.authority import unknown_values
+from portal.authority.publishing import required_of
 from portal.errors import BadInputError
 from portal.record import MAX_CATNO, Entry, Record
 from portal.signoff.rules import omissions
@@ -19,8 +20,11 @@ def check_record(db: Session, record: Record, entry: Entry | None) -> None:
     if record.bookscan_id and record.bookscan_id != before.bookscan_id:
         _check_bookscan_id(db, record.bookscan_id)
     if entry and entry.status == "published":
-        known = omissions(before, released=True)
-        faults = {n: m for n, m in omissions(record, released=True).items() if n not in known}
+        known, found = (
+            omissions(each, released=True, required=required_of(db, each.type))
+            for each in (before, record)
+        )
+        faults = {name: message for name, message in found.items() if name not in known}
         for name, message in (faults | unknown_values(db, record, before)).items():
             raise BadInputError(f"{message} A public entry cannot be saved like this.", name)
 

@@ -3,7 +3,7 @@
 Nothing here makes an entry public: that is the sign-off's business.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import delete as delete_rows
 from sqlalchemy.orm import Session
@@ -70,7 +70,7 @@ def edit(
     check_fields(db, user, entry, names)
     check_record(db, record, entry)
     is_editor = may(db, user, "edit-entry", entry)
-    if not is_editor and not may(db, user, "correct-at-once", entry):
+    if not is_editor and _needs_approval(db, user, entry, record):
         return Edited(entry, names, corrections.offer(db, user, entry, record, note))
     action = "edited" if is_editor else "corrected"
     return Edited(save(db, record, by=user.name, action=action, note=note, catno=catno), names)
@@ -115,6 +115,12 @@ def restore(db: Session, user: User, catno: int) -> Entry:
 def copy_of(record: Record) -> Record:
     """The start of a new entry like this one."""
     return taking(record, Record(), _OWN)
+
+
+def _needs_approval(db: Session, user: User, entry: Entry, record: Record) -> bool:
+    """Nobody takes over another's draft just by naming themselves, or their unit, as an author."""
+    takes_over = may(db, user, "edit-entry", replace(entry, record=record))
+    return takes_over or not may(db, user, "correct-at-once", entry)
 
 
 def _status_before(db: Session, entry: Entry) -> Status:

@@ -7,9 +7,11 @@ from sqlalchemy import ColumnElement, Integer, and_, any_, literal
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import QueryableAttribute, Session
 
+from portal.catalog.validity import validated
 from portal.catalog.viewer import Viewer
 from portal.search.geometry import is_broad, near, near_boxes, reaches, related
 from portal.search.names import is_like, is_named
+from portal.search.people import is_by, is_from
 from portal.search.query import Query, Span
 from portal.search.visibility import visible
 from portal.search.wording import Wording
@@ -28,7 +30,8 @@ class Matching:
         places = (related(region, query.relation, query.match) for region in query.regions)
         self.exact = and_(visible(viewer, query.statuses), *self._filters(db), *places)
         named = query.text, query.title, query.authors, query.themes, query.catnos
-        is_narrowed = any((*named, query.project, query.source, query.conditions))
+        whose = query.persons, query.units, query.project, query.source
+        is_narrowed = any((*named, *whose, query.conditions))
         self._near = [
             region
             for region in query.regions
@@ -57,6 +60,13 @@ class Matching:
         if query.title.strip():
             yield Wording(db, query.title, "title").in_title
         yield from (is_like(db, "author", author) for author in query.authors)
+        if query.persons:
+            yield is_by(db, query.persons)
+        if query.units:
+            yield is_from(db, query.units)
+        if query.validated is not None:
+            is_validated = ListingRow.catno.in_(validated())
+            yield is_validated if query.validated else ~is_validated
         yield from (is_named(db, "theme", [theme]) for theme in query.themes)
         if query.types:
             yield is_named(db, "type", query.types)

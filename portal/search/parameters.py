@@ -30,7 +30,7 @@ NAMES = frozenset(
     {"q", "title", "author", "theme", "type", "subtype", "flag", "project", "source", "catno"}
     | {"sheet", "bbox", *EDGES, "point", "distance", "polygon", "relation", "match", "located"}
     | {name + end for name in ("year", "scale", "released") for end in ("", "_from", "_to")}
-    | {"status", "sort"}
+    | {"person", "unit", "validated", "status", "sort"}
 )
 
 Pairs = Iterable[tuple[str, str]]
@@ -47,6 +47,7 @@ def query_from(pairs: Pairs, grids: Grids, *, relation: Relation = "overlaps") -
     with _blame("sheet"):
         sheets = tuple(dict.fromkeys(grids.resolve(name) for name in given.all("sheet")))
     located = given.choice("located", ("yes", "no"))
+    validated = given.choice("validated", ("yes", "no"))
     return Query(
         sheets=sheets,
         bbox=_rectangle(given),
@@ -58,6 +59,9 @@ def query_from(pairs: Pairs, grids: Grids, *, relation: Relation = "overlaps") -
         text=" ".join(given.all("q")),
         title=" ".join(given.all("title")),
         authors=given.all("author", most=MAX_AUTHORS),
+        persons=given.all("person"),
+        units=given.all("unit"),
+        validated=validated and validated == "yes",
         themes=given.all("theme"),
         types=given.all("type"),
         flags=given.choices("flag", FLAGS),
@@ -88,6 +92,9 @@ def parameters_of(query: Query) -> list[tuple[str, str]]:
         "located": [{True: "yes", False: "no", None: ""}[query.located]],
         "title": [query.title],
         "author": query.authors,
+        "person": query.persons,
+        "unit": query.units,
+        "validated": [{True: "yes", False: "no", None: ""}[query.validated]],
         "theme": query.themes,
         "type": query.types,
         "subtype": [query.subtype],

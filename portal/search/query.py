@@ -66,6 +66,10 @@ class Query:
     text: str = ""
     title: str = ""
     authors: tuple[str, ...] = ()
+    # Any of these persons, by number, ORCID or name; any of these units, by number, code or name.
+    persons: tuple[str, ...] = ()
+    units: tuple[str, ...] = ()
+    validated: bool | None = None
     themes: tuple[str, ...] = ()
     # Any of these types, and any of these flags.
     types: tuple[str, ...] = ()

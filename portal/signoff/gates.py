@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from portal.accounts.users import User
 from portal.authority import unknown_values
+from portal.authority.publishing import required_of
 from portal.catalog.freezing import frozen
 from portal.catalog.permissions import may
 from portal.catalog.saving import today
@@ -44,7 +45,10 @@ def missing_checks(standing: Standing) -> list[Step]:
 def omissions(db: Session, entry: Entry) -> dict[str, str]:
     """What its metadata lack, and the values that no authority table has."""
     released = entry.first_published is not None
-    return unknown_values(db, entry.record) | rules.omissions(entry.record, released=released)
+    own = rules.omissions(
+        entry.record, released=released, required=required_of(db, entry.record.type)
+    )
+    return unknown_values(db, entry.record) | own
 
 
 def record_faults(db: Session, entry: Entry, on: dt.date | None = None) -> dict[str, str]:

@@ -2,9 +2,11 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 
 from flask_babel import gettext as _
 
+from portal.authority.publishing import missing_fields
 from portal.catalog.saving import today
 from portal.record import FLAGS, Record
 from portal.words import plain
@@ -16,17 +18,22 @@ _NUMBERED = re.compile(r"\b(?:record|bulletin)$|\b(?:100|250) ?(?:000|k) geologi
 _WEB_ADDRESS = re.compile(r"(?:https?|ftps?)://[^/\s]|mailto:", re.IGNORECASE)
 
 
-def faults(record: Record, *, released: bool = False) -> dict[str, str]:
+def faults(
+    record: Record, *, released: bool = False, required: Sequence[str] = ()
+) -> dict[str, str]:
     """Each field that blocks release, and why.
 
     What has been `released` before needs no financial code: those are purged every year.
+    `required` names the fields that its type asks for.
     """
-    return omissions(record, released=released) | secrets(record)
+    return omissions(record, released=released, required=required) | secrets(record)
 
 
-def omissions(record: Record, *, released: bool = False) -> dict[str, str]:
+def omissions(
+    record: Record, *, released: bool = False, required: Sequence[str] = ()
+) -> dict[str, str]:
     """The faults of the metadata itself."""
-    found: dict[str, str] = {}
+    found = missing_fields(record, required)
     if not record.title.strip():
         found["title"] = _("Give it a title.")
     elif plain(record.title) in _EMPTY_TITLES:

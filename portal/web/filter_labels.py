@@ -4,7 +4,9 @@ from collections.abc import Mapping
 
 from flask_babel import gettext as _
 
-from portal.api.context import grids
+from portal.api.context import db, grids
+from portal.catalog.people import persons_meant
+from portal.catalog.units import Units
 from portal.web import display
 from spatial.rectangle import Rectangle
 
@@ -36,11 +38,19 @@ def filter_label(name: str, value: str, others: Mapping[str, str]) -> str:
             value = _span(value.split("/"))
         case "scale":
             value = _span([end and display.scale(int(end)) for end in value.split("-")])
+        case "validated":
+            return str(_("Validated") if value == "yes" else _("Not validated"))
+        case "person":
+            value = next((person.name for person in persons_meant(db(), value)), value)
+        case "unit":
+            value = next((unit.name for unit in Units(db()).meant(value)), value)
         case "author":
             value = value.strip('"')
     heading = {
         "title": _("Title"),
         "author": _("Author"),
+        "person": _("Person"),
+        "unit": _("Unit"),
         "theme": _("Theme"),
         "type": _("Type"),
         "subtype": _("Subtype"),

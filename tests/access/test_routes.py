@@ -15,6 +15,10 @@ from werkzeug.routing.converters import AnyConverter, NumberConverter, UUIDConve
 from portal.accounts.roles import ROLES
 
 STAFF = {"staff", "qc", "division", "metadata", "data-administrator", "sales", "administrator"}
+# Each adds one right to those of `staff`, so it is tried only where staff differ from each other.
+ADDED = {"group-editor", "institute-editor", "general-editor", "validator"}
+ADDED |= {"query-editor", "weight-reader", "bulk-evaluator"}
+STAFF |= ADDED
 # An outsider has an account, but no role.
 SIGNED_IN = {*STAFF, "outsider"}
 GROUPS = {
@@ -81,7 +85,7 @@ def test_each_role_gets_into_its_own_routes_and_no_others(app, catalog, visitor,
     clients = {role: client_of(role) for role in sorted(GROUPS["anyone"])}
     entry, wrong = catalog.draft("A draft", by="someone"), []
     for rule, method, who in routes(app):
-        for role in clients:
+        for role in [r for r in clients if r not in ADDED or "staff" not in (who or ())]:
             response = clients[role].open(address(rule, entry.catno), method=method)
             response.close()
             if outcome(response) != ("gets in" if role in (who or ()) else "is refused"):

@@ -23,6 +23,13 @@ def role_labels() -> dict[str, tuple[str, str]]:
         "data-administrator": (_("Data administrator"), _("Changes any entry; releases datasets.")),
         "sales": (_("Sales centre"), _("Changes any entry; prices and releases products.")),
         "administrator": (_("Catalogue administrator"), _("All that, users and authority tables.")),
+        "group-editor": (_("Group editor"), _("Changes their group's entries until frozen.")),
+        "institute-editor": (_("Institute editor"), _("The same for their institute.")),
+        "general-editor": (_("General editor"), _("The same for every entry.")),
+        "validator": (_("Validator"), _("Validates entries against the publication itself.")),
+        "query-editor": (_("Query editor"), _("Changes the stored queries of evaluations.")),
+        "weight-reader": (_("Weight reader"), _("Sees weights and weighted sums.")),
+        "bulk-evaluator": (_("Bulk evaluator"), _("Runs sets of queries for many units.")),
     }
 
 

@@ -3,6 +3,7 @@
 import io
 import math
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from flask import Blueprint, Response, flash, redirect, render_template, request, send_file, url_for
@@ -16,7 +17,8 @@ from portal.authority.tables import TABLES, Table, table_named
 from portal.catalog.labels import key_of
 from portal.formats.source import Source
 from portal.store.files.names import file_name
-from portal.web.access import needs
+from portal.store.models.authorities import AuthorityRow
+from portal.web.access import may, needs
 
 PAGE = 100
 MAX_FAULTS = 50
@@ -26,7 +28,20 @@ blueprint = Blueprint("authorities", __name__)
 
 @blueprint.context_processor
 def _helpers() -> dict[str, object]:
-    return {"tables": TABLES, "details_of": values.details_of, "detail_of": values.detail_of}
+    return {
+        "tables": TABLES,
+        "details_of": values.details_of,
+        "detail_of": values.detail_of,
+        "details_in_words": _details_in_words,
+    }
+
+
+def _details_in_words(table: Table, value: AuthorityRow) -> Iterator[str]:
+    for detail in values.details_of(table, may):
+        if isinstance(said := value.details.get(detail.name), str):
+            if detail.options:
+                said = ", ".join(_(detail.options.get(each, each)) for each in said.split(", "))
+            yield f"{_(detail.label)}: {said}" if detail.options or detail.right else said
 
 
 @blueprint.get("/staff/tables")
@@ -100,7 +115,7 @@ def adopt(name: str) -> ResponseReturnValue:
 def download(name: str) -> Response:
     table = table_named(name)
     with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
-        files.write_table(db(), table, path := Path(folder, "table.csv"))
+        files.write_table(db(), table, path := Path(folder, "table.csv"), may)
         content = io.BytesIO(path.read_bytes())
     return send_file(content, "text/csv", as_attachment=True, download_name=f"{table.name}.csv")
 

@@ -113,7 +113,7 @@ def _found(name: str, number: int) -> tuple[Table, AuthorityRow]:
 
 def _typed(table: Table) -> dict[str, str]:
     return {
-        detail.name: request.form.get(detail.name, "no" if detail.kind is bool else "")
+        detail.name: "; ".join(request.form.getlist(detail.name)) or "no" * (detail.kind is bool)
         for detail in values.details_of(table)
     }
 

@@ -7,6 +7,7 @@ from flask_babel import gettext as _
 
 from portal.api.context import db
 from portal.authority import choices, unknown_values
+from portal.authority.publishing import required_of
 from portal.catalog.viewer import STAFF
 from portal.editing.differences import changed
 from portal.record import FIELDS, FLAGS, MAX_CATNO, Entry, Record
@@ -73,12 +74,18 @@ class EntryForm:
     @cached_property
     def unfolded(self) -> set[str]:
         names = {*self.errors, *(each.name for each in self.clashes), self.focus.partition("-")[0]}
+        names.update(self.required)
         return names | ({"lineage"} if self.record.dataset and not self.entry else set())
+
+    @cached_property
+    def required(self) -> list[str]:
+        return required_of(db(), self.record.type)
 
     @cached_property
     def faults(self) -> dict[str, str]:
         released = bool(self.entry and self.entry.first_published)
-        return unknown_values(db(), self.record) | rules.faults(self.record, released=released)
+        own = rules.faults(self.record, released=released, required=self.required)
+        return unknown_values(db(), self.record) | own
 
     @cached_property
     def advice(self) -> dict[str, str]:

@@ -71,6 +71,8 @@ def suggest() -> Response:
         raise BadInputError(_("There are no suggestions for that field."), "field")
     parent = request.args.get("type") or None if name == "subtype" else None
     listed = [] if name == "authors" else choices(db(), name, parent)
+    if name == "source":
+        listed += choices(db(), "venues")
     found = suggestions.among(listed, typed)[:MAX_OFFERS]
     if name == "source" or not listed:
         found += suggestions.in_use(db(), cast("Kind", _LABELS.get(name, name)), typed)
