@@ -61,15 +61,16 @@ def lexemes(record: Record) -> Lexemes:
         "B": names,
         "C": (record.type, record.subtype, str(record.year or ""), *_prose(record)),
     }
-    pieces: list[str] = []
     found: list[str] = []
-    stems: list[str] = []
+    places: list[str] = []
     for weight, texts in sections.items():
-        start = len(found)
-        found += words(_GAP.join(filter(None, texts)) + _GAP)[: MAX_WORDS - start]
-        places = _PLACES[weight][start : len(found)]
-        stems += map(stem, found[start:])
-        pieces += map(operator.add, stems[start:], places)
+        found += words(_GAP.join(filter(None, texts)) + _GAP)[: MAX_WORDS - len(found)]
+        places += _PLACES[weight][len(places) : len(found)]
         if weight == "A":
-            pieces += [IN_TITLE + each for each in pieces[:-1]]
-    return Lexemes("".join(pieces), found, stems)
+            in_title = len(found) - 1
+    stems = list(map(stem, found))
+    # Each stem and then its place. Slices spare an import a loop over every word.
+    pieces = [""] * (2 * len(stems))
+    pieces[::2], pieces[1::2] = stems, places
+    title = "".join(pieces[: 2 * in_title]).replace(" ", " " + IN_TITLE).removesuffix(IN_TITLE)
+    return Lexemes((title and IN_TITLE + title) + "".join(pieces), found, stems)
