@@ -22,7 +22,6 @@ FILES = [
         "dist/leaflet-geoman.min.js dist/leaflet-geoman.css",
         f"{STATIC}/geoman",
     ),
-    ("topojson-client", "dist/topojson-client.min.js", STATIC),
     ("@fontsource-variable/inter", "files/inter-latin*-wght-normal.woff2", f"{STATIC}/fonts"),
     (
         "@expo-google-fonts/inter",
