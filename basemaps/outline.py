@@ -44,6 +44,11 @@ def level_for(view: Rectangle) -> Level:
     return "coarse" if span > 60 else "medium" if span > 20 else "fine"
 
 
+def prepare(level: Level) -> None:
+    """Read this level now, and not when it is first asked for."""
+    _layers(level)
+
+
 def land(level: Level, around: Rectangle | None = None) -> shapely.MultiPolygon:
     """Split at 180°. Its boundary is the coast, except where `around` has cut it."""
     return shapely.MultiPolygon(_cut(_layers(level)[0], around, AREAS))

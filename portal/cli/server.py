@@ -2,11 +2,15 @@
 
 import errno
 import socket
+import threading
 from collections.abc import Callable
 
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
+from gunicorn.workers.base import Worker
 
+from basemaps import outline
+from basemaps.gazetteer import gazetteer
 from config import settings
 from portal.cli.job_worker import JobWorker
 from portal.errors import BadInputError, UnavailableError
@@ -37,6 +41,18 @@ def address(listener: socket.socket) -> str:
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
 
+def _warm(worker: Worker) -> None:
+    """Prepare what the first visitor would wait for, while the worker already answers."""
+
+    def prepare() -> None:
+        # The workers share the gazetteer's file, so the first makes it for all.
+        if worker.age == 1:
+            gazetteer(settings().cache)
+        outline.prepare("fine")
+
+    threading.Thread(target=prepare, daemon=True).start()
+
+
 class _Overseer(Arbiter):  # type: ignore[misc]
     def manage_workers(self) -> None:
         """Called every second, and whenever a child has ended."""
@@ -65,6 +81,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "loglevel": "warning",
             "proc_name": "graticule",
             "when_ready": lambda arbiter: ready(),
+            "post_worker_init": _warm,
             "on_exit": lambda arbiter: self.jobs.stop() if self.jobs else None,
         }
         super().__init__()

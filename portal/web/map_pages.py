@@ -22,6 +22,8 @@ from spatial.errors import SpatialError
 from spatial.rectangle import Rectangle
 
 MAX_CELLS = 5000
+# More than the widest screen shows of it. The whole world takes megabytes.
+MAX_FINE_DEGREES = 150
 A_WEEK = 7 * 24 * 3600
 
 blueprint = Blueprint("map", __name__)
@@ -75,7 +77,11 @@ def sheets_in_view() -> Response:
 
 @blueprint.get("/map/outline/<any(coarse, medium, fine):level>")
 def outline_data(level: str) -> Response:
-    land = outline.geojson(cast("outline.Level", level), _view())
+    view = _view()
+    if level == "fine" and (view is None or view.width > MAX_FINE_DEGREES):
+        message = _("The fine outline needs a view of up to %(most)d°.", most=MAX_FINE_DEGREES)
+        raise BadInputError(message, "view")
+    land = outline.geojson(cast("outline.Level", level), view)
     response = Response(land, mimetype="application/geo+json")
     response.cache_control.public, response.cache_control.max_age = True, A_WEEK
     return response

@@ -122,6 +122,13 @@ def test_the_oldest_release_comes_last(visit):
     last = visit("/latest?page=2")
     assert last.titles[-1] == "Inlier GIS package"
     assert "Released 1 June 1995" in last.text
+    first = visit("/latest")
+    assert first.text.count("Listed ") + first.text.count("Released ") == len(first.titles)
+
+
+def test_a_place_that_is_not_known_leads_to_the_map_and_the_sheet_index(visit):
+    page = visit("/search?q=Mungerannie")
+    assert (page.link("the map"), page.link("the sheet index")) == ("/", "/sheets")
 
 
 def test_the_grid_counts_what_a_click_would_list(site):
