@@ -1,6 +1,8 @@
 """What `graticule import` tells its user: progress, a sample of remarks, and the rejects file."""
 
 import datetime as dt
+import os
+import tempfile
 from collections import Counter
 from contextlib import ExitStack
 from pathlib import Path
@@ -24,7 +26,9 @@ class ImportReport(ExitStack):
     def __init__(self, first_path: Path, rejects: Path | None, verbose: bool) -> None:
         super().__init__()
         stamp = dt.datetime.now().astimezone().strftime("%Y%m%d-%H%M%S")
-        self._rejects = rejects or Path(f"{first_path.absolute().name[:100]}.{stamp}.rejects.jsonl")
+        folder = Path() if os.access(".", os.W_OK) else None
+        self._name = f"{first_path.absolute().name[:100]}.{stamp}.rejects.jsonl"
+        self._rejects = rejects or (folder and folder / self._name)
         self._file: IO[bytes] | None = None
         self._verbose = verbose
         self._seen: Counter[Verdict] = Counter()
@@ -53,6 +57,8 @@ class ImportReport(ExitStack):
         if self._verbose or self._seen[verdict] <= SHOWN:
             self._console.print(printable(f"{outcome.where}: {verdict}: {outcome.message}"))
         if verdict == "rejected":
+            # A working folder that is read-only must not cost the import.
+            self._rejects = self._rejects or Path(tempfile.mkdtemp(prefix="graticule-"), self._name)
             self._file = self._file or self.enter_context(self._rejects.open("wb"))
             self._file.write(reject_line(outcome))
 
@@ -73,4 +79,4 @@ class ImportReport(ExitStack):
             why = "this is a dry run" if options.dry_run else "--strict allows no rejects"
             say(f"Nothing was loaded: {why}.")
         elif counts["created"] and not options.publish:
-            say("New entries are drafts. Import again with --publish to release them.")
+            say("New entries are drafts. Add --publish to the same command to release them.")

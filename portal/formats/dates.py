@@ -89,6 +89,8 @@ def timestamp(moment: dt.datetime) -> str:
 def period_of(start: object, end: object, warn: Callable[[str], None]) -> Period:
     """The first and last day. An end such as `Present` or `unknown` is open."""
     days, faults = [], []
+    if ongoing := re.fullmatch(r"(?i)(.*\d) ?(?:-|–|to) ?present", str(start)):
+        start, end = ongoing[1], "" if end == start else end
     for value, is_end in ((start, False), (end, True)):
         try:
             days.append(date_of(value, end=is_end) if re.search(r"\d", str(value)) else None)

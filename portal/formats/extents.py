@@ -211,6 +211,12 @@ def _rectangle(warn: Warn, west: float, south: float, east: float, north: float)
             f"west ({west:g}) is east of east ({east:g}), so the extent crosses 180° and is "
             f"{rectangle.width:g}° wide; if that is not meant, exchange them"
         )
+    # What the least and greatest longitude give for Alaska. A box that is tall too is the world.
+    elif -180 < west < -175 and 175 < east < 180 and north - south < 60:
+        notes.append(
+            f"the extent is {rectangle.width:.0f}° wide but looks as if it was meant to cross "
+            "180°; if so, give its true west and east, west being the greater"
+        )
     for note in notes:
         warn(note)
     return rectangle

@@ -123,8 +123,8 @@ def _footprint(element: Element, warn: Warn) -> Footprint:
             shell = [point for ring in find(polygon, "dsgpolyo") for point in _ring(ring)]
             holes = [points for ring in find(polygon, "dsgpolyx") if (points := _ring(ring))]
             shapes += extents.from_shape(shapely.Polygon(shell, holes) if shell else None, warn)
-        except ValueError as error:
-            extents.unusable(f"a G-ring is not a list of positions ({error})", warn)
+        except ValueError:
+            warn("a polygon was left out: its G-ring is not three or more pairs of numbers")
     return extents.together(boxes, shapes)
 
 

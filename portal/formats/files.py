@@ -1,7 +1,9 @@
 """Reading whatever a user names, so that no fault in one file stops the others."""
 
 import logging
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from portal.errors import GraticuleError
@@ -15,6 +17,8 @@ from spatial.errors import SpatialError
 Progress = Callable[[int, int], None]
 
 _RECORDS_A_REPORT = 200
+_NAMED_SKIPS = 10
+_UNKNOWN = "it is in no format that is known"
 
 log = logging.getLogger(__name__)
 
@@ -34,25 +38,45 @@ def read_files(
     total, done = sum(map(size_of, paths)), 0.0
     for path in paths:
         is_barren = True
+        # Told at the end, since a later file may take them in.
+        unknown: dict[Path, Source] = {}
+        companions: set[Path] = set()
         for stop in walk(path):
             source = stop.source
             if stop.fault:
                 findings: Iterable[Found] = [Reject(place="", reason=stop.fault)]
             else:
-                findings = _read(source, options, chosen)
+                findings = _read(source, options, chosen, unknown)
             for count, found in enumerate(findings, 1):
                 is_barren = is_barren and isinstance(found, Notice)
                 yield source, found
                 if progress and count % _RECORDS_A_REPORT == 0:
                     progress(int(done + stop.size * source.share_read), total)
+            companions |= source.companions
             done += stop.size
             if progress:
                 progress(round(done), total)
+        yield from _skipped(each for at, each in unknown.items() if at not in companions)
         if is_barren:
             yield Source.of(path), Reject(place="", reason="it holds no records")
 
 
-def _read(source: Source, options: ReadOptions, chosen: Format | None) -> Iterator[Found]:
+def _skipped(sources: Iterable[Source]) -> Iterator[tuple[Source, Notice]]:
+    """A folder of scans or papers gets one warning for each kind of file."""
+    kinds: defaultdict[str, list[Source]] = defaultdict(list)
+    for source in sources:
+        kinds[source.suffix].append(source)
+    for suffix, alike in kinds.items():
+        if len(alike) > _NAMED_SKIPS:
+            others = f"{len(alike) - 1:,} more {f'{suffix} files' if suffix else 'like it'}"
+            yield alike[0], Notice(place="", message=f"skipped, with {others}: {_UNKNOWN}")
+        else:
+            yield from ((each, Notice(place="", message=f"skipped: {_UNKNOWN}")) for each in alike)
+
+
+def _read(
+    source: Source, options: ReadOptions, chosen: Format | None, unknown: dict[Path, Source]
+) -> Iterator[Found]:
     last: Found | None = None
     try:
         if format := _format_of(source, chosen):
@@ -64,6 +88,9 @@ def _read(source: Source, options: ReadOptions, chosen: Format | None) -> Iterat
                 yield Notice(place="", message="skipped: it holds no records")
         elif source.named:
             yield Reject(place="", reason=_why_unknown(source))
+        elif source.head.strip():
+            # A copy, which does not hold on to the text that was read.
+            unknown[source.path] = replace(source)
         else:
             yield Notice(place="", message=f"skipped: {_why_unknown(source)}")
     except Exception as error:
@@ -86,8 +113,7 @@ def _format_of(source: Source, chosen: Format | None) -> Format | None:
 def _why_unknown(source: Source) -> str:
     if not source.head.strip():
         return "the file is empty"
-    advice = f"; if it is one, name it with --format ({', '.join(registry.FORMATS)})"
-    return "it is in no format that is known" + (advice if source.named else "")
+    return f"{_UNKNOWN}; if it is one, name it with --format ({', '.join(registry.FORMATS)})"
 
 
 def _cause(error: Exception) -> str:

@@ -20,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w.-]+)""")
+# Excel's "CSV (Macintosh)". In Windows-1252 these are capitals and signs, never inside a word.
+_MAC_ACCENT = re.compile(rb"[A-Za-z][\x87-\x8a\x8c-\x90\x9f][a-z]")
 
 
 @dataclass(kw_only=True)
@@ -35,6 +37,8 @@ class Source:
     root: Path
     # Asked for by name, and not just found in a folder or an archive.
     named: bool = True
+    # The files beside it that its reader has taken in.
+    companions: set[Path] = field(default_factory=set, init=False, repr=False)
     _opened: BinaryIO | None = field(default=None, init=False, repr=False)
 
     @classmethod
@@ -111,7 +115,8 @@ def _encoding(file: BinaryIO) -> str:
     broken = text.count("\ufffd")
     if broken * 2 <= len(text) - len(text.encode("ascii", "ignore")):
         return "utf-8"
-    return _declared(start) or WINDOWS
+    is_mac = b"\r" in start and b"\n" not in start and _MAC_ACCENT.search(start)
+    return _declared(start) or ("mac-roman" if is_mac else WINDOWS)
 
 
 def _declared(start: bytes) -> str | None:

@@ -16,6 +16,7 @@ Element = etree._Element
 
 _FEATURES = ("{*}Placemark", "{*}GroundOverlay", "{*}wpt", "{*}rte", "{*}trk")
 _TEXTS = {"name": "name", "description": "description", "desc": "description", "cmt": "comments"}
+_HTML = re.compile(r"</[a-z]\w*>|<(br|p|img)\b[^<>]*>", re.IGNORECASE)
 
 
 def read(path: Path) -> Iterator[Feature]:
@@ -52,6 +53,8 @@ def _feature(element: Element, number: int) -> Feature:
         for child in element
         if _name(child) in _TEXTS
     }
+    if _HTML.search(description := str(attributes.get("description", ""))):
+        attributes["description"] = _shown(description)
     for data in element.iter("{*}Data", "{*}SimpleData"):
         attributes[data.get("name", "")] = (data.findtext("{*}value") or data.text or "").strip()
     feature = Feature(
@@ -72,6 +75,18 @@ def _feature(element: Element, number: int) -> Feature:
         valid = shapely.is_valid(shapes).all()
         feature.geometry = combine(shapes) if valid else shapely.GeometryCollection(shapes)
     return feature
+
+
+def _shown(html: str) -> str:
+    """The text of a description, which Google Earth and ArcGIS write in HTML."""
+    page = etree.HTML(html.encode(), etree.HTMLParser(encoding="utf-8"))
+    if page is None:
+        return ""
+    etree.strip_elements(page, "head", "script", "style", etree.Comment, with_tail=False)
+    for each in page.iter("br", "p", "div", "li", "tr", "td", "th", "h1", "h2", "h3"):
+        each.tail = (" " if each.tag in ("td", "th") else "\n") + (each.tail or "")
+    lines = (" ".join(line.split()) for line in "".join(page.itertext()).splitlines())
+    return "\n".join(filter(None, lines))
 
 
 def _kml(element: Element) -> Iterator[BaseGeometry]:

@@ -154,11 +154,11 @@ def test_a_folder_is_read_through_its_archives_and_past_its_litter(save, tmp_pat
         read_files([tmp_path / "in"], ReadOptions(grids=None), progress=lambda *s: steps.append(s))
     )
     assert [(source.name, type(each)) for source, each in found] == [
-        ("in/README", Notice),
         ("in/b.zip/maps/c.jsonl.gz", Reading),
+        ("in/README", Notice),
     ]
-    assert found[1][0].identity == f"{tmp_path.resolve()}/in/b.zip/maps/c.jsonl"
-    assert not found[1][0].path.exists()
+    assert found[0][0].identity == f"{tmp_path.resolve()}/in/b.zip/maps/c.jsonl"
+    assert not found[0][0].path.exists()
     assert steps == sorted(steps)
     assert steps[-1][0] == steps[-1][1] > 0
 

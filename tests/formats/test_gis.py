@@ -1,5 +1,6 @@
 import json
 
+import pytest
 import shapely
 
 from portal.formats.files import read_files
@@ -75,3 +76,16 @@ def test_very_many_shapes_for_one_entry_become_one_part(tmp_path, monkeypatch):
     [found] = read(bores(tmp_path, {}, {}, {}), shapes_for=12)
     [part] = found.record.footprint.parts
     assert (found.catno, found.shapes_only, len(part.geometry.geoms)) == (12, True, 3)
+
+
+@pytest.mark.parametrize(
+    ("description", "text"),
+    [
+        ("<style>p{}</style><b>Süd</b> &amp; east<br>Grade < 2", "Süd & east\nGrade < 2"),
+        ("Grade <2 and depth >5", "Grade <2 and depth >5"),
+    ],
+)
+def test_a_kml_description_gives_its_text(read_file, description, text):
+    mark = f"<name>A</name><description><![CDATA[{description}]]></description>"
+    (record,) = read_file("a.kml", f"<kml><Placemark>{mark}</Placemark></kml>").records
+    assert record.abstract == text

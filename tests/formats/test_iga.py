@@ -1,5 +1,6 @@
 import pytest
 import shapefile
+import xlwt
 
 from portal.formats.iga.people import read_authors
 from portal.formats.spreadsheet import write_csv, write_xlsx
@@ -27,6 +28,13 @@ def table(tmp_path, read_file):
                     )
                 for row in rows:
                     file.record(*row)
+        elif path.suffix == ".xls":
+            book = xlwt.Workbook()
+            sheet = book.add_sheet("Papers")
+            for number, row in enumerate([header, *rows]):
+                for column, value in enumerate(row):
+                    sheet.write(number, column, value)
+            book.save(path)
         else:
             (write_csv if path.suffix == ".csv" else write_xlsx)(path, header, rows)
         return read_file(name)
@@ -34,7 +42,7 @@ def table(tmp_path, read_file):
     return read
 
 
-@pytest.mark.parametrize("name", ["a.csv", "a.xlsx", "a.dbf"])
+@pytest.mark.parametrize("name", ["a.csv", "a.xls", "a.xlsx", "a.dbf"])
 def test_a_paper(table, tmp_path, name):
     (tmp_path / "texts").mkdir()
     (tmp_path / "texts/t01.txt").write_bytes("Silica at 250 °C.\r\n".encode("cp1252"))
@@ -109,3 +117,18 @@ def test_an_abstract_is_only_a_text_file_inside_the_folder(table, tmp_path, file
     (tmp_path / "in").mkdir()
     (tmp_path / "in" / file).write_text("secret")
     assert table(PAPER | {"ABSTRACTFL": file}, name="in/a.csv").records[0].abstract == ""
+
+
+def test_a_folder_reports_its_papers_once_and_only_the_texts_that_nothing_uses(
+    table, tmp_path, read_file
+):
+    (tmp_path / "cd").mkdir()
+    for name in ("T01.TXT", "README.TXT", *(f"T{n:02}.PDF" for n in range(12))):
+        (tmp_path / "cd" / name).write_text("Silica.")
+    table(PAPER, name="cd/papers.csv")
+    found = read_file("cd")
+    assert found.records[0].abstract == "Silica."
+    assert [each.partition(":")[0] for each in found.notices] == [
+        "skipped",
+        "skipped, with 11 more .pdf files",
+    ]

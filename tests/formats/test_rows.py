@@ -6,6 +6,7 @@ import zipfile
 import pytest
 import shapefile
 import xlsxwriter
+import xlwt
 from hypothesis import example, given
 from hypothesis import strategies as st
 
@@ -84,6 +85,54 @@ def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory(tmp_path):
         sheet.write("XFD1000", "x")
     with pytest.raises(UnreadableError, match="column XFD and row 1,000"):
         rows(tmp_path / "a.xlsx")
+
+
+def test_a_stray_cell_in_an_xls_is_refused(tmp_path):
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("Maps")
+    sheet.write(0, 0, "name")
+    sheet.write(60_000, 255, 1)
+    book.save(tmp_path / "a.xls")
+    with pytest.raises(UnreadableError, match="column IV and row 60,001"):
+        rows(tmp_path / "a.xls")
+
+
+def test_an_ods_may_be_padded_to_its_end_but_not_filled(tmp_path):
+    def ods(last_cell):
+        space = "urn:oasis:names:tc:opendocument:xmlns"
+        cell = '<table:table-cell office:value-type="string"><text:p>{}</text:p></table:table-cell>'
+        names = " ".join(f'xmlns:{n}="{space}:{n}:1.0"' for n in ("office", "table", "text"))
+        with zipfile.ZipFile(tmp_path / "a.ods", "w") as archive:
+            archive.writestr("mimetype", "application/vnd.oasis.opendocument.spreadsheet")
+            archive.writestr("META-INF/manifest.xml", "<manifest/>")
+            archive.writestr(
+                "content.xml",
+                f"<office:document-content {names}><office:body><office:spreadsheet>"
+                f'<table:table table:name="A"><table:table-row>{cell.format("name")}'
+                f"</table:table-row><table:table-row>{cell.format('Isa')}</table:table-row>"
+                '<table:table-row table:number-rows-repeated="1000000">'
+                '<table:table-cell table:number-columns-repeated="25"/>'
+                f"{last_cell and cell.format(last_cell)}</table:table-row></table:table>"
+                "</office:spreadsheet></office:body></office:document-content>",
+            )
+        return rows(tmp_path / "a.ods")
+
+    assert [row.cells for row in ods("")] == [{"name": "Isa"}]
+    with pytest.raises(UnreadableError, match="column Z and row 1,000,002"):
+        ods("x")
+
+
+def test_a_web_page_named_xls_is_called_so(tmp_path):
+    with pytest.raises(UnreadableError, match="web page"):
+        rows(tmp_path / "a.xls", "<table><tr><td>name</td></tr></table>")
+
+
+@pytest.mark.parametrize("encoding", ["mac-roman", "cp1252"])
+def test_old_macintosh_lines_in_either_encoding(tmp_path, encoding):
+    name = "Müller\u2019s géologie"
+    (tmp_path / "a.csv").write_bytes(f"name\r{name}\r".encode(encoding))
+    (row,) = rows(tmp_path / "a.csv")
+    assert row.cells == {"name": name}
 
 
 def test_a_workbook_may_not_unpack_past_the_limit(tmp_path, monkeypatch):

@@ -230,3 +230,10 @@ def test_the_real_tables_need_no_mapping(read_file, shared, name, columns):
         else:
             assert f"{record.period_start:%d/%m/%Y}" == row["acquisition_start_date"].zfill(10)
             assert (record.type, record.year) == ("Dataset", record.period_start.year)
+
+
+def test_bounds_from_min_and_max_across_180_are_kept_with_a_warning(read_file):
+    table = "title,west,south,east,north\nAlaska,-179,51,179,71\nWorld,-179,-60,179,80"
+    found = read_file("a.csv", table)
+    assert found.records[0].footprint.rectangle == Rectangle(-179, 51, 179, 71)
+    assert [each[:23] for each in found.warnings] == ["the extent is 358° wide"]

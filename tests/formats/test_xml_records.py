@@ -148,3 +148,19 @@ def test_an_outside_dtd_is_not_read(saved, tmp_path):
 def test_deep_nesting_is_refused(saved):
     (found,) = found_in(saved(iso("<a>" * 300 + "</a>" * 300)))
     assert "depth" in found.reason
+
+
+def test_an_fgdc_record_keeps_its_box_beside_a_bad_ring_and_the_start_of_an_open_period(saved):
+    edges = "<westbc>1</westbc><eastbc>2</eastbc><northbc>4</northbc><southbc>3</southbc>"
+    (reading,) = readings_in(
+        saved(
+            "<metadata><idinfo><citation><citeinfo><title>A</title></citeinfo></citation>"
+            "<timeperd><caldate>1974-Present</caldate></timeperd>"
+            f"<spdom><bounding>{edges}</bounding><dsgpoly><dsgpolyo><gring>I,2</gring></dsgpolyo>"
+            "</dsgpoly></spdom></idinfo></metadata>"
+        )
+    )
+    record = reading.record
+    assert record.footprint.rectangle == Rectangle(1, 3, 2, 4)
+    assert (record.period_start.year, record.period_end) == (1974, None)
+    assert [each.partition(":")[0] for each in reading.warnings] == ["a polygon was left out"]

@@ -199,3 +199,18 @@ def test_shapes_join_existing_entries_once(load, catalog):
     assert catalog.titles(sheet="SF54-01") == catalog.titles(sheet="SF54-02") == ["Survey"]
     load(file, "--join", "no", "--replace-shapes", name="a.geojson")
     assert catalog.entry(1).record.footprint.geometry == shapely.Point(139, -20.5)
+
+
+def test_a_corrected_title_without_an_id_names_the_entry_left_behind(load):
+    table = ["title,year", "Geology of Dobbyn,1990", "Sols,1991"]
+    assert "warning" not in load(table, name="a.csv").stderr
+    assert "warning" not in load([*table, "Bores,1992"], "--dry-run", name="a.csv").stderr
+    said = load([*table[:2], "Soils of Camooweal,1991"], "--dry-run", name="a.csv").stderr
+    assert "a.csv: warning: it has new records, and none now for entry 2," in said
+
+
+@pytest.mark.parametrize("options", [["--replace-shapes"], ["--rejects", "nowhere/r.jsonl"]])
+def test_options_that_cannot_work_are_refused_before_anything_is_read(load, options):
+    result = load([feature("Map")], *options)
+    assert result.exit_code == 2
+    assert options[0] in result.stderr

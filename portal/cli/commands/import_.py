@@ -1,7 +1,9 @@
 """`graticule import`."""
 
 import getpass
+import os
 import sys
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +15,7 @@ from portal.formats import registry
 from portal.formats.columns.names import mapped
 from portal.formats.files import read_files
 from portal.ingest.duplicates import MAX_CHECKED, DuplicateCheck
+from portal.ingest.left_behind import LeftBehindCheck
 from portal.ingest.loading import import_records
 from portal.ingest.options import read_options
 from portal.ingest.outcomes import ImportOptions, Outcome
@@ -93,6 +96,10 @@ def command(
     shape_uses = sum(bool(given[name]) for name in ("one_entry", "shapes_for", "join"))
     if shape_uses > 1:
         raise click.UsageError("Give only one of --one-entry, --shapes-for and --join.")
+    if given["replace_shapes"] and not (given["shapes_for"] or given["join"]):
+        raise click.UsageError("--replace-shapes needs --shapes-for or --join.")
+    if rejects and not os.access(rejects if rejects.exists() else rejects.parent, os.W_OK):
+        raise click.UsageError(f"--rejects: {rejects} cannot be written. Is its folder there?")
     if format := format or ("gis" if shape_uses else None):
         registry.named(format)
     mapped(given["columns"])
@@ -105,16 +112,19 @@ def command(
     with database().transaction() as db:
         reading = read_options(db, **given)
     with ImportReport(paths[0], rejects, verbose) as report:
-        findings = read_files(paths, reading, format, report.progress)
+        left_behind = LeftBehindCheck()
+        findings = left_behind.watch(read_files(paths, reading, format, report.progress))
         check = DuplicateCheck(None if check_duplicates else MAX_CHECKED)
 
         def note(outcome: Outcome) -> None:
             report.note(outcome)
             check.note(outcome)
+            left_behind.note(outcome)
 
         summary = import_records(findings, options, note)
         with database().transaction() as db:
-            for warning in check.warnings(db):
+            corrections = () if check.is_skipped else left_behind.warnings(db)
+            for warning in chain(corrections, check.warnings(db)):
                 summary.counts["warning"] += 1
                 report.note(warning)
     report.conclude(summary, options)

@@ -151,6 +151,7 @@ def _abstract(source: Source, directory: str, file: str, warn: Warn) -> str:
         if path.suffix.lower() != ".txt" or path.stat().st_size > MAX_ABSTRACT_BYTES:
             warn(f"the abstract {file!r} is not a .txt file of at most 1 MB; it was left out")
             return ""
+        source.companions.add(path)
         with Source.of(path).open_text() as opened:
             return paragraphs(opened.read())
     return ""

@@ -50,6 +50,10 @@ def read_tables(source: Source, known: Known = lambda name: False) -> Iterator[T
         grids = [dbase.grid(source)]
     elif source.suffix in _WORKBOOKS and source.head.startswith("PK"):
         raise UnreadableError("the workbook is damaged or cut short")
+    elif source.suffix == ".xls" and source.head.lstrip().startswith("<"):
+        raise UnreadableError(
+            "it is a web page or XML that is only named .xls; open it in Excel and save it as XLSX"
+        )
     else:
         grids = [delimited.grid(source, known)]
     for grid in grids:

@@ -1,13 +1,13 @@
 """The lines of the worksheets in an Excel or OpenDocument workbook."""
 
 import datetime as dt
-import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from portal.formats.reading import UnreadableError
+from portal.formats.rows import spans
 from portal.formats.rows.lines import Grid, Line
 from portal.formats.source import Source
 from portal.formats.walk import FREE_BYTES, MAX_RATIO
@@ -20,7 +20,7 @@ MAX_CELLS = 10_000_000
 MAX_UNPACKED = 2**30
 
 _OLE = b"\xd0\xcf\x11\xe0"
-_FILLED = re.compile(rb'[<:]c [^>]*?r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_REMEDY = "clear stray cells or save it as CSV"
 
 
 def is_workbook(source: Source) -> bool:
@@ -70,32 +70,31 @@ def _lines(sheet: "CalamineSheet", label: str) -> Iterator[Line]:
 
 
 def _check_size(source: Source) -> None:
-    if not zipfile.is_zipfile(source.path):
-        return
-    limit = min(MAX_UNPACKED, max(FREE_BYTES, source.path.stat().st_size * MAX_RATIO))
-    with zipfile.ZipFile(source.path) as archive:
-        if sum(member.file_size for member in archive.infolist()) > limit:
+    with source.path.open("rb") as file:
+        is_xls = file.read(len(_OLE)) == _OLE
+    if is_xls:
+        try:
+            found = list(spans.of_xls(source.path))
+        except OSError as error:
+            raise UnreadableError(f"the workbook is damaged ({error})") from None
+        _check_spans(found)
+        # Unlike the others, an XLS has all its worksheets loaded at once.
+        if sum(width * height for width, height in found) > MAX_CELLS:
+            raise UnreadableError(f"its worksheets span more than {MAX_CELLS:,} cells; {_REMEDY}")
+    elif zipfile.is_zipfile(source.path):
+        limit = min(MAX_UNPACKED, max(FREE_BYTES, source.path.stat().st_size * MAX_RATIO))
+        with zipfile.ZipFile(source.path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limit:
+                raise UnreadableError(
+                    f"the workbook unpacks to more than {limit // 2**20:,} MB; save it as CSV"
+                )
+            _check_spans(spans.of_archive(archive))
+
+
+def _check_spans(found: Iterable[spans.Span]) -> None:
+    for width, height in found:
+        if width * height > MAX_CELLS:
             raise UnreadableError(
-                f"the workbook unpacks to more than {limit // 2**20:,} MB; save it as CSV"
+                f"a worksheet reaches column {spans.column_name(width)} and row {height:,}, "
+                f"which is more than {MAX_CELLS:,} cells; {_REMEDY}"
             )
-        for name in archive.namelist():
-            if name.startswith("xl/worksheets/") and name.endswith(".xml"):
-                _check_span(archive, name)
-
-
-def _check_span(archive: zipfile.ZipFile, name: str) -> None:
-    letters, last, tail = set[bytes](), 0, b""
-    with archive.open(name) as file:
-        while chunk := file.read(1 << 20):
-            if cells := _FILLED.findall(tail + chunk):
-                columns, rows = zip(*cells, strict=True)
-                letters.update(columns)
-                last = max(last, *map(int, set(rows)))
-            tail = chunk[-200:]
-    column = max(letters, key=lambda each: (len(each), each), default=b"A")
-    width = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(column)))
-    if width * last > MAX_CELLS:
-        raise UnreadableError(
-            f"a worksheet reaches column {column.decode()} and row {last:,}, which is more than "
-            f"{MAX_CELLS:,} cells; clear stray cells or save it as CSV"
-        )
