@@ -110,6 +110,8 @@ RULES: dict[str, Rule] = {
     "manage-people": Rule("change, merge and split persons and units", ADMIN),
     # Administration
     "edit-authorities": Rule("change the authority tables", ADMIN),
+    "manage-styles": Rule("upload and retire citation styles", ADMIN),
+    "check-integrity": Rule("run the integrity checks", ADMIN),
     "manage-sources": Rule("list and harvest other catalogues", ADMIN),
     "manage-users": Rule("manage users", ADMIN),
     "manage-jobs": Rule("see and retry failed jobs", ADMIN),
