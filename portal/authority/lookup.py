@@ -58,6 +58,22 @@ def value_called(db: Session, table: Table, name: str) -> AuthorityRow | None:
     return db.get(AuthorityRow, row.successor) if row and row.successor else row
 
 
+def default_supplier(db: Session, agency: str) -> str:
+    """The one marked so, or else the initiator's own agency if the table allows it."""
+    table = TABLES["suppliers"]
+    if not (rows := values_of(db, table)):
+        return agency
+    marked = [row for row in rows if row.details.get("default")]
+    own = value_called(db, table, agency)
+    return next((row.name for row in (*marked, own) if row and not row.retired), "")
+
+
+def descriptions(db: Session, table: str) -> dict[str, str]:
+    """Of each value that is on offer."""
+    rows = values_of(db, table_named(table))
+    return {row.name: row.details.get("description", "") for row in rows if not row.retired}
+
+
 def sizes(db: Session) -> dict[str, int]:
     values = select(AuthorityRow.table_name, func.count()).where(AuthorityRow.successor.is_(None))
     return dict(db.execute(values.group_by(AuthorityRow.table_name)).all())

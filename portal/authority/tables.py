@@ -179,6 +179,19 @@ _ALL = (
         ),
     ),
     Table(
+        name="financial-codes",
+        title="Financial codes",
+        noun="financial code",
+        purpose="The accounts to which a product’s revenue goes. Never public.",
+        field="financial_code",
+        label="financial_code",
+        headings="code, fin code",
+        details=(
+            Detail("description", "Description", headings="fin name"),
+            Detail("leader", "Leader", headings="fin leader"),
+        ),
+    ),
+    Table(
         name="suppliers",
         title="Suppliers",
         noun="supplier",
@@ -191,6 +204,7 @@ _ALL = (
             Detail("telephone", "Telephone", headings="phone"),
             Detail("fax", "Fax"),
             Detail("email", "Email"),
+            Detail("default", "Default", bool, False, "A new entry starts with this supplier."),
         ),
     ),
     Table(

@@ -25,6 +25,7 @@ Kind = Literal[
     "supplier",
     "owner_agency",
     "publisher",
+    "financial_code",
     "file_type",
     "file_theme",
     "related",
@@ -40,6 +41,7 @@ _FIELDS: tuple[Kind, ...] = (
     "supplier",
     "owner_agency",
     "publisher",
+    "financial_code",
 )
 _REMEMBERED = 300_000
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import orjson
+from flask_babel import gettext as _
 from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
@@ -19,6 +20,7 @@ from portal.editing.history import revision_of
 from portal.editing.rights import CORRECTABLE, check_present
 from portal.errors import BadInputError, ConflictError, ForbiddenError, NotFoundError
 from portal.record import MAX_CATNO, Entry, Record
+from portal.signoff import letters
 from portal.store.models.editing import CorrectionRow
 from portal.store.models.entries import EntryRow
 
@@ -51,6 +53,7 @@ def offer(db: Session, user: User, entry: Entry, record: Record, note: str) -> i
     row = CorrectionRow(state="waiting", note=note, fields=changed(entry.record, record), **given)
     db.add(row)
     db.flush()
+    letters.ask_for_approval(db, entry, user.name, row.id, note)
     return row.id
 
 
@@ -76,6 +79,8 @@ def approve(db: Session, user: User, number: int, seen: int | None = None) -> En
     if found.clashes and seen != entry.revision:
         raise ConflictError(f"Entry {entry.catno} was changed in the meantime. Look at it again.")
     _decide(row, user, "approved")
+    subject = _("Your correction to entry %(catno)s was approved", catno=entry.catno)
+    letters.tell(db, row.by, entry, user.name, subject)
     if found.after == entry.record:
         return entry
     note = "; ".join(filter(None, (f"approved by {user.name}", row.note)))
@@ -84,10 +89,13 @@ def approve(db: Session, user: User, number: int, seen: int | None = None) -> En
 
 def refuse(db: Session, user: User, number: int, reason: str) -> None:
     require(db, user, "approve-correction")
-    row = _waiting(db, number).correction
+    found = _waiting(db, number)
+    row = found.correction
     if not reason.strip():
         raise BadInputError("Say why the correction is refused.", "reason")
     _decide(row, user, "refused", reason)
+    subject = _("Your correction to entry %(catno)s was refused", catno=row.catno)
+    letters.tell(db, row.by, found.entry, user.name, subject, reason)
 
 
 def take_back(db: Session, user: User, number: int) -> None:

@@ -35,11 +35,12 @@ class DuplicateCheck:
         later = {outcome.catno for outcome, _ in self._created}
         namesakes: dict[str, list[tuple[Outcome, Record]]] = {}
         for outcome, record in self._created:
-            found = [
-                f"entry {each.entry.catno} ({', '.join(each.matches)})"
+            known = {
+                each.entry.catno: ", ".join(each.matches)
                 for each in likely_duplicates(db, record, outcome.catno)
                 if each.entry.catno not in later
-            ]
+            }
+            found = [f"entry {catno} ({matches})" for catno, matches in known.items()]
             later.discard(outcome.catno)
             if outcome.catno is None:
                 # A dry run's records are in no index, so they meet only by their very title.
@@ -52,4 +53,4 @@ class DuplicateCheck:
                 earlier.append((outcome, record))
             if found:
                 message = f"it may be a duplicate of {' or '.join(found[:3])}"
-                yield outcome._replace(verdict="warning", message=message)
+                yield outcome._replace(verdict="warning", message=message, alike=tuple(known)[:3])

@@ -42,6 +42,8 @@ class Outcome(NamedTuple):
     catno: int | None = None
     original: str = ""
     record: Record | None = None
+    # The entries of which a warning says that it may be a duplicate.
+    alike: tuple[int, ...] = ()
 
     @property
     def where(self) -> str:

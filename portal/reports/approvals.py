@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal.authority.lookup import value_called
 from portal.authority.tables import TABLES
+from portal.catalog import notation
 from portal.catalog.saving import today
 from portal.formats.kinds import family
 from portal.record import Entry, Record
@@ -139,7 +140,7 @@ def _catalogued(entry: Entry) -> Section:
         row(
             blank(_("Type and subtype"), wording.kind(record)),
             blank(_("Source"), record.source),
-            blank(_("Bounding rectangle"), wording.bounds(record.footprint.rectangle)),
+            blank(_("Bounding rectangle"), notation.bounds(record.footprint.rectangle)),
         ),
     ]
 

@@ -11,13 +11,14 @@ from reportlab.platypus import CondPageBreak, Flowable, Image
 from sqlalchemy.orm import Session
 
 from basemaps import outline
+from portal.catalog import notation
 from portal.catalog.viewer import Viewer
 from portal.errors import BadInputError, GraticuleError
 from portal.formats.kinds import flags_of
 from portal.formats.writing import WriteOptions
 from portal.record import FIELDS, FLAGS, Attachment, Entry, Record
 from portal.reports import pages, wording
-from portal.reports.lettering import day, shortened, shown
+from portal.reports.lettering import shortened, shown
 from portal.reports.limits import MAX_CHARACTERS, MAX_REPORTED
 from portal.reports.locator_map import LocatorMap
 from portal.reports.wording import joined
@@ -132,7 +133,7 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
     short, long = _fields(record, is_long=False), _fields(record, is_long=True)
     every = [
         *short,
-        (_("Bounding rectangle"), wording.bounds(record.footprint.rectangle)),
+        (_("Bounding rectangle"), notation.bounds(record.footprint.rectangle)),
         (_("Themes"), "; ".join(record.themes)),
         (_("Keywords"), "; ".join(record.keywords)),
         (_("Places"), "; ".join(record.places)),
@@ -148,8 +149,11 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
                 joined(f.path, f.file_type, f.theme, f.comments) for f in record.stored_files
             ),
         ),
-        (_("Entered"), entry.entered_by and joined(day(entry.entered_at), entry.entered_by)),
-        (_("Updated"), joined(day(entry.updated_at), entry.updated_by)),
+        (
+            _("Entered"),
+            entry.entered_by and joined(notation.day(entry.entered_at), entry.entered_by),
+        ),
+        (_("Updated"), joined(notation.day(entry.updated_at), entry.updated_by)),
         (_("Online"), options.address(entry.catno) if entry.status == "published" else ""),
     ]
     return ((label, value) for label, value in every if value)
@@ -159,7 +163,7 @@ def _fields(record: Record, *, is_long: bool) -> Iterator[Fact]:
     for name, field in FIELDS.items():
         value = getattr(record, name)
         if name not in _APART and field.long == is_long and value != field.default:
-            yield _(field.label), wording.scale(value) if name == "scale" else shown(value)
+            yield _(field.label), notation.scale(value) if name == "scale" else shown(value)
 
 
 def _attached(file: Attachment) -> str:
@@ -181,7 +185,7 @@ def _picture(file: Attachment, side: float) -> list[Flowable]:
 
 def _asked(query: Query, options: WriteOptions) -> str:
     said = [options.grids.label(sheet) for sheet in query.sheets[:10]]
-    said += [wording.bounds(query.bbox), query.text and f"“{query.text}”"]
+    said += [notation.bounds(query.bbox), query.text and f"“{query.text}”"]
     said.append(_("Drawn shape") if query.polygon else "")
     said += [
         f"{name.capitalize()}: {shortened(value, 80)}"

@@ -7,13 +7,14 @@ from flask_babel import ngettext
 from reportlab.platypus import Flowable
 from sqlalchemy.orm import Session
 
+from portal.catalog import notation
 from portal.catalog.saving import today
 from portal.catalog.viewer import PUBLIC
 from portal.errors import BadInputError
 from portal.formats.writing import WriteOptions
 from portal.record import Entry
 from portal.reports import pages, wording
-from portal.reports.lettering import day, shortened, shown
+from portal.reports.lettering import shortened, shown
 from portal.reports.limits import MAX_LATEST, PERIODS
 from portal.search.query import Query, Span
 from portal.search.service import count, search
@@ -32,7 +33,9 @@ def latest_products(db: Session, period: str, options: WriteOptions) -> bytes:
         )
     entries, title = search(db, query, PUBLIC, limit=MAX_LATEST).entries, _("Latest products")
     found = ngettext("%(num)d product", "%(num)d products", len(entries))
-    span = _("Released from %(first)s to %(last)s", first=day(first), last=day(last))
+    span = _(
+        "Released from %(first)s to %(last)s", first=notation.day(first), last=notation.day(last)
+    )
     story: list[Flowable] = [
         pages.text(title, pages.TITLE),
         pages.text(wording.joined(found, span), pages.LEAD),
@@ -52,7 +55,7 @@ def _about(entry: Entry) -> tuple[str, str]:
         shortened(wording.authors(record.authors), 160),
         record.year,
         wording.kind(record),
-        wording.scale(record.scale),
+        notation.scale(record.scale),
         record.medium,
         record.available is False and _("Not available"),
     )

@@ -8,11 +8,11 @@ from itertools import groupby
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from babel.dates import format_date
-from flask_babel import get_locale
 from flask_babel import gettext as _
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
+
+from portal.catalog.notation import day
 
 REGULAR, BOLD, SPARE = "Inter", "Inter-SemiBold", "DejaVuSans"
 # Stands for each letter that cannot be printed.
@@ -52,11 +52,6 @@ def shown(value: object) -> str:
     if isinstance(value, Decimal):
         return f"{value:,.2f}"
     return "" if value is None else str(value)
-
-
-def day(value: dt.date) -> str:
-    local = value.astimezone().date() if isinstance(value, dt.datetime) else value
-    return str(format_date(local, "d MMMM y", locale=get_locale() or "en"))
 
 
 def _line(text: str) -> str:

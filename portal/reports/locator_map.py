@@ -11,9 +11,9 @@ from shapely.geometry.base import BaseGeometry
 
 from basemaps import outline
 from basemaps.picture import Picture, Trace
+from portal.catalog.notation import latitude, longitude
 from portal.reports import pages
 from portal.reports.lettering import REGULAR
-from portal.reports.wording import latitude, longitude
 from sheets.grids import Grids
 from spatial.antimeridian import enclose, envelope
 from spatial.rectangle import Rectangle

@@ -25,9 +25,10 @@ from reportlab.platypus import (
     Table,
 )
 
+from portal.catalog.notation import day
 from portal.catalog.saving import today
 from portal.formats.text import line
-from portal.reports.lettering import BOLD, MISSING, REGULAR, day, lettered, load_fonts, shortened
+from portal.reports.lettering import BOLD, MISSING, REGULAR, lettered, load_fonts, shortened
 
 INK, QUIET, BRAND = HexColor("#17262c"), HexColor("#52646b"), HexColor("#0f2f3a")
 PRIMARY, ACCENT = HexColor("#0b6477"), HexColor("#b8430f")

@@ -28,13 +28,24 @@ def ask_officers(db: Session, standing: Standing, by: str) -> None:
 
 
 def tell_initiator(db: Session, entry: Entry, by: str, subject: str, text: str = "") -> None:
-    initiator = find_user(db, entry.entered_by)
-    _send(db, [initiator] if initiator else [], by, subject, entry, text)
+    tell(db, entry.entered_by, entry, by, subject, text)
 
 
 def tell_of_withdrawal(db: Session, entry: Entry, by: str, reason: str) -> None:
     subject = _("Entry %(catno)s has been withdrawn", catno=entry.catno)
     tell_initiator(db, entry, by, subject, reason)
+
+
+def ask_for_approval(db: Session, entry: Entry, by: str, number: int, note: str) -> None:
+    subject = _("A correction to entry %(catno)s waits for approval", catno=entry.catno)
+    text = f"{by}: {note}" if note else _("It is by %(name)s.", name=by)
+    link = link_to(f"/staff/corrections/{number}")
+    _send(db, _first_in_line(db, "approve-correction"), by, subject, entry, f"{text}\n{link}")
+
+
+def tell(db: Session, name: str, entry: Entry, by: str, subject: str, text: str = "") -> None:
+    user = find_user(db, name)
+    _send(db, [user] if user else [], by, subject, entry, text)
 
 
 def mention(entry: Entry) -> str:

@@ -1,5 +1,6 @@
 """What the catalogue's administrator decides: the sign-offs each kind needs, and the upkeep."""
 
+import datetime as dt
 from dataclasses import asdict, dataclass, field
 from typing import Literal, get_args
 
@@ -35,8 +36,8 @@ class Policy:
     # 0 never culls.
     stale_days: int = 365
     notice_days: int = 30
-    # The financial year ends with this month; 0 never purges.
-    year_end_month: int = 6
+    # The financial year ends with this month; 0 never purges, since a purge cannot be undone.
+    year_end_month: int = 0
 
     def required(self, record: Record) -> tuple[Step, ...]:
         """An entry of several kinds needs all that any of them needs."""
@@ -51,9 +52,12 @@ def kinds_of(record: Record) -> list[Kind]:
     return [kind for kind, held in zip(KINDS, (*holds, record.resource), strict=True) if held]
 
 
-def current_policy(db: Session) -> Policy:
-    kept = db.scalar(select(PolicyRow.policy).order_by(PolicyRow.id.desc()).limit(1))
-    return Policy(**(kept or {}))
+def current_policy(db: Session, on: dt.date | None = None) -> Policy:
+    """Now, or as it stood at the end of an earlier day."""
+    newest = select(PolicyRow.policy).order_by(PolicyRow.id.desc()).limit(1)
+    if on:
+        newest = newest.where(PolicyRow.at <= dt.datetime.combine(on, dt.time.max).astimezone())
+    return Policy(**(db.scalar(newest) or {}))
 
 
 def set_policy(db: Session, policy: Policy, by: str) -> None:

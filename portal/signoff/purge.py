@@ -28,7 +28,9 @@ def purge_if_due(db: Session) -> None:
     if not (month := current_policy(db).year_end_month):
         return
     year_end = last_year_end(month, today())
-    if not db.get(PurgeRow, year_end):
+    # Turning it on never reaches back to a year that had already ended.
+    was_on = current_policy(db, year_end).year_end_month == month
+    if was_on and not db.get(PurgeRow, year_end):
         count = purge(db, SYSTEM, year_end)
         db.execute(insert(PurgeRow).values(year_end=year_end, entries=count))
 
@@ -36,6 +38,14 @@ def purge_if_due(db: Session) -> None:
 def last_year_end(month: int, day: dt.date) -> dt.date:
     """The last one before `day`."""
     year = day.year if day.month > month else day.year - 1
+    return dt.date(year, month, calendar.monthrange(year, month)[1])
+
+
+def next_year_end(db: Session) -> dt.date | None:
+    """The one after which the next purge comes, if purges are on."""
+    if not (month := current_policy(db).year_end_month):
+        return None
+    year = last_year_end(month, today()).year + 1
     return dt.date(year, month, calendar.monthrange(year, month)[1])
 
 

@@ -47,7 +47,7 @@ class Report(ExitStack):
                 name: getattr(outcome, name) for name in ("source", "place", "title", "message")
             }
             storable = {name: _storable(text) for name, text in texts.items()}
-            self._listed[kind].append({**storable, "catno": outcome.catno})
+            self._listed[kind].append({**storable, "catno": outcome.catno, "alike": outcome.alike})
 
 
 def _storable(text: str) -> str:

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, make_response, render_template, request, 
 
 from config import settings
 from portal.api.context import current_viewer, db, grids, requested_query, write_options
+from portal.citations.layout import Layout
 from portal.errors import BadInputError
 from portal.export import formats
 from portal.export.request import Export, area_of, likely_series
@@ -16,6 +17,7 @@ from portal.search.query import Query
 from portal.search.service import count
 from portal.web.access import may
 from portal.web.listing import Links
+from portal.web.rationing import ration_files
 from portal.words import words
 from spatial.crs import CODE
 
@@ -63,6 +65,7 @@ def _wanted(query: Query) -> Export:
         grid=args.get("grid", "").strip(),
         coverage=args.get("coverage", "").strip(),
         crs=crs,
+        layout=Layout.of(args),
         **{name: _switch(name) for name in SWITCHES},
     )
 
@@ -80,6 +83,7 @@ def _most() -> int | None:
 def _download(wanted: Export) -> Response:
     from portal.export import service  # Arrow and GDAL: only a worker that exports needs them.
 
+    ration_files()
     sheets = wanted.query.sheets
     place = sheets[0].id if len(sheets) == 1 else wanted.grid or wanted.coverage
     subject = "coverage" if wanted.coverage else "sheets" if wanted.grid else "entries"

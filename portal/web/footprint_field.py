@@ -29,6 +29,8 @@ from spatial.typed import Join, read_typed
 
 FIELD = "footprint"
 MAX_PARTS = 5000
+# With its escapes and the other fields, this still fits into a form post.
+MAX_CHARACTERS = 6_000_000
 
 _NOTE = re.compile(
     rf"(?P<how>{'|'.join(get_args(How))})"
@@ -38,6 +40,11 @@ _NOTE = re.compile(
 
 def field_of(footprint: Footprint) -> str:
     return "\n".join(map(line_of, footprint.parts))
+
+
+def is_too_large(text: str) -> bool:
+    """To come back from a form. Imports can bring such a footprint."""
+    return len(text) > MAX_CHARACTERS or text.count("\n") >= MAX_PARTS
 
 
 def footprint_of(form: Mapping[str, str], grids: Grids) -> Footprint:

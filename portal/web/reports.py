@@ -15,10 +15,12 @@ from portal.api.context import db, write_options
 from portal.catalog.viewer import PUBLIC, STAFF, Viewer
 from portal.record import Entry
 from portal.search.entries import find_entry
+from portal.signoff.gates import step_label
 from portal.signoff.policy import STEPS
 from portal.signoff.standing import standing
 from portal.web import display
 from portal.web.access import needs
+from portal.web.rationing import ration_files
 
 if TYPE_CHECKING:
     from portal.reports.approvals import Signature
@@ -29,6 +31,7 @@ blueprint = Blueprint("reports", __name__)
 @blueprint.get("/entries/<int:catno>/report.pdf")
 def public_entry(catno: int) -> Response:
     """The same for staff, so that they can pass it on."""
+    ration_files()
     return _entry_report(catno, PUBLIC)
 
 
@@ -53,6 +56,7 @@ def approval(catno: int, kind: str) -> Response:
 def latest() -> Response:
     from portal.reports.latest import latest_products
 
+    ration_files()
     period = request.args.get("period", "").strip().lower() or "month"
     return _send(latest_products(db(), period, write_options()), "latest-products.pdf")
 
@@ -67,22 +71,16 @@ def _entry_report(catno: int, viewer: Viewer) -> Response:
 def _signatures(entry: Entry) -> "list[Signature]":
     from portal.reports.approvals import Signature
 
-    names = {
-        "qc": _("Quality control"),
-        "division": _("Division"),
-        "metadata": _("Metadata"),
-        "sales": _("Sales centre"),
-    }
     stands, found = standing(db(), entry), []
     for step in STEPS:
         state = _("Not signed") if step in stands.required else _("Not required")
         if signed := stands.signed.get(step):
             officer = find_user(db(), signed.by)
-            when = display.day(signed.at.astimezone().date())
+            when = display.day(signed.at)
             state = f"{officer.label if officer else signed.by}\n{when}"
             if not signed.holds:
                 state = _("Lapsed with a later change") + "\n" + state
-        found.append(Signature(names[step], stands.has(step), state))
+        found.append(Signature(step_label(step), stands.has(step), state))
     return found
 
 

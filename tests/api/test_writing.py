@@ -7,6 +7,9 @@ import pytest
 from owslib.ogcapi.records import Records
 
 from portal.accounts.tokens import new_api_token
+from portal.authority.lookup import value_called
+from portal.authority.tables import TABLES
+from portal.renaming.service import rename
 from tests.support.protocols import ITEMS
 
 NEW = {
@@ -90,3 +93,10 @@ def test_a_record_that_cannot_be_saved_whole_is_refused(client, bearer, catalog)
     assert client.post(ITEMS, data="title=A", headers=kim).status_code == 415
     assert catalog.titles(staff=True) == []
     assert client.post(ITEMS, json=NEW, headers=kim).location == f"http://localhost{ITEMS}/1"
+
+
+def test_a_former_name_is_replaced_as_in_an_import(client, bearer, catalog, database):
+    with database.transaction() as db:
+        rename(db, value_called(db, TABLES["types"], "Report"), "Survey report", "kim")
+    client.post(ITEMS, json=NEW, headers=bearer("staff"))
+    assert catalog.entry(1).record.type == "Survey report"

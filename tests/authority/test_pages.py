@@ -1,5 +1,5 @@
 from portal.authority import choices, unknown_values, usage
-from portal.authority.lookup import value_called
+from portal.authority.lookup import default_supplier, value_called
 from portal.authority.tables import TABLES
 from portal.record import Record, StoredFile
 
@@ -74,3 +74,33 @@ def test_the_public_is_shown_the_projects_that_run_and_are_web_visible(client, c
     assert [name for name in ("Running", "Hidden", "Ended", "Planned") if name in page] == [
         "Running"
     ]
+
+
+def test_a_blocker_leads_to_adding_what_the_tables_lack(catalog, db, client_as):
+    fields = {"resource": True, "medium": "Slate", "project": "Any"}
+    entry = catalog.draft("Caves", type="Poster", subtype="Large", themes=["Karst"], **fields)
+    other = catalog.draft("Dunes", type="Map", subtype="Dune map", themes=[MARKUP], **fields)
+    admin = client_as("administrator")
+    page = admin.get(f"/staff/entries/{entry.catno}").text
+    assert ("edit#field-themes" in page, "Add its values" in page) == (True, True)
+    admin.post("/staff/tables/lacking", data={"entry": entry.catno})
+    assert unknown_values(db, entry.record) == {}
+    assert set(unknown_values(db, other.record)) == {"subtype", "themes"}
+    page = admin.get("/staff/tables/lacking").text
+    assert ("Dune map" in page, MARKUP in page) == (True, False)
+    admin.post("/staff/tables/lacking")
+    assert unknown_values(db, other.record) == {}
+    assert (choices(db, "projects"), choices(db, "subtypes", "Poster")) == ([], [])
+
+
+def test_financial_codes_and_the_default_supplier_reach_the_form(db, client_as, entry_form):
+    admin = client_as("administrator")
+    admin.post("/staff/tables/financial-codes/new", data={"name": "S35", "description": "Isa maps"})
+    offers = admin.get("/staff/entries/suggest?field=financial_code&q=isa").json
+    assert offers == [{"value": "S35", "detail": "Isa maps"}]
+    assert set(unknown_values(db, Record(financial_code="S53"))) == {"financial_code"}
+    assert default_supplier(db, "Survey") == "Survey"
+    admin.post("/staff/tables/suppliers/new", data={"name": "Lands Office", "code": "LO"})
+    assert (default_supplier(db, "LO"), default_supplier(db, "Survey")) == ("Lands Office", "")
+    admin.post("/staff/tables/suppliers/new", data={"name": "Map Shop", "default": "yes"})
+    assert entry_form(admin).values["supplier"] == "Map Shop"

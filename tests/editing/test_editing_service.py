@@ -156,3 +156,16 @@ def test_a_merge_cannot_publish_what_is_confidential(catalog, db, user):
     with pytest.raises(BadInputError, match="confidential"):
         merging.merge(db, admin, public.catno, secret.catno)
     assert merging.merge(db, admin, draft.catno, secret.catno).record.confidential
+
+
+def test_a_correction_is_mailed_to_its_approver_and_the_answer_to_its_maker(
+    catalog, database, user, mailbox
+):
+    entry, staff, admin = catalog.publish("Old"), user("staff"), user("data-administrator")
+    with database.transaction() as db:
+        wanted = replace(entry.record, authors=(Author("Smith"),))
+        number = service.edit(db, staff, entry.catno, wanted, None).waiting
+        corrections.refuse(db, admin, number, "Not on the cover")
+    letters = {each["To"]: each.get_content() for each in mailbox.received()}
+    assert f"/staff/corrections/{number}" in letters[admin.email]
+    assert "Not on the cover" in letters[staff.email]

@@ -209,3 +209,15 @@ def test_type_ahead_offers_what_is_in_use_or_in_a_table(catalog, client_as):
     assert offers("related", "isa geo") == offers("related", entry.catno) == [str(entry.catno)]
     for field in ("authors", "source", "supplier", "owner_agency", "related"):
         assert offers(field, "(*%\\") == []
+
+
+def test_an_entry_whose_footprint_no_form_can_carry_is_still_edited(
+    catalog, client_as, entry_form, monkeypatch
+):
+    monkeypatch.setattr("portal.web.footprint_field.MAX_CHARACTERS", 20)
+    entry = catalog.draft("Survey", by="staff", sheet="SF54-01")
+    form = entry_form(client_as("staff"), entry).again(year="soon")
+    assert "footprint" not in form.values
+    changed = saved(catalog, form.send(year="1999"))
+    assert changed.record == replace(entry.record, year=1999)
+    assert not saved(catalog, entry_form(form.client, entry).send(footprint="")).record.footprint

@@ -210,3 +210,12 @@ def test_latest_products_are_those_released_in_the_period(catalog, client):
     assert [ages("week"), ages("year")] == [["3"], ["3", "20"]]
     assert "1,250.50" in text_of(client.get("/latest/products.pdf"))
     assert client.get("/latest/products.pdf?period=ever").status_code == 400
+
+
+def test_the_public_gets_only_so_many_files_in_a_minute(catalog, client, client_as, monkeypatch):
+    monkeypatch.setattr("portal.web.rationing.FILES_IN_A_MINUTE", 1)
+    paths = [f"/entries/{catalog.publish('Isa').catno}/report.pdf", "/latest/products.pdf"]
+    answers = [client.get(path) for path in (paths[0], *paths, "/export?format=csv", "/export")]
+    assert [each.status_code for each in answers] == [200, 429, 429, 429, 200]
+    assert int(answers[1].headers["Retry-After"]) <= 60
+    assert client_as("staff").get(paths[0]).status_code == 200

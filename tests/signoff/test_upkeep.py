@@ -61,6 +61,14 @@ def test_the_year_end_purge_leaves_no_code_and_products_stay_editable(
 
     product, draft = office.released(), office.draft(financial_code="D77")
     import_rows(graticule, tmp_path, "a,Imported,Map,yes,S35,\n", "--publish")
+    office.sql("UPDATE entry SET first_published = first_published - 800")
+    run_jobs(periodic=True)
+    assert "purge is off" in office.client("administrator").get("/staff/workflow").text
+    turned_on = {"stale_days": 0, "notice_days": 30, "year_end_month": 6}
+    page = office.client("administrator").post(
+        "/staff/workflow", data=turned_on, follow_redirects=True
+    )
+    assert "The next purge follows 30 June" in page.text
     run_jobs(periodic=True)
     assert tables_with("S35") == ["entry", "revision", "origin"]
     days_pass(366)

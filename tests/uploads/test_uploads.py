@@ -75,6 +75,7 @@ def test_a_file_is_previewed_then_imported_once(catalog, client_as, check, run_j
     page = staff.get(address).text
     assert ("Import 2 records" in page, "&lt;b&gt;Bold" in page) == (True, True)
     assert f"may be a duplicate of entry {twin.catno} " in page
+    assert f'href="/staff/entries/{twin.catno}"' in page
     assert len(catalog.titles(staff=True)) == 1
     reject = json.loads(staff.get(f"{address}/rejects").data)
     assert (reject["file"], reject["place"][-1], "title" in reject["reason"]) == (

@@ -10,6 +10,7 @@ from portal.api.context import db, site_url, write_options
 from portal.api.ogc.answers import CATALOG, answer, blueprint, takes
 from portal.api.ogc.bearer import required_user
 from portal.api.ogc.items import record_answer
+from portal.authority.spellings import Spellings
 from portal.catalog.permissions import require
 from portal.catalog.rows import load, no_such_entry
 from portal.editing import service
@@ -102,4 +103,5 @@ def _sent() -> Reading:
 def _read(document: Json) -> Reading:
     if isinstance(reading := reading_of(document, original="-"), Reject):
         raise BadInputError(f"The record cannot be used: {reading.reason}.")
+    reading.record = Spellings(db())(reading.record)
     return reading

@@ -16,6 +16,7 @@ from portal.search.entries import entries_numbered
 from portal.signoff import rules
 from portal.web.editing.comparing import Difference
 from portal.web.editing.typed import WORD_LISTS, Typed
+from portal.web.footprint_field import is_too_large
 
 # The everyday fields. Every other one goes into the fold of its group.
 _FIRST = {
@@ -52,11 +53,14 @@ class EntryForm:
     refusal: str = ""
     clashes: list[Difference] = field(default_factory=list)
     focus: str = ""
+    is_footprint_sent: bool = False
 
     fields = FIELDS
     groups = _groups()
     wide = frozenset(("source", "alternative_title", *(n for n in FIELDS if FIELDS[n].long)))
-    suggested = frozenset(("subtype", "project", "source", "supplier", "owner_agency"))
+    suggested = frozenset(
+        ("subtype", "project", "financial_code", "source", "supplier", "owner_agency")
+    )
 
     @cached_property
     def choices(self) -> dict[str, dict[str, str]]:
@@ -66,6 +70,11 @@ class EntryForm:
             for name in _CHOSEN
             if (listed := choices(db(), name))
         }
+
+    @property
+    def leaves_out_footprint(self) -> bool:
+        """A control that is not sent keeps its value."""
+        return not self.is_footprint_sent and is_too_large(self.typed.texts["footprint"])
 
     @cached_property
     def filled(self) -> list[str]:

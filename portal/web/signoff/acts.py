@@ -33,6 +33,8 @@ class Panel:
     now: Standing
     steps: tuple[Step, ...]
     blockers: list[str]
+    # The field that each blocker is about, if it is about one.
+    fields: dict[str, str]
     advice: list[str]
     is_complete: bool
     is_frozen: bool
@@ -64,6 +66,7 @@ def signoff_panel(entry: Entry) -> Panel:
         now=now,
         steps=tuple(step for step in STEPS if step != "sales" or record.product),
         blockers=[*gates.blockers(db(), now), *filter(None, [obstacle])] if is_open else [],
+        fields={fault: name for name, fault in gates.record_faults(db(), entry).items()},
         advice=list(rules.advice(record).values()) if is_open else [],
         is_complete=not gates.omissions(db(), entry),
         is_frozen=frozen(db(), entry),

@@ -61,6 +61,7 @@ def _page(values: Mapping[str, Any], errors: Mapping[str, str]) -> str:
         values=values,
         errors=errors,
         steps=CHECKS,
-        months={**get_month_names(locale=get_locale() or "en"), 0: _("Never purge")},
+        months={0: _("Do not purge"), **get_month_names(locale=get_locale() or "en")},
+        year_end=purge.next_year_end(db()),
         notices=culling.notices(db()),
     )

@@ -39,9 +39,10 @@ form.addEventListener("change", ({ target }) => {
   if (target.name === "dataset" && target.checked) form.elements.lineage.closest("details").open = true;
 });
 if (!unsaved) {
-  // What is not sent stays as it is, and an imported footprint can be larger than a post may be.
+  // What is not sent stays as it is, and a footprint can run to megabytes.
+  const outline = form.querySelector("textarea[name=footprint]");
   form.addEventListener("formdata", ({ formData }) => {
-    if (form.elements.footprint?.value === form.elements.footprint?.defaultValue) formData.delete("footprint");
+    if (outline && outline.value === outline.defaultValue) formData.delete("footprint");
   });
 }
 // On the document, so that the footprint editor has had its say.

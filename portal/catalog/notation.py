@@ -1,0 +1,42 @@
+"""Days, scales and positions as pages and PDFs write them. It works outside a request too."""
+
+import datetime as dt
+
+from babel.dates import format_date
+from babel.numbers import format_decimal
+from flask_babel import get_locale
+from flask_babel import gettext as _
+
+from spatial.rectangle import Rectangle
+
+
+def day(value: dt.date) -> str:
+    local = value.astimezone().date() if isinstance(value, dt.datetime) else value
+    return format_date(local, "d MMMM y", locale=get_locale() or "en")
+
+
+def scale(denominator: int | None) -> str:
+    return f"1:{denominator:,}".replace(",", "\u00a0") if denominator else ""
+
+
+def longitude(degrees: float) -> str:
+    return _degrees(degrees, _("E"), _("W"))
+
+
+def latitude(degrees: float) -> str:
+    return _degrees(degrees, _("N"), _("S"))
+
+
+def bounds(rectangle: Rectangle | None) -> str:
+    if rectangle is None:
+        return ""
+    across = dict.fromkeys(map(longitude, (rectangle.west, rectangle.east)))
+    up = dict.fromkeys(map(latitude, (rectangle.south, rectangle.north)))
+    wide = _("All longitudes") if rectangle.width == 360 else " – ".join(across)
+    return f"{wide}, {' – '.join(up)}"
+
+
+def _degrees(value: float, positive: str, negative: str) -> str:
+    size = round(abs(value), 4)
+    written = format_decimal(size, "0.####", locale=get_locale() or "en")
+    return f"{written}°" + ("" if size in (0, 180) else positive if value > 0 else negative)
