@@ -20,7 +20,10 @@ MAX_ADDRESSES = 50_000
 _NAMESPACE = "http://www.sitemaps.org/schemas/sitemap/0.9"
 _build = Builder({"map": _NAMESPACE}, "map")
 # Searches and exports combine without end. The protocols stay open, for harvesters that ask.
-_CLOSED = ("/search?", "/?", "/export", "/coverage?", "/staff", "/login", "/basket")
+_CLOSED = (
+    *("/search?", "/?", "/export", "/coverage?", "/bibliography"),
+    *("/staff", "/login", "/basket", "/orders/"),
+)
 
 Address = tuple[str, str]
 

@@ -16,6 +16,7 @@ class Lock(IntEnum):
     SHEETS = 2
     FOLDING = 3
     COMMIT_ORDER = 4
+    INVOICES = 5
 
 
 def hold(db: Session, lock: Lock, *, shared: bool = False) -> None:

@@ -19,6 +19,7 @@ from portal.catalog.saving import Version, save_all
 from portal.ingest.inference import infer
 from portal.record import FLAGS, Author, Record
 from portal.store.models.entries import EntryRow
+from portal.store.models.orders import TermsRow
 from sheets import australia
 from sheets.grids import builtin
 from sheets.sheet import Sheet
@@ -39,6 +40,8 @@ def load_sample(db: Session) -> None:
         return
     maps = [Version(_map_of(sheet), "published") for sheet in builtin() if sheet.name]
     save_all(db, begin_change(db, "sample", "imported"), [*_products(), *maps])
+    # The postage of the guide's example order.
+    db.add(TermsRow(terms={"destinations": [["Australia", "15.00", "0.00"]]}, by="sample"))
 
 
 def _map_of(sheet: Sheet) -> Record:

@@ -7,7 +7,7 @@ from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 from typing import cast
 
-from sqlalchemy import func, select
+from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from config import settings
@@ -15,7 +15,7 @@ from portal.errors import NotFoundError
 from portal.mail.addresses import mail_address
 from portal.mail.smtp import POLICY, sender
 from portal.mail.tasks import deliver
-from portal.store.models.jobs import MailRow
+from portal.store.models.jobs import JobRow, MailRow
 
 # The audience of a message that nobody but its recipient may read.
 NOBODY = ""
@@ -55,6 +55,17 @@ def send_mail(
     db.flush()
     if settings().smtp_url:
         deliver.enqueue(db, mail.id)
+
+
+def discard_mail_to(db: Session, recipient: str, audience: str) -> None:
+    """With its jobs, since the error of one may name the recipient."""
+    theirs = delete(MailRow).where(MailRow.recipient == recipient, MailRow.audience == audience)
+    numbers = db.scalars(theirs.returning(MailRow.id)).all()
+    # A job that is running now finds its message gone, and ends.
+    idle = select(JobRow.id, JobRow.arguments).where(JobRow.task == deliver.name)
+    jobs = db.execute(idle.with_for_update(skip_locked=True)).all()
+    ended = [job for job, arguments in jobs if arguments["args"][0] in numbers]
+    db.execute(delete(JobRow).where(JobRow.id.in_(ended)))
 
 
 def waiting(db: Session, roles: Collection[str], offset: int, limit: int) -> list[MailRow]:

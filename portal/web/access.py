@@ -28,7 +28,7 @@ V = TypeVar("V", bound=Callable[..., Any])
 
 COOKIE = "graticule_user"
 # Programs use these, with a token or with nothing. A cookie counts for nothing there.
-COOKIELESS = ("/api/", "/csw/", "/oai/", "/health/", "/static/")
+COOKIELESS = ("/api/", "/embed/", "/csw/", "/oai/", "/health/", "/static/")
 PRIVATE = "private, no-store"
 
 
@@ -130,6 +130,10 @@ def client_address() -> str:
     return str(address.ipv4_mapped or ipaddress.IPv6Network((int(address), 64), strict=False))
 
 
+def cookie_options() -> dict[str, Any]:
+    return {"httponly": True, "samesite": "Lax", "secure": _is_https()}
+
+
 def is_cookieless() -> bool:
     return f"{request.path}/".startswith(COOKIELESS)
 
@@ -160,7 +164,7 @@ def _keep_private(response: Response) -> Response:
 
 
 def _write_cookie(response: Response) -> Response:
-    options: dict[str, Any] = {"httponly": True, "samesite": "Lax", "secure": _is_https()}
+    options = cookie_options()
     if g.cookie:
         response.set_cookie(COOKIE, g.cookie, **options)
     else:

@@ -63,6 +63,15 @@ def takes_up_to(size: Callable[[], int]) -> Callable[[V], V]:
     return mark
 
 
+def on_cached_pages(view: V) -> V:
+    """Mark a view, below its route, whose form is the same for everyone and so has no token.
+
+    The browser's word that the form is ours must do, so this is for harmless acts alone.
+    """
+    view.on_cached_pages = True  # type: ignore[attr-defined]
+    return view
+
+
 def csrf_field() -> Markup:
     return Markup('<input type="hidden" name="csrf_token" value="{}">').format(generate_csrf())
 
@@ -82,6 +91,8 @@ def _check_post() -> ResponseReturnValue | None:
     request.form = ImmutableMultiDict(
         (name, value.replace("\0", "")) for name, value in request.form.items(multi=True)
     )
+    if mark_of_view("on_cached_pages") and _is_from_here():
+        return None
     try:
         validate_csrf(request.headers.get("X-CSRFToken") or request.form.get("csrf_token"))
     except ValidationError as error:

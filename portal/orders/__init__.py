@@ -1,0 +1,1 @@
+"""Selling products: the basket, orders, and the sales centre's work on them."""

@@ -1,0 +1,73 @@
+"""What a customer says with an order: where it goes, and how it is to be paid."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from flask_babel import gettext as _
+
+from portal.errors import BadInputError
+from portal.mail.addresses import MAX_LENGTH, mail_address
+from portal.orders.terms import Destination, Terms
+from portal.orders.typed import FormError, kept_text
+
+# In characters, and in the order of the form.
+LENGTHS = {
+    "name": 120,
+    "organisation": 120,
+    "address": 400,
+    "country": 60,
+    "email": MAX_LENGTH,
+    "telephone": 40,
+    "account": 40,
+    "exemption": 40,
+    "comments": 1000,
+}
+FIELDS = (*LENGTHS, "destination", "method")
+MAX_ADDRESS_LINES = 8
+
+_LONG = ("address", "comments")
+_IDENTIFIERS = ("email", "telephone", "account", "exemption")
+
+
+@dataclass(frozen=True, slots=True)
+class Details:
+    customer: dict[str, str]
+    destination: Destination
+    method: str
+
+
+def read_details(form: Mapping[str, str], terms: Terms) -> Details:
+    said, errors = {}, {}
+    method, destination = form.get("method", ""), terms.destination(form.get("destination", ""))
+    for name in LENGTHS:
+        try:
+            said[name] = _read(name, form.get(name, ""), method)
+        except BadInputError as error:
+            errors[name] = str(error)
+    if method not in terms.methods:
+        errors["method"] = _("Choose how you will pay.")
+    if destination is None:
+        errors["destination"] = _("Choose where the order is going.")
+    if errors or destination is None:
+        raise FormError(errors)
+    return Details(said, destination, method)
+
+
+def _read(name: str, typed: str, method: str) -> str:
+    text = kept_text(
+        typed, name, LENGTHS[name], long=name in _LONG, identifier=name in _IDENTIFIERS
+    )
+    needed = {
+        "name": _("Give the name of whoever receives the order."),
+        "address": _("Give the address for delivery."),
+        "account": _("Give the number of your account with us.") if method == "account" else "",
+    }
+    if not text and needed.get(name):
+        raise BadInputError(needed[name], name)
+    if name == "address":
+        text = text.replace("\n\n", "\n")
+        if text.count("\n") >= MAX_ADDRESS_LINES:
+            raise BadInputError(_("Keep the address to %(most)s lines.", most=MAX_ADDRESS_LINES))
+    if name == "account" and method != "account":
+        return ""
+    return mail_address(text) if name == "email" else text

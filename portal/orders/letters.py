@@ -1,0 +1,69 @@
+"""Mail about orders. It waits in the outbox, where the sales centre alone may read it."""
+
+from flask_babel import gettext as _
+from sqlalchemy.orm import Session
+
+from config import settings
+from portal.accounts.users import users_with
+from portal.mail.addresses import link_to
+from portal.mail.outbox import Attachment, send_mail
+from portal.orders import wording
+from portal.orders.money import money
+from portal.orders.terms import Terms
+from portal.store.models.orders import OrderRow
+
+AUDIENCE = "sales"
+
+
+def confirm(db: Session, order: OrderRow, terms: Terms) -> None:
+    lines = [
+        f"{line.quantity} × {line.title}: {money(line.amount, order.currency)}"
+        for line in order.lines
+    ]
+    sums = [f"{label}: {amount}" for label, amount in wording.sums(order)]
+    subject = _("We have received your order %(reference)s", reference=order.reference)
+    _send(db, order, terms, subject, ["\n".join(lines), "\n".join(sums)], "confirmation")
+
+
+def tell_customer(
+    db: Session, order: OrderRow, terms: Terms, act: str, note: str, *, with_invoice: bool
+) -> None:
+    said = {"reference": order.reference}
+    subject = {
+        "invoice": _("The invoice for your order %(reference)s", **said),
+        "pay": _("We have received payment for your order %(reference)s", **said),
+        "send": _("Your order %(reference)s has been sent", **said),
+        "cancel": _("Your order %(reference)s has been cancelled", **said),
+        "refund": _("Your order %(reference)s has been refunded", **said),
+    }[act]
+    _send(db, order, terms, subject, [note], "invoice" if with_invoice else "")
+
+
+def tell_sales_centre(db: Session, order: OrderRow) -> None:
+    """Without a word of the customer: mail that has gone out cannot be erased."""
+    subject = _("New order %(reference)s", reference=order.reference)
+    link = link_to(f"/staff/sales/orders/{order.id}")
+    text = f"{subject}: {money(order.total, order.currency)}\n\n{link}\n"
+    for clerk in users_with(db, AUDIENCE):
+        if clerk.email and not clerk.disabled:
+            send_mail(db, clerk.email, subject, text, audience=AUDIENCE)
+
+
+def _send(
+    db: Session, order: OrderRow, terms: Terms, subject: str, body: list[str], paper: str
+) -> None:
+    from portal.orders.papers import file_name, printed
+
+    if order.customer is None:
+        return
+    parts = [
+        f"{subject}.",
+        *body,
+        f"{wording.how_to_pay(order, terms)}\n{wording.payment_link(order, terms)}".strip(),
+        _("Follow your order at this link, and keep it to yourself:")
+        + f"\n{link_to(f'/orders/{order.customer.token}')}",
+        "\n".join(filter(None, [terms.seller or settings().site_name, terms.contact])),
+    ]
+    files = [Attachment(file_name(order, paper), printed(order, terms, paper))] if paper else []
+    text = "\n\n".join(filter(None, parts)) + "\n"
+    send_mail(db, order.customer.email, subject, text, files, audience=AUDIENCE)

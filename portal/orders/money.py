@@ -1,0 +1,15 @@
+"""Amounts of money: the one rounding rule, and how they are written."""
+
+from decimal import ROUND_HALF_UP, Decimal
+
+from babel.numbers import format_currency, get_currency_precision
+from flask_babel import get_locale
+
+
+def rounded(amount: Decimal, currency: str) -> Decimal:
+    """To the currency's smallest unit, halves up. Only amounts for one copy are ever rounded."""
+    return amount.quantize(Decimal(1).scaleb(-get_currency_precision(currency)), ROUND_HALF_UP)
+
+
+def money(amount: Decimal, currency: str) -> str:
+    return format_currency(rounded(amount, currency), currency, locale=get_locale() or "en")

@@ -1,0 +1,41 @@
+"""How an entry can be had: from the sales centre, from someone else, or for nothing."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from portal.orders.money import rounded
+from portal.orders.terms import Terms
+from portal.record import Entry, Link, Record
+
+
+@dataclass(frozen=True, slots=True)
+class Offer:
+    """For one copy. The tax comes on top of the price."""
+
+    price: Decimal
+    tax: Decimal
+
+
+def offer_of(record: Record, terms: Terms) -> Offer | None:
+    if record.price is None:
+        return None
+    price = rounded(record.price, terms.currency)
+    tax = terms.tax_on(price) if record.tax is None else rounded(record.tax, terms.currency)
+    return Offer(price, tax)
+
+
+def is_on_sale(entry: Entry) -> bool:
+    """Whatever its supplier: being a product is what says that the sales centre issues it."""
+    record = entry.record
+    is_offered = record.product and record.price is not None and record.available is not False
+    return is_offered and entry.status == "published"
+
+
+def is_free_download(record: Record) -> bool:
+    """Images among its files only illustrate an entry."""
+    has_file = any(file.is_public and not file.thumbnail for file in record.attachments)
+    return has_file or any(link.kind == "download" for link in record.links)
+
+
+def order_links(record: Record) -> list[Link]:
+    return [link for link in record.links if link.kind == "order"]

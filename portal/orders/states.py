@@ -1,0 +1,40 @@
+"""The states of an order, and the acts that lead from one to another."""
+
+from flask_babel import gettext as _
+
+# An order that is sent before it is paid, as one on account is, is "owing".
+MOVES: dict[str, dict[str, str]] = {
+    "received": {"pay": "paid", "send": "owing", "cancel": "cancelled"},
+    "paid": {"send": "sent", "refund": "refunded"},
+    "owing": {"pay": "sent", "cancel": "cancelled"},
+    "sent": {"refund": "refunded"},
+    "cancelled": {},
+    "refunded": {},
+}
+UNPAID = ("received", "owing")
+# The sales centre still has something to do or to collect.
+OPEN = ("received", "paid", "owing")
+UNDONE = ("cancelled", "refunded")
+
+
+def state_labels() -> dict[str, str]:
+    return {
+        "received": _("Received"),
+        "paid": _("Paid"),
+        "owing": _("Sent, not yet paid"),
+        "sent": _("Sent"),
+        "cancelled": _("Cancelled"),
+        "refunded": _("Refunded"),
+    }
+
+
+def act_labels() -> dict[str, str]:
+    return {
+        "place": _("Order placed"),
+        "invoice": _("Invoice issued"),
+        "pay": _("Payment received"),
+        "send": _("Order sent"),
+        "cancel": _("Order cancelled"),
+        "refund": _("Order refunded"),
+        "erase": _("Customer's details erased"),
+    }

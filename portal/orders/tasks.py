@@ -1,0 +1,15 @@
+"""Clearing away baskets that were left."""
+
+import datetime as dt
+
+from sqlalchemy import delete, func
+from sqlalchemy.orm import Session
+
+from portal.jobs.queue import task
+from portal.orders.baskets import KEPT
+from portal.store.models.orders import BasketRow
+
+
+@task("orders.forget-baskets", every=dt.timedelta(days=1))
+def forget_baskets(db: Session) -> None:
+    db.execute(delete(BasketRow).where(BasketRow.changed_at < func.now() - KEPT))

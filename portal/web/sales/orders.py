@@ -1,0 +1,95 @@
+"""The queue of orders, and the work on one."""
+
+from flask import Response, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import ngettext
+
+from portal.api.context import db
+from portal.errors import BadInputError, ConflictError
+from portal.formats.text import line
+from portal.orders import erasing, finding, handling
+from portal.orders.states import MOVES, act_labels
+from portal.orders.typed import without_cards
+from portal.web.access import needs, signed_in
+from portal.web.sales.routes import PAGE_SIZE, blueprint, paged
+from portal.web.shop import send_paper
+
+
+@blueprint.app_template_global()
+def orders_by_state() -> dict[str, int]:
+    return finding.count_by_state(db())
+
+
+@blueprint.get("/orders")
+@needs("handle-orders")
+def queue_page() -> str:
+    words = line(request.args.get("q", ""))[:200]
+    state = request.args.get("state", "" if words else "received")
+    state = state if state in MOVES else ""
+    counts = finding.count_by_state(db(), words)
+    page, pages = paged(counts[state] if state else sum(counts.values()))
+    orders = finding.queue(db(), state, words, (page - 1) * PAGE_SIZE, PAGE_SIZE)
+    return render_template(
+        "staff/sales/queue.html",
+        orders=orders,
+        counts=counts,
+        state=state,
+        words=words,
+        page=page,
+        pages=pages,
+    )
+
+
+@blueprint.get("/orders/<int:number>")
+@needs("handle-orders")
+def order_page(number: int) -> str:
+    return _order_page(number)
+
+
+@blueprint.post("/orders/<int:number>")
+@needs("handle-orders")
+def act(number: int) -> ResponseReturnValue:
+    chosen, note = request.form.get("act", ""), request.form.get("note", "")
+    try:
+        handling.act_on(db(), signed_in(), number, chosen, note)
+    except ConflictError as error:
+        return _order_page(number, trouble=str(error), note=without_cards(note)), 409
+    except BadInputError as error:
+        return _order_page(number, error=str(error), note=without_cards(note)), 400
+    flash(f"{act_labels()[chosen]}.", "success")
+    return redirect(url_for(".order_page", number=number), 303)
+
+
+@blueprint.get("/orders/<int:number>/<any(confirmation, invoice, 'packing-slip'):paper>.pdf")
+@needs("handle-orders")
+def order_paper(number: int, paper: str) -> Response:
+    return send_paper(finding.order_numbered(db(), number), paper)
+
+
+@blueprint.post("/orders/<int:number>/erase")
+@needs("handle-orders")
+def erase(number: int) -> ResponseReturnValue:
+    try:
+        count = erasing.erase_customer(db(), signed_in(), number)
+    except ConflictError as error:
+        return _order_page(number, trouble=str(error)), 409
+    done = ngettext(
+        "The customer is erased from %(num)d order.",
+        "The customer is erased from %(num)d orders.",
+        count,
+    )
+    flash(done if count else _("The customer had been erased already."), "success")
+    return redirect(url_for(".order_page", number=number), 303)
+
+
+def _order_page(number: int, **said: str) -> str:
+    order = finding.order_numbered(db(), number)
+    return render_template(
+        "staff/sales/order.html",
+        order=order,
+        acts=handling.acts_open(order),
+        theirs=erasing.orders_of_customer(db(), order),
+        max_note=handling.MAX_NOTE,
+        **said,
+    )
