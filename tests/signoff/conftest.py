@@ -1,7 +1,6 @@
 import datetime as dt
 
 import pytest
-from jinja2 import FileSystemBytecodeCache
 from sqlalchemy import text
 
 from portal.signoff.standing import standing
@@ -65,14 +64,8 @@ class Office:
             self.sql(f"UPDATE {table} SET at = at - :span", span=dt.timedelta(days))
 
 
-@pytest.fixture(scope="session")
-def compiled_templates(tmp_path_factory):
-    return FileSystemBytecodeCache(str(tmp_path_factory.mktemp("templates")))
-
-
 @pytest.fixture
-def office(app, catalog, database, client_as, user, compiled_templates):
-    app.jinja_env.bytecode_cache = compiled_templates
+def office(app, catalog, database, client_as, user):
     return Office(catalog, database, client_as, user)
 
 

@@ -1,0 +1,28 @@
+"""Work that every test would repeat, done once."""
+
+import gc
+
+import pytest
+
+
+def pytest_configure():
+    # With all the libraries loaded, each full collection walks a million objects.
+    gc.set_threshold(20_000, 10, 20)
+
+
+def pytest_collection_finish():
+    gc.freeze()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compiled_templates(run_folder):
+    """Each new application takes its templates compiled. The cache is keyed by their source."""
+    from flask import Flask
+    from jinja2 import FileSystemBytecodeCache
+
+    folder = run_folder / "templates"
+    folder.mkdir(exist_ok=True)
+    options = {**Flask.jinja_options, "bytecode_cache": FileSystemBytecodeCache(str(folder))}
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Flask, "jinja_options", options)
+        yield
