@@ -1,6 +1,6 @@
 """A table as a CSV file: loading it, all or nothing, and writing it."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import Path
@@ -121,10 +121,27 @@ def _parents(db: Session, table: Table) -> dict[str, int]:
 
 
 def _read(table: Table, source: Source, notes: list[str]) -> list[Row]:
-    """With its cells under the names of the details."""
+    def lacks(found: set[str]) -> str:
+        is_enough = found & {"name", "code"} and (not table.parent or "parent" in found)
+        return "" if is_enough else " and ".join(header_of(table)[: 2 if table.parent else 1])
+
+    return read_columns(source, _headings(table), lacks, notes, MAX_ROWS)
+
+
+def read_columns(
+    source: Source,
+    headings: Iterable[tuple[str, str]],
+    lacks: Callable[[set[str]], str],
+    notes: list[str],
+    most: int,
+) -> list[Row]:
+    """Each cell goes under the name that `headings` pairs with its column's heading.
+
+    `lacks` is given the names that were found, and says which headings are still needed.
+    """
     if source.path.stat().st_size > MAX_BYTES:
         raise UnreadableError(f"it is larger than {MAX_BYTES // 10**6} MB")
-    meanings = {_squeezed(heading): name for name, heading in _headings(table)}
+    meanings = {_squeezed(heading): name for name, heading in headings}
     sheets = read_tables(source, lambda heading: _squeezed(heading) in meanings)
     if (sheet := next(sheets, None)) is None:
         raise UnreadableError("the file is empty")
@@ -132,13 +149,12 @@ def _read(table: Table, source: Source, notes: list[str]) -> list[Row]:
     for heading in sheet.columns:
         if (name := meanings.get(_squeezed(heading))) and name not in columns:
             columns[name] = heading
-    if not {"name", "code"} & set(columns) or (table.parent and "parent" not in columns):
-        needed = " and ".join(header_of(table)[: 2 if table.parent else 1])
+    if needed := lacks(set(columns)):
         found = ", ".join(sheet.columns)[:120]
         raise UnreadableError(f"its header needs {needed}, but {sheet.place} has: {found}")
-    rows = list(islice(sheet.rows, MAX_ROWS + 1))
-    if not 0 < len(rows) <= MAX_ROWS:
-        raise UnreadableError(f"it has more than {MAX_ROWS:,} rows" if rows else "it has no rows")
+    rows = list(islice(sheet.rows, most + 1))
+    if not 0 < len(rows) <= most:
+        raise UnreadableError(f"it has more than {most:,} rows" if rows else "it has no rows")
     unread = [heading for heading in sheet.columns if heading not in columns.values()]
     if unread := [heading for heading in unread if any(row.cells[heading] for row in rows)]:
         notes.append(f"These columns were not read: {', '.join(unread)[:300]}.")

@@ -48,9 +48,17 @@ class Units:
 
     def called(self, text: str) -> list[Unit]:
         """By code, or else by name, which units in different places may share."""
-        key, units = key_of(text), self._units.values()
-        coded = [unit for unit in units if unit.code and key_of(unit.code) == key]
-        return coded or [unit for unit in units if key_of(unit.name) == key]
+        key = key_of(text)
+        coded = [unit for unit in self._units.values() if unit.code and key_of(unit.code) == key]
+        return coded or self.named(text)
+
+    def named(self, name: str) -> list[Unit]:
+        return [unit for unit in self._units.values() if key_of(unit.name) == key_of(name)]
+
+    def note(self, unit: Unit) -> Unit:
+        """One that was just saved."""
+        self._units[unit.id] = unit
+        return unit
 
     def meant(self, text: str) -> list[Unit]:
         """As a search names one: by its number, its code or its name."""

@@ -16,7 +16,10 @@ from portal.store.replica import FAILURES, replica
 from portal.web.access import COOKIE, is_cookieless
 
 # Their reads write nothing. OAI-PMH stays on the primary, since its dates promise what is there.
-BLUEPRINTS = {"map", "search", "sheets", "entries", "ogc", "csw", "dcat", "feeds", "sitemap"}
+BLUEPRINTS = {
+    *("map", "search", "sheets", "entries", "people", "bibliography", "cite", "embed"),
+    *("ogc", "csw", "dcat", "feeds", "sitemap"),
+}
 
 AT_ONCE = 4
 WAITING = 20

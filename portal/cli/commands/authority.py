@@ -7,12 +7,10 @@ import click
 from portal.authority.files import load_table, write_table
 from portal.authority.lookup import sizes
 from portal.authority.tables import TABLES, Table, table_named
-from portal.cli.terminal import printable
-from portal.errors import BadInputError, GraticuleError, NotFoundError
+from portal.cli.loaded import report
+from portal.errors import BadInputError, NotFoundError
 from portal.formats.source import Source
 from portal.store.database import database
-
-MAX_FAULTS = 50
 
 
 @click.group()
@@ -37,13 +35,7 @@ def load(table: str, file: Path) -> None:
     known = _table(table)
     with database().transaction() as db:
         loaded = load_table(db, known, Source.of(file))
-    for message in (*loaded.notes, *loaded.faults[:MAX_FAULTS]):
-        click.echo(printable(message), err=True)
-    if loaded.faults:
-        more = len(loaded.faults) - MAX_FAULTS
-        raise GraticuleError(f"{f'And {more:,} more. ' * (more > 0)}Nothing was loaded.")
-    counts = f"{loaded.added:,} added, {loaded.changed:,} changed, {loaded.unchanged:,} unchanged"
-    click.echo(f"{known.title}: {counts}.", err=True)
+    report(known.title, loaded)
 
 
 @command.command()

@@ -1,0 +1,40 @@
+"""`graticule people`."""
+
+from pathlib import Path
+
+import click
+
+from portal.cli.loaded import report
+from portal.errors import BadInputError
+from portal.formats.source import Source
+from portal.people.files import COLUMNS, What, load_file, write_file
+from portal.store.database import database
+
+_what = click.argument("what", type=click.Choice(list(COLUMNS)))
+
+
+@click.group()
+def command() -> None:
+    """Load and save persons and units."""
+
+
+@command.command()
+@_what
+@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+def load(what: What, file: Path) -> None:
+    """Add or update them from a CSV or Excel file: all of its rows, or none."""
+    with database().transaction() as db:
+        loaded = load_file(db, what, Source.of(file))
+    report(what.capitalize(), loaded)
+
+
+@command.command()
+@_what
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def save(what: What, file: Path) -> None:
+    """Write them as CSV, in the form that `load` reads."""
+    if not file.parent.is_dir():
+        raise BadInputError(f"There is no folder {file.parent}.")
+    with database().transaction() as db:
+        write_file(db, what, file)
+    click.echo(f"Wrote {what} to {file}.", err=True)

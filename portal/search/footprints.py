@@ -1,0 +1,29 @@
+"""The footprints of a search's matches, for a small map of them all."""
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.catalog.viewer import Viewer
+from portal.search.query import Query
+from portal.search.service import matching
+from portal.store.models.entries import EntryRow
+from portal.store.models.index import ListingRow
+from spatial.rectangle import WORLD
+
+# In degrees: less than a pixel of the closest view.
+TOLERANCE = 0.003
+
+
+def footprints(db: Session, query: Query, viewer: Viewer, most: int) -> list[BaseGeometry]:
+    """Of the newest matches, without repeats. World-wide ones would say nothing of where."""
+    newest = (
+        matching(db, query, viewer)
+        .where(ListingRow.area < WORLD.area / 4)
+        .order_by(ListingRow.year.desc().nulls_last(), ListingRow.catno)
+        .limit(most)
+    )
+    simple = func.ST_AsBinary(func.ST_SimplifyPreserveTopology(EntryRow.geometry, TOLERANCE))
+    found = db.scalars(select(simple).where(EntryRow.catno.in_(newest)))
+    return [shapely.from_wkb(each) for each in sorted(set(map(bytes, found)))]
