@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from portal.citations.limits import MAX_IN_FILE
 from portal.errors import BadInputError
 from portal.formats import registry
 from portal.reports.limits import MAX_REPORTED
@@ -74,13 +75,26 @@ _RECORDS = tuple(
 REPORT = Target(
     "pdf", "PDF report", (".pdf",), "application/pdf", "To read or print", most=MAX_REPORTED
 )
-TARGETS = {each.name: each for each in (*_SHAPES, *_RECORDS, REPORT)}
+CSL_JSON = Target("csl-json", "CSL-JSON", (".json",), "application/vnd.citationstyles.csl+json")
+# Formatted in a citation style.
+LISTS = tuple(
+    Target(name, f"Bibliography, {title}", suffixes, media_type, most=MAX_IN_FILE)
+    for name, title, suffixes, media_type in (
+        ("bibliography-html", "HTML", (".html", ".htm"), "text/html"),
+        ("text", "text", (".txt",), "text/plain"),
+        ("tex", "TeX", (".tex",), "application/x-tex"),
+        ("bibliography-xml", "XML", (".xml",), "application/xml"),
+    )
+)
+TARGETS = {each.name: each for each in (*_SHAPES, *_RECORDS, CSL_JSON, *LISTS, REPORT)}
 
 _ALIASES = {"geopackage": "gpkg", "shapefile": "shp", "zip": "shp", "flatgeobuf": "fgb"} | {
     "geoparquet": "parquet",
     "excel": "xlsx",
     "folium": "html",
     "bib": "bibtex",
+    "txt": "text",
+    "latex": "tex",
 }
 # Suffixes that several record formats share stand for the best known of them.
 _BY_SUFFIX = {suffix: each.name for each in _SHAPES for suffix in each.suffixes} | {
@@ -90,6 +104,8 @@ _BY_SUFFIX = {suffix: each.name for each in _SHAPES for suffix in each.suffixes}
     ".jsonl": "aardvark",
     ".mdira": "mdira",
     ".pdf": "pdf",
+    ".txt": "text",
+    ".tex": "tex",
 }
 
 
@@ -101,7 +117,13 @@ def named(name: str) -> Target:
     raise BadInputError(f"There is no format {name[:40]!r}. Use one of: {known}.", "format")
 
 
-def of_file(path: Path) -> Target:
+def of_file(path: Path, styled: bool = False) -> Target:
+    """Asking for a style or for groups makes `.html` and `.xml` a bibliography."""
+    if path.name.lower().endswith(".csl.json"):
+        return CSL_JSON
+    for target in LISTS if styled else ():
+        if path.suffix.lower() in target.suffixes:
+            return target
     if name := _BY_SUFFIX.get(path.suffix.lower()):
         return TARGETS[name]
     if path.suffix.lower() == ".shp":

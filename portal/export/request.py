@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from shapely.geometry.base import BaseGeometry
 
+from portal.citations.layout import Layout
 from portal.errors import BadInputError
 from portal.export.formats import Target
 from portal.search.query import Query
@@ -27,6 +28,8 @@ class Export:
     crs: str = ""
     clip: bool = False
     by_kind: bool = False
+    # Only for a bibliography.
+    layout: Layout = Layout()
 
     def __post_init__(self) -> None:
         title = self.target.title

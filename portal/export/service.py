@@ -9,10 +9,11 @@ from pathlib import Path
 from sqlalchemy.orm import Session
 
 from portal.catalog.viewer import Viewer
+from portal.citations import files, lists
 from portal.errors import BadInputError
 from portal.export import grids, rows
 from portal.export.batch import Batch, Layer, clipped, projected
-from portal.export.formats import REPORT
+from portal.export.formats import CSL_JSON, LISTS, REPORT
 from portal.export.request import Export, series_named
 from portal.formats import registry
 from portal.formats.writing import WriteOptions
@@ -63,6 +64,14 @@ def export(
 
             draft.write_bytes(search_report(db, wanted.query, viewer, options))
             tally.add(tally.total)
+        elif wanted.target in LISTS:
+            listed = lists.bibliography(db, wanted.query, viewer, wanted.layout, tally.total)
+            draft.write_text(files.WRITERS[suffixes[0]](listed, options), encoding="utf-8")
+            tally.add(len(listed))
+        elif wanted.target is CSL_JSON:
+            entries = _counted(all_entries(db, wanted.query, viewer), tally)
+            with draft.open("wb") as items:
+                items.writelines(files.csl_json(entries, lists.Citer(db), options))
         else:
             entries = _counted(all_entries(db, wanted.query, viewer), tally)
             registry.named(wanted.target.name).write(entries, draft, options)
@@ -75,8 +84,9 @@ def export(
 def _check_size(wanted: Export, total: int, most: int | None) -> None:
     found = f"This search finds {total:,} entries"
     if wanted.target.most and total > wanted.target.most:
+        other = "BibTeX" if wanted.target in LISTS else "GeoPackage"
         limit = f"“{wanted.target.title}” holds at most {wanted.target.most:,}"
-        raise BadInputError(f"{found}; {limit}. Narrow it, or use GeoPackage.", "format")
+        raise BadInputError(f"{found}; {limit}. Narrow it, or use {other}.", "format")
     if most and total > most:
         raise BadInputError(
             f"{found}; a download holds at most {most:,}. Narrow it, by years for example, "

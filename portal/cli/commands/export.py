@@ -13,6 +13,7 @@ import click
 from portal.api.collection import local_options
 from portal.catalog.sheets import grids
 from portal.catalog.viewer import Viewer
+from portal.citations.layout import Layout
 from portal.cli.filters import search_filters
 from portal.cli.terminal import counted, printable
 from portal.errors import BadInputError
@@ -34,18 +35,28 @@ MAX_NOTES = 20
 @click.option("--by-kind", is_flag=True, help="A GeoPackage layer for each kind of shape.")
 @click.option("--grid", default="", metavar="SERIES", help="Its sheets, with counts of entries.")
 @click.option("--coverage", default="", metavar="SERIES", help="Its sheets, with their coverage.")
+@click.option("--style", default="", metavar="NAME", help="usgs, agso, apa, harvard or your own.")
+@click.option("--group", default="", metavar="BY", help="A bibliography by year or by type.")
+@click.option("--language", default="", metavar="CODE", help="A bibliography in en or de.")
 def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choices: Any) -> None:
     """Write the entries that match to a file.
 
     The format follows the extension: .gpkg, .geojson, .zip (Shapefile), .kml, .fgb, .parquet,
-    .csv, .xlsx, .html (an offline map), .pdf (a report), .xml (ISO 19139), .bib or .ris.
+    .csv, .xlsx, .html (an offline map), .pdf (a report), .xml (ISO 19139), .bib, .ris,
+    .csl.json, or .txt or .tex (a bibliography). With --style, .html and .xml are one too.
     """
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     from portal.export.service import export
 
-    target = formats.named(name) if name else formats.of_file(file)
+    styling = {each: choices.pop(each) for each in ("style", "group", "language")}
+    styled, choices["layout"] = any(styling.values()), Layout.of(styling)
+    target = formats.named(name) if name else formats.of_file(file, styled)
+    if styled and target not in formats.LISTS:
+        raise BadInputError(
+            f"{target.title} has no style or groups: use .html, .txt, .tex or .xml."
+        )
     if not file.parent.is_dir():
         raise BadInputError(f"There is no folder {file.parent}.")
     if file.exists() and not file.is_file():

@@ -1,0 +1,107 @@
+"""Lists of names, as CSL's `name` and `et-al` elements ask for them."""
+
+import functools
+import re
+from collections.abc import Mapping, Sequence
+
+from portal.formats.csl.locales import Locale
+from portal.formats.xml import Element
+
+Name = Mapping[str, str]
+
+# Not CSL's: a style asks for it with a processing instruction, which other programs pass over.
+SPELL_OUT = "spell-out-lone-given-name"
+
+_GIVEN = re.compile(r"(-?)([^\W\d_][^\s.\-]*)")
+# The others of a `name` element's attributes are inherited under their own names.
+_INHERITED_AS = {"name-form": "form", "name-delimiter": "delimiter"}
+_INHERITED = re.compile("and|delimiter-precedes-.*|et-al-.*|initialize.*|name-.*|sort-separator")
+
+
+def inherited(*elements: Element) -> dict[str, str]:
+    given = (pair for element in elements for pair in element.items())
+    return {_INHERITED_AS.get(name, name): text for name, text in given if _INHERITED.match(name)}
+
+
+class NameList:
+    def __init__(self, names: Element, options: Mapping[str, str], locale: Locale) -> None:
+        name, et_al = names.find("{*}name"), names.find("{*}et-al")
+        own = {} if name is None else dict(name.items())
+        self._options = options = {**options, **own}
+        self._dress = locale.dress(own) or str
+        self._parts = {
+            part.get("name"): locale.dress(dict(part.items())) or str
+            for part in names.iterfind("{*}name/{*}name-part")
+        }
+        others = {} if et_al is None else dict(et_al.items())
+        self._et_al = (locale.dress(others) or str)(locale.term(others.get("term", "et-al")))
+        self._and = {"text": locale.term("and"), "symbol": "&"}.get(options.get("and", ""), "")
+        self._delimiter = options.get("delimiter", ", ")
+        self._least = int(options.get("et-al-min", 0))
+        self._first = int(options.get("et-al-use-first", 0))
+        self.counts = options.get("form") == "count"
+
+    def shown(self, names: Sequence[Name]) -> Sequence[Name]:
+        return names[: self._first] if self._first and 0 < self._least <= len(names) else names
+
+    def written(self, names: Sequence[Name], sorting: bool) -> str:
+        shown = self.shown(names)
+        if sorting:
+            return "  ".join(self._name(name, True) for name in shown)
+        texts = [self._name(name, self._inverts(at, name)) for at, name in enumerate(shown)]
+        if len(shown) < len(names):
+            text = self._delimiter.join(texts)
+            if self._options.get("et-al-use-last") == "true" and len(names) > len(shown) + 1:
+                last = self._name(names[-1], self._inverts(1, names[-1]))
+                text += f"{self._delimiter}… {last}"
+            elif self._et_al:
+                text += self._gap("delimiter-precedes-et-al", shown) + self._et_al
+        elif self._and and len(texts) > 1:
+            gap = self._gap("delimiter-precedes-last", shown[:-1])
+            text = f"{self._delimiter.join(texts[:-1])}{gap}{self._and} {texts[-1]}"
+        else:
+            text = self._delimiter.join(texts)
+        return self._dress(text)
+
+    def _inverts(self, place: int, name: Name) -> bool:
+        order = self._options.get("name-as-sort-order")
+        return "given" in name and (order == "all" or (order == "first" and not place))
+
+    def _gap(self, option: str, before: Sequence[Name]) -> str:
+        rule = self._options.get(option, "contextual")
+        if rule == "after-inverted-name":
+            return self._delimiter if self._inverts(len(before) - 1, before[-1]) else " "
+        is_wanted = rule == "always" or (rule == "contextual" and len(before) > 1)
+        return self._delimiter if is_wanted else " "
+
+    def _name(self, name: Name, inverted: bool) -> str:
+        options, parts = self._options, self._parts
+        family = parts.get("family", str)(name.get("family") or name["literal"])
+        if "given" not in name or options.get("form") == "short":
+            return family
+        given = name["given"]
+        if (stop := options.get("initialize-with")) is not None:
+            hyphen = options.get("initialize-with-hyphen") != "false"
+            given = _initials(given, stop, hyphen, options.get("initialize"), SPELL_OUT in options)
+        ordered = [family, parts.get("given", str)(given)][:: 1 if inverted else -1]
+        gap = options.get("sort-separator", ", ") if inverted else " "
+        return gap.join(filter(None, (*ordered, name.get("suffix"))))
+
+
+@functools.lru_cache(maxsize=8192)
+def _initials(given: str, stop: str, hyphen: bool, shortens: str | None, spells_lone: bool) -> str:
+    found = _GIVEN.findall(given)
+    if len(found) == 1 and 1 < len(given) < 4 and given.isupper() and given.isalpha():
+        found = [("", letter) for letter in given]  # "Ray, PQ"
+    spells = shortens == "false" or (spells_lone and len(found) == 1)
+    if not found or (spells and len(found) == 1 and len(given) > 2):
+        return given
+    text = ""
+    for dash, word in found:
+        if dash and (hyphen or spells):
+            text = f"{text.rstrip()}-"
+        if word.islower() and len(word) > 1 and not dash:
+            text = f"{text.rstrip()} {word} "
+        else:
+            text += f"{word} " if spells and len(word) > 1 else word[0] + stop
+    return text.strip()

@@ -1,0 +1,48 @@
+"""The page that builds the address of an embeddable list, and previews it."""
+
+from flask import render_template, request
+from flask.typing import ResponseReturnValue
+
+from portal.api.context import requested_query, site_url
+from portal.citations.limits import MAX_ON_PAGE
+from portal.errors import BadInputError
+from portal.search.parameters import NAMES, parameters_of
+from portal.web.citations.pages import blueprint, chosen_layout, style_choices
+from portal.web.embed import requested_limit
+from portal.web.listing import Links
+
+# The filters that have a control. The rest of a search is carried along.
+_TYPED = ("person", "unit", "author", "q", "type", "year")
+
+
+@blueprint.get("/bibliography/embed")
+def builder() -> ResponseReturnValue:
+    layout, errors = chosen_layout(), {}
+    given = request.args.items(multi=True)
+    search = [(name, value) for name, value in given if name in NAMES and value.strip()]
+    limit = MAX_ON_PAGE
+    try:
+        search, limit = parameters_of(requested_query()), requested_limit()
+    except BadInputError as error:
+        if error.field not in (*_TYPED, "limit"):
+            raise
+        errors[error.field] = str(error)
+    search = [pair for pair in search if pair[0] not in ("status", "sort")]
+    typed = {name: value for name, value in reversed(search) if name in _TYPED}
+    carried = [pair for pair in search if pair not in typed.items()]
+    asked = [*search, *layout.parameters, *([("limit", str(limit))] if limit < MAX_ON_PAGE else [])]
+    links = Links("bibliography.builder", asked)
+    dropping = {links.toggled(*pair) for pair in typed.items()}
+    page = render_template(
+        "citations/builder.html",
+        layout=layout,
+        styles=style_choices(layout),
+        errors=errors,
+        typed=typed,
+        carried=carried,
+        removals=[] if errors else [each for each in links.removals() if each.url not in dropping],
+        asked=asked,
+        site=site_url().removesuffix(request.script_root),
+        most=MAX_ON_PAGE,
+    )
+    return page, 400 if errors else 200

@@ -1,0 +1,62 @@
+"""The administrator's page of citation styles."""
+
+from flask import Response, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.api.context import db
+from portal.citations import styles
+from portal.errors import BadInputError
+from portal.formats.csl import markup
+from portal.formats.csl.checking import MAX_BYTES
+from portal.formats.csl.items import cited
+from portal.formats.csl.style import BUILT_IN
+from portal.formats.text import line
+from portal.web.access import needs, signed_in
+from portal.web.citations.pages import blueprint
+from portal.web.sent_files import sent_files
+
+
+@blueprint.route("/staff/styles", methods=["GET", "POST"])
+@needs("manage-styles")
+def style_list() -> ResponseReturnValue:
+    if request.method != "POST":
+        return _page()
+    try:
+        file = sent_files()[0]
+        name = styles.add(db(), signed_in(), file.filename or "", file.read(MAX_BYTES + 1))
+    except BadInputError as error:
+        return _page(str(error)), 400
+    flash(_("The style “%(name)s” is on offer.", name=name), "success")
+    return redirect(url_for("bibliography.style_list"), 303)
+
+
+@blueprint.post("/staff/styles/retire")
+@needs("manage-styles")
+def retire_style() -> ResponseReturnValue:
+    styles.retire(db(), signed_in(), line(request.form.get("name")))
+    flash(_("The style is no longer offered. Addresses that name it still work."), "success")
+    return redirect(url_for("bibliography.style_list"), 303)
+
+
+@blueprint.get("/staff/styles/file")
+@needs("manage-styles")
+def style_file() -> Response:
+    name = request.args.get("name", "")
+    response = Response(styles.source_of(db(), name), mimetype="application/octet-stream")
+    response.headers.set("Content-Disposition", "attachment", filename=f"{_ascii(name)}.csl")
+    return response
+
+
+def _ascii(name: str) -> str:
+    return name if name.isascii() else "style"
+
+
+def _page(error: str = "") -> str:
+    uploaded = {row.name: row for row in styles.uploaded(db())}
+    titles = BUILT_IN | {name: row.title for name, row in uploaded.items()}
+    item = cited(styles.SPECIMEN) | {"citation-number": "1"}
+    specimens = {name: markup.as_html(styles.find(db(), name).reference(item)) for name in titles}
+    return render_template(
+        "citations/styles.html", titles=titles, uploaded=uploaded, specimens=specimens, error=error
+    )
