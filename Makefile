@@ -3,7 +3,8 @@ RECENT := 'import sys; sys.exit(sys.version_info < (3, 11))'
 PYTHON ?= $(shell python3 -c $(RECENT) 2>/dev/null && echo python3 || echo python3.11)
 HOST ?= 127.0.0.1
 PORT ?= 8000
-JOBS ?= 2
+# One more than two cores: a test often waits for a server or a browser.
+JOBS ?= 3
 SIZE ?= 10000
 BIN := .venv/bin
 # uv reads neither pip's settings nor, by default, the system's certificates.
@@ -23,20 +24,21 @@ SCHEMAS := pycsw==2.6.2
 PYCSW := $(SCHEMAS) sqlalchemy==1.3.24 owslib==0.28.1 geolinks==0.2.3 xmltodict==1.1.1 setuptools==80.10.2
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
-.PHONY: run install test checks pytest lint format lock browser bench
+.PHONY: run install test checks pytest lint format lock browser programs bench
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
 
 install: .venv/installed
 
+# Compiling the modules that tests import costs far less than compiling all that is installed.
 test:
-	@$(MAKE) --no-print-directory --jobs=3 --keep-going checks
+	@UV_COMPILE_BYTECODE=false $(MAKE) --no-print-directory --jobs=4 --keep-going checks
 
 checks: lint pytest
 
-pytest: .venv/installed-test browser
-	$(BIN)/pytest --numprocesses=$(JOBS) --dist=loadfile --durations=10 $(ARGS)
+pytest: .venv/installed-test browser programs
+	$(BIN)/pytest --numprocesses=$(JOBS) --dist=loadfile --no-loadscope-reorder --durations=10 $(ARGS)
 
 lint: .venv/installed-test
 	$(BIN)/ruff check
@@ -59,6 +61,9 @@ lock: $(BIN)/uv
 
 browser:
 	@sh tests/support/install-browser.sh
+
+programs: .venv/installed
+	@$(BIN)/python -m tests.support._programs
 
 $(BIN)/uv:
 	@echo "Making a virtual environment in .venv" >&2

@@ -10,8 +10,6 @@ from pathlib import Path
 
 import pytest
 
-from config import settings
-
 KEY, SECRET = "graticule", "not-a-secret"
 SERVICES = ["master", "volume", "filer", "s3"]
 
@@ -25,9 +23,9 @@ def _free_ports(count):
 @pytest.fixture(scope="module")
 def seaweed(tmp_path_factory):
     """The settings of a file store in a bucket. A new server makes writes wait for some 13 s."""
-    from portal.store.programs import install_once
+    from tests.support._programs import seaweedfs
 
-    prefix = install_once(settings().cache, "seaweedfs-4", ["seaweedfs=4"], "SeaweedFS")
+    prefix = seaweedfs()
     folder = tmp_path_factory.mktemp("seaweed")
     keys = [{"accessKey": KEY, "secretKey": SECRET}]
     identity = {"name": "test", "credentials": keys, "actions": ["Admin", "Read", "Write", "List"]}

@@ -4,10 +4,17 @@ import gc
 
 import pytest
 
+# Started first, so that no worker is left alone with a long file at the end.
+LONGEST = ("tests/browser/", "tests/test_packaging.py", "tests/store/", "tests/ingest/")
+
 
 def pytest_configure():
     # With all the libraries loaded, each full collection walks a million objects.
     gc.set_threshold(20_000, 10, 20)
+
+
+def pytest_collection_modifyitems(items):
+    items.sort(key=lambda item: not item.nodeid.startswith(LONGEST))
 
 
 def pytest_collection_finish():
