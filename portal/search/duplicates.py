@@ -81,7 +81,7 @@ def likeness(one: Record, other: Record) -> tuple[Property, ...]:
     # None where either record does not say.
     verdicts: dict[Property, bool | None] = {
         "title": _names_a_part(one) == _names_a_part(other)
-        and _are_titles_alike(_terms(one.title), _terms(other.title)),
+        and _are_titles_alike(terms_of(one.title), terms_of(other.title)),
         "authors": _people(one) == _people(other) if one.authors and other.authors else None,
         "source": _are_sources_alike(one, other),
         "pages": _numbers(one.pages) == _numbers(other.pages)
@@ -95,6 +95,16 @@ def likeness(one: Record, other: Record) -> tuple[Property, ...]:
     if matches == ("authors", "source") and not (one.volpart and other.volpart):
         return ()
     return matches if len(matches) >= 2 else ()
+
+
+def are_one_source(one: list[str], other: list[str]) -> bool:
+    """By the `terms_of` two names alone, so one that only holds the other is not enough."""
+    ours, theirs = ([w for w in name if w in _ROMAN or not w.isalpha()] for name in (one, other))
+    if ours != theirs:
+        return False
+    if len(one) != len(other):
+        return "".join(one) == "".join(other)
+    return (len(one) > 1 and _is_abridged(one, other)) or _are_titles_alike(one, other)
 
 
 def _ways_to_look(db: Session, record: Record) -> Iterator[ColumnElement[bool]]:
@@ -195,7 +205,7 @@ def _lie_apart(one: Rectangle | None, other: Rectangle | None) -> bool:
     return bool(ours.intersection(theirs).area < max(ours.area, theirs.area) / 2)
 
 
-def _terms(text: str) -> list[str]:
+def terms_of(text: str) -> list[str]:
     return [_SHORT.get(word, word) for word in words(text[:_LETTERS]) if word not in _FILLERS]
 
 
@@ -232,12 +242,15 @@ def _people(record: Record) -> list[str]:
 def _are_sources_alike(one: Record, other: Record) -> bool | None:
     if one.volpart and other.volpart and _numbers(one.volpart) != _numbers(other.volpart):
         return False
-    ours, theirs = (_terms(record.source or record.publisher) for record in (one, other))
+    ours, theirs = (terms_of(record.source or record.publisher) for record in (one, other))
     if not (ours and theirs):
         return None
-    pairs = zip(ours, theirs, strict=False)
-    is_abridged = all(a.startswith(b) or b.startswith(a) for a, b in pairs)
-    return (is_abridged and len(ours) == len(theirs)) or _are_titles_alike(ours, theirs)
+    return _is_abridged(ours, theirs) or _are_titles_alike(ours, theirs)
+
+
+def _is_abridged(one: list[str], other: list[str]) -> bool:
+    pairs = zip(one, other, strict=False)
+    return len(one) == len(other) and all(a.startswith(b) or b.startswith(a) for a, b in pairs)
 
 
 def _numbers(text: str) -> list[str]:

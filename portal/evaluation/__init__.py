@@ -1,0 +1,1 @@
+"""Research evaluation: stored queries, run for units and years."""

@@ -1,0 +1,1 @@
+"""Checks of the whole catalogue for duplicates, missing fields and lost files."""

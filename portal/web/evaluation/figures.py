@@ -1,0 +1,102 @@
+"""The figures of one query or of a set, and the entries behind each."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from flask import render_template, request
+from flask.typing import ResponseReturnValue
+from flask_babel import format_decimal
+from flask_babel import gettext as _
+
+from portal.api.context import db
+from portal.catalog.units import Units
+from portal.errors import BadInputError
+from portal.evaluation.criteria import CRITERIA
+from portal.evaluation.figures import PAGED, WEIGHTED, Terms, evaluate
+from portal.evaluation.queries import StoredQuery, find_query, find_set
+from portal.search.parameters import MAX_OFFSET, whole_number
+from portal.web.access import may, needs, signed_in
+from portal.web.evaluation import tables
+from portal.web.evaluation import terms as asked
+from portal.web.evaluation.queries import blueprint
+
+PAGE_SIZE = 100
+
+
+@blueprint.get("/queries/<int:number>")
+@needs("see-staff-pages")
+def query_page(number: int) -> ResponseReturnValue:
+    return _figures("staff/evaluation/query.html", [find_query(db(), number)])
+
+
+@blueprint.get("/set")
+@needs("run-in-bulk")
+def set_page() -> ResponseReturnValue:
+    return _figures("staff/evaluation/set.html", find_set(db(), request.args.get("name", "")))
+
+
+@blueprint.get("/queries/<int:number>/entries")
+@needs("see-staff-pages")
+def entries_page(number: int) -> ResponseReturnValue:
+    """Behind the one figure of all the units and years that the address names."""
+    query, terms = find_query(db(), number), asked.requested_terms(Units(db()))
+    [outcome] = evaluate(db(), signed_in(), [query], terms)
+    figure = outcome.lines[-1].total
+    figure.contributions.sort(key=lambda c: (c.amount is not None, -(c.amount or 0)))
+    if request.args.get("format") == "csv":
+        return tables.contributions_file(figure, terms)
+    page = whole_number("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
+    return render_template(
+        "staff/evaluation/entries.html",
+        query=query,
+        figure=figure,
+        shown=figure.contributions[(page - 1) * PAGE_SIZE : page * PAGE_SIZE],
+        page=page,
+        pages=math.ceil(len(figure.contributions) / PAGE_SIZE),
+        **_about(terms),
+    )
+
+
+@blueprint.app_template_filter("amount")
+def amount(value: float) -> str:
+    return str(format_decimal(value, "#,##0.###"))
+
+
+def _figures(template: str, queries: Sequence[StoredQuery]) -> ResponseReturnValue:
+    units, is_file = Units(db()), request.args.get("format") == "csv"
+    shown: dict[str, Any] = {"errors": {}, "outcomes": []}
+    try:
+        if is_file or "first" in request.args:
+            terms = asked.requested_terms(units)
+            outcomes = evaluate(db(), signed_in(), queries, terms)
+            if is_file:
+                return tables.figures_file(outcomes, terms)
+            shown |= _about(terms) | {"outcomes": outcomes}
+    except BadInputError as error:
+        shown["errors"] = {error.field: str(error)}
+    labels = asked.measure_labels().items()
+    page = render_template(
+        template,
+        query=queries[0],
+        queries=queries,
+        criteria=CRITERIA,
+        units=units,
+        years=asked.default_years(),
+        measures={key: text for key, text in labels if key not in WEIGHTED or may("see-weights")},
+        **shown,
+    )
+    return page, 400 if shown["errors"] else 200
+
+
+def _about(terms: Terms) -> dict[str, Any]:
+    counting = _("fractional counting") if terms.fractional else _("whole counting")
+    span = "–".join(map(str, dict.fromkeys((terms.first, terms.last))))
+    said = [asked.measure_labels()[terms.measure], counting, span]
+    return {
+        "terms": terms,
+        "parameters": asked.parameters_of(terms),
+        "caption": ", ".join([*said, *([_("drafts included")] if terms.with_drafts else [])]),
+        "is_paged": terms.measure in PAGED,
+        "is_weighted": terms.measure in WEIGHTED,
+    }
