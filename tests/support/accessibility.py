@@ -3,22 +3,23 @@
 import pytest
 
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+# Only the breaches leave the page: the whole result is slow to hand over.
+BREACHES = """async tags => {
+  const {violations} = await axe.run({runOnly: tags, resultTypes: ["violations"]});
+  return violations.flatMap(rule =>
+    rule.nodes.map(node => `${rule.id} at ${node.target}: ${node.failureSummary}`));
+}"""
 
 
 @pytest.fixture(scope="session")
 def violations():
     """`assert violations(page) == []`: each breach of WCAG 2.2 AA, and a page that is too wide."""
-    from axe_playwright_python.sync_playwright import Axe
-
-    axe = Axe()
-    options = {"runOnly": WCAG_22_AA, "resultTypes": ["violations"]}
+    from axe_playwright_python.base import AXE_SCRIPT
 
     def check(page):
-        found = [
-            f"{rule['id']} at {node['target']}: {node['failureSummary']}"
-            for rule in axe.run(page, options=options).response["violations"]
-            for node in rule["nodes"]
-        ]
+        if not page.evaluate("'axe' in window"):
+            page.evaluate(AXE_SCRIPT)
+        found = page.evaluate(BREACHES, WCAG_22_AA)
         if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
             found.append("The page scrolls sideways.")
         return found

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import pytest
 
-NAMES = ["chromium", "chromium-browser", "google-chrome"]
+# The shell is the same engine, without a window and toolbars to build for every context.
+NAMES = ["chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"]
 ARGUMENTS = [
     "--disable-gpu",  # an emulated one paints the map slowly
     "--disable-quic",

@@ -8,7 +8,7 @@ from benchmarks.compare.bench import Bench
 from benchmarks.compare.processes import HOST, BenchError, say
 from benchmarks.compare.systems import Graticule
 
-BROWSERS = ["chromium", "chromium-browser", "google-chrome"]
+BROWSERS = ["chromium", "chromium-browser", "google-chrome", "chromium-headless-shell"]
 ARGUMENTS = ["--disable-gpu", f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {HOST}"]
 SCREENS = {"desktop": (1920, 1080), "phone": (390, 844)}
 
