@@ -113,6 +113,15 @@ def _each(rows: list[Row], take: Callable[[Cells], int], name: str, faults: list
     return numbers
 
 
+def _name_in(cells: Cells) -> str:
+    """Beside given names, a column called Name may hold the surname alone."""
+    surname, given = cells.get("surname") or cells.get("name", ""), cells.get("given", "")
+    if not given:
+        return cells.get("name") or surname
+    is_whole = not cells.get("surname") and key_of(given) in key_of(surname) and " " in surname
+    return surname if is_whole or not surname else f"{surname}, {given}"
+
+
 def _parents_first(rows: Iterable[Row]) -> list[Row]:
     sizes: dict[str, int] = {kind: -size for size, kind in enumerate(KINDS)}
     return sorted(rows, key=lambda row: sizes.get(key_of(row.cells.get("kind", "")), 0))
@@ -167,8 +176,7 @@ class _Persons:
 
     def take(self, cells: Cells) -> int:
         db = self._db
-        parts = ", ".join(filter(None, (cells.get("surname"), cells.get("given"))))
-        name = persons.filed_name(cells.get("name") or parts)
+        name = persons.filed_name(_name_in(cells))
         orcid = persons.checked_orcid(cells.get("orcid", ""))
         account = persons.checked_account(db, cells.get("account", ""))
         number = code_in(cells.get("number", ""))

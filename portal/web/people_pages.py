@@ -24,10 +24,12 @@ from portal.search.query import Query
 from portal.store.models.people import PersonRow
 from portal.web.listing import Links, Listing
 from portal.web.locator import locate
+from spatial.rectangle import Rectangle
 from spatial.shapes import members
 
 PERSONS_A_PAGE = 120
 MAX_FOOTPRINTS = 300
+TILES_ACROSS = 3.5
 
 blueprint = Blueprint("people", __name__)
 
@@ -113,15 +115,23 @@ def unit_found(units: Units, number: int) -> Unit:
     return unit
 
 
+def _view(shown: Rectangle) -> str:
+    """About the same view on the live map, as its `at` parameter."""
+    longitude, latitude = shown.west + shown.width / 2, shown.south + shown.height / 2
+    return f"{longitude:.2f},{latitude:.2f},{math.log2(360 * TILES_ACROSS / shown.width):.1f}"
+
+
 def _works(template: str, query: Query, **values: object) -> str:
     links = Links(request.endpoint or "", [], request.view_args or {})
     listing = Listing.of(replace(query, sort="year"), links)
     shapes = footprints(db(), query, current_viewer(), MAX_FOOTPRINTS)
     together = shapely.GeometryCollection([part for shape in shapes for part in members(shape)])
+    locator = locate(together, grids()) if shapes else None
     return render_template(
         template,
         listing=listing,
-        locator=locate(together, grids()) if shapes else None,
+        locator=locator,
+        view=locator and _view(locator.picture.view),
         most_footprints=MAX_FOOTPRINTS,
         **values,
     )

@@ -119,7 +119,7 @@ def test_files_load_whole_or_not_at_all_and_again_without_change(admin, load, ca
     for fault in ("line 3: There is no unit", "line 4: several", "line 5: 0000-0002-1825-0097 bel"):
         assert fault in bad.text
     assert "One, New" not in admin.get("/people").text
-    left = "Last name;First name;Unit;Start;End\r\nMoss;Ben;SEI;1.7.2011;30.6.2015\r\nKö;Jo;;;\r\n"
+    left = "Name;First name;Unit;Start;End\r\nMoss;Ben;SEI;1.7.2011;30.6.2015\r\nKö;Jo;;;\r\n"
     assert "1 added, 1 changed" in load("persons", left, "cp1252").text
     assert catalog.titles(unit="SEI") == []
     assert "2000–2010" in admin.get("/people/2").text

@@ -80,7 +80,7 @@ def names(catno: int) -> ResponseReturnValue:
     return redirect(url_for("editing.entry_page", catno=catno), 303)
 
 
-def _candidates(credit: Credit) -> dict[object, str]:
+def _candidates(credit: Credit) -> dict[str, str]:
     """Whoever the name stands for here, and those of the same surname."""
     surname = credit.author.name.partition(",")[0]
     found = [
@@ -88,5 +88,5 @@ def _candidates(credit: Credit) -> dict[object, str]:
         *persons_meant(db(), credit.author.name),
         *find_persons(db(), surname, 0, MAX_CANDIDATES)[0],
     ]
-    labels = {p.id: _("%(name)s (no. %(number)s)", name=p.name, number=p.id) for p in found}
+    labels = {str(p.id): _("%(name)s (no. %(number)s)", name=p.name, number=p.id) for p in found}
     return {"": _("Nobody who is listed"), **labels}
