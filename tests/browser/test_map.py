@@ -22,6 +22,7 @@ def test_a_sheet_click_a_rectangle_back_and_reload(explorer):
     explorer.click(138.75, -20.5)
     expect(explorer.titles).to_have_text(ON_MOUNT_ISA)
     assert explorer.parameter("sheet") == ["au-250k:SF54-01"]
+    expect(page.locator("#map-keys")).to_be_hidden()
 
     explorer.titles.nth(2).hover()
     box = page.locator("path.footprint").bounding_box()

@@ -90,8 +90,11 @@ export function addTools(map, grid, text, on) {
   });
   map.on("mouseout movestart", () => point(null));
   map.on("moveend", pointAtCross);
+  // Leaflet moves the focus by script, which a browser may take for the keyboard's doing.
+  let pressed = false;
+  for (const type of ["pointerdown", "keydown"]) document.addEventListener(type, () => (pressed = type === "pointerdown"), true);
   element.addEventListener("focus", () => {
-    setKeyboard(element.matches(":focus-visible"));
+    setKeyboard(!pressed && element.matches(":focus-visible"));
     pointAtCross();
   });
   element.addEventListener("blur", () => {
