@@ -2,6 +2,7 @@
 
 import functools
 import json
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -36,6 +37,7 @@ LEVELS: dict[Level, _Detail] = {
 }
 # The only file with the states of Australia, Brazil, Canada and the USA.
 _STATES = "world_50m.json"
+_reading = {level: threading.Lock() for level in LEVELS}
 
 
 def level_for(view: Rectangle) -> Level:
@@ -85,8 +87,14 @@ def geojson(level: Level, around: Rectangle | None = None) -> bytes:
     return json.dumps(collection, separators=(",", ":")).encode()
 
 
-@functools.cache
 def _layers(level: Level) -> tuple[shapely.STRtree, shapely.STRtree]:
+    # A level takes up to two seconds to read: whoever comes meanwhile waits for the same one.
+    with _reading[level]:
+        return _read(level)
+
+
+@functools.cache
+def _read(level: Level) -> tuple[shapely.STRtree, shapely.STRtree]:
     detail = LEVELS[level]
     topology = Topology(VENDOR / detail.file)
     areas, lines = topology.polygons("land"), [*topology.borders("countries"), *_states()]

@@ -45,10 +45,11 @@ def _warm(worker: Worker) -> None:
     """Prepare what the first visitor would wait for, while the worker already answers."""
 
     def prepare() -> None:
+        for level in outline.LEVELS:
+            outline.prepare(level)
         # The workers share the gazetteer's file, so the first makes it for all.
         if worker.age == 1:
             gazetteer(settings().cache)
-        outline.prepare("fine")
 
     threading.Thread(target=prepare, daemon=True).start()
 

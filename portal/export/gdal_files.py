@@ -16,13 +16,12 @@ import shapely
 
 from portal.errors import BadInputError, UnavailableError
 from portal.export.batch import Batch, Layer
+from portal.formats import long_values
 from portal.formats.spreadsheet import write_csv
 from spatial.shapes import AREAS, LINES, POINTS, gather
 
 SHAPEFILE_TEXT = 254
 SHAPEFILE_BYTES = 2**31 - 1
-
-LONG_VALUES = "long_values.csv"
 
 _UNLOCATED = "no_footprint"
 _KINDS = {"polygons": AREAS, "lines": LINES, "points": POINTS, _UNLOCATED: -1}
@@ -79,10 +78,10 @@ def write_shapefiles(batches: Iterable[Batch], path: Path, layer: Layer) -> None
             raise BadInputError("A Shapefile holds at most 2 GB; use GeoPackage.", "format")
         if long:
             rows = (list(row.values()) for table in long for row in table.to_pylist())
-            write_csv(folder / LONG_VALUES, (layer.schema.names[0], "column", "value"), rows)
+            write_csv(folder / long_values.NAME, (layer.schema.names[0], "column", "value"), rows)
             layer.note(
                 f"{sum(map(len, long)):,} values are longer than a Shapefile's {SHAPEFILE_TEXT} "
-                f"bytes: they end in “…”, and {LONG_VALUES} in the archive has them whole."
+                f"bytes: they end in “…”, and {long_values.NAME} in the archive has them whole."
             )
         with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
             for file in sorted(folder.iterdir()):

@@ -8,6 +8,7 @@ from portal.formats import kinds
 from portal.formats.columns import Columns
 from portal.formats.columns.names import whole
 from portal.formats.file_keys import FileKeys, key_of
+from portal.formats.long_values import LongValues
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
 from portal.formats.rows import as_original
 from portal.formats.rows.workbook import cell_text
@@ -46,8 +47,10 @@ def _each(features: Iterable[Feature], source: Source, options: ReadOptions) -> 
     keys, stem = FileKeys(), PurePosixPath(source.path.name).stem
     tables: dict[tuple[str, ...], Columns] = {}
     said: set[str] = set()
+    long_values = LongValues(source)
     for feature in features:
         cells = {name: _flat(value) for name, value in feature.attributes.items()}
+        long_values.restore(cells)
         if feature.id and "id" not in map(whole, cells):
             cells["id"] = feature.id
         if not (cells or feature.geometry):
@@ -121,7 +124,7 @@ class _Shapes:
                 for crs in dict.fromkeys(part.crs for part in parts)
                 for merged in parts_of(combine(p.geometry for p in parts if p.crs == crs), crs=crs)
             ]
-        warnings = self.warnings[:MAX_WARNINGS]
+        warnings = [each.removeprefix(f"{self.place}: ") for each in self.warnings[:MAX_WARNINGS]]
         if more := len(self.warnings) - len(warnings):
             warnings.append(f"and {more:,} more warnings about its shapes")
         record = Record(title=title, footprint=Footprint.of(*parts))

@@ -3,6 +3,7 @@
 import datetime as dt
 from collections.abc import Iterator
 
+from portal.formats import long_values
 from portal.formats.columns import Columns
 from portal.formats.columns.names import mapped, ordinary, whole
 from portal.formats.file_keys import FileKeys
@@ -18,6 +19,8 @@ _DAYS = {name for name, field in FIELDS.items() if field.kind is dt.date}
 
 
 def recognises(source: Source) -> bool:
+    if long_values.is_table(source):
+        return False
     if source.suffix in (".csv", ".tsv", ".xlsx", ".xls", ".ods") or is_binary_table(source):
         return True
     if source.is_binary or source.head.lstrip()[:1] in "{[<":

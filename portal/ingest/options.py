@@ -21,12 +21,14 @@ def read_options(db: Session, **chosen: Any) -> ReadOptions:
     for row in series:
         if row.parent and not row.successor:
             own[names[row.parent]].append(row.name)
+    ids = {other: names[row.successor or row.id] for row in agencies for other in _others(row)}
+    if agency := chosen.get("agency"):
+        known = {other.casefold(): name for other, name in (ids | {n: n for n in own}).items()}
+        chosen["agency"] = known.get(agency.casefold(), agency)
     return ReadOptions(
         grids=grids(db),
         series=own,
-        agency_ids={
-            other: names[row.successor or row.id] for row in agencies for other in _others(row)
-        },
+        agency_ids=ids,
         series_abbreviations={
             (names[row.parent], other): names[row.successor or row.id]
             for row in series

@@ -156,13 +156,16 @@ def test_a_layer_for_each_kind(export, arguments):
     }
 
 
-def test_a_shapefile_keeps_long_text_beside_it(export):
+def test_a_shapefile_keeps_long_text_beside_it(export, read_file):
     path = export("a.zip")
     [cut] = set(read(path).query("catno == 2").title)
     assert cut.endswith("…")
     assert LONG.startswith(cut[:-1])
     text = zipfile.ZipFile(path).read("long_values.csv").decode("utf-8-sig")
     assert ["2", "title", LONG] in list(csv.reader(io.StringIO(text)))
+    found = read_file(path)
+    assert {each.record.title for each in found.readings if each.catno == 2} == {LONG.strip()}
+    assert found.rejects + found.notices == []
 
 
 def test_a_formula_stays_text_and_a_long_shape_becomes_its_rectangle(export, monkeypatch):

@@ -214,3 +214,10 @@ def test_options_that_cannot_work_are_refused_before_anything_is_read(load, opti
     result = load([feature("Map")], *options)
     assert result.exit_code == 2
     assert options[0] in result.stderr
+
+
+def test_the_owning_agency_may_be_given_by_its_id(load, graticule, tmp_path, db):
+    (tmp_path / "agencies.csv").write_text("AGENCY_ID,NAME\nTS,Test Survey\n")
+    graticule("authority", "load", "agencies", "agencies.csv")
+    load(["title,year", "Soils,1991"], "--agency", "ts", name="a.csv")
+    assert db.scalar(text("SELECT record ->> 'owner_agency' FROM entry")) == "Test Survey"

@@ -128,7 +128,10 @@ def test_the_oldest_release_comes_last(visit):
 
 def test_a_place_that_is_not_known_leads_to_the_map_and_the_sheet_index(visit):
     page = visit("/search?q=Mungerannie")
-    assert (page.link("the map"), page.link("the sheet index")) == ("/", "/sheets")
+    assert page.html.xpath("//p[starts-with(., 'Looking for a place?')]/a/@href") == [
+        "/",
+        "/sheets",
+    ]
 
 
 def test_the_grid_counts_what_a_click_would_list(site):
