@@ -5,8 +5,9 @@ import pytest
 from playwright.sync_api import expect
 
 from portal.web.app import create_app
+from tests.support.browser import PATIENCE
 
-expect.set_options(timeout=15_000)
+expect.set_options(timeout=PATIENCE)
 
 PHONE = {"viewport": {"width": 360, "height": 740}, "has_touch": True, "is_mobile": True}
 

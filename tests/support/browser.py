@@ -15,6 +15,7 @@ ARGUMENTS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
 DESKTOP = {"width": 1280, "height": 800}
+PATIENCE = 60_000  # Milliseconds. Only a failure waits so long, even on a busy machine.
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +56,7 @@ def new_page(browser, server, browser_problems):
     def open_page(**options):
         context = browser.new_context(**{"base_url": server, "viewport": DESKTOP, **options})
         contexts.append(context)
-        context.set_default_timeout(15_000)
+        context.set_default_timeout(PATIENCE)
         context.on("request", check_request)
         context.on("console", check_message)
         context.on("weberror", lambda failure: browser_problems.append(str(failure.error)))
