@@ -3,7 +3,7 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Self
+from typing import Self, cast
 
 import shapely
 from shapely.geometry.base import BaseGeometry
@@ -120,7 +120,7 @@ class Rectangle:
         if self.crosses_180:
             halves = [piece.geometry for piece in self.pieces()]
             collect = shapely.multipolygons if self.height else shapely.multilinestrings
-            return collect(halves)  # type: ignore[no-any-return]
+            return cast(BaseGeometry, collect(halves))
         if self.width and self.height:
             return shapely.box(*self.bounds)
         if self.width or self.height:

@@ -1,6 +1,7 @@
 """Taking geometries apart by dimension, and putting them together again."""
 
 from collections.abc import Iterable, Iterator
+from typing import cast
 
 import shapely
 from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
@@ -30,7 +31,7 @@ def gather(geometries: Iterable[BaseGeometry], wanted: int) -> BaseGeometry | No
         return shapely.union_all(found)
     # Not a union, which would cut lines where they cross and reorder points.
     collect = shapely.multilinestrings if wanted == LINES else shapely.multipoints
-    return collect(found)  # type: ignore[no-any-return]
+    return cast(BaseGeometry, collect(found))
 
 
 def combine(geometries: Iterable[BaseGeometry]) -> BaseGeometry:

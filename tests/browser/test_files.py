@@ -62,7 +62,7 @@ def test_an_import_moves_on_by_itself_with_and_without_scripts(
     page.get_by_role("button", name="Check the file").click()
     expect(page.get_by_text("Waiting for its turn")).to_be_visible()
     run_jobs()
-    expect(page.get_by_role("link", name="Download the rejects")).to_be_visible(timeout=15_000)
+    expect(page.get_by_role("link", name="Download the rejects")).to_be_visible()
     assert violations(page) == []
 
     plain = new_page(java_script_enabled=False)
@@ -71,5 +71,5 @@ def test_an_import_moves_on_by_itself_with_and_without_scripts(
     plain.get_by_role("button", name="Import 1 record").click()
     expect(plain.get_by_role("progressbar")).to_be_visible()
     run_jobs()
-    expect(plain.get_by_text("The import is done")).to_be_visible(timeout=15_000)
+    expect(plain.get_by_text("The import is done")).to_be_visible()
     assert catalog.titles(staff=True) == ["Isa"]

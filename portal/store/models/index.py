@@ -4,6 +4,7 @@ import datetime as dt
 
 from sqlalchemy import BigInteger, Identity, Index, SmallInteger, Text, text
 from sqlalchemy.dialects.postgresql import ARRAY, TSVECTOR
+from sqlalchemy.dialects.postgresql.base import ischema_names
 from sqlalchemy.orm import Mapped, mapped_column
 from sqlalchemy.types import Integer, UserDefinedType
 
@@ -20,6 +21,9 @@ class Box(UserDefinedType[str]):
 
     def get_col_spec(self, **options: object) -> str:
         return "box"
+
+
+ischema_names["box"] = Box  # So that Alembic can compare the column with its model.
 
 
 class ListingRow(Base):
