@@ -8,6 +8,7 @@ from portal.record import Entry
 # By the tag that names where it appeared, the readers tell what kind of work it is.
 _CONTAINERS = {
     "article-journal": "journal_title",
+    "article-magazine": "journal_title",
     "paper-conference": "conference_title",
     "chapter": "inbook_title",
 }

@@ -6,9 +6,9 @@ from flask import Blueprint, render_template
 from flask_babel import gettext as _
 
 from portal.api.context import current_viewer, db, grids, site_url
+from portal.citations.lists import Citer
 from portal.errors import NotFoundError
-from portal.formats.usgs_citation import citation
-from portal.record import FIELDS, MAX_CATNO, Field, Record
+from portal.record import FIELDS, FLAGS, MAX_CATNO, Field, Record
 from portal.search.entries import find_entry, related_entries
 from portal.web.access import staff_see_all
 from portal.web.linked_data import linked_data
@@ -16,7 +16,7 @@ from portal.web.locator import locate
 from sheets.sheet import Series, Sheet
 
 # These have a place of their own on the page; internal fields have none.
-SHOWN_APART = {"title", "abstract", "product", "publication", "dataset", "resource"}
+SHOWN_APART = {"title", "abstract", *FLAGS, "price", "tax", "available"}
 # A series of which an entry covers more sheets is only counted.
 MAX_SHEETS = 40
 
@@ -40,7 +40,7 @@ def entry_page(catno: int) -> str:
         record=record,
         permanent_url=address,
         fields=_fields(record),
-        citation=citation(record),
+        citation=Citer(db()).reference(entry),
         linked_data=linked_data(entry, address),
         locator=None if geometry is None else locate(geometry, grids()),
         sheets=sheets,

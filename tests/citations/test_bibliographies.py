@@ -10,12 +10,18 @@ import pytest
 from lxml import etree, html
 from pylatexenc.latex2text import LatexNodes2Text
 
+from portal.authority.lookup import value_called
+from portal.authority.tables import TABLES
 from portal.catalog.saving import save
+from portal.catalog.viewer import PUBLIC
+from portal.citations.layout import Layout
+from portal.citations.lists import Citer
 from portal.formats import bibtex, ris
 from portal.formats.csl.locales import shipped
 from portal.formats.reading import ReadOptions
 from portal.formats.source import Source
 from portal.record import Author, Record
+from portal.search.entries import find_entry
 from portal.words import plain
 from sheets.grids import builtin
 
@@ -117,8 +123,9 @@ def test_embedded_lists_are_always_the_publics(client_as):
         assert may_be_framed == (path == "frame")
         refused = staff.get(f"/embed/{path}?limit=2001")
         assert (refused.status_code, "<nav" in refused.text) == (400, False)
-    mistyped = staff.get("/bibliography/embed?year=soon&q=gold")
-    assert (mistyped.status_code, 'value="gold"' in mistyped.text) == (400, True)
+    for fault in ("year=soon", "limit=0", "style=nope"):
+        mistyped = staff.get(f"/bibliography/embed?{fault}&q=gold")
+        assert (mistyped.status_code, 'value="gold"' in mistyped.text) == (400, True)
 
 
 def test_an_entry_can_be_cited(client, numbers):
@@ -139,6 +146,15 @@ def test_an_entry_can_be_cited(client, numbers):
     assert client.get(f"{address}/cite.ris").text.startswith("TY  - JOUR\r\n")
     for end in ("cite", "cite.bib"):
         assert client.get(f"/entries/{numbers['draft']}/{end}").status_code == 404
+
+
+def test_a_type_is_cited_as_its_administrator_chose(db, numbers):
+    maps = value_called(db, TABLES["types"], "Map")
+    maps.details = {"cited_as": "dataset"}
+    db.flush()
+    cited = Citer(db).reference(find_entry(db, numbers["map"], PUBLIC), Layout("apa"))
+    db.rollback()
+    assert cited.text == "Quartz, Z. (2010). Nome [Dataset]."
 
 
 def test_an_uploaded_style_is_offered_and_outlives_its_retirement(client_as, client):
@@ -209,6 +225,8 @@ def test_the_real_bibtex_file_comes_back_out(graticule, shared, tmp_path):
     def words(path):
         def read(entry, name):
             text = next((f.value for f in entry.fields if f.key.lower() == name), "")
+            # A link's target is no word of a title, and "others" is no author.
+            text = re.sub(r"\\href\{[^}]*\}| and others$", "", text)
             text = LatexNodes2Text().latex_to_text(text) if "\\" in text else text
             return tuple(sorted(plain(re.sub("[{}]", "", text)).split()))
 

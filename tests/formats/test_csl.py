@@ -106,6 +106,13 @@ def test_harvard_agrees_with_another_processor():
     ]
 
 
+def test_a_publisher_is_named_once_however_it_is_spelled():
+    record = replace(REPORT, publisher="US Survey", source="U.S. Survey Bulletin")
+    assert listed(style.built_in_source("usgs"), record)[0].endswith(
+        ": U.S. Survey Bulletin 2000/13."
+    )
+
+
 def test_works_of_one_year_get_letters_and_sheet_9_comes_before_sheet_10():
     maps = [replace(MAP, title=f"Sheet {n}", authors=(NG,)) for n in (10, 9)]
     found = listed(style.built_in_source("agso"), *maps, replace(maps[0], year=1949))

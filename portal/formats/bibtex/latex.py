@@ -19,7 +19,7 @@ _ESCAPES = str.maketrans(
     }
 )
 _LIGATURES = (("---", "—"), ("--", "–"), ("``", "“"), ("''", "”"), ("~", " "))
-_VERBATIM = re.compile(r"\\(?:url|href|doi)\s*\{([^{}]*)\}(\{(?:[^{}]|\{[^{}]*\})*\})?")
+_VERBATIM = re.compile(r"\\(?:url|(href)|doi)\s*\{([^{}]*)\}(?(1)\s*)(\{(?:[^{}]|\{[^{}]*\})*\})?")
 _MATH = re.compile(r"(?<!\\)\$")
 _SYMBOLS = {
     "textbraceleft": "{",
@@ -52,7 +52,7 @@ def to_text(latex: str) -> str:
 
 
 def _convert(latex: str) -> str:
-    latex = _VERBATIM.sub(lambda found: found[2] or to_latex(verbatim(found[1])), latex)
+    latex = _VERBATIM.sub(lambda found: found[3] or to_latex(verbatim(found[2])), latex)
     # People leave these unescaped, and mean the characters.
     latex = re.sub(r"(?<!\\)([%&#])", r"\\\1", latex)
     if len(_MATH.findall(latex)) % 2 or re.search(r"(?<!\\)\$\d[\d,.]*\s[^$]*\$\d", latex):

@@ -7,6 +7,7 @@ from portal.formats import dates, kinds, references
 from portal.formats.csl.markup import as_text
 from portal.formats.csl.state import Item
 from portal.record import Author, Record
+from portal.words import plain
 
 _TYPES = {
     "Journal article": "article-journal",
@@ -22,7 +23,7 @@ _TYPES = {
     "Service": "webpage",
     "Other": "document",
 }
-PAPERS = ("article-journal", "paper-conference")
+PAPERS = ("article-journal", "article-magazine", "paper-conference")
 
 _SUFFIX = re.compile(r"(.*?),? (Jr\.?|Sr\.?|II|III|IV)")
 _RANGE = re.compile(r"\w+ ?[-–] ?\w+")
@@ -64,9 +65,13 @@ def cited(record: Record, kind: str = "") -> Item:
     publisher, series = item.get("publisher", ""), item.get("collection-title", "")
     if publisher and series.lower().startswith(f"{publisher.lower()} "):
         item["collection-title"] = series[len(publisher) + 1 :]
-    elif publisher and publisher.lower() in series.lower():
+    elif series and publisher and _bare(publisher) in _bare(series):
         del item["publisher"]
     return item
+
+
+def _bare(name: str) -> str:
+    return f" {plain(name.replace('.', ''))} "
 
 
 def _published(record: Record, chosen: str) -> Item:

@@ -25,7 +25,8 @@ TAKES_STOPS = "\ufdef"
 
 _ALL = "".join(map(chr, range(0xFDD0, 0xFDF0)))
 _MARK = re.compile(f"[{_ALL}]")
-_HTML, _TEX = {}, {}
+_HTML: dict[str, str] = {}
+_TEX: dict[str, str] = {}
 for _font, (_element, _command) in _FONTS.items():
     _opening, _closing = MARKS[_font]
     _HTML |= {_opening: f"<{_element}>", _closing: f"</{_element.split()[0]}>"}

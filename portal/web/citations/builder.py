@@ -3,8 +3,9 @@
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
-from portal.api.context import requested_query, site_url
+from portal.api.context import db, requested_query, site_url
 from portal.citations.limits import MAX_ON_PAGE
+from portal.citations.styles import source_of
 from portal.errors import BadInputError
 from portal.search.parameters import NAMES, parameters_of
 from portal.web.citations.pages import blueprint, chosen_layout, style_choices
@@ -23,8 +24,9 @@ def builder() -> ResponseReturnValue:
     limit = MAX_ON_PAGE
     try:
         search, limit = parameters_of(requested_query()), requested_limit()
+        source_of(db(), layout.style)
     except BadInputError as error:
-        if error.field not in (*_TYPED, "limit"):
+        if error.field not in (*_TYPED, "limit", "style"):
             raise
         errors[error.field] = str(error)
     search = [pair for pair in search if pair[0] not in ("status", "sort")]

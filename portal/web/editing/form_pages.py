@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
 from portal.api.context import db, grids
-from portal.authority import choices
+from portal.authority import choices, lookup
 from portal.catalog.labels import Kind
 from portal.catalog.rows import load
 from portal.catalog.viewer import STAFF
@@ -23,6 +23,7 @@ from portal.search.service import search
 from portal.web.access import may, needs, signed_in
 from portal.web.editing.comparing import differences
 from portal.web.editing.form import EntryForm
+from portal.web.editing.pasting import filled
 from portal.web.editing.routes import blueprint, note_given, number_given, to_entry
 from portal.web.editing.typed import Typed
 from portal.web.failures import status_of
@@ -35,7 +36,8 @@ _LABELS = {"authors": "author", "themes": "theme"}
 @blueprint.route("/staff/entries/new", methods=["GET", "POST"])
 @needs("create-entry")
 def new() -> ResponseReturnValue:
-    return _answer(_form(None))
+    form = _form(None)
+    return _fill(form) if "fill" in request.form else _answer(form)
 
 
 @blueprint.route("/staff/entries/<int:catno>/edit", methods=["GET", "POST"])
@@ -69,6 +71,10 @@ def suggest() -> Response:
         return jsonify([{"value": str(e.catno), "detail": e.record.title} for e in _named(typed)])
     if name not in (*_LABELS, "file_type", *EntryForm.suggested):
         raise BadInputError(_("There are no suggestions for that field."), "field")
+    if name == "financial_code" and (codes := lookup.descriptions(db(), name)):
+        # Few know a code by heart, so its description is searched too.
+        offers = {f"{code} {said}": {"value": code, "detail": said} for code, said in codes.items()}
+        return jsonify([offers[each] for each in suggestions.among([*offers], typed)[:MAX_OFFERS]])
     parent = request.args.get("type") or None if name == "subtype" else None
     listed = [] if name == "authors" else choices(db(), name, parent)
     if name == "source":
@@ -90,10 +96,11 @@ def _form(entry: Entry | None) -> EntryForm:
     """What was sent, over the revision from which its sender started."""
     copy = None if entry else number_given("copy")
     source = load(db(), copy) if copy else entry
-    base, based_on = Record(), None
     if source:
         based_on = number_given("based_on") or source.revision
         base = revision_of(db(), source.catno, based_on).record
+    else:
+        base, based_on = Record(supplier=lookup.default_supplier(db(), signed_in().agency)), None
     if copy:
         base = service.copy_of(base)
     theirs = [name for name in NAMES if request.form.get(f"keep.{name}") == "first"]
@@ -112,6 +119,7 @@ def _form(entry: Entry | None) -> EntryForm:
         waits=bool(entry and not (may("edit-entry", entry) or may("correct-at-once", entry))),
         errors={} if focus else errors,
         focus=focus,
+        is_footprint_sent="footprint" in request.form and "footprint" not in theirs,
     )
 
 
@@ -135,6 +143,15 @@ def _answer(form: EntryForm) -> ResponseReturnValue:
         else:
             form.refusal = str(error)
         return _page(form, status_of(error))
+
+
+def _fill(form: EntryForm) -> ResponseReturnValue:
+    try:
+        typed = filled(form.typed, request.form.get("pasted", ""))
+    except BadInputError as error:
+        return _page(replace(form, errors={"pasted": str(error)}), 400)
+    record, errors = typed.record(Record(), grids())
+    return _page(replace(form, typed=typed, record=record, errors=errors), 200)
 
 
 def _save(form: EntryForm) -> int:
