@@ -18,6 +18,7 @@ from portal.reports.lettering import BOLD, shortened
 from portal.store.models.orders import LineRow, OrderRow
 
 _ADDRESS, _PARCEL = pages.style(9.5), pages.style(13)
+_HEADING = pages.style(9, BOLD, pages.PRIMARY, spaceBefore=20, spaceAfter=4, keepWithNext=1)
 _TOTAL, _TOTAL_FIGURE = pages.style(11, BOLD), pages.style(11, BOLD, alignment=TA_RIGHT)
 
 
@@ -48,9 +49,9 @@ def printed(order: OrderRow, terms: Terms, paper: str) -> bytes:
     ]
     paying = f"{wording.how_to_pay(order, terms)}\n{wording.payment_link(order, terms)}".strip()
     if paying and not is_slip:
-        story += [pages.text(_("How to pay"), pages.SUBHEADING), *pages.prose(paying)]
+        story += [pages.text(_("How to pay"), _HEADING), *pages.prose(paying)]
     if customer and customer.comments and not is_invoice:
-        story += [pages.text(_("Comments"), pages.SUBHEADING), *pages.prose(customer.comments)]
+        story += [pages.text(_("Comments"), _HEADING), *pages.prose(customer.comments)]
     texts = [line.title for line in order.lines] + [customer.label if customer else ""]
     story += pages.note_on_missing(texts)
     return pages.document(story, title=title, issuer=issuer, mark=_mark(order, is_invoice))

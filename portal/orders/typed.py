@@ -8,12 +8,15 @@ from flask_babel import gettext as _
 from portal.errors import BadInputError
 from portal.formats.text import line, paragraphs
 
-# Digits in groups. After a plus sign they are a telephone number.
-_RUN = re.compile(r"(?<![+\d])\d+(?:(?:\s{0,3}[-‐-―._/]\s{0,3}|\s{1,3})\d+)*")
+# Digits in groups.
+_RUN = re.compile(r"\+?\d+(?:(?:\s{0,3}[-‐-―._/]\s{0,3}|\s{1,3})\d+)*")
 _DIGITS = re.compile(r"\d+")
 # As cards print their numbers.
 _GROUPINGS = ((4, 4, 4, 4), (4, 4, 4, 4, 3), (4, 4, 4, 3), (4, 6, 5), (4, 6, 4))
 _LENGTHS = range(13, 20)
+_LONGEST_TELEPHONE = 15
+# Far more than any field takes.
+_MOST_SHOWN_AGAIN = 10_000
 
 
 class FormError(BadInputError):
@@ -40,7 +43,8 @@ def kept_text(
 
 def without_cards(text: str, *, identifier: bool = False) -> str:
     """An `identifier` may rightly be a long number, so only a valid card number counts in one."""
-    return _RUN.sub(lambda run: "" if _holds_card(run[0], identifier) else run[0], text)
+    shown = text[:_MOST_SHOWN_AGAIN]
+    return _RUN.sub(lambda run: "" if _holds_card(run[0], identifier) else run[0], shown)
 
 
 def to_show_again(form: Mapping[str, str], errors: Mapping[str, str]) -> dict[str, str]:
@@ -49,6 +53,8 @@ def to_show_again(form: Mapping[str, str], errors: Mapping[str, str]) -> dict[st
 
 def _holds_card(run: str, identifier: bool) -> bool:
     groups = _DIGITS.findall(run)
+    if run.startswith("+") and sum(map(len, groups)) <= _LONGEST_TELEPHONE:
+        return False
     if not identifier and any(len(group) in (15, 16) for group in groups):
         return True
     return any(map(_is_card, _candidates(groups)))

@@ -15,7 +15,7 @@ def sums(order: OrderRow) -> list[tuple[str, str]]:
     tax = _("%(tax)s (exempt)", tax=order.tax_name) if order.is_exempt else order.tax_name
     amounts: list[tuple[str, Decimal]] = [
         (_("Products"), order.goods),
-        (_("Postage: %(destination)s", destination=order.destination), order.postage),
+        (_("Postage (%(destination)s)", destination=order.destination), order.postage),
         (tax, order.tax),
         (_("Total"), order.total),
     ]

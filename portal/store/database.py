@@ -37,6 +37,8 @@ class Database:
             # Reusing the latest connection keeps its plans and libraries warm.
             pool_use_lifo=True,
             use_native_hstore=False,
+            # A failed statement is logged, and may hold a customer's details.
+            hide_parameters=True,
         )
         event.listen(self.engine, "handle_error", _translate)
         _open.add(self)

@@ -15,15 +15,15 @@ def test_on_a_phone_from_a_sheet_to_an_order_and_its_dispatch(
 
     page = phone.open("at=138.75,-20.5,7").page
     page.touchscreen.tap(*phone.pixel(138.75, -20.4))
-    page.get_by_role("button", name="Add to basket: Mount Isa").tap()
+    page.get_by_role("button", name="Add to basket Mount Isa").tap()
     page.get_by_role("link", name="Keep looking").tap()
-    page.get_by_role("button", name="Add to basket: Prospector").tap()
+    page.get_by_role("button", name="Add to basket Prospector").tap()
     page.get_by_label("Quantity").first.press("Enter")
     expect(page.get_by_text("Added to your basket")).to_be_hidden()
     page.get_by_role("button", name="Continue to delivery").tap()
     page.get_by_label("Name", exact=True).fill("Test Customer")
     page.get_by_label("Address, with town").fill("1 Example Street\nCanberra 2600")
-    page.get_by_label("Mail address").fill("buyer@customer.example")
+    page.get_by_label("Email address").fill("buyer@customer.example")
     assert violations(page) == []
     page.get_by_role("button", name="Review the order").tap()
     page.get_by_role("button", name="Confirm order for A$1,015.00").dblclick()

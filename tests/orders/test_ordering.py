@@ -28,7 +28,7 @@ def test_the_guides_example_is_kept_while_mail_is_down_and_told_later(
     run_jobs(failing=True)
     catalog.change(packages[0], price=Decimal(900), title="Renamed")
     page = customer().client.get(link)
-    sums = "Products A$1,000.00 Postage: Australia A$15.00 GST A$0.00 Total A$1,015.00"
+    sums = "Products A$1,000.00 Postage (Australia) A$15.00 GST A$0.00 Total A$1,015.00"
     assert sums in words(page)
     assert "Mount Isa <b>GIS" in words(page)
     assert "no-store" in page.headers["Cache-Control"]
@@ -55,7 +55,7 @@ def test_tax_is_rounded_for_one_copy_and_a_products_own_overrides_it(
     assert buyer.update(**{"quantity-1": "1000"}).status_code == 400
     buyer.update(**{"quantity-1": "3"})
     # 3 × 0.03 + 1.35 + 4.28 on the postage of six copies.
-    sums = "A$55.75 Postage: Abroad A$42.75 GST A$5.72 Total A$104.22"
+    sums = "A$55.75 Postage (Abroad) A$42.75 GST A$5.72 Total A$104.22"
     assert sums in words(buyer.review(destination="Abroad"))
     exempt = words(buyer.review(destination="Abroad", exemption="34567890123"))
     assert "GST (exempt) A$0.00 Total A$98.50" in exempt
@@ -143,6 +143,7 @@ def test_bad_details_come_back_whole_but_for_a_card_number(
         (CARD.replace(" ", "\n"), True),
         ("４１１１１１１１１１１１１１１１", True),
         ("123456789012345", True),  # the guide's own, which no bank would issue
+        (f"+{CARD}", True),
         ("34567890123", False),
         ("+49 30 1234 5678 907", False),
         ("ISBN 978-0-642-27391-8", False),
