@@ -3,6 +3,7 @@
 import re
 
 from portal.formats.kinds import family
+from portal.record import Record
 
 MAX_PAGES = 20_000
 
@@ -13,6 +14,14 @@ _EXTENT = re.compile(rf"(\d{{1,5}}) ?{_WORD}")
 _ONE = re.compile(rf"{_WORD} ?[a-z]?\d{{1,7}}")
 _RANGE = re.compile(rf"(?:{_WORD} ?)?([a-z]{{0,2}})(\d{{1,7}})-\1?(\d{{1,7}})(?: ?{_WORD})?")
 _ROMAN_RANGE = re.compile(rf"(?:{_WORD} ?)?([ivxlc]{{1,9}})-([ivxlc]{{1,9}})")
+
+
+def pages_of(record: Record) -> int | None:
+    """Bibliographies often leave the pages at the end of the source: `Report 90-392, 44 p.`"""
+    if record.pages:
+        return page_count(record.pages, record.type)
+    last = record.source.rpartition(", ")[2]
+    return page_count(last) if re.search(r"^pp?\. | p\.?$", last) else None
 
 
 def page_count(pages: str, type: str = "") -> int | None:

@@ -15,7 +15,7 @@ from portal.catalog.labels import key_of
 from portal.catalog.people import among
 from portal.catalog.viewer import STAFF
 from portal.errors import BadInputError
-from portal.evaluation.page_counts import page_count
+from portal.evaluation.page_counts import pages_of
 from portal.record import FIELDS, Record
 from portal.search.query import Query
 from portal.search.service import matching
@@ -63,7 +63,7 @@ def publications(db: Session, query: Query) -> dict[int, Publication]:
         found[catno] = Publication(
             catno,
             record,
-            page_count(record.pages, record.type) if record.pages else None,
+            pages_of(record),
             known.get(key_of(record.source)),
             [credit for credit in counted if credit.author.role != "supervisor"],
             [credit for credit in counted if credit.author.role == "supervisor"],

@@ -83,7 +83,7 @@ def successors(db: Session) -> dict[str, str]:
 
 
 def _could_be_one(one: _Glance, other: _Glance) -> bool:
-    """Only spares `likeness` the pairs that it would turn down."""
+    """A quick look, which spares `likeness` the pairs that have next to no chance."""
     if one.year and other.year and abs(one.year - other.year) > 1:
         return False
     if one.scale and other.scale and one.scale != other.scale:

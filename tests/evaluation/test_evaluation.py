@@ -7,8 +7,9 @@ from lxml import html
 
 from portal.evaluation.conditions import Condition
 from portal.evaluation.criteria import CRITERIA
-from portal.evaluation.page_counts import page_count
+from portal.evaluation.page_counts import page_count, pages_of
 from portal.evaluation.queries import StoredQuery, faults, find_query
+from portal.record import Record
 
 NEW = "/staff/evaluation/queries/new"
 YEARS = {"first": 2021, "last": 2022}
@@ -208,3 +209,34 @@ def test_pages_are_counted_as_people_write_them():
     }
     assert {text: page_count(text, "Report") for text in counts} == counts
     assert page_count("120", "Journal article") is None
+    sources = {"Methods, book 6, chap. A58, 44 p.": 44, "Notes, p. 3-9": 7, "Report, 90-392": None}
+    assert {source: pages_of(Record(source=source)) for source in sources} == sources
+
+
+def test_a_query_is_built_and_run_without_javascript(institute, new_page, sign_in):
+    page = new_page(java_script_enabled=False)
+    sign_in(page, "query-editor")
+    page.goto(NEW + "?set=Built")
+
+    def condition(place, about, value, test="is"):
+        row = page.get_by_role("group", name=f"Condition {place}")
+        row.get_by_label("About").select_option(label=about)
+        row.get_by_label("Test").select_option(label=test)
+        row.get_by_label("Value").fill(value)
+        return row
+
+    condition("1.1", "Year", "1900")
+    page.get_by_role("button", name="And another condition").click()
+    condition("1.2", "Class of medium", "journal", "is not")
+    page.get_by_role("button", name="Or an alternative").click()
+    condition("2.1", "With a DOI", "")
+    page.get_by_role("button", name="Remove condition 1.1").click()
+    page.get_by_label("Name").fill("No articles without a DOI")
+    page.get_by_label("Name").press("Enter")
+    page.get_by_label("Mapping").check()
+    page.get_by_label("First year").fill("2021")
+    page.get_by_label("Last year").fill("2022")
+    page.get_by_role("button", name="Run").click()
+    page.get_by_role("link", name="3", exact=True).click()
+    page.wait_for_url("**/entries?*")
+    assert page.locator("tbody a").all_inner_texts() == ["Faults", "Springs", "Karst"]

@@ -135,7 +135,8 @@ def _entries(db: Session, numbers: Iterable[str]) -> dict[str, Entry]:
 def _entry(entry: Entry) -> Item:
     record = entry.record
     facts = [_("No. %(number)s", number=entry.catno), byline(record.authors), record.year]
-    facts += [record.source, record.volpart, record.pages, record.scale and scale(record.scale)]
+    facts += [record.source or record.publisher, record.volpart, record.pages]
+    facts += [record.scale and scale(record.scale)]
     url = url_for("editing.entry_page", catno=entry.catno)
     return Item(record.title, url, " · ".join(str(fact) for fact in facts if fact))
 
