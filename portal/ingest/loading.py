@@ -171,10 +171,11 @@ class _Import:
         catno = known.catno if known.catno > 0 else None
         if known.digest == arrival.digest:
             return arrival.outcome("unchanged", catno=catno)
-        key = arrival.reading.key[:80]
         if known.source == arrival.identity:
-            return arrival.outcome("rejected", f"an earlier record has the same identifier, {key}")
-        message = f"another file of this import has the record {key} too, and that one stands"
+            message = f"an earlier record has the same identifier, {arrival.reading.key[:80]}"
+            return arrival.outcome("rejected", message)
+        title = arrival.reading.record.title[:80]
+        message = f"another file of this import has {title!r} too, and that one stands"
         return arrival.outcome("conflict", message, catno)
 
     def _status(self, arrival: Arrival) -> Status | None:

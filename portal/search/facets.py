@@ -44,7 +44,8 @@ def count_with_facets(
 
 def _count(db: Session, how: Plan, column: str | None) -> tuple[int, Numbers]:
     """The matches, and for each label number in a column of theirs how many have it."""
-    total, times = 0, np.zeros(0, np.int64)
+    total = 0
+    times: Numbers = np.zeros(0, np.int64)
     if how.tallies is not None:
         total, times = tallies.add_up(db, how.tallies)
     if how.scans:

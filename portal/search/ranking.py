@@ -144,7 +144,7 @@ class _Ranking:
 
     def _rest(self, fitting: Fitting, also: Test, most: float | None, limit: int) -> Ranked:
         measured = self._measured(also).c
-        row = _fenced(select(measured, fitting.fit(measured.own, measured.area).label("fit"))).c
+        row = _fenced(select(*measured, fitting.fit(measured.own, measured.area).label("fit"))).c
         is_wider = (row.fit == "wider") & (row.own <= most if most else true())
         chosen = select(row.catno, row.fit).where(is_wider | (row.fit == "edge"))
         order = [row.fit == "edge", row.own.desc(), row.area, *order_of("year", row)]
