@@ -10,8 +10,12 @@ from config import settings
 from portal.catalog.changes import begin_change
 from portal.catalog.labels import key_of
 from portal.catalog.saving import Version, save_all
+from portal.evaluation.conditions import Condition
+from portal.evaluation.figures import Terms, evaluate
+from portal.evaluation.queries import StoredQuery
 from portal.integrity import entries, service
 from portal.integrity.persons import Name
+from portal.people.namesakes import merge
 from portal.people.persons import add_person
 from portal.record import Author, Record
 from portal.search.duplicates import are_one_source, terms_of
@@ -95,12 +99,14 @@ def test_duplicate_persons_and_media_lead_to_their_merging(admin, catalog, check
     journal, short = "Journal of Geophysical Research", "J. Geophys. Res."
     db.add(AuthorityRow(table_name="venues", key=key_of(journal), name=journal))
     db.commit()
-    catalog.publish("One", authors=["Muller, P.", "Miller, K."], source=short)
+    catalog.publish("One", authors=["Muller, P.", "Miller, K."], source=short, year=2020)
     catalog.publish("Two", source="Journal of Geology")
     found = check("persons")
     assert list(found) == [listed[:2], ("Müller, Paul", "Muller, P.")]
     assert all(remedy(admin, row) for row in found.values())
     press(admin, found["Müller, Paul", "Muller, P."])
+    merge(db, people[2], add_person(db, "Müller, Paul J."))
+    db.commit()
     assert list(check("persons")) == [listed[:2]]
 
     [(names, row)] = check("media").items()
@@ -108,6 +114,10 @@ def test_duplicate_persons_and_media_lead_to_their_merging(admin, catalog, check
     assert short in remedy(admin, row).text
     admin.post(row.xpath("form/a/@href")[0], data={"into": journal})
     assert check("media") == {}
+    query = StoredQuery(alternatives=[[Condition("source", short)]])
+    catalog.publish("Three", source=journal, year=2020)
+    [outcome] = evaluate(db, admin.user, [query], Terms(first=2020, last=2020))
+    assert outcome.lines[0].total.value == 2
 
 
 def test_names_that_are_alike_and_names_that_are_not():

@@ -60,7 +60,7 @@ def entries_page(number: int) -> ResponseReturnValue:
 
 @blueprint.app_template_filter("amount")
 def amount(value: float) -> str:
-    return str(format_decimal(value, "#,##0.###"))
+    return str(format_decimal(value, "#,##0.##"))
 
 
 def _figures(template: str, queries: Sequence[StoredQuery]) -> ResponseReturnValue:

@@ -89,8 +89,9 @@ def _media_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
         pair, remedy = each[:2], None
         if all(key in known for key in pair):
             lesser, kept = sorted(pair, key=lambda key: (key in listed, known[key].entries))
-            names = {"value": known[lesser].name, "into": known[kept].name}
-            remedy = Item(_("Merge"), url_for("authorities.merge", name="venues", **names))
+            old, new = known[lesser].name, known[kept].name
+            merge = url_for("authorities.merge", name="venues", value=old, into=new)
+            remedy = Item(_("Merge"), merge)
             if kept not in listed:
                 table = url_for("authorities.table_page", name="venues", show="lacking")
                 remedy = Item(_("Add one to the table"), table)
