@@ -16,7 +16,7 @@ from portal.web.locator import locate
 from sheets.sheet import Series, Sheet
 
 # These have a place of their own on the page; internal fields have none.
-SHOWN_APART = {"title", "abstract", *FLAGS, "price", "tax", "available"}
+SHOWN_APART = {"title", "abstract", *FLAGS}
 # A series of which an entry covers more sheets is only counted.
 MAX_SHEETS = 40
 
