@@ -1,5 +1,6 @@
 """Persons and units as CSV files: loading one, all or nothing, and writing one."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Literal
@@ -183,7 +184,9 @@ class _Persons:
         person = self._known(name, orcid, account, number) or persons.add_person(db, name)
         self._numbers[number] = person
         persons.identify(db, person, orcid or person.orcid, account or person.account)
-        others = [name] * (key_of(name) != person.key) + cells.get("variants", "").split(";")
+        others = [name] * (key_of(name) != person.key) + re.split(
+            "[;\n]", cells.get("variants", "")
+        )
         if any(others):
             persons.set_variants(
                 db, person, [*(v.name for v in variants_of(db, person.id)), *others]

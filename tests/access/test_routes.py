@@ -15,7 +15,7 @@ from werkzeug.routing.converters import AnyConverter, NumberConverter, UUIDConve
 from portal.accounts.roles import ROLES
 
 STAFF = {"staff", "qc", "division", "metadata", "data-administrator", "sales", "administrator"}
-# Each adds one right to those of `staff`, so it is tried only where staff differ from each other.
+# Each adds one right to those of `staff`, so they are tried only on the routes where one matters.
 ADDED = {"group-editor", "institute-editor", "general-editor", "validator"}
 ADDED |= {"query-editor", "weight-reader", "bulk-evaluator"}
 STAFF |= ADDED
@@ -85,7 +85,8 @@ def test_each_role_gets_into_its_own_routes_and_no_others(app, catalog, visitor,
     clients = {role: client_of(role) for role in sorted(GROUPS["anyone"])}
     entry, wrong = catalog.draft("A draft", by="someone"), []
     for rule, method, who in routes(app):
-        for role in [r for r in clients if r not in ADDED or "staff" not in (who or ())]:
+        matters = who and "staff" not in who and (who & ADDED or "catno" in rule.arguments)
+        for role in [role for role in clients if matters or role not in ADDED]:
             response = clients[role].open(address(rule, entry.catno), method=method)
             response.close()
             if outcome(response) != ("gets in" if role in (who or ()) else "is refused"):

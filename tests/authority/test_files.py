@@ -79,6 +79,7 @@ def test_every_table_downloads_as_a_file_that_loads_unchanged(load, client_as):
     load("series", SERIES)
     load("suppliers", "Name,Telephone,Retired\n=cmd(),+61 2 6249,yes\n")
     load("projects", "Name,End,Web visible\nOld,1999,no\n")
+    load("financial-codes", "Name\nA1\n")
     load("venues", "Journal,Class,Weight\nGeology,Journal,1.50\n")
     load("types", "Name,Required fields,Citation format\nThesis,year; degree,Thesis\n")
     admin = client_as("administrator")

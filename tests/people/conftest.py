@@ -13,7 +13,8 @@ Geophysics,GPH,institute,ES
 Earth Sciences,ES,faculty,
 """
 PERSONS = """Name,Other names,ORCID,Unit,From,To
-"Müller, Anna","Müller, A.; Mueller, A.",https://orcid.org/0000-0002-1825-0097,MAP,,
+"Müller, Anna","Müller, A.
+Mueller, A.; Müller, Anna B.",https://orcid.org/0000-0002-1825-0097,MAP,,
 Ben Moss,B. Moss,,MAP,2000,2010-12-31
 "Moss, Ben",,,Seismology,2011,
 "Wang, Y.",,,PET,,
