@@ -177,7 +177,7 @@ def _headings(table: Table) -> Iterator[tuple[str, str]]:
         code = above.code.label if above.code else above.noun
         for heading in (above.noun, table.parent_field, code, above.headings):
             yield "parent", heading
-    for heading in ("name", table.name, table.noun, *filter(None, [table.headings])):
+    for heading in ("name", table.name, table.noun, *filter(None, table.headings.split(","))):
         yield "name", heading
     for detail in details_of(table):
         for heading in (detail.name, detail.label, *filter(None, detail.headings.split(","))):

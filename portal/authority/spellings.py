@@ -1,5 +1,6 @@
 """Former names, and what they have become. Renaming and importing apply the one rule."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 from sqlalchemy import func, select
@@ -14,13 +15,14 @@ from portal.store.models.authorities import AuthorityRow
 class Spellings:
     """As the tables stood when it was made. It can be used without the database."""
 
-    def __init__(self, db: Session) -> None:
+    def __init__(self, db: Session, also: Collection[str] = ()) -> None:
+        """The values that `also` names get the table's capitals and accents, renamed or not."""
         row, now, parent = AuthorityRow, aliased(AuthorityRow), aliased(AuthorityRow)
         changed = (
             select(row.table_name, func.coalesce(parent.key, ""), row.key, now.name)
             .join(now, now.id == func.coalesce(row.successor, row.id))
             .outerjoin(parent, parent.id == row.parent)
-            .where(row.successor.is_not(None) | row.respelt)
+            .where(row.successor.is_not(None) | row.respelt | row.key.in_({*map(key_of, also)}))
         )
         self._names = {(table, above, key): name for table, above, key, name in db.execute(changed)}
         tables = {table for table, _, _ in self._names}
@@ -56,3 +58,9 @@ class Spellings:
     def _themes(self, themes: tuple[str, ...]) -> tuple[str, ...]:
         now = tuple(self._now("themes", theme) for theme in themes)
         return themes if now == themes else tuple(dict.fromkeys(now))
+
+
+def as_listed(db: Session, record: Record) -> Record:
+    """With each value spelt as its table has it, for what a person has typed."""
+    held = [name for table in TABLES.values() for name in table.held_by(record)]
+    return Spellings(db, held)(record)

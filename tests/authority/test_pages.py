@@ -1,3 +1,5 @@
+import io
+
 from portal.authority import choices, unknown_values, usage
 from portal.authority.lookup import default_supplier, value_called
 from portal.authority.tables import TABLES
@@ -93,9 +95,12 @@ def test_a_blocker_leads_to_adding_what_the_tables_lack(catalog, db, client_as):
     assert (choices(db, "projects"), choices(db, "subtypes", "Poster")) == ([], [])
 
 
-def test_financial_codes_and_the_default_supplier_reach_the_form(db, client_as, entry_form):
+def test_financial_codes_and_the_default_supplier_reach_the_form(
+    catalog, db, client_as, entry_form
+):
     admin = client_as("administrator")
-    admin.post("/staff/tables/financial-codes/new", data={"name": "S35", "description": "Isa maps"})
+    codes = io.BytesIO(b"FIN_CODE,FIN_NAME,FIN_LEADER\nS35,Isa maps,Kim\n")
+    admin.post("/staff/tables/financial-codes/load", data={"file": (codes, "codes.csv")})
     offers = admin.get("/staff/entries/suggest?field=financial_code&q=isa").json
     assert offers == [{"value": "S35", "detail": "Isa maps"}]
     assert set(unknown_values(db, Record(financial_code="S53"))) == {"financial_code"}
@@ -103,4 +108,7 @@ def test_financial_codes_and_the_default_supplier_reach_the_form(db, client_as, 
     admin.post("/staff/tables/suppliers/new", data={"name": "Lands Office", "code": "LO"})
     assert (default_supplier(db, "LO"), default_supplier(db, "Survey")) == ("Lands Office", "")
     admin.post("/staff/tables/suppliers/new", data={"name": "Map Shop", "default": "yes"})
-    assert entry_form(admin).values["supplier"] == "Map Shop"
+    entry_form(admin).send({"themes.name": "geology"}, title="Isa", financial_code="s35")
+    record = catalog.entry(1).record
+    assert (record.supplier, record.financial_code) == ("Map Shop", "S35")
+    assert record.themes == ("Geology",)

@@ -86,7 +86,7 @@ def setup(token: str) -> ResponseReturnValue:
         sign_in(signing_in.first_administrator(db(), token, password=new_password(), **details))
     except BadInputError as error:
         return refused("account/setup.html", error)
-    flash(_("You are the administrator. Add your colleagues under Users."), "success")
+    flash(_("You are the administrator. Add your colleagues under More › Users."), "success")
     return redirect(_home(), 303)
 
 

@@ -9,11 +9,12 @@ from flask_babel import gettext as _
 
 from portal.api.context import db, grids
 from portal.authority import choices, lookup
+from portal.authority.spellings import as_listed
 from portal.catalog.labels import Kind
 from portal.catalog.rows import load
 from portal.catalog.viewer import STAFF
 from portal.editing import service, suggestions
-from portal.editing.differences import NAMES
+from portal.editing.differences import NAMES, changed, taking
 from portal.editing.history import revision_of
 from portal.editing.rights import check_present, open_fields
 from portal.errors import BadInputError, ConflictError, ForbiddenError
@@ -107,6 +108,7 @@ def _form(entry: Entry | None) -> EntryForm:
     typed = Typed.of(base).overlaid(request.form, without=theirs)
     focus = typed.rearrange(request.form.get("rearrange", ""))
     record, errors = typed.record(base, grids())
+    record = taking(record, as_listed(db(), record), changed(base, record))
     # What was typed stays in sight even if the entry has been frozen since.
     shown = open_fields(db(), signed_in(), entry) | set(request.form)
     return EntryForm(
