@@ -106,6 +106,7 @@ class Record:
     title: str = _field("Title", "about")
     alternative_title: str = _field("Other title", "about")
     abstract: str = _field("Abstract", "about", long=True)
+    german_abstract: str = _field("German abstract", "about", long=True)
     type: str = _field("Type", "about")
     subtype: str = _field("Subtype", "about")
     year: int | None = _field("Year", "about", None)
@@ -179,6 +180,7 @@ class Record:
     # Themes come from the authority table and make a facet; keywords are free.
     themes: tuple[str, ...] = ()
     keywords: tuple[str, ...] = ()
+    german_keywords: tuple[str, ...] = ()
     places: tuple[str, ...] = ()
     links: tuple[Link, ...] = ()
     related: tuple[Related, ...] = ()

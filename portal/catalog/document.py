@@ -20,7 +20,7 @@ from spatial.rectangle import Rectangle
 
 Document = dict[str, Any]
 
-_WORD_LISTS = ("themes", "keywords", "places")
+_WORD_LISTS = ("themes", "keywords", "german_keywords", "places")
 _ITEMS: dict[str, Any] = {
     "authors": Author,
     "links": Link,

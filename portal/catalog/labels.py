@@ -8,6 +8,7 @@ from sqlalchemy import Text, any_, bindparam, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
+from portal.catalog.lexemes import GERMAN
 from portal.record import FLAGS, Record
 from portal.store.models.index import LabelRow
 from portal.words import fold, plain
@@ -30,6 +31,7 @@ Kind = Literal[
     "file_theme",
     "related",
     "word",
+    "german",
 ]
 
 MAX_KEY = 250
@@ -104,13 +106,15 @@ class Numbering:
         return self._numbers
 
     def note_words(self, words: set[str]) -> None:
-        """Keeps the words that a suggestion after a typo may offer."""
+        """Keeps the words that a search may try as other forms, or offer after a typo."""
         if len(self._words) > _REMEMBERED:
             self._words.clear()
         new = words - self._words
         self._words |= new
         if worth := [word for word in new if 3 <= len(word) <= 30 and word.isalpha()]:
             self._find_or_add({("word", word): "" for word in worth})
+        if german := [word[1:] for word in new if word[0] == GERMAN]:
+            self._find_or_add({("german", stems): "" for stems in german})
 
     def _find_or_add(self, names: dict[tuple[Kind, str], str]) -> dict[tuple[str, str], int]:
         kinds, keys = zip(*names, strict=True)

@@ -10,9 +10,12 @@ from sqlalchemy import Integer, any_, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
-from portal.catalog.labels import key_of
+from portal.catalog.labels import MAX_KEY, key_of
+from portal.catalog.spelling import is_spelt
 from portal.catalog.units import number_in
 from portal.store.models.people import MembershipRow, PersonRow, VariantRow
+from portal.umlauts import spelt_out
+from portal.words import plain
 
 _ORCID = re.compile(
     r"(?:(?:https?://)?(?:www\.)?orcid\.org/|orcid(?: id)?:? ?)?"
@@ -48,6 +51,16 @@ def persons_meant(db: Session, text: str) -> list[PersonRow]:
         return list(db.scalars(select(PersonRow).filter_by(orcid=orcid)))
     owner = select(VariantRow.person).filter_by(key=key_of(text)).scalar_subquery()
     named = (PersonRow.key == key_of(text)) | (PersonRow.id == owner)
+    standing = select(PersonRow).where(named, PersonRow.successor.is_(None))
+    return list(db.scalars(standing.order_by(PersonRow.id))) or _spelt_otherwise(db, text)
+
+
+def _spelt_otherwise(db: Session, name: str) -> list[PersonRow]:
+    if not 0 < len(plain(name)) <= MAX_KEY:
+        return []
+    typed = (plain(name), plain(spelt_out(name)), "^{}$".format)
+    owners = select(VariantRow.person).where(is_spelt(VariantRow.key, VariantRow.name, *typed))
+    named = is_spelt(PersonRow.key, PersonRow.name, *typed) | PersonRow.id.in_(owners)
     standing = select(PersonRow).where(named, PersonRow.successor.is_(None))
     return list(db.scalars(standing.order_by(PersonRow.id)))
 

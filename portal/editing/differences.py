@@ -4,17 +4,22 @@ from collections.abc import Iterable
 from dataclasses import fields, replace
 from typing import Any
 
+from phrases import gettext as _
 from portal.record import FIELDS, Record
 
 NAMES = tuple(each.name for each in fields(Record))
 # Lists to which two people can add without getting in each other's way.
 COLLECTIONS = tuple(name for name in NAMES if name not in (*FIELDS, "authors", "footprint"))
 
-_LABELS = {"related": "Related entries", "stored_files": "Files in the data store"}
+_LABELS = {
+    "german_keywords": "German keywords",
+    "related": "Related entries",
+    "stored_files": "Files in the data store",
+}
 
 
 def label_of(name: str) -> str:
-    return FIELDS[name].label if name in FIELDS else _LABELS.get(name, name.capitalize())
+    return _(FIELDS[name].label if name in FIELDS else _LABELS.get(name, name.capitalize()))
 
 
 def changed(before: Record, after: Record) -> list[str]:

@@ -199,6 +199,8 @@ def _read_lists(record: Record, properties: Json) -> None:
     if themes := properties.get("themes"):
         concepts = [each for theme in _objects(themes) for each in _objects(theme.get("concepts"))]
         record.themes = lines([each.get("title") or each.get("id") for each in concepts] or themes)
+    if german := properties.get("german_keywords"):
+        record.german_keywords = lines(german)
     if places := properties.get("places"):
         record.places = lines(places)
     if formats := properties.get("formats"):
@@ -261,6 +263,8 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
         properties["themes"] = [{"concepts": concepts, "scheme": f"{options.site_url}/themes"}]
     if record.keywords:
         properties["keywords"] = list(record.keywords)
+    if record.german_keywords:
+        properties["german_keywords"] = list(record.german_keywords)
     if record.places:
         properties["places"] = list(record.places)
     if record.related:

@@ -11,6 +11,7 @@ from portal.accounts.users import find_user
 from portal.authority.values import checked_name
 from portal.catalog.labels import key_of
 from portal.catalog.people import Membership, orcid_in, variants_of
+from portal.catalog.spelling import is_spelt
 from portal.catalog.units import Units
 from portal.errors import BadInputError
 from portal.formats import names
@@ -18,6 +19,7 @@ from portal.formats.dates import year_of
 from portal.formats.text import line
 from portal.store.models.index import LabelRow
 from portal.store.models.people import MembershipRow, PersonRow, VariantRow
+from portal.umlauts import spelt_out
 from portal.words import words
 
 MAX_VARIANTS = 100
@@ -87,10 +89,11 @@ def set_variants(db: Session, person: PersonRow, typed: Iterable[str]) -> None:
 def likely_variants(db: Session, person: PersonRow) -> list[str]:
     """Authors' names with the same surname and first initial that stand for nobody yet."""
     surname, _comma, given = person.name.partition(",")
-    start = " ".join([*words(surname), *(word[0] for word in words(given)[:1])])
+    initial = [word[0] for word in words(given)[:1]]
+    bare, spelt = (" ".join([*words(each), *initial]) for each in (surname, spelt_out(surname)))
     similar = select(LabelRow.name).where(
         LabelRow.kind == "author",
-        LabelRow.key.startswith(start, autoescape=True),
+        is_spelt(LabelRow.key, LabelRow.name, bare, spelt, "^{}".format),
         ~select(VariantRow).where(VariantRow.key == LabelRow.key).exists(),
     )
     return list(dict.fromkeys(db.scalars(similar.order_by(LabelRow.key).limit(MAX_OFFERS))))

@@ -11,6 +11,7 @@ from reportlab.platypus import CondPageBreak, Flowable, Image
 from sqlalchemy.orm import Session
 
 from basemaps import outline
+from phrases import grouped
 from portal.catalog import notation
 from portal.catalog.viewer import Viewer
 from portal.errors import BadInputError, GraticuleError
@@ -74,8 +75,12 @@ def _report(
     texts += [text for e in entries for text in (e.record.title, wording.authors(e.record.authors))]
     if (length := sum(map(len, texts))) > MAX_CHARACTERS:
         raise BadInputError(
-            f"This report would have {length:,} characters; the limit is {MAX_CHARACTERS:,}. "
-            "Narrow the search, or use another format."
+            _(
+                "This report would have %(length)s characters; the limit is %(most)s. Narrow "
+                "the search, or use another format.",
+                length=grouped(length),
+                most=grouped(MAX_CHARACTERS),
+            )
         )
     for entry, facts in zip(entries, said, strict=True):
         if story:
@@ -136,6 +141,7 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
         (_("Bounding rectangle"), notation.bounds(record.footprint.rectangle)),
         (_("Themes"), "; ".join(record.themes)),
         (_("Keywords"), "; ".join(record.keywords)),
+        (_("German keywords"), "; ".join(record.german_keywords)),
         (_("Places"), "; ".join(record.places)),
         (_("Abstract"), record.abstract),
         (_("Comments"), record.comments),

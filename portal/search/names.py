@@ -8,8 +8,9 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
 from portal.catalog.labels import Kind, numbers_of
+from portal.catalog.spelling import is_spelt
 from portal.store.models.index import LabelRow, ListingRow
-from portal.words import words
+from portal.umlauts import SPELT_UMLAUT, both_ways
 
 # Letters that stand in for wildcards while a pattern is cut into words.
 _ANY, _ONE = "ǁ", "ǀ"
@@ -25,12 +26,13 @@ def is_like(db: Session, kind: Kind, pattern: str) -> ColumnElement[bool]:
     """Has a value with all these words, in any order; in quotes, has that very value.
 
     `*` or `%` stands for any letters and `?` or `_` for one. A single letter is an initial.
+    Outside quotes, an umlaut may be spelt in any way.
     """
     if quoted := re.fullmatch(r'["“](.*)["”]', pattern, re.DOTALL):
         return is_named(db, kind, [quoted[1]])
-    if not (parts := words(pattern.translate(_WILDCARDS))):
+    if not (parts := both_ways(pattern.translate(_WILDCARDS))):
         return false()
-    tests = (LabelRow.key.regexp_match(_expression(part)) for part in dict.fromkeys(parts))
+    tests = (_has_word(*part) for part in dict.fromkeys(parts))
     return has_label(list(db.scalars(select(LabelRow.id).where(LabelRow.kind == kind, *tests))))
 
 
@@ -38,7 +40,12 @@ def has_label(numbers: list[int]) -> ColumnElement[bool]:
     return ListingRow.labels.overlap(literal(numbers, ARRAY(Integer))) if numbers else false()
 
 
-def _expression(word: str) -> str:
-    is_initial = len(word) == 1 and word.isalpha() and word.isascii()
-    body = re.sub(f"{_ANY}+", "[^ ]*", word).replace(_ONE, "[^ ]")
-    return f"(^| ){body}" + ("" if is_initial else "( |$)")
+def _has_word(bare: str, spelt: str) -> ColumnElement[bool]:
+    if len(bare) == 1 and bare.isalpha() and bare.isascii():
+        return LabelRow.key.regexp_match(f"(^| ){bare}")
+    return is_spelt(LabelRow.key, LabelRow.name, bare, spelt, _as_word)
+
+
+def _as_word(expression: str) -> str:
+    body = re.sub(f"{_ANY}+", "[^ ]*", expression).replace(_ONE, f"(?:[^ ]|{SPELT_UMLAUT})")
+    return f"(^| ){body}( |$)"

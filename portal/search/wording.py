@@ -8,13 +8,16 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, cast, false, literal, select
+from sqlalchemy import ColumnElement, cast, false, literal
 from sqlalchemy.dialects.postgresql import TSQUERY
 from sqlalchemy.orm import Session
 
-from portal.catalog.lexemes import IN_TITLE, MAX_WORD, stem
+from phrases import gettext as _
+from portal.catalog.lexemes import IN_TITLE
 from portal.errors import BadInputError
-from portal.store.models.index import LabelRow, ListingRow
+from portal.search.forms import beginnings, forms_of
+from portal.store.models.index import ListingRow
+from portal.umlauts import both_ways
 from portal.words import words
 
 MAX_WORDS = 150
@@ -54,7 +57,15 @@ class _Term:
 class Wording:
     def __init__(self, db: Session, text: str, field: str = "q") -> None:
         if (count := len(words(text))) > MAX_WORDS:
-            raise BadInputError(f"{field} has {count} words; the limit is {MAX_WORDS}.", field)
+            raise BadInputError(
+                _(
+                    "%(field)s has %(count)s words; the limit is %(most)s.",
+                    field=field,
+                    count=count,
+                    most=MAX_WORDS,
+                ),
+                field,
+            )
         self._choices = _parse(db, text)
 
     @property
@@ -97,14 +108,15 @@ def _parse(db: Session, text: str) -> list[list[_Term]]:
     choices: list[list[_Term]] = []
     fillers: list[list[_Term]] = []
     joined = negated = False
-    for found in _TERM.finditer(text.translate(_QUOTES)):
-        typed = found["phrase"] or found["word"] or ""
+    terms = [(m, m["phrase"] or m["word"] or "") for m in _TERM.finditer(text.translate(_QUOTES))]
+    forms = forms_of(db, " ".join(typed for _, typed in terms))
+    for found, typed in terms:
         if found[0] in ("OR", "NOT"):
             joined, negated = joined or typed == "OR", typed == "NOT"
-        elif said := words(typed):
-            places: list[tuple[str, ...]] = [(stem(word),) for word in said]
+        elif said := both_ways(typed):
+            places = [forms[word] for word in said]
             if typed.endswith(("*", "%")):
-                places[-1] = _beginning(db, said[-1][:MAX_WORD])
+                places[-1] = beginnings(db, said[-1])
             term = _Term(tuple(places), negated or bool(found["minus"]))
             if found[0].lower() in _FILLERS:
                 fillers.append([term])
@@ -114,15 +126,6 @@ def _parse(db: Session, text: str) -> list[list[_Term]]:
                 choices.append([term])
             joined = negated = False
     return choices or fillers
-
-
-def _beginning(db: Session, start: str) -> tuple[str, ...]:
-    """The index holds stems, which can be shorter than the beginning of their word."""
-    if len(start) < 4:
-        return (start + "*",)
-    known = select(LabelRow.key).where(LabelRow.kind == "word", LabelRow.key.startswith(start))
-    stems = {stem(word) for word in db.scalars(known.order_by(LabelRow.key).limit(500))}
-    return (start + "*", *sorted(one for one in stems if not one.startswith(start)))
 
 
 def _lexeme(mark: str, lexeme: str) -> str:

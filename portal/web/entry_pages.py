@@ -3,9 +3,11 @@
 from collections import defaultdict
 
 from flask import Blueprint, render_template
+from flask_babel import get_locale
 from flask_babel import gettext as _
 
 from portal.api.context import current_viewer, db, grids, site_url
+from portal.catalog.lexemes import is_german
 from portal.citations.lists import Citer
 from portal.errors import NotFoundError
 from portal.record import FIELDS, FLAGS, MAX_CATNO, Field, Record
@@ -13,10 +15,11 @@ from portal.search.entries import find_entry, related_entries
 from portal.web.access import staff_see_all
 from portal.web.linked_data import linked_data
 from portal.web.locator import locate
+from portal.words import plain
 from sheets.sheet import Series, Sheet
 
 # These have a place of their own on the page; internal fields have none.
-SHOWN_APART = {"title", "abstract", *FLAGS}
+SHOWN_APART = {"title", "abstract", "german_abstract", *FLAGS}
 # A series of which an entry covers more sheets is only counted.
 MAX_SHEETS = 40
 
@@ -40,6 +43,8 @@ def entry_page(catno: int) -> str:
         record=record,
         permanent_url=address,
         fields=_fields(record),
+        abstracts=_by_language(record, record.abstract, record.german_abstract),
+        keywords=_by_language(record, *map("; ".join, (record.keywords, record.german_keywords))),
         citation=Citer(db()).reference(entry),
         linked_data=linked_data(entry, address),
         locator=None if geometry is None else locate(geometry, grids()),
@@ -47,6 +52,16 @@ def entry_page(catno: int) -> str:
         max_sheets=MAX_SHEETS,
         related=related_entries(db(), entry, current_viewer()),
     )
+
+
+def _by_language(record: Record, usual: str, german: str) -> list[tuple[str, str]]:
+    """Each text after its language, the reader's first. That is empty where it is not known."""
+    if german or not record.language or plain(record.language).startswith("en"):
+        language = "en"
+    else:
+        language = "de" if is_german(record.language) else ""
+    texts = [(code, text) for code, text in ((language, usual), ("de", german)) if text]
+    return texts[::-1] if str(get_locale()).startswith("de") else texts
 
 
 def _fields(record: Record) -> dict[str, list[tuple[Field, object]]]:

@@ -18,7 +18,8 @@ def is_list(target: str) -> bool:
     return (
         target.removeprefix("corporate_") in _ROLES
         or target.endswith("_link")
-        or target in ("themes", "keywords", "places", "links", "related", "stored_files", "sheets")
+        or target in ("themes", "keywords", "german_keywords", "places")
+        or target in ("links", "related", "stored_files", "sheets")
     )
 
 

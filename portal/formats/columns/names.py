@@ -31,6 +31,7 @@ _NAMES = {
     "product title, survey title, map name, survey name, dataset name, product name, name",
     "alternative_title": "alternate title, alt title, short title, subtitle",
     "abstract": "summary, description, desc, descr, descriptio",
+    "german_abstract": "abstract de, abstract german, kurzfassung, zusammenfassung",
     "type": "entry type, item type, resource type, document type, publication type, "
     "product type, catalog type, catalogue type, cat type, kind",
     "subtype": "cat sub",
@@ -74,6 +75,7 @@ _NAMES = {
     "corporate_contributors": "client",
     "themes": "theme",
     "keywords": "keyword, tags, subject, subjects",
+    "german_keywords": "keywords de, keywords german, schlagwörter, schlagworte, stichwörter",
     "places": "place, place names, locality, region, state, state name, primary state name",
     "links": "link, url, urls, website, web address, uri",
     "related": "related entries, related catno",

@@ -29,7 +29,7 @@ _CHOSEN = ("type", "medium")
 
 
 def _groups() -> dict[str, list[str]]:
-    groups = {**_FIRST, "about": [*WORD_LISTS, "language"]}
+    groups = {**_FIRST, "about": ["german_abstract", *WORD_LISTS, "language"]}
     placed = {name for names in groups.values() for name in names}
     for name, each in FIELDS.items():
         if name not in placed:

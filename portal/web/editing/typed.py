@@ -37,7 +37,7 @@ Row = dict[str, str]
 
 MAX_ROWS = 5000
 # Typed one to a line.
-WORD_LISTS = ("keywords", "places")
+WORD_LISTS = ("keywords", "german_keywords", "places")
 COLUMNS = {
     name: [each.name for each in fields(kind)]
     for name, kind in (
