@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
 from sheets import australia, spelling
 from sheets.errors import AmbiguousSheetError, UnknownSheetError
 from sheets.names import NameIndex
@@ -55,7 +56,9 @@ class Grids:
         """The one sheet that is meant by `series:id`, an id, a name or an alias."""
         text = " ".join(text.split())
         if len(text) > MAX_NAME:
-            raise UnknownSheetError(f"A sheet's name has at most {MAX_NAME} characters.")
+            raise UnknownSheetError(
+                _("A sheet's name has at most %(most)s characters.", most=MAX_NAME)
+            )
         among = [self._series_id(series)] if series else []
         prefix, colon, rest = (each.strip() for each in text.partition(":"))
         if colon and prefix.lower() in (among or self.series):
@@ -67,7 +70,15 @@ class Grids:
             raise self._unknown(text, among)
         if len(found) > 1:
             choices = _either(f"{sheet.key} ({self.series[sheet.series].title})" for sheet in found)
-            raise AmbiguousSheetError(f"{text!r} names {len(found)} sheets: use {choices}.", found)
+            raise AmbiguousSheetError(
+                _(
+                    "%(text)s names %(count)s sheets: use %(choices)s.",
+                    text=repr(text),
+                    count=len(found),
+                    choices=choices,
+                ),
+                found,
+            )
         return found[0]
 
     def search(self, text: str, limit: int = 10) -> list[Sheet]:
@@ -135,7 +146,11 @@ class Grids:
     def _series_id(self, text: str) -> str:
         if (series := text.strip().lower()) not in self.series:
             raise UnknownSheetError(
-                f"There is no sheet series {text[:MAX_NAME]!r}: use {_either(self.series)}."
+                _(
+                    "There is no sheet series %(text)s: use %(series)s.",
+                    text=repr(text[:MAX_NAME]),
+                    series=_either(self.series),
+                )
             )
         return series
 
@@ -159,25 +174,36 @@ class Grids:
         return []
 
     def _unknown(self, text: str, among: list[str]) -> UnknownSheetError:
-        message = f"There is no sheet {text!r}" + (f" in {among[0]}." if among else ".")
+        message = _("There is no sheet %(name)s.", name=repr(text))
+        if among:
+            message = _(
+                "There is no sheet %(name)s in %(series)s.", name=repr(text), series=among[0]
+            )
         if re.fullmatch(r"[0-9]{1,3}", text) and self._lacks_dggs_numbers(among):
             return UnknownSheetError(
-                f"{message} If it is a quadrangle's DGGS number, those are not loaded yet: use the "
-                f"name, or load the QMQ table with `graticule sheets add FILE --series {ALASKA}`."
+                _(
+                    "%(message)s If it is a quadrangle's DGGS number, those are not loaded yet: "
+                    "use the name, or load the QMQ table with `graticule sheets add FILE --series "
+                    "%(alaska)s`.",
+                    message=message,
+                    alaska=ALASKA,
+                )
             )
         if australia.is_printed_tasmanian(text):
             return UnknownSheetError(
-                f"{message} Tasmania's printed 1:250 000 sheets are not on the standard grid: "
-                "use SK55, a 1:100 000 sheet or a cell such as TAS-C4."
+                _(
+                    "%(message)s Tasmania's printed 1:250 000 sheets are not on the standard grid: "
+                    "use SK55, a 1:100 000 sheet or a cell such as TAS-C4.",
+                    message=message,
+                )
             )
         begun = [
             s for s in self.names.starting(text) if s.name and s.series in (among or self.series)
         ]
         suggestions = (self.names.alike(text, among) or begun)[:5]
         if suggestions:
-            message += (
-                f" Did you mean {_either(f'{s.name or s.id} ({s.key})' for s in suggestions)}?"
-            )
+            choices = _either(f"{s.name or s.id} ({s.key})" for s in suggestions)
+            message += " " + _("Did you mean %(choices)s?", choices=choices)
         return UnknownSheetError(message, suggestions)
 
     def _lacks_dggs_numbers(self, among: list[str]) -> bool:
@@ -188,7 +214,7 @@ class Grids:
 
 def _either(options: Iterable[str]) -> str:
     *others, last = list(options) or ["none"]
-    return f"{', '.join(others)} or {last}" if others else last
+    return f"{', '.join(others)} {_('or')} {last}" if others else last
 
 
 @functools.cache

@@ -6,6 +6,7 @@ from typing import Literal
 
 import shapely
 
+from phrases import gettext as _
 from spatial.errors import SpatialError
 from spatial.rectangle import Rectangle, wrap
 
@@ -51,18 +52,35 @@ def parse_degrees(text: str, axis: Axis) -> float:
     Longitudes up to ±360° are given back as written, for the caller to wrap.
     """
     shown = repr(text.strip()[:40])
+    names = _("longitude"), _("latitude")
+    name, other = names if axis == "longitude" else names[::-1]
     if len(text) > MAX_LENGTH:
-        raise SpatialError(f"{shown}… is too long to be a {axis}")
+        raise SpatialError(_("%(shown)s… is too long to be a %(name)s", shown=shown, name=name))
     try:
         value, hemisphere = _angle(_tidy(text))
     except SpatialError as error:
-        raise SpatialError(f"{shown} is not a {axis}: {error}") from None
+        raise SpatialError(
+            _("%(shown)s is not a %(name)s: %(error)s", shown=shown, name=name, error=error)
+        ) from None
     if hemisphere and hemisphere not in _HEMISPHERES[axis]:
-        other = "latitude" if axis == "longitude" else "longitude"
-        raise SpatialError(f"{shown} is a {other}, where a {axis} is needed")
+        raise SpatialError(
+            _(
+                "%(shown)s is a %(other)s, where a %(name)s is needed",
+                shown=shown,
+                other=other,
+                name=name,
+            )
+        )
     limit = 90 if axis == "latitude" else 360
     if abs(value) > limit:
-        raise SpatialError(f"{shown} is not a {axis}: those end at ±{limit}°")
+        raise SpatialError(
+            _(
+                "%(shown)s is not a %(name)s: those end at ±%(limit)s°",
+                shown=shown,
+                name=name,
+                limit=limit,
+            )
+        )
     return value
 
 
@@ -135,7 +153,7 @@ def _angle(text: str) -> tuple[float, str]:
         return float(text.replace(",", ".")), ""
     found = _ANGLE.fullmatch(text)
     if not found or (found["before"] and found["after"]):
-        raise SpatialError("write it as -20.5 or 20°30'S")
+        raise SpatialError(_("write it as -20.5 or 20°30'S"))
     hemisphere = (found["before"] or found["after"] or "").upper()
     parts = [
         part.replace(",", ".") for part in found.group("degrees", "minutes", "seconds") if part
@@ -143,12 +161,14 @@ def _angle(text: str) -> tuple[float, str]:
     if hemisphere and len(parts) == 1:
         parts = _unpack(parts[0], 3 if hemisphere in "EW" else 2)
     if any("." in part for part in parts[:-1]):
-        raise SpatialError("only its last number may have decimals")
+        raise SpatialError(_("only its last number may have decimals"))
     numbers = [float(part) for part in parts]
     if any(number >= 60 for number in numbers[1:]):
-        raise SpatialError("minutes and seconds must be under 60")
+        raise SpatialError(_("minutes and seconds must be under 60"))
     if found["sign"] == "-" and hemisphere in ("N", "E"):
-        raise SpatialError(f"the minus sign contradicts the {hemisphere}")
+        raise SpatialError(
+            _("the minus sign contradicts the %(hemisphere)s", hemisphere=hemisphere)
+        )
     size = math.fsum(number / 60**place for place, number in enumerate(numbers))
     return (-size if found["sign"] == "-" or hemisphere in ("S", "W") else size) + 0.0, hemisphere
 

@@ -14,6 +14,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84
 from spatial.repair import MAX_VERTICES, Warn, clean
@@ -25,7 +26,6 @@ Points = NDArray[np.float64]
 Shapes = NDArray[Any]
 
 CODE = re.compile(r"(?:([A-Za-z_]{3,10})[\s:]*)?(\d{4,6})")
-_HINT = "give a code such as EPSG:4283"
 
 
 class CrsError(SpatialError):
@@ -80,7 +80,9 @@ class Crs:
         if self.is_wgs84 or not 0 < count <= MAX_VERTICES:
             return clean(geometry, warn)
         if not np.isfinite(self.inward(shapely.get_coordinates(geometry))).all():
-            raise SpatialError(f"the shape lies outside {self.label}: is that its real system?")
+            raise SpatialError(
+                _("the shape lies outside %(label)s: is that its real system?", label=self.label)
+            )
         if self.is_geographic:
             return clean(shapely.transform(geometry, self.inward), warn)
         from spatial.projection import unproject
@@ -118,18 +120,40 @@ def parse_crs(text: str) -> Crs:
     text = text.strip()
     shown = repr(text if len(text) <= 60 else text[:60] + "…")
     if re.search(r"(init|file|grids)\s*=\s*(?!epsg:|@null)", text, re.IGNORECASE):
-        raise CrsError(f"the coordinate system {shown} refers to another file; {_HINT}")
+        raise CrsError(
+            _(
+                "the coordinate system %(shown)s refers to another file; give a code such as "
+                "EPSG:4283",
+                shown=shown,
+            )
+        )
     code = CODE.fullmatch(text)
     try:
         system = pyproj.CRS(f"{(code[1] or 'EPSG').upper()}:{code[2]}" if code else text)
         # PROJ answers a bare name with its nearest match: "foo" gives Amersfoort.
         if not (code or re.search(r"[:\[={]", text) or _letters(text) == _letters(system.name)):
-            raise CrsError(f"{shown} is not a known coordinate system; {_HINT}")
+            raise CrsError(
+                _(
+                    "%(shown)s is not a known coordinate system; give a code such as EPSG:4283",
+                    shown=shown,
+                )
+            )
         if not (system.is_geographic or system.is_projected):
-            raise CrsError(f"{system.name} does not place things on a map of the Earth; {_HINT}")
+            raise CrsError(
+                _(
+                    "%(name)s does not place things on a map of the Earth; give a code such as "
+                    "EPSG:4283",
+                    name=system.name,
+                )
+            )
         return Crs(system.to_2d() if len(system.axis_info) > 2 else system)
     except (pyproj.exceptions.ProjError, UnicodeError):
-        raise CrsError(f"{shown} is not a known coordinate system; {_HINT}") from None
+        raise CrsError(
+            _(
+                "%(shown)s is not a known coordinate system; give a code such as EPSG:4283",
+                shown=shown,
+            )
+        ) from None
 
 
 def to_wgs84(geometry: BaseGeometry, crs: str, warn: Warn | None = None) -> BaseGeometry:

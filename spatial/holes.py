@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
 from spatial.errors import SpatialError
 from spatial.footprint import How, Part
 
@@ -19,7 +20,7 @@ def cut(parts: Mapping[int, Part], hole: BaseGeometry, how: How) -> dict[int, Pa
         if part.geometry.intersection(hole).area and not hole.covers(part.geometry)
     }
     if not under:
-        raise SpatialError("a hole must lie on an area, and leave some of it")
+        raise SpatialError(_("a hole must lie on an area, and leave some of it"))
     polygons = {place: part for place, part in under.items() if part.kind == "polygon"}
     return {
         place: Part(part.geometry.difference(hole), how)

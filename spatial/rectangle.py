@@ -8,6 +8,7 @@ from typing import Self, cast
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
 from spatial.errors import SpatialError
 
 EDGES = ("west", "south", "east", "north")
@@ -33,12 +34,30 @@ class Rectangle:
     def __post_init__(self) -> None:
         if not (-90 <= self.south <= 90 and -90 <= self.north <= 90):
             edge = "north" if -90 <= self.south <= 90 else "south"
-            raise SpatialError(f"{edge} is {getattr(self, edge):g}, but latitudes end at ±90°")
+            raise SpatialError(
+                _(
+                    "%(edge)s is %(self)s, but latitudes end at ±90°",
+                    edge=edge,
+                    self=format(getattr(self, edge), "g"),
+                )
+            )
         if not (-180 <= self.west <= 180 and -180 <= self.east <= 180):
             edge = "east" if -180 <= self.west <= 180 else "west"
-            raise SpatialError(f"{edge} is {getattr(self, edge):g}, but longitudes end at ±180°")
+            raise SpatialError(
+                _(
+                    "%(edge)s is %(self)s, but longitudes end at ±180°",
+                    edge=edge,
+                    self=format(getattr(self, edge), "g"),
+                )
+            )
         if self.south > self.north:
-            raise SpatialError(f"south ({self.south:g}) is north of north ({self.north:g})")
+            raise SpatialError(
+                _(
+                    "south (%(south)s) is north of north (%(north)s)",
+                    south=format(self.south, "g"),
+                    north=format(self.north, "g"),
+                )
+            )
         # An edge on 180° is written on the side where the rectangle lies.
         if self.west > self.east and self.west == 180:
             object.__setattr__(self, "west", -180.0)
@@ -50,7 +69,7 @@ class Rectangle:
         """From longitudes that may run past ±180°, as a panned map or a 0–360° file has them."""
         for edge, value in zip(EDGES, (west, south, east, north), strict=True):
             if not math.isfinite(value):
-                raise SpatialError(f"{edge} is not a finite number")
+                raise SpatialError(_("%(edge)s is not a finite number", edge=edge))
         if east - west >= 360:
             return cls(-180.0, south, 180.0, north)
         return cls(wrap(west), south, wrap(east), north)
@@ -61,14 +80,23 @@ class Rectangle:
         words = re.split(r"\s*,\s*|\s+", text.replace("−", "-").strip())
         if len(words) != len(EDGES):
             raise SpatialError(
-                f"a rectangle is four numbers (west,south,east,north), not {len(words)}"
+                _(
+                    "a rectangle is four numbers (west,south,east,north), not %(count)s",
+                    count=len(words),
+                )
             )
         numbers = []
         for edge, word in zip(EDGES, words, strict=True):
             try:
                 numbers.append(float(word))
             except ValueError:
-                raise SpatialError(f"{edge} is {word[:30]!r}, which is not a number") from None
+                raise SpatialError(
+                    _(
+                        "%(edge)s is %(word)s, which is not a number",
+                        edge=edge,
+                        word=repr(word[:30]),
+                    )
+                ) from None
         return cls.wrapped(*numbers)
 
     def __str__(self) -> str:

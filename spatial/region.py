@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
+from phrases import grouped
 from spatial.antimeridian import envelope, mirror, split
 from spatial.errors import SpatialError
 from spatial.footprint import as_rectangle, marks
@@ -37,7 +39,7 @@ class Region:
         if isinstance(shape, Rectangle):
             return cls(shape.geometry, shape, True)
         if len({dimension(member) for member in members(shape)}) != 1:
-            raise SpatialError("search by areas, lines or points, but not a mixture of them")
+            raise SpatialError(_("search by areas, lines or points, but not a mixture of them"))
         shape = combine([shape])
         return cls(shape, envelope(shape), as_rectangle(shape) is not None)
 
@@ -49,7 +51,13 @@ class Region:
     def drawn(cls, shape: BaseGeometry) -> "Region":
         """From a user's shape, whose longitudes run past ±180° where it crosses."""
         if (count := shapely.get_num_coordinates(shape)) > MAX_VERTICES:
-            raise SpatialError(f"the shape has {count:,} points; the limit is {MAX_VERTICES:,}")
+            raise SpatialError(
+                _(
+                    "the shape has %(count)s points; the limit is %(most)s",
+                    count=grouped(count),
+                    most=grouped(MAX_VERTICES),
+                )
+            )
         return cls.of(clean(shape))
 
     @classmethod
@@ -57,7 +65,9 @@ class Region:
         """All within a distance of a point, measured on the ellipsoid."""
         centre = Rectangle.wrapped(longitude, latitude, longitude, latitude)
         if not 0 <= kilometres <= MAX_KILOMETRES:
-            raise SpatialError(f"the distance must be from 0 to {MAX_KILOMETRES:,} km")
+            raise SpatialError(
+                _("the distance must be from 0 to %(most)s km", most=grouped(MAX_KILOMETRES))
+            )
         if kilometres < 0.001:
             return cls.of(centre)
         return cls.of(_circle(centre.west, latitude, kilometres * 1000))

@@ -7,6 +7,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
+from phrases import grouped
 from spatial.antimeridian import looks_crossing, split
 from spatial.errors import SpatialError
 from spatial.rectangle import wrap
@@ -30,8 +32,13 @@ def fault(geometry: BaseGeometry) -> str | None:
     if not found:
         return reason.lower()
     what = found[1].lower()
-    what = "crosses itself" if "self-intersection" in what else f"is not valid ({what})"
-    return f"{what} at longitude {wrap(float(found[2])):g}, latitude {float(found[3]):g}"
+    what = (
+        _("crosses itself")
+        if "self-intersection" in what
+        else _("is not valid (%(why)s)", why=what)
+    )
+    x, y = f"{wrap(float(found[2])):g}", f"{float(found[3]):g}"
+    return _("%(fault)s at longitude %(x)s, latitude %(y)s", fault=what, x=x, y=y)
 
 
 def fault_position(geometry: BaseGeometry) -> tuple[float, float] | None:
@@ -50,13 +57,15 @@ def clean(geometry: BaseGeometry, warn: Warn | None = None) -> BaseGeometry:
         geometry = shapely.force_2d(geometry)
     if problem := fault(geometry):
         if warn is None:
-            raise SpatialError(f"the shape {problem}")
+            raise SpatialError(_("the shape %(problem)s", problem=problem))
         warn(f"the shape {problem}; it was repaired")
         geometry = combine(
             shapely.make_valid(member, method="structure") for member in members(geometry)
         )
         if geometry.is_empty:
-            raise SpatialError(f"the shape {problem}, and nothing is left of it after repair")
+            raise SpatialError(
+                _("the shape %(problem)s, and nothing is left of it after repair", problem=problem)
+            )
     if warn and looks_crossing(geometry):
         warn(
             "the shape spans most of the world but looks as if it was meant to cross 180°; "
@@ -69,13 +78,29 @@ def check_coordinates(geometry: BaseGeometry) -> None:
     """Refuse a shape that could not even be drawn on a map."""
     points = shapely.get_coordinates(geometry)
     if not len(points):
-        raise SpatialError("the shape is empty")
+        raise SpatialError(_("the shape is empty"))
     if len(points) > MAX_VERTICES:
-        raise SpatialError(f"the shape has {len(points):,} points; the limit is {MAX_VERTICES:,}")
+        raise SpatialError(
+            _(
+                "the shape has %(count)s points; the limit is %(most)s",
+                count=grouped(len(points)),
+                most=grouped(MAX_VERTICES),
+            )
+        )
     longitude, latitude = points[np.abs(points).argmax(axis=0), [0, 1]]
     if not np.isfinite(points).all():
-        raise SpatialError("the shape has a coordinate that is not a finite number")
+        raise SpatialError(_("the shape has a coordinate that is not a finite number"))
     if abs(longitude) > MAX_LONGITUDE:
-        raise SpatialError(f"the shape reaches longitude {longitude:g}: is it in degrees?")
+        raise SpatialError(
+            _(
+                "the shape reaches longitude %(longitude)s: is it in degrees?",
+                longitude=format(longitude, "g"),
+            )
+        )
     if abs(latitude) > 90:
-        raise SpatialError(f"the shape reaches latitude {latitude:g}, but latitudes end at ±90°")
+        raise SpatialError(
+            _(
+                "the shape reaches latitude %(latitude)s, but latitudes end at ±90°",
+                latitude=format(latitude, "g"),
+            )
+        )

@@ -12,6 +12,8 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
+from phrases import grouped
 from spatial import wkt
 from spatial.antimeridian import looks_crossing
 from spatial.coordinates import MAX_LENGTH, Axis, parse_degrees, parse_position
@@ -64,7 +66,8 @@ def read_typed(
             items += reader.statement(line, named)
         except ValueError as error:
             several = "\n" in text.strip()
-            raise SpatialError(f"line {number}: {error}" if several else str(error)) from error
+            placed = _("line %(number)s: %(error)s", number=number, error=error)
+            raise SpatialError(placed if several else str(error)) from error
     parts: list[Part] = []
     for are_positions, run in groupby(items, key=lambda item: bool(item) and isinstance(item, str)):
         found = list(run)
@@ -79,7 +82,9 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
     """Each line with its number; WKT runs on until its brackets close."""
     lines = text.splitlines()
     if len(lines) > MAX_LINES:
-        raise SpatialError(f"it has more than {MAX_LINES:,} lines; bring it as a GIS file")
+        raise SpatialError(
+            _("it has more than %(most)s lines; bring it as a GIS file", most=grouped(MAX_LINES))
+        )
     begun: list[str] = []
     depth = 0
     for number, line in enumerate(map(str.strip, lines), 1):
@@ -132,9 +137,14 @@ class _Reader:
                     return [line]
                 raise
         if _PAIR.fullmatch(line):
-            raise SpatialError(f"{line[:40]!r} is not in degrees: name its coordinate system")
+            raise SpatialError(
+                _("%(line)s is not in degrees: name its coordinate system", line=repr(line[:40]))
+            )
         raise SpatialError(
-            f"{line[:40]!r} is not a sheet, a position, bounds (west, south, east, north) or WKT"
+            _(
+                "%(line)s is not a sheet, a position, bounds (west, south, east, north) or WKT",
+                line=repr(line[:40]),
+            )
         )
 
     def geojson(self, text: str) -> list[Part]:
@@ -143,9 +153,13 @@ class _Reader:
             name = stated and str(stated["properties"]["name"])
             shape = shapely.force_2d(shapely.from_geojson(text))
         except json.JSONDecodeError as error:
-            raise SpatialError(f"line {error.lineno}: it is not JSON ({error.msg})") from None
+            raise SpatialError(
+                _("line %(lineno)s: it is not JSON (%(msg)s)", lineno=error.lineno, msg=error.msg)
+            ) from None
         except (ShapelyError, RecursionError, LookupError, TypeError, ValueError) as error:
-            raise SpatialError(f"it is not valid GeoJSON ({str(error).strip()[:120]})") from None
+            raise SpatialError(
+                _("it is not valid GeoJSON (%(error)s)", error=str(error).strip()[:120])
+            ) from None
         return self._parts(shape, parse_crs(name) if name else self.system)
 
     def positions(self, lines: list[str]) -> list[Part]:
@@ -157,12 +171,14 @@ class _Reader:
         points = []
         for line in lines:
             if not (point := self._position(line, x_first)):
-                raise SpatialError(f"{line[:40]!r} is not in the order of the other positions")
+                raise SpatialError(
+                    _("%(line)s is not in the order of the other positions", line=repr(line[:40]))
+                )
             points.append(point)
         if len(points) == 1 or self.join == "points":
             return self._parts(combine(map(shapely.Point, points)), self.system)
         if self.join == "polygon" and len(set(points)) < 3:
-            raise SpatialError("a polygon needs three positions or more; two make a line")
+            raise SpatialError(_("a polygon needs three positions or more; two make a line"))
         build = shapely.Polygon if self.join == "polygon" else shapely.LineString
         if not self.is_projected and looks_crossing(build(points)):
             self.warn("the positions were joined the short way, across 180°")
@@ -189,7 +205,9 @@ class _Reader:
             try:
                 west, south, east, north = map(float, edges)
             except ValueError:
-                raise SpatialError("bounds in a projected system are four plain numbers") from None
+                raise SpatialError(
+                    _("bounds in a projected system are four plain numbers")
+                ) from None
             return self._parts(shapely.box(west, south, east, north), self.system)
         across = [edge for edge in edges if re.search(r"^[EW]|[EW]$", edge, re.I)]
         up = [edge for edge in edges if re.search(r"^[NS]|[NS]$", edge, re.I)]
@@ -214,7 +232,10 @@ class _Reader:
         if system and not system.is_wgs84:
             if not system.is_geographic and np.abs(shape.bounds).max() <= 360:
                 raise SpatialError(
-                    f"the numbers look like degrees, but {system.label} is projected"
+                    _(
+                        "the numbers look like degrees, but %(label)s is projected",
+                        label=system.label,
+                    )
                 )
             return parts_of(system.to_wgs84(shape), "typed", system.label)
         check_coordinates(shape)

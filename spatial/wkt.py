@@ -4,6 +4,7 @@ import shapely
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
+from phrases import gettext as _
 from spatial.errors import SpatialError
 
 MAX_COLLECTIONS = 20
@@ -21,12 +22,14 @@ def write(geometry: BaseGeometry) -> str:
 def read(text: str) -> BaseGeometry:
     """Flat, with its rings closed, but not yet checked by `repair.clean`."""
     if text.upper().count("COLLECTION") > MAX_COLLECTIONS:
-        raise SpatialError(f"it has more than {MAX_COLLECTIONS} collections")
+        raise SpatialError(_("it has more than %(most)s collections", most=MAX_COLLECTIONS))
     try:
         shape = shapely.from_wkt(text, on_invalid="fix") or shapely.from_wkt(text)
     except (ShapelyError, NotImplementedError, UnicodeError) as error:
         cause = str(error).strip().rpartition("Exception: ")[2][:120]
-        raise SpatialError(f"{text[:40]!r} is not WKT ({cause})") from None
+        raise SpatialError(
+            _("%(text)s is not WKT (%(cause)s)", text=repr(text[:40]), cause=cause)
+        ) from None
     return shapely.force_2d(shape)
 
 

@@ -6,6 +6,7 @@ import unicodedata
 from argon2 import PasswordHasher
 from argon2.exceptions import VerificationError
 
+from phrases import gettext as _
 from portal.errors import BadInputError
 
 MIN_LENGTH = 8
@@ -20,10 +21,15 @@ _turns = threading.Semaphore(2)
 def hash_of(password: str, name: str) -> str:
     if not MIN_LENGTH <= len(password) <= MAX_LENGTH:
         raise BadInputError(
-            f"A password has from {MIN_LENGTH} to {MAX_LENGTH} characters.", "password"
+            _(
+                "A password has from %(least)s to %(most)s characters.",
+                least=MIN_LENGTH,
+                most=MAX_LENGTH,
+            ),
+            "password",
         )
     if password.casefold() in {name, *_FIRST_GUESSES} or len(set(password)) < 3:
-        raise BadInputError("That password is too easy to guess. Try a few words.", "password")
+        raise BadInputError(_("That password is too easy to guess. Try a few words."), "password")
     with _turns:
         return hasher.hash(_normal(password))
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from phrases import gettext as _
 from portal.errors import BadInputError
 
 ADMINISTRATOR = "administrator"
@@ -29,6 +30,11 @@ def roles_named(names: Iterable[str]) -> list[str]:
     chosen = {_OTHER_NAMES.get(name, name) for name in spelt}
     if unknown := sorted(chosen - set(ROLES)):
         raise BadInputError(
-            f"There is no role {unknown[0][:40]!r}. Choose from {', '.join(ROLES)}.", "roles"
+            _(
+                "There is no role %(unknown)s. Choose from %(choices)s.",
+                unknown=repr(unknown[0][:40]),
+                choices=", ".join(ROLES),
+            ),
+            "roles",
         )
     return [role for role in ROLES if role in chosen]

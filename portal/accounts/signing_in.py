@@ -5,6 +5,7 @@ import datetime as dt
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.accounts import passwords, tokens, users
 from portal.accounts.roles import ADMINISTRATOR
 from portal.accounts.throttle import forgive, throttle
@@ -32,7 +33,7 @@ def check_password(db: Session, name: str, password: str, address: str) -> User:
     row = db.get(AccountRow, name, with_for_update={"key_share": True}, populate_existing=True)
     matched = passwords.matches(password, row.password_hash if row else "")
     if not row or not matched or row.disabled:
-        raise BadInputError("The user name or the password is wrong.", "password")
+        raise BadInputError(_("The user name or the password is wrong."), "password")
     for key in limits:
         forgive(key)
     return users.user_of(row)
@@ -46,7 +47,7 @@ def start_session(db: Session, name: str) -> str:
 def invitation_path(db: Session, user: User) -> str:
     """Where the user chooses a password. Earlier links stop working."""
     if user.disabled:
-        raise BadInputError(f"{user.name} is disabled. Enable the account first.")
+        raise BadInputError(_("%(name)s is disabled. Enable the account first.", name=user.name))
     tokens.revoke_all(db, user.name, *PASSWORD_LINKS)
     return f"/password/{tokens.issue(db, 'invitation', user.name)}"
 
@@ -99,4 +100,4 @@ def _has_administrator(db: Session) -> bool:
 
 
 def _spent_link() -> NotFoundError:
-    return NotFoundError("This link has been used or has expired. Ask for a new one.")
+    return NotFoundError(_("This link has been used or has expired. Ask for a new one."))

@@ -6,6 +6,7 @@ import math
 from sqlalchemy import case, func, update
 from sqlalchemy.dialects.postgresql import insert
 
+from phrases import gettext as _
 from portal.accounts.tokens import digest
 from portal.errors import GraticuleError
 from portal.store.database import database
@@ -17,8 +18,8 @@ class ThrottledError(GraticuleError):
 
     def __init__(self, seconds: int) -> None:
         minutes = math.ceil(seconds / 60)
-        wait = "a minute" if minutes <= 1 else f"{minutes} minutes"
-        super().__init__(f"There have been too many tries. Try again in {wait}.")
+        wait = _("a minute") if minutes <= 1 else _("%(count)s minutes", count=minutes)
+        super().__init__(_("There have been too many tries. Try again in %(wait)s.", wait=wait))
         self.seconds = seconds
 
 

@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, delete, func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.errors import BadInputError, NotFoundError
 from portal.store.models.accounts import SecretRow, TokenRow
 
@@ -54,16 +55,20 @@ def api_tokens(db: Session, name: str) -> list[TokenRow]:
 def new_api_token(db: Session, name: str, label: str) -> str:
     label = " ".join(label.split())
     if not 0 < len(label) <= MAX_LABEL:
-        raise BadInputError(f"Say what it is for, in up to {MAX_LABEL} characters.", "label")
+        raise BadInputError(
+            _("Say what it is for, in up to %(most)s characters.", most=MAX_LABEL), "label"
+        )
     if len(api_tokens(db, name)) >= MAX_API_TOKENS:
-        raise BadInputError(f"You have {MAX_API_TOKENS} tokens. Revoke one first.", "label")
+        raise BadInputError(
+            _("You have %(most)s tokens. Revoke one first.", most=MAX_API_TOKENS), "label"
+        )
     return issue(db, "api", name, label)
 
 
 def revoke_api_token(db: Session, name: str, number: int) -> None:
     token = next((each for each in api_tokens(db, name) if each.id == number), None)
     if token is None:
-        raise NotFoundError("You have no such token. It may have been revoked already.")
+        raise NotFoundError(_("You have no such token. It may have been revoked already."))
     db.delete(token)
 
 

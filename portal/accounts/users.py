@@ -10,6 +10,7 @@ from typing import get_args
 from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.accounts import passwords, tokens
 from portal.accounts.roles import ADMINISTRATOR, STAFF_ROLES, roles_named
 from portal.errors import BadInputError, NotFoundError
@@ -55,12 +56,17 @@ def add_user(
     name = folded(name)
     if len(name) > MAX_NAME or not re.fullmatch(r"\w[\w.@+-]*", name):
         raise BadInputError(
-            f"A user name has up to {MAX_NAME} letters, digits and . _ - + @, and no spaces.",
+            _(
+                "A user name has up to %(most)s letters, digits and . _ - + @, and no spaces.",
+                most=MAX_NAME,
+            ),
             "name",
         )
     hold_accounts(db)
     if name in RESERVED or find_user(db, name):
-        raise BadInputError(f"The user name {name} is taken. Choose another.", "name")
+        raise BadInputError(
+            _("The user name %(name)s is taken. Choose another.", name=name), "name"
+        )
     row = AccountRow(
         name=name,
         roles=roles_named(roles),
@@ -170,20 +176,31 @@ def _keep_an_administrator(db: Session, leaving: str) -> None:
     staying = [each for each in administrators if each.name != leaving and each.has_password]
     if not staying and any(each.name == leaving and each.has_password for each in administrators):
         raise BadInputError(
-            f"{leaving} is the only administrator who can sign in. Appoint another first.", "roles"
+            _(
+                "%(leaving)s is the only administrator who can sign in. Appoint another first.",
+                leaving=leaving,
+            ),
+            "roles",
         )
 
 
 def _row(db: Session, name: str) -> AccountRow:
     if row := db.get(AccountRow, folded(name), populate_existing=True):
         return row
-    raise NotFoundError(f"There is no user {folded(name)[:MAX_NAME]}.")
+    raise NotFoundError(_("There is no user %(name)s.", name=folded(name)[:MAX_NAME]))
 
 
 def _details(full_name: str, email: str, agency: str) -> dict[str, str]:
     details = {"full_name": " ".join(full_name.split()), "agency": " ".join(agency.split())}
     for field, value in details.items():
         if len(value) > MAX_TEXT or not value.isprintable():
-            what = field.replace("_", " ")
-            raise BadInputError(f"The {what} has up to {MAX_TEXT} printable characters.", field)
+            what = _("agency") if field == "agency" else _("full name")
+            raise BadInputError(
+                _(
+                    "The %(what)s has up to %(most)s printable characters.",
+                    what=what,
+                    most=MAX_TEXT,
+                ),
+                field,
+            )
     return details | {"email": mail_address(email) if email.strip() else ""}

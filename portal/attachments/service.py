@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from sqlalchemy import select, union_all
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
+from phrases import grouped
 from portal.accounts.users import User
 from portal.catalog.rows import load
 from portal.catalog.viewer import Viewer
@@ -39,7 +41,9 @@ class Description:
         }
         for name, text in texts.items():
             if len(text) > MAX_TEXT:
-                raise BadInputError(f"This is longer than {MAX_TEXT:,} characters.", name)
+                raise BadInputError(
+                    _("This is longer than %(most)s characters.", most=grouped(MAX_TEXT)), name
+                )
         return replace(attachment, hidden=self.hidden, **texts)
 
 
@@ -51,7 +55,9 @@ def attach(db: Session, user: User, catno: int, files: Sequence[Attachment]) -> 
         for each in files:
             known.setdefault(each.checksum, each)
         if len(known) > max(MAX_ATTACHMENTS, len(present)):
-            raise BadInputError(f"An entry can have {MAX_ATTACHMENTS} files. Zip some.", "file")
+            raise BadInputError(
+                _("An entry can have %(most)s files. Zip some.", most=MAX_ATTACHMENTS), "file"
+            )
         return tuple(known.values())
 
     return _change(db, user, catno, added)
@@ -92,7 +98,7 @@ def _keyed(attachments: Attachments, key: str) -> Attachment:
     for each in attachments:
         if each.key == key:
             return each
-    raise NotFoundError("The entry has no such file.")
+    raise NotFoundError(_("The entry has no such file."))
 
 
 def _change(

@@ -8,6 +8,7 @@ from sqlalchemy.orm import Session
 
 from portal.authority.tables import TABLES, Table, table_named
 from portal.catalog.labels import key_of
+from portal.catalog.notation import in_sentence
 from portal.catalog.saving import today
 from portal.errors import NotFoundError
 from portal.record import Record
@@ -116,7 +117,7 @@ def _faults(db: Session, table: Table, record: Record, before: Record | None) ->
         if row is None and table.parent:
             yield _("“%(name)s” is not a subtype of “%(type)s”.", name=name, type=parent[:80])
         elif row is None:
-            title = _(table.title).lower()
+            title = in_sentence(_(table.title))
             yield _("“%(name)s” is not in the table of %(title)s.", name=name, title=title)
         elif row.successor:
             now = db.get_one(AuthorityRow, row.successor).name

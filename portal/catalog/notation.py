@@ -12,7 +12,12 @@ from spatial.rectangle import Rectangle
 
 def day(value: dt.date) -> str:
     local = value.astimezone().date() if isinstance(value, dt.datetime) else value
-    return format_date(local, "d MMMM y", locale=get_locale() or "en")
+    return format_date(local, "d MMMM y" if _is_english() else "long", locale=get_locale() or "en")
+
+
+def in_sentence(label: str) -> str:
+    """A label inside a sentence, where only English drops its capital."""
+    return label.lower() if _is_english() else label
 
 
 def scale(denominator: int | None) -> str:
@@ -34,6 +39,10 @@ def bounds(rectangle: Rectangle | None) -> str:
     up = dict.fromkeys(map(latitude, (rectangle.south, rectangle.north)))
     wide = _("All longitudes") if rectangle.width == 360 else " – ".join(across)
     return f"{wide}, {' – '.join(up)}"
+
+
+def _is_english() -> bool:
+    return str(get_locale() or "en") == "en"
 
 
 def _degrees(value: float, positive: str, negative: str) -> str:

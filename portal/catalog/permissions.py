@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.accounts.roles import STAFF_ROLES
 from portal.accounts.users import User
 from portal.catalog.freezing import frozen
@@ -143,7 +144,13 @@ def require(db: Session, user: User | None, action: str, entry: Entry | None = N
         return
     rule = RULES[action]
     if user and may_sometimes(user, action):
-        which = "; or ".join(c.words for c in rule.conditions if not user.roles.isdisjoint(c.roles))
-        raise ForbiddenError(f"Staff may {rule.words} in some cases only: {which}.")
-    roles = f" That takes the role {' or '.join(rule.roles)}." if rule.roles else ""
-    raise ForbiddenError(f"You may not {rule.words}.{'' if rule.roles == STAFF else roles}")
+        cases = (_(c.words) for c in rule.conditions if not user.roles.isdisjoint(c.roles))
+        which = f"; {_('or')} ".join(cases)
+        raise ForbiddenError(
+            _("Staff may %(act)s in some cases only: %(which)s.", act=_(rule.words), which=which)
+        )
+    refusal = _("You may not %(act)s.", act=_(rule.words))
+    if rule.roles and rule.roles != STAFF:
+        roles = f" {_('or')} ".join(rule.roles)
+        refusal += " " + _("That takes the role %(roles)s.", roles=roles)
+    raise ForbiddenError(refusal)

@@ -5,6 +5,7 @@ from typing import Any
 from sqlalchemy import Row, Select, select
 from sqlalchemy.orm import Session, aliased
 
+from phrases import gettext as _
 from portal.catalog.document import record_of
 from portal.errors import NotFoundError
 from portal.record import MAX_CATNO, Entry
@@ -44,4 +45,6 @@ def load(db: Session, catno: int, *, lock: bool = False) -> Entry:
 
 
 def no_such_entry(catno: object) -> NotFoundError:
-    return NotFoundError(f"There is no entry with the catalogue number {str(catno)[:30]}.")
+    return NotFoundError(
+        _("There is no entry with the catalogue number %(catno)s.", catno=str(catno)[:30])
+    )

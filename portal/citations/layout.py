@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 
+from phrases import gettext as _
 from portal.errors import BadInputError
 
 _CHOICES = {"group": ("none", "year", "type"), "language": ("en", "de")}
@@ -18,7 +19,15 @@ class Layout:
         for name, allowed in _CHOICES.items():
             if (value := getattr(self, name)) not in allowed:
                 listed = ", ".join(allowed)
-                raise BadInputError(f"{name} must be one of {listed}, not {value[:30]!r}.", name)
+                raise BadInputError(
+                    _(
+                        "%(name)s must be one of %(listed)s, not %(value)s.",
+                        name=name,
+                        listed=listed,
+                        value=repr(value[:30]),
+                    ),
+                    name,
+                )
 
     @classmethod
     def of(cls, given: Mapping[str, str]) -> "Layout":

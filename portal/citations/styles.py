@@ -4,6 +4,7 @@ from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.accounts.users import User
 from portal.catalog.permissions import require
 from portal.errors import BadInputError, NotFoundError
@@ -46,7 +47,10 @@ def source_of(db: Session, name: str) -> bytes:
     if source := db.scalar(select(StyleRow.source).where(StyleRow.name == name)):
         return source
     known = ", ".join(offered(db))
-    raise BadInputError(f"There is no style {name[:40]!r}. Use one of: {known}.", "style")
+    raise BadInputError(
+        _("There is no style %(name)s. Use one of: %(known)s.", name=repr(name[:40]), known=known),
+        "style",
+    )
 
 
 def find(db: Session, name: str, language: str = "en") -> Style:
@@ -65,7 +69,9 @@ def add(db: Session, user: User, file_name: str, source: bytes) -> str:
     name = "-".join(words(stem))[:MAX_NAME] or "style"
     name = f"{name}-uploaded" if name in BUILT_IN else name
     if len(offered(db).keys() - BUILT_IN.keys() - {name}) >= MAX_UPLOADED:
-        raise BadInputError(f"{MAX_UPLOADED} uploaded styles are on offer. Retire one first.")
+        raise BadInputError(
+            _("%(most)s uploaded styles are on offer. Retire one first.", most=MAX_UPLOADED)
+        )
     values = {"title": style.title[:MAX_TITLE] or name, "source": source, "is_retired": False}
     added = insert(StyleRow).values(name=name, **values)
     db.execute(added.on_conflict_do_update(index_elements=["name"], set_=values))
@@ -75,5 +81,5 @@ def add(db: Session, user: User, file_name: str, source: bytes) -> str:
 def retire(db: Session, user: User, name: str) -> None:
     require(db, user, "manage-styles")
     if not (row := db.get(StyleRow, name)):
-        raise NotFoundError("There is no uploaded style of that name.")
+        raise NotFoundError(_("There is no uploaded style of that name."))
     row.is_retired = True

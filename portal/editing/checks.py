@@ -3,6 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.authority import unknown_values
 from portal.authority.publishing import required_of
 from portal.errors import BadInputError
@@ -26,20 +27,26 @@ def check_record(db: Session, record: Record, entry: Entry | None) -> None:
         )
         faults = {name: message for name, message in found.items() if name not in known}
         for name, message in (faults | unknown_values(db, record, before)).items():
-            raise BadInputError(f"{message} A public entry cannot be saved like this.", name)
+            raise BadInputError(
+                _("%(message)s A public entry cannot be saved like this.", message=message), name
+            )
 
 
 def _check_related(db: Session, catnos: set[int], entry: Entry | None) -> None:
     if entry and entry.catno in catnos:
-        raise BadInputError("An entry cannot be related to itself.", "related")
+        raise BadInputError(_("An entry cannot be related to itself."), "related")
     possible = EntryRow.catno.in_([catno for catno in catnos if 0 < catno <= MAX_CATNO])
     known = db.scalars(select(EntryRow.catno).where(possible, EntryRow.status != "deleted"))
     if missing := catnos - set(known):
-        raise BadInputError(f"Related entries: there is no entry {min(missing)}.", "related")
+        raise BadInputError(
+            _("Related entries: there is no entry %(missing)s.", missing=min(missing)), "related"
+        )
 
 
 def _check_bookscan_id(db: Session, given: str) -> None:
     same = EntryRow.record["bookscan_id"].astext == given
     taken = select(EntryRow.catno).where(HAS_BOOKSCAN_ID, same, EntryRow.status != "deleted")
     if catno := db.scalar(taken.limit(1)):
-        raise BadInputError(f"BookScan ID: entry {catno} already has this one.", "bookscan_id")
+        raise BadInputError(
+            _("BookScan ID: entry %(catno)s already has this one.", catno=catno), "bookscan_id"
+        )

@@ -60,7 +60,7 @@ def offer(db: Session, user: User, entry: Entry, record: Record, note: str) -> i
 def proposal(db: Session, number: int, *, lock: bool = False) -> Proposal:
     row = db.get(CorrectionRow, number) if number <= MAX_CATNO else None
     if row is None:
-        raise NotFoundError(f"There is no correction {number}.")
+        raise NotFoundError(_("There is no correction %(number)s.", number=number))
     entry = load(db, row.catno, lock=lock)
     db.refresh(row)
     base = revision_of(db, row.catno, row.based_on).record
@@ -77,9 +77,11 @@ def approve(db: Session, user: User, number: int, seen: int | None = None) -> En
     row, entry = found.correction, found.entry
     check_present(entry)
     if found.clashes and seen != entry.revision:
-        raise ConflictError(f"Entry {entry.catno} was changed in the meantime. Look at it again.")
+        raise ConflictError(
+            _("Entry %(catno)s was changed in the meantime. Look at it again.", catno=entry.catno)
+        )
     _decide(row, user, "approved")
-    subject = _("Your correction to entry %(catno)s was approved", catno=entry.catno)
+    subject = f"Your correction to entry {entry.catno} was approved"
     letters.tell(db, row.by, entry, user.name, subject)
     if found.after == entry.record:
         return entry
@@ -92,16 +94,16 @@ def refuse(db: Session, user: User, number: int, reason: str) -> None:
     found = _waiting(db, number)
     row = found.correction
     if not reason.strip():
-        raise BadInputError("Say why the correction is refused.", "reason")
+        raise BadInputError(_("Say why the correction is refused."), "reason")
     _decide(row, user, "refused", reason)
-    subject = _("Your correction to entry %(catno)s was refused", catno=row.catno)
+    subject = f"Your correction to entry {row.catno} was refused"
     letters.tell(db, row.by, found.entry, user.name, subject, reason)
 
 
 def take_back(db: Session, user: User, number: int) -> None:
     row = _waiting(db, number).correction
     if row.by != user.name:
-        raise ForbiddenError("Only whoever offered a correction may take it back.")
+        raise ForbiddenError(_("Only whoever offered a correction may take it back."))
     _decide(row, user, "taken back")
 
 
@@ -134,7 +136,13 @@ def _titled(*tests: ColumnElement[bool]) -> Select[CorrectionRow, str]:
 def _waiting(db: Session, number: int) -> Proposal:
     found = proposal(db, number, lock=True)
     if (row := found.correction).state != "waiting":
-        raise ConflictError(f"The correction has already been {row.state} by {row.decided_by}.")
+        raise ConflictError(
+            _(
+                "The correction has already been %(state)s by %(decided_by)s.",
+                state=_(row.state),
+                decided_by=row.decided_by,
+            )
+        )
     return found
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sqlalchemy import select, union_all
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.document import record_of
 from portal.errors import NotFoundError
 from portal.record import MAX_CATNO, Record, Status
@@ -45,4 +46,6 @@ def revisions(db: Session, catno: int, first: int, last: int) -> list[Revision]:
 def revision_of(db: Session, catno: int, number: int) -> Revision:
     if 0 < number <= MAX_CATNO and (found := revisions(db, catno, number, number)):
         return found[0]
-    raise NotFoundError(f"Entry {catno} has no revision {number}.")
+    raise NotFoundError(
+        _("Entry %(catno)s has no revision %(number)s.", catno=catno, number=number)
+    )

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy import select, update
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.accounts.users import User
 from portal.catalog.changes import begin_change
 from portal.catalog.freezing import fixed_fields
@@ -66,13 +67,22 @@ def merged(kept: Entry, other: Entry, take: Collection[str] = ()) -> Record:
 
 def check_merge(db: Session, kept: Entry, other: Entry) -> None:
     if kept.catno == other.catno:
-        raise BadInputError("An entry cannot be merged with itself.", "other")
+        raise BadInputError(_("An entry cannot be merged with itself."), "other")
     check_present(kept)
     check_present(other)
     if kept.status == "published" and (reason := secrecy(other.record)):
-        raise BadInputError(f"Entry {other.catno} cannot go into a public one: {reason}.", "other")
+        raise BadInputError(
+            _(
+                "Entry %(catno)s cannot go into a public one: %(reason)s.",
+                catno=other.catno,
+                reason=reason,
+            ),
+            "other",
+        )
     if corrections.waiting(db, other.catno):
-        raise ConflictError(f"Approve or refuse the corrections to entry {other.catno} first.")
+        raise ConflictError(
+            _("Approve or refuse the corrections to entry %(catno)s first.", catno=other.catno)
+        )
 
 
 def merge(
@@ -90,7 +100,9 @@ def merge(
     kept, other = locked[catno], locked[other_catno]
     check_merge(db, kept, other)
     if based_on not in (None, (kept.revision, other.revision)):
-        raise ConflictError("One of the entries was changed in the meantime. Look at them again.")
+        raise ConflictError(
+            _("One of the entries was changed in the meantime. Look at them again.")
+        )
     by, record = user.name, merged(kept, other, take)
     entry = save(db, record, by=by, action="merged", note=f"with entry {other_catno}", catno=catno)
     note = f"into entry {catno}"

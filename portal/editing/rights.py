@@ -2,6 +2,7 @@
 
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.accounts.users import User
 from portal.catalog.freezing import fixed_fields
 from portal.catalog.permissions import may, require
@@ -34,10 +35,12 @@ def check_fields(db: Session, user: User, entry: Entry | None, names: list[str])
     require(db, user, "edit-entry" if entry else "create-entry", entry)
     label = label_of(closed[0])
     if closed[0] in FOR_SALES:
-        raise ForbiddenError(f"{label}: only the sales centre may set this.")
-    raise BadInputError(f"{label}: this is fixed while the entry is public.", closed[0])
+        raise ForbiddenError(_("%(label)s: only the sales centre may set this.", label=label))
+    raise BadInputError(
+        _("%(label)s: this is fixed while the entry is public.", label=label), closed[0]
+    )
 
 
 def check_present(entry: Entry | None) -> None:
     if entry and entry.status == "deleted":
-        raise ConflictError(f"Entry {entry.catno} is deleted. Restore it first.")
+        raise ConflictError(_("Entry %(catno)s is deleted. Restore it first.", catno=entry.catno))

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from sqlalchemy import delete as delete_rows
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.accounts.users import User
 from portal.catalog.merges import merged_into
 from portal.catalog.permissions import may, require
@@ -31,7 +32,13 @@ class ClashError(ConflictError):
 
     def __init__(self, entry: Entry, combined: Record, fields: list[str]) -> None:
         labels = ", ".join(map(label_of, fields))
-        super().__init__(f"Someone else changed entry {entry.catno} in the meantime: {labels}.")
+        super().__init__(
+            _(
+                "Someone else changed entry %(catno)s in the meantime: %(labels)s.",
+                catno=entry.catno,
+                labels=labels,
+            )
+        )
         self.entry, self.combined, self.fields = entry, combined, fields
 
 
@@ -134,7 +141,9 @@ def _lock(db: Session, user: User, action: str, catno: int, based_on: int | None
     entry = load(db, catno, lock=True)
     require(db, user, action, entry)
     if based_on not in (None, entry.revision):
-        raise ConflictError(f"Entry {catno} was changed in the meantime. Look at it again.")
+        raise ConflictError(
+            _("Entry %(catno)s was changed in the meantime. Look at it again.", catno=catno)
+        )
     return entry
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
 from portal.citations.layout import Layout
 from portal.errors import BadInputError
 from portal.export.formats import Target
@@ -34,7 +35,7 @@ class Export:
     def __post_init__(self) -> None:
         title = self.target.title
         if self.grid and self.coverage:
-            raise BadInputError("Export a grid or its coverage, not both at once.", "grid")
+            raise BadInputError(_("Export a grid or its coverage, not both at once."), "grid")
         if not self.target.has_shapes:
             for name in ("grid", "coverage", "rectangles", "clip"):
                 if getattr(self, name):
@@ -43,9 +44,13 @@ class Export:
                     )
                     raise BadInputError(message, name)
         if self.crs and not (self.target.any_crs or self.system.is_wgs84):
-            raise BadInputError(f"{title} is always in WGS 84: leave the CRS out.", "crs")
+            raise BadInputError(
+                _("%(title)s is always in WGS 84: leave the CRS out.", title=title), "crs"
+            )
         if self.by_kind and self.target.name not in ("gpkg", "shp"):
-            raise BadInputError(f"{title} has one layer: use GeoPackage for several.", "by_kind")
+            raise BadInputError(
+                _("%(title)s has one layer: use GeoPackage for several.", title=title), "by_kind"
+            )
         if self.clip and self.area is None:
             message = "Clipping needs a search area: a sheet, rectangle, circle or polygon."
             raise BadInputError(message, "clip")
@@ -82,4 +87,11 @@ def series_named(grids: Grids, name: str) -> Series:
     if series := grids.series.get(name.strip().lower()):
         return series
     known = ", ".join(grids.series)
-    raise BadInputError(f"There is no sheet series {name[:40]!r}. Use one of: {known}.", "series")
+    raise BadInputError(
+        _(
+            "There is no sheet series %(name)s. Use one of: %(known)s.",
+            name=repr(name[:40]),
+            known=known,
+        ),
+        "series",
+    )

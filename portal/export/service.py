@@ -8,6 +8,8 @@ from pathlib import Path
 
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
+from phrases import grouped
 from portal.catalog.viewer import Viewer
 from portal.citations import files, lists
 from portal.errors import BadInputError
@@ -82,15 +84,31 @@ def export(
 
 
 def _check_size(wanted: Export, total: int, most: int | None) -> None:
-    found = f"This search finds {total:,} entries"
+    found = _("This search finds %(total)s entries", total=grouped(total))
     if wanted.target.most and total > wanted.target.most:
         other = "BibTeX" if wanted.target in LISTS else "GeoPackage"
-        limit = f"“{wanted.target.title}” holds at most {wanted.target.most:,}"
-        raise BadInputError(f"{found}; {limit}. Narrow it, or use {other}.", "format")
+        limit = _(
+            "“%(format)s” holds at most %(most)s",
+            format=wanted.target.title,
+            most=grouped(wanted.target.most),
+        )
+        raise BadInputError(
+            _(
+                "%(found)s; %(limit)s. Narrow it, or use %(other)s.",
+                found=found,
+                limit=limit,
+                other=other,
+            ),
+            "format",
+        )
     if most and total > most:
         raise BadInputError(
-            f"{found}; a download holds at most {most:,}. Narrow it, by years for example, "
-            "or ask the survey for a full export."
+            _(
+                "%(found)s; a download holds at most %(most)s. Narrow it, by years for "
+                "example, or ask the survey for a full export.",
+                found=found,
+                most=grouped(most),
+            )
         )
 
 

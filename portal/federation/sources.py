@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.errors import BadInputError, NotFoundError
 from portal.federation import guard
 from portal.federation.errors import RefusedAddressError
@@ -44,7 +45,9 @@ def find_source(db: Session, wanted: int | str) -> SourceRow:
     for source in all_sources(db):
         if wanted == source.id or (isinstance(wanted, str) and _is_named(source, wanted)):
             return source
-    raise NotFoundError(f"There is no catalogue {str(wanted)[:MAX_NAME]!r} on the list.")
+    raise NotFoundError(
+        _("There is no catalogue %(wanted)s on the list.", wanted=repr(str(wanted)[:MAX_NAME]))
+    )
 
 
 def add_source(db: Session, choices: Choices) -> SourceRow:
@@ -94,11 +97,15 @@ def _checked(db: Session, choices: Choices, own: SourceRow | None) -> Choices:
     name, url, oai_set = line(choices.name), line(choices.url), line(choices.oai_set)
     others = [each for each in all_sources(db) if each is not own]
     if not 0 < len(name) <= MAX_NAME:
-        raise BadInputError(f"Give the catalogue a name of up to {MAX_NAME} characters.", "name")
+        raise BadInputError(
+            _("Give the catalogue a name of up to %(most)s characters.", most=MAX_NAME), "name"
+        )
     if any(_is_named(each, name) for each in others):
-        raise BadInputError(f"Another catalogue is called {name}.", "name")
+        raise BadInputError(_("Another catalogue is called %(name)s.", name=name), "name")
     if not (protocol := PROTOCOLS.get(choices.protocol)):
-        raise BadInputError(f"The protocol must be one of {', '.join(PROTOCOLS)}.", "protocol")
+        raise BadInputError(
+            _("The protocol must be one of %(choices)s.", choices=", ".join(PROTOCOLS)), "protocol"
+        )
     is_link = not protocol.module
     try:
         # The portal never follows a plain link itself.
@@ -107,18 +114,22 @@ def _checked(db: Session, choices: Choices, own: SourceRow | None) -> Choices:
         raise BadInputError(str(error), "url") from None
     for each in others:
         if (each.protocol, each.url, each.oai_set) == (choices.protocol, url, oai_set):
-            raise BadInputError(f"{each.name} already has this address.", "url")
+            raise BadInputError(_("%(name)s already has this address.", name=each.name), "url")
     if oai_set and (choices.protocol != "oai" or len(oai_set) > 500):
-        raise BadInputError("A set is for OAI-PMH alone, in up to 500 characters.", "oai_set")
+        raise BadInputError(_("A set is for OAI-PMH alone, in up to 500 characters."), "oai_set")
     if choices.every not in SCHEDULES.values():
-        raise BadInputError("Choose one of the schedules.", "every")
+        raise BadInputError(_("Choose one of the schedules."), "every")
     if is_link and choices.every:
-        raise BadInputError("A link cannot be harvested, so it takes no schedule.", "every")
+        raise BadInputError(_("A link cannot be harvested, so it takes no schedule."), "every")
     if choices.searched and not protocol.searches:
-        raise BadInputError(f"{protocol.title} cannot search; it can be harvested.", "searched")
+        raise BadInputError(
+            _("%(title)s cannot search; it can be harvested.", title=protocol.title), "searched"
+        )
     asked = sum(each.searched and each.protocol != "link" for each in others)
     if choices.searched and not is_link and asked >= MAX_SEARCHED:
-        raise BadInputError(f"Up to {MAX_SEARCHED} catalogues can be searched.", "searched")
+        raise BadInputError(
+            _("Up to %(most)s catalogues can be searched.", most=MAX_SEARCHED), "searched"
+        )
     return replace(
         choices, name=name, url=url, oai_set=oai_set, searched=choices.searched or is_link
     )

@@ -5,6 +5,8 @@ import datetime as dt
 import re
 from collections.abc import Callable
 
+from phrases import gettext as _
+
 Period = tuple[dt.date | None, dt.date | None]
 
 FIRST_YEAR, LAST_YEAR = 1000, 2199
@@ -56,7 +58,9 @@ def date_of(value: object, *, end: bool = False, day_first: bool | None = None) 
             day = calendar.monthrange(year, month)[1] if end else 1
         return dt.date(year, month, day)
     except ValueError:
-        raise ValueError(f"{text[:40]!r} is not a date in the calendar") from None
+        raise ValueError(
+            _("%(text)s is not a date in the calendar", text=repr(text[:40]))
+        ) from None
 
 
 def dated(text: str) -> tuple[int | None, str]:
@@ -118,7 +122,9 @@ def _numbers(text: str, day_first: bool | None) -> tuple[int, int | None, int | 
         if max(first, second) > 12 or first == second:
             day_first = first > 12
         if day_first is None:
-            raise ValueError(f"{text!r} may have the day or the month first; write YYYY-MM-DD")
+            raise ValueError(
+                _("%(text)s may have the day or the month first; write YYYY-MM-DD", text=repr(text))
+            )
         return (year, second, first) if day_first else (year, first, second)
     months = [word[:3] for word in re.findall("[a-z]{3,}", text.lower())]
     numbers = sorted(re.findall(r"\d+", text), key=len, reverse=True)
@@ -126,4 +132,4 @@ def _numbers(text: str, day_first: bool | None) -> tuple[int, int | None, int | 
     if has_month and len(numbers) in (1, 2) and len(numbers[0]) == 4:
         days = [int(number[:4]) for number in numbers[1:]]
         return int(numbers[0]), _MONTHS.index(months[0]) + 1, days[0] if days else None
-    raise ValueError(f"{text[:40]!r} is not a date; write YYYY-MM-DD")
+    raise ValueError(_("%(text)s is not a date; write YYYY-MM-DD", text=repr(text[:40])))

@@ -5,6 +5,8 @@ import re
 from decimal import Decimal
 from typing import Any
 
+from phrases import gettext as _
+from phrases import grouped
 from portal.errors import BadInputError
 from portal.formats import dates
 from portal.formats.scales import scale_of
@@ -63,22 +65,25 @@ def parse_value(
             return dates.date_of(text, end=field.name == "period_end", day_first=day_first)
         return _scale(text) if field.name == "scale" else _year(text, warn)
     except (ValueError, OverflowError) as error:
-        raise BadInputError(f"{field.label}: {error}", field.name) from None
+        raise BadInputError(f"{_(field.label)}: {error}", field.name) from None
 
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> Decimal:
     """With a decimal point or comma, and thousands parted in any usual way. Raises ValueError."""
     found = _NUMBER.fullmatch(text.replace("−", "-")) if len(text) < 40 else None
     if not found or not re.search(r"\d", found["whole"] + (found["part"] or "")):
-        raise ValueError(f"{text[:40]!r} is not a number")
+        raise ValueError(_("%(text)s is not a number", text=repr(text[:40])))
     whole, part = found["whole"], found["part"]
     if part is None and found["gap"] and whole.count(found["gap"]) == 1:
         if found["gap"] in ",." and decimal_comma:
             raise ValueError(
-                f"{text!r} may have decimals or thousands; write it without a thousands mark"
+                _(
+                    "%(text)s may have decimals or thousands; write it without a thousands mark",
+                    text=repr(text),
+                )
             )
         if found["gap"] == ".":
-            whole, _, part = whole.partition(".")
+            whole, _mark, part = whole.partition(".")
     digits = re.sub(r"[^-\d]", "", whole)
     return Decimal(f"{digits}{'' if digits.strip('-') else '0'}.{part or 0}{found['power'] or ''}")
 
@@ -107,7 +112,7 @@ def full_date(text: str, warn: Warn) -> str:
 
 def _answer(text: str) -> bool:
     if text.lower() not in _ANSWERS:
-        raise ValueError(f"{text[:40]!r} is neither yes nor no")
+        raise ValueError(_("%(text)s is neither yes nor no", text=repr(text[:40])))
     return _ANSWERS[text.lower()]
 
 
@@ -116,12 +121,16 @@ def _money(text: str, decimal_comma: bool) -> Decimal:
         return Decimal("0.00")
     bare = re.sub(r"[.,][-–]$", "", _CURRENCY.sub("", text))
     if re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", bare):
-        raise ValueError(f"{text!r} may have decimals or thousands; write it as 1250 or 1.25")
+        raise ValueError(
+            _("%(text)s may have decimals or thousands; write it as 1250 or 1.25", text=repr(text))
+        )
     amount = parse_number(bare, decimal_comma=decimal_comma)
     if not 0 <= amount < MAX_MONEY:
-        raise ValueError(f"{text!r} must be from 0 to under {MAX_MONEY:,}")
+        raise ValueError(
+            _("%(text)s must be from 0 to under %(most)s", text=repr(text), most=grouped(MAX_MONEY))
+        )
     if (cents := abs(amount).quantize(Decimal("0.01"))) != amount:
-        raise ValueError(f"{text!r} has more than two decimals")
+        raise ValueError(_("%(text)s has more than two decimals", text=repr(text)))
     return cents
 
 
@@ -129,7 +138,9 @@ def _scale(text: str) -> int:
     if re.fullmatch(r"\d([.,]\d+)?[eE]\+?\d\d?|[\d,. ]+[.,]00?", text):
         text = str(round(parse_number(text)))
     if (scale := scale_of(text)) is None:
-        raise ValueError(f"{text[:40]!r} is not a scale; write 250000 or 1:250 000")
+        raise ValueError(
+            _("%(text)s is not a scale; write 250000 or 1:250 000", text=repr(text[:40]))
+        )
     return scale
 
 
@@ -139,6 +150,11 @@ def _year(text: str, warn: Warn) -> int:
     year = dates.year_of(text if text.isdigit() else full_date(text, warn))
     if year is None:
         raise ValueError(
-            f"{text[:40]!r} is not a year from {dates.FIRST_YEAR} to {dates.LAST_YEAR}"
+            _(
+                "%(text)s is not a year from %(first_year)s to %(last_year)s",
+                text=repr(text[:40]),
+                first_year=dates.FIRST_YEAR,
+                last_year=dates.LAST_YEAR,
+            )
         )
     return year

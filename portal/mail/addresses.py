@@ -4,6 +4,7 @@ import os
 import re
 
 from config import settings
+from phrases import gettext as _
 from portal.errors import BadInputError
 
 MAX_LENGTH = 254
@@ -16,14 +17,14 @@ _SERVING_AT = "_GRATICULE_SERVING_AT"
 
 def mail_address(text: str, field: str = "email") -> str:
     """Exactly one address, as SMTP takes it."""
-    local, _, domain = text.strip()[: MAX_LENGTH + 1].rpartition("@")
+    local, _mark, domain = text.strip()[: MAX_LENGTH + 1].rpartition("@")
     try:
         address = f"{local}@{domain.lower().encode('idna').decode()}"
     except UnicodeError:
         address = ""
     # "=?" starts an encoded word, which a mail program would turn into other characters.
     if len(address) > MAX_LENGTH or "=?" in address or not _ADDRESS.fullmatch(address):
-        raise BadInputError("Write one mail address, such as name@example.org.", field)
+        raise BadInputError(_("Write one mail address, such as name@example.org."), field)
     return address
 
 

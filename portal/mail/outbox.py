@@ -11,6 +11,7 @@ from sqlalchemy import delete, func, select
 from sqlalchemy.orm import Session
 
 from config import settings
+from phrases import gettext as _
 from portal.errors import NotFoundError
 from portal.mail.addresses import mail_address
 from portal.mail.smtp import POLICY, sender
@@ -87,7 +88,7 @@ def latest_error(db: Session) -> str:
 def find_mail(db: Session, number: int, roles: Collection[str]) -> MailRow:
     mail = db.get(MailRow, number) if number < 2**63 else None
     if mail is None or mail.audience not in roles:
-        raise NotFoundError("There is no such message in the outbox. It may have been sent.")
+        raise NotFoundError(_("There is no such message in the outbox. It may have been sent."))
     return mail
 
 

@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 from config import settings
 from portal.accounts.users import users_with
 from portal.mail.addresses import link_to
+from portal.mail.language import in_english
 from portal.mail.outbox import Attachment, send_mail
 from portal.orders import wording
 from portal.orders.money import money
@@ -25,6 +26,7 @@ def confirm(db: Session, order: OrderRow, terms: Terms) -> None:
     _send(db, order, terms, subject, ["\n".join(lines), "\n".join(sums)], "confirmation")
 
 
+@in_english
 def tell_customer(
     db: Session, order: OrderRow, terms: Terms, act: str, note: str, *, with_invoice: bool
 ) -> None:
@@ -39,6 +41,7 @@ def tell_customer(
     _send(db, order, terms, subject, [note], "invoice" if with_invoice else "")
 
 
+@in_english
 def tell_sales_centre(db: Session, order: OrderRow) -> None:
     """Without a word of the customer: mail that has gone out cannot be erased."""
     subject = _("New order %(reference)s", reference=order.reference)

@@ -7,6 +7,7 @@ from flask_babel import ngettext
 from reportlab.platypus import Flowable
 from sqlalchemy.orm import Session
 
+from phrases import grouped
 from portal.catalog import notation
 from portal.catalog.saving import today
 from portal.catalog.viewer import PUBLIC
@@ -22,13 +23,18 @@ from portal.search.service import count, search
 
 def latest_products(db: Session, period: str, options: WriteOptions) -> bytes:
     if period not in PERIODS:
-        raise BadInputError(f"The period is one of: {', '.join(PERIODS)}.", "period")
+        raise BadInputError(
+            _("The period is one of: %(choices)s.", choices=", ".join(PERIODS)), "period"
+        )
     first, last = today() - dt.timedelta(days=PERIODS[period]), today()
     query = Query(flags=("product",), released=Span(first, last), sort="released")
     if count(db, query, PUBLIC, up_to=MAX_LATEST + 1) > MAX_LATEST:
         raise BadInputError(
-            f"More than {MAX_LATEST:,} products were released in that time. "
-            "Choose a shorter period, or export a search as a table.",
+            _(
+                "More than %(most)s products were released in that time. Choose a shorter "
+                "period, or export a search as a table.",
+                most=grouped(MAX_LATEST),
+            ),
             "period",
         )
     entries, title = search(db, query, PUBLIC, limit=MAX_LATEST).entries, _("Latest products")

@@ -10,6 +10,8 @@ from typing import Any, TypeVar, get_args
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
+from phrases import grouped
 from portal.errors import BadInputError
 from portal.record import FLAGS, MAX_CATNO, Status
 from portal.search.query import Circle, Match, Query, Relation, Sort, Span
@@ -117,7 +119,14 @@ def whole_number(name: str, text: str | None, default: int, least: int, most: in
         return default
     if not re.fullmatch(r"[0-9]{1,18}", text) or not least <= int(text) <= most:
         raise BadInputError(
-            f"{name} must be a whole number from {least:,} to {most:,}, not {text[:30]!r}.", name
+            _(
+                "%(name)s must be a whole number from %(least)s to %(most)s, not %(text)s.",
+                name=name,
+                least=grouped(least),
+                most=grouped(most),
+                text=repr(text[:30]),
+            ),
+            name,
         )
     return int(text)
 
@@ -133,8 +142,16 @@ class _Given:
     def all(self, name: str, most: int = MAX_VALUES) -> tuple[str, ...]:
         values = tuple(dict.fromkeys(self._values.get(name, ())))
         if len(values) > most:
-            allowed = "once" if most == 1 else f"up to {most} times"
-            raise BadInputError(f"{name} can be given {allowed}, not {len(values)} times.", name)
+            allowed = _("once") if most == 1 else _("up to %(most)s times", most=most)
+            raise BadInputError(
+                _(
+                    "%(name)s can be given %(allowed)s, not %(count)s times.",
+                    name=name,
+                    allowed=allowed,
+                    count=len(values),
+                ),
+                name,
+            )
         return values
 
     def one(self, name: str) -> str:
@@ -145,7 +162,15 @@ class _Given:
         for value in values:
             if value not in allowed:
                 listed = ", ".join(allowed)
-                raise BadInputError(f"{name} must be one of {listed}, not {value[:30]!r}.", name)
+                raise BadInputError(
+                    _(
+                        "%(name)s must be one of %(listed)s, not %(value)s.",
+                        name=name,
+                        listed=listed,
+                        value=repr(value[:30]),
+                    ),
+                    name,
+                )
         return values
 
     def choice(self, name: str, allowed: tuple[str, ...]) -> Any:
@@ -155,11 +180,19 @@ class _Given:
 def _check_text(name: str, value: str) -> None:
     most = MAX_VERTICES * 50 if name == "polygon" else MAX_TEXT
     if len(value) > most:
-        raise BadInputError(f"{name} has {len(value):,} characters; the limit is {most:,}.", name)
+        raise BadInputError(
+            _(
+                "%(name)s has %(count)s characters; the limit is %(most)s.",
+                name=name,
+                count=grouped(len(value)),
+                most=grouped(most),
+            ),
+            name,
+        )
     if "\0" in value:
-        raise BadInputError(f"{name} holds a NUL character.", name)
+        raise BadInputError(_("%(name)s holds a NUL character.", name=name), name)
     if re.search("[\ud800-\udfff]", value):
-        raise BadInputError(f"{name} is not valid UTF-8.", name)
+        raise BadInputError(_("%(name)s is not valid UTF-8.", name=name), name)
 
 
 @contextmanager
@@ -180,7 +213,9 @@ def _rectangle(given: _Given) -> Rectangle | None:
     numbers = []
     for edge, text in zip(EDGES, typed, strict=True):
         if not text:
-            raise BadInputError(f"{edge} is missing: a rectangle needs all four edges.", edge)
+            raise BadInputError(
+                _("%(edge)s is missing: a rectangle needs all four edges.", edge=edge), edge
+            )
         with _blame(edge):
             numbers.append(parse_degrees(text, "longitude" if edge in EDGES[::2] else "latitude"))
     with _blame("bbox"):
@@ -236,7 +271,15 @@ def _span(given: _Given, name: str, between: str, read: Callable[[str, bool], En
         # "From 1:250 000 to 1:100 000" is as natural as the other way round.
         if name == "scale":
             return Span(last, first)
-        raise BadInputError(f"{name} starts at {first}, after it ends at {last}.", name)
+        raise BadInputError(
+            _(
+                "%(name)s starts at %(first)s, after it ends at %(last)s.",
+                name=name,
+                first=first,
+                last=last,
+            ),
+            name,
+        )
     return Span(first, last)
 
 
@@ -244,7 +287,9 @@ def _year(text: str, is_last: bool) -> int:
     if re.fullmatch(r"[0-9]{3}0s", text):
         return int(text[:4]) + 9 * is_last
     if not re.fullmatch(r"[0-9]{1,4}", text):
-        raise ValueError(f"{text[:30]!r} is not a year; write 1995, 1990-1999 or 1990-")
+        raise ValueError(
+            _("%(text)s is not a year; write 1995, 1990-1999 or 1990-", text=repr(text[:30]))
+        )
     return int(text)
 
 
@@ -252,7 +297,9 @@ def _scale(text: str, is_last: bool) -> int:
     found = re.fullmatch(r"(?:1:)?([0-9]{1,9})([km]?)", re.sub(r"[\s,]", "", text.lower()))
     scale = int(found[1]) * {"": 1, "k": 1000, "m": 1_000_000}[found[2]] if found else 0
     if not 0 < scale < 2**31:
-        raise ValueError(f"{text[:30]!r} is not a scale; write 250000 or 1:100k-1:250k")
+        raise ValueError(
+            _("%(text)s is not a scale; write 250000 or 1:100k-1:250k", text=repr(text[:30]))
+        )
     return scale
 
 
@@ -266,7 +313,9 @@ def _day(text: str, is_last: bool) -> dt.date:
             return dt.date(year, month, int(found[3] or (days if is_last else 1)))
     except ValueError:
         pass
-    raise ValueError(f"{text[:30]!r} is not a date; write 1998-06-30, 1998-06 or 1997/1998")
+    raise ValueError(
+        _("%(text)s is not a date; write 1998-06-30, 1998-06 or 1997/1998", text=repr(text[:30]))
+    )
 
 
 def _catnos(given: _Given) -> tuple[int, ...]:

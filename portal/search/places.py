@@ -6,6 +6,7 @@ from typing import Literal
 
 from basemaps.gazetteer import Town, gazetteer
 from config import settings
+from phrases import gettext as _
 from sheets.grids import MAX_NAME, Grids
 from sheets.sheet import Sheet
 from spatial.coordinates import format_position, parse_position
@@ -33,7 +34,7 @@ def find_places(grids: Grids, text: str, limit: int = 8) -> list[Place]:
     called = grids.called(text)
     if not called and (point := parse_position(text)):
         label = format_position(point.x, point.y)
-        detail = _with_sheet(grids, f"Within {DISTANCE} km", point.x, point.y)
+        detail = _with_sheet(grids, _("Within %(km)s km", km=DISTANCE), point.x, point.y)
         return [Place("coordinates", label, detail, _around(point.x, point.y), True)][:limit]
 
     begun = {sheet.key for sheet in grids.names.starting(text)}
@@ -42,7 +43,7 @@ def find_places(grids: Grids, text: str, limit: int = 8) -> list[Place]:
         for sheet in grids.search(text, limit)
     ]
     ranked += _towns(grids, text, limit)
-    return [place for _, place in sorted(ranked, key=lambda each: each[0])][:limit]
+    return [place for _rank, place in sorted(ranked, key=lambda each: each[0])][:limit]
 
 
 def _sheet(grids: Grids, sheet: Sheet, called: list[Sheet]) -> Place:
@@ -50,7 +51,7 @@ def _sheet(grids: Grids, sheet: Sheet, called: list[Sheet]) -> Place:
     if sheet.name and not sheet.id.islower():
         facts.insert(0, sheet.id)
     if aliases := [alias for alias in sheet.aliases if not alias.isdigit()]:
-        facts.append(f"also {', '.join(aliases)}")
+        facts.append(_("also %(names)s", names=", ".join(aliases)))
     detail = " · ".join(facts)
     return Place("sheet", grids.label(sheet), detail, {"sheet": sheet.key}, sheet in called)
 
@@ -74,7 +75,7 @@ def _towns(grids: Grids, text: str, limit: int) -> Iterator[tuple[int, Place]]:
 
 def _with_sheet(grids: Grids, detail: str, longitude: float, latitude: float) -> str:
     named = [sheet.name for sheet in grids.at(longitude, latitude) if sheet.name]
-    return f"{detail} · {named[0]} sheet" if named else detail
+    return _("%(place)s · %(name)s sheet", place=detail, name=named[0]) if named else detail
 
 
 def _around(longitude: float, latitude: float) -> dict[str, str]:

@@ -125,5 +125,5 @@ def _delete(db: Session, notice: Notice) -> None:
     by, catno = events.SYSTEM, entry.catno
     save(db, entry.record, by=by, action="culled", status="deleted", catno=catno)
     events.log(db, [entry], "culled", by)
-    subject = _("Entry %(catno)s was deleted as a stale draft", catno=catno)
-    letters.tell_initiator(db, entry, by, subject, _("You can restore it from its page."))
+    subject = f"Entry {catno} was deleted as a stale draft"
+    letters.tell_initiator(db, entry, by, subject, "You can restore it from its page.")

@@ -9,6 +9,7 @@ from portal.accounts.users import User
 from portal.authority import unknown_values
 from portal.authority.publishing import required_of
 from portal.catalog.freezing import frozen
+from portal.catalog.notation import in_sentence
 from portal.catalog.permissions import may
 from portal.catalog.saving import today
 from portal.record import Entry, Record
@@ -61,7 +62,7 @@ def blockers(db: Session, standing: Standing, on: dt.date | None = None) -> list
     if standing.stage == "returned":
         found.append(_("It was returned, and has not been sent for sign-off again."))
     if steps := missing_checks(standing):
-        names = ", ".join(step_label(step).lower() for step in steps)
+        names = ", ".join(in_sentence(step_label(step)) for step in steps)
         found.append(_("Still to sign: %(names)s.", names=names))
     return found
 

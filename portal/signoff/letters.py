@@ -8,12 +8,14 @@ from sqlalchemy.orm import Session
 from portal.accounts.users import User, find_user, users_with
 from portal.catalog.permissions import RULES
 from portal.mail.addresses import link_to
+from portal.mail.language import in_english
 from portal.mail.outbox import send_mail
 from portal.record import Entry
 from portal.signoff.gates import missing_checks, release_action
 from portal.signoff.standing import Standing
 
 
+@in_english
 def ask_officers(db: Session, standing: Standing, by: str) -> None:
     """For the sign-offs that are missing, or else for the release."""
     entry = standing.entry
@@ -31,11 +33,13 @@ def tell_initiator(db: Session, entry: Entry, by: str, subject: str, text: str =
     tell(db, entry.entered_by, entry, by, subject, text)
 
 
+@in_english
 def tell_of_withdrawal(db: Session, entry: Entry, by: str, reason: str) -> None:
     subject = _("Entry %(catno)s has been withdrawn", catno=entry.catno)
     tell_initiator(db, entry, by, subject, reason)
 
 
+@in_english
 def ask_for_approval(db: Session, entry: Entry, by: str, number: int, note: str) -> None:
     subject = _("A correction to entry %(catno)s waits for approval", catno=entry.catno)
     text = f"{by}: {note}" if note else _("It is by %(name)s.", name=by)

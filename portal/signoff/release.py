@@ -157,5 +157,5 @@ def _call_off(db: Session, entries: Sequence[Entry], by: str, reason: str) -> No
 
 def _announce(db: Session, entry: Entry, by: str) -> None:
     if entry.status == "published":
-        subject = _("Entry %(catno)s is now public", catno=entry.catno)
+        subject = f"Entry {entry.catno} is now public"
         letters.tell_initiator(db, entry, by, subject)

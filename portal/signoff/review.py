@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from portal.accounts.users import User
 from portal.catalog.changes import begin_change
 from portal.catalog.freezing import frozen
+from portal.catalog.notation import in_sentence
 from portal.catalog.permissions import require
 from portal.catalog.rows import load
 from portal.catalog.saving import Version, save_all
@@ -66,7 +67,7 @@ def revoke(db: Session, user: User, catno: int, revision: int, step: Step) -> No
     events.unsign(db, [entry], step, user.name)
     if step not in now.required or now.stage in OPEN:
         return
-    note = _("A sign-off was revoked: %(step)s.", step=step_label(step).lower())
+    note = _("A sign-off was revoked: %(step)s.", step=in_sentence(step_label(step)))
     if now.stage == "published":
         take_down(db, [entry], user.name, note)
         letters.tell_of_withdrawal(db, entry, user.name, note)
@@ -83,7 +84,7 @@ def send_back(db: Session, user: User, catno: int, revision: int, reason: str) -
     for step in ("sales", "metadata"):
         events.unsign(db, [now.entry], step, user.name)
     events.turn(db, [now.entry], "returned", user.name, reason)
-    subject = _("%(name)s returned entry %(catno)s to you", name=user.label, catno=catno)
+    subject = f"{user.label} returned entry {catno} to you"
     letters.tell_initiator(db, now.entry, user.name, subject, reason)
 
 

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
+from phrases import grouped
 from portal.accounts.users import User
 from portal.catalog.permissions import require
 from portal.errors import BadInputError
@@ -45,9 +47,11 @@ class Choices:
             require(db, user, "keep-numbers")
         for name, value in vars(self).items():
             if isinstance(value, str) and len(value) > MAX_TEXT:
-                raise BadInputError(f"This is longer than {MAX_TEXT:,} characters.", name)
+                raise BadInputError(
+                    _("This is longer than %(most)s characters.", most=grouped(MAX_TEXT)), name
+                )
         if len(uses := self._shape_uses()) > 1:
-            raise BadInputError("Fill in only one of the three uses for shapes.", uses[1])
+            raise BadInputError(_("Fill in only one of the three uses for shapes."), uses[1])
         if self.format:
             registry.named(self.format)
         if self.crs:
@@ -76,7 +80,9 @@ class Choices:
     def _mapping(self) -> dict[str, str]:
         pairs = [line.rpartition("=") for line in self.columns.splitlines() if line.strip()]
         if faulty := [name for _, sign, name in pairs if not sign]:
-            raise BadInputError(f"Write COLUMN=FIELD, not {faulty[0][:60]!r}.", "columns")
+            raise BadInputError(
+                _("Write COLUMN=FIELD, not %(faulty)s.", faulty=repr(faulty[0][:60])), "columns"
+            )
         mapping = {column.strip(): name.strip() for column, _, name in pairs}
         try:
             mapped(mapping)
@@ -89,7 +95,7 @@ class Choices:
             return None
         if text.isascii() and text.isdigit() and len(text) <= 10 and 0 < int(text) <= MAX_CATNO:
             return int(text)
-        raise BadInputError("Give a catalogue number.", "shapes_for")
+        raise BadInputError(_("Give a catalogue number."), "shapes_for")
 
 
 def _check_crs(text: str) -> None:

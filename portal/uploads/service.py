@@ -6,6 +6,7 @@ from typing import IO, Literal
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.accounts.users import User
 from portal.catalog.permissions import may
 from portal.errors import ConflictError, ForbiddenError, NotFoundError
@@ -36,7 +37,7 @@ def check_again(db: Session, user: User, number: int, choices: Choices) -> int:
     choices.check(db, user)
     row = _own(db, user, number)
     if not row.checksum:
-        raise ConflictError("The file is no longer kept. Upload it again.")
+        raise ConflictError(_("The file is no longer kept. Upload it again."))
     if row.state == "checked":
         row.state = "discarded"
     return _begin(db, user, row.name, row.checksum, choices)
@@ -48,7 +49,7 @@ def confirm(db: Session, user: User, number: int) -> None:
     if row.state in ("importing", "imported", "refused"):
         return
     if row.state != "checked":
-        raise ConflictError("This upload is not ready to be imported. Open it again.")
+        raise ConflictError(_("This upload is not ready to be imported. Open it again."))
     Choices(**row.choices).check(db, user)
     row.state, row.percent = "importing", None
     import_upload.enqueue(db, number)
@@ -57,7 +58,7 @@ def confirm(db: Session, user: User, number: int) -> None:
 def discard(db: Session, user: User, number: int) -> None:
     row = _own(db, user, number)
     if row.state not in (*OPEN, "discarded"):
-        raise ConflictError("This upload has already been confirmed.")
+        raise ConflictError(_("This upload has already been confirmed."))
     row.state = "discarded"
 
 
@@ -65,7 +66,7 @@ def find_upload(db: Session, user: User, number: int) -> UploadRow:
     row = db.get(UploadRow, number) if number < 2**63 else None
     if row and (row.account == user.name or may(db, user, "see-imports")):
         return row
-    raise NotFoundError("There is no such import of yours.")
+    raise NotFoundError(_("There is no such import of yours."))
 
 
 def past_uploads(db: Session, user: User, before: int | None = None) -> list[UploadRow]:
@@ -81,7 +82,7 @@ def past_uploads(db: Session, user: User, before: int | None = None) -> list[Upl
 def _own(db: Session, user: User, number: int) -> UploadRow:
     row = find_upload(db, user, number)
     if row.account != user.name:
-        raise ForbiddenError("Only whoever uploaded a file may import or discard it.")
+        raise ForbiddenError(_("Only whoever uploaded a file may import or discard it."))
     db.refresh(row, with_for_update=True)
     return row
 

@@ -107,7 +107,15 @@ def _picture(found: list["Coverage"]) -> Picture:
 
 def _choice(name: str, allowed: list[str]) -> str:
     if (text := request.args.get(name) or allowed[0]) not in allowed:
-        raise BadInputError(f"{name} must be one of {', '.join(allowed)}, not {text[:30]!r}.", name)
+        raise BadInputError(
+            _(
+                "%(name)s must be one of %(choices)s, not %(text)s.",
+                name=name,
+                choices=", ".join(allowed),
+                text=repr(text[:30]),
+            ),
+            name,
+        )
     return text
 
 

@@ -10,7 +10,7 @@ from flask import url_for
 from flask_babel import format_decimal
 from flask_babel import gettext as _
 
-from portal.catalog.notation import bounds, day, latitude, longitude, scale
+from portal.catalog.notation import bounds, day, in_sentence, latitude, longitude, scale
 from portal.formats.kinds import family, flags_of
 from portal.record import Author
 from sheets.sheet import Sheet
@@ -22,6 +22,16 @@ _ICONS = {"Map": "map", "Dataset": "layers", "Service": "layers", "Image": "imag
 
 def number(value: int | float | Decimal) -> str:
     return str(format_decimal(value))
+
+
+def capitalize(text: str) -> str:
+    """Unlike Jinja's own, it leaves the capitals of German nouns alone."""
+    return text[:1].upper() + text[1:]
+
+
+def translated(label: str) -> str:
+    """For a label from a table in the code. Unlike `_` in a template, it may hold a %."""
+    return str(_(label))
 
 
 def unbroken(text: str) -> str:
@@ -60,6 +70,16 @@ FILTERS: dict[str, Callable[..., Any]] = {
     each.__name__: each
     for each in (
         *(number, scale, day, longitude, latitude, bounds, byline, paragraphs),
-        *(safe_url, doi_url, sheet_url, type_icon, flags_of, unbroken),
+        *(
+            translated,
+            safe_url,
+            doi_url,
+            sheet_url,
+            type_icon,
+            flags_of,
+            unbroken,
+            capitalize,
+            in_sentence,
+        ),
     )
 }

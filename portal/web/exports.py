@@ -7,6 +7,7 @@ from pathlib import Path
 from flask import Blueprint, Response, make_response, render_template, request, send_file
 
 from config import settings
+from phrases import gettext as _
 from portal.api.context import current_viewer, db, grids, requested_query, write_options
 from portal.citations.layout import Layout
 from portal.errors import BadInputError
@@ -58,7 +59,9 @@ def _wanted(query: Query) -> Export:
     args = request.args
     crs = args.get("crs", "").strip()
     if crs and not (CODE.fullmatch(crs) or re.fullmatch(r"(urn:|https?:|OGC:)[\w:./]{1,80}", crs)):
-        raise BadInputError(f"CRS: give a code such as EPSG:4283, not {crs[:40]!r}.", "crs")
+        raise BadInputError(
+            _("CRS: give a code such as EPSG:4283, not %(crs)s.", crs=repr(crs[:40])), "crs"
+        )
     return Export(
         target=formats.named(args["format"]),
         query=query,
@@ -72,7 +75,9 @@ def _wanted(query: Query) -> Export:
 
 def _switch(name: str) -> bool:
     if (text := request.args.get(name, "").strip().lower()) not in _YES + _NO:
-        raise BadInputError(f"{name} must be yes or no, not {text[:30]!r}.", name)
+        raise BadInputError(
+            _("%(name)s must be yes or no, not %(text)s.", name=name, text=repr(text[:30])), name
+        )
     return text in _YES
 
 

@@ -1,11 +1,10 @@
-"""What every template can use: translation, extension points and the filters of `display`."""
+"""What every template can use: extension points and the filters of `display`."""
 
 import functools
 from collections.abc import Iterable
 from urllib.parse import urlencode
 
-from flask import Flask, request, url_for
-from flask_babel import Babel, get_locale
+from flask import Flask, url_for
 
 from portal.api.context import grids
 from portal.web import display
@@ -13,22 +12,15 @@ from portal.web import display
 
 def init_app(app: Flask) -> None:
     @functools.cache
-    def languages() -> list[str]:
-        return list(dict.fromkeys(["en", *map(str, babel.list_translations())]))
-
-    @functools.cache
     def templates_in(folder: str) -> list[str]:
         """An extension point: the templates of one folder, in the order of their names."""
         return sorted(n for n in app.jinja_env.list_templates() if n.rpartition("/")[0] == folder)
 
-    babel = Babel(app, locale_selector=lambda: request.accept_languages.best_match(languages()))
     environment = app.jinja_env
     environment.trim_blocks = environment.lstrip_blocks = True
     environment.policies["ext.i18n.trimmed"] = True
     environment.filters.update(display.FILTERS)
-    environment.globals.update(
-        templates_in=templates_in, get_locale=get_locale, address=address, grids=grids
-    )
+    environment.globals.update(templates_in=templates_in, address=address, grids=grids)
 
 
 def address(endpoint: str, pairs: Iterable[tuple[str, str]] = (), **values: object) -> str:

@@ -48,7 +48,7 @@ def differences(
 
 @blueprint.app_template_filter()
 def field_label(name: str) -> str:
-    return str(_(label_of(name)))
+    return label_of(name)
 
 
 def text_of(record: Record, name: str) -> str:

@@ -138,10 +138,10 @@ def _detail(part: Part, grids: Grids) -> str:
 
 def _fault(draft: Part, error: SpatialError) -> Facts:
     at = fault_position(draft.geometry)
-    if at and "crosses itself" in str(error):
+    if at and _("crosses itself") in str(error):
         place = f"{display.longitude(at[0])}, {display.latitude(at[1])}"
         return {"message": _("Crosses itself at %(place)s.", place=place), "at": at}
-    return {"message": f"{str(error).capitalize()}.", "at": at}
+    return {"message": f"{display.capitalize(str(error))}.", "at": at}
 
 
 def _area(size: float) -> str:

@@ -9,6 +9,7 @@ from flask_babel import gettext as _
 from shapely.geometry.base import BaseGeometry
 from werkzeug.datastructures import FileStorage
 
+from phrases import grouped
 from portal.errors import BadInputError
 from spatial.errors import SpatialError
 from spatial.footprint import Part, parts_of
@@ -48,7 +49,12 @@ def parts_in(uploads: list[FileStorage], crs: str, warn: Warn) -> list[Part]:
                         shapes[feature.crs].append(feature.geometry)
                         points += int(shapely.get_num_coordinates(feature.geometry))
                     if points > MAX_POINTS:
-                        raise SpatialError(f"it has more than {MAX_POINTS:,} points; simplify it")
+                        raise SpatialError(
+                            _(
+                                "it has more than %(most)s points; simplify it",
+                                most=grouped(MAX_POINTS),
+                            )
+                        )
             except UnstatedCrsError as error:
                 message = _("%(name)s does not say which coordinate system it is in.", name=name)
                 raise CrsNeededError(message) from error

@@ -10,6 +10,7 @@ from flask_babel import gettext as _
 
 from portal.api.context import db
 from portal.catalog.freezing import frozen
+from portal.catalog.notation import in_sentence
 from portal.catalog.saving import today
 from portal.errors import BadInputError, ConflictError
 from portal.formats.values import parse_value
@@ -88,14 +89,14 @@ def submit(catno: int) -> ResponseReturnValue:
 @needs("return-entry")
 def sign(catno: int, step: Step) -> ResponseReturnValue:
     review.sign(db(), signed_in(), catno, _revision(), step)
-    return _done(catno, _("Signed: %(step)s.", step=gates.step_label(step).lower()))
+    return _done(catno, _("Signed: %(step)s.", step=in_sentence(gates.step_label(step))))
 
 
 @pages.post("/revoke/<any(qc, division, metadata, sales):step>")
 @needs("return-entry")
 def revoke(catno: int, step: Step) -> ResponseReturnValue:
     review.revoke(db(), signed_in(), catno, _revision(), step)
-    return _done(catno, _("Revoked: %(step)s.", step=gates.step_label(step).lower()))
+    return _done(catno, _("Revoked: %(step)s.", step=in_sentence(gates.step_label(step))))
 
 
 @pages.post("/return")

@@ -32,10 +32,15 @@ export function addView({ root, find, on }) {
   root.addEventListener("pointerleave", () => map.scrollWheelZoom.disable());
   element.addEventListener("pointerdown", () => element.focus({ preventScroll: true }));
 
-  const degrees = (value, letters) => `${Math.abs(value).toFixed(map.getZoom() > 9 ? 4 : 2)}°${letters[Number(value < 0)]}`;
+  const { across, up } = find("position").dataset;
+  const degrees = (value, letters) => {
+    const digits = map.getZoom() > 9 ? 4 : 2;
+    const size = Math.abs(value).toLocaleString(document.documentElement.lang, { minimumFractionDigits: digits, maximumFractionDigits: digits });
+    return `${size}°${letters[Number(value < 0)]}`;
+  };
   element.addEventListener("pointermove", (event) => {
     const { lat, lng } = map.mouseEventToLatLng(event).wrap();
-    find("position").textContent = `${degrees(lng, "EW")}, ${degrees(lat, "NS")}`;
+    find("position").textContent = `${degrees(lng, across)}, ${degrees(lat, up)}`;
   });
   element.addEventListener("pointerleave", () => (find("position").textContent = ""));
   // For scripts that work the editor from outside.

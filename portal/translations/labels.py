@@ -1,0 +1,39 @@
+"""Words that stand in the code's tables, and are translated only where a page shows them."""
+
+from collections.abc import Iterator
+from typing import get_args
+
+from portal import record
+from portal.authority import tables, values
+from portal.catalog.permissions import RULES
+from portal.editing import corrections, differences
+from portal.export.formats import TARGETS
+from portal.export.shading import SHADINGS
+from portal.federation.protocols import PROTOCOLS
+from spatial import footprint
+
+# What the change log calls each change.
+ACTIONS = (
+    *("entered", "edited", "corrected", "reverted", "merged", "deleted", "restored", "culled"),
+    *("imported", "imported and released", "released", "withdrawn", "relinked"),
+    *("scheduled for release", "purged of its financial code"),
+)
+
+
+def labels() -> Iterator[str]:
+    yield from ACTIONS
+    yield from map(differences.label_of, differences.NAMES)
+    for kind in (record.Role, record.LinkKind, record.RelationKind, corrections.State):
+        yield from get_args(kind)
+    yield from (*get_args(footprint.Kind), *get_args(footprint.How))
+    for rule in RULES.values():
+        yield from (rule.words, *(condition.words for condition in rule.conditions))
+    for table in tables.TABLES.values():
+        yield from (table.title, table.noun, table.purpose)
+        for detail in filter(None, (table.code, *table.details, values.RETIRED)):
+            yield from (detail.label, detail.hint, *detail.options.values())
+    for shading in SHADINGS.values():
+        yield from (shading.title, *shading.labels)
+    for target in TARGETS.values():
+        yield from (target.title, target.advice)
+    yield from (protocol.title for protocol in PROTOCOLS.values())
