@@ -4,7 +4,9 @@ import re
 
 from flask import Flask, Response, request
 
-_OPEN = re.compile(r"/api(/.*)?|/embed/.*|/csw|/oai|/feed\.atom|/opensearch\.xml|/catalog\.jsonld")
+_OPEN = re.compile(
+    r"/api(/.*)?|/embed/.*|/csw/?|/oai/?|/feed\.atom|/opensearch\.xml|/catalog\.jsonld"
+)
 
 
 def init_app(app: Flask) -> None:

@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
+from portal.authority.spellings import Spellings
 from portal.federation import echoes, withdrawals
 from portal.federation.listing import Listing
 from portal.federation.protocols.client import Item, Page
@@ -76,15 +77,16 @@ def take_page(
 def _readings(
     db: Session, source: SourceRow, origin: _Provenance, items: list[Item], report: Report
 ) -> list[Reading]:
-    readings = []
+    readings, respell = [], Spellings(db)
     for item in items:
         if isinstance(found := item.found, Reject):
             report.note("rejected", item.key, found.reason)
         elif found and echoes.is_echo(db, source, item, found.record):
             report.counts["echo"] += 1
         elif found:
+            record = respell(found.record)
             # What another survey sells cannot be ordered here.
-            record = replace(found.record, price=None, tax=None, available=None, released=None)
+            record = replace(record, price=None, tax=None, available=None, released=None)
             record.product = False
             kinds.flag(record)
             record.links = echoes.with_trail(record, source, item.page)

@@ -59,6 +59,7 @@ def box(crs, lower, upper):
         (RECORDS | {"resultType": "validate"}, "EchoedRequest"),
         (RECORDS | {"ElementSetName": "brief"}, "BriefRecord"),
         (RECORDS | {"SortBy": "dct:modified:D,dc:title:A"}, "SummaryRecord"),
+        (RECORDS | {"SortBy": "dc:title:DESC", "outputSchema": "csw:Record"}, "SummaryRecord"),
         (RECORDS | {"ElementSetName": "full"}, "Record"),
         (RECORDS | {"ElementName": "dc:creator"}, "creator"),
         ({"request": "GetRecordById", "id": "1,http://localhost/entries/2"}, "SummaryRecord"),
@@ -183,3 +184,36 @@ BAD = {
 @pytest.mark.parametrize("cause", BAD)
 def test_a_bad_filter_gets_an_exception_report(public, cause):
     assert cause in post(public, BAD[cause]).findtext(".//{*}ExceptionText")
+
+
+def test_an_iso_harvester_selects_by_what_iso_records_say(public):
+    def harvested(constraint):
+        asked = {"outputSchema": "csw:IsoRecord", "constraintLanguage": "CQL_TEXT"}
+        answer = public.get("/csw", query_string=RECORDS | asked | {"constraint": constraint})
+        return list(etree.fromstring(answer.data).find("{*}SearchResults"))
+
+    def having(path, value):
+        return {each.findtext("*/*") for each in every if each.findtext(path) == value}
+
+    every = harvested("ParentIdentifier IS NULL")
+    datasets = having("{*}hierarchyLevel/*", "dataset")
+    maps = having("{*}hierarchyLevelName/*", "Map")
+    assert maps < datasets
+    for constraint, expected in {
+        "dc:type = 'dataset' AND NOT ServiceType = 'view'": datasets,
+        "Type <> 'dataset'": {each.findtext("*/*") for each in every} - datasets,
+        "dc:type = 'Map' OR RevisionDate > '2001-01-01'": maps,
+    }.items():
+        assert {each.findtext("*/*") for each in harvested(constraint)} == expected, constraint
+
+
+def test_soap_is_answered_in_soap(public):
+    def sent(request):
+        envelope = "http://www.w3.org/2003/05/soap-envelope"
+        body = f'<Envelope xmlns="{envelope}"><Header/><Body>{request}</Body></Envelope>'
+        answer = public.post("/csw", data=body, content_type="application/soap+xml")
+        assert answer.mimetype == "application/soap+xml"
+        return etree.fromstring(answer.data).find(f"{{{envelope}}}Body")[0]
+
+    assert numbers(sent("<GetRecordById><Id>2</Id></GetRecordById>")) == [2]
+    schema("ows").assertValid(sent("<GetRecordById/>").find("{*}Detail")[0])

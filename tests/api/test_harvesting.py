@@ -8,6 +8,7 @@ from sqlalchemy import event, text
 
 from portal.api.oai import records, sets
 from portal.catalog.saving import save
+from portal.formats import topics
 from portal.search.harvest import settled_time
 from tests.support.protocols import ITEMS, number
 
@@ -108,6 +109,8 @@ def test_bad_requests_get_the_protocols_errors(client):
         (LIST | {"resumptionToken": "x"}, "badArgument"),
         (LIST | {"from": "2020-02-30"}, "badArgument"),
         (LIST | {"from": "2020-01-01", "until": "2021-01-01T00:00:00Z"}, "badArgument"),
+        (LIST | {"metadataPrefix": "oai dc"}, "badArgument"),
+        (LIST | {"set": "Économie"}, "badArgument"),
         (LIST | {"metadataPrefix": "marc"}, "cannotDisseminateFormat"),
         (LIST | {"until": "9999-12-31"}, "noRecordsMatch"),
         ({"verb": "ListRecords", "resumptionToken": "é"}, "badResumptionToken"),
@@ -117,3 +120,13 @@ def test_bad_requests_get_the_protocols_errors(client):
         _, echo, error = oai(client, **arguments)
         assert error.get("code") == code, arguments
         assert dict(echo.attrib) == ({} if code in ("badVerb", "badArgument") else arguments)
+
+
+def test_topics_and_dois_are_found_by_their_iso_names(client, catalog):
+    oceans = next(theme for theme, code in topics.CODES.items() if code == "oceans")
+    catalog.publish("A", themes=[oceans], doi="10.1000/a")
+    catalog.publish("B", themes=["Gold"])
+    asked = {"request": "GetRecords", "resultType": "results", "constraintLanguage": "CQL_TEXT"}
+    for test in ("TopicCategory = 'oceans'", "ResourceIdentifier = 'https://doi.org/10.1000/a'"):
+        root = etree.fromstring(client.get("/csw", query_string=asked | {"constraint": test}).data)
+        assert [each.text for each in root.iter("{*}title")] == ["A"]

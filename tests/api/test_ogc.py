@@ -111,3 +111,21 @@ def test_a_bad_parameter_is_named(public, parameters):
 def test_what_is_not_public_is_not_found(public):
     for path in ("catalog/items/3", "catalog/items/13", "catalog/items/x", "moon", "au-1m/items/x"):
         assert public.get(f"/api/collections/{path}").json["code"] == "NotFound"
+
+
+def test_f_html_leads_to_the_portals_page(public):
+    for path, page in {
+        "/api?": "/api/docs",
+        f"{ITEMS}/2?": "/entries/2",
+        f"{ITEMS}?bbox=1,2,3,4&limit=5&": "/search?bbox=1%2C2%2C3%2C4&relation=intersects",
+        "/api/collections/au-250k/items/SF54-01?": "/sheets/au-250k/SF54-01",
+    }.items():
+        assert public.get(f"{path}f=html").location == page
+    assert "datetime" in public.get(f"{ITEMS}?datetime=1975&f=html").json["description"]
+
+
+def test_an_address_may_end_in_a_slash(public, scattered):
+    assert public.get(f"{ITEMS}/?f=application/geo+json").json["numberMatched"] == len(scattered)
+    for path in ("/api/collections/", "/api/collections/catalog/", "/csw/", "/oai/?verb=Identify"):
+        answer = public.get(path)
+        assert (answer.status_code, answer.access_control_allow_origin) == (200, "*")

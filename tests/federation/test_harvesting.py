@@ -6,8 +6,11 @@ import json
 import pytest
 from sqlalchemy import func, update
 
+from portal.authority.lookup import value_called
+from portal.authority.tables import TABLES
 from portal.errors import ConflictError
 from portal.federation import runs, tasks
+from portal.renaming.service import rename
 from portal.store.models.federation import RunRow, SourceRow
 
 
@@ -244,3 +247,19 @@ def test_a_source_that_breaks_on_a_filter_is_read_in_full(held, harvest):
     other.trouble = lambda request: "from" in request.query and not request.reply(status=500)
     run = harvest(source)
     assert (run.state, run.full, run.counts) == ("done", True, {"unchanged": 8})
+
+
+def test_a_former_name_is_replaced_as_in_an_import(held, harvest, catalog, database):
+    with database.transaction() as db:
+        rename(db, value_called(db, TABLES["types"], "Map"), "Map sheet", "kim")
+    _, source = held()
+    assert entry_titled(catalog, "Map 2").record.type == "Map sheet"
+    assert harvest(source, full=True).counts == {"unchanged": 8}
+
+
+def test_a_record_that_exists_in_another_format_stays(held, harvest):
+    other, source = held("oai")
+    del other.titles["r2"]
+    refusal = other.oai_answer('<error code="cannotDisseminateFormat"/>')
+    other.trouble = lambda r: r.query["verb"] == "GetRecord" and (r.reply(refusal) or True)
+    assert harvest(source, full=True).counts == {"unchanged": 7, "warning": 1}

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from flask import Blueprint, Response, current_app
 from sqlalchemy.exc import OperationalError
 
-from portal.api.csw import capabilities, describing, domain, records
+from portal.api.csw import capabilities, describing, domain, records, soap
 from portal.api.csw.asking import Asked, CswError, asked
 from portal.api.csw.names import VERSION, build
 from portal.api.xml_answers import xml_response
@@ -23,7 +23,7 @@ OPERATIONS: dict[str, Callable[[Asked], Element]] = {
 }
 
 
-@blueprint.route("/csw", methods=["GET", "POST"])
+@blueprint.route("/csw", methods=["GET", "POST"], strict_slashes=False)
 def csw() -> Response:
     request = asked()
     name = request.required("request")
@@ -32,7 +32,7 @@ def csw() -> Response:
     request.choice("service", ["CSW"])
     if operation is not capabilities.get_capabilities:
         request.choice("version", [VERSION])
-    return xml_response(operation(request))
+    return _answer(operation(request))
 
 
 @blueprint.errorhandler(BadInputError)
@@ -55,4 +55,10 @@ def _report(code: str, locator: str, message: str, status: int) -> Response:
     where = {"locator": locator} if locator else {}
     exception = build.add(report, "ows:Exception", exceptionCode=code, **where)
     build.add(exception, "ows:ExceptionText", message)
-    return xml_response(report, status=status)
+    return _answer(report, status)
+
+
+def _answer(root: Element, status: int = 200) -> Response:
+    if soap.is_asked():
+        return xml_response(soap.wrapped(root), soap.MEDIA_TYPE, status)
+    return xml_response(root, status=status)

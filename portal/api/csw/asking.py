@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from flask import request
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from portal.api.csw.names import CHOICES
+from portal.api.csw import soap
+from portal.api.csw.names import CHOICES, SHORT_NAMES
 from portal.errors import BadInputError
 from portal.formats import xml
 from portal.formats.reading import UnreadableError
@@ -55,7 +56,7 @@ class Asked:
         allowed = allowed or CHOICES[name]
         said = self.get(name) or allowed[0]
         for value in allowed:
-            if value.lower() == said.lower():
+            if value.lower() == SHORT_NAMES.get(said, said).lower():
                 return value
         raise CswError(f"{name} must be {' or '.join(allowed)}, not {said[:60]!r}.", name)
 
@@ -81,7 +82,7 @@ def asked() -> Asked:
     # Clients such as curl call XML a form unless they are told otherwise.
     if re.match(rb"\w+=", body):
         return Asked(values | {name.lower(): value for name, value in request.form.items()})
-    root = parsed(body, "request")
+    root = soap.unwrapped(parsed(body, "request"))
     return Asked(_values_in(root), root)
 
 

@@ -6,7 +6,7 @@ from portal.api.csw.asking import Asked, CswError
 from portal.api.csw.names import CHOICES, MAX_RECORDS, PARAMETERS, VERSION, build
 from portal.api.ogc.landing import description
 from portal.formats.xml import Element
-from portal.search.conditions.queryables import QUERYABLES
+from portal.search.conditions.queryables import ISO_QUERYABLES, QUERYABLES
 
 _HREF = build.tag("xlink:href")
 _SHAPES = ("Envelope", "Point", "LineString", "Polygon")
@@ -54,7 +54,7 @@ def _provider(section: Element) -> None:
 
 
 def _operations(section: Element) -> None:
-    names = [name for each in QUERYABLES for name in each.csw]
+    names = [name for each in (*QUERYABLES, *ISO_QUERYABLES) for name in each.csw]
     for name, parameters in PARAMETERS.items():
         operation = build.add(section, "ows:Operation", name=name)
         http = build.add(operation, "ows:DCP/ows:HTTP")
@@ -69,7 +69,7 @@ def _operations(section: Element) -> None:
             _values(operation, "Constraint", "SupportedISOQueryables", *iso)
     _values(section, "Parameter", "service", "CSW")
     _values(section, "Parameter", "version", VERSION)
-    _values(section, "Constraint", "PostEncoding", "XML")
+    _values(section, "Constraint", "PostEncoding", "XML", "SOAP")
     _values(section, "Constraint", "MaxRecordDefault", str(MAX_RECORDS))
 
 

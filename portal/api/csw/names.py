@@ -22,6 +22,8 @@ CHOICES = {
         "XMLSCHEMA",
     ),
 }
+# What clients that were written for GeoNetwork call the two schemas.
+SHORT_NAMES = {"csw:Record": CSW, "csw:IsoRecord": ISO}
 PARAMETERS = {
     "GetCapabilities": (),
     "DescribeRecord": ("typeNames", "outputFormat", "schemaLanguage"),

@@ -6,7 +6,8 @@ import re
 
 from portal.api.context import db, site_url
 from portal.api.csw.asking import Asked, CswError, parsed
-from portal.api.csw.names import MAX_RECORDS, VERSION, build
+from portal.api.csw.levels import with_levels
+from portal.api.csw.names import ISO, MAX_RECORDS, VERSION, build
 from portal.api.csw.views import view_of
 from portal.catalog.viewer import PUBLIC
 from portal.errors import BadInputError
@@ -81,6 +82,8 @@ def _query(asked: Asked) -> Query:
         tree = filter_xml.parse(parsed(text.encode(), "Constraint"))
     else:
         tree = cql_text.parse(text, any_case=True)
+    if asked.choice("outputSchema") == ISO or "gmd:MD_Metadata" in asked.type_names("typeNames"):
+        tree = with_levels(tree)
     return narrowed(Query(), tree, site_url(), complement=True)
 
 
@@ -88,13 +91,13 @@ def _keys(asked: Asked) -> tuple[Key, ...]:
     keys = []
     for each in dict.fromkeys(asked.listed("SortBy")):
         try:
-            name = queryable(re.sub(":[AD]$", "", each)).name
+            name = queryable(re.sub(":(A|D|ASC|DESC)$", "", each)).name
         except BadInputError:
             name = ""
         if (name := _SORTED_AS.get(name, name)) not in SORTABLES:
             known = "dc:identifier, dc:title, dc:date, dct:modified and apiso:Denominator"
             raise CswError(f"Records can be sorted by {known}, not {each[:40]!r}.", "SortBy")
-        keys.append(Key(name, each.endswith(":D")))
+        keys.append(Key(name, each.endswith((":D", ":DESC"))))
     return tuple(dict.fromkeys(keys))
 
 

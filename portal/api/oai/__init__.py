@@ -1,5 +1,6 @@
 """OAI-PMH 2.0 at `/oai`."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -24,6 +25,9 @@ class Verb(NamedTuple):
 
 
 _SELECTION = ("from", "until", "set", "resumptionToken")
+# An answer repeats its arguments, and its schema allows these to have only certain characters.
+_WORD = r"[A-Za-z0-9_.!~*'()-]+"
+_SYNTAX = {"metadataPrefix": _WORD, "set": rf"{_WORD}(:{_WORD})*"}
 VERBS = {
     "Identify": Verb(about.identify),
     "ListMetadataFormats": Verb(about.list_formats, (), ("identifier",)),
@@ -34,7 +38,7 @@ VERBS = {
 }
 
 
-@blueprint.route("/oai", methods=["GET", "POST"])
+@blueprint.route("/oai", methods=["GET", "POST"], strict_slashes=False)
 def oai() -> Response:
     name, arguments = _checked()
     # Harvesters ask next time from this date, so it is taken before anything is read.
@@ -75,6 +79,8 @@ def _checked() -> tuple[str, Arguments]:
             raise BadInputError(f"{verbs[0]} takes no argument {name[:40]!r}.")
         if len(given.getlist(name)) > 1 or not 0 < len(value) <= 5000 or "\0" in value:
             raise BadInputError(f"{name} must be given once, with a value.")
+        if name in _SYNTAX and not re.fullmatch(_SYNTAX[name], value):
+            raise BadInputError(f"{name} holds a character that the protocol does not allow.")
     if "resumptionToken" in arguments:
         if len(arguments) > 1:
             raise BadInputError("A resumptionToken goes with no other argument.")

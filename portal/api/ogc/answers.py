@@ -16,6 +16,8 @@ OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
 REL = "http://www.opengis.net/def/rel/ogc/1.0/"
 CATALOG = "/collections/catalog"
+# A plus sign that was not escaped in an address arrives as a space.
+_JSON_NAMES = ("json", "geojson", JSON, "application/geo+json", "application/geo json")
 
 blueprint = Blueprint("ogc", __name__, url_prefix="/api")
 
@@ -35,5 +37,5 @@ def takes(names: Collection[str] = ()) -> None:
             close = difflib.get_close_matches(name[:40], names, 1)
             hint = f" Did you mean {close[0]}?" if close else ""
             raise BadInputError(f"There is no parameter {name[:40]!r} here.{hint}", name)
-    if request.args.get("f", "json").lower() not in ("json", "geojson"):
-        raise BadInputError("f can only be json.", "f")
+    if request.args.get("f", "json").lower() not in _JSON_NAMES:
+        raise BadInputError("f can only be json or html.", "f")

@@ -25,14 +25,14 @@ _SCHEMAS: dict[Kind, Json] = {
 }
 
 
-@blueprint.get("/collections")
+@blueprint.get("/collections", strict_slashes=False)
 def collections() -> Response:
     takes()
     listed = [_catalog(), *map(_series, grids().series.values())]
     return answer({"collections": listed, "links": [link("self", "/api/collections", "These")]})
 
 
-@blueprint.get("/collections/<name>")
+@blueprint.get("/collections/<name>", strict_slashes=False)
 def collection(name: str) -> Response:
     takes()
     return answer(_catalog() if name == "catalog" else _series(series_called(name)))

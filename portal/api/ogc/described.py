@@ -47,7 +47,7 @@ STANDARD: dict[str, tuple[str, Json]] = {
     "crs": _ONLY_CRS84,
     "bbox-crs": _ONLY_CRS84,
     "filter-crs": _ONLY_CRS84,
-    "f": ("The format.", _choice("json", "geojson")),
+    "f": ("The format. html leads to the portal's page.", _choice("json", "geojson", "html")),
 }
 PORTAL: dict[str, tuple[str, Json]] = {
     "sheet": ("A map sheet, by its number or name. Repeat it for several.", TEXT),

@@ -17,7 +17,7 @@ from portal.search.harvest import BY_NUMBER, page_after, settled_time, sorted_pa
 from portal.search.parameters import whole_number
 
 
-@blueprint.get(f"{CATALOG}/items")
+@blueprint.get(f"{CATALOG}/items", strict_slashes=False)
 def items() -> Response:
     takes(asking.NAMES)
     query, keys, facets = asking.record_query(), asking.sort_keys(), asking.facet_names()

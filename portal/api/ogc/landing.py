@@ -34,7 +34,7 @@ def description() -> str:
 @blueprint.get("")
 def landing() -> Response:
     is_browser = request.accept_mimetypes.best_match([JSON, "text/html"]) == "text/html"
-    if request.args.get("f", "html" if is_browser else "json") == "html":
+    if is_browser and "f" not in request.args:
         response = redirect(url_for("ogc.documentation"))
     else:
         takes()
@@ -55,7 +55,7 @@ def landing() -> Response:
     return response
 
 
-@blueprint.get("/conformance")
+@blueprint.get("/conformance", strict_slashes=False)
 def conformance() -> Response:
     takes()
     return answer({"conformsTo": CONFORMS_TO})

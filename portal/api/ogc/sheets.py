@@ -19,7 +19,7 @@ from spatial.antimeridian import mirror
 from spatial.footprint import Footprint
 
 
-@blueprint.get("/collections/<name>/items")
+@blueprint.get("/collections/<name>/items", strict_slashes=False)
 def sheets(name: str) -> Response:
     found = grids().sheets(series_called(name).id)
     takes(asking.FEATURE_NAMES)

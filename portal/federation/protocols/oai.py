@@ -60,8 +60,11 @@ class Catalogue(Client):
         return Page(items, following, total, clock_of(xml.text(root, "responseDate"), answer))
 
     def has(self, key: str) -> bool:
-        _, root = self._ask("GetRecord", identifier=key, metadataPrefix="oai_dc")
-        return any(each.get("status") != "deleted" for each in xml.find(root, "*/record/header"))
+        # The standard keeps this error for a record that exists.
+        asked = {"identifier": key, "metadataPrefix": "oai_dc"}
+        _, root = self._ask("GetRecord", "cannotDisseminateFormat", **asked)
+        signs = xml.find(root, "error", "*/record/header")
+        return any(each.get("status") != "deleted" for each in signs)
 
     def _item(self, record: Element, prefix: str) -> Item:
         key = xml.text(record, "header/identifier")

@@ -145,7 +145,8 @@ def _link(document: Json, base: str, relation: str, media: str = "json") -> str:
 
 
 def _catalogue_among(collections: list[Json]) -> Json:
-    found = [each for each in collections if each.get("itemType") == "record"] or collections
+    # The standard allows one kind of item or a list of them.
+    found = [each for each in collections if "record" in str(each.get("itemType"))] or collections
     if len(found) != 1:
         named = ", ".join(line(each.get("id"))[:60] for each in found[:10]) or "none"
         raise RemoteError(f"Give the address of one collection. The server has: {named}.")

@@ -7,11 +7,23 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, Literal
 
-from sqlalchemy import Numeric, Text, case, cast, exists, func, literal, literal_column, select
+from sqlalchemy import (
+    Numeric,
+    Text,
+    case,
+    cast,
+    exists,
+    false,
+    func,
+    literal,
+    literal_column,
+    select,
+)
 from sqlalchemy.dialects.postgresql import JSONPATH
 from sqlalchemy.orm import Session, aliased
 
 from portal.catalog import labels
+from portal.formats import topics
 from portal.formats.iso19139 import level_of
 from portal.record import FIELDS, Field
 from portal.search.boxes import Test
@@ -88,6 +100,14 @@ def _level(db: Session, predicate: Predicate) -> Test:
     types = db.execute(select(LabelRow.id, LabelRow.name).where(LabelRow.kind == "type"))
     levels = [(has_label([n]), level_of(name)) for n, name in types if level_of(name) != "dataset"]
     return predicate(case(*levels, else_="dataset") if levels else literal("dataset"))
+
+
+def _topic(db: Session, predicate: Predicate) -> Test:
+    return _each("$.themes[*]")(db, lambda theme: predicate(case(dict(topics.CODES), value=theme)))
+
+
+def _of_iso(name: str, kind: Kind, holds: Holds = lambda db, predicate: false()) -> Queryable:
+    return Queryable(f"apiso:{name}", name, kind, holds, (f"apiso:{name}",))
 
 
 def _text(name: str) -> Any:
@@ -170,6 +190,7 @@ _MODIFIED = ("dct:modified", "apiso:Modified")
 _ISSUED = ("dc:date", "apiso:PublicationDate")
 _BOX = ("ows:BoundingBox", "apiso:BoundingBox")
 _ANY_TEXT = ("csw:AnyText", "apiso:AnyText")
+_PLACE = ("dct:spatial", "apiso:GeographicDescriptionCode")
 _SUBJECT = ("dc:subject", "apiso:Subject")
 
 QUERYABLES = (
@@ -187,14 +208,23 @@ QUERYABLES = (
     _list("theme", "Any theme", "$.themes[*]", label="theme"),
     _list("keyword", "Any keyword", "$.keywords[*]"),
     _list("subject", "Any theme or keyword", "$.themes[*] $.keywords[*]", *_SUBJECT),
-    _list("place", "Any place name", "$.places[*]", "dct:spatial"),
+    _list("place", "Any place name", "$.places[*]", *_PLACE),
     _list("link", "Any link's address", "$.links[*].url", "dct:references", "dc:relation"),
     *(_of_field(field) for field in FIELDS.values() if field.group != "internal"),
 )
 
+# Harvesters that follow the ISO profile ask for these, also for those that no record here has.
+ISO_QUERYABLES = (
+    _of_iso("TopicCategory", "text", _topic),
+    _of_iso("ResourceIdentifier", "text", _stored(literal("https://doi.org/") + _text("doi"))),
+    *(_of_iso(name, "text") for name in ("ParentIdentifier", "ServiceType", "CRS")),
+    *(_of_iso(name, "date") for name in ("CreationDate", "RevisionDate")),
+)
+
+_ALL = (*QUERYABLES, *ISO_QUERYABLES)
 _BY_NAME = {
-    **{name.partition(":")[2].lower(): each for each in QUERYABLES for name in each.csw},
-    **{name.lower(): each for each in QUERYABLES for name in (each.name, *each.csw)},
+    **{name.partition(":")[2].lower(): each for each in _ALL for name in each.csw},
+    **{name.lower(): each for each in _ALL for name in (each.name, *each.csw)},
 }
 _BY_NAME |= {f"{each.name}s": each for each in QUERYABLES if each.is_list}
 
