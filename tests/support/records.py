@@ -109,6 +109,7 @@ def records(draw):
         authors=draw(_some(_authors, unique_by=lambda author: author.name)),
         themes=draw(_some(st.sampled_from(["Geology", "Gold & silver", "Inland waters"]))),
         keywords=draw(_some(_lines)),
+        german_keywords=draw(_some(_lines)),
         places=draw(_some(st.sampled_from(["Mount Isa", "São Tomé"]))),
         links=draw(_some(_links, unique_by=lambda link: link.url)),
         related=draw(_some(st.builds(Related, st.integers(1, 99), st.just("describes")))),
