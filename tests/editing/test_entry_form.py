@@ -34,6 +34,7 @@ def test_every_field_can_be_typed_and_markup_stays_text(catalog, client_as, clie
         "related.kind": "describes",
         **{f"stored_files.{name}": MARKUP for name in ("path", "file_type", "theme", "comments")},
         "keywords": f"{MARKUP}\r\n\r\ngold",
+        "german_keywords": f"{MARKUP}\r\nErz",
         "places": MARKUP,
         "footprint": "SF54-01",
     }
@@ -50,6 +51,7 @@ def test_every_field_can_be_typed_and_markup_stays_text(catalog, client_as, clie
         Author("Ross, S.I.", "editor"),
     )
     assert (record.themes, record.keywords) == ((MARKUP,), (MARKUP, "gold"))
+    assert record.german_keywords == (MARKUP, "Erz")
     assert record.related == (Related(other.catno, "describes"),)
     assert record.stored_files == (StoredFile(*[MARKUP] * 4),)
     assert record.footprint.parts[0].sheet == "au-250k:SF54-01"

@@ -82,13 +82,12 @@ def test_the_three_spellings_find_each_other(catalog, db):
     assert likely_variants(db, person) == ["Mueller, K.", "Muller, K."]
 
 
-def test_the_entry_page_marks_each_language(catalog, client):
+def test_the_entry_page_puts_the_readers_language_first(catalog, client):
     entry = catalog.publish(
         "Ores", abstract="Deposits", german_abstract="Lagerstätten", german_keywords=("Erz",)
     )
-    page = client.get(f"/entries/{entry.catno}").text
-    assert re.findall(r'<(?:p|span) lang="(\w+)">(\w+)<', page) == [
-        ("en", "Deposits"),
-        ("de", "Lagerstätten"),
-        ("de", "Erz"),
-    ]
+    english, german = ("en", "Deposits"), ("de", "Lagerstätten")
+    for language, abstracts in (("en", [english, german]), ("de", [german, english])):
+        page = client.get(f"/entries/{entry.catno}", headers={"Accept-Language": language}).text
+        main = page.partition("<main")[2].partition("</main>")[0]
+        assert re.findall(r'<(?:p|span) lang="(\w+)">(\w+)<', main) == [*abstracts, ("de", "Erz")]
