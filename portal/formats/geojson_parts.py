@@ -49,6 +49,7 @@ def footprint_of(feature: Json, warn: Warn) -> Footprint:
     if geometry is None and isinstance(box, list) and len(box) in (4, 6):
         east = len(box) // 2
         return Footprint(tuple(extents.from_bounds(box[0], box[1], box[east], box[east + 1], warn)))
+    footprint = Footprint()
     if said := feature["properties"].get("footprint"):
         try:
             footprint = Footprint(tuple(_part(each, geometry) for each in said))
@@ -56,7 +57,10 @@ def footprint_of(feature: Json, warn: Warn) -> Footprint:
                 return footprint
         except (SpatialError, TypeError, ValueError, LookupError):
             pass  # Another program's member of the same name.
-    return Footprint(tuple(extents.from_geojson(geometry, warn)))
+    read = Footprint(tuple(extents.from_geojson(geometry, warn)))
+    # Reading a shape that is split at 180° can put its pieces and corners in another order.
+    is_same = footprint and read and shapely.equals(footprint.geometry, read.geometry)
+    return footprint if is_same else read
 
 
 def _part(said: Json, whole: Any) -> Part:
