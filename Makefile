@@ -24,7 +24,7 @@ SCHEMAS := pycsw==2.6.2
 PYCSW := $(SCHEMAS) sqlalchemy==1.3.24 owslib==0.28.1 geolinks==0.2.3 xmltodict==1.1.1 setuptools==80.10.2
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
-.PHONY: run install test checks pytest lint format lock browser programs bench
+.PHONY: run install translations test checks pytest lint format lock browser programs bench
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
@@ -58,6 +58,9 @@ bench: .venv/installed-test browser
 lock: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
 		--extra test --output-file requirements.lock $(ARGS) pyproject.toml
+
+translations: install
+	$(BIN)/python -m portal.translations
 
 browser:
 	@sh tests/support/install-browser.sh
