@@ -50,6 +50,7 @@ def server(tmp_path, run_folder):
                     break
             address = re.search(r"sample catalogue at (http://127.0.0.1:\d+)/", progress)
             assert address, progress
+            assert f"Become the first at {address[1]}/setup/" in process.stderr.readline()
             yield address[1]
         finally:
             process.send_signal(signal.SIGTERM)
