@@ -54,7 +54,7 @@ class Region:
             raise SpatialError(
                 _(
                     "the shape has %(count)s points; the limit is %(most)s",
-                    count=grouped(count),
+                    count=grouped(int(count)),
                     most=grouped(MAX_VERTICES),
                 )
             )

@@ -78,8 +78,8 @@ def memberships_of(db: Session, persons: Iterable[int]) -> dict[int, list[Member
     row, found = MembershipRow, defaultdict(list)
     chosen = select(row.person, row.unit, row.first_year, row.last_year)
     chosen = chosen.where(row.person == among(persons))
-    for person, *rest in db.execute(chosen.order_by(row.first_year.nulls_first(), row.id)):
-        found[person].append(Membership(*rest))
+    for person, unit, *years in db.execute(chosen.order_by(row.first_year.nulls_first(), row.id)):
+        found[person].append(Membership(unit, *years))
     return found
 
 
@@ -88,7 +88,7 @@ def members_of(db: Session, units: Iterable[int]) -> list[tuple[PersonRow, Membe
     row = MembershipRow
     chosen = select(PersonRow, row.unit, row.first_year, row.last_year).join(row)
     chosen = chosen.where(row.unit == among(units)).order_by(PersonRow.key, row.first_year)
-    return [(person, Membership(*rest)) for person, *rest in db.execute(chosen)]
+    return [(person, Membership(unit, *years)) for person, unit, *years in db.execute(chosen)]
 
 
 def orcid_in(text: str) -> str | None:

@@ -37,7 +37,8 @@ def is_from(db: Session, units: Iterable[str]) -> Test:
     chosen = select(row.person, row.first_year, row.last_year)
     members = db.execute(chosen.where(row.unit == among(tree.within(numbers)))).all()
     persons = {member.person for member in members}
-    labels, spans = _labels(db, persons), defaultdict(list)
+    labels = _labels(db, persons)
+    spans: dict[tuple[int | None, int | None], list[int]] = defaultdict(list)
     for person, first, last in members:
         spans[first, last] += labels[person]
     named = or_(false(), *(_during(has_label(held), *span) for span, held in spans.items()))
@@ -86,4 +87,4 @@ def _corrected(
         if any(credit.counts and is_wanted(credit) for credit in credits)
     }
     kept = named & (ListingRow.catno != all_(literal(list(catnos - theirs), ARRAY(Integer))))
-    return kept | (ListingRow.catno == among(theirs))
+    return or_(kept, ListingRow.catno == among(theirs))
