@@ -1,5 +1,6 @@
 """Which language a page is in: the one chosen with the switch, or else the browser's."""
 
+from decimal import Decimal
 from urllib.parse import urlsplit
 
 from babel.support import NullTranslations
@@ -62,7 +63,7 @@ def _is_for_programs() -> bool:
     return is_protocol or f"{request.path}/".startswith(FOR_PROGRAMS)
 
 
-def _grouped(number: float) -> str:
+def _grouped(number: float | Decimal) -> str:
     return str(format_decimal(number)) if has_request_context() else f"{number:,}"
 
 
