@@ -181,7 +181,7 @@ class _Reader:
             raise SpatialError(_("a polygon needs three positions or more; two make a line"))
         build = shapely.Polygon if self.join == "polygon" else shapely.LineString
         if not self.is_projected and looks_crossing(build(points)):
-            self.warn("the positions were joined the short way, across 180°")
+            self.warn(_("the positions were joined the short way, across 180°"))
             longitudes, latitudes = np.transpose(points)
             points = list(zip(np.unwrap(longitudes, period=360), latitudes, strict=True))
         return self._parts(build(points), self.system)
@@ -224,7 +224,10 @@ class _Reader:
             label = self.system.label
         if box.crosses_180 and box.width > 180:
             self.warn(
-                f"west is east of east, so the rectangle crosses 180° and is {box.width:g}° wide"
+                _(
+                    "west is east of east, so the rectangle crosses 180° and is %(width)s° wide",
+                    width=format(box.width, "g"),
+                )
             )
         return [Part(box, "typed", label)]
 

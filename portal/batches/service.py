@@ -8,6 +8,7 @@ from flask_babel import gettext as _
 from sqlalchemy import Select, delete, func, insert, literal, select, update
 from sqlalchemy.orm import Session
 
+from phrases import grouped
 from portal.accounts.users import User, get_user
 from portal.batches.acts import Verdict, carry_out, judge
 from portal.batches.orders import Order
@@ -45,7 +46,7 @@ def propose(db: Session, user: User, query: Query, order: Order) -> int:
     if (order.action, order.value) == ("publish", "imported"):
         require(db, user, "publish-many")
     if not 0 < count(db, query, STAFF, up_to=MAX_ENTRIES + 1) <= MAX_ENTRIES:
-        message = _("The search must find from 1 to %(n)s entries.", n=f"{MAX_ENTRIES:,}")
+        message = _("The search must find from 1 to %(n)s entries.", n=grouped(MAX_ENTRIES))
         raise BadInputError(message, "status")
     row = BatchRow(by=user.name, order=asdict(order), confirmed=False)
     db.add(row)

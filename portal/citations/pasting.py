@@ -4,6 +4,8 @@ import itertools
 import tempfile
 from pathlib import Path
 
+from phrases import gettext as _
+from phrases import grouped
 from portal.errors import BadInputError
 from portal.formats import bibtex, ris
 from portal.formats.reading import Notice, Reading, ReadOptions, Reject
@@ -14,7 +16,12 @@ MAX_PASTED = 100_000
 
 def read_pasted(text: str, options: ReadOptions) -> Reading:
     if len(text) > MAX_PASTED:
-        raise _fault(f"Paste at most {MAX_PASTED:,} characters. For many records, import the file.")
+        raise _fault(
+            _(
+                "Paste at most %(most)s characters. For many records, import the file.",
+                most=grouped(MAX_PASTED),
+            )
+        )
     with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
         path = Path(folder, "pasted")
         path.write_text(text, encoding="utf-8", errors="replace", newline="")
@@ -26,10 +33,16 @@ def read_pasted(text: str, options: ReadOptions) -> Reading:
         case [Reading() as reading]:
             return reading
         case [Reject() as reject, *_]:
-            raise _fault(f"The record at {reject.place} cannot be read: {reject.reason}.")
+            raise _fault(
+                _(
+                    "The record at %(place)s cannot be read: %(reason)s.",
+                    place=reject.place,
+                    reason=reject.reason,
+                )
+            )
         case []:
-            raise _fault("Paste a BibTeX record (it starts with @) or an RIS record (TY  - ).")
-    raise _fault("This is more than one record. Paste one, or import them as a file.")
+            raise _fault(_("Paste a BibTeX record (it starts with @) or an RIS record (TY  - )."))
+    raise _fault(_("This is more than one record. Paste one, or import them as a file."))
 
 
 def _fault(message: str) -> BadInputError:

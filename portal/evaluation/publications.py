@@ -8,6 +8,7 @@ from sqlalchemy import Text, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Session
 
+from phrases import grouped
 from portal.authority.publishing import Venue, venues
 from portal.catalog.credits import Credit, Work, credits_by_entry
 from portal.catalog.document import record_of
@@ -50,7 +51,7 @@ def publications(db: Session, query: Query) -> dict[int, Publication]:
     if len(catnos) > MAX_ENTRIES:
         message = _(
             "These units and years hold more than %(most)s entries. Choose fewer.",
-            most=f"{MAX_ENTRIES:,}",
+            most=grouped(MAX_ENTRIES),
         )
         raise BadInputError(message, "first")
     short = EntryRow.record.op("-", return_type=JSONB)(literal(_UNREAD, ARRAY(Text)))

@@ -39,8 +39,10 @@ class Export:
         if not self.target.has_shapes:
             for name in ("grid", "coverage", "rectangles", "clip"):
                 if getattr(self, name):
-                    message = (
-                        f"{title} holds whole records: “{name}” needs a GIS format or a table."
+                    message = _(
+                        "%(title)s holds whole records: “%(name)s” needs a GIS format or a table.",
+                        title=title,
+                        name=name,
                     )
                     raise BadInputError(message, name)
         if self.crs and not (self.target.any_crs or self.system.is_wgs84):
@@ -52,7 +54,7 @@ class Export:
                 _("%(title)s has one layer: use GeoPackage for several.", title=title), "by_kind"
             )
         if self.clip and self.area is None:
-            message = "Clipping needs a search area: a sheet, rectangle, circle or polygon."
+            message = _("Clipping needs a search area: a sheet, rectangle, circle or polygon.")
             raise BadInputError(message, "clip")
 
     @property

@@ -20,9 +20,9 @@ NARROW = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 
 _BLANKS = frozenset(("", "-", "–", "—", "?", "n/a", "#n/a", "null", "nan", "\\n"))
 _UNSTATED = frozenset(("na", "none", "unknown", "n.d.", "nd", "undated"))
-_ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1", "x", "on", "✓"), True) | dict.fromkeys(
-    ("no", "n", "false", "f", "0", "off"), False
-)
+_ANSWERS = dict.fromkeys(
+    ("yes", "ja", "y", "true", "t", "1", "x", "on", "✓"), True
+) | dict.fromkeys(("no", "nein", "n", "false", "f", "0", "off"), False)
 _CURRENCY = re.compile(r"^(?:[A-Z]{0,3}[$€£¥]|[A-Z]{3})\s*|\s*(?:[$€£¥]|[A-Z]{3})$")
 _NUMBER = re.compile(
     r"(?P<whole>[-+]?(?:[1-9]\d{0,2}(?P<gap>[,.'’ ])\d{3}(?:(?P=gap)\d{3})*|\d*))"

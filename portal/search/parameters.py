@@ -228,13 +228,18 @@ def _circle(given: _Given) -> Circle | None:
     try:
         longitude, latitude = map(float, re.split(r"\s*,\s*|\s+", text.replace("−", "-")))
     except ValueError:
-        message = f"point must be longitude,latitude in degrees, not {text[:40]!r}."
+        message = _(
+            "point must be longitude,latitude in degrees, not %(text)s.", text=repr(text[:40])
+        )
         raise BadInputError(message, "point") from None
     distance = given.one("distance")
     try:
         kilometres = float(distance.lower().removesuffix("km") or 0)
     except ValueError:
-        message = f"distance must be a number of kilometres, not {distance[:30]!r}."
+        message = _(
+            "distance must be a number of kilometres, not %(distance)s.",
+            distance=repr(distance[:30]),
+        )
         raise BadInputError(message, "distance") from None
     with _blame("point"):
         centre = Rectangle.wrapped(longitude, latitude, longitude, latitude)
@@ -250,7 +255,7 @@ def _polygon(text: str) -> BaseGeometry | None:
     is_simple = re.match(r"(MULTI)?(POLYGON|LINESTRING|POINT)\b", text, re.IGNORECASE)
     shape = shapely.from_wkt(text, on_invalid="fix") if is_simple else None
     if shape is None:
-        message = "polygon must be WKT, such as POLYGON((138 -21, 139 -21, 139 -20, 138 -21))."
+        message = _("polygon must be WKT, such as POLYGON((138 -21, 139 -21, 139 -20, 138 -21)).")
         raise BadInputError(message, "polygon")
     with _blame("polygon"):
         Region.drawn(shape)

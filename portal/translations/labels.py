@@ -15,7 +15,7 @@ from spatial import footprint
 # What the change log calls each change.
 ACTIONS = (
     *("entered", "edited", "corrected", "reverted", "merged", "deleted", "restored", "culled"),
-    *("imported", "imported and released", "released", "withdrawn", "relinked"),
+    *("imported", "imported and released", "released", "withdrawn", "relinked", "respelt"),
     *("scheduled for release", "purged of its financial code"),
 )
 

@@ -5,6 +5,7 @@ import threading
 
 from flask import Blueprint, render_template
 
+from phrases import gettext as _
 from portal.accounts.throttle import throttle
 from portal.api.context import db, requested_query, write_options
 from portal.catalog.viewer import PUBLIC
@@ -50,7 +51,7 @@ def search_elsewhere() -> str:
         ours, options = search(db(), query, PUBLIC, limit=searching.FROM_EACH), write_options()
         db().commit()  # Others can use the connection during the wait.
         if not _places.acquire(blocking=False):
-            raise UnavailableError("There are too many searches of other catalogues at once.")
+            raise UnavailableError(_("There are too many searches of other catalogues at once."))
         try:
             replies, total = searching.ask_all(listed, query), ours.total
         finally:
