@@ -158,7 +158,7 @@ def number_blocks(db: Session, size: int) -> dict[int, int]:
     """How many public entries each block of so many catalogue numbers holds."""
     block = (ListingRow.catno // size).label("block")
     counted = select(block, func.count()).where(visible(PUBLIC)).group_by("block")
-    return dict(db.execute(counted.order_by("block")).tuples().all())
+    return dict(db.execute(counted.order_by("block")).all())
 
 
 def _with_changes(chosen: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:
