@@ -1,9 +1,12 @@
 """The `graticule` command: finds subcommands, shows progress, and turns failures into one line."""
 
 import ast
+import gc
 import importlib
 import logging
+import sys
 from pathlib import Path
+from types import ModuleType
 from typing import Any
 
 import click
@@ -34,7 +37,7 @@ class Commands(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if not (file := _modules().get(cmd_name)):
             return None
-        command: click.Command = importlib.import_module(f"portal.cli.commands.{file.stem}").command
+        command: click.Command = _load(f"portal.cli.commands.{file.stem}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -62,6 +65,18 @@ class Progress(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         click.echo(self.format(record), err=True)
+
+
+def _load(name: str) -> ModuleType:
+    """Libraries make no garbage as they load, and looking for it takes a third of the start."""
+    if name not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(name)
+            gc.freeze()
+        finally:
+            gc.enable()
+    return sys.modules[name]
 
 
 def _modules() -> dict[str, Path]:

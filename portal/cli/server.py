@@ -1,6 +1,7 @@
 """The production web server: gunicorn, set up from here alone and never from a file."""
 
 import errno
+import gc
 import socket
 import threading
 from collections.abc import Callable
@@ -42,16 +43,9 @@ def address(listener: socket.socket) -> str:
 
 
 def _warm(worker: Worker) -> None:
-    """Prepare what the first visitor would wait for, while the worker already answers."""
-
-    def prepare() -> None:
-        for level in outline.LEVELS:
-            outline.prepare(level)
-        # The workers share the gazetteer's file, so the first makes it for all.
-        if worker.age == 1:
-            gazetteer(settings().cache)
-
-    threading.Thread(target=prepare, daemon=True).start()
+    # The workers share the gazetteer's file, so the first makes it for all.
+    if worker.age == 1:
+        threading.Thread(target=gazetteer, args=[settings().cache], daemon=True).start()
 
 
 class _Overseer(Arbiter):  # type: ignore[misc]
@@ -95,4 +89,10 @@ class Server(BaseApplication):  # type: ignore[misc]
         return self.app
 
     def run(self) -> None:
+        # Once, for all workers to share, instead of in each while its first visitors wait.
+        for level in outline.LEVELS:
+            outline.prepare(level)
+        # All this lives for ever, and a collection that walked it would stall a request.
+        gc.freeze()
+        gc.set_threshold(20_000, 20, 20)
         _Overseer(self).run()

@@ -22,6 +22,7 @@ from portal.formats.reading import Found
 from portal.ingest.arrivals import Arrival, Provenance, batches
 from portal.ingest.origins import Known, Origins, keep_origins
 from portal.ingest.outcomes import ImportOptions, Listener, Outcome, Summary
+from portal.ingest.pacing import Pace
 from portal.ingest.spool import Spool
 from portal.ingest.updates import Update, add_shapes, apply_updates, foresee_updates
 from portal.record import Status
@@ -81,7 +82,9 @@ class _Import:
 
     def run(self, findings: Iterable[tuple[Provenance, Found]]) -> Summary:
         db, options = self._db, self._options
+        pace = Pace(db)
         for batch in batches(findings, options, grids(db)):
+            pace.keep()
             self._tell(*(each for each in batch if isinstance(each, Outcome)))
             arrivals = [each for each in batch if isinstance(each, Arrival)]
             self._shapes.add([each for each in arrivals if each.reading.shapes_only])

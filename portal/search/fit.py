@@ -8,8 +8,9 @@ from sqlalchemy import ColumnElement, Double, and_, case, func, literal, true
 
 from portal.search import boxes
 from portal.search.boxes import HAIR, Test
-from portal.search.geometry import Shape, as_sql, of_box, of_footprint
+from portal.search.geometry import Shape, as_sql, of_box, of_footprint, reaches
 from portal.store.models.index import ListingRow
+from spatial.rectangle import Rectangle
 from spatial.region import Region
 
 # Shares of area. "The same" holds of both; "inside" of the footprint; an edge is less of either.
@@ -48,6 +49,11 @@ class Fitting:
     @property
     def may_be_same(self) -> Test:
         sized = ListingRow.area.between(self._area * SAME * 0.999, self._area / SAME * 1.001)
+        box = self._region.rectangle
+        if self._region.is_rectangle and not box.crosses_180:
+            # Over half of a rectangle takes in its centre, which spares a look at the neighbours.
+            x, y = box.west + box.width / 2, box.south + box.height / 2
+            return sized & reaches([Rectangle(x, y, x, y)])[0]
         return sized & (self._around >= self._area * SAME * 0.999)
 
     @property

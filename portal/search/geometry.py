@@ -26,6 +26,7 @@ Shape = ColumnElement[Any]
 # From a footprint's geometry and marks.
 Measure = Callable[[Shape, Shape], ColumnElement[Any]]
 
+_FOOTPRINTS = EntryRow.__table__.alias("footprint")
 _EDGES = (boxes.WEST, boxes.SOUTH, boxes.EAST, boxes.NORTH)
 
 
@@ -37,9 +38,11 @@ def related(region: Region, relation: Relation, match: Match) -> Test:
         maybe, surely, surely_if_filled, exactly = _contains(region)
     else:
         maybe, surely, surely_if_filled, exactly = _meets(region, relation)
-    as_box = maybe & (surely_if_filled | of_box(exactly))
+    is_settled = _settles_boxes(region, relation)
+    needs_box = match == "rectangle" or not is_settled
+    as_box = maybe & (surely_if_filled | of_box(exactly)) if needs_box else false()
     return case(
-        (ListingRow.boxy, surely_if_filled if _settles_boxes(region, relation) else as_box),
+        (ListingRow.boxy, surely_if_filled if is_settled else as_box),
         (ListingRow.area.is_(None), False),
         else_=as_box if match == "rectangle" else maybe & (surely | of_footprint(exactly)),
     )
@@ -65,7 +68,7 @@ def is_broad(region: Region) -> bool:
 
 
 def of_footprint(measure: Measure) -> ColumnElement[Any]:
-    row = EntryRow.__table__.alias().c
+    row = _FOOTPRINTS.c
     found = select(measure(row.geometry, row.marks)).where(row.catno == ListingRow.catno)
     return found.correlate(ListingRow).scalar_subquery()
 
