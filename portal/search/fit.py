@@ -49,12 +49,13 @@ class Fitting:
     @property
     def may_be_same(self) -> Test:
         sized = ListingRow.area.between(self._area * SAME * 0.999, self._area / SAME * 1.001)
+        may_be = sized & (self._around >= self._area * SAME * 0.999)
         box = self._region.rectangle
         if self._region.is_rectangle and not box.crosses_180:
             # Over half of a rectangle takes in its centre, which spares a look at the neighbours.
             x, y = box.west + box.width / 2, box.south + box.height / 2
-            return sized & reaches([Rectangle(x, y, x, y)])[0]
-        return sized & (self._around >= self._area * SAME * 0.999)
+            return may_be & reaches([Rectangle(x, y, x, y)])[0]
+        return may_be
 
     @property
     def may_be_inside(self) -> Test:
