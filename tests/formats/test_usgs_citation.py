@@ -10,6 +10,7 @@ HALE, NG = Author("Hale, Jean-Paul R"), Author("Ng, Ann")
     ("fields", "text"),
     [
         ({}, "Gold."),
+        ({"year": 1991, "subtype": "Bulletin", "volpart": "233"}, "Gold, 1991: Bulletin 233."),
         ({"year": 1970, "scale": 24000}, "Gold, 1970: scale 1:24,000."),
         ({"authors": (NG,), "repository": "Library"}, "Ng, Ann, [n.d.], Gold. [Library]"),
         (

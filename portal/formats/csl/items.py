@@ -86,7 +86,9 @@ def _published(record: Record, chosen: str) -> Item:
         found["publisher"] = record.institution or record.publisher
     elif source and not is_series and not record.larger_work:
         found |= {"container-title": source, "type": kind if kind in PAPERS else PAPERS[0]}
-    found["collection-title"] = "" if "container-title" in found else source
+    # A survey's own series, such as Bulletin, may be named by the subtype alone.
+    series = source or (record.subtype if number else "")
+    found["collection-title"] = "" if "container-title" in found else series
     if issue:
         found |= {"volume": issue[1], "issue": issue[2]}
     elif source and not is_series:
