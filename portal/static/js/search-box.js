@@ -1,18 +1,15 @@
 // The search box as a combobox that offers sheets, towns and coordinates.
 
-import { Newest, withQuery } from "./fetching.js";
+import { withQuery } from "./fetching.js";
+import { OfferList } from "./offer-list.js";
 
-const PAUSE = 120;
 const ICONS = { sheet: "grid", place: "pin", coordinates: "compass", words: "search" };
 
 /** `onPlace` gets the parameters of the place that was chosen. */
 export function suggestPlaces(box, onPlace) {
   const input = box.querySelector("input");
   const list = box.querySelector("[role=listbox]");
-  const asking = new Newest();
-  let places = [];
-  let active = -1;
-  let timer;
+  const places = new OfferList(list, () => input, option);
 
   input.role = "combobox";
   input.ariaAutoComplete = "list";
@@ -31,30 +28,8 @@ export function suggestPlaces(box, onPlace) {
     return item;
   }
 
-  function show(found) {
-    places = found;
-    list.replaceChildren(...places.map(option));
-    list.hidden = !places.length;
-    input.ariaExpanded = String(places.length > 0);
-    activate(-1);
-  }
-
-  function activate(position) {
-    active = position;
-    [...list.children].forEach((item, each) => (item.ariaSelected = String(each === active)));
-    if (active < 0) return input.removeAttribute("aria-activedescendant");
-    input.setAttribute("aria-activedescendant", list.children[active].id);
-    list.children[active].scrollIntoView({ block: "nearest" });
-  }
-
-  function close() {
-    clearTimeout(timer);
-    asking.cancel();
-    show([]);
-  }
-
   function choose(place) {
-    close();
+    places.close();
     if (!place.parameters) return input.form.requestSubmit();
     input.value = "";
     onPlace(Object.entries(place.parameters));
@@ -62,28 +37,15 @@ export function suggestPlaces(box, onPlace) {
 
   async function suggest() {
     const q = input.value.trim();
-    if (q.length < 2) return close();
+    if (q.length < 2) return places.close();
     // Without suggestions the box still searches, so a failure needs no message.
-    const found = await asking.get(withQuery(box.dataset.places, { q })).catch(() => []);
-    if (found) show(found.length ? [...found, { kind: "words", label: q, detail: box.dataset.words }] : []);
+    const found = await places.asking.get(withQuery(box.dataset.places, { q })).catch(() => []);
+    if (found) places.show(found.length ? [...found, { kind: "words", label: q, detail: box.dataset.words }] : []);
   }
 
-  input.addEventListener("input", () => {
-    clearTimeout(timer);
-    asking.cancel();
-    activate(-1);
-    timer = setTimeout(suggest, PAUSE);
-  });
+  input.addEventListener("input", () => places.afterPause(suggest));
   input.addEventListener("keydown", (event) => {
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (step && places.length) activate(active < 0 && step < 0 ? places.length - 1 : (active + step + places.length) % places.length);
-    else if (step) suggest();
-    else if (event.key === "Enter" && active >= 0) choose(places[active]);
-    else if (event.key === "Escape" && places.length) close();
-    else return event.key === "Enter" && close();
-    event.preventDefault();
+    if (!places.press(event, suggest, choose) && event.key === "Enter") places.close();
   });
-  input.addEventListener("blur", close);
-  // The box keeps the focus, or the list would close before the click arrives.
-  list.addEventListener("mousedown", (event) => event.preventDefault());
+  input.addEventListener("blur", () => places.close());
 }
