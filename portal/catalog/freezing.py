@@ -2,10 +2,11 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import ARRAY, Integer, any_, literal, select, union
+from sqlalchemy import select, union
 from sqlalchemy.orm import Session
 
 from portal.record import FLAGS, Entry
+from portal.store.arrays import among
 from portal.store.models.signoffs import ReviewRow, SignOffRow
 
 
@@ -30,7 +31,7 @@ def fixed_fields(entry: Entry) -> tuple[str, ...]:
 
 def under_review(db: Session, catnos: Collection[int]) -> set[int]:
     """Those that were sent for sign-off, signed or released here, which no import may change."""
-    chosen = any_(literal(list(catnos), ARRAY(Integer)))
+    chosen = among(catnos)
     turned = select(ReviewRow.catno).where(ReviewRow.catno == chosen)
     signed = select(SignOffRow.catno).where(SignOffRow.catno == chosen)
     return set(db.scalars(union(turned, signed))) if catnos else set()

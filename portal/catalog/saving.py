@@ -9,8 +9,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import Integer, Row, any_, bindparam, func, insert, select, text
-from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy import Row, func, insert, select, text
 from sqlalchemy.orm import Session
 
 from portal.catalog.changes import begin_change
@@ -19,6 +18,7 @@ from portal.catalog.prepared import Prepared
 from portal.catalog.rows import load
 from portal.errors import BadInputError, ConflictError
 from portal.record import MAX_CATNO, Entry, Record, Status
+from portal.store.arrays import among
 from portal.store.copying import copy_rows
 from portal.store.models.entries import CATNOS, EntryRow, RevisionRow
 from portal.store.models.index import ListingRow
@@ -91,7 +91,7 @@ def save_all(
     index = indexing or Indexing(db)
     copy_rows(db, "entry", _COLUMNS, new)
     if changed:
-        index.remove(ListingRow.catno == _among([row[0] for row in changed]))
+        index.remove(ListingRow.catno == among([row[0] for row in changed]))
         _replace(db, changed)
     index.add(listed)
     if indexing is None:
@@ -118,17 +118,13 @@ _NONE = (None, None)
 _COLUMNS = [column.name for column in EntryRow.__table__.columns]
 
 
-def _among(catnos: Sequence[int]) -> Any:
-    return any_(bindparam("catnos", list(catnos), ARRAY(Integer)))
-
-
 def _lock(db: Session, catnos: list[int]) -> dict[int | None, Row[*tuple[Any, ...]]]:
     if not catnos:
         return {}
     if not all(0 < catno <= MAX_CATNO for catno in catnos) or len(set(catnos)) < len(catnos):
         raise BadInputError("A catalogue number is out of range, or is given twice.", "catno")
     old = (EntryRow.status, EntryRow.revision, EntryRow.entered, EntryRow.first_published)
-    chosen = select(EntryRow.catno, *old).where(EntryRow.catno == _among(catnos))
+    chosen = select(EntryRow.catno, *old).where(EntryRow.catno == among(catnos))
     return {row.catno: row for row in db.execute(chosen.order_by(EntryRow.catno).with_for_update())}
 
 
@@ -156,7 +152,7 @@ def _number(db: Session, versions: Sequence[Version]) -> list[int]:
 
 
 def _replace(db: Session, rows: list[Sequence[Any]]) -> None:
-    chosen = _among([row[0] for row in rows])
+    chosen = among([row[0] for row in rows])
     kept = [column.name for column in RevisionRow.__table__.columns]
     old = select(*(EntryRow.__table__.c[name] for name in kept)).where(EntryRow.catno == chosen)
     db.execute(insert(RevisionRow).from_select(kept, old))

@@ -1,10 +1,9 @@
 """Whole entries, as a viewer may see them."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, get_args
+from typing import get_args
 
-from sqlalchemy import Integer, any_, literal, select
-from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.catalog.merges import merged_into
@@ -17,6 +16,7 @@ from portal.search.names import is_named
 from portal.search.query import Query
 from portal.search.ranking import order_of
 from portal.search.visibility import as_seen, visible
+from portal.store.arrays import among
 from portal.store.models.entries import EntryRow
 from portal.store.models.index import ListingRow
 
@@ -50,11 +50,11 @@ def entries_numbered(db: Session, catnos: Sequence[int], viewer: Viewer) -> list
     if not catnos:
         return []
     chosen = ENTRIES.join_from(EntryRow, ListingRow, ListingRow.catno == EntryRow.catno)
-    chosen = chosen.where(EntryRow.catno == _among(catnos), visible(viewer, get_args(Status)))
+    chosen = chosen.where(EntryRow.catno == among(catnos), visible(viewer, get_args(Status)))
     found = {row.catno: entry_of(row) for row in db.execute(chosen)}
     shown: set[int] = set()
     if linked := [each.catno for entry in found.values() for each in entry.record.related]:
-        seen = select(ListingRow.catno).where(ListingRow.catno == _among(linked), visible(viewer))
+        seen = select(ListingRow.catno).where(ListingRow.catno == among(linked), visible(viewer))
         shown.update(db.scalars(seen))
     return [as_seen(found[catno], viewer, shown) for catno in catnos if catno in found]
 
@@ -80,7 +80,3 @@ def related_entries(db: Session, entry: Entry, viewer: Viewer) -> list[tuple[Rel
             if related.catno == entry.catno:
                 kinds.setdefault(other.catno, _CONVERSE[related.kind])
     return [(kinds[other.catno], other) for other in others if other.catno in kinds]
-
-
-def _among(catnos: Sequence[int]) -> Any:
-    return any_(literal(list(catnos), ARRAY(Integer)))

@@ -3,8 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from sqlalchemy import ColumnElement, Integer, and_, any_, literal
-from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy import ColumnElement, and_
 from sqlalchemy.orm import QueryableAttribute, Session
 
 from portal.catalog.validity import validated
@@ -15,6 +14,7 @@ from portal.search.people import is_by, is_from
 from portal.search.query import Query, Span
 from portal.search.visibility import visible
 from portal.search.wording import Wording
+from portal.store.arrays import among
 from portal.store.models.index import ListingRow
 from spatial.rectangle import WORLD
 
@@ -82,7 +82,7 @@ class Matching:
         yield from _spanned(ListingRow.year, query.years)
         yield from _spanned(ListingRow.released, query.released)
         if query.catnos:
-            yield ListingRow.catno == any_(literal(list(query.catnos), ARRAY(Integer)))
+            yield ListingRow.catno == among(query.catnos)
         if query.located is not None:
             yield ListingRow.area.is_not(None) if query.located else ListingRow.area.is_(None)
         yield from (condition.clause(db) for condition in query.conditions)

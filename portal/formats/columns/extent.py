@@ -21,8 +21,6 @@ from spatial.rectangle import EDGES, Rectangle
 from spatial.repair import Warn
 from spatial.shapes import combine
 
-COORDINATES = (*EDGES, "bbox", "longitude", "latitude", "point", "wkt", "crs")
-
 # Shapes come back from a GIS or a spreadsheet this far off, in degrees.
 _ROUNDING = 1e-6
 _WKT = re.compile(

@@ -1,0 +1,12 @@
+"""Many values as one parameter, since a statement can have only 65,535."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from sqlalchemy import Integer, any_, literal
+from sqlalchemy.dialects.postgresql import ARRAY
+
+
+def among(numbers: Iterable[int]) -> Any:
+    """For `column == among(numbers)`."""
+    return any_(literal(list(numbers), ARRAY(Integer)))
