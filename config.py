@@ -57,6 +57,10 @@ class Settings:
     replica_lag: int = 5
     statement_seconds: int = 15
     cdn_seconds: int = 60
+    archive_limit_gb: int = 50
+    publisher_code: str = ""
+    doi_prefix: str = ""
+    upgrade_backups: str = ""
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
