@@ -12,8 +12,9 @@ from config import SettingError, Settings
 from portal.errors import UnavailableError
 from portal.store.files.shelves import CHUNK, LostFileError, key_of
 
-# S3 allows 10,000 parts, so a file may have 160 GB.
 PART = 16 << 20
+# S3 allows no more, so a file of over 160 GB gets larger parts.
+_MOST_PARTS = 10_000
 # A request must end within its timeout however slowly a visitor downloads, so none is longer.
 _RANGE = 8 * CHUNK
 
@@ -43,7 +44,8 @@ class Bucket:
 
     def put(self, checksum: str, staged: Path) -> None:
         with self._faults():
-            self._store.put(key_of(checksum), staged, chunk_size=PART, max_concurrency=2)
+            part = max(PART, -(-staged.stat().st_size // _MOST_PARTS))
+            self._store.put(key_of(checksum), staged, chunk_size=part, max_concurrency=2)
 
     def read(self, checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
         key = key_of(checksum)

@@ -7,9 +7,7 @@ uploader has not named yet.
 
 import hashlib
 import os
-import tempfile
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
@@ -20,39 +18,28 @@ from sqlalchemy.orm import Session
 from config import settings
 from portal.errors import BadInputError, UnavailableError
 from portal.store.database import database
-from portal.store.files.shelves import CHUNK, LostFileError, disk_faults, shelf
+from portal.store.files.shelves import CHUNK, LostFileError, shelf
+from portal.store.files.staging import Kept as Kept
+from portal.store.files.staging import staging
 from portal.store.models.files import FileRow
 
 
-@dataclass(frozen=True, slots=True)
-class Kept:
-    checksum: str
-    size: int
+def keep(chunks: Iterable[bytes], limit: int | None = None, expected: str = "") -> Kept:
+    """Durable on return. Name the checksum within a day, or a sweep removes the file.
+
+    Bytes that do not have the `expected` checksum are refused, and replace nothing.
+    """
+    with staging(chunks, limit, expected) as (path, kept):
+        keep_staged(path, kept)
+    return kept
 
 
-def keep(chunks: Iterable[bytes], limit: int | None = None) -> Kept:
-    """Durable on return. Name the checksum within a day, or a sweep removes the file."""
-    store, digest, size = shelf(), hashlib.sha256(), 0
-    with disk_faults(store.incoming):
-        store.incoming.mkdir(parents=True, exist_ok=True)
-        descriptor, name = tempfile.mkstemp(dir=store.incoming)
-    staged = Path(name)
-    try:
-        with disk_faults(store.incoming), open(descriptor, "wb") as file:  # noqa: PTH123
-            for chunk in chunks:
-                size += len(chunk)
-                if limit is not None and size > limit:
-                    raise BadInputError(f"The file is larger than {limit / 10**6:g} MB.", "file")
-                digest.update(chunk)
-                file.write(chunk)
-        kept = Kept(digest.hexdigest(), size)
-        _list(kept)
-        store.put(kept.checksum, staged)
-    finally:
-        staged.unlink(missing_ok=True)
+def keep_staged(path: Path, kept: Kept) -> None:
+    """`path` lies under the shelf's `incoming`, and may be gone afterwards."""
+    _list(kept)
+    shelf().put(kept.checksum, path)
     with database().transaction() as db:
         db.execute(update(FileRow).filter_by(checksum=kept.checksum).values(is_shelved=True))
-    return kept
 
 
 def keep_upload(file: IO[bytes], name: str) -> Kept:

@@ -19,6 +19,10 @@ class LostFileError(UnavailableError):
         super().__init__(f"The file store lacks the file {checksum}. Restore it from a backup.")
 
 
+class UnreadableFileError(UnavailableError):
+    """The disk fails on this one file. Others may still be read."""
+
+
 class Shelf(Protocol):
     # Where files are written while their checksum is not yet known.
     incoming: Path
@@ -43,12 +47,12 @@ def key_of(checksum: str) -> str:
 
 
 @contextmanager
-def disk_faults(folder: Path) -> Iterator[None]:
+def disk_faults(folder: Path, kind: type[UnavailableError] = UnavailableError) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         cause = error.strerror or error
-        raise UnavailableError(f"The file store cannot use {folder}: {cause}.") from error
+        raise kind(f"The file store cannot use {folder}: {cause}.") from error
 
 
 class Folder:
@@ -79,9 +83,9 @@ class Folder:
             (self.root / key_of(checksum)).unlink(missing_ok=True)
 
     def _chunks(self, path: Path, start: int, stop: int) -> Iterator[bytes]:
-        with disk_faults(self.root), path.open("rb") as file:
+        with disk_faults(path, UnreadableFileError), path.open("rb") as file:
             file.seek(start)
-            while chunk := file.read(min(CHUNK, stop - file.tell())):
+            while chunk := file.read(max(0, min(CHUNK, stop - file.tell()))):
                 yield chunk
 
 

@@ -6,20 +6,36 @@ import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, Text, cast, except_, func, select, union, update
+from sqlalchemy import (
+    ColumnElement,
+    CompoundSelect,
+    Select,
+    Text,
+    cast,
+    except_,
+    func,
+    select,
+    text,
+    union,
+    update,
+)
 from sqlalchemy.dialects.postgresql import JSONB, JSONPATH
 from sqlalchemy.orm import Session
 
 from portal.store.database import database
-from portal.store.files.service import Kept
-from portal.store.files.shelves import LostFileError, disk_faults, shelf
+from portal.store.files import partial
+from portal.store.files.shelves import LostFileError, UnreadableFileError, disk_faults, shelf
+from portal.store.files.staging import Kept
 from portal.store.models.base import Base
 from portal.store.models.files import FileRow
 
 GRACE = dt.timedelta(days=1)
 
+# A backup holds it, shared, so that nothing is taken from under it.
+_TRY_LOCK = text("SELECT pg_try_advisory_xact_lock(hashtext('graticule: sweep'))")
 _ATTACHED = 'strict $.**.attachments.** ? (@ like_regex "^[0-9a-f]{64}$")'
 
 
@@ -37,21 +53,34 @@ def usage(db: Session) -> tuple[int, int]:
     return count, int(size)
 
 
+def checksums(db: Session) -> list[str]:
+    """Of every file that is stored or named, in order."""
+    return sorted(db.scalars(_wanted()))
+
+
 def verify(db: Session) -> Iterator[Fault]:
     """Reads every file that is stored or named."""
-    stored = select(FileRow.checksum).where(FileRow.is_shelved)
-    for checksum in sorted(db.scalars(union(stored, *_names()))):
-        digest = hashlib.sha256()
-        try:
-            for chunk in shelf().read(checksum):
-                digest.update(chunk)
-        except LostFileError:
-            # A sweep may have taken it since the list was made.
-            if db.scalar(union(stored, *_names()).subquery().select().filter_by(checksum=checksum)):
-                yield Fault(checksum, "missing")
-        else:
-            if digest.hexdigest() != checksum:
-                yield Fault(checksum, "damaged")
+    for checksum in checksums(db):
+        # A sweep may have taken it since the list was made.
+        if (fault := fault_of(checksum)) and is_wanted(db, checksum):
+            yield fault
+
+
+def fault_of(checksum: str) -> Fault | None:
+    """Reads one file. It raises if the store as a whole is out of reach."""
+    digest = hashlib.sha256()
+    try:
+        for chunk in shelf().read(checksum):
+            digest.update(chunk)
+    except LostFileError:
+        return Fault(checksum, "missing")
+    except UnreadableFileError:
+        return Fault(checksum, "damaged")
+    return None if digest.hexdigest() == checksum else Fault(checksum, "damaged")
+
+
+def is_wanted(db: Session, checksum: str) -> bool:
+    return bool(db.scalar(_wanted().subquery().select().filter_by(checksum=checksum)))
 
 
 def sweep(grace: dt.timedelta = GRACE) -> list[Kept]:
@@ -64,27 +93,40 @@ def sweep(grace: dt.timedelta = GRACE) -> list[Kept]:
         is_old = FileRow.kept_at < db.execute(select(func.now() - grace)).scalar_one()
         unnamed = list(db.scalars(except_(select(FileRow.checksum).where(is_old), *_names())))
     removed = [kept for checksum in unnamed if (kept := _remove(checksum, is_old))]
-    incoming = shelf().incoming
-    with disk_faults(incoming):
-        for abandoned in incoming.glob("*"):
-            with suppress(FileNotFoundError):
-                if abandoned.stat().st_mtime < time.time() - GRACE.total_seconds():
-                    abandoned.unlink()
+    _clear(shelf().incoming, GRACE)
+    _clear(partial.folder(), partial.GRACE)
     return removed
+
+
+def _clear(folder: Path, grace: dt.timedelta) -> None:
+    """Of files on their way in, whose senders have given up."""
+    with disk_faults(folder):
+        for each in folder.glob("*"):
+            with suppress(FileNotFoundError):
+                if each.is_file() and each.stat().st_mtime < time.time() - grace.total_seconds():
+                    each.unlink()
 
 
 def _remove(checksum: str, is_old: ColumnElement[bool]) -> Kept | None:
     is_meant = (FileRow.checksum == checksum) & is_old
     # Committed first, so that a crash below does not look like a loss.
     with database().transaction() as db:
+        if not db.scalar(_TRY_LOCK):
+            return None
         db.execute(update(FileRow).where(is_meant).values(is_shelved=False))
     with database().transaction() as db:
+        if not db.scalar(_TRY_LOCK):
+            return None
         if not (row := db.scalar(select(FileRow).where(is_meant).with_for_update())):
             return None
         db.delete(row)
         db.flush()
         shelf().remove(checksum)
         return Kept(checksum, row.size)
+
+
+def _wanted() -> CompoundSelect[Any]:
+    return union(select(FileRow.checksum).where(FileRow.is_shelved), *_names())
 
 
 def _names() -> Iterator[Select[Any]]:
