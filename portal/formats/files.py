@@ -8,10 +8,11 @@ from pathlib import Path
 
 from portal.errors import GraticuleError
 from portal.formats import registry
+from portal.formats.mif.naming import named_by
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
 from portal.formats.registry import Format
 from portal.formats.source import Source
-from portal.formats.walk import size_of, walk
+from portal.formats.walk import Spare, size_of, walk
 from spatial.errors import SpatialError
 
 Progress = Callable[[int, int], None]
@@ -34,14 +35,17 @@ def read_files(
     A `place` lies inside its source, and is empty where the whole file is meant.
     """
     chosen = registry.named(format) if format else None
-    paths = list(paths)
+    # The files that a .mif names are archived with it, and are not read for records of their own.
+    spare: Spare = named_by if not chosen or chosen.name == "mif" else lambda files: set()
+    spared = spare(paths := list(paths))
+    paths = [path for path in paths if path.absolute() not in spared]
     total, done = sum(map(size_of, paths)), 0.0
     for path in paths:
         is_barren = True
         # Told at the end, since a later file may take them in.
         unknown: dict[Path, Source] = {}
         companions: set[Path] = set()
-        for stop in walk(path):
+        for stop in walk(path, spare):
             source = stop.source
             if stop.fault:
                 findings: Iterable[Found] = [Reject(place="", reason=stop.fault)]

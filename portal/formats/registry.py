@@ -44,6 +44,7 @@ class Format:
 _JSON = (".json", ".jsonl", ".ndjson")
 _GEOJSON = (".geojson", ".geojsonl", ".geojsons", *_JSON)
 _SPREADSHEET = (".csv", ".xlsx", ".xls", ".xlsm", ".ods", ".tsv", ".txt", ".dbf")
+_MIF = (".mif", ".mtf", ".csv", ".tsv", ".txt")
 _GIS = (".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".fgb", ".parquet", ".geoparquet", *_GEOJSON)
 
 # In the order of asking: a particular format before the general one that it is written in.
@@ -57,6 +58,7 @@ FORMATS = {
         Format("iso19115-3", "ISO 19115-3", "iso19115_3", (".xml",), writes=False),
         Format("fgdc", "FGDC CSDGM", "fgdc", (".xml",)),
         Format("dublin-core", "Dublin Core", "dublin_core", (".xml", ".rdf")),
+        Format("mif", "Metadata Interchange Format", "mif", _MIF, writes=False),
         Format("bibtex", "BibTeX", "bibtex", (".bib", ".bibtex", ".txt")),
         Format("ris", "RIS", "ris", (".ris", ".txt")),
         Format("mdira", "MDIRA", "mdira", (".txt", ".mdira", ".csv")),

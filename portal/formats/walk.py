@@ -6,7 +6,7 @@ import os
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import IO
@@ -27,6 +27,9 @@ _SHAPEFILE_PARTS = (
 )
 # RuntimeError is how `zipfile` says that it needs a password or lacks a compression method.
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
+
+# Of a folder's files, the absolute paths of those that belong to another, and are passed by.
+Spare = Callable[[list[Path]], set[Path]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,18 +63,25 @@ class _Allowance:
                 self.written += file.write(chunk)
 
 
+@dataclass(frozen=True, slots=True)
+class _Way:
+    spare: Spare
+    allowance: _Allowance | None = None
+    depth: int = 0
+
+
 def size_of(path: Path) -> int:
     """The bytes that `walk` shares out among its stops."""
     return sum(map(_size, _files(path))) if path.is_dir() else _size(path)
 
 
-def walk(path: Path) -> Iterator[Stop]:
+def walk(path: Path, spare: Spare = lambda files: set()) -> Iterator[Stop]:
     """Each file in turn. An unpacked one lasts until the next is asked for."""
-    source = Source.of(path)
+    source, way = Source.of(path), _Way(spare)
     if path.is_dir():
-        yield from _folder(replace(source, name=path.resolve().name), size_of(path), None, 0)
+        yield from _folder(replace(source, name=path.resolve().name), size_of(path), way)
     elif path.is_file():
-        yield from _file(source, _size(path), None, 0)
+        yield from _file(source, _size(path), way)
     else:
         fault = "it is not a regular file" if path.exists() else "there is no such file or folder"
         yield Stop(replace(source, name=str(path)), 0, fault)
@@ -102,8 +112,10 @@ def _files(folder: Path) -> Iterator[Path]:
     yield from (Path(error.filename) for error in closed)
 
 
-def _folder(whole: Source, size: float, allowance: _Allowance | None, depth: int) -> Iterator[Stop]:
+def _folder(whole: Source, size: float, way: _Way) -> Iterator[Stop]:
     files = list(_files(whole.path))
+    if spared := way.spare(files):
+        files = [path for path in files if path.absolute() not in spared]
     scale = size / (sum(map(_size, files)) or 1)
     for path in files:
         inner = path.relative_to(whole.path).as_posix()
@@ -116,21 +128,22 @@ def _folder(whole: Source, size: float, allowance: _Allowance | None, depth: int
             named=False,
         )
         if path.is_file():
-            yield from _file(source, _size(path) * scale, allowance, depth)
+            yield from _file(source, _size(path) * scale, way)
         else:
             yield Stop(source, 0, "it cannot be opened as a file")
 
 
-def _file(source: Source, size: float, allowance: _Allowance | None, depth: int) -> Iterator[Stop]:
+def _file(source: Source, size: float, way: _Way) -> Iterator[Stop]:
     if source.suffix not in (".gz", ".zip"):
         yield Stop(source, size)
         return
-    if depth >= MAX_NESTING:
+    if way.depth >= MAX_NESTING:
         yield Stop(source, size, f"archives lie more than {MAX_NESTING} deep in each other")
         return
-    allowance = allowance or _Allowance(
+    allowance = way.allowance or _Allowance(
         min(MAX_UNPACKED_BYTES, max(FREE_BYTES, _size(source.path) * MAX_RATIO))
     )
+    deeper = _Way(way.spare, allowance, way.depth + 1)
     with tempfile.TemporaryDirectory(prefix="graticule-") as temporary:
         target = Path(temporary)
         try:
@@ -148,9 +161,9 @@ def _file(source: Source, size: float, allowance: _Allowance | None, depth: int)
         else:
             if source.suffix == ".gz":
                 inner = replace(source, path=target, identity=source.identity[: -len(".gz")])
-                yield from _file(inner, size, allowance, depth + 1)
+                yield from _file(inner, size, deeper)
             else:
-                yield from _folder(replace(source, path=target), size, allowance, depth + 1)
+                yield from _folder(replace(source, path=target), size, deeper)
 
 
 def _unzip(path: Path, folder: Path, allowance: _Allowance) -> None:

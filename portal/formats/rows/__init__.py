@@ -41,22 +41,24 @@ def is_binary_table(source: Source) -> bool:
     return workbook.is_workbook(source) or dbase.is_dbase(source)
 
 
-def read_tables(source: Source, known: Known = lambda name: False) -> Iterator[Table]:
-    """Each worksheet that is not empty. The header is the row with most `known` names."""
-    grids: Iterable[Grid]
+def read_grids(source: Source, known: Known = lambda name: False) -> Iterable[Grid]:
+    """The lines as they stand, header and all. `known` names help to tell the delimiter."""
     if workbook.is_workbook(source):
-        grids = workbook.grids(source)
-    elif dbase.is_dbase(source):
-        grids = [dbase.grid(source)]
-    elif source.suffix in _WORKBOOKS and source.head.startswith("PK"):
+        return workbook.grids(source)
+    if dbase.is_dbase(source):
+        return [dbase.grid(source)]
+    if source.suffix in _WORKBOOKS and source.head.startswith("PK"):
         raise UnreadableError("the workbook is damaged or cut short")
-    elif source.suffix == ".xls" and source.head.lstrip().startswith("<"):
+    if source.suffix == ".xls" and source.head.lstrip().startswith("<"):
         raise UnreadableError(
             "it is a web page or XML that is only named .xls; open it in Excel and save it as XLSX"
         )
-    else:
-        grids = [delimited.grid(source, known)]
-    for grid in grids:
+    return [delimited.grid(source, known)]
+
+
+def read_tables(source: Source, known: Known = lambda name: False) -> Iterator[Table]:
+    """Each worksheet that is not empty. The header is the row with most `known` names."""
+    for grid in read_grids(source, known):
         if table := _table(grid, known):
             yield table
 

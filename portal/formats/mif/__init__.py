@@ -1,0 +1,71 @@
+"""The Metadata Interchange Format of Helly, Staudigel and Koppers (2003), and its templates.
+
+A .mif is one dataset: it names data files, and says what their columns hold.
+"""
+
+import functools
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from portal.formats.mif import naming, syntax
+from portal.formats.mif.dataset import Dataset, read_dataset
+from portal.formats.mif.document import DATA, read_mif, write_mif
+from portal.formats.mif.faults import Fault, MifError
+from portal.formats.mif.to_record import identifier_of, record_of
+from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
+from portal.formats.source import Source
+
+_SHOWN_FAULTS = 10
+
+
+@dataclass(slots=True, kw_only=True)
+class DatasetReading(Reading):
+    """Its files are only sure to be there until the next finding is asked for."""
+
+    dataset: Dataset
+
+
+def recognises(source: Source) -> bool:
+    if source.suffix in (".mif", ".mtf"):
+        return source.named or not syntax.other_kind(source)
+    return naming.has_sign(source.path)
+
+
+def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+    if ".mtf" in source.path.name.lower():
+        message = "it is a template, and no dataset; `graticule mif add` loads it"
+        yield (
+            Reject(place="", reason=message) if source.named else Notice(place="", message=message)
+        )
+        return
+    try:
+        mif = read_mif(source)
+        if not any(each.key == DATA for each in mif.files):
+            raise MifError([Fault(source.name, 0, "no parameter ending in _FileName names a file")])
+        dataset = read_dataset(mif, functools.partial(naming.beside, source), options.crs)
+    except MifError as error:
+        yield reject_of(source, error.faults)
+        return
+    record = record_of(dataset, options.grids, options.crs)
+    for each in dataset.warnings:
+        place, message = _told(source, each)
+        yield Notice(place=place, message=message)
+    yield DatasetReading(
+        record=record, place="", original=write_mif(mif), key=identifier_of(mif), dataset=dataset
+    )
+
+
+def reject_of(source: Source, faults: list[Fault]) -> Reject:
+    """One for the dataset, however many its faults."""
+    place, first = _told(source, faults[0])
+    others = [": ".join(filter(None, _told(source, each))) for each in faults[1:_SHOWN_FAULTS]]
+    if len(faults) > _SHOWN_FAULTS:
+        others.append("`graticule mif check` lists more")
+    return Reject(place=place, reason=". Also, ".join([first, *others]), original=source.head)
+
+
+def _told(source: Source, fault: Fault) -> tuple[str, str]:
+    """The place in the .mif, and the message."""
+    if fault.file != source.name:
+        return "", str(fault)
+    return f"line {fault.line}" if fault.line else "", fault.cause

@@ -1,0 +1,43 @@
+"""What is wrong with a file, and where."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import islice
+
+from phrases import gettext as _
+from portal.errors import BadInputError
+
+# Past this many, more faults help nobody.
+MAX_FAULTS = 100
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    file: str
+    # 0 where the whole file is meant.
+    line: int
+    cause: str
+
+    def __str__(self) -> str:
+        if not self.line:
+            return f"{self.file}: {self.cause}"
+        return _(
+            "%(file)s, line %(line)s: %(cause)s", file=self.file, line=self.line, cause=self.cause
+        )
+
+
+class MifError(BadInputError):
+    """Its message is the first of its `faults`."""
+
+    def __init__(self, faults: Iterable[Fault]) -> None:
+        self.faults = list(islice(faults, MAX_FAULTS))
+        super().__init__(str(self.faults[0]), "file")
+
+
+def refuse(faults: list[Fault]) -> None:
+    if faults:
+        raise MifError(faults)
+
+
+def quoted(text: str) -> str:
+    return repr(text if len(text) <= 80 else f"{text[:79]}…")

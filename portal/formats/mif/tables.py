@@ -1,0 +1,96 @@
+"""The data table that a block describes."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+from phrases import gettext as _
+from portal.formats.mif.document import Block, Mif
+from portal.formats.mif.faults import Fault
+from portal.formats.mif.syntax import Row, rows_of
+from portal.formats.mif.template import is_number
+from portal.formats.source import Source
+
+# So many rows show how wide a table is, and where its header ends.
+_LOOKED_AT = 200
+
+
+class DataTable:
+    """Its start is held in memory; the rest is read when it is asked for."""
+
+    def __init__(self, mif: Mif, block: Block, source: Source) -> None:
+        self._mif, self.block, self.source = mif, block, source
+        self._labels = {each.caption for each in block.columns}
+        self._start = list(islice(self._all_rows(), block.skipped_rows + _LOOKED_AT))
+        self.header = self._start[: block.skipped_rows]
+        self.width = max((len(row.cells) for row in self._start), default=0)
+
+    def rows(self) -> Iterator[Row]:
+        """Those below the header that hold something, each at least `width` wide."""
+        for row in islice(self._all_rows(), self.block.skipped_rows, None):
+            if any(row.cells):
+                yield row._replace(cells=row.cells + [""] * (self.width - len(row.cells)))
+
+    def faults(self) -> Iterator[Fault]:
+        """Where the .mif speaks of what the table does not have."""
+        block, name = self.block, self.source.name
+        if len(self._start) < max(1, block.skipped_rows):
+            cause = _("%(file)s has fewer rows than its header should have", file=name)
+            yield self._mif.fault(block.header_rows or block.data, cause)
+            return
+        for each in block.columns:
+            if (number := each.descriptor.column) > self.width:
+                cause = _(
+                    "%(file)s has no column %(number)s; its last is column %(last)s",
+                    file=name,
+                    number=number,
+                    last=self.width,
+                )
+                yield self._mif.fault(each, cause)
+
+    def header_doubt(self) -> Fault | None:
+        """Where the stated number of header rows seems to cut the table in the wrong place."""
+        stated = self.block.skipped_rows
+        first = next((at for at, row in enumerate(self._start) if self._is_data(row)), stated)
+        is_more = any(self._is_heading(row) for row in self._start[stated:first])
+        if first >= stated and not is_more:
+            return None
+        cause = _(
+            "the header is said to have %(stated)s rows, but the data of %(file)s seems to begin "
+            "in line %(line)s",
+            stated=stated,
+            file=self.source.name,
+            line=self._start[first].line,
+        )
+        return self._mif.fault(self.block.header_rows or self.block.data, cause)
+
+    def overrun(self, row: Row) -> str:
+        """Why a row's cells may not stand in their columns."""
+        described = (each.descriptor.column for each in self.block.columns)
+        if row.fault or not self.header:
+            return row.fault
+        headed = max(len(each.cells) for each in self.header)
+        if any(row.cells[headed:]) and any(row.cells[max(headed, *described) :]):
+            return _("it has more cells than the header; put quotes around text that holds a comma")
+        return ""
+
+    def _all_rows(self) -> Iterator[Row]:
+        return rows_of(self.source, self._labels.__contains__)
+
+    def _measured(self, row: Row) -> list[tuple[str, str]]:
+        """Each filled cell that has a unit or a method, with its analytical code."""
+        descriptors = (each.descriptor for each in self.block.columns)
+        return [
+            (row.cells[each.column - 1], each.code)
+            for each in descriptors
+            if (each.unit or each.code) and any(row.cells[each.column - 1 : each.column])
+        ]
+
+    def _is_data(self, row: Row) -> bool:
+        cells = self._measured(row)
+        numbers = sum(is_number(cell) and cell != code for cell, code in cells)
+        return numbers * 2 > len(cells)
+
+    def _is_heading(self, row: Row) -> bool:
+        """A first sample whose values are all `n.d.` is none."""
+        said = {c for each in self.block.columns for c in (each.caption, each.descriptor.unit)}
+        return any(cell in said or cell == code for cell, code in self._measured(row))
