@@ -13,7 +13,8 @@ STAFF_ROLES = (
     *("group-editor", "institute-editor", "general-editor"),
     *("validator", "query-editor", "weight-reader", "bulk-evaluator"),
 )
-ROLES = (*STAFF_ROLES,)
+CONTRIBUTOR = "contributor"
+ROLES = (*STAFF_ROLES, CONTRIBUTOR)
 
 _OTHER_NAMES = {
     "admin": ADMINISTRATOR,

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from portal.accounts.roles import STAFF_ROLES
+from portal.accounts.roles import CONTRIBUTOR, STAFF_ROLES
 from portal.accounts.users import User
+from portal.catalog.archived import is_archived, refusal_for
 from portal.catalog.freezing import frozen
 from portal.catalog.reach import is_of_unit, wrote
 from portal.errors import ForbiddenError
@@ -66,6 +67,7 @@ SALES = ("sales", *ADMIN)
 # The sales centre's staff are data administrators too.
 DATA = ("data-administrator", *SALES)
 OFFICERS = ("qc", "division", "metadata", *DATA)
+CURATORS = ("data-administrator", *ADMIN)
 
 RULES: dict[str, Rule] = {
     "own-account": Rule("change your own password and API tokens", None),
@@ -109,6 +111,12 @@ RULES: dict[str, Rule] = {
     "see-weights": Rule("see weights and weighted sums", ("weight-reader", *ADMIN)),
     "run-in-bulk": Rule("run a set of queries for many units", ("bulk-evaluator", *ADMIN)),
     "manage-people": Rule("change, merge and split persons and units", ADMIN),
+    # The archive
+    "contribute": Rule("deposit data in the archive", (CONTRIBUTOR, *STAFF)),
+    "approve-contributor": Rule("approve or decline a contributor", CURATORS),
+    "review-deposit": Rule("review the deposits of others", ("qc", *CURATORS)),
+    "stand-in": Rule("look after a dataset that has no contributor", CURATORS),
+    "delete-version": Rule("delete a version that has been downloaded", ADMIN),
     # Administration
     "edit-authorities": Rule("change the authority tables", ADMIN),
     "manage-styles": Rule("upload and retire citation styles", ADMIN),
@@ -118,12 +126,18 @@ RULES: dict[str, Rule] = {
     "manage-jobs": Rule("see and retry failed jobs", ADMIN),
     "read-outbox": Rule("read unsent mail that is meant for your role", SALES),
 }
+# Nobody does these to the entry of an archived dataset.
+_NOT_IN_THE_ARCHIVE = {
+    *("edit-entry", "correct-entry", "correct-at-once", "revert-entry", "delete-entry"),
+    *("restore-entry", "merge-entries", "submit-entry", "return-entry", "release-dataset"),
+    *("sign-qc", "sign-division", "sign-metadata", "publish-many"),
+}
 
 
 def may(db: Session, user: User | None, action: str, entry: Entry | None = None) -> bool:
     """Without `entry`, whether the user may do it to every entry."""
     rule = RULES[action]
-    if user is None or user.disabled:
+    if user is None or user.disabled or _is_archives(db, action, entry):
         return False
     if rule.roles is None or not user.roles.isdisjoint(rule.roles):
         return True
@@ -142,6 +156,8 @@ def may_sometimes(user: User | None, action: str) -> bool:
 def require(db: Session, user: User | None, action: str, entry: Entry | None = None) -> None:
     if may(db, user, action, entry):
         return
+    if entry and user and user.is_staff and _is_archives(db, action, entry):
+        raise ForbiddenError(refusal_for(entry.catno))
     rule = RULES[action]
     if user and may_sometimes(user, action):
         cases = (_(c.words) for c in rule.conditions if not user.roles.isdisjoint(c.roles))
@@ -154,3 +170,7 @@ def require(db: Session, user: User | None, action: str, entry: Entry | None = N
         roles = f" {_('or')} ".join(rule.roles)
         refusal += " " + _("That takes the role %(roles)s.", roles=roles)
     raise ForbiddenError(refusal)
+
+
+def _is_archives(db: Session, action: str, entry: Entry | None) -> bool:
+    return entry is not None and action in _NOT_IN_THE_ARCHIVE and is_archived(db, entry)

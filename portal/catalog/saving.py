@@ -12,6 +12,7 @@ from typing import Any
 from sqlalchemy import Row, func, insert, select, text
 from sqlalchemy.orm import Session
 
+from portal.catalog.archived import check_change
 from portal.catalog.changes import begin_change
 from portal.catalog.listing import Indexing, Listed
 from portal.catalog.prepared import Prepared
@@ -67,6 +68,7 @@ def save_all(
         v.record if isinstance(v.record, Prepared) else Prepared.of(v.record) for v in versions
     ]
     before = _lock(db, [version.catno for version in versions if version.catno is not None])
+    check_change(db, change, [catno for catno in before if catno])
     statuses = [
         _check(version, content.record, before.get(version.catno))
         for version, content in zip(versions, contents, strict=True)

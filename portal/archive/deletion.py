@@ -1,0 +1,49 @@
+"""Controlled deletion: what someone has downloaded is corrected, not unpublished."""
+
+import datetime as dt
+
+from sqlalchemy.orm import Session
+
+from phrases import gettext as _
+from portal.accounts.users import User
+from portal.archive import letters
+from portal.archive.access import manages
+from portal.archive.deposits import check_ours, lock
+from portal.archive.downloads import was_taken
+from portal.archive.entries import follow
+from portal.archive.review import required_reason
+from portal.catalog.permissions import may
+from portal.errors import ConflictError, ForbiddenError
+from portal.store.models.archive import VersionRow
+
+
+def may_delete(db: Session, user: User | None, version: VersionRow) -> bool:
+    if version.state != "published" or version.dataset.origin:
+        return False
+    if may(db, user, "delete-version"):
+        return True
+    return manages(db, version.dataset, user) and not was_taken(db, version)
+
+
+def delete_version(db: Session, user: User, version: VersionRow, reason: str) -> None:
+    """Its name, record and list of files stay, with the reason. A sweep takes its bytes."""
+    check_ours(version.dataset)
+    lock(db, version.dataset)
+    if version.state != "published":
+        raise ConflictError(_("Only a published version can be deleted."))
+    if not may_delete(db, user, version):
+        if not manages(db, version.dataset, user):
+            raise ForbiddenError(_("Only the dataset’s contributor may do this."))
+        raise ForbiddenError(
+            _(
+                "This version has been downloaded, so it stays. Publish a correction, or ask an "
+                "administrator if it must go."
+            )
+        )
+    version.reason = required_reason(reason)
+    version.state, version.deleted_by = "deleted", user.name
+    version.deleted_at = dt.datetime.now(dt.UTC)
+    for each in version.files:
+        each.held = None
+    follow(db, version.dataset, user.name, f"version {version.number} deleted: {version.reason}")
+    letters.tell_of_deletion(db, version)

@@ -1,0 +1,171 @@
+"""A contributor's work: a draft, its submission, a new version, and who may have the files."""
+
+import datetime as dt
+from dataclasses import replace
+
+from sqlalchemy import func, or_, select
+from sqlalchemy.orm import Session, selectinload
+
+from phrases import gettext as _
+from portal.accounts import passwords
+from portal.accounts.users import User
+from portal.archive import letters
+from portal.archive.access import manages, may_see, no_such_deposit
+from portal.archive.entries import follow, touch
+from portal.archive.files import check_draft
+from portal.archive.metadata import Metadata, metadata_of, omissions, write_metadata
+from portal.archive.names import named_versions, newest
+from portal.catalog.permissions import may, require
+from portal.errors import BadInputError, ConflictError, ForbiddenError
+from portal.store.models.archive import DatasetRow, VersionFileRow, VersionRow
+
+# For one contributor, at one time.
+MAX_UNPUBLISHED = 50
+
+
+def start(db: Session, user: User, metadata: Metadata) -> VersionRow:
+    """The draft of a new dataset."""
+    require(db, user, "contribute")
+    unpublished = select(func.count()).where(VersionRow.by == user.name, VersionRow.name.is_(None))
+    if db.execute(unpublished).scalar_one() >= MAX_UNPUBLISHED:
+        raise ConflictError(
+            _("You have %(most)s unpublished deposits. Discard one first.", most=MAX_UNPUBLISHED)
+        )
+    return add_draft(db, DatasetRow(owner=user.name), user.name, metadata)
+
+
+def start_version(db: Session, user: User, dataset: DatasetRow) -> VersionRow:
+    """A draft like the newest version, files and all; or the one that is already begun."""
+    require(db, user, "contribute")
+    _lock_managed(db, user, dataset)
+    if begun := unpublished_version(dataset):
+        return begun
+    last = newest(dataset) or named_versions(dataset)[-1]
+    draft = add_draft(db, dataset, user.name, replace(metadata_of(last), changes=""))
+    columns = ("name", "given_name", "size", "checksum", "held")
+    draft.files = [
+        VersionFileRow(**{column: getattr(each, column) for column in columns})
+        for each in last.files
+        if each.held
+    ]
+    db.flush()
+    return draft
+
+
+def add_draft(db: Session, dataset: DatasetRow, by: str, metadata: Metadata) -> VersionRow:
+    """With no files, and no question of who may. An existing dataset must be locked."""
+    number = max((each.number for each in dataset.versions), default=0) + 1
+    draft = VersionRow(number=number, state="draft", by=by, tells_takers=True)
+    write_metadata(draft, metadata)
+    dataset.versions.append(draft)
+    db.add(dataset)
+    db.flush()
+    return draft
+
+
+def find_deposit(db: Session, user: User | None, number: int) -> VersionRow:
+    """By its row's number, for its contributor or, while it is under review, a reviewer."""
+    version = db.get(VersionRow, number) if number < 2**63 else None
+    if version is None or not may_see(db, version, user):
+        raise no_such_deposit()
+    return version
+
+
+def own_deposit(db: Session, user: User, number: int) -> VersionRow:
+    """Locked, for its contributor to change."""
+    require(db, user, "contribute")
+    version = find_deposit(db, user, number)
+    _lock_managed(db, user, version.dataset)
+    return find_deposit(db, user, number)
+
+
+def describe(version: VersionRow, metadata: Metadata) -> None:
+    check_draft(version)
+    write_metadata(version, metadata)
+
+
+def submit(db: Session, user: User, version: VersionRow) -> None:
+    check_draft(version)
+    if missing := omissions(version):
+        raise BadInputError(" ".join(missing.values()), next(iter(missing)))
+    for each in version.transfers:
+        if each.state != "done":
+            raise ConflictError(
+                _("%(name)s has not arrived whole. Finish or cancel its upload.", name=each.name)
+            )
+    version.transfers.clear()
+    version.state, version.submitted_at = "submitted", dt.datetime.now(dt.UTC)
+    version.by, version.reason, version.is_imported = user.name, "", False
+    db.flush()
+    letters.ask_reviewers(db, version)
+
+
+def take_back(version: VersionRow) -> None:
+    if version.state != "submitted":
+        raise ConflictError(_("It is not under review."))
+    version.state = "draft"
+
+
+def discard(db: Session, version: VersionRow, by: str) -> None:
+    """Nothing stays of a version that was never published. A sweep takes its bytes."""
+    if version.name:
+        raise ConflictError(_("A published version never changes. Make a new version."))
+    dataset = version.dataset
+    dataset.versions.remove(version)
+    if not dataset.versions:
+        follow(db, dataset, by)
+        # The row of an imported one keeps the import from bringing it back.
+        if dataset.import_key is None:
+            db.delete(dataset)
+    db.flush()
+
+
+def protect(
+    db: Session, user: User, dataset: DatasetRow, password: str | None, embargo: dt.date | None
+) -> None:
+    """A `password` of None leaves it as it is, and an empty one removes it."""
+    _lock_managed(db, user, dataset)
+    before = (dataset.password_hash, dataset.embargo)
+    if password is not None:
+        dataset.password_hash = password and passwords.hash_of(password, user.name)
+    dataset.embargo = embargo
+    if before != (dataset.password_hash, dataset.embargo):
+        touch(db, dataset, user.name, "access changed")
+
+
+def datasets_of(db: Session, user: User) -> list[DatasetRow]:
+    """Their own, and unpublished imports for those who stand in. The latest first."""
+    theirs = [DatasetRow.owner == user.name, VersionRow.by == user.name]
+    if may(db, user, "stand-in"):
+        theirs.append(DatasetRow.owner.is_(None) & VersionRow.name.is_(None))
+    chosen = select(DatasetRow).join(VersionRow).where(or_(*theirs)).group_by(DatasetRow.id)
+    ordered = chosen.order_by(func.max(VersionRow.id).desc())
+    found = db.scalars(ordered.options(selectinload(DatasetRow.versions)))
+    return [each for each in found if manages(db, each, user)]
+
+
+def unpublished_version(dataset: DatasetRow) -> VersionRow | None:
+    return next((each for each in dataset.versions if each.name is None), None)
+
+
+def lock(db: Session, dataset: DatasetRow) -> None:
+    """Until the transaction ends. All that was read before is read again."""
+    number = dataset.id
+    db.flush()
+    if not db.scalar(select(DatasetRow.id).filter_by(id=number).with_for_update()):
+        raise no_such_deposit()
+    db.expire_all()
+
+
+def check_ours(dataset: DatasetRow) -> None:
+    if dataset.origin:
+        raise ForbiddenError(
+            _("This is a mirror’s copy. It is changed at %(origin)s.", origin=dataset.origin)
+        )
+
+
+def _lock_managed(db: Session, user: User, dataset: DatasetRow) -> None:
+    check_ours(dataset)
+    if not manages(db, dataset, user):
+        raise ForbiddenError(_("Only the dataset’s contributor may do this."))
+    lock(db, dataset)

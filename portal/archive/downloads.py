@@ -1,0 +1,59 @@
+"""The log of who took what. No network address is kept."""
+
+from sqlalchemy import func, select
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import Session
+
+from portal.accounts.tokens import digest, site_secret
+from portal.archive.access import Reader, manages, require_bytes
+from portal.catalog.saving import today
+from portal.store.models.accounts import AccountRow
+from portal.store.models.archive import DatasetRow, DownloadRow, VersionRow
+
+Taken = tuple[DownloadRow, VersionRow, AccountRow | None]
+
+
+def log_download(db: Session, version: VersionRow, file: str, reader: Reader, address: str) -> None:
+    """Once a day for one reader and file, which is empty for the bundle. Not the contributor's."""
+    if version.name is None or manages(db, version.dataset, reader.user):
+        return
+    # Either a deletion sees this download, or this download sees the deletion.
+    held = select(DatasetRow.id).filter_by(id=version.dataset_id)
+    db.execute(held.with_for_update(read=True, key_share=True))
+    db.refresh(version, ["state", "reason"])
+    require_bytes(db, version, reader)
+    account = reader.user.name if reader.user else None
+    visit = digest(repr((site_secret(db, "downloads"), account or address, file, today())))
+    row = {"version_id": version.id, "file": file, "account": account, "visit": visit[:32]}
+    db.execute(insert(DownloadRow).values(row).on_conflict_do_nothing())
+
+
+def was_taken(db: Session, version: VersionRow) -> bool:
+    return bool(db.scalar(select(DownloadRow.id).filter_by(version_id=version.id).limit(1)))
+
+
+def counts(db: Session, dataset: DatasetRow) -> dict[int, int]:
+    """By the version's number."""
+    each = select(VersionRow.number, func.count()).join(DownloadRow).group_by(VersionRow.number)
+    return dict(db.execute(each.where(VersionRow.dataset_id == dataset.id)).all())
+
+
+def downloads_of(
+    db: Session, dataset: DatasetRow, limit: int, offset: int = 0, after: int = 0
+) -> list[Taken]:
+    """The latest first."""
+    rows = (
+        select(DownloadRow, VersionRow, AccountRow)
+        .join_from(DownloadRow, VersionRow)
+        .outerjoin(AccountRow, AccountRow.name == DownloadRow.account)
+        .where(VersionRow.dataset_id == dataset.id, DownloadRow.id > after)
+    )
+    found = db.execute(rows.order_by(DownloadRow.id.desc()).offset(offset).limit(limit))
+    return [(download, version, account) for download, version, account in found]
+
+
+def addresses_of_takers(db: Session, versions: list[VersionRow]) -> list[str]:
+    """Of those who were signed in."""
+    takers = select(AccountRow.email).join(DownloadRow).distinct()
+    took = DownloadRow.version_id.in_([each.id for each in versions])
+    return sorted(db.scalars(takers.where(took, ~AccountRow.disabled, AccountRow.email != "")))

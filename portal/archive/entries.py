@@ -1,0 +1,62 @@
+"""Keeping a dataset's entry like its newest version."""
+
+from dataclasses import replace
+
+from sqlalchemy.orm import Session
+
+from config import settings
+from portal.archive.metadata import record_of
+from portal.archive.names import newest
+from portal.authority.spellings import Spellings
+from portal.catalog.archived import ARCHIVED
+from portal.catalog.rows import load
+from portal.catalog.saving import save
+from portal.mail.addresses import link_to
+from portal.record import Link, Record, Status
+from portal.store.models.archive import DatasetRow, VersionRow
+
+
+def follow(db: Session, dataset: DatasetRow, by: str, note: str = "") -> None:
+    """With no version left to show, the entry is deleted."""
+    if version := newest(dataset):
+        _save(db, dataset, _listed(db, version), "published", by, note)
+    elif dataset.catno:
+        _save(db, dataset, load(db, dataset.catno).record, "deleted", by, note)
+
+
+def touch(db: Session, dataset: DatasetRow, by: str, note: str) -> None:
+    """Puts a change of anything public into the log, which staff and harvesters read."""
+    if dataset.name:
+        follow(db, dataset, by, note)
+
+
+def list_as_draft(db: Session, version: VersionRow, by: str) -> None:
+    """Shows staff an imported dataset that is not published yet, as other imports do."""
+    dataset = version.dataset
+    if dataset.name is None:
+        _save(db, dataset, _listed(db, version), "draft", by, "", first_action="imported")
+
+
+def _listed(db: Session, version: VersionRow) -> Record:
+    record = Spellings(db)(record_of(version))
+    # Without the setting the portal's address is a guess, which must not be stored.
+    if version.name and settings().site_url:
+        page = Link(link_to(f"/archive/{version.dataset.name}"), "Data files")
+        record = replace(record, links=(*record.links, page))
+    return replace(record, doi=version.doi or record.doi)
+
+
+def _save(
+    db: Session,
+    dataset: DatasetRow,
+    record: Record,
+    status: Status,
+    by: str,
+    note: str,
+    first_action: str = ARCHIVED,
+) -> None:
+    catno = dataset.catno
+    action = ARCHIVED if catno else first_action
+    saved = save(db, record, by=by, action=action, note=note, status=status, catno=catno)
+    dataset.catno = saved.catno
+    db.flush()

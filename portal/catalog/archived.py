@@ -1,0 +1,47 @@
+"""The entry of an archived dataset follows its versions, so only `portal.archive` changes it."""
+
+from collections.abc import Collection
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from phrases import gettext as _
+from portal.errors import ConflictError
+from portal.record import Entry
+from portal.store.arrays import among
+from portal.store.models.archive import DatasetRow
+from portal.store.models.entries import ChangeRow
+
+ARCHIVED = "archived"
+# Renaming a theme or a person reaches every entry. The versions keep the old spelling.
+_ALLOWED = (ARCHIVED, "respelt")
+
+
+def is_archived(db: Session, entry: Entry) -> bool:
+    return entry.record.dataset and bool(archived_among(db, [entry.catno]))
+
+
+def archived_among(db: Session, catnos: Collection[int]) -> list[int]:
+    found = db.scalars(select(DatasetRow.catno).where(DatasetRow.catno == among(catnos)))
+    return sorted(filter(None, found))
+
+
+def check_not_archived(db: Session, entry: Entry) -> None:
+    if is_archived(db, entry):
+        raise ConflictError(refusal_for(entry.catno))
+
+
+def check_change(db: Session, change: int, catnos: Collection[int]) -> None:
+    """The last guard, which every save passes."""
+    if catnos and (found := archived_among(db, catnos)):
+        action = db.scalar(select(ChangeRow.action).where(ChangeRow.id == change))
+        if action not in _ALLOWED:
+            raise ConflictError(refusal_for(found[0]))
+
+
+def refusal_for(catno: int) -> str:
+    return _(
+        "Entry %(catno)s is an archived dataset. It is reviewed, corrected and deleted in the "
+        "archive, version by version.",
+        catno=catno,
+    )

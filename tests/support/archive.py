@@ -1,0 +1,103 @@
+"""Archived datasets, in a line each."""
+
+import datetime as dt
+
+import pytest
+
+FILES = {"assays.csv": b"sample,SiO2\nCY-1,48.8\n"}
+
+
+class Archive:
+    """Each method commits, and gives the version's description with its `id` and `catno`."""
+
+    def __init__(self, database, catalog, user):
+        self.database, self.catalog, self.user = database, catalog, user
+
+    def metadata(self, title="Mount Isa assays", **fields):
+        from portal.archive.metadata import Metadata
+
+        own = {name: fields.pop(name) for name in ("sources", "extras") if name in fields}
+        usual = {
+            "authors": ["Reed, A."],
+            "abstract": "Major elements of drill core.",
+            "themes": ["Geochemistry"],
+            "licence": "CC-BY-4.0",
+            "sheet": "SF54-01",
+            "period_start": dt.date(1998, 3, 1),
+            "period_end": dt.date(1999, 6, 30),
+        }
+        return Metadata(self.catalog.record(title, **usual | fields), "measured", **own)
+
+    def draft(self, title="Mount Isa assays", files=FILES, *, by="ana", **fields):
+        """Takes `password`, `embargo`, `sources`, `extras`, and what `catalog.record` takes."""
+        from portal.archive import deposits
+
+        owner = self.user("contributor", name=by)
+        password, embargo = fields.pop("password", None), fields.pop("embargo", None)
+        with self.database.transaction() as db:
+            version = deposits.start(db, owner, self.metadata(title, **fields))
+            deposits.protect(db, owner, version.dataset, password, embargo)
+            return self._filled(db, version, files)
+
+    def submit(self, draft):
+        from portal.archive import deposits
+
+        owner = self.user(name=draft["by"])
+        with self.database.transaction() as db:
+            version = deposits.own_deposit(db, owner, draft["id"])
+            deposits.submit(db, owner, version)
+            return self._described(version)
+
+    def accept(self, submitted):
+        from portal.archive import review
+
+        reviewer = self.user("qc")
+        with self.database.transaction() as db:
+            version = review.under_review(db, reviewer, submitted["id"], submitted["stamp"])
+            review.accept(db, reviewer, version, "checked")
+            return self._described(version)
+
+    def publish(self, *args, **kwargs):
+        return self.accept(self.submit(self.draft(*args, **kwargs)))
+
+    def correct(self, published, files, changes="A typing error is mended."):
+        """Publishes the next version, in which `files` are added or replaced."""
+        from portal.archive import deposits, names
+
+        owner = self.user(name=published["by"])
+        with self.database.transaction() as db:
+            dataset = names.resolve(db, published["name"]).dataset
+            version = deposits.start_version(db, owner, dataset)
+            version.changes = changes
+            draft = self._filled(db, version, files)
+        return self.accept(self.submit(draft))
+
+    def delete(self, published, reason="It was published in error."):
+        from portal.archive import deletion, names
+
+        administrator = self.user("administrator")
+        with self.database.transaction() as db:
+            version = names.resolve(db, published["name"])
+            deletion.delete_version(db, administrator, version, reason)
+            return self._described(version)
+
+    def _filled(self, db, version, files):
+        from portal.archive.files import put_file
+        from portal.store.files.service import keep
+
+        for name, content in files.items():
+            put_file(version, name, keep([content]))
+        db.flush()
+        return self._described(version)
+
+    def _described(self, version):
+        from portal.archive.descriptions import description_of
+        from portal.archive.review import stamp_of
+
+        own = {"id": version.id, "catno": version.dataset.catno, "by": version.by}
+        return description_of(version) | own | {"stamp": stamp_of(version)}
+
+
+@pytest.fixture
+def archive(database, catalog, user):
+    return Archive(database, catalog, user)
