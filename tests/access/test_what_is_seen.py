@@ -37,9 +37,11 @@ def test_staff_change_their_own_entries_until_frozen(catalog, user, db):
 
 def test_the_manual_shows_the_permission_table(pytestconfig):
     def named(roles):
-        return (
-            "signed in" if roles is None else "all staff" if "staff" in roles else ", ".join(roles)
-        )
+        if roles is None:
+            return "signed in"
+        if "staff" in roles:
+            return "contributor, all staff" if "contributor" in roles else "all staff"
+        return ", ".join(roles)
 
     rows = [
         f"| {rule.words[0].upper()}{rule.words[1:]} | {named(rule.roles)} | "
