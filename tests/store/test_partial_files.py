@@ -7,12 +7,13 @@ import time
 import pytest
 
 from portal.errors import BadInputError, ConflictError, UnavailableError
+from portal.record import Attachment
 from portal.store.files import partial, staging
 from portal.store.files.partial import Partial
 from portal.store.files.service import keep, read
 from portal.store.files.shelves import key_of, shelf
 from portal.store.files.staging import MismatchError, NoRoomError, check_room, shelve
-from portal.store.files.upkeep import Fault, sweep, usage, verify
+from portal.store.files.upkeep import Fault, forget, sweep, usage, verify
 
 GRANITE = hashlib.sha256(b"granite").hexdigest()
 
@@ -124,3 +125,10 @@ def test_a_file_that_cannot_be_read_does_not_end_the_check(db):
         (path := shelf().root / key_of(checksum)).unlink()
         path.mkdir()
     assert set(verify(db)) == {Fault(GRANITE, "damaged"), Fault(other, "damaged")}
+
+
+def test_only_the_chosen_files_that_nothing_names_are_forgotten(catalog, db):
+    named, piece, other = (keep([text]) for text in (b"granite", b"piece", b"other"))
+    catalog.draft("Map", attachments=[Attachment(GRANITE, "a", 7)])
+    assert forget([named.checksum, piece.checksum]) == [piece]
+    assert on_disk() == sorted([named.checksum, other.checksum])

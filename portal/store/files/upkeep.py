@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import time
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,7 +11,6 @@ from typing import Any
 
 from sqlalchemy import (
     ColumnElement,
-    CompoundSelect,
     Select,
     Text,
     cast,
@@ -19,6 +18,7 @@ from sqlalchemy import (
     func,
     select,
     text,
+    true,
     union,
     update,
 )
@@ -55,15 +55,14 @@ def usage(db: Session) -> tuple[int, int]:
 
 def checksums(db: Session) -> list[str]:
     """Of every file that is stored or named, in order."""
-    return sorted(db.scalars(_wanted()))
+    stored = select(FileRow.checksum).where(FileRow.is_shelved)
+    return sorted(db.scalars(union(stored, *_names())))
 
 
 def verify(db: Session) -> Iterator[Fault]:
     """Reads every file that is stored or named."""
-    for checksum in checksums(db):
-        # A sweep may have taken it since the list was made.
-        if (fault := fault_of(checksum)) and is_wanted(db, checksum):
-            yield fault
+    faults = {each: fault for each in checksums(db) if (fault := fault_of(each))}
+    yield from (faults[each] for each in sorted(still_wanted(db, faults)))
 
 
 def fault_of(checksum: str) -> Fault | None:
@@ -79,8 +78,9 @@ def fault_of(checksum: str) -> Fault | None:
     return None if digest.hexdigest() == checksum else Fault(checksum, "damaged")
 
 
-def is_wanted(db: Session, checksum: str) -> bool:
-    return bool(db.scalar(_wanted().subquery().select().filter_by(checksum=checksum)))
+def still_wanted(db: Session, faulty: Collection[str]) -> set[str]:
+    """A sweep may have taken some since their list was made."""
+    return set(faulty).intersection(checksums(db)) if faulty else set()
 
 
 def sweep(grace: dt.timedelta = GRACE) -> list[Kept]:
@@ -89,13 +89,23 @@ def sweep(grace: dt.timedelta = GRACE) -> list[Kept]:
     Bytes that this database does not list are left alone, so pointing it at another catalogue's
     store, or restoring an older backup, destroys nothing.
     """
-    with database().transaction() as db:
-        is_old = FileRow.kept_at < db.execute(select(func.now() - grace)).scalar_one()
-        unnamed = list(db.scalars(except_(select(FileRow.checksum).where(is_old), *_names())))
-    removed = [kept for checksum in unnamed if (kept := _remove(checksum, is_old))]
+    removed = _remove_unnamed(true(), grace)
     _clear(shelf().incoming, GRACE)
     _clear(partial.folder(), partial.GRACE)
     return removed
+
+
+def forget(checksums: Collection[str], grace: dt.timedelta = dt.timedelta(0)) -> list[Kept]:
+    """A sweep of these files alone, for a job to call once their names are gone for good."""
+    return _remove_unnamed(FileRow.checksum.in_(checksums), grace) if checksums else []
+
+
+def _remove_unnamed(chosen: ColumnElement[bool], grace: dt.timedelta) -> list[Kept]:
+    with database().transaction() as db:
+        is_old = FileRow.kept_at < db.execute(select(func.now() - grace)).scalar_one()
+        old = select(FileRow.checksum).where(chosen, is_old)
+        unnamed = list(db.scalars(except_(old, *_names())))
+    return [kept for checksum in unnamed if (kept := _remove(checksum, is_old))]
 
 
 def _clear(folder: Path, grace: dt.timedelta) -> None:
@@ -123,10 +133,6 @@ def _remove(checksum: str, is_old: ColumnElement[bool]) -> Kept | None:
         db.flush()
         shelf().remove(checksum)
         return Kept(checksum, row.size)
-
-
-def _wanted() -> CompoundSelect[Any]:
-    return union(select(FileRow.checksum).where(FileRow.is_shelved), *_names())
 
 
 def _names() -> Iterator[Select[Any]]:
