@@ -2,15 +2,18 @@
 
 import functools
 import os
+import re
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, get_args, get_origin
 
 import platformdirs
 
 PREFIX = "GRATICULE_"
+
+_SITE_URL = re.compile(r"(?i)https?://([\w-]{1,63}\.?|\[[0-9a-f:.]+\])++(:\d{1,5})?(/[^\s?#]*)?")
 
 
 class SettingError(ValueError):
@@ -61,6 +64,23 @@ class Settings:
     publisher_code: str = ""
     doi_prefix: str = ""
     upgrade_backups: str = ""
+    proxy_networks: str = ""
+    log_format: Literal["text", "json"] = "text"
+    log_level: Literal["", "debug", "info", "warning", "error"] = ""
+    metrics_token: str = field(default="", repr=False)
+    logo: str = ""
+    brand_colour: str = ""
+    link_colour: str = ""
+    accent_colour: str = ""
+    home_view: str = ""
+    sheet_series: str = ""
+
+    def __post_init__(self) -> None:
+        if self.site_url and not _SITE_URL.fullmatch(self.site_url):
+            raise SettingError(
+                f"{PREFIX}SITE_URL must read like https://survey.example or "
+                "https://survey.example/maps, with no query and no password."
+            )
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":
@@ -68,21 +88,26 @@ class Settings:
         for setting in fields(cls):
             name = PREFIX + setting.name.upper()
             if text := environment.get(name, "").strip():
-                values[setting.name] = _convert(name, text, setting.type)
+                values[setting.name] = _convert(name, text, setting.type, setting.default)
         return cls(**values)
 
 
-def _convert(name: str, text: str, kind: object) -> Any:
+def _convert(name: str, text: str, kind: object, default: object) -> Any:
     if kind is Path:
         return Path(text).expanduser().absolute()
     if kind is int:
-        if not (text.isascii() and text.isdigit() and int(text) > 0):
+        if not (text.isascii() and text.isdigit() and (int(text) > 0 or default == 0)):
             raise SettingError(f"{name} must be a whole number above 0, not {text!r}.")
         return int(text)
     if kind is bool:
         if text.lower() not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
             raise SettingError(f"{name} must be yes or no, not {text!r}.")
         return text.lower() in ("1", "true", "yes", "on")
+    if get_origin(kind) is Literal:
+        if text.lower() not in get_args(kind):
+            choices = ", ".join(filter(None, get_args(kind)))
+            raise SettingError(f"{name} must be one of {choices}, not {text!r}.")
+        return text.lower()
     return text
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from urllib.parse import quote
 
-from flask import Blueprint, Response, abort
+from flask import Blueprint, Response, abort, request
 from lxml import etree
 
 from portal.api.context import db, grids, site_url, write_options
@@ -32,7 +32,7 @@ blueprint = Blueprint("sitemap", __name__)
 
 @blueprint.get("/robots.txt")
 def robots() -> Response:
-    rules = "".join(f"Disallow: {path}\n" for path in _CLOSED)
+    rules = "".join(f"Disallow: {request.script_root}{path}\n" for path in _CLOSED)
     text = f"User-agent: *\n{rules}\nSitemap: {site_url()}/sitemap.xml\n"
     return Response(text, mimetype="text/plain")
 

@@ -1,14 +1,15 @@
 """The job worker that `serve` keeps running beside its web workers."""
 
+import logging
 import os
 import subprocess
 import sys
 import time
 
-import click
-
 RESTART_SECONDS = 3
 STOP_SECONDS = 10
+
+log = logging.getLogger(__name__)
 
 
 class JobWorker:
@@ -22,7 +23,7 @@ class JobWorker:
         if (self._process and self._process.poll() is None) or time.monotonic() < self._not_before:
             return
         if self._process:
-            click.echo("The job worker has died, and is started again.", err=True)
+            log.warning("The job worker has died, and is started again.")
         self._not_before = time.monotonic() + RESTART_SECONDS
         # -P keeps the working folder off the path. Ctrl-C reaches it through `stop` alone.
         command = [sys.executable, "-P", "-m", "portal.cli", "worker", f"--parent={os.getpid()}"]

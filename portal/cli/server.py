@@ -2,12 +2,17 @@
 
 import errno
 import gc
+import os
+import shutil
 import socket
+import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
+from gunicorn.glogging import Logger
 from gunicorn.workers.base import Worker
 
 from basemaps import outline
@@ -16,6 +21,7 @@ from config import settings
 from portal.cli.job_worker import JobWorker
 from portal.errors import BadInputError, UnavailableError
 from portal.store.database import POOL_SIZE
+from portal.web.metrics import SHARED_FOLDER
 from portal.web.public_reads import AT_ONCE, WAITING
 
 REMEDIES = {
@@ -40,6 +46,33 @@ def listen(host: str, port: int) -> socket.socket:
 def address(listener: socket.socket) -> str:
     host, port = listener.getsockname()[:2]
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
+
+
+@contextmanager
+def shared_metrics() -> Iterator[None]:
+    """A folder where all workers count, so that any of them can answer for all."""
+    if not settings().metrics_token:
+        yield
+        return
+    # In memory if possible: writing to a mapped file on a full disk ends the process.
+    memory = "/dev/shm" if os.access("/dev/shm", os.W_OK) else None
+    os.environ[SHARED_FOLDER] = folder = tempfile.mkdtemp(prefix="graticule-metrics-", dir=memory)
+    overseer = os.getpid()
+    try:
+        yield
+    finally:
+        if os.getpid() == overseer:  # Each worker leaves through here too.
+            shutil.rmtree(folder, ignore_errors=True)
+
+
+class _Log(Logger):  # type: ignore[misc]
+    def setup(self, cfg: object) -> None:
+        """Into the portal's own log, in its format."""
+        self.error_log.propagate = True
+        self.error_log.setLevel("WARNING")
+
+    def access(self, *arguments: object) -> None:
+        """`portal.web.front` logs requests."""
 
 
 def _warm(worker: Worker) -> None:
@@ -73,7 +106,10 @@ class Server(BaseApplication):  # type: ignore[misc]
             # The longest that gunicorn allows: an address may hold a drawn polygon.
             "limit_request_line": 8190,
             "control_socket_disable": True,
-            "loglevel": "warning",
+            "logger_class": _Log,
+            # Left to itself, gunicorn believes these headers from anyone on this machine.
+            "secure_scheme_headers": {},
+            "forwarder_headers": "",
             "proc_name": "graticule",
             "when_ready": lambda arbiter: ready(),
             "post_worker_init": _warm,

@@ -41,9 +41,20 @@ def send_mail(
 ) -> None:
     """Plain text to one address, once `db` commits. The role `audience` may read it meanwhile."""
     recipient, subject = mail_address(to), _header(subject)
+    message = compose(recipient, subject, text, attachments)
+    mail = MailRow(recipient=recipient, subject=subject, audience=audience, message=bytes(message))
+    db.add(mail)
+    db.flush()
+    if settings().smtp_url:
+        deliver.enqueue(db, mail.id)
+
+
+def compose(
+    to: str, subject: str, text: str, attachments: Sequence[Attachment] = ()
+) -> EmailMessage:
     message = EmailMessage(POLICY)
-    message["To"] = recipient
-    message["Subject"] = subject
+    message["To"] = mail_address(to)
+    message["Subject"] = _header(subject)
     message["Date"] = formatdate(usegmt=True)
     message["Message-ID"] = make_msgid(domain=sender().domain)
     message["Auto-Submitted"] = "auto-generated"
@@ -51,11 +62,7 @@ def send_mail(
     for each in attachments:
         main, _, sub = each.media_type.partition("/")
         message.add_attachment(each.content, main, sub, filename=_header(each.name))
-    mail = MailRow(recipient=recipient, subject=subject, audience=audience, message=bytes(message))
-    db.add(mail)
-    db.flush()
-    if settings().smtp_url:
-        deliver.enqueue(db, mail.id)
+    return message
 
 
 def discard_mail_to(db: Session, recipient: str, audience: str) -> None:

@@ -5,13 +5,11 @@ import ipaddress
 from collections.abc import Callable
 from typing import Any, ParamSpec, TypeVar
 
-from flask import Flask, Response, after_this_request, current_app, g, request, session
-from flask.sessions import SecureCookieSessionInterface
+from flask import Flask, Request, Response, after_this_request, current_app, g, request, session
+from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import TooManyRequests
-from werkzeug.middleware.proxy_fix import ProxyFix
 
-from config import settings
 from portal.accounts import signing_in, tokens
 from portal.accounts.throttle import ThrottledError
 from portal.accounts.users import User, user_of_token
@@ -28,7 +26,7 @@ V = TypeVar("V", bound=Callable[..., Any])
 
 COOKIE = "graticule_user"
 # Programs use these, with a token or with nothing. A cookie counts for nothing there.
-COOKIELESS = ("/api/", "/embed/", "/csw/", "/oai/", "/health/", "/static/")
+COOKIELESS = ("/api/", "/embed/", "/csw/", "/oai/", "/health/", "/ready/", "/metrics/", "/static/")
 PRIVATE = "private, no-store"
 
 
@@ -38,7 +36,16 @@ class NotSignedInError(Exception):
 
 class _Cookies(SecureCookieSessionInterface):
     def get_cookie_secure(self, app: Flask) -> bool:
-        return _is_https()
+        return request.is_secure
+
+    def get_cookie_path(self, app: Flask) -> str:
+        return cookie_path()
+
+    def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
+        # Most requests bring none, and need no signer to be set up.
+        if self.get_cookie_name(app) not in request.cookies:
+            return self.session_class()
+        return super().open_session(app, request)
 
 
 def init_app(app: Flask) -> None:
@@ -46,8 +53,6 @@ def init_app(app: Flask) -> None:
         app.secret_key = tokens.site_secret(transaction, "cookies")
     app.config.update(SESSION_COOKIE_NAME="graticule_forms", SESSION_COOKIE_SAMESITE="Lax")
     app.session_interface = _Cookies()
-    if proxies := settings().proxies:
-        app.wsgi_app = ProxyFix(app.wsgi_app, proxies, proxies)  # type: ignore[method-assign]
     app.before_request(_recognise)
     app.after_request(_keep_private)
     app.register_error_handler(ThrottledError, _too_many)
@@ -131,7 +136,12 @@ def client_address() -> str:
 
 
 def cookie_options() -> dict[str, Any]:
-    return {"httponly": True, "samesite": "Lax", "secure": _is_https()}
+    return {"httponly": True, "samesite": "Lax", "secure": request.is_secure}
+
+
+def cookie_path() -> str:
+    """Under a prefix, the host's other applications get none of our cookies."""
+    return request.script_root or "/"
 
 
 def is_cookieless() -> bool:
@@ -164,16 +174,12 @@ def _keep_private(response: Response) -> Response:
 
 
 def _write_cookie(response: Response) -> Response:
-    options = cookie_options()
+    options = cookie_options() | {"path": cookie_path()}
     if g.cookie:
         response.set_cookie(COOKIE, g.cookie, **options)
     else:
         response.delete_cookie(COOKIE, **options)
     return response
-
-
-def _is_https() -> bool:
-    return request.is_secure or settings().site_url.lower().startswith("https:")
 
 
 def _too_many(error: ThrottledError) -> ResponseReturnValue:

@@ -11,6 +11,7 @@ from flask import Flask
 import portal.api
 import portal.web
 from config import settings
+from portal.web.front import Front
 
 PORTAL = Path(portal.__file__).parent
 
@@ -27,6 +28,7 @@ def create_app(sample: bool = False) -> Flask:
     for blueprint in dict.fromkeys(getattr(module, "blueprint", None) for module in modules):
         if blueprint:
             app.register_blueprint(blueprint)
+    app.wsgi_app = Front(app)  # type: ignore[method-assign,assignment]
     return app
 
 

@@ -7,13 +7,13 @@ from flask_babel import gettext as _
 from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, NotFound
 
-from portal import errors
+from portal import errors, logs
 from sheets.errors import AmbiguousSheetError, SheetError, UnknownSheetError
 from sheets.sheet import Sheet
 from spatial.errors import SpatialError
 
-# The first that fits counts.
 RETRY_SECONDS = 5
+# The first that fits counts.
 STATUSES: dict[type[Exception], int] = {
     errors.NotFoundError: 404,
     errors.ForbiddenError: 403,
@@ -76,5 +76,13 @@ def _answer(status: int, message: str, sheets: tuple[Sheet, ...] = ()) -> Respon
     if is_api or request.accept_mimetypes.best == "application/json":
         code = HTTPStatus(status).phrase.replace(" ", "")
         return make_response(jsonify(code=code, description=message), status)
-    page = render_template("error.html", status=status, message=message, sheets=sheets)
+    number = logs.request_id.get()
+    try:
+        page = render_template(
+            "error.html", status=status, message=message, sheets=sheets, request_id=number
+        )
+    except Exception:
+        # Its navigation may need the very database that has failed.
+        current_app.logger.exception("The error page cannot be shown")
+        return Response(f"{message}\n{status} · {number}\n", status, mimetype="text/plain")
     return make_response(page, status)

@@ -1,6 +1,6 @@
 """What holds for every request and every answer."""
 
-from flask import Flask, Response, current_app, request
+from flask import Flask, request
 
 from portal.errors import BadInputError
 
@@ -19,15 +19,34 @@ HEADERS = {
     "Cross-Origin-Opener-Policy": "same-origin",
     "Permissions-Policy": "camera=(), microphone=(), geolocation=(), payment=()",
 }
+# Without includeSubDomains: a survey's other hosts are not ours to decide for.
+HSTS = ("Strict-Transport-Security", "max-age=31536000")
+
+
+class AnswerHeaders:
+    """Worked out once, since they go on every answer."""
+
+    def __init__(self, app: Flask) -> None:
+        policy = app.config.get("CONTENT_POLICY", CONTENT_POLICY)
+        written = "; ".join(f"{directive} {sources}" for directive, sources in policy.items())
+        self._policy = [("Content-Security-Policy", written), ("X-Frame-Options", "SAMEORIGIN")]
+
+    def complete(self, headers: list[tuple[str, str]], is_https: bool) -> None:
+        present = {name for name, _value in headers}
+        headers += [header for header in HEADERS.items() if header[0] not in present]
+        # An answer with a policy of its own also decides who may frame it.
+        if "Content-Security-Policy" not in present:
+            headers += self._policy
+        if is_https:
+            headers.append(HSTS)
 
 
 def init_app(app: Flask) -> None:
     app.before_request_funcs.setdefault(None, []).insert(0, _refuse_nul)
-    app.after_request(_add_headers)
 
 
 def allow(app: Flask, directive: str, source: str) -> None:
-    """Add a source to the content security policy."""
+    """Add a source to the content security policy, from an `init_app`."""
     policy = app.config.setdefault("CONTENT_POLICY", dict(CONTENT_POLICY))
     policy[directive] = f"{policy.get(directive, CONTENT_POLICY['default-src'])} {source}"
 
@@ -35,16 +54,10 @@ def allow(app: Flask, directive: str, source: str) -> None:
 def _refuse_nul() -> None:
     if "\0" in request.path:
         raise BadInputError("The address holds a NUL character.")
+    if b"%00" not in request.query_string and b"\0" not in request.query_string:
+        return
     for name, value in request.args.items(multi=True):
         if "\0" in name:
             raise BadInputError("The name of a parameter holds a NUL character.")
         if "\0" in value:
             raise BadInputError(f"{name[:30]} holds a NUL character.", name)
-
-
-def _add_headers(response: Response) -> Response:
-    policy = current_app.config.get("CONTENT_POLICY", CONTENT_POLICY)
-    written = "; ".join(f"{directive} {sources}" for directive, sources in policy.items())
-    for name, value in (HEADERS | {"Content-Security-Policy": written}).items():
-        response.headers.setdefault(name, value)
-    return response

@@ -11,7 +11,7 @@ from werkzeug.exceptions import HTTPException
 
 import phrases
 from portal.translations import LANGUAGES, ORIGINAL, compiled
-from portal.web.access import COOKIELESS, PRIVATE, cookie_options, is_cookieless
+from portal.web.access import COOKIELESS, PRIVATE, cookie_options, cookie_path, is_cookieless
 from portal.web.assets import A_YEAR
 
 blueprint = Blueprint("language", __name__)
@@ -38,7 +38,9 @@ def switch() -> ResponseReturnValue:
     response = redirect(_page_before(), 303)
     response.headers["Cache-Control"] = PRIVATE
     if (language := request.args.get("to", "")) in LANGUAGES:
-        response.set_cookie(COOKIE, language, max_age=A_YEAR, **cookie_options())
+        response.set_cookie(
+            COOKIE, language, max_age=A_YEAR, path=cookie_path(), **cookie_options()
+        )
     return response
 
 
@@ -84,6 +86,7 @@ def _page_before() -> str:
         endpoint = routes.match(before.path.removeprefix(request.script_root), "GET")[0]
     except (ValueError, HTTPException):
         return home
-    if before.path.startswith("//") or endpoint == request.endpoint:
+    is_ours = before.path.startswith(home) and not before.path.startswith("//")
+    if not is_ours or endpoint == request.endpoint:
         return home
     return before.path + (f"?{before.query}" if before.query else "")

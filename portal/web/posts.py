@@ -17,8 +17,8 @@ from werkzeug.datastructures import ImmutableMultiDict
 from werkzeug.exceptions import BadRequest
 from wtforms import ValidationError
 
-from config import settings
 from portal.web.access import NotSignedInError, is_cookieless, mark_of_view, signed_in
+from portal.web.front import ASKED_HOST
 
 V = TypeVar("V", bound=Callable[..., Any])
 
@@ -126,7 +126,7 @@ def _is_from_here() -> bool:
     if site := request.headers.get("Sec-Fetch-Site"):
         return site == "same-origin"
     host = (request.origin or "").partition("://")[2]
-    return bool(host) and host in (request.host, urlsplit(settings().site_url).netloc)
+    return bool(host) and host in (request.host, request.environ.get(ASKED_HOST))
 
 
 def _is_script() -> bool:

@@ -8,6 +8,11 @@ def seaweedfs():
     return install_once(settings().cache, "seaweedfs-4", ["seaweedfs=4"], "SeaweedFS")
 
 
+def nginx():
+    return install_once(settings().cache, "nginx-1", ["nginx=1"], "nginx")
+
+
 if __name__ == "__main__":
     find_programs(settings().cache)
     seaweedfs()
+    nginx()

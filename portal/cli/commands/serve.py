@@ -16,14 +16,16 @@ import click
 @click.option("--no-worker", is_flag=True, help="Leave mail and other jobs to `graticule worker`.")
 def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
     """Serve the portal until Ctrl-C."""
+    from config import settings
+    from portal import logs
     from portal.accounts.signing_in import setup_path
-    from portal.cli.server import Server, address, listen
+    from portal.cli.server import Server, address, listen, shared_metrics
     from portal.mail.addresses import link_to, serving_at
     from portal.mail.smtp import check_settings
     from portal.store.database import database
 
     check_settings()
-    with listen(host, port) as listener:
+    with listen(host, port) as listener, logs.service_log(), shared_metrics():
         if sample:
             from portal.ingest.sample import load_sample
             from portal.store.sample import switch_to_sample
@@ -39,6 +41,13 @@ def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
         database().close()  # Workers make their own connections.
         what = "the sample catalogue" if sample else "your catalogue"
         ready = f"Graticule is serving {what} at {address(listener)} (Ctrl-C stops it)"
-        if setup:
+        if setup and logs.is_collected():
+            # Whoever reads the log could follow the link.
+            ready += (
+                "\nIt has no administrator yet. Run: graticule user add NAME --role administrator"
+            )
+        elif setup:
             ready += f"\nIt has no administrator yet. Become the first at {link_to(setup)}"
-        Server(app, listener, lambda: click.echo(ready, err=True), jobs=not no_worker).run()
+        if settings().proxies and not settings().site_url:
+            ready += "\nSet GRATICULE_SITE_URL: until then, links follow the Host header."
+        Server(app, listener, lambda: logs.announce(ready), jobs=not no_worker).run()

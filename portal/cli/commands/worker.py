@@ -1,7 +1,5 @@
 """`graticule worker`"""
 
-import logging
-
 import click
 
 
@@ -12,13 +10,12 @@ def command(parent: int | None) -> None:
 
     `graticule serve` does this too, unless it is given --no-worker. Any number may run at once.
     """
+    from portal import logs
     from portal.jobs.worker import work
     from portal.mail.smtp import check_settings
 
     check_settings()
-    handler = logging.StreamHandler()
-    handler.setFormatter(logging.Formatter("[%(asctime)s] %(message)s"))
-    logging.getLogger("portal.jobs").addHandler(handler)
-    if parent is None:
-        click.echo("Graticule is running jobs (Ctrl-C stops it)", err=True)
-    work(parent)
+    with logs.service_log():
+        if parent is None:
+            logs.announce("Graticule is running jobs (Ctrl-C stops it)")
+        work(parent)

@@ -1,0 +1,25 @@
+"""`graticule mail`"""
+
+import click
+
+
+@click.group("mail")
+def command() -> None:
+    """Try the mail server."""
+
+
+@command.command("test")
+@click.argument("address")
+def send_test(address: str) -> None:
+    """Send a message to ADDRESS at once, past the outbox, and say how it went."""
+    from config import SettingError, settings
+    from portal.mail.addresses import link_to
+    from portal.mail.outbox import compose
+    from portal.mail.smtp import hand_over, sender
+
+    if not settings().smtp_url:
+        raise SettingError("There is no mail server to try. Set GRATICULE_SMTP_URL.")
+    text = f"Mail from {settings().site_name} arrives. Its links will start with {link_to('/')}\n"
+    message = compose(address, f"A test from {settings().site_name}", text)
+    hand_over(bytes(message), str(message["To"]))
+    click.echo(f"The mail server has taken a message from {sender()} to {message['To']}.", err=True)
