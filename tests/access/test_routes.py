@@ -20,7 +20,7 @@ ADDED = {"group-editor", "institute-editor", "general-editor", "validator"}
 ADDED |= {"query-editor", "weight-reader", "bulk-evaluator"}
 STAFF |= ADDED
 # An outsider has an account, but no role.
-SIGNED_IN = {*STAFF, "outsider"}
+SIGNED_IN = {*STAFF, "contributor", "outsider"}
 GROUPS = {
     "nobody": set(),
     "all-staff": STAFF,
