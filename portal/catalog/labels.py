@@ -32,6 +32,7 @@ Kind = Literal[
     "related",
     "word",
     "german",
+    "common",
 ]
 
 MAX_KEY = 250
@@ -46,6 +47,8 @@ _FIELDS: tuple[Kind, ...] = (
     "financial_code",
 )
 _REMEMBERED = 300_000
+COUNTED = "counted"
+_COMMON = select(LabelRow.key, LabelRow.name).where(LabelRow.kind == "common")
 
 
 class Label(NamedTuple):
@@ -84,6 +87,11 @@ def numbers_of(db: Session, kind: Kind, names: Iterable[str]) -> list[int]:
     return list(
         db.scalars(select(LabelRow.id).where(LabelRow.kind == kind, LabelRow.key == any_(keys)))
     )
+
+
+def common_words(db: Session) -> dict[str, bool]:
+    """The lexemes that are tallied by sheet, and whether older entries have been counted in."""
+    return {key: name == COUNTED for key, name in db.execute(_COMMON)}
 
 
 class Numbering:

@@ -38,7 +38,8 @@ _prose = operator.attrgetter(
     )
 )
 # Stands between two fields, so that no phrase runs from one into the next.
-_GAP = " 0x0gap "
+GAP_WORD = "0x0gap"
+_GAP = f" {GAP_WORD} "
 _PLACES = {weight: [f":{n}{weight} " for n in range(1, MAX_WORDS + 1)] for weight in "ABC"}
 _GERMAN_NAMES = frozenset(("de", "deu", "ger", "german", "deutsch"))
 

@@ -5,13 +5,13 @@ import struct
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import ColumnElement, delete, func, null, select
+from sqlalchemy import ColumnElement, delete, func, select
 from sqlalchemy.orm import Session
 
 from portal.catalog import scopes
 from portal.catalog.labels import Label, Numbering
 from portal.catalog.lexemes import IN_TITLE
-from portal.catalog.moves import Counted, Moves
+from portal.catalog.moves import Counted, Moves, Sink
 from portal.catalog.prepared import FACET_AUTHORS, Prepared
 from portal.record import Status
 from portal.store.copying import copy_rows
@@ -21,7 +21,7 @@ from sheets.sheet import Sheet
 from spatial.extent import Extent
 from spatial.rectangle import Rectangle
 
-_COLUMNS = [column.name for column in ListingRow.__table__.columns]
+COLUMNS = [column.name for column in ListingRow.__table__.columns]
 _NOWHERE = (False, *[None] * 8)
 
 
@@ -44,8 +44,8 @@ class Indexing:
         labels = {label: 0 for content in contents for group in content.labels for label in group}
         numbers = self._numbering.number(labels)
         self._numbering.note_words(set().union(*(each.wording.words for each in contents)))
-        rows = [_row(entry, numbers) for entry in entries]
-        copy_rows(self._db, "listing", _COLUMNS, (row for row, _ in rows))
+        rows = [row_of(entry, numbers) for entry in entries]
+        copy_rows(self._db, "listing", COLUMNS, (row for row, _ in rows))
         shown = (
             each
             for entry, (_, each) in zip(entries, rows, strict=True)
@@ -55,7 +55,7 @@ class Indexing:
 
     def remove(self, chosen: ColumnElement[bool]) -> None:
         """Before their entries change, since that is where their footprints are."""
-        for counted in _as_counted(self._db, chosen, with_words=True):
+        for counted in _as_counted(self._db, chosen):
             self._moves.add(counted, -1)
         self._db.execute(delete(ListingRow).where(chosen))
 
@@ -65,13 +65,22 @@ class Indexing:
 
 def count_on(db: Session, sheets: Sequence[Sheet]) -> None:
     """Tallies sheets that have no tallies yet. The caller holds `Lock.SHEETS`."""
-    moves = Moves(db, only=sheets)
-    for counted in _as_counted(db, ListingRow.area.is_not(None), with_words=False):
+    _count(db, Moves(db, only=sheets), ListingRow.area.is_not(None))
+
+
+def count_afresh(db: Session, chosen: ColumnElement[bool], sink: Sink) -> None:
+    """Gives `sink` what these listings add to the tallies."""
+    _count(db, Moves(db, sink=sink), chosen)
+
+
+def _count(db: Session, moves: Moves, chosen: ColumnElement[bool]) -> None:
+    for counted in _as_counted(db, chosen):
         moves.add(counted)
     moves.flush()
 
 
-def _row(entry: Listed, numbers: Mapping[Label, int]) -> tuple[Sequence[Any], Counted]:
+def row_of(entry: Listed, numbers: Mapping[Label, int]) -> tuple[Sequence[Any], Counted]:
+    """The values of `COLUMNS`."""
     content = entry.content
     facets, authors, others = (
         list(dict.fromkeys(map(numbers.__getitem__, group))) for group in content.labels
@@ -103,12 +112,10 @@ def _place(extent: Extent) -> Sequence[Any]:
     return (extent.boxy, *extent.rectangle.bounds, area, reach, *scopes.cell_at(*extent.anchor))
 
 
-def _as_counted(
-    db: Session, chosen: ColumnElement[bool], with_words: bool
-) -> Iterator[list[Counted]]:
+def _as_counted(db: Session, chosen: ColumnElement[bool]) -> Iterator[list[Counted]]:
     """From what is stored, so that just what was once added is taken away."""
     row = ListingRow
-    lexemes = func.tsvector_to_array(row.words) if with_words else null()
+    lexemes = func.tsvector_to_array(row.words)
     stored = (
         select(row.facets, row.authors, lexemes, row.west, row.south, row.east, row.north)
         .add_columns(
@@ -125,7 +132,7 @@ def _as_counted(
             Counted(
                 facets,
                 authors,
-                [stem for stem in stems or () if not stem.startswith(IN_TITLE)],
+                [stem for stem in stems if not stem.startswith(IN_TITLE)],
                 None if rest[0] is None else Extent(Rectangle(*rest[:4]), *rest[4:]),
             )
             for facets, authors, stems, *rest in rows

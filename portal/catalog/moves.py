@@ -4,7 +4,7 @@ With a matrix of entries by scopes and one of entries by labels, that is their p
 """
 
 import functools
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -12,9 +12,10 @@ import numpy as np
 from sqlalchemy.orm import Session
 
 from portal.catalog import scopes, tallies
+from portal.catalog.labels import common_words
 from portal.catalog.locks import Lock, hold
 from portal.catalog.sheets import grids, sheet_numbers
-from portal.catalog.tallies import PACKED, Numbers
+from portal.catalog.tallies import PACKED, Difference, Numbers
 from sheets.grids import Grids
 from sheets.sheet import Sheet
 from spatial.counting import OverlapFinder
@@ -22,6 +23,7 @@ from spatial.extent import Extent
 
 # A sparse matrix, with a column for each label number; column 0 counts the entries themselves.
 Matrix = Any
+Sink = Callable[[Iterable[Difference]], None]
 
 _HELD = 2_000_000
 _ITSELF = bytes(PACKED.itemsize)
@@ -47,9 +49,13 @@ class _Places(dict[Any, int]):
 class _Sums:
     """One kind of scope: a row of counts for each of its keys."""
 
-    def __init__(self) -> None:
-        self.places = _Places()
+    def __init__(self, first: Iterable[object] = ()) -> None:
+        self.places = _Places((key, place) for place, key in enumerate(first))
         self.counts: Matrix = None
+
+    @property
+    def held(self) -> int:
+        return 0 if self.counts is None else int(self.counts.nnz)
 
     def add(self, counts: Matrix) -> None:
         if self.counts is not None:
@@ -60,14 +66,17 @@ class _Sums:
         self.counts = counts
 
     def add_by_keys(self, keys: Sequence[Sequence[Any]], labels: Matrix) -> None:
-        """`keys` holds those of each entry. One that is repeated counts once."""
+        self.add(self.members(keys) @ labels)
+
+    def members(self, keys: Sequence[Sequence[Any]]) -> Matrix:
+        """Keys by entries, from the keys of each entry. One that is repeated counts once."""
         places = np.fromiter(map(self.places.__getitem__, chain.from_iterable(keys)), np.int32)
         members = _matrix(places, list(map(len, keys)), len(self.places)).T.tocsr()
         members.sum_duplicates()
         members.data[:] = 1
-        self.add(members @ labels)
+        return members
 
-    def rows(self, names: Iterable[str]) -> Iterator[tuple[str, int, Numbers, Numbers]]:
+    def rows(self, names: Iterable[str]) -> Iterator[Difference]:
         if self.counts is None:
             return
         counts = self.counts
@@ -80,46 +89,56 @@ class _Sums:
 
 
 class Moves:
-    """Gathers differences until `flush`. With `only`, for no scopes but those sheets."""
+    """Gathers differences until `flush` appends them to the tallies, or gives them to `sink`.
 
-    def __init__(self, db: Session, only: Sequence[Sheet] | None = None) -> None:
-        # New sheets are counted from what is committed, so they wait for this transaction.
-        hold(db, Lock.SHEETS, shared=True)
+    With `only`, it counts nothing but what lies on those sheets.
+    """
+
+    def __init__(
+        self, db: Session, only: Sequence[Sheet] | None = None, sink: Sink | None = None
+    ) -> None:
+        if sink is None:
+            # New sheets and common words are counted from what is committed, so they must wait.
+            hold(db, Lock.SHEETS, shared=True)
         self._db, self._only = db, only
+        self._sink = sink or functools.partial(tallies.append, db)
+        self._common = list(common_words(db))
         self._start()
 
     def add(self, entries: Sequence[Counted], sign: int = 1) -> None:
         if not entries:
             return
         facets = sign * _labels([_ITSELF + entry.facets for entry in entries])
-        self._add_to_sheets(entries, facets)
+        words = self._words.members([entry.stems for entry in entries])
+        self._add_to_sheets(entries, facets, sign * words[: len(self._common)])
         if self._only is None:
             cells = [[scopes.cell_at(*e.extent.anchor)] if e.extent else () for e in entries]
             authors = sign * _labels([_ITSELF + entry.authors for entry in entries])
             self._cells.add_by_keys(cells, facets)
-            self._words.add_by_keys([entry.stems for entry in entries], facets)
+            self._words.add(words @ facets)
             self._labels.add_by_keys([memoryview(e.facets).cast("i") for e in entries], facets)
             self._whole.add_by_keys([[scopes.EVERYTHING]] * len(entries), facets)
             self._whole.add_by_keys([[scopes.AUTHORS]] * len(entries), authors)
-            if self._words.counts.nnz > _HELD:
-                self.flush()
+        if len(self._words.places) > _HELD // 4 or self._words.held > _HELD:
+            self.flush()
 
     def flush(self) -> None:
-        numbers = sheet_numbers(self._db) if self._sheets.counts is not None else {}
-        sheets = self._finder[0] if numbers else ()
-        rows = chain(
-            self._sheets.rows(scopes.sheet(numbers[sheet.key]) for sheet in sheets),
-            self._cells.rows(scopes.cell(*cell) for cell in self._cells.places),
-            self._words.rows(map(scopes.word, self._words.places)),
-            self._labels.rows(map(scopes.label, self._labels.places)),
-            self._whole.rows(self._whole.places),
+        numbers = self._numbers.tolist() if self._sheets.held else []
+        self._sink(
+            chain(
+                self._sheets.rows(map(scopes.sheet, numbers)),
+                self._cells.rows(scopes.cell(*cell) for cell in self._cells.places),
+                self._words.rows(map(scopes.word, self._words.places)),
+                self._labels.rows(map(scopes.label, self._labels.places)),
+                self._whole.rows(self._whole.places),
+                self._grids.rows(map(scopes.grid, self._common)),
+            )
         )
-        tallies.append(self._db, rows)
         self._start()
 
     def _start(self) -> None:
-        self._sheets, self._cells, self._words = _Sums(), _Sums(), _Sums()
-        self._labels, self._whole = _Sums(), _Sums()
+        self._sheets, self._cells, self._words = _Sums(), _Sums(), _Sums(self._common)
+        self._labels, self._whole, self._grids = _Sums(), _Sums(), _Sums()
 
     @functools.cached_property
     def _finder(self) -> tuple[Sequence[Sheet], OverlapFinder]:
@@ -127,20 +146,29 @@ class Moves:
             return _all_sheets(grids(self._db))
         return self._only, OverlapFinder(sheet.shape for sheet in self._only)
 
-    def _add_to_sheets(self, entries: Sequence[Counted], facets: Matrix) -> None:
+    @functools.cached_property
+    def _numbers(self) -> Numbers:
+        """Of the sheets, in the finder's order."""
+        numbers = sheet_numbers(self._db)
+        return np.array([numbers[sheet.key] for sheet in self._finder[0]], np.int32)
+
+    def _add_to_sheets(self, entries: Sequence[Counted], facets: Matrix, common: Matrix) -> None:
         """Entries are first added up by footprint, since a wide one meets thousands of sheets."""
         from scipy.sparse import csr_array
 
         extents = {entry.extent.shape: entry.extent for entry in entries if entry.extent}
         if not extents:
             return
-        by_footprint = _Sums()
-        by_footprint.add_by_keys([[e.extent.shape] if e.extent else () for e in entries], facets)
+        footprints = _Sums().members([[e.extent.shape] if e.extent else () for e in entries])
         sheets, finder = self._finder
         footprint, sheet = finder.pairs(list(extents.values()))
         ones = np.ones(len(sheet), np.int32)
         meets = csr_array((ones, (sheet, footprint)), shape=(len(sheets), len(extents)))
-        self._sheets.add(meets @ by_footprint.counts)
+        self._sheets.add(meets @ (footprints @ facets))
+        if common.nnz and len(sheet):
+            numbers = self._numbers[sheet]
+            shape = (len(extents), int(numbers.max()) + 1)
+            self._grids.add(common @ footprints.T @ csr_array((ones, (footprint, numbers)), shape))
 
 
 def _labels(packed: Sequence[bytes]) -> Matrix:

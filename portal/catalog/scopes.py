@@ -19,6 +19,11 @@ def word(lexeme: str) -> str:
     return f"w{lexeme}"
 
 
+def grid(lexeme: str) -> str:
+    """What has one of the `common_words`. It is counted by sheet number instead of by label."""
+    return f"g{lexeme}"
+
+
 def label(number: int) -> str:
     """What has a type, theme or decade."""
     return f"l{number}"

@@ -4,7 +4,7 @@ Writers append differences, so they never queue, and a scope's rows add up to it
 reader's own moment. `portal.catalog.moves` works the differences out.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +21,8 @@ from portal.store.models.index import TallyRow
 from sheets.sheet import Sheet
 
 Numbers = NDArray[np.integer]
+# A scope, its entries, some label numbers, and how many entries have each.
+Difference = tuple[str, int, Numbers, Numbers]
 # How label numbers and counts are stored.
 PACKED = np.dtype("<i4")
 
@@ -40,6 +42,26 @@ def tallied(db: Session, sheets: Sequence[Sheet]) -> list[int]:
     return [found.get(name, 0) for name in names]
 
 
+def tallied_with(db: Session, sheets: Sequence[Sheet], labels: list[int]) -> list[int]:
+    """For each sheet, the sum of the counts of these labels."""
+    numbers = sheet_numbers(db)
+    places = {scopes.sheet(numbers[sheet.key]): place for place, sheet in enumerate(sheets)}
+    chosen = select(TallyRow.scope, TallyRow.labels).where(among(list(places)))
+    rows = db.execute(chosen, execution_options=IN_BINARY).all()
+    pairs = _pairs(b"".join(row.labels for row in rows))
+    place = np.repeat(
+        np.array([places[row.scope] for row in rows], int),
+        [len(row.labels) // (2 * PACKED.itemsize) for row in rows],
+    )
+    counts = np.bincount(place, pairs[:, 1] * np.isin(pairs[:, 0], labels), len(sheets))
+    return [int(count) for count in counts]
+
+
+def tallied_for(db: Session, sheets: Sequence[Sheet], common_word: str) -> list[int]:
+    numbers, counts = sheet_numbers(db), add_up(db, among([scopes.grid(common_word)]))[1].tolist()
+    return [counts[n] if (n := numbers[sheet.key]) < len(counts) else 0 for sheet in sheets]
+
+
 def among(names: Sequence[str]) -> ColumnElement[bool]:
     return TallyRow.scope == any_(literal(list(names), ARRAY(Text)))
 
@@ -53,14 +75,20 @@ def add_up(db: Session, chosen: ColumnElement[bool]) -> tuple[int, Numbers]:
     return entries or 0, np.bincount(pairs[:, 0], pairs[:, 1]).astype(np.int64)
 
 
-def append(db: Session, rows: Iterable[tuple[str, int, Numbers, Numbers]]) -> None:
-    """From each scope, its entries, some label numbers, and how many entries have each."""
+def append(db: Session, rows: Iterable[Difference]) -> None:
     packed = (
         (scope, entries, np.column_stack([labels, counts]).astype(PACKED).tobytes())
         for scope, entries, labels, counts in rows
         if entries or len(labels)
     )
     copy_rows(db, "tally", ["scope", "entries", "labels"], packed)
+
+
+def stored(db: Session, chosen: ColumnElement[bool]) -> Iterator[Difference]:
+    rows = select(TallyRow.scope, TallyRow.entries, TallyRow.labels).where(chosen)
+    for scope, entries, labels in db.execute(rows.execution_options(yield_per=500)):
+        pairs = _pairs(labels)
+        yield scope, entries, pairs[:, 0], pairs[:, 1]
 
 
 def fold(db: Session, rows: int = 8) -> None:

@@ -5,6 +5,7 @@ import datetime as dt
 from sqlalchemy.orm import Session
 
 from portal.catalog import tallies
+from portal.catalog.common_words import count_common_words
 from portal.catalog.upkeep import vacuum_if_due
 from portal.jobs.queue import task
 
@@ -12,4 +13,5 @@ from portal.jobs.queue import task
 @task("catalog.upkeep", lane="long", every=dt.timedelta(minutes=10))
 def keep_up(db: Session) -> None:
     vacuum_if_due()
+    count_common_words()
     tallies.fold(db)

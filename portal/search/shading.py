@@ -8,10 +8,12 @@ from sqlalchemy import and_, func, select
 from sqlalchemy.orm import Session
 
 from portal.catalog import tallies
-from portal.catalog.viewer import Viewer
+from portal.catalog.labels import common_words
+from portal.catalog.viewer import PUBLIC, Viewer
 from portal.search.boxes import EAST, NORTH, SOUTH, WEST, Test
 from portal.search.matching import Matching
 from portal.search.query import Query
+from portal.search.shortcuts import sole_labels, sole_stem
 from portal.search.visibility import sees_only_published
 from portal.store.binary import IN_BINARY
 from portal.store.models.entries import EntryRow
@@ -30,13 +32,23 @@ def sheet_counts(
     if not (listed := list(sheets)):
         return {}
     filters = replace(query.anywhere(), sort="fit")
-    if replace(filters, statuses=()) == Query() and sees_only_published(viewer, query.statuses):
-        counts = tallies.tallied(db, listed)
-    else:
+    counts = None
+    if sees_only_published(viewer, query.statuses):
+        counts = _tallied(db, replace(filters, statuses=()), listed)
+    if counts is None:
         around = enclose(sheet.rectangle for sheet in listed)
         nearby = replace(filters, bbox=around, relation="intersects", match="rectangle")
         counts = _count_afresh(db, listed, Matching(db, nearby, viewer).quick)
     return {sheet.key: count for sheet, count in zip(listed, counts, strict=True)}
+
+
+def _tallied(db: Session, query: Query, sheets: Sequence[Sheet]) -> list[int] | None:
+    if query == Query():
+        return tallies.tallied(db, sheets)
+    if (labels := sole_labels(db, query)) is not None:
+        return tallies.tallied_with(db, sheets, labels)
+    stem = sole_stem(Matching(db, query, PUBLIC))
+    return tallies.tallied_for(db, sheets, stem) if stem and common_words(db).get(stem) else None
 
 
 def _count_afresh(db: Session, sheets: Sequence[Sheet], matches: Test) -> list[int]:

@@ -14,7 +14,7 @@ from portal.catalog.tallies import among
 from portal.search.boxes import Test
 from portal.search.geometry import WIDE_AREA, reaches
 from portal.search.matching import Matching
-from portal.search.query import Query
+from portal.search.query import Query, Span
 from portal.search.visibility import sees_only_published
 from portal.store.models.index import ListingRow, TallyRow
 from spatial.rectangle import Rectangle
@@ -47,13 +47,29 @@ def _scopes(db: Session, query: Query, matching: Matching) -> list[str] | None:
         [sheet] = query.sheets
         if sheet == grids(db).get(sheet.key):
             return [scopes.sheet(sheet_numbers(db)[sheet.key])]
+    if stem := sole_stem(matching):
+        return [scopes.word(stem)]
+    labels = sole_labels(db, query)
+    return None if labels is None else list(map(scopes.label, labels))
+
+
+def sole_stem(matching: Matching) -> str | None:
+    """The lexeme, where one plain word is all that is asked for."""
+    query = replace(matching.query, sort="fit", statuses=())
     if query == Query(text=query.text) and matching.wording and not matching.typed_catno:
-        stem = matching.wording.only_stem
-        return [scopes.word(stem)] if stem else None
+        return matching.wording.only_stem
+    return None
+
+
+def sole_labels(db: Session, query: Query) -> list[int] | None:
+    """Label numbers of which each match has just one, where nothing else is asked for."""
     if query == Query(types=query.types):
-        return list(map(scopes.label, numbers_of(db, "type", query.types)))
+        return numbers_of(db, "type", query.types)
     if len(query.themes) == 1 and query == Query(themes=query.themes):
-        return list(map(scopes.label, numbers_of(db, "theme", query.themes)))
+        return numbers_of(db, "theme", query.themes)
+    first = (query.years.first or 0) // 10 * 10
+    if query == Query(years=Span(first, first + 9)):
+        return numbers_of(db, "decade", [str(first)])
     return None
 
 
