@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import cast
 
 import psycopg
-from sqlalchemy import create_engine, event, exc
+from sqlalchemy import Connection, create_engine, event, exc
 from sqlalchemy.engine import ExceptionContext
 from sqlalchemy.orm import Session
 
@@ -74,7 +74,7 @@ def database() -> Database:
     with _opening:
         if _current is None:
             opened = configured_database()
-            migrate(opened.engine)
+            migrate(opened.engine, before=_back_up)
             _current = opened
         return _current
 
@@ -92,6 +92,13 @@ def use_database(chosen: Database | None) -> Database | None:
     global _current
     former, _current = _current, chosen
     return former
+
+
+def _back_up(connection: Connection, revision: str) -> None:
+    from portal.store.backup.upgrades import back_up_before_upgrade
+
+    driver = cast(psycopg.Connection, connection.connection.driver_connection)
+    back_up_before_upgrade(driver, revision)
 
 
 def _translate(context: ExceptionContext) -> None:

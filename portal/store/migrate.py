@@ -1,8 +1,10 @@
 """Brings a database's tables up to this release."""
 
 import logging
+from collections.abc import Callable
 from pathlib import Path
 
+import psycopg
 from psycopg.errors import InsufficientPrivilege, ReadOnlySqlTransaction
 from sqlalchemy import Connection, Engine, exc, text
 
@@ -11,6 +13,8 @@ from portal.store.connections import cause
 
 MIGRATIONS = Path(__file__).parent / "migrations"
 VERSION_TABLE = "graticule_version"
+# Held by whatever changes the tables' shape, and shared by backups.
+LOCK = "hashtext('graticule: migrate')"
 
 log = logging.getLogger(__name__)
 
@@ -27,47 +31,60 @@ def revision(connection: Connection) -> str | None:
     return found
 
 
-def migrate(engine: Engine, target: str | None = None) -> None:
-    """Migrate in one transaction, and in one process at a time."""
-    target = target or head()
-    try:
-        with engine.connect() as connection:
-            if _is_at(connection, target):
-                return
-            connection.rollback()
-            connection.execute(text("SELECT pg_advisory_lock(hashtext('graticule: migrate'))"))
-            # Only a new transaction is sure to see the tables of whoever held the lock before.
-            connection.rollback()
-            try:
-                if not _is_at(connection, target):
-                    _upgrade(connection, target)
-                    connection.commit()
-            finally:
-                connection.invalidate()  # Closing the connection frees the lock.
-    except exc.DBAPIError as error:
-        if not isinstance(error.orig, InsufficientPrivilege | ReadOnlySqlTransaction):
-            raise
-        raise UnavailableError(
-            f"Cannot set up the tables: {cause(error.orig)}. "
-            "Set GRATICULE_DATABASE_URL to a role that owns the database, on a primary server."
-        ) from error
-
-
-def _is_at(connection: Connection, target: str) -> bool:
+def known_revision(connection: Connection) -> str | None:
     found = revision(connection)
     if found and found > head():
         raise UnavailableError(
             f"The database comes from a newer release of Graticule (schema {found}; this release "
-            f"knows up to {head()}). Upgrade Graticule; nothing was changed."
+            f"knows up to {head()}). Upgrade Graticule, or restore the backup that was taken "
+            "before the upgrade; nothing was changed."
         )
-    return found == target
+    return found
 
 
-def _upgrade(connection: Connection, target: str) -> None:
+def migrate(
+    engine: Engine,
+    target: str | None = None,
+    before: Callable[[Connection, str], None] = lambda connection, found: None,
+) -> None:
+    """Migrate in one transaction, and in one process at a time.
+
+    Where there are tables already, `before` is first called in that transaction.
+    """
+    target = target or head()
+    try:
+        with engine.connect() as connection:
+            if known_revision(connection) == target:
+                return
+            connection.rollback()
+            try:
+                connection.execute(text("SET statement_timeout = 0; SET lock_timeout = 0"))
+                connection.execute(text(f"SELECT pg_advisory_lock({LOCK})"))
+                # Only a new transaction is sure to see the tables of whoever held the lock before.
+                connection.commit()
+                if (found := known_revision(connection)) != target:
+                    if found:
+                        before(connection, found)
+                    log.info("Upgrading the tables" if found else "Setting up the tables")
+                    upgrade(connection, target)
+                    connection.commit()
+            finally:
+                connection.invalidate()  # Closing the connection frees the lock.
+    except (exc.DBAPIError, psycopg.Error) as error:
+        fault = getattr(error, "orig", error)
+        remedy = (
+            "Set GRATICULE_DATABASE_URL to a role that owns the database, on a primary server."
+            if isinstance(fault, InsufficientPrivilege | ReadOnlySqlTransaction)
+            else "Nothing was changed."
+        )
+        raise UnavailableError(f"Cannot set up the tables: {cause(fault)}. {remedy}") from error
+
+
+def upgrade(connection: Connection, target: str) -> None:
+    """In the caller's transaction. The caller holds `LOCK`."""
     from alembic import command
     from alembic.config import Config
 
-    log.info("Setting up the tables")
     configuration = Config(attributes={"connection": connection})
     configuration.set_main_option("script_location", str(MIGRATIONS).replace("%", "%%"))
     command.upgrade(configuration, target)
