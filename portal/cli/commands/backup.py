@@ -28,7 +28,11 @@ def command(file: Path, without_files: bool) -> None:
         click.echo(f"The stored file {checksum} is missing or damaged.", err=True)
     entries = counted(taken.manifest.entries, "entry", "entries")
     size = f"{file.stat().st_size / 10**6:,.1f} MB"
-    click.echo(f"Backed up {entries} and {counted(taken.files, 'file')} to {file} ({size}).", err=True)
+    click.echo(
+        f"Backed up {entries} and {counted(taken.files, 'file')} to {file} ({size}).", err=True
+    )
     if taken.left_out:
-        click.echo(f"It lacks {counted(len(taken.left_out), 'file')}: keep older backups.", err=True)
+        click.echo(
+            f"It lacks {counted(len(taken.left_out), 'file')}: keep older backups.", err=True
+        )
         sys.exit(1)

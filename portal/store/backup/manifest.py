@@ -1,6 +1,7 @@
 """What a backup says of itself, and the names of its members."""
 
 import json
+import re
 from dataclasses import asdict, dataclass, fields
 
 from portal.errors import GraticuleError
@@ -47,6 +48,8 @@ class Manifest:
                     f"schema {said['schema']}; this release knows up to {FORMAT} and {head()}). "
                     "Upgrade Graticule; nothing was restored."
                 )
+            if not re.fullmatch(r"(?!0000)[0-9]{4}", said["schema"]):
+                raise ValueError
             said["tables"] = {
                 name: Table(table["columns"], table["rows"])
                 for name, table in said["tables"].items()

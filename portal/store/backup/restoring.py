@@ -16,7 +16,8 @@ from portal.store.backup.manifest import Manifest
 from portal.store.backup.reading import File, Rows, members, verify
 from portal.store.connections import cause
 from portal.store.database import Database, raw
-from portal.store.files.shelves import LostFileError, shelf, shelve
+from portal.store.files.shelves import LostFileError, shelf
+from portal.store.files.staging import shelve
 from portal.store.migrate import LOCK, VERSION_TABLE, head, known_revision, upgrade
 
 
