@@ -54,7 +54,7 @@ def removals(connection: psycopg.Connection) -> list[str]:
             UNION ALL
             SELECT 'TYPE', oid::regtype::text FROM pg_type o
             WHERE typnamespace = {_HERE} AND typtype IN ('e', 'd') AND {_NOT_OF_AN_EXTENSION}
-        ) found (kind, name)
+        ) found (kind, name) ORDER BY kind <> 'TABLE'
     """
     return [statement for (statement,) in connection.execute(listed)]
 
