@@ -279,6 +279,7 @@ def test_a_faulty_template_gets_its_line_and_cause(tmp_path, old, new, told):
         ),
         ("assays.csv", "D3", "D3-bis", "line 5: column 1 (Core): 'D3-bis' is longer than 4"),
         ("assays.csv", "1.25", "1,25", "assays.csv, line 5: it has more cells than the header"),
+        ("assays.csv", "Copper,Gold", "Gold,Copper", "line 8: Copper is said to be column 2, but"),
         ("cores.mif", "Rows,2", "Rows,1", "line 4: the header is said to have 1 rows"),
         ("cores.mif", ":unit=ppm", "", "line 8: Copper: 'col=2:ac=1' lacks unit="),
         ("cores.mif", "col=1", "first", "line 7: Core: 'first' lacks col="),

@@ -60,7 +60,7 @@ def read_dataset(mif: Mif, find: Finder, crs: str = "") -> Dataset:
             dataset.points += read_points(files[name], crs, warnings)
         elif key == CODES:
             dataset.methods[name] = read_methods(files[name], warnings)
-    warnings += filter(None, (table.header_doubt() for table in dataset.tables))
+    warnings += (doubt for table in dataset.tables for doubt in table.doubts())
     warnings += _unknown_codes(dataset)
     return dataset
 

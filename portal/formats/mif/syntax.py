@@ -99,7 +99,7 @@ def _heading(cell: str) -> int | None:
 
 
 def _is_comment(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and not (cells[1:] and _NAME.fullmatch(cells[1]))
+    return cells[0].startswith(("#", "```")) and not (cells[1:] and _NAME.fullmatch(cells[1]))
 
 
 def _is_header(cells: list[str]) -> bool:

@@ -47,7 +47,26 @@ class DataTable:
                 )
                 yield self._mif.fault(each, cause)
 
-    def header_doubt(self) -> Fault | None:
+    def doubts(self) -> Iterator[Fault]:
+        """Where the table can be read as described, but does not seem to be meant so."""
+        if doubt := self._header_doubt():
+            yield doubt
+        headed = {cell: n for row in self.header for n, cell in enumerate(row.cells, 1)}
+        for each in self.block.columns:
+            number = each.descriptor.column
+            own = [cell for row in self.header for cell in row.cells[number - 1 : number]]
+            if each.caption in headed and each.caption not in own:
+                cause = _(
+                    "%(name)s is said to be column %(number)s, but heads column %(other)s of "
+                    "%(file)s",
+                    name=each.caption,
+                    number=number,
+                    other=headed[each.caption],
+                    file=self.source.name,
+                )
+                yield self._mif.fault(each, cause)
+
+    def _header_doubt(self) -> Fault | None:
         """Where the stated number of header rows seems to cut the table in the wrong place."""
         stated = self.block.skipped_rows
         first = next((at for at, row in enumerate(self._start) if self._is_data(row)), stated)
