@@ -116,6 +116,7 @@ RULES: dict[str, Rule] = {
     "approve-contributor": Rule("approve or decline a contributor", CURATORS),
     "review-deposit": Rule("review the deposits of others", ("qc", *CURATORS)),
     "stand-in": Rule("look after a dataset that has no contributor", CURATORS),
+    "manage-templates": Rule("load and remove metadata templates", STAFF),
     "delete-version": Rule("delete a version that has been downloaded", ADMIN),
     # Administration
     "edit-authorities": Rule("change the authority tables", ADMIN),

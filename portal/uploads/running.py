@@ -26,6 +26,7 @@ from portal.store.database import database
 from portal.store.files.service import copy_to
 from portal.store.models.uploads import UploadRow
 from portal.uploads.choices import Choices
+from portal.uploads.datasets import Datasets
 from portal.uploads.report import Report
 
 Stage = Literal["checking", "importing"]
@@ -67,8 +68,10 @@ def run(number: int, stage: Stage) -> None:
         refusal=functools.partial(_refusal, user),
     )
     with tempfile.TemporaryDirectory(prefix="graticule-") as folder, Report() as report:
+        datasets = Datasets(options, report.note)
 
         def conclude(db: Session, summary: Summary) -> None:
+            datasets.archive(db, summary)
             ending = "checked" if options.dry_run else "imported" if summary.is_kept else "refused"
             if options.dry_run:
                 report.look_for_duplicates(db)
@@ -78,7 +81,8 @@ def run(number: int, stage: Stage) -> None:
         copy_to(row.checksum, path)
         found = read_files([path], reading, choices.format_name, _progress(number, stage))
         found = found if may_price else _without_prices(found)
-        import_records(_as_sent(found, path.parent, user), options, report.note, conclude)
+        records = datasets.set_aside(_as_sent(found, path.parent, user))
+        import_records(records, options, report.note, conclude)
 
 
 def fail(db: Session, cause: str, number: int) -> None:

@@ -168,7 +168,7 @@ def test_the_mif_of_a_record_reads_back(tmp_path, record):
     record = replace(record, type=record.type or "Dataset")
     saved(tmp_path / "a.mif", write_mif(mif_of(record, [file], "urn:x:1")))
     [(_, reading)] = read_files([tmp_path], ReadOptions(grids=builtin()))
-    assert (reading.key, list(reading.dataset.files)) == ("urn:x:1", [file.name])
+    assert list(reading.dataset.files) == [file.name]
     apart = {"footprint": Footprint(), "related": ()}
     assert replace(reading.record, **apart) == replace(record.public(), **apart)
     written, read = record.footprint.parts, reading.record.footprint.parts

@@ -21,6 +21,7 @@ from portal.ingest.options import read_options
 from portal.ingest.outcomes import ImportOptions, Outcome
 from portal.record import MAX_CATNO
 from portal.store.database import database
+from portal.uploads.datasets import Datasets
 
 
 def _mapping(
@@ -91,7 +92,8 @@ def command(
     """Load records from files, folders, and .gz or .zip archives.
 
     All that is accepted is committed together, or nothing is. Importing a file again changes
-    nothing, and a changed record updates its entry.
+    nothing, and a changed record updates its entry. A .mif is archived with the files that it
+    names, and a change in any of them makes a new version.
     """
     shape_uses = sum(bool(given[name]) for name in ("one_entry", "shapes_for", "join"))
     if shape_uses > 1:
@@ -113,7 +115,6 @@ def command(
         reading = read_options(db, **given)
     with ImportReport(paths[0], rejects, verbose) as report:
         left_behind = LeftBehindCheck()
-        findings = left_behind.watch(read_files(paths, reading, format, report.progress))
         check = DuplicateCheck(None if check_duplicates else MAX_CHECKED)
 
         def note(outcome: Outcome) -> None:
@@ -121,7 +122,9 @@ def command(
             check.note(outcome)
             left_behind.note(outcome)
 
-        summary = import_records(findings, options, note)
+        datasets = Datasets(options, note)
+        findings = datasets.set_aside(read_files(paths, reading, format, report.progress))
+        summary = import_records(left_behind.watch(findings), options, note, datasets.archive)
         with database().transaction() as db:
             corrections = () if check.is_skipped else left_behind.warnings(db)
             for warning in chain(corrections, check.warnings(db)):

@@ -11,7 +11,7 @@ from portal.formats.mif import naming, syntax
 from portal.formats.mif.dataset import Dataset, read_dataset
 from portal.formats.mif.document import DATA, read_mif, write_mif
 from portal.formats.mif.faults import Fault, MifError
-from portal.formats.mif.to_record import identifier_of, record_of
+from portal.formats.mif.to_record import record_of
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
 from portal.formats.source import Source
 
@@ -23,6 +23,7 @@ class DatasetReading(Reading):
     """Its files are only sure to be there until the next finding is asked for."""
 
     dataset: Dataset
+    source: Source
 
 
 def recognises(source: Source) -> bool:
@@ -32,7 +33,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    if ".mtf" in source.path.name.lower():
+    if naming.is_template(source.path):
         message = "it is a template, and no dataset; `graticule mif add` loads it"
         yield (
             Reject(place="", reason=message) if source.named else Notice(place="", message=message)
@@ -40,7 +41,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
         return
     try:
         mif = read_mif(source)
-        if not any(each.key == DATA for each in mif.files):
+        if not (data := next((each.value for each in mif.files if each.key == DATA), "")):
             raise MifError([Fault(source.name, 0, "no parameter ending in _FileName names a file")])
         dataset = read_dataset(mif, functools.partial(naming.beside, source), options.crs)
     except MifError as error:
@@ -51,7 +52,13 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
         place, message = _told(source, each)
         yield Notice(place=place, message=message)
     yield DatasetReading(
-        record=record, place="", original=write_mif(mif), key=identifier_of(mif), dataset=dataset
+        record=record,
+        place="",
+        original=write_mif(mif),
+        key=data,
+        dataset=dataset,
+        source=source,
+        local=True,
     )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from phrases import gettext as _
+from phrases import grouped
 from portal.formats.mif import syntax
 from portal.formats.mif.descriptors import Descriptor, is_descriptor, parse_descriptor
 from portal.formats.mif.faults import Fault, quoted, refuse
@@ -12,6 +13,7 @@ from portal.formats.source import Source
 
 HEADER = ("LABEL", "METADATA PARAMETER", "VALUE")
 MAX_HEADER_ROWS = 1000
+MAX_BLOCKS = 1000
 
 # The leaves that mean something to every reader, as `syntax.squashed` gives them.
 DATA, SAMPLES, CODES, HEADER_ROWS = "filename", "sampledatafile", "analcodefile", "nmbheaderrows"
@@ -66,12 +68,6 @@ class Node:
     children: dict[str, "Node"] = field(default_factory=dict)
     parameter: Parameter | None = None
 
-    def parameters(self) -> Iterator[Parameter]:
-        if self.parameter:
-            yield self.parameter
-        for child in self.children.values():
-            yield from child.parameters()
-
 
 @dataclass(frozen=True, slots=True)
 class Block:
@@ -108,6 +104,11 @@ class Mif:
     def files(self) -> list[Parameter]:
         return [each for each in self.parameters if each.value and each.key in FILES]
 
+    def values(self, key: str) -> list[str]:
+        """Of the parameters, other than columns, with this leaf."""
+        found = (p for p in self.parameters if p.key == key)
+        return [each.value for each in found if each.value and not each.is_column]
+
     def tree(self) -> Node:
         root = Node()
         for parameter in self.parameters:
@@ -137,7 +138,7 @@ def read_mif(source: Source) -> Mif:
     """Raises MifError, which holds every fault with its line."""
     mif, faults = salvage(source)
     if not faults:
-        faults = list(_column_faults(mif))
+        faults = list(structure_faults(mif))
     refuse(faults)
     return mif
 
@@ -189,9 +190,12 @@ def _block(name: str, data: Parameter, members: list[Parameter]) -> Block:
     return Block(name, data, known.get(HEADER_ROWS), known.get(SAMPLES), known.get(CODES), columns)
 
 
-def _column_faults(mif: Mif) -> Iterator[Fault]:
+def structure_faults(mif: Mif) -> Iterator[Fault]:
     placed = set[str]()
-    for block in mif.blocks():
+    if len(blocks := mif.blocks()) > MAX_BLOCKS:
+        cause = _("it describes more than %(most)s files", most=grouped(MAX_BLOCKS))
+        yield mif.fault(blocks[MAX_BLOCKS].data, cause)
+    for block in blocks:
         taken: dict[int, Parameter] = {}
         for each in block.columns:
             placed.add(each.name)

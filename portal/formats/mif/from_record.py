@@ -27,7 +27,12 @@ class Described(NamedTuple):
     checksum: str
 
 
-def mif_of(record: Record, files: Iterable[Described], identifier: str = "") -> Mif:
+def mif_of(
+    record: Record,
+    files: Iterable[Described],
+    identifier: str = "",
+    further: Iterable[Parameter] = (),
+) -> Mif:
     """Of the record's public fields."""
     record = record.public()
     parameters = [
@@ -35,6 +40,7 @@ def mif_of(record: Record, files: Iterable[Described], identifier: str = "") -> 
         Parameter("Identifier", "DBC_Identifier", identifier),
         *_fields(record),
         *_lists(record),
+        *further,
         *_footprint(record.footprint),
     ]
     for number, file in enumerate(files, 1):

@@ -25,6 +25,10 @@ def has_sign(path: Path) -> bool:
         return bool(_SIGN.search(file.read(_START).replace(b"\0", b"")))
 
 
+def is_template(path: Path) -> bool:
+    return ".mtf" in (suffix.lower() for suffix in path.suffixes)
+
+
 def steps_of(name: str) -> list[str]:
     """Raises UnreadableError for a name that starts at a root or climbs."""
     steps = re.split(r"[/\\]", name)

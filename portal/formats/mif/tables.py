@@ -20,15 +20,19 @@ class DataTable:
     def __init__(self, mif: Mif, block: Block, source: Source) -> None:
         self._mif, self.block, self.source = mif, block, source
         self._labels = {each.caption for each in block.columns}
+        descriptors = [each.descriptor for each in block.columns]
+        self._measures = [each for each in descriptors if each.unit or each.code]
+        self._last = max((each.column for each in descriptors), default=0)
         self._start = list(islice(self._all_rows(), block.skipped_rows + _LOOKED_AT))
         self.header = self._start[: block.skipped_rows]
         self.width = max((len(row.cells) for row in self._start), default=0)
+        self._headed = max((self._last, *(len(row.cells) for row in self.header)))
 
     def rows(self) -> Iterator[Row]:
-        """Those below the header that hold something, each at least `width` wide."""
+        """Those below the header that hold something, each with every described column."""
         for row in islice(self._all_rows(), self.block.skipped_rows, None):
             if any(row.cells):
-                yield row._replace(cells=row.cells + [""] * (self.width - len(row.cells)))
+                yield row._replace(cells=row.cells + [""] * (self._last - len(row.cells)))
 
     def faults(self) -> Iterator[Fault]:
         """Where the .mif speaks of what the table does not have."""
@@ -84,11 +88,9 @@ class DataTable:
 
     def overrun(self, row: Row) -> str:
         """Why a row's cells may not stand in their columns."""
-        described = (each.descriptor.column for each in self.block.columns)
         if row.fault or not self.header:
             return row.fault
-        headed = max(len(each.cells) for each in self.header)
-        if any(row.cells[headed:]) and any(row.cells[max(headed, *described) :]):
+        if any(row.cells[self._headed :]):
             return _("it has more cells than the header; put quotes around text that holds a comma")
         return ""
 
@@ -97,11 +99,10 @@ class DataTable:
 
     def _measured(self, row: Row) -> list[tuple[str, str]]:
         """Each filled cell that has a unit or a method, with its analytical code."""
-        descriptors = (each.descriptor for each in self.block.columns)
         return [
             (row.cells[each.column - 1], each.code)
-            for each in descriptors
-            if (each.unit or each.code) and any(row.cells[each.column - 1 : each.column])
+            for each in self._measures
+            if any(row.cells[each.column - 1 : each.column])
         ]
 
     def _is_data(self, row: Row) -> bool:
@@ -111,5 +112,5 @@ class DataTable:
 
     def _is_heading(self, row: Row) -> bool:
         """A first sample whose values are all `n.d.` is none."""
-        said = {c for each in self.block.columns for c in (each.caption, each.descriptor.unit)}
+        said = self._labels | {each.unit for each in self._measures}
         return any(cell in said or cell == code for cell, code in self._measured(row))

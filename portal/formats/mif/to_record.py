@@ -84,11 +84,6 @@ def methods_in_words(dataset: Dataset) -> str:
     return "\n".join(f"{method}: {', '.join(columns)}" for method, columns in used)
 
 
-def identifier_of(mif: Mif) -> str:
-    stated = (p for p in mif.parameters if p.key == "identifier" and _is_dublin(p))
-    return next((line(each.value) for each in stated), "")
-
-
 def _is_dublin(parameter: Parameter) -> bool:
     return any(squashed(level) in _DUBLIN for level in parameter.path[:2])
 

@@ -1,0 +1,1 @@
+"""The .mif files of archived versions, and the templates that staff have loaded."""
