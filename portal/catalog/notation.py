@@ -2,7 +2,7 @@
 
 import datetime as dt
 
-from babel.dates import format_date
+from babel.dates import format_date, format_datetime
 from babel.numbers import format_decimal
 from flask_babel import get_locale
 from flask_babel import gettext as _
@@ -11,8 +11,16 @@ from spatial.rectangle import Rectangle
 
 
 def day(value: dt.date) -> str:
-    local = value.astimezone().date() if isinstance(value, dt.datetime) else value
-    return format_date(local, "d MMMM y" if _is_english() else "long", locale=get_locale() or "en")
+    return _written(value, "MMMM")
+
+
+def short_day(value: dt.date) -> str:
+    return _written(value, "MMM")
+
+
+def moment(value: dt.datetime) -> str:
+    form = f"{_day_pattern('MMM')}, HH:mm 'UTC'"
+    return format_datetime(value, form, tzinfo=dt.UTC, locale=get_locale() or "en")
 
 
 def in_sentence(label: str) -> str:
@@ -39,6 +47,15 @@ def bounds(rectangle: Rectangle | None) -> str:
     up = dict.fromkeys(map(latitude, (rectangle.south, rectangle.north)))
     wide = _("All longitudes") if rectangle.width == 360 else " – ".join(across)
     return f"{wide}, {' – '.join(up)}"
+
+
+def _written(value: dt.date, month: str) -> str:
+    local = value.astimezone().date() if isinstance(value, dt.datetime) else value
+    return format_date(local, _day_pattern(month), locale=get_locale() or "en")
+
+
+def _day_pattern(month: str) -> str:
+    return f"d {month} y" if _is_english() else f"d. {month} y"
 
 
 def _is_english() -> bool:

@@ -10,7 +10,16 @@ from flask import url_for
 from flask_babel import format_decimal
 from flask_babel import gettext as _
 
-from portal.catalog.notation import bounds, day, in_sentence, latitude, longitude, scale
+from portal.catalog.notation import (
+    bounds,
+    day,
+    in_sentence,
+    latitude,
+    longitude,
+    moment,
+    scale,
+    short_day,
+)
 from portal.formats.kinds import family, flags_of
 from portal.record import Author
 from sheets.sheet import Sheet
@@ -69,17 +78,8 @@ def type_icon(type: str) -> str:
 FILTERS: dict[str, Callable[..., Any]] = {
     each.__name__: each
     for each in (
-        *(number, scale, day, longitude, latitude, bounds, byline, paragraphs),
-        *(
-            translated,
-            safe_url,
-            doi_url,
-            sheet_url,
-            type_icon,
-            flags_of,
-            unbroken,
-            capitalize,
-            in_sentence,
-        ),
+        *(number, scale, day, short_day, moment, longitude, latitude, bounds),
+        *(byline, paragraphs, translated, unbroken, capitalize, in_sentence),
+        *(safe_url, doi_url, sheet_url, type_icon, flags_of),
     )
 }
