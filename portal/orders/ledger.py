@@ -1,7 +1,7 @@
 """What was sold in a period. It says nothing of customers, so erasing one changes nothing here.
 
-A sale counts on the day that its order is first paid or sent. A refund or cancellation counts
-against the day on which it happens, so the figures of a past period never change.
+A sale counts on the day that its order is first paid or sent. A credit, refund or cancellation
+counts against the day on which it happens, so the figures of a past period never change.
 """
 
 import datetime as dt
@@ -11,13 +11,14 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from flask_babel import gettext as _
-from sqlalchemy import select
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from portal.formats.spreadsheet import Cell
+from portal.orders import parts
 from portal.orders.money import rounded
 from portal.orders.wording import invoice_number
-from portal.store.models.orders import OrderRow
+from portal.store.models.orders import OrderEventRow, OrderRow
 
 FIGURES = ("quantity", "net", "tax", "total")
 
@@ -75,7 +76,13 @@ def postings(db: Session, first: dt.date, last: dt.date) -> list[Posting]:
         chosen = select(OrderRow, moment).where(moment.between(start, end))
         for order, at in db.execute(chosen.execution_options(yield_per=1000)):
             assert at
-            found += _postings(order, at.astimezone().date(), sign)
+            found += _postings(order, order if sign > 0 else parts.charged(order), at, sign)
+    # What is credited before the sale counts with the sale.
+    credited = func.greatest(OrderEventRow.at, OrderRow.sold_at)
+    notes = select(OrderRow, OrderEventRow, credited).join(OrderEventRow)
+    notes = notes.where(OrderEventRow.act == "credit", OrderRow.sold_at.is_not(None))
+    for order, event, at in db.execute(notes.where(credited.between(start, end))):
+        found += _postings(order, parts.of_event(order, event), at, -1)
     return found
 
 
@@ -94,14 +101,14 @@ def summed(found: list[Posting], grouping: Grouping) -> Sales:
     return Sales((*grouping.columns, "currency", *FIGURES), rows)
 
 
-def _postings(order: OrderRow, day: dt.date, sign: int) -> Iterator[Posting]:
-    head = (day, invoice_number(order), order.reference, order.currency)
-    for line in order.lines:
+def _postings(order: OrderRow, part: OrderRow, at: dt.datetime, sign: int) -> Iterator[Posting]:
+    head = (at.astimezone().date(), invoice_number(order), order.reference, order.currency)
+    for line in part.lines:
         copies = sign * line.quantity
         product = (line.catno, line.title, line.financial_code)
         yield Posting(*head, *product, copies, copies * line.price, copies * line.tax)
-    if order.postage:
-        postage = (sign * order.postage, sign * order.postage_tax)
+    if part.postage:
+        postage = (sign * part.postage, sign * part.postage_tax)
         yield Posting(*head, None, _("Postage"), "", 0, *postage)
 
 

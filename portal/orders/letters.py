@@ -8,12 +8,14 @@ from portal.accounts.users import users_with
 from portal.mail.addresses import link_to
 from portal.mail.language import in_english
 from portal.mail.outbox import Attachment, send_mail
-from portal.orders import wording
+from portal.orders import parts, wording
 from portal.orders.money import money
 from portal.orders.terms import Terms
-from portal.store.models.orders import OrderRow
+from portal.store.models.orders import OrderEventRow, OrderRow
 
 AUDIENCE = "sales"
+
+_Paper = tuple[str, OrderEventRow | None]
 
 
 def confirm(db: Session, order: OrderRow, terms: Terms) -> None:
@@ -23,22 +25,28 @@ def confirm(db: Session, order: OrderRow, terms: Terms) -> None:
     ]
     sums = [f"{label}: {amount}" for label, amount in wording.sums(order)]
     subject = _("We have received your order %(reference)s", reference=order.reference)
-    _send(db, order, terms, subject, ["\n".join(lines), "\n".join(sums)], "confirmation")
+    _send(db, order, terms, subject, ["\n".join(lines), "\n".join(sums)], [("confirmation", None)])
 
 
 @in_english
 def tell_customer(
-    db: Session, order: OrderRow, terms: Terms, act: str, note: str, *, with_invoice: bool
+    db: Session, order: OrderRow, terms: Terms, event: OrderEventRow, *, with_invoice: bool
 ) -> None:
     said = {"reference": order.reference}
     subject = {
         "invoice": _("The invoice for your order %(reference)s", **said),
         "pay": _("We have received payment for your order %(reference)s", **said),
         "send": _("Your order %(reference)s has been sent", **said),
+        "send-part": _("Part of your order %(reference)s has been sent", **said),
+        "credit": _("Part of your order %(reference)s has been credited", **said),
         "cancel": _("Your order %(reference)s has been cancelled", **said),
         "refund": _("Your order %(reference)s has been refunded", **said),
-    }[act]
-    _send(db, order, terms, subject, [note], "invoice" if with_invoice else "")
+    }[event.act]
+    listed = wording.contents(parts.of_event(order, event)) if event.copies else []
+    papers: list[_Paper] = [("invoice", None)] if with_invoice else []
+    if event.act == "credit":
+        papers.append(("credit-note", event))
+    _send(db, order, terms, subject, ["\n".join(listed), event.note], papers)
 
 
 @in_english
@@ -53,13 +61,13 @@ def tell_sales_centre(db: Session, order: OrderRow) -> None:
 
 
 def _send(
-    db: Session, order: OrderRow, terms: Terms, subject: str, body: list[str], paper: str
+    db: Session, order: OrderRow, terms: Terms, subject: str, body: list[str], papers: list[_Paper]
 ) -> None:
     from portal.orders.papers import file_name, printed
 
     if order.customer is None:
         return
-    parts = [
+    paragraphs = [
         f"{subject}.",
         *body,
         f"{wording.how_to_pay(order, terms)}\n{wording.payment_link(order, terms)}".strip(),
@@ -67,6 +75,6 @@ def _send(
         + f"\n{link_to(f'/orders/{order.customer.token}')}",
         "\n".join(filter(None, [terms.seller or settings().site_name, terms.contact])),
     ]
-    files = [Attachment(file_name(order, paper), printed(order, terms, paper))] if paper else []
-    text = "\n\n".join(filter(None, parts)) + "\n"
+    files = [Attachment(file_name(order, *each), printed(order, terms, *each)) for each in papers]
+    text = "\n\n".join(filter(None, paragraphs)) + "\n"
     send_mail(db, order.customer.email, subject, text, files, audience=AUDIENCE)

@@ -1,4 +1,4 @@
-"""An order as a PDF: its confirmation, its invoice and its packing slip."""
+"""An order as a PDF: its confirmation, invoice, credit notes and packing slips."""
 
 from typing import Any
 
@@ -9,31 +9,47 @@ from reportlab.platypus import Flowable, KeepTogether, Table
 from config import settings
 from portal.catalog.notation import day
 from portal.errors import NotFoundError
-from portal.orders import wording
+from portal.orders import parts, wording
 from portal.orders.money import money
 from portal.orders.states import UNDONE, UNPAID, state_labels
 from portal.orders.terms import Terms, method_labels
 from portal.reports import pages
 from portal.reports.lettering import BOLD, shortened
-from portal.store.models.orders import LineRow, OrderRow
+from portal.store.models.orders import LineRow, OrderEventRow, OrderRow
 
 _ADDRESS, _PARCEL = pages.style(9.5), pages.style(13)
 _HEADING = pages.style(9, BOLD, pages.PRIMARY, spaceBefore=20, spaceAfter=4, keepWithNext=1)
 _TOTAL, _TOTAL_FIGURE = pages.style(11, BOLD), pages.style(11, BOLD, alignment=TA_RIGHT)
 
 
-def file_name(order: OrderRow, paper: str) -> str:
+def step_of(order: OrderRow, paper: str, number: int | None) -> OrderEventRow | None:
+    """The credit or parcel, counted from 1, that a paper is about; none for the whole order."""
+    if paper != "credit-note" and (paper != "packing-slip" or number is None):
+        return None
+    steps = parts.credit_notes(order) if paper == "credit-note" else parts.parcels(order)
+    if not (number and 0 < number <= len(steps)):
+        raise NotFoundError(_("This order has no such credit note or parcel."))
+    return steps[number - 1]
+
+
+def file_name(order: OrderRow, paper: str, step: OrderEventRow | None = None) -> str:
+    if step and paper == "credit-note":
+        return f"{paper}-{wording.credit_number(order, step)}.pdf"
     return f"{paper}-{wording.invoice_number(order) if paper == 'invoice' else order.reference}.pdf"
 
 
-def printed(order: OrderRow, terms: Terms, paper: str) -> bytes:
-    """`paper` is confirmation, invoice or packing-slip."""
+def printed(order: OrderRow, terms: Terms, paper: str, step: OrderEventRow | None = None) -> bytes:
+    """`paper` is confirmation, invoice, packing-slip, or the credit-note of a `step`."""
     if paper == "invoice" and order.invoice is None:
         raise NotFoundError(_("No invoice has been issued for this order."))
-    is_slip, is_invoice = paper == "packing-slip", paper == "invoice"
+    is_slip, is_credit = paper == "packing-slip", paper == "credit-note"
+    is_invoice = paper == "invoice" or is_credit
+    shown = parts.of_event(order, step) if step else _to_pack(order) if is_slip else order
+    credit = wording.credit_number(order, step) if step and is_credit else ""
     title = {
         "confirmation": _("Order %(reference)s", reference=order.reference),
         "invoice": _("Invoice %(number)s", number=wording.invoice_number(order)),
+        "credit-note": _("Credit note %(number)s", number=credit),
         "packing-slip": _("Packing slip %(reference)s", reference=order.reference),
     }[paper]
     issuer, customer = settings().site_name, order.customer
@@ -43,18 +59,25 @@ def printed(order: OrderRow, terms: Terms, paper: str) -> bytes:
         pages.gap(12),
         _parties(order, f"{seller}\n{terms.contact}", is_slip),
         pages.gap(18),
-        *pages.facts(_facts(order, paper)),
+        *pages.facts(_facts(order, paper, step)),
         pages.gap(12),
-        *([_contents(order)] if is_slip else [_charges(order), pages.gap(6), _sums(order)]),
+        *([_contents(shown)] if is_slip else [_charges(shown), pages.gap(6), _sums(shown)]),
     ]
     paying = f"{wording.how_to_pay(order, terms)}\n{wording.payment_link(order, terms)}".strip()
-    if paying and not is_slip:
+    if paying and not (is_slip or is_credit):
         story += [pages.text(_("How to pay"), _HEADING), *pages.prose(paying)]
     if customer and customer.comments and not is_invoice:
         story += [pages.text(_("Comments"), _HEADING), *pages.prose(customer.comments)]
     texts = [line.title for line in order.lines] + [customer.label if customer else ""]
     story += pages.note_on_missing(texts)
-    return pages.document(story, title=title, issuer=issuer, mark=_mark(order, is_invoice))
+    return pages.document(story, title=title, issuer=issuer, mark=_mark(order, paper == "invoice"))
+
+
+def _to_pack(order: OrderRow) -> OrderRow:
+    """What has yet to go out, or else all that went."""
+    sent = [sum(each) for each in zip(*(p.copies for p in parts.parcels(order)), strict=True)]
+    copies = unsent if any(unsent := parts.unsent(order)) else sent
+    return parts.portion(order, copies) if copies else order
 
 
 def _mark(order: OrderRow, is_invoice: bool) -> str:
@@ -73,7 +96,7 @@ def _parties(order: OrderRow, seller: str, is_slip: bool) -> Table:
     return pages.columns([to, "", sender], [pages.WIDTH * share for share in (0.54, 0.04, 0.42)])
 
 
-def _facts(order: OrderRow, paper: str) -> list[tuple[str, str]]:
+def _facts(order: OrderRow, paper: str, step: OrderEventRow | None) -> list[tuple[str, str]]:
     facts = [(_("Order reference"), order.reference), (_("Ordered"), day(order.placed_at))]
     customer = order.customer
     if paper == "packing-slip":
@@ -81,6 +104,8 @@ def _facts(order: OrderRow, paper: str) -> list[tuple[str, str]]:
         return [*facts, (_("Postage"), order.destination), (_("Telephone"), telephone)]
     if paper == "invoice" and order.invoiced_at:
         facts.insert(0, (_("Invoice date"), day(order.invoiced_at)))
+    if step:
+        facts[:0] = [(_("Date"), day(step.at)), (_("Invoice"), wording.invoice_number(order))]
     facts += [(_("Payment"), method_labels()[order.method]), (_("Currency"), order.currency)]
     if customer:
         facts += [(_("Account"), customer.account), (_("Tax exemption"), customer.exemption)]
@@ -103,7 +128,7 @@ def _charges(order: OrderRow) -> Table:
         figures = (pages.text(each, pages.FIGURE) for each in (str(line.quantity), *amounts))
         return [pages.text(str(line.catno)), _product(line), *figures]
 
-    tax = _("%(tax)s each", tax=order.tax_name)
+    tax = _("%(tax)s each", tax=wording.tax_name(order))
     header = _header(_("Quantity"), _("Price each"), tax, _("Amount"))
     return pages.table(header, map(row, order.lines), (46, 205, 44, 66, 60, 74))
 

@@ -11,6 +11,8 @@ MOVES: dict[str, dict[str, str]] = {
     "cancelled": {},
     "refunded": {},
 }
+# Acts on some copies, which leave the state alone.
+IN_PARTS = ("send-part", "credit")
 UNPAID = ("received", "owing")
 # The sales centre still has something to do or to collect.
 OPEN = ("received", "paid", "owing")
@@ -34,6 +36,8 @@ def act_labels() -> dict[str, str]:
         "invoice": _("Invoice issued"),
         "pay": _("Payment received"),
         "send": _("Order sent"),
+        "send-part": _("Part of the order sent"),
+        "credit": _("Part of the order credited"),
         "cancel": _("Order cancelled"),
         "refund": _("Order refunded"),
         "erase": _("Customer's details erased"),

@@ -12,6 +12,7 @@ from sqlalchemy.orm import Session
 from portal.accounts.users import User
 from portal.catalog.permissions import require
 from portal.orders.money import rounded
+from portal.orders.parts import charged
 from portal.store.models.orders import OrderRow, TermsRow
 
 METHODS = ("invoice", "account", "link")
@@ -47,7 +48,7 @@ class Terms:
         return next((each for each in self.destinations if each.name == name), None)
 
     def payment_link(self, order: OrderRow) -> str:
-        link, total = self.payment_url, rounded(order.total, order.currency)
+        link, total = self.payment_url, rounded(charged(order).total, order.currency)
         said = {"reference": order.reference, "amount": f"{total:f}", "currency": order.currency}
         for name, value in said.items():
             link = link.replace(f"{{{name}}}", quote(value))

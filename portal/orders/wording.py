@@ -4,15 +4,21 @@ from decimal import Decimal
 
 from flask_babel import gettext as _
 
+from portal.orders import parts
 from portal.orders.money import money
 from portal.orders.states import UNPAID
 from portal.orders.terms import Terms
-from portal.store.models.orders import OrderRow
+from portal.store.models.orders import OrderEventRow, OrderRow
+
+
+def tax_name(of: OrderRow | Terms) -> str:
+    """The survey's own name for it, or else the reader's word."""
+    return str(_("Tax")) if of.tax_name == Terms().tax_name else of.tax_name
 
 
 def sums(order: OrderRow) -> list[tuple[str, str]]:
     """Labels and amounts; the total comes last."""
-    tax = _("%(tax)s (exempt)", tax=order.tax_name) if order.is_exempt else order.tax_name
+    tax = _("%(tax)s (exempt)", tax=tax_name(order)) if order.is_exempt else tax_name(order)
     amounts: list[tuple[str, Decimal]] = [
         (_("Products"), order.goods),
         (_("Postage (%(destination)s)", destination=order.destination), order.postage),
@@ -20,6 +26,19 @@ def sums(order: OrderRow) -> list[tuple[str, str]]:
         (_("Total"), order.total),
     ]
     return [(label, money(amount, order.currency)) for label, amount in amounts]
+
+
+def after_credits(order: OrderRow) -> str:
+    if not parts.credit_notes(order):
+        return ""
+    total = money(parts.charged(order).total, order.currency)
+    return str(_("After credits, the total is %(total)s.", total=total))
+
+
+def contents(part: OrderRow) -> list[str]:
+    """A line for each product, and one for the postage."""
+    postage = [str(_("Postage"))] if part.postage else []
+    return [*(f"{line.quantity} × {line.title}" for line in part.lines), *postage]
 
 
 def payment_link(order: OrderRow, terms: Terms) -> str:
@@ -30,6 +49,10 @@ def how_to_pay(order: OrderRow, terms: Terms) -> str:
     """Nothing once there is nothing to pay."""
     if order.state not in UNPAID:
         return ""
+    return f"{after_credits(order)} {_way_to_pay(order, terms)}".strip()
+
+
+def _way_to_pay(order: OrderRow, terms: Terms) -> str:
     if order.method == "account":
         return str(_("The total will be charged to your account."))
     if payment_link(order, terms):
@@ -41,3 +64,7 @@ def how_to_pay(order: OrderRow, terms: Terms) -> str:
 
 def invoice_number(order: OrderRow) -> str:
     return f"{order.invoice:06}" if order.invoice else ""
+
+
+def credit_number(order: OrderRow, credit: OrderEventRow) -> str:
+    return f"{invoice_number(order)}-C{parts.credit_notes(order).index(credit) + 1}"

@@ -27,7 +27,7 @@ from flask_babel import gettext as _
 from portal.accounts.throttle import ThrottledError, throttle
 from portal.api.context import db
 from portal.errors import BadInputError, NotFoundError
-from portal.orders import baskets, offers, states, wording
+from portal.orders import baskets, offers, parts, states, wording
 from portal.orders.details import FIELDS, LENGTHS, read_details
 from portal.orders.finding import order_numbered, order_of_token
 from portal.orders.money import money
@@ -54,6 +54,7 @@ def init_app(app: Flask) -> None:
         offers=offers,
         order_wording=wording,
         order_states=states,
+        order_parts=parts,
         payment_methods=method_labels,
     )
 
@@ -159,16 +160,17 @@ def order_page(token: str) -> str:
     return render_template("shop/order.html", order=order_of_token(db(), token))
 
 
-@blueprint.get("/orders/<token>/<any(confirmation, invoice):paper>.pdf")
+@blueprint.get("/orders/<token>/<any(confirmation, invoice, 'credit-note'):paper>.pdf")
 def order_paper(token: str, paper: str) -> Response:
     return send_paper(order_of_token(db(), token), paper)
 
 
 def send_paper(order: OrderRow, paper: str) -> Response:
-    from portal.orders.papers import file_name, printed
+    from portal.orders.papers import file_name, printed, step_of
 
-    pdf = io.BytesIO(printed(order, sales_terms(), paper))
-    return send_file(pdf, "application/pdf", download_name=file_name(order, paper))
+    step = step_of(order, paper, request.args.get("part", type=int))
+    pdf = io.BytesIO(printed(order, sales_terms(), paper, step))
+    return send_file(pdf, "application/pdf", download_name=file_name(order, paper, step))
 
 
 def _key() -> str:
@@ -190,7 +192,8 @@ def _quote(basket: BasketRow | None) -> Quote:
 
 
 def _own_page(address: str) -> str | None:
-    return address if _OWN_PAGE.fullmatch(address) else None
+    root = request.script_root
+    return address if address.startswith(root) and _OWN_PAGE.fullmatch(address, len(root)) else None
 
 
 def _to_basket(back: str = "") -> ResponseReturnValue:

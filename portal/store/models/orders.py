@@ -4,8 +4,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import BigInteger, ForeignKey, Identity, func
-from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy import BigInteger, ForeignKey, Identity, Integer, false, func
+from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.store.models.base import Base
@@ -51,6 +51,9 @@ class OrderEventRow(Base):
     by: Mapped[str]
     note: Mapped[str]
     at: Mapped[datetime] = mapped_column(server_default=func.now())
+    # Of each line, where the act is on a part of the order.
+    copies: Mapped[list[int]] = mapped_column(ARRAY(Integer), server_default="{}")
+    with_postage: Mapped[bool] = mapped_column(server_default=false())
 
 
 class CustomerRow(Base):

@@ -15,6 +15,8 @@ from portal.web.access import needs, signed_in
 from portal.web.sales.routes import PAGE_SIZE, blueprint, paged
 from portal.web.shop import send_paper
 
+_PAPERS = "confirmation, invoice, 'credit-note', 'packing-slip'"
+
 
 @blueprint.app_template_global()
 def orders_by_state() -> dict[str, int]:
@@ -52,16 +54,26 @@ def order_page(number: int) -> str:
 def act(number: int) -> ResponseReturnValue:
     chosen, note = request.form.get("act", ""), request.form.get("note", "")
     try:
-        handling.act_on(db(), signed_in(), number, chosen, note)
+        order = handling.act_on(
+            db(),
+            signed_in(),
+            number,
+            chosen,
+            note,
+            copies=[_copies(each) for each in request.form.getlist(chosen)],
+            with_postage="with_postage" in request.form,
+            steps_seen=request.form.get("steps_seen", type=int),
+        )
     except ConflictError as error:
         return _order_page(number, trouble=str(error), note=without_cards(note)), 409
     except BadInputError as error:
-        return _order_page(number, error=str(error), note=without_cards(note)), 400
-    flash(f"{act_labels()[chosen]}.", "success")
+        errors = {error.field: str(error)}
+        return _order_page(number, errors=errors, note=without_cards(note)), 400
+    flash(f"{act_labels()[order.events[-1].act]}.", "success")
     return redirect(url_for(".order_page", number=number), 303)
 
 
-@blueprint.get("/orders/<int:number>/<any(confirmation, invoice, 'packing-slip'):paper>.pdf")
+@blueprint.get(f"/orders/<int:number>/<any({_PAPERS}):paper>.pdf")
 @needs("handle-orders")
 def order_paper(number: int, paper: str) -> Response:
     return send_paper(finding.order_numbered(db(), number), paper)
@@ -83,7 +95,13 @@ def erase(number: int) -> ResponseReturnValue:
     return redirect(url_for(".order_page", number=number), 303)
 
 
-def _order_page(number: int, **said: str) -> str:
+def _copies(typed: str) -> int:
+    """What is no number is out of range."""
+    typed = typed.strip() or "0"
+    return int(typed) if typed.isdecimal() and len(typed) < 10 else -1
+
+
+def _order_page(number: int, errors: dict[str, str] | None = None, **said: str) -> str:
     order = finding.order_numbered(db(), number)
     return render_template(
         "staff/sales/order.html",
@@ -91,5 +109,6 @@ def _order_page(number: int, **said: str) -> str:
         acts=handling.acts_open(order),
         theirs=erasing.orders_of_customer(db(), order),
         max_note=handling.MAX_NOTE,
+        errors=errors or {},
         **said,
     )

@@ -1,0 +1,79 @@
+"""Parts of an order: a parcel, a credit, and what is left after those.
+
+Each is worked out from the order's events, and given as an order of its own that is never
+stored, so that it adds up and prints as the whole does.
+"""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+from portal.store.models.orders import LineRow, OrderEventRow, OrderRow
+
+_PARCELS = ("send-part", "send")
+
+
+def portion(order: OrderRow, copies: Sequence[int], with_postage: bool = False) -> OrderRow:
+    """`copies` has a number for each line."""
+    lines = [
+        LineRow(
+            place=line.place,
+            catno=line.catno,
+            title=line.title,
+            medium=line.medium,
+            financial_code=line.financial_code,
+            quantity=quantity,
+            price=line.price,
+            tax=line.tax,
+        )
+        for line, quantity in zip(order.lines, copies, strict=True)
+        if quantity
+    ]
+    return OrderRow(
+        currency=order.currency,
+        tax_name=order.tax_name,
+        destination=order.destination,
+        is_exempt=order.is_exempt,
+        postage=order.postage if with_postage else Decimal(0),
+        postage_tax=order.postage_tax if with_postage else Decimal(0),
+        lines=lines,
+    )
+
+
+def of_event(order: OrderRow, event: OrderEventRow) -> OrderRow:
+    return portion(order, event.copies, event.with_postage)
+
+
+def parcels(order: OrderRow) -> list[OrderEventRow]:
+    """None for an order that is sent whole."""
+    return [event for event in order.events if event.act in _PARCELS and event.copies]
+
+
+def credit_notes(order: OrderRow) -> list[OrderEventRow]:
+    return [event for event in order.events if event.act == "credit"]
+
+
+def uncredited(order: OrderRow) -> list[int]:
+    return _without(order, credit_notes(order))
+
+
+def unsent(order: OrderRow) -> list[int]:
+    """A credit counts first against copies that have not gone out."""
+    if any(event.act == "send" for event in order.events):
+        return [0] * len(order.lines)
+    return _without(order, [*parcels(order), *credit_notes(order)])
+
+
+def charges_postage(order: OrderRow) -> bool:
+    return bool(order.postage) and not any(each.with_postage for each in credit_notes(order))
+
+
+def charged(order: OrderRow) -> OrderRow:
+    """What the customer pays for, after all credits."""
+    return portion(order, uncredited(order), charges_postage(order))
+
+
+def _without(order: OrderRow, events: list[OrderEventRow]) -> list[int]:
+    return [
+        max(0, line.quantity - sum(event.copies[at] for event in events))
+        for at, line in enumerate(order.lines)
+    ]
