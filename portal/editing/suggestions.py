@@ -1,9 +1,13 @@
-"""Values that entries already have, offered while someone types."""
+"""Values that are offered while someone types."""
+
+import re
+from collections.abc import Iterable
 
 from sqlalchemy import exists, func, select
 from sqlalchemy.dialects.postgresql import array
 from sqlalchemy.orm import Session
 
+from portal.catalog import notation
 from portal.catalog.labels import Kind
 from portal.catalog.viewer import STAFF
 from portal.search.visibility import visible
@@ -11,6 +15,7 @@ from portal.store.models.index import LabelRow, ListingRow
 from portal.words import plain, words
 
 MOST = 8
+_USUAL_THOUSANDS = (10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000)
 
 
 def in_use(db: Session, kind: Kind, typed: str) -> list[str]:
@@ -30,6 +35,13 @@ def among(choices: list[str], typed: str) -> list[str]:
     parts, start = words(typed), plain(typed)
     found = [each for each in choices if all(f" {part}" in f" {plain(each)}" for part in parts)]
     return sorted(found, key=lambda each: not plain(each).startswith(start))
+
+
+def scales(of_series: Iterable[int | None], typed: str) -> list[str]:
+    """The usual ones and those of the survey's sheets, whose denominator starts as typed."""
+    start = re.sub(r"\D", "", typed.rpartition(":")[2])
+    known = {*filter(None, of_series), *(each * 1000 for each in _USUAL_THOUSANDS)}
+    return [notation.scale(each) for each in sorted(known) if str(each).startswith(start)]
 
 
 def _is_used(db: Session, number: int) -> bool:

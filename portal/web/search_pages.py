@@ -3,12 +3,17 @@
 from flask import Blueprint, Response, jsonify, render_template, request
 
 from portal.api.context import current_viewer, db, grids, requested_query
+from portal.authority import choices
 from portal.search.parameters import parameters_of
 from portal.search.places import find_places
 from portal.search.query import Query
-from portal.search.service import facet_counts
+from portal.search.results import FacetValue
+from portal.search.service import count, facet_counts
 from portal.web.listing import Links, Listing
 from portal.web.search_form import read_search
+from portal.words import plain
+
+MAX_TERMS = 500
 
 blueprint = Blueprint("search", __name__)
 
@@ -43,6 +48,20 @@ def authors() -> Response:
 @blueprint.get("/search/tips")
 def tips() -> str:
     return render_template("search/tips.html")
+
+
+@blueprint.get("/search/terms")
+def terms() -> str:
+    """Only terms that an entry in sight has, so that none gives away a draft."""
+    viewer = current_viewer()
+    found = facet_counts(db(), Query(), viewer, ["type", "theme"], MAX_TERMS)
+    listed = {str(name): sorted(found[name], key=lambda term: plain(term.name)) for name in found}
+    listed["subtype"] = [
+        FacetValue(name, total)
+        for name in choices(db(), "subtypes")[:MAX_TERMS]
+        if (total := count(db(), Query(subtype=name), viewer))
+    ]
+    return render_template("search/terms.html", terms=listed, most=MAX_TERMS)
 
 
 @blueprint.get("/latest")

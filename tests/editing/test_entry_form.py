@@ -3,6 +3,7 @@ import itertools
 from dataclasses import replace
 from decimal import Decimal
 
+from portal.formats.scales import scale_of
 from portal.record import FIELDS, Attachment, Author, Link, Related, StoredFile
 
 MARKUP = '"><x-evil onload=alert(1)>{{7*7}}%(s)s</textarea>'
@@ -203,6 +204,8 @@ def test_type_ahead_offers_what_is_in_use_or_in_a_table(catalog, client_as):
         return [o["value"] for o in staff.get("/staff/entries/suggest", query_string=asked).json]
 
     assert offers("authors", "mu") == ["Müller, R.D."]
+    assert [scale_of(each) for each in offers("scale", "1:25 0")] == [25_000, 250_000, 2_500_000]
+    assert len(offers("scale", "")) == 10
     assert offers("project", "inl") == ["Isa Inlier"]
     assert "Geophysics" in offers("themes", "geo")
     assert "Bulletin" in set(offers("subtype", "", type="Report")) - set(

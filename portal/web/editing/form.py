@@ -59,7 +59,7 @@ class EntryForm:
     groups = _groups()
     wide = frozenset(("source", "alternative_title", *(n for n in FIELDS if FIELDS[n].long)))
     suggested = frozenset(
-        ("subtype", "project", "financial_code", "source", "supplier", "owner_agency")
+        ("subtype", "scale", "project", "financial_code", "source", "supplier", "owner_agency")
     )
 
     @cached_property

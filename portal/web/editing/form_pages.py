@@ -72,6 +72,9 @@ def suggest() -> Response:
         return jsonify([{"value": str(e.catno), "detail": e.record.title} for e in _named(typed)])
     if name not in (*_LABELS, "file_type", *EntryForm.suggested):
         raise BadInputError(_("There are no suggestions for that field."), "field")
+    if name == "scale":
+        own = (series.scale for series in grids().series.values())
+        return jsonify([{"value": each, "detail": ""} for each in suggestions.scales(own, typed)])
     if name == "financial_code" and (codes := lookup.descriptions(db(), name)):
         # Few know a code by heart, so its description is searched too.
         offers = {f"{code} {said}": {"value": code, "detail": said} for code, said in codes.items()}
