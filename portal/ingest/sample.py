@@ -1,7 +1,7 @@
-"""The sample catalogue: each named sheet's topographic map, and some real products.
+"""The sample catalogue: each named sheet's topographic map, some real products, and an example.
 
 The facts in `sample.csv` are from the Australian Geological Survey Organisation's guide to its
-Catalog. What the guide does not say stays empty.
+Catalog. What the guide does not say stays empty; its `sheets` are those that a title names.
 """
 
 import csv
@@ -39,7 +39,7 @@ def load_sample(db: Session) -> None:
     if db.scalar(select(exists().select_from(EntryRow))):
         return
     maps = [Version(_map_of(sheet), "published") for sheet in builtin() if sheet.name]
-    save_all(db, begin_change(db, "sample", "imported"), [*_products(), *maps])
+    save_all(db, begin_change(db, "sample", "imported"), [*_products(), *maps, _example()])
     # The postage of the guide's example order.
     db.add(TermsRow(terms={"destinations": [["Australia", "15.00", "0.00"]]}, by="sample"))
 
@@ -59,11 +59,26 @@ def _map_of(sheet: Sheet) -> Record:
     )
 
 
+def _example() -> Version:
+    """The guide names no report on the sheet that most people try first."""
+    record = Record(
+        title="Made-up example: explanatory notes for the Mount Isa 1:250 000 sheet",
+        abstract="This report does not exist. It shows how one is found from its map sheet.",
+        type="Report",
+        subtype="Explanatory Notes",
+        themes=("geology",),
+        publication=True,
+        footprint=Footprint.of(builtin().resolve("SF54-01").part()),
+    )
+    return Version(record, "published")
+
+
 def _products() -> Iterator[Version]:
     with PRODUCTS.open(encoding="utf-8", newline="") as file:
         for row in csv.DictReader(file):
             record = _product(row)
-            sheets = infer(record, builtin()).unambiguous
+            named = [builtin().resolve(number) for number in row["sheets"].split()]
+            sheets = named or infer(record, builtin()).unambiguous
             record.footprint = record.footprint or Footprint.of(
                 *(s.part("inferred") for s in sheets)
             )

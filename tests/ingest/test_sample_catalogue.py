@@ -13,7 +13,7 @@ from spatial.rectangle import Rectangle
 def test_the_sample_loads_once(db):
     load_sample(db)
     load_sample(db)
-    assert db.scalar(select(func.count()).select_from(EntryRow)) == 535 + 153 + 344 + 11
+    assert db.scalar(select(func.count()).select_from(EntryRow)) == 535 + 153 + 344 + 11 + 1
     package, bulletin = load(db, 21949), load(db, 30)
     assert package.status == "published"
     assert package.record.footprint.rectangle == Rectangle(137.5, -22, 141, -17.5)
@@ -21,7 +21,7 @@ def test_the_sample_loads_once(db):
         ("au-100k:8727", "inferred")
     ]
     assert load(db, 21913).record.year is None
-    assert tallied(db, [grids(db).resolve("Mount Isa")]) == [2]
+    assert tallied(db, [grids(db).resolve("Mount Isa")]) == [3]
 
 
 def test_its_facts_are_the_guides(shared):
