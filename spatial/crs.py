@@ -17,6 +17,7 @@ from shapely.geometry.base import BaseGeometry
 from phrases import gettext as _
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84
+from spatial.rectangle import Rectangle
 from spatial.repair import MAX_VERTICES, Warn, clean
 
 if TYPE_CHECKING:
@@ -88,6 +89,18 @@ class Crs:
         from spatial.projection import unproject
 
         return clean(unproject(geometry, self), warn)
+
+    def rectangle_to_wgs84(self, box: Rectangle) -> Rectangle:
+        """For a system in degrees: a change of datum leaves a rectangle a rectangle."""
+        corners = np.array([[box.west, box.south], [box.unwrapped_east, box.north]])
+        return Rectangle.wrapped(*self.inward(corners).ravel().tolist())
+
+    def check_units(self, geometry: BaseGeometry) -> None:
+        """For numbers that someone typed, who may have named the wrong system."""
+        if not self.is_geographic and np.abs(geometry.bounds).max() <= 360:
+            raise SpatialError(
+                _("the numbers look like degrees, but %(label)s is projected", label=self.label)
+            )
 
     def from_wgs84(self, shapes: Shapes) -> tuple[Shapes, NDArray[np.bool_]]:
         """Valid, split shapes in this system, and which of them had to be cut to its reach.

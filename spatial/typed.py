@@ -218,10 +218,7 @@ class _Reader:
             south, north = sorted((south, north))
         box, label = Rectangle.wrapped(west, south, east, north), WGS84
         if self.system and not self.system.is_wgs84:
-            # A change of datum leaves a rectangle a rectangle.
-            corners = np.array([[box.west, south], [box.unwrapped_east, north]])
-            box = Rectangle.wrapped(*self.system.inward(corners).ravel().tolist())
-            label = self.system.label
+            box, label = self.system.rectangle_to_wgs84(box), self.system.label
         if box.crosses_180 and box.width > 180:
             self.warn(
                 _(
@@ -233,13 +230,7 @@ class _Reader:
 
     def _parts(self, shape: BaseGeometry, system: Crs | None) -> list[Part]:
         if system and not system.is_wgs84:
-            if not system.is_geographic and np.abs(shape.bounds).max() <= 360:
-                raise SpatialError(
-                    _(
-                        "the numbers look like degrees, but %(label)s is projected",
-                        label=system.label,
-                    )
-                )
+            system.check_units(shape)
             return parts_of(system.to_wgs84(shape), "typed", system.label)
         check_coordinates(shape)
         pieces = list(members(shape))

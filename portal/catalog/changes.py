@@ -4,7 +4,7 @@ A harvester that has read up to one position can therefore never miss a long imp
 before it and committed after.
 """
 
-from sqlalchemy import event, func, insert, select, update
+from sqlalchemy import event, func, insert, update
 from sqlalchemy.orm import Session, SessionTransaction
 
 from portal.catalog.locks import Lock, hold
@@ -19,11 +19,6 @@ def begin_change(db: Session, by: str, action: str, note: str = "") -> int:
     change = db.execute(new).scalar_one()
     db.info.setdefault(_OPEN, []).append(change)
     return change
-
-
-def last_position(db: Session) -> int:
-    """Grows with every change that commits."""
-    return db.scalar(select(func.max(ChangeRow.position))) or 0
 
 
 @event.listens_for(Session, "before_commit")

@@ -9,9 +9,10 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
 from portal.catalog.labels import key_of
-from portal.catalog.people import among, memberships_of
+from portal.catalog.people import memberships_of
 from portal.catalog.units import Units
 from portal.record import Author, Entry, Role
+from portal.store.arrays import among
 from portal.store.models.people import AssignmentRow, VariantRow
 
 WRITERS: tuple[Role, ...] = ("author", "compiler")

@@ -4,15 +4,14 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
-from sqlalchemy import Integer, any_, literal, select
-from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.catalog.labels import MAX_KEY, key_of
 from portal.catalog.spelling import is_spelt
 from portal.catalog.units import number_in
+from portal.store.arrays import among
 from portal.store.models.people import MembershipRow, PersonRow, VariantRow
 from portal.umlauts import spelt_out
 from portal.words import plain
@@ -95,7 +94,3 @@ def orcid_in(text: str) -> str | None:
     """In its usual form, if the text has the shape of one. Its check digit is not tested."""
     found = _ORCID.fullmatch(text.strip())
     return "-".join(found.groups()).upper() if found else None
-
-
-def among(numbers: Iterable[int]) -> Any:
-    return any_(literal(list(numbers), ARRAY(Integer)))

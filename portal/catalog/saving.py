@@ -12,6 +12,7 @@ from typing import Any
 from sqlalchemy import Row, func, insert, select, text
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.archived import check_change
 from portal.catalog.changes import begin_change
 from portal.catalog.listing import Indexing, Listed
@@ -103,13 +104,18 @@ def save_all(
 
 def secrecy(record: Record) -> str:
     """Why a record may not be published by any path; empty where it may."""
+    return _secret(record)[1]
+
+
+def _secret(record: Record) -> tuple[str, str]:
+    """The field that keeps it from the public, and the reason."""
     if record.confidential:
-        return "it is marked confidential"
-    if record.classified_until and record.classified_until > today():
-        return f"it is classified until {record.classified_until}"
+        return "confidential", _("it is marked confidential")
+    if (until := record.classified_until) and until > today():
+        return "classified_until", _("it is classified until %(day)s", day=until)
     if record.released and record.released > today():
-        return f"its release date is {record.released}"
-    return ""
+        return "released", _("its release date is %(day)s", day=record.released)
+    return "", ""
 
 
 def today() -> dt.date:
@@ -136,10 +142,9 @@ def _check(version: Version, record: Record, old: Row[*tuple[Any, ...]] | None) 
     if not old and (version.catno or 0) > MAX_KEPT_CATNO:
         raise BadInputError(f"Catalogue numbers can be kept up to {MAX_KEPT_CATNO:,}.", "catno")
     status: Status = version.status or (old.status if old else "draft")
-    if status == "published" and (reason := secrecy(record)):
-        named = {"confidential": "confidential", "classified": "classified_until"}
-        field = next((name for word, name in named.items() if word in reason), "released")
-        raise BadInputError(f"The entry cannot be public: {reason}.", field)
+    field, reason = _secret(record)
+    if status == "published" and reason:
+        raise BadInputError(_("The entry cannot be public: %(why)s.", why=reason), field)
     return status
 
 

@@ -13,13 +13,13 @@ from portal.authority.publishing import Venue, venues
 from portal.catalog.credits import Credit, Work, credits_by_entry
 from portal.catalog.document import record_of
 from portal.catalog.labels import key_of
-from portal.catalog.people import among
 from portal.catalog.viewer import STAFF
 from portal.errors import BadInputError
 from portal.evaluation.page_counts import pages_of
 from portal.record import FIELDS, Record
 from portal.search.query import Query
 from portal.search.service import matching
+from portal.store.arrays import among
 from portal.store.models.entries import EntryRow
 
 MAX_ENTRIES = 50_000

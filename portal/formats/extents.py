@@ -14,6 +14,7 @@ import shapely.geometry
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
+from spatial import wkt
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, Footprint, Part, parts_of
 from spatial.rectangle import EDGES, Rectangle
@@ -26,7 +27,6 @@ _SWAPPED = "latitude and longitude were swapped; they were put right"
 _PAST_180 = "longitudes past ±180° were brought into the range from -180° to 180°"
 _ENVELOPE = re.compile(r"ENVELOPE\s*\((.*)\)", re.IGNORECASE | re.DOTALL)
 _MALFORMED = (ShapelyError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError)
-_MAX_WKT_NESTING = 20
 # Longer outlines gain nothing from skipping the general route.
 _SHORT_OUTLINE = 1000
 
@@ -83,12 +83,10 @@ def from_text(text: str, warn: Warn) -> list[Part]:
             return unusable(f"an ENVELOPE has four numbers, not {len(numbers)}", warn)
         west, east, north, south = numbers
         return from_bounds(west, south, east, north, warn)
-    if text.upper().count("COLLECTION") > _MAX_WKT_NESTING:
-        return unusable(f"it has more than {_MAX_WKT_NESTING} collections", warn)
     try:
-        return from_shape(shapely.from_wkt(text, on_invalid="fix") or shapely.from_wkt(text), warn)
-    except (ShapelyError, NotImplementedError) as error:
-        return unusable(f"{text[:40]!r} is not WKT ({str(error).strip()})", warn)
+        return from_shape(wkt.read(text), warn)
+    except SpatialError as error:
+        return unusable(error, warn)
 
 
 def from_geojson(geometry: Any, warn: Warn) -> list[Part]:

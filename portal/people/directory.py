@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from portal.catalog.people import among
 from portal.catalog.spelling import is_spelt
+from portal.store.arrays import among
 from portal.store.models.people import PersonRow, VariantRow
 from portal.umlauts import both_ways
 

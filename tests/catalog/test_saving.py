@@ -5,7 +5,6 @@ import pytest
 from sqlalchemy import func, select
 
 from portal.catalog import tallies
-from portal.catalog.changes import last_position
 from portal.catalog.document import record_of
 from portal.catalog.saving import save
 from portal.errors import BadInputError, ConflictError
@@ -104,7 +103,6 @@ def test_changes_are_logged_in_the_order_of_their_commits(catalog, db):
         "first",
     ]
     assert db.scalars(select(ChangeRow.by).order_by(ChangeRow.at)).all() == ["second", "first"]
-    assert last_position(db) == db.scalar(select(ChangeRow.position).where(ChangeRow.by == "first"))
     # Each numbered the new theme without waiting for the other.
     [theme] = catalog.search(theme="GOLD", facets=["theme"]).facets["theme"]
     assert theme.count == 2

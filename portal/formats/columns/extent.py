@@ -13,6 +13,7 @@ from portal.formats import extents
 from portal.formats.values import NARROW, parse_number
 from sheets.errors import AmbiguousSheetError, SheetError
 from sheets.grids import Grids
+from spatial import wkt
 from spatial.coordinates import Axis, parse_degrees, parse_position
 from spatial.crs import Crs, parse_crs
 from spatial.errors import SpatialError
@@ -113,9 +114,8 @@ def _corners(texts: dict[str, str], crs: str, warn: Warn) -> list[Part]:
     system = _system(crs)
     if system and not system.is_geographic:
         numbers = [float(parse_number(text)) for text in texts.values()]
-        if max(map(abs, numbers)) <= 360:
-            raise SpatialError(f"its numbers look like degrees, but {system.label} is projected")
         shape = shapely.MultiPoint(np.reshape(numbers, (-1, 2))).envelope
+        system.check_units(shape)
         return parts_of(system.to_wgs84(shape, warn), crs=system.label)
     numbers = _degrees(texts, warn)
     if numbers[2:]:
@@ -131,11 +131,9 @@ def _system(crs: str) -> Crs | None:
 
 
 def _shifted(part: Part, system: Crs) -> Part:
-    """A change of datum leaves a rectangle a rectangle."""
-    if not isinstance(box := part.shape, Rectangle):
-        return replace(part, shape=system.to_wgs84(part.geometry), crs=system.label)
-    corners = system.inward(np.array([[box.west, box.south], [box.unwrapped_east, box.north]]))
-    return replace(part, shape=Rectangle.wrapped(*corners.ravel().tolist()), crs=system.label)
+    if isinstance(part.shape, Rectangle):
+        return replace(part, shape=system.rectangle_to_wgs84(part.shape), crs=system.label)
+    return replace(part, shape=system.to_wgs84(part.geometry), crs=system.label)
 
 
 def _degrees(texts: dict[str, str], warn: Warn) -> list[float]:
@@ -177,6 +175,6 @@ def _shape(cells: Mapping[str, str], crs: str, warn: Warn) -> list[Part]:
     system = _system(crs) if text else None
     if system is None:
         return extents.from_text(text, warn)
-    if text.upper().count("COLLECTION") > 1:
-        raise SpatialError("it has collections inside a collection")
-    return parts_of(system.to_wgs84(shapely.from_wkt(text), warn), crs=system.label)
+    shape = wkt.read(text)
+    system.check_units(shape)
+    return parts_of(system.to_wgs84(shape, warn), crs=system.label)
