@@ -128,6 +128,7 @@ class Record:
     sheet_count: str = _field("Number of sheets", "publication")
     edition: str = _field("Edition", "publication")
     larger_work: str = _field("Larger work", "publication")
+    more_authors: bool = _field("Has further authors, not named", "publication", False)
     publisher: str = _field("Publisher", "publication")
     publication_place: str = _field("Place of publication", "publication")
     # As the source gives it, where that says more than the year: `1998-06-30`, `[1923?]`.

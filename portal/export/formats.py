@@ -25,6 +25,8 @@ class Target:
     writer: str = ""
     any_crs: bool = True
     most: int | None = None
+    # The registry's name for it, where that is another.
+    record_format: str = ""
 
     @property
     def has_shapes(self) -> bool:
@@ -67,10 +69,27 @@ _MEDIA_TYPES = {
     ".ris": "application/x-research-info-systems",
     ".csv": "text/csv",
 }
-_RECORDS = tuple(
-    Target(each.name, each.title, each.suffixes, _MEDIA_TYPES.get(each.suffixes[0], "text/plain"))
-    for each in registry.FORMATS.values()
-    if each.writes
+# These can also be written as an archive of several files.
+_ZIPPED = ("iso19139", "fgdc", "dublin-core", "iga")
+_RECORDS = (
+    *(
+        Target(
+            each.name,
+            each.title,
+            (*each.suffixes, ".zip") if each.name in _ZIPPED else each.suffixes,
+            _MEDIA_TYPES.get(each.suffixes[0], "text/plain"),
+        )
+        for each in registry.FORMATS.values()
+        if each.writes
+    ),
+    Target(
+        "iga-dbf",
+        "IGA proceedings, DBF",
+        (".zip", ".dbf"),
+        "application/zip",
+        "Zipped, with the abstracts",
+        record_format="iga",
+    ),
 )
 REPORT = Target(
     "pdf", "PDF report", (".pdf",), "application/pdf", "To read or print", most=MAX_REPORTED
@@ -103,6 +122,7 @@ _BY_SUFFIX = {suffix: each.name for each in _SHAPES for suffix in each.suffixes}
     ".ris": "ris",
     ".jsonl": "aardvark",
     ".mdira": "mdira",
+    ".dbf": "iga-dbf",
     ".pdf": "pdf",
     ".txt": "text",
     ".tex": "tex",

@@ -76,7 +76,8 @@ def export(
                 items.writelines(files.csl_json(entries, lists.Citer(db), options))
         else:
             entries = _counted(all_entries(db, wanted.query, viewer), tally)
-            registry.named(wanted.target.name).write(entries, draft, options)
+            name = wanted.target.record_format or wanted.target.name
+            registry.named(name).write(entries, draft, options)
         with draft.open("rb") as file:
             os.fsync(file.fileno())
         draft.replace(path)

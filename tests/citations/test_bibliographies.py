@@ -225,8 +225,8 @@ def test_the_real_bibtex_file_comes_back_out(graticule, shared, tmp_path):
     def words(path):
         def read(entry, name):
             text = next((f.value for f in entry.fields if f.key.lower() == name), "")
-            # A link's target is no word of a title, and "others" is no author.
-            text = re.sub(r"\\href\{[^}]*\}| and others$", "", text)
+            # A link's target is no word of a title.
+            text = re.sub(r"\\href\{[^}]*\}", "", text)
             text = LatexNodes2Text().latex_to_text(text) if "\\" in text else text
             return tuple(sorted(plain(re.sub("[{}]", "", text)).split()))
 

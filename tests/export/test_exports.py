@@ -210,6 +210,11 @@ def test_the_public_gets_nothing_that_is_not_published(client, name):
     assert b"Secret" not in content
 
 
+@pytest.mark.parametrize(("name", "member"), [("fgdc", "1.xml"), ("iga", "papers.dbf")])
+def test_records_asked_for_as_a_zip_are_one(export, name, member):
+    assert member in zipfile.ZipFile(export("a.zip", "--format", name)).namelist()
+
+
 def test_a_folder_may_have_any_name(export, tmp_path):
     (tmp_path / "!GIS #1?").mkdir()
     assert len(pyogrio.read_dataframe(export("!GIS #1?/a.fgb").read_bytes())) == 6

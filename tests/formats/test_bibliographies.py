@@ -43,6 +43,7 @@ def test_bibtex(read_file):
     found = read_file("a.bib", BIB)
     report, talk, _ = found.records
     assert found.warnings + found.rejects == []
+    assert (report.more_authors, talk.more_authors) == (True, False)
     assert report.title == 'Côte Gold — 50% of "it", 1:250 000'
     assert report.authors == (
         *map(Author, ("Müller, Jörn", "van der Berg, Piet", "Hale, Tom, Jr.")),

@@ -1,9 +1,18 @@
+from dataclasses import replace
+
+import pyogrio
 import pytest
 import shapefile
 import xlwt
 
+from portal.errors import BadInputError
+from portal.formats import iga
 from portal.formats.iga.people import read_authors
 from portal.formats.spreadsheet import write_csv, write_xlsx
+from portal.formats.writing import WriteOptions
+from portal.record import Link
+from sheets.grids import builtin
+from tests.support.records import entry_of
 
 PAPER = {
     **{"AUTHORS": "Ana M. Peña Ruiz and Tom Hale", "LAST1": "Peña Ruiz", "TITLE": "Scaling"},
@@ -132,3 +141,34 @@ def test_a_folder_reports_its_papers_once_and_only_the_texts_that_nothing_uses(
         "skipped",
         "skipped, with 11 more .pdf files",
     ]
+
+
+def written(path, *records):
+    warnings = []
+    options = WriteOptions(grids=builtin(), site_url="", site_name="", warn=warnings.append)
+    iga.write([entry_of(record, catno) for catno, record in enumerate(records, 1)], path, options)
+    return warnings
+
+
+def test_a_zip_holds_a_dbf_table_and_its_abstracts(table, tmp_path, read_file):
+    [linked] = table(PAPER).records
+    told = replace(linked, volpart="T02", year=None, abstract="Kísill, 250 °C.\n\nMore.")
+    assert written(tmp_path / "out.zip", linked, told) == []
+    first, second = read_file("out.zip").records
+    assert first == linked
+    assert second == replace(told, links=tuple(x for x in told.links if x.kind != "abstract"))
+    frame = pyogrio.read_dataframe(f"/vsizip/{tmp_path}/out.zip/papers.dbf")
+    assert set(frame.columns) == set(PAPER)
+    assert (frame.AUTHORS[0], frame.YEAR[0]) == (PAPER["AUTHORS"], 2003)
+
+
+def test_what_a_dbf_table_cannot_hold_is_named(table, tmp_path, read_file):
+    [paper] = table(PAPER).records
+    left_out, cut = written(tmp_path / "b.dbf", replace(paper, title="ð" * 200, abstract="Silica"))
+    assert ("abstract was left out" in left_out, "TITLE in record 1" in cut) == (True, True)
+    assert read_file("b.dbf").records[0].title == "ð" * 125 + "…"
+    far = Link(f"http://example.org/{'a' * 255}.pdf")
+    with pytest.raises(BadInputError, match="FILENAME in record 1"):
+        written(tmp_path / "c.dbf", replace(paper, links=(far,)))
+    written(tmp_path / "none.dbf")
+    assert pyogrio.read_info(tmp_path / "none.dbf")["features"] == 0

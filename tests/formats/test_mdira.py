@@ -3,10 +3,10 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from portal.formats.usgs_citation import citation
 from portal.record import Author, Record
 from sheets.grids import Grids, builtin
 from spatial.footprint import Footprint, Part
+from tests.support.records import usgs_citation as citation
 
 SERIES = (
     "NUMBERED_SERIES|Placer gold near Nome|1984|ACTUAL|1985|2d| |44 p.|2 sheets|63360"

@@ -1,7 +1,7 @@
 import pytest
 
-from portal.formats.usgs_citation import citation
 from portal.record import Author, Record
+from tests.support.records import usgs_citation as citation
 
 HALE, NG = Author("Hale, Jean-Paul R"), Author("Ng, Ann")
 
@@ -10,6 +10,10 @@ HALE, NG = Author("Hale, Jean-Paul R"), Author("Ng, Ann")
     ("fields", "text"),
     [
         ({}, "Gold."),
+        (
+            {"authors": (HALE, NG), "more_authors": True},
+            "Hale, J.-P.R., Ng, Ann, and others, [n.d.], Gold.",
+        ),
         ({"year": 1991, "subtype": "Bulletin", "volpart": "233"}, "Gold, 1991: Bulletin 233."),
         ({"year": 1970, "scale": 24000}, "Gold, 1970: scale 1:24,000."),
         ({"authors": (NG,), "repository": "Library"}, "Ng, Ann, [n.d.], Gold. [Library]"),

@@ -6,6 +6,9 @@ from decimal import Decimal
 import shapely
 from hypothesis import strategies as st
 
+from portal.formats.csl.items import cited
+from portal.formats.csl.markup import as_text
+from portal.formats.csl.style import built_in_source, compiled
 from portal.formats.files import read_files
 from portal.formats.reading import Reading, ReadOptions
 from portal.formats.writing import WriteOptions
@@ -25,6 +28,10 @@ def readings_in(*paths):
     found = found_in(*paths)
     assert [each for each in found if not isinstance(each, Reading)] == []
     return found
+
+
+def usgs_citation(record):
+    return as_text(compiled(built_in_source("usgs")).reference(cited(record)))
 
 
 def entry_of(record, catno=7):

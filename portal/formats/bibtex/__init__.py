@@ -7,7 +7,7 @@ from pathlib import Path
 from portal.formats import dates, kinds, references
 from portal.formats.addresses import bare_doi, links_in
 from portal.formats.bibtex.latex import to_latex, to_text, verbatim
-from portal.formats.bibtex.people import read_names, write_names
+from portal.formats.bibtex.people import names_only_some, read_names, write_names
 from portal.formats.bibtex.syntax import Item, items
 from portal.formats.columns.lists import join, split
 from portal.formats.file_keys import FileKeys, described_key
@@ -88,7 +88,9 @@ def reference(entry: Entry, options: WriteOptions) -> str:
     if kind == "phdthesis" and record.degree[:1].upper() == "M":
         kind = "mastersthesis"
     fields = {
-        "author": write_names(each for each in record.authors if each.role == "author"),
+        "author": write_names(
+            (a for a in record.authors if a.role == "author"), record.more_authors
+        ),
         "editor": write_names(a for a in record.authors if a.role in ("editor", "compiler")),
         **{name: to_latex(text) for name, text in _texts(record, kind).items()},
         "doi": re.sub(r"[{}\\]", "", record.doi),
@@ -173,6 +175,7 @@ def _record(item: Item, parent: dict[str, str]) -> Record:
         *read_names(raw.get("author", ""), "author"),
         *read_names(raw.get("editor", ""), "editor"),
     )
+    record.more_authors = names_only_some(raw.get("author", ""))
     record.year, record.date = _dated(text("year"), text("month"), text("date"))
     if record.year is None and record.date:
         warn(f"{record.date[:40]!r} names no year")

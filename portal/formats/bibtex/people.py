@@ -7,17 +7,24 @@ from portal.formats import names
 from portal.formats.bibtex.latex import to_latex, to_text
 from portal.record import Author, Role
 
+_AND = r"\s+and\s+"
+_OTHERS = ("others", "et al.")
 _SUFFIX = re.compile(r"(Jr|Sr|II|III|IV)\.?")
 
 
 def read_names(value: str, role: Role) -> Iterator[Author]:
-    for name in _split(value, r"\s+and\s+"):
-        if to_text(name).lower() not in ("", "others", "et al."):
+    for name in _split(value, _AND):
+        if to_text(name).lower() not in ("", *_OTHERS):
             yield _author(name, role)
 
 
-def write_names(authors: Iterable[Author]) -> str:
-    return " and ".join(map(_written, authors))
+def names_only_some(value: str) -> bool:
+    return any(to_text(name).lower() in _OTHERS for name in _split(value, _AND)[1:][-1:])
+
+
+def write_names(authors: Iterable[Author], and_others: bool = False) -> str:
+    written = " and ".join(map(_written, authors))
+    return f"{written} and others" if written and and_others else written
 
 
 def _author(name: str, role: Role) -> Author:

@@ -5,6 +5,7 @@ from typing import Any
 
 from portal.formats import dates, kinds, references
 from portal.formats.csl.markup import as_text
+from portal.formats.csl.names import OTHERS
 from portal.formats.csl.state import Item
 from portal.record import Author, Record
 from portal.words import plain
@@ -59,6 +60,8 @@ def item_of(record: Record, kind: str = "") -> Item:
 def cited(record: Record, kind: str = "") -> Item:
     """Tidied for a reference: no full stop of the title's own, and no publisher named twice."""
     item = item_of(record, kind)
+    if record.more_authors and "author" in item:
+        item["author"].append(OTHERS)
     title = item.get("title", "").strip()
     if title and not title.endswith("..") and not re.search(r"\b[A-Z]\.$", title[-3:]):
         item["title"] = title.removesuffix(".")

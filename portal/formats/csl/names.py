@@ -12,6 +12,9 @@ Name = Mapping[str, str]
 # Not CSL's: a style asks for it with a processing instruction, which other programs pass over.
 SPELL_OUT = "spell-out-lone-given-name"
 
+# Not CSL's either: it ends a list whose further names are not known.
+OTHERS: Name = {"literal": "others"}
+
 _GIVEN = re.compile(r"(-?)([^\W\d_][^\s.\-]*)")
 # The others of a `name` element's attributes are inherited under their own names.
 _INHERITED_AS = {"name-form": "form", "name-delimiter": "delimiter"}
@@ -42,7 +45,8 @@ class NameList:
         self.counts = options.get("form") == "count"
 
     def shown(self, names: Sequence[Name]) -> Sequence[Name]:
-        return names[: self._first] if self._first and 0 < self._least <= len(names) else names
+        is_cut = self._first and 0 < self._least <= len(names)
+        return [name for name in (names[: self._first] if is_cut else names) if name is not OTHERS]
 
     def written(self, names: Sequence[Name], sorting: bool) -> str:
         shown = self.shown(names)
@@ -51,7 +55,8 @@ class NameList:
         texts = [self._name(name, self._inverts(at, name)) for at, name in enumerate(shown)]
         if len(shown) < len(names):
             text = self._delimiter.join(texts)
-            if self._options.get("et-al-use-last") == "true" and len(names) > len(shown) + 1:
+            has_last = len(names) > len(shown) + 1 and names[-1] is not OTHERS
+            if self._options.get("et-al-use-last") == "true" and has_last:
                 last = self._name(names[-1], self._inverts(1, names[-1]))
                 text += f"{self._delimiter}… {last}"
             elif self._et_al:

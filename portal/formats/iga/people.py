@@ -8,9 +8,11 @@ from portal.record import Author
 from portal.words import plain
 from spatial.repair import Warn
 
+ET_AL = re.compile(r",? ?\bet al\.?$")
+
 
 def read_authors(text: str, surname: str, warn: Warn) -> tuple[Author, ...]:
-    text = re.sub(r",? ?\bet al\.?$", "", text)
+    text = ET_AL.sub("", text)
     if not text:
         return (Author(surname),) if surname else ()
     found = _find(text, surname)

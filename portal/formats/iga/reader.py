@@ -10,7 +10,7 @@ from portal.formats.addresses import links_in
 from portal.formats.columns.lists import split
 from portal.formats.file_keys import FileKeys, key_of
 from portal.formats.iga.layout import ABSTRACT, AS_IS, EXTRA, PAPER, STANDARD
-from portal.formats.iga.people import read_authors
+from portal.formats.iga.people import ET_AL, read_authors
 from portal.formats.links import distinct
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
 from portal.formats.rows import Row, Table, as_original, is_binary_table, read_tables
@@ -98,6 +98,7 @@ def _reading(row: Row, source: Source, options: ReadOptions) -> Found:
     except BadInputError as error:
         warn(f"{error}; it was left out")
     record.authors = read_authors(said["AUTHORS"], said["LAST1"], warn)
+    record.more_authors = bool(record.authors and ET_AL.search(said["AUTHORS"]))
     record.keywords = split(said["KEYWORDS"])
     record.links = distinct(
         [

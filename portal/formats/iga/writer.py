@@ -1,11 +1,14 @@
-"""Writing an IGA table, as XLSX or CSV."""
+"""Writing an IGA table, as XLSX, CSV or DBF."""
 
-from collections.abc import Iterable
+import tempfile
+import zipfile
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from portal.errors import BadInputError
 from portal.formats.columns.lists import join
+from portal.formats.iga.dbase import write_dbf
 from portal.formats.iga.layout import ABSTRACT, AS_IS, EXTRA, PAPER, STANDARD
 from portal.formats.iga.people import write_authors
 from portal.formats.spreadsheet import Cell, write_csv, write_xlsx
@@ -13,26 +16,64 @@ from portal.formats.writing import WriteOptions
 from portal.record import Entry
 
 _HEADER = (*STANDARD, *EXTRA)
+# As the standard has it, abstracts lie in files beside a DBF table.
+_DBF_HEADER = tuple(name for name in _HEADER if name != "ABSTRACT")
+_FOLDER = "abstracts/"
+
+_Paper = dict[str, Cell]
 
 
 def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
     suffix = path.suffix.lower()
-    if suffix in (".xls", ".xlsm", ".ods", ".dbf"):
-        raise BadInputError(f"an IGA table is written as .xlsx or .csv, not as {suffix}")
-    rows = map(_row, entries)
-    if suffix == ".xlsx":
-        write_xlsx(path, _HEADER, rows, "Papers")
+    if suffix in (".xls", ".xlsm", ".ods"):
+        raise BadInputError(
+            f"an IGA table is written as .xlsx, .csv, .dbf or .zip, not as {suffix}"
+        )
+    if suffix == ".zip":
+        _write_archive(entries, path, options)
+    elif suffix == ".dbf":
+        write_dbf(path, _DBF_HEADER, _rows(_alone(entries, options), _DBF_HEADER), options.warn)
+    elif suffix == ".xlsx":
+        write_xlsx(path, _HEADER, _rows(map(_paper, entries), _HEADER), "Papers")
     else:
-        write_csv(path, _HEADER, rows)
+        write_csv(path, _HEADER, _rows(map(_paper, entries), _HEADER))
 
 
-def _row(entry: Entry) -> list[Cell]:
+def _write_archive(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
+    def filed(entry: Entry) -> _Paper:
+        if not entry.record.abstract:
+            return _paper(entry)
+        name = f"entry-{entry.catno}.txt"
+        archive.writestr(_FOLDER + name, entry.record.abstract)
+        return _paper(entry) | dict(zip(ABSTRACT, ("", _FOLDER, name), strict=True))
+
+    with (
+        zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive,
+        tempfile.TemporaryDirectory() as folder,
+    ):
+        table = Path(folder, "papers.dbf")
+        write_dbf(table, _DBF_HEADER, _rows(map(filed, entries), _DBF_HEADER), options.warn)
+        archive.write(table, table.name)
+        archive.writestr("papers.cpg", "UTF-8")
+
+
+def _alone(entries: Iterable[Entry], options: WriteOptions) -> Iterator[_Paper]:
+    for entry in entries:
+        if entry.record.abstract:
+            options.warn("an abstract was left out: a .zip holds them beside the DBF table")
+        yield _paper(entry)
+
+
+def _rows(papers: Iterable[_Paper], header: tuple[str, ...]) -> Iterator[list[Cell]]:
+    return ([paper[name] for name in header] for paper in papers)
+
+
+def _paper(entry: Entry) -> _Paper:
     record = entry.record
     urls = {link.kind: link.url for link in reversed(record.links)}
-    said: dict[str, Cell] = {name: getattr(record, field) for name, field in AS_IS.items()}
-    said["AUTHORS"], said["LAST1"] = write_authors(
-        [a for a in record.authors if a.role == "author"]
-    )
+    said: _Paper = {name: getattr(record, field) for name, field in AS_IS.items()}
+    names, said["LAST1"] = write_authors([a for a in record.authors if a.role == "author"])
+    said["AUTHORS"] = f"{names} et al." if names and record.more_authors else names
     said |= zip(PAPER, _pieces(urls.get("download") or urls.get("page", "")), strict=True)
     said |= zip(ABSTRACT, _pieces(urls.get("abstract", "")), strict=True)
     said |= {
@@ -41,7 +82,7 @@ def _row(entry: Entry) -> list[Cell]:
         "ABSTRACT": record.abstract,
         "ORDERURL": urls.get("order", ""),
     }
-    return [said[name] for name in _HEADER]
+    return said
 
 
 def _pieces(url: str) -> tuple[str, str, str]:
