@@ -1,0 +1,66 @@
+"""`graticule check`"""
+
+import sys
+
+import click
+from sqlalchemy import func, select
+
+from portal.cli.damage import report_damage
+from portal.cli.terminal import counted, printable
+from portal.mirrors import peers
+from portal.mirrors.repair import Repairer
+from portal.store.database import database
+from portal.store.files import upkeep
+from portal.store.models.entries import EntryRow
+
+MAX_INDEX_LINES = 100
+
+
+@click.command("check")
+@click.option("--repair", is_flag=True, help="Fetch faulty files from peers, and mend the index.")
+@click.option(
+    "--from",
+    "others",
+    metavar="URL",
+    multiple=True,
+    help="With --repair, also ask this portal, which need not be on the list of peers.",
+)
+@click.option("--files-only", is_flag=True, help="Leave out the search index.")
+def command(repair: bool, others: tuple[str, ...], files_only: bool) -> None:
+    """Verify the checksum of every stored file, and the search index.
+
+    Lists each fault, and what it belongs to. The exit status is 1 if any fault remains.
+    """
+    if others and not repair:
+        raise click.UsageError("--from needs --repair.")
+    asked = [(url, url) for url in map(peers.portal_address, others)]
+    with database().transaction() as db:
+        asked += [(peer.name, peer.url) for peer in peers.all_peers(db)]
+        checksums = upkeep.checksums(db)
+    left = report_damage(checksums, Repairer(asked) if repair else None)
+    left += 0 if files_only else _check_index(repair)
+    if left and not repair:
+        click.echo("To mend these, run `graticule check --repair`.", err=True)
+    if left:
+        sys.exit(1)
+
+
+def _check_index(repair: bool) -> int:
+    """How many faults remain."""
+    from portal.catalog import reindexing
+    from portal.catalog.upkeep import tidy_after
+
+    found = 0
+    with database().transaction() as db:
+        for found, fault in enumerate(reindexing.faults(db), 1):
+            if found <= MAX_INDEX_LINES:
+                click.echo(printable(fault))
+    click.echo(f"Search index: {counted(found, 'fault')}.", err=True)
+    if not (found and repair):
+        return found
+    with database().transaction() as db:
+        reindexing.rebuild(db)
+        entries = db.scalar(select(func.count(EntryRow.catno))) or 0
+    tidy_after(entries)
+    click.echo("The search index is rebuilt.", err=True)
+    return _check_index(repair=False)

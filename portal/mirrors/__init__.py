@@ -1,0 +1,1 @@
+"""Keeping the archive whole: checking stored files, mirroring peers, and repairing from them."""
