@@ -44,7 +44,7 @@ class Extent(NamedTuple):
         rectangle = filled or envelope(geometry)
         boxy = filled is not None and is_roomy(filled)
         area = rectangle.area if boxy else geometry.area
-        return cls(rectangle, boxy, area, _ewkb(geometry), _ewkb(marks(geometry)))
+        return cls(rectangle, boxy, area, ewkb(geometry), ewkb(marks(geometry)))
 
     @classmethod
     def _of_box(cls, box: Rectangle) -> "Extent":
@@ -75,7 +75,7 @@ def _point(x: float, y: float) -> bytes:
     return _POINT.pack(1, _WITH_SRID | 1, SRID, x, y)
 
 
-def _ewkb(geometry: BaseGeometry) -> bytes:
+def ewkb(geometry: BaseGeometry) -> bytes:
     plain = shapely.to_wkb(geometry, byte_order=1)
     kind = int.from_bytes(plain[1:5], "little")
     return struct.pack("<BII", 1, _WITH_SRID | kind, SRID) + plain[5:]

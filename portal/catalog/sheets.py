@@ -31,6 +31,8 @@ class _Cached:
 
 
 _cached: _Cached | None = None
+_LAST = "grids"
+_CURRENT_VERSION = text(_VERSION)
 
 
 def grids(db: Session) -> Grids:
@@ -42,11 +44,18 @@ def sheet_numbers(db: Session) -> Mapping[str, int]:
     return _current(db).numbers
 
 
+def number_of(db: Session, sheet: Sheet) -> int | None:
+    """As of the grids that this session last asked for. None for a sheet that is not in them."""
+    known = db.info.get(_LAST) or _current(db)
+    return known.numbers[sheet.key] if known.grids.get(sheet.key) == sheet else None
+
+
 def _current(db: Session) -> _Cached:
     global _cached
     cached = _cached
-    if cached is None or cached.version != db.scalar(text(_VERSION)):
+    if cached is None or cached.version != db.scalar(_CURRENT_VERSION):
         _cached = cached = _load(db)
+    db.info[_LAST] = cached
     return cached
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, LargeBinary, Text, any_, func, literal, select, text
+from sqlalchemy import ColumnElement, Text, any_, literal, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
@@ -28,6 +28,9 @@ PACKED = np.dtype("<i4")
 
 _FOLDED_AT_A_TIME = 2000
 _SCATTERED = text("SELECT scope FROM tally GROUP BY scope HAVING count(*) >= :rows")
+_TOTALS = text("SELECT scope, sum(entries) FROM tally WHERE scope = ANY(:scopes) GROUP BY scope")
+_SUMS = select(text("sum(entries), string_agg(labels, '')")).select_from(TallyRow.__table__)
+_NAMED_SUMS = _SUMS.where(text("scope = ANY(:scopes)"))
 _TAKE = text("""
     WITH gone AS (DELETE FROM tally WHERE scope = ANY(:scopes) RETURNING *)
     SELECT scope, sum(entries), string_agg(labels, '') FROM gone GROUP BY scope
@@ -37,9 +40,12 @@ _TAKE = text("""
 def tallied(db: Session, sheets: Sequence[Sheet]) -> list[int]:
     numbers = sheet_numbers(db)
     names = [scopes.sheet(numbers[sheet.key]) for sheet in sheets]
-    sums = select(TallyRow.scope, func.sum(TallyRow.entries)).where(among(names))
-    found = dict(db.execute(sums.group_by(TallyRow.scope)).all())
+    found = totals(db, names)
     return [found.get(name, 0) for name in names]
+
+
+def totals(db: Session, names: list[str]) -> dict[str, int]:
+    return dict(db.execute(_TOTALS, {"scopes": names}).tuples().all())
 
 
 def tallied_with(db: Session, sheets: Sequence[Sheet], labels: list[int]) -> list[int]:
@@ -58,7 +64,7 @@ def tallied_with(db: Session, sheets: Sequence[Sheet], labels: list[int]) -> lis
 
 
 def tallied_for(db: Session, sheets: Sequence[Sheet], common_word: str) -> list[int]:
-    numbers, counts = sheet_numbers(db), add_up(db, among([scopes.grid(common_word)]))[1].tolist()
+    numbers, counts = sheet_numbers(db), add_up(db, [scopes.grid(common_word)])[1].tolist()
     return [counts[n] if (n := numbers[sheet.key]) < len(counts) else 0 for sheet in sheets]
 
 
@@ -66,11 +72,13 @@ def among(names: Sequence[str]) -> ColumnElement[bool]:
     return TallyRow.scope == any_(literal(list(names), ARRAY(Text)))
 
 
-def add_up(db: Session, chosen: ColumnElement[bool]) -> tuple[int, Numbers]:
+def add_up(db: Session, names: list[str] | ColumnElement[bool]) -> tuple[int, Numbers]:
     """The entries in some scopes, and for each label number how many of them have it."""
-    strung = func.string_agg(TallyRow.labels, literal(b""), type_=LargeBinary)
-    sums = select(func.sum(TallyRow.entries), strung).where(chosen)
-    entries, labels = db.execute(sums, execution_options=IN_BINARY).one()
+    if isinstance(names, list):
+        found = db.execute(_NAMED_SUMS, {"scopes": names}, execution_options=IN_BINARY)
+    else:
+        found = db.execute(_SUMS.where(names), execution_options=IN_BINARY)
+    entries, labels = found.one()
     pairs = _pairs(labels or b"")
     return entries or 0, np.bincount(pairs[:, 0], pairs[:, 1]).astype(np.int64)
 

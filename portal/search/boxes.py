@@ -3,67 +3,59 @@
 It settles most of a search without any geometry, and exactly: nothing here is rounded.
 """
 
-from collections.abc import Iterable
-
-from sqlalchemy import ColumnElement, and_, case, false, func, or_
-
-from portal.store.models.index import ListingRow
+from portal.search.clauses import Sql
 from spatial.rectangle import Rectangle
 
-Test = ColumnElement[bool]
-
-WEST, SOUTH, EAST, NORTH = (ListingRow.__table__.c[e] for e in ("west", "south", "east", "north"))
-_CROSSES = WEST > EAST
 # Stands for nothing where a true zero, or less, could make PostgreSQL report an underflow.
 HAIR = 1e-30
 
 
-def any_of(tests: Iterable[Test]) -> Test:
-    return or_(false(), *tests)
+def touches(box: Rectangle) -> Sql:
+    return f"(south <= {box.north} AND north >= {box.south} AND {_spans(box.east, box.west)})"
 
 
-def touches(box: Rectangle) -> Test:
-    return and_(box.north >= SOUTH, box.south <= NORTH, _spans(box.east, box.west))
+def covers(box: Rectangle) -> Sql:
+    return f"(south <= {box.south} AND north >= {box.north} AND {_spans(box.west, box.east)})"
 
 
-def covers(box: Rectangle) -> Test:
-    return and_(box.south >= SOUTH, box.north <= NORTH, _spans(box.west, box.east))
+def lies_in(box: Rectangle) -> Sql:
+    return f"({between_parallels(box)} AND {_between_meridians(box)})"
 
 
-def lies_in(box: Rectangle) -> Test:
-    return and_(between_parallels(box), _between_meridians(box))
-
-
-def has_side_in(box: Rectangle) -> Test:
+def has_side_in(box: Rectangle) -> Sql:
     """A shape touches every side of its rectangle, so it then has a point in the box."""
-    return or_(
-        _between_meridians(box)
-        & (SOUTH.between(box.south, box.north) | NORTH.between(box.south, box.north)),
-        between_parallels(box)
-        & (WEST.between(box.west, box.east) | EAST.between(box.west, box.east)),
+    up, across = f"BETWEEN {box.south} AND {box.north}", f"BETWEEN {box.west} AND {box.east}"
+    return (
+        f"({_between_meridians(box)} AND (south {up} OR north {up})"
+        f" OR {between_parallels(box)} AND (west {across} OR east {across}))"
     )
 
 
-def between_parallels(box: Rectangle) -> Test:
-    return and_(box.south <= SOUTH, box.north >= NORTH)
+def between_parallels(box: Rectangle) -> Sql:
+    return f"(south >= {box.south} AND north <= {box.north})"
 
 
-def shared_area(box: Rectangle) -> ColumnElement[float]:
-    def length(low: object, high: object, start: float, end: float) -> ColumnElement[float]:
-        return func.greatest(func.least(high, end) - func.greatest(low, start), HAIR)
+def shared_area(box: Rectangle) -> Sql:
+    def length(low: Sql, high: Sql, start: float, end: float) -> Sql:
+        return f"greatest(least({high}, {end}) - greatest({low}, {start}), {HAIR})"
 
     across = (box.west, box.east)
-    width = case(
-        (_CROSSES, length(WEST, 180.0, *across) + length(-180.0, EAST, *across)),
-        else_=length(WEST, EAST, *across),
+    halves = length("west", "180::float8", *across), length("-180::float8", "east", *across)
+    return (
+        f"(CASE WHEN west > east THEN {' + '.join(halves)} ELSE {length('west', 'east', *across)}"
+        f" END * {length('south', 'north', box.south, box.north)})"
     )
-    return width * length(SOUTH, NORTH, box.south, box.north)
 
 
-def _spans(start: float, end: float) -> Test:
-    starts, ends = start >= WEST, end <= EAST
-    return or_(starts & ends, _CROSSES & (starts | ends))
+def reaches(box: Rectangle) -> Sql:
+    """In the form that the spatial index takes."""
+    return f"(reach && '{box.west},{box.south},{box.east},{box.north}'::box)"
 
 
-def _between_meridians(box: Rectangle) -> Test:
-    return and_(box.west <= WEST, box.east >= EAST, WEST <= EAST)
+def _spans(start: float, end: float) -> Sql:
+    starts, ends = f"west <= {start}", f"east >= {end}"
+    return f"({starts} AND {ends} OR west > east AND ({starts} OR {ends}))"
+
+
+def _between_meridians(box: Rectangle) -> Sql:
+    return f"(west >= {box.west} AND east <= {box.east} AND west <= east)"

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Collection
 
 import numpy as np
-from sqlalchemy import LargeBinary, func, literal, select, text, union_all
+from sqlalchemy import text
 from sqlalchemy.orm import Session
 
 from portal.catalog import tallies
@@ -17,7 +17,6 @@ from portal.search.matching import Matching
 from portal.search.results import FacetName, FacetValue
 from portal.search.shortcuts import Plan, plan
 from portal.store.binary import IN_BINARY
-from portal.store.models.index import ListingRow
 
 Facets = dict[FacetName, list[FacetValue]]
 
@@ -34,25 +33,25 @@ def count_with_facets(
     counts: dict[str, Counter[str]] = {name: Counter() for name in names}
     others = counts.keys() - {"author"}
     if "author" in names:
-        total, times = _count(db, plan(db, matching, with_authors=True), "authors")
+        total, times = _count(db, matching, plan(db, matching, with_authors=True), "authors")
         _name(db, times, counts, most=3 * top)
     if others or not names:
-        total, times = _count(db, plan(db, matching), "facets" if others else None)
+        total, times = _count(db, matching, plan(db, matching), "facets" if others else None)
         _name(db, times if others else times[:0], counts)
     return total, {name: _listed(name, counts[name], top) for name in names}
 
 
-def _count(db: Session, how: Plan, column: str | None) -> tuple[int, Numbers]:
+def _count(db: Session, matching: Matching, how: Plan, column: str | None) -> tuple[int, Numbers]:
     """The matches, and for each label number in a column of theirs how many have it."""
     total = 0
     times: Numbers = np.zeros(0, np.int64)
     if how.tallies is not None:
         total, times = tallies.add_up(db, how.tallies)
     if how.scans:
-        packed = ListingRow.__table__.c[column] if column else literal(b"")
-        strung = func.string_agg(packed, literal(b""), type_=LargeBinary)
-        scans = (select(func.count(), strung).select_from(ListingRow).where(s) for s in how.scans)
-        for count, string in db.execute(union_all(*scans), execution_options=IN_BINARY):
+        strung = f"string_agg({column}, '')" if column else "NULL"
+        scans = (f"SELECT count(*), {strung} FROM listed AS listing WHERE {s}" for s in how.scans)
+        sql = {"sql": " UNION ALL ".join(scans)}
+        for count, string in db.execute(matching.statement(), sql, execution_options=IN_BINARY):
             more = np.bincount(np.frombuffer(string or b"", PACKED), minlength=len(times))
             more[: len(times)] += times
             total, times = total + count, more

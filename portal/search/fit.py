@@ -1,15 +1,10 @@
 """Best fit first: the very area, what lies inside it, what is wider, and what clips an edge."""
 
-import functools
-import operator
-from typing import Any
-
-from sqlalchemy import ColumnElement, Double, and_, case, func, literal, true
-
 from portal.search import boxes
-from portal.search.boxes import HAIR, Test
-from portal.search.geometry import Shape, as_sql, of_box, of_footprint, reaches
-from portal.store.models.index import ListingRow
+from portal.search.boxes import HAIR
+from portal.search.clauses import Sql, every, some
+from portal.search.geometry import as_sql, of_box, of_footprint
+from portal.search.results import Fit
 from spatial.rectangle import Rectangle
 from spatial.region import Region
 
@@ -18,7 +13,9 @@ SAME = 2 / 3
 INSIDE = 0.9
 EDGE = 0.05
 
-Number = ColumnElement[Any]
+# In SQL, a fit is its place here.
+FITS: tuple[Fit, ...] = ("same", "inside", "wider", "edge")
+IS_SAME, IS_INSIDE, IS_WIDER, IS_EDGE = (f"fit = {place}" for place in range(len(FITS)))
 
 
 class Fitting:
@@ -27,69 +24,96 @@ class Fitting:
     def __init__(self, region: Region) -> None:
         self._region = region
         self.area = region.area
-        self._area = max(region.area, HAIR)
+        self._area = max(self.area, HAIR)
         self._boxes = region.rectangle.pieces()
-
-    @functools.cached_property
-    def own(self) -> Number:
-        region, area = self._region, ListingRow.area
-        inner = self._boxes if region.is_rectangle else region.inner_boxes
-        if region.is_rectangle:
-            of_a_box = self._around / area
-        else:
-            covers = and_(true(), *map(boxes.covers, self._boxes))
-            of_a_box = case((covers, self._area / area), else_=of_box(self._measure))
-        share = case(
-            (boxes.any_of(map(boxes.lies_in, inner)), 1.0),
-            (ListingRow.boxy, of_a_box),
-            else_=of_footprint(self._measure),
-        )
-        return func.greatest(share, HAIR, type_=Double)
+        # The area that the two bounding rectangles share.
+        self._around = f"({' + '.join(map(boxes.shared_area, self._boxes))})"
+        self._shape = as_sql(region.geometry)
 
     @property
-    def may_be_same(self) -> Test:
-        sized = ListingRow.area.between(self._area * SAME * 0.999, self._area / SAME * 1.001)
-        may_be = sized & (self._around >= self._area * SAME * 0.999)
+    def own(self) -> Sql:
+        region = self._region
+        inner = self._boxes if region.is_rectangle else region.inner_boxes
+        share = (
+            f"CASE WHEN {some(map(boxes.lies_in, inner))} THEN 1"
+            f" WHEN boxy THEN {self._of_a_box} ELSE {of_footprint(self._of_a_shape)} END"
+        )
+        return f"greatest({share}, {HAIR})"
+
+    @property
+    def fit(self) -> Sql:
+        """From `own` and `area`."""
+        of_region = f"own * area / {self._area}"
+        # A point or a line has no area to clip: whatever takes it in is wider.
+        is_same = f"own >= {SAME} AND {of_region} >= {SAME}" if self.area else "false"
+        is_edge = f"own < {EDGE} AND {of_region} < {EDGE}" if self.area else "false"
+        return (
+            f"CASE WHEN {is_same} THEN 0 WHEN own >= {INSIDE} THEN 1"
+            f" WHEN {is_edge} THEN 3 ELSE 2 END"
+        )
+
+    @property
+    def likeness(self) -> Sql:
+        """Shared area over joint area, in hundredths, so that a shift of datum makes no odds."""
+        return f"round(100 * own * area / (area + {self._area} - own * area))"
+
+    @property
+    def order(self) -> Sql:
+        """Among those of one `fit`: the likest, the largest inside, or the most inside."""
+        return (
+            f"CASE WHEN {IS_SAME} THEN {self.likeness} WHEN {IS_INSIDE} THEN area ELSE own END"
+            f" DESC, CASE WHEN {IS_SAME} THEN 0 ELSE area END"
+        )
+
+    @property
+    def worth(self) -> Sql:
+        """From 0 to 1 in the order of fit, for blending with the relevance of words."""
+        return (
+            f"CASE WHEN {IS_SAME} THEN 1"
+            f" WHEN {IS_INSIDE} THEN 0.7 + 0.1 * least(area / {self._area}, 1)"
+            f" WHEN {IS_WIDER} THEN 0.1 + 0.5 * power(own, 0.25) ELSE 0 END"
+        )
+
+    def may_share(self, least: float) -> Sql:
+        """True wherever the two share this much, over a half, of each one's area."""
+        least *= 0.999
+        tests = [
+            f"area BETWEEN {self._area * least} AND {self._area / least}",
+            f"{self._around} >= {self._area * least}",
+        ]
         box = self._region.rectangle
         if self._region.is_rectangle and not box.crosses_180:
             # Over half of a rectangle takes in its centre, which spares a look at the neighbours.
             x, y = box.west + box.width / 2, box.south + box.height / 2
-            return may_be & reaches([Rectangle(x, y, x, y)])[0]
-        return may_be
+            tests.append(boxes.reaches(Rectangle(x, y, x, y)))
+        return every(tests)
 
     @property
-    def may_be_inside(self) -> Test:
-        sized = ListingRow.area <= self._area / INSIDE * 1.001
-        return sized & (self._around >= ListingRow.area * (INSIDE * 0.999))
+    def may_be_inside(self) -> Sql:
+        least = INSIDE * 0.999
+        return f"(area <= {self._area / least} AND {self._around} >= area * {least})"
 
-    def fit(self, own: Number, area: Number) -> ColumnElement[str]:
-        of_region = own * area / self._area
-        # A point or a line has no area to clip: whatever takes it in is wider.
-        is_edge = (own < EDGE) & (of_region < (EDGE if self.area else 0))
-        return case(
-            ((own >= SAME) & (of_region >= SAME) & literal(self.area > 0), "same"),
-            (own >= INSIDE, "inside"),
-            (is_edge, "edge"),
-            else_="wider",
+    @property
+    def _of_a_box(self) -> Sql:
+        if self._region.is_rectangle:
+            return f"{self._around} / area"
+        box = "ST_MakeEnvelope(west, south, east, north)"
+        clipped = f" WHEN west < east THEN {_area_in(box, self._shape)} / area" if self.area else ""
+        return (
+            f"CASE WHEN {every(map(boxes.covers, self._boxes))} THEN {self._area} / area{clipped}"
+            f" ELSE {of_box(self._measure)} END"
         )
 
-    def likeness(self, own: Number, area: Number) -> Number:
-        """Shared area over joint area, in hundredths, so that a shift of datum makes no odds."""
-        return func.round(100 * own * area / (area + self._area - own * area))
+    def _of_a_shape(self, shape: Sql, marks: Sql) -> Sql:
+        if not (self._region.is_rectangle and self.area and len(self._boxes) == 1):
+            return self._measure(shape, marks)
+        clipped = _area_in(self._shape, f"ST_CollectionExtract({shape}, 3)")
+        return f"CASE WHEN area > 0 THEN {clipped} / area ELSE {self._measure(shape, marks)} END"
 
-    def worth(self, own: Number, area: Number) -> Number:
-        """From 0 to 1 in the order of fit, for blending with the relevance of words."""
-        worths = {
-            "same": literal(1.0),
-            "inside": 0.7 + 0.1 * func.least(area / self._area, 1.0),
-            "wider": 0.1 + 0.5 * func.power(own, 0.25),
-        }
-        return case(worths, value=self.fit(own, area), else_=0.0)
+    def _measure(self, shape: Sql, marks: Sql) -> Sql:
+        return f"share_inside({shape}, {self._shape})"
 
-    @functools.cached_property
-    def _around(self) -> Number:
-        """The area that the two bounding rectangles share."""
-        return functools.reduce(operator.add, map(boxes.shared_area, self._boxes))
 
-    def _measure(self, shape: Shape, marks: Shape) -> Number:
-        return func.share_inside(shape, as_sql(self._region.geometry))
+def _area_in(box: Sql, shape: Sql) -> Sql:
+    """Clipping to a box is several times quicker than an intersection."""
+    return f"ST_Area(ST_ClipByBox2D({shape}, Box2D({box})))"

@@ -1,18 +1,13 @@
 """Whether a footprint stands in a relation to a region: by arithmetic if sure, else by PostGIS."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
-import shapely
 from shapely.geometry.base import BaseGeometry
-from sqlalchemy import ColumnElement, and_, case, cast, false, func, literal, select, true
 
 from portal.search import boxes
-from portal.search.boxes import Test, any_of
+from portal.search.clauses import Sql, every, some
 from portal.search.query import Match, Relation
-from portal.store.models.entries import EntryRow
-from portal.store.models.index import Box, ListingRow
-from spatial.extent import SRID
+from spatial.extent import ewkb
 from spatial.rectangle import Rectangle
 from spatial.region import Region, is_roomy
 from spatial.shapes import AREAS, dimension
@@ -22,15 +17,18 @@ BROAD_AREA = 400
 # In square degrees. A footprint this large is national rather than regional.
 WIDE_AREA = 100
 
-Shape = ColumnElement[Any]
 # From a footprint's geometry and marks.
-Measure = Callable[[Shape, Shape], ColumnElement[Any]]
+Measure = Callable[[Sql, Sql], Sql]
 
-_FOOTPRINTS = EntryRow.__table__.alias("footprint")
-_EDGES = (boxes.WEST, boxes.SOUTH, boxes.EAST, boxes.NORTH)
+_EDGES = "west, south, east, north"
+# The function gives the same point, but is slow to call.
+_BOX_MARKS = (
+    "CASE WHEN west < east AND south < north"
+    f" THEN ST_Point((west + east) / 2, (south + north) / 2, 4326) ELSE box_marks({_EDGES}) END"
+)
 
 
-def related(region: Region, relation: Relation, match: Match) -> Test:
+def related(region: Region, relation: Relation, match: Match) -> Sql:
     """Exact, and never null, so it can be negated. `near` makes it quick."""
     if relation == "within":
         maybe, surely, surely_if_filled, exactly = _within(region)
@@ -38,50 +36,47 @@ def related(region: Region, relation: Relation, match: Match) -> Test:
         maybe, surely, surely_if_filled, exactly = _contains(region)
     else:
         maybe, surely, surely_if_filled, exactly = _meets(region, relation)
-    is_settled = _settles_boxes(region, relation)
-    needs_box = match == "rectangle" or not is_settled
-    as_box = maybe & (surely_if_filled | of_box(exactly)) if needs_box else false()
-    return case(
-        (ListingRow.boxy, surely_if_filled if is_settled else as_box),
-        (ListingRow.area.is_(None), False),
-        else_=as_box if match == "rectangle" else maybe & (surely | of_footprint(exactly)),
+    as_box = f"{maybe} AND ({surely_if_filled} OR {of_box(exactly)})"
+    as_shape = f"{maybe} AND ({surely} OR {of_footprint(exactly)})"
+    return (
+        f"(CASE WHEN boxy THEN {surely_if_filled if _settles_boxes(region, relation) else as_box}"
+        f" WHEN area IS NULL THEN false ELSE {as_box if match == 'rectangle' else as_shape} END)"
     )
 
 
-def near(region: Region) -> Test:
+def near(region: Region) -> Sql:
     """True for all that can stand in any relation to the region, in a form that the tree takes."""
-    return any_of(map(_reaches, near_boxes(region)))
+    return some(map(boxes.reaches, near_boxes(region)))
 
 
 def near_boxes(region: Region) -> Sequence[Rectangle]:
     return region.rectangle.pieces() if _has_area(region) else _outer_boxes(region)
 
 
-def reaches(around: Sequence[Rectangle]) -> list[Test]:
+def reaches(around: Sequence[Rectangle]) -> list[Sql]:
     """`near` box by box, with no row twice. The tree answers one box without the table."""
-    tests = list(map(_reaches, around))
-    return [and_(test, *(~earlier for earlier in tests[:n])) for n, test in enumerate(tests)]
+    tests = list(map(boxes.reaches, around))
+    return [every([test, f"NOT {some(tests[:n])}"]) for n, test in enumerate(tests)]
 
 
 def is_broad(region: Region) -> bool:
     return region.rectangle.area > BROAD_AREA
 
 
-def of_footprint(measure: Measure) -> ColumnElement[Any]:
-    row = _FOOTPRINTS.c
-    found = select(measure(row.geometry, row.marks)).where(row.catno == ListingRow.catno)
-    return found.correlate(ListingRow).scalar_subquery()
+def of_footprint(measure: Measure) -> Sql:
+    measured = measure("footprint.geometry", "footprint.marks")
+    return f"(SELECT {measured} FROM entry AS footprint WHERE footprint.catno = listing.catno)"
 
 
-def of_box(measure: Measure) -> ColumnElement[Any]:
-    return measure(func.box_shape(*_EDGES), func.box_marks(*_EDGES))
+def of_box(measure: Measure) -> Sql:
+    return measure(f"box_shape({_EDGES})", _BOX_MARKS)
 
 
-def as_sql(geometry: BaseGeometry) -> Shape:
-    return func.st_geomfromewkb(shapely.to_wkb(shapely.set_srid(geometry, SRID), include_srid=True))
+def as_sql(geometry: BaseGeometry) -> Sql:
+    return f"'{ewkb(geometry).hex()}'::geometry"
 
 
-def _meets(region: Region, relation: Relation) -> tuple[Test, Test, Test, Measure]:
+def _meets(region: Region, relation: Relation) -> tuple[Sql, Sql, Sql, Measure]:
     if not _has_area(region):
         # The core of a point or a line is itself, and its mirror image where it lies on 180°.
         whole = reached = as_sql(region.core)
@@ -91,35 +86,42 @@ def _meets(region: Region, relation: Relation) -> tuple[Test, Test, Test, Measur
         inner = region.rectangle.pieces() if region.is_rectangle else region.inner_boxes
     else:
         whole, reached, inner = as_sql(region.geometry), as_sql(region.core), region.inner_boxes
+
+    def exactly(shape: Sql, marks: Sql) -> Sql:
+        return f"(ST_Intersects({reached}, {shape}) OR ST_Intersects({whole}, {marks}))"
+
     return (
-        any_of(map(boxes.touches, _outer_boxes(region))),
-        any_of(map(boxes.has_side_in, inner)),
-        any_of(map(boxes.touches, inner)),
-        lambda shape, marks: func.ST_Intersects(reached, shape) | func.ST_Intersects(whole, marks),
+        some(map(boxes.touches, _outer_boxes(region))),
+        some(map(boxes.has_side_in, inner)),
+        some(map(boxes.touches, inner)),
+        exactly,
     )
 
 
-def _within(region: Region) -> tuple[Test, Test, Test, Measure]:
+def _within(region: Region) -> tuple[Sql, Sql, Sql, Measure]:
     around = region.rectangle
     inner = around.pieces() if region.is_rectangle else region.inner_boxes
-    inside = any_of(map(boxes.lies_in, inner))
+    inside = some(map(boxes.lies_in, inner))
     west, _, east, _ = region.geometry.bounds
     if east - west <= 180:
         maybe = boxes.lies_in(around)
     else:
-        maybe = boxes.between_parallels(around) & any_of(map(boxes.touches, _outer_boxes(region)))
+        touches = some(map(boxes.touches, _outer_boxes(region)))
+        maybe = every([boxes.between_parallels(around), touches])
     # A rectangle that ends on 180° may stand for a point that is written with the other sign.
-    surely = inside & (boxes.WEST > -180) & (boxes.EAST < 180)
-    return maybe, surely, inside, lambda shape, _: func.lies_within(shape, as_sql(region.geometry))
+    surely = f"({inside} AND west > -180 AND east < 180)"
+    whole = as_sql(region.geometry)
+    return maybe, surely, inside, lambda shape, _: f"lies_within({shape}, {whole})"
 
 
-def _contains(region: Region) -> tuple[Test, Test, Test, Measure]:
+def _contains(region: Region) -> tuple[Sql, Sql, Sql, Measure]:
     around = region.rectangle
-    maybe = (around.south >= boxes.SOUTH) & (around.north <= boxes.NORTH)
-    maybe &= any_of(map(boxes.touches, _outer_boxes(region)))
+    touches = some(map(boxes.touches, _outer_boxes(region)))
+    maybe = f"(south <= {around.south} AND north >= {around.north} AND {touches})"
     is_sure = region.is_rectangle or _has_area(region)
-    covers = and_(true(), *map(boxes.covers, around.pieces())) if is_sure else false()
-    return maybe, false(), covers, lambda shape, _: func.takes_in(shape, as_sql(region.geometry))
+    covers = every(map(boxes.covers, around.pieces())) if is_sure else "false"
+    whole = as_sql(region.geometry)
+    return maybe, "false", covers, lambda shape, _: f"takes_in({shape}, {whole})"
 
 
 def _settles_boxes(region: Region, relation: Relation) -> bool:
@@ -138,7 +140,3 @@ def _outer_boxes(region: Region) -> tuple[Rectangle, ...]:
 
 def _has_area(region: Region) -> bool:
     return dimension(region.geometry) == AREAS
-
-
-def _reaches(box: Rectangle) -> Test:
-    return ListingRow.reach.bool_op("&&")(cast(literal(",".join(map(str, box.bounds))), Box))

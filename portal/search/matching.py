@@ -1,13 +1,15 @@
 """A query as conditions on the `listing` table."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
-from sqlalchemy import ColumnElement, and_
+from sqlalchemy import ColumnElement, Executable, and_, literal_column, select, text
 from sqlalchemy.orm import QueryableAttribute, Session
 
 from portal.catalog.validity import validated
 from portal.catalog.viewer import Viewer
+from portal.search.clauses import Sql, Test, every, verbatim
 from portal.search.geometry import is_broad, near, near_boxes, reaches, related
 from portal.search.names import is_like, is_named
 from portal.search.people import is_by, is_from
@@ -18,17 +20,22 @@ from portal.store.arrays import among
 from portal.store.models.index import ListingRow
 from spatial.rectangle import WORLD
 
-Test = ColumnElement[bool]
+# In square degrees: a little more than a 1:1M sheet.
+_SMALL_AREA = 30
 
 
 class Matching:
-    """`exact` and `quick` select the same rows; `quick` also leads the way to the spatial index."""
+    """`exact` and `quick` select the same rows; `quick` also leads the way to the spatial index.
+
+    They are made of the `filters`, and of the text `in_place` and `near`.
+    """
 
     def __init__(self, db: Session, query: Query, viewer: Viewer) -> None:
         self.query, self.viewer = query, viewer
         self.wording = Wording(db, query.text) if query.text.strip() else None
-        places = (related(region, query.relation, query.match) for region in query.regions)
-        self.exact = and_(visible(viewer, query.statuses), *self._filters(db), *places)
+        if self.wording and any(region.rectangle.area <= _SMALL_AREA for region in query.regions):
+            self.wording.spare_the_index(db)
+        self.filters = and_(visible(viewer, query.statuses), *self._filters(db))
         named = query.text, query.title, query.authors, query.themes, query.catnos
         whose = query.persons, query.units, query.project, query.source
         is_narrowed = any((*named, *whose, query.conditions))
@@ -37,14 +44,32 @@ class Matching:
             for region in query.regions
             if not (is_broad(region) and is_narrowed) and region.rectangle.area < WORLD.area / 8
         ]
-        self.quick = and_(*map(near, self._near), self.exact)
+        self.near = every(map(near, self._near))
+
+    @cached_property
+    def in_place(self) -> Sql:
+        query = self.query
+        return every(related(region, query.relation, query.match) for region in query.regions)
 
     @property
-    def scans(self) -> list[Test]:
-        """`quick` in parts that share no row."""
-        if len(self._near) != 1:
-            return [self.quick]
-        return [scan & self.exact for scan in reaches(near_boxes(self._near[0]))]
+    def exact(self) -> Test:
+        return self.filters & verbatim(self.in_place)
+
+    @property
+    def quick(self) -> Test:
+        return self.filters & verbatim(every([self.near, self.in_place]))
+
+    @property
+    def scans(self) -> list[Sql]:
+        """`near` and `in_place`, in parts that share no row."""
+        parts = reaches(near_boxes(self._near[0])) if len(self._near) == 1 else [self.near]
+        return [f"{part} AND {self.in_place}" for part in parts]
+
+    def statement(self, *more: ColumnElement[Any]) -> Executable:
+        """Runs its parameter `sql`, in which `listed` is the listings that pass the `filters`."""
+        listed = select(literal_column("listing.*"), *more).select_from(ListingRow.__table__)
+        named = listed.where(self.filters).cte("listed").prefix_with("NOT MATERIALIZED")
+        return text(":sql").bindparams(verbatim("", "sql")).columns().add_cte(named)
 
     @property
     def typed_catno(self) -> int | None:

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from portal.catalog import tallies
 from portal.catalog.labels import common_words
 from portal.catalog.viewer import PUBLIC, Viewer
-from portal.search.boxes import EAST, NORTH, SOUTH, WEST, Test
+from portal.search.clauses import Test
 from portal.search.matching import Matching
 from portal.search.query import Query
 from portal.search.shortcuts import sole_labels, sole_stem
@@ -53,13 +53,14 @@ def _tallied(db: Session, query: Query, sheets: Sequence[Sheet]) -> list[int] | 
 
 def _count_afresh(db: Session, sheets: Sequence[Sheet], matches: Test) -> list[int]:
     finder = OverlapFinder(sheet.shape for sheet in sheets)
-    is_box = and_(ListingRow.boxy, WEST < EAST)
-    boxes = select(WEST, SOUTH, EAST, NORTH, func.count()).where(matches, is_box)
+    edges = ListingRow.west, ListingRow.south, ListingRow.east, ListingRow.north
+    is_box = and_(ListingRow.boxy, ListingRow.west < ListingRow.east)
+    boxes = select(*edges, func.count()).where(matches, is_box)
     shapes = select(func.ST_AsBinary(EntryRow.geometry), func.ST_AsBinary(EntryRow.marks), 1)
     shapes = shapes.join_from(ListingRow, EntryRow, EntryRow.catno == ListingRow.catno)
     counts = np.zeros(len(sheets))
     for chosen, pairs in [
-        (boxes.group_by(WEST, SOUTH, EAST, NORTH), finder.of_boxes),
+        (boxes.group_by(*edges), finder.of_boxes),
         (shapes.where(matches, ~is_box), finder.of_shapes),
     ]:
         for rows in db.execute(chosen, execution_options=IN_BINARY).partitions(_AT_A_TIME):

@@ -4,19 +4,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from sqlalchemy import and_, func, or_
+from sqlalchemy import func, or_
 from sqlalchemy.orm import Session
 
 from portal.catalog import scopes
 from portal.catalog.labels import numbers_of
-from portal.catalog.sheets import grids, sheet_numbers
-from portal.catalog.tallies import among
-from portal.search.boxes import Test
+from portal.catalog.sheets import number_of
+from portal.search.clauses import Sql, Test, some
 from portal.search.geometry import WIDE_AREA, reaches
 from portal.search.matching import Matching
 from portal.search.query import Query, Span
 from portal.search.visibility import sees_only_published
-from portal.store.models.index import ListingRow, TallyRow
+from portal.store.models.index import TallyRow
 from spatial.rectangle import Rectangle
 
 # In square degrees. A smaller rectangle is quicker to scan than its rim and its cells are.
@@ -26,27 +25,26 @@ TALLIED_AREA = 60
 class Plan(NamedTuple):
     """Each match is in exactly one of the tallies or the scans."""
 
-    tallies: Test | None
-    scans: Sequence[Test]
+    tallies: list[str] | Test | None
+    scans: Sequence[Sql]
 
 
 def plan(db: Session, matching: Matching, with_authors: bool = False) -> Plan:
     query = replace(matching.query, sort="fit", statuses=())
     if sees_only_published(matching.viewer, matching.query.statuses):
         if query == Query():
-            return Plan(among([scopes.AUTHORS if with_authors else scopes.EVERYTHING]), [])
+            return Plan([scopes.AUTHORS if with_authors else scopes.EVERYTHING], [])
         if not with_authors and (names := _scopes(db, query, matching)) is not None:
-            return Plan(among(names), [])
+            return Plan(names, [])
         if not with_authors and _is_large_rectangle(query):
             return _by_cells(matching)
     return Plan(None, matching.scans)
 
 
 def _scopes(db: Session, query: Query, matching: Matching) -> list[str] | None:
-    if len(query.sheets) == 1 and query == Query(sheets=query.sheets):
-        [sheet] = query.sheets
-        if sheet == grids(db).get(sheet.key):
-            return [scopes.sheet(sheet_numbers(db)[sheet.key])]
+    is_click = len(query.sheets) == 1 and query == Query(sheets=query.sheets)
+    if is_click and (number := number_of(db, query.sheets[0])):
+        return [scopes.sheet(number)]
     if stem := sole_stem(matching):
         return [scopes.word(stem)]
     labels = sole_labels(db, query)
@@ -84,12 +82,12 @@ def _by_cells(matching: Matching) -> Plan:
     assert matching.query.bbox
     pieces = matching.query.bbox.pieces()
     blocks = [_Block.inside(piece) for piece in pieces]
-    rest = and_(*(~block.holds_listing for block in blocks), matching.exact)
+    rest = f"NOT {some(block.holds_listing for block in blocks)} AND {matching.in_place}"
     rim = [side for piece, block in zip(pieces, blocks, strict=True) for side in block.rim(piece)]
     # A wide footprint reaches most sides, so those are sought once instead.
     scans = [
-        *((ListingRow.area < WIDE_AREA) & scan & rest for scan in reaches(rim)),
-        *((ListingRow.area >= WIDE_AREA) & scan & rest for scan in reaches(pieces)),
+        *(f"area < {WIDE_AREA} AND {scan} AND {rest}" for scan in reaches(rim)),
+        *(f"area >= {WIDE_AREA} AND {scan} AND {rest}" for scan in reaches(pieces)),
     ]
     return Plan(or_(*(block.holds_tally for block in blocks)), scans)
 
@@ -108,11 +106,10 @@ class _Block(NamedTuple):
         return cls(first, scopes.cell_at(box.east, box.north))
 
     @property
-    def holds_listing(self) -> Test:
+    def holds_listing(self) -> Sql:
         (west, south), (east, north) = self
-        return ListingRow.cell_column.between(west, east - 1) & ListingRow.cell_row.between(
-            south, north - 1
-        )
+        columns = f"cell_column >= {west} AND cell_column < {east}"
+        return f"({columns} AND cell_row >= {south} AND cell_row < {north})"
 
     @property
     def holds_tally(self) -> Test:

@@ -13,6 +13,7 @@ from sqlalchemy.dialects.postgresql import TSQUERY
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
+from portal.catalog import scopes, tallies
 from portal.catalog.lexemes import IN_TITLE
 from portal.errors import BadInputError
 from portal.search.forms import beginnings, forms_of
@@ -21,6 +22,7 @@ from portal.umlauts import both_ways
 from portal.words import words
 
 MAX_WORDS = 150
+VERY_COMMON = 100_000
 
 _TERM = re.compile(r'(?P<minus>[-−])?(?:"(?P<phrase>[^"]*)"?|(?P<word>[^\s"]+))')
 _QUOTES = str.maketrans(dict.fromkeys("“”„«»", '"'))
@@ -67,19 +69,31 @@ class Wording:
                 field,
             )
         self._choices = _parse(db, text)
+        self._is_indexed = True
+
+    def spare_the_index(self, db: Session) -> None:
+        """In a small place, reading each listing is quicker than reading a very common word's."""
+        asked = [
+            [scopes.word(one) for term in choice for one in term.places[0]]
+            for choice in self._choices
+            if not any(term.excluded for term in choice)
+        ]
+        counts = tallies.totals(db, [scope for each in asked for scope in each])
+        rarest = min((sum(counts.get(scope, 0) for scope in each) for each in asked), default=0)
+        self._is_indexed = rarest < VERY_COMMON
 
     @property
     def anywhere(self) -> ColumnElement[bool]:
-        return _holds(self._written(""))
+        return self._holds(self._written(""))
 
     @property
     def in_title(self) -> ColumnElement[bool]:
-        return _holds(self._written(IN_TITLE))
+        return self._holds(self._written(IN_TITLE))
 
     @property
     def as_title_phrase(self) -> ColumnElement[bool]:
         places = tuple(place for term in self._wanted for place in term.places)
-        return _holds(_Term(places, False).written(IN_TITLE) if places else "")
+        return self._holds(_Term(places, False).written(IN_TITLE) if places else "")
 
     @property
     def any_word(self) -> ColumnElement[Any]:
@@ -98,6 +112,12 @@ class Wording:
     @property
     def _wanted(self) -> list[_Term]:
         return [term for choice in self._choices for term in choice if not term.excluded]
+
+    def _holds(self, written: str) -> ColumnElement[bool]:
+        if not written:
+            return false()
+        test = ListingRow.words.bool_op("@@")(_query(written))
+        return test if self._is_indexed else test.is_(True)
 
     def _written(self, mark: str) -> str:
         choices = (" | ".join(term.written(mark) for term in choice) for choice in self._choices)
@@ -135,7 +155,3 @@ def _lexeme(mark: str, lexeme: str) -> str:
 
 def _query(written: str) -> ColumnElement[Any]:
     return cast(literal(written), TSQUERY)
-
-
-def _holds(written: str) -> ColumnElement[bool]:
-    return ListingRow.words.bool_op("@@")(_query(written)) if written else false()

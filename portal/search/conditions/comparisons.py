@@ -11,7 +11,7 @@ from sqlalchemy import Numeric, Text, cast, func, literal, true
 from sqlalchemy.orm import Session
 
 from portal.record import MAX_CATNO
-from portal.search.boxes import Test, any_of
+from portal.search.clauses import Test, any_of
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.queryables import Queryable
 from portal.search.conditions.times import period_of

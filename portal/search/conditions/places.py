@@ -10,11 +10,10 @@ import shapely
 from pygeofilter import values
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
-from sqlalchemy import func
 
 from portal.formats import gml, xml
 from portal.formats.xml import Element
-from portal.search.boxes import Test
+from portal.search.clauses import Test, every, verbatim
 from portal.search.conditions.limits import bad_filter
 from portal.search.geometry import as_sql, is_broad, near, of_footprint, related
 from portal.search.query import Relation
@@ -32,6 +31,7 @@ RELATIONS: dict[str, Relation] = {
     "CONTAINS": "contains",
 }
 CONVERSES = {"WITHIN": "CONTAINS", "CONTAINS": "WITHIN"}
+_FUNCTIONS = {name.upper(): f"ST_{name}" for name in ("Touches", "Crosses", "Overlaps", "Equals")}
 LOCATED = ListingRow.area.is_not(None)
 
 _CRS84 = re.compile(r"CRS:?84$|epsg\.xml#4326$", re.IGNORECASE)
@@ -117,8 +117,9 @@ def around(value: Any, kilometres: float) -> Region:
 def spatial(operator: str, region: Region) -> Test:
     meets = related(region, RELATIONS.get(operator, "intersects"), "footprint")
     if operator == "DISJOINT":
-        return LOCATED & ~meets
+        return LOCATED & verbatim(f"(NOT {meets})")
+    tests = [meets] if is_broad(region) else [near(region), meets]
     if operator not in RELATIONS:
-        exactly = getattr(func, f"ST_{operator.capitalize()}")
-        meets &= of_footprint(lambda shape, _: exactly(shape, as_sql(region.geometry)))
-    return meets if is_broad(region) else near(region) & meets
+        function, other = _FUNCTIONS[operator], as_sql(region.geometry)
+        tests.append(of_footprint(lambda shape, _: f"{function}({shape}, {other})"))
+    return verbatim(every(tests))

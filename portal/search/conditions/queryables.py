@@ -26,7 +26,7 @@ from portal.catalog import labels
 from portal.formats import topics
 from portal.formats.iso19139 import level_of
 from portal.record import FIELDS, Field
-from portal.search.boxes import Test
+from portal.search.clauses import Test
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.times import EARLIEST, LATEST
 from portal.search.names import has_label

@@ -8,7 +8,7 @@ from pygeofilter import ast, values
 from sqlalchemy import and_, false, func, or_, true
 from sqlalchemy.orm import Session
 
-from portal.search.boxes import Test
+from portal.search.clauses import Test
 from portal.search.conditions import places, times
 from portal.search.conditions.comparisons import TIMES, Pattern, Subject, checked
 from portal.search.conditions.limits import MAX_SHAPES, bad_filter, limit_time

@@ -1,0 +1,74 @@
+"""However a page is fetched, it is the same stretch of the same order."""
+
+from dataclasses import replace
+from random import Random
+
+import pytest
+import shapely
+
+from portal.catalog.changes import begin_change
+from portal.catalog.saving import Version, save_all
+from portal.catalog.viewer import PUBLIC
+from portal.record import Record
+from portal.search import ranking, wording
+from portal.search.query import Query
+from portal.search.service import search
+from sheets.grids import builtin
+from spatial.footprint import Footprint, Part
+from spatial.rectangle import Rectangle
+from tests.search import scatter
+
+MOUNT_ISA = builtin().resolve("SF54-01")
+PLACES = [
+    Query(sheets=(MOUNT_ISA,)),
+    Query(sheets=(builtin().resolve("SF54"),)),
+    Query(bbox=Rectangle(177.0, 51.0, -178.0, 53.0)),
+    Query(bbox=Rectangle(138.5, -20.5, 138.5, -20.5)),
+    Query(polygon=shapely.from_wkt("POLYGON((137 -22, 141 -21.5, 140 -19, 138 -20, 137 -22))")),
+]
+
+
+@pytest.fixture(scope="module")
+def session(module_database):
+    random = Random(5)
+
+    def footprint():
+        if random.random() < 0.5:
+            return scatter.footprint(random)
+        margin = random.choice([0, 0, 0.002, 0.05, -0.1, -0.3, -0.45, 0.5, 2, 9, 30])
+        west, south, east, north = MOUNT_ISA.rectangle.bounds
+        box = Rectangle(west - margin, south - margin, east + margin, north + margin)
+        return Footprint.of(Part(box))
+
+    def record():
+        title, year = random.choice(["Gold", "Tin"]), random.choice([None, 1961, 1975])
+        abstract = random.choice(["Gold", "Gold", "Lead"])
+        return Record(title=title, abstract=abstract, year=year, footprint=footprint())
+
+    with module_database.transaction() as db:
+        versions = [Version(record(), "published") for _ in range(200)]
+        save_all(db, begin_change(db, "test", "entered"), versions)
+    with module_database.session() as db:
+        yield db
+
+
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("text", ["", "gold"])
+def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place, text):
+    query = replace(place, text=text)
+    monkeypatch.setattr(ranking, "WEIGHED", 0)
+
+    def pages(size):
+        total = search(session, query, PUBLIC, limit=0).total
+        found = (
+            search(session, query, PUBLIC, offset=n, limit=size) for n in range(0, total, size)
+        )
+        return [(hit.entry.catno, hit.fit) for page in found for hit in page.hits]
+
+    in_stretches = pages(41)
+    monkeypatch.setattr(wording, "VERY_COMMON", 0)
+    without_the_word_index = pages(1000)
+    monkeypatch.setattr(ranking, "DEEP", 0)
+
+    assert len(in_stretches) > 5
+    assert in_stretches == without_the_word_index == pages(41)
