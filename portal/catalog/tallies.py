@@ -45,7 +45,7 @@ def tallied(db: Session, sheets: Sequence[Sheet]) -> list[int]:
 
 
 def totals(db: Session, names: list[str]) -> dict[str, int]:
-    return dict(db.execute(_TOTALS, {"scopes": names}).tuples().all())
+    return dict(db.execute(_TOTALS, {"scopes": names}).all())
 
 
 def tallied_with(db: Session, sheets: Sequence[Sheet], labels: list[int]) -> list[int]:
