@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 
 from config import settings
 from portal.catalog import sheets
+from portal.catalog.shown_series import shown
 from portal.catalog.viewer import PUBLIC, Viewer
 from portal.formats.writing import WriteOptions
 from portal.search.parameters import query_from
@@ -41,6 +42,11 @@ def grids() -> Grids:
         g.grids = sheets.grids(db())
     known: Grids = g.grids
     return known
+
+
+def shown_grids() -> Grids:
+    """For lists and offers. A sheet that someone names is looked up in `grids()`."""
+    return shown(grids())
 
 
 def current_viewer() -> Viewer:

@@ -6,7 +6,7 @@ from urllib.parse import quote
 from flask import Blueprint, Response, abort, request
 from lxml import etree
 
-from portal.api.context import db, grids, site_url, write_options
+from portal.api.context import db, shown_grids, site_url, write_options
 from portal.api.xml_answers import xml_response
 from portal.formats.dates import timestamp
 from portal.formats.xml import Element
@@ -60,7 +60,7 @@ def part(kind: str, block: int) -> Response:
 
 
 def _pages() -> list[Address]:
-    paths = [f"/sheets/{sheet.series}/{quote(sheet.id, safe='')}" for sheet in grids()]
+    paths = [f"/sheets/{sheet.series}/{quote(sheet.id, safe='')}" for sheet in shown_grids()]
     site = site_url()
     return [(site + path, "") for path in ("/", "/search", "/sheets", *paths)]
 

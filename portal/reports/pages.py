@@ -7,6 +7,7 @@ import io
 import re
 import threading
 from collections.abc import Iterable, Sequence
+from dataclasses import astuple
 from typing import Any
 
 from flask_babel import gettext as _
@@ -14,6 +15,7 @@ from reportlab.lib.colors import Color, HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.utils import ImageReader
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.platypus import (
     BaseDocTemplate,
@@ -25,13 +27,14 @@ from reportlab.platypus import (
     Table,
 )
 
+from portal import branding
 from portal.catalog.notation import day
 from portal.catalog.saving import today
 from portal.formats.text import line
 from portal.reports.lettering import BOLD, MISSING, REGULAR, lettered, load_fonts, shortened
 
-INK, QUIET, BRAND = HexColor("#17262c"), HexColor("#52646b"), HexColor("#0f2f3a")
-PRIMARY, ACCENT = HexColor("#0b6477"), HexColor("#b8430f")
+INK, QUIET = HexColor("#17262c"), HexColor("#52646b")
+BRAND, PRIMARY, ACCENT = map(HexColor, astuple(branding.colours()))
 LINE, EDGE, WASH = HexColor("#dde3e4"), HexColor("#7d8f95"), HexColor("#f4f6f5")
 
 # In points.
@@ -174,13 +177,32 @@ class _Canvas(Canvas):
             super().save()
 
 
+def _draw_logo(canvas: Canvas, y: float) -> float:
+    """On the brand's colour, as on the pages. Gives the width taken. ReportLab draws no SVG."""
+    logo = branding.logo()
+    if not logo or logo.media_type == branding.SVG:
+        return 0
+    image = ImageReader(io.BytesIO(logo.content))
+    across, down = image.getSize()
+    width = min(14 * across / down, 80)
+    if not canvas.hasForm("logo"):
+        canvas.beginForm("logo")
+        canvas.setFillColor(BRAND)
+        canvas.roundRect(MARGIN, y, width + 6, 20, 3, stroke=0, fill=1)
+        canvas.drawImage(image, MARGIN + 3, y + 3, width, 14, "auto", preserveAspectRatio=True)
+        canvas.endForm()
+    canvas.doForm("logo")
+    return float(width + 12)
+
+
 def _furnish(canvas: Canvas, title: str, issuer: str, mark: str) -> None:
     def put(paragraph: Paragraph, x: float, y: float, share: float) -> None:
         paragraph.wrap(WIDTH * share, 30)
         paragraph.drawOn(canvas, MARGIN + WIDTH * x, y)
 
     top = A4[1] - 48
-    put(text(shortened(issuer, 70), style(8.5, BOLD, BRAND)), 0, top, 0.7)
+    taken = _draw_logo(canvas, top - 2) / WIDTH
+    put(text(shortened(issuer, 70), style(8.5, BOLD, BRAND)), taken, top, 0.7)
     put(text(mark, style(8.5, BOLD, ACCENT, alignment=TA_RIGHT)), 0.6, top, 0.4)
     canvas.setStrokeColor(BRAND)
     canvas.setLineWidth(1)

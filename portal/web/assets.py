@@ -19,8 +19,6 @@ COMPRESSED = [
 def init_app(app: Flask) -> None:
     # The version is a folder, so what a script imports or a stylesheet names is versioned too.
     app.add_url_rule("/static/<version>/<path:filename>", "static", static_file)
-    # Browsers ask for this beside a bare image or PDF.
-    app.add_url_rule("/favicon.ico", "favicon", lambda: static_file("", "logo.svg"))
     app.url_defaults(_add_version)
     app.config.update(COMPRESS_MIMETYPES=COMPRESSED, COMPRESS_ALGORITHM=["br", "gzip"])
     Compress(app)

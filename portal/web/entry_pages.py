@@ -6,7 +6,7 @@ from flask import Blueprint, render_template
 from flask_babel import get_locale
 from flask_babel import gettext as _
 
-from portal.api.context import current_viewer, db, grids, site_url
+from portal.api.context import current_viewer, db, grids, shown_grids, site_url
 from portal.catalog.lexemes import is_german
 from portal.citations.lists import Citer
 from portal.errors import NotFoundError
@@ -34,7 +34,7 @@ def entry_page(catno: int) -> str:
     entry = find_entry(db(), catno, current_viewer())
     record, geometry = entry.record, entry.record.footprint.geometry
     sheets: dict[Series, list[Sheet]] = defaultdict(list)
-    for sheet in [] if geometry is None else grids().overlapping(geometry):
+    for sheet in [] if geometry is None else shown_grids().overlapping(geometry):
         sheets[grids().series[sheet.series]].append(sheet)
     address = f"{site_url().rstrip('/')}/entries/{catno}"
     return render_template(

@@ -8,7 +8,14 @@ from flask import Blueprint, Response, make_response, render_template, request, 
 
 from config import settings
 from phrases import gettext as _
-from portal.api.context import current_viewer, db, grids, requested_query, write_options
+from portal.api.context import (
+    current_viewer,
+    db,
+    grids,
+    requested_query,
+    shown_grids,
+    write_options,
+)
 from portal.citations.layout import Layout
 from portal.errors import BadInputError
 from portal.export import formats
@@ -52,7 +59,7 @@ def export() -> Response:
 
 
 def all_series() -> dict[str, str]:
-    return {series.id: series.title for series in grids().series.values()}
+    return {series.id: series.title for series in shown_grids().series.values()}
 
 
 def _wanted(query: Query) -> Export:

@@ -5,10 +5,17 @@ import re
 import statistics
 from dataclasses import dataclass
 
+from flask import Flask
+from flask_babel import gettext as _
+
+from config import SettingError, settings
+from portal.catalog.shown_series import shown
 from portal.web.drawing import Bounds, unwrapped_bounds
 from sheets.grids import Grids
 from sheets.sheet import Series, Sheet
 from spatial.antimeridian import enclose
+from spatial.errors import SpatialError
+from spatial.rectangle import Rectangle
 
 EXAMPLES = ("au-250k:SF54-01", "au-250k:SI55-16", "au-250k:SH51-09", "ak-qmq:fairbanks")
 # One sheet in so many, at each side, is taken for a remote island and left out of the view.
@@ -33,8 +40,25 @@ class Area:
     series: list[Grid]
 
 
-@functools.lru_cache(maxsize=2)
+def init_app(app: Flask) -> None:
+    _home_view()  # A mistake shows at the start.
+
+
 def areas(grids: Grids) -> list[Area]:
+    """The map opens on the first."""
+    home = _home_view()
+    return ([Area(_("Home view"), home, [])] if home else []) + _with_sheets(shown(grids))
+
+
+def _home_view() -> Bounds | None:
+    try:
+        return unwrapped_bounds(Rectangle.parse(text)) if (text := settings().home_view) else None
+    except SpatialError as error:
+        raise SettingError(f"GRATICULE_HOME_VIEW: {error}.") from error
+
+
+@functools.lru_cache(maxsize=2)
+def _with_sheets(grids: Grids) -> list[Area]:
     """Series whose titles are alike up to the scale, as "Australia 1:250 000", share an area."""
     groups: dict[str, list[Series]] = {}
     for series in grids.series.values():
@@ -48,7 +72,11 @@ def areas(grids: Grids) -> list[Area]:
 
 
 def examples(grids: Grids) -> list[Sheet]:
-    return [sheet for key in EXAMPLES if (sheet := grids.get(key))]
+    offered = shown(grids)
+    if known := [sheet for key in EXAMPLES if (sheet := offered.get(key))]:
+        return known
+    named = [sheet for sheet in offered if sheet.name]
+    return named[:: len(named) // len(EXAMPLES) + 1]
 
 
 def _grid(grids: Grids, series: Series) -> Grid:

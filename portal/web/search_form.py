@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from flask import request
 from werkzeug.datastructures import MultiDict
 
-from portal.api.context import grids
+from portal.api.context import grids, shown_grids
 from portal.errors import BadInputError, NotFoundError
 from portal.search.parameters import NAMES, parameters_of, query_from
 from portal.search.places import Place, find_places
@@ -58,7 +58,7 @@ def read_search(endpoint: str, *, list_all: bool = True) -> SearchForm:
 
 def _with_place_named(query: Query) -> tuple[Query, list[Place]]:
     """Coordinates or a sheet's number in the box mean that place; a name may be just a word."""
-    places = [place for place in find_places(grids(), query.text) if place.exact]
+    places = [place for place in find_places(shown_grids(), query.text) if place.exact]
     is_number = re.search(r"\d", query.text) and not query.text.isdigit()
     if len(places) == 1 and is_number:
         kept = [pair for pair in parameters_of(query) if pair[0] not in ("q", *PLACE)]

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from flask import Blueprint, render_template
 
-from portal.api.context import current_viewer, db, grids
+from portal.api.context import current_viewer, db, grids, shown_grids
 from portal.search.query import Query
 from portal.search.service import search
 from portal.web.listing import Links, Listing
@@ -23,7 +23,7 @@ blueprint = Blueprint("sheets", __name__)
 @blueprint.get("/sheets/<series>")
 def index(series: str | None = None) -> str:
     """All named sheets, or every sheet of one series."""
-    sheets = grids().sheets(series) if series else [sheet for sheet in grids() if sheet.name]
+    sheets = grids().sheets(series) if series else [s for s in shown_grids() if s.name]
     named = sorted((sheet for sheet in sheets if sheet.name), key=lambda sheet: plain(sheet.name))
     letters = itertools.groupby(named, lambda sheet: plain(sheet.name)[:1].upper() or "#")
     return render_template(

@@ -5,7 +5,7 @@ from flask import Response, request
 
 from config import settings
 from portal.api.collection import GEOJSON
-from portal.api.context import grids, site_url
+from portal.api.context import grids, shown_grids, site_url
 from portal.api.ogc.answers import CRS84, REL, SCHEMA, answer, blueprint, link, takes
 from portal.api.ogc.landing import description
 from portal.errors import NotFoundError
@@ -28,7 +28,7 @@ _SCHEMAS: dict[Kind, Json] = {
 @blueprint.get("/collections", strict_slashes=False)
 def collections() -> Response:
     takes()
-    listed = [_catalog(), *map(_series, grids().series.values())]
+    listed = [_catalog(), *map(_series, shown_grids().series.values())]
     return answer({"collections": listed, "links": [link("self", "/api/collections", "These")]})
 
 

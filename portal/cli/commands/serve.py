@@ -19,6 +19,8 @@ def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
     from config import settings
     from portal import logs
     from portal.accounts.signing_in import setup_path
+    from portal.catalog.sheets import grids
+    from portal.catalog.shown_series import chosen_series
     from portal.cli.server import Server, address, listen, shared_metrics
     from portal.mail.addresses import link_to, serving_at
     from portal.mail.smtp import check_settings
@@ -34,6 +36,7 @@ def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
         serving_at(address(listener))
         with database().transaction() as db:
             setup = setup_path(db)
+            unknown = [name for name in chosen_series() if name not in grids(db).series]
 
         from portal.web.app import create_app
 
@@ -48,6 +51,10 @@ def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
             )
         elif setup:
             ready += f"\nIt has no administrator yet. Become the first at {link_to(setup)}"
+        if unknown:
+            ready += (
+                f"\nGRATICULE_SHEET_SERIES names series that are not loaded: {', '.join(unknown)}"
+            )
         if settings().proxies and not settings().site_url:
             ready += "\nSet GRATICULE_SITE_URL: until then, links follow the Host header."
         Server(app, listener, lambda: logs.announce(ready), jobs=not no_worker).run()

@@ -1,0 +1,23 @@
+"""The sheet series that a survey offers its visitors.
+
+The others stay in the catalogue, so that entries and addresses which name their sheets hold.
+"""
+
+import functools
+
+from config import settings
+from sheets.grids import Grids
+
+
+def chosen_series() -> tuple[str, ...]:
+    return tuple(settings().sheet_series.lower().replace(",", " ").split())
+
+
+def shown(grids: Grids) -> Grids:
+    return _only(grids, chosen) if (chosen := chosen_series()) else grids
+
+
+@functools.lru_cache(maxsize=2)
+def _only(grids: Grids, chosen: tuple[str, ...]) -> Grids:
+    series = [each for each in grids.series.values() if each.id in chosen]
+    return Grids(series, (sheet for sheet in grids if sheet.series in chosen))
