@@ -16,7 +16,6 @@ MAX_LOGO = 10**6
 MAX_LOGO_PIXELS = 4000 * 4000
 SVG = "image/svg+xml"
 
-_WHITE: Rgb = (255, 255, 255)
 _WASH: Rgb = (244, 246, 245)
 _SVG = re.compile(rb"<svg\s[^>]*xmlns\s*=\s*[\"']http://www\.w3\.org/2000/svg")
 
@@ -68,9 +67,7 @@ def _colour(name: str, text: str) -> str:
 def _least_contrast(name: str, colour: Rgb) -> float:
     """Against the darkest of the pale colours that site.css pairs it with."""
     share = 0.15 if name == "BRAND" else 0.09  # --on-brand, --tint
-    mixed = tuple(
-        share * own + (1 - share) * pale for own, pale in zip(colour, _WHITE, strict=True)
-    )
+    mixed = tuple(share * part + (1 - share) * 255 for part in colour)
     return (min(_luminance(mixed), _luminance(_WASH)) + 0.05) / (_luminance(colour) + 0.05)
 
 

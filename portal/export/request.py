@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from shapely.geometry.base import BaseGeometry
 
 from phrases import gettext as _
+from portal.catalog.shown_series import shown
 from portal.citations.layout import Layout
 from portal.errors import BadInputError
 from portal.export.formats import Target
@@ -77,6 +78,8 @@ def area_of(query: Query) -> BaseGeometry | None:
 
 def likely_series(grids: Grids, query: Query) -> Series:
     """Of those where the search is, the one nearest to 1:250 000, and then the largest."""
+    offered = shown(grids)
+    grids = offered if offered.series else grids
     near = grids.overlapping(query.regions[0].geometry) if query.regions else []
     counts = Counter(sheet.series for sheet in near or grids)
     return min(

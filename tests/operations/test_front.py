@@ -101,9 +101,8 @@ def test_readiness_follows_the_files_the_schema_and_the_database(
     def failing():
         settings.cache_clear()  # As good as waiting for the last findings to grow old.
         answer = client.get("/ready")
-        return answer.status_code, {
-            part for part, is_ in answer.json["checks"].items() if is_ != "ok"
-        }
+        checks = answer.json["checks"]
+        return answer.status_code, {part for part in checks if checks[part] != "ok"}
 
     monkeypatch.setattr(readiness, "PATIENCE_SECONDS", 60)
     configure(file_store=tmp_path / "files")

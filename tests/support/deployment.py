@@ -80,11 +80,14 @@ def _nginx(folder, port, behind):
     subprocess.run([nginx() / "bin" / program, *words], cwd=folder, check=True, capture_output=True)
     site = printed("/etc/nginx/conf.d/graticule.conf")
     site = site.replace("listen 443", f"listen 127.0.0.1:{port}").replace(":8000", f":{behind}")
-    site = site.replace("/etc/ssl/survey.example", str(folder))
+    site = site.replace("/etc/ssl/survey.example", str(folder)).replace(
+        "/var/log/nginx", str(folder)
+    )
     kinds = ("client_body", "proxy", "fastcgi", "scgi", "uwsgi")
     places = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
+    user = "user root;" if os.geteuid() == 0 else ""  # Not every system has a group "nobody".
     (folder / "nginx.conf").write_text(
-        f"daemon off; master_process off; pid {folder}/pid; events {{}}\n"
+        f"{user} daemon off; master_process off; pid {folder}/pid; events {{}}\n"
         f"http {{ access_log {folder}/access.log; {places}\n{site}}}"
     )
     command = [nginx() / "sbin/nginx", "-e", "stderr", "-c", folder / "nginx.conf"]
@@ -106,8 +109,9 @@ def deployed(module_database, tmp_path_factory):
         systemd.settimeout(120)
         chosen["NOTIFY_SOCKET"] = f"@graticule-test-{behind}"
         with (
-            _nginx(folder, port, behind),
+            _nginx(folder, port, behind) as proxy,
             _running(command, folder / "portal.log", env=os.environ | chosen) as portal,
         ):
             assert systemd.recv(100).startswith(b"READY=1")
+            assert proxy.poll() is None, (folder / "nginx.log").read_text()
             yield Deployment(url, f"http://127.0.0.1:{behind}", folder, portal.pid)

@@ -16,13 +16,10 @@ import click
 @click.option("--no-worker", is_flag=True, help="Leave mail and other jobs to `graticule worker`.")
 def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
     """Serve the portal until Ctrl-C."""
-    from config import settings
     from portal import logs
-    from portal.accounts.signing_in import setup_path
-    from portal.catalog.sheets import grids
-    from portal.catalog.shown_series import chosen_series
+    from portal.cli.advice import things_to_do
     from portal.cli.server import Server, address, listen, shared_metrics
-    from portal.mail.addresses import link_to, serving_at
+    from portal.mail.addresses import serving_at
     from portal.mail.smtp import check_settings
     from portal.store.database import database
 
@@ -35,26 +32,13 @@ def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
             switch_to_sample(load_sample)
         serving_at(address(listener))
         with database().transaction() as db:
-            setup = setup_path(db)
-            unknown = [name for name in chosen_series() if name not in grids(db).series]
+            advice = list(things_to_do(db))
 
         from portal.web.app import create_app
 
         app = create_app(sample=sample)
         database().close()  # Workers make their own connections.
         what = "the sample catalogue" if sample else "your catalogue"
-        ready = f"Graticule is serving {what} at {address(listener)} (Ctrl-C stops it)"
-        if setup and logs.is_collected():
-            # Whoever reads the log could follow the link.
-            ready += (
-                "\nIt has no administrator yet. Run: graticule user add NAME --role administrator"
-            )
-        elif setup:
-            ready += f"\nIt has no administrator yet. Become the first at {link_to(setup)}"
-        if unknown:
-            ready += (
-                f"\nGRATICULE_SHEET_SERIES names series that are not loaded: {', '.join(unknown)}"
-            )
-        if settings().proxies and not settings().site_url:
-            ready += "\nSet GRATICULE_SITE_URL: until then, links follow the Host header."
+        serving = f"Graticule is serving {what} at {address(listener)} (Ctrl-C stops it)"
+        ready = "\n".join([serving, *advice])
         Server(app, listener, lambda: logs.announce(ready), jobs=not no_worker).run()
