@@ -2,9 +2,10 @@
 
 import importlib
 import pkgutil
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from flask import Flask
 
@@ -16,9 +17,15 @@ from portal.web.front import Front
 PORTAL = Path(portal.__file__).parent
 
 
+class _Application(Flask):
+    def ensure_sync(self, func: Callable[..., Any]) -> Callable[..., Any]:
+        """No view is async, and Flask would find that out for each hook of each request."""
+        return func
+
+
 def create_app(sample: bool = False) -> Flask:
     """Each module's `init_app(app)` is called and its `blueprint` registered, if it has them."""
-    app = Flask("portal", root_path=str(PORTAL), static_folder=None)
+    app = _Application("portal", root_path=str(PORTAL), static_folder=None)
     app.config.update(SAMPLE=sample, SITE_NAME=settings().site_name)
     modules = list(_modules())
     for module in modules:

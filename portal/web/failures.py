@@ -5,7 +5,7 @@ from http import HTTPStatus
 from flask import Flask, Response, current_app, jsonify, make_response, render_template, request
 from flask_babel import gettext as _
 from sqlalchemy.exc import OperationalError
-from werkzeug.exceptions import HTTPException, NotFound
+from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 
 from portal import errors, logs
 from sheets.errors import AmbiguousSheetError, SheetError, UnknownSheetError
@@ -55,6 +55,8 @@ def _http_failure(error: HTTPException) -> Response:
     message = error.description or ""
     if message == NotFound.description:
         message = _("There is no page at this address.")
+    elif message == InternalServerError.description:
+        message = _("The fault is ours, and has been logged.")
     response = error.get_response() if error.response else _answer(error.code or 500, message)
     for name, value in error.get_headers():
         response.headers.setdefault(name, value)

@@ -25,8 +25,10 @@ AT_ONCE = 4
 WAITING = 20
 PATIENCE_SECONDS = 3.0
 
+_CONDITIONS = {"HTTP_IF_NONE_MATCH", "HTTP_IF_MATCH", "HTTP_IF_MODIFIED_SINCE"}
 # The time of an answer is no part of what it says.
-_MOMENT = re.compile(rb'"timeStamp":"[^"]*"|timestamp="[^"]*"')
+# Two patterns, since one that starts with a fixed word is found ten times as fast.
+_JSON_MOMENT, _XML_MOMENT = re.compile(rb'timeStamp":"[^"]*"'), re.compile(rb'timestamp="[^"]*"')
 
 
 class Gate:
@@ -64,10 +66,11 @@ def init_app(app: Flask) -> None:
 
 
 def _is_public_read() -> bool:
-    is_read = request.method in ("GET", "HEAD") or request.blueprint == "csw"
-    has_cookie = COOKIE in request.cookies and not is_cookieless()
-    is_anyone = not has_cookie and "Authorization" not in request.headers
-    return request.blueprint in BLUEPRINTS and is_read and is_anyone
+    if (blueprint := request.blueprint) not in BLUEPRINTS:
+        return False
+    is_read = request.method in ("GET", "HEAD") or blueprint == "csw"
+    has_cookie = not is_cookieless() and COOKIE in request.cookies
+    return is_read and not has_cookie and "HTTP_AUTHORIZATION" not in request.environ
 
 
 def _from_replica(dispatch: Callable[[], ResponseReturnValue]) -> ResponseReturnValue:
@@ -88,13 +91,15 @@ def _from_replica(dispatch: Callable[[], ResponseReturnValue]) -> ResponseReturn
 def _cacheable(response: Response) -> Response:
     if response.status_code != 200 or request.method == "POST" or response.is_streamed:
         return response
-    if "ETag" not in response.headers:
-        said = _MOMENT.sub(b"", response.get_data())
-        response.set_etag(hashlib.blake2b(said, digest_size=12).hexdigest(), weak=True)
+    headers = response.headers
+    if "ETag" not in headers:
+        moment = _JSON_MOMENT if "json" in headers["Content-Type"] else _XML_MOMENT
+        digest = hashlib.sha256(moment.sub(b"", response.get_data())).hexdigest()
+        headers.add("ETag", f'W/"{digest[:24]}"')
     # Browsers ask again each time, so only a shared cache ever shows an old answer.
     lifetime = f"public, max-age=0, s-maxage={settings().cdn_seconds}"
-    response.headers.setdefault("Cache-Control", lifetime)
-    if not is_cookieless() and "max-age=0" in response.headers["Cache-Control"]:
+    if "max-age=0" in headers.setdefault("Cache-Control", lifetime) and not is_cookieless():
         response.vary.add("Cookie")
-    response.make_conditional(request)
+    if not request.environ.keys().isdisjoint(_CONDITIONS):
+        response.make_conditional(request)
     return response
