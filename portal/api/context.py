@@ -1,5 +1,6 @@
 """What a request has to hand, in pages and protocols alike."""
 
+import flask
 from flask import Flask, Response, g, request
 from sqlalchemy import Connection, event
 from sqlalchemy.orm import Session
@@ -12,6 +13,7 @@ from portal.formats.writing import WriteOptions
 from portal.search.parameters import query_from
 from portal.search.query import Query, Relation
 from portal.store.database import database
+from portal.store.replica import FAILURES
 from sheets.grids import Grids
 
 _STAFF_PATIENCE = 4
@@ -70,7 +72,13 @@ def init_app(app: Flask) -> None:
     @app.after_request
     def commit(response: Response) -> Response:
         if response.status_code < 400 and "db" in g:
-            g.db.commit()
+            try:
+                g.db.commit()
+            except FAILURES as error:
+                # Flask asks no error handler this late. A waiting message may say "Saved."
+                flask.session.pop("_flashes", None)
+                g.pop("db").close()
+                return app.make_response(app.handle_user_exception(error))
         return response
 
     @app.teardown_appcontext

@@ -2,12 +2,14 @@
 
 from http import HTTPStatus
 
+import psycopg
 from flask import Flask, Response, current_app, jsonify, make_response, render_template, request
 from flask_babel import gettext as _
 from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
 
 from portal import errors, logs
+from portal.store.files.staging import NoRoomError
 from sheets.errors import AmbiguousSheetError, SheetError, UnknownSheetError
 from sheets.sheet import Sheet
 from spatial.errors import SpatialError
@@ -29,7 +31,7 @@ def init_app(app: Flask) -> None:
     for kind in STATUSES:
         app.register_error_handler(kind, _known_failure)
     app.register_error_handler(HTTPException, _http_failure)
-    for kind in (errors.UnavailableError, OperationalError):
+    for kind in (errors.UnavailableError, OperationalError, psycopg.OperationalError):
         app.register_error_handler(kind, _unavailable)
 
 
@@ -66,6 +68,8 @@ def _http_failure(error: HTTPException) -> Response:
 def _unavailable(error: Exception) -> Response:
     # The cause can name hosts, roles and paths, so it goes to the log alone.
     current_app.logger.error("Unavailable: %s", getattr(error, "orig", error))
+    if isinstance(error, NoRoomError):
+        return _answer(507, str(error))
     if isinstance(error, errors.TooSlowError):
         return _answer(503, _("This took too long to answer. Narrow the search and try again."))
     response = _answer(503, _("The catalogue cannot answer just now. Try again in a moment."))

@@ -6,12 +6,13 @@ import shutil
 import threading
 
 import pytest
-from flask import request
+from flask import flash, redirect, request
 from sqlalchemy import text
 
 from config import SettingError, Settings, settings
 from portal import logs
 from portal.api import readiness
+from portal.api.context import db
 from portal.store.files.service import keep
 from portal.web.app import create_app
 
@@ -113,8 +114,8 @@ def test_readiness_follows_the_files_the_schema_and_the_database(
     configure(replica_url="")
     shutil.rmtree(tmp_path / "files")
     assert failing() == (503, {"files"})
-    with database.transaction() as db:
-        db.execute(text("UPDATE graticule_version SET version_num = '9999'"))
+    with database.transaction() as other:
+        other.execute(text("UPDATE graticule_version SET version_num = '9999'"))
     assert failing() == (503, {"schema"})
 
     silence = threading.Event()
@@ -138,3 +139,18 @@ def test_a_test_mail_arrives_or_says_why_not(graticule, mailbox, configure):
     assert graticule("mail", "test", "kim").exit_code == 2
     configure(smtp_url="")
     assert "Set GRATICULE_SMTP_URL" in graticule("mail", "test", "kim@survey.example").stderr
+
+
+def test_a_commit_that_fails_is_an_outage_and_never_says_saved(app, database):
+    @app.get("/save")
+    def save():
+        flash("Saved.", "success")
+        own = db().scalar(text("SELECT pg_backend_pid()"))
+        with database.transaction() as other:
+            other.execute(text("SELECT pg_terminate_backend(:own, 5000)"), {"own": own})
+        return redirect("/search")
+
+    client = app.test_client()
+    answer = client.get("/save")
+    assert (answer.status_code, answer.headers["X-Frame-Options"]) == (503, "SAMEORIGIN")
+    assert "Saved." not in answer.text + client.get("/search").text
