@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from portal.errors import ConflictError
+from portal.errors import ConflictError, UnavailableError
 from portal.federation.errors import DeclinedError, RemoteError
 from portal.mirrors.copying import WrongBytesError, copy_file
 from portal.store.database import database
@@ -47,7 +47,7 @@ class Repairer:
             copy_file(url, row.checksum, row.size)
         except DeclinedError:
             return "It has no public copy."
-        except (WrongBytesError, ConflictError) as error:
+        except (WrongBytesError, ConflictError, UnavailableError) as error:
             return str(error)
         except RemoteError as error:
             self._failures[name, url] = failures + 1

@@ -20,7 +20,6 @@ from portal.mirrors import asking, peers
 from portal.mirrors.copying import OutOfTime
 from portal.mirrors.taking import Taker
 from portal.store.database import database
-from portal.store.files.staging import NoRoomError
 from portal.store.models.mirrors import MirroredRow, PeerRow
 
 _MAX_PROBLEM = 2000
@@ -59,7 +58,7 @@ def sync(
             _take_what_is_due(taker, report, announce)
         except OutOfTime:
             report.is_out_of_time = True
-        except (RemoteError, NoRoomError) as error:
+        except RemoteError as error:
             report.error = line(str(error))
         with database().transaction() as db:
             row = db.get_one(PeerRow, peer.id)
@@ -96,10 +95,10 @@ def _take_what_is_due(taker: Taker, report: Report, announce: Callable[[str], No
         names = db.scalars(due.order_by(MirroredRow.problem != "", MirroredRow.name)).all()
     for name in names:
         announce(name)
-        offered = None
+        opens = None
         try:
             offered = asking.dataset_at(peer.url, name)
-            problems = taker.take(offered)
+            problems, opens = taker.take(offered), offered.opens
         except RemoteError as error:
             problems = [str(error)]
         if problems:
@@ -110,6 +109,6 @@ def _take_what_is_due(taker: Taker, report: Report, announce: Callable[[str], No
             problem = line(" ".join(problems))[:_MAX_PROBLEM]
             if problem not in ("", row.problem):
                 report.new_problems[name] = problem
-            row.is_due, row.problem, row.ask_again = False, problem, offered and offered.opens
+            row.is_due, row.problem, row.ask_again = False, problem, opens
         if time.monotonic() > taker.until:
             raise OutOfTime

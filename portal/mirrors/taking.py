@@ -18,6 +18,7 @@ from portal.mirrors.asking import Offered, RefusedError
 from portal.mirrors.comparing import breaches, check_name, copies_of, lacks_files
 from portal.mirrors.copying import OutOfTime, copy_file
 from portal.store.database import database
+from portal.store.files.staging import NoRoomError
 from portal.store.files.upkeep import forget
 from portal.store.models.archive import DatasetRow, VersionFileRow, VersionRow
 from portal.store.models.files import FileRow
@@ -54,7 +55,7 @@ class Taker:
                     else set()
                 )
                 self._store(offered, said, fetched)
-            except (RemoteError, BadInputError, ConflictError) as error:
+            except (RemoteError, BadInputError, ConflictError, NoRoomError) as error:
                 problems[name] = f"{name}: {error}"
             except DataError:
                 problems[name] = f"{name}: Its description holds a value that cannot be stored."

@@ -13,6 +13,7 @@ from portal.archive import access, deposits, names, review
 from portal.catalog.saving import today
 from portal.errors import ForbiddenError, NotFoundError
 from portal.mirrors import asking, peers, tasks
+from portal.store.files import staging
 from portal.store.files.service import keep, read
 from portal.store.files.shelves import shelf
 from portal.store.files.upkeep import sweep
@@ -332,6 +333,36 @@ def test_a_peer_can_move_and_its_copies_outlive_its_removal(peer, sync, copy, gr
     graticule("mirror", "add", "Northern Survey", peer.own_url)
     sync()
     assert copy(first["dataset"]) == {"a": b"two"}
+
+
+def test_a_purge_leaves_only_our_own(peer, sync, copy, archive, catalog, client, graticule):
+    ours = archive.publish("Ours", {"a": b"shared"})
+    with peer as theirs:
+        name = theirs.publish("Theirs", {"a": b"shared", "b": b"theirs"})["name"]
+    sync()
+    assert client.get(f"/api/mirror/files/{sha(b'theirs')}").data == b"theirs"
+    assert "Deleted here: 1 dataset." in graticule("mirror", "remove", "North", "--purge").stderr
+    assert (copy(name), copy(ours["name"])) == (None, {"a": b"shared"})
+    assert (catalog.titles(), stored()) == (["Ours"], {b"shared"})
+    graticule("mirror", "add", "North", peer.url)
+    assert "1 new version" in sync()
+
+
+def test_a_full_disk_holds_up_no_tombstone_and_hides_no_damage(
+    peer, sync, copy, graticule, monkeypatch
+):
+    with peer as archive:
+        first = archive.publish(files={"a": b"one"})
+        archive.publish(files={"a": b"other"})
+    sync()
+    with peer as archive:
+        second = archive.correct(first, {"a": b"two"})
+        archive.delete(first)
+    monkeypatch.setattr(staging, "RESERVE", 2**62)
+    assert "has no room" in sync(fails=True)
+    assert (copy(first["name"]), copy(second["name"])) == ("deleted", None)
+    flip_a_byte(sha(b"other"))
+    assert "damaged, not repaired" in graticule("check", "--repair").stdout
 
 
 def test_what_is_no_portal_is_named(remote, graticule):

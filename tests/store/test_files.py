@@ -14,6 +14,7 @@ from portal.errors import BadInputError, UnavailableError
 from portal.record import Attachment
 from portal.store.files import upkeep
 from portal.store.files.names import file_name
+from portal.store.files.partial import Partial
 from portal.store.files.service import copy_to, keep, read
 from portal.store.files.shelves import LostFileError, shelf
 from portal.store.files.upkeep import Fault, sweep, usage, verify
@@ -66,6 +67,15 @@ def test_the_same_bytes_are_stored_once_and_an_empty_file_is_a_file(store, db):
     assert keep([b"ab", b"c"]) == keep([b"abc"])
     assert whole(keep([]).checksum) == b""
     assert usage(db) == (2, 3)
+
+
+def test_a_file_in_pieces_replaces_a_damaged_copy(store, db):
+    kept = keep([b"granite"])
+    (staged := store.incoming / "flipped").write_bytes(b"granitf")
+    store.put(kept.checksum, staged)
+    Partial("a").append([b"ite"], at=Partial("a").append([b"gran"], at=0))
+    assert Partial("a").finish(kept.checksum) == kept
+    assert (list(verify(db)), Partial("a").size) == ([], 0)
 
 
 def test_a_broken_or_oversized_upload_leaves_nothing(configure, db):

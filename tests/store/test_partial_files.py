@@ -96,9 +96,10 @@ def test_a_disk_is_not_filled_to_the_brim(db, monkeypatch):
 
     real = shutil.disk_usage(".")
     monkeypatch.setattr(shutil, "disk_usage", usage_of)
-    with pytest.raises(NoRoomError, match="room for 20 MB only"):
+    check_room(20 * 10**6)
+    with pytest.raises(NoRoomError):
         check_room(21 * 10**6)
-    with pytest.raises(NoRoomError, match="disk is full"):
+    with pytest.raises(NoRoomError, match="has no room"):
         keep(iter(lambda: bytes(1 << 20), None))
     assert (on_disk(), usage(db)) == ([], (0, 0))
 

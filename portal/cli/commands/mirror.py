@@ -9,9 +9,10 @@ from portal.cli.terminal import counted, printable
 from portal.errors import ConflictError, NotFoundError
 from portal.federation.errors import RemoteError
 from portal.federation.sources import SCHEDULES
-from portal.mirrors import comparing, peers, syncing
+from portal.mirrors import comparing, peers, purging, syncing
 from portal.mirrors.repair import Repairer
 from portal.store.database import database
+from portal.store.files.upkeep import forget
 from portal.store.models.mirrors import PeerRow
 
 
@@ -82,12 +83,17 @@ def move(name: str, url: str) -> None:
 
 @command.command()
 @click.argument("name")
-def remove(name: str) -> None:
+@click.option("--purge", is_flag=True, help="Also delete all that was copied from it.")
+def remove(name: str, purge: bool) -> None:
     """Stop following a peer. What was copied stays, and its names still resolve."""
     with database().transaction() as db:
         peers.remove_peer(db, peer := peers.find_peer(db, name))
         count = peers.dataset_count(db, peer)
-    _say(f"Removed {peer.name}. Kept here: {counted(count, 'dataset')}.")
+        files = purging.purge(db, peer) if purge else []
+    forget(files)
+    _say(
+        f"Removed {peer.name}. {'Deleted' if purge else 'Kept'} here: {counted(count, 'dataset')}."
+    )
 
 
 def _chosen(names: tuple[str, ...]) -> list[PeerRow]:

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from phrases import gettext as _
 from portal.errors import BadInputError, UnavailableError
 from portal.store.files.shelves import disk_faults, shelf
 
@@ -29,7 +30,7 @@ class MismatchError(BadInputError):
 
 
 class NoRoomError(UnavailableError):
-    pass
+    """The message names no path, so anyone may read it."""
 
 
 def check_room(size: int = 0) -> None:
@@ -39,8 +40,9 @@ def check_room(size: int = 0) -> None:
         incoming.mkdir(parents=True, exist_ok=True)
         room = shutil.disk_usage(incoming).free - RESERVE
     if room < max(size, 1):
-        short = f"has room for {room / 10**6:,.0f} MB only" if room > 10**6 else "is full"
-        raise NoRoomError(f"The file store's disk {short}. An administrator must free some space.")
+        raise NoRoomError(
+            _("The file store has no room for this file. An administrator must free some space.")
+        )
 
 
 @contextmanager
