@@ -71,7 +71,7 @@ def add_user(
         name=name,
         roles=roles_named(roles),
         disabled=False,
-        **_details(full_name, email, agency),
+        **checked_details(full_name, email, agency),
         password_hash="" if password is None else passwords.hash_of(password, name),
     )
     db.add(row)
@@ -92,7 +92,7 @@ def change_user(
     """None leaves a thing as it is."""
     hold_accounts(db)
     row = _row(db, name)
-    details = _details(
+    details = checked_details(
         row.full_name if full_name is None else full_name,
         row.email if email is None else email,
         row.agency if agency is None else agency,
@@ -190,7 +190,7 @@ def _row(db: Session, name: str) -> AccountRow:
     raise NotFoundError(_("There is no user %(name)s.", name=folded(name)[:MAX_NAME]))
 
 
-def _details(full_name: str, email: str, agency: str) -> dict[str, str]:
+def checked_details(full_name: str, email: str, agency: str) -> dict[str, str]:
     details = {"full_name": " ".join(full_name.split()), "agency": " ".join(agency.split())}
     for field, value in details.items():
         if len(value) > MAX_TEXT or not value.isprintable():

@@ -57,3 +57,10 @@ def addresses_of_takers(db: Session, versions: list[VersionRow]) -> list[str]:
     takers = select(AccountRow.email).join(DownloadRow).distinct()
     took = DownloadRow.version_id.in_([each.id for each in versions])
     return sorted(db.scalars(takers.where(took, ~AccountRow.disabled, AccountRow.email != "")))
+
+
+def tell_owner(db: Session, dataset: DatasetRow, wanted: bool) -> None:
+    """Of downloads from now on."""
+    if wanted and not dataset.tells_owner:
+        dataset.told_up_to = db.scalar(select(func.max(DownloadRow.id))) or 0
+    dataset.tells_owner = wanted

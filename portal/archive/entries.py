@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from config import settings
@@ -35,6 +36,15 @@ def list_as_draft(db: Session, version: VersionRow, by: str) -> None:
     dataset = version.dataset
     if dataset.name is None:
         _save(db, dataset, _listed(db, version), "draft", by, "", first_action="imported")
+
+
+def published_entries(db: Session, offset: int, limit: int) -> tuple[list[int], int]:
+    """Some of their numbers, the latest version first, and how many there are."""
+    listed = select(DatasetRow.catno).join(VersionRow).where(VersionRow.state == "published")
+    listed = listed.group_by(DatasetRow.id)
+    total = db.execute(select(func.count()).select_from(listed.subquery())).scalar_one()
+    latest = listed.order_by(func.max(VersionRow.published_at).desc(), DatasetRow.id)
+    return list(filter(None, db.scalars(latest.offset(offset).limit(limit)))), total
 
 
 def _listed(db: Session, version: VersionRow) -> Record:

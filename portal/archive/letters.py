@@ -8,9 +8,24 @@ from portal.archive.names import named_versions
 from portal.catalog.permissions import RULES
 from portal.mail.addresses import link_to
 from portal.mail.outbox import send_mail
-from portal.store.models.archive import DatasetRow, VersionRow
+from portal.store.models.archive import ApplicantRow, DatasetRow, VersionRow
 
 _WHY = "You get this because you downloaded the data while signed in."
+
+
+def ask_for_approval(db: Session, applicant: ApplicantRow) -> None:
+    who = ", ".join(filter(None, (applicant.full_name, applicant.agency, applicant.email)))
+    text = f"{who} would like to publish:\n\n{applicant.purpose}\n\n{link_to('/staff/archive')}"
+    for user in users_with(db, *RULES["approve-contributor"].roles or ()):
+        _tell_user(db, user.name, f"{applicant.full_name} asks to contribute", text)
+
+
+def tell_applicant(db: Session, applicant: ApplicantRow) -> None:
+    if applicant.state == "approved":
+        subject, text = "You can now contribute", f"Deposit your data at {link_to('/deposits')}"
+    else:
+        subject, text = "Your request to contribute was declined", "Your account stays as it is."
+    _tell_user(db, applicant.account, subject, text)
 
 
 def ask_reviewers(db: Session, version: VersionRow) -> None:

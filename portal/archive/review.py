@@ -1,11 +1,12 @@
 """Review by a second person, and the one path by which a version is published."""
 
 import datetime as dt
+import re
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from config import settings
+from config import SettingError, settings
 from phrases import gettext as _
 from portal.accounts.users import User
 from portal.archive import letters
@@ -75,6 +76,8 @@ def publish(db: Session, version: VersionRow, by: str) -> None:
     name = give_name(db, version, now)
     version.name, version.state, version.published_at = name, "published", now
     prefix = settings().doi_prefix.strip("/")
+    if prefix and not re.fullmatch(r"10\.[0-9]{4,9}", prefix):
+        raise SettingError("GRATICULE_DOI_PREFIX must be like 10.12345.")
     version.doi, version.reason = prefix and f"{prefix}/{name}", ""
     version.record = {"publisher": settings().site_name, **version.record, "year": now.year}
     version.transfers.clear()

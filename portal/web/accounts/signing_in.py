@@ -28,7 +28,8 @@ _OWN_PATH = re.compile(r"/(?![/\\])[^\x00-\x1f\x7f]*")
 @blueprint.route("/login", methods=["GET", "POST"])
 def login() -> ResponseReturnValue:
     wanted = request.values.get("next", "")
-    wanted = wanted if _OWN_PATH.fullmatch(wanted) else ""
+    is_ours = _OWN_PATH.fullmatch(wanted) and wanted.startswith(f"{request.script_root}/")
+    wanted = wanted if is_ours else ""
     if request.method != "POST":
         if current_user():
             return redirect(wanted or _home())
@@ -114,4 +115,4 @@ def _carried_form() -> KeptForm | None:
 
 
 def _home() -> str:
-    return url_for("staff.home" if may("see-staff-pages") else "account.own")
+    return url_for("staff.home" if may("see-staff-pages") else "archive.deposits" if may("contribute") else "account.own")

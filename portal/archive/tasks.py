@@ -1,0 +1,34 @@
+"""The archive's regular upkeep."""
+
+import datetime as dt
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.archive import letters, registration, transfers
+from portal.archive.downloads import downloads_of
+from portal.jobs.queue import task
+from portal.store.models.archive import DatasetRow, DownloadRow, VersionRow
+
+MAX_LINES = 200
+
+
+@task("archive.expire", every=dt.timedelta(hours=1))
+def expire(db: Session) -> None:
+    transfers.expire(db)
+    registration.expire(db)
+
+
+@task("archive.tell-of-downloads", every=dt.timedelta(hours=1))
+def tell_of_downloads(db: Session) -> None:
+    """One letter for each dataset, so that no visitor can flood a contributor."""
+    untold = select(DownloadRow.id).join(VersionRow)
+    untold = untold.where(
+        VersionRow.dataset_id == DatasetRow.id, DownloadRow.id > DatasetRow.told_up_to
+    )
+    wanted = select(DatasetRow).where(DatasetRow.tells_owner, untold.exists())
+    # The lock waits for downloads that are being logged, so none is passed over.
+    for dataset in db.scalars(wanted.order_by(DatasetRow.id).with_for_update()).all():
+        taken = downloads_of(db, dataset, MAX_LINES, after=dataset.told_up_to)
+        letters.tell_of_downloads(db, dataset, taken)
+        dataset.told_up_to = taken[0][0].id

@@ -1,0 +1,132 @@
+"""The public pages: the archive's front, each version under its name, and its downloads."""
+
+import math
+from typing import Any
+
+from flask import Response, make_response, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.accounts.throttle import ThrottledError
+from portal.api.context import db, grids, site_url
+from portal.archive import access, citing, deletion, downloads, review
+from portal.archive.entries import published_entries
+from portal.archive.metadata import record_of
+from portal.archive.names import dataset_of_entry, newest, resolve
+from portal.catalog.viewer import PUBLIC
+from portal.errors import BadInputError, ForbiddenError
+from portal.record import MAX_CATNO, Entry
+from portal.search.entries import entries_numbered
+from portal.search.parameters import whole_number
+from portal.store.models.archive import VersionRow
+from portal.web.access import PRIVATE, client_address, current_user, needs, signed_in
+from portal.web.accounts.forms import refused
+from portal.web.archive.readers import current_reader, remember, send_bundle, send_file
+from portal.web.archive.routes import blueprint
+from portal.web.locator import locate
+
+DATASETS_A_PAGE = 20
+DOWNLOADS_A_PAGE = 100
+
+
+@blueprint.get("/archive")
+def front() -> str:
+    page = _page_number()
+    catnos, total = published_entries(db(), (page - 1) * DATASETS_A_PAGE, DATASETS_A_PAGE)
+    entries, pages = entries_numbered(db(), catnos, PUBLIC), math.ceil(total / DATASETS_A_PAGE)
+    return render_template("archive/front.html", entries=entries, page=page, pages=pages)
+
+
+@blueprint.get("/archive/<name>")
+def version(name: str) -> ResponseReturnValue:
+    found = resolve(db(), name)
+    if found.name != name:
+        return redirect(url_for(".version", name=found.name))
+    page = render_template("archive/version.html", **shown(found), **placed(found))
+    response = make_response(page, 410 if found.state == "deleted" else 200)
+    if found.dataset.password_hash:
+        response.headers["Cache-Control"] = PRIVATE
+    return response
+
+
+@blueprint.post("/archive/<name>/unlock")
+def unlock(name: str) -> ResponseReturnValue:
+    found = resolve(db(), name)
+    try:
+        remember(access.unlock(found.dataset, request.form.get("password", ""), client_address()))
+    except (BadInputError, ThrottledError) as error:
+        return refused("archive/version.html", error, **shown(found), **placed(found))
+    return redirect(url_for(".version", name=found.name), 303)
+
+
+@blueprint.get("/archive/<name>/bundle.zip")
+def bundle(name: str) -> Response:
+    return send_bundle(resolve(db(), name), current_reader())
+
+
+@blueprint.get("/archive/<name>/files/<path:file>")
+def file(name: str, file: str) -> Response:
+    return send_file(resolve(db(), name), file, current_reader())
+
+
+@blueprint.get("/archive/<name>/downloads")
+@needs("contribute")
+def download_log(name: str) -> str:
+    found, page = resolve(db(), name), _page_number()
+    dataset = found.dataset
+    if not access.manages(db(), dataset, signed_in()):
+        raise ForbiddenError(_("Only the dataset’s contributor may do this."))
+    total = sum(downloads.counts(db(), dataset).values())
+    return render_template(
+        "archive/downloads.html",
+        version=found,
+        taken=downloads.downloads_of(db(), dataset, DOWNLOADS_A_PAGE, (page - 1) * DOWNLOADS_A_PAGE),
+        total=total,
+        page=page,
+        pages=math.ceil(total / DOWNLOADS_A_PAGE),
+    )
+
+
+@blueprint.after_app_request
+def _to_tombstone(response: Response) -> Response:
+    """The entry of a dataset that was deleted whole leads to what was there."""
+    if response.status_code == 404 and request.endpoint == "entries.entry_page":
+        catno = (request.view_args or {})["catno"]
+        if catno <= MAX_CATNO and (dataset := dataset_of_entry(db(), catno)) and dataset.name:
+            return make_response(redirect(url_for("archive.version", name=dataset.name)))
+    return response
+
+
+@blueprint.app_template_global()
+def archived(entry: Entry) -> dict[str, Any] | None:
+    """What `shown` gives for the newest version, if the entry is an archived dataset."""
+    dataset = dataset_of_entry(db(), entry.catno) if entry.record.dataset else None
+    found = dataset and newest(dataset)
+    return shown(found) if found else None
+
+
+def shown(version: VersionRow) -> dict[str, Any]:
+    """What every page about a version has to hand, panels included."""
+    user, site = current_user(), site_url()
+    obstacle = access.obstacle(db(), version, current_reader())
+    return {
+        "version": version,
+        "record": record_of(version),
+        "obstacle": obstacle,
+        "is_open": obstacle is None,
+        "cited": citing.citation(version, site) if version.name else "",
+        "permanent_url": citing.address_of(version, site),
+        "sources": [(each, citing.source_address(each, site)) for each in version.sources],
+        "manages": access.manages(db(), version.dataset, user),
+        "may_review": review.may_review(db(), user, version),
+        "may_delete": deletion.may_delete(db(), user, version),
+    }
+
+
+def placed(version: VersionRow) -> dict[str, Any]:
+    geometry = record_of(version).footprint.geometry
+    return {"locator": None if geometry is None else locate(geometry, grids())}
+
+
+def _page_number() -> int:
+    return whole_number("page", request.args.get("page"), 1, 1, 10**6)
