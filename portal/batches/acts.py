@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from portal.accounts.users import User
 from portal.batches.orders import Order
+from portal.catalog.archived import check_not_archived
 from portal.catalog.changes import begin_change
 from portal.catalog.permissions import may, require
 from portal.catalog.prepared import Prepared
@@ -48,6 +49,7 @@ def judge(
         try:
             require(db, user, "change-many")
             check_present(entry)
+            check_not_archived(db, entry)
             if order.action == "publish":
                 acts = _would_publish(db, user, order, now, seen, entry.catno in imported)
             elif order.action == "withdraw":

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from portal.accounts.users import User
+from portal.catalog.archived import check_not_archived
 from portal.catalog.changes import begin_change
 from portal.catalog.freezing import fixed_fields
 from portal.catalog.permissions import require
@@ -68,8 +69,9 @@ def merged(kept: Entry, other: Entry, take: Collection[str] = ()) -> Record:
 def check_merge(db: Session, kept: Entry, other: Entry) -> None:
     if kept.catno == other.catno:
         raise BadInputError(_("An entry cannot be merged with itself."), "other")
-    check_present(kept)
-    check_present(other)
+    for entry in (kept, other):
+        check_present(entry)
+        check_not_archived(db, entry)
     if kept.status == "published" and (reason := secrecy(other.record)):
         raise BadInputError(
             _(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import get_args
 
 from portal import record
+from portal.archive.metadata import NATURES, QUALITIES, STATES
 from portal.authority import tables, values
 from portal.catalog.permissions import RULES
 from portal.editing import corrections, differences
@@ -16,12 +17,13 @@ from spatial import footprint
 ACTIONS = (
     *("entered", "edited", "corrected", "reverted", "merged", "deleted", "restored", "culled"),
     *("imported", "imported and released", "released", "withdrawn", "relinked", "respelt"),
-    *("scheduled for release", "purged of its financial code"),
+    *("scheduled for release", "purged of its financial code", "archived"),
 )
 
 
 def labels() -> Iterator[str]:
     yield from ACTIONS
+    yield from (*NATURES.values(), *QUALITIES.values(), *STATES.values())
     yield from map(differences.label_of, differences.NAMES)
     for kind in (record.Role, record.LinkKind, record.RelationKind, corrections.State):
         yield from get_args(kind)

@@ -7,7 +7,9 @@ from flask_babel import gettext as _
 from portal.api.context import db
 from portal.archive import registration, review
 from portal.archive.deposits import find_deposit
+from portal.archive.names import dataset_of_entry, named_versions
 from portal.errors import BadInputError, ConflictError
+from portal.record import Entry
 from portal.store.models.archive import ApplicantRow, VersionRow
 from portal.web.access import may, needs, signed_in
 from portal.web.archive.deposits import deposit_again
@@ -23,6 +25,14 @@ def deposits_to_review() -> list[VersionRow]:
 @blueprint.app_template_global()
 def applicants_to_approve() -> list[ApplicantRow]:
     return registration.waiting(db()) if may("approve-contributor") else []
+
+
+@blueprint.app_template_global()
+def latest_deposit(entry: Entry) -> VersionRow | None:
+    """Its last published version, if it has one."""
+    dataset = dataset_of_entry(db(), entry.catno) if entry.record.dataset else None
+    versions = (named_versions(dataset) or dataset.versions) if dataset else []
+    return versions[-1] if versions else None
 
 
 @blueprint.get("/staff/archive")

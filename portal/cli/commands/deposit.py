@@ -1,0 +1,120 @@
+"""`graticule deposit`."""
+
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+from rich import progress
+from rich.console import Console
+from rich.markup import escape
+
+from portal.cli.depositing import Deposit, Local, Portal, files_under
+from portal.cli.terminal import printable
+from portal.errors import BadInputError, GraticuleError
+
+
+@click.command()
+@click.argument("paths", nargs=-1, type=click.Path(exists=True, path_type=Path))
+@click.option("--portal", "address", metavar="URL", required=True, help="The portal's address.")
+@click.option(
+    "--token",
+    envvar="GRATICULE_API_TOKEN",
+    required=True,
+    show_envvar=True,
+    help="A personal API token, from My account.",
+)
+@click.option("--title")
+@click.option("--creator", "creators", multiple=True, help="Repeat it for each, in order.")
+@click.option("--description")
+@click.option("--theme", "themes", multiple=True)
+@click.option("--keyword", "keywords", multiple=True)
+@click.option("--licence", "--license", help="Such as CC-BY-4.0.")
+@click.option("--nature", type=click.Choice(["measured", "derived", "computed"]))
+@click.option("--footprint", multiple=True, help="A sheet, W,S,E,N or WKT.")
+@click.option("--from", "period_start", metavar="DATE", help="When the data starts.")
+@click.option("--until", "period_end", metavar="DATE", help="When it ends.")
+@click.option("--source", "sources", multiple=True, help="What it was made from.")
+@click.option("--embargo", metavar="DATE", help="The first day on which the files can be had.")
+@click.option("--password-stdin", is_flag=True, help="Read a password for the files.")
+@click.option("--notify", is_flag=True, help="Get mail when it is downloaded.")
+@click.option("--corrects", metavar="NAME", help="Make the next version of this dataset.")
+@click.option("--changes", help="What that version changes.")
+@click.option("--draft", is_flag=True, help="Do not submit it yet.")
+def command(
+    paths: tuple[Path, ...],
+    address: str,
+    token: str,
+    password_stdin: bool,
+    draft: bool,
+    **given: Any,
+) -> None:
+    """Upload files or folders to a portal's archive, and submit them for review.
+
+    After a break, run the same command again: it goes on where it stopped.
+    """
+    said = {name: value for name, value in given.items() if value}
+    if not (said.get("title") or said.get("corrects")):
+        raise BadInputError("Give --title for a new dataset, or --corrects for a new version.")
+    if password_stdin:
+        said["password"] = sys.stdin.readline().rstrip("\r\n")
+        if not said["password"]:
+            raise BadInputError("Standard input holds no password.")
+    portal = Portal(address, token.strip())
+    theirs = portal.ask("GET")["deposits"]
+    files = files_under(paths)
+    deposit = next((each for each in theirs if _is_this(each, said, files)), None)
+    if deposit is None:
+        deposit = portal.ask("POST", said=said)
+    elif deposit["state"] == "draft":
+        said.pop("corrects", None)
+        deposit = portal.ask("PATCH", f"/{deposit['id']}", said)
+    click.echo(f"{portal.address}/deposits/{deposit['id']}")
+    if deposit["state"] != "draft":
+        click.echo(f"It is already {deposit['state']}, so nothing was changed.", err=True)
+        return
+    deposit = _upload(portal, deposit, files)
+    if draft:
+        click.echo(printable(" ".join(["It is kept as a draft.", *deposit["missing"]])), err=True)
+        return
+    try:
+        portal.ask("POST", f"/{deposit['id']}/submit")
+    except GraticuleError as error:
+        raise GraticuleError(f"It is kept as a draft, but not submitted. {error}") from error
+    click.echo("It is submitted for review.", err=True)
+
+
+def _is_this(deposit: Deposit, said: dict[str, Any], files: dict[str, Local]) -> bool:
+    """Whether an earlier run began it, or has even finished."""
+    is_draft, sent = deposit["state"] == "draft", deposit["sent"]
+    is_sent = deposit["state"] in ("submitted", "published") and all(
+        sent.get(name) == file.checksum for name, file in files.items()
+    )
+    if corrected := said.get("corrects"):
+        is_meant = deposit["dataset"] and corrected.lower().startswith(deposit["dataset"])
+        is_done = is_sent and deposit["changes"] == said.get("changes") and deposit["number"] > 1
+        return bool(is_meant and (is_draft or is_done))
+    # A draft of the same title with other files is another deposit.
+    held = {*sent, *(each["name"] for each in deposit["uploads"])}
+    is_meant = deposit["record"]["title"].split() == said["title"].split() and held <= files.keys()
+    return bool(is_meant and ((is_draft and deposit["number"] == 1) or is_sent))
+
+
+def _upload(portal: Portal, deposit: Deposit, files: dict[str, Local]) -> Deposit:
+    columns = (
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.DownloadColumn(),
+        progress.TransferSpeedColumn(),
+    )
+    with progress.Progress(*columns, console=Console(stderr=True)) as bars:
+        for name, file in files.items():
+            if deposit["sent"].get(name) != file.checksum:
+                bar = bars.add_task(escape(printable(name)), total=file.size)
+                portal.send(deposit, name, file, partial(_show, bars, bar))
+    return portal.stored(deposit)
+
+
+def _show(bars: progress.Progress, bar: progress.TaskID, sent: int) -> None:
+    bars.update(bar, completed=sent)
