@@ -11,8 +11,8 @@ import orjson
 from portal.archive.citing import address_of, citation, datacite
 from portal.archive.descriptions import description_of
 from portal.archive.metadata import record_of
-from portal.formats.mif.document import write_mif
-from portal.formats.mif.from_record import Described, mif_of
+from portal.formats.mif.from_record import Described
+from portal.interchange.bundling import BUNDLED_NAME, bundled_mif
 from portal.store.files.service import read
 from portal.store.models.archive import VersionRow
 
@@ -64,7 +64,7 @@ def _tags(version: VersionRow, payload: list[Described], site: str) -> dict[str,
         "bagit.txt": b"BagIt-Version: 1.0\nTag-File-Character-Encoding: UTF-8\n",
         "bag-info.txt": info.encode(),
         "manifest-sha256.txt": _manifest({each.name: each.checksum for each in payload}),
-        "metadata.mif": write_mif(mif_of(record, payload, address)).encode(),
+        BUNDLED_NAME: bundled_mif(version),
         "datacite.json": orjson.dumps(datacite(version, site), option=orjson.OPT_INDENT_2),
         "version.json": orjson.dumps(description_of(version), option=orjson.OPT_INDENT_2),
     }

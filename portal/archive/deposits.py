@@ -17,6 +17,7 @@ from portal.archive.metadata import Metadata, metadata_of, omissions, write_meta
 from portal.archive.names import named_versions, newest
 from portal.catalog.permissions import may, require
 from portal.errors import BadInputError, ConflictError, ForbiddenError
+from portal.interchange.adoption import adopted
 from portal.store.models.archive import DatasetRow, VersionFileRow, VersionRow
 
 # For one contributor, at one time.
@@ -84,15 +85,22 @@ def describe(version: VersionRow, metadata: Metadata) -> None:
     write_metadata(version, metadata)
 
 
+def adopt_mif(db: Session, version: VersionRow) -> None:
+    """Takes in what a .mif among its files says. A faulty one is refused with line and cause."""
+    record, extras = adopted(db, version)
+    describe(version, replace(metadata_of(version), record=record, extras=extras))
+
+
 def submit(db: Session, user: User, version: VersionRow) -> None:
     check_draft(version)
-    if missing := omissions(version):
-        raise BadInputError(" ".join(missing.values()), next(iter(missing)))
     for each in version.transfers:
         if each.state != "done":
             raise ConflictError(
                 _("%(name)s has not arrived whole. Finish or cancel its upload.", name=each.name)
             )
+    adopt_mif(db, version)
+    if missing := omissions(version):
+        raise BadInputError(" ".join(missing.values()), next(iter(missing)))
     version.transfers.clear()
     version.state, version.submitted_at = "submitted", dt.datetime.now(dt.UTC)
     version.by, version.reason, version.is_imported = user.name, "", False

@@ -84,7 +84,9 @@ def apply(db: Session, user: User, purpose: str) -> None:
     if not (purpose := checked_text(purpose, "purpose")):
         raise BadInputError(_("Say what data you would like to publish."), "purpose")
     details = {"full_name": user.label, "email": user.email, "agency": user.agency}
-    db.add(applicant := ApplicantRow(state="waiting", account=user.name, purpose=purpose, **details))
+    db.add(
+        applicant := ApplicantRow(state="waiting", account=user.name, purpose=purpose, **details)
+    )
     letters.ask_for_approval(db, applicant)
 
 

@@ -32,7 +32,9 @@ JOINED_AT_ONCE = 256 << 20
 LIFETIME = dt.timedelta(days=7)
 
 
-def begin(db: Session, version: VersionRow, name: str, size: int, checksum: str = "") -> TransferRow:
+def begin(
+    db: Session, version: VersionRow, name: str, size: int, checksum: str = ""
+) -> TransferRow:
     """Into a draft that the caller has locked. It ends any other upload by that name."""
     files.check_draft(version)
     if not re.fullmatch("([0-9a-f]{64})?", checksum):

@@ -1,5 +1,6 @@
 """Archived datasets, in a line each."""
 
+import base64
 import datetime as dt
 
 import pytest
@@ -80,6 +81,38 @@ class Archive:
             version = names.resolve(db, published["name"])
             deletion.delete_version(db, administrator, version, reason)
             return self._described(version)
+
+    def token(self, name="ana"):
+        """The headers of a contributor's requests to the API, tus included."""
+        from portal.accounts.tokens import new_api_token
+
+        self.user("contributor", name=name)
+        with self.database.transaction() as db:
+            token = new_api_token(db, name, "tests")
+        return {"Authorization": f"Bearer {token}", "Tus-Resumable": "1.0.0"}
+
+    def upload_headers(self, name, size, **said):
+        """What a POST to /api/deposits/ID/uploads needs beside `token`."""
+        pairs = {"filename": name, **said}.items()
+        coded = [f"{key} {base64.b64encode(value.encode()).decode()}" for key, value in pairs]
+        return {"Upload-Length": str(size), "Upload-Metadata": ",".join(coded)}
+
+    def fill_every_table(self):
+        """Two versions, a download, half an upload and an applicant. Gives the newest version."""
+        import io
+
+        from portal.archive import deposits, downloads, names, registration, transfers
+        from portal.archive.access import Reader
+
+        newest = self.correct(self.publish(), {"notes.txt": b"Logged in 1998.\n"})
+        draft, reader = self.draft("Half uploaded"), self.user(name="reader")
+        with self.database.transaction() as db:
+            registration.apply(db, reader, "Gravity readings.")
+            downloads.log_download(db, names.resolve(db, newest["name"]), "", Reader(reader), "")
+            version = deposits.own_deposit(db, self.user(name="ana"), draft["id"])
+            transfer = transfers.begin(db, version, "grid.bin", 10)
+        transfers.append(transfer, 0, io.BytesIO(b"12345").read)
+        return newest
 
     def _filled(self, db, version, files):
         from portal.archive.files import put_file

@@ -115,4 +115,6 @@ def _carried_form() -> KeptForm | None:
 
 
 def _home() -> str:
-    return url_for("staff.home" if may("see-staff-pages") else "archive.deposits" if may("contribute") else "account.own")
+    if may("see-staff-pages"):
+        return url_for("staff.home")
+    return url_for("archive.deposits" if may("contribute") else "account.own")

@@ -114,7 +114,9 @@ def _change(user: User, version: VersionRow, said: dict[str, Any]) -> None:
     if "password" in said or "embargo" in said:
         password = _text(said, "password") if "password" in said else None
         day = typed.day_of(_text(said, "embargo"), "embargo")
-        deposits.protect(db(), user, dataset, password, day if "embargo" in said else dataset.embargo)
+        deposits.protect(
+            db(), user, dataset, password, day if "embargo" in said else dataset.embargo
+        )
     if "notify" in said:
         tell_owner(db(), dataset, said["notify"] is True)
     db().flush()

@@ -135,8 +135,13 @@ def _number(header: str) -> int:
 
 
 def _metadata() -> dict[str, str]:
-    pairs = (each.strip().partition(" ") for each in request.headers.get("Upload-Metadata", "").split(","))
+    pairs = (
+        each.strip().partition(" ")
+        for each in request.headers.get("Upload-Metadata", "").split(",")
+    )
     try:
-        return {name: base64.b64decode(value, validate=True).decode() for name, _gap, value in pairs}
+        return {
+            name: base64.b64decode(value, validate=True).decode() for name, _gap, value in pairs
+        }
     except ValueError:
         raise BadInputError("Upload-Metadata must hold UTF-8 text in Base64.") from None

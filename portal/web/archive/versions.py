@@ -80,7 +80,9 @@ def download_log(name: str) -> str:
     return render_template(
         "archive/downloads.html",
         version=found,
-        taken=downloads.downloads_of(db(), dataset, DOWNLOADS_A_PAGE, (page - 1) * DOWNLOADS_A_PAGE),
+        taken=downloads.downloads_of(
+            db(), dataset, DOWNLOADS_A_PAGE, (page - 1) * DOWNLOADS_A_PAGE
+        ),
         total=total,
         page=page,
         pages=math.ceil(total / DOWNLOADS_A_PAGE),

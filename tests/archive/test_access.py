@@ -1,0 +1,112 @@
+"""Closed files by every route, and what the public can tell of a submission."""
+
+import datetime as dt
+import io
+import zipfile
+
+import pytest
+
+from portal.archive import access, deposits, names, review
+from portal.catalog.saving import today
+
+SECRET = b"sample,Au\nunannounced,41.5\n"
+PASSWORD = "gold in them hills"
+KNOWN = {"word": "assays", "typo": "asays", "sheet": "SF54-01"}
+
+
+def ways_to(*versions):
+    return [
+        f"{root}/{name}/{what}"
+        for root in ("/archive", "/api/archive")
+        for name in (versions[0]["dataset"], *(each["name"] for each in versions))
+        for what in ("bundle.zip", "files/gold.csv")
+    ]
+
+
+@pytest.mark.parametrize(
+    "closed",
+    [{"password": PASSWORD}, {"embargo": today() + dt.timedelta(1), "password": PASSWORD}],
+    ids=["password", "embargo"],
+)
+def test_a_closed_file_cannot_be_had_by_any_route(
+    closed, archive, catalog, visitor, client_as, public_view
+):
+    old = archive.publish(files={"gold.csv": SECRET}, **closed)
+    new = archive.correct(old, {"gold.csv": SECRET + b"more,1\n"})
+    assert catalog.titles(sheet="SF54-01") == ["Mount Isa assays"]
+    checksum = old["files"][0]["sha256"]
+    seen = public_view(
+        **KNOWN,
+        catno=old["catno"],
+        name=[old["name"], new["name"]],
+        file="gold.csv",
+        key=checksum[:16],
+        checksum=checksum,
+    )
+    assert [address for address, (_, text) in seen.items() if "unannounced" in text] == []
+
+    ways, guesser = ways_to(old, new), visitor()
+    assert guesser.post(f"/archive/{old['name']}/unlock", data={"password": "x"}).status_code == 400
+    for who in (guesser, client_as("administrator"), client_as("contributor", name="ben")):
+        own = [f"/deposits/{each['id']}/files/gold.csv" for each in (old, new)]
+        for way in ways + own:
+            assert who.get(way, headers={"Range": "bytes=0-30"}).status_code in (302, 403), way
+    assert guesser.get(ways[-1], headers=archive.token("ben")).status_code == 403
+    assert client_as("contributor", name="ana").get(ways[3]).data == SECRET
+    assert guesser.get(ways[-3], headers=archive.token()).data == SECRET
+
+    guesser.post(f"/archive/{old['name']}/unlock", data={"password": PASSWORD})
+    statuses = {guesser.get(way, auth=("", PASSWORD)).status_code for way in ways}
+    assert statuses == ({403} if "embargo" in closed else {200})
+
+
+def test_a_password_is_hashed_throttled_and_ended_by_the_next(archive, visitor, client_as, db):
+    version = archive.publish(files={"gold.csv": SECRET}, password=PASSWORD)
+    page, reader = f"/archive/{version['name']}", visitor()
+    assert names.resolve(db, version["name"]).dataset.password_hash.startswith("$argon2id$")
+    reader.post(f"{page}/unlock", data={"password": PASSWORD})
+    opened = reader.get(page)
+    assert ("files/gold.csv" in opened.text, opened.cache_control.no_store) == (True, True)
+    # A shared cache may keep this one.
+    assert "files/gold.csv" not in reader.get(f"/entries/{version['catno']}").text
+
+    change = {"action": "access", "password": "another one altogether"}
+    client_as(name="ana").post(f"/deposits/{version['id']}", data=change)
+    assert reader.get(f"{page}/files/gold.csv").status_code == 403
+    tries = [reader.get(f"/api{page}/bundle.zip", auth=("", PASSWORD)) for _ in range(6)]
+    assert [each.status_code for each in tries] == [400] * 5 + [429]
+
+
+def test_an_embargo_ends_on_its_day(archive, client, monkeypatch):
+    day = today() + dt.timedelta(30)
+    address = f"/archive/{archive.publish(embargo=day)['name']}/bundle.zip"
+    monkeypatch.setattr(access, "today", lambda: day - dt.timedelta(1))
+    assert client.get(address).status_code == 403
+    monkeypatch.setattr(access, "today", lambda: day)
+    assert zipfile.ZipFile(io.BytesIO(client.get(address).data)).testzip() is None
+
+
+def test_a_submission_and_its_rejection_change_nothing_public(
+    archive, catalog, public_view, client_as, database, user
+):
+    first = archive.publish()
+    known = {**KNOWN, "catno": [1, 2], "name": first["name"], "file": "gold.csv"}
+    before = public_view(**known)
+    submitted = archive.submit(archive.draft("Gold assays", {"gold.csv": SECRET}))
+    with database.transaction() as db:
+        dataset = names.resolve(db, first["name"]).dataset
+        deposits.start_version(db, user(name="ana"), dataset).changes = "Not yet."
+
+    page = f"/deposits/{submitted['id']}"
+    for who, status in [("qc", 200), ("staff", 404), ("sales", 404), ("contributor", 404)]:
+        for address in (page, f"{page}/files/gold.csv"):
+            assert client_as(who).get(address).status_code == status
+    assert catalog.titles(staff=True) == ["Mount Isa assays"]
+
+    with database.transaction() as db:
+        version = review.under_review(db, user("qc"), submitted["id"], submitted["stamp"])
+        review.reject(db, user("qc"), version, "Out of scope.")
+    assert public_view(**known) == before
+    assert "Out of scope." in client_as(name="ana").get(page).text
+    assert client_as("qc").get(page).status_code == 404
+    assert archive.publish("The next")["catno"] == 2
