@@ -10,6 +10,12 @@ from portal.archive import access, deposits, names, review
 from portal.catalog.saving import today
 
 SECRET = b"sample,Au\nunannounced,41.5\n"
+MIF = b"""MIF Version,MIF_Version,1.0.2
+ADO,GEO_Gold_FileName,gold.csv
+Header Rows,GEO_Gold_NmbHeaderRows,1
+Sample ID,GEO_Gold_SampleID,col=1
+Au,GEO_Gold_Au,col=2:unit=ppm
+"""
 PASSWORD = "gold in them hills"
 KNOWN = {"word": "assays", "typo": "asays", "sheet": "SF54-01"}
 
@@ -23,27 +29,31 @@ def ways_to(*versions):
     ]
 
 
+def test_no_public_route_of_the_portal_gives_a_closed_file(archive, public_view):
+    files = {"gold.csv": SECRET, "gold.mif": MIF}
+    versions = [
+        archive.publish(files=files, password=PASSWORD),
+        archive.publish(files=files, embargo=today() + dt.timedelta(1)),
+    ]
+    checksum = versions[0]["files"][0]["sha256"]
+    named = {"catno": [1, 2], "name": [each["name"] for each in versions], "file": "gold.csv"}
+    seen = public_view(**KNOWN, **named, key=checksum[:16], checksum=checksum)
+    assert [address for address, (_, text) in seen.items() if "unannounced" in text] == []
+    refused = [address for address, (status, _) in seen.items() if status == 403]
+    assert len(refused) >= 12
+
+
 @pytest.mark.parametrize(
     "closed",
     [{"password": PASSWORD}, {"embargo": today() + dt.timedelta(1), "password": PASSWORD}],
     ids=["password", "embargo"],
 )
-def test_a_closed_file_cannot_be_had_by_any_route(
-    closed, archive, catalog, visitor, client_as, public_view
+def test_a_closed_file_is_only_for_those_it_is_meant_for(
+    closed, archive, catalog, visitor, client_as
 ):
     old = archive.publish(files={"gold.csv": SECRET}, **closed)
     new = archive.correct(old, {"gold.csv": SECRET + b"more,1\n"})
     assert catalog.titles(sheet="SF54-01") == ["Mount Isa assays"]
-    checksum = old["files"][0]["sha256"]
-    seen = public_view(
-        **KNOWN,
-        catno=old["catno"],
-        name=[old["name"], new["name"]],
-        file="gold.csv",
-        key=checksum[:16],
-        checksum=checksum,
-    )
-    assert [address for address, (_, text) in seen.items() if "unannounced" in text] == []
 
     ways, guesser = ways_to(old, new), visitor()
     assert guesser.post(f"/archive/{old['name']}/unlock", data={"password": "x"}).status_code == 400
@@ -87,11 +97,16 @@ def test_an_embargo_ends_on_its_day(archive, client, monkeypatch):
 
 
 def test_a_submission_and_its_rejection_change_nothing_public(
-    archive, catalog, public_view, client_as, database, user
+    archive, catalog, client, client_as, database, user
 ):
+    def public_view():
+        pages = ["/archive", f"/archive/{first['name']}", "/entries/1", "/search?q=assays"]
+        feeds = ["/api/archive", f"/api/archive/{first['dataset']}", "/api/mirror/changes"]
+        assert client.get("/entries/2").status_code == 404
+        return [client.get(address).text for address in pages + feeds]
+
     first = archive.publish()
-    known = {**KNOWN, "catno": [1, 2], "name": first["name"], "file": "gold.csv"}
-    before = public_view(**known)
+    before = public_view()
     submitted = archive.submit(archive.draft("Gold assays", {"gold.csv": SECRET}))
     with database.transaction() as db:
         dataset = names.resolve(db, first["name"]).dataset
@@ -106,7 +121,7 @@ def test_a_submission_and_its_rejection_change_nothing_public(
     with database.transaction() as db:
         version = review.under_review(db, user("qc"), submitted["id"], submitted["stamp"])
         review.reject(db, user("qc"), version, "Out of scope.")
-    assert public_view(**known) == before
+    assert public_view() == before
     assert "Out of scope." in client_as(name="ana").get(page).text
     assert client_as("qc").get(page).status_code == 404
     assert archive.publish("The next")["catno"] == 2

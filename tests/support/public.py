@@ -32,6 +32,7 @@ ASKED = {
 SEARCHES = ["status=draft&status=published", "sheet={sheet}"]
 MOMENT = re.compile(
     r"\d{4}-\d\d-\d\dT[\d:.]+|\b\d\d:\d\d\b(?= ?UTC)|(?<=name=\"csrf_token\" value=\")[^\"]+"
+    r"|(?<=Request )[0-9a-f]{16}"
 )
 
 
