@@ -8,7 +8,7 @@ import shapely
 
 from phrases import gettext as _
 from spatial.errors import SpatialError
-from spatial.rectangle import Rectangle, wrap
+from spatial.rectangle import wrap
 
 Axis = Literal["longitude", "latitude"]
 
@@ -126,18 +126,6 @@ def format_position(longitude: float, latitude: float, *, minutes: bool = False)
         f"{format_degrees(latitude, 'latitude', minutes=minutes)}, "
         f"{format_degrees(wrap(longitude), 'longitude', minutes=minutes)}"
     )
-
-
-def format_rectangle(rectangle: Rectangle, *, minutes: bool = False) -> str:
-    """`20°S to 21°S, 138°E to 139.5°E`: north to south, then west to east."""
-
-    def span(axis: Axis, *edges: float) -> str:
-        shown = [format_degrees(edge, axis, minutes=minutes) for edge in edges]
-        return shown[0] if edges[0] == edges[1] else " to ".join(shown)
-
-    across = span("longitude", rectangle.west, rectangle.east)
-    down = span("latitude", rectangle.north, rectangle.south)
-    return f"{down}, {'all longitudes' if rectangle.width == 360 else across}"
 
 
 def _tidy(text: str) -> str:

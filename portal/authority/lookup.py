@@ -13,6 +13,7 @@ from portal.catalog.saving import today
 from portal.errors import NotFoundError
 from portal.record import Record
 from portal.store.models.authorities import AuthorityRow
+from portal.store.numbered import row_numbered
 
 _ORDER = (AuthorityRow.key.collate("C"), AuthorityRow.id)
 
@@ -45,7 +46,7 @@ def values_of(db: Session, table: Table, *, former: bool = False) -> list[Author
 
 
 def value_numbered(db: Session, table: Table, number: int) -> AuthorityRow:
-    row = db.get(AuthorityRow, number) if 0 < number < 2**31 else None
+    row = row_numbered(db, AuthorityRow, number)
     if row is None or row.table_name != table.name:
         raise NotFoundError(_("The table no longer has this value."))
     return row

@@ -15,11 +15,12 @@ from portal.batches.orders import Order
 from portal.catalog.permissions import require
 from portal.catalog.viewer import STAFF
 from portal.errors import BadInputError, ForbiddenError, NotFoundError
-from portal.record import MAX_CATNO, Entry
+from portal.record import Entry
 from portal.search.query import Query
 from portal.search.service import count, matching
 from portal.store.models.entries import EntryRow
 from portal.store.models.signoffs import BatchItemRow, BatchRow
+from portal.store.numbered import row_numbered
 
 MAX_ENTRIES = 100_000
 AT_A_TIME = 200
@@ -125,8 +126,6 @@ def _pending(db: Session, number: int) -> dict[int, int]:
 
 
 def _row(db: Session, number: int, *, lock: bool = False) -> BatchRow:
-    if number <= MAX_CATNO and (
-        row := db.get(BatchRow, number, with_for_update=lock or None, populate_existing=True)
-    ):
+    if row := row_numbered(db, BatchRow, number, lock=lock):
         return row
     raise NotFoundError(_("There is no such batch. A preview is kept for a day."))

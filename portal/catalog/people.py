@@ -13,6 +13,7 @@ from portal.catalog.spelling import is_spelt
 from portal.catalog.units import number_in
 from portal.store.arrays import among
 from portal.store.models.people import MembershipRow, PersonRow, VariantRow
+from portal.store.numbered import row_numbered
 from portal.umlauts import spelt_out
 from portal.words import plain
 
@@ -38,7 +39,7 @@ class Membership:
 
 def person_numbered(db: Session, number: int) -> PersonRow | None:
     """The number of a merged person leads to the one that remains."""
-    row = db.get(PersonRow, number) if 0 < number < 2**31 else None
+    row = row_numbered(db, PersonRow, number)
     return db.get(PersonRow, row.successor) if row and row.successor else row
 
 

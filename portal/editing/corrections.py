@@ -19,10 +19,11 @@ from portal.editing.differences import changed, combine, taking
 from portal.editing.history import revision_of
 from portal.editing.rights import CORRECTABLE, check_present
 from portal.errors import BadInputError, ConflictError, ForbiddenError, NotFoundError
-from portal.record import MAX_CATNO, Entry, Record
+from portal.record import Entry, Record
 from portal.signoff import letters
 from portal.store.models.editing import CorrectionRow
 from portal.store.models.entries import EntryRow
+from portal.store.numbered import row_numbered
 
 State = Literal["waiting", "approved", "refused", "taken back"]
 
@@ -58,7 +59,7 @@ def offer(db: Session, user: User, entry: Entry, record: Record, note: str) -> i
 
 
 def proposal(db: Session, number: int, *, lock: bool = False) -> Proposal:
-    row = db.get(CorrectionRow, number) if number <= MAX_CATNO else None
+    row = row_numbered(db, CorrectionRow, number)
     if row is None:
         raise NotFoundError(_("There is no correction %(number)s.", number=number))
     entry = load(db, row.catno, lock=lock)

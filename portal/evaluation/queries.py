@@ -14,6 +14,7 @@ from portal.catalog.permissions import require
 from portal.errors import BadInputError, ConflictError, NotFoundError
 from portal.evaluation.conditions import Alternatives, Condition, check_size, sieves_of
 from portal.store.models.evaluation import StoredQueryRow
+from portal.store.numbered import row_numbered
 
 MAX_NAME = 120
 MAX_DESCRIPTION = 2000
@@ -114,9 +115,7 @@ def _set_called(db: Session, name: str) -> list[StoredQuery]:
 
 
 def _row(db: Session, number: int, *, lock: bool = False) -> StoredQueryRow:
-    if number < 2**31 and (
-        row := db.get(StoredQueryRow, number, with_for_update=lock or None, populate_existing=True)
-    ):
+    if row := row_numbered(db, StoredQueryRow, number, lock=lock):
         return row
     raise NotFoundError(_("There is no such stored query."))
 

@@ -12,6 +12,7 @@ from portal.errors import BadInputError, ConflictError, NotFoundError
 from portal.federation.protocols import PROTOCOLS
 from portal.formats.text import line
 from portal.store.models.federation import RunRow, SourceRow
+from portal.store.numbered import row_numbered
 
 # A run is `doubtful` if it took all that it was given but does not trust that to be all, and
 # `held` if too many records have gone to withdraw them unasked. `paused` is by the source's wish.
@@ -104,7 +105,7 @@ def latest_runs(db: Session) -> dict[int, RunRow]:
 
 
 def find_run(db: Session, source: SourceRow, number: int) -> RunRow:
-    run = db.get(RunRow, number) if 0 < number < 2**63 else None
+    run = row_numbered(db, RunRow, number)
     if not run or run.source != source.id:
         raise NotFoundError(f"{source.name} has no run {str(number)[:20]}.")
     return run

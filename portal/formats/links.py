@@ -10,6 +10,10 @@ _DOI = re.compile(r"(?:doi:\s*|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)", 
 _FILE = re.compile(r"\.(?:zip|gz|pdf|tiff?|csv|gpkg|km[lz]|xlsx?|nc)$", re.IGNORECASE)
 
 
+def is_followable(address: str) -> bool:
+    return bool(_ADDRESS.match(address.strip()))
+
+
 def link(
     url: object, label: object = "", kind: LinkKind | None = None, media_type: object = ""
 ) -> list[Link]:
@@ -17,7 +21,7 @@ def link(
     address = line(url)
     if address.startswith("www."):
         address = f"http://{address}"
-    if not _ADDRESS.match(address):
+    if not is_followable(address):
         return []
     kind = kind or ("download" if _FILE.search(address) else "page")
     return [Link(address, line(label), kind, line(media_type))]

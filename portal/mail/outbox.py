@@ -17,6 +17,7 @@ from portal.mail.addresses import mail_address
 from portal.mail.smtp import POLICY, sender
 from portal.mail.tasks import deliver
 from portal.store.models.jobs import JobRow, MailRow
+from portal.store.numbered import row_numbered
 
 # The audience of a message that nobody but its recipient may read.
 NOBODY = ""
@@ -93,7 +94,7 @@ def latest_error(db: Session) -> str:
 
 
 def find_mail(db: Session, number: int, roles: Collection[str]) -> MailRow:
-    mail = db.get(MailRow, number) if number < 2**63 else None
+    mail = row_numbered(db, MailRow, number)
     if mail is None or mail.audience not in roles:
         raise NotFoundError(_("There is no such message in the outbox. It may have been sent."))
     return mail

@@ -7,10 +7,11 @@ from sqlalchemy.orm import Session, selectinload
 from portal.errors import NotFoundError
 from portal.orders.states import MOVES, OPEN
 from portal.store.models.orders import CustomerRow, OrderRow
+from portal.store.numbered import row_numbered
 
 
 def order_numbered(db: Session, number: int, *, lock: bool = False) -> OrderRow:
-    order = db.get(OrderRow, number, with_for_update=lock) if number < 2**63 else None
+    order = row_numbered(db, OrderRow, number, lock=lock)
     if order is None:
         raise NotFoundError(_("There is no such order."))
     return order

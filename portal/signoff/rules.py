@@ -8,6 +8,7 @@ from flask_babel import gettext as _
 
 from portal.authority.publishing import missing_fields
 from portal.catalog.saving import today
+from portal.formats.links import is_followable
 from portal.record import FLAGS, Record
 from portal.words import plain
 
@@ -15,7 +16,6 @@ EXTERNAL_TYPE = "External Publication"
 
 _EMPTY_TITLES = {"data", "digital data", "dataset", "map", "report", "untitled", "no title"}
 _NUMBERED = re.compile(r"\b(?:record|bulletin)$|\b(?:100|250) ?(?:000|k) geological map$")
-_WEB_ADDRESS = re.compile(r"(?:https?|ftps?)://[^/\s]|mailto:", re.IGNORECASE)
 
 
 def faults(
@@ -46,7 +46,7 @@ def omissions(
         found["volpart"] = _("Give its number in the series, or the map's sheet number.")
     if record.period_start and record.period_end and record.period_end < record.period_start:
         found["period_end"] = _("The data cannot end before they start.")
-    if not all(_WEB_ADDRESS.match(link.url.strip()) for link in record.links):
+    if not all(is_followable(link.url) for link in record.links):
         found["links"] = _("A web link must be a full address, starting with https:// or http://.")
     if record.product and not released and not record.financial_code:
         found["financial_code"] = _("A product needs a financial code.")

@@ -14,6 +14,7 @@ from portal.store.files.names import file_name
 from portal.store.files.service import keep_upload
 from portal.store.models.accounts import AccountRow
 from portal.store.models.uploads import UploadRow
+from portal.store.numbered import row_numbered
 from portal.uploads.choices import Choices
 from portal.uploads.tasks import check_upload, import_upload
 
@@ -63,7 +64,7 @@ def discard(db: Session, user: User, number: int) -> None:
 
 
 def find_upload(db: Session, user: User, number: int) -> UploadRow:
-    row = db.get(UploadRow, number) if number < 2**63 else None
+    row = row_numbered(db, UploadRow, number)
     if row and (row.account == user.name or may(db, user, "see-imports")):
         return row
     raise NotFoundError(_("There is no such import of yours."))

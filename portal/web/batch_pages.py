@@ -17,11 +17,12 @@ from portal.catalog.viewer import STAFF
 from portal.errors import BadInputError
 from portal.formats.spreadsheet import write_csv
 from portal.record import Status
-from portal.search.parameters import MAX_OFFSET, parameters_of, whole_number
+from portal.search.parameters import parameters_of
 from portal.search.query import Query
 from portal.search.service import count
 from portal.web.access import needs, signed_in
 from portal.web.listing import Links
+from portal.web.paging import page_asked
 
 blueprint = Blueprint("batches", __name__, url_prefix="/staff/batches")
 
@@ -73,7 +74,7 @@ def batch_page(number: int) -> str:
     if not batch.confirmed:
         judged = service.preview(db(), batch)
         return render_template("staff/batches/preview.html", judged=judged, **shown)
-    page = whole_number("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
+    page = page_asked()
     refused = service.refusals(number).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
     return render_template(
         "staff/batches/report.html",

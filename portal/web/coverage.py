@@ -13,12 +13,13 @@ from portal.api.context import current_viewer, db, grids, requested_query
 from portal.errors import BadInputError
 from portal.export.request import likely_series, series_named
 from portal.export.shading import RAMP, SHADINGS
-from portal.search.parameters import NAMES, parameters_of, whole_number
+from portal.search.parameters import NAMES, parameters_of
 from portal.search.query import Query
 from portal.web import display
 from portal.web.exports import all_series, blueprint
 from portal.web.filter_labels import filter_label
 from portal.web.listing import Links
+from portal.web.paging import page_asked
 from portal.web.templating import address
 from spatial.antimeridian import enclose
 
@@ -52,7 +53,7 @@ def coverage() -> tuple[str, int]:
     found = measured(db(), query, current_viewer(), series.id)
     search, anywhere = parameters_of(query), parameters_of(query.anywhere())
     pages = math.ceil(len(found) / ROWS) or 1
-    page = min(pages, whole_number("page", request.args.get("page"), 1, 1, 10**6))
+    page = min(pages, page_asked())
     view = [*search, ("series", series.id), ("shade", shading.column), ("order", order)]
     removals = Links("exports.coverage", view).removals()
     in_form = {filter_label(name, text, {}) for name, text in search if name in _ASKED}

@@ -21,6 +21,7 @@ from portal.catalog.notation import (
     short_day,
 )
 from portal.formats.kinds import family, flags_of
+from portal.formats.links import is_followable
 from portal.record import Author
 from sheets.sheet import Sheet
 
@@ -59,8 +60,7 @@ def paragraphs(text: str) -> list[str]:
 
 def safe_url(url: str) -> str:
     """The address if a browser may follow it, or else nothing."""
-    url = url.strip()
-    return url if re.match(r"(?:https?|ftps?)://[^/\s]|mailto:", url, re.IGNORECASE) else ""
+    return url.strip() if is_followable(url) else ""
 
 
 def doi_url(doi: str) -> str:

@@ -19,11 +19,11 @@ from portal.errors import NotFoundError
 from portal.people.directory import find_persons
 from portal.record import Entry
 from portal.search.footprints import footprints
-from portal.search.parameters import whole_number
 from portal.search.query import Query
 from portal.store.models.people import PersonRow
 from portal.web.listing import Links, Listing
 from portal.web.locator import locate
+from portal.web.paging import page_asked
 from spatial.rectangle import Rectangle
 from spatial.shapes import members
 
@@ -43,7 +43,7 @@ def persons_named(entry: Entry) -> list[int | None]:
 @blueprint.get("/people")
 def index() -> str:
     find = request.args.get("find", "")[:200]
-    page = whole_number("page", request.args.get("page"), 1, 1, 10**6)
+    page = page_asked()
     persons, total = find_persons(db(), find, (page - 1) * PERSONS_A_PAGE, PERSONS_A_PAGE)
     return render_template(
         "people/index.html",

@@ -1,9 +1,8 @@
 """What waits: mail that has not gone out, and jobs that have failed."""
 
 import io
-import math
 
-from flask import Blueprint, abort, flash, redirect, render_template, request, send_file, url_for
+from flask import Blueprint, abort, flash, redirect, render_template, send_file, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
@@ -14,6 +13,7 @@ from portal.mail import outbox
 from portal.mail.tasks import deliver
 from portal.store.models.jobs import MailRow
 from portal.web.access import needs, signed_in
+from portal.web.paging import paged
 
 PAGE_SIZE = 50
 
@@ -25,8 +25,7 @@ blueprint = Blueprint("queues", __name__, url_prefix="/staff")
 def outbox_page() -> str:
     roles, counts = signed_in().roles, outbox.count_by_audience(db())
     readable = sum(counts.get(role, 0) for role in roles)
-    pages = math.ceil(readable / PAGE_SIZE)
-    page = max(1, min(request.args.get("page", 1, int), pages))
+    page, pages = paged(readable, PAGE_SIZE)
     return render_template(
         "staff/outbox.html",
         messages=outbox.waiting(db(), roles, (page - 1) * PAGE_SIZE, PAGE_SIZE),

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from spatial.coordinates import format_position, format_rectangle, parse_degrees, parse_position
+from spatial.coordinates import format_position, parse_degrees, parse_position
 from spatial.errors import SpatialError
-from spatial.rectangle import WORLD, Rectangle
+from spatial.rectangle import WORLD
 
 
 @pytest.mark.parametrize(
@@ -86,7 +86,4 @@ def test_nothing_typed_raises(text):
 
 
 def test_display():
-    isa = Rectangle(138, -21, 139.5, -20)
-    assert format_rectangle(isa) == "20°S to 21°S, 138°E to 139.5°E"
-    assert format_rectangle(WORLD) == "90°N to 90°S, all longitudes"
     assert format_position(139.99999, -0.5125, minutes=True) == "0°30′45″S, 140°E"

@@ -16,11 +16,9 @@ from portal.formats.rows.workbook import cell_text
 from portal.formats.scales import scale_in
 from portal.formats.text import line
 from portal.formats.values import full_date, is_blank, parse_number, parse_value
-from portal.record import FIELDS, Record
+from portal.record import FIELDS, MAX_CATNO, Record
 from spatial.footprint import Footprint
 from spatial.repair import Warn
-
-MAX_CATNO = 2**31 - 1
 
 _UNIVERSAL = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|(https?://|urn:)\S+", re.I)
 _ENTRY_ADDRESS = re.compile(r"https?://\S+/entries/\d+")

@@ -16,7 +16,6 @@ from portal.formats.csl.state import Item, Render, State, StyleError
 from portal.formats.xml import Element, parse
 from portal.words import fold
 
-DEFAULT = "usgs"
 BUILT_IN = {"usgs": "USGS", "agso": "AGSO", "apa": "APA", "harvard": "Harvard"}
 # Of processor time, and of characters, for one list.
 MAX_SECONDS = 15.0

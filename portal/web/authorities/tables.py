@@ -1,7 +1,6 @@
 """A table as a whole: its values and their use, what it lacks, and its CSV file."""
 
 import io
-import math
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,6 +18,7 @@ from portal.formats.source import Source
 from portal.store.files.names import file_name
 from portal.store.models.authorities import AuthorityRow
 from portal.web.access import may, needs
+from portal.web.paging import paged
 
 PAGE = 100
 MAX_FAULTS = 50
@@ -70,8 +70,7 @@ def table_page(name: str) -> str:
         if is_lacking
         else [row for row in kept if wanted in row.key or wanted == key_of(row.code)]
     )
-    pages = max(1, math.ceil(len(found) / PAGE))
-    page = min(pages, max(1, number_in(request.args.get("page", ""))))
+    page, pages = paged(len(found), PAGE)
     return render_template(
         "staff/authorities/table.html",
         table=table,
@@ -149,7 +148,7 @@ def parents_of(table: Table) -> dict[int | None, str]:
 
 
 def number_in(text: str) -> int:
-    """0 for anything but a row's or a page's number."""
+    """0 for anything but a row's number."""
     return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
 
 

@@ -1,26 +1,21 @@
-"""Entering and editing an entry, and what the form asks for while someone types."""
+"""Entering and editing an entry, and checking it on the way."""
 
 from dataclasses import replace
-from typing import cast
 
 from flask import Response, flash, get_template_attribute, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
 from portal.api.context import db, grids
-from portal.authority import choices, lookup
+from portal.authority import lookup
 from portal.authority.spellings import as_listed
-from portal.catalog.labels import Kind
 from portal.catalog.rows import load
-from portal.catalog.viewer import STAFF
-from portal.editing import service, suggestions
+from portal.editing import service
 from portal.editing.differences import NAMES, changed, taking
 from portal.editing.history import revision_of
 from portal.editing.rights import check_present, open_fields
 from portal.errors import BadInputError, ConflictError, ForbiddenError
 from portal.record import Entry, Record
-from portal.search.query import Query
-from portal.search.service import search
 from portal.web.access import may, needs, signed_in
 from portal.web.editing.comparing import differences
 from portal.web.editing.form import EntryForm
@@ -28,10 +23,6 @@ from portal.web.editing.pasting import filled
 from portal.web.editing.routes import blueprint, note_given, number_given, to_entry
 from portal.web.editing.typed import Typed
 from portal.web.failures import status_of
-from portal.words import words
-
-MAX_OFFERS = 50
-_LABELS = {"authors": "author", "themes": "theme"}
 
 
 @blueprint.route("/staff/entries/new", methods=["GET", "POST"])
@@ -62,38 +53,6 @@ def check() -> Response:
         duplicates=duplicates(form.duplicates, new_tab=True),
         checks=checks(form.faults | form.errors, form.advice),
     )
-
-
-@blueprint.get("/staff/entries/suggest")
-@needs("see-staff-pages")
-def suggest() -> Response:
-    name, typed = request.args.get("field", ""), request.args.get("q", "")[:200]
-    if name == "related":
-        return jsonify([{"value": str(e.catno), "detail": e.record.title} for e in _named(typed)])
-    if name not in (*_LABELS, "file_type", *EntryForm.suggested):
-        raise BadInputError(_("There are no suggestions for that field."), "field")
-    if name == "scale":
-        own = (series.scale for series in grids().series.values())
-        return jsonify([{"value": each, "detail": ""} for each in suggestions.scales(own, typed)])
-    if name == "financial_code" and (codes := lookup.descriptions(db(), name)):
-        # Few know a code by heart, so its description is searched too.
-        offers = {f"{code} {said}": {"value": code, "detail": said} for code, said in codes.items()}
-        return jsonify([offers[each] for each in suggestions.among([*offers], typed)[:MAX_OFFERS]])
-    parent = request.args.get("type") or None if name == "subtype" else None
-    listed = [] if name == "authors" else choices(db(), name, parent)
-    if name == "source":
-        listed += choices(db(), "venues")
-    found = suggestions.among(listed, typed)[:MAX_OFFERS]
-    if name == "source" or not listed:
-        found += suggestions.in_use(db(), cast("Kind", _LABELS.get(name, name)), typed)
-    return jsonify([{"value": value, "detail": ""} for value in dict.fromkeys(found)])
-
-
-def _named(typed: str) -> list[Entry]:
-    if not (said := " ".join(words(typed))):
-        return []
-    query = Query(text=said) if said.isdigit() else Query(title=f"{said}*")
-    return search(db(), query, STAFF, limit=suggestions.MOST).entries
 
 
 def _form(entry: Entry | None) -> EntryForm:

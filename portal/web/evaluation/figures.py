@@ -15,11 +15,11 @@ from portal.errors import BadInputError
 from portal.evaluation.criteria import CRITERIA
 from portal.evaluation.figures import PAGED, WEIGHTED, Terms, evaluate
 from portal.evaluation.queries import StoredQuery, find_query, find_set
-from portal.search.parameters import MAX_OFFSET, whole_number
 from portal.web.access import may, needs, signed_in
 from portal.web.evaluation import tables
 from portal.web.evaluation import terms as asked
 from portal.web.evaluation.queries import blueprint
+from portal.web.paging import page_asked
 
 PAGE_SIZE = 100
 
@@ -46,7 +46,7 @@ def entries_page(number: int) -> ResponseReturnValue:
     figure.contributions.sort(key=lambda c: (c.amount is not None, -(c.amount or 0)))
     if request.args.get("format") == "csv":
         return tables.contributions_file(figure, terms)
-    page = whole_number("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
+    page = page_asked()
     return render_template(
         "staff/evaluation/entries.html",
         query=query,

@@ -9,10 +9,10 @@ from flask_babel import gettext as _
 from portal.api.context import db
 from portal.integrity import service, tasks
 from portal.integrity.service import KINDS, PAIRED, Kind
-from portal.search.parameters import MAX_OFFSET, whole_number
 from portal.store.models.integrity import DismissalRow
 from portal.web.access import needs, signed_in
 from portal.web.integrity.remedies import CASES
+from portal.web.paging import page_asked
 
 blueprint = Blueprint("integrity", __name__, url_prefix="/staff/integrity")
 
@@ -44,7 +44,7 @@ def findings_page(kind: Kind) -> str:
     found = service.counts(db()).get(kind, 0)
     dismissed = service.counts(db(), DismissalRow).get(kind, 0)
     pages = math.ceil((dismissed if is_dismissed else found) / PAGE_SIZE)
-    page = min(_page(), pages or 1)
+    page = min(page_asked(), pages or 1)
     listed = service.dismissals if is_dismissed else service.findings
     findings = listed(db(), kind, (page - 1) * PAGE_SIZE, PAGE_SIZE)
     return render_template(
@@ -67,7 +67,7 @@ def findings_page(kind: Kind) -> str:
 def dismiss(kind: Kind) -> ResponseReturnValue:
     service.dismiss(db(), signed_in(), kind, *_pair())
     flash(_("That pair will not be reported again."), "success")
-    return redirect(url_for(".findings_page", kind=kind, page=_page()), 303)
+    return redirect(url_for(".findings_page", kind=kind, page=page_asked()), 303)
 
 
 @blueprint.post(f"{_KIND}/reinstate")
@@ -75,11 +75,7 @@ def dismiss(kind: Kind) -> ResponseReturnValue:
 def reinstate(kind: Kind) -> ResponseReturnValue:
     service.reinstate(db(), signed_in(), kind, *_pair())
     flash(_("The next check may report that pair again."), "success")
-    return redirect(url_for(".findings_page", kind=kind, show="dismissed", page=_page()), 303)
-
-
-def _page() -> int:
-    return whole_number("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
+    return redirect(url_for(".findings_page", kind=kind, show="dismissed", page=page_asked()), 303)
 
 
 def _pair() -> tuple[str, str]:

@@ -12,11 +12,11 @@ from portal.errors import BadInputError
 from portal.formats.text import line
 from portal.people import namesakes, persons
 from portal.search.entries import entries_numbered
-from portal.search.parameters import whole_number
 from portal.search.query import Query
 from portal.search.service import search
 from portal.store.models.people import PersonRow
 from portal.web.access import needs
+from portal.web.paging import page_asked
 from portal.web.people_pages import person_found
 from portal.web.persons.forms import blueprint, to_person
 
@@ -56,7 +56,7 @@ def split(number: int) -> ResponseReturnValue:
             db().rollback()
             errors = {error.field: str(error)}
     person = person_found(number)
-    page = whole_number("page", request.args.get("page"), 1, 1, 10**4)
+    page = page_asked()
     query, offset = Query(persons=(str(person.id),), sort="year"), (page - 1) * ENTRIES_A_PAGE
     found = search(db(), query, STAFF, offset=offset, limit=ENTRIES_A_PAGE)
     shown = render_template(

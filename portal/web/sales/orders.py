@@ -12,7 +12,8 @@ from portal.orders import erasing, finding, handling
 from portal.orders.states import MOVES, act_labels
 from portal.orders.typed import without_cards
 from portal.web.access import needs, signed_in
-from portal.web.sales.routes import PAGE_SIZE, blueprint, paged
+from portal.web.paging import paged
+from portal.web.sales.routes import PAGE_SIZE, blueprint
 from portal.web.shop import send_paper
 
 _PAPERS = "confirmation, invoice, 'credit-note', 'packing-slip'"
@@ -30,7 +31,7 @@ def queue_page() -> str:
     state = request.args.get("state", "" if words else "received")
     state = state if state in MOVES else ""
     counts = finding.count_by_state(db(), words)
-    page, pages = paged(counts[state] if state else sum(counts.values()))
+    page, pages = paged(counts[state] if state else sum(counts.values()), PAGE_SIZE)
     orders = finding.queue(db(), state, words, (page - 1) * PAGE_SIZE, PAGE_SIZE)
     return render_template(
         "staff/sales/queue.html",

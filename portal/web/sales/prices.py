@@ -20,7 +20,8 @@ from portal.search.entries import entries_numbered
 from portal.search.query import Query
 from portal.search.service import count, search
 from portal.web.access import needs, signed_in
-from portal.web.sales.routes import PAGE_SIZE, blueprint, paged
+from portal.web.paging import paged
+from portal.web.sales.routes import PAGE_SIZE, blueprint
 
 _ROW = re.compile(r"revision-([0-9]{1,9})")
 
@@ -33,7 +34,7 @@ def prices_page() -> str:
     if re.fullmatch(r"[0-9]{1,9}", words):
         numbered = replace(query, text="", catnos=(int(words),))
         query = numbered if count(db(), numbered, STAFF) else query
-    page, pages = paged(count(db(), query, STAFF))
+    page, pages = paged(count(db(), query, STAFF), PAGE_SIZE)
     found = search(db(), query, STAFF, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE)
     return render_template(
         "staff/sales/prices.html", entries=found.entries, errors={}, page=page, pages=pages

@@ -4,7 +4,7 @@ import datetime as dt
 from dataclasses import dataclass
 from typing import Any
 
-from flask import Blueprint, flash, redirect, render_template, request
+from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
@@ -150,4 +150,4 @@ def _value(name: str) -> Any:
 
 def _done(catno: int, message: str) -> ResponseReturnValue:
     flash(message, "success")
-    return redirect(f"{request.script_root}/staff/entries/{catno}", 303)
+    return redirect(url_for("editing.entry_page", catno=catno), 303)

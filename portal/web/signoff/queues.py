@@ -5,16 +5,16 @@ import math
 from dataclasses import dataclass
 from typing import get_args
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template
 from flask_babel import gettext as _
 
 from portal.api.context import db
-from portal.search.parameters import MAX_OFFSET, whole_number
 from portal.signoff import culling, gates, queues, rules
 from portal.signoff.queues import QUEUES, Shelf
 from portal.signoff.standing import Standing
 from portal.web.access import needs, signed_in
 from portal.web.display import day
+from portal.web.paging import page_asked
 
 pages = Blueprint("queues", __name__)
 
@@ -82,7 +82,7 @@ def queue_page(name: str = "") -> str:
     } | {"scheduled": queues.at_stage(db(), "scheduled")}
     own = queues.queues_of(db(), signed_in())
     name = name or next((queue for queue in own if lists[queue]), (own or QUEUES)[-1])
-    page = _page()
+    page = page_asked()
     return render_template(
         "staff/signoff/queue.html",
         name=name,
@@ -95,10 +95,6 @@ def queue_page(name: str = "") -> str:
 @pages.get("/mine/<any(returned, drafts, sent, imported):shelf>")
 @needs("see-staff-pages")
 def shelf_page(shelf: Shelf) -> str:
-    page = _page()
+    page = page_asked()
     found = queues.own_entries(db(), signed_in(), shelf, (page - 1) * PAGE_SIZE, PAGE_SIZE)
     return render_template("staff/signoff/shelf.html", shelf=shelf, pile=Pile(*found), page=page)
-
-
-def _page() -> int:
-    return whole_number("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
