@@ -15,6 +15,7 @@ from typing import Any, Concatenate, Generic, Literal, ParamSpec
 from sqlalchemy import func, insert, select, update
 from sqlalchemy.orm import Session
 
+from portal import logs
 from portal.store.models.jobs import JobRow
 
 P = ParamSpec("P")
@@ -36,7 +37,7 @@ class Task(Generic[P]):
 
     def enqueue(self, db: Session, *args: P.args, **kwargs: P.kwargs) -> int:
         """Run it once `db` commits, and never if that rolls back. Arguments must fit in JSON."""
-        arguments = {"args": args, "kwargs": kwargs}
+        arguments = {"args": args, "kwargs": kwargs, "request": logs.request_id.get()}
         job = insert(JobRow).values(
             task=self.name, lane=self.lane, arguments=arguments, run_at=func.now()
         )

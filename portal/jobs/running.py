@@ -12,7 +12,8 @@ from sqlalchemy import Connection, delete, func, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from portal.errors import GraticuleError
+from portal import logs
+from portal.errors import GraticuleError, UnavailableError
 from portal.jobs.queue import TASKS, Lane, Task
 from portal.store.database import database
 from portal.store.models.jobs import JobRow
@@ -51,7 +52,8 @@ def run_next(lane: Lane) -> bool:
                     # Another worker may have finished it since it was listed.
                     if job := db.scalar(select(JobRow).where(JobRow.id == number, due)):
                         db.expunge(job)
-                        _attempt(db, job, TASKS[job.task])
+                        with logs.in_job(job.id, job.arguments.get("request", "")):
+                            _attempt(db, job, TASKS[job.task])
                         return True
             finally:
                 _unlock(connection, number)
@@ -73,6 +75,7 @@ def _attempt(db: Session, job: JobRow, task: Task[Any]) -> None:
         else:
             db.execute(delete(JobRow).where(JobRow.id == job.id))
         db.commit()
+        log.info("Job %s (%s) is done", job.id, job.task, extra={"facts": {"task": job.task}})
     except Exception as error:
         db.rollback()
         foreseen = isinstance(error, GraticuleError)
@@ -88,11 +91,22 @@ def _fail(db: Session, job: JobRow, task: Task[Any], cause: str) -> None:
     elif job.repeats and task.every:
         _change(db, job, run_at=func.now() + task.every, attempts=0, error=cause)
     else:
+        _give_up(db, job, task, cause)
         _change(db, job, run_at=None, error=cause)
-        if task.given_up:
-            db.commit()  # Whatever becomes of the call, the job has ended.
-            task.given_up(db, cause, *job.arguments["args"], **job.arguments["kwargs"])
     db.commit()
+
+
+def _give_up(db: Session, job: JobRow, task: Task[Any], cause: str) -> None:
+    """Before the job ends, or a crash in between would leave its work shown as running for ever."""
+    try:
+        if task.given_up:
+            task.given_up(db, cause, *job.arguments["args"], **job.arguments["kwargs"])
+            db.flush()
+    except UnavailableError:
+        raise  # The job is still due, and the next turn comes here again.
+    except Exception:
+        db.rollback()
+        log.exception("Job %s (%s) could not be wound up", job.id, job.task)
 
 
 def _change(db: Session, job: JobRow, **values: object) -> None:

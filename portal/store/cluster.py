@@ -101,7 +101,8 @@ class Cluster:
     @contextmanager
     def _turn(self) -> Iterator[None]:
         try:
-            self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            for folder in (self.folder.parent, self.folder):
+                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             with file_lock(self.folder / "control.lock"):
                 yield
         except OSError as error:

@@ -124,3 +124,18 @@ def test_the_job_of_a_killed_worker_is_taken_up_again(db, run_jobs):
     db.execute(select(func.pg_advisory_xact_lock(func.hashtextextended("graticule: job", job))))
     db.rollback()
     assert (run_jobs(), written(db)) == (1, ["done"])
+
+
+def test_a_job_ends_only_together_with_what_follows_from_giving_it_up(db, run_jobs):
+    outages = [UnavailableError("The connection to the database was lost.")]
+
+    def wind_up(db, cause):
+        if outages:
+            raise outages.pop()
+        site_secret(db, "wound up")
+
+    task("test.work", attempts=1, given_up=wind_up)(lambda db: 1 / 0).enqueue(db)
+    db.commit()
+    with pytest.raises(UnavailableError):
+        run_jobs(failing=True)
+    assert (run_jobs(failing=True), run_jobs(failing=True), written(db)) == (1, 0, ["wound up"])
