@@ -22,6 +22,15 @@ PRIVATE_NAME = "graticule"
 POOL_SIZE = 8
 
 
+class _Session(Session):
+    def close(self) -> None:
+        """A lost connection has been rolled back by its server, so closing never fails for that."""
+        try:
+            super().close()
+        except UnavailableError:
+            super().close()
+
+
 class Database:
     """`url` is in the form that psql and pg_dump take. `cluster` is restarted if it dies."""
 
@@ -45,7 +54,7 @@ class Database:
 
     def session(self) -> Session:
         """A session that the caller commits and closes."""
-        return Session(self.engine, expire_on_commit=False)
+        return _Session(self.engine, expire_on_commit=False)
 
     @contextmanager
     def transaction(self) -> Iterator[Session]:

@@ -1,0 +1,45 @@
+"""The database goes away at the most awkward moments of a request."""
+
+import pytest
+from sqlalchemy import event
+
+from portal.store.connections import connect
+from portal.store.database import raw
+
+
+@pytest.fixture
+def cut(database):
+    def end(db):
+        with connect(database.url) as other:
+            other.execute("SELECT pg_terminate_backend(%s, 5000)", [raw(db).info.backend_pid])
+
+    return end
+
+
+def test_a_session_closes_quietly_on_a_lost_connection(database, cut):
+    with database.session() as db:
+        cut(db)
+    assert database.engine.pool.checkedout() == 0
+
+
+@pytest.mark.parametrize("moment", ["copy", "commit"])
+def test_a_save_that_loses_its_connection_is_refused_and_not_called_saved(
+    moment, cut, client_as, entry_form, catalog, monkeypatch
+):
+    from portal.catalog import tallies
+
+    staff = client_as("staff")
+    form, copy_rows = entry_form(staff), tallies.copy_rows
+
+    def copy_after_a_cut(db, *arguments):
+        if moment == "copy":
+            cut(db)
+        else:
+            event.listen(db, "before_commit", cut, once=True)
+        copy_rows(db, *arguments)
+
+    monkeypatch.setattr(tallies, "copy_rows", copy_after_a_cut)
+    answer = form.send(title="Mount Isa")
+    assert (answer.status_code, "Retry-After" in answer.headers) == (503, True)
+    assert "Saved" not in answer.text + staff.get("/staff").text
+    assert catalog.titles(staff=True) == []
