@@ -14,7 +14,7 @@ from portal.web.access import COOKIE
 
 if __name__ == "__main__":
     with database().transaction() as db:
-        user = add_user(db, "tester", ["administrator", "sales"])
+        user = add_user(db, "tester", ["administrator", "sales", "contributor"])
         set_terms(db, user, Terms())
         products = [
             save(db, Record(title=title, product=True, price=Decimal(10)), by=user.name,

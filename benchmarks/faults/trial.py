@@ -10,15 +10,16 @@ from dataclasses import dataclass
 
 import psycopg
 
+from benchmarks.faults.attachments import Attacher
+from benchmarks.faults.deposits import Depositor
 from benchmarks.faults.disks import filled
 from benchmarks.faults.imports import CommandImporter, Importer
 from benchmarks.faults.orders import Customer
 from benchmarks.faults.saves import Editor
 from benchmarks.faults.site import Site, kill, wait_for
-from benchmarks.faults.uploads import Attacher
 from benchmarks.faults.user import User
 
-USERS: list[type[User]] = [Editor, Importer, Customer, Attacher, CommandImporter]
+USERS: list[type[User]] = [Editor, Importer, Customer, Attacher, Depositor, CommandImporter]
 RESTART, DATABASE_FULL, FILES_FULL = "database restart", "database disk full", "file disk full"
 COMMAND = "import command"
 VICTIMS: dict[str, Callable[[Site], list[int]]] = {
