@@ -30,7 +30,7 @@ def add_template(db: Session, source: Source, by: str) -> str:
         raise BadInputError(_("A template can have %(most)s parameters.", most=most), "file")
     stem = re.sub(r"(?i)(\.(mtf|csv|tsv|txt|xlsx))+$", "", source.name)
     name = re.sub(r"[^\w.-]+", "-", stem)[:MAX_NAME].strip(".-") or "template"
-    if len(set(db.scalars(select(TemplateRow.name))) - {name}) >= MAX_TEMPLATES:
+    if len(set(template_names(db)) - {name}) >= MAX_TEMPLATES:
         raise BadInputError(
             _("%(most)s templates are on offer. Remove one first.", most=MAX_TEMPLATES), "file"
         )
@@ -44,6 +44,10 @@ def remove_template(db: Session, name: str) -> None:
     db.delete(_row(db, name))
 
 
+def template_names(db: Session) -> list[str]:
+    return list(db.scalars(select(TemplateRow.name).order_by(TemplateRow.name)))
+
+
 def all_templates(db: Session) -> dict[str, Template]:
     rows = db.scalars(select(TemplateRow).order_by(TemplateRow.name))
     return {row.name: _parsed(row.text) for row in rows}
@@ -53,10 +57,15 @@ def find_template(db: Session, name: str) -> Template:
     return _parsed(_row(db, name).text)
 
 
-def fitting(templates: dict[str, Template], mif: Mif) -> str:
-    """The name of one that defines the .mif's kind of data file, of its version if there is one."""
+def defines(template: Template, mif: Mif) -> bool:
+    """Whether the template has the .mif's kind of data file."""
     kinds = {each.name for each in mif.files if each.key == DATA}
-    names = [n for n, each in templates.items() if any(s.name in kinds for s in each.slots)]
+    return any(slot.name in kinds for slot in template.slots)
+
+
+def fitting(templates: dict[str, Template], mif: Mif) -> str:
+    """The name of one that defines the .mif, and of its version if there is one."""
+    names = [name for name, each in templates.items() if defines(each, mif)]
     return min(names, key=lambda name: templates[name].version != mif.version, default="")
 
 

@@ -15,6 +15,15 @@ def field_names(slot: Slot) -> list[str]:
     return [f"{slot.name}:{key}" for key in slot.keys] or [slot.name]
 
 
+def branches(template: Template) -> dict[str, list[Slot]]:
+    """The slots that can be filled in, under the name of their branch in words."""
+    found: dict[str, list[Slot]] = {}
+    for slot in template.slots:
+        if not _is_fixed(slot):
+            found.setdefault(" › ".join(slot.parameter.path[:-1]).replace("-", " "), []).append(slot)
+    return found
+
+
 def typed_in(template: Template, mif: Mif | None) -> dict[str, str]:
     """What the form shows: the .mif's values, or else the template's defaults."""
     given = {each.name: each for each in mif.parameters} if mif else {}
@@ -34,19 +43,21 @@ def filled(
     kept = {each.name: each for each in earlier.parameters} if earlier else {}
     parameters: list[Parameter] = []
     fields, errors = {}, {}
+    data = [slot for slot in template.slots if slot.parameter.key == DATA]
+    # Of a template for many kinds of object, the defaults of the other kinds are left out.
+    unused = {slot.parameter.branch for slot in data if not line(typed.get(slot.name, ""))}
     for slot in template.slots:
         # Below the header of the file that is to be written.
         number = len(parameters) + 2
         parameter = Parameter(slot.label, slot.name, _value(slot, typed, kept), number)
         kept.pop(slot.name, None)
-        if parameter.value:
+        if parameter.value and not (parameter == slot.parameter and parameter.branch in unused):
             fields[number] = slot
             parameters.append(parameter)
         if cause := _blank(slot, typed) or value_fault(parameter) or slot_fault(slot, parameter):
             errors[field_names(slot)[0]] = f"{parameter.caption}: {cause}"
     rest = (Parameter(each.label, each.name, each.value) for each in kept.values())
     mif = Mif((*parameters, *rest))
-    data = [slot for slot in template.slots if slot.parameter.key == DATA]
     if data and not any(each.key == DATA for each in mif.files):
         errors[data[0].name] = _("Choose the data file.")
     for fault in () if errors else structure_faults(mif):
@@ -55,8 +66,12 @@ def filled(
     return mif, errors
 
 
+def _is_fixed(slot: Slot) -> bool:
+    return slot.name == VERSION and bool(slot.default)
+
+
 def _value(slot: Slot, typed: Mapping[str, str], earlier: dict[str, Parameter]) -> str:
-    if slot.name == VERSION and slot.default:
+    if _is_fixed(slot):
         return slot.default
     values = [line(typed.get(name, "")) for name in field_names(slot)]
     if not slot.keys or not values[0]:
