@@ -20,7 +20,9 @@ def branches(template: Template) -> dict[str, list[Slot]]:
     found: dict[str, list[Slot]] = {}
     for slot in template.slots:
         if not _is_fixed(slot):
-            found.setdefault(" › ".join(slot.parameter.path[:-1]).replace("-", " "), []).append(slot)
+            found.setdefault(" › ".join(slot.parameter.path[:-1]).replace("-", " "), []).append(
+                slot
+            )
     return found
 
 

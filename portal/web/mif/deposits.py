@@ -66,7 +66,9 @@ def form(number: int, name: str) -> ResponseReturnValue:
         mif, errors = filling.filled(template, typed, earlier)
         try:
             if not errors:
-                files.put_file(version, _name(version, mif, earlier), keep([write_mif(mif).encode()]))
+                files.put_file(
+                    version, _name(version, mif, earlier), keep([write_mif(mif).encode()])
+                )
                 flash(_("The .mif is written, and is now one of the deposit’s files."), "success")
                 return redirect(url_for(".check", number=number, template=name), 303)
         except BadInputError as error:

@@ -53,7 +53,9 @@ def add_template() -> ResponseReturnValue:
 @needs("manage-templates")
 def remove_template() -> ResponseReturnValue:
     templates.remove_template(db(), request.form.get("name", ""))
-    flash(_("The template is removed. Files that were written with it stay as they are."), "success")
+    flash(
+        _("The template is removed. Files that were written with it stay as they are."), "success"
+    )
     return redirect(url_for(".template_list"), 303)
 
 
