@@ -106,7 +106,7 @@ class Datasets:
         )
         key = origin.key if origin else waiting.source
         dataset = db.get(DatasetRow, origin.dataset_id) if origin else None
-        outcome = outcome._replace(catno=dataset and dataset.catno)
+        outcome = outcome._replace(catno=dataset.catno if dataset else None)
         last = dataset.versions[-1] if dataset and dataset.versions else None
         is_same = last is not None and content == _digest(sorted(f.checksum for f in last.files))
         # A copy that was left behind must not undo what another has corrected since.

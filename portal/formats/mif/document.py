@@ -211,6 +211,6 @@ def structure_faults(mif: Mif) -> Iterator[Fault]:
     strays = [each for each in mif.parameters if each.is_column and each.name not in placed]
     for branch, each in {each.branch: each for each in reversed(strays)}.items():
         cause = _(
-            "it describes a column, but no %(name)s names the table", name=f"{branch}_FileName"
+            "it describes a column, but no %(name)s names the table", name=branch + "_FileName"
         )
         yield mif.fault(each, cause)

@@ -29,7 +29,7 @@ def branches(template: Template) -> dict[str, list[Slot]]:
 def typed_in(template: Template, mif: Mif | None) -> dict[str, str]:
     """What the form shows: the .mif's values, or else the template's defaults."""
     given = {each.name: each for each in mif.parameters} if mif else {}
-    typed = {}
+    typed: dict[str, str] = {}
     for slot in template.slots:
         parameter = given.get(slot.name, slot.parameter)
         stated = parameter.descriptor.keys if parameter.is_column else {}
