@@ -5,7 +5,7 @@ from tests.support.mif import CORES, CORES_MTF
 
 def test_from_a_template_to_a_preview_on_a_phone(archive, new_page, sign_in, violations):
     files = {name: text.encode() for name, text in CORES.items() if name != "cores.mif"}
-    draft = archive.draft("Cores", files, sheet=None)
+    draft = archive.draft("Cores", files, sheet=())
     page = new_page(viewport={"width": 375, "height": 700})
     sign_in(page, "staff")
     page.goto("/mif/templates")

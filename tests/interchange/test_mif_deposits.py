@@ -46,7 +46,7 @@ def ana(client_as):
 
 def test_a_deposit_gets_the_points_methods_and_preview_of_its_mif(archive, catalog, client):
     files = {f"cores/{name}": content for name, content in FILES.items()}
-    published = archive.publish("Cores", files, sheet=None)
+    published = archive.publish("Cores", files, sheet=())
     assert catalog.titles(sheet="SF54-01") == catalog.titles(text="fire assay") == ["Cores"]
     for address in (f"/entries/{published['catno']}", f"/archive/{published['name']}"):
         page = client.get(address).text
@@ -68,7 +68,7 @@ def test_a_new_version_replaces_the_points_and_keeps_what_was_typed(archive, db)
 def test_closed_files_have_no_preview_but_their_points_are_found(
     archive, catalog, client, client_as, ana, closed
 ):
-    published = archive.publish("Cores", FILES, sheet=None, **closed)
+    published = archive.publish("Cores", FILES, sheet=(), **closed)
     page, check = f"/archive/{published['name']}", f"/deposits/{published['id']}/mif"
     assert CELL in ana.get(page).text
     for other in (client, client_as("administrator")):
