@@ -1,5 +1,6 @@
 """The portal as the manual deploys it: behind nginx, under HTTPS and under a prefix."""
 
+import random
 import re
 import shutil
 import subprocess
@@ -13,8 +14,12 @@ from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import select
 
 from portal.accounts.signing_in import invitation_path, start_session
+from portal.accounts.tokens import new_api_token
 from portal.accounts.users import add_user
+from portal.archive import deposits
+from portal.archive.metadata import Metadata
 from portal.mail.outbox import contents
+from portal.record import Record
 from portal.store.models.jobs import MailRow
 from portal.web.access import COOKIE
 from tests.browser.conftest import MapPage
@@ -195,3 +200,31 @@ def test_systemd_accepts_the_units(tmp_path):
     verify = ["systemd-analyze", "verify", *(tmp_path / name for name in names)]
     verdict = subprocess.run(verify, capture_output=True, text=True, check=False)
     assert (verdict.returncode, "graticule" in verdict.stderr) == (0, False), verdict.stderr
+
+
+def test_a_large_upload_streams_through_and_resumes(deployed, visitor, module_database):
+    content = random.Random(1).randbytes(2**20) * 24
+    with module_database.transaction() as db:
+        owner = add_user(db, "ana", ["contributor"], email="ana@survey.example", password=PASSWORD)
+        number = deposits.start(db, owner, Metadata(Record(title="Core scans"), "measured")).id
+        token = new_api_token(db, "ana", "uploads")
+    visitor.headers |= {"Authorization": f"Bearer {token}", "Tus-Resumable": "1.0.0"}
+    about = {"Upload-Length": str(len(content)), "Upload-Metadata": "filename Y29yZS5iaW4="}
+    begun = visitor.post(f"{deployed.url}/api/deposits/{number}/uploads", headers=about)
+    address = urljoin(deployed.url, begun.headers["Location"])
+
+    def send(offset, body):
+        said = {"Upload-Offset": str(offset), "Content-Type": "application/offset+octet-stream"}
+        return visitor.patch(address, body, headers=said)
+
+    def breaking_off():
+        yield content[: 8 * 2**20]
+        raise InterruptedError
+
+    with pytest.raises(OSError):  # noqa: PT011
+        send(0, breaking_off())
+    # A proxy that waited for the whole body would have passed nothing on.
+    deployed.logged(method="PATCH")
+    offset = int(visitor.head(address).headers["Upload-Offset"])
+    assert 0 < offset <= 8 * 2**20
+    assert send(offset, content[offset:]).headers["Upload-Offset"] == str(len(content))
