@@ -18,6 +18,8 @@ from config import settings
 PROGRAM = Path(sys.executable).with_name("graticule")
 ITEMS = "/api/collections/catalog/items"
 LONGEST_PAGE = 10_000
+# What the job worker would do within ten minutes of an import.
+UPKEEP = "from portal.catalog.common_words import count_common_words; count_common_words()"
 
 
 class Graticule(System):
@@ -35,7 +37,9 @@ class Graticule(System):
 
     def load(self, database: str, records: int) -> Figure:
         self.run(database, "search")  # Makes the tables, which is untimed for the peers too.
-        return asdict(self.run(database, "import", "--publish", *self.bench.corpus.files))
+        cost = self.run(database, "import", "--publish", *self.bench.corpus.files)
+        upkeep = run([sys.executable, "-c", UPKEEP], self._variables(database))
+        return asdict(cost) | {"upkeep": upkeep.seconds}
 
     def launch(self, database: str) -> tuple[Command, dict[str, str]]:
         return [PROGRAM, "serve", f"--port={self.port}"], self._variables(database)
@@ -71,6 +75,7 @@ class Graticule(System):
             "GRATICULE_CACHE": str(settings().cache),
             "GRATICULE_DATABASE_URL": self.bench.cluster.url(database),
             "GRATICULE_WORKERS": str(WORKERS),
+            "GRATICULE_UPGRADE_BACKUPS": "off",
         }
 
 
