@@ -32,6 +32,7 @@ _FILTERS = [
     ("source", "source", "NAME", "Words of the source or series."),
     ("scale", "scale", "FROM-TO", "A scale or a span, such as 100000-250000."),
     ("released", "released", "FROM/TO", "Days, months or years of release."),
+    ("period", "period", "FROM/TO", "Days, months or years that the data covers."),
     ("catno", "catno", "N", "A catalogue number. May be repeated."),
     ("status", "status", "STATUS", "With --all: draft, published, withdrawn or deleted."),
     ("sort", "sort", "ORDER", "fit (the default), year, title, released or catno."),

@@ -97,9 +97,6 @@ def add_shapes(
         if after != before and under_review(db, [catno]):
             yield in_review(arrival, catno)
             continue
-        if after != before and under_review(db, [catno]):
-            yield in_review(arrival, catno)
-            continue
         reshaped.add(catno)
         if after != before:
             footprints[catno] = after

@@ -1,5 +1,6 @@
 """A query as conditions on the `listing` table."""
 
+import datetime as dt
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
@@ -17,6 +18,7 @@ from portal.search.query import Query, Span
 from portal.search.visibility import visible
 from portal.search.wording import Wording
 from portal.store.arrays import among
+from portal.store.models.entries import HAS_PERIOD, EntryRow
 from portal.store.models.index import ListingRow
 from spatial.rectangle import WORLD
 
@@ -106,11 +108,26 @@ class Matching:
         yield from _spanned(ListingRow.scale, query.scale)
         yield from _spanned(ListingRow.year, query.years)
         yield from _spanned(ListingRow.released, query.released)
+        if query.period:
+            yield _covers(query.period)
         if query.catnos:
             yield ListingRow.catno == among(query.catnos)
         if query.located is not None:
             yield ListingRow.area.is_not(None) if query.located else ListingRow.area.is_(None)
         yield from (condition.clause(db) for condition in query.conditions)
+
+
+def _covers(span: Span[dt.date]) -> Test:
+    """A period with one end is open at the other. Its days are stored as ISO text."""
+    start, end = (
+        EntryRow.record[key].astext.collate("C") for key in ("period_start", "period_end")
+    )
+    covering = select(EntryRow.catno).where(text(HAS_PERIOD)).correlate(None)
+    if span.first:
+        covering = covering.where(end.is_(None) | (end >= span.first.isoformat()))
+    if span.last:
+        covering = covering.where(start.is_(None) | (start <= span.last.isoformat()))
+    return ListingRow.catno.in_(covering)
 
 
 def _spanned(column: QueryableAttribute[Any], span: Span[Any]) -> Iterator[Test]:

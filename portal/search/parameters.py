@@ -28,10 +28,11 @@ MAX_VALUES = 200
 MAX_OFFSET = 10_000_000
 MAX_LIMIT = 10_000
 
+SPANS = ("year", "scale", "released", "period")
 NAMES = frozenset(
     {"q", "title", "author", "theme", "type", "subtype", "flag", "project", "source", "catno"}
     | {"sheet", "bbox", *EDGES, "point", "distance", "polygon", "relation", "match", "located"}
-    | {name + end for name in ("year", "scale", "released") for end in ("", "_from", "_to")}
+    | {name + end for name in SPANS for end in ("", "_from", "_to")}
     | {"person", "unit", "validated", "status", "sort"}
 )
 
@@ -73,6 +74,7 @@ def query_from(pairs: Pairs, grids: Grids, *, relation: Relation = "overlaps") -
         scale=_span(given, "scale", r"\s*(?:[-–]|\.\.)\s*", _scale),
         years=_span(given, "year", r"\s*(?:[-–/]|\.\.)\s*", _year),
         released=_span(given, "released", r"\s*(?:/|\.\.)\s*", _day),
+        period=_span(given, "period", r"\s*(?:/|\.\.)\s*", _day),
         catnos=_catnos(given),
         statuses=given.choices("status", get_args(Status)),
         sort=given.choice("sort", get_args(Sort)) or "fit",
@@ -106,6 +108,7 @@ def parameters_of(query: Query) -> list[tuple[str, str]]:
         "scale": [_written(query.scale, "-")],
         "year": [_written(query.years, "-")],
         "released": [_written(query.released, "/")],
+        "period": [_written(query.period, "/")],
         "catno": query.catnos,
         "status": query.statuses,
         "sort": [query.sort != "fit" and query.sort],

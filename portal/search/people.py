@@ -12,10 +12,11 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
 from portal.catalog.credits import BYSTANDERS, Credit, Work, credits_by_entry
-from portal.catalog.people import among, persons_meant
+from portal.catalog.people import persons_meant
 from portal.catalog.units import Units
 from portal.record import Author
 from portal.search.names import has_label
+from portal.store.arrays import among
 from portal.store.models.entries import EntryRow
 from portal.store.models.index import LabelRow, ListingRow
 from portal.store.models.people import AssignmentRow, MembershipRow, VariantRow

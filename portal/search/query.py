@@ -80,6 +80,8 @@ class Query:
     scale: Span[int] = Span()
     years: Span[int] = Span()
     released: Span[dt.date] = Span()
+    # Shares a day with the time that an entry's data covers.
+    period: Span[dt.date] = Span()
     catnos: tuple[int, ...] = ()
     # These only narrow what the viewer may see.
     statuses: tuple[Status, ...] = ()

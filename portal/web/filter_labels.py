@@ -34,7 +34,7 @@ def filter_label(name: str, value: str, others: Mapping[str, str]) -> str:
             return f"“{value}”"
         case "year":
             value = _span(value.split("-"))
-        case "released":
+        case "released" | "period":
             value = _span(value.split("/"))
         case "scale":
             value = _span([end and display.scale(int(end)) for end in value.split("-")])
@@ -60,6 +60,7 @@ def filter_label(name: str, value: str, others: Mapping[str, str]) -> str:
         "scale": _("Scale"),
         "year": _("Year"),
         "released": _("Released"),
+        "period": _("Data covers"),
         "catno": _("Catalogue number"),
         "status": _("Status"),
     }.get(name)

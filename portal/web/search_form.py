@@ -72,7 +72,7 @@ def _typed(query: Query) -> MultiDict[str, str]:
     typed = MultiDict(parameters_of(query))
     if bbox := typed.pop("bbox", ""):
         typed.update(dict(zip(EDGES, bbox.split(","), strict=True)))
-    for name, between in (("year", "-"), ("scale", "-"), ("released", "/")):
+    for name, between in (("year", "-"), ("scale", "-"), ("released", "/"), ("period", "/")):
         ends = typed.pop(name, "").split(between)
         typed.update({f"{name}_from": ends[0], f"{name}_to": ends[-1]})
     return typed

@@ -16,6 +16,8 @@ ENTRIES = {
         "publication": True,
         "source": "AGSO Record",
         "released": dt.date(1995, 6, 30),
+        "period_start": dt.date(1988, 3, 1),
+        "period_end": dt.date(1990, 12, 31),
         "financial_code": "secretcode",
     },
     "map": {
@@ -29,6 +31,7 @@ ENTRIES = {
         "product": True,
         "project": "Pacific Rim Mapping",
         "released": dt.date(1998, 1, 5),
+        "period_start": dt.date(1991, 1, 1),
     },
     "tokyo": {"title": "東京地質図", "authors": ["O'Brien, P."], "type": "Map", "scale": 50_000},
 }
@@ -93,6 +96,11 @@ def names(shelf, **parameters):
         ({"year_to": "1995"}, "gold map"),
         ({"released": "1995-06"}, "gold"),
         ({"released": "1996/1998"}, "map"),
+        ({"period": "1990"}, "gold"),
+        ({"period": "1990-12-31/1991-01-01"}, "gold map"),
+        ({"period_from": "2020"}, "map"),
+        ({"period_to": "1988-02"}, ""),
+        ({"period_to": "1988-03-01"}, "gold"),
         ({"catno": "101, 103"}, "gold tokyo"),
         ({"located": "yes"}, ""),
         ({"status": "draft"}, ""),

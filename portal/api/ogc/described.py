@@ -7,7 +7,7 @@ from portal.api.ogc.asking import DEFAULT_LIMIT
 from portal.formats.json_values import Json
 from portal.record import FLAGS, Status
 from portal.search.harvest import SORTABLES
-from portal.search.parameters import MAX_LIMIT, MAX_OFFSET
+from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, SPANS
 from portal.search.query import Match, Relation, Sort
 from portal.search.results import FacetName
 from spatial.rectangle import EDGES
@@ -76,9 +76,10 @@ PORTAL: dict[str, tuple[str, Json]] = {
     "year": ("A year or a range: 1995, 1990-1999, 1990-.", TEXT),
     "scale": ("A scale or a range: 250000, 1:100k-1:250k.", TEXT),
     "released": ("A day of release or a range: 1998-06, 1997/1998.", TEXT),
+    "period": ("Time that the data covers: 1998-06, 1997/2004.", TEXT),
     **{
         f"{name}_{end}": (f"The {which} of the range in {name}.", TEXT)
-        for name in ("year", "scale", "released")
+        for name in SPANS
         for end, which in (("from", "start"), ("to", "end"))
     },
     "status": ("Only published entries are ever listed.", _choice(*get_args(Status))),

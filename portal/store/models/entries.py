@@ -12,6 +12,7 @@ from portal.store.models.base import Base
 
 CATNOS = Sequence("catno", metadata=Base.metadata, maxvalue=2**31 - 1)
 COMMIT_ORDER = Sequence("commit_order", metadata=Base.metadata)
+HAS_PERIOD = "record ?| ARRAY['period_start', 'period_end']"
 
 
 class ChangeRow(Base):
@@ -41,6 +42,7 @@ class EntryRow(Base):
         CheckConstraint("status IN ('draft', 'published', 'withdrawn', 'deleted')", name="status"),
         CheckConstraint("status <> 'published' OR NOT record ? 'confidential'", name="secret"),
         Index("ix_entry_changed", "changed", "catno"),
+        Index("ix_entry_period", "catno", postgresql_where=HAS_PERIOD),
     )
 
     catno: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
