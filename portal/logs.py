@@ -125,6 +125,7 @@ class TextLines(_Lines):
         words = f"{self.clean(record.getMessage())}\n{self.trace(record)}".rstrip()
         # Users' text can neither pass for a line of its own nor steer the terminal.
         words = _CONTROL.sub("?", words).replace("\n", "\n    ")
-        marks = " ".join(filter(None, [request_id.get(), _job.get() and f"job {_job.get()}"]))
+        job = _job.get()
+        marks = " ".join(filter(None, [request_id.get(), f"job {job}" if job else ""]))
         moment = self.formatTime(record, "%Y-%m-%d %H:%M:%S")
         return f"{moment} {record.levelname:<7} {f'[{marks}] ' if marks else ''}{words}"

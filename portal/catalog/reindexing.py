@@ -67,7 +67,10 @@ def _entries(db: Session) -> Iterator[list[Listed]]:
         stored.where(EntryRow.catno > last).order_by(EntryRow.catno).limit(_AT_A_TIME)
     ).all():
         last = rows[-1].catno
-        yield [Listed(*row[:3], Prepared.of(record_of(row.record))) for row in rows]
+        yield [
+            Listed(row.catno, row.status, row.first_published, Prepared.of(record_of(row.record)))
+            for row in rows
+        ]
 
 
 class _Numbers(dict[Label, int]):

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Text, any_, literal, select, text
+from sqlalchemy import ColumnElement, Text, any_, func, literal, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
@@ -29,7 +29,7 @@ PACKED = np.dtype("<i4")
 _FOLDED_AT_A_TIME = 2000
 _SCATTERED = text("SELECT scope FROM tally GROUP BY scope HAVING count(*) >= :rows")
 _TOTALS = text("SELECT scope, sum(entries) FROM tally WHERE scope = ANY(:scopes) GROUP BY scope")
-_SUMS = select(text("sum(entries), string_agg(labels, '')")).select_from(TallyRow.__table__)
+_SUMS = select(func.sum(TallyRow.entries), func.string_agg(TallyRow.labels, text("''")))
 _NAMED_SUMS = _SUMS.where(text("scope = ANY(:scopes)"))
 _TAKE = text("""
     WITH gone AS (DELETE FROM tally WHERE scope = ANY(:scopes) RETURNING *)

@@ -174,7 +174,7 @@ def _keep_private(response: Response) -> Response:
 
 
 def _write_cookie(response: Response) -> Response:
-    options = cookie_options() | {"path": cookie_path()}
+    options: dict[str, Any] = cookie_options() | {"path": cookie_path()}
     if g.cookie:
         response.set_cookie(COOKIE, g.cookie, **options)
     else:

@@ -35,7 +35,7 @@ def create_app(sample: bool = False) -> Flask:
     for blueprint in dict.fromkeys(getattr(module, "blueprint", None) for module in modules):
         if blueprint:
             app.register_blueprint(blueprint)
-    app.wsgi_app = Front(app)  # type: ignore[method-assign,assignment]
+    app.wsgi_app = Front(app)  # type: ignore[method-assign]
     return app
 
 
