@@ -57,7 +57,7 @@ def resolve(db: Session, name: str) -> VersionRow:
         found = db.scalar(select(VersionRow).filter_by(name=name))
     elif DATASET_NAME.fullmatch(name):
         dataset = db.scalar(select(DatasetRow).filter_by(name=name))
-        found = dataset and (newest(dataset) or named_versions(dataset)[-1])
+        found = (newest(dataset) or named_versions(dataset)[-1]) if dataset else None
     if not found:
         raise NotFoundError(_("The archive has nothing with the name %(name)s.", name=name[:80]))
     return found

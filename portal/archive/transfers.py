@@ -9,6 +9,7 @@ import hashlib
 import re
 import secrets
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from itertools import chain
 
 from sqlalchemy import delete, func, select
@@ -18,10 +19,10 @@ from phrases import gettext as _
 from portal.archive import files
 from portal.archive.deposits import lock
 from portal.errors import BadInputError, ConflictError, NotFoundError
-from portal.jobs.queue import task
+from portal.jobs.queue import postpone, task
 from portal.store.database import database
 from portal.store.files.service import Kept, keep, read
-from portal.store.files.shelves import CHUNK
+from portal.store.files.shelves import CHUNK, Folder, LostFileError, shelf
 from portal.store.files.staging import MismatchError, check_room, checked
 from portal.store.files.upkeep import forget
 from portal.store.models.archive import PieceRow, TransferRow, VersionRow
@@ -30,6 +31,8 @@ PIECE = 16 << 20
 # A larger file is joined by a job, since a proxy would not wait for the answer.
 JOINED_AT_ONCE = 256 << 20
 LIFETIME = dt.timedelta(days=7)
+# Another upload may just have kept the same bytes as a piece, and not named them yet.
+_PIECES_GRACE = dt.timedelta(minutes=1)
 
 
 def begin(
@@ -41,7 +44,7 @@ def begin(
         raise BadInputError(_("A SHA-256 checksum is 64 hexadecimal digits."), "sha256")
     name = files.given_as(name)
     files.check_room(version, name, size)
-    check_room(size)
+    check_room(_room_for(size))
     version.transfers = [each for each in version.transfers if each.name != name]
     key = secrets.token_urlsafe(24)
     transfer = TransferRow(
@@ -82,9 +85,18 @@ def expire(db: Session) -> None:
     db.execute(delete(TransferRow).where(idle, TransferRow.state != "joining"))
 
 
+def _room_for(size: int) -> int:
+    """In a folder, the pieces lie beside the whole file until that is complete."""
+    return 2 * size if size > PIECE and isinstance(shelf(), Folder) else size
+
+
 def _give_up(db: Session, cause: str, key: str) -> None:
-    if transfer := _locked(db, key):
-        _end(db, transfer, "damaged")
+    """The store failed, not the sender, who need only send the last piece again."""
+    if (transfer := _locked(db, key)) and transfer.state == "joining":
+        last = select(PieceRow).filter_by(transfer=key).order_by(PieceRow.start.desc()).limit(1)
+        db.delete(piece := db.scalars(last).one())
+        transfer.state, transfer.received = "open", piece.start
+        transfer.touched_at = dt.datetime.now(dt.UTC)
 
 
 @task("archive.join", lane="long", given_up=_give_up)
@@ -103,13 +115,11 @@ def join(db: Session, key: str) -> None:
         _finish(db, transfer, whole)
     else:
         _end(db, transfer, "damaged")
-    forget_pieces.enqueue(db, pieces)
 
 
 @task("archive.forget-pieces", lane="long")
 def forget_pieces(db: Session, pieces: list[str]) -> None:
-    """Another upload may just have kept the same bytes, so the newest are left to the sweep."""
-    forget(pieces, grace=dt.timedelta(minutes=1))
+    forget(pieces, grace=_PIECES_GRACE)
 
 
 def _acknowledge(seen: TransferRow, start: int, piece: Kept) -> None:
@@ -128,15 +138,15 @@ def _acknowledge(seen: TransferRow, start: int, piece: Kept) -> None:
         if transfer.received != start:
             raise _wrong_offset(transfer)
         transfer.received, transfer.touched_at = start + piece.size, dt.datetime.now(dt.UTC)
+        db.add(PieceRow(transfer=transfer.key, start=start, checksum=piece.checksum))
+        db.flush()
         if whole:
             _finish(db, transfer, whole)
         elif mismatch:
             _end(db, transfer, "damaged")
-        else:
-            db.add(PieceRow(transfer=transfer.key, start=start, checksum=piece.checksum))
-            if is_last:
-                transfer.state = "joining"
-                join.enqueue(db, transfer.key)
+        elif is_last:
+            transfer.state = "joining"
+            join.enqueue(db, transfer.key)
     if mismatch:
         raise mismatch
 
@@ -148,9 +158,10 @@ def _joined(pieces: list[str], expected: str) -> Kept:
 def _verified(checksum: str) -> Iterator[bytes]:
     """A piece may have lain for days, and damage to it would go into the file's own checksum."""
     digest = hashlib.sha256()
-    for chunk in read(checksum):
-        digest.update(chunk)
-        yield chunk
+    with suppress(LostFileError):
+        for chunk in read(checksum):
+            digest.update(chunk)
+            yield chunk
     checked(Kept(digest.hexdigest(), 0), checksum)
 
 
@@ -162,7 +173,9 @@ def _finish(db: Session, transfer: TransferRow, whole: Kept) -> None:
 def _end(db: Session, transfer: TransferRow, state: str) -> None:
     """The row stays, for a sender that missed the answer and asks again."""
     transfer.state = state
-    db.execute(delete(PieceRow).filter_by(transfer=transfer.key))
+    own = delete(PieceRow).filter_by(transfer=transfer.key)
+    if len(pieces := list(db.scalars(own.returning(PieceRow.checksum)))) > 1:
+        postpone(db, forget_pieces.enqueue(db, pieces), 2 * _PIECES_GRACE)
 
 
 def _locked(db: Session, key: str) -> TransferRow | None:

@@ -52,7 +52,7 @@ class Portal:
         self.address = address.rstrip("/")
         self._headers = {"Authorization": f"Bearer {token}"}
 
-    def ask(self, method: str, path: str = "", said: object = None) -> Deposit:
+    def ask(self, method: str, path: str = "", said: Deposit | None = None) -> Deposit:
         url = f"{self.address}/api/deposits{path}"
         try:
             answer = requests.request(
@@ -89,7 +89,7 @@ class Portal:
                     show(upload.offset)
                     while upload.offset < file.size:
                         before = upload.offset
-                        upload.upload_chunk()
+                        upload.upload_chunk()  # type: ignore[no-untyped-call]
                         if upload.offset == before:
                             raise GraticuleError(f"{file.path} changed while it was being sent.")
                         show(upload.offset)

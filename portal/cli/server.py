@@ -1,5 +1,6 @@
 """The production web server: gunicorn, set up from here alone and never from a file."""
 
+import ctypes
 import errno
 import gc
 import os
@@ -8,7 +9,7 @@ import socket
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
@@ -81,6 +82,12 @@ def _warm(worker: Worker) -> None:
         threading.Thread(target=gazetteer, args=[settings().cache], daemon=True).start()
 
 
+def _return_free_memory() -> None:
+    """glibc would keep the 40 MB that reading the outline took. Other C libraries lack the call."""
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).malloc_trim(0)
+
+
 class _Overseer(Arbiter):  # type: ignore[misc]
     def manage_workers(self) -> None:
         """Called every second, and whenever a child has ended."""
@@ -128,6 +135,7 @@ class Server(BaseApplication):  # type: ignore[misc]
         # Once, for all workers to share, instead of in each while its first visitors wait.
         for level in outline.LEVELS:
             outline.prepare(level)
+        _return_free_memory()
         # All this lives for ever, and a collection that walked it would stall a request.
         gc.freeze()
         gc.set_threshold(20_000, 20, 20)

@@ -81,5 +81,10 @@ def troubled_jobs(db: Session, most: int = 100) -> list[JobRow]:
     return list(db.scalars(troubled.order_by(JobRow.id.desc()).limit(most)))
 
 
+def postpone(db: Session, job: int, wait: dt.timedelta) -> None:
+    due = func.clock_timestamp() + wait
+    db.execute(update(JobRow).where(JobRow.id == job).values(run_at=due))
+
+
 def retry_now(db: Session, job: int) -> None:
     db.execute(update(JobRow).where(JobRow.id == job).values(run_at=func.now(), attempts=0))

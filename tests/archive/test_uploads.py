@@ -4,6 +4,7 @@ import datetime as dt
 import hashlib
 import random
 import socket
+from types import SimpleNamespace
 from urllib.parse import urlsplit
 
 import pytest
@@ -11,9 +12,12 @@ from sqlalchemy import func, select, update
 
 from portal.archive import transfers
 from portal.cli import depositing
+from portal.store.files import staging
 from portal.store.files.shelves import key_of, shelf
-from portal.store.files.upkeep import sweep
+from portal.store.files.upkeep import sweep, usage
 from portal.store.models.archive import PieceRow, TransferRow
+from portal.store.models.files import FileRow
+from portal.store.models.jobs import JobRow
 
 DATA = random.Random(9).randbytes(5000)
 SUM = hashlib.sha256(DATA).hexdigest()
@@ -63,6 +67,13 @@ def sender(archive, client):
     return Sender(archive, client)
 
 
+def _some_minutes_pass(db):
+    wait = dt.timedelta(minutes=3)
+    db.execute(update(JobRow).values(run_at=JobRow.run_at - wait))
+    db.execute(update(FileRow).values(kept_at=FileRow.kept_at - wait))
+    db.commit()
+
+
 def test_a_connection_that_breaks_half_way_publishes_nothing_and_is_resumed(
     sender, server, catalog
 ):
@@ -94,16 +105,44 @@ def test_a_large_file_is_joined_by_a_job(sender, monkeypatch, run_jobs, db):
     assert sender.files() == {"grid.bin": SUM}
     assert db.scalar(select(func.count()).select_from(PieceRow)) == 0
 
+    _some_minutes_pass(db)
+    run_jobs()
+    assert usage(db) == (1, len(DATA))
+
+
+def test_a_store_that_fails_at_the_end_costs_the_sender_one_piece(
+    sender, monkeypatch, run_jobs, db
+):
+    monkeypatch.setattr(transfers, "JOINED_AT_ONCE", 2000)
+    sender.send(url := sender.begin(sha256=SUM).location, 0, DATA)
+    db.execute(update(JobRow).values(attempts=transfers.join.attempts - 1))
+    db.commit()
+    with monkeypatch.context() as full:
+        full.setattr(staging, "RESERVE", 2**62)
+        run_jobs(failing=True)
+    assert sender.offset(url) == 4000
+    sender.send(url, 4000, DATA[4000:])
+    run_jobs(failing=True)
+    assert sender.files() == {"grid.bin": SUM}
+
+
+def test_an_upload_is_refused_at_once_without_room_for_its_pieces_too(sender, monkeypatch):
+    disk = SimpleNamespace(free=staging.RESERVE + 9000)
+    monkeypatch.setattr(staging.shutil, "disk_usage", lambda folder: disk)
+    assert "has no room" in sender.begin(size=5000).json["description"]
+    assert sender.begin(size=4500).status_code == 201
+
 
 def test_bytes_that_were_damaged_on_the_way_or_while_waiting_become_no_file(sender):
     url = sender.begin(sha256=SUM).location
     assert "checksum" in sender.send(url, 0, DATA[::-1]).json["description"]
     assert sender.client.head(url, headers=sender.token).status_code == 410
 
-    url = sender.begin().location
-    sender.send(url, 0, DATA[:1000])
-    (shelf().root / key_of(hashlib.sha256(DATA[:1000]).hexdigest())).write_bytes(bytes(1000))
-    assert sender.send(url, 1000, DATA[1000:]).status_code == 400
+    first = shelf().root / key_of(hashlib.sha256(DATA[:1000]).hexdigest())
+    for harm in (lambda: first.write_bytes(bytes(1000)), first.unlink):
+        sender.send(url := sender.begin().location, 0, DATA[:1000])
+        harm()
+        assert sender.send(url, 1000, DATA[1000:]).status_code == 400
     assert sender.files() == {}
 
 

@@ -12,11 +12,11 @@ from config import SettingError, Settings
 from portal.errors import UnavailableError
 from portal.store.files.shelves import CHUNK, LostFileError, key_of
 
-PART = 16 << 20
-# S3 allows no more, so a file of over 160 GB gets larger parts.
+PART = 8 << 20
+# S3 allows no more, so a file of over 80 GB gets larger parts.
 _MOST_PARTS = 10_000
 # A request must end within its timeout however slowly a visitor downloads, so none is longer.
-_RANGE = 8 * CHUNK
+_RANGE = 4 * CHUNK
 
 
 class Bucket:

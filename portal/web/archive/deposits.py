@@ -157,7 +157,8 @@ def deposit_again(number: int, error: BadInputError | ConflictError) -> Response
 
 
 def _form(version: VersionRow | None, before: Metadata) -> ResponseReturnValue:
-    texts, errors, problem = typed.texts_of(before), {}, ""
+    texts, problem = typed.texts_of(before), ""
+    errors: dict[str, str] = {}
     if request.method == "POST":
         sent = request.form
         texts |= {name: "\n".join(sent.getlist(name)) for name in typed.NAMES if name in sent}
