@@ -24,7 +24,7 @@ SCHEMAS := pycsw==2.6.2
 PYCSW := $(SCHEMAS) sqlalchemy==1.3.24 owslib==0.28.1 geolinks==0.2.3 xmltodict==1.1.1 setuptools==80.10.2
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
-.PHONY: run install translations test checks pytest lint format lock browser programs bench
+.PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
@@ -53,6 +53,10 @@ format: .venv/installed-test
 # SIZE is a number of entries or `real`; ARGS=--help lists the steps and options.
 bench: .venv/installed-test browser
 	$(BIN)/python -m benchmarks.compare --size $(SIZE) $(ARGS)
+
+# 2 GB up and down, with the server's memory. ARGS=--help lists the options.
+large-files: .venv/installed-test
+	$(BIN)/python -m benchmarks.large_files $(ARGS)
 
 # Keeps the versions already locked; `make lock ARGS=--upgrade` moves them on.
 lock: $(BIN)/uv

@@ -5,7 +5,7 @@ import socket
 import subprocess
 import time
 import urllib.request
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
@@ -22,11 +22,16 @@ def _free_ports(count):
 
 @pytest.fixture(scope="module")
 def seaweed(tmp_path_factory):
+    with running_seaweed(tmp_path_factory.mktemp("seaweed")) as chosen:
+        yield chosen
+
+
+@contextmanager
+def running_seaweed(folder):
     """The settings of a file store in a bucket. A new server makes writes wait for some 13 s."""
     from tests.support._programs import seaweedfs
 
     prefix = seaweedfs()
-    folder = tmp_path_factory.mktemp("seaweed")
     keys = [{"accessKey": KEY, "secretKey": SECRET}]
     identity = {"name": "test", "credentials": keys, "actions": ["Admin", "Read", "Write", "List"]}
     (folder / "s3.json").write_text(json.dumps({"identities": [identity]}))
