@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from portal.catalog.archived import is_archived, refusal_for
 from portal.catalog.freezing import under_review
 from portal.catalog.listing import Indexing
 from portal.catalog.rows import load
@@ -91,6 +92,9 @@ def add_shapes(
         kept = () if options.replace_shapes and given and catno not in reshaped else before.parts
         shapes = {part.shape for part in kept}
         after = Footprint((*kept, *(part for part in given.parts if part.shape not in shapes)))
+        if is_archived(db, entry):
+            yield arrival.outcome("conflict", refusal_for(catno), catno)
+            continue
         if reason := options.refusal(db, catno, replace(entry.record, footprint=after)):
             yield arrival.outcome("conflict", reason, catno)
             continue
