@@ -11,8 +11,9 @@ from sqlalchemy.orm import Session, selectinload
 from portal.archive.deposits import lock
 from portal.archive.entries import follow
 from portal.archive.files import MAX_FILES, safe_path
+from portal.archive.heritage import previous
 from portal.archive.metadata import QUALITIES, Metadata, checked_text, write_metadata
-from portal.archive.names import VERSION_NAME, hold_names, named_versions
+from portal.archive.names import VERSION_NAME, hold_names
 from portal.catalog.document import record_of
 from portal.errors import BadInputError, ConflictError
 from portal.formats.links import link
@@ -26,13 +27,12 @@ _CLOSED = "!"
 
 def description_of(version: VersionRow) -> Description:
     """All of it is public once the version has a name. It names no user."""
-    dataset = version.dataset
-    earlier = [each.name for each in named_versions(dataset) if each.number < version.number]
+    dataset, before = version.dataset, previous(version)
     return {
         "name": version.name,
         "dataset": dataset.name,
         "number": version.number,
-        "previous": earlier[-1] if earlier else None,
+        "previous": before and before.name,
         "state": version.state,
         "published": _written(version.published_at),
         "doi": version.doi,

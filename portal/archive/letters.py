@@ -52,6 +52,17 @@ def tell_takers_of_correction(db: Session, version: VersionRow) -> None:
         send_mail(db, address, f"Corrected: {_title(version)}", text)
 
 
+def tell_of_anomaly(db: Session, version: VersionRow) -> None:
+    subject = f"Anomaly: {_title(version)}"
+    text = (
+        f"An anomaly has been reported in version {version.number}.\n\n"
+        f"{version.quality_note}\n\n{_page(version)}"
+    )
+    for address in addresses_of_takers(db, [version]):
+        send_mail(db, address, subject, f"{text}\n\n{_WHY}")
+    _tell_user(db, version.dataset.owner, subject, text)
+
+
 def tell_of_deletion(db: Session, version: VersionRow) -> None:
     subject = f"Deleted: {_title(version)}"
     text = f"Version {version.number} was deleted.\n\n{version.reason}\n\n{_page(version)}"

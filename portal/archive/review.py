@@ -91,7 +91,10 @@ def regrade(db: Session, user: User, version: VersionRow, quality: str, note: st
     _lock_for_review(db, user, version)
     if version.state != "published":
         raise ConflictError(_("Only a published version has a QA/QC status."))
+    is_news = quality == "anomaly" and version.quality != "anomaly"
     _set_quality(version, user, quality, note)
+    if is_news:
+        letters.tell_of_anomaly(db, version)
     touch(db, version.dataset, user.name, f"version {version.number}: {quality}")
 
 

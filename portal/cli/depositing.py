@@ -1,12 +1,13 @@
 """A contributor's side of the archive's API. It keeps no state: the portal knows what it has."""
 
 import hashlib
+import itertools
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from urllib.parse import urljoin
+from urllib.parse import quote, urljoin
 
 import orjson
 import requests
@@ -53,7 +54,12 @@ class Portal:
         self._headers = {"Authorization": f"Bearer {token}"}
 
     def ask(self, method: str, path: str = "", said: Deposit | None = None) -> Deposit:
-        url = f"{self.address}/api/deposits{path}"
+        return self._ask(method, f"{self.address}/api/deposits{path}", said)
+
+    def published(self, name: str) -> Deposit:
+        return self._ask("GET", f"{self.address}/api/archive/{quote(name, safe='')}")
+
+    def _ask(self, method: str, url: str, said: Deposit | None = None) -> Deposit:
         try:
             answer = requests.request(
                 method, url, json=said, headers=self._headers, timeout=120, allow_redirects=False
@@ -63,7 +69,7 @@ class Portal:
         if answer.is_redirect:
             moved = printable(answer.headers["Location"])
             raise GraticuleError(f"{url} leads to {moved}. Give --portal that portal's address.")
-        told = _json(answer.content)
+        told = {} if answer.status_code == 204 else _json(answer.content)
         if not answer.ok or told is None:
             raise self._refusal(answer.status_code, answer.content)
         return told
@@ -101,13 +107,19 @@ class Portal:
                         raise self._refusal(status, error.response_content) from error
                     time.sleep(pauses.pop(0))
 
-    def stored(self, deposit: Deposit) -> Deposit:
-        """Waits while the portal joins the pieces of large files."""
-        while True:
+    def remove(self, deposit: Deposit, name: str) -> None:
+        self.ask("DELETE", f"/{deposit['id']}/files/{quote(name)}")
+
+    def stored(self, deposit: Deposit, tell: Callable[[], object]) -> Deposit:
+        """Waits while the portal joins the pieces of large files, and calls `tell` if it must."""
+        for turn in itertools.count():
             deposit = self.ask("GET", f"/{deposit['id']}")
             if not any(each["state"] == "joining" for each in deposit["uploads"]):
-                return deposit
+                break
+            if not turn:
+                tell()
             time.sleep(1)
+        return deposit
 
     def _refusal(self, status: int | None, body: bytes | None) -> GraticuleError:
         if not status:

@@ -29,7 +29,7 @@ def ways_to(*versions):
     ]
 
 
-def test_no_public_route_of_the_portal_gives_a_closed_file(archive, public_view):
+def test_no_public_route_of_the_portal_gives_a_closed_file(archive, public_view, client):
     files = {"gold.csv": SECRET, "gold.mif": MIF}
     versions = [
         archive.publish(files=files, password=PASSWORD),
@@ -41,6 +41,11 @@ def test_no_public_route_of_the_portal_gives_a_closed_file(archive, public_view)
     assert [address for address, (_, text) in seen.items() if "unannounced" in text] == []
     refused = [address for address, (status, _) in seen.items() if status == 403]
     assert len(refused) >= 12
+
+    # Open, the same file does show on the routes that were walked.
+    name = archive.publish(files=files)["name"]
+    previews = [f"/archive/{name}", "/entries/3", f"/api/mirror/files/{checksum}"]
+    assert ["unannounced" in client.get(each).text for each in previews] == [True] * 3
 
 
 @pytest.mark.parametrize(

@@ -201,6 +201,14 @@ def test_the_command_goes_on_where_it_stopped(
     name = archive.publish()["dataset"]
     vague = graticule(*words, "--corrects", name)
     assert (vague.exit_code, "Say what this version changes" in vague.stderr) == (1, True)
-    assert graticule(*words, "--corrects", name, "--changes", "Adds a grid.").exit_code == 0
+    correction = [*words, "--corrects", name, "--changes", "A grid.", "--licence", "cc by-sa 4.0"]
+    assert "has no file asays.csv" in graticule(*correction, "--remove", "asays.csv").stderr
+    assert graticule(*correction, "--remove", "assays.csv").exit_code == 0
+    told = client.get("/api/deposits", headers=token).json["deposits"][0]
+    assert [each["name"] for each in told["files"]] == ["empty", "grids/重力 [a].bin"]
+    assert told["record"]["licence"] == "CC-BY-SA-4.0"
+    (tmp_path / "data/late.txt").touch()
+    late = graticule(*words, "--corrects", name)
+    assert (late.exit_code, "Version 2 is submitted, so nothing" in late.stderr) == (1, True)
     wrong = graticule(*words, "--title", "Other", "--from", "soon")
     assert (wrong.exit_code, "period_start: " in wrong.stderr) == (1, True)

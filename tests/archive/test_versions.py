@@ -12,7 +12,9 @@ import pytest
 from datacite import schema45
 
 from config import settings
-from portal.archive.files import safe_path
+from portal.archive.deposits import start_version
+from portal.archive.files import remove_file, safe_path
+from portal.archive.names import resolve
 from portal.batches.acts import judge
 from portal.batches.orders import Order
 from portal.catalog.saving import save
@@ -73,6 +75,30 @@ def test_a_correction_is_a_new_version_and_the_old_keeps_its_name_and_bytes(
     [corrected] = [text for to, _, text in mails if to == "rea@survey.example"]
     [downloaded] = [text for _, subject, text in mails if subject == "Downloaded"]
     assert ("Sample 7 was mistyped." in corrected, downloaded.count("R. Eader")) == (True, 1)
+
+
+def test_a_version_shows_which_files_differ_from_the_one_before(archive, client, database, user):
+    old = archive.publish(files={"kept": b"1", "mended": b"2", "dropped": b"3"})
+    assert "What changed" not in client.get(f"/archive/{old['name']}").text
+    with database.transaction() as db:
+        draft = start_version(db, user(name="ana"), resolve(db, old["name"]).dataset)
+        remove_file(draft, "dropped")
+    page = client.get(f"/archive/{archive.correct(old, {'mended': b'4', 'added': b''})['name']}")
+    marked = re.findall(r'>(\w+)</a>\s*<span class="badge info">(\w+)<', page.text)
+    assert marked == [("added", "New"), ("mended", "Changed")]
+    assert "No longer in this version: dropped<" in page.text
+
+
+def test_an_anomaly_is_told_once_to_the_contributor_and_to_those_who_took_it(
+    archive, client_as, mailbox
+):
+    version = archive.publish()
+    client_as(name="rea").get(f"/archive/{version['name']}/files/assays.csv")
+    for quality in ("peer-reviewed", "anomaly", "anomaly"):
+        said = {"action": "regrade", "quality": quality, "quality_note": "SiO2 drifts."}
+        client_as("qc").post(f"/staff/archive/deposits/{version['id']}", data=said)
+    told = [each["To"] for each in mailbox.received() if "SiO2 drifts." in each.get_content()]
+    assert sorted(told) == ["ana@survey.example", "rea@survey.example"]
 
 
 def test_the_bundle_is_a_valid_bag_with_odd_names_made_safe(archive, client, tmp_path, monkeypatch):
@@ -178,6 +204,30 @@ def test_the_catalogues_own_paths_leave_an_archived_entry_alone(
     verdicts = judge(db, admin, Order("withdraw", value="Why not"), {catno: 1, other.catno: 1})
     assert [verdict.outcome for _, verdict in verdicts] == ["refused", "done"]
     item = f"/api/collections/catalog/items/{catno}"
-    assert client.delete(item, headers=archive.token("administrator")).status_code in (403, 409)
+    token, swapped = archive.token("administrator"), client.get(item).json
+    swapped["properties"]["title"] = "Changed"
+    scan = {"file": (io.BytesIO(b"%PDF"), "scan.pdf")}
+    for answer in [
+        client.delete(item, headers=token),
+        client.put(item, json=swapped, headers=token),
+        client_as(admin).post(f"/staff/entries/{catno}/files", data=scan),
+    ]:
+        assert (answer.status_code, "is an archived dataset" in answer.text) == (403, True)
     assert "is an archived dataset" in client_as(admin).get(f"/staff/entries/{catno}").text
-    assert (catalog.entry(catno), sweep(dt.timedelta(0))) == (entry, [])
+    assert catalog.entry(catno) == entry
+    assert version["files"][0]["sha256"] not in [each.checksum for each in sweep(dt.timedelta(0))]
+
+
+def test_imported_shapes_pass_over_an_archived_entry_and_reach_the_others(
+    archive, catalog, graticule, tmp_path
+):
+    catnos = [archive.publish()["catno"], catalog.publish("A map").catno]
+    point = {"type": "Point", "coordinates": [149.2, -35.2]}
+    features = [{"type": "Feature", "geometry": point, "properties": {"n": n}} for n in catnos]
+    (path := tmp_path / "bores.geojson").write_text(
+        json.dumps({"type": "FeatureCollection", "features": features})
+    )
+    for more in (["--dry-run"], []):
+        told = graticule("import", path, "--join", "n", *more).stderr
+        assert ("is an archived dataset" in told, "1 updated" in told) == (True, True)
+    assert catalog.titles(sheet="SI55-16") == ["A map"]

@@ -1,15 +1,18 @@
 import datetime as dt
 import hashlib
+import io
 import os
 import random
 import threading
 import tracemalloc
+import zipfile
 
 import pytest
 from flask import Flask
 from sqlalchemy import select, text
 
 from config import SettingError, settings
+from portal.archive import transfers
 from portal.errors import BadInputError, UnavailableError
 from portal.record import Attachment
 from portal.store.files import upkeep
@@ -161,6 +164,25 @@ def test_an_upload_while_a_sweep_removes_the_same_bytes_survives(configure, db, 
     upload.join()
     assert whole(kept.checksum) == b"again"
     assert db.scalar(select(FileRow.is_shelved))
+
+
+def test_a_deposit_goes_up_in_pieces_and_comes_down_in_ranges_and_as_a_bundle(
+    store, archive, client, monkeypatch
+):
+    monkeypatch.setattr(transfers, "PIECE", 3 << 20)
+    content, draft = random.Random(9).randbytes(10 << 20), archive.draft(files={})
+    headers = archive.token() | archive.upload_headers("重力.bin", len(content))
+    url = client.post(f"/api/deposits/{draft['id']}/uploads", headers=headers).location
+    headers["Content-Type"] = "application/offset+octet-stream"
+    for start, stop in [(0, 4_000_001), (4_000_001, None)]:
+        client.patch(url, data=content[start:stop], headers=headers | {"Upload-Offset": start})
+    page = f"/archive/{archive.accept(archive.submit(draft))['name']}"
+    assert len(sweep(AT_ONCE)) == 5
+
+    part = client.get(f"{page}/files/重力.bin", headers={"Range": "bytes=3999999-9000000"})
+    assert (part.status_code, part.data == content[3_999_999:9_000_001]) == (206, True)
+    with zipfile.ZipFile(io.BytesIO(client.get(f"{page}/bundle.zip").data)) as bundle:
+        assert bundle.read(bundle.namelist()[-1]) == content
 
 
 def test_wrong_settings_are_named(configure, seaweed):

@@ -41,12 +41,14 @@ from portal.errors import BadInputError, GraticuleError
 @click.option("--notify", is_flag=True, help="Get mail when it is downloaded.")
 @click.option("--corrects", metavar="NAME", help="Make the next version of this dataset.")
 @click.option("--changes", help="What that version changes.")
+@click.option("--remove", "removed", metavar="FILE", multiple=True, help="A file that it drops.")
 @click.option("--draft", is_flag=True, help="Do not submit it yet.")
 def command(
     paths: tuple[Path, ...],
     address: str,
     token: str,
     password_stdin: bool,
+    removed: tuple[str, ...],
     draft: bool,
     **given: Any,
 ) -> None:
@@ -57,6 +59,8 @@ def command(
     said = {name: value for name, value in given.items() if value}
     if not (said.get("title") or said.get("corrects")):
         raise BadInputError("Give --title for a new dataset, or --corrects for a new version.")
+    if removed and not said.get("corrects"):
+        raise BadInputError("--remove needs --corrects.")
     if password_stdin:
         said["password"] = sys.stdin.readline().rstrip("\r\n")
         if not said["password"]:
@@ -65,8 +69,15 @@ def command(
     theirs = portal.ask("GET")["deposits"]
     files = files_under(paths)
     deposit = next((each for each in theirs if _is_this(each, said, files)), None)
+    if removed:
+        _check_removed(portal, said["corrects"], removed)
     if deposit is None:
         deposit = portal.ask("POST", said=said)
+        if deposit["state"] != "draft":
+            raise GraticuleError(
+                f"Version {deposit['number']} is {deposit['state']}, so nothing was sent. "
+                f"Take it back or discard it at {portal.address}/deposits/{deposit['id']}."
+            )
     elif deposit["state"] == "draft":
         said.pop("corrects", None)
         deposit = portal.ask("PATCH", f"/{deposit['id']}", said)
@@ -74,6 +85,8 @@ def command(
     if deposit["state"] != "draft":
         click.echo(f"It is already {deposit['state']}, so nothing was changed.", err=True)
         return
+    for name in {each["name"] for each in deposit["files"]}.intersection(removed):
+        portal.remove(deposit, name)
     deposit = _upload(portal, deposit, files)
     if draft:
         click.echo(printable(" ".join(["It is kept as a draft.", *deposit["missing"]])), err=True)
@@ -101,6 +114,13 @@ def _is_this(deposit: Deposit, said: dict[str, Any], files: dict[str, Local]) ->
     return bool(is_meant and ((is_draft and deposit["number"] == 1) or is_sent))
 
 
+def _check_removed(portal: Portal, corrected: str, removed: tuple[str, ...]) -> None:
+    """Against the published version, since an earlier run may have taken them from the draft."""
+    held = {each["name"] for each in portal.published(corrected)["files"]}
+    if unknown := sorted(set(removed) - held):
+        raise BadInputError(printable(f"--remove: {corrected} has no file {unknown[0]}."))
+
+
 def _upload(portal: Portal, deposit: Deposit, files: dict[str, Local]) -> Deposit:
     columns = (
         progress.TextColumn("{task.description}"),
@@ -113,7 +133,8 @@ def _upload(portal: Portal, deposit: Deposit, files: dict[str, Local]) -> Deposi
             if deposit["sent"].get(name) != file.checksum:
                 bar = bars.add_task(escape(printable(name)), total=file.size)
                 portal.send(deposit, name, file, partial(_show, bars, bar))
-    return portal.stored(deposit)
+    waiting = "All has arrived. Waiting for the portal to store it…"
+    return portal.stored(deposit, lambda: click.echo(waiting, err=True))
 
 
 def _show(bars: progress.Progress, bar: progress.TaskID, sent: int) -> None:

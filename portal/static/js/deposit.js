@@ -5,7 +5,7 @@ const { endpoint, page, piece } = form.dataset;
 const text = JSON.parse(form.dataset.text);
 const percent = new Intl.NumberFormat(document.documentElement.lang, { style: "percent" });
 // The parts of the page that a new file changes.
-const LIVE = ["files-now", "draft-now", "step-now"];
+const LIVE = ["files-now", "draft-now", "panels-now", "step-now"];
 const running = new Set();
 let line = Promise.resolve();
 let nextLook;

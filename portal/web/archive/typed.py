@@ -9,7 +9,7 @@ from typing import Any
 from flask_babel import gettext as _
 
 from portal.api.context import db, grids
-from portal.archive.metadata import Metadata
+from portal.archive.metadata import LICENCES, Metadata
 from portal.authority import unknown_values
 from portal.errors import BadInputError
 from portal.formats import dates, names
@@ -88,13 +88,19 @@ def _items(text: str) -> tuple[str, ...]:
     return tuple(_short(each, MAX_TITLE) for each in items)
 
 
+def _licence(text: str) -> str:
+    """`cc by 4.0` is CC-BY-4.0."""
+    text = line(_short(text, MAX_TITLE))
+    return next((each for each in LICENCES if each.lower() == text.lower().replace(" ", "-")), text)
+
+
 _READERS: dict[str, Callable[[str], Any]] = {
     "title": lambda text: line(_short(text, MAX_TITLE)),
     "authors": lambda text: tuple(map(names.author, _items(text))),
     "abstract": lambda text: _short(text, MAX_DESCRIPTION),
     "themes": _items,
     "keywords": _items,
-    "licence": lambda text: line(_short(text, MAX_TITLE)),
+    "licence": _licence,
     "nature": str.lower,
     "period_start": lambda text: day_of(text, "period_start"),
     "period_end": lambda text: day_of(text, "period_end", end=True),
