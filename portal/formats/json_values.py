@@ -10,13 +10,12 @@ import ijson
 import orjson
 
 from portal.formats.reading import Found, Reject, UnreadableError
-from portal.formats.source import Source
+from portal.formats.source import Source, lines_in
+from spatial.gisfile.sizes import MAX_JSON_MARKS, Gauge
 
 Json = dict[str, Any]
 # A record, its place and its text.
 ReadingOf = Callable[[Json, str, str], Found]
-
-MAX_LINE = 32 * 2**20
 
 # How many records are looked at to tell a file's format: the first few may be damaged.
 _SAMPLE = 5
@@ -97,9 +96,7 @@ def _prefix(head: str) -> str | None:
 
 
 def _by_line(text: TextIO) -> Iterator[tuple[str, str, object]]:
-    for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), 1):
-        if len(line) > MAX_LINE:
-            raise UnreadableError(f"line {number} is longer than {MAX_LINE // 2**20} MB")
+    for number, line in enumerate(lines_in(text), 1):
         # Files that were joined keep their byte-order marks.
         if not (line := line.strip(" \t\n\x1e\x1a\ufeff,")):
             continue
@@ -112,6 +109,8 @@ def _by_line(text: TextIO) -> Iterator[tuple[str, str, object]]:
 
 
 def _parsed(text: str) -> object:
+    if len(text) > MAX_JSON_MARKS:
+        Gauge(UnreadableError).whole_json(text)
     try:
         value = orjson.loads(text)
     except orjson.JSONDecodeError as error:
@@ -128,16 +127,17 @@ def _unquoted(value: object) -> object:
 
 class _Utf8:
     def __init__(self, text: TextIO) -> None:
-        self.text = text
+        self.text, self.gauge = text, Gauge(UnreadableError)
 
     def read(self, size: int) -> bytes:
-        return self.text.read(size).encode()
+        return self.gauge.json(self.text.read(size).encode())
 
 
 def _by_item(text: TextIO, prefix: str) -> Iterator[tuple[str, str, object]]:
-    items = ijson.items(_Utf8(text), prefix, use_float=True, multiple_values=True)
+    items = ijson.items(stream := _Utf8(text), prefix, use_float=True, multiple_values=True)
     try:
         for count, item in enumerate(map(_unquoted, items), 1):
+            stream.gauge.next_record()
             is_broken = isinstance(item, Exception)
             yield f"record {count}", "" if is_broken else text_of(item), item
     except (ijson.JSONError, UnicodeError, orjson.JSONEncodeError) as error:

@@ -9,12 +9,13 @@ from portal.formats import dates, kinds, names, references
 from portal.formats.addresses import bare_doi, links_in
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.links import distinct
-from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
+from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
 from portal.formats.scales import scale_of
-from portal.formats.source import Source
+from portal.formats.source import Source, lines_in
 from portal.formats.text import line, lines, paragraphs
 from portal.formats.writing import WriteOptions
 from portal.record import FIELDS, Author, Entry, Record, Role
+from spatial.gisfile.sizes import Gauge
 from spatial.repair import Warn
 
 _START = re.compile(r"^[ \t]*TY\s+-\s*[A-Z]", re.MULTILINE | re.IGNORECASE)
@@ -74,7 +75,7 @@ def recognises(source: Source) -> bool:
 def read(source: Source, options: ReadOptions) -> Iterator[Found]:
     keys = FileKeys()
     with source.open_text() as text:
-        for item in _items(text):
+        for item in _items(lines_in(text)):
             place, original = f"line {item.first}", "\n".join(item.texts).strip()
             warnings = [] if item.is_closed else ["it has no ER line, so it may be cut short"]
             record = _record(item, warnings.append)
@@ -129,7 +130,7 @@ def reference(entry: Entry, options: WriteOptions) -> str:
 
 
 def _items(texts: Iterable[str]) -> Iterator[_Item]:
-    item = None
+    item, gauge = None, Gauge(UnreadableError)
     for number, text in enumerate(texts, 1):
         text = text.strip("\ufeff").rstrip()
         found = _TAG.fullmatch(text)
@@ -141,6 +142,8 @@ def _items(texts: Iterable[str]) -> Iterator[_Item]:
             if tag in ("", "ER"):
                 continue
             item = _Item(number)
+            gauge.next_record()
+        gauge.line(text)
         item.texts.append(text)
         if tag == "ER":
             item.is_closed = True

@@ -4,11 +4,15 @@ import codecs
 import functools
 import io
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
+from portal.formats.reading import UnreadableError
+
 HEAD_CHARACTERS = 65_536
+MAX_LINE = 32 * 2**20
 WINDOWS = "cp1252"
 
 _CHUNK = 1 << 20
@@ -99,6 +103,14 @@ class Source:
             return found if found.resolve().is_relative_to(self.root.resolve()) else None
         except (StopIteration, OSError, ValueError):
             return None
+
+
+def lines_in(text: TextIO) -> Iterator[str]:
+    """As iterating over it would, but a file that is one endless line is not read into memory."""
+    for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), 1):
+        if len(line) > MAX_LINE:
+            raise UnreadableError(f"line {number} is longer than {MAX_LINE // 2**20} MB")
+        yield line
 
 
 def _encoding(file: BinaryIO) -> str:

@@ -6,13 +6,13 @@ import os
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
-from typing import IO
 
 from portal.formats.reading import UnreadableError
 from portal.formats.source import Source
+from spatial.gisfile.sizes import unpacked
 
 MAX_UNPACKED_BYTES = 8 * 2**30
 # Past `FREE_BYTES`, an archive may unpack to this many times its own size.
@@ -56,9 +56,9 @@ class _Allowance:
                 "of its size; unpack it yourself and import the folder"
             )
 
-    def copy(self, packed: IO[bytes] | gzip.GzipFile, target: Path) -> None:
+    def copy(self, chunks: Iterable[bytes], target: Path) -> None:
         with target.open("xb") as file:
-            while chunk := packed.read(1 << 20):
+            for chunk in chunks:
                 self.check(len(chunk))
                 self.written += file.write(chunk)
 
@@ -150,7 +150,7 @@ def _file(source: Source, size: float, way: _Way) -> Iterator[Stop]:
             if source.suffix == ".gz":
                 target /= source.path.stem
                 with gzip.open(source.path) as packed:
-                    allowance.copy(packed, target)
+                    allowance.copy(iter(lambda: packed.read(1 << 20), b""), target)
             else:
                 _unzip(source.path, target, allowance)
         except UnreadableError as error:
@@ -184,5 +184,4 @@ def _unzip(path: Path, folder: Path, allowance: _Allowance) -> None:
                 raise UnreadableError(f"it holds two files named {member.filename!r}")
             # Only ever plain files, so a link in the archive leads nowhere.
             target.parent.mkdir(parents=True, exist_ok=True)
-            with archive.open(member) as packed:
-                allowance.copy(packed, target)
+            allowance.copy(unpacked(archive, member), target)

@@ -14,6 +14,7 @@ from portal.formats.reading import Found, Reading, Reject, UnreadableError
 from portal.formats.source import Source
 from portal.formats.text import line, lines, paragraphs
 from portal.record import Record
+from spatial.gisfile.sizes import Gauge
 
 Element = etree._Element
 
@@ -48,7 +49,9 @@ def read_each(
     is_record: Callable[[Element], bool] = lambda element: True,
 ) -> Iterator[Found]:
     """The records of a file, at any depth: alone, in a list, or in a CSW or OAI-PMH answer."""
-    for count, element in enumerate(filter(is_record, _ended(source, tags)), 1):
+    gauge = Gauge(UnreadableError)
+    for count, element in enumerate(filter(is_record, _ended(source, tags, gauge)), 1):
+        gauge.next_record()
         is_alone = element.getparent() is None
         found = reading_of(element, "" if is_alone else f"record {count}")
         if isinstance(found, Reading) and found.key == _NAMELESS:
@@ -63,7 +66,7 @@ def read_each(
                 parent.remove(before)
 
 
-def _ended(source: Source, tags: tuple[str, ...]) -> Iterator[Element]:
+def _ended(source: Source, tags: tuple[str, ...], gauge: Gauge) -> Iterator[Element]:
     if "<!ENTITY" in opening(source).partition("<![CDATA[")[0]:
         raise UnreadableError(_ENTITIES)
     parser = etree.XMLPullParser(
@@ -77,7 +80,7 @@ def _ended(source: Source, tags: tuple[str, ...]) -> Iterator[Element]:
         # The declaration goes, since editors change the encoding and leave it standing.
         chunk = _DECLARATION.sub("", text.read(_CHUNK))
         while chunk:
-            fault = _fed(parser, chunk)
+            fault = _fed(parser, gauge.xml(chunk.encode()))
             yield from _elements(parser)
             if fault:
                 raise _malformed(fault)
@@ -90,10 +93,10 @@ def _ended(source: Source, tags: tuple[str, ...]) -> Iterator[Element]:
     yield from _elements(parser)
 
 
-def _fed(parser: etree.XMLPullParser, chunk: str) -> str:
+def _fed(parser: etree.XMLPullParser, chunk: bytes) -> str:
     """The fault that stopped the parser, if any. It raises none for a name such as `&nbsp;`."""
     try:
-        parser.feed(chunk.encode())
+        parser.feed(chunk)
     except etree.XMLSyntaxError as error:
         return error.msg
     fatal = parser.feed_error_log.filter_from_fatals()

@@ -6,7 +6,7 @@ import psycopg
 from flask import Flask, Response, current_app, jsonify, make_response, render_template, request
 from flask_babel import gettext as _
 from sqlalchemy.exc import OperationalError
-from werkzeug.exceptions import HTTPException, InternalServerError, NotFound
+from werkzeug.exceptions import HTTPException, InternalServerError, NotFound, RequestEntityTooLarge
 
 from portal import errors, logs
 from portal.store.files.staging import NoRoomError
@@ -59,6 +59,8 @@ def _http_failure(error: HTTPException) -> Response:
         message = _("There is no page at this address.")
     elif message == InternalServerError.description:
         message = _("The fault is ours, and has been logged.")
+    elif message == RequestEntityTooLarge.description:
+        message = _("More was sent than this address takes: too many bytes, or too many fields.")
     response = error.get_response() if error.response else _answer(error.code or 500, message)
     for name, value in error.get_headers():
         response.headers.setdefault(name, value)

@@ -3,18 +3,20 @@
 A form whose session or token has expired is not lost: it comes back, ready to be sent again.
 """
 
+import io
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 from urllib.parse import urlsplit
 
-from flask import Flask, current_app, jsonify, redirect, render_template, request, url_for
+from flask import Flask, Request, current_app, jsonify, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_wtf.csrf import generate_csrf, validate_csrf
 from markupsafe import Markup
 from werkzeug.datastructures import ImmutableMultiDict
-from werkzeug.exceptions import BadRequest
+from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
+from werkzeug.formparser import FormDataParser
 from wtforms import ValidationError
 
 from portal.web.access import NotSignedInError, is_cookieless, mark_of_view, signed_in
@@ -23,7 +25,9 @@ from portal.web.front import ASKED_HOST
 V = TypeVar("V", bound=Callable[..., Any])
 
 MAX_BODY = 10 * 2**20
-MAX_FIELDS = 10_000
+# Room for the entry form with all its lists full. A form with files has far fewer.
+MAX_FIELDS = 100_000
+MAX_PARTS = 10_000
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
@@ -40,11 +44,30 @@ class KeptForm:
         return cls(kept, list(files))
 
 
+class _FormParser(FormDataParser):
+    """Werkzeug counts the fields only of a form with files, and holds any other in memory whole."""
+
+    def parse(self, stream: IO[bytes], mimetype: str, *more: Any, **options: Any) -> Any:
+        if mimetype == "application/x-www-form-urlencoded":
+            body = b""
+            while len(body) <= MAX_BODY and (chunk := stream.read(MAX_BODY)):
+                body += chunk
+            if len(body) > MAX_BODY or body.count(b"&") >= MAX_FIELDS:
+                raise RequestEntityTooLarge
+            stream = io.BytesIO(body)
+        return super().parse(stream, mimetype, *more, **options)
+
+
+class _Request(Request):
+    form_data_parser_class = _FormParser
+
+
 def init_app(app: Flask) -> None:
+    app.request_class = _Request
     app.config.update(
         MAX_CONTENT_LENGTH=MAX_BODY,
         MAX_FORM_MEMORY_SIZE=MAX_BODY,
-        MAX_FORM_PARTS=MAX_FIELDS,
+        MAX_FORM_PARTS=MAX_PARTS,
         # A token lasts as long as its cookie, which ends with the browser or the session.
         WTF_CSRF_TIME_LIMIT=None,
     )

@@ -13,6 +13,8 @@ from spatial.footprint import WGS84
 from spatial.gisfile.feature import Feature, GisFileError, settle, system_of
 
 BATCH = 1000
+# Unpacked. Writers keep to 128 MB or a million rows unless they are told otherwise.
+MAX_ROW_GROUP = 2**30
 _DAMAGED = "it is damaged or cut short"
 
 
@@ -132,6 +134,12 @@ def read_parquet(path: Path, crs: str) -> Iterator[Feature]:
                 raise GisFileError("it is Parquet, but not GeoParquet") from None
             if encoding != "WKB":
                 raise GisFileError("its shapes are not stored as WKB; save it with that encoding")
+            groups = map(file.metadata.row_group, range(file.num_row_groups))
+            if any(group.total_byte_size > MAX_ROW_GROUP for group in groups):
+                raise GisFileError(
+                    f"a row group unpacks to more than {MAX_ROW_GROUP // 2**20:,} MB; "
+                    "save it with smaller ones"
+                )
             system = system_of(
                 json.dumps(stated) if isinstance(stated, dict) else stated, crs, "it"
             )

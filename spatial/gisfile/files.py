@@ -1,8 +1,8 @@
 """Telling the kind of a GIS file, and opening the archives that Shapefiles and KML travel in."""
 
 import codecs
+import lzma
 import re
-import shutil
 import tempfile
 import zipfile
 import zlib
@@ -11,11 +11,13 @@ from pathlib import Path, PurePosixPath
 from typing import Literal
 
 from spatial.gisfile.feature import Feature, GisFileError
+from spatial.gisfile.sizes import unpacked
 
 Kind = Literal["gpkg", "shp", "fgb", "parquet", "geojson", "kml", "gpx", "zip"]
 
 HEAD = 65536
 MAX_UNPACKED = 2 * 1024**3
+MAX_MEMBERS = 10_000
 SIDECARS = (".shx", ".dbf", ".prj", ".cpg")
 
 _MAGIC: dict[bytes, Kind] = {
@@ -128,14 +130,16 @@ def _unpack(path: Path, scratch: Path, max_unpacked: int) -> dict[str, Path]:
                 if (name := PurePosixPath(member.filename)).suffix.lower() in _MEMBERS + SIDECARS
                 and not name.name.startswith("._")
             ]
+            if len(members) > MAX_MEMBERS:
+                raise GisFileError(f"it holds more than {MAX_MEMBERS:,} GIS files")
             if sum(member.file_size for member, _ in members) > max_unpacked:
                 raise GisFileError(f"it unpacks to more than {max_unpacked / 1024**2:,.0f} MB")
             for member, name in members:
                 stem = stems.setdefault(str(name.with_suffix("")).lower(), len(stems))
                 files[str(name)] = file = scratch / f"{stem}{name.suffix.lower()}"
-                with archive.open(member) as packed, file.open("wb") as unpacked:
-                    shutil.copyfileobj(packed, unpacked)
-    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError):
+                with file.open("wb") as written:
+                    written.writelines(unpacked(archive, member))
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError):
         raise GisFileError("the archive is damaged or cut short") from None
     except RuntimeError:
         raise GisFileError("the archive is protected by a password") from None

@@ -14,9 +14,12 @@ from spatial.crs import CrsError, parse_crs
 from spatial.footprint import WGS84
 from spatial.gisfile.feature import Feature, GisFileError, settle
 from spatial.gisfile.files import encoding_of
+from spatial.gisfile.sizes import Gauge
 
-MAX_DEPTH = 64
 MAX_MENDED = 32 * 2**20
+
+_CRS_NAMES = (["crs"], ["crs", "properties", "name"], ["crs", "properties", "code"])
+_CRS_LINKS = (["crs", "properties", "href"], ["crs", "properties", "url"])
 
 
 class _NotJsonError(GisFileError):
@@ -34,25 +37,27 @@ codecs.register_error("windows-1252", _as_windows_1252)
 class _Utf8:
     """The file as the parser wants it, whichever way it was saved."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, gauge: Gauge) -> None:
+        self.gauge = gauge
         with path.open("rb") as file:
             encoding = encoding_of(file.read(4))
         self.text = path.open(encoding=encoding, errors="windows-1252")
 
     def read(self, size: int) -> bytes:
-        return self.text.read(size).replace("\x1e", " ").encode()
+        return self.gauge.json(self.text.read(size).replace("\x1e", " ").encode())
 
 
 def read(path: Path, scratch: Path, crs: str) -> Iterator[Feature]:
     try:
         stated, prefix = _survey(path)
-    except _NotJsonError:
+    except _NotJsonError as fault:
         if path.stat().st_size > MAX_MENDED:
             raise
-        path = _mended(path, scratch / "mended")
+        path = _mended(path, scratch / "mended", fault)
         stated, prefix = _survey(path)
-    system = stated
-    for number, item in enumerate(_parse(path, ijson.items, prefix), 1):
+    system, gauge = stated, Gauge(GisFileError)
+    for number, item in enumerate(_parse(path, gauge, ijson.items, prefix), 1):
+        gauge.next_record()
         feature = _feature(item, number)
         if not system and feature.geometry is not None and not feature.geometry.is_empty:
             # GeoJSON is in degrees unless it says otherwise, or its numbers cannot be.
@@ -61,8 +66,8 @@ def read(path: Path, scratch: Path, crs: str) -> Iterator[Feature]:
         yield settle(feature, system or WGS84)
 
 
-def _parse(path: Path, parser: Any, *prefix: str) -> Iterator[Any]:
-    stream = _Utf8(path)
+def _parse(path: Path, gauge: Gauge, parser: Any, *prefix: str) -> Iterator[Any]:
+    stream = _Utf8(path, gauge)
     with stream.text:
         try:
             yield from parser(stream, *prefix, use_float=True, multiple_values=True)
@@ -71,12 +76,12 @@ def _parse(path: Path, parser: Any, *prefix: str) -> Iterator[Any]:
             raise _NotJsonError(f"it is not valid JSON ({cause})") from None
 
 
-def _mended(path: Path, copy: Path) -> Path:
+def _mended(path: Path, copy: Path, fault: GisFileError) -> Path:
     """Without the NaN that pandas leaves for an empty cell. This parser also names the line."""
-    with _Utf8(path).text as text:
+    with _Utf8(path, gauge := Gauge(lambda cause: fault)).text as text:
         try:
-            document = json.load(text, parse_constant=lambda _: None)
-        except (ValueError, RecursionError) as error:
+            document = json.loads(gauge.whole_json(text.read()), parse_constant=lambda _: None)
+        except ValueError as error:
             raise GisFileError(f"it is not valid JSON ({error})") from None
     copy.write_text(json.dumps(document))
     return copy
@@ -84,18 +89,23 @@ def _mended(path: Path, copy: Path) -> Path:
 
 def _survey(path: Path) -> tuple[str, str]:
     """The stated system, which may come after the features, and where the features are."""
-    system, prefix, depth = "", "", 0
-    for place, event, value in _parse(path, ijson.parse):
-        if event in ("start_array", "start_map"):
-            if (depth := depth + 1) > MAX_DEPTH:
-                raise GisFileError(f"it is nested more than {MAX_DEPTH} deep")
-            if event == "start_array" and place in ("", "features"):
-                prefix = f"{place}.item".lstrip(".")
+    system, prefix, gauge = "", "", Gauge(GisFileError)
+    # ijson's own paths would repeat a long name for each value under it.
+    place: list[str] = []
+    for event, value in _parse(path, gauge, ijson.basic_parse):
+        if event == "map_key":
+            place[-1] = value
+        elif event in ("start_array", "start_map"):
+            if event == "start_array" and place in ([], ["features"]):
+                prefix = ".".join([*place, "item"])
+            place.append("item")
         elif event in ("end_array", "end_map"):
-            depth -= 1
-        elif place in ("crs", "crs.properties.name", "crs.properties.code") and event != "map_key":
+            place.pop()
+            if event == "end_map" and place in ([], ["item"], ["features", "item"]):
+                gauge.next_record()
+        elif place in _CRS_NAMES:
             system = str(value or "")
-        elif place in ("crs.properties.href", "crs.properties.url"):
+        elif place in _CRS_LINKS:
             raise CrsError("its coordinate system is a link, which is not followed; give its name")
     return system, prefix
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
+from types import SimpleNamespace
 
 import shapely
 from lxml import etree
@@ -10,6 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from spatial.footprint import WGS84
 from spatial.gisfile.feature import Feature, GisFileError, settle
+from spatial.gisfile.sizes import Gauge
 from spatial.shapes import combine
 
 Element = etree._Element
@@ -20,10 +22,11 @@ _HTML = re.compile(r"</[a-z]\w*>|<(br|p|img)\b[^<>]*>", re.IGNORECASE)
 
 
 def read(path: Path) -> Iterator[Feature]:
-    number, links = 0, 0
+    number, links, gauge = 0, 0, Gauge(GisFileError)
     with path.open("rb") as file:
+        gauged = SimpleNamespace(read=lambda size: gauge.xml(file.read(size)))
         elements = etree.iterparse(
-            file, tag=(*_FEATURES, "{*}NetworkLink"), resolve_entities=False, huge_tree=True
+            gauged, tag=(*_FEATURES, "{*}NetworkLink"), resolve_entities=False, huge_tree=True
         )
         try:
             for _, element in elements:
@@ -34,9 +37,11 @@ def read(path: Path) -> Iterator[Feature]:
                     continue
                 number += 1
                 yield settle(_feature(element, number), WGS84)
+                gauge.next_record()
                 element.clear()
-                if (parent := element.getparent()) is not None:
-                    del parent[: parent.index(element)]
+                for done in (element, *element.iterancestors()):
+                    if (parent := done.getparent()) is not None:
+                        del parent[: parent.index(done)]
         except etree.XMLSyntaxError as error:
             raise GisFileError(f"it is not well-formed XML: {error.msg}") from None
     if links and not number:
@@ -66,7 +71,7 @@ def _feature(element: Element, number: int) -> Feature:
     )
     try:
         shapes = list(_gpx(element) if _name(element).islower() else _kml(element))
-    except (ValueError, TypeError, IndexError, shapely.errors.ShapelyError):
+    except (ValueError, TypeError, IndexError, RecursionError, shapely.errors.ShapelyError):
         feature.warnings.append("the shape's coordinates cannot be read; it was left out")
         return feature
     if len(shapes) == 1:

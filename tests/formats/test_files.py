@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from portal.errors import BadInputError
-from portal.formats import aardvark, geoblacklight, json_values, ogc_records, registry, walk
+from portal.formats import aardvark, geoblacklight, ogc_records, registry, walk
 from portal.formats.files import read_files
 from portal.formats.reading import Notice, Reading, ReadOptions, Reject
 from portal.formats.source import Source
@@ -202,7 +202,7 @@ def test_a_file_that_cannot_be_used_is_rejected_with_the_cause(
 ):
     monkeypatch.setattr(walk, "FREE_BYTES", 1000)
     monkeypatch.setattr(walk, "MAX_MEMBERS", 3)
-    monkeypatch.setattr(json_values, "MAX_LINE", 1000)
+    monkeypatch.setattr("portal.formats.source.MAX_LINE", 1000)
     (found,) = found_in(save(name, content))
     assert isinstance(found, Reject)
     assert cause in found.reason

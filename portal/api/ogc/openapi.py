@@ -151,7 +151,7 @@ def _read(
         "operationId": name,
         "summary": summary,
         "parameters": [parameter(each) for each in names],
-        "responses": found | _responses(400, 404, 503),
+        "responses": found | _responses(302, 400, 404, 503),
     }
 
 

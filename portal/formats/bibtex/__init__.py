@@ -14,7 +14,7 @@ from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.links import distinct
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
 from portal.formats.scales import scale_of
-from portal.formats.source import Source
+from portal.formats.source import Source, lines_in
 from portal.formats.text import line
 from portal.formats.writing import WriteOptions
 from portal.record import Entry, Record
@@ -56,7 +56,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
     keys = FileKeys()
     parents = _parents(source)
     with source.open_text() as text:
-        for item in items(text):
+        for item in items(lines_in(text)):
             if isinstance(item, Reject):
                 yield item
                 continue
@@ -132,14 +132,16 @@ def _texts(record: Record, kind: str) -> dict[str, str]:
 def _parents(source: Source) -> dict[str, dict[str, str]]:
     """The entries that others take fields from. They stand after those, so this reads ahead."""
     with source.open_text() as text:
-        named = (re.search(r'(?i)crossref\s*=\s*[{"]\s*([^\s}"]+)', each) for each in text)
+        named = (
+            re.search(r'(?i)crossref\s*=\s*[{"]\s*([^\s}"]+)', each) for each in lines_in(text)
+        )
         wanted = {found[1].lower() for found in named if found}
     if not wanted:
         return {}
     with source.open_text() as text:
         return {
             item.key.lower(): {"booktitle": item.fields.get("title", "")} | item.fields
-            for item in items(text)
+            for item in items(lines_in(text))
             if isinstance(item, Item) and item.key.lower() in wanted
         }
 

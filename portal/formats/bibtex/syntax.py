@@ -13,6 +13,7 @@ from portal.formats.reading import Reject, UnreadableError
 
 # Each string macro can double the one before it.
 MAX_VALUE = 1_000_000
+MAX_MACROS = 10_000_000
 
 _START = re.compile(r"\s*@\s*([A-Za-z]+)\s*[{(]")
 _FIELD = re.compile(r"\s*[\w-]+\s*=")
@@ -33,7 +34,7 @@ class Item:
 
 
 def items(lines: Iterable[str]) -> Iterator[Item | Reject]:
-    macros = dict(_MONTHS)
+    macros, defined = dict(_MONTHS), 0
     for first, text in _chunks(lines):
         for block in parse_string(text, parse_stack=[]).blocks:
             line = first + (block.start_line or 0)
@@ -41,7 +42,11 @@ def items(lines: Iterable[str]) -> Iterator[Item | Reject]:
                 block = block.ignore_error_block or block
             try:
                 if isinstance(block, model.String):
-                    macros[block.key.lower()] = _value(block.value, macros, [])
+                    macros[block.key.lower()] = value = _value(block.value, macros, [])
+                    if (defined := defined + len(value)) > MAX_MACROS:
+                        raise UnreadableError(
+                            f"its string macros hold over {MAX_MACROS:,} characters"
+                        )
                 elif isinstance(block, model.Entry):
                     yield _item(block, line, macros)
                 elif isinstance(block, model.ParsingFailedBlock):
@@ -56,10 +61,13 @@ def items(lines: Iterable[str]) -> Iterator[Item | Reject]:
 
 def _item(entry: model.Entry, line: int, macros: dict[str, str]) -> Item:
     item = Item(entry.entry_type.lower(), entry.key, line, entry.raw or "")
+    size = 0
     for each in entry.fields:
         # A remark after the field before it ends up in the name.
         name = each.key.lower().rpartition("\n")[2].strip()
         value = _value(each.value, macros, item.warnings)
+        if (size := size + len(value)) > MAX_VALUE:
+            raise _too_long(line)
         if item.fields.setdefault(name, value) != value:
             item.warnings.append(f"{name} is given twice; the first was read")
     return item
@@ -76,10 +84,16 @@ def _chunks(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
             first, kept, size = number, [f"@{start[1]}{line[start.end() - 1 :].rstrip()}"], 0
         elif kept and not re.match(r"\s*%+\s*(@|[\w-]+\s*=|[})]?\s*$)", line):
             kept.append(_without_remark(line).rstrip())
-            if (size := size + len(line)) > MAX_VALUE:
-                raise UnreadableError(f"the entry at line {first} is over {MAX_VALUE:,} characters")
+        else:
+            continue
+        if (size := size + len(line)) > MAX_VALUE:
+            raise _too_long(first)
     if kept:
         yield first, "\n".join(kept)
+
+
+def _too_long(line: int) -> UnreadableError:
+    return UnreadableError(f"the entry at line {line} is over {MAX_VALUE:,} characters")
 
 
 def _value(raw: str, macros: dict[str, str], warnings: list[str]) -> str:

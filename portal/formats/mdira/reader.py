@@ -11,8 +11,8 @@ from portal.formats.file_keys import FileKeys, described_key, key_of
 from portal.formats.links import distinct
 from portal.formats.mdira.agencies import Agencies
 from portal.formats.mdira.layout import ACADEMIC, ELEMENTS, QUADRANGLES, SERIES, YEAR_TYPES
-from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
-from portal.formats.source import Source
+from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.source import Source, lines_in
 from portal.formats.text import line
 from portal.formats.values import parse_value
 from portal.record import FIELDS, Author, Record, Role
@@ -20,6 +20,7 @@ from portal.words import words
 from sheets.errors import SheetError
 from sheets.grids import Grids
 from spatial.footprint import Footprint, Part
+from spatial.gisfile.sizes import Gauge
 from spatial.repair import Warn
 
 _LINE = re.compile(r'^[ \t]*"?(NUMBERED[_ -]?SERIES|ACADEMIC|OTHER)"?\s*\|(.*\|){5}', re.I | re.M)
@@ -36,7 +37,8 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
     keys, agencies = FileKeys(), Agencies(options)
     is_above, is_told = True, False
     with source.open_text() as texts:
-        for number, text in enumerate(texts, 1):
+        for number, text in enumerate(lines_in(texts), 1):
+            Gauge(UnreadableError).line(text, "|")
             place, cells = f"line {number}", _cells(text)
             filled = sum(map(bool, cells))
             kind = _TYPES.get("".join(words(cells[0])))

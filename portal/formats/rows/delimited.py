@@ -9,11 +9,16 @@ from itertools import islice
 
 from portal.formats.reading import UnreadableError
 from portal.formats.rows.lines import HEADER_WITHIN, Grid, Known, Line
-from portal.formats.source import Source
+from portal.formats.source import Source, lines_in
 from portal.formats.spreadsheet import unguard
+from spatial.gisfile.sizes import Gauge
 
 # Room for the WKT of the largest shape that a footprint may have.
 MAX_CELL = 25_000_000
+# As in Excel.
+MAX_COLUMNS = 16_384
+# Each quote that is never closed has the lines after it read again, at worst to the file's end.
+MAX_READ_AGAIN = 100_000
 
 _DELIMITERS = ",;\t|"
 _STATED = re.compile(r'\s*"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
@@ -47,28 +52,47 @@ def _fit(head: str, delimiter: str, known: Known) -> tuple[int, bool, int]:
 def _lines(source: Source, delimiter: str, *, skip_first: bool) -> Iterator[Line]:
     taken: list[tuple[int, str]] = []
     again: deque[tuple[int, str]] = deque()
+    gauge, read_again = Gauge(UnreadableError), 0
 
     def feed() -> Iterator[str]:
         while numbered := again.popleft() if again else next(texts, None):
+            if not taken:
+                gauge.next_record()
+            gauge.line(numbered[1], delimiter)
             taken.append(numbered)
             yield numbered[1]
 
     with source.open_text() as file:
-        texts = islice(enumerate(file, 1), int(skip_first), None)
+        texts = islice(enumerate(lines_in(file), 1), int(skip_first), None)
         while True:
-            for cells in csv.reader(feed(), delimiter=delimiter, skipinitialspace=True):
+            for cells in _rows(feed(), delimiter):
                 place, first = f"line {taken[0][0]}", taken[0][1]
                 if len(taken) > 1 and not _is_closed([text for _, text in taken], delimiter):
+                    if (read_again := read_again + len(taken)) > MAX_READ_AGAIN + 2 * taken[-1][0]:
+                        raise UnreadableError(
+                            f'too many quotes (") are never closed, as in {place}'
+                        )
                     # The lines that the quote swallowed are rows of their own.
                     again.extendleft(reversed(taken[1:]))
                     taken.clear()
                     fault = 'a cell opens with a quote (") that is never closed'
                     yield Line(place, first.rstrip("\n").split(delimiter), fault)
                     break
+                if len(cells) > MAX_COLUMNS:
+                    raise UnreadableError(f"{place} has more than {MAX_COLUMNS:,} cells")
                 taken.clear()
                 yield Line(place, [_text(cell) for cell in cells])
             else:
                 return
+
+
+def _rows(texts: Iterator[str], delimiter: str) -> Iterator[list[str]]:
+    try:
+        yield from csv.reader(texts, delimiter=delimiter, skipinitialspace=True)
+    except csv.Error:
+        raise UnreadableError(
+            f'a cell is longer than {MAX_CELL:,} characters, or its quote (") is never closed'
+        ) from None
 
 
 def _is_closed(texts: list[str], delimiter: str) -> bool:

@@ -20,6 +20,7 @@ MAX_CELLS = 10_000_000
 MAX_UNPACKED = 2**30
 
 _OLE = b"\xd0\xcf\x11\xe0"
+_PACKINGS = {zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED}
 _REMEDY = "clear stray cells or save it as CSV"
 
 
@@ -88,6 +89,8 @@ def _check_size(source: Source) -> None:
                 raise UnreadableError(
                     f"the workbook unpacks to more than {limit // 2**20:,} MB; save it as CSV"
                 )
+            if {each.compress_type for each in archive.infolist()} - _PACKINGS:
+                raise UnreadableError("the workbook is packed in a way that spreadsheets never use")
             _check_spans(spans.of_archive(archive))
 
 

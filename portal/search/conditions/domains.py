@@ -28,9 +28,9 @@ def values_of(db: Session, about: Queryable) -> list[str]:
     limit_time(db)
     found: set[str] = set()
     for path in about.paths:
-        value = func.jsonb_path_query(
-            EntryRow.record, cast(literal(path), JSONPATH)
-        ).column_valued()
+        value = func.jsonb_path_query(EntryRow.record, cast(literal(path), JSONPATH)).column_valued(
+            joins_implicitly=True
+        )
         text = value.op("#>>", return_type=Text)(literal_column("'{}'")).label("said")
         chosen = (
             select(text).select_from(EntryRow).join(ListingRow, ListingRow.catno == EntryRow.catno)

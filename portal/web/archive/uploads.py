@@ -24,12 +24,18 @@ from portal.errors import BadInputError
 from portal.store.models.archive import TransferRow
 from portal.web.access import PRIVATE, needs, signed_in
 from portal.web.archive.routes import blueprint
-from portal.web.posts import takes_up_to
+from portal.web.posts import MAX_BODY, takes_up_to
 
 VERSION = "1.0.0"
+_BYTES = "application/offset+octet-stream"
 _ENDPOINTS = {
     f"archive.{each}" for each in ("begin_upload", "upload", "api_begin_upload", "api_upload")
 }
+
+
+def _body_limit() -> int:
+    """Only a file's bytes are streamed. A form would be held in memory."""
+    return size_limit() if request.mimetype == _BYTES else MAX_BODY
 
 
 @blueprint.post("/deposits/<int:number>/uploads")
@@ -40,7 +46,7 @@ def begin_upload(number: int) -> Response:
 
 @blueprint.route("/deposits/<int:number>/uploads/<key>", methods=["HEAD", "PATCH", "DELETE"])
 @needs("contribute")
-@takes_up_to(size_limit)
+@takes_up_to(_body_limit)
 def upload(number: int, key: str) -> Response:
     return _go_on(signed_in(), number, key)
 
@@ -51,7 +57,7 @@ def api_begin_upload(number: int) -> Response:
 
 
 @blueprint.route("/api/deposits/<int:number>/uploads/<key>", methods=["HEAD", "PATCH", "DELETE"])
-@takes_up_to(size_limit)
+@takes_up_to(_body_limit)
 def api_upload(number: int, key: str) -> Response:
     return _go_on(required_user(), number, key)
 
@@ -97,8 +103,8 @@ def _go_on(user: User, number: int, key: str) -> Response:
         response = _answer(200, transfer, transfer.received)
         response.headers["Upload-Length"] = str(transfer.size)
         return response
-    if request.mimetype != "application/offset+octet-stream":
-        raise UnsupportedMediaType("The Content-Type must be application/offset+octet-stream.")
+    if request.mimetype != _BYTES:
+        raise UnsupportedMediaType(f"The Content-Type must be {_BYTES}.")
     offset = _number("Upload-Offset")
     if offset == transfer.received and offset + (request.content_length or 0) > transfer.size:
         raise RequestEntityTooLarge("This goes past the upload's Upload-Length.")
