@@ -26,6 +26,7 @@ from benchmarks.faults.trial import (
 
 # Commits are acknowledged before they are written.
 CARELESS = {"synchronous_commit": "off", "wal_writer_delay": "10s"}
+MAX_LISTED = 30
 
 
 @click.command()
@@ -78,7 +79,7 @@ def _report(name: str, trial: Trial, findings: list[str]) -> None:
     click.echo("\n| Work | Faults during it | Acknowledged | Given up |\n|---|---|---|---|")
     for work, user in trial.users.items():
         click.echo(f"| {work} | {struck[work]} | {user.acknowledged} | {user.given_up} |")
-    click.echo("\n".join(["", f"Findings: {len(findings)}", *findings]))
+    click.echo("\n".join(["", f"Findings: {len(findings)}", *findings[:MAX_LISTED]]))
 
 
 if __name__ == "__main__":

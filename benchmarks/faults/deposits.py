@@ -9,7 +9,9 @@ from benchmarks.faults.site import Site
 from benchmarks.faults.user import NoAnswerError, User
 
 PIECE = 400_000
-_FILES = "SELECT version_id, checksum FROM dataset_file"
+# A contributor may have only so many unpublished deposits.
+FILES_IN_A_DEPOSIT = 100
+_FILES = "SELECT name, checksum FROM dataset_file"
 
 
 class Depositor(User):
@@ -18,18 +20,18 @@ class Depositor(User):
 
     def __init__(self, site: Site, seed: int) -> None:
         super().__init__(site, seed)
-        # For each deposit, the checksum of its file once the last piece was acknowledged.
-        self.ledger: dict[int, str] = {}
+        # For each file, its checksum once the last piece was acknowledged.
+        self.ledger: dict[str, str] = {}
+        self.deposits: list[int] = []
         self.tus = {**self.bearer, "Tus-Resumable": "1.0.0"}
 
     def act(self, number: int) -> None:
         content = self.chance.randbytes(self.chance.randrange(PIECE, 4 * PIECE))
-        said = {"title": f"Deposit {number}"}
-        deposit = self.send("POST", "/api/deposits", 201, json=said, headers=self.tus).json()["id"]
+        name, deposit = f"grid{number}.bin", self._deposit()
         # No checksum is sent along, so the portal cannot hide a wrong join by refusing it.
         about = {
             "Upload-Length": str(len(content)),
-            "Upload-Metadata": f"filename {base64.b64encode(b'grid.bin').decode()}",
+            "Upload-Metadata": f"filename {base64.b64encode(name.encode()).decode()}",
         }
         begun = self.write(
             "POST", f"/api/deposits/{deposit}/uploads", 201, headers=self.tus | about
@@ -39,22 +41,29 @@ class Depositor(User):
             with suppress(NoAnswerError):
                 at = int(self.send("HEAD", address, 200, headers=self.tus).headers["Upload-Offset"])
                 if at < promised:
-                    self.findings.append(f"lost: a piece of deposit {deposit}")
+                    self.findings.append(f"lost: a piece of {name}")
                 promised = at
                 while promised < len(content):
                     promised = self._send_piece(address, content, promised)
-                self.ledger[deposit] = hashlib.sha256(content).hexdigest()
+                self.ledger[name] = hashlib.sha256(content).hexdigest()
                 return
 
     def audit(self) -> Iterator[str]:
         stored = dict(self.site.ask(_FILES))
-        for deposit, checksum in self.ledger.items():
+        for name, checksum in self.ledger.items():
             path = self.site.files / checksum[:2] / checksum
             found = hashlib.sha256(path.read_bytes()).hexdigest() if path.exists() else None
-            if not stored.get(deposit) == found == checksum:
-                yield f"lost: the file of deposit {deposit}"
-        for deposit in sorted(stored.keys() - self.ledger.keys()):
-            yield f"half-written: the file of deposit {deposit}"
+            if not stored.get(name) == found == checksum:
+                yield f"lost: the archived file {name}"
+        for name in sorted(stored.keys() - self.ledger.keys()):
+            yield f"half-written: the archived file {name}"
+
+    def _deposit(self) -> int:
+        if len(self.ledger) >= len(self.deposits) * FILES_IN_A_DEPOSIT:
+            said = {"title": f"Deposit {len(self.deposits)}"}
+            begun = self.send("POST", "/api/deposits", 201, json=said, headers=self.tus)
+            self.deposits.append(begun.json()["id"])
+        return self.deposits[-1]
 
     def _send_piece(self, address: str, content: bytes, at: int) -> int:
         headers = {"Upload-Offset": str(at), "Content-Type": "application/offset+octet-stream"}
