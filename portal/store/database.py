@@ -111,6 +111,9 @@ def _back_up(connection: Connection, revision: str) -> None:
 
 
 def _translate(context: ExceptionContext) -> None:
+    # A statement has failed to connect anew. SQLAlchemy would wrap that in an error of its own.
+    if isinstance(context.original_exception, UnavailableError):
+        raise context.original_exception
     if not context.is_pre_ping and (outage := _outage(context.original_exception)):
         raise outage
 

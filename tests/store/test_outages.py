@@ -1,8 +1,9 @@
 """The database goes away at the most awkward moments of a request."""
 
 import pytest
-from sqlalchemy import event
+from sqlalchemy import event, text
 
+from portal.errors import UnavailableError
 from portal.store.connections import connect
 from portal.store.database import raw
 
@@ -20,6 +21,17 @@ def test_a_session_closes_quietly_on_a_lost_connection(database, cut):
     with database.session() as db:
         cut(db)
     assert database.engine.pool.checkedout() == 0
+
+
+def test_a_statement_that_cannot_connect_anew_meets_an_outage(empty_database, cluster):
+    with empty_database.engine.connect() as connection:
+        name = connection.scalar(text("SELECT current_database()"))
+        connection.rollback()
+        connection.invalidate()
+        with connect(cluster.url()) as other:
+            other.execute(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
+        with pytest.raises(UnavailableError, match="Cannot reach the database"):
+            connection.execute(text("SELECT 1"))
 
 
 @pytest.mark.parametrize("moment", ["copy", "commit"])
