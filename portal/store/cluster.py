@@ -102,7 +102,9 @@ class Cluster:
     def _turn(self) -> Iterator[None]:
         try:
             for folder in (self.folder.parent, self.folder):
-                folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+                # A file in its place is reported by the next step, as "Not a directory".
+                with suppress(FileExistsError):
+                    folder.mkdir(mode=0o700, parents=True)
             with file_lock(self.folder / "control.lock"):
                 yield
         except OSError as error:

@@ -11,16 +11,13 @@ import lxml.html
 import pytest
 from playwright.sync_api import expect
 from prometheus_client.parser import text_string_to_metric_families
-from sqlalchemy import select
 
 from portal.accounts.signing_in import invitation_path, start_session
 from portal.accounts.tokens import new_api_token
 from portal.accounts.users import add_user
 from portal.archive import deposits
 from portal.archive.metadata import Metadata
-from portal.mail.outbox import contents
 from portal.record import Record
-from portal.store.models.jobs import MailRow
 from portal.web.access import COOKIE
 from tests.browser.conftest import MapPage
 from tests.support.accounts import PASSWORD
@@ -142,16 +139,17 @@ def test_links_start_with_the_public_address_whatever_a_visitor_claims(deployed,
 
 
 def test_a_mailed_link_works_and_is_in_no_log(deployed, visitor, kim, module_database):
-    form = lxml.html.fromstring(visitor.get(f"{deployed.url}/password").text).forms[-1]
+    address = f"{deployed.url}/password"
+    form = lxml.html.fromstring(visitor.get(address).text).forms[-1]
     typed = {name: value or "kim" for name, value in form.fields.items()}
-    asked = visitor.post(urljoin(deployed.url, form.action), typed)
-    assert asked.status_code == 200
-    with module_database.transaction() as db:
-        mail = eventually(lambda: db.scalar(select(MailRow)))
-        [link] = re.findall(r"http\S+", contents(mail)[0])
-        unused = invitation_path(db, kim)
+    asked = visitor.post(address, typed, allow_redirects=False)
+    assert (asked.status_code, asked.headers.get("Location")) == (303, "/maps/login")
+    [mail] = eventually(lambda: deployed.mail)
+    [link] = re.findall(r"http\S+", mail.get_content())
     assert link.startswith(f"{deployed.url}/password/")
     assert visitor.get(link).status_code == 200
+    with module_database.transaction() as db:
+        unused = invitation_path(db, kim)
     visitor.get(f"{deployed.url}/login?next={unused}")
     assert visitor.get(f"{deployed.url}{unused}/").status_code == 404
     deployed.logged(path="/maps/password/[hidden]/", status=404)
@@ -208,7 +206,7 @@ def test_a_large_upload_streams_through_and_resumes(deployed, visitor, module_da
         owner = add_user(db, "ana", ["contributor"], email="ana@survey.example", password=PASSWORD)
         number = deposits.start(db, owner, Metadata(Record(title="Core scans"), "measured")).id
         token = new_api_token(db, "ana", "uploads")
-    visitor.headers |= {"Authorization": f"Bearer {token}", "Tus-Resumable": "1.0.0"}
+    visitor.headers.update({"Authorization": f"Bearer {token}", "Tus-Resumable": "1.0.0"})
     about = {"Upload-Length": str(len(content)), "Upload-Metadata": "filename Y29yZS5iaW4="}
     begun = visitor.post(f"{deployed.url}/api/deposits/{number}/uploads", headers=about)
     address = urljoin(deployed.url, begun.headers["Location"])

@@ -46,6 +46,7 @@ class Deployment:
     direct: str
     folder: Path
     pid: int
+    mail: list
 
     def session(self):
         import requests
@@ -95,13 +96,24 @@ def _nginx(folder, port, behind):
 
 
 @pytest.fixture(scope="module")
-def deployed(module_database, tmp_path_factory):
+def _mail_server():
+    from tests.support.jobs import Mailbox
+
+    box = Mailbox(run_jobs=None)
+    box.start()
+    yield box
+    box.stop()
+
+
+@pytest.fixture(scope="module")
+def deployed(module_database, _mail_server, tmp_path_factory):
     """Only the ports, the host and the folders differ from the manual."""
     folder, port, behind = tmp_path_factory.mktemp("deployed"), free_port(), free_port()
     chosen = settings_in(printed("/etc/graticule.env"))
     url = chosen["GRATICULE_SITE_URL"].replace("survey.example", f"127.0.0.1:{port}")
     del chosen["GRATICULE_HOME"], chosen["GRATICULE_CACHE"]
     chosen |= {"GRATICULE_SITE_URL": url, "GRATICULE_METRICS_TOKEN": METRICS_TOKEN}
+    chosen["GRATICULE_SMTP_URL"] = f"smtp://127.0.0.1:{_mail_server.port}"
     command = [sys.executable, "-m", "portal.cli", "serve", "--port", str(behind)]
     # The unit is of Type=notify: systemd would wait on a socket like this one.
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
@@ -114,4 +126,5 @@ def deployed(module_database, tmp_path_factory):
         ):
             assert systemd.recv(100).startswith(b"READY=1")
             assert proxy.poll() is None, (folder / "nginx.log").read_text()
-            yield Deployment(url, f"http://127.0.0.1:{behind}", folder, portal.pid)
+            direct = f"http://127.0.0.1:{behind}"
+            yield Deployment(url, direct, folder, portal.pid, _mail_server.messages)
