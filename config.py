@@ -1,6 +1,7 @@
 """Every setting, typed, read from the environment once. `docs/settings.md` explains them."""
 
 import functools
+import ipaddress
 import os
 import re
 import sys
@@ -12,6 +13,8 @@ from typing import Any, Literal, get_args, get_origin
 import platformdirs
 
 PREFIX = "GRATICULE_"
+
+Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
 _SITE_URL = re.compile(r"(?i)https?://([\w-]{1,63}\.?|\[[0-9a-f:.]+\])++(:\d{1,5})?(/[^\s?#]*)?")
 
@@ -81,6 +84,15 @@ class Settings:
                 f"{PREFIX}SITE_URL must read like https://survey.example or "
                 "https://survey.example/maps, with no query and no password."
             )
+
+    def networks(self, name: Literal["private_networks", "proxy_networks"]) -> list[Network]:
+        listed = getattr(self, name).replace(",", " ").split()
+        try:
+            return [ipaddress.ip_network(each, strict=False) for each in listed]
+        except ValueError as error:
+            raise SettingError(
+                f"{PREFIX}{name.upper()} takes networks such as 10.1.0.0/16, but {error}."
+            ) from None
 
     @classmethod
     def read(cls, environment: Mapping[str, str]) -> "Settings":

@@ -10,10 +10,9 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.labels import MAX_KEY, key_of
 from portal.catalog.spelling import is_spelt
-from portal.catalog.units import number_in
 from portal.store.arrays import among
 from portal.store.models.people import MembershipRow, PersonRow, VariantRow
-from portal.store.numbered import row_numbered
+from portal.store.numbered import number_in, row_numbered
 from portal.umlauts import spelt_out
 from portal.words import plain
 

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.labels import key_of
 from portal.store.models.people import UnitRow
+from portal.store.numbered import number_in
 
 # Smallest first. A unit lies in one of a larger kind, so the tree has no loops.
 Kind = Literal["group", "institute", "faculty"]
@@ -78,7 +79,3 @@ class Units:
         """These and all that lie in them."""
         tops = set(numbers)
         return {n for n in self._units if any(unit.id in tops for unit in self.lineage(n))}
-
-
-def number_in(text: str) -> int | None:
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None

@@ -3,14 +3,12 @@
 import ipaddress
 import re
 from collections.abc import Sequence
-from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network
+from ipaddress import IPv4Address, IPv6Address, IPv6Network
 from typing import NamedTuple
 from urllib.parse import quote, urlsplit
 
-from config import SettingError, settings
+from config import Network, settings
 from portal.federation.errors import RefusedAddressError
-
-Network = IPv4Network | IPv6Network
 
 MAX_URL = 8000
 _PORTS = {"http": 80, "https": 443}
@@ -68,7 +66,7 @@ def _carried(ip: IPv6Address) -> IPv4Address | None:
 
 def allowed_among(host: str, addresses: Sequence[str]) -> list[str]:
     """Those of a host's addresses that may be connected to: one at least."""
-    networks = _private_networks()
+    networks = settings().networks("private_networks")
     if allowed := [each for each in addresses if is_allowed(each, networks)]:
         return allowed
     named = host if host == addresses[0] else f"{host} is at {addresses[0]}, which"
@@ -85,13 +83,3 @@ def check_address(url: str) -> None:
     except ValueError:
         return
     allowed_among(host, [host])
-
-
-def _private_networks() -> list[Network]:
-    listed = settings().private_networks.replace(",", " ").split()
-    try:
-        return [ipaddress.ip_network(each, strict=False) for each in listed]
-    except ValueError as error:
-        raise SettingError(
-            f"GRATICULE_PRIVATE_NETWORKS takes networks such as 10.1.0.0/16, but {error}."
-        ) from None

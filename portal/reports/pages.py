@@ -35,7 +35,7 @@ from portal.reports.lettering import BOLD, MISSING, REGULAR, lettered, load_font
 
 INK, QUIET = HexColor("#17262c"), HexColor("#52646b")
 BRAND, PRIMARY, ACCENT = map(HexColor, astuple(branding.colours()))
-LINE, EDGE, WASH = HexColor("#dde3e4"), HexColor("#7d8f95"), HexColor("#f4f6f5")
+LINE, EDGE = HexColor("#dde3e4"), HexColor("#7d8f95")
 
 # In points.
 MARGIN, LABEL_WIDTH = 50, 104

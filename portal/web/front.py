@@ -13,7 +13,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from flask import Flask
 
-from config import SettingError, settings
+from config import settings
 from portal import logs
 from portal.web import guards, metrics
 
@@ -34,7 +34,7 @@ class Front:
         self._headers = guards.AnswerHeaders(app)
         self._count = metrics.request_counter()
         self._proxies = settings().proxies
-        self._networks = _proxy_networks()
+        self._networks = settings().networks("proxy_networks")
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         began = time.perf_counter()
@@ -121,11 +121,3 @@ def _ip(text: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     except ValueError:
         return None
     return getattr(address, "ipv4_mapped", None) or address
-
-
-def _proxy_networks() -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
-    names = settings().proxy_networks.replace(",", " ").split()
-    try:
-        return [ipaddress.ip_network(name, strict=False) for name in names]
-    except ValueError as error:
-        raise SettingError(f"GRATICULE_PROXY_NETWORKS: {error}.") from error

@@ -9,9 +9,9 @@ from rapidfuzz import process
 from portal.errors import BadInputError
 from portal.record import FIELDS
 from portal.words import words
+from spatial.rectangle import EDGES
 
 IGNORE = "ignore"
-EDGES = ("west", "south", "east", "north")
 # A column of web addresses that is known by a word in its name, and the kind of link that it gives.
 LINK_WORDS = {
     "thumbnail": "thumbnail",

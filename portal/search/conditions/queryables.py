@@ -25,6 +25,7 @@ from sqlalchemy.orm import Session, aliased
 from portal.catalog import labels
 from portal.formats import topics
 from portal.formats.iso19139 import level_of
+from portal.formats.ogc_records.members import STANDARD_NAMES
 from portal.record import FIELDS, Field
 from portal.search.clauses import Test
 from portal.search.conditions.limits import bad_filter
@@ -134,7 +135,6 @@ _TIME = _days(
     case((_HAS_PERIOD, func.coalesce(_text("period_end"), LATEST[:10])), else_=_YEAR + "-12-31"),
 )
 
-_RENAMED = {"abstract": "description", "licence": "license", "copyright": "rights"}
 _LABELLED: dict[str, labels.Kind] = {"type": "type", "subtype": "subtype", "source": "source"}
 _CSW = {
     "title": ("dc:title", "apiso:Title"),
@@ -168,7 +168,7 @@ def _of_field(field: Field) -> Queryable:
     kind, holds = ways[field.kind]
     if field.name in ("year", "scale"):
         holds = _listed(getattr(ListingRow, field.name))
-    name = _RENAMED.get(field.name, field.name)
+    name = STANDARD_NAMES.get(field.name, field.name)
     csw, label = _CSW.get(field.name, ()), _LABELLED.get(field.name)
     return Queryable(name, field.label, kind, holds, csw, label, paths=(f"$.{field.name}",))
 

@@ -17,13 +17,13 @@ from portal.catalog.viewer import PUBLIC
 from portal.errors import BadInputError, ForbiddenError
 from portal.record import MAX_CATNO, Entry
 from portal.search.entries import entries_numbered
-from portal.search.parameters import whole_number
 from portal.store.models.archive import VersionRow
 from portal.web.access import PRIVATE, client_address, current_user, needs, signed_in
 from portal.web.accounts.forms import refused
 from portal.web.archive.readers import current_reader, remember, send_bundle, send_file
 from portal.web.archive.routes import blueprint
 from portal.web.locator import locate
+from portal.web.paging import page_asked
 
 DATASETS_A_PAGE = 20
 DOWNLOADS_A_PAGE = 100
@@ -31,7 +31,7 @@ DOWNLOADS_A_PAGE = 100
 
 @blueprint.get("/archive")
 def front() -> str:
-    page = _page_number()
+    page = page_asked()
     catnos, total = published_entries(db(), (page - 1) * DATASETS_A_PAGE, DATASETS_A_PAGE)
     entries, pages = entries_numbered(db(), catnos, PUBLIC), math.ceil(total / DATASETS_A_PAGE)
     return render_template("archive/front.html", entries=entries, page=page, pages=pages)
@@ -72,7 +72,7 @@ def file(name: str, file: str) -> Response:
 @blueprint.get("/archive/<name>/downloads")
 @needs("contribute")
 def download_log(name: str) -> str:
-    found, page = resolve(db(), name), _page_number()
+    found, page = resolve(db(), name), page_asked()
     dataset = found.dataset
     if not access.manages(db(), dataset, signed_in()):
         raise ForbiddenError(_("Only the dataset’s contributor may do this."))
@@ -128,7 +128,3 @@ def shown(version: VersionRow) -> dict[str, Any]:
 def placed(version: VersionRow) -> dict[str, Any]:
     geometry = record_of(version).footprint.geometry
     return {"locator": None if geometry is None else locate(geometry, grids())}
-
-
-def _page_number() -> int:
-    return whole_number("page", request.args.get("page"), 1, 1, 10**6)

@@ -9,8 +9,9 @@ from portal.api.context import db
 from portal.authority.lacking import adopt_all, lacking
 from portal.catalog.rows import load
 from portal.record import Entry
+from portal.store.numbered import number_in
 from portal.web.access import needs
-from portal.web.authorities.tables import blueprint, number_in
+from portal.web.authorities.tables import blueprint
 
 SHOWN = 30
 
@@ -24,7 +25,7 @@ def lacking_page() -> str:
 @blueprint.post("/staff/tables/lacking")
 @needs("edit-authorities")
 def adopt_lacking() -> ResponseReturnValue:
-    entry = load(db(), number_in(request.form["entry"])) if "entry" in request.form else None
+    entry = load(db(), number_in(request.form["entry"]) or 0) if "entry" in request.form else None
     record = entry.record if entry else None
     count = adopt_all(db(), record)
     flash(ngettext("%(num)d value was added.", "%(num)d values were added.", count), "success")

@@ -1,11 +1,8 @@
 """A table as a whole: its values and their use, what it lacks, and its CSV file."""
 
-import io
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
-from flask import Blueprint, Response, flash, redirect, render_template, request, send_file, url_for
+from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import ngettext
@@ -14,11 +11,11 @@ from portal.api.context import db
 from portal.authority import files, lookup, usage, values
 from portal.authority.tables import TABLES, Table, table_named
 from portal.catalog.labels import key_of
-from portal.formats.source import Source
-from portal.store.files.names import file_name
 from portal.store.models.authorities import AuthorityRow
+from portal.store.numbered import number_in
 from portal.web.access import may, needs
 from portal.web.paging import paged
+from portal.web.table_files import flash_loaded, load_upload, send_table
 
 PAGE = 100
 MAX_FAULTS = 50
@@ -94,7 +91,7 @@ def adopt(name: str) -> ResponseReturnValue:
     lacking = usage.strays(db(), table, usage.uses(db(), table))
     if "all" not in request.form:
         ticked = {
-            (number_in(parent) or None, key_of(text))
+            (number_in(parent), key_of(text))
             for parent, _mark, text in (v.partition(":") for v in request.form.getlist("value"))
         }
         lacking = [use for use in lacking if (use.parent, key_of(use.name)) in ticked]
@@ -113,17 +110,14 @@ def adopt(name: str) -> ResponseReturnValue:
 @needs("see-staff-pages")
 def download(name: str) -> Response:
     table = table_named(name)
-    with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
-        files.write_table(db(), table, path := Path(folder, "table.csv"), may)
-        content = io.BytesIO(path.read_bytes())
-    return send_file(content, "text/csv", as_attachment=True, download_name=f"{table.name}.csv")
+    return send_table(table.name, lambda path: files.write_table(db(), table, path, may))
 
 
 @blueprint.route("/staff/tables/<name>/load", methods=["GET", "POST"])
 @needs("edit-authorities")
 def load(name: str) -> ResponseReturnValue:
     table = table_named(name)
-    loaded = _load(table) if request.method == "POST" else None
+    loaded = load_upload(lambda source: files.load_table(db(), table, source))
     if loaded is None or loaded.faults:
         page = render_template(
             "staff/authorities/load.html",
@@ -133,31 +127,10 @@ def load(name: str) -> ResponseReturnValue:
             most=MAX_FAULTS,
         )
         return page, 400 if loaded else 200
-    counts = {"added": loaded.added, "changed": loaded.changed, "same": loaded.unchanged}
-    flash(
-        _("Loaded: %(added)s added, %(changed)s changed, %(same)s unchanged.", **counts), "success"
-    )
-    for note in loaded.notes:
-        flash(note, "warning")
+    flash_loaded(loaded)
     return redirect(url_for(".table_page", name=table.name), 303)
 
 
 def parents_of(table: Table) -> dict[int | None, str]:
     rows = lookup.values_of(db(), TABLES[table.parent]) if table.parent else []
     return {row.id: row.name for row in rows}
-
-
-def number_in(text: str) -> int:
-    """0 for anything but a row's number."""
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else 0
-
-
-def _load(table: Table) -> files.Loaded:
-    upload = request.files.get("file")
-    if not upload or not upload.filename:
-        return files.Loaded(faults=[_("Choose a file.")])
-    with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
-        upload.save(path := Path(folder, "table"))
-        source = Source.of(path)
-        source.name = file_name(upload.filename)
-        return files.load_table(db(), table, source)

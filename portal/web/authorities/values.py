@@ -12,8 +12,9 @@ from portal.catalog.labels import key_of
 from portal.errors import BadInputError, NotFoundError
 from portal.renaming import service
 from portal.store.models.authorities import AuthorityRow
+from portal.store.numbered import number_in
 from portal.web.access import needs, signed_in
-from portal.web.authorities.tables import blueprint, number_in, parents_of
+from portal.web.authorities.tables import blueprint, parents_of
 
 
 @blueprint.route("/staff/tables/<name>/new", methods=["GET", "POST"])
@@ -23,7 +24,7 @@ def add(name: str) -> ResponseReturnValue:
     if request.method != "POST":
         return _form(table)
     try:
-        draft, parent = values.Draft(db(), table), number_in(request.form.get("parent", ""))
+        draft, parent = values.Draft(db(), table), number_in(request.form.get("parent", "")) or 0
         known = parent if parent in parents_of(table) else None
         value = draft.add(request.form.get("name", ""), known, _typed(table))
     except BadInputError as error:

@@ -10,12 +10,13 @@ from flask_babel import gettext as _
 from portal.api.context import db
 from portal.authority import choices
 from portal.authority.publishing import venues
-from portal.catalog.units import Units, number_in
+from portal.catalog.units import Units
 from portal.errors import BadInputError, ConflictError
 from portal.evaluation import queries
 from portal.evaluation.conditions import MAX_ALTERNATIVES, MAX_CONDITIONS, Condition
 from portal.evaluation.criteria import CRITERIA
 from portal.evaluation.queries import StoredQuery
+from portal.store.numbered import number_in
 from portal.web.access import needs, signed_in
 
 blueprint = Blueprint("evaluation", __name__, url_prefix="/staff/evaluation")

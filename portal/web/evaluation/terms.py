@@ -6,9 +6,10 @@ from flask import request
 from flask_babel import gettext as _
 
 from portal.catalog.saving import today
-from portal.catalog.units import Unit, Units, number_in
+from portal.catalog.units import Unit, Units
 from portal.errors import BadInputError
 from portal.evaluation.figures import Measure, Terms
+from portal.store.numbered import number_in
 
 _YEARS = 5
 

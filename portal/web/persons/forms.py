@@ -6,10 +6,11 @@ from flask_babel import gettext as _
 
 from portal.api.context import db
 from portal.catalog.people import Membership, memberships_of, persons_meant, variants_of
-from portal.catalog.units import Units, number_in
+from portal.catalog.units import Units
 from portal.errors import BadInputError
 from portal.people import persons
 from portal.store.models.people import PersonRow
+from portal.store.numbered import number_in
 from portal.web.access import needs
 from portal.web.people_pages import person_found
 

@@ -6,7 +6,6 @@ from flask_babel import gettext as _
 
 from portal.api.context import db
 from portal.catalog.people import persons_meant, variants_of
-from portal.catalog.units import number_in
 from portal.catalog.viewer import STAFF
 from portal.errors import BadInputError
 from portal.formats.text import line
@@ -15,6 +14,7 @@ from portal.search.entries import entries_numbered
 from portal.search.query import Query
 from portal.search.service import search
 from portal.store.models.people import PersonRow
+from portal.store.numbered import number_in
 from portal.web.access import needs
 from portal.web.paging import page_asked
 from portal.web.people_pages import person_found

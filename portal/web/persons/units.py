@@ -8,10 +8,11 @@ from flask_babel import gettext as _
 
 from portal.api.context import db
 from portal.catalog.people import members_of
-from portal.catalog.units import Units, number_in
+from portal.catalog.units import Units
 from portal.errors import BadInputError
 from portal.people.persons import lock_people
 from portal.people.units import remove_unit, save_unit
+from portal.store.numbered import number_in
 from portal.web.access import needs
 from portal.web.people_pages import unit_found
 from portal.web.persons.forms import blueprint

@@ -1,27 +1,20 @@
-"""OGC API Records: GeoJSON features, read from any catalogue and written without loss.
-
-What the standard has no member for is a property under the record's own name for it.
-"""
+"""A feature from any catalogue, as a record."""
 
 import datetime as dt
-import operator
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, get_args
 
 from portal.formats import dates, geojson_parts, json_values, keys, kinds, names
 from portal.formats.json_values import Json
 from portal.formats.links import doi_among, link
+from portal.formats.ogc_records.members import PROPERTIES, RELS
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
 from portal.formats.scales import scale_in, scale_of
 from portal.formats.source import Source
 from portal.formats.text import line, lines, paragraphs
-from portal.formats.writing import WriteOptions
 from portal.record import (
-    FIELDS,
     Author,
-    Entry,
     Field,
     Link,
     LinkKind,
@@ -32,17 +25,6 @@ from portal.record import (
 )
 from spatial.repair import Warn
 
-CONFORMS_TO = ["http://www.opengis.net/spec/ogcapi-records-1/1.0/conf/record-core"]
-COLLECTION_PATH = "/api/collections/catalog"
-
-_STANDARD_NAMES = {"abstract": "description", "licence": "license", "copyright": "rights"}
-_PROPERTIES = {
-    _STANDARD_NAMES.get(name, name): field
-    for name, field in FIELDS.items()
-    if field.group != "internal"
-}
-_PUBLIC_VALUES = operator.attrgetter(*(field.name for field in _PROPERTIES.values()))
-
 _ROLES: dict[str, Role] = {role: role for role in get_args(Role)} | {
     "creator": "author",
     "originator": "author",
@@ -51,16 +33,7 @@ _ROLES: dict[str, Role] = {role: role for role in get_args(Role)} | {
     "principalinvestigator": "author",
 }
 _CONTACT_FIELDS = {"publisher": "publisher", "custodian": "custodian", "owner": "owner_agency"}
-_RELS: dict[LinkKind, str] = {
-    "page": "about",
-    "download": "enclosure",
-    "order": "payment",
-    "abstract": "describedby",
-    "metadata": "via",
-    "service": "service",
-    "thumbnail": "preview",
-}
-_LINK_KINDS: dict[str, LinkKind] = {rel: kind for kind, rel in _RELS.items()} | {
+_LINK_KINDS: dict[str, LinkKind] = {rel: kind for kind, rel in RELS.items()} | {
     "describedby": "metadata",
     "download": "download",
     "data": "download",
@@ -108,7 +81,7 @@ def reading_of(feature: Json, place: str = "", original: str = "") -> Reading | 
     warnings: list[str] = []
     record = Record(footprint=geojson_parts.footprint_of(feature, warnings.append))
     for name, value in properties.items():
-        if value is not None and (field := _PROPERTIES.get(name)):
+        if value is not None and (field := PROPERTIES.get(name)):
             _set(record, field, value, warnings.append)
     if not record.title:
         return Reject(place=place, reason="it has no title", original=original)
@@ -244,71 +217,3 @@ def _read_time(record: Record, time: object, warn: Warn) -> None:
     record.year = record.year or dates.year_of(moment)
     if moment and not record.year:
         warn(f"no year was found in the time {moment[:40]!r}")
-
-
-def feature(entry: Entry, options: WriteOptions) -> Json:
-    """An entry's public fields, ready for `orjson` or `json`."""
-    record = entry.record
-    properties: Json = {"catno": entry.catno, "title": record.title, "year": record.year}
-    for (name, field), value in zip(_PROPERTIES.items(), _PUBLIC_VALUES(record), strict=True):
-        if value != field.default:
-            properties[name] = value if field.kind in (str, int, bool) else str(value)
-    if record.language:
-        properties["language"] = {"code": record.language}
-    properties["created"] = dates.timestamp(entry.entered_at)
-    properties["updated"] = dates.timestamp(entry.updated_at)
-    properties["contacts"] = [_contact(author) for author in record.authors]
-    if record.themes:
-        concepts = [{"id": theme} for theme in record.themes]
-        properties["themes"] = [{"concepts": concepts, "scheme": f"{options.site_url}/themes"}]
-    if record.keywords:
-        properties["keywords"] = list(record.keywords)
-    if record.german_keywords:
-        properties["german_keywords"] = list(record.german_keywords)
-    if record.places:
-        properties["places"] = list(record.places)
-    if record.related:
-        properties["related"] = [{"catno": r.catno, "kind": r.kind} for r in record.related]
-    if parts := geojson_parts.described(record.footprint):
-        properties["footprint"] = parts
-    collection = options.site_url + COLLECTION_PATH
-    own = f"{collection}/items/{entry.catno}"
-    return {
-        "type": "Feature",
-        "id": entry.catno,
-        "conformsTo": CONFORMS_TO,
-        "time": _time(record),
-        "geometry": geojson_parts.geometry_of(record.footprint),
-        "properties": properties,
-        "links": [
-            {"rel": "self", "href": own, "type": "application/geo+json"},
-            {"rel": "alternate", "href": options.address(entry.catno), "type": "text/html"},
-            {"rel": "collection", "href": collection, "type": "application/json"},
-            *map(_link, (*record.links, *options.file_links(entry))),
-        ],
-    }
-
-
-def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
-    features = (feature(entry, options) for entry in entries)
-    json_values.write_each(features, path, b'{"type":"FeatureCollection","features":[', b"]}")
-
-
-def _contact(author: Author) -> Json:
-    body = {"organization": author.name} if author.corporate else {}
-    return {"name": author.name, **body, "roles": [author.role]}
-
-
-def _link(each: Link) -> Json:
-    found = {"rel": _RELS[each.kind], "href": each.url}
-    kind = each.kind if each.kind == "abstract" else ""
-    optional = {"title": each.label, "type": each.media_type, "kind": kind}
-    return found | {name: value for name, value in optional.items() if value}
-
-
-def _time(record: Record) -> Json | None:
-    if record.period_start or record.period_end:
-        return {"interval": [str(day or "..") for day in (record.period_start, record.period_end)]}
-    if record.year:
-        return {"interval": [f"{record.year:04}-01-01", f"{record.year:04}-12-31"]}
-    return None

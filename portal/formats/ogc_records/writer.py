@@ -1,0 +1,89 @@
+"""An entry as a feature, with nothing public lost."""
+
+import operator
+from collections.abc import Iterable
+from pathlib import Path
+
+from portal.formats import dates, geojson_parts, json_values
+from portal.formats.json_values import Json
+from portal.formats.ogc_records.members import PROPERTIES, RELS
+from portal.formats.writing import WriteOptions
+from portal.record import (
+    Author,
+    Entry,
+    Link,
+    Record,
+)
+
+CONFORMS_TO = ["http://www.opengis.net/spec/ogcapi-records-1/1.0/conf/record-core"]
+COLLECTION_PATH = "/api/collections/catalog"
+
+_PUBLIC_VALUES = operator.attrgetter(*(field.name for field in PROPERTIES.values()))
+
+
+def feature(entry: Entry, options: WriteOptions) -> Json:
+    """An entry's public fields, ready for `orjson` or `json`."""
+    record = entry.record
+    properties: Json = {"catno": entry.catno, "title": record.title, "year": record.year}
+    for (name, field), value in zip(PROPERTIES.items(), _PUBLIC_VALUES(record), strict=True):
+        if value != field.default:
+            properties[name] = value if field.kind in (str, int, bool) else str(value)
+    if record.language:
+        properties["language"] = {"code": record.language}
+    properties["created"] = dates.timestamp(entry.entered_at)
+    properties["updated"] = dates.timestamp(entry.updated_at)
+    properties["contacts"] = [_contact(author) for author in record.authors]
+    if record.themes:
+        concepts = [{"id": theme} for theme in record.themes]
+        properties["themes"] = [{"concepts": concepts, "scheme": f"{options.site_url}/themes"}]
+    if record.keywords:
+        properties["keywords"] = list(record.keywords)
+    if record.german_keywords:
+        properties["german_keywords"] = list(record.german_keywords)
+    if record.places:
+        properties["places"] = list(record.places)
+    if record.related:
+        properties["related"] = [{"catno": r.catno, "kind": r.kind} for r in record.related]
+    if parts := geojson_parts.described(record.footprint):
+        properties["footprint"] = parts
+    collection = options.site_url + COLLECTION_PATH
+    own = f"{collection}/items/{entry.catno}"
+    return {
+        "type": "Feature",
+        "id": entry.catno,
+        "conformsTo": CONFORMS_TO,
+        "time": _time(record),
+        "geometry": geojson_parts.geometry_of(record.footprint),
+        "properties": properties,
+        "links": [
+            {"rel": "self", "href": own, "type": "application/geo+json"},
+            {"rel": "alternate", "href": options.address(entry.catno), "type": "text/html"},
+            {"rel": "collection", "href": collection, "type": "application/json"},
+            *map(_link, (*record.links, *options.file_links(entry))),
+        ],
+    }
+
+
+def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
+    features = (feature(entry, options) for entry in entries)
+    json_values.write_each(features, path, b'{"type":"FeatureCollection","features":[', b"]}")
+
+
+def _contact(author: Author) -> Json:
+    body = {"organization": author.name} if author.corporate else {}
+    return {"name": author.name, **body, "roles": [author.role]}
+
+
+def _link(each: Link) -> Json:
+    found = {"rel": RELS[each.kind], "href": each.url}
+    kind = each.kind if each.kind == "abstract" else ""
+    optional = {"title": each.label, "type": each.media_type, "kind": kind}
+    return found | {name: value for name, value in optional.items() if value}
+
+
+def _time(record: Record) -> Json | None:
+    if record.period_start or record.period_end:
+        return {"interval": [str(day or "..") for day in (record.period_start, record.period_end)]}
+    if record.year:
+        return {"interval": [f"{record.year:04}-01-01", f"{record.year:04}-12-31"]}
+    return None
