@@ -5,8 +5,12 @@ from collections.abc import Callable
 from typing import Any
 
 import click
+from sqlalchemy.orm import Session
 
-from portal.catalog.viewer import PUBLIC, STAFF
+from portal.catalog.viewer import PUBLIC, STAFF, Viewer
+from portal.cli.terminal import counted
+from portal.search.query import Query
+from portal.search.service import count
 
 # Option, parameter, what to type, help.
 _FILTERS = [
@@ -57,3 +61,12 @@ def search_filters(command: Callable[..., None]) -> Callable[..., None]:
         )
         decorated = add(decorated)
     return decorated
+
+
+def why_none(db: Session, query: Query, viewer: Viewer) -> str:
+    """What a newcomer may not expect of a search that found nothing."""
+    if not viewer.staff and (unseen := count(db, query, STAFF)):
+        return f"--all would add {counted(unseen, 'entry', 'entries')} that the public cannot see."
+    if not count(db, Query(), STAFF, up_to=1):
+        return "Your catalogue is empty: `graticule import` fills it. The sample is kept apart."
+    return ""

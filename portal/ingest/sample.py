@@ -13,6 +13,7 @@ from pathlib import Path
 from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
+from portal.authority.lacking import adopt_all
 from portal.catalog.changes import begin_change
 from portal.catalog.locks import Lock, hold
 from portal.catalog.saving import Version, save_all
@@ -40,6 +41,7 @@ def load_sample(db: Session) -> None:
         return
     maps = [Version(_map_of(sheet), "published") for sheet in builtin() if sheet.name]
     save_all(db, begin_change(db, "sample", "imported"), [*_products(), *maps, _example()])
+    adopt_all(db)  # Or a copy of one of these entries could not be released.
     # The postage of the guide's example order.
     db.add(TermsRow(terms={"destinations": [["Australia", "15.00", "0.00"]]}, by="sample"))
 

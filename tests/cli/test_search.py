@@ -30,6 +30,16 @@ def test_drafts_are_listed_only_with_all(catalog, graticule):
     assert graticule("search", "--all").stdout == "1  draft  1931  Map  Plan  [2J of the mine\n"
 
 
+def test_an_empty_answer_says_what_was_not_searched(catalog, graticule, tmp_path):
+    commands = [("search",), ("export", tmp_path / "isa.gpkg")]
+    for command in commands:
+        assert "Your catalogue is empty" in graticule(*command).stderr
+    catalog.draft("Plan of the mine", sheet="SF54-01")
+    for command in commands:
+        assert "--all would add 1 entry" in graticule(*command, "--sheet", "SF54-01").stderr
+    assert graticule("search", "--sheet", "SF54-02").stderr == "0 entries.\n"
+
+
 def test_wrong_usage_is_one_line_and_status_2(graticule):
     result = graticule("search", "--bbox", "1,2,3")
     assert result.exit_code == 2

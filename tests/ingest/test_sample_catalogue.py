@@ -2,6 +2,7 @@ import csv
 
 from sqlalchemy import func, select
 
+from portal.authority.lacking import lacking
 from portal.catalog.rows import load
 from portal.catalog.sheets import grids
 from portal.catalog.tallies import tallied
@@ -22,6 +23,7 @@ def test_the_sample_loads_once(db):
     ]
     assert load(db, 21913).record.year is None
     assert tallied(db, [grids(db).resolve("Mount Isa")]) == [3]
+    assert lacking(db) == {}
 
 
 def test_its_facts_are_the_guides(shared):

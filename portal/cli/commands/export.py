@@ -14,7 +14,7 @@ from portal.api.collection import local_options
 from portal.catalog.sheets import grids
 from portal.catalog.viewer import Viewer
 from portal.citations.layout import Layout
-from portal.cli.filters import search_filters
+from portal.cli.filters import search_filters, why_none
 from portal.cli.terminal import counted, printable
 from portal.errors import BadInputError
 from portal.export import formats
@@ -80,6 +80,8 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
             replace(local_options(known), warn=note),
             progress=lambda done, total: bar.update(task, completed=done, total=total),
         )
+        if not written and (hint := why_none(db, wanted.query, viewer)):
+            note(hint)
     for message, times in notes.items():
         click.echo(printable(message) + (f" ({times:,} times)" if times > 1 else ""), err=True)
     what = ("sheet", "sheets") if wanted.grid or wanted.coverage else ("entry", "entries")

@@ -6,7 +6,7 @@ import orjson
 from portal.api.collection import feature_collection, local_options
 from portal.catalog.sheets import grids
 from portal.catalog.viewer import Viewer
-from portal.cli.filters import search_filters
+from portal.cli.filters import search_filters, why_none
 from portal.cli.terminal import counted, printable
 from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, Pairs, query_from
 from portal.search.results import Results
@@ -37,12 +37,13 @@ def command(filters: Pairs, viewer: Viewer, limit: int, offset: int, as_json: bo
         known = grids(db)
         query = query_from(filters, known)
         results = search(db, query, viewer, offset=offset, limit=limit)
+        hint = "" if results.total or as_json else why_none(db, query, viewer)
     if as_json:
         click.echo(orjson.dumps(feature_collection(query, results, local_options(known))))
         return
     _print_table(results, viewer)
     shown = f"; {len(results.hits):,} shown" if len(results.hits) < results.total else ""
-    click.echo(f"{counted(results.total, 'entry', 'entries')}{shown}.", err=True)
+    click.echo(f"{counted(results.total, 'entry', 'entries')}{shown}. {hint}".strip(), err=True)
     if results.suggestion:
         click.echo(f"Did you mean: {printable(results.suggestion)}", err=True)
 

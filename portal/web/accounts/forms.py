@@ -30,7 +30,7 @@ def role_labels() -> dict[str, tuple[str, str]]:
         "query-editor": (_("Query editor"), _("Changes the stored queries of evaluations.")),
         "weight-reader": (_("Weight reader"), _("Sees weights and weighted sums.")),
         "bulk-evaluator": (_("Bulk evaluator"), _("Runs sets of queries for many units.")),
-        "contributor": (_("Contributor"), _("An outsider who deposits data in the archive.")),
+        "contributor": (_("Contributor of data"), _("An outsider who deposits in the archive.")),
     }
 
 

@@ -24,7 +24,7 @@ def add(name: str) -> ResponseReturnValue:
     if request.method != "POST":
         return _form(table)
     try:
-        draft, parent = values.Draft(db(), table), number_in(request.form.get("parent", "")) or 0
+        draft, parent = values.Draft(db(), table), number_in(request.form.get("parent", ""))
         known = parent if parent in parents_of(table) else None
         value = draft.add(request.form.get("name", ""), known, _typed(table))
     except BadInputError as error:
