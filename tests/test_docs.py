@@ -1,6 +1,7 @@
 """The manual names what exists, and nothing else."""
 
 import re
+import tomllib
 from dataclasses import fields
 from pathlib import Path
 
@@ -39,3 +40,14 @@ def test_the_readme_leads_to_every_page_and_no_link_is_broken():
     assert set(PAGES) <= targets(ROOT / "README.md")
     linked = {target for page in [ROOT / "README.md", *PAGES] for target in targets(page)}
     assert [target for target in linked if not target.exists()] == []
+
+
+def test_the_architecture_lists_every_package_in_the_order_of_its_imports():
+    contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
+    outer, _, inner = contracts["contracts"]
+    layers = [name for layer in inner["layers"] for name in layer.split(" | ")]
+    table = (ROOT / "docs/architecture.md").read_text().split("\n## ")[1]
+    listed = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|([^|]+)", table, re.M)))
+    assert listed == layers + outer["layers"][1:]
+    present = {re.sub(r"\.py$", "", path.name) for path in (ROOT / "portal").glob("[a-z]*")}
+    assert present - set(layers) == {"static", "templates", "translations"}

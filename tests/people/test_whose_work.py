@@ -5,6 +5,7 @@ import re
 import pytest
 
 from portal.record import Author
+from tests.support.public import MOMENT
 
 pytestmark = pytest.mark.usefixtures("faculty")
 
@@ -133,4 +134,5 @@ def test_only_a_web_visible_project_has_a_page(admin, client, catalog):
     hidden, isa = re.findall(r"/staff/tables/projects/(\d+)", listed)
     page = client.get(f"/projects/{isa}").text
     assert ("Map of Isa" in page, "180°" in page, "Hidden" in page) == (True, True, False)
-    assert client.get(f"/projects/{hidden}").text == client.get("/projects/9999").text
+    closed, absent = (MOMENT.sub("", client.get(f"/projects/{n}").text) for n in (hidden, 9999))
+    assert closed == absent

@@ -8,6 +8,7 @@ from typing import Any
 
 from flask_babel import gettext as _
 
+from phrases import grouped
 from portal.api.context import db, grids
 from portal.archive.metadata import LICENCES, Metadata
 from portal.authority import unknown_values
@@ -77,7 +78,7 @@ def day_of(text: str, name: str, *, end: bool = False) -> dt.date | None:
 
 def _short(text: str, most: int) -> str:
     if len(text) > most:
-        raise BadInputError(_("This is longer than %(most)s characters.", most=f"{most:,}"))
+        raise BadInputError(_("This is longer than %(most)s characters.", most=grouped(most)))
     return text
 
 
