@@ -25,6 +25,7 @@ PYCSW := $(SCHEMAS) sqlalchemy==1.3.24 owslib==0.28.1 geolinks==0.2.3 xmltodict=
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
 .PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
+.PHONY: faults stored
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
@@ -57,6 +58,14 @@ bench: .venv/installed-test browser
 # 2 GB up and down, with the server's memory. ARGS=--help lists the options.
 large-files: .venv/installed-test
 	$(BIN)/python -m benchmarks.large_files $(ARGS)
+
+# Filling disks needs root; without it, give ARGS="--fills 0".
+faults: .venv/installed-test
+	$(BIN)/python -m benchmarks.faults $(ARGS)
+
+# After a new or changed migration: the catalogue that later releases must open.
+stored: .venv/installed-test
+	$(BIN)/pytest --quiet tests/stored/make.py
 
 # Keeps the versions already locked; `make lock ARGS=--upgrade` moves them on.
 lock: $(BIN)/uv

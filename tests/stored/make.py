@@ -1,0 +1,237 @@
+"""`make stored`: stores a small, made-up catalogue that uses every table of this release.
+
+It is run by pytest for the sake of the fixtures. It writes a backup, and beside it what some
+pages show. Both are named after the schema; those of a released schema are never made again.
+"""
+
+import datetime as dt
+import inspect
+import io
+import json
+import zipfile
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+
+from PIL import Image
+
+from portal.accounts.tokens import new_api_token
+from portal.attachments import service as attachments
+from portal.attachments.receiving import receive
+from portal.batches import service as batches
+from portal.batches.orders import Order
+from portal.catalog.units import Units
+from portal.citations import styles
+from portal.editing import corrections, merging
+from portal.editing import service as editing
+from portal.evaluation.conditions import Condition
+from portal.evaluation.queries import StoredQuery, save_query
+from portal.integrity import service as integrity
+from portal.integrity.tasks import check
+from portal.orders import baskets, handling
+from portal.orders.details import read_details
+from portal.orders.placing import place
+from portal.orders.quotes import quote
+from portal.orders.terms import Terms, set_terms
+from portal.people import namesakes, persons, units, validation
+from portal.search.query import Query
+from portal.signoff import release, review
+from portal.signoff.policy import Policy, set_policy
+from portal.store.migrate import head
+from portal.store.models.accounts import SecretRow
+from portal.store.models.signoffs import PurgeRow
+from portal.uploads import service as uploads
+from portal.uploads.choices import Choices
+from tests.stored.pages import unseen
+
+HERE = Path(__file__).parent
+AUTHOR = "Example, Ann"
+TABLE = b"identifier,title,year,sheet\nf1,Imported fiction,1961,SF54-02\nf2,,,\n"
+STYLE = b"""<style xmlns="http://purl.org/net/xbiblio/csl" class="in-text" version="1.0">
+<info><title>Made-up style</title><id>https://styles.example/made-up</id>
+<updated>2001-01-01T00:00:00Z</updated></info>
+<citation><layout><text variable="title"/></layout></citation>
+<bibliography><layout><text variable="title" prefix="Styled: "/></layout></bibliography></style>"""
+
+
+def test_store(request, graticule, user, db, visitor):
+    """Each part gives addresses, with words that an administrator must find there."""
+    for purpose in ("cookies", "downloads", "publisher code"):
+        db.merge(SecretRow(name=purpose, value="Made up, and no secret"))
+    db.commit()
+    admin = user("administrator", "sales", "validator", "query-editor", name="tester")
+    pages = {}
+    for part in PARTS:
+        _, *fixtures = inspect.signature(part).parameters
+        pages |= part(admin, *map(request.getfixturevalue, fixtures))
+    assert graticule("backup", HERE / f"schema-{head()}.tar").exit_code == 0
+    (HERE / f"schema-{head()}.json").write_text(json.dumps(pages, indent=1) + "\n")
+    assert unseen(visitor(), pages) == []
+
+
+def entries(admin, catalog, db, user):
+    sheet = catalog.publish(
+        "Fictional geology",
+        sheet="SF54-01",
+        type="Map",
+        year=1987,
+        scale=250_000,
+        authors=AUTHOR,
+        themes=["Geology"],
+        abstract="Made-up rocks.\n\nA tab\tand a back\\slash.",
+        german_abstract="Erfundene Gänge.",
+    )
+    catalog.change(sheet, year=1988)
+    arc = catalog.publish("Fictional arc", bbox="172,51,-170,55", wkt="POINT(175 52)")
+    double = catalog.draft("Fictional arc", staff_notes="Entered twice")
+    gone = catalog.draft("Fictional mistake")
+    secret = catalog.draft("Fictional secret", confidential=True, wkt="LINESTRING(139 -20,140 -21)")
+    scan = io.BytesIO()
+    Image.new("RGB", (8, 8), "olive").save(scan, "PNG")
+    file, staff = receive(scan, "scan.png"), user("staff")
+    attachments.attach(db, admin, sheet.catno, [file])
+    merging.merge(db, admin, arc.catno, double.catno)
+    editing.delete(db, admin, gone.catno)
+    db.commit()
+    arc = catalog.entry(arc.catno)
+    corrected = replace(arc.record, themes=("Geophysics",))
+    offer = corrections.offer(db, staff, arc, corrected, "A made-up reason")
+    new_api_token(db, admin.name, "A made-up program")
+    style = styles.add(db, admin, "made-up.csl", STYLE)
+    db.commit()
+    return {
+        f"/entries/{sheet.catno}": ["Fictional geology", AUTHOR, "1988", "Made-up rocks."],
+        f"/entries/{sheet.catno}/files/{file.checksum[:16]}/scan.png": ["PNG"],
+        f"/entries/{sheet.catno}/images/{file.checksum[:16]}/thumbnail.webp": ["WEBP"],
+        f"/staff/entries/{sheet.catno}/compare?from=1&to=2": ["1987", "1988"],
+        f"/entries/{double.catno}": ["Fictional arc"],
+        f"/staff/entries/{secret.catno}": ["Fictional secret"],
+        f"/staff/corrections/{offer}": ["A made-up reason", "Geophysics"],
+        "/search?sheet=SF54-01&q=rocks": ["Fictional geology"],
+        "/api/collections/catalog/items?bbox=179,51,-179,53": ["Fictional arc"],
+        f"/embed/list.html?q=geology&style={style}": ["Styled: Fictional geology"],
+        "/account": ["A made-up program"],
+    }
+
+
+def sales(admin, catalog, db, user):
+    fields = {"type": "Map", "product": True, "price": Decimal("12.50"), "financial_code": "X1"}
+    product = catalog.draft("Fictional product", by=user("staff").name, **fields)
+    checkers = {step: user(step) for step in ("qc", "division", "metadata")}
+    set_policy(db, Policy(stale_days=0), admin.name)
+    set_terms(db, admin, terms := Terms(is_set=True, seller="The Fictional Survey"))
+    review.submit(db, user("staff"), product.catno, product.revision)
+    for step, checker in checkers.items():
+        review.sign(db, checker, product.catno, product.revision, step)
+    release.release(db, admin, product.catno, product.revision)
+    # A real one waits for the end of a financial year.
+    db.add(PurgeRow(year_end=dt.date(2001, 6, 30), entries=0))
+    db.commit()
+    _, basket = baskets.new_basket(db, "192.0.2.1")
+    baskets.add(db, basket, product.catno)
+    typed = {"name": "Test Customer", "address": "1 Example Street", "method": "invoice"}
+    typed |= {"email": "buyer@customer.example", "destination": "Any address"}
+    order = quote(db, baskets.items_of(basket), terms).as_order(read_details(typed, terms))
+    place(db, basket, order, terms, "192.0.2.1")
+    db.commit()
+    handling.act_on(db, admin, order.id, "send", "")
+    db.commit()
+    return {
+        f"/orders/{order.customer.token}": [order.reference, "Fictional product", "12.50"],
+        f"/orders/{order.customer.token}/invoice.pdf": ["%PDF"],
+        f"/staff/sales/orders/{order.id}": ["Test Customer", "1 Example Street"],
+        f"/staff/entries/{product.catno}": ["Fictional product", "division"],
+        "/staff/outbox": ["buyer@customer.example"],
+    }
+
+
+def people(admin, catalog, db):
+    paper = catalog.publish("Fictional paper", type="Report", year=2020, authors=AUTHOR)
+    unit = units.save_unit(db, Units(db), None, "Fictional institute", "FI", "institute", None)
+    person, namesake = persons.add_person(db, AUTHOR), persons.add_person(db, "Example, Anna")
+    persons.set_memberships(db, person, [persons.membership(unit.id, "1980", "")])
+    namesakes.assign(db, paper.catno, AUTHOR, namesake)
+    validation.validate(db, admin, paper.catno, paper.revision)
+    reports = ((Condition("type", "Report"),),)
+    asked = StoredQuery(name="Made-up reports", query_set="Made-up set", alternatives=reports)
+    query = save_query(db, admin, asked)
+    db.commit()
+    return {
+        f"/people/{person.id}": ["Fictional geology", "Fictional institute"],
+        f"/people/{namesake.id}": ["Fictional paper"],
+        f"/staff/evaluation/queries/{query}/edit": ["Made-up reports"],
+    }
+
+
+def bulk_work(admin, catalog, db, run_jobs):
+    upload = uploads.upload(db, admin, io.BytesIO(TABLE), "fiction.csv", Choices(publish=True))
+    db.commit()
+    run_jobs()
+    uploads.confirm(db, admin, upload)
+    for title in ("Fictional twin of the north", "Fictional report on the south coast") * 2:
+        catalog.draft(title, year=1970, authors=AUTHOR)
+    batch = batches.propose(db, admin, Query(text="twin"), Order("set", "comments", "In a batch"))
+    batches.confirm(db, admin, batch)
+    integrity.ask_for(db, admin, "entries")
+    check.enqueue(db, "entries")
+    db.commit()
+    run_jobs()
+    found = integrity.findings(db, "entries", 0, 1)[0]
+    integrity.dismiss(db, admin, "entries", found.first, found.second)
+    integrity.ask_for(db, admin, "persons")
+    check.enqueue(db, "persons")  # This job is left waiting.
+    db.commit()
+    return {
+        f"/staff/imports/{upload}": ["fiction.csv"],
+        f"/staff/imports/{upload}/rejects": ["f2"],
+        "/sheets/au-250k/SF54-02": ["Imported fiction"],
+        f"/staff/batches/{batch}": ["In a batch"],
+    }
+
+
+def harvests(admin, db, scripted, add_source, harvest):
+    source = add_source("Fictional catalogue", scripted(count=2))
+    assert harvest(source).counts == {"created": 2}
+    db.merge(source).url = "https://catalogue.example/collections/main"
+    db.commit()
+    return {"/staff/catalogues": ["Fictional catalogue"], "/search?q=Map+1": ["Map 1"]}
+
+
+def datasets(admin, archive, db, tmp_path, run_jobs):
+    from portal.formats.source import Source
+    from portal.interchange.templates import add_template
+    from tests.support.mif import CORES_MTF, write_cores
+
+    version = archive.fill_every_table()
+    (tmp_path / "cores.mtf").write_text(CORES_MTF)
+    add_template(db, Source.of(tmp_path / "cores.mtf"), admin.name)
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as zipped:
+        for file in write_cores(tmp_path / "cores").parent.iterdir():
+            zipped.write(file, file.name)
+    upload = uploads.upload(db, admin, packed, "cores.zip", Choices(publish=True))
+    db.commit()
+    run_jobs()
+    uploads.confirm(db, admin, upload)
+    db.commit()
+    run_jobs()
+    return {
+        f"/api/archive/{version['name']}": ["assays.csv", "notes.txt"],
+        f"/api/archive/{version['name']}/files/notes.txt": ["Logged in 1998."],
+    }
+
+
+def mirrors(admin, db):
+    """A sync that has broken off after one file."""
+    from portal.mirrors.peers import add_peer
+    from portal.store.files.service import keep
+    from portal.store.models.mirrors import FetchedRow, MirroredRow
+
+    peer = add_peer(db, "Fictional peer", "https://peer.example", every=0)
+    db.add(MirroredRow(peer=peer.id, name="made-up", is_due=True))
+    db.add(FetchedRow(peer=peer.id, dataset="made-up", checksum=keep([b"Made up"]).checksum))
+    db.commit()
+    return {}
+
+
+PARTS = [entries, sales, people, harvests, datasets, mirrors, bulk_work]
