@@ -23,6 +23,7 @@ from tests.support.mif import CORES, CORES_MTF
 ROOT = Path(__file__).parent.parent
 PAGES = {page.name: page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]}
 PORTAL = "http://127.0.0.1:8000"
+ADDRESS = re.compile(f"{re.escape(PORTAL)}|https://maps.survey.example")
 FENCE = re.compile(r"^ *```([^\n]*)\n(.*?)^ *```$", re.M | re.S)
 RUN = ("sh", "python")
 NOT_RUN = ("sh no-run", "text", "ini", "json", "yaml", "nginx", "sql", "mermaid")
@@ -32,6 +33,7 @@ FILES = {
     **CORES,
     "Cores.mtf": CORES_MTF,
     "my-records/maps.csv": "Title,Year,Sheets\nCopper near Mount Isa,1998,SF54-01\n",
+    "grids/bouguer.xyz": "139.5 -20.7 -31.2\n",
     "agencies.csv": "Name,Agency ID\nGeological Survey of Queensland,GSQ\n",
     "units.csv": "Name,Code,Kind\nMapping,MAP,group\n",
     "staff.csv": 'Name,Unit\n"Hale, R.",MAP\n',
@@ -102,8 +104,8 @@ def reader(request, catalog, database, user, graticule, move, tmp_path, monkeypa
     monkeypatch.setenv("CURL_HOME", str(tmp_path))
 
     def here(text):
-        assert "://" not in text.replace(PORTAL, ""), f"This would leave the machine: {text}"
-        return text.replace(PORTAL, request.getfixturevalue("server")) if PORTAL in text else text
+        assert "://" not in ADDRESS.sub("", text), f"This would leave the machine: {text}"
+        return ADDRESS.sub(lambda _: request.getfixturevalue("server"), text)
 
     def expanded(words):
         return [os.path.expandvars(here(word)) for word in words]
@@ -119,6 +121,8 @@ def reader(request, catalog, database, user, graticule, move, tmp_path, monkeypa
                 assert not re.search(r"\b0 entries", result.stderr), f"{command}\n{result.output}"
             case ["export", setting] if re.match("GRATICULE_(HOME|DATABASE_URL)=", setting):
                 move()
+            case ["export", "GRATICULE_API_TOKEN=…"]:
+                monkeypatch.setenv("GRATICULE_API_TOKEN", os.environ["TOKEN"])
             case [".", ".venv/bin/activate"]:
                 pass
             case [assignment] if "=" in assignment:

@@ -9,8 +9,21 @@ from sqlalchemy.orm import Session
 
 from portal.authority.lookup import value_called, values_of
 from portal.authority.tables import REQUIRABLE, TABLES
+from portal.catalog.labels import key_of
+from portal.formats.csl.items import usual_kind
 from portal.record import Record
 from portal.store.models.authorities import AuthorityRow
+
+# Where each citation format appears. The others may appear anywhere.
+_VENUE_CLASS = {
+    "article-journal": "journal",
+    "article-magazine": "journal",
+    "paper-conference": "conference",
+    "speech": "conference",
+    "book": "publisher",
+    "chapter": "publisher",
+    "patent": "patent",
+}
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +51,14 @@ def venues(db: Session) -> dict[str, Venue]:
         )
         for key, row in _by_key(db, "venues").items()
     }
+
+
+def unfit_venues(db: Session, type_name: str) -> set[str]:
+    """The keys of those whose class rules the type out, as a conference does a journal article."""
+    kind = citation_formats(db).get(key_of(type_name)) or usual_kind(type_name)
+    if not (fitting := _VENUE_CLASS.get(kind)):
+        return set()
+    return {key for key, venue in venues(db).items() if venue.media_class not in ("", fitting)}
 
 
 def citation_formats(db: Session) -> dict[str, str]:

@@ -112,3 +112,19 @@ def test_financial_codes_and_the_default_supplier_reach_the_form(
     record = catalog.entry(1).record
     assert (record.supplier, record.financial_code) == ("Map Shop", "S35")
     assert record.themes == ("Geology",)
+
+
+def test_the_form_offers_the_venues_that_suit_the_type(catalog, client_as):
+    admin = client_as("administrator")
+    venues = b"Name,Class\nGeo Days,conference\nGeo Letters,journal\nGeo Notes,\n"
+    admin.post("/staff/tables/venues/load", data={"file": (io.BytesIO(venues), "venues.csv")})
+    admin.post("/staff/tables/types/new", data={"name": "Keynote", "cited_as": "speech"})
+    catalog.publish("A talk", source="Geo Days")
+
+    def offered(kind):
+        found = admin.get(f"/staff/entries/suggest?field=source&q=geo&type={kind}").json
+        return [each["value"] for each in found]
+
+    assert offered("Journal article") == ["Geo Letters", "Geo Notes"]
+    assert offered("Conference paper") == offered("Keynote") == ["Geo Days", "Geo Notes"]
+    assert offered("Map") == offered("") == ["Geo Days", "Geo Letters", "Geo Notes"]

@@ -32,6 +32,11 @@ _ISSUE = re.compile(r"(\w+) ?\(([^()]+)\)")
 _WITHIN = re.compile(r"(?:(chap|pt)\.? (\S+) )?(?:in|of) (.+)", re.IGNORECASE)
 
 
+def usual_kind(type_name: str) -> str:
+    """The CSL type that the name of a type suggests."""
+    return _TYPES[kinds.family(type_name)]
+
+
 def item_of(record: Record, kind: str = "") -> Item:
     """All that CSL can say of it. `kind` is the CSL type, if one was chosen for its type."""
     item: Item = {
@@ -79,7 +84,7 @@ def _bare(name: str) -> str:
 
 def _published(record: Record, chosen: str) -> Item:
     """Unless a type was chosen, pages in a source that has no publisher are an article."""
-    kind = chosen or _TYPES[kinds.family(record.type)]
+    kind = chosen or usual_kind(record.type)
     found: Item = {"type": kind}
     source, number, issue = record.source, record.volpart, _ISSUE.fullmatch(record.volpart)
     is_range = bool(_RANGE.fullmatch(record.pages))

@@ -7,7 +7,8 @@ from flask_babel import gettext as _
 
 from portal.api.context import db, grids
 from portal.authority import choices, lookup
-from portal.catalog.labels import Kind
+from portal.authority.publishing import unfit_venues
+from portal.catalog.labels import Kind, key_of
 from portal.catalog.viewer import STAFF
 from portal.editing import suggestions
 from portal.errors import BadInputError
@@ -41,11 +42,18 @@ def suggest() -> Response:
     parent = request.args.get("type") or None if name == "subtype" else None
     listed = [] if name == "authors" else choices(db(), name, parent)
     if name == "source":
-        listed += choices(db(), "venues")
+        return jsonify([{"value": each, "detail": ""} for each in _sources(listed, typed)])
     found = suggestions.among(listed, typed)[:MAX_OFFERS]
-    if name == "source" or not listed:
+    if not listed:
         found += suggestions.in_use(db(), cast("Kind", _LABELS.get(name, name)), typed)
     return jsonify([{"value": value, "detail": ""} for value in dict.fromkeys(found)])
+
+
+def _sources(series: list[str], typed: str) -> list[str]:
+    unfit = unfit_venues(db(), request.args.get("type", "")[:200])
+    found = suggestions.among(series + choices(db(), "venues"), typed)
+    found += suggestions.in_use(db(), "source", typed)
+    return [each for each in dict.fromkeys(found) if key_of(each) not in unfit][:MAX_OFFERS]
 
 
 def _named(typed: str) -> list[Entry]:
