@@ -5,6 +5,7 @@ describes its single-valued fields, so that pages, forms and tables need no list
 """
 
 import datetime as dt
+import operator
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from typing import Any, Literal, get_args
@@ -197,7 +198,9 @@ class Record:
             for each in self.attachments
             if each.is_public
         )
-        return replace(self, attachments=served, **_INTERNAL)
+        # `replace` takes several times as long, and a page of results does this for each.
+        values = dict(zip(_NAMES, _values_of(self), strict=True), attachments=served)
+        return Record(**values | _INTERNAL)
 
 
 @dataclass(frozen=True, slots=True)
@@ -221,6 +224,8 @@ FIELDS = {
     if each.metadata
 }
 
+_NAMES = [each.name for each in fields(Record)]
+_values_of = operator.attrgetter(*_NAMES)
 _INTERNAL: dict[str, Any] = {"stored_files": ()} | {
     name: each.default for name, each in FIELDS.items() if each.group == "internal"
 }

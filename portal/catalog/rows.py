@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from sqlalchemy import Row, Select, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import Row, ScalarSelect, Select, select
+from sqlalchemy.orm import Mapped, Session
 
 from phrases import gettext as _
 from portal.catalog.document import record_of
@@ -11,27 +11,28 @@ from portal.errors import NotFoundError
 from portal.record import MAX_CATNO, Entry
 from portal.store.models.entries import ChangeRow, EntryRow
 
-_entered, _changed = aliased(ChangeRow), aliased(ChangeRow)
 
-ENTRIES: Select[*tuple[Any, ...]] = (
-    select(
-        EntryRow.catno,
-        EntryRow.record,
-        EntryRow.status,
-        EntryRow.revision,
-        EntryRow.first_published,
-        _entered.at.label("entered_at"),
-        _entered.by.label("entered_by"),
-        _changed.at.label("updated_at"),
-        _changed.by.label("updated_by"),
-    )
-    .join_from(EntryRow, _entered, _entered.id == EntryRow.entered)
-    .join_from(EntryRow, _changed, _changed.id == EntryRow.changed)
+def _of_change(column: Mapped[Any], change: Mapped[int]) -> ScalarSelect[Any]:
+    """Planning a join takes longer than reading a page of entries."""
+    return select(column).where(ChangeRow.id == change).correlate(EntryRow).scalar_subquery()
+
+
+ENTRIES: Select[*tuple[Any, ...]] = select(
+    EntryRow.catno,
+    EntryRow.record,
+    EntryRow.status,
+    EntryRow.revision,
+    EntryRow.first_published,
+    _of_change(ChangeRow.at, EntryRow.entered).label("entered_at"),
+    _of_change(ChangeRow.by, EntryRow.entered).label("entered_by"),
+    _of_change(ChangeRow.at, EntryRow.changed).label("updated_at"),
+    _of_change(ChangeRow.by, EntryRow.changed).label("updated_by"),
 )
+_NAMES = ENTRIES.selected_columns.keys()
 
 
 def entry_of(row: Row[*tuple[Any, ...]]) -> Entry:
-    return Entry(**{**row._asdict(), "record": record_of(row.record)})
+    return Entry(**dict(zip(_NAMES, row, strict=True), record=record_of(row.record)))
 
 
 def load(db: Session, catno: int, *, lock: bool = False) -> Entry:

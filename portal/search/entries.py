@@ -1,9 +1,11 @@
 """Whole entries, as a viewer may see them."""
 
+import functools
 from collections.abc import Iterator, Sequence
-from typing import get_args
+from typing import Any, get_args
 
-from sqlalchemy import select
+from sqlalchemy import Integer, Select, any_, bindparam, select
+from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
 from portal.catalog.merges import merged_into
@@ -49,14 +51,20 @@ def entries_numbered(db: Session, catnos: Sequence[int], viewer: Viewer) -> list
     """In the order given, without those that the viewer may not see."""
     if not catnos:
         return []
-    chosen = ENTRIES.join_from(EntryRow, ListingRow, ListingRow.catno == EntryRow.catno)
-    chosen = chosen.where(EntryRow.catno == among(catnos), visible(viewer, get_args(Status)))
-    found = {row.catno: entry_of(row) for row in db.execute(chosen)}
+    rows = db.execute(_numbered(viewer), {"catnos": list(catnos)}).all()
+    found = {entry.catno: entry for entry in map(entry_of, rows)}
     shown: set[int] = set()
     if linked := [each.catno for entry in found.values() for each in entry.record.related]:
         seen = select(ListingRow.catno).where(ListingRow.catno == among(linked), visible(viewer))
         shown.update(db.scalars(seen))
     return [as_seen(found[catno], viewer, shown) for catno in catnos if catno in found]
+
+
+@functools.lru_cache(maxsize=8)
+def _numbered(viewer: Viewer) -> Select[*tuple[Any, ...]]:
+    is_seen = select(visible(viewer, get_args(Status))).where(ListingRow.catno == EntryRow.catno)
+    catnos = bindparam("catnos", type_=ARRAY(Integer))
+    return ENTRIES.where(EntryRow.catno == any_(catnos), is_seen.scalar_subquery())
 
 
 def all_entries(db: Session, query: Query, viewer: Viewer) -> Iterator[Entry]:

@@ -13,13 +13,14 @@ from sqlalchemy.orm import Session
 
 from portal.catalog import tallies
 from portal.catalog.tallies import PACKED, Numbers
-from portal.search.matching import Matching
+from portal.search.matching import REMEMBERED, Matching
 from portal.search.results import FacetName, FacetValue
 from portal.search.shortcuts import Plan, plan
 from portal.store.binary import IN_BINARY
 
 Facets = dict[FacetName, list[FacetValue]]
 
+_CATNOS = f"CASE WHEN count(*) <= {REMEMBERED} THEN string_agg(int4send(catno), '') END"
 _LABELS = text("""
     SELECT twin.id, kind, key, twin.name FROM label JOIN label AS twin USING (kind, key)
     WHERE label.id = ANY(CAST(:numbers AS integer[])) GROUP BY 1, 2, 3, 4 ORDER BY 1
@@ -49,9 +50,14 @@ def _count(db: Session, matching: Matching, how: Plan, column: str | None) -> tu
         total, times = tallies.add_up(db, how.tallies)
     if how.scans:
         strung = f"string_agg({column}, '')" if column else "NULL"
-        scans = (f"SELECT count(*), {strung} FROM listed AS listing WHERE {s}" for s in how.scans)
+        is_kept = how.tallies is None and matching.is_costly
+        counted = f"count(*), {strung}, {_CATNOS if is_kept else 'NULL'}"
+        scans = (f"SELECT {counted} FROM listed AS listing WHERE {scan}" for scan in how.scans)
         sql = {"sql": " UNION ALL ".join(scans)}
-        for count, string in db.execute(matching.statement(), sql, execution_options=IN_BINARY):
+        rows = db.execute(matching.statement(), sql, execution_options=IN_BINARY).all()
+        if is_kept and all(catnos or not count for count, _, catnos in rows):
+            matching.found = np.frombuffer(b"".join(row[2] or b"" for row in rows), ">i4").tolist()
+        for count, string, _ in rows:
             more = np.bincount(np.frombuffer(string or b"", PACKED), minlength=len(times))
             more[: len(times)] += times
             total, times = total + count, more
@@ -63,7 +69,7 @@ def _name(db: Session, times: Numbers, counts: dict[str, Counter[str]], most: in
     if most:
         numbers = numbers[np.argsort(-times[numbers], kind="stable")[:most]]
     shown: dict[tuple[str, str], str] = {}
-    rows = db.execute(_LABELS, {"numbers": numbers.tolist()}) if len(numbers) else ()
+    rows = db.execute(_LABELS, {"numbers": numbers.tolist()}).all() if len(numbers) else ()
     for number, kind, key, name in rows:
         if kind in counts and number < len(times) and times[number]:
             counts[kind][shown.setdefault((kind, key), name)] += int(times[number])

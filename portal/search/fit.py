@@ -94,6 +94,12 @@ class Fitting:
         return f"(area <= {self._area / least} AND {self._around} >= area * {least})"
 
     @property
+    def may_be_local(self) -> Sql:
+        """True of all that is the same or inside."""
+        least = SAME * 0.999
+        return f"(area <= {self._area / least} AND {self._around} >= area * {least})"
+
+    @property
     def _of_a_box(self) -> Sql:
         if self._region.is_rectangle:
             return f"{self._around} / area"

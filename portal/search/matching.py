@@ -24,6 +24,7 @@ from spatial.rectangle import WORLD
 
 # In square degrees: a little more than a 1:1M sheet.
 _SMALL_AREA = 30
+REMEMBERED = 5_000
 
 
 class Matching:
@@ -47,6 +48,10 @@ class Matching:
             if not (is_broad(region) and is_narrowed) and region.rectangle.area < WORLD.area / 8
         ]
         self.near = every(map(near, self._near))
+        # Words in a place take a visit to the table for all that is near. So the count leaves the
+        # catalogue numbers that it `found` for the ranking, unless they are over `REMEMBERED`.
+        self.is_costly = bool(self.wording and query.regions)
+        self.found: list[int] | None = None
 
     @cached_property
     def in_place(self) -> Sql:

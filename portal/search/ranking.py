@@ -28,6 +28,8 @@ WEIGHED = 5_000
 SORTED = 100_000
 # For a page that starts further on, one sort of all the matches is quicker than the stretches.
 DEEP = 1_500
+# With no more than this many local entries, they are taken in one stretch.
+SPARSE = 100
 
 Ranked = list[tuple[int, Fit | None]]
 # Gives the first so many of its stretch.
@@ -36,6 +38,7 @@ Order = list[ColumnElement[Any]]
 
 _LISTING = ListingRow.__table__
 _NEWEST = "year DESC NULLS LAST, catno"
+_IS_LOCAL = f"({IS_SAME} OR {IS_INSIDE})"
 _IS_WIDE = f"({IS_WIDER} OR {IS_EDGE})"
 
 
@@ -100,7 +103,10 @@ def _blended(db: Session, matching: Matching, limit: int, offset: int) -> Ranked
     )
     if regions := matching.query.regions:
         fitting = Fitting(regions[0])
-        rows = _fitted(fitting, f"{matching.near} AND {matching.in_place}", "relevance")
+        near, found = matching.near, matching.found
+        if found is not None:
+            near = f"catno = ANY('{{{','.join(map(str, found))}}}'::integer[])"
+        rows = _fitted(fitting, f"{near} AND {matching.in_place}", "relevance")
         chosen = f"SELECT catno, fit FROM {rows} ORDER BY relevance + {fitting.worth} DESC"
     else:
         chosen = "SELECT catno, NULL FROM listed ORDER BY relevance DESC"
@@ -128,17 +134,11 @@ class _ByFit:
         )
 
     def stretches(self) -> Iterator[Stretch]:
-        fitting, area = self._fitting, self._fitting.area
+        area = self._fitting.area
         groups = ["in_title", "NOT in_title"] if self._matching.wording else ["true"]
         is_many = self._total > WEIGHED and area > 0
         for group in groups:
-            if area:
-                for window, holds in self._same(is_many):
-                    yield partial(self.page, f"{group} AND {window}", holds)
-            sizes = [area * 2, *([area / 4, area / 32] if is_many else []), 0]
-            for most, least in pairwise(sizes):
-                sized = f"area >= {least} AND area < {most}" if is_many else "true"
-                yield partial(self._inside, f"{group} AND {sized} AND {fitting.may_be_inside}")
+            yield from self._local(group, is_many)
         # A footprint with more than `area / size` of itself inside is smaller than that size.
         ladder = (WIDE_AREA / 10, WIDE_AREA, WIDE_AREA * 20) if is_many else ()
         for group in groups:
@@ -148,6 +148,25 @@ class _ByFit:
                 yield partial(self.page, f"{group} AND area < {size * 1.001}", holds)
                 rest = f"own <= {area / size}"
             yield partial(self.page, group, f"({IS_WIDER} AND {rest} OR {IS_EDGE})")
+
+    def _local(self, group: Sql, is_many: bool) -> Iterator[Stretch]:
+        fitting, area = self._fitting, self._fitting.area
+        if is_many and self._is_sparse:
+            yield partial(self.page, f"{group} AND {fitting.may_be_local}", _IS_LOCAL)
+            return
+        if area:
+            for window, holds in self._same(is_many):
+                yield partial(self.page, f"{group} AND {window}", holds)
+        sizes = [area * 2, *([area / 4, area / 32] if is_many else []), 0]
+        for most, least in pairwise(sizes):
+            sized = f"area >= {least} AND area < {most}" if is_many else "true"
+            yield partial(self._inside, f"{group} AND {sized} AND {fitting.may_be_inside}")
+
+    @cached_property
+    def _is_sparse(self) -> bool:
+        """At sea, say, where each stretch of what is local would come back empty."""
+        local = f"{self._fitting.may_be_local} AND {self._matching.near}"
+        return not self._fetch(f"SELECT 0, NULL FROM listed WHERE {local} OFFSET {SPARSE} LIMIT 1")
 
     def _same(self, is_many: bool) -> Iterator[tuple[Sql, Sql]]:
         fitting = self._fitting

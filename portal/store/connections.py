@@ -3,9 +3,11 @@
 import re
 from urllib.parse import quote
 
+import orjson
 import psycopg
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict
+from psycopg.types.json import set_json_loads
 
 from portal.errors import UnavailableError
 from portal.store.cluster import Cluster
@@ -81,6 +83,7 @@ def _connect(url: str) -> psycopg.Connection:
     connection = psycopg.connect(
         url, connect_timeout=timeout, client_encoding="UTF8", fallback_application_name="graticule"
     )
+    set_json_loads(orjson.loads, connection)
     # Compiling a spatial query takes longer than running it, and its best plan depends on where.
     connection.execute(
         "SET jit = off; SET plan_cache_mode = force_custom_plan; SET timezone = 'UTC'"

@@ -10,7 +10,7 @@ from portal.catalog.changes import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import PUBLIC
 from portal.record import Record
-from portal.search import ranking, wording
+from portal.search import facets, ranking, wording
 from portal.search.query import Query
 from portal.search.service import search
 from sheets.grids import builtin
@@ -65,10 +65,24 @@ def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place,
         )
         return [(hit.entry.catno, hit.fit) for page in found for hit in page.hits]
 
+    monkeypatch.setattr(ranking, "SPARSE", 1000)
+    with_all_that_is_local_at_once = pages(41)
+    monkeypatch.setattr(ranking, "SPARSE", 0)
     in_stretches = pages(41)
     monkeypatch.setattr(wording, "VERY_COMMON", 0)
     without_the_word_index = pages(1000)
     monkeypatch.setattr(ranking, "DEEP", 0)
 
     assert len(in_stretches) > 5
+    assert in_stretches == with_all_that_is_local_at_once
     assert in_stretches == without_the_word_index == pages(41)
+
+
+@pytest.mark.parametrize("place", PLACES)
+def test_ranking_what_the_count_found_is_ranking_afresh(session, monkeypatch, place):
+    query = replace(place, text="gold")
+    remembered = search(session, query, PUBLIC, limit=1000)
+    monkeypatch.setattr(facets, "_CATNOS", "NULL")
+
+    assert len(remembered.hits) == remembered.total > 5
+    assert remembered == search(session, query, PUBLIC, limit=1000)
