@@ -54,6 +54,12 @@ def run(command: Command, variables: Mapping[str, str] | None = None) -> Cost:
     return Cost(seconds, peak)
 
 
+def spent_by_children(pid: int) -> float:
+    """Processor seconds of the children that have ended (Linux only)."""
+    fields = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    return (int(fields[13]) + int(fields[14])) / os.sysconf("SC_CLK_TCK")
+
+
 @contextmanager
 def server(command: Command, variables: Mapping[str, str], port: int, log: Path) -> Iterator[None]:
     try:

@@ -149,6 +149,9 @@ def _imports(runs: Runs) -> Iterator[list[str]]:
 def _other(runs: Runs) -> Iterator[list[str]]:
     cost = "{seconds:,.1f} s, {megabytes:,.0f} MB"
     rows = [
+        ("Import, processor time of Python", f"load/{OURS}", "{python:,.1f} s"),
+        ("Import, processor time of PostgreSQL", f"load/{OURS}", "{postgresql:,.1f} s"),
+        ("Counting common words afterwards", f"load/{OURS}", "{upkeep:,.1f} s"),
         ("Export, Graticule", f"export/{OURS}", cost),
         ("Export, GDAL", "export/gdal", cost),
         ("Crowd, p50 / p95", "crowd", "{p50:,.0f} / {p95:,.0f} ms"),

@@ -32,7 +32,8 @@ _NAMES = ENTRIES.selected_columns.keys()
 
 
 def entry_of(row: Row[*tuple[Any, ...]]) -> Entry:
-    return Entry(**dict(zip(_NAMES, row, strict=True), record=record_of(row.record)))
+    values: dict[str, Any] = dict(zip(_NAMES, row, strict=True), record=record_of(row.record))
+    return Entry(**values)
 
 
 def load(db: Session, catno: int, *, lock: bool = False) -> Entry:

@@ -1,6 +1,8 @@
 """Graticule, through its command and its public routes."""
 
+import os
 import sys
+import time
 from dataclasses import asdict
 from importlib.metadata import version
 from pathlib import Path
@@ -10,7 +12,7 @@ import orjson
 from benchmarks.compare.bench import WORKERS
 from benchmarks.compare.client import Client, Request
 from benchmarks.compare.figures import Figure
-from benchmarks.compare.processes import Command, Cost, run
+from benchmarks.compare.processes import Command, Cost, run, spent_by_children
 from benchmarks.compare.questions import PAGE, Question
 from benchmarks.compare.systems.base import System
 from config import settings
@@ -37,9 +39,13 @@ class Graticule(System):
 
     def load(self, database: str, records: int) -> Figure:
         self.run(database, "search")  # Makes the tables, which is untimed for the peers too.
+        parents = {"python": os.getpid(), "postgresql": self.bench.cluster.pid() or 0}
+        before = {name: spent_by_children(pid) for name, pid in parents.items()}
         cost = self.run(database, "import", "--publish", *self.bench.corpus.files)
+        time.sleep(1)  # For the loader's connection to end.
+        spent = {name: spent_by_children(pid) - before[name] for name, pid in parents.items()}
         upkeep = run([sys.executable, "-c", UPKEEP], self._variables(database))
-        return asdict(cost) | {"upkeep": upkeep.seconds}
+        return asdict(cost) | spent | {"upkeep": upkeep.seconds}
 
     def launch(self, database: str) -> tuple[Command, dict[str, str]]:
         return [PROGRAM, "serve", f"--port={self.port}"], self._variables(database)
