@@ -111,10 +111,6 @@ def _convert(name: str, text: str, kind: object, default: object) -> Any:
         if not (text.isascii() and text.isdigit() and (int(text) > 0 or default == 0)):
             raise SettingError(f"{name} must be a whole number above 0, not {text!r}.")
         return int(text)
-    if kind is bool:
-        if text.lower() not in ("1", "true", "yes", "on", "0", "false", "no", "off"):
-            raise SettingError(f"{name} must be yes or no, not {text!r}.")
-        return text.lower() in ("1", "true", "yes", "on")
     if get_origin(kind) is Literal:
         if text.lower() not in get_args(kind):
             choices = ", ".join(filter(None, get_args(kind)))
