@@ -17,7 +17,7 @@ _YEAR = re.compile(r"(?<!\d)(\d{4})(?:[01]\d(?:[0-3]\d(?:\d{4,6})?)?)?(?!\d)")
 _VAGUE = re.compile(r"(?<![\d/.-])(\d{3}[-ux?_]|\d\d[-ux?_]{2})(?![\da-z])", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)(?:[-/. ](\d\d?))?|(\d\d)(\d\d)?)?")
 _YEAR_LAST = re.compile(r"(?:(\d\d?)[-/. ])?(\d\d?)[-/. ](\d{4})")
-_TIME = re.compile(r"(?:[T ]\s*\d\d?:\d\d.*|Z|(?<=\d{4}-\d\d-\d\d)[+-]\d\d:\d\d)$")
+_TIME = re.compile(r"(?:[T ]\s{0,9}\d\d?:\d\d.{0,99}|Z|(?<=\d{4}-\d\d-\d\d)[+-]\d\d:\d\d)$")
 
 
 def year_of(value: object) -> int | None:

@@ -46,7 +46,7 @@ _SCHEMES: dict[LinkKind, str] = {
 }
 # Other documents that carry a little Dublin Core about themselves.
 _HOSTS = re.compile(r"<(\w+:)?(kml|gpx|svg|html|xmpmeta|M[DI]_Metadata)[\s>]")
-_SETTING = re.compile(r"(\w+)\s*=\s*([^;]*)")
+_SETTING = re.compile(r"\b(\w++)\s*+=\s*([^;]*)")
 
 
 def recognises(source: Source) -> bool:

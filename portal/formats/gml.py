@@ -72,7 +72,7 @@ def _system(name: str) -> tuple[str, bool]:
     """The system's code, and whether its positions have north before east."""
     if not name or re.search(r"(?i)(CRS|WGS)[: ]?84$", name):
         return WGS84, False
-    found = re.search(r"(?i)EPSG\b.*?(\d+)$", name)
+    found = re.search(r"(?i)EPSG\b.{0,99}?(\d{1,9})$", name)
     code = f"EPSG:{found[1]}" if found else name
     if not _REGISTERED.match(name):
         return code, False

@@ -218,7 +218,7 @@ def _dated(year: str, date: str) -> tuple[int | None, str]:
 
 def _standard_numbers(record: Record, texts: Iterable[str]) -> None:
     for text in (each for listed in texts for each in listed.split(";")):
-        number = re.sub(r"\s*\(.*\)", "", text).strip()
+        number = re.sub(r"\(.{0,200}\)", "", text).strip()
         if _ISSN.fullmatch(number):
             record.issn = record.issn or f"{number[:4]}-{number[-4:]}"
         elif len(re.findall(r"[\dXx]", number)) in (10, 13):

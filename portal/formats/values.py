@@ -23,7 +23,7 @@ _UNSTATED = frozenset(("na", "none", "unknown", "n.d.", "nd", "undated"))
 _ANSWERS = dict.fromkeys(
     ("yes", "ja", "y", "true", "t", "1", "x", "on", "✓"), True
 ) | dict.fromkeys(("no", "nein", "n", "false", "f", "0", "off"), False)
-_CURRENCY = re.compile(r"^(?:[A-Z]{0,3}[$€£¥]|[A-Z]{3})\s*|\s*(?:[$€£¥]|[A-Z]{3})$")
+_CURRENCY = re.compile(r"^(?:[A-Z]{0,3}[$€£¥]|[A-Z]{3})\s*|\s?(?:[$€£¥]|[A-Z]{3})$")
 _NUMBER = re.compile(
     r"(?P<whole>[-+]?(?:[1-9]\d{0,2}(?P<gap>[,.'’ ])\d{3}(?:(?P=gap)\d{3})*|\d*))"
     r"(?:(?!(?P=gap))[.,](?P<part>\d*))?(?P<power>[eE][-+]?\d\d?)?"

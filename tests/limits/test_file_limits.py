@@ -24,10 +24,9 @@ from tests.support.mif import CORES
 MB = 2**20
 ISO = b'<MD_Metadata xmlns="http://www.isotc211.org/2005/gmd">'
 KML = b'<kml xmlns="http://www.opengis.net/kml/2.2"><Placemark><name>A</name>'
-RECORDS = b'[{"gbl_mdVersion_s":"Aardvark","id":"a","dct_title_s":"A"},{"a":'
-FEATURE = (
-    b'{"type":"Feature","properties":{"name":"A"},"geometry":{"type":"LineString","coordinates":['
-)
+RECORDS = b'[{"gbl_mdVersion_s":"Aardvark","id":"a","dct_title_s":"Isa"},{"a":'
+FEATURE = b'{"type":"Feature","properties":{"name":"Isa"},'
+FEATURE += b'"geometry":{"type":"LineString","coordinates":['
 SHAPES = b'{"type":"FeatureCollection","features":[' + FEATURE
 LAUGHS = b'<!DOCTYPE a [<!ENTITY a0 "ha">%s]>' % b"".join(
     b'<!ENTITY a%d "%s">' % (n + 1, b"&a%d;" % n * 10) for n in range(10)
@@ -123,6 +122,9 @@ FILES = [
     ("header.mif", lambda: MIF.replace(b"Rows,2", b"Rows,1001"), "from 0 to 1000"),
 ]
 
+# Only in the long run. The last test here holds these readers to a smaller limit.
+COSTLY = ("values.geojson", "tags.kml", "large.kml", "large.ris")
+
 
 def _times(count, change, content):
     return _times(count - 1, change, change(content)) if count else content
@@ -132,7 +134,13 @@ def _numbered(pattern):
     return b"".join(pattern % number for number in range(5000))
 
 
-@pytest.mark.parametrize(("name", "content", "cause"), FILES, ids=[each[0] for each in FILES])
+def pytest_generate_tests(metafunc):
+    if "cause" in metafunc.fixturenames:
+        is_long = metafunc.config.getoption("fuzz") > 1
+        files = [each for each in FILES if is_long or each[0] not in COSTLY]
+        metafunc.parametrize(("name", "content", "cause"), files, ids=[each[0] for each in files])
+
+
 def test_a_file_past_a_limit_is_refused(name, content, cause, capped, tmp_path):
     (path := tmp_path / name).write_bytes(content())
     with capped():
@@ -188,26 +196,29 @@ def test_brackets_in_strings_are_no_nesting_wherever_the_chunks_end(value, size,
 @pytest.mark.parametrize(
     ("name", "start", "record", "end"),
     [
-        ("a.json", b"[", RECORDS[1:-5], RECORDS[1:-6] + b"]"),
+        ("a.json", RECORDS[:-5], RECORDS[1:-5], RECORDS[1:-6] + b"]"),
         ("a.geojson", SHAPES[: -len(FEATURE)], FEATURE + b"[0,0],[1,1]]}},", b"{}]}"),
-        ("a.kml", b"<kml>", b"<Folder><Placemark><name>A</name></Placemark></Folder>", b"</kml>"),
+        ("a.kml", b"<kml>", b"<Folder><Placemark><name>Isa</name></Placemark></Folder>", b"</kml>"),
         (
             "a.xml",
             b"<a>",
-            b'<dc xmlns="http://purl.org/dc/elements/1.1/"><title>A</title></dc>',
+            b'<dc xmlns="http://purl.org/dc/elements/1.1/"><title>Isa</title></dc>',
             b"</a>",
         ),
-        ("a.ris", b"", b"TY  - MAP\nTI  - A\nER  - \n", b""),
-        ("a.csv", b"title,year\n", b"A,1987\n", b""),
+        ("a.ris", b"", b"TY  - MAP\nTI  - Isa\nER  - \n", b""),
+        ("a.csv", b"title,year\n", b"Isa,1987\n", b""),
     ],
+    ids=["json", "geojson", "kml", "xml", "ris", "csv"],
 )
 def test_the_limit_is_on_a_record_and_not_on_its_file(
     name, start, record, end, monkeypatch, tmp_path
 ):
+    def read(letters, records):
+        longer = record.replace(b"Isa", b"a" * letters)
+        (path := tmp_path / name).write_bytes(start + longer * records + end)
+        found = [each for _, each in read_files([path], ReadOptions(grids=builtin()))]
+        return len(found), any("one record is larger" in getattr(f, "reason", "") for f in found)
+
     monkeypatch.setattr(sizes, "MAX_BYTES", 200_000)
-    (path := tmp_path / name).write_bytes(
-        start + record.replace(b"A", b"A" + b"a" * 9000, 1) * 50 + end
-    )
-    found = [each for _, each in read_files([path], ReadOptions(grids=builtin()))]
-    assert [each for each in found if isinstance(each, Reject) and "record is" in each.reason] == []
-    assert len(found) >= 50
+    count, is_refused = read(9000, 50)
+    assert (count >= 50, is_refused, read(400_000, 1)[1]) == (True, False, True)

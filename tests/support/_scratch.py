@@ -51,6 +51,10 @@ class ScratchDatabase:
             server.autocommit = True
             server.execute(f"DROP DATABASE IF EXISTS {self.name} WITH (FORCE)")
             server.execute(f"CREATE DATABASE {self.name} TEMPLATE {self.template}")
+        self.remember()
+
+    def remember(self):
+        """Makes the rows as they now are the state to return to."""
         self.keeper = connect(self.database.url)
         self.keeper.autocommit = True
         run = self.keeper.execute
@@ -68,17 +72,16 @@ class ScratchDatabase:
         for (sequence,) in run(SEQUENCES).fetchall():
             value, called = run(f"SELECT last_value, is_called FROM {sequence}").fetchone()
             self.clearing.append(f"SELECT setval('{sequence}', {value}, {called})")
-        self.versions = {table: self._version(table) for table in self.seeded}
+        self.versions = self._versions()
         self.shape = run(SHAPE).fetchone()
 
     def _restore_rows(self):
         self.keeper.execute("; ".join(self.clearing))
-        for table, refill in self.seeded.items():
-            if self._version(table) != self.versions[table]:
-                self.keeper.execute(refill)
-                self.versions[table] = self._version(table)
+        now = self._versions()
+        if changed := [table for table in self.seeded if now[table] != self.versions[table]]:
+            self.keeper.execute("; ".join(self.seeded[table] for table in changed))
+            self.versions = self._versions()
 
-    def _version(self, table):
-        return self.keeper.execute(
-            f"SELECT count(*), sum(xmin::text::int8) FROM {table}"
-        ).fetchone()
+    def _versions(self):
+        each = "SELECT '{0}', count(*) || ' ' || sum(xmin::text::int8) FROM {0}"
+        return dict(self.keeper.execute(" UNION ALL ".join(map(each.format, self.seeded))))

@@ -82,7 +82,7 @@ def _chunks(lines: Iterable[str]) -> Iterator[tuple[int, str]]:
             if kept:
                 yield first, "\n".join(kept)
             first, kept, size = number, [f"@{start[1]}{line[start.end() - 1 :].rstrip()}"], 0
-        elif kept and not re.match(r"\s*%+\s*(@|[\w-]+\s*=|[})]?\s*$)", line):
+        elif kept and not re.match(r"\s*%++\s*+(@|[\w-]+\s*=|[})]?\s*$)", line):
             kept.append(_without_remark(line).rstrip())
         else:
             continue

@@ -25,7 +25,7 @@ from spatial.shapes import combine
 # Shapes come back from a GIS or a spreadsheet this far off, in degrees.
 _ROUNDING = 1e-6
 _WKT = re.compile(
-    r"(?:SRID=(\d+);)?\s*([A-Za-z ]+\(.*|[A-Za-z ]+ EMPTY)", re.IGNORECASE | re.DOTALL
+    r"(?:SRID=(\d+);)?\s*+([A-Za-z ]+\(.*|[A-Za-z ]+ EMPTY)", re.IGNORECASE | re.DOTALL
 )
 
 

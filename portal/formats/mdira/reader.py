@@ -25,7 +25,7 @@ from spatial.repair import Warn
 
 _LINE = re.compile(r'^[ \t]*"?(NUMBERED[_ -]?SERIES|ACADEMIC|OTHER)"?\s*\|(.*\|){5}', re.I | re.M)
 _TYPES = {"".join(words(kind)): kind for kind in ELEMENTS}
-_ROLE = re.compile(r",?\s+\(?(ed|comp)s?\.\)?$")
+_ROLE = re.compile(r",?\s\(?(ed|comp)s?\.\)?$")
 _QUOTED = re.compile(r'"((?:[^"]|"")*)"')
 
 

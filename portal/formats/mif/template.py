@@ -26,7 +26,7 @@ _WIDTH = re.compile(r"([1-9][0-9]{0,8})(?:[.,]([0-9]{1,2}))?")
 _FILE = re.compile(r"""[<(]\s*ado[\s-]*name\b[^<>]*[>)](?:</ado>)?|<ado\s*/?>""", re.IGNORECASE)
 _COLUMN = re.compile(r"<\s*(col(?:\s*:\s*[\w-]+)*)\s*/?>(?:</[^<>]*>)?", re.IGNORECASE)
 _INTEGER = re.compile(r"[-+]?[0-9]+")
-_REAL = re.compile(r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
+_REAL = re.compile(r"[-+]?(?:[0-9]++\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?")
 
 
 @dataclass(frozen=True, slots=True)

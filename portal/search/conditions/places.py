@@ -35,7 +35,7 @@ _FUNCTIONS = {name.upper(): f"ST_{name}" for name in ("Touches", "Crosses", "Ove
 LOCATED = ListingRow.area.is_not(None)
 
 _CRS84 = re.compile(r"CRS:?84$|epsg\.xml#4326$", re.IGNORECASE)
-_EPSG = re.compile(r"EPSG\b.*?(\d+)$", re.IGNORECASE)
+_EPSG = re.compile(r"EPSG\b.{0,99}?(\d{1,9})$", re.IGNORECASE)
 
 
 @contextmanager
