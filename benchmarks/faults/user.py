@@ -23,7 +23,7 @@ class NoAnswerError(Exception):
 class User(threading.Thread):
     work: ClassVar[str]
     # Between two pieces of work, in seconds.
-    pause: ClassVar[float] = 0.05
+    pause = 0.05
 
     def __init__(self, site: Site, seed: int) -> None:
         super().__init__(daemon=True)
