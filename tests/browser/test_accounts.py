@@ -45,6 +45,7 @@ def test_a_form_outlives_its_session_and_its_token(page, user, db, browser_probl
     for name in ("kim", "lee"):
         assert get_user(db, name).roles == {"staff", "division"}
 
+    page.locator("summary", has_text="Account:").click()
     page.get_by_role("button", name="Sign out").click()
     expect(page.get_by_text("You have signed out.")).to_be_visible()
     assert ["status of 40" in problem for problem in browser_problems] == [True] * 3

@@ -197,6 +197,7 @@ def test_on_a_phone_from_a_tap_to_an_entry(phone, violations):
     page.get_by_role("link", name="Deep borehole").tap()
     expect(page.get_by_role("heading", level=1)).to_have_text("Deep borehole")
     page.get_by_role("button", name="Menu").tap()
+    page.get_by_text("Browse", exact=True).tap()
     expect(page.get_by_role("link", name="Latest releases")).to_be_visible()
 
 

@@ -300,7 +300,8 @@ def test_a_bad_address_is_explained(client, address):
 def test_from_results_to_a_download_and_to_coverage_without_javascript(new_page):
     page = new_page(java_script_enabled=False)
     page.goto("/search?sheet=SF54-01")
-    page.get_by_role("link", name="Export").click()
+    page.get_by_text("Export", exact=True).click()
+    page.get_by_role("link", name="For a GIS").click()
     page.get_by_label("FlatGeobuf").check()
     page.get_by_label("Clip to the search area").check()
     with page.expect_download() as download:

@@ -1,21 +1,6 @@
-// What scripts add to a list of results: menus that close, and parts that load when they show.
+// What scripts add to a list of results: parts that load when they show.
 
 import { getJson } from "./fetching.js";
-
-export function closeMenusWhenLeft() {
-  const opened = () => document.querySelector("details.menu[open]");
-  for (const type of ["pointerdown", "focusin"]) {
-    document.addEventListener(type, ({ target }) => {
-      if (opened()?.contains(target) === false) opened().open = false;
-    });
-  }
-  document.addEventListener("keydown", ({ key }) => {
-    const menu = key === "Escape" && opened();
-    if (!menu) return;
-    menu.open = false;
-    menu.querySelector("summary").focus();
-  });
-}
 
 const watcher = new IntersectionObserver(
   async (changes) => {

@@ -2,7 +2,7 @@
 
 import { withQuery } from "./fetching.js";
 import { filledIn, movedTo } from "./parameters.js";
-import { closeMenusWhenLeft, loadWhenShown } from "./results.js";
+import { loadWhenShown } from "./results.js";
 import { suggestPlaces } from "./search-box.js";
 
 const form = document.getElementById("search-form");
@@ -13,5 +13,4 @@ form.addEventListener("submit", (event) => {
   search(filledIn(form));
 });
 suggestPlaces(document.querySelector(".search-box"), (place) => search(movedTo(filledIn(form), place)));
-closeMenusWhenLeft();
 loadWhenShown(document);

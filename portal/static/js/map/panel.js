@@ -1,7 +1,7 @@
 // The panel beside the map. The server renders it; this swaps it and keeps the reader's place.
 
 import { filledIn } from "../parameters.js";
-import { closeMenusWhenLeft, loadWhenShown } from "../results.js";
+import { loadWhenShown } from "../results.js";
 import { bottomSheet } from "./bottom-sheet.js";
 
 const byId = (id) => document.getElementById(id);
@@ -39,7 +39,6 @@ export class Panel {
     byId("retry").addEventListener("click", on.retry);
     // The suggestions and a phone's keyboard both need room.
     byId("field-q").addEventListener("input", () => this.#resize("full"));
-    closeMenusWhenLeft();
     this.#settle();
   }
 
