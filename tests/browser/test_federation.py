@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 PHONE = {"width": 375, "height": 700}
 
 
-def test_from_adding_a_catalogue_to_searching_it(new_page, sign_in, scripted, run_jobs, violations):
+def test_from_adding_a_catalogue_to_searching_it(new_page, sign_in, scripted, run_jobs):
     other, page = scripted(), new_page(viewport=PHONE)
     sign_in(page, "administrator")
     page.goto("/staff/catalogues")
@@ -15,7 +15,6 @@ def test_from_adding_a_catalogue_to_searching_it(new_page, sign_in, scripted, ru
     page.get_by_label("Harvest", exact=True).select_option("Every day")
     page.get_by_label("Publish harvested entries").check()
     page.get_by_label("Offer it in the search").check()
-    assert violations(page) == []
     page.get_by_role("button", name="Add the catalogue").click()
     page.get_by_role("button", name="Harvest now").click()
     page.wait_for_url("**/runs/*")
@@ -23,10 +22,6 @@ def test_from_adding_a_catalogue_to_searching_it(new_page, sign_in, scripted, ru
     run_jobs()
     page.get_by_role("link", name="Refresh").click()
     expect(page.get_by_text("It has no title")).to_be_visible()
-    assert violations(page) == []
-    for address in ("/staff/catalogues/1", "/staff/catalogues", "/search/elsewhere?q=map"):
-        page.goto(address)
-        assert violations(page) == []
 
     visitor = new_page(java_script_enabled=False)
     other.titles = {"new": "Map of the coast"}

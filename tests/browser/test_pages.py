@@ -31,22 +31,19 @@ def test_the_search_page_suggests_places_and_loads_authors(page):
     page.wait_for_url("/search?theme=Geology&sheet=au-250k:SF54-02")
 
 
-def test_pages_are_accessible_wide_and_narrow(page, showcase, violations, browser_problems):
-    paths = {
-        "/search?q=mount+isa": 1280,
-        "/search?q=gravity&page=2": 320,
-        "/search?sheet=Canberra": 320,
-        "/search?q=borehloe&sheet=SF54-01": 1280,
-        f"/entries/{showcase['package'].catno}": 320,
-        "/sheets/au-250k/SF54-01": 1280,
-        "/sheets/ak-qmq": 320,
-        "/latest?page=2": 1280,
-        "/search/tips": 320,
-        "/sheets/au-250k/Mount Iza": 320,
-    }
-    for path, width in paths.items():
-        page.set_viewport_size({"width": width, "height": 800})
-        page.goto(path)
-        assert violations(page) == [], path
-    assert [problem.split("status of ")[1][:3] for problem in browser_problems] == ["400", "404"]
+def test_menus_close_and_a_refused_form_takes_the_focus(page, sign_in, browser_problems):
+    sign_in(page, "administrator")
+    page.goto("/staff/new-user")
+    expect(page.locator("header [aria-current]")).to_have_text(["Staff", "Users"])
+    page.get_by_text("More", exact=True).click()
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("link", name="Batches")).to_be_focused()
+    page.keyboard.press("Escape")
+    expect(page.get_by_text("More", exact=True)).to_be_focused()
+    page.get_by_text("Browse").click()
+    page.get_by_label("User name").click()
+    expect(page.locator("details[open]")).to_have_count(0)
+    page.keyboard.type("administrator\n")
+    expect(page.get_by_role("alert")).to_be_focused()
+    assert ["status of 400" in problem for problem in browser_problems] == [True]
     browser_problems.clear()

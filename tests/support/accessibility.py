@@ -4,10 +4,13 @@ import pytest
 
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 # Only the breaches leave the page: the whole result is slow to hand over.
-BREACHES = """async tags => {
-  const {violations} = await axe.run({runOnly: tags, resultTypes: ["violations"]});
-  return violations.flatMap(rule =>
+BREACHES = """async ([runOnly, width]) => {
+  const options = {runOnly, resultTypes: ["violations"], reporter: "no-passes", iframes: false};
+  const {violations} = await axe.run(options);
+  const found = violations.flatMap(rule =>
     rule.nodes.map(node => `${rule.id} at ${node.target}: ${node.failureSummary}`));
+  if (document.documentElement.scrollWidth > width) found.push("The page scrolls sideways.");
+  return found;
 }"""
 
 
@@ -19,9 +22,6 @@ def violations():
     def check(page):
         if not page.evaluate("'axe' in window"):
             page.evaluate(AXE_SCRIPT)
-        found = page.evaluate(BREACHES, WCAG_22_AA)
-        if page.evaluate("document.documentElement.scrollWidth") > page.viewport_size["width"]:
-            found.append("The page scrolls sideways.")
-        return found
+        return page.evaluate(BREACHES, [WCAG_22_AA, page.viewport_size["width"]])
 
     return check
