@@ -199,8 +199,9 @@ class Record:
             if each.is_public
         )
         # `replace` takes several times as long, and a page of results does this for each.
-        values = dict(zip(_NAMES, _values_of(self), strict=True), attachments=served)
-        return Record(**values | _INTERNAL)
+        values: dict[str, Any] = dict(zip(_NAMES, _values_of(self), strict=True))
+        values.update(_INTERNAL, attachments=served)
+        return Record(**values)
 
 
 @dataclass(frozen=True, slots=True)

@@ -39,7 +39,7 @@ class Graticule(System):
 
     def load(self, database: str, records: int) -> Figure:
         self.run(database, "search")  # Makes the tables, which is untimed for the peers too.
-        parents = {"python": os.getpid(), "postgresql": self.bench.cluster.pid() or 0}
+        parents = {"python": os.getpid(), "postgresql": self.bench.cluster.pid or 0}
         before = {name: spent_by_children(pid) for name, pid in parents.items()}
         cost = self.run(database, "import", "--publish", *self.bench.corpus.files)
         time.sleep(1)  # For the loader's connection to end.
