@@ -119,7 +119,10 @@ def discard(db: Session, version: VersionRow, by: str) -> None:
     if version.name:
         raise ConflictError(_("A published version never changes. Make a new version."))
     dataset = version.dataset
-    dataset.versions.remove(version)
+    # As a mere orphan of a dataset that goes too, it would leave its files behind.
+    db.delete(version)
+    db.flush()
+    db.expire(dataset, ["versions"])
     if not dataset.versions:
         follow(db, dataset, by)
         # The row of an imported one keeps the import from bringing it back.

@@ -231,3 +231,14 @@ def test_imported_shapes_pass_over_an_archived_entry_and_reach_the_others(
         told = graticule("import", path, "--join", "n", *more).stderr
         assert ("is an archived dataset" in told, "1 updated" in told) == (True, True)
     assert catalog.titles(sheet="SI55-16") == ["A map"]
+
+
+def test_a_draft_is_discarded_with_its_files_and_uploads(archive, client):
+    headers, published = archive.token(), archive.publish()
+    corrected = client.post("/api/deposits", json={"corrects": published["name"]}, headers=headers)
+    for draft in (archive.draft(), corrected.json):
+        address = f"/api/deposits/{draft['id']}"
+        begun = client.post(f"{address}/uploads", headers=headers | archive.upload_headers("a", 9))
+        gone = [client.delete(address, headers=headers), client.get(address, headers=headers)]
+        assert [each.status_code for each in (begun, *gone)] == [201, 204, 404]
+    assert client.get(f"/api/archive/{published['name']}/files/assays.csv").status_code == 200

@@ -1,9 +1,11 @@
 """How hard the fuzz tests try, and keeping what they make up from leaving the process."""
 
 import socket
+from contextlib import suppress
 
 import pytest
 from hypothesis import Phase, given, seed, settings
+from hypothesis.errors import Unsatisfiable
 
 
 def pytest_addoption(parser):
@@ -29,7 +31,8 @@ def drawn(effort):
         def keep(example):
             found.append(example)
 
-        keep()
+        with suppress(Unsatisfiable):  # Such as wrong parameters for what takes none.
+            keep()
         return found[1:]  # The first is always the plainest.
 
     return draw
