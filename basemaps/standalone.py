@@ -95,6 +95,8 @@ def page(
     root.script.add_child(folium.Element("@@script@@"))
     # The icon font that folium links to is not used here.
     frame = re.sub(r"(?s)<style>(?:(?!</style>).)*?[Gg]lyphicon.*?</style>", "", root.render())
+    # folium forbids enlarging the page, and with it the list.
+    frame = frame.replace(", maximum-scale=1.0, user-scalable=no", "")
     return re.sub("@@(head|body|script)@@", lambda found: parts[found[1]], frame).replace(
         "<html>", '<html lang="en">', 1
     )

@@ -318,7 +318,7 @@ def test_from_results_to_a_download_and_to_coverage_without_javascript(new_page)
     assert page.locator(".sheets path").count() == 3
 
 
-def test_the_map_opens_offline_and_titles_stay_text(export, browser):
+def test_the_map_opens_offline_and_titles_stay_text(export, browser, violations):
     path, problems = export("map.html"), []
     with browser.new_context(offline=True) as context:
         page = context.new_page()
@@ -328,6 +328,7 @@ def test_the_map_opens_offline_and_titles_stay_text(export, browser):
         page.goto(path.as_uri())
         assert page.locator("#list li").count() == 6
         assert page.locator("#list li > span").inner_text() == MARKUP
+        assert violations(page) == []
         page.get_by_label("Filter").fill("aleut")
         page.get_by_role("button", name="Aleutians").click()
         page.wait_for_function("document.querySelector('svg path')?.getBBox().width > 300")

@@ -5,7 +5,7 @@ import pytest
 WCAG_22_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
 # Only the breaches leave the page: the whole result is slow to hand over.
 BREACHES = """async ([runOnly, width]) => {
-  const options = {runOnly, resultTypes: ["violations"], reporter: "no-passes", iframes: false};
+  const options = {runOnly, resultTypes: ["violations"], iframes: false};
   const {violations} = await axe.run(options);
   const found = violations.flatMap(rule =>
     rule.nodes.map(node => `${rule.id} at ${node.target}: ${node.failureSummary}`));
