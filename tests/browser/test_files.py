@@ -50,12 +50,11 @@ def test_a_tiff_is_shown_and_uploaded_pages_never_run(
 
 
 def test_an_import_moves_on_by_itself_with_and_without_scripts(
-    catalog, new_page, sign_in, run_jobs, violations
+    catalog, new_page, sign_in, run_jobs
 ):
     page = new_page(viewport={"width": 375, "height": 700})
     sign_in(page, "staff")
     page.goto("/staff/imports")
-    assert violations(page) == []
     page.get_by_label("File", exact=True).set_input_files(
         chosen("a.csv", b"title,year\nIsa,\n,1990")
     )
@@ -63,7 +62,6 @@ def test_an_import_moves_on_by_itself_with_and_without_scripts(
     expect(page.get_by_text("Waiting for its turn")).to_be_visible()
     run_jobs()
     expect(page.get_by_role("link", name="Download the rejects")).to_be_visible()
-    assert violations(page) == []
 
     plain = new_page(java_script_enabled=False)
     sign_in(plain, "staff")

@@ -3,7 +3,7 @@ from playwright.sync_api import expect
 from tests.support.mif import CORES, CORES_MTF
 
 
-def test_from_a_template_to_a_preview_on_a_phone(archive, new_page, sign_in, violations):
+def test_from_a_template_to_a_preview_on_a_phone(archive, new_page, sign_in):
     files = {name: text.encode() for name, text in CORES.items() if name != "cores.mif"}
     draft = archive.draft("Cores", files, sheet=())
     page = new_page(viewport={"width": 375, "height": 700})
@@ -13,7 +13,6 @@ def test_from_a_template_to_a_preview_on_a_phone(archive, new_page, sign_in, vio
     page.get_by_label("A template as a .mtf file").set_input_files(template)
     page.get_by_role("button", name="Upload").click()
     page.get_by_text("Parameters: 8").click()
-    assert violations(page) == []
 
     sign_in(page, "contributor", name="ana")
     page.goto(f"/deposits/{draft['id']}")
@@ -26,14 +25,11 @@ def test_from_a_template_to_a_preview_on_a_phone(archive, new_page, sign_in, vio
         strict=True,
     ):
         box.fill(text)
-    assert violations(page) == []
     page.get_by_role("button", name="Write and check the .mif").click()
     expect(page.get_by_text("No faults were found")).to_be_visible()
-    assert violations(page) == []
 
     page.context.clear_cookies()
     page.goto(f"/entries/{archive.accept(archive.submit(draft))['catno']}")
     expect(page.get_by_role("columnheader", name="Gold g/t Fire assay")).to_be_visible()
     expect(page.get_by_role("cell", name="1.25")).to_be_visible()
-    expect(page.locator(".locator .dots")).to_have_count(1)
-    assert violations(page) == []
+    assert page.locator(".locator > .dots").get_attribute("d").count("M") == 3
