@@ -2,9 +2,11 @@
 
 import datetime as dt
 import math
+from contextlib import nullcontext
 
 from sqlalchemy import case, func, update
 from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from portal.accounts.tokens import digest
@@ -23,8 +25,11 @@ class ThrottledError(GraticuleError):
         self.seconds = seconds
 
 
-def throttle(key: str, limit: int, per: dt.timedelta) -> None:
-    """Count one try, and raise past `limit`. The count stands even if the request rolls back."""
+def throttle(key: str, limit: int, per: dt.timedelta, within: Session | None = None) -> None:
+    """Count one try, and raise past `limit`.
+
+    The count stands even if the request rolls back, unless it is made `within` that transaction.
+    """
     over = ThrottleRow.until <= func.now()
     # Hashed, because people type passwords into name fields.
     first = insert(ThrottleRow).values(key=digest(key), tries=1, until=func.now() + per)
@@ -35,7 +40,7 @@ def throttle(key: str, limit: int, per: dt.timedelta) -> None:
             "until": case((over, first.excluded.until), else_=ThrottleRow.until),
         },
     ).returning(ThrottleRow.tries, ThrottleRow.until, func.now())
-    with database().transaction() as db:
+    with nullcontext(within) if within else database().transaction() as db:
         tries, until, now = db.execute(counted).one()
     if tries > limit:
         raise ThrottledError(math.ceil((until - now).total_seconds()))

@@ -23,7 +23,8 @@ def place(db: Session, basket: BasketRow, order: OrderRow, terms: Terms, address
     """`basket` is open and locked, and `order` is its quote as the customer agreed to it."""
     assert order.customer
     for sender in (address, order.customer.email.lower()):
-        throttle(f"order:{sender}", ORDERS_IN_AN_HOUR, dt.timedelta(hours=1))
+        # Only placed orders count, or trying again during an outage would lock the customer out.
+        throttle(f"order:{sender}", ORDERS_IN_AN_HOUR, dt.timedelta(hours=1), within=db)
     # Codes are purged from the catalogue each year, so the order keeps its own.
     entries = entries_numbered(db, [line.catno for line in order.lines], STAFF)
     codes = {entry.catno: entry.record.financial_code for entry in entries}
