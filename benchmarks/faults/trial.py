@@ -31,7 +31,11 @@ VICTIMS: dict[str, Callable[[Site], list[int]]] = {
     "one backend": lambda site: site.backends()[-1:],
     "everything": lambda site: site.server() + site.postgres(),
 }
-_JOBS = "SELECT count(*) FROM job WHERE repeats IS NULL AND run_at IS NOT NULL"
+# Due, or to be tried again. Some others are put off on purpose.
+_JOBS = """
+    SELECT count(*) FROM job
+    WHERE repeats IS NULL AND (run_at <= now() OR run_at IS NOT NULL AND attempts > 0)
+"""
 
 
 @dataclass(frozen=True)
