@@ -188,8 +188,8 @@ def test_commands_that_are_not_run_exist_with_their_options():
 
 
 def test_every_make_target_exists():
-    targets = set(re.findall(r"^([a-z]+):", (ROOT / "Makefile").read_text(), re.M))
+    targets = set(re.findall(r"^([a-z-]+):", (ROOT / "Makefile").read_text(), re.M))
     code = [block.text for page in PAGES for block in blocks(page, "sh no-run")]
     code += [span for text in PAGES.values() for span in re.findall("`(make [^`]+)`", text)]
-    named = {target for text in code for target in re.findall(r"^make ([a-z]+)", text, re.M)}
+    named = {target for text in code for target in re.findall(r"^make ([a-z-]+)", text, re.M)}
     assert {"run", "test"} <= named <= targets
