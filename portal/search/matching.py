@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import ColumnElement, Executable, and_, literal_column, select, text
-from sqlalchemy.orm import QueryableAttribute, Session
+from sqlalchemy import ColumnElement, Date, Executable, and_, cast, false, func, literal_column, select, text
+from sqlalchemy.orm import Mapped, Session
 
 from portal.catalog.validity import validated
 from portal.catalog.viewer import Viewer
@@ -18,8 +18,9 @@ from portal.search.query import Query, Span
 from portal.search.visibility import visible
 from portal.search.wording import Wording
 from portal.store.arrays import among
-from portal.store.models.entries import HAS_PERIOD, EntryRow
+from portal.store.models.entries import HAS_PERIOD, ChangeRow, EntryRow
 from portal.store.models.index import ListingRow
+from portal.store.numbered import number_in
 from spatial.rectangle import WORLD
 
 # In square degrees: a little more than a 1:1M sheet.
@@ -81,8 +82,7 @@ class Matching:
     @property
     def typed_catno(self) -> int | None:
         """A number alone in the search box may be a catalogue number."""
-        text = self.query.text.strip()
-        return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None
+        return number_in(self.query.text.strip())
 
     def _filters(self, db: Session) -> Iterator[Test]:
         query = self.query
@@ -115,11 +115,23 @@ class Matching:
         yield from _spanned(ListingRow.released, query.released)
         if query.period:
             yield _covers(query.period)
+        yield from self._saved(EntryRow.entered, query.entered, query.entered_by)
+        yield from self._saved(EntryRow.changed, query.updated, query.updated_by)
         if query.catnos:
             yield ListingRow.catno == among(query.catnos)
         if query.located is not None:
             yield ListingRow.area.is_not(None) if query.located else ListingRow.area.is_(None)
         yield from (condition.clause(db) for condition in query.conditions)
+
+    def _saved(self, change: Mapped[int], days: Span[dt.date], by: str) -> Iterator[Test]:
+        if by and not self.viewer.staff:
+            yield false()
+        elif by or days:
+            acts = select(ChangeRow.id).where(*_spanned(cast(ChangeRow.at, Date), days))
+            if by:
+                acts = acts.where(func.lower(ChangeRow.by) == func.lower(by))
+            saved = select(EntryRow.catno).where(change.in_(acts)).correlate(None)
+            yield ListingRow.catno.in_(saved)
 
 
 def _covers(span: Span[dt.date]) -> Test:
@@ -135,7 +147,7 @@ def _covers(span: Span[dt.date]) -> Test:
     return ListingRow.catno.in_(covering)
 
 
-def _spanned(column: QueryableAttribute[Any], span: Span[Any]) -> Iterator[Test]:
+def _spanned(column: Mapped[Any] | ColumnElement[Any], span: Span[Any]) -> Iterator[Test]:
     if span.first is not None:
         yield column >= span.first
     if span.last is not None:

@@ -28,12 +28,13 @@ MAX_VALUES = 200
 MAX_OFFSET = 10_000_000
 MAX_LIMIT = 10_000
 
-SPANS = ("year", "scale", "released", "period")
+DAY_SPANS = ("released", "period", "entered", "updated")
+SPANS = ("year", "scale", *DAY_SPANS)
 NAMES = frozenset(
     {"q", "title", "author", "theme", "type", "subtype", "flag", "project", "source", "catno"}
     | {"sheet", "bbox", *EDGES, "point", "distance", "polygon", "relation", "match", "located"}
     | {name + end for name in SPANS for end in ("", "_from", "_to")}
-    | {"person", "unit", "validated", "status", "sort"}
+    | {"person", "unit", "validated", "entered_by", "updated_by", "status", "sort"}
 )
 
 Pairs = Iterable[tuple[str, str]]
@@ -73,8 +74,12 @@ def query_from(pairs: Pairs, grids: Grids, *, relation: Relation = "overlaps") -
         source=given.one("source"),
         scale=_span(given, "scale", r"\s*(?:[-–]|\.\.)\s*", _scale),
         years=_span(given, "year", r"\s*(?:[-–/]|\.\.)\s*", _year),
-        released=_span(given, "released", r"\s*(?:/|\.\.)\s*", _day),
-        period=_span(given, "period", r"\s*(?:/|\.\.)\s*", _day),
+        released=_days(given, "released"),
+        period=_days(given, "period"),
+        entered=_days(given, "entered"),
+        updated=_days(given, "updated"),
+        entered_by=given.one("entered_by"),
+        updated_by=given.one("updated_by"),
         catnos=_catnos(given),
         statuses=given.choices("status", get_args(Status)),
         sort=given.choice("sort", get_args(Sort)) or "fit",
@@ -107,8 +112,9 @@ def parameters_of(query: Query) -> list[tuple[str, str]]:
         "source": [query.source],
         "scale": [_written(query.scale, "-")],
         "year": [_written(query.years, "-")],
-        "released": [_written(query.released, "/")],
-        "period": [_written(query.period, "/")],
+        **{name: [_written(getattr(query, name), "/")] for name in DAY_SPANS},
+        "entered_by": [query.entered_by],
+        "updated_by": [query.updated_by],
         "catno": query.catnos,
         "status": query.statuses,
         "sort": [query.sort != "fit" and query.sort],
@@ -289,6 +295,10 @@ def _span(given: _Given, name: str, between: str, read: Callable[[str, bool], En
             name,
         )
     return Span(first, last)
+
+
+def _days(given: _Given, name: str) -> Span[dt.date]:
+    return _span(given, name, r"\s*(?:/|\.\.)\s*", _day)
 
 
 def _year(text: str, is_last: bool) -> int:

@@ -82,6 +82,11 @@ class Query:
     released: Span[dt.date] = Span()
     # Shares a day with the time that an entry's data covers.
     period: Span[dt.date] = Span()
+    # The first save and the latest. For the public, a user's name finds nothing.
+    entered: Span[dt.date] = Span()
+    updated: Span[dt.date] = Span()
+    entered_by: str = ""
+    updated_by: str = ""
     catnos: tuple[int, ...] = ()
     # These only narrow what the viewer may see.
     statuses: tuple[Status, ...] = ()

@@ -7,6 +7,7 @@ from flask_babel import gettext as _
 from portal.api.context import db, grids
 from portal.catalog.people import persons_meant
 from portal.catalog.units import Units
+from portal.search.parameters import DAY_SPANS
 from portal.web import display
 from spatial.rectangle import Rectangle
 
@@ -34,7 +35,7 @@ def filter_label(name: str, value: str, others: Mapping[str, str]) -> str:
             return f"“{value}”"
         case "year":
             value = _span(value.split("-"))
-        case "released" | "period":
+        case name if name in DAY_SPANS:
             value = _span(value.split("/"))
         case "scale":
             value = _span([end and display.scale(int(end)) for end in value.split("-")])
@@ -61,6 +62,10 @@ def filter_label(name: str, value: str, others: Mapping[str, str]) -> str:
         "year": _("Year"),
         "released": _("Released"),
         "period": _("Data covers"),
+        "entered": _("Entered"),
+        "entered_by": _("Entered by"),
+        "updated": _("Updated"),
+        "updated_by": _("Updated by"),
         "catno": _("Catalogue number"),
         "status": _("Status"),
     }.get(name)

@@ -8,7 +8,7 @@ from werkzeug.datastructures import MultiDict
 
 from portal.api.context import grids, shown_grids
 from portal.errors import BadInputError, NotFoundError
-from portal.search.parameters import NAMES, parameters_of, query_from
+from portal.search.parameters import DAY_SPANS, NAMES, SPANS, parameters_of, query_from
 from portal.search.places import Place, find_places
 from portal.search.query import Query
 from portal.search.results import FacetName
@@ -72,8 +72,8 @@ def _typed(query: Query) -> MultiDict[str, str]:
     typed = MultiDict(parameters_of(query))
     if bbox := typed.pop("bbox", ""):
         typed.update(dict(zip(EDGES, bbox.split(","), strict=True)))
-    for name, between in (("year", "-"), ("scale", "-"), ("released", "/"), ("period", "/")):
-        ends = typed.pop(name, "").split(between)
+    for name in SPANS:
+        ends = typed.pop(name, "").split("/" if name in DAY_SPANS else "-")
         typed.update({f"{name}_from": ends[0], f"{name}_to": ends[-1]})
     return typed
 

@@ -1,6 +1,7 @@
 import datetime as dt
 
 import pytest
+from sqlalchemy import text
 
 from portal.search import ranking
 from tests.support.catalog import Catalog
@@ -142,3 +143,19 @@ def test_a_typo_gets_words_that_the_public_can_find(shelf, typed, suggested):
 def test_staff_find_drafts(shelf):
     assert shelf.titles(q="zanzibar") == []
     assert shelf.titles(q="zanzibar", staff=True) == ["Goldfields of Zanzibar"]
+
+
+def test_staff_find_who_saved_an_entry_and_when(catalog):
+    catalog.change(catalog.publish("Old", by="ada"), by="bo", abstract="Revised")
+    with catalog.database.transaction() as db:
+        db.execute(text("UPDATE change SET at = '2001-05-31 23:30Z' WHERE by = 'ada'"))
+    catalog.publish("New", by="bo")
+
+    assert catalog.titles(staff=True, entered_by="Ada") == ["Old"]
+    assert catalog.titles(staff=True, entered_by="bo") == ["New"]
+    assert catalog.titles(staff=True, updated_by="bo", sort="catno") == ["Old", "New"]
+    assert catalog.titles(staff=True, updated_by="ada") == []
+    assert catalog.titles(entered="2001-05") == ["Old"]
+    assert catalog.titles(entered_from="2001-06") == ["New"]
+    assert catalog.titles(updated_to="2001") == []
+    assert catalog.titles(entered_by="ada") == catalog.titles(updated_by="bo") == []

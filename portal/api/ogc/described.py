@@ -77,6 +77,9 @@ PORTAL: dict[str, tuple[str, Json]] = {
     "scale": ("A scale or a range: 250000, 1:100k-1:250k.", TEXT),
     "released": ("A day of release or a range: 1998-06, 1997/1998.", TEXT),
     "period": ("Time that the data covers: 1998-06, 1997/2004.", TEXT),
+    "entered": ("The day of the first save, or a range, in UTC.", TEXT),
+    "updated": ("The day of the latest save, or a range, in UTC.", TEXT),
+    **dict.fromkeys(("entered_by", "updated_by"), ("For staff pages; finds nothing here.", TEXT)),
     **{
         f"{name}_{end}": (f"The {which} of the range in {name}.", TEXT)
         for name in SPANS
