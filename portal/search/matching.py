@@ -5,7 +5,18 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any
 
-from sqlalchemy import ColumnElement, Date, Executable, and_, cast, false, func, literal_column, select, text
+from sqlalchemy import (
+    ColumnElement,
+    Date,
+    Executable,
+    and_,
+    cast,
+    false,
+    func,
+    literal_column,
+    select,
+    text,
+)
 from sqlalchemy.orm import Mapped, Session
 
 from portal.catalog.validity import validated
