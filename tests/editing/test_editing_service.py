@@ -144,7 +144,8 @@ def test_a_merge_loses_nothing_and_the_old_number_redirects(catalog, client_as, 
     for path in ("/entries", ITEM):
         hidden, absent = client.get(f"{path}/{old.catno}"), client.get(f"{path}/987654")
         assert hidden.status_code == 404
-        assert hidden.text == absent.text.replace("987654", str(old.catno))
+        same_request = absent.text.replace(*(r.headers["X-Request-ID"] for r in (absent, hidden)))
+        assert hidden.text == same_request.replace("987654", str(old.catno))
     assert admin.get(f"/entries/{old.catno}").location == f"/entries/{draft.catno}"
     admin.post(f"/staff/entries/{old.catno}/restore")
     assert admin.get(f"/entries/{old.catno}").status_code == 200
