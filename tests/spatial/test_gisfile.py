@@ -9,7 +9,7 @@ import pytest
 import shapely
 
 from spatial.errors import SpatialError
-from spatial.gisfile import features
+from spatial.gisfile import binary, features
 
 SHAPES = [shapely.box(147, -36, 147.1, -35.9), shapely.Point(147, -35).buffer(0.1, 2)]
 NAMES = ["Côte – 1", "Tumut"]
@@ -58,6 +58,12 @@ def test_what_gdal_wrote_is_read_in_wgs84(tmp_path, suffix, crs):
     assert [(f.attributes["name"], f.crs) for f in found] == [(n, f"EPSG:{crs}") for n in NAMES]
     for each, shape in zip(found, SHAPES, strict=True):
         assert each.geometry.hausdorff_distance(shape) < 1e-4
+
+
+def test_a_row_group_past_the_limit_is_refused(tmp_path, monkeypatch):
+    monkeypatch.setattr(binary, "MAX_ROW_GROUP", 100)
+    with pytest.raises(SpatialError, match="a row group unpacks to more than"):
+        list(features(saved(tmp_path / "a.parquet")))
 
 
 def test_arcs_become_segments(tmp_path):
