@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from portal.accounts import passwords, tokens, users
 from portal.accounts.roles import ADMINISTRATOR
-from portal.accounts.throttle import forgive, throttle
+from portal.accounts.throttle import guessing
 from portal.accounts.users import User
 from portal.errors import BadInputError, NotFoundError
 from portal.store.models.accounts import AccountRow, TokenRow
@@ -26,16 +26,12 @@ def check_password(db: Session, name: str, password: str, address: str) -> User:
         f"sign in from {address}": FROM_ADDRESS,
         f"sign in as {name}": FOR_NAME,
     }
-    # Counted first, so that guesses sent all at once are counted too.
-    for key, limit in limits.items():
-        throttle(key, limit, WINDOW)
-    # Locked, so that no session starts on a password that is being replaced.
-    row = db.get(AccountRow, name, with_for_update={"key_share": True}, populate_existing=True)
-    matched = passwords.matches(password, row.password_hash if row else "")
-    if not row or not matched or row.disabled:
-        raise BadInputError(_("The user name or the password is wrong."), "password")
-    for key in limits:
-        forgive(key)
+    with guessing(limits, WINDOW):
+        # Locked, so that no session starts on a password that is being replaced.
+        row = db.get(AccountRow, name, with_for_update={"key_share": True}, populate_existing=True)
+        matched = passwords.matches(password, row.password_hash if row else "")
+        if not row or not matched or row.disabled:
+            raise BadInputError(_("The user name or the password is wrong."), "password")
     return users.user_of(row)
 
 

@@ -2,7 +2,8 @@
 
 import datetime as dt
 import math
-from contextlib import nullcontext
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, nullcontext
 
 from sqlalchemy import case, func, update
 from sqlalchemy.dialects.postgresql import insert
@@ -46,7 +47,18 @@ def throttle(key: str, limit: int, per: dt.timedelta, within: Session | None = N
         raise ThrottledError(math.ceil((until - now).total_seconds()))
 
 
-def forgive(key: str) -> None:
+@contextmanager
+def guessing(limits: Mapping[str, int], per: dt.timedelta) -> Iterator[None]:
+    """A guess at a password. It counts against each key, unless the block ends without raising."""
+    # Counted first, so that guesses sent all at once are counted too.
+    for key, limit in limits.items():
+        throttle(key, limit, per)
+    yield
+    for key in limits:
+        _forgive(key)
+
+
+def _forgive(key: str) -> None:
     """Take back one try, which turned out well."""
     row = update(ThrottleRow).where(ThrottleRow.key == digest(key), ThrottleRow.tries > 0)
     with database().transaction() as db:

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from portal.accounts import passwords
-from portal.accounts.throttle import forgive, throttle
+from portal.accounts.throttle import guessing
 from portal.accounts.tokens import digest
 from portal.accounts.users import User, find_user
 from portal.catalog.permissions import may
@@ -115,12 +115,9 @@ def unlock(dataset: DatasetRow, password: str, address: str) -> str:
         f"unlock from {address}": FROM_ADDRESS,
         f"unlock {dataset.id}": FOR_DATASET,
     }
-    for key, limit in limits.items():
-        throttle(key, limit, WINDOW)
-    if not passwords.matches(password, "" if dataset.origin else dataset.password_hash):
-        raise BadInputError(_("The password is wrong."), "password")
-    for key in limits:
-        forgive(key)
+    with guessing(limits, WINDOW):
+        if not passwords.matches(password, "" if dataset.origin else dataset.password_hash):
+            raise BadInputError(_("The password is wrong."), "password")
     return _key(dataset)
 
 

@@ -12,13 +12,14 @@ from portal.accounts.users import User
 from portal.archive import letters
 from portal.archive.access import manages, may_see, no_such_deposit
 from portal.archive.entries import follow, touch
-from portal.archive.files import check_draft
+from portal.archive.files import check_draft, check_unpublished
 from portal.archive.metadata import Metadata, metadata_of, omissions, write_metadata
 from portal.archive.names import named_versions, newest
 from portal.catalog.permissions import may, require
 from portal.errors import BadInputError, ConflictError, ForbiddenError
 from portal.interchange.adoption import adopted
 from portal.store.models.archive import DatasetRow, VersionFileRow, VersionRow
+from portal.store.numbered import row_numbered
 
 # For one contributor, at one time.
 MAX_UNPUBLISHED = 50
@@ -66,7 +67,7 @@ def add_draft(db: Session, dataset: DatasetRow, by: str, metadata: Metadata) -> 
 
 def find_deposit(db: Session, user: User | None, number: int) -> VersionRow:
     """By its row's number, for its contributor or, while it is under review, a reviewer."""
-    version = db.get(VersionRow, number) if number < 2**63 else None
+    version = row_numbered(db, VersionRow, number)
     if version is None or not may_see(db, version, user):
         raise no_such_deposit()
     return version
@@ -116,8 +117,7 @@ def take_back(version: VersionRow) -> None:
 
 def discard(db: Session, version: VersionRow, by: str) -> None:
     """Nothing stays of a version that was never published. A sweep takes its bytes."""
-    if version.name:
-        raise ConflictError(_("A published version never changes. Make a new version."))
+    check_unpublished(version)
     dataset = version.dataset
     # As a mere orphan of a dataset that goes too, it would leave its files behind.
     db.delete(version)

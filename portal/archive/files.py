@@ -36,9 +36,13 @@ def remove_file(version: VersionRow, name: str) -> None:
     version.files.remove(row)
 
 
-def check_draft(version: VersionRow) -> None:
+def check_unpublished(version: VersionRow) -> None:
     if version.name:
         raise ConflictError(_("A published version never changes. Make a new version."))
+
+
+def check_draft(version: VersionRow) -> None:
+    check_unpublished(version)
     if version.state != "draft":
         raise ConflictError(_("Only a draft can be changed, and this has been submitted."))
 

@@ -21,6 +21,7 @@ from portal.mail.addresses import link_to, mail_address
 from portal.mail.outbox import send_mail
 from portal.store.models.accounts import AccountRow
 from portal.store.models.archive import ApplicantRow
+from portal.store.numbered import row_numbered
 
 LIFETIME = dt.timedelta(days=2)
 AN_HOUR = dt.timedelta(hours=1)
@@ -101,7 +102,7 @@ def waiting(db: Session) -> list[ApplicantRow]:
 def decide(db: Session, user: User, number: int, approved: bool) -> ApplicantRow:
     require(db, user, "approve-contributor")
     users.hold_accounts(db)
-    applicant = db.get(ApplicantRow, number) if number < 2**63 else None
+    applicant = row_numbered(db, ApplicantRow, number)
     if applicant is None or applicant.state != "waiting" or not applicant.account:
         raise NotFoundError(_("Nobody is waiting under this number. It may have been decided."))
     applicant.state, applicant.decided_by = "approved" if approved else "declined", user.name

@@ -12,6 +12,7 @@ from portal.accounts.users import User
 from portal.archive import letters
 from portal.archive.deposits import check_ours, find_deposit, lock
 from portal.archive.entries import follow, touch
+from portal.archive.files import check_unpublished
 from portal.archive.metadata import QUALITIES, checked_text
 from portal.archive.names import give_name
 from portal.catalog.permissions import may, require
@@ -67,8 +68,7 @@ def reject(db: Session, user: User, version: VersionRow, reason: str) -> None:
 
 def publish(db: Session, version: VersionRow, by: str) -> None:
     """The caller has locked it, and has had it reviewed or is an administrator's import."""
-    if version.name:
-        raise ConflictError(_("A published version never changes. Make a new version."))
+    check_unpublished(version)
     if not version.files:
         raise BadInputError(_("Upload at least one file."), "files")
     db.flush()

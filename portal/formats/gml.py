@@ -27,6 +27,7 @@ _COLLECTIONS = {
     POINTS: ("MultiPoint", "pointMember"),
 }
 # Only a URN or an address promises the register's own order of axes; `EPSG:4326` does not.
+EPSG_CODE = re.compile(r"EPSG\b.{0,99}?(\d{1,9})$", re.IGNORECASE)
 _REGISTERED = re.compile(r"urn:|https?://.*/def/crs/", re.IGNORECASE)
 
 Position = tuple[float, float]
@@ -72,7 +73,7 @@ def _system(name: str) -> tuple[str, bool]:
     """The system's code, and whether its positions have north before east."""
     if not name or re.search(r"(?i)(CRS|WGS)[: ]?84$", name):
         return WGS84, False
-    found = re.search(r"(?i)EPSG\b.{0,99}?(\d{1,9})$", name)
+    found = EPSG_CODE.search(name)
     code = f"EPSG:{found[1]}" if found else name
     if not _REGISTERED.match(name):
         return code, False

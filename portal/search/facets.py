@@ -13,14 +13,15 @@ from sqlalchemy.orm import Session
 
 from portal.catalog import tallies
 from portal.catalog.tallies import PACKED, Numbers
-from portal.search.matching import REMEMBERED, Matching
+from portal.search.matching import Matching
+from portal.search.ranking import WEIGHED
 from portal.search.results import FacetName, FacetValue
 from portal.search.shortcuts import Plan, plan
 from portal.store.binary import IN_BINARY
 
 Facets = dict[FacetName, list[FacetValue]]
 
-_CATNOS = f"CASE WHEN count(*) <= {REMEMBERED} THEN string_agg(int4send(catno), '') END"
+_CATNOS = f"CASE WHEN count(*) <= {WEIGHED} THEN string_agg(int4send(catno), '') END"
 _LABELS = text("""
     SELECT twin.id, kind, key, twin.name FROM label JOIN label AS twin USING (kind, key)
     WHERE label.id = ANY(CAST(:numbers AS integer[])) GROUP BY 1, 2, 3, 4 ORDER BY 1
@@ -50,7 +51,7 @@ def _count(db: Session, matching: Matching, how: Plan, column: str | None) -> tu
         total, times = tallies.add_up(db, how.tallies)
     if how.scans:
         strung = f"string_agg({column}, '')" if column else "NULL"
-        is_kept = how.tallies is None and matching.is_costly
+        is_kept = how.tallies is None and matching.wording and matching.query.regions
         counted = f"count(*), {strung}, {_CATNOS if is_kept else 'NULL'}"
         scans = (f"SELECT {counted} FROM listed AS listing WHERE {scan}" for scan in how.scans)
         sql = {"sql": " UNION ALL ".join(scans)}

@@ -90,13 +90,15 @@ class Fitting:
 
     @property
     def may_be_inside(self) -> Sql:
-        least = INSIDE * 0.999
-        return f"(area <= {self._area / least} AND {self._around} >= area * {least})"
+        return self._may_own(INSIDE)
 
     @property
     def may_be_local(self) -> Sql:
         """True of all that is the same or inside."""
-        least = SAME * 0.999
+        return self._may_own(SAME)
+
+    def _may_own(self, least: float) -> Sql:
+        least *= 0.999
         return f"(area <= {self._area / least} AND {self._around} >= area * {least})"
 
     @property

@@ -36,7 +36,6 @@ from spatial.rectangle import WORLD
 
 # In square degrees: a little more than a 1:1M sheet.
 _SMALL_AREA = 30
-REMEMBERED = 5_000
 
 
 class Matching:
@@ -61,8 +60,7 @@ class Matching:
         ]
         self.near = every(map(near, self._near))
         # Words in a place take a visit to the table for all that is near. So the count leaves the
-        # catalogue numbers that it `found` for the ranking, unless they are over `REMEMBERED`.
-        self.is_costly = bool(self.wording and query.regions)
+        # catalogue numbers that it found for the ranking, if they are few enough to be weighed.
         self.found: list[int] | None = None
 
     @cached_property

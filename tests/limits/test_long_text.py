@@ -11,14 +11,13 @@ from portal.formats.columns import extent
 from portal.formats.mdira import reader
 from portal.formats.mif.template import is_number
 from portal.record import Record
-from portal.search.conditions import places
 
 LONG = 400_000
 CASES = {
     "Dublin Core box": (dublin_core._SETTING.findall, "1" * LONG, []),
     "ISBN": (lambda text: ris._standard_numbers(Record(), [text]), "(" * LONG, None),
     "system in GML": (lambda text: gml._system(text)[1], "EPSG " + "1" * LONG + "x", False),
-    "system in a filter": (places._EPSG.search, "EPSG " + "1" * LONG + "x", None),
+    "system in a filter": (gml.EPSG_CODE.search, "EPSG " + "1" * LONG + "x", None),
     "currency": (values._CURRENCY.search, " " * LONG + "1", None),
     "time of day": (lambda text: dates.dated(text)[0], "1987" + " " * LONG + "x", 1987),
     "BibTeX remark": (lambda text: len(list(syntax._chunks(["@a{", text]))), f"%{' ' * LONG}!", 1),

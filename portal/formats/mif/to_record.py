@@ -19,6 +19,7 @@ from portal.formats.values import parse_value
 from portal.record import FIELDS, Author, LinkKind, Record, Role
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import EDGES
+from spatial.repair import Warn
 
 if TYPE_CHECKING:
     from sheets.grids import Grids
@@ -51,8 +52,6 @@ _OWN = {squashed(name): name for name in FIELDS} | {"link": "links"}
 _OWN |= {squashed(name[4:]): field for name, field in LISTS.items()}
 _SPATIAL = (*EDGES, "latitude", "longitude", "wkt", "bbox", "crs", "sheets")
 _NUMBERED = re.compile(r"-\d+$")
-
-Warn = Callable[[str], None]
 
 
 def record_of(dataset: Dataset, grids: "Grids", crs: str = "") -> Record:

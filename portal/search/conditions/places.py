@@ -35,7 +35,6 @@ _FUNCTIONS = {name.upper(): f"ST_{name}" for name in ("Touches", "Crosses", "Ove
 LOCATED = ListingRow.area.is_not(None)
 
 _CRS84 = re.compile(r"CRS:?84$|epsg\.xml#4326$", re.IGNORECASE)
-_EPSG = re.compile(r"EPSG\b.{0,99}?(\d{1,9})$", re.IGNORECASE)
 
 
 @contextmanager
@@ -86,7 +85,7 @@ def from_gml(element: Element) -> Any:
 
 
 def _code(crs: str) -> str:
-    if found := _EPSG.search(crs or "EPSG:4326"):
+    if found := gml.EPSG_CODE.search(crs or "EPSG:4326"):
         return found[1]
     raise SpatialError(f"the system {crs[:60]!r} is not known; use CRS84 or an EPSG code")
 

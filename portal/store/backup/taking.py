@@ -18,13 +18,12 @@ from portal.store.backup.container import Writer, creating
 from portal.store.backup.manifest import FILES, MANIFEST, TABLES, Manifest, Table
 from portal.store.database import Database, raw
 from portal.store.files.shelves import LostFileError, UnreadableFileError, key_of, shelf
+from portal.store.files.upkeep import SWEEP_LOCK
 from portal.store.migrate import LOCK, VERSION_TABLE, known_revision
 from portal.store.models import Base
 
 # A tar header needs the size, so a table goes in parts of about this many bytes.
 PART = 8 << 20
-# `portal.store.files.upkeep` removes nothing while this is held.
-SWEEP_LOCK = "hashtext('graticule: sweep')"
 
 
 @dataclass

@@ -35,7 +35,8 @@ from portal.store.models.files import FileRow
 GRACE = dt.timedelta(days=1)
 
 # A backup holds it, shared, so that nothing is taken from under it.
-_TRY_LOCK = text("SELECT pg_try_advisory_xact_lock(hashtext('graticule: sweep'))")
+SWEEP_LOCK = "hashtext('graticule: sweep')"
+_TRY_LOCK = text(f"SELECT pg_try_advisory_xact_lock({SWEEP_LOCK})")
 _ATTACHED = 'strict $.**.attachments.** ? (@ like_regex "^[0-9a-f]{64}$")'
 
 
