@@ -1,4 +1,4 @@
-"""The application, put together from the modules of `portal.api` and `portal.web`."""
+"""The Flask application: middleware in a fixed order, then the views of every capability."""
 
 import importlib
 import pkgutil
@@ -12,9 +12,24 @@ from flask import Flask
 import portal.api
 import portal.web
 from config import settings
+from portal.api import context, cors
+from portal.web import access, assets, failures, language, nul_bytes, posts, public_reads
 from portal.web.front import Front
 
 PORTAL = Path(portal.__file__).parent
+
+# Hooks run down this list before the view, and up it afterwards.
+MIDDLEWARE = (
+    context,  # commits last, so that a hook that fails saves nothing
+    cors,
+    nul_bytes,  # before anything asks the database
+    access,
+    assets,  # compression
+    posts,  # after the user is known: a stranger is sent to sign in, with the form kept
+    language,
+    failures,
+    public_reads,
+)
 
 
 class _Application(Flask):
@@ -24,10 +39,10 @@ class _Application(Flask):
 
 
 def create_app(sample: bool = False) -> Flask:
-    """Each module's `init_app(app)` is called and its `blueprint` registered, if it has them."""
+    """Build the app from each module's `init_app(app)` and `blueprint`, where it has them."""
     app = _Application("portal", root_path=str(PORTAL), static_folder=None)
     app.config.update(SAMPLE=sample, SITE_NAME=settings().site_name)
-    modules = list(_modules())
+    modules = list(dict.fromkeys([*MIDDLEWARE, *_modules()]))
     for module in modules:
         if init_app := getattr(module, "init_app", None):
             init_app(app)

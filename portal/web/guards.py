@@ -1,8 +1,6 @@
-"""What holds for every request and every answer."""
+"""Security headers on every response: the content security policy, HSTS and others."""
 
-from flask import Flask, request
-
-from portal.errors import BadInputError
+from flask import Flask
 
 # A capability that needs more calls `allow`, or sets the header on its own answers.
 CONTENT_POLICY = {
@@ -41,23 +39,7 @@ class AnswerHeaders:
             headers.append(HSTS)
 
 
-def init_app(app: Flask) -> None:
-    app.before_request_funcs.setdefault(None, []).insert(0, _refuse_nul)
-
-
 def allow(app: Flask, directive: str, source: str) -> None:
     """Add a source to the content security policy, from an `init_app`."""
     policy = app.config.setdefault("CONTENT_POLICY", dict(CONTENT_POLICY))
     policy[directive] = f"{policy.get(directive, CONTENT_POLICY['default-src'])} {source}"
-
-
-def _refuse_nul() -> None:
-    if "\0" in request.path:
-        raise BadInputError("The address holds a NUL character.")
-    if b"%00" not in request.query_string and b"\0" not in request.query_string:
-        return
-    for name, value in request.args.items(multi=True):
-        if "\0" in name:
-            raise BadInputError("The name of a parameter holds a NUL character.")
-        if "\0" in value:
-            raise BadInputError(f"{name[:30]} holds a NUL character.", name)

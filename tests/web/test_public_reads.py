@@ -5,7 +5,7 @@ import pytest
 from sqlalchemy import text
 
 from config import settings
-from portal.web import public_reads
+from portal.web import concurrency_limit
 
 ITEMS = "/api/collections/catalog/items"
 
@@ -38,8 +38,8 @@ def test_a_slow_statement_is_cancelled(client, db, monkeypatch):
 
 
 def test_overload_gets_a_503_and_staff_get_through(request, monkeypatch):
-    monkeypatch.setattr(public_reads, "AT_ONCE", 1)
-    monkeypatch.setattr(public_reads, "WAITING", 0)
+    monkeypatch.setattr(concurrency_limit, "AT_ONCE", 1)
+    monkeypatch.setattr(concurrency_limit, "WAITING", 0)
     app, staff = request.getfixturevalue("app"), request.getfixturevalue("client_as")("staff")
     is_inside, may_leave = threading.Event(), threading.Event()
 
