@@ -73,7 +73,7 @@ lock: $(BIN)/uv
 		--extra test --output-file requirements.lock $(ARGS) pyproject.toml
 
 translations: install
-	$(BIN)/python -m portal.translations
+	$(BIN)/python -m portal.web.translations
 
 browser:
 	@sh tests/support/install-browser.sh

@@ -20,8 +20,8 @@ from pathlib import Path
 from portal.formats import bibtex
 from portal.formats.csl import items, markup, style
 from portal.formats.reading import Reading, ReadOptions
+from portal.formats.record import Record
 from portal.formats.source import Source
-from portal.record import Record
 from sheets.grids import builtin
 
 SIZE = 2000

@@ -15,12 +15,12 @@ import time
 from dataclasses import replace
 
 from portal.catalog.viewer import STAFF
-from portal.record import Author, Record
+from portal.core.db.database import database
+from portal.formats.record import Author, Record
 from portal.search.duplicates import likely_duplicates
 from portal.search.entries import entries_numbered
 from portal.search.query import Query
 from portal.search.service import matching
-from portal.store.database import database
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
 

@@ -12,14 +12,14 @@ import statistics
 import time
 
 from benchmarks.duplicates import OTHER, SAME
-from portal.catalog.changes import begin_change
+from portal.catalog.change_log import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import STAFF
-from portal.integrity.entries import candidates, find
+from portal.core.db.database import database
+from portal.curation.integrity.entries import candidates, find
 from portal.search.entries import entries_numbered
 from portal.search.query import Query
 from portal.search.service import matching
-from portal.store.database import database
 
 
 def main() -> None:

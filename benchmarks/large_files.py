@@ -27,9 +27,9 @@ from tests.support.seaweed import running_seaweed
 MB = 10**6
 TARGET_MB = 300
 CONTRIBUTOR = """
-from portal.accounts.tokens import new_api_token
-from portal.accounts.users import add_user
-from portal.store.database import database
+from portal.core.accounts.tokens import new_api_token
+from portal.core.accounts.users import add_user
+from portal.core.db.database import database
 
 with database().transaction() as db:
     print(new_api_token(db, add_user(db, "contributor", ["contributor"]).name, "benchmark"))

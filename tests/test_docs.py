@@ -50,4 +50,4 @@ def test_the_architecture_lists_every_package_in_the_order_of_its_imports():
     listed = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|([^|]+)", table, re.M)))
     assert listed == layers + outer["layers"][1:]
     present = {re.sub(r"\.py$", "", path.name) for path in (ROOT / "portal").glob("[a-z]*")}
-    assert present - set(layers) == {"static", "templates", "translations"}
+    assert present - set(layers) == {"static", "templates"}

@@ -16,8 +16,8 @@ from pathlib import Path
 import click
 import pytest
 
-from portal.accounts.tokens import new_api_token
 from portal.cli.main import main
+from portal.core.accounts.tokens import new_api_token
 from tests.support.mif import CORES, CORES_MTF
 
 ROOT = Path(__file__).parent.parent

@@ -14,7 +14,7 @@ from benchmarks.compare import figures
 from benchmarks.compare.corpus import Corpus, synthetic, written
 from benchmarks.compare.processes import BenchError
 from benchmarks.compare.questions import Kind
-from portal.store.cluster import Cluster
+from portal.core.db.cluster import Cluster
 
 WORKERS = 2
 

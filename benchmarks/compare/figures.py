@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from portal.store.locks import file_lock
+from portal.core.db.locks import file_lock
 
 REAL = "real"
 

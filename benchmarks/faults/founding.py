@@ -3,14 +3,14 @@
 import json
 from decimal import Decimal
 
-from portal.accounts.signing_in import start_session
-from portal.accounts.tokens import new_api_token
-from portal.accounts.users import add_user
 from portal.catalog.saving import save
+from portal.core.accounts.authentication import start_session
+from portal.core.accounts.tokens import new_api_token
+from portal.core.accounts.users import add_user
+from portal.core.db.database import database
+from portal.formats.record import Record
 from portal.orders.terms import Terms, set_terms
-from portal.record import Record
-from portal.store.database import database
-from portal.web.access import COOKIE
+from portal.web.middleware.auth import COOKIE
 
 if __name__ == "__main__":
     with database().transaction() as db:

@@ -14,7 +14,7 @@ from typing import Any
 
 import psycopg
 
-from portal.store.cluster import Cluster
+from portal.core.db.cluster import Cluster
 
 PATIENCE_SECONDS = 180
 GRATICULE = [sys.executable, "-m", "portal.cli"]

@@ -11,14 +11,14 @@ from typing import Literal
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from portal.accounts import passwords
-from portal.accounts.throttle import guessing
-from portal.accounts.tokens import digest
-from portal.accounts.users import User, find_user
+from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
 from portal.catalog.permissions import may
 from portal.catalog.saving import today
-from portal.errors import BadInputError, ForbiddenError, GraticuleError, NotFoundError
-from portal.store.models.archive import DatasetRow, VersionFileRow, VersionRow
+from portal.core.accounts import passwords
+from portal.core.accounts.rate_limits import guessing
+from portal.core.accounts.tokens import digest
+from portal.core.accounts.users import User, find_user
+from portal.core.errors import BadInputError, ForbiddenError, GraticuleError, NotFoundError
 
 Obstacle = Literal["unpublished", "deleted", "embargo", "elsewhere", "password"]
 

@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from portal.archive.citing import address_of, citation, datacite
-from portal.archive.descriptions import description_of
+from portal.archive.citation import address_of, citation, datacite
 from portal.archive.metadata import record_of
+from portal.archive.mif.bundles import BUNDLED_NAME, bundled_mif
+from portal.archive.models import VersionRow
+from portal.archive.serializers import description_of
+from portal.core.files.service import read
 from portal.formats.mif.from_record import Described
-from portal.interchange.bundling import BUNDLED_NAME, bundled_mif
-from portal.store.files.service import read
-from portal.store.models.archive import VersionRow
 
 
 class _Member(NamedTuple):

@@ -5,16 +5,16 @@ import datetime as dt
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from portal.accounts.users import User
-from portal.archive import letters
+from portal.archive import emails
 from portal.archive.access import manages
 from portal.archive.deposits import check_ours, lock
 from portal.archive.downloads import was_taken
 from portal.archive.entries import follow
+from portal.archive.models import VersionRow
 from portal.archive.review import required_reason
 from portal.catalog.permissions import may
-from portal.errors import ConflictError, ForbiddenError
-from portal.store.models.archive import VersionRow
+from portal.core.accounts.users import User
+from portal.core.errors import ConflictError, ForbiddenError
 
 
 def may_delete(db: Session, user: User | None, version: VersionRow) -> bool:
@@ -46,4 +46,4 @@ def delete_version(db: Session, user: User, version: VersionRow, reason: str) ->
     for each in version.files:
         each.held = None
     follow(db, version.dataset, user.name, f"version {version.number} deleted: {version.reason}")
-    letters.tell_of_deletion(db, version)
+    emails.tell_of_deletion(db, version)

@@ -7,19 +7,19 @@ from sqlalchemy import func, or_, select
 from sqlalchemy.orm import Session, selectinload
 
 from phrases import gettext as _
-from portal.accounts import passwords
-from portal.accounts.users import User
-from portal.archive import letters
+from portal.archive import emails
 from portal.archive.access import manages, may_see, no_such_deposit
 from portal.archive.entries import follow, touch
 from portal.archive.files import check_draft, check_unpublished
 from portal.archive.metadata import Metadata, metadata_of, omissions, write_metadata
+from portal.archive.mif.prefill import adopted
+from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
 from portal.archive.names import named_versions, newest
 from portal.catalog.permissions import may, require
-from portal.errors import BadInputError, ConflictError, ForbiddenError
-from portal.interchange.adoption import adopted
-from portal.store.models.archive import DatasetRow, VersionFileRow, VersionRow
-from portal.store.numbered import row_numbered
+from portal.core.accounts import passwords
+from portal.core.accounts.users import User
+from portal.core.db.row_lookup import row_numbered
+from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 
 # For one contributor, at one time.
 MAX_UNPUBLISHED = 50
@@ -106,7 +106,7 @@ def submit(db: Session, user: User, version: VersionRow) -> None:
     version.state, version.submitted_at = "submitted", dt.datetime.now(dt.UTC)
     version.by, version.reason, version.is_imported = user.name, "", False
     db.flush()
-    letters.ask_reviewers(db, version)
+    emails.ask_reviewers(db, version)
 
 
 def take_back(version: VersionRow) -> None:

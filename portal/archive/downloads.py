@@ -4,11 +4,11 @@ from sqlalchemy import func, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from portal.accounts.tokens import digest, site_secret
 from portal.archive.access import Reader, manages, require_bytes
+from portal.archive.models import DatasetRow, DownloadRow, VersionRow
 from portal.catalog.saving import today
-from portal.store.models.accounts import AccountRow
-from portal.store.models.archive import DatasetRow, DownloadRow, VersionRow
+from portal.core.accounts.models import AccountRow
+from portal.core.accounts.tokens import digest, site_secret
 
 Taken = tuple[DownloadRow, VersionRow, AccountRow | None]
 

@@ -7,14 +7,14 @@ from sqlalchemy.orm import Session
 
 from config import settings
 from portal.archive.metadata import record_of
+from portal.archive.models import DatasetRow, VersionRow
 from portal.archive.names import newest
-from portal.authority.spellings import Spellings
 from portal.catalog.archived import ARCHIVED
-from portal.catalog.rows import load
+from portal.catalog.authorities.former_names import FormerNames
+from portal.catalog.entries import load
 from portal.catalog.saving import save
-from portal.mail.addresses import link_to
-from portal.record import Link, Record, Status
-from portal.store.models.archive import DatasetRow, VersionRow
+from portal.core.mail.addresses import link_to
+from portal.formats.record import Link, Record, Status
 
 
 def follow(db: Session, dataset: DatasetRow, by: str, note: str = "") -> None:
@@ -48,7 +48,7 @@ def published_entries(db: Session, offset: int, limit: int) -> tuple[list[int], 
 
 
 def _listed(db: Session, version: VersionRow) -> Record:
-    record = Spellings(db)(record_of(version))
+    record = FormerNames(db)(record_of(version))
     # Without the setting the portal's address is a guess, which must not be stored.
     if version.name and settings().site_url:
         page = Link(link_to(f"/archive/{version.dataset.name}"), "Data files")

@@ -6,10 +6,10 @@ from pathlib import PurePosixPath
 from config import settings
 from phrases import gettext as _
 from phrases import grouped
-from portal.errors import BadInputError, ConflictError, NotFoundError
-from portal.store.files.names import file_name
-from portal.store.files.service import Kept
-from portal.store.models.archive import VersionFileRow, VersionRow
+from portal.archive.models import VersionFileRow, VersionRow
+from portal.core.errors import BadInputError, ConflictError, NotFoundError
+from portal.core.files.names import file_name
+from portal.core.files.staging import Kept
 
 MAX_FILES = 1000
 MAX_DEPTH = 8

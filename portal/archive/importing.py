@@ -8,15 +8,15 @@ from typing import Literal
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.accounts.tokens import digest
 from portal.archive import review
 from portal.archive.deposits import add_draft, lock
 from portal.archive.entries import list_as_draft
 from portal.archive.files import given_as, put_file
 from portal.archive.metadata import Metadata, write_metadata
+from portal.archive.models import DatasetRow, VersionRow
 from portal.archive.names import hold_names
-from portal.store.files.service import Kept
-from portal.store.models.archive import DatasetRow, VersionRow
+from portal.core.accounts.tokens import digest
+from portal.core.files.staging import Kept
 
 
 @dataclass(frozen=True, slots=True)

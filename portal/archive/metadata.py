@@ -8,11 +8,11 @@ import orjson
 
 from phrases import gettext as _
 from phrases import grouped
+from portal.archive.models import VersionRow
 from portal.catalog import document
 from portal.catalog.prepared import Prepared
-from portal.errors import BadInputError
-from portal.record import Record
-from portal.store.models.archive import VersionRow
+from portal.core.errors import BadInputError
+from portal.formats.record import Record
 
 MAX_TEXT = 5000
 MAX_SOURCES = 100

@@ -11,9 +11,9 @@ from sqlalchemy.orm import Session
 
 from config import SettingError, settings
 from phrases import gettext as _
-from portal.accounts.tokens import digest, site_secret
-from portal.errors import NotFoundError
-from portal.store.models.archive import DatasetRow, VersionRow
+from portal.archive.models import DatasetRow, VersionRow
+from portal.core.accounts.tokens import digest, site_secret
+from portal.core.errors import NotFoundError
 
 _CODE = r"[a-z0-9][a-z0-9-]{0,31}"
 DATASET_NAME = re.compile(rf"{_CODE}_[0-9]{{14}}")

@@ -8,20 +8,20 @@ from sqlalchemy.orm import Session
 
 from config import settings
 from phrases import gettext as _
-from portal.accounts import users
-from portal.accounts.roles import CONTRIBUTOR
-from portal.accounts.throttle import throttle
-from portal.accounts.tokens import digest
-from portal.accounts.users import User
-from portal.archive import letters
+from portal.archive import emails
 from portal.archive.metadata import checked_text
+from portal.archive.models import ApplicantRow
 from portal.catalog.permissions import may, require
-from portal.errors import BadInputError, ConflictError, NotFoundError
-from portal.mail.addresses import link_to, mail_address
-from portal.mail.outbox import send_mail
-from portal.store.models.accounts import AccountRow
-from portal.store.models.archive import ApplicantRow
-from portal.store.numbered import row_numbered
+from portal.core.accounts import users
+from portal.core.accounts.models import AccountRow
+from portal.core.accounts.rate_limits import throttle
+from portal.core.accounts.roles import CONTRIBUTOR
+from portal.core.accounts.tokens import digest
+from portal.core.accounts.users import User
+from portal.core.db.row_lookup import row_numbered
+from portal.core.errors import BadInputError, ConflictError, NotFoundError
+from portal.core.mail.addresses import link_to, mail_address
+from portal.core.mail.outbox import send_mail
 
 LIFETIME = dt.timedelta(days=2)
 AN_HOUR = dt.timedelta(hours=1)
@@ -88,7 +88,7 @@ def apply(db: Session, user: User, purpose: str) -> None:
     db.add(
         applicant := ApplicantRow(state="waiting", account=user.name, purpose=purpose, **details)
     )
-    letters.ask_for_approval(db, applicant)
+    emails.ask_for_approval(db, applicant)
 
 
 def application_of(db: Session, user: User) -> ApplicantRow | None:
@@ -109,7 +109,7 @@ def decide(db: Session, user: User, number: int, approved: bool) -> ApplicantRow
     if approved:
         roles = users.get_user(db, applicant.account).roles | {CONTRIBUTOR}
         users.change_user(db, applicant.account, roles=roles)
-    letters.tell_applicant(db, applicant)
+    emails.tell_applicant(db, applicant)
     return applicant
 
 

@@ -8,16 +8,16 @@ from sqlalchemy.orm import Session
 
 from config import SettingError, settings
 from phrases import gettext as _
-from portal.accounts.users import User
-from portal.archive import letters
+from portal.archive import emails
 from portal.archive.deposits import check_ours, find_deposit, lock
 from portal.archive.entries import follow, touch
 from portal.archive.files import check_unpublished
 from portal.archive.metadata import QUALITIES, checked_text
+from portal.archive.models import VersionRow
 from portal.archive.names import give_name
 from portal.catalog.permissions import may, require
-from portal.errors import BadInputError, ConflictError, ForbiddenError
-from portal.store.models.archive import VersionRow
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 
 
 def waiting(db: Session) -> list[VersionRow]:
@@ -47,13 +47,13 @@ def under_review(db: Session, user: User, number: int, stamp: str) -> VersionRow
 def accept(db: Session, user: User, version: VersionRow, quality: str, note: str = "") -> None:
     _set_quality(version, user, quality, note)
     publish(db, version, user.name)
-    letters.tell_of_verdict(db, version)
+    emails.tell_of_verdict(db, version)
 
 
 def send_back(db: Session, user: User, version: VersionRow, reason: str) -> None:
     version.reason = required_reason(reason)
     version.state, version.reviewer = "draft", user.name
-    letters.tell_of_verdict(db, version)
+    emails.tell_of_verdict(db, version)
 
 
 def reject(db: Session, user: User, version: VersionRow, reason: str) -> None:
@@ -63,7 +63,7 @@ def reject(db: Session, user: User, version: VersionRow, reason: str) -> None:
     version.files.clear()
     if version.dataset.name is None:
         follow(db, version.dataset, user.name, "rejected")
-    letters.tell_of_verdict(db, version)
+    emails.tell_of_verdict(db, version)
 
 
 def publish(db: Session, version: VersionRow, by: str) -> None:
@@ -83,7 +83,7 @@ def publish(db: Session, version: VersionRow, by: str) -> None:
     version.transfers.clear()
     follow(db, version.dataset, by, f"version {version.number} published")
     if version.tells_takers:
-        letters.tell_takers_of_correction(db, version)
+        emails.tell_takers_of_correction(db, version)
 
 
 def regrade(db: Session, user: User, version: VersionRow, quality: str, note: str) -> None:
@@ -94,7 +94,7 @@ def regrade(db: Session, user: User, version: VersionRow, quality: str, note: st
     is_news = quality == "anomaly" and version.quality != "anomaly"
     _set_quality(version, user, quality, note)
     if is_news:
-        letters.tell_of_anomaly(db, version)
+        emails.tell_of_anomaly(db, version)
     touch(db, version.dataset, user.name, f"version {version.number}: {quality}")
 
 

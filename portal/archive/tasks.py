@@ -5,17 +5,17 @@ import datetime as dt
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.archive import letters, registration, transfers
+from portal.archive import emails, registration, resumable_uploads
 from portal.archive.downloads import downloads_of
-from portal.jobs.queue import task
-from portal.store.models.archive import DatasetRow, DownloadRow, VersionRow
+from portal.archive.models import DatasetRow, DownloadRow, VersionRow
+from portal.core.jobs.queue import task
 
 MAX_LINES = 200
 
 
 @task("archive.expire", every=dt.timedelta(hours=1))
 def expire(db: Session) -> None:
-    transfers.expire(db)
+    resumable_uploads.expire(db)
     registration.expire(db)
 
 
@@ -30,5 +30,5 @@ def tell_of_downloads(db: Session) -> None:
     # The lock waits for downloads that are being logged, so none is passed over.
     for dataset in db.scalars(wanted.order_by(DatasetRow.id).with_for_update()).all():
         taken = downloads_of(db, dataset, MAX_LINES, after=dataset.told_up_to)
-        letters.tell_of_downloads(db, dataset, taken)
+        emails.tell_of_downloads(db, dataset, taken)
         dataset.told_up_to = taken[0][0].id

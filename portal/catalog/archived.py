@@ -2,19 +2,20 @@
 
 from collections.abc import Collection
 
-from sqlalchemy import select
+from sqlalchemy import Integer, column, select, table
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from portal.errors import ConflictError
-from portal.record import Entry
-from portal.store.arrays import among
-from portal.store.models.archive import DatasetRow
-from portal.store.models.entries import ChangeRow
+from portal.catalog.models import ChangeRow
+from portal.core.db.arrays import among
+from portal.core.errors import ConflictError
+from portal.formats.record import Entry
 
 ARCHIVED = "archived"
 # Renaming a theme or a person reaches every entry. The versions keep the old spelling.
 _ALLOWED = (ARCHIVED, "respelt")
+# By name, since its model is in a package above this one.
+_DATASET = table("dataset", column("catno", Integer))
 
 
 def is_archived(db: Session, entry: Entry) -> bool:
@@ -22,7 +23,7 @@ def is_archived(db: Session, entry: Entry) -> bool:
 
 
 def archived_among(db: Session, catnos: Collection[int]) -> list[int]:
-    found = db.scalars(select(DatasetRow.catno).where(DatasetRow.catno == among(catnos)))
+    found = db.scalars(select(_DATASET.c.catno).where(_DATASET.c.catno == among(catnos)))
     return sorted(filter(None, found))
 
 

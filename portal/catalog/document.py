@@ -4,6 +4,7 @@ Every later release must read what this module writes.
 """
 
 import datetime as dt
+import hashlib
 import operator
 from collections.abc import Callable
 from dataclasses import fields
@@ -14,7 +15,7 @@ from typing import Any
 import orjson
 import shapely
 
-from portal.record import FIELDS, Attachment, Author, Link, Record, Related, StoredFile
+from portal.formats.record import FIELDS, Attachment, Author, Link, Record, Related, StoredFile
 from spatial.footprint import WGS84, Footprint, Part
 from spatial.rectangle import Rectangle
 
@@ -94,3 +95,8 @@ def _part(written: Document) -> Part:
     edges = written.get("rectangle")
     shape = Rectangle(*map(float, edges)) if edges else shapely.from_wkb(str(written["wkb"]))
     return Part(shape, written["how"], written.get("crs", WGS84), written.get("sheet"))
+
+
+def digest_of(json: bytes) -> bytes:
+    """A short hash of a document, to tell whether it has changed."""
+    return hashlib.blake2b(json, digest_size=16).digest()

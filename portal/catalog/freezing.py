@@ -1,23 +1,26 @@
-"""What freezes when. `portal.signoff` moves entries along; forms and imports ask here."""
+"""What freezes when. `portal.curation.signoff` moves entries along; forms and imports ask here."""
 
 from collections.abc import Collection
 
-from sqlalchemy import select, union
+from sqlalchemy import Integer, Text, column, select, table, union
 from sqlalchemy.orm import Session
 
-from portal.record import FLAGS, Entry
-from portal.store.arrays import among
-from portal.store.models.signoffs import ReviewRow, SignOffRow
+from portal.core.db.arrays import among
+from portal.formats.record import FLAGS, Entry
+
+# By name, since their models are in a package above this one.
+_REVIEW = table("review", column("catno", Integer), column("stage", Text), column("by", Text))
+_SIGNOFF = table("signoff", column("catno", Integer), column("step", Text))
 
 
 def frozen(db: Session, entry: Entry) -> bool:
     """Whether an entry has passed out of its initiator's hands."""
     if entry.status in ("published", "deleted"):
         return True
-    signed = select(SignOffRow.step).filter_by(catno=entry.catno, step="metadata")
+    signed = select(_SIGNOFF.c.step).filter_by(catno=entry.catno, step="metadata")
     if db.scalar(signed):
         return True
-    turn = db.execute(select(ReviewRow.stage, ReviewRow.by).filter_by(catno=entry.catno)).first()
+    turn = db.execute(select(_REVIEW.c.stage, _REVIEW.c.by).filter_by(catno=entry.catno)).first()
     stage, by = turn or ("", "")
     if entry.status == "withdrawn" and stage not in ("returned", "submitted", "scheduled"):
         return (stage, by) != ("withdrawn", entry.entered_by)
@@ -32,6 +35,6 @@ def fixed_fields(entry: Entry) -> tuple[str, ...]:
 def under_review(db: Session, catnos: Collection[int]) -> set[int]:
     """Those that were sent for sign-off, signed or released here, which no import may change."""
     chosen = among(catnos)
-    turned = select(ReviewRow.catno).where(ReviewRow.catno == chosen)
-    signed = select(SignOffRow.catno).where(SignOffRow.catno == chosen)
+    turned = select(_REVIEW.c.catno).where(_REVIEW.c.catno == chosen)
+    signed = select(_SIGNOFF.c.catno).where(_SIGNOFF.c.catno == chosen)
     return set(db.scalars(union(turned, signed))) if catnos else set()

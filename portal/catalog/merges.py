@@ -3,7 +3,7 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.store.models.editing import MergeRow
+from portal.catalog.models import MergeRow
 
 
 def merged_into(db: Session, catno: int) -> int | None:

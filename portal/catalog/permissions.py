@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from portal.accounts.roles import CONTRIBUTOR, STAFF_ROLES
-from portal.accounts.users import User
 from portal.catalog.archived import is_archived, refusal_for
 from portal.catalog.freezing import frozen
-from portal.catalog.reach import is_of_unit, wrote
-from portal.errors import ForbiddenError
-from portal.record import Entry
+from portal.catalog.ownership import is_of_unit, wrote
+from portal.core.accounts.roles import CONTRIBUTOR, STAFF_ROLES
+from portal.core.accounts.users import User
+from portal.core.errors import ForbiddenError
+from portal.formats.record import Entry
 
 
 @dataclass(frozen=True, slots=True)

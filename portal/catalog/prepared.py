@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from portal.catalog.document import json_of
-from portal.catalog.labels import Labels, labels_of
-from portal.catalog.lexemes import Lexemes, lexemes
-from portal.errors import BadInputError
-from portal.record import Record
-from portal.words import plain
+from portal.catalog.index.labels import Labels, labels_of
+from portal.catalog.index.lexemes import Lexemes, lexemes
+from portal.core.errors import BadInputError
+from portal.core.text.words import plain
+from portal.formats.record import Record
 from spatial.extent import Extent
 
 MAX_THEMES = 200

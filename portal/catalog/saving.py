@@ -14,16 +14,16 @@ from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from portal.catalog.archived import check_change
-from portal.catalog.changes import begin_change
-from portal.catalog.listing import Indexing, Listed
+from portal.catalog.change_log import begin_change
+from portal.catalog.entries import load
+from portal.catalog.index.models import ListingRow
+from portal.catalog.index.writer import IndexedEntry, IndexWriter
+from portal.catalog.models import CATNOS, EntryRow, RevisionRow
 from portal.catalog.prepared import Prepared
-from portal.catalog.rows import load
-from portal.errors import BadInputError, ConflictError
-from portal.record import MAX_CATNO, Entry, Record, Status
-from portal.store.arrays import among
-from portal.store.copying import copy_rows
-from portal.store.models.entries import CATNOS, EntryRow, RevisionRow
-from portal.store.models.index import ListingRow
+from portal.core.db.arrays import among
+from portal.core.db.bulk_copy import copy_rows
+from portal.core.errors import BadInputError, ConflictError
+from portal.formats.record import MAX_CATNO, Entry, Record, Status
 
 # Old numbers may be kept up to here, which leaves room for new ones.
 MAX_KEPT_CATNO = MAX_CATNO // 2
@@ -59,7 +59,7 @@ def save(
 
 
 def save_all(
-    db: Session, change: int, versions: Sequence[Version], indexing: Indexing | None = None
+    db: Session, change: int, versions: Sequence[Version], indexing: IndexWriter | None = None
 ) -> list[int]:
     """The catalogue numbers, in order. Nothing is written if any version is refused.
 
@@ -90,8 +90,8 @@ def save_all(
             changed.append((catno, status, old.revision + 1, old.entered, *rest))
         else:
             new.append((catno, status, 1, change, *rest))
-        listed.append(Listed(catno, status, first, content))
-    index = indexing or Indexing(db)
+        listed.append(IndexedEntry(catno, status, first, content))
+    index = indexing or IndexWriter(db)
     copy_rows(db, "entry", _COLUMNS, new)
     if changed:
         index.remove(ListingRow.catno == among([row[0] for row in changed]))

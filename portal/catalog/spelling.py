@@ -5,7 +5,7 @@ from collections.abc import Callable
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import InstrumentedAttribute
 
-from portal.umlauts import UMLAUT, expression
+from portal.core.text.umlauts import UMLAUT, expression
 
 Column = InstrumentedAttribute[str]
 

@@ -4,14 +4,14 @@ import datetime as dt
 
 from sqlalchemy.orm import Session
 
-from portal.catalog import tallies
-from portal.catalog.common_words import count_common_words
-from portal.catalog.upkeep import vacuum_if_due
-from portal.jobs.queue import task
+from portal.catalog.index import facet_counts
+from portal.catalog.index.common_words import count_common_words
+from portal.catalog.index.vacuum import vacuum_if_due
+from portal.core.jobs.queue import task
 
 
 @task("catalog.upkeep", lane="long", every=dt.timedelta(minutes=10))
 def keep_up(db: Session) -> None:
     vacuum_if_due()
     count_common_words()
-    tallies.fold(db)
+    facet_counts.fold(db)

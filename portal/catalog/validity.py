@@ -3,8 +3,8 @@
 from sqlalchemy import Select, Text, exists, literal, select
 from sqlalchemy.orm import Session
 
-from portal.store.models.entries import EntryRow, RevisionRow
-from portal.store.models.people import ValidationRow
+from portal.catalog.models import EntryRow, RevisionRow
+from portal.catalog.people.models import ValidationRow
 
 
 def validated() -> Select[int]:

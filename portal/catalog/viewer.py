@@ -1,4 +1,4 @@
-"""Who is looking. `portal.search.visibility` says what that lets them see."""
+"""Who is looking. `portal.catalog.visibility` says what that lets them see."""
 
 from dataclasses import dataclass
 

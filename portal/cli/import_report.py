@@ -12,7 +12,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from portal.cli.terminal import counted, printable
-from portal.ingest.outcomes import ImportOptions, Outcome, Summary, Verdict, reject_line
+from portal.exchange.importing.outcomes import ImportOptions, Outcome, Summary, Verdict, reject_line
 
 SHOWN = 20
 _REMARKS: tuple[Verdict, ...] = ("rejected", "conflict", "warning", "suggestion")

@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from config import SettingError
-from portal.errors import BadInputError, GraticuleError
+from portal.core.errors import BadInputError, GraticuleError
 from spatial.errors import SpatialError
 
 COMMANDS = Path(__file__).parent / "commands"
@@ -96,7 +96,7 @@ def _summary(file: Path) -> str:
 @click.pass_context
 def main(ctx: click.Context) -> None:
     """Graticule, the map-based discovery portal of a geological survey."""
-    store, progress = logging.getLogger("portal.store"), Progress()
+    store, progress = logging.getLogger("portal.core.db"), Progress()
     store.setLevel(logging.INFO)
     store.addHandler(progress)
     ctx.call_on_close(lambda: store.removeHandler(progress))

@@ -20,10 +20,10 @@ from basemaps import outline
 from basemaps.gazetteer import gazetteer
 from config import settings
 from portal.cli.job_worker import JobWorker
-from portal.errors import BadInputError, UnavailableError
-from portal.store.database import POOL_SIZE
-from portal.web.metrics import SHARED_FOLDER
-from portal.web.public_reads import AT_ONCE, WAITING
+from portal.core.db.database import POOL_SIZE
+from portal.core.errors import BadInputError, UnavailableError
+from portal.web.middleware.concurrency_limit import AT_ONCE, WAITING
+from portal.web.operations.metrics import SHARED_FOLDER
 
 REMEDIES = {
     errno.EADDRINUSE: "Stop the program that uses it, or choose another port with --port.",
@@ -73,7 +73,7 @@ class _Log(Logger):  # type: ignore[misc]
         self.error_log.setLevel("WARNING")
 
     def access(self, *arguments: object) -> None:
-        """`portal.web.front` logs requests."""
+        """`portal.web.middleware.proxy` logs requests."""
 
 
 def _warm(worker: Worker) -> None:

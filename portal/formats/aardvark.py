@@ -7,16 +7,16 @@ from pathlib import Path
 import orjson
 import shapely
 
+from portal.core.text.cleaning import line, lines, paragraphs
+from portal.core.text.words import words
 from portal.formats import dates, extents, json_values, keys, kinds, names, topics
 from portal.formats.json_values import Json
 from portal.formats.links import distinct, doi_among, link
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.record import Entry, Link, LinkKind, Record
 from portal.formats.scales import scale_in, stated_scale
 from portal.formats.source import Source
-from portal.formats.text import line, lines, paragraphs
 from portal.formats.writing import WriteOptions
-from portal.record import Entry, Link, LinkKind, Record
-from portal.words import words
 from spatial.footprint import Footprint
 from spatial.rectangle import Rectangle
 from spatial.repair import Warn

@@ -4,7 +4,7 @@ import re
 from urllib.parse import unquote
 
 from portal.formats.links import doi_among, link
-from portal.record import Link, LinkKind
+from portal.formats.record import Link, LinkKind
 from spatial.repair import Warn
 
 _NEXT = re.compile(r"[\s;|,](?=(?:https?|ftps?)://|www\.)|[;|]\s", re.IGNORECASE)

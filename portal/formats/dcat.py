@@ -4,8 +4,8 @@ from urllib.parse import quote
 
 from portal.formats import dates
 from portal.formats.json_values import Json
+from portal.formats.record import Entry, Link, Record
 from portal.formats.writing import WriteOptions
-from portal.record import Entry, Link, Record
 
 CONTEXT = {
     "dcat": "http://www.w3.org/ns/dcat#",

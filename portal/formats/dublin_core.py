@@ -4,16 +4,16 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from portal.core.text.cleaning import lines
 from portal.formats import dates, extents, gml, kinds, names, xml
 from portal.formats.links import distinct, doi_among, link
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.record import Entry, Link, LinkKind, Record
 from portal.formats.scales import scale_in, stated_scale
 from portal.formats.source import Source
-from portal.formats.text import lines
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element, find, prose, text, texts
 from portal.formats.xml_writing import Builder, decimal, write_each
-from portal.record import Entry, Link, LinkKind, Record
 from spatial.footprint import Part
 from spatial.rectangle import EDGES, Rectangle
 from spatial.repair import Warn

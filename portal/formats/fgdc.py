@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import shapely
 
+from portal.core.text.cleaning import lines
 from portal.formats import dates, extents, kinds, names, topics, xml
 from portal.formats.fgdc_writing import CITATION, QUALITY, THEMES, UNKNOWN, element, write
 from portal.formats.links import distinct, doi_among, link
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.record import Record
 from portal.formats.scales import scale_in, scale_of, stated_scale
 from portal.formats.source import Source
-from portal.formats.text import lines
 from portal.formats.xml import Element, find, prose, text, texts
-from portal.record import Record
 from spatial.footprint import Footprint, Part
 from spatial.repair import Warn
 

@@ -2,9 +2,9 @@
 
 import hashlib
 
+from portal.core.text.words import plain
 from portal.formats.reading import Reading
-from portal.record import Record
-from portal.words import plain
+from portal.formats.record import Record
 
 
 def key_of(*parts: object) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from portal.errors import GraticuleError
+from portal.core.errors import GraticuleError
 from portal.formats import registry
 from portal.formats.mif.naming import named_by
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
+from portal.core.text.cleaning import line, lines
 from portal.formats import aardvark, json_values, topics
 from portal.formats.json_values import Json
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
 from portal.formats.source import Source
-from portal.formats.text import line, lines
 
 _RENAMED = {
     "layer_slug_s": "id",

@@ -6,9 +6,9 @@ from typing import Any, get_args
 import orjson
 import shapely
 
+from portal.core.text.cleaning import line
 from portal.formats import extents
 from portal.formats.json_values import Json
-from portal.formats.text import line
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, Footprint, How, Part
 from spatial.rectangle import Rectangle

@@ -4,17 +4,17 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
+from portal.core.text.cleaning import line
 from portal.formats import kinds
 from portal.formats.columns import Columns
 from portal.formats.columns.names import whole
 from portal.formats.file_keys import FileKeys, key_of
 from portal.formats.long_values import LongValues
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.record import MAX_CATNO, Record
 from portal.formats.rows import as_original
 from portal.formats.rows.workbook import cell_text
 from portal.formats.source import Source
-from portal.formats.text import line
-from portal.record import MAX_CATNO, Record
 from spatial import gisfile
 from spatial.footprint import Footprint, Part, parts_of
 from spatial.gisfile import Feature

@@ -7,14 +7,14 @@ import re
 from collections.abc import Iterator
 from typing import get_args
 
+from portal.core.text.cleaning import lines
 from portal.formats import dates, extents, gml, kinds, names, topics, xml
 from portal.formats.links import distinct, doi_among, link
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.record import Author, Link, LinkKind, Record, Role
 from portal.formats.scales import scale_in, scale_of, stated_scale
 from portal.formats.source import Source
-from portal.formats.text import lines
 from portal.formats.xml import Element, find, prose, text, texts
-from portal.record import Author, Link, LinkKind, Record, Role
 from spatial.footprint import Footprint, Part
 from spatial.repair import Warn
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from portal.formats import dates, gml, iso, kinds, topics, xml
 from portal.formats.iso import read, reading_of
+from portal.formats.record import Entry, Record
 from portal.formats.source import Source
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
 from portal.formats.xml_writing import Builder, decimal, write_each
-from portal.record import Entry, Record
 from spatial.rectangle import Rectangle
 
 __all__ = ["element", "level_of", "read", "reading_of", "recognises", "write"]

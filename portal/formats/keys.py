@@ -2,8 +2,8 @@
 
 import hashlib
 
-from portal.record import Record
-from portal.words import plain
+from portal.core.text.words import plain
+from portal.formats.record import Record
 
 GLOBAL_LENGTH = 10
 

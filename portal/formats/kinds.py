@@ -3,8 +3,8 @@
 import functools
 from dataclasses import dataclass
 
-from portal.record import FLAGS, Record
-from portal.words import words
+from portal.core.text.words import words
+from portal.formats.record import FLAGS, Record
 
 
 @dataclass(frozen=True, slots=True)

@@ -2,8 +2,8 @@
 
 import re
 
-from portal.formats.text import line
-from portal.record import Link, LinkKind
+from portal.core.text.cleaning import line
+from portal.formats.record import Link, LinkKind
 
 _ADDRESS = re.compile(r"(?:https?|ftps?)://[^/\s]|mailto:\S", re.IGNORECASE)
 _DOI = re.compile(r"(?:doi:\s*|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)", re.IGNORECASE)

@@ -3,9 +3,9 @@
 import functools
 import re
 
-from portal.formats.text import line
-from portal.record import Author, Role
-from portal.words import words
+from portal.core.text.cleaning import line
+from portal.core.text.words import words
+from portal.formats.record import Author, Role
 
 _BODY_WORDS = """
     academy administration admiralty agency alliance archives armee army association associates

@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from portal.errors import GraticuleError
-from portal.record import Record
+from portal.core.errors import GraticuleError
+from portal.formats.record import Record
 
 if TYPE_CHECKING:
     from sheets.grids import Grids

@@ -4,9 +4,9 @@ import re
 
 from portal.formats import kinds
 from portal.formats.reading import ReadOptions
+from portal.formats.record import Entry, Record
 from portal.formats.scales import scale_in
 from portal.formats.writing import WriteOptions
-from portal.record import Entry, Record
 
 
 def volpart(volume: str, number: str) -> str:

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 from portal.formats.reading import Found, ReadOptions
+from portal.formats.record import Entry
 from portal.formats.source import Source
 from portal.formats.writing import WriteOptions
-from portal.record import Entry
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from portal.core.text.cleaning import line, lines, paragraphs
 from portal.formats import dates, kinds, names, references
 from portal.formats.addresses import bare_doi, links_in
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.links import distinct
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.record import FIELDS, Author, Entry, Record, Role
 from portal.formats.scales import scale_of
 from portal.formats.source import Source, lines_in
-from portal.formats.text import line, lines, paragraphs
 from portal.formats.writing import WriteOptions
-from portal.record import FIELDS, Author, Entry, Record, Role
 from spatial.gisfile.sizes import Gauge
 from spatial.repair import Warn
 

@@ -9,7 +9,7 @@ from decimal import Decimal
 from itertools import chain
 from pathlib import Path
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 
 Cell = str | int | float | Decimal | dt.date | None
 

@@ -8,11 +8,11 @@ from portal.formats.columns import Columns
 from portal.formats.columns.names import mapped, ordinary, whole
 from portal.formats.file_keys import FileKeys
 from portal.formats.reading import Found, Notice, ReadOptions, Reject, UnreadableError
+from portal.formats.record import FIELDS
 from portal.formats.rows import Table, as_original, is_binary_table, read_tables
 from portal.formats.rows.lines import Known
 from portal.formats.source import Source
 from portal.formats.values import day_order
-from portal.record import FIELDS
 from spatial.crs import parse_crs
 
 _DAYS = {name for name, field in FIELDS.items() if field.kind is dt.date}

@@ -1,6 +1,6 @@
 """Themes from ISO's topic categories, named as OpenGeoMetadata does, so that formats agree."""
 
-from portal.words import words
+from portal.core.text.words import words
 
 THEMES = {
     "farming": "Agriculture",

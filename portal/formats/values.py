@@ -7,11 +7,11 @@ from typing import Any
 
 from phrases import gettext as _
 from phrases import grouped
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.core.text.cleaning import line, paragraphs
 from portal.formats import dates
+from portal.formats.record import Field
 from portal.formats.scales import scale_of
-from portal.formats.text import line, paragraphs
-from portal.record import Field
 from spatial.repair import Warn
 
 MAX_MONEY = Decimal(10**9)

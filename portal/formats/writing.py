@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
-from portal.record import Entry, Link
+from portal.formats.record import Entry, Link
 
 if TYPE_CHECKING:
     from sheets.grids import Grids

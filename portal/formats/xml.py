@@ -9,11 +9,11 @@ from collections.abc import Callable, Iterable, Iterator
 
 from lxml import etree
 
+from portal.core.text.cleaning import line, lines, paragraphs
 from portal.formats import keys
 from portal.formats.reading import Found, Reading, Reject, UnreadableError
+from portal.formats.record import Record
 from portal.formats.source import Source
-from portal.formats.text import line, lines, paragraphs
-from portal.record import Record
 from spatial.gisfile.sizes import Gauge
 
 Element = etree._Element

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from lxml import etree
 
-from portal.formats.text import for_xml
+from portal.core.text.cleaning import for_xml
+from portal.formats.record import Entry
 from portal.formats.xml import Element
-from portal.record import Entry
 
 _DECLARATION = b'<?xml version="1.0" encoding="UTF-8"?>\n'
 

@@ -10,15 +10,15 @@ from flask_babel import gettext as _
 from sqlalchemy import func
 from sqlalchemy.orm import Session
 
-from portal.accounts.throttle import throttle
-from portal.accounts.tokens import digest
 from portal.catalog.viewer import PUBLIC
-from portal.errors import BadInputError
+from portal.core.accounts.rate_limits import throttle
+from portal.core.accounts.tokens import digest
+from portal.core.errors import BadInputError
+from portal.orders.forms import FormError
+from portal.orders.models import BasketRow
 from portal.orders.offers import Offer, is_on_sale, offer_of
 from portal.orders.terms import current_terms
-from portal.orders.typed import FormError
 from portal.search.entries import find_entry
-from portal.store.models.orders import BasketRow
 
 MAX_ITEMS = 200
 MAX_QUANTITY = 999

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from flask_babel import gettext as _
 
-from portal.errors import BadInputError
-from portal.mail.addresses import MAX_LENGTH, mail_address
+from portal.core.errors import BadInputError
+from portal.core.mail.addresses import MAX_LENGTH, mail_address
+from portal.orders.forms import FormError, kept_text
 from portal.orders.terms import Destination, Terms
-from portal.orders.typed import FormError, kept_text
 
 # In characters, and in the order of the form.
 LENGTHS = {

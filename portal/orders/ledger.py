@@ -16,9 +16,9 @@ from sqlalchemy.orm import Session
 
 from portal.formats.spreadsheet import Cell
 from portal.orders import parts
+from portal.orders.labels import invoice_number
+from portal.orders.models import OrderEventRow, OrderRow
 from portal.orders.money import rounded
-from portal.orders.wording import invoice_number
-from portal.store.models.orders import OrderEventRow, OrderRow
 
 FIGURES = ("quantity", "net", "tax", "total")
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from portal.formats.record import Entry, Link, Record
 from portal.orders.money import rounded
 from portal.orders.terms import Terms
-from portal.record import Entry, Link, Record
 
 
 @dataclass(frozen=True, slots=True)

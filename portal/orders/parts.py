@@ -7,7 +7,7 @@ stored, so that it adds up and prints as the whole does.
 from collections.abc import Sequence
 from decimal import Decimal
 
-from portal.store.models.orders import LineRow, OrderEventRow, OrderRow
+from portal.orders.models import LineRow, OrderEventRow, OrderRow
 
 _PARCELS = ("send-part", "send")
 

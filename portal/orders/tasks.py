@@ -5,9 +5,9 @@ import datetime as dt
 from sqlalchemy import delete, func
 from sqlalchemy.orm import Session
 
-from portal.jobs.queue import task
+from portal.core.jobs.queue import task
 from portal.orders.baskets import KEPT
-from portal.store.models.orders import BasketRow
+from portal.orders.models import BasketRow
 
 
 @task("orders.forget-baskets", every=dt.timedelta(days=1))

@@ -9,11 +9,11 @@ from flask_babel import gettext as _
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.accounts.users import User
 from portal.catalog.permissions import require
+from portal.core.accounts.users import User
+from portal.orders.models import OrderRow, TermsRow
 from portal.orders.money import rounded
 from portal.orders.parts import charged
-from portal.store.models.orders import OrderRow, TermsRow
 
 METHODS = ("invoice", "account", "link")
 

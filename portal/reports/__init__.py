@@ -1,1 +1,1 @@
-"""Reports and forms as PDFs."""
+"""What is made from a search for people to read: PDFs, citations and evaluations."""

@@ -3,7 +3,7 @@
 It settles most of a search without any geometry, and exactly: nothing here is rounded.
 """
 
-from portal.search.clauses import Sql
+from portal.search.sql import Sql
 from spatial.rectangle import Rectangle
 
 # Stands for nothing where a true zero, or less, could make PostgreSQL report an underflow.

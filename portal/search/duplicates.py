@@ -16,17 +16,17 @@ from sqlalchemy import ColumnElement, cast, false, func, literal, select, true
 from sqlalchemy.dialects.postgresql import TSQUERY
 from sqlalchemy.orm import Session
 
-from portal.catalog.lexemes import IN_TITLE, stem
+from portal.catalog.index.lexemes import IN_TITLE, stem
+from portal.catalog.index.models import LabelRow, ListingRow
 from portal.catalog.prepared import sort_title
 from portal.catalog.viewer import STAFF
+from portal.core.text.words import plain, words
 from portal.formats.kinds import family
-from portal.record import Entry, Record
+from portal.formats.record import Entry, Record
 from portal.search.entries import entries_numbered
-from portal.search.names import is_named
+from portal.search.label_filters import is_named
 from portal.search.query import Query
 from portal.search.service import matching
-from portal.store.models.index import LabelRow, ListingRow
-from portal.words import plain, words
 from spatial.rectangle import Rectangle
 
 Property = Literal["title", "authors", "source", "pages"]

@@ -8,19 +8,19 @@ from sqlalchemy import Integer, Select, any_, bindparam, select
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
+from portal.catalog.entries import ENTRIES, entry_of, no_such_entry
+from portal.catalog.index.models import ListingRow
 from portal.catalog.merges import merged_into
-from portal.catalog.rows import ENTRIES, entry_of, no_such_entry
+from portal.catalog.models import EntryRow
 from portal.catalog.viewer import Viewer
-from portal.errors import MovedError
-from portal.record import MAX_CATNO, Entry, RelationKind, Status
+from portal.catalog.visibility import as_seen, visible
+from portal.core.db.arrays import among
+from portal.core.errors import MovedError
+from portal.formats.record import MAX_CATNO, Entry, RelationKind, Status
+from portal.search.label_filters import is_named
 from portal.search.matching import Matching
-from portal.search.names import is_named
 from portal.search.query import Query
 from portal.search.ranking import order_of
-from portal.search.visibility import as_seen, visible
-from portal.store.arrays import among
-from portal.store.models.entries import EntryRow
-from portal.store.models.index import ListingRow
 
 MAX_RELATED = 200
 

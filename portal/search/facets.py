@@ -11,13 +11,13 @@ import numpy as np
 from sqlalchemy import text
 from sqlalchemy.orm import Session
 
-from portal.catalog import tallies
-from portal.catalog.tallies import PACKED, Numbers
+from portal.catalog.index import facet_counts
+from portal.catalog.index.facet_counts import PACKED, Numbers
+from portal.core.db.binary import IN_BINARY
+from portal.search.count_planner import Plan, plan
 from portal.search.matching import Matching
 from portal.search.ranking import WEIGHED
 from portal.search.results import FacetName, FacetValue
-from portal.search.shortcuts import Plan, plan
-from portal.store.binary import IN_BINARY
 
 Facets = dict[FacetName, list[FacetValue]]
 
@@ -48,7 +48,7 @@ def _count(db: Session, matching: Matching, how: Plan, column: str | None) -> tu
     total = 0
     times: Numbers = np.zeros(0, np.int64)
     if how.tallies is not None:
-        total, times = tallies.add_up(db, how.tallies)
+        total, times = facet_counts.add_up(db, how.tallies)
     if how.scans:
         strung = f"string_agg({column}, '')" if column else "NULL"
         is_kept = how.tallies is None and matching.wording and matching.query.regions

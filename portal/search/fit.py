@@ -2,9 +2,9 @@
 
 from portal.search import boxes
 from portal.search.boxes import HAIR
-from portal.search.clauses import Sql, every, some
 from portal.search.geometry import as_sql, of_box, of_footprint
 from portal.search.results import Fit
+from portal.search.sql import Sql, every, some
 from spatial.rectangle import Rectangle
 from spatial.region import Region
 

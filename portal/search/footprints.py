@@ -5,11 +5,11 @@ from shapely.geometry.base import BaseGeometry
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.models import ListingRow
+from portal.catalog.models import EntryRow
 from portal.catalog.viewer import Viewer
 from portal.search.query import Query
 from portal.search.service import matching
-from portal.store.models.entries import EntryRow
-from portal.store.models.index import ListingRow
 from spatial.rectangle import WORLD
 
 # In degrees: less than a pixel of the closest view.

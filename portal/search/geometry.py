@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from shapely.geometry.base import BaseGeometry
 
 from portal.search import boxes
-from portal.search.clauses import Sql, every, some
 from portal.search.query import Match, Relation
+from portal.search.sql import Sql, every, some
 from spatial.extent import ewkb
 from spatial.rectangle import Rectangle
 from spatial.region import Region, is_roomy

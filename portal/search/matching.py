@@ -19,19 +19,19 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Mapped, Session
 
+from portal.catalog.index.models import ListingRow
+from portal.catalog.models import HAS_PERIOD, ChangeRow, EntryRow
 from portal.catalog.validity import validated
 from portal.catalog.viewer import Viewer
-from portal.search.clauses import Sql, Test, every, verbatim
+from portal.catalog.visibility import visible
+from portal.core.db.arrays import among
+from portal.core.db.row_lookup import number_in
+from portal.search.fulltext import TextQuery
 from portal.search.geometry import is_broad, near, near_boxes, reaches, related
-from portal.search.names import is_like, is_named
-from portal.search.people import is_by, is_from
+from portal.search.label_filters import is_like, is_named
+from portal.search.people_filters import is_by, is_from
 from portal.search.query import Query, Span
-from portal.search.visibility import visible
-from portal.search.wording import Wording
-from portal.store.arrays import among
-from portal.store.models.entries import HAS_PERIOD, ChangeRow, EntryRow
-from portal.store.models.index import ListingRow
-from portal.store.numbered import number_in
+from portal.search.sql import Sql, Test, every, verbatim
 from spatial.rectangle import WORLD
 
 # In square degrees: a little more than a 1:1M sheet.
@@ -46,7 +46,7 @@ class Matching:
 
     def __init__(self, db: Session, query: Query, viewer: Viewer) -> None:
         self.query, self.viewer = query, viewer
-        self.wording = Wording(db, query.text) if query.text.strip() else None
+        self.wording = TextQuery(db, query.text) if query.text.strip() else None
         if self.wording and any(region.rectangle.area <= _SMALL_AREA for region in query.regions):
             self.wording.spare_the_index(db)
         self.filters = and_(visible(viewer, query.statuses), *self._filters(db))
@@ -99,7 +99,7 @@ class Matching:
             said = self.wording.anywhere
             yield said | (ListingRow.catno == self.typed_catno) if self.typed_catno else said
         if query.title.strip():
-            yield Wording(db, query.title, "title").in_title
+            yield TextQuery(db, query.title, "title").in_title
         yield from (is_like(db, "author", author) for author in query.authors)
         if query.persons:
             yield is_by(db, query.persons)

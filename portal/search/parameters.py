@@ -12,8 +12,8 @@ from shapely.geometry.base import BaseGeometry
 
 from phrases import gettext as _
 from phrases import grouped
-from portal.errors import BadInputError
-from portal.record import FLAGS, MAX_CATNO, Status
+from portal.core.errors import BadInputError
+from portal.formats.record import FLAGS, MAX_CATNO, Status
 from portal.search.query import Circle, Match, Query, Relation, Sort, Span
 from sheets.errors import SheetError
 from sheets.grids import Grids

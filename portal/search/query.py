@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Generic, Literal, Protocol, TypeVar
 
 from shapely.geometry.base import BaseGeometry
 
-from portal.record import Status
+from portal.formats.record import Status
 from sheets.sheet import Sheet
 from spatial.rectangle import Rectangle
 from spatial.region import Region

@@ -12,14 +12,14 @@ from typing import Any
 from sqlalchemy import ColumnElement, Executable, case, func, select, true
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.models import ListingRow
 from portal.catalog.prepared import sort_title
-from portal.search.clauses import Sql, Test
 from portal.search.fit import FITS, IS_EDGE, IS_INSIDE, IS_SAME, IS_WIDER, SAME, Fitting
 from portal.search.geometry import WIDE_AREA
 from portal.search.matching import Matching
 from portal.search.query import Sort
 from portal.search.results import Fit
-from portal.store.models.index import ListingRow
+from portal.search.sql import Sql, Test
 
 # With more matches than this, words are not weighed one by one: those in the title come first.
 # Each fit is then also taken in several stretches, of which the first is small and often enough.

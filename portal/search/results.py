@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from portal.record import Entry
+from portal.formats.record import Entry
 
 FacetName = Literal["type", "theme", "decade", "author"]
 # How a footprint fits the area asked about, best first.

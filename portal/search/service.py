@@ -5,6 +5,7 @@ from collections.abc import Collection
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.models import ListingRow
 from portal.catalog.viewer import Viewer
 from portal.search.entries import entries_numbered
 from portal.search.facets import Facets, count_with_facets
@@ -12,8 +13,7 @@ from portal.search.matching import Matching
 from portal.search.query import Query
 from portal.search.ranking import ranked
 from portal.search.results import FacetName, Hit, Results
-from portal.search.suggestions import suggest
-from portal.store.models.index import ListingRow
+from portal.search.spellcheck import suggest
 
 TOP_VALUES = 30
 

@@ -7,17 +7,17 @@ import numpy as np
 from sqlalchemy import and_, func, select
 from sqlalchemy.orm import Session
 
-from portal.catalog import tallies
-from portal.catalog.labels import common_words
+from portal.catalog.index import facet_counts
+from portal.catalog.index.labels import common_words
+from portal.catalog.index.models import ListingRow
+from portal.catalog.models import EntryRow
 from portal.catalog.viewer import PUBLIC, Viewer
-from portal.search.clauses import Test
+from portal.catalog.visibility import sees_only_published
+from portal.core.db.binary import IN_BINARY
+from portal.search.count_planner import sole_labels, sole_stem
 from portal.search.matching import Matching
 from portal.search.query import Query
-from portal.search.shortcuts import sole_labels, sole_stem
-from portal.search.visibility import sees_only_published
-from portal.store.binary import IN_BINARY
-from portal.store.models.entries import EntryRow
-from portal.store.models.index import ListingRow
+from portal.search.sql import Test
 from sheets.sheet import Sheet
 from spatial.antimeridian import enclose
 from spatial.counting import OverlapFinder
@@ -44,11 +44,13 @@ def sheet_counts(
 
 def _tallied(db: Session, query: Query, sheets: Sequence[Sheet]) -> list[int] | None:
     if query == Query():
-        return tallies.tallied(db, sheets)
+        return facet_counts.tallied(db, sheets)
     if (labels := sole_labels(db, query)) is not None:
-        return tallies.tallied_with(db, sheets, labels)
+        return facet_counts.tallied_with(db, sheets, labels)
     stem = sole_stem(Matching(db, query, PUBLIC))
-    return tallies.tallied_for(db, sheets, stem) if stem and common_words(db).get(stem) else None
+    return (
+        facet_counts.tallied_for(db, sheets, stem) if stem and common_words(db).get(stem) else None
+    )
 
 
 def _count_afresh(db: Session, sheets: Sequence[Sheet], matches: Test) -> list[int]:

@@ -9,12 +9,12 @@ from typing import Any
 
 from flask import Flask
 
-import portal.api
 import portal.web
 from config import settings
-from portal.api import context, cors
-from portal.web import access, assets, failures, language, nul_bytes, posts, public_reads
-from portal.web.front import Front
+from portal.web import context
+from portal.web.common import assets
+from portal.web.middleware import auth, cors, csrf, error_pages, language, nul_bytes, public_reads
+from portal.web.middleware.proxy import ProxyMiddleware
 
 PORTAL = Path(portal.__file__).parent
 
@@ -23,11 +23,11 @@ MIDDLEWARE = (
     context,  # commits last, so that a hook that fails saves nothing
     cors,
     nul_bytes,  # before anything asks the database
-    access,
+    auth,
     assets,  # compression
-    posts,  # after the user is known: a stranger is sent to sign in, with the form kept
+    csrf,  # after the user is known: a stranger is sent to sign in, with the form kept
     language,
-    failures,
+    error_pages,
     public_reads,
 )
 
@@ -50,11 +50,11 @@ def create_app(sample: bool = False) -> Flask:
     for blueprint in dict.fromkeys(getattr(module, "blueprint", None) for module in modules):
         if blueprint:
             app.register_blueprint(blueprint)
-    app.wsgi_app = Front(app)  # type: ignore[method-assign]
+    app.wsgi_app = ProxyMiddleware(app)  # type: ignore[method-assign]
     return app
 
 
 def _modules() -> Iterator[ModuleType]:
-    for package in (portal.api, portal.web):
-        for found in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
+    for found in pkgutil.walk_packages(portal.web.__path__, "portal.web."):
+        if not found.name.startswith("portal.web.translations."):  # tools for `make translations`
             yield importlib.import_module(found.name)

@@ -6,10 +6,10 @@ import pytest
 
 from portal.archive import names
 from portal.archive.access import obstacle
-from portal.archive.descriptions import description_of, public_versions, store_mirrored
 from portal.archive.importing import import_dataset
-from portal.errors import BadInputError, ConflictError
-from portal.store.files.service import keep
+from portal.archive.serializers import description_of, public_versions, store_mirrored
+from portal.core.errors import BadInputError, ConflictError
+from portal.core.files.service import keep
 
 PEER = "https://peer.example"
 

@@ -10,14 +10,14 @@ from urllib.parse import urlsplit
 import pytest
 from sqlalchemy import func, select, update
 
-from portal.archive import transfers
-from portal.cli import depositing
-from portal.store.files import staging
-from portal.store.files.shelves import key_of, shelf
-from portal.store.files.upkeep import sweep, usage
-from portal.store.models.archive import PieceRow, TransferRow
-from portal.store.models.files import FileRow
-from portal.store.models.jobs import JobRow
+from portal.archive import resumable_uploads
+from portal.archive.models import PieceRow, TransferRow
+from portal.cli import deposit_client
+from portal.core.files import staging
+from portal.core.files.backends import key_of, shelf
+from portal.core.files.maintenance import sweep, usage
+from portal.core.files.models import FileRow
+from portal.core.jobs.models import JobRow
 
 DATA = random.Random(9).randbytes(5000)
 SUM = hashlib.sha256(DATA).hexdigest()
@@ -30,9 +30,9 @@ DESCRIBED = [
 
 @pytest.fixture(autouse=True)
 def _small_pieces(monkeypatch):
-    monkeypatch.setattr(transfers, "PIECE", 1000)
-    monkeypatch.setattr(depositing, "PIECE", 1500)
-    monkeypatch.setattr(depositing, "PAUSES", ())
+    monkeypatch.setattr(resumable_uploads, "PIECE", 1000)
+    monkeypatch.setattr(deposit_client, "PIECE", 1500)
+    monkeypatch.setattr(deposit_client, "PAUSES", ())
 
 
 class Sender:
@@ -98,7 +98,7 @@ def test_a_connection_that_breaks_half_way_publishes_nothing_and_is_resumed(
 
 
 def test_a_large_file_is_joined_by_a_job(sender, monkeypatch, run_jobs, db):
-    monkeypatch.setattr(transfers, "JOINED_AT_ONCE", 2000)
+    monkeypatch.setattr(resumable_uploads, "JOINED_AT_ONCE", 2000)
     sender.send(sender.begin().location, 0, DATA)
     assert (sender.files(), sender.submit().status_code) == ({}, 409)
     run_jobs()
@@ -113,9 +113,9 @@ def test_a_large_file_is_joined_by_a_job(sender, monkeypatch, run_jobs, db):
 def test_a_store_that_fails_at_the_end_costs_the_sender_one_piece(
     sender, monkeypatch, run_jobs, db
 ):
-    monkeypatch.setattr(transfers, "JOINED_AT_ONCE", 2000)
+    monkeypatch.setattr(resumable_uploads, "JOINED_AT_ONCE", 2000)
     sender.send(url := sender.begin(sha256=SUM).location, 0, DATA)
-    db.execute(update(JobRow).values(attempts=transfers.join.attempts - 1))
+    db.execute(update(JobRow).values(attempts=resumable_uploads.join.attempts - 1))
     db.commit()
     with monkeypatch.context() as full:
         full.setattr(staging, "RESERVE", 2**62)
@@ -171,15 +171,15 @@ def test_the_command_goes_on_where_it_stopped(
     token = archive.token()
     monkeypatch.setenv("GRATICULE_API_TOKEN", token["Authorization"].split()[1])
     words = ["deposit", tmp_path / "data", "--portal", server]
-    append, offsets = transfers.append, []
+    append, offsets = resumable_uploads.append, []
 
     def breaking_once(transfer, offset, receive):
         offsets.append(offset)
         if len(offsets) == 3:
-            raise depositing.UnavailableError("The store is away.")
+            raise deposit_client.UnavailableError("The store is away.")
         return append(transfer, offset, receive)
 
-    monkeypatch.setattr(transfers, "append", breaking_once)
+    monkeypatch.setattr(resumable_uploads, "append", breaking_once)
     assert graticule(*words, *DESCRIBED).exit_code == 1
     unfinished = graticule(*words, *DESCRIBED[:-6], "--draft")
     assert "It is kept as a draft." in unfinished.stderr

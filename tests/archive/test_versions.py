@@ -15,14 +15,14 @@ from config import settings
 from portal.archive.deposits import start_version
 from portal.archive.files import remove_file, safe_path
 from portal.archive.names import resolve
-from portal.batches.acts import judge
-from portal.batches.orders import Order
 from portal.catalog.saving import save
-from portal.editing import merging
-from portal.editing import service as editing
-from portal.errors import ConflictError, ForbiddenError
-from portal.signoff import release
-from portal.store.files.upkeep import sweep
+from portal.core.errors import ConflictError, ForbiddenError
+from portal.core.files.maintenance import sweep
+from portal.curation.batches.apply import judge
+from portal.curation.batches.operations import BatchOperation
+from portal.curation.editing import merging
+from portal.curation.editing import service as editing
+from portal.curation.signoff import release
 
 ODD = {
     "../x": "x",
@@ -201,7 +201,9 @@ def test_the_catalogues_own_paths_leave_an_archived_entry_alone(
         with pytest.raises((ForbiddenError, ConflictError), match="is an archived dataset"):
             attempt()
         db.rollback()
-    verdicts = judge(db, admin, Order("withdraw", value="Why not"), {catno: 1, other.catno: 1})
+    verdicts = judge(
+        db, admin, BatchOperation("withdraw", value="Why not"), {catno: 1, other.catno: 1}
+    )
     assert [verdict.outcome for _, verdict in verdicts] == ["refused", "done"]
     item = f"/api/collections/catalog/items/{catno}"
     token, swapped = archive.token("administrator"), client.get(item).json

@@ -3,7 +3,7 @@
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from portal.accounts.users import get_user
+from portal.core.accounts.users import get_user
 from tests.support.accounts import PASSWORD
 
 TYPED = '"><b>Łukasz & Co'

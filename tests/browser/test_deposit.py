@@ -4,7 +4,7 @@ import random
 
 from playwright.sync_api import expect
 
-from portal.archive import transfers
+from portal.archive import resumable_uploads
 
 NAME = "重力 'raw'.bin"
 
@@ -12,7 +12,7 @@ NAME = "重力 'raw'.bin"
 def test_an_upload_goes_on_after_a_reload_and_is_reviewed_and_unlocked(
     archive, new_page, sign_in, violations, tmp_path, monkeypatch
 ):
-    monkeypatch.setattr(transfers, "PIECE", 1000)
+    monkeypatch.setattr(resumable_uploads, "PIECE", 1000)
     (file := tmp_path / NAME).write_bytes(content := random.Random(9).randbytes(3500))
     draft = archive.draft(files={}, password="gold in them hills")
     page, offsets = new_page(viewport={"width": 375, "height": 700}), []

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 from playwright.sync_api import expect
 
-from portal.record import Author
+from portal.formats.record import Author
 
 PHONE = {"width": 390, "height": 800}
 MARKUP = "<img src=x onerror=alert(1)>"

@@ -9,10 +9,10 @@ from flask import render_template_string, request
 from playwright.sync_api import expect
 from pyproj import Transformer
 
-from portal.errors import BadInputError
-from portal.web.access import needs
+from portal.core.errors import BadInputError
 from portal.web.app import create_app
-from portal.web.footprint_field import field_of, footprint_of
+from portal.web.footprint_editor.field import field_of, footprint_of
+from portal.web.middleware.auth import needs
 from sheets.grids import builtin
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle

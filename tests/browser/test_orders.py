@@ -2,7 +2,7 @@ from decimal import Decimal
 
 from playwright.sync_api import expect
 
-from portal.store.models.orders import TermsRow
+from portal.orders.models import TermsRow
 
 
 def test_on_a_phone_from_a_sheet_to_an_order_and_its_dispatch(

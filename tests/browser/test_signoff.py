@@ -6,7 +6,7 @@ import io
 from PIL import Image
 from playwright.sync_api import expect
 
-from portal.record import Attachment
+from portal.formats.record import Attachment
 
 TITLE = "Zebrastone <i>airborne</i> survey"
 SURVEY = [(138.2, -20.2), (139.3, -20.3), (139.2, -20.85), (138.3, -20.8)]

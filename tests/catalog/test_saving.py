@@ -4,13 +4,13 @@ from decimal import Decimal
 import pytest
 from sqlalchemy import func, select
 
-from portal.catalog import tallies
 from portal.catalog.document import record_of
+from portal.catalog.index import facet_counts
+from portal.catalog.index.models import TallyRow
+from portal.catalog.models import ChangeRow, RevisionRow
 from portal.catalog.saving import save
-from portal.errors import BadInputError, ConflictError
-from portal.record import FIELDS, Author, Link, Record, Related, StoredFile
-from portal.store.models.entries import ChangeRow, RevisionRow
-from portal.store.models.index import TallyRow
+from portal.core.errors import BadInputError, ConflictError
+from portal.formats.record import FIELDS, Author, Link, Record, Related, StoredFile
 from sheets.grids import builtin
 
 EXAMPLES = {
@@ -112,8 +112,10 @@ def test_folding_the_tallies_keeps_their_sums(catalog, db):
     catalog.change(catalog.publish("Gone", sheet="SF54-02"), status="withdrawn")
     for title in "AB":
         catalog.publish(title, sheet="SF54-01")
-    tallies.fold(db, rows=2)
-    assert tallies.tallied(db, [builtin().resolve(name) for name in ("SF54-01", "SF54-02")]) == [
+    facet_counts.fold(db, rows=2)
+    assert facet_counts.tallied(
+        db, [builtin().resolve(name) for name in ("SF54-01", "SF54-02")]
+    ) == [
         2,
         0,
     ]

@@ -2,11 +2,11 @@ from dataclasses import replace
 
 from sqlalchemy import text
 
+from portal.catalog.index.facet_counts import tallied
 from portal.catalog.saving import save
-from portal.catalog.series import add_sheets
-from portal.catalog.sheets import grids, sheet_numbers
-from portal.catalog.tallies import tallied
-from portal.record import Record
+from portal.catalog.sheets.cache import grids, sheet_numbers
+from portal.catalog.sheets.service import add_sheets
+from portal.formats.record import Record
 from sheets.grids import builtin
 from sheets.sheet import Series, Sheet
 from spatial.footprint import Footprint, Part

@@ -9,7 +9,7 @@ from click.testing import CliRunner
 
 from config import SettingError
 from portal.cli.main import Commands, main
-from portal.errors import BadInputError, UnavailableError
+from portal.core.errors import BadInputError, UnavailableError
 from spatial.errors import SpatialError
 
 

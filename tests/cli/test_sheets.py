@@ -4,7 +4,7 @@ import re
 import pytest
 import shapely
 
-from portal.catalog.sheets import grids
+from portal.catalog.sheets.cache import grids
 from sheets.grids import builtin
 from spatial.rectangle import Rectangle
 

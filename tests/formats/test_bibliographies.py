@@ -3,7 +3,7 @@ import re
 import pytest
 
 from portal.formats.bibtex.latex import to_text
-from portal.record import Author
+from portal.formats.record import Author
 
 BIB = r"""
 % Exported for someone@example.org

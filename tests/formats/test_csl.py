@@ -7,7 +7,7 @@ from portal.formats.csl import checking, markup, numbers, style
 from portal.formats.csl.items import cited
 from portal.formats.csl.locales import shipped
 from portal.formats.csl.state import StyleError
-from portal.record import Author, Record
+from portal.formats.record import Author, Record
 
 HALE, NG = Author("Hale, Jean-Paul R"), Author("Ng, Ann")
 ARTICLE = Record(

@@ -10,12 +10,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 from portal.formats import aardvark, geoblacklight, ogc_records, registry, walk
 from portal.formats.files import read_files
 from portal.formats.reading import Notice, Reading, ReadOptions, Reject
+from portal.formats.record import Author, Record
 from portal.formats.source import Source
-from portal.record import Author, Record
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
 from tests.support.records import WRITING, entry_of, found_in, readings_in

@@ -5,12 +5,12 @@ import pytest
 import shapefile
 import xlwt
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 from portal.formats import iga
 from portal.formats.iga.people import read_authors
+from portal.formats.record import Link
 from portal.formats.spreadsheet import write_csv, write_xlsx
 from portal.formats.writing import WriteOptions
-from portal.record import Link
 from sheets.grids import builtin
 from tests.support.records import entry_of
 

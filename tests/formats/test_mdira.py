@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 import shapely
 
-from portal.record import Author, Record
+from portal.formats.record import Author, Record
 from sheets.grids import Grids, builtin
 from spatial.footprint import Footprint, Part
 from tests.support.records import usgs_citation as citation

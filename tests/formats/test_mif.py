@@ -10,6 +10,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from portal.core.text.cleaning import paragraphs
 from portal.formats.files import read_files
 from portal.formats.mif import naming, samples, syntax
 from portal.formats.mif.dataset import read_dataset
@@ -20,10 +21,9 @@ from portal.formats.mif.from_record import Described, mif_of
 from portal.formats.mif.template import Slot, Template, read_mtf, write_mtf
 from portal.formats.mif.validation import validate
 from portal.formats.reading import Notice, ReadOptions, Reject
+from portal.formats.record import Author, Record
 from portal.formats.source import Source
 from portal.formats.spreadsheet import write_xlsx
-from portal.formats.text import paragraphs
-from portal.record import Author, Record
 from sheets.grids import builtin
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle

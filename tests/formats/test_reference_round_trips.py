@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from portal.record import Author, Link, Record
+from portal.formats.record import Author, Link, Record
 from sheets.grids import builtin
 from spatial.footprint import Footprint
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from lxml import etree
 
 from portal.formats import dublin_core, iso19139, ogc_records, registry, xml
-from portal.record import Link, Record
+from portal.formats.record import Link, Record
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
 from tests.support.records import WRITING, entry_of, found_in, readings_in, records

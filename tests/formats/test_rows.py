@@ -10,7 +10,7 @@ import xlwt
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 from portal.formats import spreadsheet
 from portal.formats.reading import UnreadableError
 from portal.formats.rows import read_rows, workbook

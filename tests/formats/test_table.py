@@ -7,8 +7,8 @@ import pytest
 import shapely
 
 from portal.formats.columns.names import ordinary
+from portal.formats.record import FIELDS, Author, Record, Related
 from portal.formats.spreadsheet import write_xlsx
-from portal.record import FIELDS, Author, Record, Related
 from spatial.rectangle import Rectangle
 
 HEADER = ["Title", "Author(s)", "Year", "Price ($)", "West", "South", "East", "North"]

@@ -1,6 +1,6 @@
 import pytest
 
-from portal.record import Author, Record
+from portal.formats.record import Author, Record
 from tests.support.records import usgs_citation as citation
 
 HALE, NG = Author("Hale, Jean-Paul R"), Author("Ng, Ann")

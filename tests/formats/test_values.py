@@ -3,9 +3,9 @@ from decimal import Decimal
 
 import pytest
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.formats.record import FIELDS
 from portal.formats.values import parse_value
-from portal.record import FIELDS
 
 
 @pytest.mark.parametrize(

@@ -9,15 +9,15 @@ from decimal import Decimal
 from PIL import Image
 from sqlalchemy import select
 
-from portal.accounts.signing_in import invitation_path
 from portal.archive import registration
 from portal.catalog.saving import today
-from portal.editing import corrections
-from portal.federation import sources
+from portal.core.accounts.authentication import invitation_path
+from portal.core.jobs.models import MailRow
+from portal.core.mail.outbox import contents
+from portal.curation.editing import corrections
+from portal.exchange.harvesting import sources
 from portal.formats.csl.style import built_in_source
-from portal.mail.outbox import contents
-from portal.record import Link, Related
-from portal.store.models.jobs import MailRow
+from portal.formats.record import Link, Related
 from tests.fuzzing.twists import MARKUP
 from tests.orders.conftest import TERMS, Customer
 from tests.support.accounts import PASSWORD
@@ -149,7 +149,8 @@ def _office(site, entries):
         registration.apply(db, site.user(name="applicant"), "Gravity readings.")
         address = "http://catalogue.invalid/collections/main"
         sources.add_source(
-            db, sources.Choices(name="Next door", protocol="records", url=address, searched=True)
+            db,
+            sources.SourceOptions(name="Next door", protocol="records", url=address, searched=True),
         )
     query = {"criterion-0-0": "year", "value-0-0": "2020-", "is-0-0": "yes", "query_set": "Trials"}
     site.post("/staff/evaluation/queries/new", name="Refereed", **query)

@@ -14,15 +14,15 @@ from lxml import etree
 from pypdf import PdfReader
 from sqlalchemy import delete, select
 
-from portal.accounts.roles import ROLES
-from portal.accounts.signing_in import start_session
-from portal.accounts.tokens import new_api_token
-from portal.accounts.users import add_user, find_user
-from portal.jobs.queue import Lane, load_tasks
-from portal.jobs.running import run_next
-from portal.store.models.jobs import JobRow
-from portal.web.access import COOKIE
+from portal.core.accounts.authentication import start_session
+from portal.core.accounts.roles import ROLES
+from portal.core.accounts.tokens import new_api_token
+from portal.core.accounts.users import add_user, find_user
+from portal.core.jobs.models import JobRow
+from portal.core.jobs.queue import Lane, load_tasks
+from portal.core.jobs.runner import run_next
 from portal.web.app import create_app
+from portal.web.middleware.auth import COOKIE
 from tests.fuzzing.asking import ask_for
 from tests.fuzzing.faults import place_of
 from tests.fuzzing.furnishing import CUSTOMER, DEPOSITED, HIDDEN, UNRELEASED

@@ -9,8 +9,10 @@ import logging
 import pytest
 
 from portal.archive.files import safe_path
-from portal.errors import GraticuleError
-from portal.evaluation.page_counts import page_count
+from portal.core.backup import manifest, reader, tar_stream
+from portal.core.errors import GraticuleError
+from portal.core.files.names import file_name
+from portal.core.mail.addresses import mail_address
 from portal.formats import addresses, dates, extents, names, registry, scales, values
 from portal.formats.csl.checking import check
 from portal.formats.csl.items import cited
@@ -18,15 +20,13 @@ from portal.formats.csl.style import built_in_source, compiled
 from portal.formats.files import read_files
 from portal.formats.mif.template import read_mtf
 from portal.formats.reading import ReadOptions
+from portal.formats.record import FIELDS, Link
 from portal.formats.source import Source
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import parse
-from portal.mail.addresses import mail_address
-from portal.record import FIELDS, Link
+from portal.reports.evaluation.page_counts import page_count
 from portal.search.conditions import cql_json, cql_text, filter_xml, times
 from portal.search.places import find_places
-from portal.store.backup import container, manifest, reading
-from portal.store.files.names import file_name
 from sheets.errors import SheetError
 from sheets.grids import builtin
 from sheets.naming import sheets_named
@@ -81,10 +81,10 @@ def citation_by(style):
 
 
 def backup_with(said):
-    writer = container.Writer(file := io.BytesIO())
+    writer = tar_stream.Writer(file := io.BytesIO())
     writer.add(manifest.MANIFEST, encoded(said))
     writer.seal()
-    return f"{reading.verify(file)[0].entries:,}"
+    return f"{reader.verify(file)[0].entries:,}"
 
 
 MANIFEST = manifest.Manifest(

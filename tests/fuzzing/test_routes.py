@@ -10,12 +10,12 @@ import pytest
 from flask import request
 from werkzeug.datastructures import ImmutableMultiDict
 
-from tests.access.test_routes import example, routes
 from tests.fuzzing.asking import Ask, ask_for, offered
 from tests.fuzzing.faults import assert_none
 from tests.fuzzing.furnishing import CUSTOMER, DEPOSITED, HIDDEN, UNRELEASED, file_for
 from tests.fuzzing.site import KEPT_FROM
 from tests.fuzzing.twists import twists
+from tests.web.access.test_routes import example, routes
 
 
 @pytest.fixture(scope="module")

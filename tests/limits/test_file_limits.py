@@ -12,11 +12,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from portal.attachments.images import copies_of
-from portal.errors import GraticuleError
+from portal.core.backup import manifest, reader, tar_stream
+from portal.core.errors import GraticuleError
+from portal.curation.attachments.images import copies_of
 from portal.formats.files import read_files
 from portal.formats.reading import Reading, ReadOptions, Reject
-from portal.store.backup import container, manifest, reading
 from sheets.grids import builtin
 from spatial.gisfile import sizes
 from tests.support.mif import CORES
@@ -166,9 +166,9 @@ def test_an_image_of_too_many_pixels_is_not_decoded(capped):
 
 
 def test_a_backup_with_an_endless_manifest_is_refused(capped):
-    container.Writer(file := io.BytesIO()).stream(manifest.MANIFEST, 2**40, [])
+    tar_stream.Writer(file := io.BytesIO()).stream(manifest.MANIFEST, 2**40, [])
     with capped(), pytest.raises(GraticuleError, match="is too long"):
-        reading.verify(file)
+        reader.verify(file)
 
 
 _texts = st.text('[]{},"\\a', max_size=4)

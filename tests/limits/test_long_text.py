@@ -10,7 +10,7 @@ from portal.formats.bibtex import syntax
 from portal.formats.columns import extent
 from portal.formats.mdira import reader
 from portal.formats.mif.template import is_number
-from portal.record import Record
+from portal.formats.record import Record
 
 LONG = 400_000
 CASES = {

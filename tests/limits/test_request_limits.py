@@ -98,7 +98,7 @@ def app(portal_app):
 
 @pytest.fixture
 def send(module_database, client_as):
-    from portal.accounts.tokens import new_api_token
+    from portal.core.accounts.tokens import new_api_token
 
     client = client_as("administrator")
     with module_database.transaction() as db:

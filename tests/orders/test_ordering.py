@@ -6,11 +6,11 @@ from decimal import Decimal
 import pytest
 from sqlalchemy import func, select, text
 
-from portal.orders import placing
+from portal.formats.record import Link
+from portal.orders import checkout
+from portal.orders.forms import without_cards
+from portal.orders.models import BasketRow, CustomerRow, OrderRow
 from portal.orders.money import money, rounded
-from portal.orders.typed import without_cards
-from portal.record import Link
-from portal.store.models.orders import BasketRow, CustomerRow, OrderRow
 
 CARD = "4111 1111 1111 1111"
 
@@ -101,7 +101,7 @@ def test_a_double_click_or_a_resent_form_makes_one_order(
     assert {buyer.send("/basket/review", form).location} == links
     assert [line.quantity for line in db.scalars(select(OrderRow)).one().lines] == [1]
 
-    monkeypatch.setattr(placing, "ORDERS_IN_AN_HOUR", 2)
+    monkeypatch.setattr(checkout, "ORDERS_IN_AN_HOUR", 2)
     buyer.order()
     refused = buyer.confirm(buyer.add(entry).review())
     assert (refused.status_code, count(db, OrderRow)) == (429, 2)

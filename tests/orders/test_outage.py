@@ -1,7 +1,7 @@
 """A customer who keeps pressing the button while the portal cannot take the order."""
 
-from portal.errors import UnavailableError
-from portal.orders import letters, placing
+from portal.core.errors import UnavailableError
+from portal.orders import checkout, emails
 
 
 def test_tries_that_the_portal_failed_do_not_use_up_the_limit(
@@ -10,10 +10,10 @@ def test_tries_that_the_portal_failed_do_not_use_up_the_limit(
     def no_room(*arguments):
         raise UnavailableError("The database is out of room.")
 
-    monkeypatch.setattr(placing, "ORDERS_IN_AN_HOUR", 1)
+    monkeypatch.setattr(checkout, "ORDERS_IN_AN_HOUR", 1)
     buyer = customer().add(product("Map", "20"))
     page = buyer.review()
     with monkeypatch.context() as outage:
-        outage.setattr(letters, "confirm", no_room)
+        outage.setattr(emails, "confirm", no_room)
         assert [buyer.confirm(page).status_code for _ in range(2)] == [503, 503]
     assert buyer.confirm(page).location.startswith("/orders/")

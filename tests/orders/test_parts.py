@@ -8,7 +8,7 @@ import lxml.html
 import pytest
 from sqlalchemy import select, text
 
-from portal.store.models.orders import OrderRow
+from portal.orders.models import OrderRow
 
 PAGE = "/staff/sales/orders/1"
 

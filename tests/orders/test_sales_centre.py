@@ -9,8 +9,8 @@ import lxml.html
 from python_calamine import CalamineWorkbook
 from sqlalchemy import select, text
 
-from portal.orders.handling import act_on
-from portal.store.models.orders import OrderRow
+from portal.orders.fulfilment import act_on
+from portal.orders.models import OrderRow
 
 
 def act(clerk, number, name, note=""):

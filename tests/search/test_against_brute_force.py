@@ -9,12 +9,12 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from portal.catalog.changes import begin_change
+from portal.catalog.change_log import begin_change
 from portal.catalog.saving import Version, save_all
-from portal.catalog.sheets import grids
+from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import PUBLIC
-from portal.record import Author, Record
-from portal.search import ranking, shortcuts
+from portal.formats.record import Author, Record
+from portal.search import count_planner, ranking
 from portal.search.query import Circle, Query
 from portal.search.service import search
 from portal.search.shading import sheet_counts
@@ -126,7 +126,7 @@ def test_tallies_of_places_agree_with_counting(session, published, footprints, r
     query = replace(a_place(random, session), relation=relation)
     matches = brute_force.matches(footprints, query.regions[0].geometry, relation)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(shortcuts, "TALLIED_AREA", 0)
+        patch.setattr(count_planner, "TALLIED_AREA", 0)
         assert counted(session, query) == (len(matches), facets_of([published[n] for n in matches]))
 
 

@@ -2,11 +2,11 @@ import re
 
 import pytest
 
-from portal.catalog.people import persons_meant
-from portal.people.directory import find_persons
-from portal.people.persons import add_person, likely_variants
-from portal.search.wording import Wording
-from portal.umlauts import both_ways, expression, respellings
+from portal.catalog.people.persons import persons_meant
+from portal.core.text.umlauts import both_ways, expression, respellings
+from portal.curation.people.directory import find_persons
+from portal.curation.people.persons import add_person, likely_variants
+from portal.search.fulltext import TextQuery
 
 MILLERS = {"Müller", "Mueller", "Muller"}
 
@@ -54,7 +54,7 @@ def test_each_text_is_searched_with_its_own_stems(catalog, db):
         assert set(catalog.titles(q=typed)) == titles, typed
         assert catalog.search(q=typed).total == len(titles), typed
     assert catalog.titles(title='"alte Lagerstätte"') == [title]
-    assert [Wording(db, word).only_stem for word in ("gold", "mining")] == ["gold", "mine"]
+    assert [TextQuery(db, word).only_stem for word in ("gold", "mining")] == ["gold", "mine"]
 
     catalog.change(both, german_abstract="")
     assert catalog.search(q="gold").total == 2

@@ -5,13 +5,13 @@ from random import Random
 import pytest
 from sqlalchemy import text
 
-from portal.catalog import common_words, reindexing
-from portal.catalog.changes import begin_change
+from portal.catalog.change_log import begin_change
+from portal.catalog.index import common_words, rebuild
 from portal.catalog.saving import Version, save_all
-from portal.catalog.series import add_sheets
-from portal.catalog.sheets import grids
+from portal.catalog.sheets.cache import grids
+from portal.catalog.sheets.service import add_sheets
 from portal.catalog.viewer import PUBLIC
-from portal.record import Author, Record
+from portal.formats.record import Author, Record
 from portal.search import shading
 from portal.search.query import Query, Span
 from sheets.sheet import Series, Sheet
@@ -61,7 +61,7 @@ class Survey:
 
     def faults(self):
         with self.database.session() as db:
-            return list(reindexing.faults(db))
+            return list(rebuild.faults(db))
 
 
 @pytest.fixture
@@ -135,6 +135,6 @@ def test_each_kind_of_damage_to_the_index_is_found_and_mended(survey, database):
     assert [told for told in damage.values() if told not in found] == []
 
     with database.transaction() as db:
-        reindexing.rebuild(db)
+        rebuild.rebuild(db)
     assert survey.faults() == []
     survey.assert_shaded(Query(text="gold"), has_gold)

@@ -2,7 +2,7 @@ from urllib.parse import parse_qsl
 
 import pytest
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 from portal.search.parameters import parameters_of, query_from
 from sheets.grids import builtin
 

@@ -6,11 +6,11 @@ from random import Random
 import pytest
 import shapely
 
-from portal.catalog.changes import begin_change
+from portal.catalog.change_log import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import PUBLIC
-from portal.record import Record
-from portal.search import facets, ranking, wording
+from portal.formats.record import Record
+from portal.search import facets, fulltext, ranking
 from portal.search.query import Query
 from portal.search.service import search
 from sheets.grids import builtin
@@ -69,7 +69,7 @@ def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place,
     with_all_that_is_local_at_once = pages(41)
     monkeypatch.setattr(ranking, "SPARSE", 0)
     in_stretches = pages(41)
-    monkeypatch.setattr(wording, "VERY_COMMON", 0)
+    monkeypatch.setattr(fulltext, "VERY_COMMON", 0)
     without_the_word_index = pages(1000)
     monkeypatch.setattr(ranking, "DEEP", 0)
 

@@ -1,8 +1,8 @@
 import pytest
 
 from portal.catalog.viewer import PUBLIC, STAFF
-from portal.errors import NotFoundError
-from portal.record import Related, StoredFile
+from portal.core.errors import NotFoundError
+from portal.formats.record import Related, StoredFile
 from portal.search.entries import all_entries, find_entry, related_entries
 from portal.search.query import Query
 

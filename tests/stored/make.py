@@ -15,33 +15,33 @@ from pathlib import Path
 
 from PIL import Image
 
-from portal.accounts.tokens import new_api_token
-from portal.attachments import service as attachments
-from portal.attachments.receiving import receive
-from portal.batches import service as batches
-from portal.batches.orders import Order
-from portal.catalog.units import Units
-from portal.citations import styles
-from portal.editing import corrections, merging
-from portal.editing import service as editing
-from portal.evaluation.conditions import Condition
-from portal.evaluation.queries import StoredQuery, save_query
-from portal.integrity import service as integrity
-from portal.integrity.tasks import check
-from portal.orders import baskets, handling
+from portal.catalog.people.units import Units
+from portal.core.accounts.models import SecretRow
+from portal.core.accounts.tokens import new_api_token
+from portal.core.db.migrate import head
+from portal.curation.attachments import service as attachments
+from portal.curation.attachments.uploads import receive
+from portal.curation.batches import service as batches
+from portal.curation.batches.operations import BatchOperation
+from portal.curation.editing import corrections, merging
+from portal.curation.editing import service as editing
+from portal.curation.integrity import service as integrity
+from portal.curation.integrity.tasks import check
+from portal.curation.people import namesakes, persons, units, validation
+from portal.curation.signoff import release, review
+from portal.curation.signoff.models import PurgeRow
+from portal.curation.signoff.policy import Policy, set_policy
+from portal.exchange.importing.uploads import service as uploads
+from portal.exchange.importing.uploads.options import UploadOptions
+from portal.orders import baskets, fulfilment
+from portal.orders.checkout import place
 from portal.orders.details import read_details
-from portal.orders.placing import place
-from portal.orders.quotes import quote
+from portal.orders.pricing import quote
 from portal.orders.terms import Terms, set_terms
-from portal.people import namesakes, persons, units, validation
+from portal.reports.citations import styles
+from portal.reports.evaluation.conditions import Condition
+from portal.reports.evaluation.queries import StoredQuery, save_query
 from portal.search.query import Query
-from portal.signoff import release, review
-from portal.signoff.policy import Policy, set_policy
-from portal.store.migrate import head
-from portal.store.models.accounts import SecretRow
-from portal.store.models.signoffs import PurgeRow
-from portal.uploads import service as uploads
-from portal.uploads.choices import Choices
 from tests.stored.pages import unseen
 
 HERE = Path(__file__).parent
@@ -134,7 +134,7 @@ def sales(admin, catalog, db, user):
     order = quote(db, baskets.items_of(basket), terms).as_order(read_details(typed, terms))
     place(db, basket, order, terms, "192.0.2.1")
     db.commit()
-    handling.act_on(db, admin, order.id, "send", "")
+    fulfilment.act_on(db, admin, order.id, "send", "")
     db.commit()
     return {
         f"/orders/{order.customer.token}": [order.reference, "Fictional product", "12.50"],
@@ -164,13 +164,17 @@ def people(admin, catalog, db):
 
 
 def bulk_work(admin, catalog, db, run_jobs):
-    upload = uploads.upload(db, admin, io.BytesIO(TABLE), "fiction.csv", Choices(publish=True))
+    upload = uploads.upload(
+        db, admin, io.BytesIO(TABLE), "fiction.csv", UploadOptions(publish=True)
+    )
     db.commit()
     run_jobs()
     uploads.confirm(db, admin, upload)
     for title in ("Fictional twin of the north", "Fictional report on the south coast") * 2:
         catalog.draft(title, year=1970, authors=AUTHOR)
-    batch = batches.propose(db, admin, Query(text="twin"), Order("set", "comments", "In a batch"))
+    batch = batches.propose(
+        db, admin, Query(text="twin"), BatchOperation("set", "comments", "In a batch")
+    )
     batches.confirm(db, admin, batch)
     integrity.ask_for(db, admin, "entries")
     check.enqueue(db, "entries")
@@ -198,8 +202,8 @@ def harvests(admin, db, scripted, add_source, harvest):
 
 
 def datasets(admin, archive, db, tmp_path, run_jobs):
+    from portal.archive.mif.templates import add_template
     from portal.formats.source import Source
-    from portal.interchange.templates import add_template
     from tests.support.mif import CORES_MTF, write_cores
 
     version = archive.fill_every_table()
@@ -209,7 +213,7 @@ def datasets(admin, archive, db, tmp_path, run_jobs):
     with zipfile.ZipFile(packed, "w") as zipped:
         for file in write_cores(tmp_path / "cores").parent.iterdir():
             zipped.write(file, file.name)
-    upload = uploads.upload(db, admin, packed, "cores.zip", Choices(publish=True))
+    upload = uploads.upload(db, admin, packed, "cores.zip", UploadOptions(publish=True))
     db.commit()
     run_jobs()
     uploads.confirm(db, admin, upload)
@@ -223,9 +227,9 @@ def datasets(admin, archive, db, tmp_path, run_jobs):
 
 def mirrors(admin, db):
     """A sync that has broken off after one file."""
-    from portal.mirrors.peers import add_peer
-    from portal.store.files.service import keep
-    from portal.store.models.mirrors import FetchedRow, MirroredRow
+    from portal.archive.mirrors.models import FetchedRow, MirroredRow
+    from portal.archive.mirrors.peers import add_peer
+    from portal.core.files.service import keep
 
     peer = add_peer(db, "Fictional peer", "https://peer.example", every=0)
     db.add(MirroredRow(peer=peer.id, name="made-up", is_due=True))

@@ -8,13 +8,13 @@ import pytest
 from sqlalchemy import select
 
 from config import settings
-from portal.catalog.rows import load
+from portal.catalog.entries import load
+from portal.catalog.models import EntryRow
 from portal.catalog.saving import save
-from portal.store import migrate
-from portal.store.database import database as opened
-from portal.store.migrate import head
-from portal.store.models import Base
-from portal.store.models.entries import EntryRow
+from portal.core.db import migrate
+from portal.core.db.base import all_tables
+from portal.core.db.database import database as opened
+from portal.core.db.migrate import head
 from tests.stored.pages import unseen
 from tests.support.backups import contents
 
@@ -53,7 +53,7 @@ def losses(before, after):
 def test_the_catalogue_of_this_release_uses_every_table():
     assert HERE / f"schema-{head()}.tar" in STORED, "Run `make stored`."
     tables = manifest(HERE / f"schema-{head()}.tar")["tables"]
-    assert set(tables) >= set(Base.metadata.tables)
+    assert set(tables) >= set(all_tables().tables)
     unused = [name for name, table in tables.items() if not table["rows"]]
     assert unused == [], "Fill them in tests/stored/make.py, and run `make stored`."
 

@@ -1,7 +1,7 @@
 """The servers that tests run. `make test` fetches them while the libraries are installed."""
 
 from config import settings
-from portal.store.programs import find_programs, install_once
+from portal.core.db.programs import find_programs, install_once
 
 
 def seaweedfs():

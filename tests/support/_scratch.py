@@ -2,8 +2,8 @@
 
 import psycopg
 
-from portal.store.connections import connect
-from portal.store.database import Database
+from portal.core.db.connections import connect
+from portal.core.db.database import Database
 
 TABLES = """
 SELECT c.oid::regclass::text,

@@ -107,8 +107,8 @@ def sent_file(name, content):
 
 
 def accounts(t):
-    from portal.accounts.signing_in import setup_path
-    from portal.store.models.jobs import JobRow
+    from portal.core.accounts.authentication import setup_path
+    from portal.core.jobs.models import JobRow
 
     with t.database.transaction() as db:
         setup = setup_path(db)

@@ -9,7 +9,7 @@ PASSWORD = "granite over basalt"
 def _cheap_hashes():
     from argon2 import PasswordHasher, profiles
 
-    from portal.accounts import passwords
+    from portal.core.accounts import passwords
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(passwords, "hasher", PasswordHasher.from_parameters(profiles.CHEAPEST))
@@ -19,7 +19,7 @@ def _cheap_hashes():
 @pytest.fixture
 def user(database):
     """`user("qc", "sales", name="kim")`. The name defaults to the roles; asking again finds it."""
-    from portal.accounts.users import add_user, find_user
+    from portal.core.accounts.users import add_user, find_user
 
     def make(*roles, name=None, **details):
         name = name or "-".join(roles) or "outsider"
@@ -32,7 +32,7 @@ def user(database):
 
 @pytest.fixture
 def _session_of(database, user):
-    from portal.accounts.signing_in import start_session
+    from portal.core.accounts.authentication import start_session
 
     def start(roles, details):
         is_user = len(roles) == 1 and not isinstance(roles[0], str)
@@ -72,7 +72,7 @@ def visitor(app):
 @pytest.fixture
 def client_as(visitor, _session_of):
     """`client_as("staff", name="kim")` or `client_as(a_user)`: a visitor that has `.user`."""
-    from portal.web.access import COOKIE
+    from portal.web.middleware.auth import COOKIE
 
     def make(*roles, **details):
         client = visitor()
@@ -86,7 +86,7 @@ def client_as(visitor, _session_of):
 @pytest.fixture
 def sign_in(server, _session_of):
     """`sign_in(page, "qc")` or `sign_in(page, a_user)`, without the form. Gives the user."""
-    from portal.web.access import COOKIE
+    from portal.web.middleware.auth import COOKIE
 
     def enter(page, *roles, **details):
         person, token = _session_of(roles, details)

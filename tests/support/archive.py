@@ -84,7 +84,7 @@ class Archive:
 
     def token(self, name="ana"):
         """The headers of a contributor's requests to the API, tus included."""
-        from portal.accounts.tokens import new_api_token
+        from portal.core.accounts.tokens import new_api_token
 
         self.user("contributor", name=name)
         with self.database.transaction() as db:
@@ -101,7 +101,7 @@ class Archive:
         """Two versions, a download, half an upload and an applicant. Gives the newest version."""
         import io
 
-        from portal.archive import deposits, downloads, names, registration, transfers
+        from portal.archive import deposits, downloads, names, registration, resumable_uploads
         from portal.archive.access import Reader
 
         newest = self.correct(self.publish(), {"notes.txt": b"Logged in 1998.\n"})
@@ -110,13 +110,13 @@ class Archive:
             registration.apply(db, reader, "Gravity readings.")
             downloads.log_download(db, names.resolve(db, newest["name"]), "", Reader(reader), "")
             version = deposits.own_deposit(db, self.user(name="ana"), draft["id"])
-            transfer = transfers.begin(db, version, "grid.bin", 10)
-        transfers.append(transfer, 0, io.BytesIO(b"12345").read)
+            transfer = resumable_uploads.begin(db, version, "grid.bin", 10)
+        resumable_uploads.append(transfer, 0, io.BytesIO(b"12345").read)
         return newest
 
     def _filled(self, db, version, files):
         from portal.archive.files import put_file
-        from portal.store.files.service import keep
+        from portal.core.files.service import keep
 
         for name, content in files.items():
             put_file(version, name, keep([content]))
@@ -124,8 +124,8 @@ class Archive:
         return self._described(version)
 
     def _described(self, version):
-        from portal.archive.descriptions import description_of
         from portal.archive.review import stamp_of
+        from portal.archive.serializers import description_of
 
         own = {"id": version.id, "catno": version.dataset.catno, "by": version.by}
         return description_of(version) | own | {"stamp": stamp_of(version)}

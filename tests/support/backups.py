@@ -20,7 +20,7 @@ UNION ALL SELECT tgname || tgenabled::text FROM pg_trigger WHERE NOT tgisinterna
 
 def contents(database):
     """The rows of each table as sorted JSON, the state of each sequence, and the indexes."""
-    from portal.store.connections import connect
+    from portal.core.db.connections import connect
 
     with connect(database.url) as connection:
         found = {"definitions": sorted(connection.execute(_DEFINITIONS))}
@@ -37,9 +37,9 @@ def move(cluster, tmp_path_factory):
 
     Its owner is an ordinary role, as on a server of one's own.
     """
-    from portal.store.connections import connect
-    from portal.store.database import Database, use_database
-    from portal.store.locks import file_lock
+    from portal.core.db.connections import connect
+    from portal.core.db.database import Database, use_database
+    from portal.core.db.locks import file_lock
     from tests.support.databases import pointing_at
 
     def run(database, *statements):

@@ -35,7 +35,7 @@ class Catalog:
     def record(self, title, *, sheet=(), bbox=(), wkt=(), authors=(), **fields):
         import shapely
 
-        from portal.record import Author, Record
+        from portal.formats.record import Author, Record
         from sheets.grids import builtin
         from spatial.footprint import Footprint, Part, parts_of
         from spatial.rectangle import Rectangle
@@ -52,14 +52,14 @@ class Catalog:
         return Record(title=title, authors=people, **fields)
 
     def entry(self, catno):
-        from portal.catalog.rows import load
+        from portal.catalog.entries import load
 
         with self.database.transaction() as db:
             return load(db, catno)
 
     def search(self, *, staff=False, offset=0, limit=1000, facets=(), **parameters):
         """Takes the parameters of a URL; a list repeats one."""
-        from portal.catalog.sheets import grids
+        from portal.catalog.sheets.cache import grids
         from portal.catalog.viewer import PUBLIC, STAFF
         from portal.search.parameters import query_from
         from portal.search.service import search

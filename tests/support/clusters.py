@@ -21,7 +21,7 @@ import pathlib, shutil, sys
 sys.stdin.read()
 folder = pathlib.Path(sys.argv[1])
 for lock in list(folder.rglob("control.lock")):
-    from portal.store.cluster import Cluster
+    from portal.core.db.cluster import Cluster
     Cluster(lock.parent).stop()
 shutil.rmtree(folder, ignore_errors=True)
 """
@@ -62,7 +62,7 @@ def run_folder(pytestconfig):
 @pytest.fixture(scope="session")
 def cluster(run_folder):
     """Shared with other workers: a test that stops or kills a cluster makes its own."""
-    from portal.store.cluster import Cluster
+    from portal.core.db.cluster import Cluster
 
     shared = Cluster(run_folder / "cluster", THROWAWAY)
     shared.start()

@@ -19,9 +19,9 @@ def _fresh_settings():
 @pytest.fixture(scope="session")
 def template(cluster, run_folder):
     """The name of a migrated database to copy. The first worker to ask makes it."""
-    from portal.store.database import Database
-    from portal.store.locks import file_lock
-    from portal.store.migrate import migrate
+    from portal.core.db.database import Database
+    from portal.core.db.locks import file_lock
+    from portal.core.db.migrate import migrate
 
     done = run_folder / "migrated"
     with file_lock(run_folder / "template.lock"):
@@ -53,7 +53,7 @@ def _scratch(cluster, template):
 
 @contextmanager
 def pointing_at(database, home):
-    from portal.store.database import use_database
+    from portal.core.db.database import use_database
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("GRATICULE_HOME", str(home))
@@ -96,8 +96,8 @@ def db(database):
 @pytest.fixture
 def empty_database(cluster):
     """A database with no extensions and no tables."""
-    from portal.store.connections import create_database
-    from portal.store.database import Database
+    from portal.core.db.connections import create_database
+    from portal.core.db.database import Database
 
     name = f"empty_{uuid.uuid4().hex}"
     create_database(cluster.url(), name)

@@ -22,10 +22,10 @@ VENUES = {"Tectonics": ("journal", "Refereed", "7.31"), "Geo Meeting": ("confere
 
 
 def found_institute(database):
-    from portal.catalog.labels import key_of
-    from portal.record import Author
-    from portal.store.models.authorities import AuthorityRow
-    from portal.store.models.people import MembershipRow, PersonRow, UnitRow, VariantRow
+    from portal.catalog.authorities.models import AuthorityRow
+    from portal.catalog.index.labels import key_of
+    from portal.catalog.people.models import MembershipRow, PersonRow, UnitRow, VariantRow
+    from portal.formats.record import Author
     from tests.support.catalog import Catalog
 
     units = {}

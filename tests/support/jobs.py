@@ -19,9 +19,9 @@ def run_jobs(database):
     """
     from sqlalchemy import func, select, update
 
-    from portal.jobs.queue import Lane, load_tasks
-    from portal.jobs.running import run_next, schedule_periodic
-    from portal.store.models.jobs import JobRow
+    from portal.core.jobs.models import JobRow
+    from portal.core.jobs.queue import Lane, load_tasks
+    from portal.core.jobs.runner import run_next, schedule_periodic
 
     load_tasks()
 

@@ -32,7 +32,7 @@ def get(url, **headers):
 
 
 def flip_a_byte(checksum):
-    from portal.store.files.shelves import key_of, shelf
+    from portal.core.files.backends import key_of, shelf
 
     content = bytearray((path := shelf().root / key_of(checksum)).read_bytes())
     content[len(content) // 2] ^= 1
@@ -97,7 +97,7 @@ class Peer:
             yield Archive(self.database, Catalog(self.database), self._user)
 
     def _user(self, *roles, name=None):
-        from portal.accounts.users import add_user, find_user
+        from portal.core.accounts.users import add_user, find_user
 
         name = name or "-".join(roles)
         with self.database.transaction() as db:

@@ -14,10 +14,10 @@ BOXES = ["138,-21,139.5,-20", "175,50,-175,54"]
 @pytest.fixture(scope="module")
 def scattered(module_database):
     """The public entries among 70 of every shape, a tenth of which are drafts or withdrawn."""
-    from portal.catalog.changes import begin_change
-    from portal.catalog.rows import load
+    from portal.catalog.change_log import begin_change
+    from portal.catalog.entries import load
     from portal.catalog.saving import Version, save_all
-    from portal.record import Author, Link, Record
+    from portal.formats.record import Author, Link, Record
     from spatial.footprint import Footprint
     from tests.search.scatter import footprint
 

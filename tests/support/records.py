@@ -11,8 +11,8 @@ from portal.formats.csl.markup import as_text
 from portal.formats.csl.style import built_in_source, compiled
 from portal.formats.files import read_files
 from portal.formats.reading import Reading, ReadOptions
+from portal.formats.record import FIELDS, Author, Entry, Link, Record, Related
 from portal.formats.writing import WriteOptions
-from portal.record import FIELDS, Author, Entry, Link, Record, Related
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
 

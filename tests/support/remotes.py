@@ -143,11 +143,11 @@ def scripted(remote):
 @pytest.fixture
 def add_source(database):
     """Takes a `Scripted`, or a protocol and an address. It publishes unless told otherwise."""
-    from portal.federation import sources
+    from portal.exchange.harvesting import sources
 
     def add(name, where, url=None, **choices):
         protocol, url = (where, url) if url else (where.protocol, where.url)
-        chosen = sources.Choices(
+        chosen = sources.SourceOptions(
             name=name, protocol=protocol, url=url, **{"publish": True} | choices
         )
         with database.transaction() as db:
@@ -159,6 +159,6 @@ def add_source(database):
 @pytest.fixture
 def harvest(database):
     """`harvest(source, full=True)` gives the run."""
-    from portal.federation import harvesting
+    from portal.exchange.harvesting import service as harvesting
 
     return lambda source, **options: harvesting.harvest(source, "test", **options)

@@ -11,7 +11,7 @@ MARKUP = "<img src=x onerror=alert(1)></script>'\"%s"
 @pytest.fixture(scope="module")
 def showcase(module_database):
     """The entries, by a short name. Tests only read them."""
-    from portal.record import Link, Related
+    from portal.formats.record import Link, Related
     from tests.support.catalog import Catalog
 
     catalog = Catalog(module_database)

@@ -35,9 +35,9 @@ def read_file(tmp_path):
 @pytest.fixture
 def write_file(tmp_path):
     """`write_file(format, name, records)` gives the writer's warnings."""
+    from portal.formats.record import Entry
     from portal.formats.registry import named
     from portal.formats.writing import WriteOptions
-    from portal.record import Entry
     from sheets.grids import builtin
 
     def write(format, name, records):

@@ -5,7 +5,12 @@ import gc
 import pytest
 
 # Started first, so that no worker is left alone with a long file at the end.
-LONGEST = ("tests/browser/", "tests/test_packaging.py", "tests/store/", "tests/ingest/")
+LONGEST = (
+    "tests/browser/",
+    "tests/test_packaging.py",
+    "tests/core/db/",
+    "tests/exchange/importing/",
+)
 
 
 def pytest_configure():

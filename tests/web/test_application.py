@@ -6,7 +6,7 @@ from flask import flash, render_template
 from jinja2 import ChoiceLoader, DictLoader
 
 from config import settings
-from portal import errors
+from portal.core import errors
 from portal.web.app import create_app
 from spatial.errors import SpatialError
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from benchmarks.compare.bench import Bench
 from benchmarks.compare.processes import BenchError, Cost, run, say
 from benchmarks.compare.systems import Graticule
-from portal.store.programs import install_once
+from portal.core.db.programs import install_once
 
 # The export's columns, but for the list of sheets, which Graticule works out as it writes.
 SELECT = """SELECT catno, record->>'title' AS title,

@@ -11,7 +11,7 @@ from benchmarks.compare.processes import say
 from benchmarks.compare.questions import Draw, Question
 from benchmarks.compare.systems import OURS, System
 from benchmarks.compare.systems.base import UnansweredError
-from portal.store.tuning import memory_megabytes
+from portal.core.db.tuning import memory_megabytes
 
 WARM_UP = 5
 READ_ALL = """SELECT pg_prewarm(oid, 'read') FROM pg_class

@@ -21,7 +21,7 @@ PROGRAM = Path(sys.executable).with_name("graticule")
 ITEMS = "/api/collections/catalog/items"
 LONGEST_PAGE = 10_000
 # What the job worker would do within ten minutes of an import.
-UPKEEP = "from portal.catalog.common_words import count_common_words; count_common_words()"
+UPKEEP = "from portal.catalog.index.common_words import count_common_words; count_common_words()"
 
 
 class Graticule(System):

@@ -17,7 +17,7 @@ from benchmarks.compare.figures import Figure
 from benchmarks.compare.processes import HOST, Command, Cost, run
 from benchmarks.compare.questions import PAGE, Question
 from benchmarks.compare.systems.base import Peer, UnansweredError
-from portal.store.cluster import PORT, ROLE
+from portal.core.db.cluster import PORT, ROLE
 
 # Each collection is a partition, which its docs would keep to a few hundred thousand rows.
 COLLECTION = 250_000

@@ -14,7 +14,7 @@ from benchmarks.compare.figures import Figure
 from benchmarks.compare.processes import HOST, BenchError, Command, run
 from benchmarks.compare.questions import PAGE, Question
 from benchmarks.compare.systems.base import Peer
-from portal.formats.text import for_xml
+from portal.core.text.cleaning import for_xml
 
 TIMED_RECORDS = 5000
 CSW = "http://www.opengis.net/cat/csw/2.0.2"

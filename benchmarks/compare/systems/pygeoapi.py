@@ -14,7 +14,7 @@ from benchmarks.compare.figures import Figure
 from benchmarks.compare.processes import HOST, Command, run
 from benchmarks.compare.questions import PAGE, Question
 from benchmarks.compare.systems.base import Peer
-from portal.store.cluster import PORT, ROLE
+from portal.core.db.cluster import PORT, ROLE
 
 ITEMS = "/collections/catalog/items"
 TABLE = """CREATE TABLE records (id text, title text, description text, keywords text,

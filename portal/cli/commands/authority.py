@@ -4,13 +4,13 @@ from pathlib import Path
 
 import click
 
-from portal.authority.files import load_table, write_table
-from portal.authority.lookup import sizes
-from portal.authority.tables import TABLES, Table, table_named
-from portal.cli.loaded import report
-from portal.errors import BadInputError, NotFoundError
+from portal.catalog.authorities.csv_files import load_table, write_table
+from portal.catalog.authorities.lookup import sizes
+from portal.catalog.authorities.tables import TABLES, Table, table_named
+from portal.cli.load_report import report
+from portal.core.db.database import database
+from portal.core.errors import BadInputError, NotFoundError
 from portal.formats.source import Source
-from portal.store.database import database
 
 
 @click.group()

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from portal.cli.terminal import counted
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 
 
 @click.command()
@@ -15,8 +15,8 @@ from portal.errors import BadInputError
 @click.option("--without-files", is_flag=True, help="The database alone.")
 def command(file: Path, without_files: bool) -> None:
     """Copy the database and the files into one file, while the portal runs."""
-    from portal.store.backup.taking import back_up
-    from portal.store.database import configured_database
+    from portal.core.backup.create import back_up
+    from portal.core.db.database import configured_database
 
     if not file.parent.is_dir():
         raise BadInputError(f"There is no folder {file.parent}.")

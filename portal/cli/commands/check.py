@@ -5,13 +5,13 @@ import sys
 import click
 from sqlalchemy import func, select
 
-from portal.cli.damage import report_damage
+from portal.archive.mirrors import peers
+from portal.archive.mirrors.repair import Repairer
+from portal.catalog.models import EntryRow
+from portal.cli.fixity_report import report_damage
 from portal.cli.terminal import counted, printable
-from portal.mirrors import peers
-from portal.mirrors.repair import Repairer
-from portal.store.database import database
-from portal.store.files import upkeep
-from portal.store.models.entries import EntryRow
+from portal.core.db.database import database
+from portal.core.files import maintenance
 
 MAX_INDEX_LINES = 100
 
@@ -36,7 +36,7 @@ def command(repair: bool, others: tuple[str, ...], files_only: bool) -> None:
     asked = [(url, url) for url in map(peers.portal_address, others)]
     with database().transaction() as db:
         asked += [(peer.name, peer.url) for peer in peers.all_peers(db)]
-        checksums = upkeep.checksums(db)
+        checksums = maintenance.checksums(db)
     left = report_damage(checksums, Repairer(asked) if repair else None)
     left += 0 if files_only else _check_index(repair)
     if left and not repair:
@@ -47,19 +47,19 @@ def command(repair: bool, others: tuple[str, ...], files_only: bool) -> None:
 
 def _check_index(repair: bool) -> int:
     """How many faults remain."""
-    from portal.catalog import reindexing
-    from portal.catalog.upkeep import tidy_after
+    from portal.catalog.index import rebuild
+    from portal.catalog.index.vacuum import tidy_after
 
     found = 0
     with database().transaction() as db:
-        for found, fault in enumerate(reindexing.faults(db), 1):
+        for found, fault in enumerate(rebuild.faults(db), 1):
             if found <= MAX_INDEX_LINES:
                 click.echo(printable(fault))
     click.echo(f"Search index: {counted(found, 'fault')}.", err=True)
     if not (found and repair):
         return found
     with database().transaction() as db:
-        reindexing.rebuild(db)
+        rebuild.rebuild(db)
         entries = db.scalar(select(func.count(EntryRow.catno))) or 0
     tidy_after(entries)
     click.echo("The search index is rebuilt.", err=True)

@@ -2,7 +2,7 @@
 
 import click
 
-from portal.store.cluster import private_cluster
+from portal.core.db.cluster import private_cluster
 
 
 @click.group("db")

@@ -10,9 +10,9 @@ from rich import progress
 from rich.console import Console
 from rich.markup import escape
 
-from portal.cli.depositing import Deposit, Local, Portal, files_under
+from portal.cli.deposit_client import Deposit, DepositClient, LocalFile, files_under
 from portal.cli.terminal import printable
-from portal.errors import BadInputError, GraticuleError
+from portal.core.errors import BadInputError, GraticuleError
 
 
 @click.command()
@@ -65,7 +65,7 @@ def command(
         said["password"] = sys.stdin.readline().rstrip("\r\n")
         if not said["password"]:
             raise BadInputError("Standard input holds no password.")
-    portal = Portal(address, token.strip())
+    portal = DepositClient(address, token.strip())
     theirs = portal.ask("GET")["deposits"]
     files = files_under(paths)
     deposit = next((each for each in theirs if _is_this(each, said, files)), None)
@@ -98,7 +98,7 @@ def command(
     click.echo("It is submitted for review.", err=True)
 
 
-def _is_this(deposit: Deposit, said: dict[str, Any], files: dict[str, Local]) -> bool:
+def _is_this(deposit: Deposit, said: dict[str, Any], files: dict[str, LocalFile]) -> bool:
     """Whether an earlier run began it, or has even finished."""
     is_draft, sent = deposit["state"] == "draft", deposit["sent"]
     is_sent = deposit["state"] in ("submitted", "published") and all(
@@ -114,14 +114,14 @@ def _is_this(deposit: Deposit, said: dict[str, Any], files: dict[str, Local]) ->
     return bool(is_meant and ((is_draft and deposit["number"] == 1) or is_sent))
 
 
-def _check_removed(portal: Portal, corrected: str, removed: tuple[str, ...]) -> None:
+def _check_removed(portal: DepositClient, corrected: str, removed: tuple[str, ...]) -> None:
     """Against the published version, since an earlier run may have taken them from the draft."""
     held = {each["name"] for each in portal.published(corrected)["files"]}
     if unknown := sorted(set(removed) - held):
         raise BadInputError(printable(f"--remove: {corrected} has no file {unknown[0]}."))
 
 
-def _upload(portal: Portal, deposit: Deposit, files: dict[str, Local]) -> Deposit:
+def _upload(portal: DepositClient, deposit: Deposit, files: dict[str, LocalFile]) -> Deposit:
     columns = (
         progress.TextColumn("{task.description}"),
         progress.BarColumn(),

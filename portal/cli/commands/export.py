@@ -10,17 +10,17 @@ from typing import Any
 
 import click
 
-from portal.api.collection import local_options
-from portal.catalog.sheets import grids
+from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import Viewer
-from portal.citations.layout import Layout
 from portal.cli.filters import search_filters, why_none
 from portal.cli.terminal import counted, printable
-from portal.errors import BadInputError
-from portal.export import formats
-from portal.export.request import Export
+from portal.core.db.database import database
+from portal.core.errors import BadInputError
+from portal.exchange.exporting import formats
+from portal.exchange.exporting.request import Export
+from portal.reports.citations.layout import Layout
 from portal.search.parameters import Pairs, query_from
-from portal.store.database import database
+from portal.web.api.collection import local_options
 
 MAX_NOTES = 20
 
@@ -48,7 +48,7 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from portal.export.service import export
+    from portal.exchange.exporting.service import export
 
     styling = {each: choices.pop(each) for each in ("style", "group", "language")}
     styled, choices["layout"] = any(styling.values()), Layout.of(styling)

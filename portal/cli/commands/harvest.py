@@ -5,11 +5,11 @@ import sys
 import click
 
 from portal.cli.terminal import printable
-from portal.errors import ConflictError
-from portal.federation import runs, sources
-from portal.federation.protocols import PROTOCOLS
-from portal.store.database import database
-from portal.store.models.federation import RunRow, SourceRow
+from portal.core.db.database import database
+from portal.core.errors import ConflictError
+from portal.exchange.harvesting import runs, sources
+from portal.exchange.harvesting.models import RunRow, SourceRow
+from portal.exchange.harvesting.protocols import PROTOCOLS
 
 
 @click.group("harvest")
@@ -34,7 +34,7 @@ def add(
     name: str, url: str, protocol: str, oai_set: str, every: str, publish: bool, search: bool
 ) -> None:
     """Add a catalogue to the list."""
-    choices = sources.Choices(
+    choices = sources.SourceOptions(
         name=name,
         protocol=protocol,
         url=url,
@@ -67,7 +67,7 @@ def list_() -> None:
 @click.option("--accept-drop", is_flag=True, help="Withdraw what has gone, however much that is.")
 def run(names: tuple[str, ...], full: bool, accept_drop: bool) -> None:
     """Harvest these catalogues now. An interrupted harvest goes on where it stopped."""
-    from portal.federation.harvesting import harvest
+    from portal.exchange.harvesting.service import harvest
 
     with database().transaction() as db:
         chosen = [sources.find_source(db, name) for name in names]

@@ -11,17 +11,17 @@ import click
 
 from portal.cli.import_report import SHOWN, ImportReport
 from portal.cli.terminal import printable
+from portal.core.db.database import database
+from portal.exchange.importing.duplicates import MAX_CHECKED, DuplicateCheck
+from portal.exchange.importing.options import read_options
+from portal.exchange.importing.orphans import OrphanCheck
+from portal.exchange.importing.outcomes import ImportOptions, Outcome
+from portal.exchange.importing.service import import_records
+from portal.exchange.importing.uploads.datasets import Datasets
 from portal.formats import registry
 from portal.formats.columns.names import mapped
 from portal.formats.files import read_files
-from portal.ingest.duplicates import MAX_CHECKED, DuplicateCheck
-from portal.ingest.left_behind import LeftBehindCheck
-from portal.ingest.loading import import_records
-from portal.ingest.options import read_options
-from portal.ingest.outcomes import ImportOptions, Outcome
-from portal.record import MAX_CATNO
-from portal.store.database import database
-from portal.uploads.datasets import Datasets
+from portal.formats.record import MAX_CATNO
 
 
 def _mapping(
@@ -114,7 +114,7 @@ def command(
     with database().transaction() as db:
         reading = read_options(db, **given)
     with ImportReport(paths[0], rejects, verbose) as report:
-        left_behind = LeftBehindCheck()
+        left_behind = OrphanCheck()
         check = DuplicateCheck(None if check_duplicates else MAX_CHECKED)
 
         def note(outcome: Outcome) -> None:

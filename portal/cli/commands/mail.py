@@ -13,9 +13,9 @@ def command() -> None:
 def send_test(address: str) -> None:
     """Send a message to ADDRESS at once, past the outbox, and say how it went."""
     from config import SettingError, settings
-    from portal.mail.addresses import link_to
-    from portal.mail.outbox import compose
-    from portal.mail.smtp import hand_over, sender
+    from portal.core.mail.addresses import link_to
+    from portal.core.mail.outbox import compose
+    from portal.core.mail.smtp import hand_over, sender
 
     if not settings().smtp_url:
         raise SettingError("There is no mail server to try. Set GRATICULE_SMTP_URL.")

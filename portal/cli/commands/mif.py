@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NoReturn
 import click
 
 from portal.cli.terminal import counted, printable
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 from portal.formats.mif import naming
 from portal.formats.mif.document import Node, read_mif, write_mif
 from portal.formats.mif.faults import MAX_FAULTS, Fault, MifError
@@ -79,7 +79,7 @@ def convert(file: Path, target: Path) -> None:
 @click.argument("file", type=FILE)
 def add(file: Path) -> None:
     """Load a .mtf for contributors, in place of an earlier one of its name."""
-    from portal.interchange.templates import add_template
+    from portal.archive.mif.templates import add_template
 
     with _transaction() as db:
         name = add_template(db, Source.of(file), "command line")
@@ -89,7 +89,7 @@ def add(file: Path) -> None:
 @command.command("list")
 def list_templates() -> None:
     """Show the loaded templates."""
-    from portal.interchange.templates import all_templates
+    from portal.archive.mif.templates import all_templates
 
     with _transaction() as db:
         for name, each in all_templates(db).items():
@@ -102,7 +102,7 @@ def list_templates() -> None:
 @click.argument("name")
 def remove(name: str) -> None:
     """Take a template off offer. Files that were written with it stay as they are."""
-    from portal.interchange.templates import remove_template
+    from portal.archive.mif.templates import remove_template
 
     with _transaction() as db:
         remove_template(db, name)
@@ -111,7 +111,7 @@ def remove(name: str) -> None:
 
 def _transaction() -> "AbstractContextManager[Session]":
     """Imported late, so that files can be checked without a database."""
-    from portal.store.database import database
+    from portal.core.db.database import database
 
     return database().transaction()
 
@@ -121,7 +121,7 @@ def _template(given: str) -> Template:
         return read_mtf(Source.of(Path(given)))
     if "/" in given or naming.is_template(Path(given)):
         raise BadInputError(f"--template: there is no file {given}.")
-    from portal.interchange.templates import find_template
+    from portal.archive.mif.templates import find_template
 
     with _transaction() as db:
         return find_template(db, given)

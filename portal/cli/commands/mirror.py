@@ -4,16 +4,18 @@ import sys
 
 import click
 
-from portal.cli.damage import report_damage
+from portal.archive.mirrors import diff, peers
+from portal.archive.mirrors import purge as purging
+from portal.archive.mirrors import sync as mirror_sync
+from portal.archive.mirrors.models import PeerRow
+from portal.archive.mirrors.repair import Repairer
+from portal.cli.fixity_report import report_damage
 from portal.cli.terminal import counted, printable
-from portal.errors import ConflictError, NotFoundError
-from portal.federation.errors import RemoteError
-from portal.federation.sources import SCHEDULES
-from portal.mirrors import comparing, peers, purging, syncing
-from portal.mirrors.repair import Repairer
-from portal.store.database import database
-from portal.store.files.upkeep import forget
-from portal.store.models.mirrors import PeerRow
+from portal.core.db.database import database
+from portal.core.errors import ConflictError, NotFoundError
+from portal.core.files.maintenance import forget
+from portal.core.http.errors import RemoteError
+from portal.exchange.harvesting.sources import SCHEDULES
 
 
 @click.group("mirror")
@@ -107,7 +109,7 @@ def _chosen(names: tuple[str, ...]) -> list[PeerRow]:
 def _sync(peer: PeerRow, full: bool) -> bool:
     _say(f"Syncing with {peer.name}…")
     try:
-        report = syncing.sync(peer, full=full, announce=lambda name: _say(f"  {name}"))
+        report = mirror_sync.sync(peer, full=full, announce=lambda name: _say(f"  {name}"))
     except ConflictError as error:
         _say(str(error))
         return False
@@ -129,11 +131,11 @@ def _sync(peer: PeerRow, full: bool) -> bool:
 def _verify(peer: PeerRow, repair: bool) -> int:
     _say(f"Verifying the copy of {peer.name}…")
     with database().transaction() as db:
-        checksums = comparing.held_files(db, peer)
+        checksums = diff.held_files(db, peer)
         asked = [(each.name, each.url) for each in (peer, *peers.all_peers(db))]
     faults, found = report_damage(checksums, Repairer(asked) if repair else None), 0
     try:
-        for name, difference in comparing.differences(peer):
+        for name, difference in diff.differences(peer):
             found += 1
             click.echo(f"{name}\t{printable(difference)}")
     except RemoteError as error:

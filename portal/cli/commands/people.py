@@ -4,11 +4,11 @@ from pathlib import Path
 
 import click
 
-from portal.cli.loaded import report
-from portal.errors import BadInputError
+from portal.cli.load_report import report
+from portal.core.db.database import database
+from portal.core.errors import BadInputError
+from portal.curation.people.csv_files import COLUMNS, What, load_file, write_file
 from portal.formats.source import Source
-from portal.people.files import COLUMNS, What, load_file, write_file
-from portal.store.database import database
 
 _what = click.argument("what", type=click.Choice(list(COLUMNS)))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from portal.cli.terminal import counted, printable
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 
 MAX_LISTED = 20
 
@@ -18,9 +18,9 @@ MAX_LISTED = 20
 @click.option("--no-upgrade", is_flag=True, help="Leave the tables as an older release had them.")
 def command(file: Path, dry_run: bool, no_upgrade: bool) -> None:
     """Bring a backup back into an empty catalogue."""
-    from portal.store.backup.reading import verify
-    from portal.store.backup.restoring import Restored, restore
-    from portal.store.database import configured_database
+    from portal.core.backup.reader import verify
+    from portal.core.backup.restore import Restored, restore
+    from portal.core.db.database import configured_database
 
     if not file.is_file():
         raise BadInputError(f"{file} is not a regular file, and a backup is read twice.")

@@ -3,15 +3,15 @@
 import click
 import orjson
 
-from portal.api.collection import feature_collection, local_options
-from portal.catalog.sheets import grids
+from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import Viewer
 from portal.cli.filters import search_filters, why_none
 from portal.cli.terminal import counted, printable
+from portal.core.db.database import database
 from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, Pairs, query_from
 from portal.search.results import Results
 from portal.search.service import search
-from portal.store.database import database
+from portal.web.api.collection import feature_collection, local_options
 
 
 @click.command()

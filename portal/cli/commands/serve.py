@@ -16,18 +16,18 @@ import click
 @click.option("--no-worker", is_flag=True, help="Leave mail and other jobs to `graticule worker`.")
 def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
     """Serve the portal until Ctrl-C."""
-    from portal import logs
-    from portal.cli.advice import things_to_do
     from portal.cli.server import Server, address, listen, shared_metrics
-    from portal.mail.addresses import serving_at
-    from portal.mail.smtp import check_settings
-    from portal.store.database import database
+    from portal.cli.startup_notes import things_to_do
+    from portal.core import logs
+    from portal.core.db.database import database
+    from portal.core.mail.addresses import serving_at
+    from portal.core.mail.smtp import check_settings
 
     check_settings()
     with listen(host, port) as listener, logs.service_log(), shared_metrics():
         if sample:
-            from portal.ingest.sample import load_sample
-            from portal.store.sample import switch_to_sample
+            from portal.core.db.sample import switch_to_sample
+            from portal.exchange.importing.sample import load_sample
 
             switch_to_sample(load_sample)
         serving_at(address(listener))

@@ -17,8 +17,8 @@ def list_(series: str | None) -> None:
     import csv
     import sys
 
-    from portal.catalog.sheets import grids
-    from portal.store.database import database
+    from portal.catalog.sheets.cache import grids
+    from portal.core.db.database import database
     from sheets.errors import SheetError
     from spatial.rectangle import EDGES, Rectangle
 
@@ -73,9 +73,9 @@ def add(
     dry_run: bool,
 ) -> None:
     """Load a series, or names and aliases for an existing one, from a GIS file or a table."""
+    from portal.core.db.database import database
+    from portal.exchange.importing.sheet_index import IndexColumns, load_index, read_index
     from portal.formats.scales import scale_of
-    from portal.ingest.sheet_index import IndexColumns, load_index, read_index
-    from portal.store.database import database
     from sheets.sheet import Series
 
     if scale and not scale_of(scale):

@@ -4,11 +4,11 @@ import sys
 
 import click
 
-from portal.accounts import users
-from portal.accounts.roles import ROLES, roles_named
-from portal.accounts.signing_in import invitation_path
-from portal.mail.addresses import link_to
-from portal.store.database import database
+from portal.core.accounts import users
+from portal.core.accounts.authentication import invitation_path
+from portal.core.accounts.roles import ROLES, roles_named
+from portal.core.db.database import database
+from portal.core.mail.addresses import link_to
 
 ROLE_HELP = f"One of {', '.join(ROLES)}. Repeat it for several."
 from_stdin = click.option(

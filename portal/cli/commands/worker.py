@@ -10,9 +10,9 @@ def command(parent: int | None) -> None:
 
     `graticule serve` does this too, unless it is given --no-worker. Any number may run at once.
     """
-    from portal import logs
-    from portal.jobs.worker import work
-    from portal.mail.smtp import check_settings
+    from portal.core import logs
+    from portal.core.jobs.worker import work
+    from portal.core.mail.smtp import check_settings
 
     check_settings()
     with logs.service_log():

@@ -4,6 +4,8 @@ import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from portal.core.text.cleaning import line
+from portal.core.text.words import words
 from portal.formats import dates, kinds, references
 from portal.formats.addresses import bare_doi, links_in
 from portal.formats.bibtex.latex import to_latex, to_text, verbatim
@@ -13,12 +15,10 @@ from portal.formats.columns.lists import join, split
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.links import distinct
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.record import Entry, Record
 from portal.formats.scales import scale_of
 from portal.formats.source import Source, lines_in
-from portal.formats.text import line
 from portal.formats.writing import WriteOptions
-from portal.record import Entry, Record
-from portal.words import words
 
 _ENTRY = re.compile(r"^[ \t]*@\s*([A-Za-z]+)\s*[{(]\s*[^\s,=]*\s*[,=]", re.MULTILINE)
 _KINDS = {

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from portal.formats import names
 from portal.formats.bibtex.latex import to_latex, to_text
-from portal.record import Author, Role
+from portal.formats.record import Author, Role
 
 _AND = r"\s+and\s+"
 _OTHERS = ("others", "et al.")

@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.core.text.cleaning import line
 from portal.formats import dates, kinds
 from portal.formats.addresses import bare_doi, links_in
 from portal.formats.columns import extent, lists
 from portal.formats.columns.names import IGNORE, link_kind, mapped, ordinary, whole
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.reading import Notice, Reading, ReadOptions, Reject
+from portal.formats.record import FIELDS, MAX_CATNO, Record
 from portal.formats.rows import as_original
 from portal.formats.rows.workbook import cell_text
 from portal.formats.scales import scale_in
-from portal.formats.text import line
 from portal.formats.values import full_date, is_blank, parse_number, parse_value
-from portal.record import FIELDS, MAX_CATNO, Record
 from spatial.footprint import Footprint
 from spatial.repair import Warn
 

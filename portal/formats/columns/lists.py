@@ -3,11 +3,11 @@
 import re
 from typing import cast, get_args
 
+from portal.core.text.cleaning import lines
 from portal.formats import names
 from portal.formats.addresses import links_in
 from portal.formats.links import distinct
-from portal.formats.text import lines
-from portal.record import LinkKind, Record, Related, RelationKind, Role, StoredFile
+from portal.formats.record import LinkKind, Record, Related, RelationKind, Role, StoredFile
 from spatial.repair import Warn
 
 _ROLES: dict[str, Role] = {f"{role}s": role for role in get_args(Role)}

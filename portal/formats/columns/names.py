@@ -6,9 +6,9 @@ from functools import lru_cache
 
 from rapidfuzz import process
 
-from portal.errors import BadInputError
-from portal.record import FIELDS
-from portal.words import words
+from portal.core.errors import BadInputError
+from portal.core.text.words import words
+from portal.formats.record import FIELDS
 from spatial.rectangle import EDGES
 
 IGNORE = "ignore"

@@ -3,12 +3,12 @@
 import re
 from typing import Any
 
+from portal.core.text.words import plain
 from portal.formats import dates, kinds, references
 from portal.formats.csl.markup import as_text
 from portal.formats.csl.names import OTHERS
 from portal.formats.csl.state import Item
-from portal.record import Author, Record
-from portal.words import plain
+from portal.formats.record import Author, Record
 
 _TYPES = {
     "Journal article": "article-journal",

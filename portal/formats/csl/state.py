@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 
 Item = dict[str, Any]
 

@@ -9,12 +9,12 @@ from pathlib import Path
 
 from lxml import etree
 
+from portal.core.text.words import fold
 from portal.formats.csl import markup, names
 from portal.formats.csl.compiler import Compiler
 from portal.formats.csl.locales import Locale, shipped
 from portal.formats.csl.state import Item, Render, State, StyleError
 from portal.formats.xml import Element, parse
-from portal.words import fold
 
 BUILT_IN = {"usgs": "USGS", "agso": "AGSO", "apa": "APA", "harvard": "Harvard"}
 # Of processor time, and of characters, for one list.

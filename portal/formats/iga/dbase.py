@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 from portal.formats.iga.layout import ABSTRACT, PAPER
 from portal.formats.spreadsheet import Cell
 from spatial.repair import Warn

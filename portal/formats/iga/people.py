@@ -3,9 +3,9 @@
 import re
 from collections.abc import Sequence
 
+from portal.core.text.words import plain
 from portal.formats import names
-from portal.record import Author
-from portal.words import plain
+from portal.formats.record import Author
 from spatial.repair import Warn
 
 ET_AL = re.compile(r",? ?\bet al\.?$")

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator
 from urllib.parse import quote
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.core.text.cleaning import line, paragraphs
 from portal.formats import kinds
 from portal.formats.addresses import links_in
 from portal.formats.columns.lists import split
@@ -13,11 +14,10 @@ from portal.formats.iga.layout import ABSTRACT, AS_IS, EXTRA, PAPER, STANDARD
 from portal.formats.iga.people import ET_AL, read_authors
 from portal.formats.links import distinct
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.record import FIELDS, Link, LinkKind, Record
 from portal.formats.rows import Row, Table, as_original, is_binary_table, read_tables
 from portal.formats.source import Source
-from portal.formats.text import line, paragraphs
 from portal.formats.values import is_blank, parse_value
-from portal.record import FIELDS, Link, LinkKind, Record
 from spatial.repair import Warn
 
 MAX_ABSTRACT_BYTES = 1_000_000

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 
 from rapidfuzz import fuzz, process
 
+from portal.core.text.words import words
 from portal.formats.reading import ReadOptions
-from portal.record import Record
-from portal.words import words
+from portal.formats.record import Record
 from spatial.repair import Warn
 
 

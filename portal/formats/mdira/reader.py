@@ -4,7 +4,9 @@ import functools
 import re
 from collections.abc import Iterator
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.core.text.cleaning import line
+from portal.core.text.words import words
 from portal.formats import kinds, names
 from portal.formats.addresses import links_in
 from portal.formats.file_keys import FileKeys, described_key, key_of
@@ -12,11 +14,9 @@ from portal.formats.links import distinct
 from portal.formats.mdira.agencies import Agencies
 from portal.formats.mdira.layout import ACADEMIC, ELEMENTS, QUADRANGLES, SERIES, YEAR_TYPES
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.record import FIELDS, Author, Record, Role
 from portal.formats.source import Source, lines_in
-from portal.formats.text import line
 from portal.formats.values import parse_value
-from portal.record import FIELDS, Author, Record, Role
-from portal.words import words
 from sheets.errors import SheetError
 from sheets.grids import Grids
 from spatial.footprint import Footprint, Part

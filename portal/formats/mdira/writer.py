@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from portal.core.text.cleaning import line
 from portal.formats import kinds
 from portal.formats.mdira.layout import ACADEMIC, ELEMENTS, OTHER, QUADRANGLES, SERIES, YEAR_TYPES
-from portal.formats.text import line
+from portal.formats.record import FIELDS, Entry, Record
 from portal.formats.writing import WriteOptions
-from portal.record import FIELDS, Entry, Record
 from sheets.grids import Grids
 
 _ROLES = {"author": "", "editor": ", ed.", "compiler": ", comp."}

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from phrases import gettext as _
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 
 # Past this many, more faults help nobody.
 MAX_FAULTS = 100

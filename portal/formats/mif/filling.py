@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from phrases import gettext as _
+from portal.core.text.cleaning import line
 from portal.formats.mif.document import DATA, Mif, Parameter, structure_faults, value_fault
 from portal.formats.mif.syntax import VERSION
 from portal.formats.mif.template import Slot, Template
 from portal.formats.mif.validation import slot_fault
-from portal.formats.text import line
 
 
 def field_names(slot: Slot) -> list[str]:

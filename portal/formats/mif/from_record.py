@@ -9,7 +9,7 @@ from portal.formats import names
 from portal.formats.mif.document import Mif, Parameter
 from portal.formats.mif.syntax import MAX_BYTES, VERSION
 from portal.formats.mif.to_record import DUBLIN_CORE, LISTS
-from portal.record import FIELDS, Record
+from portal.formats.record import FIELDS, Record
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import EDGES, Rectangle
 

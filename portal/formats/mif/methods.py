@@ -6,11 +6,11 @@ from itertools import islice
 
 from phrases import gettext as _
 from phrases import grouped
+from portal.core.text.cleaning import line
 from portal.formats.mif.faults import Fault, MifError
 from portal.formats.mif.syntax import MAX_BYTES, rows_of, squashed
 from portal.formats.rows.lines import HEADER_WITHIN
 from portal.formats.source import Source
-from portal.formats.text import line
 
 # Where a table has two, the earlier one is read.
 _CODE = ("analyticalcode", "analcode", "analysiscode", "methodcode", "ac", "code")

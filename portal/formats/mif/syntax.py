@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 from phrases import gettext as _
 from phrases import grouped
+from portal.core.text.cleaning import line, paragraphs
+from portal.core.text.words import words
 from portal.formats.mif.faults import Fault, MifError, quoted
 from portal.formats.reading import UnreadableError
 from portal.formats.rows import read_grids
 from portal.formats.rows.lines import HEADER_WITHIN, Known
 from portal.formats.source import Source
 from portal.formats.spreadsheet import guard
-from portal.formats.text import line, paragraphs
-from portal.words import words
 
 MAX_BYTES = 2_000_000
 MAX_LEVELS = 20

@@ -6,7 +6,8 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, cast, get_args
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.core.text.cleaning import line, lines
 from portal.formats import dates, links, names
 from portal.formats.columns import lists
 from portal.formats.columns.extent import sheet_parts, stated_parts
@@ -14,9 +15,8 @@ from portal.formats.columns.names import ordinary
 from portal.formats.mif.dataset import Dataset
 from portal.formats.mif.document import DATA, Mif, Parameter
 from portal.formats.mif.syntax import squashed
-from portal.formats.text import line, lines
+from portal.formats.record import FIELDS, Author, LinkKind, Record, Role
 from portal.formats.values import parse_value
-from portal.record import FIELDS, Author, LinkKind, Record, Role
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import EDGES
 from spatial.repair import Warn

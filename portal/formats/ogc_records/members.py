@@ -3,7 +3,7 @@
 What the standard has no member for is a property under the record's own name for it.
 """
 
-from portal.record import FIELDS, LinkKind
+from portal.formats.record import FIELDS, LinkKind
 
 STANDARD_NAMES = {"abstract": "description", "licence": "license", "copyright": "rights"}
 PROPERTIES = {

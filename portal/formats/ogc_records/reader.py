@@ -5,24 +5,15 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any, get_args
 
+from portal.core.text.cleaning import line, lines, paragraphs
 from portal.formats import dates, geojson_parts, json_values, keys, kinds, names
 from portal.formats.json_values import Json
 from portal.formats.links import doi_among, link
 from portal.formats.ogc_records.members import PROPERTIES, RELS
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.record import Author, Field, Link, LinkKind, Record, Related, RelationKind, Role
 from portal.formats.scales import scale_in, scale_of
 from portal.formats.source import Source
-from portal.formats.text import line, lines, paragraphs
-from portal.record import (
-    Author,
-    Field,
-    Link,
-    LinkKind,
-    Record,
-    Related,
-    RelationKind,
-    Role,
-)
 from spatial.repair import Warn
 
 _ROLES: dict[str, Role] = {role: role for role in get_args(Role)} | {

@@ -7,13 +7,8 @@ from pathlib import Path
 from portal.formats import dates, geojson_parts, json_values
 from portal.formats.json_values import Json
 from portal.formats.ogc_records.members import PROPERTIES, RELS
+from portal.formats.record import Author, Entry, Link, Record
 from portal.formats.writing import WriteOptions
-from portal.record import (
-    Author,
-    Entry,
-    Link,
-    Record,
-)
 
 CONFORMS_TO = ["http://www.opengis.net/spec/ogcapi-records-1/1.0/conf/record-core"]
 COLLECTION_PATH = "/api/collections/catalog"

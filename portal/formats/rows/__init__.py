@@ -7,11 +7,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import chain, islice, zip_longest
 
+from portal.core.text.cleaning import line
 from portal.formats.reading import UnreadableError
 from portal.formats.rows import dbase, delimited, workbook
 from portal.formats.rows.lines import HEADER_WITHIN, Grid, Known, Line
 from portal.formats.source import Source
-from portal.formats.text import line
 
 _WORKBOOKS = (".xlsx", ".xlsm", ".ods")
 _TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)

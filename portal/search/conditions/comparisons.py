@@ -10,14 +10,14 @@ from typing import Any
 from sqlalchemy import Numeric, Text, cast, func, literal, true
 from sqlalchemy.orm import Session
 
-from portal.record import MAX_CATNO
-from portal.search.clauses import Test, any_of
+from portal.catalog.index.models import ListingRow
+from portal.formats.record import MAX_CATNO
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.queryables import Queryable
 from portal.search.conditions.times import period_of
-from portal.search.names import is_named
-from portal.search.wording import Wording
-from portal.store.models.index import ListingRow
+from portal.search.fulltext import TextQuery
+from portal.search.label_filters import is_named
+from portal.search.sql import Test, any_of
 
 TIMES = ("date", "timestamp", "period")
 MAX_CHOICES = 1000
@@ -77,7 +77,7 @@ class Subject:
             raise bad_filter(f"a list has {len(choices):,} values; the limit is {most:,}")
         values = [self._read(choice) for choice in choices]
         if about.kind == "words":
-            return any_of(Wording(self.db, text, "filter").anywhere for text in values)
+            return any_of(TextQuery(self.db, text, "filter").anywhere for text in values)
         if about.kind in TIMES:
             return self._holds(lambda s, e: any_of((s <= p.end) & (e >= p.start) for p in values))
         if about.name == "identifier":
@@ -102,7 +102,7 @@ class Subject:
     def like(self, pattern: Pattern) -> Test:
         if self.queryable.kind == "words":
             said = pattern.as_words
-            return Wording(self.db, said, "filter").anywhere if said else true()
+            return TextQuery(self.db, said, "filter").anywhere if said else true()
         if self.queryable.kind == "geometry":
             raise bad_filter(_SPATIAL_ONLY)
         matches = "ilike" if self.any_case else "like"

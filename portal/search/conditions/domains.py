@@ -6,15 +6,15 @@ from sqlalchemy import Text, cast, func, literal, literal_column, select
 from sqlalchemy.dialects.postgresql import JSONPATH
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.models import ListingRow
+from portal.catalog.models import EntryRow
 from portal.catalog.viewer import PUBLIC
+from portal.catalog.visibility import visible
 from portal.search.conditions.limits import limit_time
 from portal.search.conditions.queryables import Queryable
 from portal.search.query import Query
 from portal.search.results import FacetName
 from portal.search.service import facet_counts
-from portal.search.visibility import visible
-from portal.store.models.entries import EntryRow
-from portal.store.models.index import ListingRow
 
 MAX_VALUES = 1000
 

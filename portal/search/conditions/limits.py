@@ -5,7 +5,7 @@ import re
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 
 MAX_CHARACTERS = 100_000
 MAX_DEPTH = 30

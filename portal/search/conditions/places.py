@@ -11,13 +11,13 @@ from pygeofilter import values
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
+from portal.catalog.index.models import ListingRow
 from portal.formats import gml, xml
 from portal.formats.xml import Element
-from portal.search.clauses import Test, every, verbatim
 from portal.search.conditions.limits import bad_filter
 from portal.search.geometry import as_sql, is_broad, near, of_footprint, related
 from portal.search.query import Relation
-from portal.store.models.index import ListingRow
+from portal.search.sql import Test, every, verbatim
 from spatial.crs import parse_crs
 from spatial.errors import SpatialError
 from spatial.rectangle import Rectangle

@@ -22,17 +22,17 @@ from sqlalchemy import (
 from sqlalchemy.dialects.postgresql import JSONPATH
 from sqlalchemy.orm import Session, aliased
 
-from portal.catalog import labels
+from portal.catalog.index import labels
+from portal.catalog.index.models import LabelRow, ListingRow
+from portal.catalog.models import ChangeRow, EntryRow
 from portal.formats import topics
 from portal.formats.iso19139 import level_of
 from portal.formats.ogc_records.members import STANDARD_NAMES
-from portal.record import FIELDS, Field
-from portal.search.clauses import Test
+from portal.formats.record import FIELDS, Field
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.times import EARLIEST, LATEST
-from portal.search.names import has_label
-from portal.store.models.entries import ChangeRow, EntryRow
-from portal.store.models.index import LabelRow, ListingRow
+from portal.search.label_filters import has_label
+from portal.search.sql import Test
 
 Kind = Literal[
     "text", "integer", "number", "boolean", "date", "timestamp", "period", "geometry", "words"

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from portal.search.clauses import Test
+from portal.search.sql import Test
 
 EARLIEST, LATEST = "0000-01-01T00:00:00", "9999-12-31T23:59:59"
 

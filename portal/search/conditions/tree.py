@@ -8,12 +8,12 @@ from pygeofilter import ast, values
 from sqlalchemy import and_, false, func, or_, true
 from sqlalchemy.orm import Session
 
-from portal.search.clauses import Test
 from portal.search.conditions import places, times
 from portal.search.conditions.comparisons import TIMES, Pattern, Subject, checked
 from portal.search.conditions.limits import MAX_SHAPES, bad_filter, limit_time
 from portal.search.conditions.queryables import Predicate, queryable
 from portal.search.query import Query
+from portal.search.sql import Test
 from spatial.rectangle import Rectangle
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}

@@ -4,9 +4,9 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.accounts import passwords
-from portal.accounts.throttle import ThrottledError
-from portal.errors import BadInputError
+from portal.core.accounts import passwords
+from portal.core.accounts.rate_limits import ThrottledError
+from portal.core.errors import BadInputError
 
 blueprint = Blueprint("account", __name__)
 blueprint.add_app_template_global(lambda: passwords.MIN_LENGTH, "shortest_password")

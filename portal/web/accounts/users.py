@@ -5,24 +5,24 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
 from config import settings
-from portal.accounts import users
-from portal.accounts.signing_in import invitation_path
-from portal.accounts.users import User
-from portal.api.context import db, site_url
-from portal.authority import choices
-from portal.errors import BadInputError
-from portal.mail.addresses import link_to
-from portal.mail.outbox import NOBODY, send_mail
-from portal.web.access import needs, signed_in
+from portal.catalog.authorities import choices
+from portal.core.accounts import users
+from portal.core.accounts.authentication import invitation_path
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError
+from portal.core.mail.addresses import link_to
+from portal.core.mail.outbox import NOBODY, send_mail
 from portal.web.accounts.forms import blueprint, refused, typed
+from portal.web.context import db, site_url
+from portal.web.middleware.auth import needs, signed_in
 
-FORM = "staff/users/form.html"
+FORM = "accounts/users/form.html"
 
 
 @blueprint.get("/staff/users")
 @needs("manage-users")
 def list_users() -> str:
-    return render_template("staff/users/list.html", users=users.all_users(db()))
+    return render_template("accounts/users/list.html", users=users.all_users(db()))
 
 
 @blueprint.route("/staff/new-user", methods=["GET", "POST"])
@@ -72,7 +72,7 @@ def _invite(user: User) -> str:
         subject = _("Your account at %(site)s", site=settings().site_name)
         send_mail(db(), user.email, subject, text, audience=NOBODY)
     link = site_url() + path
-    return render_template("staff/users/link.html", user=user, link=link, mailed=mailed)
+    return render_template("accounts/users/link.html", user=user, link=link, mailed=mailed)
 
 
 def _roles() -> list[str]:

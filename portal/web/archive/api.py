@@ -6,27 +6,27 @@ import orjson
 from flask import Response, jsonify, request, url_for
 from flask.typing import ResponseReturnValue
 
-from portal.accounts.users import User
-from portal.api.context import db, site_url
-from portal.api.ogc.bearer import required_user
 from portal.archive import deposits, files
-from portal.archive.citing import citation, datacite
-from portal.archive.descriptions import description_of, public_versions
+from portal.archive.citation import citation, datacite
 from portal.archive.downloads import tell_owner
 from portal.archive.metadata import Metadata, metadata_of, omissions
+from portal.archive.models import VersionRow
 from portal.archive.names import newest, resolve
+from portal.archive.serializers import description_of, public_versions
 from portal.catalog.permissions import require
-from portal.errors import BadInputError
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError
 from portal.search.parameters import whole_number
-from portal.store.models.archive import VersionRow
-from portal.web.access import PRIVATE
-from portal.web.archive import typed
+from portal.web.api.ogc.bearer import required_user
+from portal.web.archive import forms
 from portal.web.archive.readers import program_reader, send_bundle, send_file
 from portal.web.archive.routes import blueprint
+from portal.web.context import db, site_url
+from portal.web.middleware.auth import PRIVATE
 
 MAX_PAGE = 200
 # The names that differ from those of the record's fields.
-_FIELDS = {name: name for name in typed.NAMES if name not in ("authors", "abstract")}
+_FIELDS = {name: name for name in forms.NAMES if name not in ("authors", "abstract")}
 _FIELDS |= {"creators": "authors", "description": "abstract"}
 _SETTINGS = ("password", "embargo", "notify", "corrects")
 
@@ -76,7 +76,7 @@ def api_deposits() -> ResponseReturnValue:
     if corrected := _text(said, "corrects"):
         version = deposits.start_version(db(), user, resolve(db(), corrected).dataset)
     else:
-        version = deposits.start(db(), user, _metadata(said, typed.BLANK))
+        version = deposits.start(db(), user, _metadata(said, forms.BLANK))
     _change(user, version, said)
     return _private(_told(version)), 201, {"Location": url_for(".api_deposit", number=version.id)}
 
@@ -113,7 +113,7 @@ def _change(user: User, version: VersionRow, said: dict[str, Any]) -> None:
         deposits.describe(version, _metadata(said, metadata_of(version)))
     if "password" in said or "embargo" in said:
         password = _text(said, "password") if "password" in said else None
-        day = typed.day_of(_text(said, "embargo"), "embargo")
+        day = forms.day_of(_text(said, "embargo"), "embargo")
         deposits.protect(
             db(), user, dataset, password, day if "embargo" in said else dataset.embargo
         )
@@ -145,7 +145,7 @@ def _text(said: dict[str, Any], name: str) -> str:
 
 def _metadata(said: dict[str, Any], before: Metadata) -> Metadata:
     texts = {field: _text(said, name) for name, field in _FIELDS.items() if name in said}
-    metadata, errors = typed.metadata_from(texts, before)
+    metadata, errors = forms.metadata_from(texts, before)
     if errors:
         faults = (f"{name}: {errors[field]}" for name, field in _FIELDS.items() if field in errors)
         raise BadInputError(" ".join(faults))

@@ -4,23 +4,23 @@ from flask import Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.archive import deletion, downloads, files, registration, review, transfers
+from portal.archive import deletion, downloads, files, registration, resumable_uploads, review
 from portal.archive import deposits as service
 from portal.archive.access import no_such_deposit
 from portal.archive.metadata import Metadata, metadata_of, omissions
-from portal.authority import choices
-from portal.errors import BadInputError, ConflictError
-from portal.store.files.service import chunks_of, keep
-from portal.store.models.archive import VersionRow
-from portal.web.access import may, needs, signed_in
-from portal.web.archive import typed
+from portal.archive.models import VersionRow
+from portal.catalog.authorities import choices
+from portal.core.errors import BadInputError, ConflictError
+from portal.core.files.service import chunks_of, keep
+from portal.web.archive import forms
 from portal.web.archive.readers import current_reader, send_file
 from portal.web.archive.routes import blueprint, to_deposit
 from portal.web.archive.versions import placed, shown
-from portal.web.footprint_field import is_too_large
-from portal.web.posts import takes_up_to
-from portal.web.sent_files import form_limit, sent_files
+from portal.web.common.file_uploads import form_limit, sent_files
+from portal.web.context import db
+from portal.web.footprint_editor.field import is_too_large
+from portal.web.middleware.auth import may, needs, signed_in
+from portal.web.middleware.csrf import takes_up_to
 
 
 @blueprint.route("/deposits", methods=["GET", "POST"])
@@ -46,7 +46,7 @@ def deposits() -> ResponseReturnValue:
 @blueprint.route("/deposits/new", methods=["GET", "POST"])
 @needs("contribute")
 def new_deposit() -> ResponseReturnValue:
-    return _form(None, typed.BLANK)
+    return _form(None, forms.BLANK)
 
 
 @blueprint.route("/deposits/<int:number>/edit", methods=["GET", "POST"])
@@ -84,12 +84,14 @@ def change_deposit(number: int) -> ResponseReturnValue:
             case "remove-file":
                 files.remove_file(version, form.get("file", ""))
             case "cancel-upload":
-                version.transfers.remove(transfers.find_transfer(version, form.get("upload", "")))
+                version.transfers.remove(
+                    resumable_uploads.find_transfer(version, form.get("upload", ""))
+                )
             case "new-version":
                 version = service.start_version(db(), user, version.dataset)
             case "access":
                 password = "" if "no_password" in form else form.get("password") or None
-                embargo = typed.day_of(form.get("embargo", ""), "embargo")
+                embargo = forms.day_of(form.get("embargo", ""), "embargo")
                 service.protect(db(), user, version.dataset, password, embargo)
                 downloads.tell_owner(db(), version.dataset, "tells_owner" in form)
                 flash(_("Saved."), "success")
@@ -143,7 +145,7 @@ def deposit_page(number: int, **more: object) -> str:
         taken=downloads.counts(db(), version.dataset),
         stamp=review.stamp_of(version),
         size_limit=files.size_limit(),
-        piece=transfers.PIECE,
+        piece=resumable_uploads.PIECE,
         **more,
     )
 
@@ -157,12 +159,12 @@ def deposit_again(number: int, error: BadInputError | ConflictError) -> Response
 
 
 def _form(version: VersionRow | None, before: Metadata) -> ResponseReturnValue:
-    texts, problem = typed.texts_of(before), ""
+    texts, problem = forms.texts_of(before), ""
     errors: dict[str, str] = {}
     if request.method == "POST":
         sent = request.form
-        texts |= {name: "\n".join(sent.getlist(name)) for name in typed.NAMES if name in sent}
-        metadata, errors = typed.metadata_from(texts, before)
+        texts |= {name: "\n".join(sent.getlist(name)) for name in forms.NAMES if name in sent}
+        metadata, errors = forms.metadata_from(texts, before)
         try:
             if not errors and version:
                 service.describe(version, metadata)
@@ -170,7 +172,7 @@ def _form(version: VersionRow | None, before: Metadata) -> ResponseReturnValue:
             if not errors:
                 return to_deposit(service.start(db(), signed_in(), metadata))
         except (BadInputError, ConflictError) as error:
-            if isinstance(error, BadInputError) and error.field in typed.NAMES:
+            if isinstance(error, BadInputError) and error.field in forms.NAMES:
                 errors = {error.field: str(error)}
             else:
                 problem = str(error)

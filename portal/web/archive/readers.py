@@ -2,15 +2,15 @@
 
 from flask import Response, request, session
 
-from portal.api.context import db, site_url
-from portal.api.ogc.bearer import token_user
 from portal.archive.access import Reader, file_for, require_bytes, unlock
 from portal.archive.bundles import bundle
 from portal.archive.downloads import log_download
-from portal.store.models.archive import DatasetRow, VersionRow
-from portal.web.access import PRIVATE, client_address, current_user
-from portal.web.downloads import disposition, send_stored
-from portal.web.public_reads import BLUEPRINTS
+from portal.archive.models import DatasetRow, VersionRow
+from portal.web.api.ogc.bearer import token_user
+from portal.web.common.downloads import disposition, send_stored
+from portal.web.context import db, site_url
+from portal.web.middleware.auth import PRIVATE, client_address, current_user
+from portal.web.middleware.public_reads import BLUEPRINTS
 
 # They are kept in a signed cookie, which ends with the browser.
 MAX_KEYS = 20

@@ -6,8 +6,8 @@ from flask import Blueprint, current_app, redirect, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import Gone
 
-from portal.archive import access, heritage, metadata, names
-from portal.store.models.archive import VersionRow
+from portal.archive import access, metadata, names, version_diff
+from portal.archive.models import VersionRow
 
 blueprint = Blueprint("archive", __name__)
 blueprint.add_app_template_global(
@@ -18,7 +18,7 @@ blueprint.add_app_template_global(
         licences=metadata.LICENCES,
         versions=names.named_versions,
         newest=names.newest,
-        differences=heritage.differences,
+        differences=version_diff.differences,
         is_embargoed=access.is_embargoed,
     ),
     "archive",

@@ -7,23 +7,23 @@ from flask import Response, make_response, redirect, render_template, request, u
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.accounts.throttle import ThrottledError
-from portal.api.context import db, grids, site_url
-from portal.archive import access, citing, deletion, downloads, review
+from portal.archive import access, citation, deletion, downloads, review
 from portal.archive.entries import published_entries
 from portal.archive.metadata import record_of
+from portal.archive.models import VersionRow
 from portal.archive.names import dataset_of_entry, newest, resolve
 from portal.catalog.viewer import PUBLIC
-from portal.errors import BadInputError, ForbiddenError
-from portal.record import MAX_CATNO, Entry
+from portal.core.accounts.rate_limits import ThrottledError
+from portal.core.errors import BadInputError, ForbiddenError
+from portal.formats.record import MAX_CATNO, Entry
 from portal.search.entries import entries_numbered
-from portal.store.models.archive import VersionRow
-from portal.web.access import PRIVATE, client_address, current_user, needs, signed_in
 from portal.web.accounts.forms import refused
 from portal.web.archive.readers import current_reader, remember, send_bundle, send_file
 from portal.web.archive.routes import blueprint
-from portal.web.locator import locate
-from portal.web.paging import page_asked
+from portal.web.common.paging import page_asked
+from portal.web.context import db, grids, site_url
+from portal.web.discovery.locator import locate
+from portal.web.middleware.auth import PRIVATE, client_address, current_user, needs, signed_in
 
 DATASETS_A_PAGE = 20
 DOWNLOADS_A_PAGE = 100
@@ -116,9 +116,9 @@ def shown(version: VersionRow) -> dict[str, Any]:
         "record": record_of(version),
         "obstacle": obstacle,
         "is_open": obstacle is None,
-        "cited": citing.citation(version, site) if version.name else "",
-        "permanent_url": citing.address_of(version, site),
-        "sources": [(each, citing.source_address(each, site)) for each in version.sources],
+        "cited": citation.citation(version, site) if version.name else "",
+        "permanent_url": citation.address_of(version, site),
+        "sources": [(each, citation.source_address(each, site)) for each in version.sources],
         "manages": access.manages(db(), version.dataset, user),
         "may_review": review.may_review(db(), user, version),
         "may_delete": deletion.may_delete(db(), user, version),

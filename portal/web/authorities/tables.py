@@ -7,15 +7,15 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import ngettext
 
-from portal.api.context import db
-from portal.authority import files, lookup, usage, values
-from portal.authority.tables import TABLES, Table, table_named
-from portal.catalog.labels import key_of
-from portal.store.models.authorities import AuthorityRow
-from portal.store.numbered import number_in
-from portal.web.access import may, needs
-from portal.web.paging import paged
-from portal.web.table_files import flash_loaded, load_upload, send_table
+from portal.catalog.authorities import csv_files, lookup, usage, values
+from portal.catalog.authorities.models import AuthorityRow
+from portal.catalog.authorities.tables import TABLES, Table, table_named
+from portal.catalog.index.labels import key_of
+from portal.core.db.row_lookup import number_in
+from portal.web.common.paging import paged
+from portal.web.common.table_files import flash_loaded, load_upload, send_table
+from portal.web.context import db
+from portal.web.middleware.auth import may, needs
 
 PAGE = 100
 MAX_FAULTS = 50
@@ -44,7 +44,7 @@ def _details_in_words(table: Table, value: AuthorityRow) -> Iterator[str]:
 @blueprint.get("/staff/tables")
 @needs("see-staff-pages")
 def index() -> str:
-    return render_template("staff/authorities/index.html", sizes=lookup.sizes(db()))
+    return render_template("authorities/index.html", sizes=lookup.sizes(db()))
 
 
 @blueprint.get("/staff/tables/<name>")
@@ -69,7 +69,7 @@ def table_page(name: str) -> str:
     )
     page, pages = paged(len(found), PAGE)
     return render_template(
-        "staff/authorities/table.html",
+        "authorities/table.html",
         table=table,
         is_lacking=is_lacking,
         shown=found[(page - 1) * PAGE : page * PAGE],
@@ -110,19 +110,19 @@ def adopt(name: str) -> ResponseReturnValue:
 @needs("see-staff-pages")
 def download(name: str) -> Response:
     table = table_named(name)
-    return send_table(table.name, lambda path: files.write_table(db(), table, path, may))
+    return send_table(table.name, lambda path: csv_files.write_table(db(), table, path, may))
 
 
 @blueprint.route("/staff/tables/<name>/load", methods=["GET", "POST"])
 @needs("edit-authorities")
 def load(name: str) -> ResponseReturnValue:
     table = table_named(name)
-    loaded = load_upload(lambda source: files.load_table(db(), table, source))
+    loaded = load_upload(lambda source: csv_files.load_table(db(), table, source))
     if loaded is None or loaded.faults:
         page = render_template(
-            "staff/authorities/load.html",
+            "authorities/load.html",
             table=table,
-            header=files.header_of(table),
+            header=csv_files.header_of(table),
             faults=loaded.faults if loaded else [],
             most=MAX_FAULTS,
         )

@@ -5,16 +5,16 @@ from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 from flask_babel import ngettext
 
-from portal.api.context import db
-from portal.authority import lookup, usage, values
-from portal.authority.tables import Table, table_named
-from portal.catalog.labels import key_of
-from portal.errors import BadInputError, NotFoundError
-from portal.renaming import service
-from portal.store.models.authorities import AuthorityRow
-from portal.store.numbered import number_in
-from portal.web.access import needs, signed_in
+from portal.catalog.authorities import lookup, usage, values
+from portal.catalog.authorities.models import AuthorityRow
+from portal.catalog.authorities.tables import Table, table_named
+from portal.catalog.index.labels import key_of
+from portal.core.db.row_lookup import number_in
+from portal.core.errors import BadInputError, NotFoundError
+from portal.curation.authorities import service
 from portal.web.authorities.tables import blueprint, parents_of
+from portal.web.context import db
+from portal.web.middleware.auth import needs, signed_in
 
 
 @blueprint.route("/staff/tables/<name>/new", methods=["GET", "POST"])
@@ -73,7 +73,7 @@ def merge(name: str) -> ResponseReturnValue:
             message = _("“%(old)s” was merged into “%(new)s”.", old=old[:250], new=into.name)
             return _done(table, message, count, show=None if value else "lacking")
     page = render_template(
-        "staff/authorities/merge.html",
+        "authorities/merge.html",
         table=table,
         old=old,
         entries=values.entries_using(db(), value) if value else use and use.entries,
@@ -133,7 +133,7 @@ def _form(
             "former": [(row, used.get((row.parent, row.key))) for row in former],
         }
     return render_template(
-        "staff/authorities/value.html",
+        "authorities/value.html",
         table=table,
         value=value,
         parents=parents_of(table),

@@ -3,14 +3,14 @@
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
-from portal.api.context import db, requested_query, site_url
-from portal.citations.limits import MAX_ON_PAGE
-from portal.citations.styles import source_of
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.reports.citations.limits import MAX_ON_PAGE
+from portal.reports.citations.styles import source_of
 from portal.search.parameters import NAMES, parameters_of
-from portal.web.citations.pages import blueprint, chosen_layout, style_choices
-from portal.web.embed import requested_limit
-from portal.web.listing import Links
+from portal.web.citations.embed import requested_limit
+from portal.web.citations.views import blueprint, chosen_layout, style_choices
+from portal.web.context import db, requested_query, site_url
+from portal.web.discovery.results_page import Links
 
 # The filters that have a control. The rest of a search is carried along.
 _TYPED = ("person", "unit", "author", "q", "type", "year")

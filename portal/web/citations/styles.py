@@ -4,17 +4,17 @@ from flask import Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.citations import styles
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.core.text.cleaning import line
 from portal.formats.csl import markup
 from portal.formats.csl.checking import MAX_BYTES
 from portal.formats.csl.items import cited
 from portal.formats.csl.style import BUILT_IN
-from portal.formats.text import line
-from portal.web.access import needs, signed_in
-from portal.web.citations.pages import blueprint
-from portal.web.sent_files import sent_files
+from portal.reports.citations import styles
+from portal.web.citations.views import blueprint
+from portal.web.common.file_uploads import sent_files
+from portal.web.context import db
+from portal.web.middleware.auth import needs, signed_in
 
 
 @blueprint.route("/staff/styles", methods=["GET", "POST"])

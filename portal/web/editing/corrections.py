@@ -4,13 +4,13 @@ from flask import flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.editing import corrections
-from portal.errors import BadInputError
-from portal.store.models.editing import CorrectionRow
-from portal.web.access import may, needs, signed_in
-from portal.web.editing.comparing import differences
+from portal.core.errors import BadInputError
+from portal.curation.editing import corrections
+from portal.curation.editing.models import CorrectionRow
+from portal.web.context import db
+from portal.web.editing.diff import differences
 from portal.web.editing.routes import blueprint, note_given, number_given
+from portal.web.middleware.auth import may, needs, signed_in
 
 
 @blueprint.app_template_global()
@@ -56,7 +56,7 @@ def take_back(number: int) -> ResponseReturnValue:
 def _page(number: int, error: str = "") -> str:
     found = corrections.proposal(db(), number)
     return render_template(
-        "staff/correction.html",
+        "editing/correction.html",
         correction=found.correction,
         entry=found.entry,
         clashes=found.clashes,

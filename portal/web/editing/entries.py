@@ -6,22 +6,22 @@ from flask import Response, flash, make_response, render_template
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.api.context import db, grids
+from portal.catalog.entries import load
 from portal.catalog.merges import merged_from, merged_into
-from portal.catalog.rows import load
 from portal.catalog.viewer import STAFF
-from portal.editing import corrections, service
-from portal.editing.differences import changed
-from portal.errors import NotFoundError
-from portal.ingest.origins import origin_of
-from portal.record import Record
+from portal.core.errors import NotFoundError
+from portal.curation.editing import corrections, service
+from portal.curation.editing.diff import changed
+from portal.exchange.importing.origins import origin_of
+from portal.formats.record import Record
 from portal.search.duplicates import likely_duplicates
 from portal.search.entries import related_entries
-from portal.web.access import needs, signed_in
-from portal.web.editing.comparing import text_of
+from portal.web.context import db, grids
+from portal.web.discovery.locator import locate
+from portal.web.discovery.search_form import read_search
+from portal.web.editing.diff import text_of
 from portal.web.editing.routes import blueprint, note_given, to_entry
-from portal.web.locator import locate
-from portal.web.search_form import read_search
+from portal.web.middleware.auth import needs, signed_in
 
 # A longer original is cut on the page, and whole in its download.
 SHOWN_ORIGINAL = 20_000
@@ -36,7 +36,7 @@ def entries() -> ResponseReturnValue:
         # Exports and bulk changes take drafts along only where the address names them.
         query = replace(whole.query, statuses=("draft", "published", "withdrawn"))
         whole = replace(whole, query=query)
-    return render_template("staff/entries.html", form=form, whole=whole), form.status
+    return render_template("editing/entries.html", form=form, whole=whole), form.status
 
 
 @blueprint.get("/staff/entries/<int:catno>")
@@ -45,7 +45,7 @@ def entry_page(catno: int) -> str:
     entry = load(db(), catno)
     record, geometry = entry.record, entry.record.footprint.geometry
     return render_template(
-        "staff/entry/page.html",
+        "editing/entry/page.html",
         entry=entry,
         record=record,
         values={name: text_of(record, name) for name in changed(Record(), record)},

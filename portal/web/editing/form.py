@@ -5,18 +5,18 @@ from functools import cached_property
 
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.authority import choices, unknown_values
-from portal.authority.publishing import required_of
+from portal.catalog.authorities import choices, unknown_values
+from portal.catalog.authorities.publication_rules import required_of
 from portal.catalog.viewer import STAFF
-from portal.editing.differences import changed
-from portal.record import FIELDS, FLAGS, MAX_CATNO, Entry, Record
+from portal.curation.editing.diff import changed
+from portal.curation.signoff import rules
+from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Entry, Record
 from portal.search.duplicates import Duplicate, likely_duplicates
 from portal.search.entries import entries_numbered
-from portal.signoff import rules
-from portal.web.editing.comparing import Difference
-from portal.web.editing.typed import WORD_LISTS, Typed
-from portal.web.footprint_field import is_too_large
+from portal.web.context import db
+from portal.web.editing.diff import Difference
+from portal.web.editing.form_data import WORD_LISTS, FormData
+from portal.web.footprint_editor.field import is_too_large
 
 # The everyday fields. Every other one goes into the fold of its group.
 _FIRST = {
@@ -40,7 +40,7 @@ def _groups() -> dict[str, list[str]]:
 @dataclass(kw_only=True)
 class EntryForm:
     entry: Entry | None
-    typed: Typed
+    typed: FormData
     # As much of what is typed as can be read.
     record: Record
     open: set[str]

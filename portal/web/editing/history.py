@@ -6,15 +6,15 @@ from flask import flash, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.catalog.rows import load
-from portal.editing import service
-from portal.editing.differences import changed
-from portal.editing.history import revision_of, revisions
+from portal.catalog.entries import load
+from portal.curation.editing import service
+from portal.curation.editing.diff import changed
+from portal.curation.editing.history import revision_of, revisions
 from portal.search.parameters import whole_number
-from portal.web.access import needs, signed_in
-from portal.web.editing.comparing import differences
+from portal.web.context import db
+from portal.web.editing.diff import differences
 from portal.web.editing.routes import blueprint, number_given, to_entry
+from portal.web.middleware.auth import needs, signed_in
 
 PAGE_SIZE = 50
 
@@ -32,7 +32,7 @@ def history(catno: int) -> str:
         for each, before in zip(found[:PAGE_SIZE], [*found[1:], None], strict=False)
     ]
     return render_template(
-        "staff/entry/history.html", entry=entry, rows=rows, page=page, pages=pages
+        "editing/entry/history.html", entry=entry, rows=rows, page=page, pages=pages
     )
 
 
@@ -45,7 +45,7 @@ def compare(catno: int) -> str:
     old, new = (revision_of(db(), catno, number) for number in numbers)
     found = differences(old.record, new.record)
     return render_template(
-        "staff/entry/compare.html", entry=entry, old=old, new=new, differences=found
+        "editing/entry/compare.html", entry=entry, old=old, new=new, differences=found
     )
 
 
@@ -60,7 +60,7 @@ def revert(catno: int, revision: int) -> ResponseReturnValue:
     entry, old = load(db(), catno), revision_of(db(), catno, revision).record
     record = service.reverted(db(), signed_in(), entry, old)
     return render_template(
-        "staff/entry/revert.html",
+        "editing/entry/revert.html",
         entry=entry,
         revision=revision,
         differences=differences(entry.record, record),

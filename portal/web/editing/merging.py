@@ -6,16 +6,16 @@ from flask import flash, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.catalog.rows import load
-from portal.editing import merging
-from portal.errors import BadInputError, ConflictError, NotFoundError
-from portal.record import Entry
+from portal.catalog.entries import load
+from portal.core.errors import BadInputError, ConflictError, NotFoundError
+from portal.curation.editing import merging
+from portal.formats.record import Entry
 from portal.search.duplicates import likely_duplicates
-from portal.web.access import needs, signed_in
-from portal.web.editing.comparing import differences
+from portal.web.context import db
+from portal.web.editing.diff import differences
 from portal.web.editing.routes import blueprint, number_given, to_entry
-from portal.web.failures import status_of
+from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.error_pages import status_of
 
 
 @blueprint.route("/staff/entries/<int:catno>/merge", methods=["GET", "POST"])
@@ -46,4 +46,4 @@ def merge(catno: int) -> ResponseReturnValue:
 
 def _page(entry: Entry, **shown: Any) -> str:
     duplicates = [] if "other" in shown else likely_duplicates(db(), entry.record, entry.catno)
-    return render_template("staff/entry/merge.html", entry=entry, duplicates=duplicates, **shown)
+    return render_template("editing/entry/merge.html", entry=entry, duplicates=duplicates, **shown)

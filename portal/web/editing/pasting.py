@@ -5,21 +5,21 @@ from dataclasses import replace
 from flask import flash
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.citations.pasting import read_pasted
-from portal.ingest.options import read_options
-from portal.record import FLAGS, Record
-from portal.web.editing.typed import Typed
+from portal.exchange.importing.options import read_options
+from portal.formats.record import FLAGS, Record
+from portal.reports.citations.pasting import read_pasted
+from portal.web.context import db
+from portal.web.editing.form_data import FormData
 
 
-def filled(typed: Typed, pasted: str) -> Typed:
+def filled(typed: FormData, pasted: str) -> FormData:
     """Only what is still empty, so that nothing typed is lost."""
     options = read_options(db())
     reading = read_pasted(pasted, options)
-    record, blank = options.respell(reading.record), Typed.of(Record())
+    record, blank = options.respell(reading.record), FormData.of(Record())
     if any(typed.texts[name] != blank.texts[name] for name in FLAGS):
         record = replace(record, **dict.fromkeys(FLAGS, False))  # type: ignore[arg-type]
-    found = Typed.of(record)
+    found = FormData.of(record)
     texts = {
         name: text if text.strip() not in ("", blank.texts[name]) else found.texts[name]
         for name, text in typed.texts.items()
@@ -28,7 +28,7 @@ def filled(typed: Typed, pasted: str) -> Typed:
     flash(_("The empty fields are filled in. Check them, then save."), "info")
     for warning in reading.warnings:
         flash(_("In the pasted record: %(warning)s.", warning=warning), "warning")
-    return Typed(texts, rows)
+    return FormData(texts, rows)
 
 
 def _any_typed(rows: list[dict[str, str]]) -> bool:

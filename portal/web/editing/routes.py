@@ -4,11 +4,11 @@ from flask import Blueprint, current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import NotFound
 
-from portal.errors import MovedError
-from portal.formats.text import line
-from portal.record import MAX_CATNO
+from portal.core.errors import MovedError
+from portal.core.text.cleaning import line
+from portal.formats.record import MAX_CATNO
 from portal.search.parameters import whole_number
-from portal.web.templating import address
+from portal.web.common.templating import address
 
 MAX_NOTE = 500
 

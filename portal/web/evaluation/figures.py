@@ -9,17 +9,17 @@ from flask.typing import ResponseReturnValue
 from flask_babel import format_decimal
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.catalog.units import Units
-from portal.errors import BadInputError
-from portal.evaluation.criteria import CRITERIA
-from portal.evaluation.figures import PAGED, WEIGHTED, Terms, evaluate
-from portal.evaluation.queries import StoredQuery, find_query, find_set
-from portal.web.access import may, needs, signed_in
+from portal.catalog.people.units import Units
+from portal.core.errors import BadInputError
+from portal.reports.evaluation.criteria import CRITERIA
+from portal.reports.evaluation.figures import PAGED, WEIGHTED, Terms, evaluate
+from portal.reports.evaluation.queries import StoredQuery, find_query, find_set
+from portal.web.common.paging import page_asked
+from portal.web.context import db
+from portal.web.evaluation import params as asked
 from portal.web.evaluation import tables
-from portal.web.evaluation import terms as asked
 from portal.web.evaluation.queries import blueprint
-from portal.web.paging import page_asked
+from portal.web.middleware.auth import may, needs, signed_in
 
 PAGE_SIZE = 100
 
@@ -27,13 +27,13 @@ PAGE_SIZE = 100
 @blueprint.get("/queries/<int:number>")
 @needs("see-staff-pages")
 def query_page(number: int) -> ResponseReturnValue:
-    return _figures("staff/evaluation/query.html", [find_query(db(), number)])
+    return _figures("evaluation/query.html", [find_query(db(), number)])
 
 
 @blueprint.get("/set")
 @needs("run-in-bulk")
 def set_page() -> ResponseReturnValue:
-    return _figures("staff/evaluation/set.html", find_set(db(), request.args.get("name", "")))
+    return _figures("evaluation/set.html", find_set(db(), request.args.get("name", "")))
 
 
 @blueprint.get("/queries/<int:number>/entries")
@@ -48,7 +48,7 @@ def entries_page(number: int) -> ResponseReturnValue:
         return tables.contributions_file(figure, terms)
     page = page_asked()
     return render_template(
-        "staff/evaluation/entries.html",
+        "evaluation/entries.html",
         query=query,
         figure=figure,
         shown=figure.contributions[(page - 1) * PAGE_SIZE : page * PAGE_SIZE],

@@ -7,17 +7,17 @@ from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.authority import choices
-from portal.authority.publishing import venues
-from portal.catalog.units import Units
-from portal.errors import BadInputError, ConflictError
-from portal.evaluation import queries
-from portal.evaluation.conditions import MAX_ALTERNATIVES, MAX_CONDITIONS, Condition
-from portal.evaluation.criteria import CRITERIA
-from portal.evaluation.queries import StoredQuery
-from portal.store.numbered import number_in
-from portal.web.access import needs, signed_in
+from portal.catalog.authorities import choices
+from portal.catalog.authorities.publication_rules import venues
+from portal.catalog.people.units import Units
+from portal.core.db.row_lookup import number_in
+from portal.core.errors import BadInputError, ConflictError
+from portal.reports.evaluation import queries
+from portal.reports.evaluation.conditions import MAX_ALTERNATIVES, MAX_CONDITIONS, Condition
+from portal.reports.evaluation.criteria import CRITERIA
+from portal.reports.evaluation.queries import StoredQuery
+from portal.web.context import db
+from portal.web.middleware.auth import needs, signed_in
 
 blueprint = Blueprint("evaluation", __name__, url_prefix="/staff/evaluation")
 
@@ -29,7 +29,7 @@ _OFFERED = 500
 @needs("see-staff-pages")
 def index() -> str:
     sets = queries.query_sets(db())
-    return render_template("staff/evaluation/index.html", sets=sets, criteria=CRITERIA)
+    return render_template("evaluation/index.html", sets=sets, criteria=CRITERIA)
 
 
 @blueprint.route("/queries/new", methods=["GET", "POST"])
@@ -123,7 +123,7 @@ def _form(query: StoredQuery, errors: dict[str, str] | None = None, focus: str =
     offers["rank"] = sorted({venue.rank for venue in venues(db()).values() if venue.rank})
     offers["unit"] = [unit.name for unit in Units(db())]
     return render_template(
-        "staff/evaluation/form.html",
+        "evaluation/form.html",
         query=query,
         groups=[group or [_BLANK] for group in query.alternatives or [()]],
         errors=errors or {},

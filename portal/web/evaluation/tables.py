@@ -6,8 +6,8 @@ from pathlib import Path
 
 from flask import Response
 
-from portal.evaluation.figures import WEIGHTED, Figure, Outcome, Terms
 from portal.formats.spreadsheet import Cell, write_csv
+from portal.reports.evaluation.figures import WEIGHTED, Figure, Outcome, Terms
 
 
 def figures_file(outcomes: Iterable[Outcome], terms: Terms) -> Response:

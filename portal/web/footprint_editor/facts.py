@@ -10,8 +10,8 @@ from flask_babel import gettext as _
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
-from portal.web import display
-from portal.web.footprint_field import line_of, settled
+from portal.web.common import template_filters
+from portal.web.footprint_editor.field import line_of, settled
 from sheets.grids import Grids
 from sheets.sheet import Series, Sheet
 from spatial.antimeridian import unwrap
@@ -36,7 +36,7 @@ def to_draw(draft: Part) -> Facts:
 
 def sheet_choice(sheet: Sheet, grids: Grids) -> Facts:
     number = f"{sheet.id} · " if sheet.name else ""
-    series = display.unbroken(grids.series[sheet.series].title)
+    series = template_filters.unbroken(grids.series[sheet.series].title)
     return {"key": sheet.key, "label": grids.label(sheet), "detail": number + series}
 
 
@@ -77,7 +77,7 @@ def _summary(footprint: Footprint, grids: Grids) -> list[tuple[str, str]]:
         *([(_("Area"), _area(square_kilometres(geometry)))] if geometry.area else []),
         (_("Bounds"), _bounds(around)),
         *(
-            (display.scale(series.scale) if series.scale else series.title, _names(sheets))
+            (template_filters.scale(series.scale) if series.scale else series.title, _names(sheets))
             for series, sheets in by_series.items()
         ),
     ]
@@ -85,12 +85,12 @@ def _summary(footprint: Footprint, grids: Grids) -> list[tuple[str, str]]:
 
 def _bounds(rectangle: Rectangle) -> str:
     """A line may break only between longitudes and latitudes."""
-    return display.bounds(rectangle).replace(" – ", "\u00a0–\u2060\u00a0")
+    return template_filters.bounds(rectangle).replace(" – ", "\u00a0–\u2060\u00a0")
 
 
 def _names(sheets: list[Sheet]) -> str:
     if len(sheets) > MAX_SHEETS:
-        return str(_("%(count)s sheets", count=display.number(len(sheets))))
+        return str(_("%(count)s sheets", count=template_filters.number(len(sheets))))
     return ", ".join(sheet.name or sheet.id for sheet in sheets)
 
 
@@ -139,9 +139,9 @@ def _detail(part: Part, grids: Grids) -> str:
 def _fault(draft: Part, error: SpatialError) -> Facts:
     at = fault_position(draft.geometry)
     if at and _("crosses itself") in str(error):
-        place = f"{display.longitude(at[0])}, {display.latitude(at[1])}"
+        place = f"{template_filters.longitude(at[0])}, {template_filters.latitude(at[1])}"
         return {"message": _("Crosses itself at %(place)s.", place=place), "at": at}
-    return {"message": f"{display.capitalize(str(error))}.", "at": at}
+    return {"message": f"{template_filters.capitalize(str(error))}.", "at": at}
 
 
 def _area(size: float) -> str:

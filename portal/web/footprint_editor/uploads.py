@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 from werkzeug.datastructures import FileStorage
 
 from phrases import grouped
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
 from spatial.errors import SpatialError
 from spatial.footprint import Part, parts_of
 from spatial.gisfile import features

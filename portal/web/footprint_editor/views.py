@@ -5,14 +5,14 @@ from typing import cast, get_args
 from flask import Blueprint, Response, jsonify, request
 from flask_babel import gettext as _
 
-from portal.api.context import grids
-from portal.errors import BadInputError
-from portal.ingest.inference import infer
-from portal.record import Record
-from portal.web.access import needs
+from portal.core.errors import BadInputError
+from portal.exchange.importing.sheet_inference import infer
+from portal.formats.record import Record
+from portal.web.context import grids
 from portal.web.footprint_editor import facts, uploads
-from portal.web.footprint_field import drafts_in, settled
-from portal.web.posts import takes_up_to
+from portal.web.footprint_editor.field import drafts_in, settled
+from portal.web.middleware.auth import needs
+from portal.web.middleware.csrf import takes_up_to
 from sheets.grids import MAX_NAME
 from sheets.naming import MAX_TITLE
 from spatial import holes

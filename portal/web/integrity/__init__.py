@@ -1,5 +1,1 @@
 """The administrator's integrity checks."""
-
-from portal.web.integrity.pages import blueprint
-
-__all__ = ["blueprint"]

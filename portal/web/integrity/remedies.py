@@ -10,18 +10,18 @@ from flask_babel import ngettext
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.authority.publishing import required_fields, venues
-from portal.catalog.people import person_numbered, variants_of
+from portal.catalog.authorities.publication_rules import required_fields, venues
+from portal.catalog.index.models import LabelRow
+from portal.catalog.people.models import PersonRow, VariantRow
+from portal.catalog.people.persons import person_numbered, variants_of
 from portal.catalog.viewer import STAFF
-from portal.integrity import fields, files, media, service
-from portal.integrity.findings import Finding
-from portal.record import Entry
+from portal.core.files.models import FileRow
+from portal.curation.integrity import fields, files, media, service
+from portal.curation.integrity.findings import Finding
+from portal.formats.record import Entry
 from portal.search.duplicates import likeness
 from portal.search.entries import entries_numbered
-from portal.store.models.files import FileRow
-from portal.store.models.index import LabelRow
-from portal.store.models.people import PersonRow, VariantRow
-from portal.web.display import byline, scale
+from portal.web.common.template_filters import byline, scale
 
 _EVERY = ["draft", "published", "withdrawn"]
 

@@ -2,8 +2,8 @@
 
 from flask import Blueprint
 
-from portal.web.signoff import acts, policy, queues
+from portal.web.signoff import actions, policy, queues
 
 blueprint = Blueprint("signoff", __name__, url_prefix="/staff")
-for _part in (acts, policy, queues):
+for _part in (actions, policy, queues):
     blueprint.register_blueprint(_part.pages)

@@ -10,12 +10,12 @@ from flask.typing import ResponseReturnValue
 from flask_babel import get_locale
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.errors import BadInputError
+from portal.core.errors import BadInputError
+from portal.curation.signoff import culling, purge, tasks
+from portal.curation.signoff.policy import CHECKS, KINDS, Policy, current_policy, set_policy
 from portal.search.parameters import whole_number
-from portal.signoff import culling, purge, tasks
-from portal.signoff.policy import CHECKS, KINDS, Policy, current_policy, set_policy
-from portal.web.access import needs, signed_in
+from portal.web.context import db
+from portal.web.middleware.auth import needs, signed_in
 
 pages = Blueprint("policy", __name__, url_prefix="/workflow")
 
@@ -49,7 +49,7 @@ def save_policy() -> ResponseReturnValue:
 @needs("manage-workflow")
 def purge_page() -> ResponseReturnValue:
     if request.method != "POST":
-        return render_template("staff/signoff/purge.html", count=purge.count_purgeable(db()))
+        return render_template("signoff/purge.html", count=purge.count_purgeable(db()))
     tasks.purge_now.enqueue(db(), signed_in().name)
     flash(_("The financial codes are being purged."), "success")
     return redirect(url_for(".policy_page"), 303)
@@ -57,7 +57,7 @@ def purge_page() -> ResponseReturnValue:
 
 def _page(values: Mapping[str, Any], errors: Mapping[str, str]) -> str:
     return render_template(
-        "staff/signoff/policy.html",
+        "signoff/policy.html",
         values=values,
         errors=errors,
         steps=CHECKS,

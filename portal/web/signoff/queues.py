@@ -8,13 +8,13 @@ from typing import get_args
 from flask import Blueprint, render_template
 from flask_babel import gettext as _
 
-from portal.api.context import db
-from portal.signoff import culling, gates, queues, rules
-from portal.signoff.queues import QUEUES, Shelf
-from portal.signoff.standing import Standing
-from portal.web.access import needs, signed_in
-from portal.web.display import day
-from portal.web.paging import page_asked
+from portal.curation.signoff import culling, gates, queues, rules
+from portal.curation.signoff.queues import QUEUES, Shelf
+from portal.curation.signoff.state import SignOffState
+from portal.web.common.paging import page_asked
+from portal.web.common.template_filters import day
+from portal.web.context import db
+from portal.web.middleware.auth import needs, signed_in
 
 pages = Blueprint("queues", __name__)
 
@@ -25,13 +25,13 @@ ON_HOME_PAGE = 8
 @dataclass(frozen=True, slots=True)
 class Pile:
     total: int
-    shown: list[Standing]
+    shown: list[SignOffState]
 
     @property
     def pages(self) -> int:
         return math.ceil(self.total / PAGE_SIZE)
 
-    def faults_of(self, now: Standing) -> dict[str, str]:
+    def faults_of(self, now: SignOffState) -> dict[str, str]:
         return gates.record_faults(db(), now.entry)
 
     @property
@@ -54,7 +54,7 @@ def my_work() -> dict[str, Pile]:
 
 
 @pages.app_template_global()
-def next_step(now: Standing) -> str:
+def next_step(now: SignOffState) -> str:
     """For an entry whose record is in order."""
     entry = now.entry
     if now.stage == "scheduled" and entry.record.released:
@@ -84,7 +84,7 @@ def queue_page(name: str = "") -> str:
     name = name or next((queue for queue in own if lists[queue]), (own or QUEUES)[-1])
     page = page_asked()
     return render_template(
-        "staff/signoff/queue.html",
+        "signoff/queue.html",
         name=name,
         counts={queue: len(each) for queue, each in lists.items()},
         pile=Pile(len(lists[name]), lists[name][(page - 1) * PAGE_SIZE :][:PAGE_SIZE]),
@@ -97,4 +97,4 @@ def queue_page(name: str = "") -> str:
 def shelf_page(shelf: Shelf) -> str:
     page = page_asked()
     found = queues.own_entries(db(), signed_in(), shelf, (page - 1) * PAGE_SIZE, PAGE_SIZE)
-    return render_template("staff/signoff/shelf.html", shelf=shelf, pile=Pile(*found), page=page)
+    return render_template("signoff/shelf.html", shelf=shelf, pile=Pile(*found), page=page)

@@ -19,7 +19,7 @@ export class Shapes {
     map.on("moveend", () => this.#draw());
   }
 
-  /** GeoJSON geometries with a `bbox`, as portal.web.drawing gives them. */
+  /** GeoJSON geometries with a `bbox`, as portal.web.discovery.display_shapes gives them. */
   show(geometries) {
     this.#geometries = geometries;
     this.#draw();

@@ -1,1 +1,0 @@
-"""The protocols: thin layers on the one search."""

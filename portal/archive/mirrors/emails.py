@@ -1,0 +1,23 @@
+"""Telling administrators what the worker has found."""
+
+import logging
+from collections.abc import Sequence
+
+from sqlalchemy.orm import Session
+
+from portal.core.accounts.users import users_with
+from portal.core.mail.outbox import send_mail
+
+MAX_LINES = 200
+
+log = logging.getLogger(__name__)
+
+
+def tell_administrators(db: Session, subject: str, lines: Sequence[str], advice: str) -> None:
+    """The log has it too, for a site that sends no mail."""
+    more = [f"… and {len(lines) - MAX_LINES:,} more lines."] if len(lines) > MAX_LINES else []
+    letter = "\n".join([f"{subject}.", "", *lines[:MAX_LINES], *more, "", advice, ""])
+    log.error("%s", letter)
+    for user in users_with(db, "administrator"):
+        if user.email:
+            send_mail(db, user.email, subject, letter)

@@ -1,5 +1,0 @@
-"""The authority tables: the values that staff choose from."""
-
-from portal.authority.lookup import choices, unknown_values
-
-__all__ = ["choices", "unknown_values"]

@@ -1,0 +1,1 @@
+"""The search index: what searches read, derived from each entry as it is saved."""

@@ -1,0 +1,189 @@
+"""What entries that come into public view, or leave it, do to the tallies.
+
+With a matrix of entries by scopes and one of entries by labels, that is their product.
+"""
+
+import functools
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+from sqlalchemy.orm import Session
+
+from portal.catalog.index import count_keys, facet_counts
+from portal.catalog.index.facet_counts import PACKED, Difference, Numbers
+from portal.catalog.index.labels import common_words
+from portal.catalog.locks import Lock, hold
+from portal.catalog.sheets.cache import grids, sheet_numbers
+from sheets.grids import Grids
+from sheets.sheet import Sheet
+from spatial.counting import OverlapFinder
+from spatial.extent import Extent
+
+# A sparse matrix, with a column for each label number; column 0 counts the entries themselves.
+Matrix = Any
+Sink = Callable[[Iterable[Difference]], None]
+
+_HELD = 2_000_000
+_ITSELF = bytes(PACKED.itemsize)
+
+
+class Counted(NamedTuple):
+    """What the tallies know of an entry. Label numbers are packed as in its listing."""
+
+    facets: bytes
+    authors: bytes
+    stems: Sequence[str]
+    extent: Extent | None
+
+
+class _Places(dict[Any, int]):
+    """Gives each new key the next number."""
+
+    def __missing__(self, key: object) -> int:
+        place = self[key] = len(self)
+        return place
+
+
+class _Sums:
+    """One kind of scope: a row of counts for each of its keys."""
+
+    def __init__(self, first: Iterable[object] = ()) -> None:
+        self.places = _Places((key, place) for place, key in enumerate(first))
+        self.counts: Matrix = None
+
+    @property
+    def held(self) -> int:
+        return 0 if self.counts is None else int(self.counts.nnz)
+
+    def add(self, counts: Matrix) -> None:
+        if self.counts is not None:
+            shape = tuple(map(max, self.counts.shape, counts.shape))
+            self.counts.resize(shape)
+            counts.resize(shape)
+            counts = counts + self.counts
+        self.counts = counts
+
+    def add_by_keys(self, keys: Sequence[Sequence[Any]], labels: Matrix) -> None:
+        self.add(self.members(keys) @ labels)
+
+    def members(self, keys: Sequence[Sequence[Any]]) -> Matrix:
+        """Keys by entries, from the keys of each entry. One that is repeated counts once."""
+        places = np.fromiter(map(self.places.__getitem__, chain.from_iterable(keys)), np.int32)
+        members = _matrix(places, list(map(len, keys)), len(self.places)).T.tocsr()
+        members.sum_duplicates()
+        members.data[:] = 1
+        return members
+
+    def rows(self, names: Iterable[str]) -> Iterator[Difference]:
+        if self.counts is None:
+            return
+        counts = self.counts
+        entries = counts[:, [0]].toarray().ravel().tolist()
+        counts.data[counts.indices == 0] = 0
+        counts.eliminate_zeros()
+        ends = counts.indptr.tolist()
+        for name, total, start, end in zip(names, entries, ends, ends[1:], strict=False):
+            yield name, total, counts.indices[start:end], counts.data[start:end]
+
+
+class CountDeltas:
+    """Gathers differences until `flush` appends them to the tallies, or gives them to `sink`.
+
+    With `only`, it counts nothing but what lies on those sheets.
+    """
+
+    def __init__(
+        self, db: Session, only: Sequence[Sheet] | None = None, sink: Sink | None = None
+    ) -> None:
+        if sink is None:
+            # New sheets and common words are counted from what is committed, so they must wait.
+            hold(db, Lock.SHEETS, shared=True)
+        self._db, self._only = db, only
+        self._sink = sink or functools.partial(facet_counts.append, db)
+        self._common = list(common_words(db))
+        self._start()
+
+    def add(self, entries: Sequence[Counted], sign: int = 1) -> None:
+        if not entries:
+            return
+        facets = sign * _labels([_ITSELF + entry.facets for entry in entries])
+        words = self._words.members([entry.stems for entry in entries])
+        self._add_to_sheets(entries, facets, sign * words[: len(self._common)])
+        if self._only is None:
+            cells = [[count_keys.cell_at(*e.extent.anchor)] if e.extent else () for e in entries]
+            authors = sign * _labels([_ITSELF + entry.authors for entry in entries])
+            self._cells.add_by_keys(cells, facets)
+            self._words.add(words @ facets)
+            self._labels.add_by_keys([memoryview(e.facets).cast("i") for e in entries], facets)
+            self._whole.add_by_keys([[count_keys.EVERYTHING]] * len(entries), facets)
+            self._whole.add_by_keys([[count_keys.AUTHORS]] * len(entries), authors)
+        if len(self._words.places) > _HELD // 4 or self._words.held > _HELD:
+            self.flush()
+
+    def flush(self) -> None:
+        numbers = self._numbers.tolist() if self._sheets.held else []
+        self._sink(
+            chain(
+                self._sheets.rows(map(count_keys.sheet, numbers)),
+                self._cells.rows(count_keys.cell(*cell) for cell in self._cells.places),
+                self._words.rows(map(count_keys.word, self._words.places)),
+                self._labels.rows(map(count_keys.label, self._labels.places)),
+                self._whole.rows(self._whole.places),
+                self._grids.rows(map(count_keys.grid, self._common)),
+            )
+        )
+        self._start()
+
+    def _start(self) -> None:
+        self._sheets, self._cells, self._words = _Sums(), _Sums(), _Sums(self._common)
+        self._labels, self._whole, self._grids = _Sums(), _Sums(), _Sums()
+
+    @functools.cached_property
+    def _finder(self) -> tuple[Sequence[Sheet], OverlapFinder]:
+        if self._only is None:
+            return _all_sheets(grids(self._db))
+        return self._only, OverlapFinder(sheet.shape for sheet in self._only)
+
+    @functools.cached_property
+    def _numbers(self) -> Numbers:
+        """Of the sheets, in the finder's order."""
+        numbers = sheet_numbers(self._db)
+        return np.array([numbers[sheet.key] for sheet in self._finder[0]], np.int32)
+
+    def _add_to_sheets(self, entries: Sequence[Counted], facets: Matrix, common: Matrix) -> None:
+        """Entries are first added up by footprint, since a wide one meets thousands of sheets."""
+        from scipy.sparse import csr_array
+
+        extents = {entry.extent.shape: entry.extent for entry in entries if entry.extent}
+        if not extents:
+            return
+        footprints = _Sums().members([[e.extent.shape] if e.extent else () for e in entries])
+        sheets, finder = self._finder
+        footprint, sheet = finder.pairs(list(extents.values()))
+        ones = np.ones(len(sheet), np.int32)
+        meets = csr_array((ones, (sheet, footprint)), shape=(len(sheets), len(extents)))
+        self._sheets.add(meets @ (footprints @ facets))
+        if common.nnz and len(sheet):
+            numbers = self._numbers[sheet]
+            shape = (len(extents), int(numbers.max()) + 1)
+            self._grids.add(common @ footprints.T @ csr_array((ones, (footprint, numbers)), shape))
+
+
+def _labels(packed: Sequence[bytes]) -> Matrix:
+    numbers = np.frombuffer(b"".join(packed), PACKED).copy()
+    return _matrix(numbers, [len(each) // PACKED.itemsize for each in packed], numbers.max() + 1)
+
+
+def _matrix(columns: Numbers, lengths: list[int], width: int) -> Matrix:
+    from scipy.sparse import csr_array  # slow to import, and only saving needs it
+
+    ends = np.cumsum([0, *lengths], dtype=np.int32)
+    return csr_array((np.ones(len(columns), np.int32), columns, ends), shape=(len(lengths), width))
+
+
+@functools.lru_cache(maxsize=2)
+def _all_sheets(known: Grids) -> tuple[Sequence[Sheet], OverlapFinder]:
+    sheets = [sheet for series in known.series for sheet in known.sheets(series)]
+    return sheets, OverlapFinder(sheet.shape for sheet in sheets)

@@ -1,0 +1,121 @@
+"""Counts of published entries and of their facet values, for each of the `scopes`.
+
+Writers append differences, so they never queue, and a scope's rows add up to its counts as of the
+reader's own moment. `portal.catalog.index.count_deltas` works the differences out.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from sqlalchemy import ColumnElement, Text, any_, func, literal, select, text
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Session
+
+from portal.catalog.index import count_keys
+from portal.catalog.index.models import TallyRow
+from portal.catalog.locks import Lock, try_to_hold
+from portal.catalog.sheets.cache import sheet_numbers
+from portal.core.db.binary import IN_BINARY
+from portal.core.db.bulk_copy import copy_rows
+from sheets.sheet import Sheet
+
+Numbers = NDArray[np.integer]
+# A scope, its entries, some label numbers, and how many entries have each.
+Difference = tuple[str, int, Numbers, Numbers]
+# How label numbers and counts are stored.
+PACKED = np.dtype("<i4")
+
+_FOLDED_AT_A_TIME = 2000
+_SCATTERED = text("SELECT scope FROM tally GROUP BY scope HAVING count(*) >= :rows")
+_TOTALS = text("SELECT scope, sum(entries) FROM tally WHERE scope = ANY(:scopes) GROUP BY scope")
+_SUMS = select(func.sum(TallyRow.entries), func.string_agg(TallyRow.labels, text("''")))
+_NAMED_SUMS = _SUMS.where(text("scope = ANY(:scopes)"))
+_TAKE = text("""
+    WITH gone AS (DELETE FROM tally WHERE scope = ANY(:scopes) RETURNING *)
+    SELECT scope, sum(entries), string_agg(labels, '') FROM gone GROUP BY scope
+""")
+
+
+def tallied(db: Session, sheets: Sequence[Sheet]) -> list[int]:
+    numbers = sheet_numbers(db)
+    names = [count_keys.sheet(numbers[sheet.key]) for sheet in sheets]
+    found = totals(db, names)
+    return [found.get(name, 0) for name in names]
+
+
+def totals(db: Session, names: list[str]) -> dict[str, int]:
+    return dict(db.execute(_TOTALS, {"scopes": names}).all())
+
+
+def tallied_with(db: Session, sheets: Sequence[Sheet], labels: list[int]) -> list[int]:
+    """For each sheet, the sum of the counts of these labels."""
+    numbers = sheet_numbers(db)
+    places = {count_keys.sheet(numbers[sheet.key]): place for place, sheet in enumerate(sheets)}
+    chosen = select(TallyRow.scope, TallyRow.labels).where(among(list(places)))
+    rows = db.execute(chosen, execution_options=IN_BINARY).all()
+    pairs = _pairs(b"".join(row.labels for row in rows))
+    place = np.repeat(
+        np.array([places[row.scope] for row in rows], int),
+        [len(row.labels) // (2 * PACKED.itemsize) for row in rows],
+    )
+    counts = np.bincount(place, pairs[:, 1] * np.isin(pairs[:, 0], labels), len(sheets))
+    return [int(count) for count in counts]
+
+
+def tallied_for(db: Session, sheets: Sequence[Sheet], common_word: str) -> list[int]:
+    numbers, counts = sheet_numbers(db), add_up(db, [count_keys.grid(common_word)])[1].tolist()
+    return [counts[n] if (n := numbers[sheet.key]) < len(counts) else 0 for sheet in sheets]
+
+
+def among(names: Sequence[str]) -> ColumnElement[bool]:
+    return TallyRow.scope == any_(literal(list(names), ARRAY(Text)))
+
+
+def add_up(db: Session, names: list[str] | ColumnElement[bool]) -> tuple[int, Numbers]:
+    """The entries in some scopes, and for each label number how many of them have it."""
+    if isinstance(names, list):
+        found = db.execute(_NAMED_SUMS, {"scopes": names}, execution_options=IN_BINARY)
+    else:
+        found = db.execute(_SUMS.where(names), execution_options=IN_BINARY)
+    entries, labels = found.one()
+    pairs = _pairs(labels or b"")
+    return entries or 0, np.bincount(pairs[:, 0], pairs[:, 1]).astype(np.int64)
+
+
+def append(db: Session, rows: Iterable[Difference]) -> None:
+    packed = (
+        (scope, entries, np.column_stack([labels, counts]).astype(PACKED).tobytes())
+        for scope, entries, labels, counts in rows
+        if entries or len(labels)
+    )
+    copy_rows(db, "tally", ["scope", "entries", "labels"], packed)
+
+
+def stored(db: Session, chosen: ColumnElement[bool]) -> Iterator[Difference]:
+    rows = select(TallyRow.scope, TallyRow.entries, TallyRow.labels).where(chosen)
+    for scope, entries, labels in db.execute(rows.execution_options(yield_per=500)):
+        pairs = _pairs(labels)
+        yield scope, entries, pairs[:, 0], pairs[:, 1]
+
+
+def fold(db: Session, rows: int = 8) -> None:
+    """Makes one row of each scope that has this many, unless someone else is doing so."""
+    if not try_to_hold(db, Lock.FOLDING):
+        return
+    scattered = db.scalars(_SCATTERED, {"rows": rows}).all()
+    for start in range(0, len(scattered), _FOLDED_AT_A_TIME):
+        chosen = {"scopes": scattered[start : start + _FOLDED_AT_A_TIME]}
+        taken = db.execute(_TAKE, chosen, execution_options=IN_BINARY).all()
+        append(db, ((scope, entries, *_merged(labels)) for scope, entries, labels in taken))
+
+
+def _pairs(labels: bytes) -> Numbers:
+    return np.frombuffer(labels, PACKED).reshape(-1, 2)
+
+
+def _merged(labels: bytes) -> tuple[Numbers, Numbers]:
+    pairs = _pairs(labels)
+    numbers, places = np.unique(pairs[:, 0], return_inverse=True)
+    counts = np.bincount(places, pairs[:, 1]).astype(np.int64)
+    return numbers[counts != 0], counts[counts != 0]

@@ -1,0 +1,48 @@
+"""Keeping the search index quick. Until a row is vacuumed, searches must visit the table for it."""
+
+import time
+
+from sqlalchemy import Connection, text
+
+from portal.core.db.database import database
+
+# Below this, PostgreSQL's own vacuuming comes soon enough.
+_MANY = 1000
+_PATIENCE_SECONDS = 5
+
+_IS_DUE = text("""
+    SELECT relpages > 1000 AND relallvisible < 0.9 * relpages FROM pg_class
+    WHERE oid = CAST('listing' AS regclass)
+""")
+_OLDER_READERS = text("""
+    SELECT count(*) FROM pg_stat_activity
+    WHERE datname = current_database() AND backend_type = 'client backend'
+      AND backend_xmin IS NOT NULL AND query_start < :moment AND pid <> pg_backend_pid()
+""")
+
+
+def tidy_after(changed: int) -> None:
+    """Call after the commit."""
+    if changed < _MANY:
+        return
+    with _outside_a_transaction() as connection:
+        # A search that began before the commit would make the vacuum pass the new rows over.
+        moment = {"moment": connection.scalar(text("SELECT now()"))}
+        deadline = time.monotonic() + _PATIENCE_SECONDS
+        while connection.scalar(_OLDER_READERS, moment) and time.monotonic() < deadline:
+            time.sleep(0.05)
+        connection.execute(text("VACUUM (ANALYZE) listing, label, tally"))
+        connection.execute(
+            text("ANALYZE entry (catno, status, entered, changed), origin (lookup), change")
+        )
+
+
+def vacuum_if_due() -> None:
+    """Makes up for a vacuum that a long export held back."""
+    with _outside_a_transaction() as connection:
+        if connection.scalar(_IS_DUE):
+            connection.execute(text("VACUUM listing"))
+
+
+def _outside_a_transaction() -> Connection:
+    return database().engine.connect().execution_options(isolation_level="AUTOCOMMIT")

@@ -1,0 +1,139 @@
+"""Entries into the search index, and out of it."""
+
+import datetime as dt
+import struct
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, delete, func, select
+from sqlalchemy.orm import Session
+
+from portal.catalog.index import count_keys
+from portal.catalog.index.count_deltas import CountDeltas, Counted, Sink
+from portal.catalog.index.labels import Label, Numbering
+from portal.catalog.index.lexemes import IN_TITLE
+from portal.catalog.index.models import STATES, ListingRow
+from portal.catalog.models import EntryRow
+from portal.catalog.prepared import FACET_AUTHORS, Prepared
+from portal.core.db.bulk_copy import copy_rows
+from portal.formats.record import Status
+from sheets.sheet import Sheet
+from spatial.extent import Extent
+from spatial.rectangle import Rectangle
+
+COLUMNS = [column.name for column in ListingRow.__table__.columns]
+_NOWHERE = (False, *[None] * 8)
+
+
+class IndexedEntry(NamedTuple):
+    catno: int
+    status: Status
+    first_published: dt.date | None
+    content: Prepared
+
+
+class IndexWriter:
+    """Lasts for one transaction at most, and must be flushed before that commits."""
+
+    def __init__(self, db: Session) -> None:
+        self._db = db
+        self._numbering, self._moves = Numbering(db), CountDeltas(db)
+
+    def add(self, entries: Sequence[IndexedEntry]) -> None:
+        contents = [entry.content for entry in entries]
+        labels = {label: 0 for content in contents for group in content.labels for label in group}
+        numbers = self._numbering.number(labels)
+        self._numbering.note_words(set().union(*(each.wording.words for each in contents)))
+        rows = [row_of(entry, numbers) for entry in entries]
+        copy_rows(self._db, "listing", COLUMNS, (row for row, _ in rows))
+        shown = (
+            each
+            for entry, (_, each) in zip(entries, rows, strict=True)
+            if entry.status == "published"
+        )
+        self._moves.add(list(shown))
+
+    def remove(self, chosen: ColumnElement[bool]) -> None:
+        """Before their entries change, since that is where their footprints are."""
+        for counted in _as_counted(self._db, chosen):
+            self._moves.add(counted, -1)
+        self._db.execute(delete(ListingRow).where(chosen))
+
+    def flush(self) -> None:
+        self._moves.flush()
+
+
+def count_on(db: Session, sheets: Sequence[Sheet]) -> None:
+    """Tallies sheets that have no tallies yet. The caller holds `Lock.SHEETS`."""
+    _count(db, CountDeltas(db, only=sheets), ListingRow.area.is_not(None))
+
+
+def count_afresh(db: Session, chosen: ColumnElement[bool], sink: Sink) -> None:
+    """Gives `sink` what these listings add to the tallies."""
+    _count(db, CountDeltas(db, sink=sink), chosen)
+
+
+def _count(db: Session, moves: CountDeltas, chosen: ColumnElement[bool]) -> None:
+    for counted in _as_counted(db, chosen):
+        moves.add(counted)
+    moves.flush()
+
+
+def row_of(entry: IndexedEntry, numbers: Mapping[Label, int]) -> tuple[Sequence[Any], Counted]:
+    """The values of `COLUMNS`."""
+    content = entry.content
+    facets, authors, others = (
+        list(dict.fromkeys(map(numbers.__getitem__, group))) for group in content.labels
+    )
+    packed = (_packed(facets), _packed(authors[:FACET_AUTHORS]))
+    row = (
+        entry.catno,
+        STATES[entry.status],
+        *(_place(content.extent) if content.extent else _NOWHERE),
+        content.record.year,
+        content.record.scale,
+        content.record.released or entry.first_published,
+        *packed,
+        "{" + str(facets + authors + others)[1:-1] + "}",
+        content.sort_title,
+        content.wording.vector,
+    )
+    return row, Counted(*packed, content.wording.stems, content.extent)
+
+
+def _packed(numbers: list[int]) -> bytes:
+    return struct.pack(f"<{len(numbers)}i", *numbers)
+
+
+def _place(extent: Extent) -> Sequence[Any]:
+    # PostgreSQL refuses a product that is too small to hold, and so small an area is a point.
+    area = extent.area if extent.area > 1e-18 else 0.0
+    reach = "{},{},{},{}".format(*extent.reach.bounds)
+    return (extent.boxy, *extent.rectangle.bounds, area, reach, *count_keys.cell_at(*extent.anchor))
+
+
+def _as_counted(db: Session, chosen: ColumnElement[bool]) -> Iterator[list[Counted]]:
+    """From what is stored, so that just what was once added is taken away."""
+    row = ListingRow
+    lexemes = func.tsvector_to_array(row.words)
+    stored = (
+        select(row.facets, row.authors, lexemes, row.west, row.south, row.east, row.north)
+        .add_columns(
+            row.boxy,
+            row.area,
+            func.ST_AsBinary(EntryRow.geometry),
+            func.ST_AsBinary(EntryRow.marks),
+        )
+        .join_from(ListingRow, EntryRow, EntryRow.catno == row.catno)
+        .where(chosen, row.state == STATES["published"])
+    )
+    for rows in db.execute(stored.execution_options(yield_per=2000)).partitions():
+        yield [
+            Counted(
+                facets,
+                authors,
+                [stem for stem in stems if not stem.startswith(IN_TITLE)],
+                None if rest[0] is None else Extent(Rectangle(*rest[:4]), *rest[4:]),
+            )
+            for facets, authors, stems, *rest in rows
+        ]

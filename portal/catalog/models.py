@@ -1,0 +1,106 @@
+"""What the catalogue keeps: entries, their earlier revisions, and where they came from."""
+
+import datetime as dt
+from typing import Any
+
+from geoalchemy2 import Geometry
+from sqlalchemy import (
+    BigInteger,
+    CheckConstraint,
+    DateTime,
+    ForeignKey,
+    Identity,
+    Index,
+    Sequence,
+    Text,
+    func,
+)
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.orm import Mapped, mapped_column
+
+from portal.core.db.base import Base
+
+CATNOS = Sequence("catno", metadata=Base.metadata, maxvalue=2**31 - 1)
+COMMIT_ORDER = Sequence("commit_order", metadata=Base.metadata)
+HAS_PERIOD = "record ?| ARRAY['period_start', 'period_end']"
+
+
+class ChangeRow(Base):
+    """One act, on one entry or on a million. `position` and `at` are set as it commits."""
+
+    __tablename__ = "change"
+
+    id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
+    position: Mapped[int | None] = mapped_column(BigInteger, unique=True)
+    at: Mapped[dt.datetime] = mapped_column(
+        DateTime(timezone=True), server_default=func.now(), index=True
+    )
+    by: Mapped[str] = mapped_column(Text, index=True)
+    action: Mapped[str] = mapped_column(Text)
+    note: Mapped[str] = mapped_column(Text, server_default="")
+
+
+class EntryRow(Base):
+    """`record` is a `portal.formats.record.Record`, as `portal.catalog.document` writes it.
+
+    Rows are never removed, and only `portal.catalog.saving` writes them. Foreign keys to `change`
+    are left out because they would check every row of an import.
+    """
+
+    __tablename__ = "entry"
+    __table_args__ = (
+        CheckConstraint("status IN ('draft', 'published', 'withdrawn', 'deleted')", name="status"),
+        CheckConstraint("status <> 'published' OR NOT record ? 'confidential'", name="secret"),
+        Index("ix_entry_changed", "changed", "catno"),
+        Index("ix_entry_period", "catno", postgresql_where=HAS_PERIOD),
+    )
+
+    catno: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    status: Mapped[str] = mapped_column(Text)
+    revision: Mapped[int]
+    entered: Mapped[int] = mapped_column(BigInteger, index=True)
+    changed: Mapped[int] = mapped_column(BigInteger)
+    first_published: Mapped[dt.date | None]
+    record: Mapped[dict[str, Any]] = mapped_column(JSONB)
+    # The footprint, split at 180°, and its `spatial.footprint.marks`.
+    geometry: Mapped[Any] = mapped_column(Geometry(srid=4326, spatial_index=False), nullable=True)
+    marks: Mapped[Any] = mapped_column(Geometry(srid=4326, spatial_index=False), nullable=True)
+
+
+class RevisionRow(Base):
+    """An entry as it was before a later change."""
+
+    __tablename__ = "revision"
+
+    catno: Mapped[int] = mapped_column(primary_key=True)
+    revision: Mapped[int] = mapped_column(primary_key=True)
+    status: Mapped[str] = mapped_column(Text)
+    changed: Mapped[int] = mapped_column(BigInteger)
+    record: Mapped[dict[str, Any]] = mapped_column(JSONB)
+
+
+class OriginRow(Base):
+    """The record in a file or another catalogue that an entry was last imported from."""
+
+    __tablename__ = "origin"
+
+    catno: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    # A hash of the issuer and the key, since either may be too long to index.
+    lookup: Mapped[int] = mapped_column(BigInteger, index=True)
+    issuer: Mapped[str] = mapped_column(Text)
+    key: Mapped[str] = mapped_column(Text)
+    source: Mapped[str] = mapped_column(Text)
+    # For a key that is only unique in its file, what tells the same work in another file.
+    work: Mapped[str] = mapped_column(Text)
+    # A hash of the record as it was imported, which tells later edits from later versions.
+    digest: Mapped[bytes]
+    original: Mapped[str] = mapped_column(Text)
+
+
+class MergeRow(Base):
+    """An old number, and the entry that it now leads to."""
+
+    __tablename__ = "merge"
+
+    catno: Mapped[int] = mapped_column(ForeignKey("entry.catno"), primary_key=True)
+    successor: Mapped[int] = mapped_column(ForeignKey("entry.catno"), index=True)

@@ -1,0 +1,1 @@
+"""Persons and units, and whose work an entry is. `portal.curation.people` changes them."""

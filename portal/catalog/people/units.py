@@ -1,0 +1,81 @@
+"""Groups, institutes and faculties, as one tree."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.catalog.index.labels import key_of
+from portal.catalog.people.models import UnitRow
+from portal.core.db.row_lookup import number_in
+
+# Smallest first. A unit lies in one of a larger kind, so the tree has no loops.
+Kind = Literal["group", "institute", "faculty"]
+KINDS: tuple[Kind, ...] = get_args(Kind)
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    id: int
+    name: str
+    code: str
+    kind: Kind
+    parent: int | None
+
+
+class Units:
+    """All units as they stood when it was made. It lists each before those inside it."""
+
+    def __init__(self, db: Session) -> None:
+        listed = [Unit(*row) for row in db.execute(select(UnitRow.__table__))]
+        self._units = {unit.id: unit for unit in sorted(listed, key=lambda u: key_of(u.name))}
+
+    def __iter__(self) -> Iterator[Unit]:
+        def path(unit: Unit) -> list[tuple[str, int]]:
+            return [(key_of(each.name), each.id) for each in reversed(self.lineage(unit.id))]
+
+        return iter(sorted(self._units.values(), key=path))
+
+    def __len__(self) -> int:
+        return len(self._units)
+
+    def __getitem__(self, number: int) -> Unit:
+        return self._units[number]
+
+    def get(self, number: int | None) -> Unit | None:
+        return self._units.get(number or 0)
+
+    def called(self, text: str) -> list[Unit]:
+        """By code, or else by name, which units in different places may share."""
+        key = key_of(text)
+        coded = [unit for unit in self._units.values() if unit.code and key_of(unit.code) == key]
+        return coded or self.named(text)
+
+    def named(self, name: str) -> list[Unit]:
+        return [unit for unit in self._units.values() if key_of(unit.name) == key_of(name)]
+
+    def note(self, unit: Unit) -> Unit:
+        """One that was just saved."""
+        self._units[unit.id] = unit
+        return unit
+
+    def meant(self, text: str) -> list[Unit]:
+        """As a search names one: by its number, its code or its name."""
+        if (number := number_in(text)) is None:
+            return self.called(text)
+        return [self._units[number]] if number in self._units else []
+
+    def lineage(self, number: int) -> list[Unit]:
+        """The unit, then those that it lies in."""
+        unit = self._units[number]
+        return [unit, *(self.lineage(unit.parent) if unit.parent else ())]
+
+    def children(self, number: int | None) -> list[Unit]:
+        return [unit for unit in self._units.values() if unit.parent == number]
+
+    def within(self, numbers: Iterable[int]) -> set[int]:
+        """These and all that lie in them."""
+        tops = set(numbers)
+        return {n for n in self._units if any(unit.id in tops for unit in self.lineage(n))}

@@ -1,0 +1,1 @@
+"""The catalogue's sheet series, as stored in the database."""

@@ -1,0 +1,41 @@
+"""The one rule on who sees what. Every page, count, export and protocol goes through it."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from sqlalchemy import ColumnElement
+
+from portal.catalog.index.models import STATES, ListingRow
+from portal.catalog.models import EntryRow
+from portal.catalog.viewer import Viewer
+from portal.formats.record import Entry, Status
+
+
+def visible(viewer: Viewer, statuses: Collection[Status] = ()) -> ColumnElement[bool]:
+    """The public sees what is published. Staff see all, but deleted entries only on request."""
+    if viewer.staff:
+        wanted = [STATES[status] for status in statuses]
+        return ListingRow.state.in_(wanted) if wanted else ListingRow.state != STATES["deleted"]
+    published = ListingRow.state == STATES["published"]
+    return published if not statuses or "published" in statuses else published & ~published
+
+
+def once_public() -> ColumnElement[bool]:
+    """On `entry`. Harvesters are told that such an entry is gone, and nothing else about it."""
+    return EntryRow.first_published.is_not(None) & (EntryRow.status != "published")
+
+
+def sees_only_published(viewer: Viewer, statuses: Collection[Status]) -> bool:
+    """Whether `visible` is all that is published and no more, which is what the tallies count."""
+    if viewer.staff:
+        return set(statuses) == {"published"}
+    return not statuses or "published" in statuses
+
+
+def as_seen(entry: Entry, viewer: Viewer, shown: Collection[int]) -> Entry:
+    """Without internal fields, staff names, or links to any entry that is not in `shown`."""
+    if viewer.staff:
+        return entry
+    record = entry.record.public()
+    record.related = tuple(related for related in record.related if related.catno in shown)
+    return replace(entry, record=record, entered_by="", updated_by="")

@@ -1,0 +1,25 @@
+"""Reading stored files, as `check` and `mirror verify` show it."""
+
+import sys
+from collections.abc import Sequence
+
+import click
+
+from portal.archive.mirrors.fixity import examine
+from portal.archive.mirrors.repair import Repairer
+from portal.cli.terminal import counted, printable
+
+
+def report_damage(checksums: Sequence[str], repairer: Repairer | None) -> int:
+    """How many faults remain."""
+    found = repaired = 0
+    is_hidden = not sys.stderr.isatty()
+    with click.progressbar(checksums, label="Reading", file=sys.stderr, hidden=is_hidden) as each:
+        for damage in examine(each, repairer):
+            found, repaired = found + 1, repaired + damage.is_repaired
+            click.echo("\n".join(map(printable, damage.lines())))
+    mended = f", {repaired:,} repaired" if repairer and found else ""
+    click.echo(f"Files: {len(checksums):,} read, {counted(found, 'fault')}{mended}.", err=True)
+    if repairer and found > repaired:
+        click.echo("Upload the others again, or copy them from a backup.", err=True)
+    return found - repaired

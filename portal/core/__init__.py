@@ -1,0 +1,1 @@
+"""Infrastructure that knows nothing of entries: database, files, jobs, mail and HTTP."""

@@ -1,0 +1,52 @@
+"""Users, and what they prove themselves with."""
+
+from datetime import datetime
+
+from sqlalchemy import BigInteger, ForeignKey, Identity, Text, func
+from sqlalchemy.dialects.postgresql import ARRAY
+from sqlalchemy.orm import Mapped, mapped_column
+
+from portal.core.db.base import Base
+
+
+class AccountRow(Base):
+    """Never deleted or renamed: the history and the ownership of entries go by name."""
+
+    __tablename__ = "account"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    full_name: Mapped[str]
+    email: Mapped[str]
+    agency: Mapped[str]
+    roles: Mapped[list[str]] = mapped_column(ARRAY(Text))
+    # Empty until a password is chosen.
+    password_hash: Mapped[str]
+    disabled: Mapped[bool]
+    signed_in_at: Mapped[datetime | None]
+
+
+class TokenRow(Base):
+    __tablename__ = "token"
+
+    id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
+    digest: Mapped[str] = mapped_column(unique=True)
+    kind: Mapped[str]
+    account: Mapped[str | None] = mapped_column(ForeignKey("account.name"), index=True)
+    label: Mapped[str]
+    made_at: Mapped[datetime] = mapped_column(server_default=func.now())
+    expires_at: Mapped[datetime | None]
+
+
+class ThrottleRow(Base):
+    __tablename__ = "throttle"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    tries: Mapped[int]
+    until: Mapped[datetime]
+
+
+class SecretRow(Base):
+    __tablename__ = "secret"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    value: Mapped[str]

@@ -1,0 +1,206 @@
+"""Users: adding, finding and changing them. None is ever deleted or renamed."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import get_args
+
+from sqlalchemy import select, text
+from sqlalchemy.orm import Session
+
+from phrases import gettext as _
+from portal.core.accounts import passwords, tokens
+from portal.core.accounts.models import AccountRow, TokenRow
+from portal.core.accounts.roles import ADMINISTRATOR, STAFF_ROLES, roles_named
+from portal.core.errors import BadInputError, NotFoundError
+from portal.core.mail.addresses import mail_address
+
+MAX_NAME = 64
+MAX_TEXT = 200
+# The history names these as the makers of changes that no user made.
+RESERVED = {"sample", "system", "graticule"}
+
+
+@dataclass(frozen=True, slots=True)
+class User:
+    name: str
+    roles: frozenset[str]
+    full_name: str = ""
+    email: str = ""
+    agency: str = ""
+    disabled: bool = False
+    has_password: bool = True
+    signed_in_at: dt.datetime | None = None
+
+    @property
+    def is_staff(self) -> bool:
+        return not self.roles.isdisjoint(STAFF_ROLES)
+
+    @property
+    def label(self) -> str:
+        return self.full_name or self.name
+
+
+def add_user(
+    db: Session,
+    name: str,
+    roles: Iterable[str],
+    *,
+    password: str | None = None,
+    full_name: str = "",
+    email: str = "",
+    agency: str = "",
+) -> User:
+    name = folded(name)
+    if len(name) > MAX_NAME or not re.fullmatch(r"\w[\w.@+-]*", name):
+        raise BadInputError(
+            _(
+                "A user name has up to %(most)s letters, digits and . _ - + @, and no spaces.",
+                most=MAX_NAME,
+            ),
+            "name",
+        )
+    hold_accounts(db)
+    if name in RESERVED or find_user(db, name):
+        raise BadInputError(
+            _("The user name %(name)s is taken. Choose another.", name=name), "name"
+        )
+    row = AccountRow(
+        name=name,
+        roles=roles_named(roles),
+        disabled=False,
+        **checked_details(full_name, email, agency),
+        password_hash="" if password is None else passwords.hash_of(password, name),
+    )
+    db.add(row)
+    db.flush()
+    return user_of(row)
+
+
+def change_user(
+    db: Session,
+    name: str,
+    *,
+    roles: Iterable[str] | None = None,
+    full_name: str | None = None,
+    email: str | None = None,
+    agency: str | None = None,
+    disabled: bool | None = None,
+) -> User:
+    """None leaves a thing as it is."""
+    hold_accounts(db)
+    row = _row(db, name)
+    details = checked_details(
+        row.full_name if full_name is None else full_name,
+        row.email if email is None else email,
+        row.agency if agency is None else agency,
+    )
+    roles = row.roles if roles is None else roles_named(roles)
+    disabled = row.disabled if disabled is None else disabled
+    if disabled or ADMINISTRATOR not in roles:
+        _keep_an_administrator(db, row.name)
+    if disabled:
+        tokens.revoke_all(db, row.name, *get_args(tokens.Kind))
+    elif details["email"] != row.email:
+        tokens.revoke_all(db, row.name, "reset", "invitation")
+    for column, value in {**details, "roles": roles, "disabled": disabled}.items():
+        setattr(row, column, value)
+    db.flush()
+    return user_of(row)
+
+
+def set_password(db: Session, name: str, password: str) -> None:
+    """Ends the user's sessions, and their links for choosing a password."""
+    row = _row(db, name)
+    row.password_hash = passwords.hash_of(password, row.name)
+    db.flush()
+    tokens.revoke_all(db, row.name, "session", "reset", "invitation")
+
+
+def find_user(db: Session, name: str) -> User | None:
+    """Disabled or not."""
+    row = db.get(AccountRow, folded(name))
+    return user_of(row) if row else None
+
+
+def get_user(db: Session, name: str) -> User:
+    return user_of(_row(db, name))
+
+
+def all_users(db: Session) -> list[User]:
+    rows = db.scalars(select(AccountRow).order_by(AccountRow.disabled, AccountRow.name))
+    return [user_of(row) for row in rows]
+
+
+def users_with(db: Session, *roles: str) -> list[User]:
+    """Those who have any of the roles and are not disabled."""
+    having = select(AccountRow).where(AccountRow.roles.overlap(roles), ~AccountRow.disabled)
+    return [user_of(row) for row in db.scalars(having.order_by(AccountRow.name))]
+
+
+def user_of_token(db: Session, token: str, *kinds: tokens.Kind) -> User | None:
+    """Whose personal API token this is, or whose token of one of `kinds`."""
+    live = tokens.is_live(token, *(kinds or ("api",)))
+    row = db.scalar(select(AccountRow).join(TokenRow).where(live, ~AccountRow.disabled))
+    return user_of(row) if row else None
+
+
+def user_of(row: AccountRow) -> User:
+    return User(
+        row.name,
+        frozenset(row.roles),
+        row.full_name,
+        row.email,
+        row.agency,
+        row.disabled,
+        bool(row.password_hash),
+        row.signed_in_at,
+    )
+
+
+def folded(name: str) -> str:
+    """Case does not matter in a name. What no name can hold is made harmless."""
+    name = unicodedata.normalize("NFKC", name.strip()[:300]).lower()
+    return "".join(each if each.isprintable() else "?" for each in name)
+
+
+def hold_accounts(db: Session) -> None:
+    """Two administrators who disable each other at the same moment must not both succeed."""
+    db.execute(text("SELECT pg_advisory_xact_lock(hashtext('graticule: accounts'))"))
+
+
+def _keep_an_administrator(db: Session, leaving: str) -> None:
+    administrators = users_with(db, ADMINISTRATOR)
+    staying = [each for each in administrators if each.name != leaving and each.has_password]
+    if not staying and any(each.name == leaving and each.has_password for each in administrators):
+        raise BadInputError(
+            _(
+                "%(leaving)s is the only administrator who can sign in. Appoint another first.",
+                leaving=leaving,
+            ),
+            "roles",
+        )
+
+
+def _row(db: Session, name: str) -> AccountRow:
+    if row := db.get(AccountRow, folded(name), populate_existing=True):
+        return row
+    raise NotFoundError(_("There is no user %(name)s.", name=folded(name)[:MAX_NAME]))
+
+
+def checked_details(full_name: str, email: str, agency: str) -> dict[str, str]:
+    details = {"full_name": " ".join(full_name.split()), "agency": " ".join(agency.split())}
+    for field, value in details.items():
+        if len(value) > MAX_TEXT or not value.isprintable():
+            what = _("agency") if field == "agency" else _("full name")
+            raise BadInputError(
+                _(
+                    "The %(what)s has up to %(most)s printable characters.",
+                    what=what,
+                    most=MAX_TEXT,
+                ),
+                field,
+            )
+    return details | {"email": mail_address(email) if email.strip() else ""}

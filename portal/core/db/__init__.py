@@ -1,0 +1,1 @@
+"""The database: connections, the private cluster, replicas and migrations."""

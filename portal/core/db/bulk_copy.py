@@ -1,0 +1,20 @@
+"""Many rows into a table at once."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from psycopg import sql
+from sqlalchemy.orm import Session
+
+from portal.core.db.database import raw
+
+
+def copy_rows(
+    db: Session, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> None:
+    """A value that has no Python type of its own is given in PostgreSQL's text form."""
+    names = sql.SQL(", ").join(map(sql.Identifier, columns))
+    statement = sql.SQL("COPY {} ({}) FROM STDIN").format(sql.Identifier(table), names)
+    with raw(db).cursor() as cursor, cursor.copy(statement) as copy:
+        for row in rows:
+            copy.write_row(row)

@@ -1,0 +1,109 @@
+"""Where the bytes lie: a folder, or a bucket of an S3-compatible service."""
+
+import functools
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Protocol
+
+from config import SettingError, Settings, settings
+from portal.core.errors import UnavailableError
+
+CHUNK = 1 << 20
+
+
+class LostFileError(UnavailableError):
+    def __init__(self, checksum: str) -> None:
+        super().__init__(f"The file store lacks the file {checksum}. Restore it from a backup.")
+
+
+class UnreadableFileError(UnavailableError):
+    """The disk fails on this one file. Others may still be read."""
+
+
+class Backend(Protocol):
+    # Where files are written while their checksum is not yet known.
+    incoming: Path
+
+    def put(self, checksum: str, staged: Path) -> None:
+        """Durable on return. It replaces a copy that is there, which may be damaged."""
+
+    def read(self, checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
+        """Fails at once if the file is lost, and not only when the first bytes are asked for."""
+
+    def remove(self, checksum: str) -> None: ...
+
+
+def shelf() -> Backend:
+    return _shelf_of(settings())
+
+
+def key_of(checksum: str) -> str:
+    if not re.fullmatch("[0-9a-f]{64}", checksum):
+        raise ValueError(f"{checksum!r} is not a SHA-256 checksum.")
+    return f"{checksum[:2]}/{checksum}"
+
+
+@contextmanager
+def disk_faults(folder: Path, kind: type[UnavailableError] = UnavailableError) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        cause = error.strerror or error
+        raise kind(f"The file store cannot use {folder}: {cause}.") from error
+
+
+class FolderBackend:
+    def __init__(self, root: Path) -> None:
+        self.root = root
+        self.incoming = root / "incoming"
+
+    def put(self, checksum: str, staged: Path) -> None:
+        target = self.root / key_of(checksum)
+        with disk_faults(self.root):
+            target.parent.mkdir(exist_ok=True)
+            _sync(staged)
+            staged.replace(target)
+            # Each of these folders may be new, and a name is only durable once its folder is.
+            for folder in target.parents[:3]:
+                _sync(folder)
+
+    def read(self, checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
+        path = self.root / key_of(checksum)
+        with disk_faults(self.root):
+            if not path.exists():
+                raise LostFileError(checksum)
+            size = path.stat().st_size
+        return self._chunks(path, start, size if stop is None else stop)
+
+    def remove(self, checksum: str) -> None:
+        with disk_faults(self.root):
+            (self.root / key_of(checksum)).unlink(missing_ok=True)
+
+    def _chunks(self, path: Path, start: int, stop: int) -> Iterator[bytes]:
+        with disk_faults(path, UnreadableFileError), path.open("rb") as file:
+            file.seek(start)
+            while chunk := file.read(max(0, min(CHUNK, stop - file.tell()))):
+                yield chunk
+
+
+@functools.lru_cache(maxsize=1)
+def _shelf_of(chosen: Settings) -> Backend:
+    place = chosen.file_store
+    if place.startswith("s3://"):
+        from portal.core.files.s3 import S3Backend
+
+        return S3Backend(chosen)
+    if "://" in place:
+        raise SettingError("GRATICULE_FILE_STORE must be a folder or s3://BUCKET/PREFIX.")
+    return FolderBackend(Path(place).expanduser().absolute() if place else chosen.home / "files")
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,149 @@
+"""Checking every stored file, and sweeping away those that nothing names."""
+
+import datetime as dt
+import hashlib
+import time
+from collections.abc import Collection, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from sqlalchemy import (
+    ColumnElement,
+    Select,
+    Text,
+    cast,
+    except_,
+    func,
+    select,
+    text,
+    true,
+    union,
+    update,
+)
+from sqlalchemy.dialects.postgresql import JSONB, JSONPATH
+from sqlalchemy.orm import Session
+
+from portal.core.db.base import Base
+from portal.core.db.database import database
+from portal.core.files import partial
+from portal.core.files.backends import LostFileError, UnreadableFileError, disk_faults, shelf
+from portal.core.files.models import FileRow
+from portal.core.files.staging import Kept
+
+GRACE = dt.timedelta(days=1)
+
+# A backup holds it, shared, so that nothing is taken from under it.
+SWEEP_LOCK = "hashtext('graticule: sweep')"
+_TRY_LOCK = text(f"SELECT pg_try_advisory_xact_lock({SWEEP_LOCK})")
+_ATTACHED = 'strict $.**.attachments.** ? (@ like_regex "^[0-9a-f]{64}$")'
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    checksum: str
+    # "missing" or "damaged".
+    kind: str
+
+
+def usage(db: Session) -> tuple[int, int]:
+    """How many files are stored, and their bytes."""
+    totals = select(func.count(), func.coalesce(func.sum(FileRow.size), 0))
+    count, size = db.execute(totals.where(FileRow.is_shelved)).one()
+    return count, int(size)
+
+
+def checksums(db: Session) -> list[str]:
+    """Of every file that is stored or named, in order."""
+    stored = select(FileRow.checksum).where(FileRow.is_shelved)
+    return sorted(db.scalars(union(stored, *_names())))
+
+
+def verify(db: Session) -> Iterator[Fault]:
+    """Reads every file that is stored or named."""
+    faults = {each: fault for each in checksums(db) if (fault := fault_of(each))}
+    yield from (faults[each] for each in sorted(still_wanted(db, faults)))
+
+
+def fault_of(checksum: str) -> Fault | None:
+    """Reads one file. It raises if the store as a whole is out of reach."""
+    digest = hashlib.sha256()
+    try:
+        for chunk in shelf().read(checksum):
+            digest.update(chunk)
+    except LostFileError:
+        return Fault(checksum, "missing")
+    except UnreadableFileError:
+        return Fault(checksum, "damaged")
+    return None if digest.hexdigest() == checksum else Fault(checksum, "damaged")
+
+
+def still_wanted(db: Session, faulty: Collection[str]) -> set[str]:
+    """A sweep may have taken some since their list was made."""
+    return set(faulty).intersection(checksums(db)) if faulty else set()
+
+
+def sweep(grace: dt.timedelta = GRACE) -> list[Kept]:
+    """Removes the files that nothing names and that nobody has kept within `grace`.
+
+    Bytes that this database does not list are left alone, so pointing it at another catalogue's
+    store, or restoring an older backup, destroys nothing.
+    """
+    removed = _remove_unnamed(true(), grace)
+    _clear(shelf().incoming, GRACE)
+    _clear(partial.folder(), partial.GRACE)
+    return removed
+
+
+def forget(checksums: Collection[str], grace: dt.timedelta = dt.timedelta(0)) -> list[Kept]:
+    """A sweep of these files alone, for a job to call once their names are gone for good."""
+    return _remove_unnamed(FileRow.checksum.in_(checksums), grace) if checksums else []
+
+
+def _remove_unnamed(chosen: ColumnElement[bool], grace: dt.timedelta) -> list[Kept]:
+    with database().transaction() as db:
+        is_old = FileRow.kept_at < db.execute(select(func.now() - grace)).scalar_one()
+        old = select(FileRow.checksum).where(chosen, is_old)
+        unnamed = list(db.scalars(except_(old, *_names())))
+    return [kept for checksum in unnamed if (kept := _remove(checksum, is_old))]
+
+
+def _clear(folder: Path, grace: dt.timedelta) -> None:
+    """Of files on their way in, whose senders have given up."""
+    with disk_faults(folder):
+        for each in folder.glob("*"):
+            with suppress(FileNotFoundError):
+                if each.is_file() and each.stat().st_mtime < time.time() - grace.total_seconds():
+                    each.unlink()
+
+
+def _remove(checksum: str, is_old: ColumnElement[bool]) -> Kept | None:
+    is_meant = (FileRow.checksum == checksum) & is_old
+    # Committed first, so that a crash below does not look like a loss.
+    with database().transaction() as db:
+        if not db.scalar(_TRY_LOCK):
+            return None
+        db.execute(update(FileRow).where(is_meant).values(is_shelved=False))
+    with database().transaction() as db:
+        if not db.scalar(_TRY_LOCK):
+            return None
+        if not (row := db.scalar(select(FileRow).where(is_meant).with_for_update())):
+            return None
+        db.delete(row)
+        db.flush()
+        shelf().remove(checksum)
+        return Kept(checksum, row.size)
+
+
+def _names() -> Iterator[Select[Any]]:
+    """A table names a file by a foreign key, or under `attachments` in any JSON document."""
+    for table in Base.metadata.tables.values():
+        for column in table.columns:
+            if any(key.target_fullname == "file.checksum" for key in column.foreign_keys):
+                yield select(column).where(column.is_not(None))
+            elif isinstance(column.type, JSONB):
+                found = func.jsonb_path_query(
+                    column, cast(_ATTACHED, JSONPATH), cast({}, JSONB), True
+                )
+                yield select(func.btrim(cast(found, Text), '"'))

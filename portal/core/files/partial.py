@@ -1,0 +1,86 @@
+"""A file that arrives in pieces, and goes on after a break. It is no stored file until finished."""
+
+import datetime as dt
+import hashlib
+import os
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from portal.core.db.locks import try_lock
+from portal.core.errors import ConflictError
+from portal.core.files.backends import disk_faults, shelf
+from portal.core.files.service import keep_staged
+from portal.core.files.staging import Kept, MismatchError, check_room, checked, writing
+
+# A sweep removes one that nobody has added to for so long.
+GRACE = dt.timedelta(days=7)
+
+
+def folder() -> Path:
+    return shelf().incoming / "partial"
+
+
+class PartialFile:
+    def __init__(self, name: str) -> None:
+        if not re.fullmatch(r"[A-Za-z0-9_-]{1,100}", name):
+            raise ValueError(f"{name!r} cannot name a partial file.")
+        self._path = folder() / name
+
+    @property
+    def size(self) -> int:
+        """Where to go on from."""
+        with disk_faults(self._path.parent):
+            try:
+                return self._path.stat().st_size
+            except FileNotFoundError:
+                return 0
+
+    def append(self, chunks: Iterable[bytes], at: int, limit: int | None = None) -> int:
+        """The new size, durable on return. If the sender breaks off, what has come is kept."""
+        check_room()
+        with self._held() as descriptor:
+            if at != (size := self.size):
+                raise ConflictError(f"The file goes on at byte {size}, not at byte {at}.")
+            try:
+                return size + sum(map(len, writing(descriptor, chunks, limit, size)))
+            finally:
+                with disk_faults(self._path.parent):
+                    os.fsync(descriptor)
+
+    def finish(self, expected: str | None = None) -> Kept:
+        """Moves it into the store. Bytes that do not have the expected checksum are dropped."""
+        with self._held():
+            with disk_faults(self._path.parent), self._path.open("rb") as file:
+                kept = Kept(hashlib.file_digest(file, "sha256").hexdigest(), file.tell())
+            try:
+                keep_staged(self._path, checked(kept, expected or ""))
+            except MismatchError:
+                self.discard()
+                raise
+            self.discard()
+        return kept
+
+    def discard(self) -> None:
+        with disk_faults(self._path.parent):
+            self._path.unlink(missing_ok=True)
+
+    @contextmanager
+    def _held(self) -> Iterator[int]:
+        with disk_faults(self._path.parent):
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            descriptor = os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
+        try:
+            if not (try_lock(descriptor) and self._still_names(descriptor)):
+                raise ConflictError("The file is being sent already. Try again in a moment.")
+            yield descriptor
+        finally:
+            os.close(descriptor)
+
+    def _still_names(self, descriptor: int) -> bool:
+        """Or else the lock's last holder has shelved this very file, which must not grow."""
+        try:
+            return os.path.samestat(os.fstat(descriptor), self._path.stat())
+        except FileNotFoundError:
+            return False

@@ -1,0 +1,90 @@
+"""Files in and out, in bounded memory.
+
+A file is listed before its bytes are shelved, and in a transaction of its own. So the table knows
+of all bytes, whatever fails, and a sweep spares a file that was kept a moment ago but that its
+uploader has not named yet.
+"""
+
+import hashlib
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import IO
+
+from sqlalchemy import func, update
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import Session
+
+from config import settings
+from portal.core.db.database import database
+from portal.core.errors import BadInputError, UnavailableError
+from portal.core.files.backends import CHUNK, LostFileError, shelf
+from portal.core.files.models import FileRow
+from portal.core.files.staging import Kept, staging
+
+
+def keep(chunks: Iterable[bytes], limit: int | None = None, expected: str = "") -> Kept:
+    """Durable on return. Name the checksum within a day, or a sweep removes the file.
+
+    Bytes that do not have the `expected` checksum are refused, and replace nothing.
+    """
+    with staging(chunks, limit, expected) as (path, kept):
+        keep_staged(path, kept)
+    return kept
+
+
+def keep_staged(path: Path, kept: Kept) -> None:
+    """`path` lies under the shelf's `incoming`, and may be gone afterwards."""
+    _list(kept)
+    shelf().put(kept.checksum, path)
+    with database().transaction() as db:
+        db.execute(update(FileRow).filter_by(checksum=kept.checksum).values(is_shelved=True))
+
+
+def keep_upload(file: IO[bytes], name: str) -> Kept:
+    """A file that a browser has sent, unless it is empty or past the site's limit."""
+    if not (size := file.seek(0, os.SEEK_END)):
+        raise BadInputError(f"{name} is empty.", "file")
+    if size > upload_limit():
+        raise BadInputError(f"{name} is larger than {settings().upload_limit_mb} MB.", "file")
+    file.seek(0)
+    return keep(chunks_of(file))
+
+
+def upload_limit() -> int:
+    return settings().upload_limit_mb * 10**6
+
+
+def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
+    return iter(lambda: file.read(CHUNK), b"")
+
+
+def read(checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
+    """The bytes from `start` up to `stop`. The caller decides who may have them."""
+    return shelf().read(checksum, start, stop)
+
+
+def size_of(db: Session, checksum: str) -> int:
+    if row := db.get(FileRow, checksum):
+        return row.size
+    raise LostFileError(checksum)
+
+
+def copy_to(checksum: str, path: Path) -> None:
+    """For readers that need a real file. It is checked on the way."""
+    digest = hashlib.sha256()
+    with path.open("wb") as file:
+        for chunk in read(checksum):
+            digest.update(chunk)
+            file.write(chunk)
+    if digest.hexdigest() != checksum:
+        raise UnavailableError(f"The stored file {checksum} is damaged. Restore it from a backup.")
+
+
+def _list(kept: Kept) -> None:
+    # This waits for a sweep that is removing the same bytes, so they are shelved after it.
+    new = insert(FileRow).values(checksum=kept.checksum, size=kept.size)
+    with database().transaction() as db:
+        db.execute(
+            new.on_conflict_do_update(index_elements=["checksum"], set_={"kept_at": func.now()})
+        )

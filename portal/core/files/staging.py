@@ -1,0 +1,96 @@
+"""Bytes on their way to a shelf: written to disk, counted and summed. No database is needed."""
+
+import hashlib
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from phrases import gettext as _
+from portal.core.errors import BadInputError, UnavailableError
+from portal.core.files.backends import disk_faults, shelf
+
+# Files leave this much of a disk free, since the database may lie there and stops on a full one.
+RESERVE = 200 * 10**6
+_BETWEEN_LOOKS = 16 << 20
+
+
+@dataclass(frozen=True, slots=True)
+class Kept:
+    checksum: str
+    size: int
+
+
+class MismatchError(BadInputError):
+    def __init__(self, expected: str, found: str) -> None:
+        super().__init__(f"The file has the checksum {found}, not {expected}.", "file")
+
+
+class NoRoomError(UnavailableError):
+    """The message names no path, so anyone may read it."""
+
+
+def check_room(size: int = 0) -> None:
+    """That a file of so many bytes could come in now."""
+    incoming = shelf().incoming
+    with disk_faults(incoming):
+        incoming.mkdir(parents=True, exist_ok=True)
+        room = shutil.disk_usage(incoming).free - RESERVE
+    if room < max(size, 1):
+        raise NoRoomError(
+            _("The file store has no room for this file. An administrator must free some space.")
+        )
+
+
+@contextmanager
+def staging(
+    chunks: Iterable[bytes], limit: int | None = None, expected: str = ""
+) -> Iterator[tuple[Path, Kept]]:
+    """A whole file, which is removed at the end of the block unless a shelf has taken it."""
+    check_room()
+    incoming, digest, size = shelf().incoming, hashlib.sha256(), 0
+    with disk_faults(incoming):
+        descriptor, name = tempfile.mkstemp(dir=incoming)
+    try:
+        for chunk in writing(descriptor, chunks, limit):
+            digest.update(chunk)
+            size += len(chunk)
+        yield Path(name), checked(Kept(digest.hexdigest(), size), expected)
+    finally:
+        os.close(descriptor)
+        Path(name).unlink(missing_ok=True)
+
+
+def shelve(chunks: Iterable[bytes], checksum: str) -> Kept:
+    """Verified bytes go on the shelf unlisted, for a restore, which brings the list itself."""
+    with staging(chunks, expected=checksum) as (path, kept):
+        shelf().put(checksum, path)
+    return kept
+
+
+def writing(
+    descriptor: int, chunks: Iterable[bytes], limit: int | None, size: int = 0
+) -> Iterator[bytes]:
+    """Gives each chunk once it is written. A fault of the sender's is not blamed on the disk."""
+    incoming, looked = shelf().incoming, size
+    for chunk in chunks:
+        size += len(chunk)
+        if limit is not None and size > limit:
+            raise BadInputError(f"The file is larger than {limit / 10**6:g} MB.", "file")
+        if size - looked > _BETWEEN_LOOKS:
+            check_room()
+            looked = size
+        with disk_faults(incoming):
+            rest = memoryview(chunk)
+            while rest:
+                rest = rest[os.write(descriptor, rest) :]
+        yield chunk
+
+
+def checked(kept: Kept, expected: str) -> Kept:
+    if expected and kept.checksum != expected:
+        raise MismatchError(expected, kept.checksum)
+    return kept

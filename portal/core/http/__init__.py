@@ -1,0 +1,1 @@
+"""Outbound HTTP: the client, and its guard against SSRF."""

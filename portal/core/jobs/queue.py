@@ -1,0 +1,87 @@
+"""Declaring tasks and queueing jobs.
+
+This is one table rather than procrastinate, whose schema changes with its releases through
+migrations of its own. Ours must mean the same for ever, so we would have to carry a copy of that
+schema. Here, too, a job's work and its removal from the queue commit together.
+"""
+
+import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Concatenate, Generic, Literal, ParamSpec
+
+from sqlalchemy import func, insert, select, update
+from sqlalchemy.orm import Session
+
+from portal.core import logs
+from portal.core.jobs.models import JobRow
+from portal.core.plugins import import_all
+
+P = ParamSpec("P")
+# Each lane runs one job at a time in each worker, so no lane holds up another.
+Lane = Literal["quick", "long", "mail"]
+
+
+@dataclass(frozen=True)
+class Task(Generic[P]):
+    name: str
+    function: Callable[Concatenate[Session, P], object]
+    lane: Lane
+    attempts: int
+    every: dt.timedelta | None
+    given_up: Callable[..., object] | None
+
+    def __call__(self, db: Session, *args: P.args, **kwargs: P.kwargs) -> object:
+        return self.function(db, *args, **kwargs)
+
+    def enqueue(self, db: Session, *args: P.args, **kwargs: P.kwargs) -> int:
+        """Run it once `db` commits, and never if that rolls back. Arguments must fit in JSON."""
+        arguments = {"args": args, "kwargs": kwargs, "request": logs.request_id.get()}
+        job = insert(JobRow).values(
+            task=self.name, lane=self.lane, arguments=arguments, run_at=func.now()
+        )
+        return db.execute(job.returning(JobRow.id)).scalar_one()
+
+
+TASKS: dict[str, Task[Any]] = {}
+
+
+def task(
+    name: str,
+    *,
+    lane: Lane = "quick",
+    attempts: int = 8,
+    every: dt.timedelta | None = None,
+    given_up: Callable[..., object] | None = None,
+) -> Callable[[Callable[Concatenate[Session, P], object]], Task[P]]:
+    """Declare a task in a package's `tasks.py`. Waiting jobs hold its `name`, so that must stay.
+
+    The function's session commits when it returns. If it raises or its worker dies, it is run
+    again, so whatever it commits earlier or does outside the database must bear repeating. After
+    the last attempt, `given_up(db, cause, *args, **kwargs)` is called.
+    """
+
+    def declare(function: Callable[Concatenate[Session, P], object]) -> Task[P]:
+        TASKS[name] = declared = Task(name, function, lane, attempts, every, given_up)
+        return declared
+
+    return declare
+
+
+def load_tasks() -> None:
+    import_all("tasks")
+
+
+def troubled_jobs(db: Session, most: int = 100) -> list[JobRow]:
+    """Those whose last attempt failed. Mail has the outbox instead."""
+    troubled = select(JobRow).where(JobRow.error != "", JobRow.lane != "mail")
+    return list(db.scalars(troubled.order_by(JobRow.id.desc()).limit(most)))
+
+
+def postpone(db: Session, job: int, wait: dt.timedelta) -> None:
+    due = func.clock_timestamp() + wait
+    db.execute(update(JobRow).where(JobRow.id == job).values(run_at=due))
+
+
+def retry_now(db: Session, job: int) -> None:
+    db.execute(update(JobRow).where(JobRow.id == job).values(run_at=func.now(), attempts=0))

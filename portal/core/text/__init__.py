@@ -1,0 +1,1 @@
+"""Text: cleaning it, and the forms in which it is compared."""

@@ -1,0 +1,120 @@
+"""Attaching, describing and removing files, and finding one for a viewer.
+
+Each change is an edit of the entry, with its history, freezes and approvals.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from sqlalchemy import select, union_all
+from sqlalchemy.orm import Session
+
+from phrases import gettext as _
+from phrases import grouped
+from portal.catalog.entries import load
+from portal.catalog.models import RevisionRow
+from portal.catalog.viewer import Viewer
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError, NotFoundError
+from portal.curation.editing import corrections
+from portal.curation.editing.models import CorrectionRow
+from portal.curation.editing.service import Edited, edit
+from portal.formats.record import Attachment
+from portal.search.entries import find_entry
+
+MAX_ATTACHMENTS = 200
+MAX_TEXT = 2000
+
+Attachments = tuple[Attachment, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Description:
+    caption: str = ""
+    comments: str = ""
+    hidden: bool = False
+    permission: str = ""
+
+    def applied_to(self, attachment: Attachment) -> Attachment:
+        texts = {
+            name: getattr(self, name).strip() for name in ("caption", "comments", "permission")
+        }
+        for name, text in texts.items():
+            if len(text) > MAX_TEXT:
+                raise BadInputError(
+                    _("This is longer than %(most)s characters.", most=grouped(MAX_TEXT)), name
+                )
+        return replace(attachment, hidden=self.hidden, **texts)
+
+
+def attach(db: Session, user: User, catno: int, files: Sequence[Attachment]) -> Edited:
+    """A file that the entry already has stays as it is, so sending a form twice is harmless."""
+
+    def added(present: Attachments) -> Attachments:
+        known = {each.checksum: each for each in present}
+        for each in files:
+            known.setdefault(each.checksum, each)
+        if len(known) > max(MAX_ATTACHMENTS, len(present)):
+            raise BadInputError(
+                _("An entry can have %(most)s files. Zip some.", most=MAX_ATTACHMENTS), "file"
+            )
+        return tuple(known.values())
+
+    return _change(db, user, catno, added)
+
+
+def describe(db: Session, user: User, catno: int, key: str, description: Description) -> Edited:
+    def described(present: Attachments) -> Attachments:
+        meant = _keyed(present, key)
+        return tuple(description.applied_to(each) if each is meant else each for each in present)
+
+    return _change(db, user, catno, described)
+
+
+def put_first(db: Session, user: User, catno: int, key: str) -> Edited:
+    """The first public image stands for the entry in results."""
+    return _change(db, user, catno, lambda had: tuple(sorted(had, key=lambda a: a.key != key)))
+
+
+def remove(db: Session, user: User, catno: int, key: str) -> Edited:
+    """Its bytes stay for as long as the entry's history names them."""
+    return _change(db, user, catno, lambda had: tuple(a for a in had if a.key != key))
+
+
+def find_attachment(db: Session, catno: int, key: str, viewer: Viewer) -> Attachment:
+    """Staff also get the files of earlier revisions and of corrections."""
+    found = find_entry(db, catno, viewer).record.attachments
+    if viewer.staff and not any(each.key == key for each in found):
+        lists = (
+            select(table.record["attachments"]).where(table.catno == catno)
+            for table in (RevisionRow, CorrectionRow)
+        )
+        named = db.scalars(union_all(*lists))
+        found = tuple(Attachment(**each) for listed in named for each in listed or ())
+    return _keyed(found, key)
+
+
+def _keyed(attachments: Attachments, key: str) -> Attachment:
+    for each in attachments:
+        if each.key == key:
+            return each
+    raise NotFoundError(_("The entry has no such file."))
+
+
+def _change(
+    db: Session, user: User, catno: int, change: Callable[[Attachments], Attachments]
+) -> Edited:
+    entry = load(db, catno, lock=True)
+    # Two waiting lists of files would overwrite each other, so the later takes in the earlier.
+    earlier = [
+        offered
+        for row, _ in corrections.waiting(db, catno)
+        if (row.by, row.fields) == (user.name, ["attachments"])
+        and not (offered := corrections.proposal(db, row.id)).clashes
+    ][-1:]
+    start = earlier[0].after if earlier else entry.record
+    record = replace(entry.record, attachments=change(start.attachments))
+    edited = edit(db, user, catno, record, entry.revision)
+    if earlier and earlier[0].correction.id != edited.waiting:
+        corrections.take_back(db, user, earlier[0].correction.id)
+    return edited

@@ -1,0 +1,13 @@
+"""The file store's upkeep."""
+
+import datetime as dt
+
+from sqlalchemy.orm import Session
+
+from portal.core.files.maintenance import sweep
+from portal.core.jobs.queue import task
+
+
+@task("files.sweep", lane="long", every=dt.timedelta(days=1))
+def sweep_files(db: Session) -> None:
+    sweep()

@@ -1,0 +1,28 @@
+"""From an uploaded file to an attachment that no entry has yet."""
+
+import mimetypes
+from pathlib import PurePosixPath
+from typing import IO
+
+from portal.core.files.names import file_name
+from portal.core.files.service import keep, keep_upload
+from portal.curation.attachments.images import copies_of
+from portal.formats.record import PAPERS, Attachment
+
+# Python's own table, which is the same on every machine.
+_TYPES = mimetypes.MimeTypes().types_map[True] | PAPERS
+
+
+def receive(file: IO[bytes], given_name: str) -> Attachment:
+    """The content tells a PDF or an image, whatever the name says."""
+    name = file_name(given_name)
+    kept = keep_upload(file, name)
+    file.seek(0)
+    if copies := copies_of(file):
+        small, large = keep([copies.thumbnail]).checksum, keep([copies.preview]).checksum
+        return Attachment(
+            kept.checksum, name, kept.size, copies.media_type, thumbnail=small, preview=large
+        )
+    file.seek(0)
+    suffix = ".pdf" if b"%PDF-" in file.read(1024) else PurePosixPath(name).suffix.lower()
+    return Attachment(kept.checksum, name, kept.size, _TYPES.get(suffix, ""))

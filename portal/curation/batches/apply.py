@@ -1,0 +1,129 @@
+"""An order carried out on some entries, under the rules that hold for a single one."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+from flask_babel import gettext as _
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.catalog.archived import check_not_archived
+from portal.catalog.change_log import begin_change
+from portal.catalog.entries import ENTRIES, entry_of
+from portal.catalog.models import ChangeRow, EntryRow
+from portal.catalog.permissions import may, require
+from portal.catalog.prepared import Prepared
+from portal.catalog.saving import Version, save_all, secrecy
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError, ConflictError, ForbiddenError
+from portal.curation.batches.operations import BatchOperation
+from portal.curation.editing.rights import check_fields, check_present
+from portal.curation.editing.validation import check_record
+from portal.curation.signoff import release, review
+from portal.curation.signoff.gates import missing_checks, release_action
+from portal.curation.signoff.policy import CHECKS
+from portal.curation.signoff.queues import IMPORTED
+from portal.curation.signoff.state import SignOffState, standings
+from portal.formats.record import Entry
+
+
+class Verdict(NamedTuple):
+    outcome: Literal["done", "unchanged", "refused"]
+    reason: str = ""
+
+
+def judge(
+    db: Session, user: User, order: BatchOperation, seen: Mapping[int, int], *, lock: bool = False
+) -> list[tuple[SignOffState, Verdict]]:
+    """What would become of each entry. `seen` holds the revisions that were previewed."""
+    chosen = EntryRow.catno.in_(seen)
+    if lock:
+        db.execute(select(EntryRow.catno).where(chosen).order_by(EntryRow.catno).with_for_update())
+    entries = [entry_of(row) for row in db.execute(ENTRIES.where(chosen).order_by(EntryRow.catno))]
+    origins = select(EntryRow.catno).join(ChangeRow, ChangeRow.id == EntryRow.entered)
+    imported = set(db.scalars(origins.where(chosen, IMPORTED)))
+    judged = []
+    for now in standings(db, entries):
+        entry = now.entry
+        try:
+            require(db, user, "change-many")
+            check_present(entry)
+            check_not_archived(db, entry)
+            if order.action == "publish":
+                acts = _would_publish(db, user, order, now, seen, entry.catno in imported)
+            elif order.action == "withdraw":
+                require(db, user, release_action(entry.record), entry)
+                acts = now.stage in ("published", "scheduled")
+            else:
+                acts = _would_edit(db, user, order, entry)
+            judged.append((now, Verdict("done" if acts else "unchanged")))
+        except (BadInputError, ConflictError, ForbiddenError) as error:
+            judged.append((now, Verdict("refused", str(error))))
+    return judged
+
+
+def carry_out(
+    db: Session, user: User, order: BatchOperation, passed: Sequence[SignOffState], note: str
+) -> None:
+    """On entries that `judge` has locked and passed."""
+    entries = [now.entry for now in passed]
+    if not entries:
+        return
+    if order.action == "withdraw":
+        release.withdraw_all(db, entries, user.name, review.checked_reason(order.value))
+    elif order.action != "publish":
+        versions = [Version(order.applied_to(each.record), catno=each.catno) for each in entries]
+        save_all(db, begin_change(db, user.name, "edited", note), versions)
+    elif order.value == "imported":
+        note = _("%(batch)s, as an administrator’s release of an import", batch=note)
+        release.release_imported(db, entries, user.name, note)
+    else:
+        for step in CHECKS:
+            unsigned = [now.entry for now in passed if step in now.missing]
+            review.add_signatures(db, unsigned, step, user.name)
+        release.release_all(db, entries, user.name, note)
+
+
+def _would_edit(db: Session, user: User, order: BatchOperation, entry: Entry) -> bool:
+    record = order.applied_to(entry.record)
+    if record == entry.record:
+        return False
+    require(db, user, "edit-entry", entry)
+    check_fields(db, user, entry, [order.changes])
+    check_record(db, record, entry)
+    Prepared.of(record)
+    if entry.status == "published" and (reason := secrecy(record)):
+        raise BadInputError(_("Withdraw it first: it cannot be public if %(why)s.", why=reason))
+    return True
+
+
+def _would_publish(
+    db: Session,
+    user: User,
+    order: BatchOperation,
+    now: SignOffState,
+    seen: Mapping[int, int],
+    imported: bool,
+) -> bool:
+    entry = now.entry
+    if now.stage in ("published", "scheduled"):
+        return False
+    if entry.revision != seen[entry.catno]:
+        raise ConflictError(_("%(name)s changed it after the preview.", name=entry.updated_by))
+    if order.value == "imported":
+        _check_import(db, user, now, imported)
+        return True
+    if order.value == "sign":
+        own = [step for step in missing_checks(now) if may(db, user, f"sign-{step}")]
+        now = replace(now, required=tuple(step for step in now.required if step not in own))
+    release.check_release(db, user, now)
+    return True
+
+
+def _check_import(db: Session, user: User, now: SignOffState, imported: bool) -> None:
+    require(db, user, "publish-many")
+    if not imported or now.stage in ("submitted", "returned"):
+        raise BadInputError(_("It was entered or sent for sign-off here, and needs its sign-offs."))
+    if reason := secrecy(now.entry.record):
+        raise BadInputError(_("It cannot be public: %(why)s.", why=reason))

@@ -1,0 +1,56 @@
+"""How two records differ, and how two people's changes to one record go together."""
+
+from collections.abc import Iterable
+from dataclasses import fields, replace
+from typing import Any
+
+from phrases import gettext as _
+from portal.formats.record import FIELDS, Record
+
+NAMES = tuple(each.name for each in fields(Record))
+# Lists to which two people can add without getting in each other's way.
+COLLECTIONS = tuple(name for name in NAMES if name not in (*FIELDS, "authors", "footprint"))
+
+_LABELS = {
+    "german_keywords": "German keywords",
+    "related": "Related entries",
+    "stored_files": "Files in the data store",
+}
+
+
+def label_of(name: str) -> str:
+    return _(FIELDS[name].label if name in FIELDS else _LABELS.get(name, name.capitalize()))
+
+
+def changed(before: Record, after: Record) -> list[str]:
+    return [name for name in NAMES if getattr(before, name) != getattr(after, name)]
+
+
+def taking(record: Record, other: Record, names: Iterable[str]) -> Record:
+    """`record` with the other's values in these fields."""
+    return replace(record, **{name: getattr(other, name) for name in names})
+
+
+def combine(base: Record, mine: Record, theirs: Record) -> tuple[Record, list[str]]:
+    """Both sets of changes to `base`, and the fields in which they clash. There `mine` stands."""
+    values: dict[str, Any] = {}
+    clashes = []
+    for name in changed(base, mine):
+        old, new, other = (getattr(record, name) for record in (base, mine, theirs))
+        values[name] = new
+        if other in (old, new):
+            continue
+        if name in COLLECTIONS and (both := _both(old, new, other)) is not None:
+            values[name] = both
+        else:
+            clashes.append(name)
+    return replace(theirs, **values), clashes
+
+
+def _both(old: tuple[Any, ...], new: tuple[Any, ...], other: tuple[Any, ...]) -> Any:
+    """None where one item was changed in two ways, which shows as both having taken it away."""
+    gone, added = set(old) - set(new), set(new) - set(old)
+    if gone - set(other) and added != set(other) - set(old):
+        return None
+    kept = [item for item in other if item not in gone]
+    return (*kept, *(item for item in new if item in added and item not in kept))

@@ -1,0 +1,135 @@
+"""Two entries for one work become one. The other keeps its record and history, as deleted."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from typing import Any
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session
+
+from phrases import gettext as _
+from portal.catalog.archived import check_not_archived
+from portal.catalog.change_log import begin_change
+from portal.catalog.entries import load
+from portal.catalog.freezing import fixed_fields
+from portal.catalog.index.models import ListingRow
+from portal.catalog.models import MergeRow
+from portal.catalog.permissions import require
+from portal.catalog.saving import Version, save, save_all, secrecy
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError, ConflictError
+from portal.core.text.words import words
+from portal.curation.editing import corrections
+from portal.curation.editing.diff import COLLECTIONS, changed
+from portal.curation.editing.rights import check_present
+from portal.formats.record import FIELDS, Author, Entry, Record, Related
+from portal.search.label_filters import is_named
+from spatial.footprint import Footprint
+
+# The stricter of the two stands, so these are never a matter of choice.
+_SECRECY = ("confidential", "classified_until")
+
+
+def disputed(kept: Record, other: Record) -> list[str]:
+    """The fields in which both have a value of their own, so that only one can stand."""
+    return [
+        name
+        for name in changed(kept, other)
+        if name in FIELDS
+        and name not in _SECRECY
+        and FIELDS[name].default not in (getattr(kept, name), getattr(other, name))
+    ]
+
+
+def merged(kept: Entry, other: Entry, take: Collection[str] = ()) -> Record:
+    """Gaps are filled and lists joined. `take` names the disputes that the other one wins."""
+    ours, theirs = kept.record, other.record
+    won = set(take) & set(disputed(ours, theirs))
+    fixed = fixed_fields(kept)
+    values: dict[str, Any] = {
+        name: getattr(theirs, name)
+        for name, field in FIELDS.items()
+        if name in won or (getattr(ours, name) == field.default and name not in fixed)
+    }
+    for name in COLLECTIONS:
+        values[name] = tuple(dict.fromkeys(getattr(ours, name) + getattr(theirs, name)))
+    files = {each.checksum for each in ours.attachments}
+    more_files = (each for each in theirs.attachments if each.checksum not in files)
+    values["attachments"] = (*ours.attachments, *more_files)
+    values["related"] = _pointed(values["related"], other.catno, kept.catno, kept.catno)
+    dates = [record.classified_until for record in (ours, theirs) if record.classified_until]
+    values["classified_until"] = max(dates, default=None)
+    known = set(map(_person, ours.authors))
+    values["authors"] = (*ours.authors, *(a for a in theirs.authors if _person(a) not in known))
+    shapes = [part.shape for part in ours.footprint.parts]
+    more = (part for part in theirs.footprint.parts if part.shape not in shapes)
+    return replace(ours, footprint=Footprint((*ours.footprint.parts, *more)), **values)
+
+
+def check_merge(db: Session, kept: Entry, other: Entry) -> None:
+    if kept.catno == other.catno:
+        raise BadInputError(_("An entry cannot be merged with itself."), "other")
+    for entry in (kept, other):
+        check_present(entry)
+        check_not_archived(db, entry)
+    if kept.status == "published" and (reason := secrecy(other.record)):
+        raise BadInputError(
+            _(
+                "Entry %(catno)s cannot go into a public one: %(reason)s.",
+                catno=other.catno,
+                reason=reason,
+            ),
+            "other",
+        )
+    if corrections.waiting(db, other.catno):
+        raise ConflictError(
+            _("Approve or refuse the corrections to entry %(catno)s first.", catno=other.catno)
+        )
+
+
+def merge(
+    db: Session,
+    user: User,
+    catno: int,
+    other_catno: int,
+    take: Collection[str] = (),
+    based_on: tuple[int, int] | None = None,
+) -> Entry:
+    """Entry `catno` stays. `based_on` holds the revisions of the two that the user looked at."""
+    require(db, user, "merge-entries")
+    naming = db.scalars(select(ListingRow.catno).where(is_named(db, "related", [str(other_catno)])))
+    locked = {n: load(db, n, lock=True) for n in sorted({catno, other_catno, *naming})}
+    kept, other = locked[catno], locked[other_catno]
+    check_merge(db, kept, other)
+    if based_on not in (None, (kept.revision, other.revision)):
+        raise ConflictError(
+            _("One of the entries was changed in the meantime. Look at them again.")
+        )
+    by, record = user.name, merged(kept, other, take)
+    entry = save(db, record, by=by, action="merged", note=f"with entry {other_catno}", catno=catno)
+    note = f"into entry {catno}"
+    save(db, other.record, by=by, action="merged", note=note, catno=other_catno, status="deleted")
+    followers = [
+        Version(
+            replace(e.record, related=_pointed(e.record.related, other_catno, catno, n)), None, n
+        )
+        for n, e in locked.items()
+        if n not in (catno, other_catno)
+    ]
+    if followers:
+        note = f"entry {other_catno} was merged {note}"
+        save_all(db, begin_change(db, by, "relinked", note), followers)
+    db.execute(update(MergeRow).where(MergeRow.successor == other_catno).values(successor=catno))
+    db.add(MergeRow(catno=other_catno, successor=catno))
+    db.flush()
+    return entry
+
+
+def _pointed(related: Iterable[Related], old: int, new: int, own: int) -> tuple[Related, ...]:
+    moved = (replace(each, catno=new) if each.catno == old else each for each in related)
+    return tuple(dict.fromkeys(each for each in moved if each.catno != own))
+
+
+def _person(author: Author) -> tuple[object, ...]:
+    """Equal for `Smith, J.G.` and `SMITH J G`."""
+    return (author.role, *words(author.name))

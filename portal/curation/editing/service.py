@@ -1,0 +1,155 @@
+"""The one way for a user to change an entry, from a form, the API or a bulk change alike.
+
+Nothing here makes an entry public: that is the sign-off's business.
+"""
+
+from dataclasses import dataclass, replace
+
+from sqlalchemy import delete as delete_rows
+from sqlalchemy.orm import Session
+
+from phrases import gettext as _
+from portal.catalog.entries import load
+from portal.catalog.merges import merged_into
+from portal.catalog.models import MergeRow
+from portal.catalog.permissions import may, require
+from portal.catalog.saving import save
+from portal.core.accounts.users import User
+from portal.core.errors import ConflictError
+from portal.curation.editing import corrections
+from portal.curation.editing.diff import changed, combine, label_of, taking
+from portal.curation.editing.history import revision_of
+from portal.curation.editing.rights import FOR_SALES, check_fields, check_present, open_fields
+from portal.curation.editing.validation import check_record
+from portal.formats.record import Entry, Record, Status
+
+# What tells one item from another, and so does not go into a copy.
+_OWN = ("isbn", "doi", "bookscan_id", "system_link", "attachments", "stored_files", *FOR_SALES)
+
+
+class ClashError(ConflictError):
+    """Someone else has changed the same `fields`. `combined` has all other changes of both."""
+
+    def __init__(self, entry: Entry, combined: Record, fields: list[str]) -> None:
+        labels = ", ".join(map(label_of, fields))
+        super().__init__(
+            _(
+                "Someone else changed entry %(catno)s in the meantime: %(labels)s.",
+                catno=entry.catno,
+                labels=labels,
+            )
+        )
+        self.entry, self.combined, self.fields = entry, combined, fields
+
+
+@dataclass(frozen=True, slots=True)
+class Edited:
+    entry: Entry
+    # The fields that were changed, or are to be. With none, nothing was saved.
+    fields: list[str]
+    # The number of the correction, if the change waits for approval.
+    waiting: int | None = None
+
+
+def enter(db: Session, user: User, record: Record, note: str = "") -> Entry:
+    """A new draft."""
+    require(db, user, "create-entry")
+    check_fields(db, user, None, changed(Record(), record))
+    check_record(db, record, None)
+    return save(db, record, by=user.name, action="entered", note=note)
+
+
+def edit(
+    db: Session, user: User, catno: int, record: Record, based_on: int | None, note: str = ""
+) -> Edited:
+    """`record` is revision `based_on` with the user's changes; others' since then are kept."""
+    require(db, user, "correct-entry")
+    entry = load(db, catno, lock=True)
+    check_present(entry)
+    if based_on not in (None, entry.revision):
+        base = revision_of(db, catno, based_on or 0).record
+        record, clashes = combine(base, record, entry.record)
+        if clashes:
+            check_fields(db, user, entry, changed(entry.record, record))
+            raise ClashError(entry, record, clashes)
+    if not (names := changed(entry.record, record)):
+        return Edited(entry, [])
+    check_fields(db, user, entry, names)
+    check_record(db, record, entry)
+    is_editor = may(db, user, "edit-entry", entry)
+    if not is_editor and _needs_approval(db, user, entry, record):
+        return Edited(entry, names, corrections.offer(db, user, entry, record, note))
+    action = "edited" if is_editor else "corrected"
+    return Edited(save(db, record, by=user.name, action=action, note=note, catno=catno), names)
+
+
+def revert(db: Session, user: User, catno: int, to: int, based_on: int | None = None) -> Edited:
+    """A new revision like an old one. Status, release date and closed fields stay as they are."""
+    entry = _lock(db, user, "revert-entry", catno, based_on)
+    check_present(entry)
+    record = reverted(db, user, entry, revision_of(db, catno, to).record)
+    if names := changed(entry.record, record):
+        check_record(db, record, entry)
+        note = f"to revision {to}"
+        entry = save(db, record, by=user.name, action="reverted", note=note, catno=catno)
+    return Edited(entry, names)
+
+
+def reverted(db: Session, user: User, entry: Entry, old: Record) -> Record:
+    return taking(entry.record, old, open_fields(db, user, entry) - {"released"})
+
+
+def delete(db: Session, user: User, catno: int, note: str = "") -> Entry:
+    entry = _lock(db, user, "delete-entry", catno)
+    if entry.status == "deleted":
+        return entry
+    if entry.status == "published" and entry.record.product:
+        require(db, user, "release-product", entry)
+    return _with_status(db, user, entry, "deleted", "deleted", note)
+
+
+def restore(db: Session, user: User, catno: int) -> Entry:
+    """As a draft, or as withdrawn if it had been released. A merged entry stops redirecting."""
+    entry = _lock(db, user, "restore-entry", catno)
+    if entry.status != "deleted":
+        return entry
+    if merged_into(db, catno):
+        require(db, user, "merge-entries")
+        db.execute(delete_rows(MergeRow).where(MergeRow.catno == catno))
+    return _with_status(db, user, entry, _status_before(db, entry), "restored")
+
+
+def copy_of(record: Record) -> Record:
+    """The start of a new entry like this one."""
+    return taking(record, Record(), _OWN)
+
+
+def _needs_approval(db: Session, user: User, entry: Entry, record: Record) -> bool:
+    """Nobody takes over another's draft just by naming themselves, or their unit, as an author."""
+    takes_over = may(db, user, "edit-entry", replace(entry, record=record))
+    return takes_over or not may(db, user, "correct-at-once", entry)
+
+
+def _status_before(db: Session, entry: Entry) -> Status:
+    for number in range(entry.revision - 1, 0, -1):
+        if (status := revision_of(db, entry.catno, number).status) != "deleted":
+            return "draft" if status == "draft" else "withdrawn"
+    return "draft"
+
+
+def _lock(db: Session, user: User, action: str, catno: int, based_on: int | None = None) -> Entry:
+    entry = load(db, catno, lock=True)
+    require(db, user, action, entry)
+    if based_on not in (None, entry.revision):
+        raise ConflictError(
+            _("Entry %(catno)s was changed in the meantime. Look at it again.", catno=catno)
+        )
+    return entry
+
+
+def _with_status(
+    db: Session, user: User, entry: Entry, status: Status, action: str, note: str = ""
+) -> Entry:
+    return save(
+        db, entry.record, by=user.name, action=action, note=note, status=status, catno=entry.catno
+    )

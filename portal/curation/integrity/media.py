@@ -1,0 +1,50 @@
+"""Journals, conferences and series that go by two names, in their table or in entries.
+
+A finding holds the keys of the two names.
+"""
+
+from collections.abc import Callable, Collection, Iterator
+
+from sqlalchemy.orm import Session
+
+from portal.catalog.authorities.publication_rules import venues
+from portal.catalog.authorities.tables import TABLES
+from portal.catalog.authorities.usage import Use, uses
+from portal.catalog.index.labels import key_of
+from portal.curation.integrity.findings import Finding, neighbours
+from portal.search.duplicates import are_one_source, terms_of
+
+REACH = 8
+
+# By the name, from its end, and by its initials, which an abbreviation keeps.
+_ORDERS: tuple[Callable[[list[str]], object], ...] = (
+    " ".join,
+    lambda terms: " ".join(terms)[::-1],
+    lambda terms: ([term[0] for term in terms], [term[:3] for term in reversed(terms)]),
+)
+
+
+def find(db: Session) -> Iterator[Finding]:
+    terms = {key: terms_of(key) for key in media(db)}
+    pairs = {
+        (min(pair), max(pair))
+        for order in _ORDERS
+        for pair in neighbours(sorted(terms, key=lambda key: (order(terms[key]), key)), REACH)
+    }
+    for one, other in sorted(pairs):
+        if are_one_source(terms[one], terms[other]):
+            yield Finding(one, other)
+
+
+def media(db: Session, keys: Collection[str] | None = None) -> dict[str, Use]:
+    """Those that the table lists or entries name, by key. A former name is none."""
+    used = {key: use for (_parent, key), use in uses(db, TABLES["venues"], keys).items()}
+    for key, venue in venues(db).items():
+        use = used.pop(key, None)
+        if key == key_of(venue.name):
+            used[key] = Use(venue.name, None, use.entries if use else 0)
+    return used
+
+
+def successors(db: Session) -> dict[str, str]:
+    return {key: key_of(venue.name) for key, venue in venues(db).items()}

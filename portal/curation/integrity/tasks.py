@@ -1,0 +1,11 @@
+"""A check reads the whole catalogue, which is too long for a request."""
+
+from sqlalchemy.orm import Session
+
+from portal.core.jobs.queue import task
+from portal.curation.integrity import service
+
+
+@task("integrity.check", lane="long", attempts=2, given_up=service.give_up)
+def check(db: Session, kind: service.Kind) -> None:
+    service.run(db, kind)

@@ -1,0 +1,1 @@
+"""Changing persons and units, and validating entries. `portal.catalog.people` reads them."""

@@ -1,0 +1,79 @@
+"""Who releases what, and what stands in the way."""
+
+import datetime as dt
+
+from flask_babel import gettext as _
+from sqlalchemy.orm import Session
+
+from portal.catalog.authorities import unknown_values
+from portal.catalog.authorities.publication_rules import required_of
+from portal.catalog.freezing import frozen
+from portal.catalog.notation import in_sentence
+from portal.catalog.permissions import may
+from portal.catalog.saving import today
+from portal.core.accounts.users import User
+from portal.curation.signoff import rules
+from portal.curation.signoff.policy import Step
+from portal.curation.signoff.state import SignOffState
+from portal.formats.record import Entry, Record
+
+# So that an author does not announce a paper before it has appeared.
+INITIATORS_WAIT = dt.timedelta(days=7)
+
+
+def step_label(step: str) -> str:
+    labels: dict[str, str] = {
+        "qc": _("Quality control"),
+        "division": _("Division"),
+        "metadata": _("Metadata"),
+        "sales": _("Sales centre"),
+    }
+    return labels[step]
+
+
+def release_action(record: Record) -> str:
+    """The row of the permission table that releases and withdraws it."""
+    if record.product:
+        return "release-product"
+    return "release-publication" if rules.is_external(record) else "release-dataset"
+
+
+def missing_checks(standing: SignOffState) -> list[Step]:
+    """The sign-offs that must come before the release."""
+    return [step for step in standing.missing if step != "sales"]
+
+
+def omissions(db: Session, entry: Entry) -> dict[str, str]:
+    """What its metadata lack, and the values that no authority table has."""
+    released = entry.first_published is not None
+    own = rules.omissions(
+        entry.record, released=released, required=required_of(db, entry.record.type)
+    )
+    return unknown_values(db, entry.record) | own
+
+
+def record_faults(db: Session, entry: Entry, on: dt.date | None = None) -> dict[str, str]:
+    return omissions(db, entry) | rules.secrets(entry.record, on)
+
+
+def blockers(db: Session, standing: SignOffState, on: dt.date | None = None) -> list[str]:
+    """Why nobody could release it today, or `on` a later day."""
+    found = list(record_faults(db, standing.entry, on).values())
+    if standing.stage == "returned":
+        found.append(_("It was returned, and has not been sent for sign-off again."))
+    if steps := missing_checks(standing):
+        names = ", ".join(in_sentence(step_label(step)) for step in steps)
+        found.append(_("Still to sign: %(names)s.", names=names))
+    return found
+
+
+def initiators_obstacle(db: Session, user: User, entry: Entry) -> str:
+    """What holds back an author who releases their own paper, but no data administrator."""
+    if may(db, user, "release-publication"):
+        return ""
+    if entry.status == "withdrawn" and frozen(db, entry):
+        return str(_("Someone else withdrew it, so a data administrator must release it."))
+    earliest = (entry.entered_at + INITIATORS_WAIT).astimezone().date()
+    if earliest > today():
+        return str(_("You can release it from %(day)s, a week after you entered it.", day=earliest))
+    return ""

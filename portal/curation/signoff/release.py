@@ -1,0 +1,161 @@
+"""The one path by which a user makes an entry public, now or on a later day, and withdraws it."""
+
+import datetime as dt
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from flask_babel import gettext as _
+from sqlalchemy import delete, select
+from sqlalchemy.orm import Session
+
+from portal.catalog.change_log import begin_change
+from portal.catalog.entries import load
+from portal.catalog.models import EntryRow
+from portal.catalog.permissions import require
+from portal.catalog.saving import Version, save_all, today
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError, ConflictError
+from portal.curation.signoff import emails, events
+from portal.curation.signoff.gates import blockers, initiators_obstacle, release_action
+from portal.curation.signoff.models import ReviewRow
+from portal.curation.signoff.review import (
+    OPEN,
+    add_signatures,
+    as_seen,
+    checked_reason,
+    stage_in_words,
+    take_down,
+)
+from portal.curation.signoff.state import SignOffState, standing
+from portal.formats.record import Entry, Record
+
+# What the sales centre settles as it signs.
+TERMS = ("price", "tax", "available")
+
+
+def release(
+    db: Session,
+    user: User,
+    catno: int,
+    revision: int,
+    on: dt.date | None = None,
+    terms: Mapping[str, Any] | None = None,
+) -> SignOffState:
+    """For a product this is the sales centre's sign-off. `on` replaces its release date."""
+    entry = load(db, catno)
+    require(db, user, release_action(entry.record), entry)
+    now = as_seen(db, catno, revision, *OPEN, "scheduled")
+    record = replace(now.entry.record, released=on or now.entry.record.released)
+    if terms:
+        require(db, user, "set-price")
+        record = replace(record, **{name: terms[name] for name in TERMS if name in terms})
+    now = replace(now, entry=replace(now.entry, record=record))
+    if now.stage == "scheduled" and record == entry.record and not is_due(record):
+        raise ConflictError(stage_in_words(now))
+    check_release(db, user, now)
+    release_all(db, [now.entry], user.name)
+    after = standing(db, load(db, catno))
+    _announce(db, after.entry, user.name)
+    return after
+
+
+def check_release(db: Session, user: User, now: SignOffState) -> None:
+    entry = now.entry
+    require(db, user, release_action(entry.record), entry)
+    found = blockers(db, now, max(entry.record.released or today(), today()))
+    if reasons := " ".join(filter(None, [*found, initiators_obstacle(db, user, entry)])):
+        raise BadInputError(reasons)
+
+
+def release_all(db: Session, entries: Sequence[Entry], by: str, note: str = "") -> None:
+    """Entries that the caller has locked and checked. Those dated ahead are scheduled."""
+    add_signatures(db, [entry for entry in entries if entry.record.product], "sales", by)
+    _publish(db, [entry for entry in entries if is_due(entry.record)], by, note)
+    if later := [entry for entry in entries if not is_due(entry.record)]:
+        change = begin_change(db, by, "scheduled for release", note)
+        save_all(db, change, [Version(entry.record, catno=entry.catno) for entry in later])
+        for entry in later:
+            events.turn(db, [entry], "scheduled", by, str(entry.record.released))
+
+
+def release_imported(db: Session, entries: Sequence[Entry], by: str, note: str) -> None:
+    """An administrator's release, as by `import --publish`: later imports still update them."""
+    versions = [Version(entry.record, "published", entry.catno) for entry in entries]
+    save_all(db, begin_change(db, by, "released", note), versions)
+    events.log(db, entries, "published", by, note)
+
+
+def withdraw(db: Session, user: User, catno: int, revision: int, reason: str) -> None:
+    """A scheduled release is called off instead."""
+    entry = load(db, catno)
+    require(db, user, release_action(entry.record), entry)
+    now = as_seen(db, catno, revision, "published", "scheduled")
+    reason = checked_reason(reason)
+    withdraw_all(db, [now.entry], user.name, reason)
+    if now.stage == "published":
+        emails.tell_of_withdrawal(db, entry, user.name, reason)
+
+
+def withdraw_all(db: Session, entries: Sequence[Entry], by: str, reason: str) -> None:
+    """Public or scheduled entries that the caller has locked and checked."""
+    take_down(db, [entry for entry in entries if entry.status == "published"], by, reason)
+    _call_off(db, [entry for entry in entries if entry.status != "published"], by, reason)
+
+
+def release_due(db: Session) -> None:
+    """Each is checked again, since it may have changed while it waited."""
+    waiting = ReviewRow.stage == "scheduled"
+    day = EntryRow.record["released"].astext
+    due = select(ReviewRow.catno).join(EntryRow, EntryRow.catno == ReviewRow.catno)
+    due = due.where(waiting, day.is_(None) | (day <= today().isoformat()))
+    for catno in db.scalars(due.order_by(ReviewRow.catno)).all():
+        now = standing(db, load(db, catno, lock=True))
+        entry = now.entry
+        if now.stage != "scheduled":
+            db.execute(delete(ReviewRow).where(waiting, ReviewRow.catno == catno))
+        elif reasons := _why_not_after_all(db, now):
+            _call_off(db, [entry], events.SYSTEM, reasons)
+            subject = _("Entry %(catno)s was not released as scheduled", catno=catno)
+            emails.tell_initiator(db, entry, events.SYSTEM, subject, reasons)
+            emails.ask_officers(db, now, events.SYSTEM)
+        elif is_due(entry.record):
+            _publish(db, [entry], events.SYSTEM, _("As scheduled by %(name)s.", name=now.by))
+            _announce(db, load(db, catno), events.SYSTEM)
+        db.commit()
+
+
+def is_due(record: Record) -> bool:
+    return not record.released or record.released <= today()
+
+
+def _why_not_after_all(db: Session, now: SignOffState) -> str:
+    found = blockers(db, now)
+    if "sales" in now.missing:
+        found.append(_("The sales centre has not signed it as it now stands."))
+    if not now.entry.record.released:
+        found.append(_("Its release date was removed."))
+    return " ".join(found)
+
+
+def _publish(db: Session, entries: Sequence[Entry], by: str, note: str) -> None:
+    if not entries:
+        return
+    versions = [Version(_dated(entry.record), "published", entry.catno) for entry in entries]
+    save_all(db, begin_change(db, by, "released", note), versions)
+    events.turn(db, entries, "published", by, note)
+
+
+def _dated(record: Record) -> Record:
+    return replace(record, released=record.released or today()) if record.product else record
+
+
+def _call_off(db: Session, entries: Sequence[Entry], by: str, reason: str) -> None:
+    events.unsign(db, entries, "sales", by)
+    events.turn(db, entries, "submitted", by, reason)
+
+
+def _announce(db: Session, entry: Entry, by: str) -> None:
+    if entry.status == "published":
+        subject = f"Entry {entry.catno} is now public"
+        emails.tell_initiator(db, entry, by, subject)

@@ -1,0 +1,153 @@
+"""Asking for sign-offs, giving and revoking them, and returning an entry.
+
+Every act names the revision that the user saw and holds the entry's row, so acts on one entry
+take place one after the other.
+"""
+
+from collections.abc import Sequence
+
+from flask_babel import gettext as _
+from sqlalchemy import delete, insert
+from sqlalchemy.orm import Session
+
+from portal.catalog.change_log import begin_change
+from portal.catalog.entries import load
+from portal.catalog.freezing import frozen
+from portal.catalog.notation import in_sentence
+from portal.catalog.permissions import require
+from portal.catalog.saving import Version, save_all
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError, ConflictError
+from portal.curation.signoff import emails, events
+from portal.curation.signoff.gates import missing_checks, omissions, step_label
+from portal.curation.signoff.models import SignOffRow
+from portal.curation.signoff.policy import Step
+from portal.curation.signoff.state import SignOffState, signed_digest, standing
+from portal.formats.record import Entry
+
+MAX_REASON = 2000
+OPEN = ("draft", "submitted", "returned", "withdrawn")
+
+
+def submit(db: Session, user: User, catno: int, revision: int) -> None:
+    require(db, user, "submit-entry", load(db, catno))
+    now = as_seen(db, catno, revision, "draft", "returned", "withdrawn")
+    if now.stage == "withdrawn" and frozen(db, now.entry):
+        require(db, user, "submit-entry")
+    _refuse_omissions(db, now.entry)
+    events.turn(db, [now.entry], "submitted", user.name)
+    emails.ask_officers(db, now, user.name)
+
+
+def sign(db: Session, user: User, catno: int, revision: int, step: Step) -> None:
+    """Any but the sales centre's, which `release.release` gives."""
+    require(db, user, f"sign-{step}")
+    if step == "sales":
+        raise BadInputError(_("The sales centre signs a product by releasing it."))
+    now = as_seen(db, catno, revision, "draft", "submitted", "withdrawn", "scheduled", "published")
+    if now.has(step):
+        raise ConflictError(_("%(name)s has already signed this.", name=now.signed[step].by))
+    if step == "metadata":
+        _refuse_omissions(db, now.entry)
+    if now.stage in ("draft", "withdrawn"):
+        events.turn(db, [now.entry], "submitted", user.name)
+    add_signatures(db, [now.entry], step, user.name)
+    is_last = now.stage == "submitted" and missing_checks(now) == [step]
+    if is_last or now.stage in ("draft", "withdrawn"):
+        emails.ask_officers(db, standing(db, now.entry), user.name)
+
+
+def revoke(db: Session, user: User, catno: int, revision: int, step: Step) -> None:
+    """Without a sign-off that it needs, an entry is neither public nor scheduled."""
+    require(db, user, f"sign-{step}")
+    now = as_seen(db, catno, revision, *OPEN, "scheduled", "published")
+    entry = now.entry
+    if step not in now.signed:
+        raise ConflictError(_("That sign-off has already been revoked."))
+    events.unsign(db, [entry], step, user.name)
+    if step not in now.required or now.stage in OPEN:
+        return
+    note = _("A sign-off was revoked: %(step)s.", step=in_sentence(step_label(step)))
+    if now.stage == "published":
+        take_down(db, [entry], user.name, note)
+        emails.tell_of_withdrawal(db, entry, user.name, note)
+    else:
+        events.unsign(db, [entry], "sales", user.name)
+    events.turn(db, [entry], "submitted", user.name, note)
+
+
+def send_back(db: Session, user: User, catno: int, revision: int, reason: str) -> None:
+    """To the initiator, who can then change it. Its metadata must be signed again."""
+    require(db, user, "return-entry")
+    now = as_seen(db, catno, revision, "draft", "submitted", "scheduled", "withdrawn")
+    reason = checked_reason(reason)
+    for step in ("sales", "metadata"):
+        events.unsign(db, [now.entry], step, user.name)
+    events.turn(db, [now.entry], "returned", user.name, reason)
+    subject = f"{user.label} returned entry {catno} to you"
+    emails.tell_initiator(db, now.entry, user.name, subject, reason)
+
+
+def take_down(db: Session, entries: Sequence[Entry], by: str, reason: str) -> None:
+    if not entries:
+        return
+    versions = [Version(entry.record, "withdrawn", entry.catno) for entry in entries]
+    save_all(db, begin_change(db, by, "withdrawn", reason), versions)
+    events.unsign(db, entries, "sales", by)
+    events.turn(db, entries, "withdrawn", by, reason)
+
+
+def add_signatures(db: Session, entries: Sequence[Entry], step: Step, by: str) -> None:
+    if not entries:
+        return
+    catnos = [entry.catno for entry in entries]
+    db.execute(delete(SignOffRow).where(SignOffRow.catno.in_(catnos), SignOffRow.step == step))
+    rows = [
+        {"catno": e.catno, "revision": e.revision, "digest": signed_digest(e.record)}
+        | {"step": step, "by": by}
+        for e in entries
+    ]
+    db.execute(insert(SignOffRow), rows)
+    events.log(db, entries, "signed", by, step=step)
+
+
+def as_seen(db: Session, catno: int, revision: int, *stages: str) -> SignOffState:
+    """Locked, if it is still the revision that the user saw and is at one of the `stages`."""
+    now = standing(db, load(db, catno, lock=True))
+    if now.entry.revision != revision:
+        raise ConflictError(
+            _(
+                "%(name)s changed this entry after you opened it. Read it again first.",
+                name=now.entry.updated_by,
+            )
+        )
+    if now.stage not in stages:
+        raise ConflictError(stage_in_words(now))
+    return now
+
+
+def stage_in_words(now: SignOffState) -> str:
+    words: dict[str, str] = {
+        "draft": _("It is a draft."),
+        "submitted": _("It waits for sign-off."),
+        "returned": _("It has been returned to its initiator."),
+        "scheduled": _("Its release is scheduled."),
+        "published": _("It is already public."),
+        "withdrawn": _("It is withdrawn."),
+        "deleted": _("It is deleted."),
+    }
+    return words[now.stage]
+
+
+def checked_reason(reason: str) -> str:
+    reason = "\n".join(reason.replace("\0", "").strip().splitlines())
+    if not reason:
+        raise BadInputError(_("Give a reason, so that the initiator knows what to do."), "reason")
+    if len(reason) > MAX_REASON:
+        raise BadInputError(_("A reason has up to %(n)s characters.", n=MAX_REASON), "reason")
+    return reason
+
+
+def _refuse_omissions(db: Session, entry: Entry) -> None:
+    if found := omissions(db, entry):
+        raise BadInputError(" ".join([_("The entry is not complete."), *found.values()]))

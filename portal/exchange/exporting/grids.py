@@ -1,0 +1,56 @@
+"""A series of sheets with what a search finds on each. The search's place picks the sheets."""
+
+from typing import Any
+from urllib.parse import quote
+
+import numpy as np
+import pyarrow as pa
+from sqlalchemy.orm import Session
+
+from portal.catalog.sheets.cache import grids
+from portal.catalog.viewer import Viewer
+from portal.exchange.exporting import rows
+from portal.exchange.exporting.batch import Batch
+from portal.exchange.exporting.coverage import Coverage, measure
+from portal.exchange.exporting.request import series_named
+from portal.search.query import Query
+from portal.search.shading import sheet_counts
+from sheets.sheet import Sheet
+
+_SHEET_COLUMNS = dict.fromkeys(("sheet", "series", "id", "name", "address"), pa.string())
+GRID_COLUMNS = pa.schema(_SHEET_COLUMNS | {"entries": pa.int32()})
+COVERAGE_COLUMNS = pa.schema(
+    _SHEET_COLUMNS | {"entries": pa.int32(), "covered": pa.float64(), "newest": pa.int32()}
+)
+
+
+def sheets_of(db: Session, query: Query, series: str) -> list[Sheet]:
+    known = grids(db)
+    sheets = known.sheets(series_named(known, series).id)
+    for region in query.regions:
+        inside = {sheet.key for sheet in known.overlapping(region.geometry, series)}
+        sheets = [sheet for sheet in sheets if sheet.key in inside]
+    return sheets
+
+
+def coverage(db: Session, query: Query, viewer: Viewer, series: str) -> list[Coverage]:
+    return measure(sheets_of(db, query, series), rows.footprints(db, query.anywhere(), viewer))
+
+
+def grid_batch(db: Session, query: Query, viewer: Viewer, series: str, site_url: str) -> Batch:
+    sheets = sheets_of(db, query, series)
+    counts = sheet_counts(db, query, viewer, sheets)
+    return _batch(sheets, site_url, GRID_COLUMNS, [counts.get(sheet.key, 0) for sheet in sheets])
+
+
+def coverage_batch(db: Session, query: Query, viewer: Viewer, series: str, site_url: str) -> Batch:
+    found = coverage(db, query, viewer, series)
+    figures = ([getattr(each, name) for each in found] for name in COVERAGE_COLUMNS.names[-3:])
+    return _batch([each.sheet for each in found], site_url, COVERAGE_COLUMNS, *figures)
+
+
+def _batch(sheets: list[Sheet], site_url: str, schema: Any, *figures: list[Any]) -> Batch:
+    names = [[getattr(s, name) for s in sheets] for name in ("key", "series", "id", "name")]
+    addresses = [f"{site_url}/sheets/{s.series}/{quote(s.id, safe='')}" for s in sheets]
+    table = pa.table([*names, addresses, *figures], schema=schema)
+    return Batch.of(table, np.array([sheet.geometry for sheet in sheets], dtype=object))

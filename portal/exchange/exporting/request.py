@@ -1,0 +1,102 @@
+"""What is asked for in an export, checked before any work is done."""
+
+import functools
+from collections import Counter
+from dataclasses import dataclass
+
+from shapely.geometry.base import BaseGeometry
+
+from phrases import gettext as _
+from portal.catalog.sheets.shown_series import shown
+from portal.core.errors import BadInputError
+from portal.exchange.exporting.formats import Target
+from portal.reports.citations.layout import Layout
+from portal.search.query import Query
+from sheets.grids import Grids
+from sheets.sheet import Series
+from spatial.crs import Crs, CrsError, parse_crs
+from spatial.footprint import WGS84
+from spatial.shapes import AREAS, gather
+
+
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    target: Target
+    query: Query
+    # A series whose sheets are exported in place of the entries: with counts, or with coverage.
+    grid: str = ""
+    coverage: str = ""
+    rectangles: bool = False
+    crs: str = ""
+    clip: bool = False
+    by_kind: bool = False
+    # Only for a bibliography.
+    layout: Layout = Layout()
+
+    def __post_init__(self) -> None:
+        title = self.target.title
+        if self.grid and self.coverage:
+            raise BadInputError(_("Export a grid or its coverage, not both at once."), "grid")
+        if not self.target.has_shapes:
+            for name in ("grid", "coverage", "rectangles", "clip"):
+                if getattr(self, name):
+                    message = _(
+                        "%(title)s holds whole records: “%(name)s” needs a GIS format or a table.",
+                        title=title,
+                        name=name,
+                    )
+                    raise BadInputError(message, name)
+        if self.crs and not (self.target.any_crs or self.system.is_wgs84):
+            raise BadInputError(
+                _("%(title)s is always in WGS 84: leave the CRS out.", title=title), "crs"
+            )
+        if self.by_kind and self.target.name not in ("gpkg", "shp"):
+            raise BadInputError(
+                _("%(title)s has one layer: use GeoPackage for several.", title=title), "by_kind"
+            )
+        if self.clip and self.area is None:
+            message = _("Clipping needs a search area: a sheet, rectangle, circle or polygon.")
+            raise BadInputError(message, "clip")
+
+    @property
+    def system(self) -> Crs:
+        try:
+            return parse_crs(self.crs or WGS84)
+        except CrsError as error:
+            raise BadInputError(f"CRS: {error}.", "crs") from None
+
+    @functools.cached_property
+    def area(self) -> BaseGeometry | None:
+        return area_of(self.query)
+
+
+def area_of(query: Query) -> BaseGeometry | None:
+    """What all the places of a search have in common, if that is an area."""
+    shapes = [region.geometry for region in query.regions]
+    return gather([functools.reduce(BaseGeometry.intersection, shapes)], AREAS) if shapes else None
+
+
+def likely_series(grids: Grids, query: Query) -> Series:
+    """Of those where the search is, the one nearest to 1:250 000, and then the largest."""
+    offered = shown(grids)
+    grids = offered if offered.series else grids
+    near = grids.overlapping(query.regions[0].geometry) if query.regions else []
+    counts = Counter(sheet.series for sheet in near or grids)
+    return min(
+        map(grids.series.__getitem__, counts),
+        key=lambda each: (abs((each.scale or 0) - 250_000), -counts[each.id]),
+    )
+
+
+def series_named(grids: Grids, name: str) -> Series:
+    if series := grids.series.get(name.strip().lower()):
+        return series
+    known = ", ".join(grids.series)
+    raise BadInputError(
+        _(
+            "There is no sheet series %(name)s. Use one of: %(known)s.",
+            name=repr(name[:40]),
+            known=known,
+        ),
+        "series",
+    )

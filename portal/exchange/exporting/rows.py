@@ -1,0 +1,133 @@
+"""A search's entries as columns, read from the database in bulk."""
+
+from collections.abc import Generator, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from typing import Any
+
+import numpy as np
+import orjson
+import pyarrow as pa
+import pyarrow.compute as pc
+import shapely
+from sqlalchemy import Integer, Select, Text, column, func, literal_column, select, true
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.orm import Session
+
+from portal.catalog.index.models import ListingRow
+from portal.catalog.models import EntryRow
+from portal.catalog.viewer import Viewer
+from portal.exchange.exporting.batch import Batch
+from portal.exchange.exporting.coverage import Footprints
+from portal.exchange.exporting.on_sheets import SheetLists
+from portal.formats.writing import WriteOptions
+from portal.search.query import Query
+from portal.search.service import matching
+from spatial.rectangle import Rectangle
+
+BATCH = 10_000
+
+ENTRY_COLUMNS = pa.schema(
+    {
+        "catno": pa.int32(),
+        "title": pa.string(),
+        "authors": pa.string(),
+        "year": pa.int32(),
+        "type": pa.string(),
+        "scale": pa.int32(),
+        "sheets": pa.string(),
+        "address": pa.string(),
+        "extent_how": pa.string(),
+    }
+)
+
+# Unpacks each stored document once, however many of its fields are wanted.
+_FIELDS = (
+    func.jsonb_to_record(EntryRow.record)
+    .table_valued(
+        column("title", Text),
+        column("authors", JSONB),
+        column("year", Integer),
+        column("type", Text),
+        column("scale", Integer),
+        column("footprint", JSONB),
+    )
+    .render_derived("fields", with_types=True)
+)
+_AUTHORS = """(
+    SELECT string_agg(author ->> 'name', '; ') FROM jsonb_array_elements(fields.authors) author
+    WHERE coalesce(author ->> 'role', '') NOT IN ('contributor', 'supervisor')
+)"""
+_HOWS = "jsonb_path_query_array(fields.footprint, '$[*].how')::text"
+_WKB: Any = literal_column("ST_AsBinary(entry.geometry)")
+
+
+def entry_batches(
+    db: Session, query: Query, viewer: Viewer, options: WriteOptions, *, rectangles: bool
+) -> Generator[Batch, None, None]:
+    """In the order of their catalogue numbers."""
+    fields = _FIELDS.c
+    statement: Select[Any] = (
+        select(EntryRow.catno, fields.title, literal_column(_AUTHORS), fields.year, fields.type)
+        .add_columns(fields.scale, literal_column(_HOWS), _WKB)
+        .join_from(EntryRow, _FIELDS, true())
+        .where(EntryRow.catno.in_(matching(db, query, viewer)))
+        .order_by(EntryRow.catno)
+    )
+    if rectangles:
+        statement = statement.join(ListingRow, ListingRow.catno == EntryRow.catno).add_columns(
+            ListingRow.boxy, ListingRow.west, ListingRow.south, ListingRow.east, ListingRow.north
+        )
+    sheet_lists, address = SheetLists(options.grids), options.address(0).removesuffix("0")
+    with closing(_columns(db, statement)) as chunks:
+        for columns in chunks:
+            plain = [pa.array(v, kind) for v, kind in zip(columns, ENTRY_COLUMNS.types[:6])]  # noqa: B905
+            located = Batch.from_wkb(None, pa.array(columns[7], pa.binary()))
+            derived = [
+                sheet_lists.of(located.shapes).take(located.which),
+                pc.binary_join_element_wise(address, plain[0].cast(pa.string()), ""),
+                _how(columns[6]),
+            ]
+            table = pa.Table.from_arrays(plain + derived, schema=ENTRY_COLUMNS)
+            batch = Batch(table, located.shapes, located.which, located.stored)
+            yield _as_rectangles(batch, *columns[8:]) if rectangles else batch
+
+
+def footprints(db: Session, query: Query, viewer: Viewer) -> Iterator[Footprints]:
+    statement = (
+        select(_WKB, func.count(), func.max(ListingRow.year))
+        .join_from(EntryRow, ListingRow, ListingRow.catno == EntryRow.catno)
+        .where(EntryRow.catno.in_(matching(db, query, viewer)), ListingRow.west.is_not(None))
+        .group_by(_WKB)
+    )
+    for wkb, entries, newest in _columns(db, statement):
+        yield Footprints(shapely.from_wkb(np.array(wkb, dtype=object)), entries, newest)
+
+
+def _columns(db: Session, statement: Select[Any]) -> Generator[list[Sequence[Any]], None, None]:
+    """From a cursor on the server, which works on the next batch while this one is written."""
+    result = db.connection().execute(statement, execution_options={"yield_per": BATCH})
+    with closing(result), ThreadPoolExecutor(1) as fetcher:
+        coming = fetcher.submit(result.fetchmany, BATCH)
+        while rows := coming.result():
+            coming = fetcher.submit(result.fetchmany, BATCH)
+            yield list(zip(*rows, strict=True))
+
+
+def _how(lists: Sequence[str | None]) -> Any:
+    coded = pc.dictionary_encode(pa.array(lists, pa.string()), null_encoding="encode")
+    texts = [
+        ", ".join(dict.fromkeys(orjson.loads(text))) if text else "none"
+        for text in coded.dictionary.to_pylist()
+    ]
+    return pa.array(texts, pa.string()).take(coded.indices)
+
+
+def _as_rectangles(batch: Batch, boxy: Sequence[bool], *edges: Sequence[float | None]) -> Batch:
+    west, south, east, north = bounds = np.array(edges, dtype=float)
+    changed = ~np.array(boxy) & ~np.isnan(west)
+    shapes = batch.shapes[batch.which]
+    shapes[changed] = shapely.box(*bounds[:, changed])
+    for row in np.flatnonzero(changed & ((west >= east) | (south == north))):
+        shapes[row] = Rectangle(*bounds[:, row].tolist()).geometry
+    return Batch.of(batch.attributes, shapes).marked(changed, "rectangle")

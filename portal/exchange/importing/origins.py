@@ -1,0 +1,104 @@
+"""Knowing a record again, and keeping its original."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sqlalchemy import delete, select, text
+from sqlalchemy.orm import Session
+
+from portal.catalog.document import Document, digest_of, json_of, record_of
+from portal.catalog.models import OriginRow
+from portal.core.db.bulk_copy import copy_rows
+from portal.exchange.importing.pipeline import IncomingRecord
+from portal.formats.record import Status
+
+_COLUMNS = [column.name for column in OriginRow.__table__.columns]
+_KNOWN = text("""
+    SELECT lookup, issuer, key, source, work, digest, origin.catno, entry.*
+    FROM origin LEFT JOIN LATERAL (
+        SELECT status, revision, entered, CASE WHEN revision > 1 THEN record END
+        FROM entry WHERE entry.catno = origin.catno LIMIT 1
+    ) AS entry ON true
+    WHERE lookup = ANY(CAST(:lookups AS bigint[])) ORDER BY origin.catno
+""")
+
+
+@dataclass(frozen=True, slots=True)
+class Known:
+    """An earlier arrival. It has no entry yet if it came in this batch, or in this dry run."""
+
+    issuer: str
+    key: str
+    source: str
+    work: str
+    digest: bytes
+    catno: int = 0
+    status: Status | None = None
+    revision: int = 0
+    entered: int | None = None
+    # Only where it has been saved again since it was entered.
+    record: Document | None = None
+
+    @property
+    def is_edited(self) -> bool:
+        return bool(self.record and digest_of(json_of(record_of(self.record))) != self.digest)
+
+
+class Origins:
+    """What is known under the keys of one batch."""
+
+    def __init__(self, db: Session, change: int, arrivals: Sequence[IncomingRecord]) -> None:
+        self._change = change
+        self._known: defaultdict[int, list[Known]] = defaultdict(list)
+        for lookup, *rest in db.execute(_KNOWN, {"lookups": [each.lookup for each in arrivals]}):
+            self._known[lookup].append(Known(*rest))
+
+    def find(self, arrival: IncomingRecord) -> Known | None:
+        if not (listed := self._known.get(arrival.lookup)):
+            return None
+        reading = arrival.reading
+        known = [
+            each for each in listed if (each.issuer, each.key) == (reading.issuer, reading.key)
+        ]
+        here = [each for each in known if each.source == arrival.identity]
+        elsewhere = [each for each in known if not reading.local or self._has_moved(arrival, each)]
+        return next(iter(here + elsewhere), None)
+
+    def _has_moved(self, arrival: IncomingRecord, known: Known) -> bool:
+        """Whether a key that is only unique in its file means the same in another file."""
+        is_earlier = known.entered not in (None, self._change)
+        is_telling = not arrival.reading.key.isdigit() and known.work == arrival.work
+        return known.digest == arrival.digest or (is_earlier and is_telling)
+
+    def add(self, arrival: IncomingRecord) -> None:
+        reading = arrival.reading
+        known = Known(reading.issuer, reading.key, arrival.identity, arrival.work, arrival.digest)
+        self._known[arrival.lookup].append(known)
+
+
+def keep_origins(db: Session, arrivals: Iterable[tuple[int, IncomingRecord]]) -> None:
+    rows = (
+        (
+            catno,
+            a.lookup,
+            a.reading.issuer,
+            a.reading.key,
+            a.identity,
+            a.work,
+            a.digest,
+            a.reading.original,
+        )
+        for catno, a in arrivals
+    )
+    copy_rows(db, "origin", _COLUMNS, rows)
+
+
+def replace_origins(db: Session, arrivals: Sequence[tuple[int, IncomingRecord]]) -> None:
+    db.execute(delete(OriginRow).where(OriginRow.catno.in_([catno for catno, _ in arrivals])))
+    keep_origins(db, arrivals)
+
+
+def origin_of(db: Session, catno: int) -> OriginRow | None:
+    """For staff only: an original may hold internal fields."""
+    return db.scalar(select(OriginRow).where(OriginRow.catno == catno))

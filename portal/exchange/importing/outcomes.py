@@ -1,0 +1,73 @@
+"""What an import is asked to do, and what became of each record."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import orjson
+from sqlalchemy.orm import Session
+
+from portal.formats.record import Record
+
+Verdict = Literal[
+    "created", "updated", "published", "unchanged", "conflict", "rejected", "warning", "suggestion"
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class ImportOptions:
+    by: str
+    # What is imported, for the history of each entry.
+    note: str = ""
+    publish: bool = False
+    dry_run: bool = False
+    strict: bool = False
+    keep_numbers: bool = False
+    infer_sheets: bool = False
+    # Shapes for existing entries take the place of their footprints instead of adding to them.
+    replace_shapes: bool = False
+    # Why the importer may not make an existing entry into this record; empty where they may.
+    refusal: Callable[[Session, int, Record], str] = lambda db, catno, record: ""
+
+
+class Outcome(NamedTuple):
+    """Each record has one verdict, and any number of warnings and suggestions."""
+
+    verdict: Verdict
+    source: str
+    place: str
+    message: str = ""
+    title: str = ""
+    catno: int | None = None
+    original: str = ""
+    record: Record | None = None
+    # The entries of which a warning says that it may be a duplicate.
+    alike: tuple[int, ...] = ()
+
+    @property
+    def where(self) -> str:
+        return f"{self.source}, {self.place}" if self.place else self.source
+
+
+def reject_line(outcome: Outcome) -> bytes:
+    """As a rejects file has it."""
+    told = (outcome.source, outcome.place, outcome.message, outcome.original)
+    texts = (each.encode(errors="backslashreplace").decode() for each in told)
+    return (
+        orjson.dumps(dict(zip(("file", "place", "reason", "original"), texts, strict=True))) + b"\n"
+    )
+
+
+Listener = Callable[[Outcome], None]
+
+
+@dataclass
+class Summary:
+    counts: Counter[Verdict] = field(default_factory=Counter)
+    # False after a dry run, and after a strict import that rejected something.
+    is_kept: bool = False
+
+    @property
+    def written(self) -> int:
+        return self.counts["created"] + self.counts["updated"] + self.counts["published"]

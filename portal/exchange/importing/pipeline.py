@@ -1,0 +1,131 @@
+"""Records on their way in: read and prepared on one thread while another writes."""
+
+import gc
+import sys
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Protocol
+
+from portal.catalog.document import digest_of
+from portal.catalog.prepared import Prepared
+from portal.core.errors import BadInputError
+from portal.exchange.importing.outcomes import ImportOptions, Outcome, Verdict
+from portal.exchange.importing.sheet_inference import infer
+from portal.formats.keys import content_key
+from portal.formats.reading import Found, Notice, Reading, Reject
+from sheets.grids import Grids
+from spatial.footprint import Footprint
+
+BATCH_RECORDS = 2000
+BATCH_BYTES = 8_000_000
+
+
+class Provenance(Protocol):
+    """A file or another catalogue: its name for messages, and what it is known again by."""
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def identity(self) -> str: ...
+
+
+@dataclass(frozen=True, slots=True)
+class IncomingRecord:
+    source: str
+    identity: str
+    reading: Reading
+    content: Prepared
+    lookup: int
+    work: str
+    digest: bytes
+
+    def outcome(self, verdict: Verdict, message: str = "", catno: int | None = None) -> Outcome:
+        place, original, record = self.reading.place, self.reading.original, self.reading.record
+        return Outcome(verdict, self.source, place, message, record.title, catno, original, record)
+
+
+Batch = list[IncomingRecord | Outcome]
+
+
+def batches(
+    findings: Iterable[tuple[Provenance, Found]], options: ImportOptions, grids: Grids
+) -> Iterator[Batch]:
+    """Always one batch ahead of its reader."""
+    found = (one for source, each in findings for one in _arrive(source, each, options, grids))
+    with _in_bulk(), ThreadPoolExecutor(1) as ahead:
+        coming = ahead.submit(_take, found)
+        while batch := coming.result():
+            coming = ahead.submit(_take, found)
+            yield batch
+
+
+@contextmanager
+def _in_bulk() -> Iterator[None]:
+    """Python's defaults would walk each batch for cycles many times, and starve the writer."""
+    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
+    gc.set_threshold(200_000, 20, 100)
+    sys.setswitchinterval(0.0005)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        sys.setswitchinterval(interval)
+
+
+def _take(found: Iterator[IncomingRecord | Outcome]) -> Batch:
+    batch: Batch = []
+    size = 0
+    for each in found:
+        batch.append(each)
+        if isinstance(each, IncomingRecord):
+            size += len(each.content.json) + len(each.reading.original)
+        if len(batch) >= BATCH_RECORDS or size >= BATCH_BYTES:
+            break
+    return batch
+
+
+def _arrive(
+    source: Provenance, found: Found, options: ImportOptions, grids: Grids
+) -> Iterator[IncomingRecord | Outcome]:
+    name, place = _storable(source.name), found.place
+    if isinstance(found, Notice):
+        yield Outcome("warning", name, place, found.message)
+        return
+    if isinstance(found, Reject):
+        yield Outcome("rejected", name, place, found.reason, original=_storable(found.original))
+        return
+    record = found.record
+    found.original, found.key = _storable(found.original), _storable(found.key)
+    found.issuer = _storable(found.issuer)
+    yield from (Outcome("warning", name, place, each, record.title) for each in found.warnings)
+    if found.shapes_only:
+        record.title = record.title or f"Shapes for entry {found.catno}"
+    if not options.keep_numbers:
+        # They are another catalogue's numbers.
+        record.related = ()
+    if not record.footprint and (named := infer(record, grids)).suggested:
+        if options.infer_sheets and named.unambiguous:
+            record.footprint = Footprint(tuple(s.part("inferred") for s in named.unambiguous))
+        else:
+            listed = ", ".join(f"{grids.label(s)} ({s.key})" for s in named.suggested)
+            yield Outcome(
+                "suggestion", name, place, f"it has no extent, but names {listed}", record.title
+            )
+    try:
+        content = Prepared.of(record)
+    except BadInputError as error:
+        yield Outcome("rejected", name, place, str(error), record.title, original=found.original)
+        return
+    lookup = int.from_bytes(digest_of(f"{found.issuer}\n{found.key}".encode())[:8], signed=True)
+    work = content_key(record) if found.local else ""
+    identity = _storable(source.identity)
+    yield IncomingRecord(name, identity, found, content, lookup, work, digest_of(content.json))
+
+
+def _storable(text: str) -> str:
+    if not text.isascii():
+        text = text.encode(errors="backslashreplace").decode()
+    return text.replace("\0", "\\0")

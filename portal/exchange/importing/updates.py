@@ -1,0 +1,111 @@
+"""Changes to existing entries. They come last in an import, so their rows are locked briefly."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from portal.catalog.archived import is_archived, refusal_for
+from portal.catalog.entries import load
+from portal.catalog.freezing import under_review
+from portal.catalog.index.writer import IndexWriter
+from portal.catalog.models import EntryRow
+from portal.catalog.saving import Version, save_all
+from portal.core.errors import NotFoundError
+from portal.exchange.importing.origins import replace_origins
+from portal.exchange.importing.outcomes import ImportOptions, Outcome, Verdict
+from portal.exchange.importing.pipeline import IncomingRecord
+from portal.formats.record import Status
+from spatial.footprint import Footprint
+
+
+class Update(NamedTuple):
+    arrival: IncomingRecord
+    verdict: Verdict
+    catno: int
+    revision: int
+    status: Status | None
+
+
+def apply_updates(
+    db: Session, change: int, updates: Sequence[Update], indexing: IndexWriter
+) -> Iterator[Outcome]:
+    chosen = EntryRow.catno.in_([update.catno for update in updates])
+    locked = select(EntryRow.catno, EntryRow.revision).where(chosen).order_by(EntryRow.catno)
+    revisions = dict(db.execute(locked.with_for_update()).all())
+    reviewed = under_review(db, revisions)
+    applied = []
+    for update in updates:
+        if update.catno in reviewed:
+            yield in_review(update.arrival, update.catno)
+        elif revisions[update.catno] == update.revision:
+            applied.append(update)
+            yield update.arrival.outcome(update.verdict, catno=update.catno)
+        else:
+            message = f"entry {update.catno} was changed during the import, and stays as it is"
+            yield update.arrival.outcome("conflict", message, update.catno)
+    if applied:
+        versions = [Version(each.arrival.content, each.status, each.catno) for each in applied]
+        save_all(db, change, versions, indexing)
+        replace_origins(db, [(each.catno, each.arrival) for each in applied])
+
+
+def foresee_updates(db: Session, updates: Sequence[Update]) -> Iterator[Outcome]:
+    reviewed = under_review(db, [update.catno for update in updates]) if updates else ()
+    for arrival, verdict, catno, *_ in updates:
+        yield (
+            in_review(arrival, catno) if catno in reviewed else arrival.outcome(verdict, "", catno)
+        )
+
+
+def in_review(arrival: IncomingRecord, catno: int) -> Outcome:
+    message = f"entry {catno} has been sent for sign-off here, and stays as it is"
+    return arrival.outcome("conflict", message, catno)
+
+
+def add_shapes(
+    db: Session,
+    change: int,
+    arrivals: Sequence[IncomingRecord],
+    options: ImportOptions,
+    reshaped: set[int],
+) -> Iterator[Outcome]:
+    """`reshaped` holds the entries that this import has already given shapes."""
+    versions: dict[int, Version] = {}
+    footprints: dict[int, Footprint] = {}
+    for arrival in arrivals:
+        catno = arrival.reading.catno or 0
+        try:
+            entry = load(db, catno, lock=not options.dry_run)
+        except NotFoundError as error:
+            yield arrival.outcome("rejected", str(error))
+            continue
+        if entry.status == "deleted":
+            yield arrival.outcome("conflict", f"entry {catno} is deleted, and stays so", catno)
+            continue
+        before, given = (
+            footprints.get(catno, entry.record.footprint),
+            arrival.reading.record.footprint,
+        )
+        kept = () if options.replace_shapes and given and catno not in reshaped else before.parts
+        shapes = {part.shape for part in kept}
+        after = Footprint((*kept, *(part for part in given.parts if part.shape not in shapes)))
+        if is_archived(db, entry):
+            yield arrival.outcome("conflict", refusal_for(catno), catno)
+            continue
+        if reason := options.refusal(db, catno, replace(entry.record, footprint=after)):
+            yield arrival.outcome("conflict", reason, catno)
+            continue
+        if after != before and under_review(db, [catno]):
+            yield in_review(arrival, catno)
+            continue
+        reshaped.add(catno)
+        if after != before:
+            footprints[catno] = after
+            versions[catno] = Version(replace(entry.record, footprint=after), catno=catno)
+        outcome = arrival.outcome("unchanged" if after == before else "updated", catno=catno)
+        yield outcome._replace(title=entry.record.title)
+    if versions and not options.dry_run:
+        save_all(db, change, list(versions.values()))

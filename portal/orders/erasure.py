@@ -1,0 +1,44 @@
+"""Erasing a customer, while what was sold and for how much stays."""
+
+from flask_babel import gettext as _
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.catalog.permissions import require
+from portal.core.accounts.users import User
+from portal.core.errors import ConflictError
+from portal.core.mail.outbox import discard_mail_to
+from portal.orders.emails import AUDIENCE
+from portal.orders.models import CustomerRow, OrderEventRow, OrderRow
+from portal.orders.queries import order_numbered
+from portal.orders.states import OPEN
+
+
+def orders_of_customer(db: Session, order: OrderRow, *, lock: bool = False) -> list[OrderRow]:
+    """A customer is known by their mail address."""
+    if order.customer is None:
+        return []
+    same = func.lower(CustomerRow.email) == order.customer.email.lower()
+    chosen = select(OrderRow).join(CustomerRow).where(same).order_by(OrderRow.id)
+    if lock:
+        chosen = chosen.with_for_update().execution_options(populate_existing=True)
+    return list(db.scalars(chosen))
+
+
+def erase_customer(db: Session, user: User, number: int) -> int:
+    """From all their orders, whose count is returned, and from mail that has not gone out."""
+    require(db, user, "handle-orders")
+    orders = orders_of_customer(db, order_numbered(db, number), lock=True)
+    if unfinished := [order.reference for order in orders if order.state in OPEN]:
+        raise ConflictError(
+            _("Finish or cancel these orders first: %(orders)s.", orders=", ".join(unfinished))
+        )
+    for order in orders:
+        if order.customer:
+            discard_mail_to(db, order.customer.email, AUDIENCE)
+        order.customer = None
+        # A note may name the customer, or track a parcel to their door.
+        for event in order.events:
+            event.note = ""
+        order.events.append(OrderEventRow(act="erase", by=user.name, note=""))
+    return len(orders)

@@ -1,0 +1,123 @@
+"""What the sales centre does with an order."""
+
+from collections.abc import Sequence
+
+from flask_babel import gettext as _
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.catalog.locks import Lock, hold
+from portal.catalog.permissions import require
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError, ConflictError
+from portal.orders import emails, parts
+from portal.orders.forms import kept_text
+from portal.orders.models import OrderEventRow, OrderRow
+from portal.orders.queries import order_numbered
+from portal.orders.states import IN_PARTS, MOVES, UNDONE, state_labels
+from portal.orders.terms import Terms, current_terms
+
+MAX_NOTE = 500
+
+
+def acts_open(order: OrderRow) -> list[str]:
+    moves, is_live = MOVES[order.state], order.state not in UNDONE
+    others = {
+        "invoice": is_live and order.invoice is None,
+        "send-part": "send" in moves and sum(parts.unsent(order)) > 1,
+        "credit": is_live and sum(parts.uncredited(order)) + parts.charges_postage(order) > 1,
+    }
+    return [*moves, *(act for act, is_open in others.items() if is_open)]
+
+
+def act_on(
+    db: Session,
+    user: User,
+    number: int,
+    act: str,
+    note: str = "",
+    *,
+    copies: Sequence[int] = (),
+    with_postage: bool = False,
+    steps_seen: int | None = None,
+) -> OrderRow:
+    """The customer is told, with the note. The invoice is issued first, if need be.
+
+    An act on a part takes a number of `copies` for each line. It could be done twice over, so
+    it also takes how many steps the order had when the clerk looked at it.
+    """
+    require(db, user, "handle-orders")
+    order, terms = order_numbered(db, number, lock=True), current_terms(db)
+    if act not in acts_open(order) or (act in IN_PARTS and steps_seen != len(order.events)):
+        raise ConflictError(
+            _(
+                "That has been done already, or cannot be done now. The order is: %(state)s.",
+                state=state_labels()[order.state],
+            )
+        )
+    event = OrderEventRow(act=act, by=user.name, copies=[], with_postage=False)
+    event.note = kept_text(note, "note", MAX_NOTE, identifier=True)
+    if act in IN_PARTS:
+        _choose_part(order, event, list(copies), with_postage)
+    if event.act == "send" and (parts.parcels(order) or parts.credit_notes(order)):
+        event.copies = parts.unsent(order)
+    _move(order, event.act)
+    issues_invoice = order.invoice is None and order.state not in UNDONE
+    if issues_invoice:
+        _number_invoice(db, order, terms)
+        if act != "invoice":
+            order.events.append(OrderEventRow(act="invoice", by=user.name, note=""))
+    order.events.append(event)
+    if event.act == "credit":
+        _settle(order)
+    db.flush()
+    emails.tell_customer(db, order, terms, event, with_invoice=issues_invoice)
+    return order
+
+
+def _choose_part(order: OrderRow, event: OrderEventRow, copies: list[int], postage: bool) -> None:
+    """A part that is all that is left becomes the act on the whole order."""
+    is_credit = event.act == "credit"
+    left = parts.uncredited(order) if is_credit else parts.unsent(order)
+    has_postage = is_credit and parts.charges_postage(order)
+    postage = postage and has_postage
+    if len(copies) != len(left) or not all(
+        0 <= n <= most for n, most in zip(copies, left, strict=True)
+    ):
+        raise BadInputError(
+            _("Give each number of copies as a whole number, up to what is left."), event.act
+        )
+    if not (any(copies) or postage):
+        raise BadInputError(_("Choose at least one copy."), event.act)
+    if copies == left and postage == has_postage:
+        undoing = "cancel" if "cancel" in MOVES[order.state] else "refund"
+        event.act = undoing if is_credit else "send"
+    elif copies == left and "send" in MOVES[order.state] and not parts.parcels(order):
+        raise BadInputError(
+            _("Nothing would be left to send, so credit the postage too."), event.act
+        )
+    else:
+        event.copies, event.with_postage = copies, postage
+
+
+def _move(order: OrderRow, act: str) -> None:
+    order.state = MOVES[order.state].get(act, order.state)
+    if act in ("pay", "send", "send-part") and order.sold_at is None:
+        order.sold_at = func.now()
+    if order.state in UNDONE and order.sold_at is not None:
+        order.reversed_at = func.now()
+
+
+def _settle(order: OrderRow) -> None:
+    """A credit may leave nothing more to send, or nothing to pay."""
+    if not any(parts.unsent(order)):
+        _move(order, "send")
+    if not parts.charged(order).total:
+        _move(order, "pay")
+
+
+def _number_invoice(db: Session, order: OrderRow, terms: Terms) -> None:
+    # Not from a sequence, which would leave a gap after each transaction that fails.
+    hold(db, Lock.INVOICES)
+    order.invoice = (db.scalar(select(func.max(OrderRow.invoice))) or 0) + 1
+    order.invoiced_at, order.seller = func.now(), terms.seller

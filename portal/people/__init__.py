@@ -1,1 +1,0 @@
-"""Changing persons and units, and validating entries. `portal.catalog.credits` reads them."""

@@ -1,7 +1,0 @@
-"""The two approval forms. What the catalogue knows is filled in; the rest is done by hand."""
-
-from portal.reports.approvals.dataset import dataset_form
-from portal.reports.approvals.publication import publication_form
-from portal.reports.approvals.sections import Signature
-
-__all__ = ["Signature", "dataset_form", "publication_form"]

@@ -1,0 +1,116 @@
+"""Entries as references: one alone, or all that a search finds."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from sqlalchemy.orm import Session
+
+from portal.catalog.authorities.publication_rules import citation_formats
+from portal.catalog.index.labels import key_of
+from portal.catalog.viewer import Viewer
+from portal.core.text.words import fold
+from portal.formats.csl import items, markup
+from portal.formats.csl.state import Item
+from portal.formats.record import Entry
+from portal.reports.citations import styles
+from portal.reports.citations.layout import Layout
+from portal.search.query import Query
+from portal.search.service import search
+
+# A list's language is part of its address, and need not be that of the pages.
+_WORDS = {
+    "en": {"title": "Bibliography", "year": "No year", "type": "Other"},
+    "de": {"title": "Literaturverzeichnis", "year": "Ohne Jahr", "type": "Sonstiges"},
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Reference:
+    entry: Entry
+    marked: str
+
+    @property
+    def text(self) -> str:
+        return markup.as_text(self.marked)
+
+    @property
+    def html(self) -> str:
+        """Escaped, and so safe in a page."""
+        return markup.as_html(self.marked)
+
+    @property
+    def tex(self) -> str:
+        return markup.as_tex(self.marked)
+
+
+@dataclass(frozen=True, slots=True)
+class Section:
+    # Empty in a list that is not grouped.
+    heading: str
+    references: list[Reference]
+
+
+@dataclass(frozen=True, slots=True)
+class Bibliography:
+    sections: list[Section]
+    layout: Layout
+    # How many entries match, of which it may hold only the newest.
+    total: int
+
+    def __len__(self) -> int:
+        return sum(len(section.references) for section in self.sections)
+
+    @property
+    def title(self) -> str:
+        return _WORDS[self.layout.language]["title"]
+
+
+class Citer:
+    """Cites each type as its administrator chose."""
+
+    def __init__(self, db: Session) -> None:
+        self._db, self._kinds = db, citation_formats(db)
+
+    def item(self, entry: Entry) -> Item:
+        return items.item_of(entry.record, self._kind(entry))
+
+    def reference(self, entry: Entry, layout: Layout = Layout()) -> Reference:  # noqa: B008
+        style = styles.find(self._db, layout.style, layout.language)
+        return Reference(entry, style.reference(self._cited(entry)))
+
+    def sections(self, entries: list[Entry], layout: Layout) -> list[Section]:
+        style = styles.find(self._db, layout.style, layout.language)
+        groups = _grouped(entries, layout)
+        lists = style.references([self._cited(each) for each in group] for group in groups.values())
+        numbered = {entry.catno: entry for entry in entries}
+        return [
+            Section(heading, [Reference(numbered[int(item["id"])], text) for item, text in listed])
+            for heading, listed in zip(groups, lists, strict=True)
+        ]
+
+    def _cited(self, entry: Entry) -> Item:
+        return items.cited(entry.record, self._kind(entry)) | {"id": str(entry.catno)}
+
+    def _kind(self, entry: Entry) -> str:
+        return self._kinds.get(key_of(entry.record.type), "") if self._kinds else ""
+
+
+def bibliography(
+    db: Session, query: Query, viewer: Viewer, layout: Layout, most: int
+) -> Bibliography:
+    """Of the newest `most` entries. The style decides their order."""
+    found = search(db, replace(query, sort="year"), viewer, limit=most)
+    return Bibliography(Citer(db).sections(found.entries, layout), layout, found.total)
+
+
+def _grouped(entries: Iterable[Entry], layout: Layout) -> dict[str, list[Entry]]:
+    """Years from the newest and types from A, with the entries that have none last."""
+    groups: dict[str, list[Entry]] = defaultdict(list)
+    rest = _WORDS[layout.language].get(layout.group, "")
+    for entry in entries:
+        value = layout.group != "none" and getattr(entry.record, layout.group)
+        groups[str(value or rest)].append(entry)
+    named = [heading for heading in groups if heading != rest]
+    named.sort(key=(lambda year: -int(year)) if layout.group == "year" else fold)
+    return {heading: groups[heading] for heading in (*named, rest) if heading in groups}

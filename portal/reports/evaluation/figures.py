@@ -1,0 +1,148 @@
+"""Running stored queries. Every figure is the sum of contributions that can be listed."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from flask_babel import gettext as _
+from sqlalchemy.orm import Session
+
+from portal.catalog.people.units import Unit, Units
+from portal.catalog.permissions import require
+from portal.core.accounts.users import User
+from portal.core.errors import BadInputError
+from portal.reports.evaluation.conditions import Matcher
+from portal.reports.evaluation.publications import Publication, publications
+from portal.reports.evaluation.queries import StoredQuery
+from portal.search.query import Query, Span
+
+Measure = Literal["count", "pages", "weight", "pages-weight"]
+PAGED: tuple[Measure, ...] = ("pages", "pages-weight")
+WEIGHTED: tuple[Measure, ...] = ("weight", "pages-weight")
+
+MAX_YEARS = 100
+MAX_UNITS = 300
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Terms:
+    """With no units, the whole catalogue is evaluated."""
+
+    first: int
+    last: int
+    units: tuple[Unit, ...] = ()
+    measure: Measure = "count"
+    fractional: bool = False
+    with_drafts: bool = False
+
+    @property
+    def years(self) -> range:
+        return range(self.first, self.last + 1)
+
+
+class Contribution(NamedTuple):
+    publication: Publication
+    share: float
+    # None where the page count or weight that the measure needs is not known.
+    amount: float | None
+
+
+@dataclass(slots=True)
+class Figure:
+    contributions: list[Contribution] = field(default_factory=list)
+
+    @property
+    def value(self) -> float:
+        return math.fsum(each.amount or 0 for each in self.contributions)
+
+    @property
+    def unknown(self) -> int:
+        return sum(each.amount is None for each in self.contributions)
+
+
+@dataclass(frozen=True, slots=True)
+class Line:
+    # None for all the chosen units together, where a shared entry counts once.
+    unit: Unit | None
+    total: Figure
+    years: dict[int | None, Figure]
+
+    def of(self, year: int | None) -> Figure:
+        return self.total if year is None else self.years.get(year) or Figure()
+
+    def by_year(self, years: range) -> list[float]:
+        return [self.of(year).value for year in years]
+
+
+@dataclass(frozen=True, slots=True)
+class Outcome:
+    query: StoredQuery
+    # One for each unit, and unless there is just one, a last for all together.
+    lines: list[Line]
+
+
+def evaluate(
+    db: Session, user: User, queries: Sequence[StoredQuery], terms: Terms
+) -> list[Outcome]:
+    require(db, user, "run-in-bulk" if len(queries) > 1 else "see-staff-pages")
+    if terms.measure in WEIGHTED:
+        require(db, user, "see-weights")
+    _check(terms)
+    scope = Query(
+        units=tuple(str(unit.id) for unit in terms.units),
+        years=Span(terms.first, terms.last),
+        statuses=("published", "draft") if terms.with_drafts else ("published",),
+    )
+    found = publications(db, scope)
+    sifter, outcomes = Matcher(db, scope, found), [Outcome(query, []) for query in queries]
+    of_unit = _by_unit(found)
+    for unit in [*terms.units, *([] if len(terms.units) == 1 else [None])]:
+        numbers = {each.id for each in ([unit] if unit else terms.units or Units(db))}
+        catnos = of_unit[unit.id] if unit else set(found)
+        is_split = terms.fractional and bool(terms.units)
+        worth = {
+            n: _contribution(found[n], found[n].share_of(numbers) if is_split else 1, terms.measure)
+            for n in catnos
+        }
+        for outcome in outcomes:
+            try:
+                matches = sifter.matches(outcome.query.alternatives, catnos, numbers)
+            except BadInputError as error:
+                message = _("“%(name)s” needs correcting.", name=outcome.query.name)
+                raise BadInputError(f"{message} {error}", "query") from None
+            outcome.lines.append(_line(unit, [worth[catno] for catno in sorted(matches)]))
+    return outcomes
+
+
+def _check(terms: Terms) -> None:
+    if terms.first > terms.last:
+        raise BadInputError(_("The last year cannot be before the first."), "last")
+    if len(terms.years) > MAX_YEARS:
+        raise BadInputError(_("Choose at most %(most)s years.", most=MAX_YEARS), "last")
+    if len(terms.units) > MAX_UNITS:
+        raise BadInputError(_("Choose at most %(most)s units.", most=MAX_UNITS), "unit")
+
+
+def _by_unit(found: dict[int, Publication]) -> defaultdict[int, set[int]]:
+    catnos = defaultdict(set)
+    for catno, each in found.items():
+        for credit in (*each.writers, *each.supervisors):
+            for unit in credit.units:
+                catnos[unit].add(catno)
+    return catnos
+
+
+def _contribution(each: Publication, share: float, measure: Measure) -> Contribution:
+    pages = each.pages if measure in PAGED else 1
+    weight = (each.venue.weight if each.venue else None) if measure in WEIGHTED else 1
+    amount = None if pages is None or weight is None else share * float(pages * weight)
+    return Contribution(each, share, amount)
+
+
+def _line(unit: Unit | None, contributions: list[Contribution]) -> Line:
+    years: dict[int | None, Figure] = defaultdict(Figure)
+    for each in contributions:
+        years[each.publication.record.year].contributions.append(each)
+    return Line(unit, Figure(contributions), dict(years))

@@ -1,0 +1,162 @@
+"""The approval to publish."""
+
+from collections.abc import Sequence
+
+from flask_babel import gettext as _
+from sqlalchemy.orm import Session
+
+from portal.catalog.saving import today
+from portal.core.text.words import words
+from portal.formats.kinds import family
+from portal.formats.record import Entry, Record
+from portal.reports.pdf import layout
+from portal.reports.pdf.approvals.sections import (
+    Section,
+    Signature,
+    catalogued,
+    printed,
+    project_of,
+    sign_offs,
+)
+from portal.reports.pdf.fonts import shown
+from portal.reports.pdf.form_fields import blank, row, ticks
+
+
+def publication_form(db: Session, entry: Entry, signed: Sequence[Signature], issuer: str) -> bytes:
+    record, project = entry.record, project_of(db, entry.record)
+    review = (_("Reviewer"), _("Received"), _("Passed on"), _("Initials"), _("Remarks"))
+    sections = [
+        catalogued(entry),
+        sign_offs(entry, signed),
+        (
+            _("Peer review, if required"),
+            [row(*map(blank, review), shares=(3, 1.5, 1.5, 1, 4)) for _line in range(2)],
+        ),
+        (
+            _("Corporate databases"),
+            [row(ticks(_("Its data are in the corporate databases")), blank(_("Which databases")))],
+        ),
+        (
+            _("Price and project codes"),
+            [
+                row(
+                    blank(_("Price, set by the sales centre"), shown(record.price)),
+                    blank(_("Costs are charged to")),
+                    blank(_("Revenue goes to"), record.financial_code),
+                )
+            ],
+        ),
+        _classification(record),
+        (
+            _("Approval to publish and distribute"),
+            [
+                row(blank(name, who), blank(unit, of), blank(_("Signature and date"), lines=2))
+                for name, who, unit, of in (
+                    (_("Project leader"), project.get("leader", ""), _("Project"), record.project),
+                    (_("Chief of division"), "", _("Division"), project.get("division", "")),
+                )
+            ],
+        ),
+        _details(record),
+        *_production(),
+    ]
+    return printed(_("Publication approval"), entry, sections, issuer)
+
+
+def _classification(record: Record) -> Section:
+    until = record.classified_until
+    is_classified = bool(until and until > today())
+    caution = _(
+        "If it holds commercial secrets or personal information, mark both this form and the "
+        "publication. A classified work says so, with its release date, on cover and title page."
+    )
+    return _("Security classification"), [
+        row(
+            ticks(
+                (_("General"), not (record.confidential or is_classified)),
+                (_("Commercial in confidence"), record.confidential),
+                label=_("Unclassified"),
+            ),
+            ticks(
+                _("Category 1"),
+                _("Category 2"),
+                _("Internal use, not for sale"),
+                label=_("Limited"),
+            ),
+            [
+                *ticks((_("Classified"), is_classified)),
+                *blank(_("Release date"), shown(until)),
+            ],
+        ),
+        layout.gap(3),
+        layout.text(caution, layout.SMALL),
+    ]
+
+
+def _details(record: Record) -> Section:
+    said, kind = words(record.subtype), family(record.type)
+    kinds = [
+        (_("Record"), "record" in said),
+        (_("Bulletin"), "bulletin" in said),
+        (_("Map"), kind == "Map"),
+        (_("Monograph"), kind == "Book" or "monograph" in said),
+    ]
+    is_other = bool(record.type) and not any(ticked for _name, ticked in kinds)
+    return _("Publication details"), [
+        row(*(ticks(each) for each in (*kinds, (_("Other"), is_other)))),
+        row(
+            blank(_("Number in the series"), record.volpart),
+            blank(_("ISBN"), record.isbn),
+            blank(_("ISSN"), record.issn),
+        ),
+        row(
+            ticks((_("Dataset"), record.dataset)),
+            ticks(_("Digital data are enclosed")),
+            blank(_("Number of disks")),
+        ),
+    ]
+
+
+def _production() -> list[Section]:
+    official = (_("Library and deposit copies"), _("Ministerial release"), _("First sales stock"))
+    own = (_("Author and project"), _("Further sales stock"), _("Total run"))
+    counts = (_("Pages, with the title’s reverse"), _("Figures"), _("Plates"), _("Colour plates"))
+    steps = (
+        _("The author fills in sections 3 to 6, the project’s copies in 9, and section 10."),
+        _("The project leader and the chief of division sign section 7."),
+        _("Client services receive the form, and give the series number and the ISBN."),
+        _("Technical services have it printed."),
+        _("After quality checks and ministerial approval, the sales centre sends official copies."),
+        _("The author sends the copies of the division, the project and the authors."),
+    )
+    return [
+        (_("Print run"), [row(*map(blank, official)), row(*map(blank, own))]),
+        (
+            _("Work required"),
+            [
+                row(
+                    ticks(_("A quote"), _("Printing")),
+                    ticks(_("Copying"), _("Collating")),
+                    ticks(_("Typesetting"), _("A special cover")),
+                    [*ticks(_("Other"))],
+                ),
+                row(*map(blank, counts)),
+                layout.gap(3),
+                layout.text(_("Supply the manuscript as a file and on paper."), layout.SMALL),
+            ],
+        ),
+        (
+            _("For production only"),
+            [
+                row(blank(_("Received by")), blank(_("Date")), shares=(3, 1)),
+                row(ticks(_("Printed")), *map(blank, (_("Printer"), _("Cost"), _("Date")))),
+                row(
+                    ticks(_("Ministerial approval received")),
+                    ticks(_("Distributed")),
+                    blank(_("Date")),
+                    shares=(2, 1, 1),
+                ),
+            ],
+        ),
+        (_("Procedure"), [layout.text(f"{n}. {step}") for n, step in enumerate(steps, 1)]),
+    ]

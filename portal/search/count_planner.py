@@ -1,0 +1,132 @@
+"""Counting from the tallies, where they hold all or most of a search's matches."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from sqlalchemy import func, or_
+from sqlalchemy.orm import Session
+
+from portal.catalog.index import count_keys
+from portal.catalog.index.labels import numbers_of
+from portal.catalog.index.models import TallyRow
+from portal.catalog.sheets.cache import number_of
+from portal.catalog.visibility import sees_only_published
+from portal.search.geometry import WIDE_AREA, reaches
+from portal.search.matching import Matching
+from portal.search.query import Query, Span
+from portal.search.sql import Sql, Test, some
+from spatial.rectangle import Rectangle
+
+# In square degrees. A smaller rectangle is quicker to scan than its rim and its cells are.
+TALLIED_AREA = 60
+
+
+class Plan(NamedTuple):
+    """Each match is in exactly one of the tallies or the scans."""
+
+    tallies: list[str] | Test | None
+    scans: Sequence[Sql]
+
+
+def plan(db: Session, matching: Matching, with_authors: bool = False) -> Plan:
+    query = replace(matching.query, sort="fit", statuses=())
+    if sees_only_published(matching.viewer, matching.query.statuses):
+        if query == Query():
+            return Plan([count_keys.AUTHORS if with_authors else count_keys.EVERYTHING], [])
+        if not with_authors and (names := _scopes(db, query, matching)) is not None:
+            return Plan(names, [])
+        if not with_authors and _is_large_rectangle(query):
+            return _by_cells(matching)
+    return Plan(None, matching.scans)
+
+
+def _scopes(db: Session, query: Query, matching: Matching) -> list[str] | None:
+    is_click = len(query.sheets) == 1 and query == Query(sheets=query.sheets)
+    if is_click and (number := number_of(db, query.sheets[0])):
+        return [count_keys.sheet(number)]
+    if stem := sole_stem(matching):
+        return [count_keys.word(stem)]
+    labels = sole_labels(db, query)
+    return None if labels is None else list(map(count_keys.label, labels))
+
+
+def sole_stem(matching: Matching) -> str | None:
+    """The lexeme, where one plain word is all that is asked for."""
+    query = replace(matching.query, sort="fit", statuses=())
+    if query == Query(text=query.text) and matching.wording and not matching.typed_catno:
+        return matching.wording.only_stem
+    return None
+
+
+def sole_labels(db: Session, query: Query) -> list[int] | None:
+    """Label numbers of which each match has just one, where nothing else is asked for."""
+    if query == Query(types=query.types):
+        return numbers_of(db, "type", query.types)
+    if len(query.themes) == 1 and query == Query(themes=query.themes):
+        return numbers_of(db, "theme", query.themes)
+    first = (query.years.first or 0) // 10 * 10
+    if query == Query(years=Span(first, first + 9)):
+        return numbers_of(db, "decade", [str(first)])
+    return None
+
+
+def _is_large_rectangle(query: Query) -> bool:
+    if not query.bbox or query.bbox.area < TALLIED_AREA:
+        return False
+    return query in (Query(bbox=query.bbox), Query(bbox=query.bbox, relation="intersects"))
+
+
+def _by_cells(matching: Matching) -> Plan:
+    """All in the cells that lie inside match. Any other match must reach the rim around them."""
+    assert matching.query.bbox
+    pieces = matching.query.bbox.pieces()
+    blocks = [_Block.inside(piece) for piece in pieces]
+    rest = f"NOT {some(block.holds_listing for block in blocks)} AND {matching.in_place}"
+    rim = [side for piece, block in zip(pieces, blocks, strict=True) for side in block.rim(piece)]
+    # A wide footprint reaches most sides, so those are sought once instead.
+    scans = [
+        *(f"area < {WIDE_AREA} AND {scan} AND {rest}" for scan in reaches(rim)),
+        *(f"area >= {WIDE_AREA} AND {scan} AND {rest}" for scan in reaches(pieces)),
+    ]
+    return Plan(or_(*(block.holds_tally for block in blocks)), scans)
+
+
+class _Block(NamedTuple):
+    """Cells from the first column and row up to, but without, the last."""
+
+    first: tuple[int, int]
+    last: tuple[int, int]
+
+    @classmethod
+    def inside(cls, box: Rectangle) -> "_Block":
+        column, row = count_keys.cell_at(box.west, box.south)
+        west, south = count_keys.corner_of(column, row)
+        first = (column + (west < box.west), row + (south < box.south))
+        return cls(first, count_keys.cell_at(box.east, box.north))
+
+    @property
+    def holds_listing(self) -> Sql:
+        (west, south), (east, north) = self
+        columns = f"cell_column >= {west} AND cell_column < {east}"
+        return f"({columns} AND cell_row >= {south} AND cell_row < {north})"
+
+    @property
+    def holds_tally(self) -> Test:
+        (west, south), (east, north) = self
+        columns = (TallyRow.scope >= count_keys.cell(west, 0)) & (
+            TallyRow.scope < count_keys.cell(east, 0)
+        )
+        row = func.right(TallyRow.scope, 3)
+        return columns & (row >= f"{south:03}") & (row < f"{north:03}")
+
+    def rim(self, box: Rectangle) -> Iterator[Rectangle]:
+        (west, south), (east, north) = (
+            count_keys.corner_of(*self.first),
+            count_keys.corner_of(*self.last),
+        )
+        if west >= east or south >= north:
+            yield box
+            return
+        yield from (replace(box, east=west), replace(box, west=east))
+        yield from (replace(box, north=south), replace(box, south=north))

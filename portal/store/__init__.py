@@ -1,1 +1,0 @@
-"""Connections, the private cluster, the tables and their migrations."""

@@ -1,0 +1,1 @@
+"""The standard protocols, as thin layers on the one search."""

@@ -1,0 +1,114 @@
+"""GetRecords and GetRecordById."""
+
+import copy
+import datetime as dt
+import re
+
+from portal.catalog.viewer import PUBLIC
+from portal.core.errors import BadInputError
+from portal.formats import xml
+from portal.formats.dates import timestamp
+from portal.formats.xml import Element
+from portal.search.conditions import cql_text, filter_xml
+from portal.search.conditions.comparisons import catno_in
+from portal.search.conditions.queryables import queryable
+from portal.search.conditions.tree import narrowed
+from portal.search.entries import entries_numbered
+from portal.search.keyset_paging import BY_NUMBER, SORTABLES, Key, settled_time, sorted_page
+from portal.search.parameters import MAX_OFFSET, whole_number
+from portal.search.query import Query
+from portal.web.api.csw.element_sets import view_of
+from portal.web.api.csw.levels import with_levels
+from portal.web.api.csw.namespaces import ISO, MAX_RECORDS, VERSION, build
+from portal.web.api.csw.params import CswError, CswRequest, parsed
+from portal.web.context import db, site_url
+
+_SORTED_AS = {"identifier": "id", "catno": "id", "issued": "year"}
+
+
+def get_records(asked: CswRequest) -> Element:
+    asked.type_names("typeNames")
+    if asked.get("ResponseHandler"):
+        raise CswError("Answers are only given at once.", "ResponseHandler")
+    view, kind, query = view_of(asked), asked.choice("resultType"), _query(asked)
+    start = max(1, whole_number("startPosition", asked.get("startPosition"), 1, 0, MAX_OFFSET))
+    limit = min(whole_number("maxRecords", asked.get("maxRecords"), 10, 0, 10**17), MAX_RECORDS)
+    # With nothing to rank by, new entries go last and so do not shift a harvester's pages.
+    keys = _keys(asked) or (() if query.regions or query.text else BY_NUMBER)
+    settled = settled_time(db())
+    results = sorted_page(db(), query, keys, offset=start - 1, limit=limit * (kind == "results"))
+    if kind == "validate":
+        return _acknowledgement(asked, settled)
+    root = build.root("GetRecordsResponse")
+    root.set("version", VERSION)
+    build.each(root, "RequestId", asked.get("requestId"))
+    build.add(root, "SearchStatus", timestamp=timestamp(settled))
+    following = start + len(results.hits)
+    found = build.add(
+        root,
+        "SearchResults",
+        numberOfRecordsMatched=str(results.total),
+        numberOfRecordsReturned=str(len(results.hits)),
+        nextRecord=str(following if following <= results.total else 0),
+        recordSchema=view.schema,
+        **({} if view.elements else {"elementSet": view.size}),
+    )
+    found.extend(map(view.element, results.entries))
+    return root
+
+
+def get_record_by_id(asked: CswRequest) -> Element:
+    """An identifier that is not known gives no record and no error, as the standard says."""
+    asked.required("Id")
+    view = view_of(asked)
+    catnos = list(dict.fromkeys(catno_in(each, site_url()) for each in asked.listed("Id")))
+    if len(catnos) > MAX_RECORDS:
+        raise CswError(f"Id takes up to {MAX_RECORDS:,} identifiers.", "Id")
+    root = build.root("GetRecordByIdResponse")
+    root.extend(map(view.element, entries_numbered(db(), catnos, PUBLIC)))
+    return root
+
+
+def _query(asked: CswRequest) -> Query:
+    if asked.body is not None:
+        if not (given := xml.find(asked.body, "Query/Constraint/*")):
+            return Query()
+        is_text = xml.name_of(given[0]) == "CqlText"
+        text = given[0].text or ""
+        tree = cql_text.parse(text, any_case=True) if is_text else filter_xml.parse(given[0])
+    elif not (text := asked.get("Constraint")):
+        return Query()
+    elif asked.required("CONSTRAINTLANGUAGE") and asked.choice("CONSTRAINTLANGUAGE") == "FILTER":
+        tree = filter_xml.parse(parsed(text.encode(), "Constraint"))
+    else:
+        tree = cql_text.parse(text, any_case=True)
+    if asked.choice("outputSchema") == ISO or "gmd:MD_Metadata" in asked.type_names("typeNames"):
+        tree = with_levels(tree)
+    return narrowed(Query(), tree, site_url(), complement=True)
+
+
+def _keys(asked: CswRequest) -> tuple[Key, ...]:
+    keys = []
+    for each in dict.fromkeys(asked.listed("SortBy")):
+        try:
+            name = queryable(re.sub(":(A|D|ASC|DESC)$", "", each)).name
+        except BadInputError:
+            name = ""
+        if (name := _SORTED_AS.get(name, name)) not in SORTABLES:
+            known = "dc:identifier, dc:title, dc:date, dct:modified and apiso:Denominator"
+            raise CswError(f"Records can be sorted by {known}, not {each[:40]!r}.", "SortBy")
+        keys.append(Key(name, each.endswith((":D", ":DESC"))))
+    return tuple(dict.fromkeys(keys))
+
+
+def _acknowledgement(asked: CswRequest, moment: dt.datetime) -> Element:
+    root = build.root("Acknowledgement")
+    root.set("timeStamp", timestamp(moment))
+    echo = build.add(root, "EchoedRequest")
+    if asked.body is not None:
+        echo.append(copy.deepcopy(asked.body))
+    else:
+        query = build.add(build.add(echo, "GetRecords", service="CSW", version=VERSION), "Query")
+        query.set("typeNames", "csw:Record")
+        build.add(query, "ElementSetName", asked.choice("ElementSetName"))
+    return root

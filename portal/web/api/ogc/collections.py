@@ -1,0 +1,106 @@
+"""The collections, and what can be filtered and sorted by in each."""
+
+import shapely
+from flask import Response, request
+
+from config import settings
+from portal.core.errors import NotFoundError
+from portal.formats.json_values import Json
+from portal.search.conditions.queryables import QUERYABLES, Kind, queryable
+from portal.search.keyset_paging import SORTABLES
+from portal.web.api.collection import GEOJSON
+from portal.web.api.ogc.landing import description
+from portal.web.api.ogc.responses import CRS84, REL, SCHEMA, answer, blueprint, link, takes
+from portal.web.context import grids, shown_grids, site_url
+from sheets.sheet import Series
+from spatial.rectangle import WORLD
+
+_SCHEMAS: dict[Kind, Json] = {
+    "text": {"type": "string"},
+    "words": {"type": "string"},
+    "date": {"type": "string", "format": "date"},
+    "period": {"type": "string", "format": "date"},
+    "timestamp": {"type": "string", "format": "date-time"},
+    "geometry": {"format": "geometry-any", "x-ogc-role": "primary-geometry"},
+}
+
+
+@blueprint.get("/collections", strict_slashes=False)
+def collections() -> Response:
+    takes()
+    listed = [_catalog(), *map(_series, shown_grids().series.values())]
+    return answer({"collections": listed, "links": [link("self", "/api/collections", "These")]})
+
+
+@blueprint.get("/collections/<name>", strict_slashes=False)
+def collection(name: str) -> Response:
+    takes()
+    return answer(_catalog() if name == "catalog" else _series(series_called(name)))
+
+
+@blueprint.get("/collections/<name>/queryables")
+def queryables(name: str) -> Response:
+    if name != "catalog":
+        return _schema(series_called(name).title, [])
+    return _schema("What filters can ask about", [each.name for each in QUERYABLES])
+
+
+@blueprint.get("/collections/catalog/sortables")
+def sortables() -> Response:
+    return _schema("What results can be sorted by", list(SORTABLES))
+
+
+def series_called(name: str) -> Series:
+    if name not in grids().series:
+        known = ", ".join(["catalog", *grids().series])
+        raise NotFoundError(f"There is no collection {name[:40]!r}. There are: {known}.")
+    return grids().series[name]
+
+
+def _schema(title: str, names: list[str]) -> Response:
+    takes()
+    properties = {
+        each.name: {"title": each.title, **_SCHEMAS.get(each.kind, {"type": each.kind})}
+        for each in map(queryable, names)
+    }
+    document = {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "$id": site_url() + request.path,
+        "type": "object",
+        "title": title,
+        "properties": properties,
+        "additionalProperties": False,
+    }
+    return answer(document, SCHEMA)
+
+
+def _catalog() -> Json:
+    found = _described(
+        "catalog", settings().site_name, description(), list(WORLD.bounds), "/search"
+    )
+    path = "/api/collections/catalog/sortables"
+    found["links"].append(link(REL + "sortables", path, "What it can be sorted by", SCHEMA))
+    return found | {"type": "Collection", "itemType": "record"}
+
+
+def _series(series: Series) -> Json:
+    boxes = [sheet.rectangle.geometry for sheet in grids().sheets(series.id)]
+    bounds = shapely.total_bounds(boxes).tolist() if boxes else list(WORLD.bounds)
+    about = f"The outlines and names of the map sheets. {series.credit}".strip()
+    return _described(series.id, series.title, about, bounds, "/sheets") | {"itemType": "feature"}
+
+
+def _described(name: str, title: str, about: str, bounds: list[float], page: str) -> Json:
+    path = f"/api/collections/{name}"
+    return {
+        "id": name,
+        "title": title,
+        "description": about,
+        "extent": {"spatial": {"bbox": [bounds], "crs": CRS84}},
+        "links": [
+            link("self", path, title),
+            link("items", f"{path}/items", "Its items", GEOJSON),
+            link(REL + "queryables", f"{path}/queryables", "What it can be filtered by", SCHEMA),
+            link("related", page, "In the portal", "text/html"),
+        ],
+    }

@@ -1,0 +1,1 @@
+"""Metadata templates, their form and validation, and the preview of a dataset's table."""

@@ -1,0 +1,46 @@
+"""Registering, and confirming the address."""
+
+from flask import flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from config import settings
+from portal.archive import registration
+from portal.core.accounts.rate_limits import ThrottledError
+from portal.core.errors import BadInputError
+from portal.web.accounts.forms import new_password, refused, typed
+from portal.web.archive.routes import blueprint
+from portal.web.context import db
+from portal.web.middleware.auth import client_address, current_user, sign_in
+
+
+@blueprint.route("/register", methods=["GET", "POST"])
+def register() -> ResponseReturnValue:
+    if current_user():
+        return redirect(url_for(".deposits"))
+    if request.method != "POST":
+        return render_template("archive/register.html")
+    details = typed("full_name", "email", "agency", "purpose")
+    try:
+        registration.register(db(), **details, address=client_address())
+    except (BadInputError, ThrottledError) as error:
+        return refused("archive/register.html", error)
+    if settings().smtp_url:
+        flash(_("A link to confirm your address is on its way there."), "success")
+    else:
+        flash(_("This portal sends no mail itself. Its administrator will pass your link on."))
+    return redirect(url_for("account.login"), 303)
+
+
+@blueprint.route("/register/<token>", methods=["GET", "POST"])
+def confirm(token: str) -> ResponseReturnValue:
+    """Opening the link does not use it up, since mail scanners open links too."""
+    applicant = registration.applicant_of_link(db(), token)
+    if request.method != "POST":
+        return render_template("archive/confirm.html", applicant=applicant)
+    try:
+        sign_in(registration.confirm(db(), token, request.form.get("name", ""), new_password()))
+    except BadInputError as error:
+        return refused("archive/confirm.html", error, applicant=applicant)
+    flash(_("Your address is confirmed, and you are signed in."), "success")
+    return redirect(url_for(".deposits" if applicant.purpose else ".front"), 303)

@@ -1,0 +1,1 @@
+"""Pages for an entry's attached files."""

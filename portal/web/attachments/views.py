@@ -1,0 +1,98 @@
+"""An entry's files: serving them, and the staff's forms for them."""
+
+from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.catalog.entries import load
+from portal.core.errors import BadInputError, NotFoundError
+from portal.core.files.service import size_of
+from portal.curation.attachments import service
+from portal.curation.attachments.images import COPY_TYPE, MAX_PIXELS
+from portal.curation.attachments.service import Description
+from portal.curation.attachments.uploads import receive
+from portal.curation.editing.service import Edited
+from portal.web.common.downloads import send_stored
+from portal.web.common.file_uploads import form_limit, sent_files, too_large
+from portal.web.context import current_viewer, db
+from portal.web.middleware.auth import needs, signed_in, staff_see_all
+from portal.web.middleware.csrf import takes_up_to
+
+blueprint = Blueprint("attachments", __name__)
+blueprint.register_error_handler(413, too_large)
+blueprint.add_app_template_global(lambda: MAX_PIXELS, "max_pixels")
+
+
+@blueprint.get("/entries/<int:catno>/files/<key>/<name>")
+@staff_see_all
+def file(catno: int, key: str, name: str) -> Response:
+    """The address ends in the name only for the sake of download tools."""
+    found = service.find_attachment(db(), catno, key, current_viewer())
+    return send_stored(found.checksum, found.size, found.name, found.media_type)
+
+
+@blueprint.get("/entries/<int:catno>/images/<key>/<any(thumbnail, preview):copy>.webp")
+@staff_see_all
+def image(catno: int, key: str, copy: str) -> Response:
+    found = service.find_attachment(db(), catno, key, current_viewer())
+    if not (checksum := getattr(found, copy)):
+        raise NotFoundError(_("The file has no image."))
+    return send_stored(checksum, size_of(db(), checksum), f"{found.name}.webp", COPY_TYPE)
+
+
+@blueprint.post("/staff/entries/<int:catno>/files")
+@needs("correct-entry")
+@takes_up_to(form_limit)
+def attach(catno: int) -> ResponseReturnValue:
+    try:
+        received = (receive(each.stream, each.filename or "") for each in sent_files())
+        files = [_description().applied_to(each) for each in received]
+        edited = service.attach(db(), signed_in(), catno, files)
+    except BadInputError as error:
+        return _again(catno, "", error)
+    if not edited.fields:
+        flash(_("The entry already has that file."), "info")
+    return _done(edited, _("Attached."))
+
+
+@blueprint.post("/staff/entries/<int:catno>/files/<key>")
+@needs("correct-entry")
+def change(catno: int, key: str) -> ResponseReturnValue:
+    user, action = signed_in(), request.form.get("action")
+    if action == "remove":
+        removed = _("The file is removed. The entry’s history can bring it back.")
+        return _done(service.remove(db(), user, catno, key), removed)
+    try:
+        edited = service.describe(db(), user, catno, key, _description())
+    except BadInputError as error:
+        return _again(catno, key, error)
+    if action == "first":
+        moved = service.put_first(db(), user, catno, key)
+        edited = moved if moved.fields else edited
+    return _done(edited, _("Saved."))
+
+
+def _description() -> Description:
+    texts = {name: request.form.get(name, "") for name in ("caption", "comments", "permission")}
+    return Description(hidden="hidden" in request.form, **texts)
+
+
+def _done(edited: Edited, message: str) -> ResponseReturnValue:
+    if edited.waiting:
+        flash(_("The entry has been released, so your change waits for approval."), "info")
+    elif edited.fields:
+        flash(message, "success")
+    return redirect(url_for("editing.entry_page", catno=edited.entry.catno), 303)
+
+
+def _again(catno: int, key: str, error: BadInputError) -> ResponseReturnValue:
+    known = error.field in ("caption", "comments", "permission")
+    errors = {error.field if known else "file": str(error)}
+    page = render_template(
+        "attachments/again.html",
+        entry=load(db(), catno),
+        key=key,
+        typed=_description(),
+        errors=errors,
+    )
+    return page, 400

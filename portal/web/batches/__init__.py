@@ -1,0 +1,1 @@
+"""Pages for changing many entries at once."""

@@ -1,0 +1,122 @@
+"""Changing many entries: choose, preview, confirm, and read the report."""
+
+import math
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import cast
+
+from flask import Blueprint, Response, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.catalog.viewer import STAFF
+from portal.core.errors import BadInputError
+from portal.curation.batches import service, tasks
+from portal.curation.batches.operations import SHARED_FIELDS, Action, BatchOperation
+from portal.formats.record import Status
+from portal.formats.spreadsheet import write_csv
+from portal.search.parameters import parameters_of
+from portal.search.query import Query
+from portal.search.service import count
+from portal.web.common.paging import page_asked
+from portal.web.context import db, requested_query
+from portal.web.discovery.results_page import Links
+from portal.web.middleware.auth import needs, signed_in
+
+blueprint = Blueprint("batches", __name__, url_prefix="/staff/batches")
+
+PAGE_SIZE = 50
+STATUSES: tuple[Status, ...] = ("draft", "published", "withdrawn")
+# The control that holds each action's value.
+_CONTROLS = {"set": "value", "publish": "signing", "withdraw": "reason"}
+
+
+@blueprint.get("")
+@needs("change-many")
+def list_batches() -> str:
+    batches = service.latest_batches(db())
+    return render_template("batches/list.html", batches=batches, fields=SHARED_FIELDS)
+
+
+@blueprint.get("/new")
+@needs("change-many")
+def new_batch() -> str:
+    query = requested_query()
+    # A search that names no status shows what is public.
+    return _form(replace(query, statuses=query.statuses or ("published",)), {})
+
+
+@blueprint.post("/new")
+@needs("change-many")
+def propose() -> ResponseReturnValue:
+    form = request.form
+    statuses = tuple(status for status in STATUSES if status in form.getlist("status"))
+    query = replace(requested_query(), statuses=statuses)
+    action = cast(Action, form.get("action", ""))
+    control = _CONTROLS.get(action, "theme")
+    order = BatchOperation(
+        action, form.get("field", "") if action == "set" else "", form.get(control, "")
+    )
+    try:
+        if not statuses:
+            raise BadInputError(_("Choose which of the entries to change."), "status")
+        number = service.propose(db(), signed_in(), query, order)
+    except BadInputError as error:
+        blamed = error.field if error.field in ("action", "field", "status") else control
+        return _form(query, {blamed: str(error)}), 400
+    return redirect(url_for(".batch_page", number=number), 303)
+
+
+@blueprint.get("/<int:number>")
+@needs("change-many")
+def batch_page(number: int) -> str:
+    batch = service.find_batch(db(), number)
+    shown = {"batch": batch, "fields": SHARED_FIELDS}
+    if not batch.confirmed:
+        judged = service.preview(db(), batch)
+        return render_template("batches/preview.html", judged=judged, **shown)
+    page = page_asked()
+    refused = service.refusals(number).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
+    return render_template(
+        "batches/report.html",
+        refused=db().execute(refused).all(),
+        page=page,
+        pages=math.ceil(batch.counts["refused"] / PAGE_SIZE),
+        **shown,
+    )
+
+
+@blueprint.post("/<int:number>")
+@needs("change-many")
+def confirm(number: int) -> ResponseReturnValue:
+    if service.confirm(db(), signed_in(), number):
+        if service.find_batch(db(), number).total <= service.AT_A_TIME:
+            service.advance(db(), number)
+        else:
+            tasks.run.enqueue(db(), number)
+    return redirect(url_for(".batch_page", number=number), 303)
+
+
+@blueprint.get("/<int:number>/refused.csv")
+@needs("change-many")
+def refused_file(number: int) -> Response:
+    rows = db().execute(service.refusals(service.find_batch(db(), number).id))
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"batch-{number}-refused.csv")
+        write_csv(path, ["catno", "title", "reason"], ([*row] for row in rows))
+        saved_as = {"Content-Disposition": f"attachment; filename={path.name}"}
+        return Response(path.read_bytes(), mimetype="text/csv", headers=saved_as)
+
+
+def _form(query: Query, errors: dict[str, str]) -> str:
+    filters = parameters_of(replace(query, statuses=()))
+    return render_template(
+        "batches/new.html",
+        filters=filters,
+        filter_labels=[each.label for each in Links("search.search_page", filters).removals()],
+        statuses=query.statuses,
+        counts={each: count(db(), replace(query, statuses=(each,)), STAFF) for each in STATUSES},
+        fields=SHARED_FIELDS,
+        errors=errors,
+    )

@@ -1,0 +1,60 @@
+"""Lists for other sites. No cookie counts here, so they are always as the public sees them."""
+
+from flask import Blueprint, Response, jsonify, make_response, render_template, request
+
+from portal.catalog.viewer import PUBLIC
+from portal.core.errors import BadInputError
+from portal.reports.citations import files
+from portal.reports.citations.layout import Layout
+from portal.reports.citations.limits import MAX_ON_PAGE
+from portal.reports.citations.service import Bibliography, Citer, bibliography
+from portal.search.parameters import whole_number
+from portal.web.context import db, requested_query, write_options
+
+# Any site may frame it, since it has no script, no form and nothing of a user's.
+FRAME_POLICY = (
+    "default-src 'none'; style-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors *"
+)
+
+blueprint = Blueprint("embed", __name__, url_prefix="/embed")
+
+
+@blueprint.get("/list.html")
+def fragment() -> str:
+    return files.fragment(_listed(), write_options())
+
+
+@blueprint.get("/list.json")
+def document() -> Response:
+    return jsonify(files.document(_listed(), Citer(db()), write_options()))
+
+
+@blueprint.get("/frame")
+def frame() -> str:
+    listed = _listed()
+    shown = files.fragment(listed, write_options())
+    return render_template("citations/frame.html", listed=listed, fragment=shown)
+
+
+@blueprint.errorhandler(BadInputError)
+def _refused(error: BadInputError) -> Response:
+    """Bare, since it lands in the middle of someone else's page."""
+    if request.endpoint == "embed.document":
+        return make_response(jsonify(code="BadRequest", description=str(error)), 400)
+    return make_response(render_template("citations/refused.html", message=str(error)), 400)
+
+
+@blueprint.after_request
+def _mark(response: Response) -> Response:
+    response.headers["X-Robots-Tag"] = "noindex"
+    if request.endpoint == "embed.frame" and response.status_code in (200, 304, 400):
+        response.headers["Content-Security-Policy"] = FRAME_POLICY
+    return response
+
+
+def requested_limit() -> int:
+    return whole_number("limit", request.args.get("limit"), MAX_ON_PAGE, 1, MAX_ON_PAGE)
+
+
+def _listed() -> Bibliography:
+    return bibliography(db(), requested_query(), PUBLIC, Layout.of(request.args), requested_limit())

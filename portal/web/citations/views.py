@@ -1,0 +1,46 @@
+"""Any search as a bibliography."""
+
+from flask import Blueprint, render_template, request
+from flask_babel import get_locale
+
+from portal.reports.citations import files, styles
+from portal.reports.citations.layout import Layout
+from portal.reports.citations.limits import MAX_IN_FILE, MAX_ON_PAGE
+from portal.reports.citations.service import bibliography
+from portal.search.parameters import parameters_of
+from portal.web.context import current_viewer, db, requested_query, write_options
+from portal.web.discovery.results_page import Links
+
+blueprint = Blueprint("bibliography", __name__)
+
+
+@blueprint.get("/bibliography")
+def page() -> str:
+    query, layout = requested_query(), chosen_layout()
+    listed = bibliography(db(), query, current_viewer(), layout, MAX_ON_PAGE)
+    search = parameters_of(query)
+    return render_template(
+        "citations/bibliography.html",
+        listed=listed,
+        fragment=files.fragment(listed, write_options()),
+        layout=layout,
+        search=search,
+        removals=Links("bibliography.page", [*search, *layout.parameters]).removals(),
+        styles=style_choices(layout),
+        most_in_file=MAX_IN_FILE,
+    )
+
+
+def chosen_layout() -> Layout:
+    """In the language of the pages, unless the address says otherwise."""
+    return Layout.of({"language": page_language(), **request.args.to_dict()})
+
+
+def page_language() -> str:
+    return "de" if str(get_locale()).startswith("de") else "en"
+
+
+def style_choices(layout: Layout) -> dict[str, str]:
+    """A retired style stays in the list of someone whose address names it."""
+    offered = styles.offered(db())
+    return offered | {layout.style: offered.get(layout.style, layout.style)}

@@ -1,0 +1,85 @@
+"""Values as pages show them. Each function in `FILTERS` is a template filter."""
+
+import re
+from collections.abc import Callable, Sequence
+from decimal import Decimal
+from typing import Any
+from urllib.parse import quote
+
+from flask import url_for
+from flask_babel import format_decimal
+from flask_babel import gettext as _
+
+from portal.catalog.notation import (
+    bounds,
+    day,
+    in_sentence,
+    latitude,
+    longitude,
+    moment,
+    scale,
+    short_day,
+)
+from portal.formats.kinds import family, flags_of
+from portal.formats.links import is_followable
+from portal.formats.record import Author
+from sheets.sheet import Sheet
+
+__all__ = ["bounds", "day", "latitude", "longitude", "scale"]
+
+_ICONS = {"Map": "map", "Dataset": "layers", "Service": "layers", "Image": "image"}
+
+
+def number(value: int | float | Decimal) -> str:
+    return str(format_decimal(value))
+
+
+def capitalize(text: str) -> str:
+    """Unlike Jinja's own, it leaves the capitals of German nouns alone."""
+    return text[:1].upper() + text[1:]
+
+
+def translated(label: str) -> str:
+    """For a label from a table in the code. Unlike `_` in a template, it may hold a %."""
+    return str(_(label))
+
+
+def unbroken(text: str) -> str:
+    """With no line break inside a scale such as 1:250 000."""
+    return re.sub(r"(?<=\d) (?=\d{3}\b)", "\u00a0", text)
+
+
+def byline(authors: Sequence[Author], most: int = 3) -> str:
+    names = "; ".join(author.name for author in authors[:most])
+    return names if len(authors) <= most else str(_("%(names)s and others", names=names))
+
+
+def paragraphs(text: str) -> list[str]:
+    return [each.strip() for each in re.split(r"\n\s*\n", text) if each.strip()]
+
+
+def safe_url(url: str) -> str:
+    """The address if a browser may follow it, or else nothing."""
+    return url.strip() if is_followable(url) else ""
+
+
+def doi_url(doi: str) -> str:
+    return safe_url(doi) or f"https://doi.org/{quote(doi)}"
+
+
+def sheet_url(sheet: Sheet) -> str:
+    return url_for("sheets.sheet_page", series=sheet.series, sheet_id=sheet.id)
+
+
+def type_icon(type: str) -> str:
+    return _ICONS.get(family(type), "document")
+
+
+FILTERS: dict[str, Callable[..., Any]] = {
+    each.__name__: each
+    for each in (
+        *(number, scale, day, short_day, moment, longitude, latitude, bounds),
+        *(byline, paragraphs, translated, unbroken, capitalize, in_sentence),
+        *(safe_url, doi_url, sheet_url, type_icon, flags_of),
+    )
+}

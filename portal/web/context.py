@@ -1,0 +1,87 @@
+"""What a request has to hand, in pages and protocols alike."""
+
+import flask
+from flask import Flask, Response, g, request
+from sqlalchemy import Connection, event
+from sqlalchemy.orm import Session
+
+from config import settings
+from portal.catalog.sheets import cache as sheet_cache
+from portal.catalog.sheets.shown_series import shown
+from portal.catalog.viewer import PUBLIC, Viewer
+from portal.core.db.database import database
+from portal.core.db.replica import FAILURES
+from portal.formats.writing import WriteOptions
+from portal.search.parameters import query_from
+from portal.search.query import Query, Relation
+from sheets.grids import Grids
+
+_STAFF_PATIENCE = 4
+
+
+def db() -> Session:
+    """Committed if the answer's status is below 400, and before the answer is sent."""
+    if "db" not in g:
+        g.db = limited(database().session())
+    session: Session = g.db
+    return session
+
+
+def limited(session: Session) -> Session:
+    """With the time limit on statements. Staff pages get longer."""
+    patience = _STAFF_PATIENCE if request.path.startswith("/staff") else 1
+    limit = f"SET LOCAL statement_timeout = {settings().statement_seconds * patience * 1000}"
+
+    @event.listens_for(session, "after_begin")
+    def set_limit(session: Session, transaction: object, connection: Connection) -> None:
+        connection.exec_driver_sql(limit)
+
+    return session
+
+
+def grids() -> Grids:
+    if "grids" not in g:
+        g.grids = sheet_cache.grids(db())
+    known: Grids = g.grids
+    return known
+
+
+def shown_grids() -> Grids:
+    """For lists and offers. A sheet that someone names is looked up in `grids()`."""
+    return shown(grids())
+
+
+def current_viewer() -> Viewer:
+    viewer: Viewer = g.get("viewer", PUBLIC)
+    return viewer
+
+
+def requested_query(relation: Relation = "overlaps") -> Query:
+    return query_from(request.args.items(multi=True), grids(), relation=relation)
+
+
+def site_url() -> str:
+    return (settings().site_url or request.url_root).rstrip("/")
+
+
+def write_options() -> WriteOptions:
+    return WriteOptions(grids=grids(), site_url=site_url(), site_name=settings().site_name)
+
+
+def init_app(app: Flask) -> None:
+    @app.after_request
+    def commit(response: Response) -> Response:
+        if response.status_code < 400 and "db" in g:
+            try:
+                g.db.commit()
+            except FAILURES as error:
+                # Flask asks no error handler this late. A waiting message may say "Saved."
+                flask.session.pop("_flashes", None)
+                g.pop("db").close()
+                return app.make_response(app.handle_user_exception(error))
+        return response
+
+    @app.teardown_appcontext
+    def close(error: BaseException | None) -> None:
+        if session := g.pop("db", None):
+            session.close()

@@ -1,0 +1,1 @@
+"""The public pages for finding things: the map, search, entries and sheets."""

@@ -1,0 +1,70 @@
+"""Searching without the map, and the parts that both ways of searching fetch as they go."""
+
+from flask import Blueprint, Response, jsonify, render_template, request
+
+from portal.catalog.authorities import choices
+from portal.core.text.words import plain
+from portal.search.parameters import parameters_of
+from portal.search.places import find_places
+from portal.search.query import Query
+from portal.search.results import FacetValue
+from portal.search.service import count, facet_counts
+from portal.web.context import current_viewer, db, grids, requested_query
+from portal.web.discovery.results_page import Links, ResultsPage
+from portal.web.discovery.search_form import read_search
+
+MAX_TERMS = 500
+
+blueprint = Blueprint("search", __name__)
+
+
+@blueprint.get("/search")
+def search_page() -> tuple[str, int]:
+    form = read_search("search.search_page")
+    return render_template("discovery/search/page.html", form=form), form.status
+
+
+@blueprint.get("/search/places")
+def places() -> Response:
+    """What the search box offers while one types."""
+    return jsonify(
+        [
+            {"kind": p.kind, "label": p.label, "detail": p.detail, "parameters": dict(p.parameters)}
+            for p in find_places(grids(), request.args.get("q", ""), limit=7)
+        ]
+    )
+
+
+@blueprint.get("/search/authors")
+def authors() -> Response:
+    """The author facet, with links to the map if `on=map` and else to the search page."""
+    query = requested_query()
+    endpoint = "map.map_page" if request.args.get("on") == "map" else "search.search_page"
+    values = facet_counts(db(), query, current_viewer(), ["author"])["author"]
+    options = Links(endpoint, parameters_of(query)).facet("author", values)
+    return jsonify(html=render_template("discovery/search/authors.html", options=options))
+
+
+@blueprint.get("/search/tips")
+def tips() -> str:
+    return render_template("discovery/search/tips.html")
+
+
+@blueprint.get("/search/terms")
+def terms() -> str:
+    """Only terms that an entry in sight has, so that none gives away a draft."""
+    viewer = current_viewer()
+    found = facet_counts(db(), Query(), viewer, ["type", "theme"], MAX_TERMS)
+    listed = {str(name): sorted(found[name], key=lambda term: plain(term.name)) for name in found}
+    listed["subtype"] = [
+        FacetValue(name, total)
+        for name in choices(db(), "subtypes")[:MAX_TERMS]
+        if (total := count(db(), Query(subtype=name), viewer))
+    ]
+    return render_template("discovery/search/terms.html", terms=listed, most=MAX_TERMS)
+
+
+@blueprint.get("/latest")
+def latest() -> str:
+    listing = ResultsPage.of(Query(sort="released"), Links("search.latest", []))
+    return render_template("discovery/search/latest.html", listing=listing)

@@ -1,0 +1,53 @@
+"""The index of sheets, and the page of one sheet."""
+
+import itertools
+from collections import defaultdict
+
+from flask import Blueprint, render_template
+
+from portal.core.text.words import plain
+from portal.search.query import Query
+from portal.search.service import search
+from portal.web.context import current_viewer, db, grids, shown_grids
+from portal.web.discovery.locator import locate
+from portal.web.discovery.results_page import Links, ResultsPage
+from sheets.sheet import Sheet
+
+# Of the entries that name a sheet but have no footprint, so many are listed on its page.
+MENTIONS = 5
+
+blueprint = Blueprint("sheets", __name__)
+
+
+@blueprint.get("/sheets")
+@blueprint.get("/sheets/<series>")
+def index(series: str | None = None) -> str:
+    """All named sheets, or every sheet of one series."""
+    sheets = grids().sheets(series) if series else [s for s in shown_grids() if s.name]
+    named = sorted((sheet for sheet in sheets if sheet.name), key=lambda sheet: plain(sheet.name))
+    letters = itertools.groupby(named, lambda sheet: plain(sheet.name)[:1].upper() or "#")
+    return render_template(
+        "discovery/sheets/index.html",
+        series=grids().series[series.strip().lower()] if series else None,
+        letters=[(letter, list(run)) for letter, run in letters],
+        unnamed=[sheet for sheet in sheets if not sheet.name],
+    )
+
+
+@blueprint.get("/sheets/<series>/<path:sheet_id>")
+def sheet_page(series: str, sheet_id: str) -> str:
+    sheet = grids().find(series, sheet_id)
+    links = Links("sheets.sheet_page", [], {"series": sheet.series, "sheet_id": sheet.id})
+    neighbours: dict[str, list[Sheet]] = defaultdict(list)
+    for direction, neighbour in grids().neighbours(sheet):
+        neighbours[direction].append(neighbour)
+    naming = Query(text='"{}"'.format(sheet.name.replace('"', " ")), located=False)
+    return render_template(
+        "discovery/sheets/page.html",
+        sheet=sheet,
+        listing=ResultsPage.of(Query(sheets=(sheet,)), links),
+        locator=locate(sheet.geometry, grids(), sheet.series),
+        neighbours=neighbours,
+        naming=naming,
+        mentions=search(db(), naming, current_viewer(), limit=MENTIONS) if sheet.name else None,
+    )

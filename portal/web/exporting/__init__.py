@@ -1,0 +1,1 @@
+"""Pages that export a search, and the coverage page."""

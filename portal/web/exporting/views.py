@@ -1,0 +1,136 @@
+"""Downloading a search, and the form that offers the choices."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from flask import Blueprint, Response, make_response, render_template, request, send_file
+
+from config import settings
+from phrases import gettext as _
+from portal.core.errors import BadInputError
+from portal.core.text.words import words
+from portal.exchange.exporting import formats
+from portal.exchange.exporting.request import Export, area_of, likely_series
+from portal.reports.citations.layout import Layout
+from portal.search.parameters import parameters_of
+from portal.search.query import Query
+from portal.search.service import count
+from portal.web.context import (
+    current_viewer,
+    db,
+    grids,
+    requested_query,
+    shown_grids,
+    write_options,
+)
+from portal.web.discovery.results_page import Links
+from portal.web.middleware.auth import may
+from portal.web.middleware.rate_limits import limit_file_rate
+from spatial.crs import CODE
+
+blueprint = Blueprint("exports", __name__)
+
+SWITCHES = ("rectangles", "clip", "by_kind")
+SYSTEMS = {
+    "EPSG:4326": "WGS 84",
+    "EPSG:3857": "Web Mercator",
+    "EPSG:7844": "GDA2020",
+    "EPSG:4283": "GDA94",
+    "EPSG:3577": "GDA94 / Australian Albers",
+    "EPSG:4269": "NAD83",
+    "EPSG:3338": "NAD83 / Alaska Albers",
+}
+
+_YES, _NO = ("yes", "true", "on", "1"), ("no", "false", "off", "0", "")
+
+
+@blueprint.get("/export")
+def export() -> Response:
+    query = requested_query()
+    if not request.args.get("format", "").strip():
+        return make_response(_choices(query))
+    try:
+        return _download(_wanted(query))
+    except BadInputError as error:
+        if request.accept_mimetypes.best == "application/json":
+            raise
+        return make_response(_choices(query, error), 400)
+
+
+def all_series() -> dict[str, str]:
+    return {series.id: series.title for series in shown_grids().series.values()}
+
+
+def _wanted(query: Query) -> Export:
+    args = request.args
+    crs = args.get("crs", "").strip()
+    if crs and not (CODE.fullmatch(crs) or re.fullmatch(r"(urn:|https?:|OGC:)[\w:./]{1,80}", crs)):
+        raise BadInputError(
+            _("CRS: give a code such as EPSG:4283, not %(crs)s.", crs=repr(crs[:40])), "crs"
+        )
+    return Export(
+        target=formats.named(args["format"]),
+        query=query,
+        grid=args.get("grid", "").strip(),
+        coverage=args.get("coverage", "").strip(),
+        crs=crs,
+        layout=Layout.of(args),
+        **{name: _switch(name) for name in SWITCHES},
+    )
+
+
+def _switch(name: str) -> bool:
+    if (text := request.args.get(name, "").strip().lower()) not in _YES + _NO:
+        raise BadInputError(
+            _("%(name)s must be yes or no, not %(text)s.", name=name, text=repr(text[:30])), name
+        )
+    return text in _YES
+
+
+def _most() -> int | None:
+    return None if may("export-all") else settings().export_limit
+
+
+def _download(wanted: Export) -> Response:
+    from portal.exchange.exporting import (
+        service,  # Arrow and GDAL: only a worker that exports needs them.
+    )
+
+    limit_file_rate()
+    sheets = wanted.query.sheets
+    place = sheets[0].id if len(sheets) == 1 else wanted.grid or wanted.coverage
+    subject = "coverage" if wanted.coverage else "sheets" if wanted.grid else "entries"
+    name = "-".join([subject, *words(place)]) + wanted.target.suffixes[0]
+    with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
+        path = Path(folder, "export" + wanted.target.suffixes[0])
+        service.export(db(), wanted, current_viewer(), path, write_options(), most=_most())
+        # The open file outlives its name, so nothing is left behind however the download ends.
+        response = send_file(
+            path.open("rb"), wanted.target.media_type, as_attachment=True, download_name=name
+        )
+        response.content_length = path.stat().st_size
+    response.headers["X-Robots-Tag"] = "noindex"
+    return response
+
+
+def _choices(query: Query, error: BadInputError | None = None) -> str:
+    args = request.args
+    subject = next((name for name in ("coverage", "grid") if args.get(name)), "")
+    search, kept = parameters_of(query), {subject: args[subject]} if subject else {}
+    return render_template(
+        "exporting/choices.html",
+        error=error,
+        search=search,
+        removals=Links("exports.export", [*search, *kept.items()]).removals(),
+        total=count(db(), query, current_viewer()),
+        most=_most(),
+        has_area=area_of(query) is not None,
+        subject=subject,
+        series=args.get(subject) or likely_series(grids(), query).id,
+        all_series=all_series(),
+        targets=list(formats.TARGETS.values()),
+        chosen=args["format"] if args.get("format") in formats.TARGETS else "gpkg",
+        ticked={name: args.get(name, "").lower() in _YES for name in SWITCHES},
+        systems=SYSTEMS,
+    )

@@ -1,0 +1,1 @@
+"""Pages for importing through the browser."""

@@ -1,0 +1,165 @@
+"""What every form post passes: a size limit, the sign-in and the CSRF check.
+
+A form whose session or token has expired is not lost: it comes back, ready to be sent again.
+"""
+
+import io
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import IO, Any, TypeVar
+from urllib.parse import urlsplit
+
+from flask import Flask, Request, current_app, jsonify, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_wtf.csrf import generate_csrf, validate_csrf
+from markupsafe import Markup
+from werkzeug.datastructures import ImmutableMultiDict
+from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
+from werkzeug.formparser import FormDataParser
+from wtforms import ValidationError
+
+from portal.web.middleware.auth import NotSignedInError, is_cookieless, mark_of_view, signed_in
+from portal.web.middleware.proxy import ASKED_HOST
+
+V = TypeVar("V", bound=Callable[..., Any])
+
+MAX_BODY = 10 * 2**20
+# Room for the entry form with all its lists full. A form with files has far fewer.
+MAX_FIELDS = 100_000
+MAX_PARTS = 10_000
+SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+
+
+@dataclass(frozen=True, slots=True)
+class KeptForm:
+    """What was typed, but for passwords. Files have to be chosen again."""
+
+    fields: list[tuple[str, str]]
+    files: list[str]
+
+    @classmethod
+    def of(cls, fields: Iterable[tuple[str, str]], files: Iterable[str]) -> "KeptForm":
+        kept = [(n, value) for n, value in fields if n != "csrf_token" and "password" not in n]
+        return cls(kept, list(files))
+
+
+class _FormParser(FormDataParser):
+    """Werkzeug counts the fields only of a form with files, and holds any other in memory whole."""
+
+    def parse(self, stream: IO[bytes], mimetype: str, *more: Any, **options: Any) -> Any:
+        if mimetype == "application/x-www-form-urlencoded":
+            body = b""
+            while len(body) <= MAX_BODY and (chunk := stream.read(MAX_BODY)):
+                body += chunk
+            if len(body) > MAX_BODY or body.count(b"&") >= MAX_FIELDS:
+                raise RequestEntityTooLarge
+            stream = io.BytesIO(body)
+        return super().parse(stream, mimetype, *more, **options)
+
+
+class _Request(Request):
+    form_data_parser_class = _FormParser
+
+
+def init_app(app: Flask) -> None:
+    app.request_class = _Request
+    app.config.update(
+        MAX_CONTENT_LENGTH=MAX_BODY,
+        MAX_FORM_MEMORY_SIZE=MAX_BODY,
+        MAX_FORM_PARTS=MAX_PARTS,
+        # A token lasts as long as its cookie, which ends with the browser or the session.
+        WTF_CSRF_TIME_LIMIT=None,
+    )
+    app.before_request(_check_post)
+    app.register_error_handler(NotSignedInError, _ask_to_sign_in)
+    app.jinja_env.globals.update(csrf_token=generate_csrf, csrf_field=csrf_field)
+
+
+def takes_up_to(size: Callable[[], int]) -> Callable[[V], V]:
+    """Mark a view, below its route, that takes more bytes than `MAX_BODY`."""
+
+    def mark(view: V) -> V:
+        view.takes_up_to = size  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def on_cached_pages(view: V) -> V:
+    """Mark a view, below its route, whose form is the same for everyone and so has no token.
+
+    The browser's word that the form is ours must do, so this is for harmless acts alone.
+    """
+    view.on_cached_pages = True  # type: ignore[attr-defined]
+    return view
+
+
+def csrf_field() -> Markup:
+    return Markup('<input type="hidden" name="csrf_token" value="{}">').format(generate_csrf())
+
+
+def send_again(address: str, kept: KeptForm, status: int = 200) -> ResponseReturnValue:
+    return render_template("accounts/send_again.html", target=address, kept=kept), status
+
+
+def _check_post() -> ResponseReturnValue | None:
+    if size := mark_of_view("takes_up_to"):
+        request.max_content_length = size()
+    if request.method in SAFE_METHODS or request.endpoint is None or is_cookieless():
+        return None
+    if mark_of_view("needs"):
+        signed_in()
+    # PostgreSQL cannot store NUL, which comes along with text pasted from some PDFs.
+    request.form = ImmutableMultiDict(
+        (name, value.replace("\0", "")) for name, value in request.form.items(multi=True)
+    )
+    if mark_of_view("on_cached_pages") and _is_from_here():
+        return None
+    try:
+        validate_csrf(request.headers.get("X-CSRFToken") or request.form.get("csrf_token"))
+    except ValidationError as error:
+        if kept := _kept_form():
+            return send_again(_here(), kept, 400)
+        raise BadRequest(
+            _("The form has expired, or came from another site. Open the page again.")
+        ) from error
+    return None
+
+
+def _ask_to_sign_in(error: NotSignedInError) -> ResponseReturnValue:
+    if _is_script():
+        return jsonify(code="Unauthorized", description=_("Sign in first.")), 401
+    if request.method in SAFE_METHODS:
+        return redirect(url_for("account.login", next=_here()))
+    kept = _kept_form()
+    page = render_template("accounts/login.html", next=_here() if kept else "", kept=kept)
+    return current_app.make_response((page, 401))
+
+
+def _kept_form() -> KeptForm | None:
+    """Only from our own pages: offering another site's form would complete its forgery."""
+    if _is_script() or not _is_from_here():
+        return None
+    files = [name for name, file in request.files.items() if file.filename]
+    return KeptForm.of(request.form.items(multi=True), files)
+
+
+def _is_from_here() -> bool:
+    if site := request.headers.get("Sec-Fetch-Site"):
+        return site == "same-origin"
+    host = (request.origin or "").partition("://")[2]
+    return bool(host) and host in (request.host, request.environ.get(ASKED_HOST))
+
+
+def _is_script() -> bool:
+    return (
+        request.accept_mimetypes.best == "application/json"
+        or request.is_json
+        or "X-CSRFToken" in request.headers
+    )
+
+
+def _here() -> str:
+    url = urlsplit(request.url)
+    return url.path + (f"?{url.query}" if url.query else "")

@@ -1,0 +1,45 @@
+"""Security headers on every response: the content security policy, HSTS and others."""
+
+from flask import Flask
+
+# A capability that needs more calls `allow`, or sets the header on its own answers.
+CONTENT_POLICY = {
+    "default-src": "'self'",
+    "img-src": "'self' data:",
+    "object-src": "'none'",
+    "base-uri": "'none'",
+    "form-action": "'self'",
+    "frame-ancestors": "'self'",
+}
+HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "strict-origin-when-cross-origin",
+    "Cross-Origin-Opener-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), microphone=(), geolocation=(), payment=()",
+}
+# Without includeSubDomains: a survey's other hosts are not ours to decide for.
+HSTS = ("Strict-Transport-Security", "max-age=31536000")
+
+
+class SecurityHeaders:
+    """Worked out once, since they go on every answer."""
+
+    def __init__(self, app: Flask) -> None:
+        policy = app.config.get("CONTENT_POLICY", CONTENT_POLICY)
+        written = "; ".join(f"{directive} {sources}" for directive, sources in policy.items())
+        self._policy = [("Content-Security-Policy", written), ("X-Frame-Options", "SAMEORIGIN")]
+
+    def complete(self, headers: list[tuple[str, str]], is_https: bool) -> None:
+        present = {name for name, _value in headers}
+        headers += [header for header in HEADERS.items() if header[0] not in present]
+        # An answer with a policy of its own also decides who may frame it.
+        if "Content-Security-Policy" not in present:
+            headers += self._policy
+        if is_https:
+            headers.append(HSTS)
+
+
+def allow(app: Flask, directive: str, source: str) -> None:
+    """Add a source to the content security policy, from an `init_app`."""
+    policy = app.config.setdefault("CONTENT_POLICY", dict(CONTENT_POLICY))
+    policy[directive] = f"{policy.get(directive, CONTENT_POLICY['default-src'])} {source}"

@@ -1,0 +1,97 @@
+"""Whether this server can do its work. Anyone may ask, so causes go to the log alone."""
+
+import logging
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from sqlalchemy import select
+
+from config import settings
+from portal.core.db.database import database
+from portal.core.db.migrate import head, revision
+from portal.core.db.replica import replica
+from portal.core.files.backends import LostFileError, shelf
+from portal.core.files.models import FileRow
+
+OK, FAILING = "ok", "failing"
+# Without the replica the primary is read, so the server stays ready.
+NEEDED = ("database", "schema", "files")
+PATIENCE_SECONDS = 3.0
+FRESH_SECONDS = 1.0
+
+log = logging.getLogger(__name__)
+
+
+class _Round(threading.Thread):
+    """All checks once, aside: a service that has gone silent must not hold the answer up."""
+
+    def __init__(self) -> None:
+        super().__init__(daemon=True)
+        self.began, self.settings = time.monotonic(), settings()
+        parts = (*NEEDED, "replica") if self.settings.replica_url else NEEDED
+        self.findings = dict.fromkeys(parts, FAILING)
+        self._checksums: list[str] = []
+
+    def is_current(self) -> bool:
+        is_fresh = self.is_alive() or time.monotonic() - self.began < FRESH_SECONDS
+        return is_fresh and self.settings is settings()
+
+    def run(self) -> None:
+        for check in (self._database, self._files, self._replica):
+            _logged(check)
+
+    def _database(self) -> None:
+        with database().session() as db:
+            found = revision(db.connection())
+            self.findings["database"] = OK
+            if found != head():
+                log.warning("Not ready: the schema is %s, and this release needs %s", found, head())
+                return
+            self.findings["schema"] = OK
+            some = select(FileRow.checksum).where(FileRow.is_shelved).limit(3)
+            self._checksums = list(db.scalars(some))
+
+    def _files(self) -> None:
+        store = shelf()
+        store.incoming.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=store.incoming, buffering=0) as probe:
+            probe.write(b"ready")
+        # One lost file is no outage. None being there is a disk that was not mounted.
+        for checksum in self._checksums or ["0" * 64]:
+            with suppress(LostFileError):
+                next(store.read(checksum, 0, 1), None)
+                break
+        else:
+            if self._checksums:
+                raise LostFileError(self._checksums[0])
+        self.findings["files"] = OK
+
+    def _replica(self) -> None:
+        if (chosen := replica()) and (session := chosen.session()):
+            session.close()
+            self.findings["replica"] = OK
+
+
+def checks() -> dict[str, str]:
+    global _latest
+    with _starting:
+        if _latest is None or not _latest.is_current():
+            _latest = _Round()
+            _latest.start()
+        latest = _latest
+    latest.join(max(0, latest.began + PATIENCE_SECONDS - time.monotonic()))
+    return dict(latest.findings)
+
+
+def _logged(check: Callable[[], None]) -> None:
+    try:
+        check()
+    except Exception as error:  # Whatever it is, the finding stays "failing".
+        log.warning("Not ready: %s", getattr(error, "orig", error))
+
+
+_latest: _Round | None = None
+_starting = threading.Lock()

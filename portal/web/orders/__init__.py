@@ -1,0 +1,1 @@
+"""Pages for orders: the customer's shop, and the sales centre."""

@@ -1,0 +1,116 @@
+"""The queue of orders, and the work on one."""
+
+from flask import Response, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+from flask_babel import ngettext
+
+from portal.core.errors import BadInputError, ConflictError
+from portal.core.text.cleaning import line
+from portal.orders import erasure, fulfilment
+from portal.orders import queries as order_queries
+from portal.orders.forms import without_cards
+from portal.orders.states import MOVES, act_labels
+from portal.web.common.paging import paged
+from portal.web.context import db
+from portal.web.middleware.auth import needs, signed_in
+from portal.web.orders.sales.routes import PAGE_SIZE, blueprint
+from portal.web.orders.shop import send_paper
+
+_PAPERS = "confirmation, invoice, 'credit-note', 'packing-slip'"
+
+
+@blueprint.app_template_global()
+def orders_by_state() -> dict[str, int]:
+    return order_queries.count_by_state(db())
+
+
+@blueprint.get("/orders")
+@needs("handle-orders")
+def queue_page() -> str:
+    words = line(request.args.get("q", ""))[:200]
+    state = request.args.get("state", "" if words else "received")
+    state = state if state in MOVES else ""
+    counts = order_queries.count_by_state(db(), words)
+    page, pages = paged(counts[state] if state else sum(counts.values()), PAGE_SIZE)
+    orders = order_queries.queue(db(), state, words, (page - 1) * PAGE_SIZE, PAGE_SIZE)
+    return render_template(
+        "orders/sales/queue.html",
+        orders=orders,
+        counts=counts,
+        state=state,
+        words=words,
+        page=page,
+        pages=pages,
+    )
+
+
+@blueprint.get("/orders/<int:number>")
+@needs("handle-orders")
+def order_page(number: int) -> str:
+    return _order_page(number)
+
+
+@blueprint.post("/orders/<int:number>")
+@needs("handle-orders")
+def act(number: int) -> ResponseReturnValue:
+    chosen, note = request.form.get("act", ""), request.form.get("note", "")
+    try:
+        order = fulfilment.act_on(
+            db(),
+            signed_in(),
+            number,
+            chosen,
+            note,
+            copies=[_copies(each) for each in request.form.getlist(chosen)],
+            with_postage="with_postage" in request.form,
+            steps_seen=request.form.get("steps_seen", type=int),
+        )
+    except ConflictError as error:
+        return _order_page(number, trouble=str(error), note=without_cards(note)), 409
+    except BadInputError as error:
+        errors = {error.field: str(error)}
+        return _order_page(number, errors=errors, note=without_cards(note)), 400
+    flash(f"{act_labels()[order.events[-1].act]}.", "success")
+    return redirect(url_for(".order_page", number=number), 303)
+
+
+@blueprint.get(f"/orders/<int:number>/<any({_PAPERS}):paper>.pdf")
+@needs("handle-orders")
+def order_paper(number: int, paper: str) -> Response:
+    return send_paper(order_queries.order_numbered(db(), number), paper)
+
+
+@blueprint.post("/orders/<int:number>/erase")
+@needs("handle-orders")
+def erase(number: int) -> ResponseReturnValue:
+    try:
+        count = erasure.erase_customer(db(), signed_in(), number)
+    except ConflictError as error:
+        return _order_page(number, trouble=str(error)), 409
+    done = ngettext(
+        "The customer is erased from %(num)d order.",
+        "The customer is erased from %(num)d orders.",
+        count,
+    )
+    flash(done if count else _("The customer had been erased already."), "success")
+    return redirect(url_for(".order_page", number=number), 303)
+
+
+def _copies(typed: str) -> int:
+    """What is no number is out of range."""
+    typed = typed.strip() or "0"
+    return int(typed) if typed.isdecimal() and len(typed) < 10 else -1
+
+
+def _order_page(number: int, errors: dict[str, str] | None = None, **said: str) -> str:
+    order = order_queries.order_numbered(db(), number)
+    return render_template(
+        "orders/sales/order.html",
+        order=order,
+        acts=fulfilment.acts_open(order),
+        theirs=erasure.orders_of_customer(db(), order),
+        max_note=fulfilment.MAX_NOTE,
+        errors=errors or {},
+        **said,
+    )

@@ -1,0 +1,153 @@
+"""The sign-off panel of an entry's page, and what its buttons do."""
+
+import datetime as dt
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, flash, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+from flask_babel import gettext as _
+
+from portal.catalog.freezing import frozen
+from portal.catalog.notation import in_sentence
+from portal.catalog.saving import today
+from portal.core.errors import BadInputError, ConflictError
+from portal.curation.signoff import culling, gates, release, review, rules
+from portal.curation.signoff.events import events_of
+from portal.curation.signoff.models import ReviewEventRow
+from portal.curation.signoff.policy import STEPS, Step
+from portal.curation.signoff.state import SignOffState, standing
+from portal.formats.record import FIELDS, MAX_CATNO, Entry
+from portal.formats.values import parse_value
+from portal.search.parameters import whole_number
+from portal.web.common.template_filters import day
+from portal.web.context import db
+from portal.web.middleware.auth import may, needs, signed_in
+from portal.web.middleware.error_pages import status_of
+
+pages = Blueprint("acts", __name__, url_prefix="/entries/<int:catno>")
+pages.add_app_template_global(gates.step_label)
+
+
+@dataclass(frozen=True, slots=True)
+class Panel:
+    now: SignOffState
+    steps: tuple[Step, ...]
+    blockers: list[str]
+    # The field that each blocker is about, if it is about one.
+    fields: dict[str, str]
+    advice: list[str]
+    is_complete: bool
+    is_frozen: bool
+    may_release: bool
+    # The first day on which this user could release it, if that is all that is in the way.
+    earliest: dt.date | None
+    cull_due: dt.date | None
+    events: list[ReviewEventRow]
+
+    @property
+    def offers_submit(self) -> bool:
+        """Not to someone who needs nobody else to release it."""
+        entry, stage = self.now.entry, self.now.stage
+        if not (self.is_complete and may("submit-entry", entry)):
+            return False
+        is_idle = stage == "draft" or (stage == "withdrawn" and may("edit-entry", entry))
+        needs_others = bool(gates.missing_checks(self.now)) or not self.may_release
+        return stage == "returned" or (is_idle and needs_others)
+
+
+@pages.app_template_global()
+def signoff_panel(entry: Entry) -> Panel:
+    now, record = standing(db(), entry), entry.record
+    may_release = may(gates.release_action(record), entry)
+    obstacle = gates.initiators_obstacle(db(), signed_in(), entry) if may_release else ""
+    earliest = max(today(), record.classified_until or today())
+    is_open = now.stage in review.OPEN
+    return Panel(
+        now=now,
+        steps=tuple(step for step in STEPS if step != "sales" or record.product),
+        blockers=[*gates.blockers(db(), now), *filter(None, [obstacle])] if is_open else [],
+        fields={fault: name for name, fault in gates.record_faults(db(), entry).items()},
+        advice=list(rules.advice(record).values()) if is_open else [],
+        is_complete=not gates.omissions(db(), entry),
+        is_frozen=frozen(db(), entry),
+        may_release=may_release,
+        earliest=None if obstacle or gates.blockers(db(), now, earliest) else earliest,
+        cull_due=next((each.due for each in culling.notices(db(), [entry.catno])), None),
+        events=events_of(db(), entry.catno),
+    )
+
+
+@pages.post("/submit")
+@needs("submit-entry")
+def submit(catno: int) -> ResponseReturnValue:
+    review.submit(db(), signed_in(), catno, _revision())
+    return _done(catno, _("It has been sent for sign-off."))
+
+
+@pages.post("/sign/<any(qc, division, metadata):step>")
+@needs("return-entry")
+def sign(catno: int, step: Step) -> ResponseReturnValue:
+    review.sign(db(), signed_in(), catno, _revision(), step)
+    return _done(catno, _("Signed: %(step)s.", step=in_sentence(gates.step_label(step))))
+
+
+@pages.post("/revoke/<any(qc, division, metadata, sales):step>")
+@needs("return-entry")
+def revoke(catno: int, step: Step) -> ResponseReturnValue:
+    review.revoke(db(), signed_in(), catno, _revision(), step)
+    return _done(catno, _("Revoked: %(step)s.", step=in_sentence(gates.step_label(step))))
+
+
+@pages.post("/return")
+@needs("return-entry")
+def send_back(catno: int) -> ResponseReturnValue:
+    review.send_back(db(), signed_in(), catno, _revision(), request.form.get("reason", ""))
+    return _done(catno, _("It has been returned to its initiator."))
+
+
+@pages.post("/release")
+@needs("release-publication")
+def release_entry(catno: int) -> ResponseReturnValue:
+    terms = {name: _value(name) for name in release.TERMS if name in request.form}
+    on = (_value("released") or today()) if "released" in request.form else None
+    now = release.release(db(), signed_in(), catno, _revision(), on, terms)
+    if now.stage == "scheduled" and (on := now.entry.record.released):
+        return _done(catno, _("It will become public on %(day)s.", day=day(on)))
+    return _done(catno, _("It is now public."))
+
+
+@pages.post("/withdraw")
+@needs("release-publication")
+def withdraw(catno: int) -> ResponseReturnValue:
+    release.withdraw(db(), signed_in(), catno, _revision(), request.form.get("reason", ""))
+    return _done(catno, _("The public cannot see it."))
+
+
+@pages.post("/keep")
+@needs("submit-entry")
+def keep(catno: int) -> ResponseReturnValue:
+    culling.keep(db(), signed_in(), catno)
+    return _done(catno, _("It will be kept."))
+
+
+@pages.errorhandler(BadInputError)
+@pages.errorhandler(ConflictError)
+def _not_done(error: Exception) -> ResponseReturnValue:
+    """Not the panel again: that would offer to sign a revision which the officer has not read."""
+    catno = (request.view_args or {})["catno"]
+    page = render_template("signoff/not_done.html", message=str(error), catno=catno)
+    return page, status_of(error)
+
+
+def _revision() -> int:
+    return whole_number("revision", request.form.get("revision"), 0, 1, MAX_CATNO)
+
+
+def _value(name: str) -> Any:
+    return parse_value(FIELDS[name], request.form.get(name, ""))
+
+
+def _done(catno: int, message: str) -> ResponseReturnValue:
+    flash(message, "success")
+    return redirect(url_for("editing.entry_page", catno=catno), 303)
