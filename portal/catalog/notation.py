@@ -5,8 +5,8 @@ import datetime as dt
 from babel.dates import format_date, format_datetime
 from babel.numbers import format_decimal
 from flask_babel import get_locale
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from spatial.rectangle import Rectangle
 
 

@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
 
-from flask_babel import gettext as _
 from sqlalchemy import func
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.viewer import PUBLIC
 from portal.core.accounts.rate_limits import throttle
 from portal.core.accounts.tokens import digest

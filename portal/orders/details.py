@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.mail.addresses import MAX_LENGTH, mail_address
 from portal.orders.forms import FormError, kept_text

@@ -1,9 +1,9 @@
 """Mail about orders. It waits in the outbox, where the sales centre alone may read it."""
 
-from flask_babel import gettext as _
 from sqlalchemy.orm import Session
 
 from config import settings
+from phrases import gettext as _
 from portal.core.accounts.users import users_with
 from portal.core.mail.addresses import link_to
 from portal.core.mail.language import in_english

@@ -1,9 +1,9 @@
 """Erasing a customer, while what was sold and for how much stays."""
 
-from flask_babel import gettext as _
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import ConflictError

@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, paragraphs
 

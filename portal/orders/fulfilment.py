@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from flask_babel import gettext as _
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.locks import Lock, hold
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User

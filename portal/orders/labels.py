@@ -2,8 +2,7 @@
 
 from decimal import Decimal
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.orders import parts
 from portal.orders.models import OrderEventRow, OrderRow
 from portal.orders.money import money

@@ -10,10 +10,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
-from flask_babel import gettext as _
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.formats.spreadsheet import Cell
 from portal.orders import parts
 from portal.orders.labels import invoice_number

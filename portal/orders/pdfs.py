@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from flask_babel import gettext as _
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.platypus import Flowable, KeepTogether, Table
 
 from config import settings
+from phrases import gettext as _
 from portal.catalog.notation import day
 from portal.core.errors import NotFoundError
 from portal.orders import labels, parts

@@ -1,9 +1,9 @@
 """Orders by their number or private link, and the sales centre's queue."""
 
-from flask_babel import gettext as _
 from sqlalchemy import ColumnElement, String, cast, func, or_, select, true
 from sqlalchemy.orm import Session, selectinload
 
+from phrases import gettext as _
 from portal.core.db.row_lookup import row_numbered
 from portal.core.errors import NotFoundError
 from portal.orders.models import CustomerRow, OrderRow

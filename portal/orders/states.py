@@ -1,6 +1,6 @@
 """The states of an order, and the acts that lead from one to another."""
 
-from flask_babel import gettext as _
+from phrases import gettext as _
 
 # An order that is sent before it is paid, as one on account is, is "owing".
 MOVES: dict[str, dict[str, str]] = {

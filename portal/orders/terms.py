@@ -5,10 +5,10 @@ from decimal import Decimal
 from typing import Any
 from urllib.parse import quote
 
-from flask_babel import gettext as _
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.orders.models import OrderRow, TermsRow

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from flask_babel import gettext as _
 from sqlalchemy import ColumnElement, Select, false, func, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import TABLES, Table, table_named
 from portal.catalog.index.labels import key_of

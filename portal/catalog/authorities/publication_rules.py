@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
-from flask_babel import gettext as _
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.authorities.lookup import value_called, values_of
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import REQUIRABLE, TABLES

@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from typing import Any
 
-from flask_babel import gettext as _
 from sqlalchemy import delete, select, text
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.authorities.lookup import values_of
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import TABLES, Detail, Table

@@ -3,10 +3,10 @@
 Each function gives the number of entries that it rewrote, or None where a job will.
 """
 
-from flask_babel import gettext as _
 from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import TABLES, Table
 from portal.catalog.authorities.usage import members_of

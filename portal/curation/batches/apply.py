@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Literal, NamedTuple
 
-from flask_babel import gettext as _
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.archived import check_not_archived
 from portal.catalog.change_log import begin_change
 from portal.catalog.entries import ENTRIES, entry_of

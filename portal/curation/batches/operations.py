@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.core.text.words import plain

@@ -4,10 +4,10 @@ import datetime as dt
 from collections import Counter
 from dataclasses import asdict, dataclass
 
-from flask_babel import gettext as _
 from sqlalchemy import Select, delete, func, insert, literal, select, update
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from phrases import grouped
 from portal.catalog.models import EntryRow
 from portal.catalog.permissions import require

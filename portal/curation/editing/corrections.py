@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Literal
 
 import orjson
-from flask_babel import gettext as _
 from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.document import json_of, record_of
 from portal.catalog.entries import load
 from portal.catalog.models import EntryRow

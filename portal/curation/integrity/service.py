@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterator
 from itertools import islice
 from typing import Literal, get_args
 
-from flask_babel import gettext as _
 from sqlalchemy import delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import NotFoundError

@@ -2,10 +2,10 @@
 
 from collections.abc import Collection, Iterable
 
-from flask_babel import gettext as _
 from sqlalchemy import delete, update
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.index.labels import key_of
 from portal.catalog.people.credits import Work, credits_by_entry
 from portal.catalog.people.models import AssignmentRow, PersonRow, VariantRow

@@ -3,10 +3,10 @@
 from collections.abc import Iterable
 from itertools import combinations
 
-from flask_babel import gettext as _
 from sqlalchemy import delete, select, text
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.authorities.values import checked_name
 from portal.catalog.index.labels import key_of
 from portal.catalog.index.models import LabelRow

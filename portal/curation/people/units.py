@@ -2,10 +2,10 @@
 
 import re
 
-from flask_babel import gettext as _
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.authorities.values import checked_name
 from portal.catalog.index.labels import key_of
 from portal.catalog.people.models import UnitRow

@@ -1,9 +1,9 @@
 """Validation: someone has compared an entry with the publication itself."""
 
-from flask_babel import gettext as _
 from sqlalchemy import delete
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.authorities.publication_rules import missing_fields, required_of
 from portal.catalog.entries import load
 from portal.catalog.people.models import ValidationRow

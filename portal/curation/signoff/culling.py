@@ -9,10 +9,10 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import Any
 
-from flask_babel import gettext as _
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session, aliased
 
+from phrases import gettext as _
 from portal.catalog.entries import load
 from portal.catalog.models import ChangeRow, EntryRow
 from portal.catalog.permissions import require

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from flask_babel import gettext as _
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.permissions import RULES
 from portal.core.accounts.users import User, find_user, users_with
 from portal.core.mail.addresses import link_to

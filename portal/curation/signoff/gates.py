@@ -2,9 +2,9 @@
 
 import datetime as dt
 
-from flask_babel import gettext as _
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.authorities import unknown_values
 from portal.catalog.authorities.publication_rules import required_of
 from portal.catalog.freezing import frozen

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from flask_babel import gettext as _
 from sqlalchemy import delete, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.change_log import begin_change
 from portal.catalog.entries import load
 from portal.catalog.models import EntryRow

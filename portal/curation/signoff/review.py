@@ -6,10 +6,10 @@ take place one after the other.
 
 from collections.abc import Sequence
 
-from flask_babel import gettext as _
 from sqlalchemy import delete, insert
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.change_log import begin_change
 from portal.catalog.entries import load
 from portal.catalog.freezing import frozen

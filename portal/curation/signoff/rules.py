@@ -4,8 +4,7 @@ import datetime as dt
 import re
 from collections.abc import Sequence
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.catalog.authorities.publication_rules import missing_fields
 from portal.catalog.saving import today
 from portal.core.text.words import plain

@@ -6,9 +6,9 @@ An entry matches if it meets all the conditions of any one alternative. Nothing 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 
-from flask_babel import gettext as _
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.viewer import STAFF
 from portal.core.errors import BadInputError
 from portal.reports.evaluation.criteria import CRITERIA, Sieve

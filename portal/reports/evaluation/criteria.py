@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
-from flask_babel import lazy_gettext as _
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from phrases import lazy_gettext as _
 from portal.catalog.authorities.lookup import value_called
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.publication_rules import venues

@@ -3,11 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from flask_babel import gettext as _
 from sqlalchemy import Text, literal, select
 from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from phrases import grouped
 from portal.catalog.authorities.publication_rules import Venue, venues
 from portal.catalog.document import record_of

@@ -4,10 +4,10 @@ import datetime as dt
 import re
 from dataclasses import asdict, dataclass
 
-from flask_babel import gettext as _
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.index.labels import key_of
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User

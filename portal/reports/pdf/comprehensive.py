@@ -4,14 +4,13 @@ import io
 from collections.abc import Iterator, Sequence
 from itertools import takewhile
 
-from flask_babel import gettext as _
-from flask_babel import ngettext
 from PIL import Image as Pillow
 from reportlab.platypus import CondPageBreak, Flowable, Image
 from sqlalchemy.orm import Session
 
 from basemaps import outline
-from phrases import grouped
+from phrases import gettext as _
+from phrases import grouped, ngettext
 from portal.catalog import notation
 from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError, GraticuleError

@@ -8,10 +8,10 @@ from itertools import groupby
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from flask_babel import gettext as _
 from reportlab.pdfbase.pdfmetrics import registerFont
 from reportlab.pdfbase.ttfonts import TTFont
 
+from phrases import gettext as _
 from portal.catalog.notation import day
 
 REGULAR, BOLD, SPARE = "Inter", "Inter-SemiBold", "DejaVuSans"

@@ -2,12 +2,11 @@
 
 import datetime as dt
 
-from flask_babel import gettext as _
-from flask_babel import ngettext
 from reportlab.platypus import Flowable
 from sqlalchemy.orm import Session
 
-from phrases import grouped
+from phrases import gettext as _
+from phrases import grouped, ngettext
 from portal.catalog import notation
 from portal.catalog.saving import today
 from portal.catalog.viewer import PUBLIC

@@ -10,7 +10,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import astuple
 from typing import Any
 
-from flask_babel import gettext as _
 from reportlab.lib.colors import Color, HexColor
 from reportlab.lib.enums import TA_RIGHT
 from reportlab.lib.pagesizes import A4
@@ -27,6 +26,7 @@ from reportlab.platypus import (
     Table,
 )
 
+from phrases import gettext as _
 from portal.catalog.notation import day
 from portal.catalog.saving import today
 from portal.core import branding

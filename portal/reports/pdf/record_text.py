@@ -2,8 +2,7 @@
 
 from collections.abc import Sequence
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.catalog.notation import day
 from portal.catalog.saving import today
 from portal.formats.record import Author, Entry, Record

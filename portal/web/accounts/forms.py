@@ -2,8 +2,8 @@
 
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.accounts import passwords
 from portal.core.accounts.rate_limits import ThrottledError
 from portal.core.errors import BadInputError

@@ -5,9 +5,9 @@ import re
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
 from config import settings
+from phrases import gettext as _
 from portal.core.accounts import authentication
 from portal.core.accounts.rate_limits import ThrottledError, throttle
 from portal.core.accounts.tasks import mail_reset_link

@@ -2,8 +2,8 @@
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.accounts import tokens, users
 from portal.core.accounts.authentication import check_password
 from portal.core.accounts.rate_limits import ThrottledError

@@ -2,9 +2,9 @@
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
 from config import settings
+from phrases import gettext as _
 from portal.catalog.authorities import choices
 from portal.core.accounts import users
 from portal.core.accounts.authentication import invitation_path

@@ -2,8 +2,8 @@
 
 from flask import Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.archive import deletion, downloads, files, registration, resumable_uploads, review
 from portal.archive import deposits as service
 from portal.archive.access import no_such_deposit

@@ -6,8 +6,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from phrases import grouped
 from portal.archive.metadata import LICENCES, Metadata
 from portal.catalog.authorities import unknown_values

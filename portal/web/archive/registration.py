@@ -2,9 +2,9 @@
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
 from config import settings
+from phrases import gettext as _
 from portal.archive import registration
 from portal.core.accounts.rate_limits import ThrottledError
 from portal.core.errors import BadInputError

@@ -2,8 +2,8 @@
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.archive import registration, review
 from portal.archive.deposits import find_deposit
 from portal.archive.models import ApplicantRow, VersionRow

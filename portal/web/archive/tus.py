@@ -4,7 +4,6 @@ import base64
 from collections.abc import Callable
 
 from flask import Response, request, url_for
-from flask_babel import gettext as _
 from werkzeug.exceptions import (
     ClientDisconnected,
     Gone,
@@ -14,6 +13,7 @@ from werkzeug.exceptions import (
 )
 from werkzeug.http import http_date
 
+from phrases import gettext as _
 from portal.archive import resumable_uploads
 from portal.archive.deposits import own_deposit
 from portal.archive.files import size_limit

@@ -5,8 +5,8 @@ from typing import Any
 
 from flask import Response, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.archive import access, citation, deletion, downloads, review
 from portal.archive.entries import published_entries
 from portal.archive.metadata import record_of

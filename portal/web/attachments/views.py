@@ -2,8 +2,8 @@
 
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.entries import load
 from portal.core.errors import BadInputError, NotFoundError
 from portal.core.files.service import size_of

@@ -2,9 +2,9 @@
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
-from flask_babel import ngettext
 
+from phrases import gettext as _
+from phrases import ngettext
 from portal.catalog.authorities.missing_values import adopt_all, lacking
 from portal.catalog.entries import load
 from portal.core.db.row_lookup import number_in

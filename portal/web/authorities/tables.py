@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
-from flask_babel import ngettext
 
+from phrases import gettext as _
+from phrases import ngettext
 from portal.catalog.authorities import csv_files, lookup, usage, values
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import TABLES, Table, table_named

@@ -2,9 +2,9 @@
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
-from flask_babel import ngettext
 
+from phrases import gettext as _
+from phrases import ngettext
 from portal.catalog.authorities import lookup, usage, values
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import Table, table_named

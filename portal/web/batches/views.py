@@ -8,8 +8,8 @@ from typing import cast
 
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.viewer import STAFF
 from portal.core.errors import BadInputError
 from portal.curation.batches import service, tasks

@@ -2,8 +2,8 @@
 
 from flask import Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.formats.csl import markup

@@ -3,9 +3,9 @@
 from flask import Flask, render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import format_decimal
-from flask_babel import gettext as _
 from werkzeug.datastructures import FileStorage
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.files.service import upload_limit
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from pathlib import Path
 
 from flask import Response, flash, request, send_file
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.authorities.csv_files import Loaded
 from portal.core.files.names import file_name
 from portal.formats.source import Source

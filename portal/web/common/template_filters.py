@@ -8,8 +8,8 @@ from urllib.parse import quote
 
 from flask import url_for
 from flask_babel import format_decimal
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.notation import (
     bounds,
     day,

@@ -4,8 +4,8 @@ from collections import defaultdict
 
 from flask import Blueprint, render_template
 from flask_babel import get_locale
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.index.lexemes import is_german
 from portal.core.errors import NotFoundError
 from portal.core.text.words import plain

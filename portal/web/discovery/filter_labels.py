@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.catalog.people.persons import persons_meant
 from portal.catalog.people.units import Units
 from portal.search.parameters import DAY_SPANS

@@ -6,9 +6,9 @@ import statistics
 from dataclasses import dataclass
 
 from flask import Flask
-from flask_babel import gettext as _
 
 from config import SettingError, settings
+from phrases import gettext as _
 from portal.catalog.sheets.shown_series import shown
 from portal.web.discovery.display_shapes import Bounds, unwrapped_bounds
 from sheets.grids import Grids

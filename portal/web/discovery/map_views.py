@@ -4,11 +4,11 @@ from dataclasses import asdict
 from typing import Any, cast
 
 from flask import Blueprint, Flask, Response, jsonify, render_template, request, url_for
-from flask_babel import gettext as _
 
 from basemaps import outline
 from basemaps.tiles import tile_layer
 from config import settings
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.search.query import Query
 from portal.search.service import count

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flask import request
-from flask_babel import gettext as _
-from flask_babel import ngettext
 
+from phrases import gettext as _
+from phrases import ngettext
 from portal.core.errors import NotFoundError
 from portal.search.parameters import MAX_AUTHORS, MAX_OFFSET, parameters_of, whole_number
 from portal.search.query import Query

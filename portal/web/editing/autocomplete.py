@@ -3,8 +3,8 @@
 from typing import cast
 
 from flask import Response, jsonify, request
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.authorities import choices, lookup
 from portal.catalog.authorities.publication_rules import unfit_venues
 from portal.catalog.index.labels import Kind, key_of

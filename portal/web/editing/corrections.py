@@ -2,8 +2,8 @@
 
 from flask import flash, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.curation.editing import corrections
 from portal.curation.editing.models import CorrectionRow

@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
-from flask_babel import gettext as _
 from rapidfuzz.distance import Indel
 
+from phrases import gettext as _
 from portal.curation.editing.diff import changed, label_of
 from portal.formats.record import Attachment, Author, Link, Record, Related, StoredFile
 from portal.web.common import template_filters

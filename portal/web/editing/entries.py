@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from flask import Response, flash, make_response, render_template
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.entries import load
 from portal.catalog.merges import merged_from, merged_into
 from portal.catalog.viewer import STAFF

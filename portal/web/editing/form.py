@@ -3,8 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.catalog.authorities import choices, unknown_values
 from portal.catalog.authorities.publication_rules import required_of
 from portal.catalog.viewer import STAFF

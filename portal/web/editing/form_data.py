@@ -10,9 +10,9 @@ from dataclasses import dataclass, fields, replace
 from itertools import zip_longest
 from typing import Any, get_args
 
-from flask_babel import gettext as _
 from werkzeug.datastructures import MultiDict
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, lines
 from portal.formats.addresses import bare_doi

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from flask import Response, flash, get_template_attribute, jsonify, render_template, request
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.authorities import lookup
 from portal.catalog.authorities.former_names import as_listed
 from portal.catalog.entries import load

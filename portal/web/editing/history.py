@@ -4,8 +4,8 @@ import math
 
 from flask import flash, render_template, request
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.entries import load
 from portal.curation.editing import service
 from portal.curation.editing.diff import changed

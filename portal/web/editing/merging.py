@@ -4,8 +4,8 @@ from typing import Any
 
 from flask import flash, render_template, request
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.entries import load
 from portal.core.errors import BadInputError, ConflictError, NotFoundError
 from portal.curation.editing import merging

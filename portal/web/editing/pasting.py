@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from flask import flash
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.exchange.importing.options import read_options
 from portal.formats.record import FLAGS, Record
 from portal.reports.citations.pasting import read_pasted

@@ -7,8 +7,8 @@ from typing import Any
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 from flask_babel import format_decimal
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.people.units import Units
 from portal.core.errors import BadInputError
 from portal.reports.evaluation.criteria import CRITERIA

@@ -3,8 +3,8 @@
 from typing import cast, get_args
 
 from flask import request
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.people.units import Unit, Units
 from portal.catalog.saving import today
 from portal.core.db.row_lookup import number_in

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.authorities import choices
 from portal.catalog.authorities.publication_rules import venues
 from portal.catalog.people.units import Units

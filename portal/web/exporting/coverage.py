@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 from urllib.parse import urlencode
 
 from flask import render_template, request
-from flask_babel import gettext as _
 
 from basemaps.picture import Picture
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.exchange.exporting.request import likely_series, series_named
 from portal.exchange.exporting.shading import RAMP, SHADINGS

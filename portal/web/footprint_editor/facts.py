@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import shapely
-from flask_babel import format_decimal, ngettext
-from flask_babel import gettext as _
+from flask_babel import format_decimal
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
+from phrases import gettext as _
+from phrases import ngettext
 from portal.web.common import template_filters
 from portal.web.footprint_editor.field import line_of, settled
 from sheets.grids import Grids

@@ -16,8 +16,7 @@ from dataclasses import replace
 from typing import cast, get_args
 from urllib.parse import quote, unquote
 
-from flask_babel import gettext as _
-
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from sheets.grids import MAX_NAME, Grids
 from spatial import wkt

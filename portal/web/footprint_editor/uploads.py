@@ -5,10 +5,10 @@ from collections import defaultdict
 from pathlib import Path, PurePath
 
 import shapely
-from flask_babel import gettext as _
 from shapely.geometry.base import BaseGeometry
 from werkzeug.datastructures import FileStorage
 
+from phrases import gettext as _
 from phrases import grouped
 from portal.core.errors import BadInputError
 from spatial.errors import SpatialError

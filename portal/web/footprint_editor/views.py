@@ -3,8 +3,8 @@
 from typing import cast, get_args
 
 from flask import Blueprint, Response, jsonify, request
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.exchange.importing.sheet_inference import infer
 from portal.formats.record import Record

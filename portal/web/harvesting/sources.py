@@ -2,8 +2,8 @@
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError, ConflictError
 from portal.exchange.harvesting import runs, sources
 from portal.exchange.harvesting.models import SourceRow

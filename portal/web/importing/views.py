@@ -6,8 +6,8 @@ from typing import Any
 
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError, NotFoundError
 from portal.core.files.service import size_of
 from portal.exchange.importing.duplicates import MAX_CHECKED

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from flask import url_for
-from flask_babel import gettext as _
-from flask_babel import ngettext
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
+from phrases import ngettext
 from portal.catalog.authorities.publication_rules import required_fields, venues
 from portal.catalog.index.models import LabelRow
 from portal.catalog.people.models import PersonRow, VariantRow

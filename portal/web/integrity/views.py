@@ -4,8 +4,8 @@ import math
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.curation.integrity import service, tasks
 from portal.curation.integrity.models import DismissalRow
 from portal.curation.integrity.service import KINDS, PAIRED, Kind

@@ -11,7 +11,6 @@ from urllib.parse import urlsplit
 
 from flask import Flask, Request, current_app, jsonify, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 from flask_wtf.csrf import generate_csrf, validate_csrf
 from markupsafe import Markup
 from werkzeug.datastructures import ImmutableMultiDict
@@ -19,6 +18,7 @@ from werkzeug.exceptions import BadRequest, RequestEntityTooLarge
 from werkzeug.formparser import FormDataParser
 from wtforms import ValidationError
 
+from phrases import gettext as _
 from portal.web.middleware.auth import NotSignedInError, is_cookieless, mark_of_view, signed_in
 from portal.web.middleware.proxy import ASKED_HOST
 

@@ -4,10 +4,10 @@ from http import HTTPStatus
 
 import psycopg
 from flask import Flask, Response, current_app, jsonify, make_response, render_template, request
-from flask_babel import gettext as _
 from sqlalchemy.exc import OperationalError
 from werkzeug.exceptions import HTTPException, InternalServerError, NotFound, RequestEntityTooLarge
 
+from phrases import gettext as _
 from portal.core import errors, logs
 from portal.core.files.staging import NoRoomError
 from sheets.errors import AmbiguousSheetError, SheetError, UnknownSheetError

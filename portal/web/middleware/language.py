@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from babel.support import NullTranslations
 from flask import Blueprint, Flask, Response, current_app, g, has_request_context, redirect, request
 from flask.typing import ResponseReturnValue
-from flask_babel import Babel, Domain, format_decimal, get_locale, gettext
+from flask_babel import Babel, Domain, format_decimal, get_locale
 from werkzeug.exceptions import HTTPException
 
 import phrases
@@ -33,8 +33,8 @@ class _Catalogues(Domain):  # type: ignore[misc]
 
 
 def init_app(app: Flask) -> None:
-    Babel(app, locale_selector=_chosen).domain_instance = _Catalogues()
-    phrases.translate_with(gettext, _grouped)
+    catalogues = Babel(app, locale_selector=_chosen).domain_instance = _Catalogues()
+    phrases.translate_with(catalogues.get_translations, _grouped)
     app.after_request(_tell_caches)
     app.jinja_env.globals.update(get_locale=get_locale, languages=LANGUAGES)
 

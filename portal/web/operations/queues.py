@@ -4,9 +4,9 @@ import io
 
 from flask import Blueprint, abort, flash, redirect, render_template, send_file, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
 from config import settings
+from phrases import gettext as _
 from portal.core.jobs.models import MailRow
 from portal.core.jobs.queue import retry_now, troubled_jobs
 from portal.core.mail import outbox

@@ -22,8 +22,8 @@ from flask import (
     url_for,
 )
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.accounts.rate_limits import ThrottledError, throttle
 from portal.core.errors import BadInputError, NotFoundError
 from portal.orders import baskets, offers, parts, states

@@ -4,8 +4,8 @@ from typing import Any
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.authorities.publication_rules import missing_fields, required_of
 from portal.catalog.entries import load
 from portal.catalog.people.credits import Credit, credits_of

@@ -2,8 +2,8 @@
 
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.people.models import PersonRow
 from portal.catalog.people.persons import persons_meant, variants_of
 from portal.catalog.viewer import STAFF

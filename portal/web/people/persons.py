@@ -2,8 +2,8 @@
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.people.models import PersonRow
 from portal.catalog.people.persons import Membership, memberships_of, persons_meant, variants_of
 from portal.catalog.people.units import Units

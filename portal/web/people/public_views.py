@@ -6,8 +6,8 @@ from dataclasses import replace
 import shapely
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.authorities.lookup import value_numbered
 from portal.catalog.authorities.tables import TABLES
 from portal.catalog.people.credits import credits_of

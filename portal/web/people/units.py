@@ -4,8 +4,8 @@ from dataclasses import asdict
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.people.persons import members_of
 from portal.catalog.people.units import Units
 from portal.core.db.row_lookup import number_in

@@ -7,9 +7,9 @@ import io
 from typing import TYPE_CHECKING
 
 from flask import Blueprint, Response, request, send_file
-from flask_babel import gettext as _
 
 from config import settings
+from phrases import gettext as _
 from portal.catalog.viewer import PUBLIC, STAFF, Viewer
 from portal.core.accounts.users import find_user
 from portal.curation.signoff.gates import step_label

@@ -8,8 +8,8 @@ from babel.dates import get_month_names
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from flask_babel import get_locale
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.curation.signoff import culling, purge, tasks
 from portal.curation.signoff.policy import CHECKS, KINDS, Policy, current_policy, set_policy

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import get_args
 
 from flask import Blueprint, render_template
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.curation.signoff import culling, gates, queues, rules
 from portal.curation.signoff.queues import QUEUES, Shelf
 from portal.curation.signoff.state import SignOffState

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from flask_babel import gettext as _
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.core.text.words import plain
 from portal.formats.record import Entry, Record
 from portal.reports.pdf import layout

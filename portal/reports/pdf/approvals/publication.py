@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from flask_babel import gettext as _
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog.saving import today
 from portal.core.text.words import words
 from portal.formats.kinds import family

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from flask_babel import gettext as _
 from reportlab.platypus import Flowable
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
 from portal.catalog import notation
 from portal.catalog.authorities.lookup import value_called
 from portal.catalog.authorities.tables import TABLES

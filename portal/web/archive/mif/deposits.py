@@ -5,8 +5,8 @@ from pathlib import PurePosixPath
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.archive import access, deposits, files
 from portal.archive.mif import templates, validation
 from portal.archive.mif.stored import TABLE_BYTES, Stored, held_files, is_mif

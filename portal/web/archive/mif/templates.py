@@ -5,8 +5,8 @@ from pathlib import Path
 
 from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.archive.mif import templates
 from portal.core.errors import BadInputError
 from portal.core.files.names import file_name

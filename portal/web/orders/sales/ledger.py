@@ -7,8 +7,8 @@ from pathlib import Path
 
 from flask import Response, render_template, request, send_file
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.catalog.saving import today
 from portal.core.errors import BadInputError
 from portal.formats.spreadsheet import write_csv, write_xlsx

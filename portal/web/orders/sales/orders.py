@@ -2,9 +2,9 @@
 
 from flask import Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
-from flask_babel import ngettext
 
+from phrases import gettext as _
+from phrases import ngettext
 from portal.core.errors import BadInputError, ConflictError
 from portal.core.text.cleaning import line
 from portal.orders import erasure, fulfilment

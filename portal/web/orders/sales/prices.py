@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
-from flask_babel import ngettext
 
+from phrases import gettext as _
+from phrases import ngettext
 from portal.catalog.viewer import STAFF
 from portal.core.errors import BadInputError, ConflictError, NotFoundError
 from portal.core.text.cleaning import line

@@ -8,8 +8,8 @@ from typing import Any
 from babel.numbers import is_currency
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
-from flask_babel import gettext as _
 
+from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.mail.addresses import mail_address
 from portal.core.text.cleaning import line, paragraphs
