@@ -105,7 +105,7 @@ def test_static_files_are_compressed_and_kept_while_their_version_holds(site, vi
 
 def test_new_templates_extend_pages_in_the_order_of_their_names(showcase):
     app = create_app()
-    names = [f"entry/panels/{number}.html" for number in range(10, 18)]
+    names = [f"discovery/entry/panels/{number}.html" for number in range(10, 18)]
     added = {name: name + " {{ entry.catno }};" for name in reversed(names)}
     added["card/extras/year.html"] = "Card from {{ record.year }}"
     app.jinja_loader = ChoiceLoader([app.jinja_loader, DictLoader(added)])

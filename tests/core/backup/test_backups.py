@@ -157,8 +157,8 @@ def test_a_killed_restore_leaves_nothing_and_can_be_repeated(backup, database, m
     script = """if True:
         import os, sys
         from portal.cli.main import main
-        from portal.core.backup import restoring
-        restoring._lacking = lambda connection: os.kill(os.getpid(), 9)
+        from portal.core.backup import restore
+        restore._lacking = lambda connection: os.kill(os.getpid(), 9)
         main(sys.argv[1:])
     """
     killed = subprocess.run([sys.executable, "-c", script, "restore", backup])

@@ -20,9 +20,9 @@ SERVE = """
 from werkzeug.serving import make_server
 from portal.web.app import create_app
 from portal.web.context import db
-from portal.exchange.harvesting import harvesting, sources
+from portal.exchange.harvesting import service, sources
 app = create_app()
-app.get("/harvest")(lambda: harvesting.harvest(sources.find_source(db(), "Us"), "test").state)
+app.get("/harvest")(lambda: service.harvest(sources.find_source(db(), "Us"), "test").state)
 server = make_server("127.0.0.1", 0, app, threaded=True)
 print(f"http://127.0.0.1:{server.port}", flush=True)
 server.serve_forever()
