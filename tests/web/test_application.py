@@ -107,7 +107,7 @@ def test_new_templates_extend_pages_in_the_order_of_their_names(showcase):
     app = create_app()
     names = [f"discovery/entry/panels/{number}.html" for number in range(10, 18)]
     added = {name: name + " {{ entry.catno }};" for name in reversed(names)}
-    added["card/extras/year.html"] = "Card from {{ record.year }}"
+    added["discovery/card/extras/year.html"] = "Card from {{ record.year }}"
     app.jinja_loader = ChoiceLoader([app.jinja_loader, DictLoader(added)])
     catno = showcase["package"].catno
     text = app.test_client().get(f"/entries/{catno}").text
