@@ -18,9 +18,9 @@ from portal.catalog.viewer import STAFF
 from portal.core.db.database import database
 from portal.formats.record import Author, Record
 from portal.search.duplicates import likely_duplicates
-from portal.search.entries import entries_numbered
+from portal.search.entries import get_entries
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
 
@@ -96,8 +96,8 @@ def main() -> None:
     options = parser.parse_args()
     dice, seconds, warned = random.Random(options.seed), [], {}
     with database().transaction() as db:
-        catnos = sorted(db.scalars(matching(db, Query(), STAFF)))
-        entries = entries_numbered(db, dice.sample(catnos, options.sample), STAFF)
+        catnos = sorted(db.scalars(select_matches(db, Query(), STAFF)))
+        entries = get_entries(db, dice.sample(catnos, options.sample), STAFF)
         for change in (*SAME, *OTHER):
             warned[change] = []
             for entry in entries:

@@ -17,9 +17,9 @@ from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import STAFF
 from portal.core.db.database import database
 from portal.curation.integrity.entries import candidates, find
-from portal.search.entries import entries_numbered
+from portal.search.entries import get_entries
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 
 
 def main() -> None:
@@ -29,10 +29,10 @@ def main() -> None:
     options = parser.parse_args()
     dice, seeded = random.Random(options.seed), {}
     with database().session() as db:
-        catnos = sorted(db.scalars(matching(db, Query(), STAFF)))
+        catnos = sorted(db.scalars(select_matches(db, Query(), STAFF)))
         drawn = dice.sample(catnos, options.sample * len(SAME + OTHER))
         for n, change in enumerate(SAME + OTHER):
-            entries = entries_numbered(db, drawn[n :: len(SAME + OTHER)], STAFF)
+            entries = get_entries(db, drawn[n :: len(SAME + OTHER)], STAFF)
             copies = {e.catno: record for e in entries if (record := change(e.record, dice))}
             versions = [Version(record, "draft") for record in copies.values()]
             saved = save_all(db, begin_change(db, "benchmark", "entered"), versions)

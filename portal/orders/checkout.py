@@ -11,7 +11,7 @@ from portal.core.accounts.rate_limits import throttle
 from portal.orders import emails
 from portal.orders.models import BasketRow, OrderEventRow, OrderRow
 from portal.orders.terms import Terms
-from portal.search.entries import entries_numbered
+from portal.search.entries import get_entries
 
 # From one network address, and to one mail address.
 ORDERS_IN_AN_HOUR = 10
@@ -26,7 +26,7 @@ def place(db: Session, basket: BasketRow, order: OrderRow, terms: Terms, address
         # Only placed orders count, or trying again during an outage would lock the customer out.
         throttle(f"order:{sender}", ORDERS_IN_AN_HOUR, dt.timedelta(hours=1), within=db)
     # Codes are purged from the catalogue each year, so the order keeps its own.
-    entries = entries_numbered(db, [line.catno for line in order.lines], STAFF)
+    entries = get_entries(db, [line.catno for line in order.lines], STAFF)
     codes = {entry.catno: entry.record.financial_code for entry in entries}
     for line in order.lines:
         line.financial_code = codes[line.catno]

@@ -14,7 +14,7 @@ from portal.orders.models import CustomerRow, LineRow, OrderRow
 from portal.orders.money import rounded
 from portal.orders.offers import Offer, is_on_sale, offer_of
 from portal.orders.terms import Destination, Terms
-from portal.search.entries import entries_numbered
+from portal.search.entries import get_entries
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +80,7 @@ class Quote:
 
 
 def quote(db: Session, items: list[Item], terms: Terms) -> Quote:
-    entries = entries_numbered(db, [item.catno for item in items], PUBLIC)
+    entries = get_entries(db, [item.catno for item in items], PUBLIC)
     on_sale = {entry.catno: entry.record for entry in entries if is_on_sale(entry)}
     priced, gone = [], []
     for item in items:

@@ -7,7 +7,7 @@ from portal.search.sql import Sql
 from spatial.rectangle import Rectangle
 
 # Stands for nothing where a true zero, or less, could make PostgreSQL report an underflow.
-HAIR = 1e-30
+EPSILON = 1e-30
 
 
 def touches(box: Rectangle) -> Sql:
@@ -37,7 +37,7 @@ def between_parallels(box: Rectangle) -> Sql:
 
 def shared_area(box: Rectangle) -> Sql:
     def length(low: Sql, high: Sql, start: float, end: float) -> Sql:
-        return f"greatest(least({high}, {end}) - greatest({low}, {start}), {HAIR})"
+        return f"greatest(least({high}, {end}) - greatest({low}, {start}), {EPSILON})"
 
     across = (box.west, box.east)
     halves = length("west", "180::float8", *across), length("-180::float8", "east", *across)

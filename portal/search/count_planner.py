@@ -12,50 +12,50 @@ from portal.catalog.index.labels import numbers_of
 from portal.catalog.index.models import TallyRow
 from portal.catalog.sheets.cache import number_of
 from portal.catalog.visibility import sees_only_published
-from portal.search.geometry import WIDE_AREA, reaches
-from portal.search.matching import Matching
+from portal.search.compiled_query import CompiledQuery
 from portal.search.query import Query, Span
-from portal.search.sql import Sql, Test, some
+from portal.search.spatial_sql import WIDE_AREA, disjoint_scans
+from portal.search.sql import Clause, Sql, sql_or
 from spatial.rectangle import Rectangle
 
 # In square degrees. A smaller rectangle is quicker to scan than its rim and its cells are.
 TALLIED_AREA = 60
 
 
-class Plan(NamedTuple):
+class CountPlan(NamedTuple):
     """Each match is in exactly one of the tallies or the scans."""
 
-    tallies: list[str] | Test | None
+    tallies: list[str] | Clause | None
     scans: Sequence[Sql]
 
 
-def plan(db: Session, matching: Matching, with_authors: bool = False) -> Plan:
-    query = replace(matching.query, sort="fit", statuses=())
-    if sees_only_published(matching.viewer, matching.query.statuses):
+def plan_count(db: Session, compiled: CompiledQuery, with_authors: bool = False) -> CountPlan:
+    query = replace(compiled.query, sort="fit", statuses=())
+    if sees_only_published(compiled.viewer, compiled.query.statuses):
         if query == Query():
-            return Plan([count_keys.AUTHORS if with_authors else count_keys.EVERYTHING], [])
-        if not with_authors and (names := _scopes(db, query, matching)) is not None:
-            return Plan(names, [])
+            return CountPlan([count_keys.AUTHORS if with_authors else count_keys.EVERYTHING], [])
+        if not with_authors and (names := _scopes(db, query, compiled)) is not None:
+            return CountPlan(names, [])
         if not with_authors and _is_large_rectangle(query):
-            return _by_cells(matching)
-    return Plan(None, matching.scans)
+            return _by_cells(compiled)
+    return CountPlan(None, compiled.scans)
 
 
-def _scopes(db: Session, query: Query, matching: Matching) -> list[str] | None:
+def _scopes(db: Session, query: Query, compiled: CompiledQuery) -> list[str] | None:
     is_click = len(query.sheets) == 1 and query == Query(sheets=query.sheets)
     if is_click and (number := number_of(db, query.sheets[0])):
         return [count_keys.sheet(number)]
-    if stem := sole_stem(matching):
+    if stem := sole_stem(compiled):
         return [count_keys.word(stem)]
     labels = sole_labels(db, query)
     return None if labels is None else list(map(count_keys.label, labels))
 
 
-def sole_stem(matching: Matching) -> str | None:
+def sole_stem(compiled: CompiledQuery) -> str | None:
     """The lexeme, where one plain word is all that is asked for."""
-    query = replace(matching.query, sort="fit", statuses=())
-    if query == Query(text=query.text) and matching.wording and not matching.typed_catno:
-        return matching.wording.only_stem
+    query = replace(compiled.query, sort="fit", statuses=())
+    if query == Query(text=query.text) and compiled.text_query and not compiled.typed_catno:
+        return compiled.text_query.only_stem
     return None
 
 
@@ -77,19 +77,19 @@ def _is_large_rectangle(query: Query) -> bool:
     return query in (Query(bbox=query.bbox), Query(bbox=query.bbox, relation="intersects"))
 
 
-def _by_cells(matching: Matching) -> Plan:
+def _by_cells(compiled: CompiledQuery) -> CountPlan:
     """All in the cells that lie inside match. Any other match must reach the rim around them."""
-    assert matching.query.bbox
-    pieces = matching.query.bbox.pieces()
+    assert compiled.query.bbox
+    pieces = compiled.query.bbox.pieces()
     blocks = [_Block.inside(piece) for piece in pieces]
-    rest = f"NOT {some(block.holds_listing for block in blocks)} AND {matching.in_place}"
+    rest = f"NOT {sql_or(block.holds_listing for block in blocks)} AND {compiled.in_place}"
     rim = [side for piece, block in zip(pieces, blocks, strict=True) for side in block.rim(piece)]
     # A wide footprint reaches most sides, so those are sought once instead.
     scans = [
-        *(f"area < {WIDE_AREA} AND {scan} AND {rest}" for scan in reaches(rim)),
-        *(f"area >= {WIDE_AREA} AND {scan} AND {rest}" for scan in reaches(pieces)),
+        *(f"area < {WIDE_AREA} AND {scan} AND {rest}" for scan in disjoint_scans(rim)),
+        *(f"area >= {WIDE_AREA} AND {scan} AND {rest}" for scan in disjoint_scans(pieces)),
     ]
-    return Plan(or_(*(block.holds_tally for block in blocks)), scans)
+    return CountPlan(or_(*(block.holds_tally for block in blocks)), scans)
 
 
 class _Block(NamedTuple):
@@ -112,7 +112,7 @@ class _Block(NamedTuple):
         return f"({columns} AND cell_row >= {south} AND cell_row < {north})"
 
     @property
-    def holds_tally(self) -> Test:
+    def holds_tally(self) -> Clause:
         (west, south), (east, north) = self
         columns = (TallyRow.scope >= count_keys.cell(west, 0)) & (
             TallyRow.scope < count_keys.cell(east, 0)

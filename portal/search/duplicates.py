@@ -23,15 +23,15 @@ from portal.catalog.viewer import STAFF
 from portal.core.text.words import plain, words
 from portal.formats.kinds import family
 from portal.formats.record import Entry, Record
-from portal.search.entries import entries_numbered
-from portal.search.label_filters import is_named
+from portal.search.entries import get_entries
+from portal.search.label_filters import label_equals
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 from spatial.rectangle import Rectangle
 
 Property = Literal["title", "authors", "source", "pages"]
 
-MOST = 5
+MAX_DUPLICATES = 5
 # Titles read from the index for each way of looking, and whole records compared in the end.
 _GLANCED = 300
 _COMPARED = 12
@@ -55,7 +55,9 @@ def likely_duplicates(db: Session, record: Record, catno: int | None = None) -> 
     """Among all that staff see, but for the record's own entry `catno`. Best first."""
     title, near = sort_title(record.title), {}
     is_here = _starts_at(record.footprint.rectangle)
-    glance = matching(db, Query(), STAFF).add_columns(ListingRow.title, ListingRow.year, is_here)
+    glance = select_matches(db, Query(), STAFF).add_columns(
+        ListingRow.title, ListingRow.year, is_here
+    )
     glance = glance.where(_is_of_its_time(record), ListingRow.catno != (catno or 0))
     for test in _ways_to_look(db, record):
         found = db.execute(glance.where(test).limit(_GLANCED)).all()
@@ -68,20 +70,20 @@ def likely_duplicates(db: Session, record: Record, catno: int | None = None) -> 
     nearest = sorted(near, key=near.__getitem__, reverse=True)[:_COMPARED]
     duplicates = [
         Duplicate(entry, matches)
-        for entry in entries_numbered(db, nearest, STAFF)
-        if (matches := likeness(record, entry.record))
+        for entry in get_entries(db, nearest, STAFF)
+        if (matches := matching_properties(record, entry.record))
     ]
-    return sorted(duplicates, key=lambda each: -len(each.matches))[:MOST]
+    return sorted(duplicates, key=lambda each: -len(each.matches))[:MAX_DUPLICATES]
 
 
-def likeness(one: Record, other: Record) -> tuple[Property, ...]:
+def matching_properties(one: Record, other: Record) -> tuple[Property, ...]:
     """The properties that match, if they are enough to suspect a duplicate."""
     if _are_told_apart(one, other):
         return ()
     # None where either record does not say.
     verdicts: dict[Property, bool | None] = {
         "title": _names_a_part(one) == _names_a_part(other)
-        and _are_titles_alike(terms_of(one.title), terms_of(other.title)),
+        and _are_titles_alike(normalized_terms(one.title), normalized_terms(other.title)),
         "authors": _people(one) == _people(other) if one.authors and other.authors else None,
         "source": _are_sources_alike(one, other),
         "pages": _numbers(one.pages) == _numbers(other.pages)
@@ -97,8 +99,8 @@ def likeness(one: Record, other: Record) -> tuple[Property, ...]:
     return matches if len(matches) >= 2 else ()
 
 
-def are_one_source(one: list[str], other: list[str]) -> bool:
-    """By the `terms_of` two names alone, so one that only holds the other is not enough."""
+def is_same_source(one: list[str], other: list[str]) -> bool:
+    """By the `normalized_terms` two names alone, so one that only holds the other is not enough."""
     ours, theirs = ([w for w in name if w in _ROMAN or not w.isalpha()] for name in (one, other))
     if ours != theirs:
         return False
@@ -120,9 +122,9 @@ def _ways_to_look(db: Session, record: Record) -> Iterator[ColumnElement[bool]]:
         place = [word for word in words(f"{record.volpart} {record.pages}") if word.isdecimal()]
         place = [stem(word) for word in place[:_TITLE_WORDS]]
         if place and record.authors:
-            yield _holds([place]) & is_named(db, "author", [record.authors[0].name])
+            yield _holds([place]) & label_equals(db, "author", [record.authors[0].name])
         if place and record.source:
-            yield _holds([place]) & is_named(db, "source", [record.source])
+            yield _holds([place]) & label_equals(db, "source", [record.source])
 
 
 def _without_slips(db: Session, title: str) -> str:
@@ -205,7 +207,7 @@ def _lie_apart(one: Rectangle | None, other: Rectangle | None) -> bool:
     return bool(ours.intersection(theirs).area < max(ours.area, theirs.area) / 2)
 
 
-def terms_of(text: str) -> list[str]:
+def normalized_terms(text: str) -> list[str]:
     return [_SHORT.get(word, word) for word in words(text[:_LETTERS]) if word not in _FILLERS]
 
 
@@ -242,7 +244,7 @@ def _people(record: Record) -> list[str]:
 def _are_sources_alike(one: Record, other: Record) -> bool | None:
     if one.volpart and other.volpart and _numbers(one.volpart) != _numbers(other.volpart):
         return False
-    ours, theirs = (terms_of(record.source or record.publisher) for record in (one, other))
+    ours, theirs = (normalized_terms(record.source or record.publisher) for record in (one, other))
     if not (ours and theirs):
         return None
     return _is_abridged(ours, theirs) or _are_titles_alike(ours, theirs)

@@ -17,10 +17,10 @@ from portal.catalog.visibility import as_seen, visible
 from portal.core.db.arrays import among
 from portal.core.errors import MovedError
 from portal.formats.record import MAX_CATNO, Entry, RelationKind, Status
-from portal.search.label_filters import is_named
-from portal.search.matching import Matching
+from portal.search.compiled_query import CompiledQuery
+from portal.search.label_filters import label_equals
 from portal.search.query import Query
-from portal.search.ranking import order_of
+from portal.search.ranking import sort_columns
 
 MAX_RELATED = 200
 
@@ -38,16 +38,16 @@ def find_entry(db: Session, catno: int, viewer: Viewer) -> Entry:
     """What the viewer may not see is not found, just like what does not exist."""
     if not 0 < catno <= MAX_CATNO:
         raise no_such_entry(catno)
-    found = entries_numbered(db, [catno], viewer)
+    found = get_entries(db, [catno], viewer)
     successor = None if found and found[0].status != "deleted" else merged_into(db, catno)
-    if successor and entries_numbered(db, [successor], viewer):
+    if successor and get_entries(db, [successor], viewer):
         raise MovedError(catno, successor)
     if not found:
         raise no_such_entry(catno)
     return found[0]
 
 
-def entries_numbered(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entry]:
+def get_entries(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entry]:
     """In the order given, without those that the viewer may not see."""
     if not catnos:
         return []
@@ -69,20 +69,22 @@ def _numbered(viewer: Viewer) -> Select[*tuple[Any, ...]]:
 
 def all_entries(db: Session, query: Query, viewer: Viewer) -> Iterator[Entry]:
     """Every match, a few at a time; in the query's order, but by number instead of by fit."""
-    order = order_of("catno" if query.sort == "fit" else query.sort)
-    chosen = select(ListingRow.catno).where(Matching(db, query, viewer).quick).order_by(*order)
+    order = sort_columns("catno" if query.sort == "fit" else query.sort)
+    chosen = (
+        select(ListingRow.catno).where(CompiledQuery(db, query, viewer).indexed).order_by(*order)
+    )
     for catnos in db.scalars(chosen.execution_options(yield_per=_AT_A_TIME)).partitions():
-        yield from entries_numbered(db, catnos, viewer)
+        yield from get_entries(db, catnos, viewer)
 
 
 def related_entries(db: Session, entry: Entry, viewer: Viewer) -> list[tuple[RelationKind, Entry]]:
     """Those that an entry names and those that name it. The entry is `kind` each of them."""
     kinds = {related.catno: related.kind for related in entry.record.related}
     naming = select(ListingRow.catno).where(
-        is_named(db, "related", [str(entry.catno)]), visible(viewer)
+        label_equals(db, "related", [str(entry.catno)]), visible(viewer)
     )
     catnos = list(dict.fromkeys([*kinds, *sorted(db.scalars(naming))]))[:MAX_RELATED]
-    others = [other for other in entries_numbered(db, catnos, viewer) if other.status != "deleted"]
+    others = [other for other in get_entries(db, catnos, viewer) if other.status != "deleted"]
     for other in others:
         for related in other.record.related:
             if related.catno == entry.catno:

@@ -14,14 +14,14 @@ from sqlalchemy.orm import Session
 from portal.catalog.index import facet_counts
 from portal.catalog.index.facet_counts import PACKED, Numbers
 from portal.core.db.binary import IN_BINARY
-from portal.search.count_planner import Plan, plan
-from portal.search.matching import Matching
-from portal.search.ranking import WEIGHED
+from portal.search.compiled_query import CompiledQuery
+from portal.search.count_planner import CountPlan, plan_count
+from portal.search.ranking import MAX_SCORED
 from portal.search.results import FacetName, FacetValue
 
 Facets = dict[FacetName, list[FacetValue]]
 
-_CATNOS = f"CASE WHEN count(*) <= {WEIGHED} THEN string_agg(int4send(catno), '') END"
+_CATNOS = f"CASE WHEN count(*) <= {MAX_SCORED} THEN string_agg(int4send(catno), '') END"
 _LABELS = text("""
     SELECT twin.id, kind, key, twin.name FROM label JOIN label AS twin USING (kind, key)
     WHERE label.id = ANY(CAST(:numbers AS integer[])) GROUP BY 1, 2, 3, 4 ORDER BY 1
@@ -29,21 +29,23 @@ _LABELS = text("""
 
 
 def count_with_facets(
-    db: Session, matching: Matching, names: Collection[FacetName], top: int
+    db: Session, compiled: CompiledQuery, names: Collection[FacetName], top: int
 ) -> tuple[int, Facets]:
     """The `top` values of each facet, the commonest first; but all decades, the latest first."""
     counts: dict[str, Counter[str]] = {name: Counter() for name in names}
     others = counts.keys() - {"author"}
     if "author" in names:
-        total, times = _count(db, matching, plan(db, matching, with_authors=True), "authors")
+        total, times = _count(db, compiled, plan_count(db, compiled, with_authors=True), "authors")
         _name(db, times, counts, most=3 * top)
     if others or not names:
-        total, times = _count(db, matching, plan(db, matching), "facets" if others else None)
+        total, times = _count(db, compiled, plan_count(db, compiled), "facets" if others else None)
         _name(db, times if others else times[:0], counts)
     return total, {name: _listed(name, counts[name], top) for name in names}
 
 
-def _count(db: Session, matching: Matching, how: Plan, column: str | None) -> tuple[int, Numbers]:
+def _count(
+    db: Session, compiled: CompiledQuery, how: CountPlan, column: str | None
+) -> tuple[int, Numbers]:
     """The matches, and for each label number in a column of theirs how many have it."""
     total = 0
     times: Numbers = np.zeros(0, np.int64)
@@ -51,13 +53,13 @@ def _count(db: Session, matching: Matching, how: Plan, column: str | None) -> tu
         total, times = facet_counts.add_up(db, how.tallies)
     if how.scans:
         strung = f"string_agg({column}, '')" if column else "NULL"
-        is_kept = how.tallies is None and matching.wording and matching.query.regions
+        is_kept = how.tallies is None and compiled.text_query and compiled.query.regions
         counted = f"count(*), {strung}, {_CATNOS if is_kept else 'NULL'}"
         scans = (f"SELECT {counted} FROM listed AS listing WHERE {scan}" for scan in how.scans)
         sql = {"sql": " UNION ALL ".join(scans)}
-        rows = db.execute(matching.statement(), sql, execution_options=IN_BINARY).all()
+        rows = db.execute(compiled.statement(), sql, execution_options=IN_BINARY).all()
         if is_kept and all(catnos or not count for count, _, catnos in rows):
-            matching.found = np.frombuffer(b"".join(row[2] or b"" for row in rows), ">i4").tolist()
+            compiled.found = np.frombuffer(b"".join(row[2] or b"" for row in rows), ">i4").tolist()
         for count, string, _ in rows:
             more = np.bincount(np.frombuffer(string or b"", PACKED), minlength=len(times))
             more[: len(times)] += times

@@ -1,10 +1,10 @@
 """Best fit first: the very area, what lies inside it, what is wider, and what clips an edge."""
 
 from portal.search import boxes
-from portal.search.boxes import HAIR
-from portal.search.geometry import as_sql, of_box, of_footprint
+from portal.search.boxes import EPSILON
 from portal.search.results import Fit
-from portal.search.sql import Sql, every, some
+from portal.search.spatial_sql import geometry_literal, measure_box, measure_footprint
+from portal.search.sql import Sql, sql_and, sql_or
 from spatial.rectangle import Rectangle
 from spatial.region import Region
 
@@ -18,27 +18,27 @@ FITS: tuple[Fit, ...] = ("same", "inside", "wider", "edge")
 IS_SAME, IS_INSIDE, IS_WIDER, IS_EDGE = (f"fit = {place}" for place in range(len(FITS)))
 
 
-class Fitting:
+class FitSql:
     """SQL about footprints and one region. `own` is the share of a footprint that lies inside."""
 
     def __init__(self, region: Region) -> None:
         self._region = region
         self.area = region.area
-        self._area = max(self.area, HAIR)
+        self._area = max(self.area, EPSILON)
         self._boxes = region.rectangle.pieces()
         # The area that the two bounding rectangles share.
         self._around = f"({' + '.join(map(boxes.shared_area, self._boxes))})"
-        self._shape = as_sql(region.geometry)
+        self._shape = geometry_literal(region.geometry)
 
     @property
     def own(self) -> Sql:
         region = self._region
         inner = self._boxes if region.is_rectangle else region.inner_boxes
         share = (
-            f"CASE WHEN {some(map(boxes.lies_in, inner))} THEN 1"
-            f" WHEN boxy THEN {self._of_a_box} ELSE {of_footprint(self._of_a_shape)} END"
+            f"CASE WHEN {sql_or(map(boxes.lies_in, inner))} THEN 1"
+            f" WHEN boxy THEN {self._of_a_box} ELSE {measure_footprint(self._of_a_shape)} END"
         )
-        return f"greatest({share}, {HAIR})"
+        return f"greatest({share}, {EPSILON})"
 
     @property
     def fit(self) -> Sql:
@@ -53,7 +53,7 @@ class Fitting:
         )
 
     @property
-    def likeness(self) -> Sql:
+    def jaccard(self) -> Sql:
         """Shared area over joint area, in hundredths, so that a shift of datum makes no odds."""
         return f"round(100 * own * area / (area + {self._area} - own * area))"
 
@@ -61,12 +61,12 @@ class Fitting:
     def order(self) -> Sql:
         """Among those of one `fit`: the likest, the largest inside, or the most inside."""
         return (
-            f"CASE WHEN {IS_SAME} THEN {self.likeness} WHEN {IS_INSIDE} THEN area ELSE own END"
+            f"CASE WHEN {IS_SAME} THEN {self.jaccard} WHEN {IS_INSIDE} THEN area ELSE own END"
             f" DESC, CASE WHEN {IS_SAME} THEN 0 ELSE area END"
         )
 
     @property
-    def worth(self) -> Sql:
+    def score(self) -> Sql:
         """From 0 to 1 in the order of fit, for blending with the relevance of words."""
         return (
             f"CASE WHEN {IS_SAME} THEN 1"
@@ -86,7 +86,7 @@ class Fitting:
             # Over half of a rectangle takes in its centre, which spares a look at the neighbours.
             x, y = box.west + box.width / 2, box.south + box.height / 2
             tests.append(boxes.reaches(Rectangle(x, y, x, y)))
-        return every(tests)
+        return sql_and(tests)
 
     @property
     def may_be_inside(self) -> Sql:
@@ -108,8 +108,8 @@ class Fitting:
         box = "ST_MakeEnvelope(west, south, east, north)"
         clipped = f" WHEN west < east THEN {_area_in(box, self._shape)} / area" if self.area else ""
         return (
-            f"CASE WHEN {every(map(boxes.covers, self._boxes))} THEN {self._area} / area{clipped}"
-            f" ELSE {of_box(self._measure)} END"
+            f"CASE WHEN {sql_and(map(boxes.covers, self._boxes))} THEN {self._area} / area{clipped}"
+            f" ELSE {measure_box(self._measure)} END"
         )
 
     def _of_a_shape(self, shape: Sql, marks: Sql) -> Sql:

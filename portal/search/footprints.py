@@ -9,7 +9,7 @@ from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.viewer import Viewer
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 from spatial.rectangle import WORLD
 
 # In degrees: less than a pixel of the closest view.
@@ -19,7 +19,7 @@ TOLERANCE = 0.003
 def footprints(db: Session, query: Query, viewer: Viewer, most: int) -> list[BaseGeometry]:
     """Of the newest matches, without repeats. World-wide ones would say nothing of where."""
     newest = (
-        matching(db, query, viewer)
+        select_matches(db, query, viewer)
         .where(ListingRow.area < WORLD.area / 4)
         .order_by(ListingRow.year.desc().nulls_last(), ListingRow.catno)
         .limit(most)

@@ -19,7 +19,7 @@ from portal.catalog.index.models import ListingRow
 from portal.core.errors import BadInputError
 from portal.core.text.umlauts import both_ways
 from portal.core.text.words import words
-from portal.search.stemming import beginnings, forms_of
+from portal.search.stemming import prefix_lexemes, word_forms
 
 MAX_WORDS = 150
 VERY_COMMON = 100_000
@@ -71,7 +71,7 @@ class TextQuery:
         self._choices = _parse(db, text)
         self._is_indexed = True
 
-    def spare_the_index(self, db: Session) -> None:
+    def skip_index_if_common(self, db: Session) -> None:
         """In a small place, reading each listing is quicker than reading a very common word's."""
         asked = [
             [count_keys.word(one) for term in choice for one in term.places[0]]
@@ -129,14 +129,14 @@ def _parse(db: Session, text: str) -> list[list[_Term]]:
     fillers: list[list[_Term]] = []
     joined = negated = False
     terms = [(m, m["phrase"] or m["word"] or "") for m in _TERM.finditer(text.translate(_QUOTES))]
-    forms = forms_of(db, " ".join(typed for _, typed in terms))
+    forms = word_forms(db, " ".join(typed for _, typed in terms))
     for found, typed in terms:
         if found[0] in ("OR", "NOT"):
             joined, negated = joined or typed == "OR", typed == "NOT"
         elif said := both_ways(typed):
             places = [forms[word] for word in said]
             if typed.endswith(("*", "%")):
-                places[-1] = beginnings(db, said[-1])
+                places[-1] = prefix_lexemes(db, said[-1])
             term = _Term(tuple(places), negated or bool(found["minus"]))
             if found[0].lower() in _FILLERS:
                 fillers.append([term])

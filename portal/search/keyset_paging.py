@@ -13,11 +13,11 @@ from portal.catalog.locks import Lock, hold
 from portal.catalog.models import ChangeRow, EntryRow
 from portal.catalog.viewer import PUBLIC
 from portal.catalog.visibility import once_public, visible
-from portal.search.entries import entries_numbered
-from portal.search.matching import Matching
+from portal.search.compiled_query import CompiledQuery
+from portal.search.entries import get_entries
 from portal.search.query import Query, Sort
 from portal.search.results import FacetName, Hit, Results
-from portal.search.service import matching, search
+from portal.search.service import search, select_matches
 
 SORTABLES: dict[str, Any] = {
     "id": ListingRow.catno,
@@ -29,25 +29,25 @@ SORTABLES: dict[str, Any] = {
 }
 
 
-class Key(NamedTuple):
+class SortKey(NamedTuple):
     """One of `SORTABLES` to sort by."""
 
     name: str
     descending: bool = False
 
 
-BY_NUMBER = (Key("id"),)
-_SORTS: dict[tuple[Key, ...], Sort] = {
+BY_NUMBER = (SortKey("id"),)
+_SORTS: dict[tuple[SortKey, ...], Sort] = {
     BY_NUMBER: "catno",
-    (Key("id", True),): "-catno",
-    (Key("title"),): "title",
-    (Key("title", True),): "-title",
-    (Key("year", True),): "year",
-    (Key("released", True),): "released",
+    (SortKey("id", True),): "-catno",
+    (SortKey("title"),): "title",
+    (SortKey("title", True),): "-title",
+    (SortKey("year", True),): "year",
+    (SortKey("released", True),): "released",
 }
 
 
-class Bookmark(NamedTuple):
+class Cursor(NamedTuple):
     """A place in the order of changes. An entry that changes moves to its end."""
 
     position: int = 0
@@ -58,11 +58,11 @@ class Bookmark(NamedTuple):
 class Change:
     """The last change to an entry that the public has seen. It says nothing of the content."""
 
-    bookmark: Bookmark
+    bookmark: Cursor
     at: dt.datetime
 
 
-def settled_time(db: Session) -> dt.datetime:
+def high_water_mark(db: Session) -> dt.datetime:
     """A moment before which every change can now be read. This ends the transaction.
 
     A change is timed just before it commits, under a lock; so this waits for that lock.
@@ -76,7 +76,7 @@ def settled_time(db: Session) -> dt.datetime:
 def sorted_page(
     db: Session,
     query: Query,
-    keys: tuple[Key, ...],
+    keys: tuple[SortKey, ...],
     *,
     offset: int = 0,
     limit: int,
@@ -86,7 +86,7 @@ def sorted_page(
     if not keys or keys in _SORTS:
         query = replace(query, sort=_SORTS[keys]) if keys else query
         return search(db, query, PUBLIC, offset=offset, limit=limit, facets=facets)
-    chosen = matching(db, query, PUBLIC)
+    chosen = select_matches(db, query, PUBLIC)
     if any(key.name == "updated" for key in keys):
         chosen = _with_changes(chosen)
     columns = [(SORTABLES[key.name], key.descending) for key in keys]
@@ -99,7 +99,7 @@ def page_after(
     db: Session, query: Query, after: int, limit: int, facets: Sequence[FacetName] = ()
 ) -> tuple[Results, int | None]:
     """The matches with the next catalogue numbers, and the number to go on after, if any."""
-    chosen = matching(db, query, PUBLIC).where(ListingRow.catno > after)
+    chosen = select_matches(db, query, PUBLIC).where(ListingRow.catno > after)
     catnos = list(db.scalars(chosen.order_by(ListingRow.catno).limit(limit + 1)))
     last = catnos[limit - 1] if 0 < limit < len(catnos) else None
     return _filled(db, query, catnos[:limit], limit, facets), last
@@ -108,7 +108,7 @@ def page_after(
 def changes(
     db: Session,
     query: Query,
-    after: Bookmark,
+    after: Cursor,
     limit: int,
     since: dt.datetime | None = None,
     before: dt.datetime | None = None,
@@ -119,7 +119,7 @@ def changes(
         select(EntryRow.catno)
         .join(ListingRow, ListingRow.catno == EntryRow.catno)
         .where(EntryRow.changed == ChangeRow.id, EntryRow.catno > first)
-        .where(Matching(db, query, PUBLIC).exact | once_public())
+        .where(CompiledQuery(db, query, PUBLIC).exact | once_public())
         .order_by(EntryRow.catno)
         .limit(limit)
         .lateral()
@@ -131,7 +131,7 @@ def changes(
         ChangeRow.at < before if before else true(),
     )
     rows = db.execute(chosen.order_by(ChangeRow.position, entries.c.catno).limit(limit))
-    return [Change(Bookmark(position or 0, catno), at) for position, catno, at in rows]
+    return [Change(Cursor(position or 0, catno), at) for position, catno, at in rows]
 
 
 def last_change(db: Session, catno: int) -> Change | None:
@@ -139,7 +139,7 @@ def last_change(db: Session, catno: int) -> Change | None:
     row = db.execute(
         chosen.where(ListingRow.catno == catno, visible(PUBLIC) | once_public())
     ).first()
-    return Change(Bookmark(row.position, catno), row.at) if row else None
+    return Change(Cursor(row.position, catno), row.at) if row else None
 
 
 def first_change_time(db: Session) -> dt.datetime | None:
@@ -154,7 +154,7 @@ def change_times(db: Session, first: int, last: int) -> list[tuple[int, dt.datet
     return [(catno, at) for catno, at in db.execute(chosen)]
 
 
-def number_blocks(db: Session, size: int) -> dict[int, int]:
+def count_by_block(db: Session, size: int) -> dict[int, int]:
     """How many public entries each block of so many catalogue numbers holds."""
     block = (ListingRow.catno // size).label("block")
     counted = select(block, func.count()).where(visible(PUBLIC)).group_by("block")
@@ -169,5 +169,5 @@ def _with_changes(chosen: Select[*tuple[Any, ...]]) -> Select[*tuple[Any, ...]]:
 def _filled(
     db: Session, query: Query, catnos: list[int], limit: int, facets: Sequence[FacetName]
 ) -> Results:
-    hits = [Hit(entry) for entry in entries_numbered(db, catnos, PUBLIC)]
+    hits = [Hit(entry) for entry in get_entries(db, catnos, PUBLIC)]
     return replace(search(db, query, PUBLIC, limit=0, facets=facets), hits=hits, limit=limit)

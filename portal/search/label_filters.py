@@ -17,19 +17,19 @@ _ANY, _ONE = "ǁ", "ǀ"
 _WILDCARDS = str.maketrans({"*": _ANY, "%": _ANY, "?": _ONE, "_": _ONE})
 
 
-def is_named(db: Session, kind: Kind, names: Iterable[str]) -> ColumnElement[bool]:
+def label_equals(db: Session, kind: Kind, names: Iterable[str]) -> ColumnElement[bool]:
     """Has one of these values, whatever its case or accents."""
     return has_label(numbers_of(db, kind, names))
 
 
-def is_like(db: Session, kind: Kind, pattern: str) -> ColumnElement[bool]:
+def label_like(db: Session, kind: Kind, pattern: str) -> ColumnElement[bool]:
     """Has a value with all these words, in any order; in quotes, has that very value.
 
     `*` or `%` stands for any letters and `?` or `_` for one. A single letter is an initial.
     Outside quotes, an umlaut may be spelt in any way.
     """
     if quoted := re.fullmatch(r'["“](.*)["”]', pattern, re.DOTALL):
-        return is_named(db, kind, [quoted[1]])
+        return label_equals(db, kind, [quoted[1]])
     if not (parts := both_ways(pattern.translate(_WILDCARDS))):
         return false()
     tests = (_has_word(*part) for part in dict.fromkeys(parts))

@@ -41,7 +41,7 @@ Pairs = Iterable[tuple[str, str]]
 End = TypeVar("End", int, dt.date)
 
 
-def query_from(pairs: Pairs, grids: Grids, *, relation: Relation = "overlaps") -> Query:
+def parse_query(pairs: Pairs, grids: Grids, *, relation: Relation = "overlaps") -> Query:
     """Names that are not in `NAMES` are passed over, and an empty value is no value.
 
     A fault raises `BadInputError` with the parameter as its `field`. For a sheet, its
@@ -86,7 +86,7 @@ def query_from(pairs: Pairs, grids: Grids, *, relation: Relation = "overlaps") -
     )
 
 
-def parameters_of(query: Query) -> list[tuple[str, str]]:
+def query_parameters(query: Query) -> list[tuple[str, str]]:
     """The shortest parameters that give this query back."""
     circle, polygon = query.circle, query.polygon
     values: dict[str, Iterable[object]] = {
@@ -122,7 +122,7 @@ def parameters_of(query: Query) -> list[tuple[str, str]]:
     return [(name, str(value)) for name, each in values.items() for value in each if value]
 
 
-def whole_number(name: str, text: str | None, default: int, least: int, most: int) -> int:
+def parse_integer(name: str, text: str | None, default: int, least: int, most: int) -> int:
     """A parameter such as `page`, `offset` or `limit`."""
     if text is None or not (text := text.strip()):
         return default
@@ -338,7 +338,7 @@ def _day(text: str, is_last: bool) -> dt.date:
 
 def _catnos(given: _Given) -> tuple[int, ...]:
     texts = " ".join(given.all("catno")).replace(",", " ").split()
-    return tuple(whole_number("catno", text, 0, 1, MAX_CATNO) for text in texts)
+    return tuple(parse_integer("catno", text, 0, 1, MAX_CATNO) for text in texts)
 
 
 def _written(span: Span[Any], between: str) -> str:

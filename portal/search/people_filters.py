@@ -21,17 +21,17 @@ from portal.core.db.arrays import among
 from portal.formats.record import Author
 from portal.search.label_filters import has_label
 
-Test = ColumnElement[bool]
+Clause = ColumnElement[bool]
 
 
-def is_by(db: Session, persons: Iterable[str]) -> Test:
+def by_persons(db: Session, persons: Iterable[str]) -> Clause:
     """Is the work of any of these persons."""
     numbers = {row.id for text in persons for row in persons_meant(db, text)}
     labels = [label for own in _labels(db, numbers).values() for label in own]
     return _corrected(db, has_label(labels), numbers, lambda credit: credit.person in numbers)
 
 
-def is_from(db: Session, units: Iterable[str]) -> Test:
+def by_units(db: Session, units: Iterable[str]) -> Clause:
     """Is the work of someone who was in any of these units, or one inside them, in its year."""
     tree, row = Units(db), MembershipRow
     numbers = {unit.id for text in units for unit in tree.meant(text)}
@@ -46,7 +46,7 @@ def is_from(db: Session, units: Iterable[str]) -> Test:
     return _corrected(db, named, persons, lambda credit: not numbers.isdisjoint(credit.units))
 
 
-def _during(test: Test, first: int | None, last: int | None) -> Test:
+def _during(test: Clause, first: int | None, last: int | None) -> Clause:
     year = ListingRow.year
     ends = [*([year >= first] if first else []), *([year <= last] if last else [])]
     return and_(test, year.is_not(None), *ends) if ends else test
@@ -62,8 +62,8 @@ def _labels(db: Session, persons: Collection[int]) -> defaultdict[int, list[int]
 
 
 def _corrected(
-    db: Session, named: Test, persons: Collection[int], is_wanted: Callable[[Credit], bool]
-) -> Test:
+    db: Session, named: Clause, persons: Collection[int], is_wanted: Callable[[Credit], bool]
+) -> Clause:
     if not persons:
         return false()
     authors = EntryRow.record["authors"]

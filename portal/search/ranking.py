@@ -1,6 +1,6 @@
 """The order of results. Ties go to the newer entry, then to the lower catalogue number.
 
-The order of fit is taken in stretches that the index can find, so a first page seldom has to
+The order of fit is taken in tiers that the index can find, so a first page seldom has to
 weigh every match.
 """
 
@@ -14,26 +14,26 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index.models import ListingRow
 from portal.catalog.prepared import sort_title
-from portal.search.fit import FITS, IS_EDGE, IS_INSIDE, IS_SAME, IS_WIDER, SAME, Fitting
-from portal.search.geometry import WIDE_AREA
-from portal.search.matching import Matching
+from portal.search.compiled_query import CompiledQuery
+from portal.search.fit import FITS, IS_EDGE, IS_INSIDE, IS_SAME, IS_WIDER, SAME, FitSql
 from portal.search.query import Sort
 from portal.search.results import Fit
-from portal.search.sql import Sql, Test
+from portal.search.spatial_sql import WIDE_AREA
+from portal.search.sql import Clause, Sql
 
 # With more matches than this, words are not weighed one by one: those in the title come first.
-# Each fit is then also taken in several stretches, of which the first is small and often enough.
-WEIGHED = 5_000
+# Each fit is then also taken in several tiers, of which the first is small and often enough.
+MAX_SCORED = 5_000
 # With more than this, walking an index in order finds a page sooner than sorting the matches.
-SORTED = 100_000
-# For a page that starts further on, one sort of all the matches is quicker than the stretches.
-DEEP = 1_500
-# With no more than this many local entries, they are taken in one stretch.
-SPARSE = 100
+MAX_SORTED = 100_000
+# For a page that starts further on, one sort of all the matches is quicker than the tiers.
+DEEP_OFFSET = 1_500
+# With no more than this many local entries, they are taken in one tier.
+MAX_SPARSE = 100
 
 Ranked = list[tuple[int, Fit | None]]
-# Gives the first so many of its stretch.
-Stretch = Callable[[int], Ranked]
+# Gives the first so many of its tier.
+Tier = Callable[[int], Ranked]
 Order = list[ColumnElement[Any]]
 
 _LISTING = ListingRow.__table__
@@ -42,32 +42,32 @@ _IS_LOCAL = f"({IS_SAME} OR {IS_INSIDE})"
 _IS_WIDE = f"({IS_WIDER} OR {IS_EDGE})"
 
 
-def ranked(db: Session, matching: Matching, total: int, offset: int, limit: int) -> Ranked:
+def rank_page(db: Session, compiled: CompiledQuery, total: int, offset: int, limit: int) -> Ranked:
     """Catalogue numbers with their fit, out of `total` matches."""
-    query, wording = matching.query, matching.wording
-    in_order = partial(_in_order, db, matching, total)
-    if query.sort != "fit" or not (query.regions or wording):
+    query, text_query = compiled.query, compiled.text_query
+    in_order = partial(_in_order, db, compiled, total)
+    if query.sort != "fit" or not (query.regions or text_query):
         return in_order(query.sort, true(), limit, offset)
-    if wording and total <= WEIGHED:
-        return _blended(db, matching, limit, offset)
-    stretches: Iterator[Stretch]
+    if text_query and total <= MAX_SCORED:
+        return _blended(db, compiled, limit, offset)
+    tiers: Iterator[Tier]
     if query.regions:
-        by_fit = _ByFit(db, matching, total)
-        if offset >= DEEP and total <= SORTED:
+        by_fit = _ByFit(db, compiled, total)
+        if offset >= DEEP_OFFSET and total <= MAX_SORTED:
             return by_fit.page("true", "true", limit, offset)
-        stretches = by_fit.stretches()
-    elif wording:
-        stretches = (partial(in_order, "year", t) for t in (wording.in_title, ~wording.in_title))
+        tiers = by_fit.tiers()
+    elif text_query:
+        tiers = (partial(in_order, "year", t) for t in (text_query.in_title, ~text_query.in_title))
     found: Ranked = []
     wanted = min(offset + limit, total)
-    for stretch in stretches:
-        found += stretch(wanted - len(found))
+    for tier in tiers:
+        found += tier(wanted - len(found))
         if len(found) >= wanted:
             break
     return found[offset:]
 
 
-def order_of(sort: Sort, row: Any = _LISTING.c) -> Order:
+def sort_columns(sort: Sort, row: Any = _LISTING.c) -> Order:
     """Any order but that of fit, which stands for the newest first where nothing can fit."""
     name = "year" if sort == "fit" else sort.removeprefix("-")
     if name == "catno":
@@ -80,63 +80,69 @@ def order_of(sort: Sort, row: Any = _LISTING.c) -> Order:
 
 
 def _in_order(
-    db: Session, matching: Matching, total: int, sort: Sort, also: Test, limit: int, offset: int = 0
+    db: Session,
+    compiled: CompiledQuery,
+    total: int,
+    sort: Sort,
+    also: Clause,
+    limit: int,
+    offset: int = 0,
 ) -> Ranked:
     name = "year" if sort == "fit" else sort.removeprefix("-")
     columns = select(*(_LISTING.c[each] for each in {"catno": 0, name: 0}))
-    if total > SORTED:
-        rows = columns.where(also, matching.exact).subquery()
+    if total > MAX_SORTED:
+        rows = columns.where(also, compiled.exact).subquery()
     else:
         # With an offset, PostgreSQL works a subquery out by itself, whatever is done with its rows.
-        rows = columns.where(also, matching.quick).offset(0).subquery()
-    chosen = select(rows.c.catno).order_by(*order_of(sort, rows.c)).limit(limit).offset(offset)
+        rows = columns.where(also, compiled.indexed).offset(0).subquery()
+    chosen = select(rows.c.catno).order_by(*sort_columns(sort, rows.c)).limit(limit).offset(offset)
     return [(catno, None) for catno in db.scalars(chosen)]
 
 
-def _blended(db: Session, matching: Matching, limit: int, offset: int) -> Ranked:
-    assert matching.wording
+def _blended(db: Session, compiled: CompiledQuery, limit: int, offset: int) -> Ranked:
+    assert compiled.text_query
     relevance = (
-        0.8 * func.ts_rank(ListingRow.words, matching.wording.any_word)
-        + case((matching.wording.as_title_phrase, 0.1), else_=0.0)
-        + case((ListingRow.title == sort_title(matching.query.text), 0.1), else_=0.0)
-        + case((ListingRow.catno == (matching.typed_catno or 0), 9.0), else_=0.0)
+        0.8 * func.ts_rank(ListingRow.words, compiled.text_query.any_word)
+        + case((compiled.text_query.as_title_phrase, 0.1), else_=0.0)
+        + case((ListingRow.title == sort_title(compiled.query.text), 0.1), else_=0.0)
+        + case((ListingRow.catno == (compiled.typed_catno or 0), 9.0), else_=0.0)
     )
-    if regions := matching.query.regions:
-        fitting = Fitting(regions[0])
-        near, found = matching.near, matching.found
+    if regions := compiled.query.regions:
+        fit_sql = FitSql(regions[0])
+        near, found = compiled.near, compiled.found
         if found is not None:
             near = f"catno = ANY('{{{','.join(map(str, found))}}}'::integer[])"
-        rows = _fitted(fitting, f"{near} AND {matching.in_place}", "relevance")
-        chosen = f"SELECT catno, fit FROM {rows} ORDER BY relevance + {fitting.worth} DESC"
+        rows = _fitted(fit_sql, f"{near} AND {compiled.in_place}", "relevance")
+        chosen = f"SELECT catno, fit FROM {rows} ORDER BY relevance + {fit_sql.score} DESC"
     else:
         chosen = "SELECT catno, NULL FROM listed ORDER BY relevance DESC"
     sql = f"{chosen}, {_NEWEST} LIMIT {limit:d} OFFSET {offset:d}"
-    return _fetch(db, matching.statement(relevance.label("relevance")), sql)
+    return _fetch(db, compiled.statement(relevance.label("relevance")), sql)
 
 
 class _ByFit:
     """What is local comes before what is wider, whether or not the words are in its title."""
 
-    def __init__(self, db: Session, matching: Matching, total: int) -> None:
-        self._db, self._matching, self._total = db, matching, total
-        self._fitting = Fitting(matching.query.regions[0])
+    def __init__(self, db: Session, compiled: CompiledQuery, total: int) -> None:
+        self._db, self._compiled, self._total = db, compiled, total
+        self._fit_sql = FitSql(compiled.query.regions[0])
 
     def page(self, window: Sql, holds: Sql, limit: int, offset: int = 0) -> Ranked:
         """`window` is a quick test that all pass of which `holds` is true."""
-        matching, fitting = self._matching, self._fitting
-        titled = "in_title" if matching.wording else "true"
-        where = f"{window} AND {matching.near} AND {matching.in_place}"
+        compiled, fit_sql = self._compiled, self._fit_sql
+        titled = "in_title" if compiled.text_query else "true"
+        where = f"{window} AND {compiled.near} AND {compiled.in_place}"
         return self._fetch(
-            f"SELECT catno, fit FROM {_fitted(fitting, where, f'{titled} AS in_title')}"
+            f"SELECT catno, fit FROM {_fitted(fit_sql, where, f'{titled} AS in_title')}"
             f" WHERE {holds} ORDER BY CASE WHEN {_IS_WIDE} THEN 8 ELSE 0 END"
-            f" + CASE WHEN in_title THEN 0 ELSE 4 END + fit, {fitting.order}, {_NEWEST}"
+            f" + CASE WHEN in_title THEN 0 ELSE 4 END + fit, {fit_sql.order}, {_NEWEST}"
             f" LIMIT {limit:d} OFFSET {offset:d}"
         )
 
-    def stretches(self) -> Iterator[Stretch]:
-        area = self._fitting.area
-        groups = ["in_title", "NOT in_title"] if self._matching.wording else ["true"]
-        is_many = self._total > WEIGHED and area > 0
+    def tiers(self) -> Iterator[Tier]:
+        area = self._fit_sql.area
+        groups = ["in_title", "NOT in_title"] if self._compiled.text_query else ["true"]
+        is_many = self._total > MAX_SCORED and area > 0
         for group in groups:
             yield from self._local(group, is_many)
         # A footprint with more than `area / size` of itself inside is smaller than that size.
@@ -149,10 +155,10 @@ class _ByFit:
                 rest = f"own <= {area / size}"
             yield partial(self.page, group, f"({IS_WIDER} AND {rest} OR {IS_EDGE})")
 
-    def _local(self, group: Sql, is_many: bool) -> Iterator[Stretch]:
-        fitting, area = self._fitting, self._fitting.area
+    def _local(self, group: Sql, is_many: bool) -> Iterator[Tier]:
+        fit_sql, area = self._fit_sql, self._fit_sql.area
         if is_many and self._is_sparse:
-            yield partial(self.page, f"{group} AND {fitting.may_be_local}", _IS_LOCAL)
+            yield partial(self.page, f"{group} AND {fit_sql.may_be_local}", _IS_LOCAL)
             return
         if area:
             for window, holds in self._same(is_many):
@@ -160,32 +166,34 @@ class _ByFit:
         sizes = [area * 2, *([area / 4, area / 32] if is_many else []), 0]
         for most, least in pairwise(sizes):
             sized = f"area >= {least} AND area < {most}" if is_many else "true"
-            yield partial(self._inside, f"{group} AND {sized} AND {fitting.may_be_inside}")
+            yield partial(self._inside, f"{group} AND {sized} AND {fit_sql.may_be_inside}")
 
     @cached_property
     def _is_sparse(self) -> bool:
-        """At sea, say, where each stretch of what is local would come back empty."""
-        local = f"{self._fitting.may_be_local} AND {self._matching.near}"
-        return not self._fetch(f"SELECT 0, NULL FROM listed WHERE {local} OFFSET {SPARSE} LIMIT 1")
+        """At sea, say, where each tier of what is local would come back empty."""
+        local = f"{self._fit_sql.may_be_local} AND {self._compiled.near}"
+        return not self._fetch(
+            f"SELECT 0, NULL FROM listed WHERE {local} OFFSET {MAX_SPARSE} LIMIT 1"
+        )
 
     def _same(self, is_many: bool) -> Iterator[tuple[Sql, Sql]]:
-        fitting = self._fitting
-        if is_many and self._matching.query.sheets:
-            yield fitting.may_share(0.99), f"{IS_SAME} AND {fitting.likeness} >= 100"
-            yield fitting.may_share(SAME), f"{IS_SAME} AND {fitting.likeness} < 100"
+        fit_sql = self._fit_sql
+        if is_many and self._compiled.query.sheets:
+            yield fit_sql.may_share(0.99), f"{IS_SAME} AND {fit_sql.jaccard} >= 100"
+            yield fit_sql.may_share(SAME), f"{IS_SAME} AND {fit_sql.jaccard} < 100"
         else:
-            yield fitting.may_share(SAME), IS_SAME
+            yield fit_sql.may_share(SAME), IS_SAME
 
     def _inside(self, window: Sql, limit: int) -> Ranked:
         """The largest first. They are sorted before they are measured, so only a few are."""
-        matching = self._matching
+        compiled = self._compiled
         rows = "SELECT catno, area, year, boxy, west, south, east, north FROM listed"
-        if self._total > SORTED:
+        if self._total > MAX_SORTED:
             rows = f"{rows} WHERE {window}"
         else:
-            rows = f"SELECT * FROM ({rows} WHERE {window} AND {matching.near} OFFSET 0) AS nearby"
+            rows = f"SELECT * FROM ({rows} WHERE {window} AND {compiled.near} OFFSET 0) AS nearby"
         largest = f"({rows} ORDER BY area DESC, {_NEWEST} OFFSET 0)"
-        fitted = _fitted(self._fitting, matching.in_place, "true", largest)
+        fitted = _fitted(self._fit_sql, compiled.in_place, "true", largest)
         return self._fetch(f"SELECT catno, fit FROM {fitted} WHERE {IS_INSIDE} LIMIT {limit:d}")
 
     def _fetch(self, sql: Sql) -> Ranked:
@@ -193,15 +201,17 @@ class _ByFit:
 
     @cached_property
     def _statement(self) -> Executable:
-        wording = self._matching.wording
-        return self._matching.statement(*([wording.in_title.label("in_title")] if wording else []))
+        text_query = self._compiled.text_query
+        return self._compiled.statement(
+            *([text_query.in_title.label("in_title")] if text_query else [])
+        )
 
 
-def _fitted(fitting: Fitting, where: Sql, column: Sql, rows: Sql = "listed") -> Sql:
+def _fitted(fit_sql: FitSql, where: Sql, column: Sql, rows: Sql = "listed") -> Sql:
     """Each offset keeps PostgreSQL from working a value out again wherever it is used."""
-    measured = f"SELECT catno, area, year, {column}, {fitting.own} AS own FROM {rows} AS listing"
+    measured = f"SELECT catno, area, year, {column}, {fit_sql.own} AS own FROM {rows} AS listing"
     return (
-        f"(SELECT *, {fitting.fit} AS fit FROM ({measured} WHERE {where} OFFSET 0) AS measured"
+        f"(SELECT *, {fit_sql.fit} AS fit FROM ({measured} WHERE {where} OFFSET 0) AS measured"
         " OFFSET 0) AS fitted"
     )
 

@@ -7,11 +7,11 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index.models import ListingRow
 from portal.catalog.viewer import Viewer
-from portal.search.entries import entries_numbered
+from portal.search.compiled_query import CompiledQuery
+from portal.search.entries import get_entries
 from portal.search.facets import Facets, count_with_facets
-from portal.search.matching import Matching
 from portal.search.query import Query
-from portal.search.ranking import ranked
+from portal.search.ranking import rank_page
 from portal.search.results import FacetName, Hit, Results
 from portal.search.spellcheck import suggest
 
@@ -27,10 +27,10 @@ def search(
     limit: int = 20,
     facets: Collection[FacetName] = (),
 ) -> Results:
-    matches = Matching(db, query, viewer)
+    matches = CompiledQuery(db, query, viewer)
     total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
-    fits = dict(ranked(db, matches, total, offset, limit) if limit and offset < total else ())
-    hits = [Hit(entry, fits[entry.catno]) for entry in entries_numbered(db, list(fits), viewer)]
+    fits = dict(rank_page(db, matches, total, offset, limit) if limit and offset < total else ())
+    hits = [Hit(entry, fits[entry.catno]) for entry in get_entries(db, list(fits), viewer)]
     suggestion = ""
     if not total and query.text:
         suggestion = suggest(db, query, lambda other: count(db, other, viewer, up_to=100))
@@ -41,17 +41,17 @@ def search(
 
 def count(db: Session, query: Query, viewer: Viewer, *, up_to: int | None = None) -> int:
     if up_to is None:
-        return count_with_facets(db, Matching(db, query, viewer), (), 0)[0]
-    counted = matching(db, query, viewer).limit(up_to)
+        return count_with_facets(db, CompiledQuery(db, query, viewer), (), 0)[0]
+    counted = select_matches(db, query, viewer).limit(up_to)
     return db.execute(select(func.count()).select_from(counted.subquery())).scalar_one()
 
 
 def facet_counts(
     db: Session, query: Query, viewer: Viewer, names: Collection[FacetName], top: int = TOP_VALUES
 ) -> Facets:
-    return count_with_facets(db, Matching(db, query, viewer), names, top)[1]
+    return count_with_facets(db, CompiledQuery(db, query, viewer), names, top)[1]
 
 
-def matching(db: Session, query: Query, viewer: Viewer) -> Select[int]:
+def select_matches(db: Session, query: Query, viewer: Viewer) -> Select[int]:
     """The catalogue numbers that match, in no order, as SQL on `listing` to build on."""
-    return select(ListingRow.catno).where(Matching(db, query, viewer).quick)
+    return select(ListingRow.catno).where(CompiledQuery(db, query, viewer).indexed)

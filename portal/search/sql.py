@@ -9,7 +9,7 @@ from typing import Any
 
 from sqlalchemy import BindParameter, Boolean, ColumnElement, TypeDecorator, bindparam, false, or_
 
-Test = ColumnElement[bool]
+Clause = ColumnElement[bool]
 Sql = str
 
 
@@ -21,18 +21,18 @@ class _Verbatim(TypeDecorator[bool]):
         return str
 
 
-def verbatim(sql: Sql, name: str | None = None) -> BindParameter[bool]:
+def inline(sql: Sql, name: str | None = None) -> BindParameter[bool]:
     """It is filled in after compiling, so one compiled statement serves every place."""
     return bindparam(name, sql, _Verbatim(), literal_execute=True)
 
 
-def every(tests: Iterable[Sql]) -> Sql:
+def sql_and(tests: Iterable[Sql]) -> Sql:
     return f"({' AND '.join(tests) or 'true'})"
 
 
-def some(tests: Iterable[Sql]) -> Sql:
+def sql_or(tests: Iterable[Sql]) -> Sql:
     return f"({' OR '.join(tests) or 'false'})"
 
 
-def any_of(tests: Iterable[Test]) -> Test:
+def any_of(tests: Iterable[Clause]) -> Clause:
     return or_(false(), *tests)

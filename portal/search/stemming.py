@@ -25,7 +25,7 @@ _KNOWN = text("""
 """)
 
 
-def forms_of(db: Session, typed: str) -> dict[Spelt, tuple[str, ...]]:
+def word_forms(db: Session, typed: str) -> dict[Spelt, tuple[str, ...]]:
     """For each word, as `both_ways` gives it."""
     others = {word: respellings(word[0][:MAX_WORD]) for word in both_ways(typed)}
     asked = {
@@ -44,7 +44,7 @@ def forms_of(db: Session, typed: str) -> dict[Spelt, tuple[str, ...]]:
     return forms
 
 
-def beginnings(db: Session, word: Spelt) -> tuple[str, ...]:
+def prefix_lexemes(db: Session, word: Spelt) -> tuple[str, ...]:
     """Those that end in * stand for every lexeme that begins so."""
     bare, spelt = (each[:MAX_WORD] for each in word)
     starts = dict.fromkeys((bare, spelt, without_e(bare)))

@@ -12,7 +12,7 @@ from portal.catalog.viewer import PUBLIC, Viewer
 from portal.core.db.database import database
 from portal.core.db.replica import FAILURES
 from portal.formats.writing import WriteOptions
-from portal.search.parameters import query_from
+from portal.search.parameters import parse_query
 from portal.search.query import Query, Relation
 from sheets.grids import Grids
 
@@ -57,7 +57,7 @@ def current_viewer() -> Viewer:
 
 
 def requested_query(relation: Relation = "overlaps") -> Query:
-    return query_from(request.args.items(multi=True), grids(), relation=relation)
+    return parse_query(request.args.items(multi=True), grids(), relation=relation)
 
 
 def site_url() -> str:

@@ -72,7 +72,7 @@ def ignore(warning):
 
 def time_in_a_filter(text):
     with contextlib.suppress(ValueError):  # Its callers name the parameter.
-        times.period_of(text)
+        times.parse_period(text)
 
 
 def citation_by(style):

@@ -17,7 +17,7 @@ from portal.formats.record import Author, Record
 from portal.search import count_planner, ranking
 from portal.search.query import Circle, Query
 from portal.search.service import search
-from portal.search.shading import sheet_counts
+from portal.search.sheet_counts import sheet_counts
 from spatial.rectangle import Rectangle
 from tests.search import brute_force, scatter
 
@@ -178,8 +178,8 @@ def test_pages_follow_the_fit_and_drop_nothing(session, footprints, many, seed):
     region = query.regions[0].geometry
     with pytest.MonkeyPatch.context() as patch:
         whole = search(session, query, PUBLIC, limit=1000).hits
-        patch.setattr(ranking, "SORTED", 0 if many else 10**6)
-        patch.setattr(ranking, "WEIGHED", 0)
+        patch.setattr(ranking, "MAX_SORTED", 0 if many else 10**6)
+        patch.setattr(ranking, "MAX_SCORED", 0)
         pages = [
             search(session, query, PUBLIC, offset=n, limit=17).hits
             for n in range(0, len(whole), 17)

@@ -117,7 +117,7 @@ def test_a_filter_finds(shelf, parameters, expected):
 
 
 def test_among_very_many_matches_those_in_the_title_come_first(shelf, monkeypatch):
-    monkeypatch.setattr(ranking, "WEIGHED", 0)
+    monkeypatch.setattr(ranking, "MAX_SCORED", 0)
     assert names(shelf, q="carte OR smith") == "map gold"
 
 

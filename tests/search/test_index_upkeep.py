@@ -12,7 +12,7 @@ from portal.catalog.sheets.cache import grids
 from portal.catalog.sheets.service import add_sheets
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Author, Record
-from portal.search import shading
+from portal.search import sheet_counts
 from portal.search.query import Query, Span
 from sheets.sheet import Series, Sheet
 from spatial.rectangle import Rectangle
@@ -55,7 +55,7 @@ class Survey:
         with self.database.transaction() as db:
             near = [s for box in AROUND for s in grids(db).overlapping(box.geometry)]
             sheets = [s for s in near if s.series != "au-100k"]
-            found = shading.sheet_counts(db, query, PUBLIC, sheets)
+            found = sheet_counts.sheet_counts(db, query, PUBLIC, sheets)
         assert found == {s.key: len(brute_force.matches(matches, s.geometry)) for s in sheets}
         assert any(found.values())
 
@@ -84,7 +84,7 @@ def test_a_common_word_shades_the_grid_rightly_at_every_stage(survey, database, 
     assert survey.faults() == []
 
     common_words.count_common_words()
-    monkeypatch.setattr(shading, "_count_afresh", None)
+    monkeypatch.setattr(sheet_counts, "_count_afresh", None)
     survey.save(10, changed=15)
     with database.transaction() as db:
         add_sheets(db, Series("x", "X"), [Sheet("x", "1", Rectangle.parse("138.2,-21,139,-20.2"))])
@@ -100,7 +100,7 @@ def test_saves_while_a_common_word_is_counted_are_counted_once(survey, monkeypat
         count_afresh(*arguments)
 
     monkeypatch.setattr(common_words, "count_afresh", after_a_save)
-    monkeypatch.setattr(shading, "_count_afresh", None)
+    monkeypatch.setattr(sheet_counts, "_count_afresh", None)
     common_words.count_common_words()
     survey.assert_shaded(Query(text="gold"), has_gold)
 
@@ -108,7 +108,7 @@ def test_saves_while_a_common_word_is_counted_are_counted_once(survey, monkeypat
 def test_one_facet_value_shades_the_grid_from_the_tallies(survey, monkeypatch):
     survey.save(0, changed=15)
     survey.assert_shaded(Query(years=Span(1969, 1978)), lambda r: r.year in (1969, 1970))
-    monkeypatch.setattr(shading, "_count_afresh", None)
+    monkeypatch.setattr(sheet_counts, "_count_afresh", None)
     survey.assert_shaded(Query(years=Span(1970, 1979)), lambda r: r.year in (1970, 1979))
     survey.assert_shaded(Query(themes=("coal",)), lambda r: "Coal" in r.themes)
     survey.assert_shaded(Query(types=("map", "report")), lambda r: True)

@@ -3,12 +3,12 @@ from urllib.parse import parse_qsl
 import pytest
 
 from portal.core.errors import BadInputError
-from portal.search.parameters import parameters_of, query_from
+from portal.search.parameters import parse_query, query_parameters
 from sheets.grids import builtin
 
 
 def query(text):
-    return query_from(parse_qsl(text, keep_blank_values=True), builtin())
+    return parse_query(parse_qsl(text, keep_blank_values=True), builtin())
 
 
 @pytest.mark.parametrize(
@@ -21,7 +21,7 @@ def query(text):
     ],
 )
 def test_a_query_survives_a_trip_through_its_parameters(text):
-    assert query_from(parameters_of(query(text)), builtin()) == query(text) != query("")
+    assert parse_query(query_parameters(query(text)), builtin()) == query(text) != query("")
 
 
 def test_an_untouched_form_asks_for_everything():

@@ -56,7 +56,7 @@ def session(module_database):
 @pytest.mark.parametrize("text", ["", "gold"])
 def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place, text):
     query = replace(place, text=text)
-    monkeypatch.setattr(ranking, "WEIGHED", 0)
+    monkeypatch.setattr(ranking, "MAX_SCORED", 0)
 
     def pages(size):
         total = search(session, query, PUBLIC, limit=0).total
@@ -65,13 +65,13 @@ def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place,
         )
         return [(hit.entry.catno, hit.fit) for page in found for hit in page.hits]
 
-    monkeypatch.setattr(ranking, "SPARSE", 1000)
+    monkeypatch.setattr(ranking, "MAX_SPARSE", 1000)
     with_all_that_is_local_at_once = pages(41)
-    monkeypatch.setattr(ranking, "SPARSE", 0)
+    monkeypatch.setattr(ranking, "MAX_SPARSE", 0)
     in_stretches = pages(41)
     monkeypatch.setattr(fulltext, "VERY_COMMON", 0)
     without_the_word_index = pages(1000)
-    monkeypatch.setattr(ranking, "DEEP", 0)
+    monkeypatch.setattr(ranking, "DEEP_OFFSET", 0)
 
     assert len(in_stretches) > 5
     assert in_stretches == with_all_that_is_local_at_once

@@ -61,12 +61,12 @@ class Catalog:
         """Takes the parameters of a URL; a list repeats one."""
         from portal.catalog.sheets.cache import grids
         from portal.catalog.viewer import PUBLIC, STAFF
-        from portal.search.parameters import query_from
+        from portal.search.parameters import parse_query
         from portal.search.service import search
 
         pairs = [(name, str(one)) for name, value in parameters.items() for one in _listed(value)]
         with self.database.transaction() as db:
-            query, viewer = query_from(pairs, grids(db)), STAFF if staff else PUBLIC
+            query, viewer = parse_query(pairs, grids(db)), STAFF if staff else PUBLIC
             return search(db, query, viewer, offset=offset, limit=limit, facets=facets)
 
     def titles(self, **parameters):

@@ -19,8 +19,8 @@ from portal.core.errors import BadInputError
 from portal.exchange.exporting import formats
 from portal.exchange.exporting.request import Export
 from portal.reports.citations.layout import Layout
-from portal.search.parameters import Pairs, query_from
-from portal.web.api.collection import local_options
+from portal.search.parameters import Pairs, parse_query
+from portal.web.api.geojson import local_options
 
 MAX_NOTES = 20
 
@@ -71,7 +71,7 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     with database().transaction() as db, bar, _seldom_collecting():
         known, task = grids(db), bar.add_task("Exporting", total=None)
-        wanted = Export(target=target, query=query_from(filters, known), **choices)
+        wanted = Export(target=target, query=parse_query(filters, known), **choices)
         written = export(
             db,
             wanted,

@@ -8,10 +8,10 @@ from portal.catalog.viewer import Viewer
 from portal.cli.filters import search_filters, why_none
 from portal.cli.terminal import counted, printable
 from portal.core.db.database import database
-from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, Pairs, query_from
+from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, Pairs, parse_query
 from portal.search.results import Results
 from portal.search.service import search
-from portal.web.api.collection import feature_collection, local_options
+from portal.web.api.geojson import feature_collection, local_options
 
 
 @click.command()
@@ -35,7 +35,7 @@ def command(filters: Pairs, viewer: Viewer, limit: int, offset: int, as_json: bo
     """List the entries that match, best fit first."""
     with database().transaction() as db:
         known = grids(db)
-        query = query_from(filters, known)
+        query = parse_query(filters, known)
         results = search(db, query, viewer, offset=offset, limit=limit)
         hint = "" if results.total or as_json else why_none(db, query, viewer)
     if as_json:

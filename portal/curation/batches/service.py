@@ -20,7 +20,7 @@ from portal.curation.batches.models import BatchItemRow, BatchRow
 from portal.curation.batches.operations import BatchOperation
 from portal.formats.record import Entry
 from portal.search.query import Query
-from portal.search.service import count, matching
+from portal.search.service import count, select_matches
 
 MAX_ENTRIES = 100_000
 AT_A_TIME = 200
@@ -53,7 +53,7 @@ def propose(db: Session, user: User, query: Query, order: BatchOperation) -> int
     db.add(row)
     db.flush()
     found = select(literal(row.id), EntryRow.catno, EntryRow.revision)
-    found = found.where(EntryRow.catno.in_(matching(db, query, STAFF)))
+    found = found.where(EntryRow.catno.in_(select_matches(db, query, STAFF)))
     db.execute(insert(BatchItemRow).from_select(["batch", "catno", "revision"], found))
     return row.id
 

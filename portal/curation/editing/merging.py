@@ -23,7 +23,7 @@ from portal.curation.editing import corrections
 from portal.curation.editing.diff import COLLECTIONS, changed
 from portal.curation.editing.rights import check_present
 from portal.formats.record import FIELDS, Author, Entry, Record, Related
-from portal.search.label_filters import is_named
+from portal.search.label_filters import label_equals
 from spatial.footprint import Footprint
 
 # The stricter of the two stands, so these are never a matter of choice.
@@ -97,7 +97,9 @@ def merge(
 ) -> Entry:
     """Entry `catno` stays. `based_on` holds the revisions of the two that the user looked at."""
     require(db, user, "merge-entries")
-    naming = db.scalars(select(ListingRow.catno).where(is_named(db, "related", [str(other_catno)])))
+    naming = db.scalars(
+        select(ListingRow.catno).where(label_equals(db, "related", [str(other_catno)]))
+    )
     locked = {n: load(db, n, lock=True) for n in sorted({catno, other_catno, *naming})}
     kept, other = locked[catno], locked[other_catno]
     check_merge(db, kept, other)

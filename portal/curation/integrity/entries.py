@@ -15,10 +15,10 @@ from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow, MergeRow
 from portal.catalog.viewer import STAFF
 from portal.curation.integrity.findings import Finding, neighbours
-from portal.search.duplicates import likeness
-from portal.search.entries import entries_numbered
+from portal.search.duplicates import matching_properties
+from portal.search.entries import get_entries
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 
 REACH = 6
 
@@ -53,15 +53,15 @@ def find(db: Session) -> Iterator[Finding]:
     pairs = candidates(db)
     while lot := list(islice(pairs, _AT_A_TIME)):
         catnos = list({catno for pair in lot for catno in pair})
-        records = {entry.catno: entry.record for entry in entries_numbered(db, catnos, STAFF)}
+        records = {entry.catno: entry.record for entry in get_entries(db, catnos, STAFF)}
         for one, other in lot:
-            if likeness(records[one], records[other]):
+            if matching_properties(records[one], records[other]):
                 yield Finding(str(one), str(other))
 
 
 def candidates(db: Session) -> Iterator[tuple[int, int]]:
     """The pairs worth comparing: at most `REACH` for each entry in each order."""
-    listed = matching(db, Query(), STAFF).join(EntryRow, EntryRow.catno == ListingRow.catno)
+    listed = select_matches(db, Query(), STAFF).join(EntryRow, EntryRow.catno == ListingRow.catno)
     glances = listed.add_columns(
         _TITLE, _YEAR, ListingRow.scale, ListingRow.south, ListingRow.north, _ISSUE
     ).execution_options(yield_per=_AT_A_TIME)
@@ -82,7 +82,7 @@ def successors(db: Session) -> dict[str, str]:
 
 
 def _could_be_one(one: _Glance, other: _Glance) -> bool:
-    """A quick look, which spares `likeness` the pairs that have next to no chance."""
+    """A quick look, which spares `matching_properties` the pairs that have next to no chance."""
     if one.year and other.year and abs(one.year - other.year) > 1:
         return False
     if one.scale and other.scale and one.scale != other.scale:

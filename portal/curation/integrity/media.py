@@ -12,7 +12,7 @@ from portal.catalog.authorities.tables import TABLES
 from portal.catalog.authorities.usage import Use, uses
 from portal.catalog.index.labels import key_of
 from portal.curation.integrity.findings import Finding, neighbours
-from portal.search.duplicates import are_one_source, terms_of
+from portal.search.duplicates import is_same_source, normalized_terms
 
 REACH = 8
 
@@ -25,14 +25,14 @@ _ORDERS: tuple[Callable[[list[str]], object], ...] = (
 
 
 def find(db: Session) -> Iterator[Finding]:
-    terms = {key: terms_of(key) for key in media(db)}
+    terms = {key: normalized_terms(key) for key in media(db)}
     pairs = {
         (min(pair), max(pair))
         for order in _ORDERS
         for pair in neighbours(sorted(terms, key=lambda key: (order(terms[key]), key)), REACH)
     }
     for one, other in sorted(pairs):
-        if are_one_source(terms[one], terms[other]):
+        if is_same_source(terms[one], terms[other]):
             yield Finding(one, other)
 
 

@@ -18,9 +18,9 @@ from portal.catalog.people.models import PersonRow, VariantRow
 from portal.catalog.viewer import STAFF
 from portal.core.text.words import words
 from portal.curation.integrity.findings import Finding, neighbours
-from portal.search.label_filters import is_named
+from portal.search.label_filters import label_equals
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 
 REACH = 25
 
@@ -100,5 +100,5 @@ def successors(db: Session) -> dict[str, str]:
 
 
 def _is_in_use(db: Session, name: str) -> bool:
-    using = matching(db, Query(), STAFF).where(is_named(db, "author", [name]))
+    using = select_matches(db, Query(), STAFF).where(label_equals(db, "author", [name]))
     return db.scalar(using.limit(1)) is not None

@@ -14,7 +14,7 @@ from portal.exchange.exporting.batch import Batch
 from portal.exchange.exporting.coverage import Coverage, measure
 from portal.exchange.exporting.request import series_named
 from portal.search.query import Query
-from portal.search.shading import sheet_counts
+from portal.search.sheet_counts import sheet_counts
 from sheets.sheet import Sheet
 
 _SHEET_COLUMNS = dict.fromkeys(("sheet", "series", "id", "name", "address"), pa.string())

@@ -22,7 +22,7 @@ from portal.exchange.exporting.coverage import Footprints
 from portal.exchange.exporting.on_sheets import SheetLists
 from portal.formats.writing import WriteOptions
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 from spatial.rectangle import Rectangle
 
 BATCH = 10_000
@@ -71,7 +71,7 @@ def entry_batches(
         select(EntryRow.catno, fields.title, literal_column(_AUTHORS), fields.year, fields.type)
         .add_columns(fields.scale, literal_column(_HOWS), _WKB)
         .join_from(EntryRow, _FIELDS, true())
-        .where(EntryRow.catno.in_(matching(db, query, viewer)))
+        .where(EntryRow.catno.in_(select_matches(db, query, viewer)))
         .order_by(EntryRow.catno)
     )
     if rectangles:
@@ -97,7 +97,7 @@ def footprints(db: Session, query: Query, viewer: Viewer) -> Iterator[Footprints
     statement = (
         select(_WKB, func.count(), func.max(ListingRow.year))
         .join_from(EntryRow, ListingRow, ListingRow.catno == EntryRow.catno)
-        .where(EntryRow.catno.in_(matching(db, query, viewer)), ListingRow.west.is_not(None))
+        .where(EntryRow.catno.in_(select_matches(db, query, viewer)), ListingRow.west.is_not(None))
         .group_by(_WKB)
     )
     for wkb, entries, newest in _columns(db, statement):

@@ -22,7 +22,7 @@ from portal.formats.writing import WriteOptions
 from portal.reports.citations import files
 from portal.reports.citations import service as citations
 from portal.search.entries import all_entries
-from portal.search.parameters import parameters_of
+from portal.search.parameters import query_parameters
 from portal.search.service import count
 
 Progress = Callable[[int, int], None]
@@ -136,7 +136,7 @@ def _write_shapes(
         batches = rows.entry_batches(
             db, wanted.query, viewer, options, rectangles=wanted.rectangles
         )
-    asked = "; ".join(f"{key}={text[:80]}" for key, text in parameters_of(wanted.query))
+    asked = "; ".join(f"{key}={text[:80]}" for key, text in query_parameters(wanted.query))
     layer = Layer(
         name=name,
         title=f"{options.site_name}: {subject}",

@@ -24,7 +24,7 @@ from portal.exchange.harvesting.protocols import client_of
 from portal.exchange.harvesting.protocols.client import Item
 from portal.formats.reading import Reading
 from portal.formats.record import Entry, Record
-from portal.search.duplicates import likeness
+from portal.search.duplicates import matching_properties
 from portal.search.query import Query
 from spatial.rectangle import Rectangle
 from spatial.region import Region
@@ -157,4 +157,4 @@ def _is_same(known: RemoteHit, find: RemoteHit, name: str) -> bool:
         return True
     # The full comparison is too slow for every pair.
     is_near = token_set_ratio(one.title, other.title, processor=default_process) >= _NEAR
-    return is_near and "title" in likeness(one, other)
+    return is_near and "title" in matching_properties(one, other)

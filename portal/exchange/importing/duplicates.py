@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 from portal.core.text.words import plain
 from portal.exchange.importing.outcomes import Outcome
 from portal.formats.record import Record
-from portal.search.duplicates import likely_duplicates, likeness
+from portal.search.duplicates import likely_duplicates, matching_properties
 
 # Each record takes a few queries, so a larger import is checked only on request.
 MAX_CHECKED = 1000
@@ -48,7 +48,7 @@ class DuplicateCheck:
                 found += [
                     f"{first.where} ({', '.join(matches)})"
                     for first, other in earlier[-_MOST_NAMESAKES:]
-                    if (matches := likeness(record, other))
+                    if (matches := matching_properties(record, other))
                 ]
                 earlier.append((outcome, record))
             if found:

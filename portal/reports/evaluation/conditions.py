@@ -14,7 +14,7 @@ from portal.core.errors import BadInputError
 from portal.reports.evaluation.criteria import CRITERIA, Sieve
 from portal.reports.evaluation.publications import Publication
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 
 MAX_ALTERNATIVES = 20
 MAX_CONDITIONS = 30
@@ -99,5 +99,5 @@ class Matcher:
         found: set[int] = set()
         for query in sieve if self._among else ():
             narrowed = replace(query, catnos=tuple(self._among), statuses=self._scope.statuses)
-            found.update(self._db.scalars(matching(self._db, narrowed, STAFF)))
+            found.update(self._db.scalars(select_matches(self._db, narrowed, STAFF)))
         return found

@@ -19,7 +19,7 @@ from portal.catalog.sheets.cache import grids
 from portal.core.errors import BadInputError
 from portal.formats.record import FLAGS
 from portal.reports.evaluation.publications import Publication
-from portal.search.parameters import query_from
+from portal.search.parameters import parse_query
 from portal.search.query import Query
 
 # What one value comes to: searches, any of which may find an entry, or a test of one.
@@ -46,7 +46,7 @@ def _unknown(value: str) -> BadInputError:
 
 
 def _searched(parameter: str, fixed: str = "") -> Reader:
-    return lambda db, value: [query_from([(parameter, fixed or value)], grids(db))]
+    return lambda db, value: [parse_query([(parameter, fixed or value)], grids(db))]
 
 
 def _listed(label: str, kind: Kind, table: str, example: str) -> Criterion:
@@ -61,7 +61,7 @@ def _listed(label: str, kind: Kind, table: str, example: str) -> Criterion:
             raise _unknown(value)
         if kind in ("project", "source"):
             names = {f'"{name}"' for name in names}
-        return [query_from([(kind, name)], grids(db)) for name in names]
+        return [parse_query([(kind, name)], grids(db)) for name in names]
 
     return Criterion(label, read, example=example, table=table)
 

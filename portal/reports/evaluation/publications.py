@@ -20,7 +20,7 @@ from portal.core.errors import BadInputError
 from portal.formats.record import FIELDS, Record
 from portal.reports.evaluation.page_counts import pages_of
 from portal.search.query import Query
-from portal.search.service import matching
+from portal.search.service import select_matches
 
 MAX_ENTRIES = 50_000
 
@@ -47,7 +47,7 @@ class Publication:
 
 
 def publications(db: Session, query: Query) -> dict[int, Publication]:
-    catnos = db.scalars(matching(db, query, STAFF).limit(MAX_ENTRIES + 1)).all()
+    catnos = db.scalars(select_matches(db, query, STAFF).limit(MAX_ENTRIES + 1)).all()
     if len(catnos) > MAX_ENTRIES:
         message = _(
             "These units and years hold more than %(most)s entries. Choose fewer.",

@@ -23,7 +23,7 @@ from portal.reports.pdf.fonts import shortened, shown
 from portal.reports.pdf.limits import MAX_CHARACTERS, MAX_REPORTED
 from portal.reports.pdf.locator_map import LocatorMap
 from portal.reports.pdf.record_text import joined
-from portal.search.parameters import parameters_of
+from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.service import search
 
@@ -198,7 +198,7 @@ def _asked(query: Query, options: WriteOptions) -> str:
     said.append(_("Drawn shape") if query.polygon else "")
     said += [
         f"{name.capitalize()}: {shortened(value, 80)}"
-        for name, value in parameters_of(query)
+        for name, value in query_parameters(query)
         if name not in ("sheet", "bbox", "q", "polygon")
     ]
     return shortened(joined(*said), 500) or str(_("The whole catalogue"))

@@ -14,16 +14,16 @@ from portal.catalog.index.models import ListingRow
 from portal.formats.record import MAX_CATNO
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.queryables import Queryable
-from portal.search.conditions.times import period_of
+from portal.search.conditions.times import parse_period
 from portal.search.fulltext import TextQuery
-from portal.search.label_filters import is_named
-from portal.search.sql import Test, any_of
+from portal.search.label_filters import label_equals
+from portal.search.sql import Clause, any_of
 
 TIMES = ("date", "timestamp", "period")
 MAX_CHOICES = 1000
 
 _SPATIAL_ONLY = "the geometry takes spatial operators alone"
-_ORDERS: dict[str, Callable[[Any, Any], Test]] = {
+_ORDERS: dict[str, Callable[[Any, Any], Clause]] = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -54,24 +54,24 @@ class Pattern:
         return " ".join(re.sub(r"(?<=\w)\0", "* ", marked).replace("\0", " ").split())
 
 
-def catno_in(identifier: str, site_url: str) -> int:
+def parse_catno(identifier: str, site_url: str) -> int:
     """From a catalogue number or the address of an entry's page; 0 for anything else."""
     number = identifier.strip().removeprefix(f"{site_url}/entries/")
     return int(number) if re.fullmatch(r"[0-9]{1,10}", number) and int(number) <= MAX_CATNO else 0
 
 
 @dataclass(frozen=True, slots=True)
-class Subject:
+class Operand:
     db: Session
     queryable: Queryable
     any_case: bool
     site_url: str
 
     @property
-    def is_set(self) -> Test:
+    def is_set(self) -> Clause:
         return self.queryable.holds(self.db, lambda value, *_: value.is_not(None))
 
-    def among(self, choices: Sequence[Any]) -> Test:
+    def among(self, choices: Sequence[Any]) -> Clause:
         about = self.queryable
         if len(choices) > (most := 20 if about.kind in ("words", *TIMES) else MAX_CHOICES):
             raise bad_filter(f"a list has {len(choices):,} values; the limit is {most:,}")
@@ -81,14 +81,14 @@ class Subject:
         if about.kind in TIMES:
             return self._holds(lambda s, e: any_of((s <= p.end) & (e >= p.start) for p in values))
         if about.name == "identifier":
-            return ListingRow.catno.in_([catno_in(text, self.site_url) for text in values])
+            return ListingRow.catno.in_([parse_catno(text, self.site_url) for text in values])
         found = self._holds(lambda value: self._cased(value).in_([*map(self._sql, values)]))
         if about.label:
-            indexed = is_named(self.db, about.label, values)
+            indexed = label_equals(self.db, about.label, values)
             return indexed if self.any_case else indexed & found
         return found
 
-    def ordered(self, sign: str, other: Any) -> Test:
+    def ordered(self, sign: str, other: Any) -> Clause:
         if self.queryable.kind in ("words", "boolean"):
             raise bad_filter(f"{self.queryable.name} cannot be compared with {sign}")
         compare, value = _ORDERS[sign], self._read(other)
@@ -99,7 +99,7 @@ class Subject:
             return self._holds(lambda start, end: compare(start, value.end))
         return self._holds(lambda own: compare(self._cased(own), self._sql(value)))
 
-    def like(self, pattern: Pattern) -> Test:
+    def like(self, pattern: Pattern) -> Clause:
         if self.queryable.kind == "words":
             said = pattern.as_words
             return TextQuery(self.db, said, "filter").anywhere if said else true()
@@ -108,7 +108,7 @@ class Subject:
         matches = "ilike" if self.any_case else "like"
         return self._holds(lambda own, *_: getattr(cast(own, Text), matches)(pattern.as_sql))
 
-    def _holds(self, predicate: Callable[..., Test]) -> Test:
+    def _holds(self, predicate: Callable[..., Clause]) -> Clause:
         if self.queryable.name == "identifier":
             return predicate(func.concat(f"{self.site_url}/entries/", ListingRow.catno))
         return self.queryable.holds(self.db, predicate)
@@ -128,10 +128,10 @@ class Subject:
             raise bad_filter(_SPATIAL_ONLY)
         if not isinstance(value, str | int | float):
             raise bad_filter(f"{name} can only be compared with a plain value")
-        text = checked(str(value))
+        text = check_characters(str(value))
         if kind in TIMES:
             try:
-                return period_of(text)
+                return parse_period(text)
             except ValueError as error:
                 raise bad_filter(str(error)) from None
         if kind == "boolean":
@@ -141,7 +141,7 @@ class Subject:
         return _number(name, text) if kind in ("integer", "number") else text
 
 
-def checked(text: str) -> str:
+def check_characters(text: str) -> str:
     if re.search("[\0\ud800-\udfff]", text):
         raise bad_filter("it holds a NUL character, or is not valid UTF-8")
     return text

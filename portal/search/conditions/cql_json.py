@@ -25,26 +25,26 @@ def parse(text: str) -> Any:
     limits.check_brackets(_STRING.sub("", text), "[", "]")
     limits.check_operators(text.count('"op"'))
     try:
-        return tree_of(orjson.loads(text))
+        return to_ast(orjson.loads(text))
     except orjson.JSONDecodeError as error:
         raise bad_filter(f"it is not JSON ({error})") from None
 
 
-def tree_of(node: Any) -> Any:
+def to_ast(node: Any) -> Any:
     """Times stay text, since only the property that they meet says how to read them."""
     match node:
         case str() | int() | float() | ast.Node() | values.Envelope() | values.Geometry():
             return node
         case list():
-            return [tree_of(each) for each in node]
+            return [to_ast(each) for each in node]
         case {"op": str(name), "args": list(arguments)}:
-            return _operation(name, tree_of(arguments))
+            return _operation(name, to_ast(arguments))
         case {"property": str(name)}:
             return ast.Attribute(name)
         case {"date": str(moment)} | {"timestamp": str(moment)}:
             return moment
         case {"interval": [start, end]}:
-            return values.Interval(tree_of(start), tree_of(end))
+            return values.Interval(to_ast(start), to_ast(end))
         case {"type": str()}:
             return values.Geometry(node)
         case {"bbox": [west, south, east, north] | [west, south, _, east, north, _]}:

@@ -12,9 +12,9 @@ import shapely
 from lark import Lark, Token, Tree, UnexpectedInput
 
 from portal.search.conditions import limits
-from portal.search.conditions.cql_json import tree_of
+from portal.search.conditions.cql_json import to_ast
 from portal.search.conditions.limits import bad_filter
-from portal.search.conditions.places import envelope
+from portal.search.conditions.spatial_operators import envelope
 
 _GRAMMAR = r"""
 ?either: both (_OR both)*
@@ -85,7 +85,7 @@ def parse(text: str, *, any_case: bool = False) -> Any:
         place = error.pos_in_stream or 0
         cause = f"{text[place : place + 20]!r} is not expected at character {place + 1}"
         raise bad_filter(cause) from None
-    return tree_of(_json(parsed, any_case))
+    return to_ast(_json(parsed, any_case))
 
 
 def _op(name: str, *arguments: Any) -> dict[str, Any]:

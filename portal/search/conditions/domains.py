@@ -19,7 +19,7 @@ from portal.search.service import facet_counts
 MAX_VALUES = 1000
 
 
-def values_of(db: Session, about: Queryable) -> list[str]:
+def distinct_values(db: Session, about: Queryable) -> list[str]:
     """The commonest, in alphabetical order. None for such as the geometry, which has no list."""
     for facet in get_args(FacetName):
         if facet == about.label:

@@ -7,7 +7,7 @@ from pygeofilter.parsers.fes.v11 import FES11Parser
 
 from portal.formats import xml
 from portal.formats.xml import Element
-from portal.search.conditions import limits, places
+from portal.search.conditions import limits, spatial_operators
 from portal.search.conditions.limits import bad_filter
 
 NAMESPACE = "http://www.opengis.net/ogc"
@@ -42,7 +42,7 @@ class _Parser(FES11Parser):  # type: ignore[misc]
     def _evaluate_node(self, node: Element) -> Any:
         name = xml.name_of(node)
         if str(node.tag).startswith("{http://www.opengis.net/gml"):
-            return places.from_gml(node)
+            return spatial_operators.from_gml(node)
         if name in _LEAVES and not len(node):
             text = (node.text or "").strip()
             return text if name == "Literal" else ast.Attribute(text)

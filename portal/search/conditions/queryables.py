@@ -32,15 +32,15 @@ from portal.formats.record import FIELDS, Field
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.times import EARLIEST, LATEST
 from portal.search.label_filters import has_label
-from portal.search.sql import Test
+from portal.search.sql import Clause
 
 Kind = Literal[
     "text", "integer", "number", "boolean", "date", "timestamp", "period", "geometry", "words"
 ]
 # From a value as SQL; for the three kinds of time, from a start and an end.
-Predicate = Callable[..., Test]
+Predicate = Callable[..., Clause]
 # Whether a listed entry has a value for which the predicate holds.
-Holds = Callable[[Session, Predicate], Test]
+Holds = Callable[[Session, Predicate], Clause]
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +68,7 @@ def _listed(value: Any) -> Holds:
 
 
 def _stored(*values: Any) -> Holds:
-    def holds(db: Session, predicate: Predicate) -> Test:
+    def holds(db: Session, predicate: Predicate) -> Clause:
         same = _entry.catno == ListingRow.catno
         return exists().where(same, predicate(*values)).correlate(ListingRow)
 
@@ -76,7 +76,7 @@ def _stored(*values: Any) -> Holds:
 
 
 def _each(*paths: str) -> Holds:
-    def holds(db: Session, predicate: Predicate) -> Test:
+    def holds(db: Session, predicate: Predicate) -> Clause:
         found = [func.jsonb_path_query_array(_record, cast(literal(p), JSONPATH)) for p in paths]
         joined: Any = found[0]
         for more in found[1:]:
@@ -89,7 +89,7 @@ def _each(*paths: str) -> Holds:
 
 
 def _changed(change: Any) -> Holds:
-    def holds(db: Session, predicate: Predicate) -> Test:
+    def holds(db: Session, predicate: Predicate) -> Clause:
         moment = func.to_char(func.timezone("UTC", ChangeRow.at), 'YYYY-MM-DD"T"HH24:MI:SS')
         changes = select(ChangeRow.id).where(predicate(_bytewise(moment), _bytewise(moment)))
         return _stored()(db, lambda: change.in_(changes))
@@ -97,13 +97,13 @@ def _changed(change: Any) -> Holds:
     return holds
 
 
-def _level(db: Session, predicate: Predicate) -> Test:
+def _level(db: Session, predicate: Predicate) -> Clause:
     types = db.execute(select(LabelRow.id, LabelRow.name).where(LabelRow.kind == "type"))
     levels = [(has_label([n]), level_of(name)) for n, name in types if level_of(name) != "dataset"]
     return predicate(case(*levels, else_="dataset") if levels else literal("dataset"))
 
 
-def _topic(db: Session, predicate: Predicate) -> Test:
+def _topic(db: Session, predicate: Predicate) -> Clause:
     return _each("$.themes[*]")(db, lambda theme: predicate(case(dict(topics.CODES), value=theme)))
 
 

@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from portal.search.sql import Test
+from portal.search.sql import Clause
 
 EARLIEST, LATEST = "0000-01-01T00:00:00", "9999-12-31T23:59:59"
 
@@ -19,7 +19,7 @@ class Period(NamedTuple):
 
 
 # From the start and end of one period, and those of the other.
-OPERATORS: dict[str, Callable[[Any, Any, Any, Any], Test]] = {
+OPERATORS: dict[str, Callable[[Any, Any, Any, Any], Clause]] = {
     "t_after": lambda s, e, start, end: s > end,
     "t_before": lambda s, e, start, end: e < start,
     "t_contains": lambda s, e, start, end: (s < start) & (e > end),
@@ -30,7 +30,7 @@ OPERATORS: dict[str, Callable[[Any, Any, Any, Any], Test]] = {
 }
 
 
-def period_of(text: object) -> Period:
+def parse_period(text: object) -> Period:
     """A year, month or day is all its seconds. A time with no zone is UTC. Raises ValueError."""
     said = str(text).strip().upper()
     try:
@@ -54,8 +54,8 @@ def period_of(text: object) -> Period:
 def between(start: object, end: object) -> Period:
     """An end that is empty or `..` is open."""
     period = Period(
-        EARLIEST if start in ("", "..") else period_of(start).start,
-        LATEST if end in ("", "..") else period_of(end).end,
+        EARLIEST if start in ("", "..") else parse_period(start).start,
+        LATEST if end in ("", "..") else parse_period(end).end,
     )
     if period.start > period.end:
         raise ValueError(f"the period starts at {start}, after it ends at {end}")

@@ -8,19 +8,19 @@ from pygeofilter import ast, values
 from sqlalchemy import and_, false, func, or_, true
 from sqlalchemy.orm import Session
 
-from portal.search.conditions import places, times
-from portal.search.conditions.comparisons import TIMES, Pattern, Subject, checked
+from portal.search.conditions import spatial_operators, times
+from portal.search.conditions.comparisons import TIMES, Operand, Pattern, check_characters
 from portal.search.conditions.limits import MAX_SHAPES, bad_filter, limit_time
 from portal.search.conditions.queryables import Predicate, queryable
 from portal.search.query import Query
-from portal.search.sql import Test
+from portal.search.sql import Clause
 from spatial.rectangle import Rectangle
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _SPATIAL = (ast.SpatialComparisonPredicate, ast.SpatialDistancePredicate)
 
 
-def narrowed(query: Query, tree: Any, site_url: str, *, complement: bool = False) -> Query:
+def apply_filter(query: Query, tree: Any, site_url: str, *, complement: bool = False) -> Query:
     """A place or words that every match must have go into the query itself, so that they rank.
 
     In CQL2 a test on a missing value is neither true nor false, and nor is its negation. With
@@ -30,7 +30,7 @@ def narrowed(query: Query, tree: Any, site_url: str, *, complement: bool = False
         raise bad_filter(f"it has {shapes} shapes; the limit is {MAX_SHAPES}")
     for node in _joined(tree, ast.And):
         query = _lifted(query, node) or replace(
-            query, conditions=(*query.conditions, Filter(node, site_url, complement))
+            query, conditions=(*query.conditions, FilterCondition(node, site_url, complement))
         )
     return query
 
@@ -52,8 +52,8 @@ def _leaves(node: Any) -> Iterator[Any]:
 def _lifted(query: Query, node: Any) -> Query | None:
     if isinstance(node, ast.SpatialComparisonPredicate) and not query.regions:
         operator, value = _spatial_parts(node)
-        if relation := places.RELATIONS.get(operator):
-            shape = places.shape_of(value)
+        if relation := spatial_operators.RELATIONS.get(operator):
+            shape = spatial_operators.shape_of(value)
             query = replace(query, relation=relation, match="footprint")
             if isinstance(shape, Rectangle):
                 return replace(query, bbox=shape)
@@ -74,29 +74,33 @@ def _uncased(node: Any) -> Any:
 def _pattern(node: Any) -> Pattern:
     if not isinstance(text := _uncased(node.pattern), str):
         raise bad_filter("LIKE needs a pattern in single quotes")
-    return Pattern(checked(text), node.wildcard, node.singlechar, node.escapechar)
+    return Pattern(check_characters(text), node.wildcard, node.singlechar, node.escapechar)
 
 
 def _spatial_parts(node: Any) -> tuple[str, Any]:
     operator, subject, value = node.op.value, node.lhs, node.rhs
     if isinstance(value, ast.Attribute):
-        operator, subject, value = places.CONVERSES.get(operator, operator), value, subject
+        operator, subject, value = (
+            spatial_operators.CONVERSES.get(operator, operator),
+            value,
+            subject,
+        )
     if not isinstance(subject, ast.Attribute) or queryable(subject.name).kind != "geometry":
         raise bad_filter("a spatial operator compares the geometry with a box or a shape")
     return operator, value
 
 
 @dataclass(frozen=True, eq=False)
-class Filter:
+class FilterCondition:
     tree: Any
     site_url: str = ""
     complement: bool = False
 
-    def clause(self, db: Session) -> Test:
+    def clause(self, db: Session) -> Clause:
         limit_time(db)
         return self._is(db, self.tree, True)
 
-    def _is(self, db: Session, node: Any, wanted: bool) -> Test:
+    def _is(self, db: Session, node: Any, wanted: bool) -> Clause:
         """Negations are carried down to the single tests, which know what is missing."""
         if isinstance(node, bool):
             return true() if node == wanted else false()
@@ -116,13 +120,13 @@ class Filter:
             return test
         return ~func.coalesce(test, false()) if self.complement else is_known & ~test
 
-    def _subject(self, db: Session, node: Any, *others: Any) -> Subject:
+    def _subject(self, db: Session, node: Any, *others: Any) -> Operand:
         if not isinstance(bare := _uncased(node), ast.Attribute):
             raise bad_filter("each test must compare one property with plain values")
         any_case = any(_uncased(each) is not each for each in (node, *others))
-        return Subject(db, queryable(bare.name), any_case, self.site_url)
+        return Operand(db, queryable(bare.name), any_case, self.site_url)
 
-    def _test(self, db: Session, node: Any) -> tuple[Subject, Test]:
+    def _test(self, db: Session, node: Any) -> tuple[Operand, Clause]:
         if isinstance(node, ast.Comparison):
             sign, left, right = node.op.value, node.lhs, node.rhs
             if isinstance(_uncased(right), ast.Attribute):
@@ -147,7 +151,7 @@ class Filter:
             raise bad_filter(f"{node.name[:30]} is not a supported test")
         raise bad_filter("it holds something that is no test, such as a property or a value alone")
 
-    def _temporal(self, db: Session, name: str, arguments: list[Any]) -> tuple[Subject, Test]:
+    def _temporal(self, db: Session, name: str, arguments: list[Any]) -> tuple[Operand, Clause]:
         if len(arguments) != 2:
             raise bad_filter(f"{name} takes 2 arguments, not {len(arguments)}")
         is_turned = isinstance(arguments[1], ast.Attribute)
@@ -158,7 +162,7 @@ class Filter:
         try:
             is_interval = isinstance(value, values.Interval)
             period = (
-                times.between(value.start, value.end) if is_interval else times.period_of(value)
+                times.between(value.start, value.end) if is_interval else times.parse_period(value)
             )
         except ValueError as error:
             raise bad_filter(str(error)) from None
@@ -168,9 +172,11 @@ class Filter:
         )
 
 
-def _spatial(node: Any) -> Test:
+def _spatial(node: Any) -> Clause:
     operator, value = _spatial_parts(node)
     if isinstance(node, ast.SpatialDistancePredicate):
-        region = places.around(value, node.distance)
-        return places.spatial("INTERSECTS" if operator == "DWITHIN" else "DISJOINT", region)
-    return places.spatial(operator, places.region_of(value))
+        region = spatial_operators.around(value, node.distance)
+        return spatial_operators.spatial(
+            "INTERSECTS" if operator == "DWITHIN" else "DISJOINT", region
+        )
+    return spatial_operators.spatial(operator, spatial_operators.region_of(value))

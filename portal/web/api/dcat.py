@@ -6,8 +6,8 @@ from flask import Blueprint, Response, request
 from portal.formats.dcat import CONTEXT, dataset, publisher
 from portal.formats.record import MAX_CATNO
 from portal.search.keyset_paging import page_after
-from portal.search.parameters import whole_number
-from portal.web.api.collection import page_link
+from portal.search.parameters import parse_integer
+from portal.web.api.geojson import page_link
 from portal.web.api.ogc.landing import description
 from portal.web.context import db, requested_query, write_options
 
@@ -19,7 +19,7 @@ blueprint = Blueprint("dcat", __name__)
 @blueprint.get("/catalog.jsonld")
 def catalog() -> Response:
     options = write_options()
-    after = whole_number("after", request.args.get("after"), 0, 0, MAX_CATNO)
+    after = parse_integer("after", request.args.get("after"), 0, 0, MAX_CATNO)
     results, last = page_after(db(), requested_query(), after, PAGE)
     address, asked = f"{options.site_url}/catalog.jsonld", list(request.args.items(multi=True))
     whole = {

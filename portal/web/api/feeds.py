@@ -14,10 +14,10 @@ from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
 from portal.formats.xml_writing import Builder, decimal
-from portal.search.parameters import MAX_OFFSET, parameters_of, whole_number
+from portal.search.parameters import MAX_OFFSET, parse_integer, query_parameters
 from portal.search.query import Query
 from portal.search.service import search
-from portal.web.api.collection import GEOJSON, ITEMS, page_links
+from portal.web.api.geojson import GEOJSON, ITEMS, page_links
 from portal.web.api.ogc.landing import description
 from portal.web.api.xml_responses import xml_response
 from portal.web.context import db, requested_query, site_url, write_options
@@ -43,11 +43,11 @@ blueprint = Blueprint("feeds", __name__)
 def feed() -> Response:
     """The last released first, unless another order is asked for."""
     query, options = requested_query(), write_options()
-    limit = min(whole_number("limit", request.args.get("limit"), 50, 0, 10**17), MAX_ENTRIES)
-    offset = whole_number("offset", request.args.get("offset"), 0, 0, MAX_OFFSET)
+    limit = min(parse_integer("limit", request.args.get("limit"), 50, 0, 10**17), MAX_ENTRIES)
+    offset = parse_integer("offset", request.args.get("offset"), 0, 0, MAX_OFFSET)
     ordered = query if request.args.get("sort") else replace(query, sort="released")
     results = search(db(), ordered, PUBLIC, offset=offset, limit=limit)
-    address, asked = f"{options.site_url}/feed.atom", urlencode(parameters_of(query))
+    address, asked = f"{options.site_url}/feed.atom", urlencode(query_parameters(query))
     root = _root("atom:feed")
     _add(root, "id", f"{address}?{asked}".rstrip("?"))
     _add(root, "title", _title(query, options))
@@ -95,7 +95,7 @@ def _root(name: str) -> Element:
 
 def _title(query: Query, options: WriteOptions) -> str:
     said = [options.grids.label(sheet) for sheet in query.sheets]
-    said += [value[:60] for name, value in parameters_of(query) if name not in _UNSAID]
+    said += [value[:60] for name, value in query_parameters(query) if name not in _UNSAID]
     return f"{options.site_name}: {', '.join(said) or 'new entries'}"
 
 

@@ -10,7 +10,7 @@ from portal.formats.dates import timestamp
 from portal.formats.record import MAX_CATNO
 from portal.formats.xml import Element
 from portal.formats.xml_writing import Builder
-from portal.search.keyset_paging import change_times, number_blocks
+from portal.search.keyset_paging import change_times, count_by_block
 from portal.web.api.xml_responses import xml_response
 from portal.web.context import db, shown_grids, site_url, write_options
 
@@ -39,7 +39,7 @@ def robots() -> Response:
 
 @blueprint.get("/sitemap.xml")
 def sitemap() -> Response:
-    blocks, pages = number_blocks(db(), MAX_ADDRESSES), _pages()
+    blocks, pages = count_by_block(db(), MAX_ADDRESSES), _pages()
     if sum(blocks.values()) + len(pages) <= MAX_ADDRESSES:
         return _listing("urlset", "url", pages + _entries(1, MAX_CATNO))
     names = [f"pages-{n}" for n in range(-(-len(pages) // MAX_ADDRESSES))]

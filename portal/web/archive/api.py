@@ -16,7 +16,7 @@ from portal.archive.serializers import description_of, public_versions
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 from portal.web.api.ogc.bearer import required_user
 from portal.web.archive import forms
 from portal.web.archive.readers import program_reader, send_bundle, send_file
@@ -33,7 +33,7 @@ _SETTINGS = ("password", "embargo", "notify", "corrects")
 
 @blueprint.get("/api/archive")
 def api_versions() -> Response:
-    limit = whole_number("limit", request.args.get("limit"), 100, 1, MAX_PAGE)
+    limit = parse_integer("limit", request.args.get("limit"), 100, 1, MAX_PAGE)
     found = public_versions(db(), request.args.get("after", ""), limit)
     more = len(found) == limit and url_for(".api_versions", after=found[-1].name, limit=limit)
     following = more and site_url() + more.removeprefix(request.script_root)

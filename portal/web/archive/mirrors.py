@@ -6,7 +6,7 @@ from portal.archive.access import ANYONE
 from portal.archive.downloads import log_download
 from portal.archive.mirrors import listing as mirror_listing
 from portal.archive.mirrors.peers import peer_at
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 from portal.web.common.downloads import send_stored
 from portal.web.context import db
 
@@ -16,7 +16,7 @@ blueprint.add_app_template_global(lambda url: peer_at(db(), url), "peer_at")
 
 @blueprint.get("/changes")
 def changes() -> Response:
-    limit = whole_number("limit", request.args.get("limit"), mirror_listing.PAGE, 1, 10**17)
+    limit = parse_integer("limit", request.args.get("limit"), mirror_listing.PAGE, 1, 10**17)
     after = request.args.get("after", "")
     return _fresh(mirror_listing.changes(db(), after, min(limit, mirror_listing.MAX_PAGE)))
 

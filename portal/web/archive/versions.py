@@ -16,7 +16,7 @@ from portal.catalog.viewer import PUBLIC
 from portal.core.accounts.rate_limits import ThrottledError
 from portal.core.errors import BadInputError, ForbiddenError
 from portal.formats.record import MAX_CATNO, Entry
-from portal.search.entries import entries_numbered
+from portal.search.entries import get_entries
 from portal.web.accounts.forms import refused
 from portal.web.archive.readers import current_reader, remember, send_bundle, send_file
 from portal.web.archive.routes import blueprint
@@ -33,7 +33,7 @@ DOWNLOADS_A_PAGE = 100
 def front() -> str:
     page = page_asked()
     catnos, total = published_entries(db(), (page - 1) * DATASETS_A_PAGE, DATASETS_A_PAGE)
-    entries, pages = entries_numbered(db(), catnos, PUBLIC), math.ceil(total / DATASETS_A_PAGE)
+    entries, pages = get_entries(db(), catnos, PUBLIC), math.ceil(total / DATASETS_A_PAGE)
     return render_template("archive/front.html", entries=entries, page=page, pages=pages)
 
 

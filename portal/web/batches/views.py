@@ -16,12 +16,12 @@ from portal.curation.batches import service, tasks
 from portal.curation.batches.operations import SHARED_FIELDS, Action, BatchOperation
 from portal.formats.record import Status
 from portal.formats.spreadsheet import write_csv
-from portal.search.parameters import parameters_of
+from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.service import count
 from portal.web.common.paging import page_asked
 from portal.web.context import db, requested_query
-from portal.web.discovery.results_page import Links
+from portal.web.discovery.results_page import SearchLinks
 from portal.web.middleware.auth import needs, signed_in
 
 blueprint = Blueprint("batches", __name__, url_prefix="/staff/batches")
@@ -110,11 +110,13 @@ def refused_file(number: int) -> Response:
 
 
 def _form(query: Query, errors: dict[str, str]) -> str:
-    filters = parameters_of(replace(query, statuses=()))
+    filters = query_parameters(replace(query, statuses=()))
     return render_template(
         "batches/new.html",
         filters=filters,
-        filter_labels=[each.label for each in Links("search.search_page", filters).removals()],
+        filter_labels=[
+            each.label for each in SearchLinks("search.search_page", filters).removals()
+        ],
         statuses=query.statuses,
         counts={each: count(db(), replace(query, statuses=(each,)), STAFF) for each in STATUSES},
         fields=SHARED_FIELDS,

@@ -6,11 +6,11 @@ from flask.typing import ResponseReturnValue
 from portal.core.errors import BadInputError
 from portal.reports.citations.limits import MAX_ON_PAGE
 from portal.reports.citations.styles import source_of
-from portal.search.parameters import NAMES, parameters_of
+from portal.search.parameters import NAMES, query_parameters
 from portal.web.citations.embed import requested_limit
 from portal.web.citations.views import blueprint, chosen_layout, style_choices
 from portal.web.context import db, requested_query, site_url
-from portal.web.discovery.results_page import Links
+from portal.web.discovery.results_page import SearchLinks
 
 # The filters that have a control. The rest of a search is carried along.
 _TYPED = ("person", "unit", "author", "q", "type", "year")
@@ -23,7 +23,7 @@ def builder() -> ResponseReturnValue:
     search = [(name, value) for name, value in given if name in NAMES and value.strip()]
     limit = MAX_ON_PAGE
     try:
-        search, limit = parameters_of(requested_query()), requested_limit()
+        search, limit = query_parameters(requested_query()), requested_limit()
         source_of(db(), layout.style)
     except BadInputError as error:
         if error.field not in (*_TYPED, "limit", "style"):
@@ -33,7 +33,7 @@ def builder() -> ResponseReturnValue:
     typed = {name: value for name, value in reversed(search) if name in _TYPED}
     carried = [pair for pair in search if pair not in typed.items()]
     asked = [*search, *layout.parameters, *([("limit", str(limit))] if limit < MAX_ON_PAGE else [])]
-    links = Links("bibliography.builder", asked)
+    links = SearchLinks("bibliography.builder", asked)
     dropping = {links.toggled(*pair) for pair in typed.items()}
     page = render_template(
         "citations/builder.html",

@@ -8,7 +8,7 @@ from portal.reports.citations import files
 from portal.reports.citations.layout import Layout
 from portal.reports.citations.limits import MAX_ON_PAGE
 from portal.reports.citations.service import Bibliography, Citer, bibliography
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 from portal.web.context import db, requested_query, write_options
 
 # Any site may frame it, since it has no script, no form and nothing of a user's.
@@ -53,7 +53,7 @@ def _mark(response: Response) -> Response:
 
 
 def requested_limit() -> int:
-    return whole_number("limit", request.args.get("limit"), MAX_ON_PAGE, 1, MAX_ON_PAGE)
+    return parse_integer("limit", request.args.get("limit"), MAX_ON_PAGE, 1, MAX_ON_PAGE)
 
 
 def _listed() -> Bibliography:

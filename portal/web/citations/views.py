@@ -7,9 +7,9 @@ from portal.reports.citations import files, styles
 from portal.reports.citations.layout import Layout
 from portal.reports.citations.limits import MAX_IN_FILE, MAX_ON_PAGE
 from portal.reports.citations.service import bibliography
-from portal.search.parameters import parameters_of
+from portal.search.parameters import query_parameters
 from portal.web.context import current_viewer, db, requested_query, write_options
-from portal.web.discovery.results_page import Links
+from portal.web.discovery.results_page import SearchLinks
 
 blueprint = Blueprint("bibliography", __name__)
 
@@ -18,14 +18,14 @@ blueprint = Blueprint("bibliography", __name__)
 def page() -> str:
     query, layout = requested_query(), chosen_layout()
     listed = bibliography(db(), query, current_viewer(), layout, MAX_ON_PAGE)
-    search = parameters_of(query)
+    search = query_parameters(query)
     return render_template(
         "citations/bibliography.html",
         listed=listed,
         fragment=files.fragment(listed, write_options()),
         layout=layout,
         search=search,
-        removals=Links("bibliography.page", [*search, *layout.parameters]).removals(),
+        removals=SearchLinks("bibliography.page", [*search, *layout.parameters]).removals(),
         styles=style_choices(layout),
         most_in_file=MAX_IN_FILE,
     )

@@ -4,7 +4,7 @@ import math
 
 from flask import request
 
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 
 # Far past any list, and far short of what an offset can be.
 _LAST = 10**6
@@ -12,7 +12,7 @@ _LAST = 10**6
 
 def page_asked() -> int:
     """For a list whose length is not known yet. What is no page number is refused."""
-    return whole_number("page", request.args.get("page"), 1, 1, _LAST)
+    return parse_integer("page", request.args.get("page"), 1, 1, _LAST)
 
 
 def paged(count: int, size: int) -> tuple[int, int]:

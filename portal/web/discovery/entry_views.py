@@ -13,8 +13,8 @@ from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Field, Record
 from portal.reports.citations.service import Citer
 from portal.search.entries import find_entry, related_entries
 from portal.web.context import current_viewer, db, grids, shown_grids, site_url
-from portal.web.discovery.linked_data import linked_data
 from portal.web.discovery.locator import locate
+from portal.web.discovery.schema_org import linked_data
 from portal.web.middleware.auth import staff_see_all
 from sheets.sheet import Series, Sheet
 

@@ -12,11 +12,11 @@ from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.search.query import Query
 from portal.search.service import count
-from portal.search.shading import sheet_counts
+from portal.search.sheet_counts import sheet_counts
 from portal.web.context import current_viewer, db, grids, requested_query
 from portal.web.discovery import display_shapes
 from portal.web.discovery.map_areas import areas, examples
-from portal.web.discovery.search_form import SearchForm, read_search
+from portal.web.discovery.search_form import SearchForm, run_search
 from portal.web.middleware import security_headers
 from sheets.sheet import Sheet
 from spatial.errors import SpatialError
@@ -51,7 +51,7 @@ def map_settings() -> dict[str, Any]:
 
 @blueprint.get("/")
 def map_page() -> tuple[str, int]:
-    form = read_search("map.map_page", list_all=False)
+    form = run_search("map.map_page", list_all=False)
     return render_template(
         "discovery/map/page.html", state=_state(form), **_panel(form)
     ), form.status
@@ -59,7 +59,7 @@ def map_page() -> tuple[str, int]:
 
 @blueprint.get("/map/panel")
 def panel() -> tuple[Response, int]:
-    form = read_search("map.map_page", list_all=False)
+    form = run_search("map.map_page", list_all=False)
     html = render_template("discovery/map/panel.html", **_panel(form))
     return jsonify(html=html, **_state(form)), form.status
 

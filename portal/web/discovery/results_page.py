@@ -11,7 +11,7 @@ from flask import request
 from phrases import gettext as _
 from phrases import ngettext
 from portal.core.errors import NotFoundError
-from portal.search.parameters import MAX_AUTHORS, MAX_OFFSET, parameters_of, whole_number
+from portal.search.parameters import MAX_AUTHORS, MAX_OFFSET, parse_integer, query_parameters
 from portal.search.query import Query
 from portal.search.results import FacetName, FacetValue, Fit, Hit, Results
 from portal.search.service import facet_counts, search
@@ -25,7 +25,7 @@ PLACE = ("sheet", "bbox", "point", "distance", "polygon")
 
 
 @dataclass(frozen=True, slots=True)
-class Option:
+class SearchLink:
     label: str
     url: str
     count: int = 0
@@ -33,7 +33,7 @@ class Option:
 
 
 @dataclass(frozen=True)
-class Links:
+class SearchLinks:
     """Addresses of the page `endpoint` for searches that differ a little from `parameters`."""
 
     endpoint: str
@@ -59,20 +59,20 @@ class Links:
     def anywhere(self) -> str:
         return self.changed((*PLACE, "relation", "match"))
 
-    def removals(self) -> list[Option]:
+    def removals(self) -> list[SearchLink]:
         """Each filter in words, with the address that drops it."""
         options = []
         for name, value in self.parameters:
             if label := filter_label(name, value, dict(self.parameters)):
                 is_point = name == "point"
                 url = self.changed((name, "distance")) if is_point else self.toggled(name, value)
-                options.append(Option(label, url))
+                options.append(SearchLink(label, url))
         return options
 
-    def facet(self, name: FacetName, values: Iterable[FacetValue]) -> list[Option]:
+    def facet(self, name: FacetName, values: Iterable[FacetValue]) -> list[SearchLink]:
         return [self._option(name, value) for value in values]
 
-    def _option(self, facet: FacetName, value: FacetValue) -> Option:
+    def _option(self, facet: FacetName, value: FacetValue) -> SearchLink:
         label, pair = value.name, (str(facet), value.name)
         if facet == "decade":
             label = _("%(decade)ss", decade=value.name)
@@ -83,7 +83,7 @@ class Links:
         room = {"decade": 1, "author": MAX_AUTHORS}.get(facet)
         is_full = room == sum(name == pair[0] for name, _value in self.parameters)
         url = self.changed((), **dict([pair])) if is_full and not chosen else self.toggled(*pair)
-        return Option(label, url, value.count, chosen)
+        return SearchLink(label, url, value.count, chosen)
 
     def _to(self, pairs: list[tuple[str, str]]) -> str:
         return address(self.endpoint, pairs, **self.route)
@@ -94,12 +94,14 @@ class ResultsPage:
     query: Query
     results: Results
     page: int
-    links: Links
+    links: SearchLinks
 
     @classmethod
-    def of(cls, query: Query, links: Links, facets: tuple[FacetName, ...] = ()) -> "ResultsPage":
+    def of(
+        cls, query: Query, links: SearchLinks, facets: tuple[FacetName, ...] = ()
+    ) -> "ResultsPage":
         """The page that the request's `page` parameter names."""
-        page = whole_number("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
+        page = parse_integer("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
         offset = (page - 1) * PAGE_SIZE
         found = search(db(), query, current_viewer(), offset=offset, limit=PAGE_SIZE, facets=facets)
         if query.types and "type" in facets:
@@ -121,7 +123,7 @@ class ResultsPage:
     @property
     def parameters(self) -> list[tuple[str, str]]:
         """The whole search, for another route such as an export."""
-        return parameters_of(self.query)
+        return query_parameters(self.query)
 
     @property
     def pages(self) -> int:

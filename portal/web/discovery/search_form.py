@@ -7,12 +7,12 @@ from flask import request
 from werkzeug.datastructures import MultiDict
 
 from portal.core.errors import BadInputError, NotFoundError
-from portal.search.parameters import DAY_SPANS, NAMES, SPANS, parameters_of, query_from
+from portal.search.parameters import DAY_SPANS, NAMES, SPANS, parse_query, query_parameters
 from portal.search.places import Place, find_places
 from portal.search.query import Query
 from portal.search.results import FacetName
 from portal.web.context import grids, shown_grids
-from portal.web.discovery.results_page import PLACE, Links, ResultsPage
+from portal.web.discovery.results_page import PLACE, ResultsPage, SearchLinks
 from portal.web.middleware.error_pages import sheets_meant, status_of
 from sheets.errors import SheetError
 from sheets.sheet import Sheet
@@ -25,7 +25,7 @@ MAX_OFFERS = 4
 
 @dataclass
 class SearchForm:
-    links: Links
+    links: SearchLinks
     # What the form's controls show.
     typed: MultiDict[str, str]
     query: Query | None = None
@@ -38,14 +38,14 @@ class SearchForm:
     status: int = 200
 
 
-def read_search(endpoint: str, *, list_all: bool = True) -> SearchForm:
+def run_search(endpoint: str, *, list_all: bool = True) -> SearchForm:
     """Run the request's search. Without `list_all`, a search for nothing lists nothing."""
     given = [(n, v) for n, v in request.args.items(multi=True) if n in NAMES and v.strip()]
-    form = SearchForm(Links(endpoint, given), MultiDict(given))
+    form = SearchForm(SearchLinks(endpoint, given), MultiDict(given))
     try:
-        query, form.places = _with_place_named(query_from(given, grids()))
+        query, form.places = _with_place_named(parse_query(given, grids()))
         form.query, form.typed = query, _typed(query)
-        form.links = Links(endpoint, parameters_of(query))
+        form.links = SearchLinks(endpoint, query_parameters(query))
         if list_all or form.links.parameters or "page" in request.args:
             authors: tuple[FacetName, ...] = ("author",) if "authors" in request.args else ()
             form.listing = ResultsPage.of(query, form.links, QUICK_FACETS + authors)
@@ -61,15 +61,15 @@ def _with_place_named(query: Query) -> tuple[Query, list[Place]]:
     places = [place for place in find_places(shown_grids(), query.text) if place.exact]
     is_number = re.search(r"\d", query.text) and not query.text.isdigit()
     if len(places) == 1 and is_number:
-        kept = [pair for pair in parameters_of(query) if pair[0] not in ("q", *PLACE)]
-        return query_from([*kept, *places[0].parameters.items()], grids()), []
+        kept = [pair for pair in query_parameters(query) if pair[0] not in ("q", *PLACE)]
+        return parse_query([*kept, *places[0].parameters.items()], grids()), []
     chosen = {sheet.key for sheet in query.sheets}
     return query, [p for p in places if p.parameters.get("sheet") not in chosen][:MAX_OFFERS]
 
 
 def _typed(query: Query) -> MultiDict[str, str]:
     """The parameters, with rectangles and spans spread over their separate controls."""
-    typed = MultiDict(parameters_of(query))
+    typed = MultiDict(query_parameters(query))
     if bbox := typed.pop("bbox", ""):
         typed.update(dict(zip(EDGES, bbox.split(","), strict=True)))
     for name in SPANS:
@@ -78,7 +78,7 @@ def _typed(query: Query) -> MultiDict[str, str]:
     return typed
 
 
-def _corrected(links: Links, sheet: Sheet) -> str:
+def _corrected(links: SearchLinks, sheet: Sheet) -> str:
     """The same search with this sheet in place of the first name that failed."""
     pairs = list(links.parameters)
     for position, (name, value) in enumerate(pairs):
@@ -88,4 +88,4 @@ def _corrected(links: Links, sheet: Sheet) -> str:
         except SheetError:
             pairs[position] = (name, sheet.key)
             break
-    return Links(links.endpoint, pairs).changed()
+    return SearchLinks(links.endpoint, pairs).changed()

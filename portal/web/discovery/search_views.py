@@ -4,14 +4,14 @@ from flask import Blueprint, Response, jsonify, render_template, request
 
 from portal.catalog.authorities import choices
 from portal.core.text.words import plain
-from portal.search.parameters import parameters_of
+from portal.search.parameters import query_parameters
 from portal.search.places import find_places
 from portal.search.query import Query
 from portal.search.results import FacetValue
 from portal.search.service import count, facet_counts
 from portal.web.context import current_viewer, db, grids, requested_query
-from portal.web.discovery.results_page import Links, ResultsPage
-from portal.web.discovery.search_form import read_search
+from portal.web.discovery.results_page import ResultsPage, SearchLinks
+from portal.web.discovery.search_form import run_search
 
 MAX_TERMS = 500
 
@@ -20,7 +20,7 @@ blueprint = Blueprint("search", __name__)
 
 @blueprint.get("/search")
 def search_page() -> tuple[str, int]:
-    form = read_search("search.search_page")
+    form = run_search("search.search_page")
     return render_template("discovery/search/page.html", form=form), form.status
 
 
@@ -41,7 +41,7 @@ def authors() -> Response:
     query = requested_query()
     endpoint = "map.map_page" if request.args.get("on") == "map" else "search.search_page"
     values = facet_counts(db(), query, current_viewer(), ["author"])["author"]
-    options = Links(endpoint, parameters_of(query)).facet("author", values)
+    options = SearchLinks(endpoint, query_parameters(query)).facet("author", values)
     return jsonify(html=render_template("discovery/search/authors.html", options=options))
 
 
@@ -66,5 +66,5 @@ def terms() -> str:
 
 @blueprint.get("/latest")
 def latest() -> str:
-    listing = ResultsPage.of(Query(sort="released"), Links("search.latest", []))
+    listing = ResultsPage.of(Query(sort="released"), SearchLinks("search.latest", []))
     return render_template("discovery/search/latest.html", listing=listing)

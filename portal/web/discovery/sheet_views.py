@@ -10,7 +10,7 @@ from portal.search.query import Query
 from portal.search.service import search
 from portal.web.context import current_viewer, db, grids, shown_grids
 from portal.web.discovery.locator import locate
-from portal.web.discovery.results_page import Links, ResultsPage
+from portal.web.discovery.results_page import ResultsPage, SearchLinks
 from sheets.sheet import Sheet
 
 # Of the entries that name a sheet but have no footprint, so many are listed on its page.
@@ -37,7 +37,7 @@ def index(series: str | None = None) -> str:
 @blueprint.get("/sheets/<series>/<path:sheet_id>")
 def sheet_page(series: str, sheet_id: str) -> str:
     sheet = grids().find(series, sheet_id)
-    links = Links("sheets.sheet_page", [], {"series": sheet.series, "sheet_id": sheet.id})
+    links = SearchLinks("sheets.sheet_page", [], {"series": sheet.series, "sheet_id": sheet.id})
     neighbours: dict[str, list[Sheet]] = defaultdict(list)
     for direction, neighbour in grids().neighbours(sheet):
         neighbours[direction].append(neighbour)

@@ -18,7 +18,7 @@ from portal.search.duplicates import likely_duplicates
 from portal.search.entries import related_entries
 from portal.web.context import db, grids
 from portal.web.discovery.locator import locate
-from portal.web.discovery.search_form import read_search
+from portal.web.discovery.search_form import run_search
 from portal.web.editing.diff import text_of
 from portal.web.editing.routes import blueprint, note_given, to_entry
 from portal.web.middleware.auth import needs, signed_in
@@ -30,7 +30,7 @@ SHOWN_ORIGINAL = 20_000
 @blueprint.get("/staff/entries")
 @needs("see-staff-pages")
 def entries() -> ResponseReturnValue:
-    form = read_search("editing.entries")
+    form = run_search("editing.entries")
     whole = form.listing
     if whole and not whole.query.statuses:
         # Exports and bulk changes take drafts along only where the address names them.

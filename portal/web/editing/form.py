@@ -11,7 +11,7 @@ from portal.curation.editing.diff import changed
 from portal.curation.signoff import rules
 from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Entry, Record
 from portal.search.duplicates import Duplicate, likely_duplicates
-from portal.search.entries import entries_numbered
+from portal.search.entries import get_entries
 from portal.web.context import db
 from portal.web.editing.diff import Difference
 from portal.web.editing.form_data import WORD_LISTS, FormData
@@ -106,4 +106,4 @@ class EntryForm:
     @cached_property
     def related_titles(self) -> dict[str, str]:
         catnos = [each.catno for each in self.record.related if each.catno <= MAX_CATNO]
-        return {str(e.catno): e.record.title for e in entries_numbered(db(), catnos, STAFF)}
+        return {str(e.catno): e.record.title for e in get_entries(db(), catnos, STAFF)}

@@ -10,7 +10,7 @@ from portal.catalog.entries import load
 from portal.curation.editing import service
 from portal.curation.editing.diff import changed
 from portal.curation.editing.history import revision_of, revisions
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 from portal.web.context import db
 from portal.web.editing.diff import differences
 from portal.web.editing.routes import blueprint, number_given, to_entry
@@ -24,7 +24,7 @@ PAGE_SIZE = 50
 def history(catno: int) -> str:
     entry = load(db(), catno)
     pages = math.ceil(entry.revision / PAGE_SIZE)
-    page = whole_number("page", request.args.get("page"), 1, 1, pages)
+    page = parse_integer("page", request.args.get("page"), 1, 1, pages)
     last = entry.revision - (page - 1) * PAGE_SIZE
     found = revisions(db(), catno, last - PAGE_SIZE, last)
     rows = [

@@ -7,7 +7,7 @@ from werkzeug.exceptions import NotFound
 from portal.core.errors import MovedError
 from portal.core.text.cleaning import line
 from portal.formats.record import MAX_CATNO
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 from portal.web.common.templating import address
 
 MAX_NOTE = 500
@@ -21,7 +21,7 @@ def to_entry(catno: int) -> ResponseReturnValue:
 
 def number_given(name: str) -> int | None:
     """From the form or the address."""
-    return whole_number(name, request.values.get(name), 0, 1, MAX_CATNO) or None
+    return parse_integer(name, request.values.get(name), 0, 1, MAX_CATNO) or None
 
 
 def note_given(name: str = "note") -> str:

@@ -12,14 +12,14 @@ from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.exchange.exporting.request import likely_series, series_named
 from portal.exchange.exporting.shading import RAMP, SHADINGS
-from portal.search.parameters import NAMES, parameters_of
+from portal.search.parameters import NAMES, query_parameters
 from portal.search.query import Query
 from portal.web.common import template_filters
 from portal.web.common.paging import page_asked
 from portal.web.common.templating import address
 from portal.web.context import current_viewer, db, grids, requested_query
 from portal.web.discovery.filter_labels import filter_label
-from portal.web.discovery.results_page import Links
+from portal.web.discovery.results_page import SearchLinks
 from portal.web.exporting.views import all_series, blueprint
 from spatial.antimeridian import enclose
 
@@ -51,11 +51,11 @@ def coverage() -> tuple[str, int]:
         return _page(given, series=series, shading=shading, error=error), 400
     series = series if name else likely_series(grids(), query)
     found = measured(db(), query, current_viewer(), series.id)
-    search, anywhere = parameters_of(query), parameters_of(query.anywhere())
+    search, anywhere = query_parameters(query), query_parameters(query.anywhere())
     pages = math.ceil(len(found) / ROWS) or 1
     page = min(pages, page_asked())
     view = [*search, ("series", series.id), ("shade", shading.column), ("order", order)]
-    removals = Links("exports.coverage", view).removals()
+    removals = SearchLinks("exports.coverage", view).removals()
     in_form = {filter_label(name, text, {}) for name, text in search if name in _ASKED}
     results = address("search.search_page", anywhere) + ("&" if anywhere else "?")
     return _page(

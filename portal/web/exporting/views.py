@@ -13,7 +13,7 @@ from portal.core.text.words import words
 from portal.exchange.exporting import formats
 from portal.exchange.exporting.request import Export, area_of, likely_series
 from portal.reports.citations.layout import Layout
-from portal.search.parameters import parameters_of
+from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.service import count
 from portal.web.context import (
@@ -24,7 +24,7 @@ from portal.web.context import (
     shown_grids,
     write_options,
 )
-from portal.web.discovery.results_page import Links
+from portal.web.discovery.results_page import SearchLinks
 from portal.web.middleware.auth import may
 from portal.web.middleware.rate_limits import limit_file_rate
 from spatial.crs import CODE
@@ -117,12 +117,12 @@ def _download(wanted: Export) -> Response:
 def _choices(query: Query, error: BadInputError | None = None) -> str:
     args = request.args
     subject = next((name for name in ("coverage", "grid") if args.get(name)), "")
-    search, kept = parameters_of(query), {subject: args[subject]} if subject else {}
+    search, kept = query_parameters(query), {subject: args[subject]} if subject else {}
     return render_template(
         "exporting/choices.html",
         error=error,
         search=search,
-        removals=Links("exports.export", [*search, *kept.items()]).removals(),
+        removals=SearchLinks("exports.export", [*search, *kept.items()]).removals(),
         total=count(db(), query, current_viewer()),
         most=_most(),
         has_area=area_of(query) is not None,

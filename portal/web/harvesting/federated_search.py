@@ -11,7 +11,7 @@ from portal.core.accounts.rate_limits import throttle
 from portal.core.errors import UnavailableError
 from portal.exchange.harvesting import sources
 from portal.exchange.harvesting.models import HarvestedRow, SourceRow
-from portal.search.parameters import parameters_of
+from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.service import search
 from portal.web.context import db, requested_query, write_options
@@ -63,7 +63,7 @@ def search_elsewhere() -> str:
         finds = federated_search.merge(own, replies, query)
     return render_template(
         "harvesting/federated_search.html",
-        parameters=parameters_of(query),
+        parameters=query_parameters(query),
         question=question,
         is_offered=bool(listed),
         finds=finds,

@@ -19,8 +19,8 @@ from portal.core.files.models import FileRow
 from portal.curation.integrity import fields, files, media, service
 from portal.curation.integrity.findings import Finding
 from portal.formats.record import Entry
-from portal.search.duplicates import likeness
-from portal.search.entries import entries_numbered
+from portal.search.duplicates import matching_properties
+from portal.search.entries import get_entries
 from portal.web.common.template_filters import byline, scale
 
 _EVERY = ["draft", "published", "withdrawn"]
@@ -51,7 +51,7 @@ def _entry_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
     for each in findings:
         one, other = entries[each.first], entries[each.second]
         stands = "deleted" not in (one.status, other.status)
-        matches = ", ".join(names[name] for name in likeness(one.record, other.record))
+        matches = ", ".join(names[name] for name in matching_properties(one.record, other.record))
         merge = url_for("editing.merge", catno=one.catno, other=other.catno)
         remedy = Item(_("Compare and merge"), merge, _("Alike in %(what)s", what=matches))
         yield Case([_entry(one), _entry(other)], remedy if stands and matches else None)
@@ -129,7 +129,7 @@ def _losses(db: Session, findings: list[Finding]) -> Iterator[Case]:
 
 
 def _entries(db: Session, numbers: Iterable[str]) -> dict[str, Entry]:
-    found = entries_numbered(db, [int(each) for each in set(numbers) if each], STAFF)
+    found = get_entries(db, [int(each) for each in set(numbers) if each], STAFF)
     return {str(entry.catno): entry for entry in found}
 
 

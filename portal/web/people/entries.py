@@ -18,7 +18,7 @@ from portal.curation.people import namesakes, validation
 from portal.curation.people.directory import find_persons, persons_numbered
 from portal.curation.people.persons import lock_people
 from portal.formats.record import MAX_CATNO, Entry
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
 from portal.web.people.persons import blueprint
@@ -51,7 +51,7 @@ def validate(catno: int) -> ResponseReturnValue:
     if "withdraw" in request.form:
         validation.withdraw(db(), signed_in(), catno)
     else:
-        revision = whole_number("revision", request.form.get("revision"), 0, 1, MAX_CATNO)
+        revision = parse_integer("revision", request.form.get("revision"), 0, 1, MAX_CATNO)
         validation.validate(db(), signed_in(), catno, revision)
     return redirect(url_for("editing.entry_page", catno=catno, _anchor="validation"), 303)
 
@@ -73,7 +73,7 @@ def names(catno: int) -> ResponseReturnValue:
     for name, chosen in zip(*map(request.form.getlist, ("name", "person")), strict=False):
         if name not in credits:
             raise BadInputError(_("The entry was changed in the meantime. Look at it again."))
-        number = whole_number("person", chosen, 0, 1, MAX_CATNO)
+        number = parse_integer("person", chosen, 0, 1, MAX_CATNO)
         if number != (credits[name].person or 0):
             namesakes.assign(db(), catno, name, person_found(number) if number else None)
     flash(_("Saved."), "success")

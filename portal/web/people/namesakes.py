@@ -11,7 +11,7 @@ from portal.core.db.row_lookup import number_in
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.curation.people import namesakes, persons
-from portal.search.entries import entries_numbered
+from portal.search.entries import get_entries
 from portal.search.query import Query
 from portal.search.service import search
 from portal.web.common.paging import page_asked
@@ -81,7 +81,7 @@ def _split(person: PersonRow) -> ResponseReturnValue:
         to = _other(person, form.get("other", ""), "other")
     elif form.get("to") != "nobody":
         to = persons.add_person(db(), form.get("name", ""))
-    namesakes.split(db(), person, to, entries_numbered(db(), catnos, STAFF), keys)
+    namesakes.split(db(), person, to, get_entries(db(), catnos, STAFF), keys)
     if to is None:
         return to_person(person, _("Those are no longer this person’s."))
     return to_person(to, _("Those are now the work of this person, no. %(number)s.", number=to.id))

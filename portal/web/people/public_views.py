@@ -23,7 +23,7 @@ from portal.search.query import Query
 from portal.web.common.paging import page_asked
 from portal.web.context import current_viewer, db, grids
 from portal.web.discovery.locator import locate
-from portal.web.discovery.results_page import Links, ResultsPage
+from portal.web.discovery.results_page import ResultsPage, SearchLinks
 from spatial.rectangle import Rectangle
 from spatial.shapes import members
 
@@ -122,7 +122,7 @@ def _view(shown: Rectangle) -> str:
 
 
 def _works(template: str, query: Query, **values: object) -> str:
-    links = Links(request.endpoint or "", [], request.view_args or {})
+    links = SearchLinks(request.endpoint or "", [], request.view_args or {})
     listing = ResultsPage.of(replace(query, sort="year"), links)
     shapes = footprints(db(), query, current_viewer(), MAX_FOOTPRINTS)
     together = shapely.GeometryCollection([part for shape in shapes for part in members(shape)])

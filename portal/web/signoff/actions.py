@@ -19,7 +19,7 @@ from portal.curation.signoff.policy import STEPS, Step
 from portal.curation.signoff.state import SignOffState, standing
 from portal.formats.record import FIELDS, MAX_CATNO, Entry
 from portal.formats.values import parse_value
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 from portal.web.common.template_filters import day
 from portal.web.context import db
 from portal.web.middleware.auth import may, needs, signed_in
@@ -141,7 +141,7 @@ def _not_done(error: Exception) -> ResponseReturnValue:
 
 
 def _revision() -> int:
-    return whole_number("revision", request.form.get("revision"), 0, 1, MAX_CATNO)
+    return parse_integer("revision", request.form.get("revision"), 0, 1, MAX_CATNO)
 
 
 def _value(name: str) -> Any:

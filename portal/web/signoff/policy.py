@@ -13,7 +13,7 @@ from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.curation.signoff import culling, purge, tasks
 from portal.curation.signoff.policy import CHECKS, KINDS, Policy, current_policy, set_policy
-from portal.search.parameters import whole_number
+from portal.search.parameters import parse_integer
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
 
@@ -35,7 +35,7 @@ def save_policy() -> ResponseReturnValue:
     checks = {kind: [step for step in CHECKS if step in form.getlist(kind)] for kind in KINDS}
     for name, (least, most) in _RANGES.items():
         try:
-            numbers[name] = whole_number(name, form.get(name, "").strip() or "?", 0, least, most)
+            numbers[name] = parse_integer(name, form.get(name, "").strip() or "?", 0, least, most)
         except BadInputError:
             errors[name] = _("Give a whole number from %(a)s to %(z)s.", a=least, z=most)
     if errors:

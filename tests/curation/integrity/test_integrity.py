@@ -19,7 +19,7 @@ from portal.formats.record import Author, Record
 from portal.reports.evaluation.conditions import Condition
 from portal.reports.evaluation.figures import Terms, evaluate
 from portal.reports.evaluation.queries import StoredQuery
-from portal.search.duplicates import are_one_source, terms_of
+from portal.search.duplicates import is_same_source, normalized_terms
 
 
 @pytest.fixture
@@ -126,7 +126,7 @@ def test_names_that_are_alike_and_names_that_are_not():
         return bool(ours.blocks & theirs.blocks) and ours.is_like(theirs)
 
     def is_medium(one, other):
-        return are_one_source(terms_of(one), terms_of(other))
+        return is_same_source(normalized_terms(one), normalized_terms(other))
 
     for name in ("Harbaugh, A.W.", "Harbaugh, AW", "Arlen Harbaugh", "Harbuagh, Arlen W."):
         assert is_person("Harbaugh, Arlen W.", name), name

@@ -8,7 +8,7 @@ from sqlalchemy import event, text
 
 from portal.catalog.saving import save
 from portal.formats import topics
-from portal.search.keyset_paging import settled_time
+from portal.search.keyset_paging import high_water_mark
 from portal.web.api.oai import records, sets
 from tests.support.protocols import ITEMS, number
 
@@ -67,7 +67,7 @@ def test_an_answer_is_not_dated_after_a_change_that_it_cannot_see(catalog, datab
 
     def harvest():
         with database.session() as db:
-            settled_time(db)
+            high_water_mark(db)
             seen.append(db.scalar(text("SELECT count(*) FROM entry")))
 
     def between_stamp_and_commit(connection):

@@ -2,7 +2,7 @@ from urllib.parse import urlencode
 
 import pytest
 
-from portal.search.parameters import query_from
+from portal.search.parameters import parse_query
 from sheets.grids import builtin
 
 ON_MOUNT_ISA = ["Mount Isa geology", "Deep borehole", "Inlier GIS package", "World relief"]
@@ -75,7 +75,7 @@ def test_the_form_sends_every_filter_back(visit):
     pairs = [(n, v) for n, each in given.items() for v in (each if type(each) is list else [each])]
     page = visit(f"/search?{urlencode(pairs)}")
     assert page.status == 200
-    assert query_from(page.form(), builtin()) == query_from(pairs, builtin())
+    assert parse_query(page.form(), builtin()) == parse_query(pairs, builtin())
 
 
 @pytest.mark.parametrize(

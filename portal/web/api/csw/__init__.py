@@ -9,7 +9,7 @@ from portal.core.errors import BadInputError, UnavailableError
 from portal.formats.xml import Element
 from portal.web.api.csw import capabilities, describe_record, domain, records, soap
 from portal.web.api.csw.namespaces import VERSION, build
-from portal.web.api.csw.params import CswError, CswRequest, asked
+from portal.web.api.csw.params import CswError, CswRequest, parse_request
 from portal.web.api.xml_responses import xml_response
 
 blueprint = Blueprint("csw", __name__)
@@ -25,7 +25,7 @@ OPERATIONS: dict[str, Callable[[CswRequest], Element]] = {
 
 @blueprint.route("/csw", methods=["GET", "POST"], strict_slashes=False)
 def csw() -> Response:
-    request = asked()
+    request = parse_request()
     name = request.required("request")
     if not (operation := OPERATIONS.get(name.lower())):
         raise CswError(f"There is no operation {name[:40]!r}.", "request", "OperationNotSupported")
@@ -59,6 +59,6 @@ def _report(code: str, locator: str, message: str, status: int) -> Response:
 
 
 def _answer(root: Element, status: int = 200) -> Response:
-    if soap.is_asked():
-        return xml_response(soap.wrapped(root), soap.MEDIA_TYPE, status)
+    if soap.is_soap_request():
+        return xml_response(soap.wrap(root), soap.MEDIA_TYPE, status)
     return xml_response(root, status=status)

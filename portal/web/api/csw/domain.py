@@ -2,7 +2,7 @@
 
 from portal.core.errors import BadInputError
 from portal.formats.xml import Element
-from portal.search.conditions.domains import values_of
+from portal.search.conditions.domains import distinct_values
 from portal.search.conditions.queryables import queryable
 from portal.web.api.csw.namespaces import CHOICES, PARAMETERS, build
 from portal.web.api.csw.params import CswError, CswRequest
@@ -39,6 +39,6 @@ def _parameter(name: str) -> list[str]:
 
 def _property(name: str) -> list[str]:
     try:
-        return values_of(db(), queryable(name))
+        return distinct_values(db(), queryable(name))
     except BadInputError:
         raise CswError(f"There is no property {name[:60]!r}.", "PropertyName") from None

@@ -50,7 +50,7 @@ class ElementSet:
         return root
 
 
-def view_of(asked: CswRequest) -> ElementSet:
+def requested_element_set(asked: CswRequest) -> ElementSet:
     asked.choice("outputFormat")
     elements = frozenset(name.rpartition(":")[2] for name in asked.listed("ElementName"))
     if unknown := sorted(elements - _ELEMENTS):

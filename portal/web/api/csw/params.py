@@ -69,7 +69,7 @@ class CswRequest:
         return [known[each] for each in said]
 
 
-def asked() -> CswRequest:
+def parse_request() -> CswRequest:
     values = {name.lower(): value for name, value in request.args.items()}
     if request.method != "POST":
         return CswRequest(values or {"request": "GetCapabilities"})
@@ -82,11 +82,11 @@ def asked() -> CswRequest:
     # Clients such as curl call XML a form unless they are told otherwise.
     if re.match(rb"\w+=", body):
         return CswRequest(values | {name.lower(): value for name, value in request.form.items()})
-    root = soap.unwrapped(parsed(body, "request"))
+    root = soap.unwrap(parse_xml(body, "request"))
     return CswRequest(_values_in(root), root)
 
 
-def parsed(document: bytes, name: str) -> Element:
+def parse_xml(document: bytes, name: str) -> Element:
     try:
         return xml.parse(document.strip())
     except UnreadableError as error:

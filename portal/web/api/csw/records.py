@@ -10,17 +10,17 @@ from portal.formats import xml
 from portal.formats.dates import timestamp
 from portal.formats.xml import Element
 from portal.search.conditions import cql_text, filter_xml
-from portal.search.conditions.comparisons import catno_in
+from portal.search.conditions.comparisons import parse_catno
 from portal.search.conditions.queryables import queryable
-from portal.search.conditions.tree import narrowed
-from portal.search.entries import entries_numbered
-from portal.search.keyset_paging import BY_NUMBER, SORTABLES, Key, settled_time, sorted_page
-from portal.search.parameters import MAX_OFFSET, whole_number
+from portal.search.conditions.tree import apply_filter
+from portal.search.entries import get_entries
+from portal.search.keyset_paging import BY_NUMBER, SORTABLES, SortKey, high_water_mark, sorted_page
+from portal.search.parameters import MAX_OFFSET, parse_integer
 from portal.search.query import Query
-from portal.web.api.csw.element_sets import view_of
+from portal.web.api.csw.element_sets import requested_element_set
 from portal.web.api.csw.levels import with_levels
 from portal.web.api.csw.namespaces import ISO, MAX_RECORDS, VERSION, build
-from portal.web.api.csw.params import CswError, CswRequest, parsed
+from portal.web.api.csw.params import CswError, CswRequest, parse_xml
 from portal.web.context import db, site_url
 
 _SORTED_AS = {"identifier": "id", "catno": "id", "issued": "year"}
@@ -30,12 +30,12 @@ def get_records(asked: CswRequest) -> Element:
     asked.type_names("typeNames")
     if asked.get("ResponseHandler"):
         raise CswError("Answers are only given at once.", "ResponseHandler")
-    view, kind, query = view_of(asked), asked.choice("resultType"), _query(asked)
-    start = max(1, whole_number("startPosition", asked.get("startPosition"), 1, 0, MAX_OFFSET))
-    limit = min(whole_number("maxRecords", asked.get("maxRecords"), 10, 0, 10**17), MAX_RECORDS)
+    view, kind, query = requested_element_set(asked), asked.choice("resultType"), _query(asked)
+    start = max(1, parse_integer("startPosition", asked.get("startPosition"), 1, 0, MAX_OFFSET))
+    limit = min(parse_integer("maxRecords", asked.get("maxRecords"), 10, 0, 10**17), MAX_RECORDS)
     # With nothing to rank by, new entries go last and so do not shift a harvester's pages.
     keys = _keys(asked) or (() if query.regions or query.text else BY_NUMBER)
-    settled = settled_time(db())
+    settled = high_water_mark(db())
     results = sorted_page(db(), query, keys, offset=start - 1, limit=limit * (kind == "results"))
     if kind == "validate":
         return _acknowledgement(asked, settled)
@@ -60,12 +60,12 @@ def get_records(asked: CswRequest) -> Element:
 def get_record_by_id(asked: CswRequest) -> Element:
     """An identifier that is not known gives no record and no error, as the standard says."""
     asked.required("Id")
-    view = view_of(asked)
-    catnos = list(dict.fromkeys(catno_in(each, site_url()) for each in asked.listed("Id")))
+    view = requested_element_set(asked)
+    catnos = list(dict.fromkeys(parse_catno(each, site_url()) for each in asked.listed("Id")))
     if len(catnos) > MAX_RECORDS:
         raise CswError(f"Id takes up to {MAX_RECORDS:,} identifiers.", "Id")
     root = build.root("GetRecordByIdResponse")
-    root.extend(map(view.element, entries_numbered(db(), catnos, PUBLIC)))
+    root.extend(map(view.element, get_entries(db(), catnos, PUBLIC)))
     return root
 
 
@@ -79,15 +79,15 @@ def _query(asked: CswRequest) -> Query:
     elif not (text := asked.get("Constraint")):
         return Query()
     elif asked.required("CONSTRAINTLANGUAGE") and asked.choice("CONSTRAINTLANGUAGE") == "FILTER":
-        tree = filter_xml.parse(parsed(text.encode(), "Constraint"))
+        tree = filter_xml.parse(parse_xml(text.encode(), "Constraint"))
     else:
         tree = cql_text.parse(text, any_case=True)
     if asked.choice("outputSchema") == ISO or "gmd:MD_Metadata" in asked.type_names("typeNames"):
         tree = with_levels(tree)
-    return narrowed(Query(), tree, site_url(), complement=True)
+    return apply_filter(Query(), tree, site_url(), complement=True)
 
 
-def _keys(asked: CswRequest) -> tuple[Key, ...]:
+def _keys(asked: CswRequest) -> tuple[SortKey, ...]:
     keys = []
     for each in dict.fromkeys(asked.listed("SortBy")):
         try:
@@ -97,7 +97,7 @@ def _keys(asked: CswRequest) -> tuple[Key, ...]:
         if (name := _SORTED_AS.get(name, name)) not in SORTABLES:
             known = "dc:identifier, dc:title, dc:date, dct:modified and apiso:Denominator"
             raise CswError(f"Records can be sorted by {known}, not {each[:40]!r}.", "SortBy")
-        keys.append(Key(name, each.endswith((":D", ":DESC"))))
+        keys.append(SortKey(name, each.endswith((":D", ":DESC"))))
     return tuple(dict.fromkeys(keys))
 
 

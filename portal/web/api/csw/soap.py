@@ -10,16 +10,16 @@ MEDIA_TYPE = "application/soap+xml"
 _build = Builder({"soap": "http://www.w3.org/2003/05/soap-envelope"}, "soap")
 
 
-def unwrapped(root: Element) -> Element:
+def unwrap(root: Element) -> Element:
     g.is_soap = root.tag == _build.tag("Envelope")
     return next(iter(xml.find(root, "Body/*")), root) if g.is_soap else root
 
 
-def is_asked() -> bool:
+def is_soap_request() -> bool:
     return bool(g.get("is_soap"))
 
 
-def wrapped(answer: Element) -> Element:
+def wrap(answer: Element) -> Element:
     envelope = _build.root("Envelope")
     parent = _build.add(envelope, "Body")
     if xml.name_of(answer) == "ExceptionReport":

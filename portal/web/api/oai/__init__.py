@@ -9,7 +9,7 @@ from flask import Blueprint, Response, g, request
 from portal.core.errors import BadInputError
 from portal.formats.dates import timestamp
 from portal.formats.xml import Element
-from portal.search.keyset_paging import settled_time
+from portal.search.keyset_paging import high_water_mark
 from portal.web.api.oai import identify, records, sets
 from portal.web.api.oai.protocol import NAMESPACE, Arguments, OaiError, build, new_root
 from portal.web.api.xml_responses import XSI, xml_response
@@ -60,7 +60,7 @@ def _refused(error: BadInputError) -> Response:
 
 def _opening(**arguments: str) -> Element:
     if "oai_time" not in g:
-        g.oai_time = timestamp(settled_time(db()))
+        g.oai_time = timestamp(high_water_mark(db()))
     root = new_root()
     root.set(f"{{{XSI}}}schemaLocation", f"{NAMESPACE} {NAMESPACE}OAI-PMH.xsd")
     build.add(root, "responseDate", g.oai_time)

@@ -6,7 +6,7 @@ from config import settings
 from portal.formats.dates import timestamp
 from portal.formats.xml import Element
 from portal.search.keyset_paging import first_change_time
-from portal.web.api.oai.protocol import FORMATS, Arguments, build, identified
+from portal.web.api.oai.protocol import FORMATS, Arguments, build, find_record
 from portal.web.api.xml_responses import site_host
 from portal.web.context import db, site_url
 
@@ -27,7 +27,7 @@ def identify(answer: Element, arguments: Arguments) -> None:
 
 def list_formats(answer: Element, arguments: Arguments) -> None:
     if "identifier" in arguments:
-        identified(arguments["identifier"])
+        find_record(arguments["identifier"])
     for prefix, each in FORMATS.items():
         listed = build.add(answer, "metadataFormat")
         build.add(listed, "metadataPrefix", prefix)

@@ -13,7 +13,7 @@ from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
 from portal.formats.xml_writing import Builder
-from portal.search.conditions.comparisons import catno_in
+from portal.search.conditions.comparisons import parse_catno
 from portal.search.keyset_paging import Change, last_change
 from portal.web.api.xml_responses import XSI, site_host
 from portal.web.context import db
@@ -51,19 +51,19 @@ def identifier_of(catno: int | str) -> str:
     return f"oai:{site_host()}:{catno}"
 
 
-def identified(identifier: str) -> Change:
-    catno = catno_in(identifier.removeprefix(identifier_of("")), "")
+def find_record(identifier: str) -> Change:
+    catno = parse_catno(identifier.removeprefix(identifier_of("")), "")
     if identifier != identifier_of(catno) or not (change := last_change(db(), catno)):
         raise OaiError("idDoesNotExist", f"There is no record {identifier[:80]!r}.")
     return change
 
 
-def token_of(state: Arguments) -> str:
+def encode_token(state: Arguments) -> str:
     """It holds all that is needed to go on, so it never expires."""
     return base64.urlsafe_b64encode(orjson.dumps(state)).decode().rstrip("=")
 
 
-def state_of(token: str, *required: str) -> Arguments:
+def decode_token(token: str, *required: str) -> Arguments:
     try:
         state = orjson.loads(base64.urlsafe_b64decode(token + "=="))
     except ValueError:

@@ -7,8 +7,8 @@ from portal.catalog.viewer import PUBLIC
 from portal.core.errors import BadInputError
 from portal.formats.dates import timestamp
 from portal.formats.xml import Element
-from portal.search.entries import entries_numbered
-from portal.search.keyset_paging import Bookmark, Change, changes
+from portal.search.entries import get_entries
+from portal.search.keyset_paging import Change, Cursor, changes
 from portal.search.query import Query
 from portal.web.api.oai import protocol, sets
 from portal.web.api.oai.protocol import FORMATS, Arguments, Format, OaiError, build
@@ -18,7 +18,7 @@ PAGE = 500
 
 
 def get_record(answer: Element, arguments: Arguments) -> None:
-    _add(answer, [protocol.identified(arguments["identifier"])], _format(arguments))
+    _add(answer, [protocol.find_record(arguments["identifier"])], _format(arguments))
 
 
 def list_records(answer: Element, arguments: Arguments) -> None:
@@ -30,27 +30,27 @@ def list_identifiers(answer: Element, arguments: Arguments) -> None:
 
 
 def _list(answer: Element, arguments: Arguments, *, with_metadata: bool) -> None:
-    after = Bookmark()
+    after = Cursor()
     if token := arguments.get("resumptionToken"):
-        arguments = protocol.state_of(token, "metadataPrefix", "after")
+        arguments = protocol.decode_token(token, "metadataPrefix", "after")
         if not (place := re.fullmatch(r"([0-9]{1,18})\.([0-9]{1,10})", arguments["after"])):
             raise protocol.bad_token()
-        after = Bookmark(int(place[1]), int(place[2]))
+        after = Cursor(int(place[1]), int(place[2]))
     window, form = _window(arguments), _format(arguments)
-    query = sets.query_of(arguments["set"]) if "set" in arguments else Query()
+    query = sets.set_query(arguments["set"]) if "set" in arguments else Query()
     if not (found := changes(db(), query, after, PAGE + 1, *window)):
         raise OaiError("noRecordsMatch", "No record matches.")
     _add(answer, found[:PAGE], form if with_metadata else None)
     if len(found) > PAGE:
         state = arguments | {"after": "{}.{}".format(*found[PAGE - 1].bookmark)}
-        build.add(answer, "resumptionToken", protocol.token_of(state))
+        build.add(answer, "resumptionToken", protocol.encode_token(state))
     elif token:
         build.add(answer, "resumptionToken")
 
 
 def _add(answer: Element, found: list[Change], form: Format | None) -> None:
     catnos = [change.bookmark.catno for change in found]
-    public = {entry.catno: entry for entry in entries_numbered(db(), catnos, PUBLIC)}
+    public = {entry.catno: entry for entry in get_entries(db(), catnos, PUBLIC)}
     options, prefix = write_options(), protocol.identifier_of("")
     for catno, change in zip(catnos, found, strict=True):
         entry = public.get(catno)
@@ -59,7 +59,7 @@ def _add(answer: Element, found: list[Change], form: Format | None) -> None:
         build.add(header, "identifier", f"{prefix}{catno}")
         build.add(header, "datestamp", timestamp(change.at))
         if entry:
-            build.each(header, "setSpec", *sets.specs_of(entry.record))
+            build.each(header, "setSpec", *sets.set_specs(entry.record))
             if form:
                 build.add(parent, "metadata").append(form.element(entry, options))
 

@@ -10,25 +10,32 @@ from portal.formats.record import FLAGS, Record
 from portal.formats.xml import Element
 from portal.search.query import Query
 from portal.search.service import facet_counts
-from portal.web.api.oai.protocol import Arguments, OaiError, bad_token, build, state_of, token_of
+from portal.web.api.oai.protocol import (
+    Arguments,
+    OaiError,
+    bad_token,
+    build,
+    decode_token,
+    encode_token,
+)
 from portal.web.context import db
 
 PAGE = 1000
 
 
-def spec_of(kind: str, name: str) -> str:
+def set_spec(kind: str, name: str) -> str:
     """A set's name may hold only a few ASCII characters; others are escaped with a tilde."""
     escaped = re.sub(r"[-~]", lambda found: f"%{ord(found[0]):X}", quote(key_of(name), safe=" "))
     return f"{kind}.{escaped.replace('%', '~').replace(' ', '-')}"
 
 
-def specs_of(record: Record) -> list[str]:
+def set_specs(record: Record) -> list[str]:
     named = {"flag": flags_of(record), "type": [record.type], "theme": record.themes}
-    specs = (spec_of(kind, name) for kind, names in named.items() for name in names if name)
+    specs = (set_spec(kind, name) for kind, names in named.items() for name in names if name)
     return list(dict.fromkeys(specs))
 
 
-def query_of(spec: str) -> Query:
+def set_query(spec: str) -> Query:
     kind, _, escaped = spec.partition(".")
     names = (unquote(escaped.replace("-", " ").replace("~", "%")).replace("\0", ""),)
     queries = {"flag": Query(flags=names), "type": Query(types=names), "theme": Query(themes=names)}
@@ -39,16 +46,16 @@ def query_of(spec: str) -> Query:
 
 def list_sets(answer: Element, arguments: Arguments) -> None:
     token = arguments.get("resumptionToken")
-    after = state_of(token, "afterSet")["afterSet"] if token else ""
-    names = {spec_of("flag", flag): f"Every {flag}" for flag in FLAGS}
+    after = decode_token(token, "afterSet")["afterSet"] if token else ""
+    names = {set_spec("flag", flag): f"Every {flag}" for flag in FLAGS}
     for kind, values in facet_counts(db(), Query(), PUBLIC, ["type", "theme"], 10**9).items():
-        names |= {spec_of(kind, each.name): f"{kind.title()}: {each.name}" for each in values}
+        names |= {set_spec(kind, each.name): f"{kind.title()}: {each.name}" for each in values}
     if not (specs := sorted(spec for spec in names if spec > after)):
         raise bad_token()
     for spec in specs[:PAGE]:
         listed = build.add(answer, "set")
         build.add(listed, "setSpec", spec)
         build.add(listed, "setName", names[spec])
-    following = token_of({"afterSet": specs[PAGE - 1]}) if len(specs) > PAGE else ""
+    following = encode_token({"afterSet": specs[PAGE - 1]}) if len(specs) > PAGE else ""
     if token or following:
         build.add(answer, "resumptionToken", following)

@@ -8,9 +8,17 @@ from portal.core.errors import NotFoundError
 from portal.formats.json_values import Json
 from portal.search.conditions.queryables import QUERYABLES, Kind, queryable
 from portal.search.keyset_paging import SORTABLES
-from portal.web.api.collection import GEOJSON
+from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc.landing import description
-from portal.web.api.ogc.responses import CRS84, REL, SCHEMA, answer, blueprint, link, takes
+from portal.web.api.ogc.responses import (
+    CRS84,
+    REL,
+    SCHEMA,
+    blueprint,
+    check_parameters,
+    json_response,
+    link,
+)
 from portal.web.context import grids, shown_grids, site_url
 from sheets.sheet import Series
 from spatial.rectangle import WORLD
@@ -27,21 +35,23 @@ _SCHEMAS: dict[Kind, Json] = {
 
 @blueprint.get("/collections", strict_slashes=False)
 def collections() -> Response:
-    takes()
+    check_parameters()
     listed = [_catalog(), *map(_series, shown_grids().series.values())]
-    return answer({"collections": listed, "links": [link("self", "/api/collections", "These")]})
+    return json_response(
+        {"collections": listed, "links": [link("self", "/api/collections", "These")]}
+    )
 
 
 @blueprint.get("/collections/<name>", strict_slashes=False)
 def collection(name: str) -> Response:
-    takes()
-    return answer(_catalog() if name == "catalog" else _series(series_called(name)))
+    check_parameters()
+    return json_response(_catalog() if name == "catalog" else _series(find_series(name)))
 
 
 @blueprint.get("/collections/<name>/queryables")
 def queryables(name: str) -> Response:
     if name != "catalog":
-        return _schema(series_called(name).title, [])
+        return _schema(find_series(name).title, [])
     return _schema("What filters can ask about", [each.name for each in QUERYABLES])
 
 
@@ -50,7 +60,7 @@ def sortables() -> Response:
     return _schema("What results can be sorted by", list(SORTABLES))
 
 
-def series_called(name: str) -> Series:
+def find_series(name: str) -> Series:
     if name not in grids().series:
         known = ", ".join(["catalog", *grids().series])
         raise NotFoundError(f"There is no collection {name[:40]!r}. There are: {known}.")
@@ -58,7 +68,7 @@ def series_called(name: str) -> Series:
 
 
 def _schema(title: str, names: list[str]) -> Response:
-    takes()
+    check_parameters()
     properties = {
         each.name: {"title": each.title, **_SCHEMAS.get(each.kind, {"type": each.kind})}
         for each in map(queryable, names)
@@ -71,7 +81,7 @@ def _schema(title: str, names: list[str]) -> Response:
         "properties": properties,
         "additionalProperties": False,
     }
-    return answer(document, SCHEMA)
+    return json_response(document, SCHEMA)
 
 
 def _catalog() -> Json:

@@ -41,6 +41,6 @@ def _search_page() -> str:
         # Without it the page would show another set.
         if name not in parameters.NAMES:
             raise BadInputError(f"f=html cannot go with {name[:40]!r}; use f=json.", "f")
-    if params.one("bbox") and not params.one("relation"):
+    if params.get_one("bbox") and not params.get_one("relation"):
         asked.append(("relation", "intersects"))
     return f"/search?{urlencode(asked)}"

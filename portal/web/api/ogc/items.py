@@ -8,25 +8,25 @@ from portal.formats.dates import timestamp
 from portal.formats.ogc_records import feature
 from portal.formats.record import MAX_CATNO, Entry
 from portal.search.entries import find_entry
-from portal.search.keyset_paging import BY_NUMBER, page_after, settled_time, sorted_page
-from portal.search.parameters import whole_number
-from portal.web.api.collection import GEOJSON, ITEMS, feature_collection, page_link
+from portal.search.keyset_paging import BY_NUMBER, high_water_mark, page_after, sorted_page
+from portal.search.parameters import parse_integer
+from portal.web.api.geojson import GEOJSON, ITEMS, feature_collection, page_link
 from portal.web.api.ogc import params
 from portal.web.api.ogc.bearer import token_user
-from portal.web.api.ogc.responses import CATALOG, answer, blueprint, takes
+from portal.web.api.ogc.responses import CATALOG, blueprint, check_parameters, json_response
 from portal.web.context import db, write_options
 
 
 @blueprint.get(f"{CATALOG}/items", strict_slashes=False)
 def items() -> Response:
-    takes(params.NAMES)
+    check_parameters(params.NAMES)
     query, keys, facets = params.record_query(), params.sort_keys(), params.facet_names()
     page, options = params.paging(), write_options()
     asked = list(request.args.items(multi=True))
     # A harvester asks next time for what changed since this answer's time stamp.
-    settled = settled_time(db()) if keys or "filter" in request.args else None
+    settled = high_water_mark(db()) if keys or "filter" in request.args else None
     if keys == BY_NUMBER and not page.offset:
-        after = whole_number("after", params.one("after"), 0, 0, MAX_CATNO)
+        after = parse_integer("after", params.get_one("after"), 0, 0, MAX_CATNO)
         results, last = page_after(db(), query, after, page.limit, facets)
         starts = {"self": after, "next": last} if last else {"self": after}
         document = feature_collection(query, results, options, asked)
@@ -43,23 +43,23 @@ def items() -> Response:
         document = feature_collection(query, results, options, asked)
     if settled:
         document["timeStamp"] = timestamp(settled)
-    return answer(document, GEOJSON)
+    return json_response(document, GEOJSON)
 
 
 @blueprint.get(f"{CATALOG}/items/<int:catno>")
 def item(catno: int) -> Response:
     """With a token, staff can read back the draft that they are writing."""
-    takes(["crs"])
+    check_parameters(["crs"])
     params.check_crs()
     user = token_user()
     viewer = Viewer(staff=user.is_staff) if user else PUBLIC
-    response = record_answer(find_entry(db(), catno, viewer))
+    response = record_response(find_entry(db(), catno, viewer))
     if user:
         response.headers["Cache-Control"] = "no-store"
     return response
 
 
-def record_answer(entry: Entry, status: int = 200, **more: object) -> Response:
-    response = answer(feature(entry, write_options()) | more, GEOJSON, status)
+def record_response(entry: Entry, status: int = 200, **more: object) -> Response:
+    response = json_response(feature(entry, write_options()) | more, GEOJSON, status)
     response.set_etag(str(entry.revision))
     return response

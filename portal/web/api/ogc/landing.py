@@ -4,7 +4,16 @@ from flask import redirect, request, url_for
 from werkzeug import Response
 
 from config import settings
-from portal.web.api.ogc.responses import CATALOG, JSON, OPENAPI, REL, answer, blueprint, link, takes
+from portal.web.api.ogc.responses import (
+    CATALOG,
+    JSON,
+    OPENAPI,
+    REL,
+    blueprint,
+    check_parameters,
+    json_response,
+    link,
+)
 
 _CLASSES = {
     "ogcapi-features-1": ("core", "geojson", "oas30"),
@@ -37,7 +46,7 @@ def landing() -> Response:
     if is_browser and "f" not in request.args:
         response = redirect(url_for("ogc.documentation"))
     else:
-        takes()
+        check_parameters()
         links = [
             link("self", "/api", "This document"),
             link("service-desc", "/api/openapi", "The definition of the API", OPENAPI),
@@ -50,12 +59,12 @@ def landing() -> Response:
             ),
         ]
         title = settings().site_name
-        response = answer({"title": title, "description": description(), "links": links})
+        response = json_response({"title": title, "description": description(), "links": links})
     response.vary.add("Accept")
     return response
 
 
 @blueprint.get("/conformance", strict_slashes=False)
 def conformance() -> Response:
-    takes()
-    return answer({"conformsTo": CONFORMS_TO})
+    check_parameters()
+    return json_response({"conformsTo": CONFORMS_TO})

@@ -8,11 +8,19 @@ from flask import Response, render_template
 from config import settings
 from portal.formats.json_values import Json
 from portal.search.conditions.queryables import QUERYABLES
-from portal.web.api.collection import GEOJSON
+from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc.landing import description
 from portal.web.api.ogc.openapi_params import PORTAL, STANDARD, TEXT, parameter
 from portal.web.api.ogc.params import FEATURE_NAMES
-from portal.web.api.ogc.responses import CATALOG, JSON, OPENAPI, SCHEMA, answer, blueprint, takes
+from portal.web.api.ogc.responses import (
+    CATALOG,
+    JSON,
+    OPENAPI,
+    SCHEMA,
+    blueprint,
+    check_parameters,
+    json_response,
+)
 from portal.web.context import grids, site_url
 
 _INTEGER = {"type": "integer"}
@@ -60,8 +68,8 @@ _SCHEMAS = {
 
 @blueprint.get("/openapi")
 def openapi() -> Response:
-    takes()
-    return answer(definition(), OPENAPI)
+    check_parameters()
+    return json_response(definition(), OPENAPI)
 
 
 @blueprint.get("/docs")

@@ -10,10 +10,10 @@ from pygeofilter import ast, values
 from portal.core.errors import BadInputError
 from portal.search import parameters
 from portal.search.conditions import cql_json, cql_text, times
-from portal.search.conditions.comparisons import catno_in
-from portal.search.conditions.tree import Filter, narrowed
-from portal.search.keyset_paging import SORTABLES, Key
-from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, query_from, whole_number
+from portal.search.conditions.comparisons import parse_catno
+from portal.search.conditions.tree import FilterCondition, apply_filter
+from portal.search.keyset_paging import SORTABLES, SortKey
+from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, parse_integer, parse_query
 from portal.search.query import Query
 from portal.search.results import FacetName
 from portal.web.api.ogc.responses import CRS84
@@ -34,21 +34,21 @@ class Paging:
     limit: int
 
 
-def one(name: str) -> str:
+def get_one(name: str) -> str:
     if len(given := request.args.getlist(name)) > 1:
         raise BadInputError(f"{name} can be given once, not {len(given)} times.", name)
     return given[0].strip() if given else ""
 
 
-def listed(name: str) -> list[str]:
+def get_list(name: str) -> list[str]:
     pieces = ",".join(request.args.getlist(name)).split(",")
     return list(dict.fromkeys(filter(None, map(str.strip, pieces))))
 
 
 def paging() -> Paging:
     # The standard has a limit that is too large served as the largest one.
-    limit = min(whole_number("limit", one("limit"), DEFAULT_LIMIT, 0, 10**17), MAX_LIMIT)
-    return Paging(whole_number("offset", one("offset"), 0, 0, MAX_OFFSET), limit)
+    limit = min(parse_integer("limit", get_one("limit"), DEFAULT_LIMIT, 0, 10**17), MAX_LIMIT)
+    return Paging(parse_integer("offset", get_one("offset"), 0, 0, MAX_OFFSET), limit)
 
 
 def flat_bbox(text: str) -> str:
@@ -59,15 +59,15 @@ def flat_bbox(text: str) -> str:
 
 def check_crs() -> None:
     for name in ("crs", "bbox-crs", "filter-crs"):
-        if one(name) not in ("", CRS84):
+        if get_one(name) not in ("", CRS84):
             raise BadInputError(f"{name} can only be {CRS84}.", name)
 
 
 def period() -> times.Period | None:
-    if not (text := one("datetime")):
+    if not (text := get_one("datetime")):
         return None
     try:
-        return times.between(*text.split("/", 1)) if "/" in text else times.period_of(text)
+        return times.between(*text.split("/", 1)) if "/" in text else times.parse_period(text)
     except ValueError as error:
         raise BadInputError(f"datetime: {error}.", "datetime") from None
 
@@ -76,27 +76,27 @@ def record_query() -> Query:
     check_crs()
     pairs = [(n, flat_bbox(v) if n == "bbox" else v) for n, v in request.args.items(multi=True)]
     # A type may have a comma in its name, so the whole value counts as well as its parts.
-    pairs += [("type", name) for name in listed("type")]
-    query = query_from(pairs, grids(), relation="intersects" if one("bbox") else "overlaps")
+    pairs += [("type", name) for name in get_list("type")]
+    query = parse_query(pairs, grids(), relation="intersects" if get_one("bbox") else "overlaps")
     if len(choices := _choices(query.text)) > 1:
         query = _with(replace(query, text=""), ast.In(ast.Attribute("anytext"), choices, False))
-    if ids := listed("ids"):
-        catnos = [catno_in(each, site_url()) for each in ids]
+    if ids := get_list("ids"):
+        catnos = [parse_catno(each, site_url()) for each in ids]
         query = _with(query, ast.In(ast.Attribute("id"), catnos, False))
-    if ids := listed("externalIds"):
+    if ids := get_list("externalIds"):
         tests = (ast.In(ast.Attribute(name), ids, False) for name in ("doi", "isbn", "issn"))
         query = _with(query, ast.Or.from_items(*tests))
     if span := period():
         interval = values.Interval(*(".." if end == times.EARLIEST else end for end in span))
         query = _with(query, ast.Function("t_intersects", [ast.Attribute("time"), interval]))
     parsers = {"cql2-text": cql_text.parse, "cql2-json": cql_json.parse}
-    if not (parse := parsers.get(one("filter-lang") or "cql2-text")):
+    if not (parse := parsers.get(get_one("filter-lang") or "cql2-text")):
         raise BadInputError("filter-lang must be cql2-text or cql2-json.", "filter-lang")
-    return narrowed(query, parse(text), site_url()) if (text := one("filter")) else query
+    return apply_filter(query, parse(text), site_url()) if (text := get_one("filter")) else query
 
 
-def sort_keys() -> tuple[Key, ...]:
-    keys = tuple(Key(each.lstrip("+-"), each.startswith("-")) for each in listed("sortby"))
+def sort_keys() -> tuple[SortKey, ...]:
+    keys = tuple(SortKey(each.lstrip("+-"), each.startswith("-")) for each in get_list("sortby"))
     for key in keys:
         if key.name not in SORTABLES:
             message = f"sortby takes {', '.join(SORTABLES)}, not {key.name[:30]!r}."
@@ -106,7 +106,7 @@ def sort_keys() -> tuple[Key, ...]:
 
 def facet_names() -> list[FacetName]:
     known = get_args(FacetName)
-    names: list[Any] = listed("facets")
+    names: list[Any] = get_list("facets")
     if unknown := [name for name in names if name not in known]:
         raise BadInputError(f"facets takes {', '.join(known)}, not {unknown[0][:30]!r}.", "facets")
     return names
@@ -117,4 +117,4 @@ def _choices(text: str) -> list[str]:
 
 
 def _with(query: Query, tree: Any) -> Query:
-    return replace(query, conditions=(*query.conditions, Filter(tree)))
+    return replace(query, conditions=(*query.conditions, FilterCondition(tree)))

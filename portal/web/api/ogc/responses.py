@@ -22,7 +22,7 @@ _JSON_NAMES = ("json", "geojson", JSON, "application/geo+json", "application/geo
 blueprint = Blueprint("ogc", __name__, url_prefix="/api")
 
 
-def answer(document: Json, media_type: str = JSON, status: int = 200) -> Response:
+def json_response(document: Json, media_type: str = JSON, status: int = 200) -> Response:
     return Response(orjson.dumps(document), status, content_type=media_type)
 
 
@@ -30,7 +30,7 @@ def link(rel: str, path: str, title: str, media_type: str = JSON) -> Json:
     return {"rel": rel, "type": media_type, "title": title, "href": site_url() + path}
 
 
-def takes(names: Collection[str] = ()) -> None:
+def check_parameters(names: Collection[str] = ()) -> None:
     """A mistyped filter must not pass for no filter."""
     for name in request.args:
         if name not in names and name != "f":

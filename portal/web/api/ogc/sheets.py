@@ -8,11 +8,11 @@ from flask import Response, request
 from portal.catalog.entries import no_such_entry
 from portal.formats.geojson_parts import geometry_of
 from portal.formats.json_values import Json
-from portal.search.parameters import query_from
-from portal.web.api.collection import GEOJSON, page_links, page_of
+from portal.search.parameters import parse_query
+from portal.web.api.geojson import GEOJSON, page_links, page_of
 from portal.web.api.ogc import params
-from portal.web.api.ogc.collections import series_called
-from portal.web.api.ogc.responses import CATALOG, answer, blueprint, link, takes
+from portal.web.api.ogc.collections import find_series
+from portal.web.api.ogc.responses import CATALOG, blueprint, check_parameters, json_response, link
 from portal.web.context import grids, site_url
 from sheets.sheet import Sheet
 from spatial.antimeridian import mirror
@@ -21,27 +21,27 @@ from spatial.footprint import Footprint
 
 @blueprint.get("/collections/<name>/items", strict_slashes=False)
 def sheets(name: str) -> Response:
-    found = grids().sheets(series_called(name).id)
-    takes(params.FEATURE_NAMES)
+    found = grids().sheets(find_series(name).id)
+    check_parameters(params.FEATURE_NAMES)
     params.check_crs()
     params.period()  # A sheet has no time, so every time matches.
-    if box := query_from([("bbox", params.flat_bbox(params.one("bbox")))], grids()).bbox:
+    if box := parse_query([("bbox", params.flat_bbox(params.get_one("bbox")))], grids()).bbox:
         area = shapely.union_all([box.geometry, *mirror(box.geometry)])
         found = [sheet for sheet in found if area.intersects(sheet.geometry)]
     page = params.paging()
     asked = list(request.args.items(multi=True))
     links = page_links(site_url() + request.path, asked, len(found), page.offset, page.limit)
     shown = [_feature(sheet) for sheet in found[page.offset : page.offset + page.limit]]
-    return answer(page_of(shown, len(found), links), GEOJSON)
+    return json_response(page_of(shown, len(found), links), GEOJSON)
 
 
 @blueprint.get("/collections/<name>/items/<sheet_id>")
 def sheet(name: str, sheet_id: str) -> Response:
     if name == "catalog":
         raise no_such_entry(sheet_id)
-    takes(["crs"])
+    check_parameters(["crs"])
     params.check_crs()
-    return answer(_feature(grids().find(series_called(name).id, sheet_id)), GEOJSON)
+    return json_response(_feature(grids().find(find_series(name).id, sheet_id)), GEOJSON)
 
 
 def _feature(sheet: Sheet) -> Json:

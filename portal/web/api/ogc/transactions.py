@@ -16,10 +16,10 @@ from portal.formats.json_values import Json
 from portal.formats.ogc_records import feature, reading_of
 from portal.formats.reading import Reading, Reject
 from portal.formats.record import Entry, Record
-from portal.web.api.collection import GEOJSON, ITEMS
+from portal.web.api.geojson import GEOJSON, ITEMS
 from portal.web.api.ogc.bearer import required_user
-from portal.web.api.ogc.items import record_answer
-from portal.web.api.ogc.responses import CATALOG, answer, blueprint, takes
+from portal.web.api.ogc.items import record_response
+from portal.web.api.ogc.responses import CATALOG, blueprint, check_parameters, json_response
 from portal.web.context import db, site_url, write_options
 
 NOTE = "through the API"
@@ -31,7 +31,7 @@ def create() -> Response:
     require(db(), user, "create-entry")
     sent = _sent()
     entry = service.enter(db(), user, sent.record, NOTE)
-    response = record_answer(entry, 201, **({"warnings": sent.warnings} if sent.warnings else {}))
+    response = record_response(entry, 201, **({"warnings": sent.warnings} if sent.warnings else {}))
     response.headers["Location"] = f"{site_url()}{ITEMS}/{entry.catno}"
     return response
 
@@ -47,7 +47,7 @@ def replace(catno: int) -> Response:
     record = _replaced(user, entry, sent.record)
     edited = service.edit(db(), user, catno, record, entry.revision, NOTE)
     if edited.waiting:
-        return answer({"description": "The change waits for approval."}, status=202)
+        return json_response({"description": "The change waits for approval."}, status=202)
     response = Response(status=204)
     response.set_etag(str(edited.entry.revision))
     return response
@@ -56,7 +56,7 @@ def replace(catno: int) -> Response:
 @blueprint.delete(f"{CATALOG}/items/<int:catno>")
 def delete(catno: int) -> Response:
     user = required_user()
-    takes()
+    check_parameters()
     require(db(), user, "delete-entry", load(db(), catno) if user.is_staff else None)
     _locked(catno)
     service.delete(db(), user, catno, NOTE)
@@ -83,7 +83,7 @@ def _replaced(user: User, entry: Entry, sent: Record) -> Record:
 
 
 def _sent() -> Reading:
-    takes()
+    check_parameters()
     if not request.is_json:
         raise UnsupportedMediaType(f"Send the record as {GEOJSON}.")
     try:

@@ -15,7 +15,7 @@ from portal.curation.editing.history import revision_of
 from portal.curation.editing.service import edit
 from portal.formats.record import FIELDS, Record
 from portal.formats.values import parse_value
-from portal.search.entries import entries_numbered
+from portal.search.entries import get_entries
 from portal.search.query import Query
 from portal.search.service import count, search
 from portal.web.common.paging import paged
@@ -60,7 +60,7 @@ def save_prices() -> ResponseReturnValue:
             clashes.append(catno)
     if errors:
         db().rollback()
-        entries = entries_numbered(db(), catnos, STAFF)
+        entries = get_entries(db(), catnos, STAFF)
         said = {"entries": entries, "errors": errors, "clashes": clashes, "page": 1, "pages": 1}
         return render_template("orders/sales/prices.html", **said), 400
     done = ngettext("%(num)d product is changed.", "%(num)d products are changed.", saved)

@@ -108,7 +108,7 @@ CREATE TABLE tally (
 CREATE INDEX ix_tally_scope ON tally (scope);
 """
 
-# `portal.search.geometry` calls these. They take collections apart, as PostGIS 3.3 needs.
+# `portal.search.spatial_sql` calls these. They take collections apart, as PostGIS 3.3 needs.
 _FUNCTIONS = """
 CREATE FUNCTION plain_box(w float8, s float8, e float8, n float8) RETURNS geometry
 LANGUAGE sql IMMUTABLE PARALLEL SAFE RETURN CASE

@@ -27,28 +27,36 @@ from portal.catalog.visibility import visible
 from portal.core.db.arrays import among
 from portal.core.db.row_lookup import number_in
 from portal.search.fulltext import TextQuery
-from portal.search.geometry import is_broad, near, near_boxes, reaches, related
-from portal.search.label_filters import is_like, is_named
-from portal.search.people_filters import is_by, is_from
+from portal.search.label_filters import label_equals, label_like
+from portal.search.people_filters import by_persons, by_units
 from portal.search.query import Query, Span
-from portal.search.sql import Sql, Test, every, verbatim
+from portal.search.spatial_sql import (
+    disjoint_scans,
+    index_boxes,
+    index_test,
+    is_broad,
+    relation_test,
+)
+from portal.search.sql import Clause, Sql, inline, sql_and
 from spatial.rectangle import WORLD
 
 # In square degrees: a little more than a 1:1M sheet.
 _SMALL_AREA = 30
 
 
-class Matching:
-    """`exact` and `quick` select the same rows; `quick` also leads the way to the spatial index.
+class CompiledQuery:
+    """A query as SQL. `exact` and `indexed` select the same rows; `indexed` uses the GiST index.
 
-    They are made of the `filters`, and of the text `in_place` and `near`.
+    They are made of the `filters`, and of the text `in_place` and `index_test`.
     """
 
     def __init__(self, db: Session, query: Query, viewer: Viewer) -> None:
         self.query, self.viewer = query, viewer
-        self.wording = TextQuery(db, query.text) if query.text.strip() else None
-        if self.wording and any(region.rectangle.area <= _SMALL_AREA for region in query.regions):
-            self.wording.spare_the_index(db)
+        self.text_query = TextQuery(db, query.text) if query.text.strip() else None
+        if self.text_query and any(
+            region.rectangle.area <= _SMALL_AREA for region in query.regions
+        ):
+            self.text_query.skip_index_if_common(db)
         self.filters = and_(visible(viewer, query.statuses), *self._filters(db))
         named = query.text, query.title, query.authors, query.themes, query.catnos
         whose = query.persons, query.units, query.project, query.source
@@ -58,7 +66,7 @@ class Matching:
             for region in query.regions
             if not (is_broad(region) and is_narrowed) and region.rectangle.area < WORLD.area / 8
         ]
-        self.near = every(map(near, self._near))
+        self.near = sql_and(map(index_test, self._near))
         # Words in a place take a visit to the table for all that is near. So the count leaves the
         # catalogue numbers that it found for the ranking, if they are few enough to be weighed.
         self.found: list[int] | None = None
@@ -66,59 +74,61 @@ class Matching:
     @cached_property
     def in_place(self) -> Sql:
         query = self.query
-        return every(related(region, query.relation, query.match) for region in query.regions)
+        return sql_and(
+            relation_test(region, query.relation, query.match) for region in query.regions
+        )
 
     @property
-    def exact(self) -> Test:
-        return self.filters & verbatim(self.in_place)
+    def exact(self) -> Clause:
+        return self.filters & inline(self.in_place)
 
     @property
-    def quick(self) -> Test:
-        return self.filters & verbatim(every([self.near, self.in_place]))
+    def indexed(self) -> Clause:
+        return self.filters & inline(sql_and([self.near, self.in_place]))
 
     @property
     def scans(self) -> list[Sql]:
-        """`near` and `in_place`, in parts that share no row."""
-        parts = reaches(near_boxes(self._near[0])) if len(self._near) == 1 else [self.near]
+        """`index_test` and `in_place`, in parts that share no row."""
+        parts = disjoint_scans(index_boxes(self._near[0])) if len(self._near) == 1 else [self.near]
         return [f"{part} AND {self.in_place}" for part in parts]
 
     def statement(self, *more: ColumnElement[Any]) -> Executable:
         """Runs its parameter `sql`, in which `listed` is the listings that pass the `filters`."""
         listed = select(literal_column("listing.*"), *more).select_from(ListingRow.__table__)
         named = listed.where(self.filters).cte("listed").prefix_with("NOT MATERIALIZED")
-        return text(":sql").bindparams(verbatim("", "sql")).columns().add_cte(named)
+        return text(":sql").bindparams(inline("", "sql")).columns().add_cte(named)
 
     @property
     def typed_catno(self) -> int | None:
         """A number alone in the search box may be a catalogue number."""
         return number_in(self.query.text.strip())
 
-    def _filters(self, db: Session) -> Iterator[Test]:
+    def _filters(self, db: Session) -> Iterator[Clause]:
         query = self.query
-        if self.wording:
-            said = self.wording.anywhere
+        if self.text_query:
+            said = self.text_query.anywhere
             yield said | (ListingRow.catno == self.typed_catno) if self.typed_catno else said
         if query.title.strip():
             yield TextQuery(db, query.title, "title").in_title
-        yield from (is_like(db, "author", author) for author in query.authors)
+        yield from (label_like(db, "author", author) for author in query.authors)
         if query.persons:
-            yield is_by(db, query.persons)
+            yield by_persons(db, query.persons)
         if query.units:
-            yield is_from(db, query.units)
+            yield by_units(db, query.units)
         if query.validated is not None:
             is_validated = ListingRow.catno.in_(validated())
             yield is_validated if query.validated else ~is_validated
-        yield from (is_named(db, "theme", [theme]) for theme in query.themes)
+        yield from (label_equals(db, "theme", [theme]) for theme in query.themes)
         if query.types:
-            yield is_named(db, "type", query.types)
+            yield label_equals(db, "type", query.types)
         if query.flags:
-            yield is_named(db, "flag", query.flags)
+            yield label_equals(db, "flag", query.flags)
         if query.subtype:
-            yield is_named(db, "subtype", [query.subtype])
+            yield label_equals(db, "subtype", [query.subtype])
         if query.project:
-            yield is_like(db, "project", query.project)
+            yield label_like(db, "project", query.project)
         if query.source:
-            yield is_like(db, "source", query.source)
+            yield label_like(db, "source", query.source)
         yield from _spanned(ListingRow.scale, query.scale)
         yield from _spanned(ListingRow.year, query.years)
         yield from _spanned(ListingRow.released, query.released)
@@ -132,7 +142,7 @@ class Matching:
             yield ListingRow.area.is_not(None) if query.located else ListingRow.area.is_(None)
         yield from (condition.clause(db) for condition in query.conditions)
 
-    def _saved(self, change: Mapped[int], days: Span[dt.date], by: str) -> Iterator[Test]:
+    def _saved(self, change: Mapped[int], days: Span[dt.date], by: str) -> Iterator[Clause]:
         if by and not self.viewer.staff:
             yield false()
         elif by or days:
@@ -143,7 +153,7 @@ class Matching:
             yield ListingRow.catno.in_(saved)
 
 
-def _covers(span: Span[dt.date]) -> Test:
+def _covers(span: Span[dt.date]) -> Clause:
     """A period with one end is open at the other. Its days are stored as ISO text."""
     start, end = (
         EntryRow.record[key].astext.collate("C") for key in ("period_start", "period_end")
@@ -156,7 +166,7 @@ def _covers(span: Span[dt.date]) -> Test:
     return ListingRow.catno.in_(covering)
 
 
-def _spanned(column: Mapped[Any] | ColumnElement[Any], span: Span[Any]) -> Iterator[Test]:
+def _spanned(column: Mapped[Any] | ColumnElement[Any], span: Span[Any]) -> Iterator[Clause]:
     if span.first is not None:
         yield column >= span.first
     if span.last is not None:

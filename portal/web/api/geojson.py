@@ -9,7 +9,7 @@ from portal.formats.dates import timestamp
 from portal.formats.json_values import Json
 from portal.formats.ogc_records import feature
 from portal.formats.writing import WriteOptions
-from portal.search.parameters import parameters_of
+from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.results import Results
 from sheets.grids import Grids
@@ -35,7 +35,7 @@ def feature_collection(
 ) -> Json:
     """The paging links repeat `asked`, or else the parameters that give the query."""
     if asked is None:
-        asked = [pair for pair in parameters_of(query) if pair[0] != "relation"]
+        asked = [pair for pair in query_parameters(query) if pair[0] != "relation"]
         # In the protocol a comma offers a choice of words; in the search box it means nothing.
         asked = [(name, text.replace(",", " ") if name == "q" else text) for name, text in asked]
         asked += [("relation", query.relation)] if query.regions else []

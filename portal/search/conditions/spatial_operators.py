@@ -15,9 +15,15 @@ from portal.catalog.index.models import ListingRow
 from portal.formats import gml, xml
 from portal.formats.xml import Element
 from portal.search.conditions.limits import bad_filter
-from portal.search.geometry import as_sql, is_broad, near, of_footprint, related
 from portal.search.query import Relation
-from portal.search.sql import Test, every, verbatim
+from portal.search.spatial_sql import (
+    geometry_literal,
+    index_test,
+    is_broad,
+    measure_footprint,
+    relation_test,
+)
+from portal.search.sql import Clause, inline, sql_and
 from spatial.crs import parse_crs
 from spatial.errors import SpatialError
 from spatial.rectangle import Rectangle
@@ -113,12 +119,12 @@ def around(value: Any, kilometres: float) -> Region:
         return Region.around(point.x, point.y, kilometres)
 
 
-def spatial(operator: str, region: Region) -> Test:
-    meets = related(region, RELATIONS.get(operator, "intersects"), "footprint")
+def spatial(operator: str, region: Region) -> Clause:
+    meets = relation_test(region, RELATIONS.get(operator, "intersects"), "footprint")
     if operator == "DISJOINT":
-        return LOCATED & verbatim(f"(NOT {meets})")
-    tests = [meets] if is_broad(region) else [near(region), meets]
+        return LOCATED & inline(f"(NOT {meets})")
+    tests = [meets] if is_broad(region) else [index_test(region), meets]
     if operator not in RELATIONS:
-        function, other = _FUNCTIONS[operator], as_sql(region.geometry)
-        tests.append(of_footprint(lambda shape, _: f"{function}({shape}, {other})"))
-    return verbatim(every(tests))
+        function, other = _FUNCTIONS[operator], geometry_literal(region.geometry)
+        tests.append(measure_footprint(lambda shape, _: f"{function}({shape}, {other})"))
+    return inline(sql_and(tests))

@@ -14,10 +14,10 @@ from portal.catalog.models import EntryRow
 from portal.catalog.viewer import PUBLIC, Viewer
 from portal.catalog.visibility import sees_only_published
 from portal.core.db.binary import IN_BINARY
+from portal.search.compiled_query import CompiledQuery
 from portal.search.count_planner import sole_labels, sole_stem
-from portal.search.matching import Matching
 from portal.search.query import Query
-from portal.search.sql import Test
+from portal.search.sql import Clause
 from sheets.sheet import Sheet
 from spatial.antimeridian import enclose
 from spatial.counting import OverlapFinder
@@ -38,7 +38,7 @@ def sheet_counts(
     if counts is None:
         around = enclose(sheet.rectangle for sheet in listed)
         nearby = replace(filters, bbox=around, relation="intersects", match="rectangle")
-        counts = _count_afresh(db, listed, Matching(db, nearby, viewer).quick)
+        counts = _count_afresh(db, listed, CompiledQuery(db, nearby, viewer).indexed)
     return {sheet.key: count for sheet, count in zip(listed, counts, strict=True)}
 
 
@@ -47,13 +47,13 @@ def _tallied(db: Session, query: Query, sheets: Sequence[Sheet]) -> list[int] | 
         return facet_counts.tallied(db, sheets)
     if (labels := sole_labels(db, query)) is not None:
         return facet_counts.tallied_with(db, sheets, labels)
-    stem = sole_stem(Matching(db, query, PUBLIC))
+    stem = sole_stem(CompiledQuery(db, query, PUBLIC))
     return (
         facet_counts.tallied_for(db, sheets, stem) if stem and common_words(db).get(stem) else None
     )
 
 
-def _count_afresh(db: Session, sheets: Sequence[Sheet], matches: Test) -> list[int]:
+def _count_afresh(db: Session, sheets: Sequence[Sheet], matches: Clause) -> list[int]:
     finder = OverlapFinder(sheet.shape for sheet in sheets)
     edges = ListingRow.west, ListingRow.south, ListingRow.east, ListingRow.north
     is_box = and_(ListingRow.boxy, ListingRow.west < ListingRow.east)

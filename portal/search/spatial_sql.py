@@ -6,7 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from portal.search import boxes
 from portal.search.query import Match, Relation
-from portal.search.sql import Sql, every, some
+from portal.search.sql import Sql, sql_and, sql_or
 from spatial.extent import ewkb
 from spatial.rectangle import Rectangle
 from spatial.region import Region, is_roomy
@@ -28,72 +28,76 @@ _BOX_MARKS = (
 )
 
 
-def related(region: Region, relation: Relation, match: Match) -> Sql:
-    """Exact, and never null, so it can be negated. `near` makes it quick."""
+def relation_test(region: Region, relation: Relation, match: Match) -> Sql:
+    """Exact, and never null, so it can be negated. `index_test` makes it quick."""
     if relation == "within":
         maybe, surely, surely_if_filled, exactly = _within(region)
     elif relation == "contains":
         maybe, surely, surely_if_filled, exactly = _contains(region)
     else:
         maybe, surely, surely_if_filled, exactly = _meets(region, relation)
-    as_box = f"{maybe} AND ({surely_if_filled} OR {of_box(exactly)})"
-    as_shape = f"{maybe} AND ({surely} OR {of_footprint(exactly)})"
+    as_box = f"{maybe} AND ({surely_if_filled} OR {measure_box(exactly)})"
+    as_shape = f"{maybe} AND ({surely} OR {measure_footprint(exactly)})"
     return (
         f"(CASE WHEN boxy THEN {surely_if_filled if _settles_boxes(region, relation) else as_box}"
         f" WHEN area IS NULL THEN false ELSE {as_box if match == 'rectangle' else as_shape} END)"
     )
 
 
-def near(region: Region) -> Sql:
+def index_test(region: Region) -> Sql:
     """True for all that can stand in any relation to the region, in a form that the tree takes."""
-    return some(map(boxes.reaches, near_boxes(region)))
+    return sql_or(map(boxes.reaches, index_boxes(region)))
 
 
-def near_boxes(region: Region) -> Sequence[Rectangle]:
+def index_boxes(region: Region) -> Sequence[Rectangle]:
     return region.rectangle.pieces() if _has_area(region) else _outer_boxes(region)
 
 
-def reaches(around: Sequence[Rectangle]) -> list[Sql]:
-    """`near` box by box, with no row twice. The tree answers one box without the table."""
+def disjoint_scans(around: Sequence[Rectangle]) -> list[Sql]:
+    """`index_test` box by box, with no row twice. The tree answers one box without the table."""
     tests = list(map(boxes.reaches, around))
-    return [every([test, f"NOT {some(tests[:n])}"]) for n, test in enumerate(tests)]
+    return [sql_and([test, f"NOT {sql_or(tests[:n])}"]) for n, test in enumerate(tests)]
 
 
 def is_broad(region: Region) -> bool:
     return region.rectangle.area > BROAD_AREA
 
 
-def of_footprint(measure: Measure) -> Sql:
+def measure_footprint(measure: Measure) -> Sql:
     measured = measure("footprint.geometry", "footprint.marks")
     return f"(SELECT {measured} FROM entry AS footprint WHERE footprint.catno = listing.catno)"
 
 
-def of_box(measure: Measure) -> Sql:
+def measure_box(measure: Measure) -> Sql:
     return measure(f"box_shape({_EDGES})", _BOX_MARKS)
 
 
-def as_sql(geometry: BaseGeometry) -> Sql:
+def geometry_literal(geometry: BaseGeometry) -> Sql:
     return f"'{ewkb(geometry).hex()}'::geometry"
 
 
 def _meets(region: Region, relation: Relation) -> tuple[Sql, Sql, Sql, Measure]:
     if not _has_area(region):
         # The core of a point or a line is itself, and its mirror image where it lies on 180°.
-        whole = reached = as_sql(region.core)
+        whole = reached = geometry_literal(region.core)
         inner = _outer_boxes(region) if region.is_rectangle else ()
     elif relation == "intersects":
-        whole = reached = as_sql(region.geometry)
+        whole = reached = geometry_literal(region.geometry)
         inner = region.rectangle.pieces() if region.is_rectangle else region.inner_boxes
     else:
-        whole, reached, inner = as_sql(region.geometry), as_sql(region.core), region.inner_boxes
+        whole, reached, inner = (
+            geometry_literal(region.geometry),
+            geometry_literal(region.core),
+            region.inner_boxes,
+        )
 
     def exactly(shape: Sql, marks: Sql) -> Sql:
         return f"(ST_Intersects({reached}, {shape}) OR ST_Intersects({whole}, {marks}))"
 
     return (
-        some(map(boxes.touches, _outer_boxes(region))),
-        some(map(boxes.has_side_in, inner)),
-        some(map(boxes.touches, inner)),
+        sql_or(map(boxes.touches, _outer_boxes(region))),
+        sql_or(map(boxes.has_side_in, inner)),
+        sql_or(map(boxes.touches, inner)),
         exactly,
     )
 
@@ -101,26 +105,26 @@ def _meets(region: Region, relation: Relation) -> tuple[Sql, Sql, Sql, Measure]:
 def _within(region: Region) -> tuple[Sql, Sql, Sql, Measure]:
     around = region.rectangle
     inner = around.pieces() if region.is_rectangle else region.inner_boxes
-    inside = some(map(boxes.lies_in, inner))
+    inside = sql_or(map(boxes.lies_in, inner))
     west, _, east, _ = region.geometry.bounds
     if east - west <= 180:
         maybe = boxes.lies_in(around)
     else:
-        touches = some(map(boxes.touches, _outer_boxes(region)))
-        maybe = every([boxes.between_parallels(around), touches])
+        touches = sql_or(map(boxes.touches, _outer_boxes(region)))
+        maybe = sql_and([boxes.between_parallels(around), touches])
     # A rectangle that ends on 180° may stand for a point that is written with the other sign.
     surely = f"({inside} AND west > -180 AND east < 180)"
-    whole = as_sql(region.geometry)
+    whole = geometry_literal(region.geometry)
     return maybe, surely, inside, lambda shape, _: f"lies_within({shape}, {whole})"
 
 
 def _contains(region: Region) -> tuple[Sql, Sql, Sql, Measure]:
     around = region.rectangle
-    touches = some(map(boxes.touches, _outer_boxes(region)))
+    touches = sql_or(map(boxes.touches, _outer_boxes(region)))
     maybe = f"(south <= {around.south} AND north >= {around.north} AND {touches})"
     is_sure = region.is_rectangle or _has_area(region)
-    covers = every(map(boxes.covers, around.pieces())) if is_sure else "false"
-    whole = as_sql(region.geometry)
+    covers = sql_and(map(boxes.covers, around.pieces())) if is_sure else "false"
+    whole = geometry_literal(region.geometry)
     return maybe, "false", covers, lambda shape, _: f"takes_in({shape}, {whole})"
 
 
