@@ -13,11 +13,11 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
 from portal.catalog.permissions import may
-from portal.catalog.saving import today
 from portal.core.accounts import passwords
-from portal.core.accounts.rate_limits import guessing
+from portal.core.accounts.rate_limits import limit_guesses
 from portal.core.accounts.tokens import digest
 from portal.core.accounts.users import User, find_user
+from portal.core.clock import today
 from portal.core.errors import BadInputError, ForbiddenError, GraticuleError, NotFoundError
 
 Obstacle = Literal["unpublished", "deleted", "embargo", "elsewhere", "password"]
@@ -115,8 +115,8 @@ def unlock(dataset: DatasetRow, password: str, address: str) -> str:
         f"unlock from {address}": FROM_ADDRESS,
         f"unlock {dataset.id}": FOR_DATASET,
     }
-    with guessing(limits, WINDOW):
-        if not passwords.matches(password, "" if dataset.origin else dataset.password_hash):
+    with limit_guesses(limits, WINDOW):
+        if not passwords.verify_password(password, "" if dataset.origin else dataset.password_hash):
             raise BadInputError(_("The password is wrong."), "password")
     return _key(dataset)
 

@@ -1,7 +1,5 @@
 """Controlled deletion: what someone has downloaded is corrected, not unpublished."""
 
-import datetime as dt
-
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
@@ -13,6 +11,7 @@ from portal.archive.entries import follow
 from portal.archive.models import VersionRow
 from portal.archive.review import required_reason
 from portal.catalog.permissions import may
+from portal.core import clock
 from portal.core.accounts.users import User
 from portal.core.errors import ConflictError, ForbiddenError
 
@@ -42,7 +41,7 @@ def delete_version(db: Session, user: User, version: VersionRow, reason: str) ->
         )
     version.reason = required_reason(reason)
     version.state, version.deleted_by = "deleted", user.name
-    version.deleted_at = dt.datetime.now(dt.UTC)
+    version.deleted_at = clock.now()
     for each in version.files:
         each.held = None
     follow(db, version.dataset, user.name, f"version {version.number} deleted: {version.reason}")

@@ -16,9 +16,10 @@ from portal.archive.mif.prefill import adopted
 from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
 from portal.archive.names import named_versions, newest
 from portal.catalog.permissions import may, require
+from portal.core import clock
 from portal.core.accounts import passwords
 from portal.core.accounts.users import User
-from portal.core.db.row_lookup import row_numbered
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 
 # For one contributor, at one time.
@@ -67,7 +68,7 @@ def add_draft(db: Session, dataset: DatasetRow, by: str, metadata: Metadata) -> 
 
 def find_deposit(db: Session, user: User | None, number: int) -> VersionRow:
     """By its row's number, for its contributor or, while it is under review, a reviewer."""
-    version = row_numbered(db, VersionRow, number)
+    version = row_by_id(db, VersionRow, number)
     if version is None or not may_see(db, version, user):
         raise no_such_deposit()
     return version
@@ -103,7 +104,7 @@ def submit(db: Session, user: User, version: VersionRow) -> None:
     if missing := omissions(version):
         raise BadInputError(" ".join(missing.values()), next(iter(missing)))
     version.transfers.clear()
-    version.state, version.submitted_at = "submitted", dt.datetime.now(dt.UTC)
+    version.state, version.submitted_at = "submitted", clock.now()
     version.by, version.reason, version.is_imported = user.name, "", False
     db.flush()
     emails.ask_reviewers(db, version)
@@ -138,7 +139,7 @@ def protect(
     _lock_managed(db, user, dataset)
     before = (dataset.password_hash, dataset.embargo)
     if password is not None:
-        dataset.password_hash = password and passwords.hash_of(password, user.name)
+        dataset.password_hash = password and passwords.hash_password(password, user.name)
     dataset.embargo = embargo
     if before != (dataset.password_hash, dataset.embargo):
         touch(db, dataset, user.name, "access changed")

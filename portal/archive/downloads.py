@@ -6,9 +6,9 @@ from sqlalchemy.orm import Session
 
 from portal.archive.access import Reader, manages, require_bytes
 from portal.archive.models import DatasetRow, DownloadRow, VersionRow
-from portal.catalog.saving import today
 from portal.core.accounts.models import AccountRow
 from portal.core.accounts.tokens import digest, site_secret
+from portal.core.clock import today
 
 Taken = tuple[DownloadRow, VersionRow, AccountRow | None]
 

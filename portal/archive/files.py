@@ -9,14 +9,14 @@ from phrases import grouped
 from portal.archive.models import VersionFileRow, VersionRow
 from portal.core.errors import BadInputError, ConflictError, NotFoundError
 from portal.core.files.names import file_name
-from portal.core.files.staging import Kept
+from portal.core.files.staging import Blob
 
 MAX_FILES = 1000
 MAX_DEPTH = 8
 MAX_GIVEN_NAME = 2000
 
 
-def put_file(version: VersionRow, given_name: str, kept: Kept) -> VersionFileRow:
+def put_file(version: VersionRow, given_name: str, kept: Blob) -> VersionFileRow:
     """Into a draft that the caller has locked. It replaces one that was sent by the same name."""
     check_draft(version)
     given = given_as(given_name)

@@ -1,6 +1,5 @@
 """Datasets that an import brings, which have no contributor here."""
 
-import datetime as dt
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -15,8 +14,9 @@ from portal.archive.files import given_as, put_file
 from portal.archive.metadata import Metadata, write_metadata
 from portal.archive.models import DatasetRow, VersionRow
 from portal.archive.names import hold_names
+from portal.core import clock
 from portal.core.accounts.tokens import digest
-from portal.core.files.staging import Kept
+from portal.core.files.staging import Blob
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,7 +28,7 @@ class Imported:
 
 
 def import_dataset(
-    db: Session, key: str, metadata: Metadata, files: Mapping[str, Kept], by: str, publish: bool
+    db: Session, key: str, metadata: Metadata, files: Mapping[str, Blob], by: str, publish: bool
 ) -> Imported:
     """Under review, or published as an administrator's release and marked as not checked.
 
@@ -55,7 +55,7 @@ def import_dataset(
     version = add_draft(db, dataset, by, metadata)
     for name, kept in files.items():
         put_file(version, name, kept)
-    version.state, version.submitted_at = "submitted", dt.datetime.now(dt.UTC)
+    version.state, version.submitted_at = "submitted", clock.now()
     version.is_imported = True
     if publish:
         review.publish(db, version, by)
@@ -65,7 +65,7 @@ def import_dataset(
     return Imported("updated" if last else "added", dataset)
 
 
-def _is_same(version: VersionRow, metadata: Metadata, files: Mapping[str, Kept]) -> bool:
+def _is_same(version: VersionRow, metadata: Metadata, files: Mapping[str, Blob]) -> bool:
     write_metadata(new := VersionRow(), metadata)
     if version.name:
         # Publishing gave it these.

@@ -18,7 +18,7 @@ from portal.core.accounts.rate_limits import throttle
 from portal.core.accounts.roles import CONTRIBUTOR
 from portal.core.accounts.tokens import digest
 from portal.core.accounts.users import User
-from portal.core.db.row_lookup import row_numbered
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ConflictError, NotFoundError
 from portal.core.mail.addresses import link_to, mail_address
 from portal.core.mail.outbox import send_mail
@@ -67,7 +67,7 @@ def applicant_of_link(db: Session, token: str) -> ApplicantRow:
 
 def confirm(db: Session, token: str, name: str, password: str) -> User:
     """The account has no role yet. The password is chosen only now, by whoever reads the mail."""
-    users.hold_accounts(db)
+    users.lock_accounts(db)
     applicant = applicant_of_link(db, token)
     details = {each: getattr(applicant, each) for each in ("full_name", "email", "agency")}
     user = users.add_user(db, name, [], password=password, **details)
@@ -79,7 +79,7 @@ def confirm(db: Session, token: str, name: str, password: str) -> User:
 
 def apply(db: Session, user: User, purpose: str) -> None:
     """Asks to become a contributor."""
-    users.hold_accounts(db)
+    users.lock_accounts(db)
     if may(db, user, "contribute") or application_of(db, user):
         raise ConflictError(_("You have already asked to contribute."))
     if not (purpose := checked_text(purpose, "purpose")):
@@ -101,8 +101,8 @@ def waiting(db: Session) -> list[ApplicantRow]:
 
 def decide(db: Session, user: User, number: int, approved: bool) -> ApplicantRow:
     require(db, user, "approve-contributor")
-    users.hold_accounts(db)
-    applicant = row_numbered(db, ApplicantRow, number)
+    users.lock_accounts(db)
+    applicant = row_by_id(db, ApplicantRow, number)
     if applicant is None or applicant.state != "waiting" or not applicant.account:
         raise NotFoundError(_("Nobody is waiting under this number. It may have been decided."))
     applicant.state, applicant.decided_by = "approved" if approved else "declined", user.name

@@ -19,12 +19,14 @@ from phrases import gettext as _
 from portal.archive import files
 from portal.archive.deposits import lock
 from portal.archive.models import PieceRow, TransferRow, VersionRow
+from portal.core import clock
 from portal.core.db.database import database
 from portal.core.errors import BadInputError, ConflictError, NotFoundError
-from portal.core.files.backends import CHUNK, FolderBackend, LostFileError, shelf
-from portal.core.files.maintenance import forget
-from portal.core.files.service import keep, read
-from portal.core.files.staging import Kept, MismatchError, check_room, checked
+from portal.core.files.backends import CHUNK, FolderBackend, LostFileError
+from portal.core.files.maintenance import sweep_only
+from portal.core.files.service import read, store_bytes
+from portal.core.files.staging import Blob, MismatchError, check_room, checked
+from portal.core.files.store import file_store
 from portal.core.jobs.queue import postpone, task
 
 PIECE = 16 << 20
@@ -53,7 +55,7 @@ def begin(
     version.transfers.append(transfer)
     db.flush()
     if not size:
-        _finish(db, transfer, keep([], expected=checksum))
+        _finish(db, transfer, store_bytes([], expected=checksum))
     return transfer
 
 
@@ -74,7 +76,7 @@ def append(transfer: TransferRow, offset: int, receive: Callable[[int], bytes]) 
         wanted = min(PIECE, transfer.size - offset)
         if not (first := receive(min(CHUNK, wanted))):
             break
-        piece = keep(chain([first], _up_to(wanted - len(first), receive)))
+        piece = store_bytes(chain([first], _up_to(wanted - len(first), receive)))
         _acknowledge(transfer, offset, piece)
         offset += piece.size
     return offset
@@ -87,7 +89,7 @@ def expire(db: Session) -> None:
 
 def _room_for(size: int) -> int:
     """In a folder, the pieces lie beside the whole file until that is complete."""
-    return 2 * size if size > PIECE and isinstance(shelf(), FolderBackend) else size
+    return 2 * size if size > PIECE and isinstance(file_store(), FolderBackend) else size
 
 
 def _give_up(db: Session, cause: str, key: str) -> None:
@@ -96,7 +98,7 @@ def _give_up(db: Session, cause: str, key: str) -> None:
         last = select(PieceRow).filter_by(transfer=key).order_by(PieceRow.start.desc()).limit(1)
         db.delete(piece := db.scalars(last).one())
         transfer.state, transfer.received = "open", piece.start
-        transfer.touched_at = dt.datetime.now(dt.UTC)
+        transfer.touched_at = clock.now()
 
 
 @task("archive.join", lane="long", given_up=_give_up)
@@ -119,10 +121,10 @@ def join(db: Session, key: str) -> None:
 
 @task("archive.forget-pieces", lane="long")
 def forget_pieces(db: Session, pieces: list[str]) -> None:
-    forget(pieces, grace=_PIECES_GRACE)
+    sweep_only(pieces, grace=_PIECES_GRACE)
 
 
-def _acknowledge(seen: TransferRow, start: int, piece: Kept) -> None:
+def _acknowledge(seen: TransferRow, start: int, piece: Blob) -> None:
     whole, mismatch, is_last = None, None, start + piece.size == seen.size
     # Joined before the last piece counts, so that a crash here only means sending that again.
     if is_last and seen.size <= JOINED_AT_ONCE:
@@ -137,7 +139,7 @@ def _acknowledge(seen: TransferRow, start: int, piece: Kept) -> None:
             raise _no_such_upload()
         if transfer.received != start:
             raise _wrong_offset(transfer)
-        transfer.received, transfer.touched_at = start + piece.size, dt.datetime.now(dt.UTC)
+        transfer.received, transfer.touched_at = start + piece.size, clock.now()
         db.add(PieceRow(transfer=transfer.key, start=start, checksum=piece.checksum))
         db.flush()
         if whole:
@@ -151,8 +153,8 @@ def _acknowledge(seen: TransferRow, start: int, piece: Kept) -> None:
         raise mismatch
 
 
-def _joined(pieces: list[str], expected: str) -> Kept:
-    return keep(chain.from_iterable(map(_verified, pieces)), expected=expected)
+def _joined(pieces: list[str], expected: str) -> Blob:
+    return store_bytes(chain.from_iterable(map(_verified, pieces)), expected=expected)
 
 
 def _verified(checksum: str) -> Iterator[bytes]:
@@ -162,10 +164,10 @@ def _verified(checksum: str) -> Iterator[bytes]:
         for chunk in read(checksum):
             digest.update(chunk)
             yield chunk
-    checked(Kept(digest.hexdigest(), 0), checksum)
+    checked(Blob(digest.hexdigest(), 0), checksum)
 
 
-def _finish(db: Session, transfer: TransferRow, whole: Kept) -> None:
+def _finish(db: Session, transfer: TransferRow, whole: Blob) -> None:
     files.put_file(transfer.version, transfer.name, whole)
     _end(db, transfer, "done")
 

@@ -1,6 +1,5 @@
 """Review by a second person, and the one path by which a version is published."""
 
-import datetime as dt
 import re
 
 from sqlalchemy import select
@@ -16,6 +15,7 @@ from portal.archive.metadata import QUALITIES, checked_text
 from portal.archive.models import VersionRow
 from portal.archive.names import give_name
 from portal.catalog.permissions import may, require
+from portal.core import clock
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 
@@ -72,7 +72,7 @@ def publish(db: Session, version: VersionRow, by: str) -> None:
     if not version.files:
         raise BadInputError(_("Upload at least one file."), "files")
     db.flush()
-    now = dt.datetime.now(dt.UTC)
+    now = clock.now()
     name = give_name(db, version, now)
     version.name, version.state, version.published_at = name, "published", now
     prefix = settings().doi_prefix.strip("/")

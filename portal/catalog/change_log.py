@@ -7,7 +7,7 @@ before it and committed after.
 from sqlalchemy import event, func, insert, update
 from sqlalchemy.orm import Session, SessionTransaction
 
-from portal.catalog.locks import Lock, hold
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import COMMIT_ORDER, ChangeRow
 
 _OPEN = "open changes"
@@ -27,7 +27,7 @@ def _stamp(db: Session) -> None:
         return
     # All other writing comes first, since the lock is held until the commit is done.
     db.flush()
-    hold(db, Lock.COMMIT_ORDER)
+    acquire_lock(db, Lock.COMMIT_ORDER)
     stamp = {"position": COMMIT_ORDER.next_value(), "at": func.clock_timestamp()}
     db.execute(update(ChangeRow).where(ChangeRow.id.in_(db.info[_OPEN])).values(stamp))
 

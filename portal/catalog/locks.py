@@ -19,10 +19,10 @@ class Lock(IntEnum):
     INVOICES = 5
 
 
-def hold(db: Session, lock: Lock, *, shared: bool = False) -> None:
+def acquire_lock(db: Session, lock: Lock, *, shared: bool = False) -> None:
     take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
     db.execute(select(take(_NAMESPACE, int(lock))))
 
 
-def try_to_hold(db: Session, lock: Lock) -> bool:
+def try_acquire_lock(db: Session, lock: Lock) -> bool:
     return bool(db.scalar(select(func.pg_try_advisory_xact_lock(_NAMESPACE, int(lock)))))

@@ -5,8 +5,8 @@ from sqlalchemy.orm import Session
 from portal.catalog.people.credits import credits_of
 from portal.catalog.people.persons import memberships_of, person_of_user
 from portal.catalog.people.units import Kind, Unit, Units
-from portal.catalog.saving import today
 from portal.core.accounts.users import User
+from portal.core.clock import today
 from portal.formats.record import Entry
 
 

@@ -20,6 +20,7 @@ from portal.catalog.index.models import ListingRow
 from portal.catalog.index.writer import IndexedEntry, IndexWriter
 from portal.catalog.models import CATNOS, EntryRow, RevisionRow
 from portal.catalog.prepared import Prepared
+from portal.core.clock import Clock, now, today
 from portal.core.db.arrays import among
 from portal.core.db.bulk_copy import copy_rows
 from portal.core.errors import BadInputError, ConflictError
@@ -52,36 +53,44 @@ def save(
     status: Status | None = None,
     catno: int | None = None,
     based_on: int | None = None,
+    clock: Clock = now,
 ) -> Entry:
+    """Save one entry as a change of its own. `Version` explains the options."""
     change = begin_change(db, by, action, note)
-    [saved] = save_all(db, change, [Version(record, status, catno, based_on)])
+    [saved] = save_all(db, change, [Version(record, status, catno, based_on)], clock=clock)
     return load(db, saved)
 
 
 def save_all(
-    db: Session, change: int, versions: Sequence[Version], indexing: IndexWriter | None = None
+    db: Session,
+    change: int,
+    versions: Sequence[Version],
+    indexing: IndexWriter | None = None,
+    *,
+    clock: Clock = now,
 ) -> list[int]:
-    """The catalogue numbers, in order. Nothing is written if any version is refused.
+    """Save many entries, or none if any is refused, and return their catalogue numbers in order.
 
+    `clock` is read once: its date decides what may be public, and dates a first publication.
     Whoever passes an `indexing`, to share it between calls, flushes it after the last.
     """
+    day = today(clock)
     contents = [
         v.record if isinstance(v.record, Prepared) else Prepared.of(v.record) for v in versions
     ]
     before = _lock(db, [version.catno for version in versions if version.catno is not None])
     check_change(db, change, [catno for catno in before if catno])
     statuses = [
-        _check(version, content.record, before.get(version.catno))
+        _check(version, content.record, before.get(version.catno), day)
         for version, content in zip(versions, contents, strict=True)
     ]
     catnos = _number(db, versions)
-    now = today()
     new: list[Sequence[Any]] = []
     changed: list[Sequence[Any]] = []
     listed = []
     for catno, status, content in zip(catnos, statuses, contents, strict=True):
         old = before.get(catno)
-        first = (old.first_published if old else None) or (now if status == "published" else None)
+        first = (old.first_published if old else None) or (day if status == "published" else None)
         shapes = (
             (content.extent.shape.hex(), content.extent.marks.hex()) if content.extent else _NONE
         )
@@ -102,24 +111,20 @@ def save_all(
     return catnos
 
 
-def secrecy(record: Record) -> str:
+def why_not_public(record: Record) -> str:
     """Why a record may not be published by any path; empty where it may."""
-    return _secret(record)[1]
+    return _secret(record, today())[1]
 
 
-def _secret(record: Record) -> tuple[str, str]:
+def _secret(record: Record, day: dt.date) -> tuple[str, str]:
     """The field that keeps it from the public, and the reason."""
     if record.confidential:
         return "confidential", _("it is marked confidential")
-    if (until := record.classified_until) and until > today():
+    if (until := record.classified_until) and until > day:
         return "classified_until", _("it is classified until %(day)s", day=until)
-    if record.released and record.released > today():
+    if record.released and record.released > day:
         return "released", _("its release date is %(day)s", day=record.released)
     return "", ""
-
-
-def today() -> dt.date:
-    return dt.datetime.now().astimezone().date()
 
 
 _NONE = (None, None)
@@ -136,13 +141,15 @@ def _lock(db: Session, catnos: list[int]) -> dict[int | None, Row[*tuple[Any, ..
     return {row.catno: row for row in db.execute(chosen.order_by(EntryRow.catno).with_for_update())}
 
 
-def _check(version: Version, record: Record, old: Row[*tuple[Any, ...]] | None) -> Status:
+def _check(
+    version: Version, record: Record, old: Row[*tuple[Any, ...]] | None, day: dt.date
+) -> Status:
     if version.based_on not in (None, old.revision if old else 0):
         raise ConflictError(f"Entry {version.catno} was changed by someone else in the meantime.")
     if not old and (version.catno or 0) > MAX_KEPT_CATNO:
         raise BadInputError(f"Catalogue numbers can be kept up to {MAX_KEPT_CATNO:,}.", "catno")
     status: Status = version.status or (old.status if old else "draft")
-    field, reason = _secret(record)
+    field, reason = _secret(record, day)
     if status == "published" and reason:
         raise BadInputError(_("The entry cannot be public: %(why)s.", why=reason), field)
     return status

@@ -11,7 +11,7 @@ from portal.core.jobs.queue import task
 
 
 @task("catalog.upkeep", lane="long", every=dt.timedelta(minutes=10))
-def keep_up(db: Session) -> None:
+def maintain_index(db: Session) -> None:
     vacuum_if_due()
     count_common_words()
     facet_counts.fold(db)

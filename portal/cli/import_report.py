@@ -1,6 +1,5 @@
 """What `graticule import` tells its user: progress, a sample of remarks, and the rejects file."""
 
-import datetime as dt
 import os
 import tempfile
 from collections import Counter
@@ -12,6 +11,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from portal.cli.terminal import counted, printable
+from portal.core import clock
 from portal.exchange.importing.outcomes import ImportOptions, Outcome, Summary, Verdict, reject_line
 
 SHOWN = 20
@@ -25,7 +25,7 @@ class ImportReport(ExitStack):
 
     def __init__(self, first_path: Path, rejects: Path | None, verbose: bool) -> None:
         super().__init__()
-        stamp = dt.datetime.now().astimezone().strftime("%Y%m%d-%H%M%S")
+        stamp = clock.now().astimezone().strftime("%Y%m%d-%H%M%S")
         folder = Path() if os.access(".", os.W_OK) else None
         self._name = f"{first_path.absolute().name[:100]}.{stamp}.rejects.jsonl"
         self._rejects = rejects or (folder and folder / self._name)

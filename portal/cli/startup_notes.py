@@ -12,7 +12,7 @@ from portal.core.accounts.authentication import setup_path
 from portal.core.mail.addresses import link_to
 
 
-def things_to_do(db: Session) -> Iterator[str]:
+def setup_reminders(db: Session) -> Iterator[str]:
     if setup := setup_path(db):
         # Whoever reads a log could follow a link in it.
         by_command = "Add one with: graticule user add NAME --role administrator"

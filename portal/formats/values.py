@@ -7,6 +7,7 @@ from typing import Any
 
 from phrases import gettext as _
 from phrases import grouped
+from portal.core import clock
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, paragraphs
 from portal.formats import dates
@@ -100,7 +101,7 @@ def full_date(text: str, warn: Warn) -> str:
     """With the century, or the whole date, that a spreadsheet has hidden."""
     if found := _SHORT_YEAR.fullmatch(text):
         year = 2000 + int(found[2])
-        year -= 100 * (year > dt.datetime.now(dt.UTC).year + 1)
+        year -= 100 * (year > clock.now().year + 1)
         warn(f"{text!r} has no century; it was read as {year}")
         return f"{found[1]}{year}"
     if re.fullmatch(r"[1-6]\d{4}", text):

@@ -6,7 +6,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from portal.catalog.locks import Lock, hold
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError
@@ -118,6 +118,6 @@ def _settle(order: OrderRow) -> None:
 
 def _number_invoice(db: Session, order: OrderRow, terms: Terms) -> None:
     # Not from a sequence, which would leave a gap after each transaction that fails.
-    hold(db, Lock.INVOICES)
+    acquire_lock(db, Lock.INVOICES)
     order.invoice = (db.scalar(select(func.max(OrderRow.invoice))) or 0) + 1
     order.invoiced_at, order.seller = func.now(), terms.seller

@@ -4,14 +4,14 @@ from sqlalchemy import ColumnElement, String, cast, func, or_, select, true
 from sqlalchemy.orm import Session, selectinload
 
 from phrases import gettext as _
-from portal.core.db.row_lookup import row_numbered
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import NotFoundError
 from portal.orders.models import CustomerRow, OrderRow
 from portal.orders.states import MOVES, OPEN
 
 
 def order_numbered(db: Session, number: int, *, lock: bool = False) -> OrderRow:
-    order = row_numbered(db, OrderRow, number, lock=lock)
+    order = row_by_id(db, OrderRow, number, lock=lock)
     if order is None:
         raise NotFoundError(_("There is no such order."))
     return order

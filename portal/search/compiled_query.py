@@ -25,7 +25,7 @@ from portal.catalog.validity import validated
 from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import visible
 from portal.core.db.arrays import among
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 from portal.search.fulltext import TextQuery
 from portal.search.label_filters import label_equals, label_like
 from portal.search.people_filters import by_persons, by_units
@@ -101,7 +101,7 @@ class CompiledQuery:
     @property
     def typed_catno(self) -> int | None:
         """A number alone in the search box may be a catalogue number."""
-        return number_in(self.query.text.strip())
+        return parse_id(self.query.text.strip())
 
     def _filters(self, db: Session) -> Iterator[Clause]:
         query = self.query

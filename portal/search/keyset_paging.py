@@ -9,7 +9,7 @@ from sqlalchemy import Select, case, func, select, true
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.models import ListingRow
-from portal.catalog.locks import Lock, hold
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import ChangeRow, EntryRow
 from portal.catalog.viewer import PUBLIC
 from portal.catalog.visibility import once_public, visible
@@ -67,7 +67,7 @@ def high_water_mark(db: Session) -> dt.datetime:
 
     A change is timed just before it commits, under a lock; so this waits for that lock.
     """
-    hold(db, Lock.COMMIT_ORDER, shared=True)
+    acquire_lock(db, Lock.COMMIT_ORDER, shared=True)
     moment: dt.datetime = db.execute(select(func.clock_timestamp())).scalar_one()
     db.commit()
     return moment

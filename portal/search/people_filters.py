@@ -15,7 +15,7 @@ from portal.catalog.index.models import LabelRow, ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.people.credits import BYSTANDERS, Credit, Work, credits_by_entry
 from portal.catalog.people.models import AssignmentRow, MembershipRow, VariantRow
-from portal.catalog.people.persons import persons_meant
+from portal.catalog.people.persons import resolve_persons
 from portal.catalog.people.units import Units
 from portal.core.db.arrays import among
 from portal.formats.record import Author
@@ -26,7 +26,7 @@ Clause = ColumnElement[bool]
 
 def by_persons(db: Session, persons: Iterable[str]) -> Clause:
     """Is the work of any of these persons."""
-    numbers = {row.id for text in persons for row in persons_meant(db, text)}
+    numbers = {row.id for text in persons for row in resolve_persons(db, text)}
     labels = [label for own in _labels(db, numbers).values() for label in own]
     return _corrected(db, has_label(labels), numbers, lambda credit: credit.person in numbers)
 

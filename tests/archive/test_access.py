@@ -6,8 +6,8 @@ import zipfile
 
 import pytest
 
-from portal.archive import access, deposits, names, review
-from portal.catalog.saving import today
+from portal.archive import deposits, names, review
+from portal.core.clock import today
 
 SECRET = b"sample,Au\nunannounced,41.5\n"
 MIF = b"""MIF Version,MIF_Version,1.0.2
@@ -92,12 +92,12 @@ def test_a_password_is_hashed_throttled_and_ended_by_the_next(archive, visitor, 
     assert [each.status_code for each in tries] == [400] * 5 + [429]
 
 
-def test_an_embargo_ends_on_its_day(archive, client, monkeypatch):
+def test_an_embargo_ends_on_its_day(archive, client, days_pass):
     day = today() + dt.timedelta(30)
     address = f"/archive/{archive.publish(embargo=day)['name']}/bundle.zip"
-    monkeypatch.setattr(access, "today", lambda: day - dt.timedelta(1))
+    days_pass(29)
     assert client.get(address).status_code == 403
-    monkeypatch.setattr(access, "today", lambda: day)
+    days_pass(1)
     assert zipfile.ZipFile(io.BytesIO(client.get(address).data)).testzip() is None
 
 

@@ -9,7 +9,7 @@ from portal.archive.access import obstacle
 from portal.archive.importing import import_dataset
 from portal.archive.serializers import description_of, public_versions, store_mirrored
 from portal.core.errors import BadInputError, ConflictError
-from portal.core.files.service import keep
+from portal.core.files.service import store_bytes
 
 PEER = "https://peer.example"
 
@@ -17,7 +17,7 @@ PEER = "https://peer.example"
 def test_an_import_is_a_draft_then_published_then_corrected(archive, catalog, database):
     def imported(content, publish):
         with database.transaction() as db:
-            files = {"a.csv": keep([content])}
+            files = {"a.csv": store_bytes([content])}
             done = import_dataset(db, "key", archive.metadata(), files, "operator", publish)
             return done.verdict, [each.state for each in done.dataset.versions]
 

@@ -14,9 +14,10 @@ from portal.archive import resumable_uploads
 from portal.archive.models import PieceRow, TransferRow
 from portal.cli import deposit_client
 from portal.core.files import staging
-from portal.core.files.backends import key_of, shelf
+from portal.core.files.backends import key_of
 from portal.core.files.maintenance import sweep, usage
 from portal.core.files.models import FileRow
+from portal.core.files.store import file_store
 from portal.core.jobs.models import JobRow
 
 DATA = random.Random(9).randbytes(5000)
@@ -138,7 +139,7 @@ def test_bytes_that_were_damaged_on_the_way_or_while_waiting_become_no_file(send
     assert "checksum" in sender.send(url, 0, DATA[::-1]).json["description"]
     assert sender.client.head(url, headers=sender.token).status_code == 410
 
-    first = shelf().root / key_of(hashlib.sha256(DATA[:1000]).hexdigest())
+    first = file_store().root / key_of(hashlib.sha256(DATA[:1000]).hexdigest())
     for harm in (lambda: first.write_bytes(bytes(1000)), first.unlink):
         sender.send(url := sender.begin().location, 0, DATA[:1000])
         harm()

@@ -10,8 +10,8 @@ from PIL import Image
 from sqlalchemy import select
 
 from portal.archive import registration
-from portal.catalog.saving import today
 from portal.core.accounts.authentication import invitation_path
+from portal.core.clock import today
 from portal.core.jobs.models import MailRow
 from portal.core.mail.outbox import contents
 from portal.curation.editing import corrections

@@ -9,7 +9,8 @@ import logging
 import pytest
 
 from portal.archive.files import safe_path
-from portal.core.backup import manifest, reader, tar_stream
+from portal.core.backup import reader
+from portal.core.db.dump import manifest, tar_stream
 from portal.core.errors import GraticuleError
 from portal.core.files.names import file_name
 from portal.core.mail.addresses import mail_address

@@ -12,7 +12,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from portal.core.backup import manifest, reader, tar_stream
+from portal.core.backup import reader
+from portal.core.db.dump import manifest, tar_stream
 from portal.core.errors import GraticuleError
 from portal.curation.attachments.images import copies_of
 from portal.formats.files import read_files

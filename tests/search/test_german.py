@@ -2,7 +2,7 @@ import re
 
 import pytest
 
-from portal.catalog.people.persons import persons_meant
+from portal.catalog.people.persons import resolve_persons
 from portal.core.text.umlauts import both_ways, expression, respellings
 from portal.curation.people.directory import find_persons
 from portal.curation.people.persons import add_person, likely_variants
@@ -78,7 +78,7 @@ def test_the_three_spellings_find_each_other(catalog, db):
     person = add_person(db, "Mueller, Karl")
     for name in MILLERS:
         assert find_persons(db, name, 0, 5) == ([person], 1)
-        assert persons_meant(db, f"{name}, Karl") == [person]
+        assert resolve_persons(db, f"{name}, Karl") == [person]
     assert likely_variants(db, person) == ["Mueller, K.", "Muller, K."]
 
 

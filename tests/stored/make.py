@@ -229,11 +229,11 @@ def mirrors(admin, db):
     """A sync that has broken off after one file."""
     from portal.archive.mirrors.models import FetchedRow, MirroredRow
     from portal.archive.mirrors.peers import add_peer
-    from portal.core.files.service import keep
+    from portal.core.files.service import store_bytes
 
     peer = add_peer(db, "Fictional peer", "https://peer.example", every=0)
     db.add(MirroredRow(peer=peer.id, name="made-up", is_due=True))
-    db.add(FetchedRow(peer=peer.id, dataset="made-up", checksum=keep([b"Made up"]).checksum))
+    db.add(FetchedRow(peer=peer.id, dataset="made-up", checksum=store_bytes([b"Made up"]).checksum))
     db.commit()
     return {}
 

@@ -116,10 +116,10 @@ class Archive:
 
     def _filled(self, db, version, files):
         from portal.archive.files import put_file
-        from portal.core.files.service import keep
+        from portal.core.files.service import store_bytes
 
         for name, content in files.items():
-            put_file(version, name, keep([content]))
+            put_file(version, name, store_bytes([content]))
         db.flush()
         return self._described(version)
 

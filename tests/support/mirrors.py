@@ -32,9 +32,10 @@ def get(url, **headers):
 
 
 def flip_a_byte(checksum):
-    from portal.core.files.backends import key_of, shelf
+    from portal.core.files.backends import key_of
+    from portal.core.files.store import file_store
 
-    content = bytearray((path := shelf().root / key_of(checksum)).read_bytes())
+    content = bytearray((path := file_store().root / key_of(checksum)).read_bytes())
     content[len(content) // 2] ^= 1
     path.write_bytes(content)
 

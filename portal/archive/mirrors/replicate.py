@@ -19,7 +19,7 @@ from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
 from portal.archive.serializers import Description, description_of, store_mirrored
 from portal.core.db.database import database
 from portal.core.errors import BadInputError, ConflictError
-from portal.core.files.maintenance import forget
+from portal.core.files.maintenance import sweep_only
 from portal.core.files.models import FileRow
 from portal.core.files.staging import NoRoomError
 from portal.core.http.errors import RemoteError
@@ -107,7 +107,7 @@ class Replicator:
             is_changed = (before, held) != (description_of(version), _held(version))
             dropped = held - _held(version)
         self.counts["changed" if before else "new"] += is_changed
-        forget(dropped)
+        sweep_only(dropped)
 
 
 def _held(version: VersionRow) -> set[str]:

@@ -17,7 +17,7 @@ from portal.archive.mirrors import peers
 from portal.archive.mirrors.download import OutOfTime
 from portal.archive.mirrors.models import MirroredRow, PeerRow
 from portal.archive.mirrors.replicate import Replicator
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.db.database import database
 from portal.core.errors import BadInputError
 from portal.core.http.errors import RemoteError

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 from portal.archive.mirrors.emails import tell_administrators
 from portal.archive.mirrors.models import PeerRow
 from portal.archive.mirrors.peers import all_peers
+from portal.core import clock
 from portal.core.errors import ConflictError
 from portal.core.files.maintenance import checksums
 from portal.core.jobs.queue import task
@@ -19,7 +20,7 @@ TURN_SECONDS = 120
 
 @task("mirrors.schedule", every=dt.timedelta(minutes=5))
 def start_what_is_due(db: Session) -> None:
-    now = dt.datetime.now(dt.UTC)
+    now = clock.now()
     for peer in all_peers(db):
         wait = dt.timedelta(hours=peer.every)
         if peer.every and (not peer.tried_at or peer.tried_at + wait <= now):

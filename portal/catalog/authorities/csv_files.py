@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.authorities.lookup import values_of
 from portal.catalog.authorities.tables import TABLES, Table
-from portal.catalog.authorities.values import Draft, detail_of, details_of
+from portal.catalog.authorities.values import TableEditor, detail_of, details_of
 from portal.catalog.index.labels import key_of
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
@@ -64,7 +64,7 @@ def load_table(db: Session, table: Table, source: Source) -> Loaded:
     orders = {day_order(row.cells.get(end, "")) for row in rows for end in ("start", "end")}
     orders.discard(None)
     with db.begin_nested() as attempt:
-        draft = Draft(db, table, day_first=orders.pop() if len(orders) == 1 else None)
+        draft = TableEditor(db, table, day_first=orders.pop() if len(orders) == 1 else None)
         parents, seen = _parents(db, table), dict[tuple[int | None, str], Row]()
         for row in rows:
             try:
@@ -83,7 +83,7 @@ def load_table(db: Session, table: Table, source: Source) -> Loaded:
 
 
 def _take(
-    draft: Draft, name: str, parent: int | None, cells: Mapping[str, str], loaded: Loaded
+    draft: TableEditor, name: str, parent: int | None, cells: Mapping[str, str], loaded: Loaded
 ) -> None:
     if (known := draft.find(name, parent)) is None:
         draft.add(name, parent, cells)

@@ -10,8 +10,8 @@ from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import TABLES, Table, table_named
 from portal.catalog.index.labels import key_of
 from portal.catalog.notation import in_sentence
-from portal.catalog.saving import today
-from portal.core.db.row_lookup import row_numbered
+from portal.core.clock import today
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import NotFoundError
 from portal.formats.record import Record
 
@@ -45,14 +45,14 @@ def values_of(db: Session, table: Table, *, former: bool = False) -> list[Author
     return list(db.scalars(rows if former else rows.where(AuthorityRow.successor.is_(None))))
 
 
-def value_numbered(db: Session, table: Table, number: int) -> AuthorityRow:
-    row = row_numbered(db, AuthorityRow, number)
+def value_by_id(db: Session, table: Table, number: int) -> AuthorityRow:
+    row = row_by_id(db, AuthorityRow, number)
     if row is None or row.table_name != table.name:
         raise NotFoundError(_("The table no longer has this value."))
     return row
 
 
-def value_called(db: Session, table: Table, name: str) -> AuthorityRow | None:
+def find_value(db: Session, table: Table, name: str) -> AuthorityRow | None:
     """By its name, a former name or its code, in a table whose values have no parent."""
     row = db.scalar(_of(table).where(AuthorityRow.key == key_of(name)))
     if row is None and table.code and name.strip():
@@ -66,7 +66,7 @@ def default_supplier(db: Session, agency: str) -> str:
     if not (rows := values_of(db, table)):
         return agency
     marked = [row for row in rows if row.details.get("default")]
-    own = value_called(db, table, agency)
+    own = find_value(db, table, agency)
     return next((row.name for row in (*marked, own) if row and not row.retired), "")
 
 
@@ -97,7 +97,7 @@ def _of(table: Table) -> Select[AuthorityRow]:
 
 
 def _under(db: Session, table: Table, parent: str) -> ColumnElement[bool]:
-    row = value_called(db, TABLES[table.parent], parent)
+    row = find_value(db, TABLES[table.parent], parent)
     return AuthorityRow.parent == row.id if row else false()
 
 

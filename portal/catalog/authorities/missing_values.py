@@ -9,7 +9,7 @@ from portal.catalog.index.labels import key_of
 from portal.formats.record import Record
 
 
-def lacking(db: Session, record: Record | None = None) -> dict[str, list[Use]]:
+def missing_by_table(db: Session, record: Record | None = None) -> dict[str, list[Use]]:
     """By table: of one record, or of the whole catalogue."""
     found = {name: _lacking(db, table, record) for name, table in TABLES.items()}
     return {name: uses for name, uses in found.items() if uses}
@@ -17,7 +17,9 @@ def lacking(db: Session, record: Record | None = None) -> dict[str, list[Use]]:
 
 def adopt_all(db: Session, record: Record | None = None) -> int:
     values.lock_tables(db)
-    return sum(values.adopt(db, TABLES[name], uses) for name, uses in lacking(db, record).items())
+    return sum(
+        values.adopt(db, TABLES[name], uses) for name, uses in missing_by_table(db, record).items()
+    )
 
 
 def _lacking(db: Session, table: Table, record: Record | None) -> list[Use]:
@@ -27,9 +29,9 @@ def _lacking(db: Session, table: Table, record: Record | None) -> list[Use]:
     asking = {row.parent for row in lookup.values_of(db, table)}
     keys = [key_of(name) for name in table.held_by(record)] if record else None
     if record and table.parent:
-        above = lookup.value_called(db, TABLES[table.parent], getattr(record, table.parent_field))
+        above = lookup.find_value(db, TABLES[table.parent], getattr(record, table.parent_field))
         asking &= {above.id if above else None}
     if not asking or keys == []:
         return []
-    strays = usage.strays(db, table, usage.uses(db, table, keys))
+    strays = usage.unlisted_values(db, table, usage.uses(db, table, keys))
     return [use for use in strays if use.parent in asking]

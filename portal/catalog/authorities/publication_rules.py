@@ -7,7 +7,7 @@ from decimal import Decimal
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from portal.catalog.authorities.lookup import value_called, values_of
+from portal.catalog.authorities.lookup import find_value, values_of
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import REQUIRABLE, TABLES
 from portal.catalog.index.labels import key_of
@@ -73,7 +73,7 @@ def required_fields(db: Session) -> dict[str, list[str]]:
 
 
 def required_of(db: Session, type_name: str) -> list[str]:
-    row = value_called(db, TABLES["types"], type_name) if type_name else None
+    row = find_value(db, TABLES["types"], type_name) if type_name else None
     return _required(row) if row else []
 
 

@@ -37,7 +37,7 @@ def uses(db: Session, table: Table, keys: Collection[str] | None = None) -> dict
     return {(None, key): Use(name, None, entries) for key, name, entries in rows if entries}
 
 
-def strays(db: Session, table: Table, used: dict[Place, Use]) -> list[Use]:
+def unlisted_values(db: Session, table: Table, used: dict[Place, Use]) -> list[Use]:
     """The values in use that the table lacks, most used first."""
     known = {(row.parent, row.key) for row in values_of(db, table, former=True)}
     lacking = (use for place, use in used.items() if place not in known)

@@ -34,7 +34,7 @@ def lock_tables(db: Session) -> None:
     db.expire_all()
 
 
-class Draft:
+class TableEditor:
     """A table while it is being changed. It holds the lock, and checks each value given to it."""
 
     def __init__(self, db: Session, table: Table, *, day_first: bool | None = None) -> None:
@@ -170,7 +170,7 @@ def checked_name(name: str) -> str:
 
 def adopt(db: Session, table: Table, lacking: Iterable[Use]) -> int:
     """Add values in use, as entries spell them. Gives how many: some may be too long for a name."""
-    draft, adopted = Draft(db, table), 0
+    draft, adopted = TableEditor(db, table), 0
     for use in lacking:
         try:
             draft.add(use.name, use.parent, {})

@@ -16,7 +16,7 @@ from portal.catalog.index.labels import COUNTED, common_words
 from portal.catalog.index.lexemes import GAP_WORD
 from portal.catalog.index.models import LabelRow, ListingRow, TallyRow
 from portal.catalog.index.writer import count_afresh
-from portal.catalog.locks import Lock, hold, try_to_hold
+from portal.catalog.locks import Lock, acquire_lock, try_acquire_lock
 from portal.core.db.database import database
 
 # So many matches take about a tenth of a second to place on the grid.
@@ -31,13 +31,13 @@ def count_common_words() -> None:
         _mark(db)
     with database().transaction() as db:
         db.connection(execution_options={"isolation_level": "REPEATABLE READ"})
-        if try_to_hold(db, Lock.FOLDING):
+        if try_acquire_lock(db, Lock.FOLDING):
             _count_in(db, [word for word, is_counted in common_words(db).items() if not is_counted])
 
 
 def _mark(db: Session) -> None:
-    if _unmarked(db) and try_to_hold(db, Lock.IMPORT):
-        hold(db, Lock.SHEETS)
+    if _unmarked(db) and try_acquire_lock(db, Lock.IMPORT):
+        acquire_lock(db, Lock.SHEETS)
         if words := _unmarked(db):
             db.execute(insert(LabelRow), [{"kind": "common", "key": w, "name": ""} for w in words])
 

@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.facet_counts import PACKED, Difference, Numbers
 from portal.catalog.index.labels import common_words
-from portal.catalog.locks import Lock, hold
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.sheets.cache import grids, sheet_numbers
 from sheets.grids import Grids
 from sheets.sheet import Sheet
@@ -99,7 +99,7 @@ class CountDeltas:
     ) -> None:
         if sink is None:
             # New sheets and common words are counted from what is committed, so they must wait.
-            hold(db, Lock.SHEETS, shared=True)
+            acquire_lock(db, Lock.SHEETS, shared=True)
         self._db, self._only = db, only
         self._sink = sink or functools.partial(facet_counts.append, db)
         self._common = list(common_words(db))

@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index import count_keys
 from portal.catalog.index.models import TallyRow
-from portal.catalog.locks import Lock, try_to_hold
+from portal.catalog.locks import Lock, try_acquire_lock
 from portal.catalog.sheets.cache import sheet_numbers
 from portal.core.db.binary import IN_BINARY
 from portal.core.db.bulk_copy import copy_rows
@@ -101,7 +101,7 @@ def stored(db: Session, chosen: ColumnElement[bool]) -> Iterator[Difference]:
 
 def fold(db: Session, rows: int = 8) -> None:
     """Makes one row of each scope that has this many, unless someone else is doing so."""
-    if not try_to_hold(db, Lock.FOLDING):
+    if not try_acquire_lock(db, Lock.FOLDING):
         return
     scattered = db.scalars(_SCATTERED, {"rows": rows}).all()
     for start in range(0, len(scattered), _FOLDED_AT_A_TIME):

@@ -15,7 +15,7 @@ from portal.catalog.index.facet_counts import PACKED, Difference
 from portal.catalog.index.labels import COUNTED, Label, common_words, key_of
 from portal.catalog.index.models import LabelRow, ListingRow, TallyRow
 from portal.catalog.index.writer import COLUMNS, IndexedEntry, IndexWriter, count_afresh, row_of
-from portal.catalog.locks import Lock, hold
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import EntryRow
 from portal.catalog.prepared import Prepared
 from portal.catalog.sheets.cache import sheet_numbers
@@ -49,7 +49,7 @@ def faults(db: Session) -> Iterator[str]:
 def rebuild(db: Session) -> None:
     """Searches use the old index until the caller commits. Saves and imports wait."""
     for lock in (Lock.IMPORT, Lock.SHEETS, Lock.FOLDING):
-        hold(db, lock)
+        acquire_lock(db, lock)
     db.execute(delete(ListingRow))
     db.execute(delete(TallyRow))
     indexing = IndexWriter(db)

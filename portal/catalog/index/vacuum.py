@@ -21,7 +21,7 @@ _OLDER_READERS = text("""
 """)
 
 
-def tidy_after(changed: int) -> None:
+def vacuum_after(changed: int) -> None:
     """Call after the commit."""
     if changed < _MANY:
         return

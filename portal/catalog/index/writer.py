@@ -63,7 +63,7 @@ class IndexWriter:
         self._moves.flush()
 
 
-def count_on(db: Session, sheets: Sequence[Sheet]) -> None:
+def count_new_sheets(db: Session, sheets: Sequence[Sheet]) -> None:
     """Tallies sheets that have no tallies yet. The caller holds `Lock.SHEETS`."""
     _count(db, CountDeltas(db, only=sheets), ListingRow.area.is_not(None))
 

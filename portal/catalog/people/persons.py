@@ -12,7 +12,7 @@ from portal.catalog.index.labels import MAX_KEY, key_of
 from portal.catalog.people.models import MembershipRow, PersonRow, VariantRow
 from portal.catalog.spelling import is_spelt
 from portal.core.db.arrays import among
-from portal.core.db.row_lookup import number_in, row_numbered
+from portal.core.db.row_lookup import parse_id, row_by_id
 from portal.core.text.umlauts import spelt_out
 from portal.core.text.words import plain
 
@@ -36,17 +36,17 @@ class Membership:
         return (self.first_year or year) <= year <= (self.last_year or year)
 
 
-def person_numbered(db: Session, number: int) -> PersonRow | None:
+def person_by_id(db: Session, number: int) -> PersonRow | None:
     """The number of a merged person leads to the one that remains."""
-    row = row_numbered(db, PersonRow, number)
+    row = row_by_id(db, PersonRow, number)
     return db.get(PersonRow, row.successor) if row and row.successor else row
 
 
-def persons_meant(db: Session, text: str) -> list[PersonRow]:
+def resolve_persons(db: Session, text: str) -> list[PersonRow]:
     """As a search names one: by number, ORCID, or a name, which namesakes share."""
-    if (number := number_in(text)) is not None:
-        return [row] if (row := person_numbered(db, number)) else []
-    if orcid := orcid_in(text):
+    if (number := parse_id(text)) is not None:
+        return [row] if (row := person_by_id(db, number)) else []
+    if orcid := parse_orcid(text):
         return list(db.scalars(select(PersonRow).filter_by(orcid=orcid)))
     owner = select(VariantRow.person).filter_by(key=key_of(text)).scalar_subquery()
     named = (PersonRow.key == key_of(text)) | (PersonRow.id == owner)
@@ -90,7 +90,7 @@ def members_of(db: Session, units: Iterable[int]) -> list[tuple[PersonRow, Membe
     return [(person, Membership(unit, *years)) for person, unit, *years in db.execute(chosen)]
 
 
-def orcid_in(text: str) -> str | None:
+def parse_orcid(text: str) -> str | None:
     """In its usual form, if the text has the shape of one. Its check digit is not tested."""
     found = _ORCID.fullmatch(text.strip())
     return "-".join(found.groups()).upper() if found else None

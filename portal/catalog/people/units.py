@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index.labels import key_of
 from portal.catalog.people.models import UnitRow
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 
 # Smallest first. A unit lies in one of a larger kind, so the tree has no loops.
 Kind = Literal["group", "institute", "faculty"]
@@ -63,7 +63,7 @@ class Units:
 
     def meant(self, text: str) -> list[Unit]:
         """As a search names one: by its number, its code or its name."""
-        if (number := number_in(text)) is None:
+        if (number := parse_id(text)) is None:
             return self.called(text)
         return [self._units[number]] if number in self._units else []
 

@@ -10,8 +10,8 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.models import TallyRow
-from portal.catalog.index.writer import count_on
-from portal.catalog.locks import Lock, hold
+from portal.catalog.index.writer import count_new_sheets
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.sheets.cache import grids, sheet_numbers
 from portal.catalog.sheets.models import SeriesRow, SheetRow
 from sheets.grids import Grids
@@ -22,8 +22,8 @@ from spatial.rectangle import Rectangle
 def lock_sheets(db: Session) -> Grids:
     """The grids, which nobody else can change until the transaction ends. Readers carry on."""
     # Waiting for an import here, and not at the next lock, lets staff save meanwhile.
-    hold(db, Lock.IMPORT)
-    hold(db, Lock.SHEETS)
+    acquire_lock(db, Lock.IMPORT)
+    acquire_lock(db, Lock.SHEETS)
     return grids(db)
 
 
@@ -59,7 +59,7 @@ def add_sheets(db: Session, series: Series, sheets: Iterable[Sheet]) -> None:
         )
     if new:
         db.execute(insert(SheetRow), [_row(sheet) for sheet in new])
-        count_on(db, new)
+        count_new_sheets(db, new)
 
 
 def _names(sheet: Sheet) -> dict[str, Any]:

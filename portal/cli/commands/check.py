@@ -48,7 +48,7 @@ def command(repair: bool, others: tuple[str, ...], files_only: bool) -> None:
 def _check_index(repair: bool) -> int:
     """How many faults remain."""
     from portal.catalog.index import rebuild
-    from portal.catalog.index.vacuum import tidy_after
+    from portal.catalog.index.vacuum import vacuum_after
 
     found = 0
     with database().transaction() as db:
@@ -61,6 +61,6 @@ def _check_index(repair: bool) -> int:
     with database().transaction() as db:
         rebuild.rebuild(db)
         entries = db.scalar(select(func.count(EntryRow.catno))) or 0
-    tidy_after(entries)
+    vacuum_after(entries)
     click.echo("The search index is rebuilt.", err=True)
     return _check_index(repair=False)

@@ -13,7 +13,7 @@ from portal.cli.fixity_report import report_damage
 from portal.cli.terminal import counted, printable
 from portal.core.db.database import database
 from portal.core.errors import ConflictError, NotFoundError
-from portal.core.files.maintenance import forget
+from portal.core.files.maintenance import sweep_only
 from portal.core.http.errors import RemoteError
 from portal.exchange.harvesting.sources import SCHEDULES
 
@@ -92,7 +92,7 @@ def remove(name: str, purge: bool) -> None:
         peers.remove_peer(db, peer := peers.find_peer(db, name))
         count = peers.dataset_count(db, peer)
         files = purging.purge(db, peer) if purge else []
-    forget(files)
+    sweep_only(files)
     _say(
         f"Removed {peer.name}. {'Deleted' if purge else 'Kept'} here: {counted(count, 'dataset')}."
     )

@@ -17,10 +17,10 @@ import click
 def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
     """Serve the portal until Ctrl-C."""
     from portal.cli.server import Server, address, listen, shared_metrics
-    from portal.cli.startup_notes import things_to_do
+    from portal.cli.startup_notes import setup_reminders
     from portal.core import logs
     from portal.core.db.database import database
-    from portal.core.mail.addresses import serving_at
+    from portal.core.mail.addresses import set_serving_address
     from portal.core.mail.smtp import check_settings
 
     check_settings()
@@ -30,9 +30,9 @@ def command(host: str, port: int, sample: bool, no_worker: bool) -> None:
             from portal.exchange.importing.sample import load_sample
 
             switch_to_sample(load_sample)
-        serving_at(address(listener))
+        set_serving_address(address(listener))
         with database().transaction() as db:
-            advice = list(things_to_do(db))
+            advice = list(setup_reminders(db))
 
         from portal.web.app import create_app
 

@@ -6,9 +6,10 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
+from portal.core import clock
 from portal.core.accounts import passwords, tokens, users
 from portal.core.accounts.models import AccountRow, TokenRow
-from portal.core.accounts.rate_limits import guessing
+from portal.core.accounts.rate_limits import limit_guesses
 from portal.core.accounts.roles import ADMINISTRATOR
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, NotFoundError
@@ -20,23 +21,23 @@ PASSWORD_LINKS: tuple[tokens.Kind, ...] = ("reset", "invitation")
 
 
 def check_password(db: Session, name: str, password: str, address: str) -> User:
-    name = users.folded(name)
+    name = users.normalized_name(name)
     limits = {
         f"sign in as {name} from {address}": FOR_NAME_FROM_ADDRESS,
         f"sign in from {address}": FROM_ADDRESS,
         f"sign in as {name}": FOR_NAME,
     }
-    with guessing(limits, WINDOW):
+    with limit_guesses(limits, WINDOW):
         # Locked, so that no session starts on a password that is being replaced.
         row = db.get(AccountRow, name, with_for_update={"key_share": True}, populate_existing=True)
-        matched = passwords.matches(password, row.password_hash if row else "")
+        matched = passwords.verify_password(password, row.password_hash if row else "")
         if not row or not matched or row.disabled:
             raise BadInputError(_("The user name or the password is wrong."), "password")
     return users.user_of(row)
 
 
 def start_session(db: Session, name: str) -> str:
-    db.get_one(AccountRow, name).signed_in_at = dt.datetime.now(dt.UTC)
+    db.get_one(AccountRow, name).signed_in_at = clock.now()
     return tokens.issue(db, "session", name)
 
 
@@ -50,7 +51,7 @@ def invitation_path(db: Session, user: User) -> str:
 
 def reset_paths(db: Session, who: str) -> list[tuple[User, str]]:
     """For each account with this name or mail address that can be written to."""
-    who = users.folded(who)
+    who = users.normalized_name(who)
     meant = (AccountRow.name == who) | (func.lower(AccountRow.email) == who)
     rows = db.scalars(select(AccountRow).where(meant, AccountRow.email != "", ~AccountRow.disabled))
     found = [users.user_of(row) for row in rows]
@@ -66,7 +67,7 @@ def user_of_link(db: Session, token: str) -> User:
 def choose_password(db: Session, token: str, password: str) -> User:
     user = user_of_link(db, token)
     with db.begin_nested():  # A refused password does not use up the link.
-        if not tokens.spend(db, token, *PASSWORD_LINKS):
+        if not tokens.consume(db, token, *PASSWORD_LINKS):
             raise _spent_link()
         users.set_password(db, user.name, password)
     return user
@@ -78,8 +79,8 @@ def setup_path(db: Session) -> str | None:
 
 
 def check_setup_link(db: Session, token: str) -> None:
-    users.hold_accounts(db)
-    live = db.scalar(select(TokenRow.id).where(tokens.is_live(token, "setup")))
+    users.lock_accounts(db)
+    live = db.scalar(select(TokenRow.id).where(tokens.is_valid(token, "setup")))
     if not live or _has_administrator(db):
         raise _spent_link()
 
@@ -87,7 +88,7 @@ def check_setup_link(db: Session, token: str) -> None:
 def first_administrator(db: Session, token: str, name: str, password: str, **details: str) -> User:
     check_setup_link(db, token)
     user = users.add_user(db, name, [ADMINISTRATOR], password=password, **details)
-    tokens.spend(db, token, "setup")
+    tokens.consume(db, token, "setup")
     return user
 
 

@@ -18,7 +18,7 @@ hasher = PasswordHasher()
 _turns = threading.Semaphore(2)
 
 
-def hash_of(password: str, name: str) -> str:
+def hash_password(password: str, name: str) -> str:
     if not MIN_LENGTH <= len(password) <= MAX_LENGTH:
         raise BadInputError(
             _(
@@ -34,7 +34,7 @@ def hash_of(password: str, name: str) -> str:
         return hasher.hash(_normal(password))
 
 
-def matches(password: str, stored: str) -> bool:
+def verify_password(password: str, stored: str) -> bool:
     """Takes as long without a stored hash, so that the time does not tell who has an account."""
     with _turns:
         if not stored or len(password) > MAX_LENGTH:

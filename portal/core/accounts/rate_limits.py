@@ -48,7 +48,7 @@ def throttle(key: str, limit: int, per: dt.timedelta, within: Session | None = N
 
 
 @contextmanager
-def guessing(limits: Mapping[str, int], per: dt.timedelta) -> Iterator[None]:
+def limit_guesses(limits: Mapping[str, int], per: dt.timedelta) -> Iterator[None]:
     """A guess at a password. It counts against each key, unless the block ends without raising."""
     # Counted first, so that guesses sent all at once are counted too.
     for key, limit in limits.items():

@@ -33,14 +33,14 @@ def issue(db: Session, kind: Kind, name: str | None, label: str = "") -> str:
     return token
 
 
-def is_live(token: str, *kinds: Kind) -> ColumnElement[bool]:
+def is_valid(token: str, *kinds: Kind) -> ColumnElement[bool]:
     unexpired = TokenRow.expires_at.is_(None) | (TokenRow.expires_at > func.now())
     return (TokenRow.digest == digest(token)) & TokenRow.kind.in_(kinds) & unexpired
 
 
-def spend(db: Session, token: str, *kinds: Kind) -> bool:
+def consume(db: Session, token: str, *kinds: Kind) -> bool:
     """True only once, even for two requests at the same moment."""
-    return bool(db.scalar(delete(TokenRow).where(is_live(token, *kinds)).returning(TokenRow.id)))
+    return bool(db.scalar(delete(TokenRow).where(is_valid(token, *kinds)).returning(TokenRow.id)))
 
 
 def revoke_all(db: Session, name: str, *kinds: Kind) -> None:

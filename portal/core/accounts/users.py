@@ -53,7 +53,7 @@ def add_user(
     email: str = "",
     agency: str = "",
 ) -> User:
-    name = folded(name)
+    name = normalized_name(name)
     if len(name) > MAX_NAME or not re.fullmatch(r"\w[\w.@+-]*", name):
         raise BadInputError(
             _(
@@ -62,7 +62,7 @@ def add_user(
             ),
             "name",
         )
-    hold_accounts(db)
+    lock_accounts(db)
     if name in RESERVED or find_user(db, name):
         raise BadInputError(
             _("The user name %(name)s is taken. Choose another.", name=name), "name"
@@ -72,7 +72,7 @@ def add_user(
         roles=roles_named(roles),
         disabled=False,
         **checked_details(full_name, email, agency),
-        password_hash="" if password is None else passwords.hash_of(password, name),
+        password_hash="" if password is None else passwords.hash_password(password, name),
     )
     db.add(row)
     db.flush()
@@ -90,7 +90,7 @@ def change_user(
     disabled: bool | None = None,
 ) -> User:
     """None leaves a thing as it is."""
-    hold_accounts(db)
+    lock_accounts(db)
     row = _row(db, name)
     details = checked_details(
         row.full_name if full_name is None else full_name,
@@ -114,14 +114,14 @@ def change_user(
 def set_password(db: Session, name: str, password: str) -> None:
     """Ends the user's sessions, and their links for choosing a password."""
     row = _row(db, name)
-    row.password_hash = passwords.hash_of(password, row.name)
+    row.password_hash = passwords.hash_password(password, row.name)
     db.flush()
     tokens.revoke_all(db, row.name, "session", "reset", "invitation")
 
 
 def find_user(db: Session, name: str) -> User | None:
     """Disabled or not."""
-    row = db.get(AccountRow, folded(name))
+    row = db.get(AccountRow, normalized_name(name))
     return user_of(row) if row else None
 
 
@@ -142,7 +142,7 @@ def users_with(db: Session, *roles: str) -> list[User]:
 
 def user_of_token(db: Session, token: str, *kinds: tokens.Kind) -> User | None:
     """Whose personal API token this is, or whose token of one of `kinds`."""
-    live = tokens.is_live(token, *(kinds or ("api",)))
+    live = tokens.is_valid(token, *(kinds or ("api",)))
     row = db.scalar(select(AccountRow).join(TokenRow).where(live, ~AccountRow.disabled))
     return user_of(row) if row else None
 
@@ -160,13 +160,13 @@ def user_of(row: AccountRow) -> User:
     )
 
 
-def folded(name: str) -> str:
+def normalized_name(name: str) -> str:
     """Case does not matter in a name. What no name can hold is made harmless."""
     name = unicodedata.normalize("NFKC", name.strip()[:300]).lower()
     return "".join(each if each.isprintable() else "?" for each in name)
 
 
-def hold_accounts(db: Session) -> None:
+def lock_accounts(db: Session) -> None:
     """Two administrators who disable each other at the same moment must not both succeed."""
     db.execute(text("SELECT pg_advisory_xact_lock(hashtext('graticule: accounts'))"))
 
@@ -185,9 +185,9 @@ def _keep_an_administrator(db: Session, leaving: str) -> None:
 
 
 def _row(db: Session, name: str) -> AccountRow:
-    if row := db.get(AccountRow, folded(name), populate_existing=True):
+    if row := db.get(AccountRow, normalized_name(name), populate_existing=True):
         return row
-    raise NotFoundError(_("There is no user %(name)s.", name=folded(name)[:MAX_NAME]))
+    raise NotFoundError(_("There is no user %(name)s.", name=normalized_name(name)[:MAX_NAME]))
 
 
 def checked_details(full_name: str, email: str, agency: str) -> dict[str, str]:

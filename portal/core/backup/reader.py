@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO
 
-from portal.core.backup.manifest import FILES, MANIFEST, TABLES, Manifest
-from portal.core.backup.tar_stream import DamagedError, Reader
+from portal.core.db.dump.manifest import FILES, MANIFEST, TABLES, Manifest
+from portal.core.db.dump.tar_stream import DamagedError, Reader
 from portal.core.errors import GraticuleError
 from portal.core.files.backends import CHUNK
 

@@ -9,16 +9,17 @@ import psycopg
 from psycopg import sql
 from sqlalchemy import exc
 
-from portal.core.backup import schema
-from portal.core.backup.manifest import Manifest
 from portal.core.backup.reader import File, Rows, members, verify
 from portal.core.backup.restore_target import clear
 from portal.core.db.connections import cause
-from portal.core.db.database import Database, raw
+from portal.core.db.database import Database, driver_connection
+from portal.core.db.dump import schema
+from portal.core.db.dump.manifest import Manifest
 from portal.core.db.migrate import LOCK, VERSION_TABLE, head, known_revision, upgrade
 from portal.core.errors import GraticuleError
-from portal.core.files.backends import LostFileError, shelf
-from portal.core.files.staging import shelve
+from portal.core.files.backends import LostFileError
+from portal.core.files.staging import put_verified
+from portal.core.files.store import file_store
 
 
 @dataclass
@@ -35,7 +36,7 @@ def restore(database: Database, file: IO[bytes], upgrading: bool = True) -> Rest
     restored = Restored(*verify(file))
     try:
         with database.transaction() as db:
-            connection = raw(db)
+            connection = driver_connection(db)
             schema.prepare(connection)
             connection.execute(f"SELECT pg_advisory_xact_lock({LOCK})")
             if found := known_revision(db.connection()):
@@ -64,7 +65,7 @@ def _load(
     if absent := [name for name in own if name not in manifest.tables]:
         raise GraticuleError(f"The backup lacks the table {absent[0]}. Nothing was restored.")
     restored.strangers = [name for name in manifest.tables if name not in own]
-    hindrances = schema.hindrances(connection, own)
+    hindrances = schema.constraints_and_indexes(connection, own)
     for set_aside, _ in hindrances:
         connection.execute(set_aside)
     if own:
@@ -73,7 +74,7 @@ def _load(
         if table is None:
             for member in group:
                 assert isinstance(member, File)
-                shelve(member.chunks, member.checksum)
+                put_verified(member.chunks, member.checksum)
         elif table in own:
             _copy(connection, table, manifest.tables[table].columns, group)
     for _, bring_back in hindrances:
@@ -103,6 +104,6 @@ def _lacking(connection: psycopg.Connection) -> Iterator[str]:
     with connection.cursor("files") as listed:
         for (checksum,) in listed.execute("SELECT checksum FROM file WHERE is_shelved ORDER BY 1"):
             try:
-                shelf().read(checksum)
+                file_store().read(checksum)
             except LostFileError:
                 yield checksum

@@ -3,8 +3,8 @@
 import psycopg
 from sqlalchemy.orm import Session
 
-from portal.core.backup import schema
-from portal.core.db.database import raw
+from portal.core.db.database import driver_connection
+from portal.core.db.dump import schema
 from portal.core.db.migrate import VERSION_TABLE, upgrade
 from portal.core.errors import ConflictError
 
@@ -25,12 +25,12 @@ def clear(db: Session, revision: str) -> None:
 
     What that is shows in a schema that is migrated beside it for a moment.
     """
-    connection = raw(db)
+    connection = driver_connection(db)
     if "entry" in (present := schema.tables(connection)):
         _refuse_rows(connection, "entry")  # Before a portal in use is held up by a lock.
     with connection.transaction(force_rollback=True):
         _migrate_aside(db, revision)
-        removals = schema.removals(connection)
+        removals = schema.drop_statements(connection)
         supplied = {
             name: _digest(connection, name, columns)
             for name, columns in schema.tables(connection).items()
@@ -47,7 +47,7 @@ def clear(db: Session, revision: str) -> None:
 
 
 def _migrate_aside(db: Session, revision: str) -> None:
-    raw(db).execute(f"""
+    driver_connection(db).execute(f"""
         CREATE SCHEMA {_SCRATCH};
         SELECT set_config('search_path', '{_SCRATCH}, ' || current_setting('search_path'), true);
         CREATE TABLE {VERSION_TABLE} (version_num text)

@@ -6,7 +6,7 @@ from typing import Any
 from psycopg import sql
 from sqlalchemy.orm import Session
 
-from portal.core.db.database import raw
+from portal.core.db.database import driver_connection
 
 
 def copy_rows(
@@ -15,6 +15,6 @@ def copy_rows(
     """A value that has no Python type of its own is given in PostgreSQL's text form."""
     names = sql.SQL(", ").join(map(sql.Identifier, columns))
     statement = sql.SQL("COPY {} ({}) FROM STDIN").format(sql.Identifier(table), names)
-    with raw(db).cursor() as cursor, cursor.copy(statement) as copy:
+    with driver_connection(db).cursor() as cursor, cursor.copy(statement) as copy:
         for row in rows:
             copy.write_row(row)

@@ -16,6 +16,7 @@ from config import settings
 from portal.core.db.base import all_tables
 from portal.core.db.cluster import Cluster, private_cluster
 from portal.core.db.connections import cause, connect, libpq_url
+from portal.core.db.dump.before_upgrade import back_up_before_upgrade
 from portal.core.db.migrate import migrate
 from portal.core.errors import TooSlowError, UnavailableError
 
@@ -74,7 +75,7 @@ class Database:
         self.engine.dispose()
 
 
-def raw(db: Session) -> psycopg.Connection:
+def driver_connection(db: Session) -> psycopg.Connection:
     """The driver's connection under `db`, in the same transaction, for COPY."""
     return cast(psycopg.Connection, db.connection().connection.driver_connection)
 
@@ -106,8 +107,6 @@ def use_database(chosen: Database | None) -> Database | None:
 
 
 def _back_up(connection: Connection, revision: str) -> None:
-    from portal.core.backup.upgrades import back_up_before_upgrade
-
     driver = cast(psycopg.Connection, connection.connection.driver_connection)
     back_up_before_upgrade(driver, revision)
 

@@ -10,12 +10,12 @@ from portal.core.db.base import Base
 R = TypeVar("R", bound=Base)
 
 
-def number_in(text: str) -> int | None:
+def parse_id(text: str) -> int | None:
     """Digits alone, and few enough for any column."""
     return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None
 
 
-def row_numbered(db: Session, table: type[R], number: int, *, lock: bool = False) -> R | None:
+def row_by_id(db: Session, table: type[R], number: int, *, lock: bool = False) -> R | None:
     """A locked row is read anew."""
     [key] = inspect(table).primary_key
     if not 0 < number < 2 ** (63 if isinstance(key.type, BigInteger) else 31):

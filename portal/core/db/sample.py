@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from config import settings
 from portal.core.db.connections import cause, connect, create_database, sibling_url
-from portal.core.db.database import Database, configured_database, raw, use_database
+from portal.core.db.database import Database, configured_database, driver_connection, use_database
 from portal.core.db.migrate import migrate
 from portal.core.errors import UnavailableError
 
@@ -61,4 +61,4 @@ def _fill_once(db: Session, fill: Callable[[Session], object]) -> None:
         log.info("Loading the sample catalogue")
         fill(db)
         mark = sql.SQL("COMMENT ON DATABASE {} IS {}").format(sql.Identifier(name), FILLED)
-        raw(db).execute(mark)
+        driver_connection(db).execute(mark)

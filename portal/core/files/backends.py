@@ -1,6 +1,5 @@
 """Where the bytes lie: a folder, or a bucket of an S3-compatible service."""
 
-import functools
 import os
 import re
 from collections.abc import Iterator
@@ -8,7 +7,6 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Protocol
 
-from config import SettingError, Settings, settings
 from portal.core.errors import UnavailableError
 
 CHUNK = 1 << 20
@@ -36,10 +34,6 @@ class Backend(Protocol):
     def remove(self, checksum: str) -> None: ...
 
 
-def shelf() -> Backend:
-    return _shelf_of(settings())
-
-
 def key_of(checksum: str) -> str:
     if not re.fullmatch("[0-9a-f]{64}", checksum):
         raise ValueError(f"{checksum!r} is not a SHA-256 checksum.")
@@ -47,7 +41,7 @@ def key_of(checksum: str) -> str:
 
 
 @contextmanager
-def disk_faults(folder: Path, kind: type[UnavailableError] = UnavailableError) -> Iterator[None]:
+def disk_errors(folder: Path, kind: type[UnavailableError] = UnavailableError) -> Iterator[None]:
     try:
         yield
     except OSError as error:
@@ -62,7 +56,7 @@ class FolderBackend:
 
     def put(self, checksum: str, staged: Path) -> None:
         target = self.root / key_of(checksum)
-        with disk_faults(self.root):
+        with disk_errors(self.root):
             target.parent.mkdir(exist_ok=True)
             _sync(staged)
             staged.replace(target)
@@ -72,33 +66,21 @@ class FolderBackend:
 
     def read(self, checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
         path = self.root / key_of(checksum)
-        with disk_faults(self.root):
+        with disk_errors(self.root):
             if not path.exists():
                 raise LostFileError(checksum)
             size = path.stat().st_size
         return self._chunks(path, start, size if stop is None else stop)
 
     def remove(self, checksum: str) -> None:
-        with disk_faults(self.root):
+        with disk_errors(self.root):
             (self.root / key_of(checksum)).unlink(missing_ok=True)
 
     def _chunks(self, path: Path, start: int, stop: int) -> Iterator[bytes]:
-        with disk_faults(path, UnreadableFileError), path.open("rb") as file:
+        with disk_errors(path, UnreadableFileError), path.open("rb") as file:
             file.seek(start)
             while chunk := file.read(max(0, min(CHUNK, stop - file.tell()))):
                 yield chunk
-
-
-@functools.lru_cache(maxsize=1)
-def _shelf_of(chosen: Settings) -> Backend:
-    place = chosen.file_store
-    if place.startswith("s3://"):
-        from portal.core.files.s3 import S3Backend
-
-        return S3Backend(chosen)
-    if "://" in place:
-        raise SettingError("GRATICULE_FILE_STORE must be a folder or s3://BUCKET/PREFIX.")
-    return FolderBackend(Path(place).expanduser().absolute() if place else chosen.home / "files")
 
 
 def _sync(path: Path) -> None:

@@ -28,9 +28,10 @@ from sqlalchemy.orm import Session
 from portal.core.db.base import Base
 from portal.core.db.database import database
 from portal.core.files import partial
-from portal.core.files.backends import LostFileError, UnreadableFileError, disk_faults, shelf
+from portal.core.files.backends import LostFileError, UnreadableFileError, disk_errors
 from portal.core.files.models import FileRow
-from portal.core.files.staging import Kept
+from portal.core.files.staging import Blob
+from portal.core.files.store import file_store
 
 GRACE = dt.timedelta(days=1)
 
@@ -70,7 +71,7 @@ def fault_of(checksum: str) -> Fault | None:
     """Reads one file. It raises if the store as a whole is out of reach."""
     digest = hashlib.sha256()
     try:
-        for chunk in shelf().read(checksum):
+        for chunk in file_store().read(checksum):
             digest.update(chunk)
     except LostFileError:
         return Fault(checksum, "missing")
@@ -84,24 +85,24 @@ def still_wanted(db: Session, faulty: Collection[str]) -> set[str]:
     return set(faulty).intersection(checksums(db)) if faulty else set()
 
 
-def sweep(grace: dt.timedelta = GRACE) -> list[Kept]:
+def sweep(grace: dt.timedelta = GRACE) -> list[Blob]:
     """Removes the files that nothing names and that nobody has kept within `grace`.
 
     Bytes that this database does not list are left alone, so pointing it at another catalogue's
     store, or restoring an older backup, destroys nothing.
     """
     removed = _remove_unnamed(true(), grace)
-    _clear(shelf().incoming, GRACE)
+    _clear(file_store().incoming, GRACE)
     _clear(partial.folder(), partial.GRACE)
     return removed
 
 
-def forget(checksums: Collection[str], grace: dt.timedelta = dt.timedelta(0)) -> list[Kept]:
+def sweep_only(checksums: Collection[str], grace: dt.timedelta = dt.timedelta(0)) -> list[Blob]:
     """A sweep of these files alone, for a job to call once their names are gone for good."""
     return _remove_unnamed(FileRow.checksum.in_(checksums), grace) if checksums else []
 
 
-def _remove_unnamed(chosen: ColumnElement[bool], grace: dt.timedelta) -> list[Kept]:
+def _remove_unnamed(chosen: ColumnElement[bool], grace: dt.timedelta) -> list[Blob]:
     with database().transaction() as db:
         is_old = FileRow.kept_at < db.execute(select(func.now() - grace)).scalar_one()
         old = select(FileRow.checksum).where(chosen, is_old)
@@ -111,14 +112,14 @@ def _remove_unnamed(chosen: ColumnElement[bool], grace: dt.timedelta) -> list[Ke
 
 def _clear(folder: Path, grace: dt.timedelta) -> None:
     """Of files on their way in, whose senders have given up."""
-    with disk_faults(folder):
+    with disk_errors(folder):
         for each in folder.glob("*"):
             with suppress(FileNotFoundError):
                 if each.is_file() and each.stat().st_mtime < time.time() - grace.total_seconds():
                     each.unlink()
 
 
-def _remove(checksum: str, is_old: ColumnElement[bool]) -> Kept | None:
+def _remove(checksum: str, is_old: ColumnElement[bool]) -> Blob | None:
     is_meant = (FileRow.checksum == checksum) & is_old
     # Committed first, so that a crash below does not look like a loss.
     with database().transaction() as db:
@@ -132,8 +133,8 @@ def _remove(checksum: str, is_old: ColumnElement[bool]) -> Kept | None:
             return None
         db.delete(row)
         db.flush()
-        shelf().remove(checksum)
-        return Kept(checksum, row.size)
+        file_store().remove(checksum)
+        return Blob(checksum, row.size)
 
 
 def _names() -> Iterator[Select[Any]]:

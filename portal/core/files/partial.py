@@ -10,16 +10,17 @@ from pathlib import Path
 
 from portal.core.db.locks import try_lock
 from portal.core.errors import ConflictError
-from portal.core.files.backends import disk_faults, shelf
-from portal.core.files.service import keep_staged
-from portal.core.files.staging import Kept, MismatchError, check_room, checked, writing
+from portal.core.files.backends import disk_errors
+from portal.core.files.service import store_staged
+from portal.core.files.staging import Blob, MismatchError, check_room, checked, write_chunks
+from portal.core.files.store import file_store
 
 # A sweep removes one that nobody has added to for so long.
 GRACE = dt.timedelta(days=7)
 
 
 def folder() -> Path:
-    return shelf().incoming / "partial"
+    return file_store().incoming / "partial"
 
 
 class PartialFile:
@@ -31,7 +32,7 @@ class PartialFile:
     @property
     def size(self) -> int:
         """Where to go on from."""
-        with disk_faults(self._path.parent):
+        with disk_errors(self._path.parent):
             try:
                 return self._path.stat().st_size
             except FileNotFoundError:
@@ -44,18 +45,18 @@ class PartialFile:
             if at != (size := self.size):
                 raise ConflictError(f"The file goes on at byte {size}, not at byte {at}.")
             try:
-                return size + sum(map(len, writing(descriptor, chunks, limit, size)))
+                return size + sum(map(len, write_chunks(descriptor, chunks, limit, size)))
             finally:
-                with disk_faults(self._path.parent):
+                with disk_errors(self._path.parent):
                     os.fsync(descriptor)
 
-    def finish(self, expected: str | None = None) -> Kept:
+    def finish(self, expected: str | None = None) -> Blob:
         """Moves it into the store. Bytes that do not have the expected checksum are dropped."""
         with self._held():
-            with disk_faults(self._path.parent), self._path.open("rb") as file:
-                kept = Kept(hashlib.file_digest(file, "sha256").hexdigest(), file.tell())
+            with disk_errors(self._path.parent), self._path.open("rb") as file:
+                kept = Blob(hashlib.file_digest(file, "sha256").hexdigest(), file.tell())
             try:
-                keep_staged(self._path, checked(kept, expected or ""))
+                store_staged(self._path, checked(kept, expected or ""))
             except MismatchError:
                 self.discard()
                 raise
@@ -63,12 +64,12 @@ class PartialFile:
         return kept
 
     def discard(self) -> None:
-        with disk_faults(self._path.parent):
+        with disk_errors(self._path.parent):
             self._path.unlink(missing_ok=True)
 
     @contextmanager
     def _held(self) -> Iterator[int]:
-        with disk_faults(self._path.parent):
+        with disk_errors(self._path.parent):
             self._path.parent.mkdir(parents=True, exist_ok=True)
             descriptor = os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o600)
         try:

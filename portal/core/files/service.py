@@ -18,37 +18,38 @@ from sqlalchemy.orm import Session
 from config import settings
 from portal.core.db.database import database
 from portal.core.errors import BadInputError, UnavailableError
-from portal.core.files.backends import CHUNK, LostFileError, shelf
+from portal.core.files.backends import CHUNK, LostFileError
 from portal.core.files.models import FileRow
-from portal.core.files.staging import Kept, staging
+from portal.core.files.staging import Blob, staging
+from portal.core.files.store import file_store
 
 
-def keep(chunks: Iterable[bytes], limit: int | None = None, expected: str = "") -> Kept:
+def store_bytes(chunks: Iterable[bytes], limit: int | None = None, expected: str = "") -> Blob:
     """Durable on return. Name the checksum within a day, or a sweep removes the file.
 
     Bytes that do not have the `expected` checksum are refused, and replace nothing.
     """
     with staging(chunks, limit, expected) as (path, kept):
-        keep_staged(path, kept)
+        store_staged(path, kept)
     return kept
 
 
-def keep_staged(path: Path, kept: Kept) -> None:
+def store_staged(path: Path, kept: Blob) -> None:
     """`path` lies under the shelf's `incoming`, and may be gone afterwards."""
     _list(kept)
-    shelf().put(kept.checksum, path)
+    file_store().put(kept.checksum, path)
     with database().transaction() as db:
         db.execute(update(FileRow).filter_by(checksum=kept.checksum).values(is_shelved=True))
 
 
-def keep_upload(file: IO[bytes], name: str) -> Kept:
+def store_upload(file: IO[bytes], name: str) -> Blob:
     """A file that a browser has sent, unless it is empty or past the site's limit."""
     if not (size := file.seek(0, os.SEEK_END)):
         raise BadInputError(f"{name} is empty.", "file")
     if size > upload_limit():
         raise BadInputError(f"{name} is larger than {settings().upload_limit_mb} MB.", "file")
     file.seek(0)
-    return keep(chunks_of(file))
+    return store_bytes(chunks_of(file))
 
 
 def upload_limit() -> int:
@@ -61,7 +62,7 @@ def chunks_of(file: IO[bytes]) -> Iterator[bytes]:
 
 def read(checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
     """The bytes from `start` up to `stop`. The caller decides who may have them."""
-    return shelf().read(checksum, start, stop)
+    return file_store().read(checksum, start, stop)
 
 
 def size_of(db: Session, checksum: str) -> int:
@@ -81,7 +82,7 @@ def copy_to(checksum: str, path: Path) -> None:
         raise UnavailableError(f"The stored file {checksum} is damaged. Restore it from a backup.")
 
 
-def _list(kept: Kept) -> None:
+def _list(kept: Blob) -> None:
     # This waits for a sweep that is removing the same bytes, so they are shelved after it.
     new = insert(FileRow).values(checksum=kept.checksum, size=kept.size)
     with database().transaction() as db:

@@ -11,7 +11,8 @@ from pathlib import Path
 
 from phrases import gettext as _
 from portal.core.errors import BadInputError, UnavailableError
-from portal.core.files.backends import disk_faults, shelf
+from portal.core.files.backends import disk_errors
+from portal.core.files.store import file_store
 
 # Files leave this much of a disk free, since the database may lie there and stops on a full one.
 RESERVE = 200 * 10**6
@@ -19,7 +20,7 @@ _BETWEEN_LOOKS = 16 << 20
 
 
 @dataclass(frozen=True, slots=True)
-class Kept:
+class Blob:
     checksum: str
     size: int
 
@@ -35,8 +36,8 @@ class NoRoomError(UnavailableError):
 
 def check_room(size: int = 0) -> None:
     """That a file of so many bytes could come in now."""
-    incoming = shelf().incoming
-    with disk_faults(incoming):
+    incoming = file_store().incoming
+    with disk_errors(incoming):
         incoming.mkdir(parents=True, exist_ok=True)
         room = shutil.disk_usage(incoming).free - RESERVE
     if room < max(size, 1):
@@ -48,34 +49,34 @@ def check_room(size: int = 0) -> None:
 @contextmanager
 def staging(
     chunks: Iterable[bytes], limit: int | None = None, expected: str = ""
-) -> Iterator[tuple[Path, Kept]]:
+) -> Iterator[tuple[Path, Blob]]:
     """A whole file, which is removed at the end of the block unless a shelf has taken it."""
     check_room()
-    incoming, digest, size = shelf().incoming, hashlib.sha256(), 0
-    with disk_faults(incoming):
+    incoming, digest, size = file_store().incoming, hashlib.sha256(), 0
+    with disk_errors(incoming):
         descriptor, name = tempfile.mkstemp(dir=incoming)
     try:
-        for chunk in writing(descriptor, chunks, limit):
+        for chunk in write_chunks(descriptor, chunks, limit):
             digest.update(chunk)
             size += len(chunk)
-        yield Path(name), checked(Kept(digest.hexdigest(), size), expected)
+        yield Path(name), checked(Blob(digest.hexdigest(), size), expected)
     finally:
         os.close(descriptor)
         Path(name).unlink(missing_ok=True)
 
 
-def shelve(chunks: Iterable[bytes], checksum: str) -> Kept:
+def put_verified(chunks: Iterable[bytes], checksum: str) -> Blob:
     """Verified bytes go on the shelf unlisted, for a restore, which brings the list itself."""
     with staging(chunks, expected=checksum) as (path, kept):
-        shelf().put(checksum, path)
+        file_store().put(checksum, path)
     return kept
 
 
-def writing(
+def write_chunks(
     descriptor: int, chunks: Iterable[bytes], limit: int | None, size: int = 0
 ) -> Iterator[bytes]:
     """Gives each chunk once it is written. A fault of the sender's is not blamed on the disk."""
-    incoming, looked = shelf().incoming, size
+    incoming, looked = file_store().incoming, size
     for chunk in chunks:
         size += len(chunk)
         if limit is not None and size > limit:
@@ -83,14 +84,14 @@ def writing(
         if size - looked > _BETWEEN_LOOKS:
             check_room()
             looked = size
-        with disk_faults(incoming):
+        with disk_errors(incoming):
             rest = memoryview(chunk)
             while rest:
                 rest = rest[os.write(descriptor, rest) :]
         yield chunk
 
 
-def checked(kept: Kept, expected: str) -> Kept:
+def checked(kept: Blob, expected: str) -> Blob:
     if expected and kept.checksum != expected:
         raise MismatchError(expected, kept.checksum)
     return kept

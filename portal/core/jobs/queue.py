@@ -72,7 +72,7 @@ def load_tasks() -> None:
     import_all("tasks")
 
 
-def troubled_jobs(db: Session, most: int = 100) -> list[JobRow]:
+def failed_jobs(db: Session, most: int = 100) -> list[JobRow]:
     """Those whose last attempt failed. Mail has the outbox instead."""
     troubled = select(JobRow).where(JobRow.error != "", JobRow.lane != "mail")
     return list(db.scalars(troubled.order_by(JobRow.id.desc()).limit(most)))

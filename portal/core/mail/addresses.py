@@ -34,6 +34,6 @@ def link_to(path: str) -> str:
     return base.rstrip("/") + path
 
 
-def serving_at(url: str) -> None:
+def set_serving_address(url: str) -> None:
     # Listening everywhere is no address that a browser could open.
     os.environ[_SERVING_AT] = re.sub(r"//(0\.0\.0\.0|\[::\]):", "//localhost:", url)

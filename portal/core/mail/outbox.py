@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 
 from config import settings
 from phrases import gettext as _
-from portal.core.db.row_lookup import row_numbered
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import NotFoundError
 from portal.core.jobs.models import JobRow, MailRow
 from portal.core.mail.addresses import mail_address
@@ -77,7 +77,7 @@ def discard_mail_to(db: Session, recipient: str, audience: str) -> None:
     db.execute(delete(JobRow).where(JobRow.id.in_(ended)))
 
 
-def waiting(db: Session, roles: Collection[str], offset: int, limit: int) -> list[MailRow]:
+def pending_mail(db: Session, roles: Collection[str], offset: int, limit: int) -> list[MailRow]:
     readable = select(MailRow).where(MailRow.audience.in_(roles)).order_by(MailRow.id.desc())
     return list(db.scalars(readable.offset(offset).limit(limit)))
 
@@ -94,7 +94,7 @@ def latest_error(db: Session) -> str:
 
 
 def find_mail(db: Session, number: int, roles: Collection[str]) -> MailRow:
-    mail = row_numbered(db, MailRow, number)
+    mail = row_by_id(db, MailRow, number)
     if mail is None or mail.audience not in roles:
         raise NotFoundError(_("There is no such message in the outbox. It may have been sent."))
     return mail

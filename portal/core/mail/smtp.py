@@ -53,7 +53,7 @@ def sender() -> Address:
         ) from error
 
 
-def hand_over(message: bytes, recipient: str) -> None:
+def send_message(message: bytes, recipient: str) -> None:
     """The sender is added only now, since it goes with the server."""
     server, origin = _server(), sender()
     message = POLICY.fold_binary(*POLICY.header_store_parse("From", str(origin))) + message

@@ -10,7 +10,7 @@ from portal.core.errors import UnavailableError
 from portal.core.jobs.models import MailRow
 from portal.core.jobs.queue import task
 from portal.core.jobs.runner import LONGEST_WAIT
-from portal.core.mail.smtp import RefusedError, hand_over
+from portal.core.mail.smtp import RefusedError, send_message
 
 KEPT = dt.timedelta(days=30)
 
@@ -21,7 +21,7 @@ def deliver(db: Session, number: int) -> None:
     if mail is None or not settings().smtp_url:
         return
     try:
-        hand_over(mail.message, mail.recipient)
+        send_message(mail.message, mail.recipient)
     except RefusedError as error:
         mail.error = str(error)
     except UnavailableError as error:

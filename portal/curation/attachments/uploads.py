@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 from typing import IO
 
 from portal.core.files.names import file_name
-from portal.core.files.service import keep, keep_upload
+from portal.core.files.service import store_bytes, store_upload
 from portal.curation.attachments.images import copies_of
 from portal.formats.record import PAPERS, Attachment
 
@@ -16,10 +16,13 @@ _TYPES = mimetypes.MimeTypes().types_map[True] | PAPERS
 def receive(file: IO[bytes], given_name: str) -> Attachment:
     """The content tells a PDF or an image, whatever the name says."""
     name = file_name(given_name)
-    kept = keep_upload(file, name)
+    kept = store_upload(file, name)
     file.seek(0)
     if copies := copies_of(file):
-        small, large = keep([copies.thumbnail]).checksum, keep([copies.preview]).checksum
+        small, large = (
+            store_bytes([copies.thumbnail]).checksum,
+            store_bytes([copies.preview]).checksum,
+        )
         return Attachment(
             kept.checksum, name, kept.size, copies.media_type, thumbnail=small, preview=large
         )

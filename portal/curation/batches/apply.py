@@ -14,7 +14,7 @@ from portal.catalog.entries import ENTRIES, entry_of
 from portal.catalog.models import ChangeRow, EntryRow
 from portal.catalog.permissions import may, require
 from portal.catalog.prepared import Prepared
-from portal.catalog.saving import Version, save_all, secrecy
+from portal.catalog.saving import Version, save_all, why_not_public
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 from portal.curation.batches.operations import BatchOperation
@@ -93,7 +93,7 @@ def _would_edit(db: Session, user: User, order: BatchOperation, entry: Entry) ->
     check_fields(db, user, entry, [order.changes])
     check_record(db, record, entry)
     Prepared.of(record)
-    if entry.status == "published" and (reason := secrecy(record)):
+    if entry.status == "published" and (reason := why_not_public(record)):
         raise BadInputError(_("Withdraw it first: it cannot be public if %(why)s.", why=reason))
     return True
 
@@ -125,5 +125,5 @@ def _check_import(db: Session, user: User, now: SignOffState, imported: bool) ->
     require(db, user, "publish-many")
     if not imported or now.stage in ("submitted", "returned"):
         raise BadInputError(_("It was entered or sent for sign-off here, and needs its sign-offs."))
-    if reason := secrecy(now.entry.record):
+    if reason := why_not_public(now.entry.record):
         raise BadInputError(_("It cannot be public: %(why)s.", why=reason))

@@ -13,7 +13,7 @@ from portal.catalog.models import EntryRow
 from portal.catalog.permissions import require
 from portal.catalog.viewer import STAFF
 from portal.core.accounts.users import User, get_user
-from portal.core.db.row_lookup import row_numbered
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ForbiddenError, NotFoundError
 from portal.curation.batches.apply import Verdict, carry_out, judge
 from portal.curation.batches.models import BatchItemRow, BatchRow
@@ -126,6 +126,6 @@ def _pending(db: Session, number: int) -> dict[int, int]:
 
 
 def _row(db: Session, number: int, *, lock: bool = False) -> BatchRow:
-    if row := row_numbered(db, BatchRow, number, lock=lock):
+    if row := row_by_id(db, BatchRow, number, lock=lock):
         return row
     raise NotFoundError(_("There is no such batch. A preview is kept for a day."))

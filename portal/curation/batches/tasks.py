@@ -4,7 +4,7 @@ import datetime as dt
 
 from sqlalchemy.orm import Session
 
-from portal.catalog.index.vacuum import tidy_after
+from portal.catalog.index.vacuum import vacuum_after
 from portal.core.jobs.queue import task
 from portal.curation.batches import service
 
@@ -16,7 +16,7 @@ def run(db: Session, number: int) -> None:
         db.commit()
     done = service.find_batch(db, number).counts["done"]
     db.commit()
-    tidy_after(done)
+    vacuum_after(done)
 
 
 @task("batches.forget", every=dt.timedelta(hours=6))

@@ -15,8 +15,9 @@ from portal.catalog.models import EntryRow
 from portal.catalog.permissions import require
 from portal.catalog.prepared import Prepared
 from portal.catalog.saving import save
+from portal.core import clock
 from portal.core.accounts.users import User
-from portal.core.db.row_lookup import row_numbered
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError, NotFoundError
 from portal.curation.editing.diff import changed, combine, taking
 from portal.curation.editing.history import revision_of
@@ -59,7 +60,7 @@ def offer(db: Session, user: User, entry: Entry, record: Record, note: str) -> i
 
 
 def proposal(db: Session, number: int, *, lock: bool = False) -> Proposal:
-    row = row_numbered(db, CorrectionRow, number)
+    row = row_by_id(db, CorrectionRow, number)
     if row is None:
         raise NotFoundError(_("There is no correction %(number)s.", number=number))
     entry = load(db, row.catno, lock=lock)
@@ -149,4 +150,4 @@ def _waiting(db: Session, number: int) -> Proposal:
 
 def _decide(row: CorrectionRow, user: User, state: State, reason: str = "") -> None:
     row.state, row.decided_by, row.reason = state, user.name, reason
-    row.decided_at = dt.datetime.now(dt.UTC)
+    row.decided_at = clock.now()

@@ -15,7 +15,7 @@ from portal.catalog.freezing import fixed_fields
 from portal.catalog.index.models import ListingRow
 from portal.catalog.models import MergeRow
 from portal.catalog.permissions import require
-from portal.catalog.saving import Version, save, save_all, secrecy
+from portal.catalog.saving import Version, save, save_all, why_not_public
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError
 from portal.core.text.words import words
@@ -72,7 +72,7 @@ def check_merge(db: Session, kept: Entry, other: Entry) -> None:
     for entry in (kept, other):
         check_present(entry)
         check_not_archived(db, entry)
-    if kept.status == "published" and (reason := secrecy(other.record)):
+    if kept.status == "published" and (reason := why_not_public(other.record)):
         raise BadInputError(
             _(
                 "Entry %(catno)s cannot go into a public one: %(reason)s.",

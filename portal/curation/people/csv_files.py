@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.authorities.csv_files import Loaded, read_columns
 from portal.catalog.index.labels import key_of
 from portal.catalog.people.models import PersonRow, VariantRow
-from portal.catalog.people.persons import Membership, memberships_of, persons_meant, variants_of
+from portal.catalog.people.persons import Membership, memberships_of, resolve_persons, variants_of
 from portal.catalog.people.units import KINDS, Units
 from portal.core.errors import BadInputError
 from portal.curation.people import persons
@@ -206,7 +206,7 @@ class _Persons:
         taken = {row.id for other, row in self._numbers.items() if other not in ("", number)}
         found = [
             row
-            for row in persons_meant(self._db, name)
+            for row in resolve_persons(self._db, name)
             if not (orcid and row.orcid) and not (account and row.account)
             if not (number and row.id in taken)
         ]
@@ -219,7 +219,7 @@ class _Persons:
 
     def _check_is_variant(self, person: PersonRow, name: str, identifier: str) -> None:
         """An identifier that slipped into the next row must not join two people."""
-        if person not in persons_meant(self._db, name):
+        if person not in resolve_persons(self._db, name):
             raise BadInputError(f"{identifier} belongs to {person.name}, not to {name}.")
 
     def _join(self, person: PersonRow, unit: str, first: str, last: str) -> None:

@@ -11,7 +11,7 @@ from portal.catalog.authorities.values import checked_name
 from portal.catalog.index.labels import key_of
 from portal.catalog.index.models import LabelRow
 from portal.catalog.people.models import MembershipRow, PersonRow, VariantRow
-from portal.catalog.people.persons import Membership, orcid_in, variants_of
+from portal.catalog.people.persons import Membership, parse_orcid, variants_of
 from portal.catalog.people.units import Units
 from portal.catalog.spelling import is_spelt
 from portal.core.accounts.users import find_user
@@ -102,7 +102,7 @@ def likely_variants(db: Session, person: PersonRow) -> list[str]:
 def checked_orcid(typed: str) -> str | None:
     if not (typed := line(typed)):
         return None
-    if (orcid := orcid_in(typed)) is None:
+    if (orcid := parse_orcid(typed)) is None:
         message = _("An ORCID has 16 digits, as in 0000-0002-1825-0097.")
         raise BadInputError(message, "orcid")
     # ISO 7064, MOD 11-2.

@@ -16,9 +16,10 @@ from phrases import gettext as _
 from portal.catalog.entries import load
 from portal.catalog.models import ChangeRow, EntryRow
 from portal.catalog.permissions import require
-from portal.catalog.saving import save, today
+from portal.catalog.saving import save
 from portal.core.accounts.roles import ADMINISTRATOR
 from portal.core.accounts.users import User, find_user, users_with
+from portal.core.clock import today
 from portal.core.mail.outbox import send_mail
 from portal.curation.signoff import emails, events
 from portal.curation.signoff.models import ReviewEventRow, ReviewRow

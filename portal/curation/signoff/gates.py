@@ -10,8 +10,8 @@ from portal.catalog.authorities.publication_rules import required_of
 from portal.catalog.freezing import frozen
 from portal.catalog.notation import in_sentence
 from portal.catalog.permissions import may
-from portal.catalog.saving import today
 from portal.core.accounts.users import User
+from portal.core.clock import today
 from portal.curation.signoff import rules
 from portal.curation.signoff.policy import Step
 from portal.curation.signoff.state import SignOffState

@@ -15,7 +15,8 @@ from sqlalchemy.orm import Session
 from portal.catalog.change_log import begin_change
 from portal.catalog.document import record_of
 from portal.catalog.models import EntryRow, OriginRow, RevisionRow
-from portal.catalog.saving import Version, save_all, today
+from portal.catalog.saving import Version, save_all
+from portal.core.clock import today
 from portal.curation.batches.models import BatchItemRow, BatchRow
 from portal.curation.signoff.events import SYSTEM
 from portal.curation.signoff.models import PurgeRow

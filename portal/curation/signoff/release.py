@@ -13,8 +13,9 @@ from portal.catalog.change_log import begin_change
 from portal.catalog.entries import load
 from portal.catalog.models import EntryRow
 from portal.catalog.permissions import require
-from portal.catalog.saving import Version, save_all, today
+from portal.catalog.saving import Version, save_all
 from portal.core.accounts.users import User
+from portal.core.clock import today
 from portal.core.errors import BadInputError, ConflictError
 from portal.curation.signoff import emails, events
 from portal.curation.signoff.gates import blockers, initiators_obstacle, release_action

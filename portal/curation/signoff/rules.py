@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from phrases import gettext as _
 from portal.catalog.authorities.publication_rules import missing_fields
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.text.words import plain
 from portal.formats.links import is_followable
 from portal.formats.record import FLAGS, Record

@@ -4,7 +4,7 @@ import datetime as dt
 
 from sqlalchemy.orm import Session
 
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.jobs.queue import task
 from portal.curation.signoff import culling, purge, release
 

@@ -15,6 +15,7 @@ from rapidfuzz.utils import default_process
 from sqlalchemy import func, update
 
 from config import SettingError
+from portal.core import clock
 from portal.core.db.database import database
 from portal.core.http.client import Limits
 from portal.core.http.errors import BusyError, RemoteError, TooSlowError
@@ -116,7 +117,7 @@ def merge(own: Iterable[tuple[Entry, str]], replies: list[Reply], query: Query) 
 
 
 def _ask(source: SourceRow, question: RemoteQuery) -> Reply:
-    if source.not_before and source.not_before > dt.datetime.now(dt.UTC):
+    if source.not_before and source.not_before > clock.now():
         return Reply(source, "busy")
     try:
         client = client_of(source, Limits(size=MAX_BYTES, seconds=SECONDS))

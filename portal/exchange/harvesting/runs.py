@@ -1,6 +1,5 @@
 """The runs of a harvest, and their reports."""
 
-import datetime as dt
 from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -8,7 +7,8 @@ from typing import Any, Literal
 from sqlalchemy import delete, func, select, text, update
 from sqlalchemy.orm import Session
 
-from portal.core.db.row_lookup import row_numbered
+from portal.core import clock
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ConflictError, NotFoundError
 from portal.core.text.cleaning import line
 from portal.exchange.harvesting.models import RunRow, SourceRow
@@ -64,7 +64,7 @@ def open_run(
     """The caller has claimed the source, so any other open run has lost its process."""
     if not PROTOCOLS[source.protocol].module:
         raise BadInputError(f"{source.name} is only a link, and cannot be harvested.")
-    if source.not_before and source.not_before > dt.datetime.now(dt.UTC):
+    if source.not_before and source.not_before > clock.now():
         until = f"{source.not_before:%Y-%m-%d %H:%M:%S} UTC"
         raise ConflictError(f"{source.name} has asked not to be harvested before {until}.")
     close_open_runs(db, source, INTERRUPTED)
@@ -105,7 +105,7 @@ def latest_runs(db: Session) -> dict[int, RunRow]:
 
 
 def find_run(db: Session, source: SourceRow, number: int) -> RunRow:
-    run = row_numbered(db, RunRow, number)
+    run = row_by_id(db, RunRow, number)
     if not run or run.source != source.id:
         raise NotFoundError(f"{source.name} has no run {str(number)[:20]}.")
     return run

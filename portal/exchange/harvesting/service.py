@@ -9,7 +9,8 @@ from sqlalchemy import func, select, update
 from sqlalchemy.orm import Session
 
 from config import SettingError
-from portal.catalog.index.vacuum import tidy_after
+from portal.catalog.index.vacuum import vacuum_after
+from portal.core import clock
 from portal.core.db.database import database
 from portal.core.http.client import Limits
 from portal.core.http.errors import BusyError, DeclinedError, RemoteError
@@ -72,7 +73,7 @@ def advance(number: int, seconds: float = math.inf) -> bool:
     with database().transaction() as db:
         runs.end_run(db, number, state, message)
         counts = db.get_one(RunRow, number).counts
-    tidy_after(sum(counts.get(each, 0) for each in ("created", "updated", "published")))
+    vacuum_after(sum(counts.get(each, 0) for each in ("created", "updated", "published")))
     return True
 
 
@@ -82,7 +83,7 @@ class _Run:
         self._client = client_of(source, LIMITS)
 
     def to_its_end(self) -> tuple[runs.State, str]:
-        source, now = self._source, dt.datetime.now(dt.UTC)
+        source, now = self._source, clock.now()
         is_recent = source.listed_in_full and now - source.listed_in_full < FULL_EVERY
         since = source.since if is_recent and not self._run.full else None
         listing = self._read(*(self._resume() or self._begin(since)))

@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from sqlalchemy.orm import Session
 
+from portal.core import clock
 from portal.core.errors import ConflictError
 from portal.core.jobs.queue import task
 from portal.exchange.harvesting import runs
@@ -43,7 +44,7 @@ def take_turn(db: Session, number: int) -> None:
 
 @task("federation.schedule", every=dt.timedelta(minutes=1))
 def start_what_is_due(db: Session) -> None:
-    latest, now = runs.latest_runs(db), dt.datetime.now(dt.UTC)
+    latest, now = runs.latest_runs(db), clock.now()
     for source in all_sources(db):
         last = latest.get(source.id)
         if last and last.state == "paused" and (last.queued or source.every):

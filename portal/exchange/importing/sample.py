@@ -15,7 +15,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.authorities.missing_values import adopt_all
 from portal.catalog.change_log import begin_change
-from portal.catalog.locks import Lock, hold
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import EntryRow
 from portal.catalog.saving import Version, save_all
 from portal.exchange.importing.sheet_inference import infer
@@ -36,7 +36,7 @@ _MAP_MAKERS = {australia.QUARTER_MILLION: "Geoscience Australia", ALASKA: "U.S. 
 
 def load_sample(db: Session) -> None:
     """Publishes the sample in a catalogue that is still empty. The caller commits."""
-    hold(db, Lock.IMPORT)
+    acquire_lock(db, Lock.IMPORT)
     if db.scalar(select(exists().select_from(EntryRow))):
         return
     maps = [Version(_map_of(sheet), "published") for sheet in builtin() if sheet.name]

@@ -13,11 +13,11 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.change_log import begin_change
 from portal.catalog.index import facet_counts
-from portal.catalog.index.vacuum import tidy_after
+from portal.catalog.index.vacuum import vacuum_after
 from portal.catalog.index.writer import IndexWriter
-from portal.catalog.locks import Lock, hold
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import EntryRow
-from portal.catalog.saving import MAX_KEPT_CATNO, Version, save_all, secrecy
+from portal.catalog.saving import MAX_KEPT_CATNO, Version, save_all, why_not_public
 from portal.catalog.sheets.cache import grids
 from portal.core.db.database import database
 from portal.exchange.importing.backoff import Backoff
@@ -50,7 +50,7 @@ def import_records(
     with database().transaction() as db:
         db.execute(_SETTINGS)
         if not options.dry_run:
-            hold(db, Lock.IMPORT)
+            acquire_lock(db, Lock.IMPORT)
         with closing(_Import(db, options, listener)) as running:
             summary = running.run(findings)
         summary.is_kept = not (options.dry_run or (options.strict and summary.counts["rejected"]))
@@ -60,7 +60,7 @@ def import_records(
             db.rollback()
         conclude(db, summary)
     if summary.is_kept:
-        tidy_after(summary.written)
+        vacuum_after(summary.written)
     return summary
 
 
@@ -157,7 +157,7 @@ class _Import:
         if known.is_edited:
             message = f"entry {catno} has been edited here, and stays as it is"
             return arrival.outcome("conflict", message, catno)
-        if known.status == "published" and (reason := secrecy(arrival.reading.record)):
+        if known.status == "published" and (reason := why_not_public(arrival.reading.record)):
             message = f"entry {catno} is public and stays as it is, though {reason}; withdraw it"
             return arrival.outcome("conflict", message, catno)
         if known.status == "withdrawn" and self._options.publish:
@@ -184,7 +184,7 @@ class _Import:
     def _status(self, arrival: IncomingRecord) -> Status | None:
         if not self._options.publish:
             return None
-        if reason := secrecy(arrival.reading.record):
+        if reason := why_not_public(arrival.reading.record):
             self._tell(arrival.outcome("warning", f"it stays a draft: {reason}"))
             return None
         return "published"

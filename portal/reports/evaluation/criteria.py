@@ -8,12 +8,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from phrases import lazy_gettext as _
-from portal.catalog.authorities.lookup import value_called
+from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.publication_rules import venues
 from portal.catalog.authorities.tables import TABLES, VENUE_CLASSES
 from portal.catalog.index.labels import Kind, key_of, numbers_of
-from portal.catalog.people.persons import persons_meant
+from portal.catalog.people.persons import resolve_persons
 from portal.catalog.people.units import Units
 from portal.catalog.sheets.cache import grids
 from portal.core.errors import BadInputError
@@ -54,7 +54,7 @@ def _listed(label: str, kind: Kind, table: str, example: str) -> Criterion:
 
     def read(db: Session, value: str) -> Sieve:
         names = {value}
-        if row := value_called(db, TABLES[table], value):
+        if row := find_value(db, TABLES[table], value):
             former = select(AuthorityRow.name).filter_by(successor=row.id)
             names = {row.name, *db.scalars(former)}
         elif not numbers_of(db, kind, names):
@@ -67,7 +67,7 @@ def _listed(label: str, kind: Kind, table: str, example: str) -> Criterion:
 
 
 def _person(db: Session, value: str) -> Sieve:
-    if not persons_meant(db, value):
+    if not resolve_persons(db, value):
         raise _unknown(value)
     return [Query(persons=(value,))]
 

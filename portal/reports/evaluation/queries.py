@@ -11,7 +11,7 @@ from phrases import gettext as _
 from portal.catalog.index.labels import key_of
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
-from portal.core.db.row_lookup import row_numbered
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ConflictError, NotFoundError
 from portal.reports.evaluation.conditions import Alternatives, Condition, check_size, sieves_of
 from portal.reports.evaluation.models import StoredQueryRow
@@ -115,7 +115,7 @@ def _set_called(db: Session, name: str) -> list[StoredQuery]:
 
 
 def _row(db: Session, number: int, *, lock: bool = False) -> StoredQueryRow:
-    if row := row_numbered(db, StoredQueryRow, number, lock=lock):
+    if row := row_by_id(db, StoredQueryRow, number, lock=lock):
         return row
     raise NotFoundError(_("There is no such stored query."))
 

@@ -8,8 +8,8 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from phrases import grouped, ngettext
 from portal.catalog import notation
-from portal.catalog.saving import today
 from portal.catalog.viewer import PUBLIC
+from portal.core.clock import today
 from portal.core.errors import BadInputError
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions

@@ -28,8 +28,8 @@ from reportlab.platypus import (
 
 from phrases import gettext as _
 from portal.catalog.notation import day
-from portal.catalog.saving import today
 from portal.core import branding
+from portal.core.clock import today
 from portal.core.text.cleaning import line
 from portal.reports.pdf.fonts import BOLD, MISSING, REGULAR, lettered, load_fonts, shortened
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from phrases import gettext as _
 from portal.catalog.notation import day
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.formats.record import Author, Entry, Record
 
 

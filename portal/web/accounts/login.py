@@ -11,7 +11,7 @@ from phrases import gettext as _
 from portal.core.accounts import authentication
 from portal.core.accounts.rate_limits import ThrottledError, throttle
 from portal.core.accounts.tasks import mail_reset_link
-from portal.core.accounts.users import folded
+from portal.core.accounts.users import normalized_name
 from portal.core.errors import BadInputError
 from portal.core.mail.addresses import link_to
 from portal.web.accounts.forms import blueprint, new_password, refused, typed
@@ -56,7 +56,7 @@ def forgot_password() -> ResponseReturnValue:
     if request.method != "POST" or not has_mail:
         return render_template("accounts/forgot.html", has_mail=has_mail)
     try:
-        _ask_for_reset(folded(request.form.get("who", "")))
+        _ask_for_reset(normalized_name(request.form.get("who", "")))
     except (BadInputError, ThrottledError) as error:
         return refused("accounts/forgot.html", error, has_mail=True)
     flash(_("If that account has a mail address, a link is on its way there."), "success")

@@ -1,6 +1,5 @@
 """Any search as an Atom feed with GeoRSS, and the OpenSearch description that leads to it."""
 
-import datetime as dt
 from dataclasses import replace
 from urllib.parse import urlencode
 
@@ -9,6 +8,7 @@ from lxml import etree
 
 from config import settings
 from portal.catalog.viewer import PUBLIC
+from portal.core import clock
 from portal.formats.dates import timestamp
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
@@ -52,7 +52,7 @@ def feed() -> Response:
     _add(root, "id", f"{address}?{asked}".rstrip("?"))
     _add(root, "title", _title(query, options))
     times = [entry.updated_at for entry in results.entries]
-    _add(root, "updated", timestamp(max(times, default=dt.datetime.now(dt.UTC))))
+    _add(root, "updated", timestamp(max(times, default=clock.now())))
     _add(root, "author/name", options.site_name)
     pairs = list(request.args.items(multi=True))
     for each in page_links(address, pairs, results.total, offset, limit):

@@ -1,10 +1,10 @@
 """A page of results as GeoJSON, for the items route and `graticule search --json` alike."""
 
-import datetime as dt
 from collections.abc import Sequence
 from urllib.parse import urlencode
 
 from config import settings
+from portal.core import clock
 from portal.formats.dates import timestamp
 from portal.formats.json_values import Json
 from portal.formats.ogc_records import feature
@@ -57,7 +57,7 @@ def page_of(features: list[Json], total: int, links: list[Json]) -> Json:
         "type": "FeatureCollection",
         "numberMatched": total,
         "numberReturned": len(features),
-        "timeStamp": timestamp(dt.datetime.now(dt.UTC)),
+        "timeStamp": timestamp(clock.now()),
         "features": features,
         "links": links,
     }

@@ -11,7 +11,7 @@ from portal.archive.metadata import Metadata, metadata_of, omissions
 from portal.archive.models import VersionRow
 from portal.catalog.authorities import choices
 from portal.core.errors import BadInputError, ConflictError
-from portal.core.files.service import chunks_of, keep
+from portal.core.files.service import chunks_of, store_bytes
 from portal.web.archive import forms
 from portal.web.archive.readers import current_reader, send_file
 from portal.web.archive.routes import blueprint, to_deposit
@@ -108,7 +108,7 @@ def add_files(number: int) -> ResponseReturnValue:
     version = service.own_deposit(db(), signed_in(), number)
     try:
         for each in sent_files():
-            files.put_file(version, each.filename or "", keep(chunks_of(each.stream)))
+            files.put_file(version, each.filename or "", store_bytes(chunks_of(each.stream)))
     except BadInputError as error:
         return deposit_again(number, error)
     return to_deposit(version)

@@ -5,9 +5,9 @@ from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
 from phrases import ngettext
-from portal.catalog.authorities.missing_values import adopt_all, lacking
+from portal.catalog.authorities.missing_values import adopt_all, missing_by_table
 from portal.catalog.entries import load
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 from portal.formats.record import Entry
 from portal.web.authorities.tables import blueprint
 from portal.web.context import db
@@ -19,17 +19,17 @@ SHOWN = 30
 @blueprint.get("/staff/tables/lacking")
 @needs("see-staff-pages")
 def lacking_page() -> str:
-    return render_template("authorities/lacking.html", lacking=lacking(db()), most=SHOWN)
+    return render_template("authorities/lacking.html", lacking=missing_by_table(db()), most=SHOWN)
 
 
 @blueprint.post("/staff/tables/lacking")
 @needs("edit-authorities")
 def adopt_lacking() -> ResponseReturnValue:
-    entry = load(db(), number_in(request.form["entry"]) or 0) if "entry" in request.form else None
+    entry = load(db(), parse_id(request.form["entry"]) or 0) if "entry" in request.form else None
     record = entry.record if entry else None
     count = adopt_all(db(), record)
     flash(ngettext("%(num)d value was added.", "%(num)d values were added.", count), "success")
-    if lacking(db(), record):
+    if missing_by_table(db(), record):
         flash(_("Some are too long for a name. Merge those into other values."), "warning")
     back = url_for("editing.entry_page", catno=entry.catno) if entry else url_for(".lacking_page")
     return redirect(back, 303)
@@ -37,4 +37,4 @@ def adopt_lacking() -> ResponseReturnValue:
 
 @blueprint.app_template_global()
 def tables_lacking(entry: Entry) -> list[str]:
-    return list(lacking(db(), entry.record))
+    return list(missing_by_table(db(), entry.record))

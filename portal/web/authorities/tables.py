@@ -11,7 +11,7 @@ from portal.catalog.authorities import csv_files, lookup, usage, values
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import TABLES, Table, table_named
 from portal.catalog.index.labels import key_of
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 from portal.web.common.paging import paged
 from portal.web.common.table_files import flash_loaded, load_upload, send_table
 from portal.web.context import db
@@ -59,7 +59,7 @@ def table_page(name: str) -> str:
             counts[row.successor or row.id] += use.entries
             unfinished.add(row.successor)
     parents, wanted = parents_of(table), key_of(request.args.get("find", ""))
-    lacking = usage.strays(db(), table, used)
+    lacking = usage.unlisted_values(db(), table, used)
     is_lacking = request.args.get("show") == "lacking"
     kept = sorted((r for r in rows if not r.successor), key=lambda r: parents.get(r.parent, ""))
     found = (
@@ -88,10 +88,10 @@ def table_page(name: str) -> str:
 def adopt(name: str) -> ResponseReturnValue:
     """All that the table lacks, or those whose keys are ticked."""
     table = table_named(name)
-    lacking = usage.strays(db(), table, usage.uses(db(), table))
+    lacking = usage.unlisted_values(db(), table, usage.uses(db(), table))
     if "all" not in request.form:
         ticked = {
-            (number_in(parent), key_of(text))
+            (parse_id(parent), key_of(text))
             for parent, _mark, text in (v.partition(":") for v in request.form.getlist("value"))
         }
         lacking = [use for use in lacking if (use.parent, key_of(use.name)) in ticked]

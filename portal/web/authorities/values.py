@@ -9,7 +9,7 @@ from portal.catalog.authorities import lookup, usage, values
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import Table, table_named
 from portal.catalog.index.labels import key_of
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError, NotFoundError
 from portal.curation.authorities import service
 from portal.web.authorities.tables import blueprint, parents_of
@@ -24,7 +24,7 @@ def add(name: str) -> ResponseReturnValue:
     if request.method != "POST":
         return _form(table)
     try:
-        draft, parent = values.Draft(db(), table), number_in(request.form.get("parent", ""))
+        draft, parent = values.TableEditor(db(), table), parse_id(request.form.get("parent", ""))
         known = parent if parent in parents_of(table) else None
         value = draft.add(request.form.get("name", ""), known, _typed(table))
     except BadInputError as error:
@@ -39,7 +39,7 @@ def edit(name: str, number: int) -> ResponseReturnValue:
     if request.method != "POST":
         return _form(table, value)
     try:
-        values.Draft(db(), table).describe(value, _typed(table))
+        values.TableEditor(db(), table).describe(value, _typed(table))
         count = service.rename(db(), value, request.form.get("name", ""), signed_in().name)
     except BadInputError as error:
         db().rollback()
@@ -52,7 +52,7 @@ def edit(name: str, number: int) -> ResponseReturnValue:
 def merge(name: str) -> ResponseReturnValue:
     """The value is given by name, since it may be one that the table lacks."""
     table, old = table_named(name), request.args.get("value", "").replace("\0", "")
-    parent, key = number_in(request.args.get("parent", "")) or None, key_of(old)
+    parent, key = parse_id(request.args.get("parent", "")) or None, key_of(old)
     rows = {row.key: row for row in lookup.values_of(db(), table) if row.parent == parent}
     value, use = rows.pop(key, None), usage.uses(db(), table, [key]).get((parent, key))
     if not (value or use):
@@ -98,7 +98,7 @@ def rewrite(name: str, number: int) -> ResponseReturnValue:
 @needs("edit-authorities")
 def delete(name: str, number: int) -> ResponseReturnValue:
     table = table_named(name)
-    row = lookup.value_numbered(db(), table, number)
+    row = lookup.value_by_id(db(), table, number)
     message = _("“%(name)s” was removed.", name=row.name)
     values.remove(db(), row)
     return _done(table, message)
@@ -106,7 +106,7 @@ def delete(name: str, number: int) -> ResponseReturnValue:
 
 def _found(name: str, number: int) -> tuple[Table, AuthorityRow]:
     table = table_named(name)
-    value = lookup.value_numbered(db(), table, number)
+    value = lookup.value_by_id(db(), table, number)
     if value.successor:
         raise NotFoundError(_("“%(name)s” was merged into another value.", name=value.name))
     return table, value

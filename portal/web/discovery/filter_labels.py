@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from phrases import gettext as _
-from portal.catalog.people.persons import persons_meant
+from portal.catalog.people.persons import resolve_persons
 from portal.catalog.people.units import Units
 from portal.search.parameters import DAY_SPANS
 from portal.web.common import template_filters
@@ -43,7 +43,7 @@ def filter_label(name: str, value: str, others: Mapping[str, str]) -> str:
         case "validated":
             return str(_("Validated") if value == "yes" else _("Not validated"))
         case "person":
-            value = next((person.name for person in persons_meant(db(), value)), value)
+            value = next((person.name for person in resolve_persons(db(), value)), value)
         case "unit":
             value = next((unit.name for unit in Units(db()).meant(value)), value)
         case "author":

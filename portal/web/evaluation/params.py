@@ -6,8 +6,8 @@ from flask import request
 
 from phrases import gettext as _
 from portal.catalog.people.units import Unit, Units
-from portal.catalog.saving import today
-from portal.core.db.row_lookup import number_in
+from portal.core.clock import today
+from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError
 from portal.reports.evaluation.figures import Measure, Terms
 
@@ -46,7 +46,7 @@ def requested_terms(units: Units) -> Terms:
 
 
 def requested_unit(units: Units, text: str) -> Unit:
-    if unit := units.get(number_in(text)):
+    if unit := units.get(parse_id(text)):
         return unit
     raise BadInputError(_("There is no unit “%(name)s”.", name=text[:40]), "unit")
 
@@ -54,7 +54,7 @@ def requested_unit(units: Units, text: str) -> Unit:
 def requested_year(name: str) -> int | None:
     if not (text := request.args.get(name, "").strip()):
         return None
-    if len(text) != 4 or not (year := number_in(text)):
+    if len(text) != 4 or not (year := parse_id(text)):
         raise BadInputError(_("Write the year with four digits."), name)
     return year
 

@@ -10,7 +10,7 @@ from phrases import gettext as _
 from portal.catalog.authorities import choices
 from portal.catalog.authorities.publication_rules import venues
 from portal.catalog.people.units import Units
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError, ConflictError
 from portal.reports.evaluation import queries
 from portal.reports.evaluation.conditions import MAX_ALTERNATIVES, MAX_CONDITIONS, Condition
@@ -37,7 +37,7 @@ def index() -> str:
 def new_query() -> ResponseReturnValue:
     if request.method == "POST":
         return _submitted(0)
-    if number := number_in(request.args.get("like", "")):
+    if number := parse_id(request.args.get("like", "")):
         return _form(replace(queries.find_query(db(), number), id=0, revision=0, name=""))
     return _form(StoredQuery(query_set=request.args.get("set", "")))
 
@@ -66,7 +66,7 @@ def _submitted(number: int) -> ResponseReturnValue:
         description=form.get("description", "").strip(),
         alternatives=groups,
         id=number,
-        revision=number_in(form.get("revision", "")) or 0,
+        revision=parse_id(form.get("revision", "")) or 0,
     )
     if step := form.get("step"):
         focus = _take_step(groups, step)

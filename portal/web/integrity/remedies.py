@@ -13,7 +13,7 @@ from phrases import ngettext
 from portal.catalog.authorities.publication_rules import required_fields, venues
 from portal.catalog.index.models import LabelRow
 from portal.catalog.people.models import PersonRow, VariantRow
-from portal.catalog.people.persons import person_numbered, variants_of
+from portal.catalog.people.persons import person_by_id, variants_of
 from portal.catalog.viewer import STAFF
 from portal.core.files.models import FileRow
 from portal.curation.integrity import fields, files, media, service
@@ -59,7 +59,7 @@ def _entry_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
 
 def _person_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
     for each in findings:
-        one = person_numbered(db, int(each.first))
+        one = person_by_id(db, int(each.first))
         if each.second.startswith("="):
             written = select(LabelRow.name).filter_by(kind="author", key=each.second[1:])
             name = db.scalar(written.limit(1)) or each.second[1:]
@@ -68,7 +68,7 @@ def _person_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
             is_open = one and db.get(VariantRow, each.second[1:]) is None
             remedy = Item(_("Add the name"), url_for("persons.edit", number=each.first))
         else:
-            other = person_numbered(db, int(each.second))
+            other = person_by_id(db, int(each.second))
             second, is_open = _person(db, other), one and other and one is not other
             merge = url_for("persons.merge", number=each.second, into=each.first)
             remedy = Item(_("Merge"), merge)

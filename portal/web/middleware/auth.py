@@ -117,7 +117,7 @@ def sign_in(user: User) -> None:
 
 def sign_out() -> None:
     if token := request.cookies.get(COOKIE):
-        tokens.spend(db(), token, "session")
+        tokens.consume(db(), token, "session")
     # Forms made for one user are not good for the next.
     session.pop("csrf_token", None)
     g.pop("csrf_token", None)

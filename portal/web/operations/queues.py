@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from config import settings
 from phrases import gettext as _
 from portal.core.jobs.models import MailRow
-from portal.core.jobs.queue import retry_now, troubled_jobs
+from portal.core.jobs.queue import failed_jobs, retry_now
 from portal.core.mail import outbox
 from portal.core.mail.tasks import deliver
 from portal.web.common.paging import paged
@@ -28,7 +28,7 @@ def outbox_page() -> str:
     page, pages = paged(readable, PAGE_SIZE)
     return render_template(
         "operations/outbox.html",
-        messages=outbox.waiting(db(), roles, (page - 1) * PAGE_SIZE, PAGE_SIZE),
+        messages=outbox.pending_mail(db(), roles, (page - 1) * PAGE_SIZE, PAGE_SIZE),
         others=sum(counts.values()) - readable,
         trouble=outbox.latest_error(db()),
         has_server=bool(settings().smtp_url),
@@ -77,7 +77,7 @@ def discard(number: int) -> ResponseReturnValue:
 @blueprint.get("/jobs")
 @needs("manage-jobs")
 def jobs_page() -> str:
-    return render_template("operations/jobs.html", jobs=troubled_jobs(db()))
+    return render_template("operations/jobs.html", jobs=failed_jobs(db()))
 
 
 @blueprint.post("/jobs/<int(max=9223372036854775807):number>/retry")

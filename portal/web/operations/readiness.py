@@ -13,8 +13,9 @@ from config import settings
 from portal.core.db.database import database
 from portal.core.db.migrate import head, revision
 from portal.core.db.replica import replica
-from portal.core.files.backends import LostFileError, shelf
+from portal.core.files.backends import LostFileError
 from portal.core.files.models import FileRow
+from portal.core.files.store import file_store
 
 OK, FAILING = "ok", "failing"
 # Without the replica the primary is read, so the server stays ready.
@@ -55,7 +56,7 @@ class _Round(threading.Thread):
             self._checksums = list(db.scalars(some))
 
     def _files(self) -> None:
-        store = shelf()
+        store = file_store()
         store.incoming.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=store.incoming, buffering=0) as probe:
             probe.write(b"ready")

@@ -10,7 +10,7 @@ from portal.catalog.authorities.publication_rules import missing_fields, require
 from portal.catalog.entries import load
 from portal.catalog.people.credits import Credit, credits_of
 from portal.catalog.people.models import ValidationRow
-from portal.catalog.people.persons import person_of_user, persons_meant
+from portal.catalog.people.persons import person_of_user, resolve_persons
 from portal.catalog.people.units import Units
 from portal.catalog.validity import is_validated
 from portal.core.errors import BadInputError
@@ -85,7 +85,7 @@ def _candidates(credit: Credit) -> dict[str, str]:
     surname = credit.author.name.partition(",")[0]
     found = [
         *persons_numbered(db(), [credit.person]).values(),
-        *persons_meant(db(), credit.author.name),
+        *resolve_persons(db(), credit.author.name),
         *find_persons(db(), surname, 0, MAX_CANDIDATES)[0],
     ]
     labels = {str(p.id): _("%(name)s (no. %(number)s)", name=p.name, number=p.id) for p in found}

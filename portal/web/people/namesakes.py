@@ -5,9 +5,9 @@ from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
 from portal.catalog.people.models import PersonRow
-from portal.catalog.people.persons import persons_meant, variants_of
+from portal.catalog.people.persons import resolve_persons, variants_of
 from portal.catalog.viewer import STAFF
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.curation.people import namesakes, persons
@@ -73,7 +73,7 @@ def split(number: int) -> ResponseReturnValue:
 
 def _split(person: PersonRow) -> ResponseReturnValue:
     form, to = request.form, None
-    catnos = list(filter(None, map(number_in, form.getlist("catno")[:ENTRIES_A_PAGE])))
+    catnos = list(filter(None, map(parse_id, form.getlist("catno")[:ENTRIES_A_PAGE])))
     keys = [line(key) for key in form.getlist("key")[: persons.MAX_VARIANTS]]
     if not (catnos or keys):
         raise BadInputError(_("Tick the entries or names that are someone else’s."), "entries")
@@ -88,7 +88,7 @@ def _split(person: PersonRow) -> ResponseReturnValue:
 
 
 def _other(person: PersonRow, typed: str, field: str) -> PersonRow:
-    found = [each for each in persons_meant(db(), line(typed)) if each is not person]
+    found = [each for each in resolve_persons(db(), line(typed)) if each is not person]
     if len(found) > 1:
         numbers = ", ".join(str(each.id) for each in found)
         message = _("Several persons have that name. Give a number: %(numbers)s.", numbers=numbers)

@@ -5,9 +5,9 @@ from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
 from portal.catalog.people.models import PersonRow
-from portal.catalog.people.persons import Membership, memberships_of, persons_meant, variants_of
+from portal.catalog.people.persons import Membership, memberships_of, resolve_persons, variants_of
 from portal.catalog.people.units import Units
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError
 from portal.curation.people import persons
 from portal.web.context import db
@@ -32,7 +32,7 @@ def edit(number: int | None = None) -> ResponseReturnValue:
     except BadInputError as error:
         db().rollback()
         return _form(known, error), 400
-    if known is None and len(persons_meant(db(), person.name)) > 1:
+    if known is None and len(resolve_persons(db(), person.name)) > 1:
         message = _("Someone else has this name too, and keeps its entries until you split them.")
         flash(message, "warning")
     return to_person(person, _("“%(name)s” is saved.", name=person.name))
@@ -76,7 +76,7 @@ def _typed_rows() -> list[tuple[str, ...]]:
 def _memberships() -> list[Membership]:
     units, held = Units(db()), []
     for number, first, last in _typed_rows():
-        if (unit := units.get(number_in(number))) is None:
+        if (unit := units.get(parse_id(number))) is None:
             message = _("Choose a unit for those years, or clear them to drop the membership.")
             raise BadInputError(message, "memberships")
         held.append(persons.membership(unit.id, first, last))

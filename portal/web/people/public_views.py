@@ -8,13 +8,13 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
-from portal.catalog.authorities.lookup import value_numbered
+from portal.catalog.authorities.lookup import value_by_id
 from portal.catalog.authorities.tables import TABLES
 from portal.catalog.people.credits import credits_of
 from portal.catalog.people.models import PersonRow
-from portal.catalog.people.persons import members_of, memberships_of, person_numbered, variants_of
+from portal.catalog.people.persons import members_of, memberships_of, person_by_id, variants_of
 from portal.catalog.people.units import Unit, Units
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.errors import NotFoundError
 from portal.curation.people.directory import find_persons
 from portal.formats.record import Entry
@@ -92,8 +92,8 @@ def unit_page(number: int) -> str:
 def project_page(number: int) -> ResponseReturnValue:
     """It outlasts the project, since its publications do."""
     try:
-        project = value_numbered(db(), TABLES["projects"], number)
-        project = value_numbered(db(), TABLES["projects"], project.successor or number)
+        project = value_by_id(db(), TABLES["projects"], number)
+        project = value_by_id(db(), TABLES["projects"], project.successor or number)
     except NotFoundError:
         project = None
     if project is None or not project.details.get("web_visible", True):
@@ -104,7 +104,7 @@ def project_page(number: int) -> ResponseReturnValue:
 
 
 def person_found(number: int) -> PersonRow:
-    if (person := person_numbered(db(), number)) is None:
+    if (person := person_by_id(db(), number)) is None:
         raise NotFoundError(_("There is no such person."))
     return person
 

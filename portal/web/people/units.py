@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from phrases import gettext as _
 from portal.catalog.people.persons import members_of
 from portal.catalog.people.units import Units
-from portal.core.db.row_lookup import number_in
+from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError
 from portal.curation.people.persons import lock_people
 from portal.curation.people.units import remove_unit, save_unit
@@ -31,7 +31,7 @@ def edit_unit(number: int | None = None) -> ResponseReturnValue:
             request.form.get(n, "") for n in ("name", "code", "kind", "parent")
         )
         try:
-            saved = save_unit(db(), units, unit, name, code, kind, units.get(number_in(above)))
+            saved = save_unit(db(), units, unit, name, code, kind, units.get(parse_id(above)))
         except BadInputError as error:
             errors = {error.field: str(error)}
         else:

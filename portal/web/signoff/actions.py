@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from phrases import gettext as _
 from portal.catalog.freezing import frozen
 from portal.catalog.notation import in_sentence
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.errors import BadInputError, ConflictError
 from portal.curation.signoff import culling, gates, release, review, rules
 from portal.curation.signoff.events import events_of

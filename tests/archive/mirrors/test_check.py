@@ -3,8 +3,8 @@ import hashlib
 from sqlalchemy import text
 
 from portal.archive.mirrors import tasks
-from portal.core.files.backends import shelf
-from portal.core.files.service import keep
+from portal.core.files.service import store_bytes
+from portal.core.files.store import file_store
 from portal.formats.record import Attachment
 from tests.support.mirrors import flip_a_byte
 
@@ -21,12 +21,12 @@ def test_each_fault_is_listed_with_all_that_it_belongs_to(archive, catalog, grat
     first = archive.publish(files={"a.csv": b"granite"})
     second = archive.correct(first, {"b.csv": b"basalt"})
     draft = archive.draft(files={"地図.csv": b"granite"})
-    granite, old = keep([b"granite"]).checksum, keep([b"old scan"]).checksum
+    granite, old = store_bytes([b"granite"]).checksum, store_bytes([b"old scan"]).checksum
     never = hashlib.sha256(b"never").hexdigest()
     entry = catalog.draft("Map", attachments=[Attachment(old, "old.tif", 8)])
     catalog.change(entry, attachments=(Attachment(granite, "new.tif", 7, thumbnail=never),))
     flip_a_byte(granite)
-    shelf().remove(old)
+    file_store().remove(old)
     told = graticule("check")
     assert told.exit_code == 1
     expected = {

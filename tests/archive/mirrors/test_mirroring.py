@@ -13,12 +13,12 @@ from portal.archive import access, deposits, names, review
 from portal.archive.mirrors import client as mirror_client
 from portal.archive.mirrors import peers, tasks
 from portal.archive.models import DatasetRow
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.errors import ForbiddenError, NotFoundError
 from portal.core.files import staging
-from portal.core.files.backends import shelf
 from portal.core.files.maintenance import sweep
-from portal.core.files.service import keep, read
+from portal.core.files.service import read, store_bytes
+from portal.core.files.store import file_store
 from tests.support.mirrors import flip_a_byte, get
 
 LATER = today() + dt.timedelta(days=30)
@@ -31,7 +31,7 @@ def sha(content):
 
 
 def stored():
-    return {path.read_bytes() for path in shelf().root.rglob("*") if path.is_file()}
+    return {path.read_bytes() for path in file_store().root.rglob("*") if path.is_file()}
 
 
 @pytest.fixture
@@ -119,7 +119,7 @@ def test_a_flipped_byte_is_repaired_from_a_sound_origin(peer, sync, copy, gratic
 
     with peer:
         flip_a_byte(sha(LARGE))
-    shelf().remove(sha(LARGE))
+    file_store().remove(sha(LARGE))
     told = graticule("check", "--repair")
     assert (told.exit_code, "do not have the file's size and checksum" in told.stdout) == (1, True)
     assert stored() == set()
@@ -146,7 +146,7 @@ def test_the_origin_is_repaired_from_its_mirror_and_nothing_echoes(
 
     user("administrator")
     graticule("mirror", "add", "North", peer.url, "--repair-only")
-    shelf().remove(sha(LARGE))
+    file_store().remove(sha(LARGE))
     run_jobs(periodic=True)
     assert "Damaged files were repaired" in [each["Subject"] for each in mailbox.received()]
     assert copy(ours["name"]) == {"grid.nc": LARGE}
@@ -231,7 +231,7 @@ def test_a_damaged_original_is_not_copied_and_holds_up_nothing_else(peer, sync, 
     assert f"{bad['name']}: a: The bytes that it sends" in sync(fails=True)
     assert (copy(bad["name"]), copy(good["name"])) == (None, {"a": b"basalt"})
     with peer:
-        keep([b"granite"])
+        store_bytes([b"granite"])
     sync()
     assert (copy(bad["name"]), copy(bad["dataset"])) == ({"a": b"granite"}, {"a": b"basalt"})
 
@@ -244,7 +244,7 @@ def test_a_peer_that_changes_published_bytes_is_refused_and_reported(
         published = archive.publish(files={"a": b"granite"})
     sync()
     with peer as archive, archive.database.transaction() as theirs:
-        other = keep([b"granitf"]).checksum
+        other = store_bytes([b"granitf"]).checksum
         protect(archive, published, None, dt.date(2001, 1, 1))
         theirs.execute(text("UPDATE dataset_file SET checksum = :c, held = :c"), {"c": other})
     db.execute(text("UPDATE peer SET tried_at = now() - interval '2 hours'"))

@@ -3,7 +3,7 @@ import io
 import pytest
 
 from portal.catalog.authorities import choices
-from portal.catalog.authorities.lookup import value_called
+from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.tables import TABLES
 
 AGENCIES = "AGENCY_ID,NAME\n1.0,Alaska Division of Geological & Geophysical Surveys\n2,USGS\n"
@@ -67,7 +67,7 @@ def test_a_file_that_cannot_be_loaded_says_why(load, table, text, cause):
 def test_a_load_changes_only_the_columns_that_it_has(load, db):
     load("suppliers", "acronym;name;address\nBRGM;Bureau géologique;Orléans\n", "cp1252")
     assert "1 changed" in load("suppliers", "Name,Fax\nbureau geologique,123\n").stderr
-    value = value_called(db, TABLES["suppliers"], "brgm")
+    value = find_value(db, TABLES["suppliers"], "brgm")
     assert (value.name, value.details) == (
         "Bureau géologique",
         {"address": "Orléans", "fax": "123"},

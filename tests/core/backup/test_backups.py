@@ -16,16 +16,15 @@ import pytest
 from sqlalchemy import text
 
 from config import settings
-from portal.core.backup import create as backups
-from portal.core.backup import tar_stream
 from portal.core.backup.reader import verify
 from portal.core.db.connections import connect
 from portal.core.db.database import database as opened
+from portal.core.db.dump import tables, tar_stream
 from portal.core.db.migrate import head
 from portal.core.errors import GraticuleError
 from portal.core.files.backends import key_of
 from portal.core.files.maintenance import sweep
-from portal.core.files.service import keep, read
+from portal.core.files.service import read, store_bytes
 from portal.formats.record import Attachment
 from tests.support.backups import contents
 from tests.support.catalog import Catalog
@@ -38,7 +37,7 @@ ODD = "Tab\there,\r\nback\\slash \\N \\. é 🌋"
 @pytest.fixture
 def backup(graticule, catalog, user, tmp_path):
     user("staff")
-    kept = keep([SCAN])
+    kept = store_bytes([SCAN])
     scan = Attachment(kept.checksum, "scan.bin", kept.size, "application/octet-stream")
     entry = catalog.publish("Mount Isa", sheet="SF54-01", abstract=ODD, attachments=[scan])
     catalog.change(entry, year=1987)
@@ -50,7 +49,7 @@ def backup(graticule, catalog, user, tmp_path):
 
 def rewritten(path, change):
     """A backup with a right seal, whose members `change` has altered."""
-    with tarfile.open(path) as old, tar_stream.creating(path.with_suffix(".new")) as new:
+    with tarfile.open(path) as old, tar_stream.atomic_writer(path.with_suffix(".new")) as new:
         members = {each.name: old.extractfile(each).read() for each in old}
         del members["SHA256"]
         change(members)
@@ -171,7 +170,7 @@ def test_a_killed_restore_leaves_nothing_and_can_be_repeated(backup, database, m
 def test_saves_and_a_sweep_go_on_but_leave_the_backup_as_it_began(
     backup, database, catalog, move, graticule, monkeypatch
 ):
-    unnamed, parts, swept = keep([b"Let go"]), backups._parts, []
+    unnamed, parts, swept = store_bytes([b"Let go"]), tables._parts, []
     before = contents(database)
 
     def meanwhile(connection, table, columns):
@@ -180,7 +179,7 @@ def test_saves_and_a_sweep_go_on_but_leave_the_backup_as_it_began(
             swept.extend(sweep(dt.timedelta(0)))
         return parts(connection, table, columns)
 
-    monkeypatch.setattr(backups, "_parts", meanwhile)
+    monkeypatch.setattr(tables, "_parts", meanwhile)
     assert graticule("backup", backup).exit_code == 0
     assert (swept, sweep(dt.timedelta(0))) == ([], [unnamed])
     new = move()
@@ -189,7 +188,7 @@ def test_saves_and_a_sweep_go_on_but_leave_the_backup_as_it_began(
 
 
 def test_a_damaged_file_is_named_and_all_else_is_kept(backup, move, graticule):
-    sound = keep([b"Sound"])
+    sound = store_bytes([b"Sound"])
     (settings().home / "files" / key_of(CHECKSUM)).write_bytes(SCAN + b"!" * 5000)
     taken = graticule("backup", backup)
     assert (taken.exit_code, f"{CHECKSUM} is missing or damaged" in taken.stderr) == (1, True)
@@ -220,7 +219,7 @@ def test_a_system_without_unnamed_files_gets_the_same_backup(backup, graticule, 
 
 def test_large_tables_and_files_take_little_memory(graticule, database, move, tmp_path):
     block = random.Random(3).randbytes(1 << 20)
-    keep(block for _ in range(40))
+    store_bytes(block for _ in range(40))
     with connect(database.url) as connection:
         connection.execute(
             "INSERT INTO secret SELECT n, repeat('x', 100000) FROM generate_series(1, 400) n"

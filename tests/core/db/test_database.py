@@ -5,7 +5,7 @@ import pytest
 from sqlalchemy import exc, text
 
 from portal.core.db.connections import libpq_url
-from portal.core.db.database import Database, raw
+from portal.core.db.database import Database, driver_connection
 from portal.core.errors import UnavailableError
 
 CUT = "SELECT pg_terminate_backend(pg_backend_pid())"
@@ -19,7 +19,7 @@ def ask(database, statement):
 def test_a_transaction_keeps_all_or_nothing(empty_database):
     def copy(name, then):
         with empty_database.transaction() as db:
-            with raw(db).cursor().copy("COPY names FROM STDIN") as rows:
+            with driver_connection(db).cursor().copy("COPY names FROM STDIN") as rows:
                 rows.write_row([name])
             db.execute(text(then))
 
@@ -32,7 +32,9 @@ def test_a_transaction_keeps_all_or_nothing(empty_database):
 
 
 @pytest.mark.parametrize(
-    "cut", [lambda db: db.execute(text(CUT)), lambda db: raw(db).execute(CUT)], ids=["orm", "raw"]
+    "cut",
+    [lambda db: db.execute(text(CUT)), lambda db: driver_connection(db).execute(CUT)],
+    ids=["orm", "raw"],
 )
 def test_a_lost_connection_is_reported_and_then_replaced(database, cut):
     with pytest.raises(UnavailableError, match="was lost"), database.transaction() as db:

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import event, text
 
 from portal.core.db.connections import connect
-from portal.core.db.database import raw
+from portal.core.db.database import driver_connection
 from portal.core.errors import UnavailableError
 
 
@@ -12,7 +12,9 @@ from portal.core.errors import UnavailableError
 def cut(database):
     def end(db):
         with connect(database.url) as other:
-            other.execute("SELECT pg_terminate_backend(%s, 5000)", [raw(db).info.backend_pid])
+            other.execute(
+                "SELECT pg_terminate_backend(%s, 5000)", [driver_connection(db).info.backend_pid]
+            )
 
     return end
 

@@ -4,7 +4,7 @@ from sqlalchemy import text
 from config import settings
 from portal.core.db import database as store
 from portal.core.db.sample import switch_to_sample
-from portal.core.files.backends import shelf
+from portal.core.files.store import file_store
 
 EXISTS = text("SELECT to_regclass('sampled') IS NOT NULL")
 
@@ -31,7 +31,7 @@ def test_the_sample_is_filled_once_and_apart_from_real_data(database, db, monkey
     start(fill)
 
     assert settings().home == home / "sample"
-    assert shelf().root == home / "sample/files"
+    assert file_store().root == home / "sample/files"
     with store.database().transaction() as sample:
         assert sample.scalar(EXISTS)
     assert not db.scalar(EXISTS)

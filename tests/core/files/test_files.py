@@ -15,12 +15,13 @@ from config import SettingError, settings
 from portal.archive import resumable_uploads
 from portal.core.errors import BadInputError, UnavailableError
 from portal.core.files import maintenance
-from portal.core.files.backends import LostFileError, shelf
+from portal.core.files.backends import LostFileError
 from portal.core.files.maintenance import Fault, sweep, usage, verify
 from portal.core.files.models import FileRow
 from portal.core.files.names import file_name
 from portal.core.files.partial import PartialFile
-from portal.core.files.service import copy_to, keep, read
+from portal.core.files.service import copy_to, read, store_bytes
+from portal.core.files.store import file_store
 from portal.formats.record import Attachment
 from portal.web.common.downloads import disposition, send_stored
 
@@ -41,7 +42,7 @@ def configure(database, monkeypatch):
 def store(request, configure):
     if request.param == "s3":
         configure(request.getfixturevalue("seaweed"))
-    return shelf()
+    return file_store()
 
 
 def whole(checksum, *span):
@@ -52,7 +53,7 @@ def test_a_large_file_goes_in_and_out_in_little_memory(store, db):
     block = random.Random(1).randbytes(1 << 20)
     tracemalloc.start()
     try:
-        kept = keep(block for _ in range(48))
+        kept = store_bytes(block for _ in range(48))
         digest = hashlib.sha256()
         for chunk in read(kept.checksum):
             digest.update(chunk)
@@ -67,13 +68,13 @@ def test_a_large_file_goes_in_and_out_in_little_memory(store, db):
 
 
 def test_the_same_bytes_are_stored_once_and_an_empty_file_is_a_file(store, db):
-    assert keep([b"ab", b"c"]) == keep([b"abc"])
-    assert whole(keep([]).checksum) == b""
+    assert store_bytes([b"ab", b"c"]) == store_bytes([b"abc"])
+    assert whole(store_bytes([]).checksum) == b""
     assert usage(db) == (2, 3)
 
 
 def test_a_file_in_pieces_replaces_a_damaged_copy(store, db):
-    kept = keep([b"granite"])
+    kept = store_bytes([b"granite"])
     (staged := store.incoming / "flipped").write_bytes(b"granitf")
     store.put(kept.checksum, staged)
     PartialFile("a").append([b"ite"], at=PartialFile("a").append([b"gran"], at=0))
@@ -87,31 +88,31 @@ def test_a_broken_or_oversized_upload_leaves_nothing(configure, db):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
-        keep(broken())
+        store_bytes(broken())
     with pytest.raises(BadInputError, match="larger than 1 MB"):
-        keep(iter(lambda: b"x" * 1000, None), limit=10**6)
+        store_bytes(iter(lambda: b"x" * 1000, None), limit=10**6)
     assert usage(db) == (0, 0)
-    assert [path for path in shelf().root.rglob("*") if path.is_file()] == []
+    assert [path for path in file_store().root.rglob("*") if path.is_file()] == []
 
 
 def test_bytes_are_synced_before_they_get_their_name_and_the_name_after(configure, monkeypatch):
     checksum, synced, fsync = hashlib.sha256(b"x").hexdigest(), [], os.fsync
-    target = shelf().root / checksum[:2] / checksum
+    target = file_store().root / checksum[:2] / checksum
 
     def watch(descriptor):
         synced.append((os.fstat(descriptor).st_ino, target.exists()))
         fsync(descriptor)
 
     monkeypatch.setattr(os, "fsync", watch)
-    keep([b"x"])
+    store_bytes([b"x"])
     assert synced[:2] == [(target.stat().st_ino, False), (target.parent.stat().st_ino, True)]
 
 
 def test_verify_finds_a_flipped_byte_and_a_loss_and_the_same_upload_mends_them(
     store, db, tmp_path, graticule
 ):
-    flipped, lost = keep([b"granite"]).checksum, keep([b"basalt"]).checksum
-    keep([b"shale"])
+    flipped, lost = store_bytes([b"granite"]).checksum, store_bytes([b"basalt"]).checksum
+    store_bytes([b"shale"])
     (staged := store.incoming / "flipped").write_bytes(b"granitf")
     store.put(flipped, staged)
     store.remove(lost)
@@ -122,12 +123,14 @@ def test_verify_finds_a_flipped_byte_and_a_loss_and_the_same_upload_mends_them(
         copy_to(flipped, tmp_path / "copy")
     with pytest.raises(LostFileError):
         read(lost)
-    keep([b"granite"]), keep([b"basalt"])
+    store_bytes([b"granite"]), store_bytes([b"basalt"])
     assert graticule("files", "verify").exit_code == 0
 
 
 def test_a_sweep_spares_what_is_new_and_what_an_entry_or_its_past_names(store, catalog, db):
-    now, past, small, stray = (keep([text]) for text in (b"now", b"past", b"small", b"stray"))
+    now, past, small, stray = (
+        store_bytes([text]) for text in (b"now", b"past", b"small", b"stray")
+    )
     entry = catalog.draft("Map", attachments=[Attachment(past.checksum, "a", 4)])
     catalog.change(entry, attachments=(Attachment(now.checksum, "b", 3, thumbnail=small.checksum),))
     assert sweep() == []
@@ -139,15 +142,17 @@ def test_a_sweep_spares_what_is_new_and_what_an_entry_or_its_past_names(store, c
 
 
 def test_an_upload_just_after_a_sweep_has_chosen_the_same_bytes_survives(configure, monkeypatch):
-    kept, remove = keep([b"again"]), maintenance._remove
-    monkeypatch.setattr(maintenance, "_remove", lambda *given: keep([b"again"]) and remove(*given))
+    kept, remove = store_bytes([b"again"]), maintenance._remove
+    monkeypatch.setattr(
+        maintenance, "_remove", lambda *given: store_bytes([b"again"]) and remove(*given)
+    )
     assert sweep(AT_ONCE) == []
     assert whole(kept.checksum) == b"again"
 
 
 def test_an_upload_while_a_sweep_removes_the_same_bytes_survives(configure, db, monkeypatch):
-    kept, remove = keep([b"again"]), shelf().remove
-    upload = threading.Thread(target=keep, args=[[b"again"]])
+    kept, remove = store_bytes([b"again"]), file_store().remove
+    upload = threading.Thread(target=store_bytes, args=[[b"again"]])
     waiting = text(
         "SELECT cardinality(pg_blocking_pids(pid)) FROM pg_stat_activity "
         "WHERE datname = current_database()"
@@ -159,7 +164,7 @@ def test_an_upload_while_a_sweep_removes_the_same_bytes_survives(configure, db, 
             db.rollback()
         remove(checksum)
 
-    monkeypatch.setattr(shelf(), "remove", remove_once_the_upload_waits)
+    monkeypatch.setattr(file_store(), "remove", remove_once_the_upload_waits)
     assert sweep(AT_ONCE) == [kept]
     upload.join()
     assert whole(kept.checksum) == b"again"
@@ -188,16 +193,16 @@ def test_a_deposit_goes_up_in_pieces_and_comes_down_in_ranges_and_as_a_bundle(
 def test_wrong_settings_are_named(configure, seaweed):
     configure(seaweed | {"GRATICULE_S3_SECRET": "mistyped"})
     with pytest.raises(UnavailableError, match="s3://survey/catalogue cannot be used") as told:
-        keep([b"x"])
+        store_bytes([b"x"])
     assert "mistyped" not in str(told.value)
     for wrong in ({"GRATICULE_S3_KEY": ""}, {"GRATICULE_FILE_STORE": "gs://survey"}):
         configure(wrong)
         with pytest.raises(SettingError, match="GRATICULE_FILE_STORE"):
-            shelf()
+            file_store()
 
 
 def test_ranges_and_conditions(store):
-    kept, app = keep([b"0123456789"]), Flask("files")
+    kept, app = store_bytes([b"0123456789"]), Flask("files")
     app.get("/")(lambda: send_stored(kept.checksum, 10, "a.html", "text/html"))
     tag = f'"{kept.checksum}"'
     for headers, status, body, span in [

@@ -8,18 +8,19 @@ import pytest
 
 from portal.core.errors import BadInputError, ConflictError, UnavailableError
 from portal.core.files import partial, staging
-from portal.core.files.backends import key_of, shelf
-from portal.core.files.maintenance import Fault, forget, sweep, usage, verify
+from portal.core.files.backends import key_of
+from portal.core.files.maintenance import Fault, sweep, sweep_only, usage, verify
 from portal.core.files.partial import PartialFile
-from portal.core.files.service import keep, read
-from portal.core.files.staging import MismatchError, NoRoomError, check_room, shelve
+from portal.core.files.service import read, store_bytes
+from portal.core.files.staging import MismatchError, NoRoomError, check_room, put_verified
+from portal.core.files.store import file_store
 from portal.formats.record import Attachment
 
 GRANITE = hashlib.sha256(b"granite").hexdigest()
 
 
 def on_disk():
-    return sorted(path.name for path in shelf().root.rglob("*") if path.is_file())
+    return sorted(path.name for path in file_store().root.rglob("*") if path.is_file())
 
 
 def breaking(*chunks):
@@ -68,12 +69,12 @@ def test_a_late_sender_cannot_add_to_a_file_that_was_just_shelved(database, monk
 
 
 def test_wrong_bytes_replace_nothing(db):
-    keep([b"granite"])
+    store_bytes([b"granite"])
     PartialFile("a").append([b"granitf"], at=0)
     for attempt in (
         lambda: PartialFile("a").finish(GRANITE),
-        lambda: keep([b"granitf"], expected=GRANITE),
-        lambda: shelve([b"granitf"], GRANITE),
+        lambda: store_bytes([b"granitf"], expected=GRANITE),
+        lambda: put_verified([b"granitf"], GRANITE),
     ):
         with pytest.raises(MismatchError):
             attempt()
@@ -100,7 +101,7 @@ def test_a_disk_is_not_filled_to_the_brim(db, monkeypatch):
     with pytest.raises(NoRoomError):
         check_room(21 * 10**6)
     with pytest.raises(NoRoomError, match="has no room"):
-        keep(iter(lambda: bytes(1 << 20), None))
+        store_bytes(iter(lambda: bytes(1 << 20), None))
     assert (on_disk(), usage(db)) == ([], (0, 0))
 
 
@@ -115,21 +116,21 @@ def test_a_failed_write_names_its_cause_and_leaves_nothing(db, monkeypatch):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     with pytest.raises(UnavailableError, match="No space left on device"):
-        keep(chunks())
+        store_bytes(chunks())
     assert (on_disk(), usage(db)) == ([], (0, 0))
 
 
 def test_a_file_that_cannot_be_read_does_not_end_the_check(db):
-    other = keep([b"schist"]).checksum
-    keep([b"granite"])
+    other = store_bytes([b"schist"]).checksum
+    store_bytes([b"granite"])
     for checksum in (GRANITE, other):
-        (path := shelf().root / key_of(checksum)).unlink()
+        (path := file_store().root / key_of(checksum)).unlink()
         path.mkdir()
     assert set(verify(db)) == {Fault(GRANITE, "damaged"), Fault(other, "damaged")}
 
 
 def test_only_the_chosen_files_that_nothing_names_are_forgotten(catalog, db):
-    named, piece, other = (keep([text]) for text in (b"granite", b"piece", b"other"))
+    named, piece, other = (store_bytes([text]) for text in (b"granite", b"piece", b"other"))
     catalog.draft("Map", attachments=[Attachment(GRANITE, "a", 7)])
-    assert forget([named.checksum, piece.checksum]) == [piece]
+    assert sweep_only([named.checksum, piece.checksum]) == [piece]
     assert on_disk() == sorted([named.checksum, other.checksum])

@@ -1,9 +1,9 @@
 import pytest
 
 from portal.catalog.authorities import choices, unknown_values
-from portal.catalog.authorities.lookup import value_called
+from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.tables import TABLES
-from portal.catalog.authorities.values import Draft
+from portal.catalog.authorities.values import TableEditor
 from portal.core.accounts.users import find_user
 from portal.core.errors import BadInputError
 from portal.curation.authorities import rewriting, service
@@ -13,7 +13,7 @@ from portal.formats.record import StoredFile
 
 
 def value(db, table, name):
-    return value_called(db, TABLES[table], name)
+    return find_value(db, TABLES[table], name)
 
 
 def rename(db, table, old, new):
@@ -78,10 +78,10 @@ def test_importing_the_old_spelling_again_changes_nothing(
 
 
 def test_merged_agencies_take_their_series_users_and_entries_along(catalog, db, user):
-    agencies = Draft(db, TABLES["agencies"])
+    agencies = TableEditor(db, TABLES["agencies"])
     old, new = agencies.add("BMR", None, {}), agencies.add("AGSO", None, {})
     db.flush()
-    series = Draft(db, TABLES["series"])
+    series = TableEditor(db, TABLES["series"])
     for name, agency in [("Record", old), ("Bulletin", old), ("Record", new)]:
         series.add(name, agency.id, {})
     db.commit()
@@ -112,7 +112,7 @@ def test_many_entries_are_left_to_a_job_that_follows_a_later_merge(
         catalog.publish(title, medium="Film")
     assert rename(db, "media", "Film", "Transparency") is None
     with pytest.raises(BadInputError, match="former name of “Transparency”"):
-        Draft(db, TABLES["media"]).add("Film", None, {})
+        TableEditor(db, TABLES["media"]).add("Film", None, {})
     service.merge(db, value(db, "media", "Transparency"), value(db, "media", "Print"), "admin")
     db.commit()
     run_jobs()

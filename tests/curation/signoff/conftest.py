@@ -67,27 +67,3 @@ class Office:
 @pytest.fixture
 def office(app, catalog, database, client_as, user):
     return Office(catalog, database, client_as, user)
-
-
-@pytest.fixture
-def days_pass(app, monkeypatch):
-    """Moves the catalogue's calendar, wherever it is read."""
-    import sys
-
-    from portal.catalog import saving
-    from portal.core.jobs.queue import load_tasks
-
-    load_tasks()
-
-    def move(days):
-        before = saving.today
-        day = before() + dt.timedelta(days)
-
-        def today():
-            return day
-
-        for name, module in list(sys.modules.items()):
-            if name.startswith("portal.") and getattr(module, "today", None) is before:
-                monkeypatch.setattr(module, "today", today)
-
-    return move

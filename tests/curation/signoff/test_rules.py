@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.curation.signoff.policy import Policy
 from portal.curation.signoff.purge import last_year_end
 from portal.curation.signoff.rules import faults

@@ -1,7 +1,7 @@
 import datetime as dt
 from dataclasses import replace
 
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.curation.editing.service import edit, restore
 
 HEADER = "id,title,type,product,financial_code,released\n"

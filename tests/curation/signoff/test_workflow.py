@@ -4,7 +4,7 @@ from decimal import Decimal
 from threading import Barrier
 
 from portal.catalog.freezing import frozen
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.errors import GraticuleError
 from portal.curation.signoff import release, review
 

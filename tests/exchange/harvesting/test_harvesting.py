@@ -6,7 +6,7 @@ import json
 import pytest
 from sqlalchemy import func, update
 
-from portal.catalog.authorities.lookup import value_called
+from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.tables import TABLES
 from portal.core.errors import ConflictError
 from portal.curation.authorities.service import rename
@@ -251,7 +251,7 @@ def test_a_source_that_breaks_on_a_filter_is_read_in_full(held, harvest):
 
 def test_a_former_name_is_replaced_as_in_an_import(held, harvest, catalog, database):
     with database.transaction() as db:
-        rename(db, value_called(db, TABLES["types"], "Map"), "Map sheet", "kim")
+        rename(db, find_value(db, TABLES["types"], "Map"), "Map sheet", "kim")
     _, source = held()
     assert entry_titled(catalog, "Map 2").record.type == "Map sheet"
     assert harvest(source, full=True).counts == {"unchanged": 8}

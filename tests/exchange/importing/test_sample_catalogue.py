@@ -2,7 +2,7 @@ import csv
 
 from sqlalchemy import func, select
 
-from portal.catalog.authorities.missing_values import lacking
+from portal.catalog.authorities.missing_values import missing_by_table
 from portal.catalog.entries import load
 from portal.catalog.index.facet_counts import tallied
 from portal.catalog.models import EntryRow
@@ -23,7 +23,7 @@ def test_the_sample_loads_once(db):
     ]
     assert load(db, 21913).record.year is None
     assert tallied(db, [grids(db).resolve("Mount Isa")]) == [3]
-    assert lacking(db) == {}
+    assert missing_by_table(db) == {}
 
 
 def test_its_facts_are_the_guides(shared):

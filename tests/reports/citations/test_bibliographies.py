@@ -10,7 +10,7 @@ import pytest
 from lxml import etree, html
 from pylatexenc.latex2text import LatexNodes2Text
 
-from portal.catalog.authorities.lookup import value_called
+from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.tables import TABLES
 from portal.catalog.saving import save
 from portal.catalog.viewer import PUBLIC
@@ -149,7 +149,7 @@ def test_an_entry_can_be_cited(client, numbers):
 
 
 def test_a_type_is_cited_as_its_administrator_chose(db, numbers):
-    maps = value_called(db, TABLES["types"], "Map")
+    maps = find_value(db, TABLES["types"], "Map")
     maps.details = {"cited_as": "dataset"}
     db.flush()
     cited = Citer(db).reference(find_entry(db, numbers["map"], PUBLIC), Layout("apa"))

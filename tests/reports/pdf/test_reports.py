@@ -9,10 +9,11 @@ from PIL import Image
 from pypdf import PdfReader
 
 from portal.catalog.authorities.tables import TABLES
-from portal.catalog.authorities.values import Draft
+from portal.catalog.authorities.values import TableEditor
 from portal.catalog.change_log import begin_change
-from portal.catalog.saving import Version, save_all, today
-from portal.core.files.service import keep
+from portal.catalog.saving import Version, save_all
+from portal.core.clock import today
+from portal.core.files.service import store_bytes
 from portal.curation.signoff import review
 from portal.formats.record import FIELDS, Attachment, Author, Link, Record, StoredFile
 from portal.reports.pdf import comprehensive, layout
@@ -75,7 +76,7 @@ def test_markup_stays_text_in_every_field_of_every_pdf(catalog, client_as):
 def test_the_public_gets_no_draft_and_no_internal_field(catalog, client, client_as):
     picture = io.BytesIO()
     Image.new("RGB", (60, 40), "red").save(picture, "WEBP")
-    kept = keep([picture.getvalue()]).checksum
+    kept = store_bytes([picture.getvalue()]).checksum
     shown = Attachment(kept, "shown.png", 1, "image/png", thumbnail=kept)
     hidden = Attachment(kept, "SECRET.png", 1, "image/png", hidden=True, thumbnail=kept)
     entry = catalog.publish(
@@ -180,7 +181,9 @@ def test_the_command_writes_the_report_best_fit_first(catalog, graticule, tmp_pa
 
 
 def test_an_approval_form_shows_the_sign_offs_as_they_stand(catalog, db, user, client_as):
-    Draft(db, TABLES["projects"]).add("Pine Creek", None, {"code": "211", "leader": "The Leader"})
+    TableEditor(db, TABLES["projects"]).add(
+        "Pine Creek", None, {"code": "211", "leader": "The Leader"}
+    )
     entry = catalog.draft("Pine Creek GIS", type="Dataset", dataset=True, project="211")
     review.sign(db, user("qc", full_name="The Checker"), entry.catno, entry.revision, "qc")
     db.commit()

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 from owslib.ogcapi.records import Records
 
-from portal.catalog.authorities.lookup import value_called
+from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.tables import TABLES
 from portal.core.accounts.tokens import new_api_token
 from portal.curation.authorities.service import rename
@@ -97,6 +97,6 @@ def test_a_record_that_cannot_be_saved_whole_is_refused(client, bearer, catalog)
 
 def test_a_former_name_is_replaced_as_in_an_import(client, bearer, catalog, database):
     with database.transaction() as db:
-        rename(db, value_called(db, TABLES["types"], "Report"), "Survey report", "kim")
+        rename(db, find_value(db, TABLES["types"], "Report"), "Survey report", "kim")
     client.post(ITEMS, json=NEW, headers=bearer("staff"))
     assert catalog.entry(1).record.type == "Survey report"

@@ -1,7 +1,7 @@
 import io
 
 from portal.catalog.authorities import choices, unknown_values, usage
-from portal.catalog.authorities.lookup import default_supplier, value_called
+from portal.catalog.authorities.lookup import default_supplier, find_value
 from portal.catalog.authorities.tables import TABLES
 from portal.formats.record import Record, StoredFile
 
@@ -10,11 +10,11 @@ MARKUP = "<script>alert(1)</script>"
 
 def lacking(db, name):
     used = usage.uses(db, TABLES[name])
-    return [(use.name, use.entries) for use in usage.strays(db, TABLES[name], used)]
+    return [(use.name, use.entries) for use in usage.unlisted_values(db, TABLES[name], used)]
 
 
 def address(db, table, name):
-    return f"/staff/tables/{table}/{value_called(db, TABLES[table], name).id}"
+    return f"/staff/tables/{table}/{find_value(db, TABLES[table], name).id}"
 
 
 def test_values_that_only_entries_hold_are_counted_and_adopted(catalog, db, client_as):
@@ -57,7 +57,7 @@ def test_a_refused_form_keeps_what_was_typed_and_saves_none_of_it(db, client_as)
         page = client_as("administrator").post(path, data=typed)
         assert (page.status_code, "Typed with care" in page.text) == (400, True)
     db.expire_all()
-    assert value_called(db, TABLES["media"], "Film").details == {}
+    assert find_value(db, TABLES["media"], "Film").details == {}
 
 
 def test_the_public_is_shown_the_projects_that_run_and_are_web_visible(client, client_as):

@@ -11,7 +11,7 @@ from sqlalchemy import text
 
 from config import SettingError, Settings, settings
 from portal.core import logs
-from portal.core.files.service import keep
+from portal.core.files.service import store_bytes
 from portal.web.app import create_app
 from portal.web.context import db
 from portal.web.operations import readiness
@@ -107,7 +107,7 @@ def test_readiness_follows_the_files_the_schema_and_the_database(
 
     monkeypatch.setattr(readiness, "PATIENCE_SECONDS", 60)
     configure(file_store=tmp_path / "files")
-    keep([b"a map"])
+    store_bytes([b"a map"])
     assert failing() == (200, set())
     configure(replica_url=database.url)  # A primary is no replica.
     assert failing() == (200, {"replica"})

@@ -15,12 +15,12 @@ from portal.archive.metadata import NATURES, Metadata, write_metadata
 from portal.archive.mif import bundles, prefill
 from portal.archive.mif.models import MifOriginRow
 from portal.archive.models import DatasetRow, VersionRow
-from portal.catalog.locks import Lock, hold
-from portal.catalog.saving import secrecy
+from portal.catalog.locks import Lock, acquire_lock
+from portal.catalog.saving import why_not_public
 from portal.core.errors import BadInputError
 from portal.core.files.models import FileRow
-from portal.core.files.service import chunks_of, keep
-from portal.core.files.staging import Kept
+from portal.core.files.service import chunks_of, store_bytes
+from portal.core.files.staging import Blob
 from portal.exchange.importing.outcomes import ImportOptions, Listener, Outcome, Summary, Verdict
 from portal.exchange.importing.pipeline import Provenance
 from portal.formats.mif import DatasetReading, reject_of
@@ -33,7 +33,7 @@ class _Waiting:
     name: str
     source: str
     metadata: Metadata
-    files: dict[str, Kept]
+    files: dict[str, Blob]
 
     @property
     def content(self) -> str:
@@ -64,7 +64,7 @@ class Datasets:
 
     def archive(self, db: Session, summary: Summary) -> None:
         if self._waiting and summary.is_kept:
-            hold(db, Lock.IMPORT)
+            acquire_lock(db, Lock.IMPORT)
         met: dict[str, str] = {}
         for each in self._waiting:
             outcome = self._archive(db, each, met, is_real=summary.is_kept)
@@ -73,7 +73,7 @@ class Datasets:
 
     def _prepared(self, source: Provenance, found: DatasetReading) -> _Waiting:
         record, mif, own = found.record, found.dataset.mif, found.source
-        if reason := secrecy(record):
+        if reason := why_not_public(record):
             raise BadInputError(f"the archive's metadata is public, but {reason}")
         metadata = Metadata(
             record,
@@ -85,16 +85,16 @@ class Datasets:
         names = {name: _inside(own.folder, each.path) for name, each in found.dataset.files.items()}
         paths = {name: own.folder / name for name in names.values()} | {own.path.name: own.path}
         for name, path in paths.items():
-            put_file(trial, name, Kept("", path.stat().st_size))
+            put_file(trial, name, Blob("", path.stat().st_size))
         files = {name: self._kept(path) for name, path in paths.items()}
         bundles.verify(mif, {given: files[name].checksum for given, name in names.items()})
         return _Waiting(source.name, _digest([source.identity]), metadata, files)
 
-    def _kept(self, path: Path) -> Kept:
+    def _kept(self, path: Path) -> Blob:
         with path.open("rb") as file:
             if self._options.dry_run:
-                return Kept(hashlib.file_digest(file, "sha256").hexdigest(), file.tell())
-            return keep(chunks_of(file))
+                return Blob(hashlib.file_digest(file, "sha256").hexdigest(), file.tell())
+            return store_bytes(chunks_of(file))
 
     def _archive(
         self, db: Session, waiting: _Waiting, met: dict[str, str], *, is_real: bool

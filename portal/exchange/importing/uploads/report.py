@@ -7,7 +7,7 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from portal.core.files.service import chunks_of, keep
+from portal.core.files.service import chunks_of, store_bytes
 from portal.exchange.importing.duplicates import DuplicateCheck
 from portal.exchange.importing.outcomes import Outcome, Summary, reject_line
 
@@ -37,7 +37,9 @@ class Report(ExitStack):
     def to_store(self, summary: Summary) -> dict[str, Any]:
         """As columns of the upload."""
         self._rejects.seek(0)
-        rejects = keep(chunks_of(self._rejects)).checksum if summary.counts["rejected"] else None
+        rejects = (
+            store_bytes(chunks_of(self._rejects)).checksum if summary.counts["rejected"] else None
+        )
         counts = dict([*summary.counts.items(), ("duplicate", self._duplicates)])
         return {"counts": counts, "listed": self._listed, "rejects": rejects}
 

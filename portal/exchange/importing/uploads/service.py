@@ -10,10 +10,10 @@ from phrases import gettext as _
 from portal.catalog.permissions import may
 from portal.core.accounts.models import AccountRow
 from portal.core.accounts.users import User
-from portal.core.db.row_lookup import row_numbered
+from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import ConflictError, ForbiddenError, NotFoundError
 from portal.core.files.names import file_name
-from portal.core.files.service import keep_upload
+from portal.core.files.service import store_upload
 from portal.exchange.importing.uploads.models import UploadRow
 from portal.exchange.importing.uploads.options import UploadOptions
 from portal.exchange.importing.uploads.tasks import check_upload, import_upload
@@ -32,7 +32,7 @@ def upload(
     """Its number. Nothing is imported before it has been checked and confirmed."""
     choices.check(db, user)
     name = file_name(given_name)
-    return _begin(db, user, name, keep_upload(file, name).checksum, choices)
+    return _begin(db, user, name, store_upload(file, name).checksum, choices)
 
 
 def check_again(db: Session, user: User, number: int, choices: UploadOptions) -> int:
@@ -66,7 +66,7 @@ def discard(db: Session, user: User, number: int) -> None:
 
 
 def find_upload(db: Session, user: User, number: int) -> UploadRow:
-    row = row_numbered(db, UploadRow, number)
+    row = row_by_id(db, UploadRow, number)
     if row and (row.account == user.name or may(db, user, "see-imports")):
         return row
     raise NotFoundError(_("There is no such import of yours."))

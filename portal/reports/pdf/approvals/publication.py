@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.text.words import words
 from portal.formats.kinds import family
 from portal.formats.record import Entry, Record

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from portal.catalog import notation
-from portal.catalog.authorities.lookup import value_called
+from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.tables import TABLES
 from portal.formats.record import Entry, Record
 from portal.reports.pdf import layout, record_text
@@ -39,7 +39,7 @@ def printed(title: str, entry: Entry, sections: Sequence[Section], issuer: str) 
 
 
 def project_of(db: Session, record: Record) -> dict[str, str]:
-    known = value_called(db, TABLES["projects"], record.project)
+    known = find_value(db, TABLES["projects"], record.project)
     return known.details if known else {}
 
 

@@ -1,8 +1,7 @@
 """Identify and ListMetadataFormats."""
 
-import datetime as dt
-
 from config import settings
+from portal.core import clock
 from portal.formats.dates import timestamp
 from portal.formats.xml import Element
 from portal.search.keyset_paging import first_change_time
@@ -17,7 +16,7 @@ def identify(answer: Element, arguments: Arguments) -> None:
         "baseURL": f"{site_url()}/oai",
         "protocolVersion": "2.0",
         "adminEmail": settings().contact_email or f"postmaster@{site_host()}",
-        "earliestDatestamp": timestamp(first_change_time(db()) or dt.datetime.now(dt.UTC)),
+        "earliestDatestamp": timestamp(first_change_time(db()) or clock.now()),
         "deletedRecord": "persistent",
         "granularity": "YYYY-MM-DDThh:mm:ssZ",
     }

@@ -12,7 +12,7 @@ from portal.archive.mif import templates, validation
 from portal.archive.mif.stored import TABLE_BYTES, Stored, held_files, is_mif
 from portal.archive.models import VersionRow
 from portal.core.errors import BadInputError
-from portal.core.files.service import keep
+from portal.core.files.service import store_bytes
 from portal.formats.mif import filling
 from portal.formats.mif.document import DATA, Mif, write_mif
 from portal.formats.mif.faults import MifError
@@ -67,7 +67,7 @@ def form(number: int, name: str) -> ResponseReturnValue:
         try:
             if not errors:
                 files.put_file(
-                    version, _name(version, mif, earlier), keep([write_mif(mif).encode()])
+                    version, _name(version, mif, earlier), store_bytes([write_mif(mif).encode()])
                 )
                 flash(_("The .mif is written, and is now one of the deposit’s files."), "success")
                 return redirect(url_for(".check", number=number, template=name), 303)

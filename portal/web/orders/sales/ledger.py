@@ -9,7 +9,7 @@ from flask import Response, render_template, request, send_file
 from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
-from portal.catalog.saving import today
+from portal.core.clock import today
 from portal.core.errors import BadInputError
 from portal.formats.spreadsheet import write_csv, write_xlsx
 from portal.orders.ledger import GROUPINGS, TOTAL, postings, summed

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import IO
 
 from portal.core.errors import GraticuleError, UnavailableError
-from portal.core.files.backends import CHUNK
+
+CHUNK = 1 << 20
 
 BLOCK = tarfile.BLOCKSIZE
 SEAL = "SHA256"
@@ -87,7 +88,7 @@ class Reader:
 
 
 @contextmanager
-def creating(path: Path) -> Iterator[Writer]:
+def atomic_writer(path: Path) -> Iterator[Writer]:
     """`path` appears whole, on disk and closed to other users, or stays as it was."""
     try:
         with _replacing(path) as file:

@@ -7,9 +7,9 @@ from pathlib import Path
 import psycopg
 
 from config import settings
-from portal.core.backup import schema
-from portal.core.backup.create import own_tables, write_tables
-from portal.core.backup.tar_stream import creating
+from portal.core.db.dump import schema
+from portal.core.db.dump.tables import own_tables, write_tables
+from portal.core.db.dump.tar_stream import atomic_writer
 from portal.core.db.migrate import VERSION_TABLE
 from portal.core.errors import UnavailableError
 
@@ -31,7 +31,7 @@ def back_up_before_upgrade(connection: psycopg.Connection, revision: str) -> Non
     schema.run(connection, "LOCK {} IN EXCLUSIVE MODE", [VERSION_TABLE, *own_tables(connection)])
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with creating(path) as writer:
+        with atomic_writer(path) as writer:
             write_tables(writer, connection, with_files=False)
     except (OSError, UnavailableError) as error:
         cause = f"Cannot use {folder}: {error.strerror}." if isinstance(error, OSError) else error

@@ -41,7 +41,7 @@ def sequences(connection: psycopg.Connection) -> list[str]:
     return [name for (name,) in connection.execute(listed)]
 
 
-def removals(connection: psycopg.Connection) -> list[str]:
+def drop_statements(connection: psycopg.Connection) -> list[str]:
     """Statements that drop all that the schema holds."""
     listed = f"""
         SELECT format('DROP %s IF EXISTS %s CASCADE', kind, name) FROM (
@@ -59,7 +59,7 @@ def removals(connection: psycopg.Connection) -> list[str]:
     return [statement for (statement,) in connection.execute(listed)]
 
 
-def hindrances(connection: psycopg.Connection, of: list[str]) -> list[tuple[str, str]]:
+def constraints_and_indexes(connection: psycopg.Connection, of: list[str]) -> list[tuple[str, str]]:
     """What would slow or upset the loading of rows: how to set each aside, and to bring it back."""
     listed = """
         WITH own AS (SELECT quote_ident(unnest(%s::text[]))::regclass AS t)

@@ -4,7 +4,7 @@ import json
 import re
 from dataclasses import asdict, dataclass, fields
 
-from portal.core.backup.tar_stream import DamagedError
+from portal.core.db.dump.tar_stream import DamagedError
 from portal.core.db.migrate import head
 from portal.core.errors import GraticuleError
 
