@@ -16,7 +16,7 @@ from portal.catalog.change_log import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import STAFF
 from portal.core.db.database import database
-from portal.curation.integrity.entries import candidates, find
+from portal.curation.integrity.duplicate_entries import candidate_pairs, find
 from portal.search.entries import get_entries
 from portal.search.query import Query
 from portal.search.service import select_matches
@@ -39,7 +39,7 @@ def main() -> None:
             seeded[change] = list(zip(copies, saved, strict=True))
         start = time.perf_counter()
         found = {(int(each.first), int(each.second)) for each in find(db)}
-        seconds, compared = time.perf_counter() - start, sum(1 for _pair in candidates(db))
+        seconds, compared = time.perf_counter() - start, sum(1 for _pair in candidate_pairs(db))
         db.rollback()
     for change, pairs in seeded.items():
         print(f"{change.__name__:16}{len(found.intersection(pairs)):5} of {len(pairs)} reported")

@@ -42,12 +42,13 @@ def find_basket(db: Session, key: str, *, lock: bool = False) -> BasketRow | Non
 
 
 def open_basket(db: Session, key: str, *, lock: bool = False) -> BasketRow | None:
-    """One that has not become an order."""
+    """Find the basket with this key, unless it has already become an order."""
     basket = find_basket(db, key, lock=lock)
     return basket if basket and basket.order_id is None else None
 
 
 def new_basket(db: Session, address: str) -> tuple[str, BasketRow]:
+    """Create a basket, rate-limited by client address, and return its key with it."""
     throttle(f"basket:{address}", NEW_IN_AN_HOUR, dt.timedelta(hours=1))
     key = secrets.token_urlsafe(24)
     db.add(basket := BasketRow(digest=digest(key), items=[]))
@@ -68,7 +69,7 @@ def items_of(basket: BasketRow | None) -> list[Item]:
 
 
 def add(db: Session, basket: BasketRow, catno: int) -> bool:
-    """False if it was there already, so that a double click asks for one copy."""
+    """Add a product. Idempotent: returns False if it is already in the basket."""
     entry, terms, items = find_entry(db, catno, PUBLIC), current_terms(db), items_of(basket)
     offer = offer_of(entry.record, terms)
     if offer is None or not is_on_sale(entry):
@@ -84,7 +85,7 @@ def add(db: Session, basket: BasketRow, catno: int) -> bool:
 
 
 def set_quantities(basket: BasketRow, typed: Mapping[int, str]) -> None:
-    """None of a product takes it out. Products that are not mentioned stay as they are."""
+    """Set the typed quantities. Zero removes a product; those not named stay as they are."""
     items, errors = [], {}
     for item in items_of(basket):
         text = typed.get(item.catno, str(item.quantity)).strip() or "0"

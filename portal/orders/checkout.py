@@ -20,7 +20,10 @@ _CHARACTERS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"
 
 
 def place(db: Session, basket: BasketRow, order: OrderRow, terms: Terms, address: str) -> None:
-    """`basket` is open and locked, and `order` is its quote as the customer agreed to it."""
+    """Place an order.
+
+    `basket` is open and locked, and `order` is its quote as the customer agreed to it.
+    """
     assert order.customer
     for sender in (address, order.customer.email.lower()):
         # Only placed orders count, or trying again during an outage would lock the customer out.
@@ -37,8 +40,8 @@ def place(db: Session, basket: BasketRow, order: OrderRow, terms: Terms, address
     db.add(order)
     db.flush()
     basket.order_id, basket.items = order.id, []
-    emails.confirm(db, order, terms)
-    emails.tell_sales_centre(db, order)
+    emails.send_confirmation(db, order, terms)
+    emails.notify_sales_centre(db, order)
 
 
 def _new_reference(db: Session) -> str:

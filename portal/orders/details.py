@@ -1,4 +1,4 @@
-"""What a customer says with an order: where it goes, and how it is to be paid."""
+"""The checkout form: the customer's address, destination and payment method."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -29,13 +29,16 @@ _IDENTIFIERS = ("email", "telephone", "account", "exemption")
 
 
 @dataclass(frozen=True, slots=True)
-class Details:
+class CustomerDetails:
+    """The validated checkout form."""
+
     customer: dict[str, str]
     destination: Destination
     method: str
 
 
-def read_details(form: Mapping[str, str], terms: Terms) -> Details:
+def read_details(form: Mapping[str, str], terms: Terms) -> CustomerDetails:
+    """Validate the checkout form. Raises FormError with every invalid field."""
     said, errors = {}, {}
     method, destination = form.get("method", ""), terms.destination(form.get("destination", ""))
     for name in LENGTHS:
@@ -49,7 +52,7 @@ def read_details(form: Mapping[str, str], terms: Terms) -> Details:
         errors["destination"] = _("Choose where the order is going.")
     if errors or destination is None:
         raise FormError(errors)
-    return Details(said, destination, method)
+    return CustomerDetails(said, destination, method)
 
 
 def _read(name: str, typed: str, method: str) -> str:

@@ -18,7 +18,7 @@ AUDIENCE = "sales"
 _Paper = tuple[str, OrderEventRow | None]
 
 
-def confirm(db: Session, order: OrderRow, terms: Terms) -> None:
+def send_confirmation(db: Session, order: OrderRow, terms: Terms) -> None:
     lines = [
         f"{line.quantity} × {line.title}: {money(line.amount, order.currency)}"
         for line in order.lines
@@ -50,8 +50,8 @@ def tell_customer(
 
 
 @in_english
-def tell_sales_centre(db: Session, order: OrderRow) -> None:
-    """Without a word of the customer: mail that has gone out cannot be erased."""
+def notify_sales_centre(db: Session, order: OrderRow) -> None:
+    """Email the sales centre, without personal data, since sent mail cannot be erased."""
     subject = _("New order %(reference)s", reference=order.reference)
     link = link_to(f"/staff/sales/orders/{order.id}")
     text = f"{subject}: {money(order.total, order.currency)}\n\n{link}\n"
@@ -63,7 +63,7 @@ def tell_sales_centre(db: Session, order: OrderRow) -> None:
 def _send(
     db: Session, order: OrderRow, terms: Terms, subject: str, body: list[str], papers: list[_Paper]
 ) -> None:
-    from portal.orders.pdfs import file_name, printed
+    from portal.orders.pdfs import file_name, render_pdf
 
     if order.customer is None:
         return
@@ -75,6 +75,8 @@ def _send(
         + f"\n{link_to(f'/orders/{order.customer.token}')}",
         "\n".join(filter(None, [terms.seller or settings().site_name, terms.contact])),
     ]
-    files = [Attachment(file_name(order, *each), printed(order, terms, *each)) for each in papers]
+    files = [
+        Attachment(file_name(order, *each), render_pdf(order, terms, *each)) for each in papers
+    ]
     text = "\n\n".join(filter(None, paragraphs)) + "\n"
     send_mail(db, order.customer.email, subject, text, files, audience=AUDIENCE)

@@ -1,4 +1,4 @@
-"""Erasing a customer, while what was sold and for how much stays."""
+"""Erasing a customer's personal data. Products and amounts are kept."""
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
@@ -15,7 +15,7 @@ from portal.orders.states import OPEN
 
 
 def orders_of_customer(db: Session, order: OrderRow, *, lock: bool = False) -> list[OrderRow]:
-    """A customer is known by their mail address."""
+    """List all orders with the same email address as this one."""
     if order.customer is None:
         return []
     same = func.lower(CustomerRow.email) == order.customer.email.lower()
@@ -26,7 +26,7 @@ def orders_of_customer(db: Session, order: OrderRow, *, lock: bool = False) -> l
 
 
 def erase_customer(db: Session, user: User, number: int) -> int:
-    """From all their orders, whose count is returned, and from mail that has not gone out."""
+    """Erase a customer from all their orders and unsent mail, and return the number of orders."""
     require(db, user, "handle-orders")
     orders = orders_of_customer(db, order_numbered(db, number), lock=True)
     if unfinished := [order.reference for order in orders if order.state in OPEN]:

@@ -1,4 +1,4 @@
-"""What people type into an order, made fit to keep. A card number never is."""
+"""Cleaning the text of order forms, and keeping card numbers out of it."""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -19,7 +19,7 @@ _MOST_SHOWN_AGAIN = 10_000
 
 
 class FormError(BadInputError):
-    """All that is wrong with a form, by field."""
+    """A form's validation errors, by field."""
 
     def __init__(self, errors: dict[str, str]) -> None:
         field, message = next(iter(errors.items()))
@@ -30,9 +30,10 @@ class FormError(BadInputError):
 def kept_text(
     text: str, field: str, most: int, *, long: bool = False, identifier: bool = False
 ) -> str:
+    """Normalise a field's text. Refuses text that is too long or holds a card number."""
     if len(text) > 2 * most or len(text := paragraphs(text) if long else line(text)) > most:
         raise BadInputError(_("Keep this to %(most)s characters.", most=most), field)
-    if without_cards(text, identifier=identifier) != text:
+    if strip_card_numbers(text, identifier=identifier) != text:
         raise BadInputError(
             _("This looked like a card number, so it was taken out. We never take card numbers."),
             field,
@@ -40,14 +41,20 @@ def kept_text(
     return text
 
 
-def without_cards(text: str, *, identifier: bool = False) -> str:
-    """An `identifier` may rightly be a long number, so only a valid card number counts in one."""
+def strip_card_numbers(text: str, *, identifier: bool = False) -> str:
+    """Remove anything that looks like a card number.
+
+    An `identifier` may rightly be a long number, so only a valid card number counts in one.
+    """
     shown = text[:_MOST_SHOWN_AGAIN]
     return _RUN.sub(lambda run: "" if _holds_card(run[0], identifier) else run[0], shown)
 
 
-def to_show_again(form: Mapping[str, str], errors: Mapping[str, str]) -> dict[str, str]:
-    return {name: without_cards(text) if name in errors else text for name, text in form.items()}
+def values_to_redisplay(form: Mapping[str, str], errors: Mapping[str, str]) -> dict[str, str]:
+    """Return the form's values, with card numbers removed from the invalid fields."""
+    return {
+        name: strip_card_numbers(text) if name in errors else text for name, text in form.items()
+    }
 
 
 def _holds_card(run: str, identifier: bool) -> bool:

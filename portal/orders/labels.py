@@ -1,4 +1,4 @@
-"""What pages, letters and papers all say about an order."""
+"""Wording about an order that pages, emails and PDFs share."""
 
 from decimal import Decimal
 
@@ -11,12 +11,12 @@ from portal.orders.terms import Terms
 
 
 def tax_name(of: OrderRow | Terms) -> str:
-    """The survey's own name for it, or else the reader's word."""
+    """Return the survey's name for the tax, or else “Tax” in the reader's language."""
     return str(_("Tax")) if of.tax_name == Terms().tax_name else of.tax_name
 
 
 def sums(order: OrderRow) -> list[tuple[str, str]]:
-    """Labels and amounts; the total comes last."""
+    """Return the labels and amounts of an order's summary, with the total last."""
     tax = _("%(tax)s (exempt)", tax=tax_name(order)) if order.is_exempt else tax_name(order)
     amounts: list[tuple[str, Decimal]] = [
         (_("Products"), order.goods),
@@ -35,7 +35,7 @@ def after_credits(order: OrderRow) -> str:
 
 
 def contents(part: OrderRow) -> list[str]:
-    """A line for each product, and one for the postage."""
+    """Return a line of text for each product, and one for the postage."""
     postage = [str(_("Postage"))] if part.postage else []
     return [*(f"{line.quantity} × {line.title}" for line in part.lines), *postage]
 
@@ -45,7 +45,7 @@ def payment_link(order: OrderRow, terms: Terms) -> str:
 
 
 def how_to_pay(order: OrderRow, terms: Terms) -> str:
-    """Nothing once there is nothing to pay."""
+    """Return the payment instructions, or an empty string if nothing is owed."""
     if order.state not in UNPAID:
         return ""
     return f"{after_credits(order)} {_way_to_pay(order, terms)}".strip()

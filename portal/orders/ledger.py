@@ -1,4 +1,4 @@
-"""What was sold in a period. It says nothing of customers, so erasing one changes nothing here.
+"""Sales figures for a period. They hold no customer data, so erasure does not change them.
 
 A sale counts on the day that its order is first paid or sent. A credit, refund or cancellation
 counts against the day on which it happens, so the figures of a past period never change.
@@ -41,13 +41,18 @@ class Posting:
 
 @dataclass(frozen=True, slots=True)
 class Grouping:
+    """A way to group postings: its column names, and the key of a posting."""
+
     columns: tuple[str, ...]
     key: Callable[[Posting], tuple[Cell, ...]]
 
 
 @dataclass(frozen=True, slots=True)
 class Sales:
-    """Each row is the grouping's columns, the currency, and `FIGURES`."""
+    """A table of sales figures.
+
+    Each row is the grouping's columns, the currency, and `FIGURES`.
+    """
 
     header: tuple[str, ...]
     rows: list[tuple[Cell, ...]]
@@ -66,7 +71,7 @@ TOTAL = Grouping((), lambda posting: ())
 
 
 def postings(db: Session, first: dt.date, last: dt.date) -> list[Posting]:
-    """Both days included, in the server's time zone."""
+    """List the postings from `first` to `last` inclusive, in the server's time zone."""
     start, end = (
         dt.datetime.combine(day, time).astimezone()
         for day, time in ((first, dt.time.min), (last, dt.time.max))
@@ -87,7 +92,7 @@ def postings(db: Session, first: dt.date, last: dt.date) -> list[Posting]:
 
 
 def summed(found: list[Posting], grouping: Grouping) -> Sales:
-    """Amounts in different currencies are never added together."""
+    """Total the postings by group. Different currencies are never added together."""
     groups: dict[tuple[tuple[Cell, ...], str], list[Posting]] = defaultdict(list)
     for posting in found:
         groups[grouping.key(posting), posting.currency].append(posting)

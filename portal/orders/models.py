@@ -1,4 +1,4 @@
-"""The terms of sale, baskets and orders. All that tells who ordered is in `customer`."""
+"""The tables of terms of sale, baskets and orders. Personal data is only in `customer`."""
 
 from datetime import datetime
 from decimal import Decimal
@@ -9,10 +9,11 @@ from sqlalchemy.dialects.postgresql import ARRAY, JSONB
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from portal.core.db.base import Base
+from portal.orders import totals
 
 
 class TermsRow(Base):
-    """The last one holds."""
+    """A version of the terms of sale. The newest row applies."""
 
     __tablename__ = "sales_terms"
 
@@ -43,6 +44,8 @@ class LineRow(Base):
 
 
 class OrderEventRow(Base):
+    """An action taken on an order, with who took it and when."""
+
     __tablename__ = "order_event"
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
@@ -57,6 +60,8 @@ class OrderEventRow(Base):
 
 
 class CustomerRow(Base):
+    """The personal data of one order, kept apart so that it can be erased."""
+
     __tablename__ = "customer"
 
     order_id: Mapped[int] = mapped_column(ForeignKey("sales_order.id"), primary_key=True)
@@ -79,7 +84,7 @@ class CustomerRow(Base):
 
 
 class OrderRow(Base):
-    """Never deleted, so that totals and the run of invoice numbers stay whole."""
+    """An order. Never deleted, so that sales figures and invoice numbers have no gaps."""
 
     __tablename__ = "sales_order"
 
@@ -108,19 +113,19 @@ class OrderRow(Base):
 
     @property
     def goods(self) -> Decimal:
-        return sum((line.amount for line in self.lines), Decimal(0))
+        return totals.goods_total(self.lines)
 
     @property
     def tax(self) -> Decimal:
-        return sum((line.tax * line.quantity for line in self.lines), self.postage_tax)
+        return totals.tax_total(self.lines, self.postage_tax)
 
     @property
     def total(self) -> Decimal:
-        return self.goods + self.postage + self.tax
+        return totals.order_total(self.lines, self.postage, self.postage_tax)
 
 
 class BasketRow(Base):
-    """Known by the hash of the key in its owner's cookie. It becomes one order at most."""
+    """A basket, found by the hash of the key in its owner's cookie. It yields one order at most."""
 
     __tablename__ = "basket"
 

@@ -7,7 +7,7 @@ from flask_babel import get_locale
 
 
 def rounded(amount: Decimal, currency: str) -> Decimal:
-    """To the currency's smallest unit, halves up. Only amounts for one copy are ever rounded."""
+    """Round half up to the currency's smallest unit. Only unit amounts are ever rounded."""
     return amount.quantize(Decimal(1).scaleb(-get_currency_precision(currency)), ROUND_HALF_UP)
 
 

@@ -1,4 +1,4 @@
-"""How an entry can be had: from the sales centre, from someone else, or for nothing."""
+"""How an entry is available: on sale here, from another supplier, or as a free download."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -10,7 +10,7 @@ from portal.orders.terms import Terms
 
 @dataclass(frozen=True, slots=True)
 class Offer:
-    """For one copy. The tax comes on top of the price."""
+    """The price of one copy, and the tax that is added to it."""
 
     price: Decimal
     tax: Decimal
@@ -25,14 +25,14 @@ def offer_of(record: Record, terms: Terms) -> Offer | None:
 
 
 def is_on_sale(entry: Entry) -> bool:
-    """Whatever its supplier: being a product is what says that the sales centre issues it."""
+    """Whether the sales centre sells this entry now, whoever its supplier is."""
     record = entry.record
     is_offered = record.product and record.price is not None and record.available is not False
     return is_offered and entry.status == "published"
 
 
 def is_free_download(record: Record) -> bool:
-    """Images among its files only illustrate an entry."""
+    """Whether it has a download link or a public file. Images count only as illustrations."""
     has_file = any(file.is_public and not file.thumbnail for file in record.attachments)
     return has_file or any(link.kind == "download" for link in record.links)
 

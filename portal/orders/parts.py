@@ -1,4 +1,4 @@
-"""Parts of an order: a parcel, a credit, and what is left after those.
+"""Partial shipments and credits of an order, and what remains after them.
 
 Each is worked out from the order's events, and given as an order of its own that is never
 stored, so that it adds up and prints as the whole does.
@@ -13,7 +13,7 @@ _PARCELS = ("send-part", "send")
 
 
 def portion(order: OrderRow, copies: Sequence[int], with_postage: bool = False) -> OrderRow:
-    """`copies` has a number for each line."""
+    """Return an unsaved copy of the order with the given number of `copies` for each line."""
     lines = [
         LineRow(
             place=line.place,
@@ -40,11 +40,12 @@ def portion(order: OrderRow, copies: Sequence[int], with_postage: bool = False) 
 
 
 def of_event(order: OrderRow, event: OrderEventRow) -> OrderRow:
+    """Return the portion of the order that a shipment or credit covers."""
     return portion(order, event.copies, event.with_postage)
 
 
 def parcels(order: OrderRow) -> list[OrderEventRow]:
-    """None for an order that is sent whole."""
+    """List the partial shipments. An order that is sent whole has none."""
     return [event for event in order.events if event.act in _PARCELS and event.copies]
 
 
@@ -53,11 +54,12 @@ def credit_notes(order: OrderRow) -> list[OrderEventRow]:
 
 
 def uncredited(order: OrderRow) -> list[int]:
+    """Return the copies of each line that have not been credited."""
     return _without(order, credit_notes(order))
 
 
 def unsent(order: OrderRow) -> list[int]:
-    """A credit counts first against copies that have not gone out."""
+    """Return the copies of each line still to send. Credits count against unsent copies first."""
     if any(event.act == "send" for event in order.events):
         return [0] * len(order.lines)
     return _without(order, [*parcels(order), *credit_notes(order)])
@@ -68,7 +70,7 @@ def charges_postage(order: OrderRow) -> bool:
 
 
 def charged(order: OrderRow) -> OrderRow:
-    """What the customer pays for, after all credits."""
+    """Return the portion that the customer pays for, after all credits."""
     return portion(order, uncredited(order), charges_postage(order))
 
 

@@ -22,8 +22,8 @@ _HEADING = layout.style(9, BOLD, layout.PRIMARY, spaceBefore=20, spaceAfter=4, k
 _TOTAL, _TOTAL_FIGURE = layout.style(11, BOLD), layout.style(11, BOLD, alignment=TA_RIGHT)
 
 
-def step_of(order: OrderRow, paper: str, number: int | None) -> OrderEventRow | None:
-    """The credit or parcel, counted from 1, that a paper is about; none for the whole order."""
+def event_of(order: OrderRow, paper: str, number: int | None) -> OrderEventRow | None:
+    """Find the credit or parcel, counted from 1, that a PDF is about; None for the whole order."""
     if paper != "credit-note" and (paper != "packing-slip" or number is None):
         return None
     steps = parts.credit_notes(order) if paper == "credit-note" else parts.parcels(order)
@@ -38,8 +38,10 @@ def file_name(order: OrderRow, paper: str, step: OrderEventRow | None = None) ->
     return f"{paper}-{labels.invoice_number(order) if paper == 'invoice' else order.reference}.pdf"
 
 
-def printed(order: OrderRow, terms: Terms, paper: str, step: OrderEventRow | None = None) -> bytes:
-    """`paper` is confirmation, invoice, packing-slip, or the credit-note of a `step`."""
+def render_pdf(
+    order: OrderRow, terms: Terms, paper: str, step: OrderEventRow | None = None
+) -> bytes:
+    """Render a confirmation, invoice, packing-slip, or the credit-note of a `step`."""
     if paper == "invoice" and order.invoice is None:
         raise NotFoundError(_("No invoice has been issued for this order."))
     is_slip, is_credit = paper == "packing-slip", paper == "credit-note"

@@ -9,7 +9,7 @@ from portal.catalog.viewer import PUBLIC
 from portal.core.accounts.tokens import digest
 from portal.formats.record import Record
 from portal.orders.baskets import Item
-from portal.orders.details import Details
+from portal.orders.details import CustomerDetails
 from portal.orders.models import CustomerRow, LineRow, OrderRow
 from portal.orders.money import rounded
 from portal.orders.offers import Offer, is_on_sale, offer_of
@@ -18,7 +18,9 @@ from portal.search.entries import get_entries
 
 
 @dataclass(frozen=True, slots=True)
-class Priced:
+class PricedItem:
+    """A basket item with its current record and price."""
+
     item: Item
     record: Record
     offer: Offer
@@ -26,13 +28,15 @@ class Priced:
 
 @dataclass(frozen=True, slots=True)
 class Quote:
+    """A basket at current prices, with the items that are no longer on sale."""
+
     terms: Terms
-    priced: list[Priced]
+    priced: list[PricedItem]
     # No longer on sale, and so left out.
     gone: list[Item]
 
     @property
-    def changed(self) -> list[Priced]:
+    def changed(self) -> list[PricedItem]:
         return [
             each
             for each in self.priced
@@ -50,7 +54,7 @@ class Quote:
         )
         return first + further * (copies - 1)
 
-    def as_order(self, details: Details) -> OrderRow:
+    def as_order(self, details: CustomerDetails) -> OrderRow:
         """The very order that placing it would make, not yet numbered or stored."""
         is_exempt, postage = bool(details.customer["exemption"]), self.postage(details.destination)
         taxes_postage = self.terms.taxes_postage and not is_exempt
@@ -80,18 +84,19 @@ class Quote:
 
 
 def quote(db: Session, items: list[Item], terms: Terms) -> Quote:
+    """Price a basket's items as they are now."""
     entries = get_entries(db, [item.catno for item in items], PUBLIC)
     on_sale = {entry.catno: entry.record for entry in entries if is_on_sale(entry)}
     priced, gone = [], []
     for item in items:
         if (record := on_sale.get(item.catno)) and (offer := offer_of(record, terms)):
-            priced.append(Priced(item, record, offer))
+            priced.append(PricedItem(item, record, offer))
         else:
             gone.append(item)
     return Quote(terms, priced, gone)
 
 
 def fingerprint(order: OrderRow) -> str:
-    """Differs whenever anything that is charged for does."""
+    """Hash everything that is charged for, to detect a change before the order is placed."""
     lines = [(line.catno, line.quantity, line.price, line.tax) for line in order.lines]
     return digest(repr((order.currency, order.postage, order.postage_tax, lines)))

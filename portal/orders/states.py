@@ -1,4 +1,4 @@
-"""The states of an order, and the acts that lead from one to another."""
+"""The state machine of an order: its states, and the actions that lead between them."""
 
 from phrases import gettext as _
 

@@ -1,4 +1,4 @@
-"""Clearing away baskets that were left."""
+"""The job that deletes abandoned baskets."""
 
 import datetime as dt
 

@@ -20,6 +20,8 @@ METHODS = ("invoice", "account", "link")
 
 @dataclass(frozen=True, slots=True)
 class Destination:
+    """A postage zone, with the charge for the first copy and for each further one."""
+
     name: str
     # For the first copy in a parcel, and for each further one.
     first: Decimal = Decimal(0)
@@ -28,6 +30,8 @@ class Destination:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Terms:
+    """The terms of sale that the sales centre has set, or the defaults."""
+
     # False until someone has saved them.
     is_set: bool = False
     currency: str = "AUD"

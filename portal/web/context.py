@@ -1,4 +1,4 @@
-"""What a request has to hand, in pages and protocols alike."""
+"""The request context: database session, sheet grids, viewer and search query."""
 
 import flask
 from flask import Flask, Response, g, request
@@ -20,15 +20,18 @@ _STAFF_PATIENCE = 4
 
 
 def db() -> Session:
-    """Committed if the answer's status is below 400, and before the answer is sent."""
+    """Return the request's session.
+
+    It commits before the response is sent, if the status is < 400.
+    """
     if "db" not in g:
-        g.db = limited(database().session())
+        g.db = with_statement_timeout(database().session())
     session: Session = g.db
     return session
 
 
-def limited(session: Session) -> Session:
-    """With the time limit on statements. Staff pages get longer."""
+def with_statement_timeout(session: Session) -> Session:
+    """Set the statement timeout on a session. Staff pages get a longer one."""
     patience = _STAFF_PATIENCE if request.path.startswith("/staff") else 1
     limit = f"SET LOCAL statement_timeout = {settings().statement_seconds * patience * 1000}"
 
@@ -47,7 +50,7 @@ def grids() -> Grids:
 
 
 def shown_grids() -> Grids:
-    """For lists and offers. A sheet that someone names is looked up in `grids()`."""
+    """Return the grids to list and suggest. A sheet given by name is looked up in `grids()`."""
     return shown(grids())
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import func, select, text
 
 from portal.formats.record import Link
 from portal.orders import checkout
-from portal.orders.forms import without_cards
+from portal.orders.forms import strip_card_numbers
 from portal.orders.models import BasketRow, CustomerRow, OrderRow
 from portal.orders.money import money, rounded
 
@@ -151,7 +151,7 @@ def test_bad_details_come_back_whole_but_for_a_card_number(
     ],
 )
 def test_what_looks_like_a_card_number(typed, is_card):
-    assert (without_cards(typed) != typed) == is_card
+    assert (strip_card_numbers(typed) != typed) == is_card
 
 
 def test_each_way_to_get_an_entry_shows_on_pages_that_stay_cacheable(

@@ -14,6 +14,6 @@ def test_tries_that_the_portal_failed_do_not_use_up_the_limit(
     buyer = customer().add(product("Map", "20"))
     page = buyer.review()
     with monkeypatch.context() as outage:
-        outage.setattr(emails, "confirm", no_room)
+        outage.setattr(emails, "send_confirmation", no_room)
         assert [buyer.confirm(page).status_code for _ in range(2)] == [503, 503]
     assert buyer.confirm(page).location.startswith("/orders/")

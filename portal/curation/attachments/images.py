@@ -1,4 +1,4 @@
-"""Copies of an image that any browser shows, whatever the original's format."""
+"""Thumbnails and previews of an image, in a format that any browser shows."""
 
 import io
 import threading
@@ -19,14 +19,16 @@ _decoding = threading.Lock()
 
 
 @dataclass(frozen=True, slots=True)
-class Copies:
+class ImageCopies:
+    """An image's thumbnail and preview, with the original's media type."""
+
     media_type: str
     thumbnail: bytes
     preview: bytes
 
 
-def copies_of(file: IO[bytes]) -> Copies | None:
-    """None for what is no image, is damaged, or has more than `MAX_PIXELS`."""
+def copies_of(file: IO[bytes]) -> ImageCopies | None:
+    """Make the thumbnail and preview; None if it is no image, is damaged or is too large."""
     try:
         with Image.open(file, formats=_FORMATS) as image:
             if image.width * image.height > MAX_PIXELS:
@@ -38,7 +40,7 @@ def copies_of(file: IO[bytes]) -> Copies | None:
                 ImageOps.exif_transpose(image, in_place=True)
                 shown = _in_eight_bits(image)
                 preview = _shrunk(shown, PREVIEW_EDGE)
-                return Copies(media_type, _shrunk(shown, THUMBNAIL_EDGE), preview)
+                return ImageCopies(media_type, _shrunk(shown, THUMBNAIL_EDGE), preview)
     except Exception:  # Decoders fail on damaged files in more ways than can be listed.
         return None
 

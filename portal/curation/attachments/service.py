@@ -18,7 +18,7 @@ from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, NotFoundError
 from portal.curation.editing import corrections
 from portal.curation.editing.models import CorrectionRow
-from portal.curation.editing.service import Edited, edit
+from portal.curation.editing.service import EditResult, edit
 from portal.formats.record import Attachment
 from portal.search.entries import find_entry
 
@@ -30,6 +30,8 @@ Attachments = tuple[Attachment, ...]
 
 @dataclass(frozen=True, slots=True)
 class Description:
+    """What staff say about an attachment: caption, comments, visibility and permission."""
+
     caption: str = ""
     comments: str = ""
     hidden: bool = False
@@ -47,8 +49,11 @@ class Description:
         return replace(attachment, hidden=self.hidden, **texts)
 
 
-def attach(db: Session, user: User, catno: int, files: Sequence[Attachment]) -> Edited:
-    """A file that the entry already has stays as it is, so sending a form twice is harmless."""
+def attach(db: Session, user: User, catno: int, files: Sequence[Attachment]) -> EditResult:
+    """Attach files to an entry.
+
+    A file that the entry already has stays as it is, so sending a form twice is harmless.
+    """
 
     def added(present: Attachments) -> Attachments:
         known = {each.checksum: each for each in present}
@@ -63,7 +68,9 @@ def attach(db: Session, user: User, catno: int, files: Sequence[Attachment]) -> 
     return _change(db, user, catno, added)
 
 
-def describe(db: Session, user: User, catno: int, key: str, description: Description) -> Edited:
+def describe(db: Session, user: User, catno: int, key: str, description: Description) -> EditResult:
+    """Change an attachment's description."""
+
     def described(present: Attachments) -> Attachments:
         meant = _keyed(present, key)
         return tuple(description.applied_to(each) if each is meant else each for each in present)
@@ -71,18 +78,21 @@ def describe(db: Session, user: User, catno: int, key: str, description: Descrip
     return _change(db, user, catno, described)
 
 
-def put_first(db: Session, user: User, catno: int, key: str) -> Edited:
-    """The first public image stands for the entry in results."""
+def put_first(db: Session, user: User, catno: int, key: str) -> EditResult:
+    """Move an attachment to the front. The first public image is the entry's thumbnail."""
     return _change(db, user, catno, lambda had: tuple(sorted(had, key=lambda a: a.key != key)))
 
 
-def remove(db: Session, user: User, catno: int, key: str) -> Edited:
-    """Its bytes stay for as long as the entry's history names them."""
+def remove(db: Session, user: User, catno: int, key: str) -> EditResult:
+    """Remove an attachment. Its file is kept while the entry's history refers to it."""
     return _change(db, user, catno, lambda had: tuple(a for a in had if a.key != key))
 
 
 def find_attachment(db: Session, catno: int, key: str, viewer: Viewer) -> Attachment:
-    """Staff also get the files of earlier revisions and of corrections."""
+    """Find an attachment that this viewer may see.
+
+    Staff also get the files of earlier revisions and of corrections.
+    """
     found = find_entry(db, catno, viewer).record.attachments
     if viewer.staff and not any(each.key == key for each in found):
         lists = (
@@ -103,7 +113,7 @@ def _keyed(attachments: Attachments, key: str) -> Attachment:
 
 def _change(
     db: Session, user: User, catno: int, change: Callable[[Attachments], Attachments]
-) -> Edited:
+) -> EditResult:
     entry = load(db, catno, lock=True)
     # Two waiting lists of files would overwrite each other, so the later takes in the earlier.
     earlier = [

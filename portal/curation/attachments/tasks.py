@@ -1,4 +1,4 @@
-"""The file store's upkeep."""
+"""The job that deletes unused files from the file store."""
 
 import datetime as dt
 

@@ -1,4 +1,4 @@
-"""Putting a value's new name on the entries that hold a former one."""
+"""Replacing an authority value's former names in the entries that use them."""
 
 from collections.abc import Callable, Mapping, Sequence
 
@@ -22,8 +22,8 @@ from portal.formats.record import Record
 AT_A_TIME = 500
 
 
-def holders(db: Session, value: AuthorityRow) -> Select[int]:
-    """The entries that may hold a former name of the value, or of a value under it, in order."""
+def entries_to_rewrite(db: Session, value: AuthorityRow) -> Select[int]:
+    """Select the entries that may use a former name of the value or of its children."""
     held = holding(db, TABLES[value.table_name], _old_keys([value, *former_names(db, value)]))
     if children := children_of(db, value):
         held |= holding(db, TABLES[children[0].table_name], _old_keys(children))
@@ -31,7 +31,10 @@ def holders(db: Session, value: AuthorityRow) -> Select[int]:
 
 
 def rewrite(db: Session, catnos: Sequence[int], by: str, note: str) -> int:
-    """Gives how many changed. Each keeps its sign-offs, and imports do not take it for edited."""
+    """Update these entries and count the changed ones.
+
+    Each keeps its sign-offs, and imports do not treat it as edited by staff.
+    """
     chosen = select(EntryRow.catno, EntryRow.record).where(EntryRow.catno.in_(catnos))
     rows = db.execute(chosen.order_by(EntryRow.catno).with_for_update()).all()
     respell, changed = FormerNames(db), {}

@@ -1,4 +1,4 @@
-"""A value takes another name, or gives way to another value. Its old name is remembered.
+"""Renaming and merging authority values. The old name is kept as a former name.
 
 Each function gives the number of entries that it rewrote, or None where a job will.
 """
@@ -33,7 +33,7 @@ def rename(db: Session, value: AuthorityRow, name: str, by: str) -> int | None:
 
 
 def merge(db: Session, value: AuthorityRow, into: AuthorityRow, by: str) -> int | None:
-    """What belongs under `value` moves to `into`."""
+    """Merge `value` into another value, which also takes its children."""
     _lock(db, value, into)
     table = TABLES[value.table_name]
     if value is into or (value.table_name, value.parent) != (into.table_name, into.parent):
@@ -44,7 +44,7 @@ def merge(db: Session, value: AuthorityRow, into: AuthorityRow, by: str) -> int 
 
 
 def merge_stray(db: Session, name: str, into: AuthorityRow, by: str) -> int | None:
-    """Merge a value that entries hold and the table lacks."""
+    """Merge a value that entries use but the table does not list."""
     _lock(db, into)
     if _same_key(db, into, name):
         raise BadInputError(_("The table already has “%(name)s”.", name=name[:80]), "into")
@@ -53,13 +53,15 @@ def merge_stray(db: Session, name: str, into: AuthorityRow, by: str) -> int | No
 
 
 def finish(db: Session, value: AuthorityRow, by: str, note: str) -> int | None:
-    """Put the value's name wherever a former name of it still stands."""
+    """Replace the value's former names wherever they are still used."""
     db.flush()
     _relabel(db, TABLES[value.table_name], value)
     for row in (value, *former_names(db, value)):
         for account in members_of(db, row):
             account.agency = value.name
-    catnos = db.scalars(rewriting.holders(db, value).limit(rewriting.AT_A_TIME + 1)).all()
+    catnos = db.scalars(
+        rewriting.entries_to_rewrite(db, value).limit(rewriting.AT_A_TIME + 1)
+    ).all()
     if len(catnos) <= rewriting.AT_A_TIME:
         return rewriting.rewrite(db, catnos, by, note)
     rewrite_rest.enqueue(db, value.id, by, note)

@@ -1,4 +1,4 @@
-"""Rewriting many entries, a batch a job, so that no entry is locked for long."""
+"""The job that rewrites many entries, in batches so that none is locked for long."""
 
 from sqlalchemy.orm import Session
 
@@ -14,7 +14,7 @@ def rewrite_rest(db: Session, number: int, by: str, note: str, after: int = 0) -
     # A value that was merged in the meantime has left its entries to the job of that merge.
     if value is None or value.successor:
         return
-    rest = rewriting.holders(db, value).where(ListingRow.catno > after)
+    rest = rewriting.entries_to_rewrite(db, value).where(ListingRow.catno > after)
     catnos = db.scalars(rest.limit(rewriting.AT_A_TIME)).all()
     rewriting.rewrite(db, catnos, by, note)
     if len(catnos) == rewriting.AT_A_TIME:

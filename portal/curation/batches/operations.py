@@ -1,4 +1,4 @@
-"""What is to be done to each entry of a batch."""
+"""The operations that a batch can apply, and their validation."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, get_args
@@ -27,6 +27,8 @@ SHARED_FIELDS = {
 
 @dataclass(frozen=True, slots=True)
 class BatchOperation:
+    """What to do to each entry of a batch: an action, with its field and value."""
+
     action: Action
     field: str = ""
     # As typed: the field's value, the theme, the way of signing or the reason for withdrawing.

@@ -1,4 +1,4 @@
-"""Values that are offered while someone types."""
+"""Autocomplete suggestions for the entry form."""
 
 import re
 from collections.abc import Iterable
@@ -18,8 +18,11 @@ MOST = 8
 _USUAL_THOUSANDS = (10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000)
 
 
-def in_use(db: Session, kind: Kind, typed: str) -> list[str]:
-    """Each typed word begins one of theirs. A value that was corrected away is not offered."""
+def suggest_used(db: Session, kind: Kind, typed: str) -> list[str]:
+    """Suggest values that entries already use.
+
+    Each typed word begins one of theirs. A value that was corrected away is not offered.
+    """
     if not (parts := words(typed)[:10]):
         return []
     tests = (LabelRow.key.regexp_match(f"(^| ){part}") for part in parts)
@@ -30,15 +33,15 @@ def in_use(db: Session, kind: Kind, typed: str) -> list[str]:
     return list(dict.fromkeys(names))[:MOST]
 
 
-def among(choices: list[str], typed: str) -> list[str]:
-    """The same choice from a list; all of its start where nothing is typed."""
+def suggest_from(choices: list[str], typed: str) -> list[str]:
+    """Suggest matching values from a list, or its first values if nothing is typed."""
     parts, start = words(typed), plain(typed)
     found = [each for each in choices if all(f" {part}" in f" {plain(each)}" for part in parts)]
     return sorted(found, key=lambda each: not plain(each).startswith(start))
 
 
-def scales(of_series: Iterable[int | None], typed: str) -> list[str]:
-    """The usual ones and those of the survey's sheets, whose denominator starts as typed."""
+def suggest_scales(of_series: Iterable[int | None], typed: str) -> list[str]:
+    """Suggest common scales and those of the sheet series, by the digits typed."""
     start = re.sub(r"\D", "", typed.rpartition(":")[2])
     known = {*filter(None, of_series), *(each * 1000 for each in _USUAL_THOUSANDS)}
     return [notation.scale(each) for each in sorted(known) if str(each).startswith(start)]

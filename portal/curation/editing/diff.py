@@ -1,4 +1,4 @@
-"""How two records differ, and how two people's changes to one record go together."""
+"""Comparing two records, and the three-way merge of concurrent edits."""
 
 from collections.abc import Iterable
 from dataclasses import fields, replace
@@ -23,16 +23,17 @@ def label_of(name: str) -> str:
 
 
 def changed(before: Record, after: Record) -> list[str]:
+    """List the fields in which two records differ."""
     return [name for name in NAMES if getattr(before, name) != getattr(after, name)]
 
 
 def taking(record: Record, other: Record, names: Iterable[str]) -> Record:
-    """`record` with the other's values in these fields."""
+    """Return `record` with the other record's values in the named fields."""
     return replace(record, **{name: getattr(other, name) for name in names})
 
 
 def combine(base: Record, mine: Record, theirs: Record) -> tuple[Record, list[str]]:
-    """Both sets of changes to `base`, and the fields in which they clash. There `mine` stands."""
+    """Merge two edits of `base`, and list the conflicting fields, where `mine` wins."""
     values: dict[str, Any] = {}
     clashes = []
     for name in changed(base, mine):

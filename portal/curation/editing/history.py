@@ -1,4 +1,4 @@
-"""Every state that an entry has been in, with who brought it about and when."""
+"""An entry's revisions, with who made each and when."""
 
 import datetime as dt
 from dataclasses import dataclass
@@ -15,6 +15,8 @@ from portal.formats.record import MAX_CATNO, Record, Status
 
 @dataclass(frozen=True, slots=True)
 class Revision:
+    """One saved state of an entry."""
+
     revision: int
     status: Status
     record: Record
@@ -25,7 +27,7 @@ class Revision:
 
 
 def revisions(db: Session, catno: int, first: int, last: int) -> list[Revision]:
-    """Those from `first` to `last`, newest first."""
+    """List the revisions from `first` to `last`, newest first."""
     states = union_all(
         *(
             select(table.revision, table.status, table.record, table.changed).where(

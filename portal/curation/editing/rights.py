@@ -14,8 +14,8 @@ CORRECTABLE = ("authors", "themes", "attachments", "stored_files")
 FOR_SALES = ("price", "tax", "available", "released")
 
 
-def open_fields(db: Session, user: User, entry: Entry | None = None) -> set[str]:
-    """Of this entry, or of a new one."""
+def editable_fields(db: Session, user: User, entry: Entry | None = None) -> set[str]:
+    """Return the fields that the user may change in this entry, or in a new one."""
     if entry and entry.status == "deleted":
         return set()
     if not may(db, user, "edit-entry" if entry else "create-entry", entry):
@@ -29,7 +29,7 @@ def open_fields(db: Session, user: User, entry: Entry | None = None) -> set[str]
 def check_fields(db: Session, user: User, entry: Entry | None, names: list[str]) -> None:
     """Raises an error that says why, unless the user may change all these fields."""
     check_present(entry)
-    allowed = open_fields(db, user, entry)
+    allowed = editable_fields(db, user, entry)
     if not (closed := [name for name in names if name not in allowed]):
         return
     require(db, user, "edit-entry" if entry else "create-entry", entry)

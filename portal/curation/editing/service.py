@@ -19,7 +19,7 @@ from portal.core.errors import ConflictError
 from portal.curation.editing import corrections
 from portal.curation.editing.diff import changed, combine, label_of, taking
 from portal.curation.editing.history import revision_of
-from portal.curation.editing.rights import FOR_SALES, check_fields, check_present, open_fields
+from portal.curation.editing.rights import FOR_SALES, check_fields, check_present, editable_fields
 from portal.curation.editing.validation import check_record
 from portal.formats.record import Entry, Record, Status
 
@@ -27,8 +27,11 @@ from portal.formats.record import Entry, Record, Status
 _OWN = ("isbn", "doi", "bookscan_id", "system_link", "attachments", "stored_files", *FOR_SALES)
 
 
-class ClashError(ConflictError):
-    """Someone else has changed the same `fields`. `combined` has all other changes of both."""
+class EditConflictError(ConflictError):
+    """A save conflicts with a concurrent edit.
+
+    Someone else has changed the same `fields`. `combined` has all other changes of both.
+    """
 
     def __init__(self, entry: Entry, combined: Record, fields: list[str]) -> None:
         labels = ", ".join(map(label_of, fields))
@@ -43,7 +46,9 @@ class ClashError(ConflictError):
 
 
 @dataclass(frozen=True, slots=True)
-class Edited:
+class EditResult:
+    """The entry after an edit, the changed fields, and the correction if one awaits approval."""
+
     entry: Entry
     # The fields that were changed, or are to be. With none, nothing was saved.
     fields: list[str]
@@ -51,8 +56,8 @@ class Edited:
     waiting: int | None = None
 
 
-def enter(db: Session, user: User, record: Record, note: str = "") -> Entry:
-    """A new draft."""
+def create(db: Session, user: User, record: Record, note: str = "") -> Entry:
+    """Create a draft entry."""
     require(db, user, "create-entry")
     check_fields(db, user, None, changed(Record(), record))
     check_record(db, record, None)
@@ -61,8 +66,11 @@ def enter(db: Session, user: User, record: Record, note: str = "") -> Entry:
 
 def edit(
     db: Session, user: User, catno: int, record: Record, based_on: int | None, note: str = ""
-) -> Edited:
-    """`record` is revision `based_on` with the user's changes; others' since then are kept."""
+) -> EditResult:
+    """Save a user's changes to an entry.
+
+    `record` is revision `based_on` with the user's changes; others' since then are kept.
+    """
     require(db, user, "correct-entry")
     entry = load(db, catno, lock=True)
     check_present(entry)
@@ -71,32 +79,36 @@ def edit(
         record, clashes = combine(base, record, entry.record)
         if clashes:
             check_fields(db, user, entry, changed(entry.record, record))
-            raise ClashError(entry, record, clashes)
+            raise EditConflictError(entry, record, clashes)
     if not (names := changed(entry.record, record)):
-        return Edited(entry, [])
+        return EditResult(entry, [])
     check_fields(db, user, entry, names)
     check_record(db, record, entry)
     is_editor = may(db, user, "edit-entry", entry)
     if not is_editor and _needs_approval(db, user, entry, record):
-        return Edited(entry, names, corrections.offer(db, user, entry, record, note))
+        return EditResult(entry, names, corrections.offer(db, user, entry, record, note))
     action = "edited" if is_editor else "corrected"
-    return Edited(save(db, record, by=user.name, action=action, note=note, catno=catno), names)
+    return EditResult(save(db, record, by=user.name, action=action, note=note, catno=catno), names)
 
 
-def revert(db: Session, user: User, catno: int, to: int, based_on: int | None = None) -> Edited:
-    """A new revision like an old one. Status, release date and closed fields stay as they are."""
+def revert(db: Session, user: User, catno: int, to: int, based_on: int | None = None) -> EditResult:
+    """Restore an earlier revision as a new one.
+
+    A new revision like an old one. Status, release date and closed fields stay as they are.
+    """
     entry = _lock(db, user, "revert-entry", catno, based_on)
     check_present(entry)
-    record = reverted(db, user, entry, revision_of(db, catno, to).record)
+    record = reverted_record(db, user, entry, revision_of(db, catno, to).record)
     if names := changed(entry.record, record):
         check_record(db, record, entry)
         note = f"to revision {to}"
         entry = save(db, record, by=user.name, action="reverted", note=note, catno=catno)
-    return Edited(entry, names)
+    return EditResult(entry, names)
 
 
-def reverted(db: Session, user: User, entry: Entry, old: Record) -> Record:
-    return taking(entry.record, old, open_fields(db, user, entry) - {"released"})
+def reverted_record(db: Session, user: User, entry: Entry, old: Record) -> Record:
+    """Return the record that reverting to `old` would save."""
+    return taking(entry.record, old, editable_fields(db, user, entry) - {"released"})
 
 
 def delete(db: Session, user: User, catno: int, note: str = "") -> Entry:
@@ -109,7 +121,10 @@ def delete(db: Session, user: User, catno: int, note: str = "") -> Entry:
 
 
 def restore(db: Session, user: User, catno: int) -> Entry:
-    """As a draft, or as withdrawn if it had been released. A merged entry stops redirecting."""
+    """Restore a deleted entry.
+
+    As a draft, or as withdrawn if it had been released. A merged entry stops redirecting.
+    """
     entry = _lock(db, user, "restore-entry", catno)
     if entry.status != "deleted":
         return entry
@@ -120,7 +135,7 @@ def restore(db: Session, user: User, catno: int) -> Entry:
 
 
 def copy_of(record: Record) -> Record:
-    """The start of a new entry like this one."""
+    """Copy a record for a new entry, without the fields that are unique to the original."""
     return taking(record, Record(), _OWN)
 
 

@@ -1,4 +1,4 @@
-"""What stops a save. All else that a record lacks only stops its release."""
+"""Validation on saving. Anything else that a record lacks blocks only its release."""
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -14,7 +14,7 @@ from portal.formats.record import MAX_CATNO, Entry, Record
 
 
 def check_record(db: Session, record: Record, entry: Entry | None) -> None:
-    """Only what is new is checked, so that an imported entry's faults never block an edit."""
+    """Validate the changed values only, so that faults from an import never block an edit."""
     before = entry.record if entry else Record()
     if new := {each.catno for each in record.related} - {each.catno for each in before.related}:
         _check_related(db, new, entry)

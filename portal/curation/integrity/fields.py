@@ -1,4 +1,4 @@
-"""Entries that lack what their type or the rules of release ask for. A finding holds a number."""
+"""The check for entries that lack required fields. A finding holds a catalogue number."""
 
 from collections.abc import Iterator, Mapping, Sequence
 
@@ -15,7 +15,7 @@ from portal.search.query import Query
 
 
 def find(db: Session) -> Iterator[Finding]:
-    """What the public sees comes first."""
+    """Yield the incomplete entries, public ones first."""
     required = required_fields(db)
     for query in (Query(statuses=("published",)), Query(statuses=("draft", "withdrawn"))):
         for entry in all_entries(db, query, STAFF):
@@ -24,5 +24,5 @@ def find(db: Session) -> Iterator[Finding]:
 
 
 def lacking(entry: Entry, required: Mapping[str, Sequence[str]]) -> dict[str, str]:
-    asked = required.get(key_of(entry.record.type), ())
-    return omissions(entry.record, released=entry.first_published is not None, required=asked)
+    names = required.get(key_of(entry.record.type), ())
+    return omissions(entry.record, released=entry.first_published is not None, required=names)

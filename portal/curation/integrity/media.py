@@ -37,7 +37,7 @@ def find(db: Session) -> Iterator[Finding]:
 
 
 def media(db: Session, keys: Collection[str] | None = None) -> dict[str, Use]:
-    """Those that the table lists or entries name, by key. A former name is none."""
+    """Return the venues in the table or in entries, by key, without former names."""
     used = {key: use for (_parent, key), use in uses(db, TABLES["venues"], keys).items()}
     for key, venue in venues(db).items():
         use = used.pop(key, None)
@@ -47,4 +47,5 @@ def media(db: Session, keys: Collection[str] | None = None) -> dict[str, Use]:
 
 
 def successors(db: Session) -> dict[str, str]:
+    """Map each venue's key, former ones too, to its current key."""
     return {key: key_of(venue.name) for key, venue in venues(db).items()}

@@ -1,4 +1,4 @@
-"""The integrity checks: how each last ended, what it found, and the pairs ruled out."""
+"""The tables of integrity checks, their findings and dismissed pairs."""
 
 import datetime as dt
 
@@ -9,6 +9,8 @@ from portal.core.db.base import Base
 
 
 class CheckRow(Base):
+    """The state of one kind of check, and how its last run ended."""
+
     __tablename__ = "integrity_check"
 
     kind: Mapped[str] = mapped_column(primary_key=True)
@@ -19,7 +21,10 @@ class CheckRow(Base):
 
 
 class FindingRow(Base):
-    """Each check's module says what `first`, `second` and `detail` hold."""
+    """A stored finding.
+
+    Each check's module says what `first`, `second` and `detail` hold.
+    """
 
     __tablename__ = "finding"
 
@@ -31,7 +36,7 @@ class FindingRow(Base):
 
 
 class DismissalRow(Base):
-    """Two that an administrator found to differ."""
+    """A pair that an administrator has marked as not duplicates."""
 
     __tablename__ = "dismissal"
 

@@ -12,7 +12,7 @@ from phrases import gettext as _
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import NotFoundError
-from portal.curation.integrity import entries, fields, files, media, persons
+from portal.curation.integrity import duplicate_entries, duplicate_persons, fields, files, media
 from portal.curation.integrity.findings import Finding
 from portal.curation.integrity.models import CheckRow, DismissalRow, FindingRow
 
@@ -22,33 +22,33 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 MAX_FINDINGS = 20_000
 
 _FINDERS: dict[Kind, Callable[[Session], Iterator[Finding]]] = {
-    "entries": entries.find,
-    "persons": persons.find,
+    "entries": duplicate_entries.find,
+    "persons": duplicate_persons.find,
     "media": media.find,
     "fields": fields.find,
     "files": files.find,
 }
 # For the checks that find pairs: what has become of whatever was merged or renamed.
 PAIRED: dict[Kind, Callable[[Session], dict[str, str]]] = {
-    "entries": entries.successors,
-    "persons": persons.successors,
+    "entries": duplicate_entries.successors,
+    "persons": duplicate_persons.successors,
     "media": media.successors,
 }
 
 
 def ask_for(db: Session, user: User, kind: Kind) -> bool:
-    """Whether it needs a job, which it does not while one is waiting."""
+    """Mark a check as waiting. Returns whether to queue a job: False if one is queued already."""
     require(db, user, "check-integrity")
     waiting = {"is_waiting": True, "error": ""}
-    asked = insert(CheckRow).values(kind=kind, **waiting)
-    asked = asked.on_conflict_do_update(
+    upsert = insert(CheckRow).values(kind=kind, **waiting)
+    upsert = upsert.on_conflict_do_update(
         index_elements=[CheckRow.kind], set_=waiting, where=~CheckRow.is_waiting
     )
-    return db.scalar(asked.returning(CheckRow.kind)) is not None
+    return db.scalar(upsert.returning(CheckRow.kind)) is not None
 
 
 def run(db: Session, kind: Kind) -> None:
-    """The findings of the last run stand until these replace them."""
+    """Run a check, and replace the findings of its last run."""
     dismissed = _dismissed(db, kind)
     fresh = (each for each in _FINDERS[kind](db) if frozenset(each[:2]) not in dismissed)
     found = list(islice(fresh, MAX_FINDINGS + 1))
@@ -61,12 +61,13 @@ def run(db: Session, kind: Kind) -> None:
         db.execute(insert(FindingRow), [{"kind": kind, **each._asdict()} for each in kept])
 
 
-def give_up(db: Session, cause: str, kind: Kind) -> None:
+def mark_failed(db: Session, cause: str, kind: Kind) -> None:
+    """Record that a check's job has failed for good."""
     db.execute(update(CheckRow).filter_by(kind=kind).values(is_waiting=False, error=cause))
 
 
 def checks(db: Session) -> dict[str, CheckRow]:
-    """Those that have ever been asked for."""
+    """Return the checks that have ever been started, by kind."""
     return {row.kind: row for row in db.scalars(select(CheckRow))}
 
 
@@ -81,7 +82,7 @@ def findings(db: Session, kind: Kind, offset: int, limit: int) -> list[Finding]:
 
 
 def dismissals(db: Session, kind: Kind, offset: int, limit: int) -> list[Finding]:
-    """Latest first."""
+    """List the dismissed pairs, latest first."""
     row = DismissalRow
     listed = select(row.first, row.second).filter_by(kind=kind)
     listed = listed.order_by(row.at.desc(), row.first, row.second).offset(offset).limit(limit)
@@ -100,7 +101,7 @@ def dismiss(db: Session, user: User, kind: Kind, first: str, second: str) -> Non
 
 
 def reinstate(db: Session, user: User, kind: Kind, first: str, second: str) -> None:
-    """The next run may find the pair again."""
+    """Undo a dismissal, so that the next run may report the pair again."""
     require(db, user, "check-integrity")
     db.execute(delete(DismissalRow).filter_by(kind=kind, first=first, second=second))
 

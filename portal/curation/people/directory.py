@@ -1,4 +1,4 @@
-"""Lists of persons, for pages."""
+"""Searching and listing persons."""
 
 from collections.abc import Iterable
 
@@ -12,7 +12,7 @@ from portal.core.text.umlauts import both_ways
 
 
 def find_persons(db: Session, typed: str, offset: int, limit: int) -> tuple[list[PersonRow], int]:
-    """Some of those with a name whose words begin with the typed ones, and how many there are."""
+    """Return one page of the persons whose names match the typed words, and their total."""
     chosen = select(PersonRow).filter_by(successor=None)
     if starts := both_ways(typed)[:10]:
         variants, named = (

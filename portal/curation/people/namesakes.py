@@ -1,4 +1,4 @@
-"""Making two persons one, and one person two. No entry is rewritten by either."""
+"""Merging and splitting persons. Neither changes any entry."""
 
 from collections.abc import Collection, Iterable
 
@@ -16,7 +16,7 @@ from portal.formats.record import Entry
 
 
 def merge(db: Session, person: PersonRow, into: PersonRow) -> None:
-    """`into` takes all that `person` had, whose number leads to it from now on."""
+    """Merge `person` into another, to whom the old number then redirects."""
     if person is into:
         raise BadInputError(_("Choose another person."), "into")
     if person.orcid and into.orcid:

@@ -18,7 +18,7 @@ MAX_CODE = 40
 MAX_UNITS = 2000
 
 
-def kind_named(typed: str) -> Kind:
+def parse_kind(typed: str) -> Kind:
     if (kind := key_of(typed)) not in KINDS:
         message = _("The kind is group, institute or faculty, not “%(text)s”.", text=typed[:30])
         raise BadInputError(message, "kind")
@@ -26,11 +26,12 @@ def kind_named(typed: str) -> Kind:
 
 
 def code_in(typed: str) -> str:
-    """A spreadsheet may have taken it for a number."""
+    """Parse a unit's code, which a spreadsheet may have turned into a number such as 12.0."""
     return re.sub(r"^(\d+)\.0$", r"\1", line(typed))
 
 
 def unit_called(units: Units, text: str, field: str) -> Unit:
+    """Find a unit by its name or code."""
     found = units.called(code_in(text))
     if len(found) > 1:
         message = _("Several units are called “%(name)s”: give its code.", name=text[:80])
@@ -49,9 +50,9 @@ def save_unit(
     kind: str,
     parent: Unit | None,
 ) -> Unit:
-    """A new one, without `old`. `units` is kept up to date."""
+    """Update `old`, or create a unit if it is None. `units` is kept up to date."""
     above = parent.id if parent else None
-    new = Unit(old.id if old else 0, checked_name(name), code_in(code), kind_named(kind), above)
+    new = Unit(old.id if old else 0, checked_name(name), code_in(code), parse_kind(kind), above)
     if len(new.code) > MAX_CODE:
         raise BadInputError(_("A code has at most %(most)s characters.", most=MAX_CODE), "code")
     if not old and len(units) >= MAX_UNITS:

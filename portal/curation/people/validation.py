@@ -13,7 +13,7 @@ from portal.core.errors import BadInputError, ConflictError
 
 
 def validate(db: Session, user: User, catno: int, revision: int) -> None:
-    """`revision` is the one that the user looked at."""
+    """Mark an entry as validated. `revision` is the one that the user looked at."""
     require(db, user, "validate-entry")
     entry = load(db, catno, lock=True)
     if entry.revision != revision or entry.status == "deleted":
@@ -26,5 +26,6 @@ def validate(db: Session, user: User, catno: int, revision: int) -> None:
 
 
 def withdraw(db: Session, user: User, catno: int) -> None:
+    """Remove an entry's validation."""
     require(db, user, "validate-entry")
     db.execute(delete(ValidationRow).filter_by(catno=load(db, catno, lock=True).catno))

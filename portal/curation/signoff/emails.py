@@ -17,7 +17,7 @@ from portal.formats.record import Entry
 
 @in_english
 def ask_officers(db: Session, standing: SignOffState, by: str) -> None:
-    """For the sign-offs that are missing, or else for the release."""
+    """Email the officers whose sign-off is missing, or else those who can release the entry."""
     entry = standing.entry
     if steps := missing_checks(standing):
         subject = _("Entry %(catno)s waits for your sign-off", catno=entry.catno)

@@ -1,4 +1,4 @@
-"""The record of every turn that an entry takes, with who and when."""
+"""The audit log of the sign-off workflow, and the stage changes that write to it."""
 
 from collections.abc import Sequence
 from typing import Literal
@@ -20,6 +20,7 @@ Action = Turn | Literal["signed", "revoked", "warned", "kept", "culled"]
 def log(
     db: Session, entries: Sequence[Entry], action: Action, by: str, note: str = "", step: str = ""
 ) -> None:
+    """Add an event for each entry to the audit log."""
     common = {"action": action, "step": step, "by": by, "note": note}
     if entries:
         rows = [{"catno": entry.catno, "revision": entry.revision, **common} for entry in entries]
@@ -46,6 +47,6 @@ def unsign(db: Session, entries: Sequence[Entry], step: str, by: str) -> None:
 
 
 def events_of(db: Session, catno: int) -> list[ReviewEventRow]:
-    """The latest first."""
+    """List an entry's events, latest first."""
     own = select(ReviewEventRow).where(ReviewEventRow.catno == catno)
     return list(db.scalars(own.order_by(ReviewEventRow.id.desc())))

@@ -1,4 +1,4 @@
-"""Sign-offs, where each entry stands on its way to the public, and what was done to it."""
+"""The tables of the sign-off workflow: sign-offs, stages, events, policy and purges."""
 
 import datetime as dt
 from typing import Any
@@ -25,7 +25,7 @@ class SignOffRow(Base):
 
 
 class ReviewRow(Base):
-    """The last turn that an entry took. One that nobody has sent for sign-off has no row."""
+    """An entry's current stage. One that was never sent for sign-off has no row."""
 
     __tablename__ = "review"
 
@@ -37,7 +37,7 @@ class ReviewRow(Base):
 
 
 class ReviewEventRow(Base):
-    """Rows are only ever added."""
+    """An event in the append-only audit log."""
 
     __tablename__ = "review_event"
 
@@ -52,7 +52,7 @@ class ReviewEventRow(Base):
 
 
 class PolicyRow(Base):
-    """The newest row holds, as `portal.curation.signoff.policy` writes it."""
+    """A version of the sign-off policy. The newest row applies."""
 
     __tablename__ = "signoff_policy"
 

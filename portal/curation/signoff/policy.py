@@ -32,6 +32,8 @@ def _usual_checks() -> dict[Kind, list[Step]]:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Policy:
+    """The required sign-offs for each kind of entry, and the settings for clean-up jobs."""
+
     checks: dict[Kind, list[Step]] = field(default_factory=_usual_checks)
     # 0 never culls.
     stale_days: int = 365
@@ -53,7 +55,7 @@ def kinds_of(record: Record) -> list[Kind]:
 
 
 def current_policy(db: Session, on: dt.date | None = None) -> Policy:
-    """Now, or as it stood at the end of an earlier day."""
+    """Return the policy in force now, or at the end of an earlier day."""
     newest = select(PolicyRow.policy).order_by(PolicyRow.id.desc()).limit(1)
     if on:
         newest = newest.where(PolicyRow.at <= dt.datetime.combine(on, dt.time.max).astimezone())

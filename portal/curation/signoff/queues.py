@@ -1,4 +1,4 @@
-"""Whose turn it is: each officer's queue, and an initiator's own entries."""
+"""Work queues: each officer's, and an initiator's own entries."""
 
 from typing import Any, Literal, get_args
 
@@ -14,7 +14,7 @@ from portal.curation.signoff.models import ReviewRow
 from portal.curation.signoff.state import SignOffState, standings
 
 Queue = Literal["qc", "division", "metadata", "sales", "release"]
-Shelf = Literal["returned", "drafts", "sent", "imported"]
+OwnList = Literal["returned", "drafts", "sent", "imported"]
 QUEUES: tuple[Queue, ...] = get_args(Queue)
 
 IMPORTED = ChangeRow.action.startswith("imported")
@@ -27,14 +27,15 @@ def queues_of(db: Session, user: User) -> list[Queue]:
 
 
 def waits_for(now: SignOffState) -> list[Queue]:
+    """List the queues that an entry is waiting in."""
     return [*missing_checks(now)] or ["sales" if now.entry.record.product else "release"]
 
 
 def at_stage(db: Session, stage: Literal["submitted", "scheduled"]) -> list[SignOffState]:
-    """The longest wait first."""
+    """List the unreleased entries at a stage, longest wait first."""
     chosen = ENTRIES.join(ReviewRow, ReviewRow.catno == EntryRow.catno)
     chosen = chosen.where(ReviewRow.stage == stage, _UNRELEASED)
-    return _standings(db, chosen.order_by(ReviewRow.at, ReviewRow.catno))
+    return _states(db, chosen.order_by(ReviewRow.at, ReviewRow.catno))
 
 
 def waiting_for(db: Session, user: User) -> list[SignOffState]:
@@ -44,19 +45,19 @@ def waiting_for(db: Session, user: User) -> list[SignOffState]:
 
 
 def own_entries(
-    db: Session, user: User, shelf: Shelf, offset: int, limit: int
+    db: Session, user: User, shelf: OwnList, offset: int, limit: int
 ) -> tuple[int, list[SignOffState]]:
-    """How many there are, and some of them, the latest change first."""
+    """Return the count and one page of a user's own entries, last changed first."""
     mine = select(EntryRow.catno).join(ChangeRow, ChangeRow.id == EntryRow.entered)
     mine = mine.outerjoin(ReviewRow, ReviewRow.catno == EntryRow.catno)
     mine = mine.where(ChangeRow.by == user.name, _UNRELEASED, _on(shelf))
     total = db.scalar(select(func.count()).select_from(mine.subquery())) or 0
     order = (EntryRow.changed.desc(), EntryRow.catno.desc())
     catnos = db.scalars(mine.order_by(*order).offset(offset).limit(limit)).all() if total else []
-    return total, _standings(db, ENTRIES.where(EntryRow.catno.in_(catnos)).order_by(*order))
+    return total, _states(db, ENTRIES.where(EntryRow.catno.in_(catnos)).order_by(*order))
 
 
-def _on(shelf: Shelf) -> ColumnElement[bool]:
+def _on(shelf: OwnList) -> ColumnElement[bool]:
     stage = func.coalesce(ReviewRow.stage, "")
     if shelf == "returned":
         return stage == "returned"
@@ -66,6 +67,6 @@ def _on(shelf: Shelf) -> ColumnElement[bool]:
     return idle & (IMPORTED if shelf == "imported" else ~IMPORTED)
 
 
-def _standings(db: Session, entries: Select[*tuple[Any, ...]]) -> list[SignOffState]:
+def _states(db: Session, entries: Select[*tuple[Any, ...]]) -> list[SignOffState]:
     found = [entry_of(row) for row in db.execute(entries)]
     return standings(db, found) if found else []

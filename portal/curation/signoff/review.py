@@ -40,7 +40,7 @@ def submit(db: Session, user: User, catno: int, revision: int) -> None:
 
 
 def sign(db: Session, user: User, catno: int, revision: int, step: Step) -> None:
-    """Any but the sales centre's, which `release.release` gives."""
+    """Give a sign-off. The sales centre's is given by `release.release` instead."""
     require(db, user, f"sign-{step}")
     if step == "sales":
         raise BadInputError(_("The sales centre signs a product by releasing it."))
@@ -58,7 +58,7 @@ def sign(db: Session, user: User, catno: int, revision: int, step: Step) -> None
 
 
 def revoke(db: Session, user: User, catno: int, revision: int, step: Step) -> None:
-    """Without a sign-off that it needs, an entry is neither public nor scheduled."""
+    """Revoke a sign-off. An entry that needs it is withdrawn or unscheduled."""
     require(db, user, f"sign-{step}")
     now = as_seen(db, catno, revision, *OPEN, "scheduled", "published")
     entry = now.entry
@@ -77,7 +77,7 @@ def revoke(db: Session, user: User, catno: int, revision: int, step: Step) -> No
 
 
 def send_back(db: Session, user: User, catno: int, revision: int, reason: str) -> None:
-    """To the initiator, who can then change it. Its metadata must be signed again."""
+    """Return an entry to its initiator for changes. Its metadata must be signed again."""
     require(db, user, "return-entry")
     now = as_seen(db, catno, revision, "draft", "submitted", "scheduled", "withdrawn")
     reason = checked_reason(reason)
@@ -89,6 +89,7 @@ def send_back(db: Session, user: User, catno: int, revision: int, reason: str) -
 
 
 def take_down(db: Session, entries: Sequence[Entry], by: str, reason: str) -> None:
+    """Set public entries to withdrawn."""
     if not entries:
         return
     versions = [Version(entry.record, "withdrawn", entry.catno) for entry in entries]
@@ -112,7 +113,7 @@ def add_signatures(db: Session, entries: Sequence[Entry], step: Step, by: str) -
 
 
 def as_seen(db: Session, catno: int, revision: int, *stages: str) -> SignOffState:
-    """Locked, if it is still the revision that the user saw and is at one of the `stages`."""
+    """Lock an entry, and check that it is still at the user's revision and in one of `stages`."""
     now = standing(db, load(db, catno, lock=True))
     if now.entry.revision != revision:
         raise ConflictError(

@@ -1,4 +1,4 @@
-"""Where an entry stands on its way to the public: its stage, and who has signed what."""
+"""An entry's sign-off state: its stage, and who has signed what."""
 
 import datetime as dt
 import hashlib
@@ -29,6 +29,8 @@ _UNSIGNED: dict[str, Any] = {
 
 @dataclass(frozen=True, slots=True)
 class SignOff:
+    """One sign-off. `holds` is false once a later change has made it lapse."""
+
     step: Step
     by: str
     at: dt.datetime
@@ -39,6 +41,8 @@ class SignOff:
 
 @dataclass(frozen=True, slots=True)
 class SignOffState:
+    """An entry with its stage, and its required and given sign-offs."""
+
     entry: Entry
     required: tuple[Step, ...]
     signed: dict[Step, SignOff]
@@ -88,6 +92,7 @@ def standings(db: Session, entries: Sequence[Entry]) -> list[SignOffState]:
 
 
 def signed_digest(record: Record) -> bytes:
+    """Hash the fields that a sign-off covers, to detect later changes."""
     document = orjson.loads(json_of(replace(record, **_UNSIGNED)))
     return hashlib.sha256(orjson.dumps(document, option=orjson.OPT_SORT_KEYS)).digest()
 

@@ -19,8 +19,8 @@ from portal.exchange.exporting.request import Export, series_named
 from portal.formats import registry
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
-from portal.reports.citations import files
 from portal.reports.citations import service as citations
+from portal.reports.citations import writers
 from portal.search.entries import all_entries
 from portal.search.parameters import query_parameters
 from portal.search.service import count
@@ -69,12 +69,12 @@ def export(
             tally.add(tally.total)
         elif wanted.target in LISTS:
             listed = citations.bibliography(db, wanted.query, viewer, wanted.layout, tally.total)
-            draft.write_text(files.WRITERS[suffixes[0]](listed, options), encoding="utf-8")
+            draft.write_text(writers.WRITERS[suffixes[0]](listed, options), encoding="utf-8")
             tally.add(len(listed))
         elif wanted.target is CSL_JSON:
             entries = _counted(all_entries(db, wanted.query, viewer), tally)
             with draft.open("wb") as items:
-                items.writelines(files.csl_json(entries, citations.Citer(db), options))
+                items.writelines(writers.csl_json(entries, citations.Citer(db), options))
         else:
             entries = _counted(all_entries(db, wanted.query, viewer), tally)
             name = wanted.target.record_format or wanted.target.name

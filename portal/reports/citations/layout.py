@@ -1,4 +1,4 @@
-"""How a bibliography is to look, to and from named text values."""
+"""A bibliography's display options, and their URL parameters."""
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
@@ -11,6 +11,8 @@ _CHOICES = {"group": ("none", "year", "type"), "language": ("en", "de")}
 
 @dataclass(frozen=True, slots=True)
 class Layout:
+    """A bibliography's citation style, grouping and language."""
+
     style: str = "usgs"
     group: str = "none"
     language: str = "en"

@@ -1,4 +1,4 @@
-"""One BibTeX or RIS record, as someone pastes it."""
+"""Parsing one pasted BibTeX or RIS record."""
 
 import itertools
 import tempfile

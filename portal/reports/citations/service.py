@@ -1,4 +1,4 @@
-"""Entries as references: one alone, or all that a search finds."""
+"""Formatting entries as references and bibliographies."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -27,6 +27,8 @@ _WORDS = {
 
 @dataclass(frozen=True, slots=True)
 class Reference:
+    """One formatted reference, available as text, HTML and TeX."""
+
     entry: Entry
     marked: str
 
@@ -46,6 +48,8 @@ class Reference:
 
 @dataclass(frozen=True, slots=True)
 class Section:
+    """The references under one heading of a bibliography."""
+
     # Empty in a list that is not grouped.
     heading: str
     references: list[Reference]
@@ -53,6 +57,8 @@ class Section:
 
 @dataclass(frozen=True, slots=True)
 class Bibliography:
+    """The formatted results of a search. `total` also counts those left out."""
+
     sections: list[Section]
     layout: Layout
     # How many entries match, of which it may hold only the newest.
@@ -67,7 +73,7 @@ class Bibliography:
 
 
 class Citer:
-    """Cites each type as its administrator chose."""
+    """Formats entries, using the citation format that is set for each type."""
 
     def __init__(self, db: Session) -> None:
         self._db, self._kinds = db, citation_formats(db)
@@ -99,7 +105,7 @@ class Citer:
 def bibliography(
     db: Session, query: Query, viewer: Viewer, layout: Layout, most: int
 ) -> Bibliography:
-    """Of the newest `most` entries. The style decides their order."""
+    """Format the newest `most` entries of a search. The style decides their order."""
     found = search(db, replace(query, sort="year"), viewer, limit=most)
     return Bibliography(Citer(db).sections(found.entries, layout), layout, found.total)
 

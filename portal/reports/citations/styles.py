@@ -1,4 +1,4 @@
-"""The styles on offer: the built-in ones, and those that an administrator has uploaded."""
+"""Citation styles: the built-in ones, and those that an administrator has uploaded."""
 
 from sqlalchemy import select
 from sqlalchemy.dialects.postgresql import insert
@@ -31,8 +31,8 @@ SPECIMEN = Record(
 )
 
 
-def offered(db: Session) -> dict[str, str]:
-    """Titles by name."""
+def available(db: Session) -> dict[str, str]:
+    """Return the titles of the styles that can be chosen, by name."""
     rows = select(StyleRow.name, StyleRow.title).where(~StyleRow.is_retired)
     return BUILT_IN | {row.name: row.title for row in db.execute(rows.order_by(StyleRow.title))}
 
@@ -46,7 +46,7 @@ def source_of(db: Session, name: str) -> bytes:
         return built_in_source(name)
     if source := db.scalar(select(StyleRow.source).where(StyleRow.name == name)):
         return source
-    known = ", ".join(offered(db))
+    known = ", ".join(available(db))
     raise BadInputError(
         _("There is no style %(name)s. Use one of: %(known)s.", name=repr(name[:40]), known=known),
         "style",
@@ -60,7 +60,7 @@ def find(db: Session, name: str, language: str = "en") -> Style:
 
 
 def add(db: Session, user: User, file_name: str, source: bytes) -> str:
-    """Gives its name, which is the file's. It takes the place of an earlier one of that name."""
+    """Store a CSL file as a style, replacing any of the same name, and return that name."""
     require(db, user, "manage-styles")
     checking.check(source)
     style = compiled(source)
@@ -68,7 +68,7 @@ def add(db: Session, user: User, file_name: str, source: bytes) -> str:
     stem = file_name.rpartition(".")[0] or file_name
     name = "-".join(words(stem))[:MAX_NAME] or "style"
     name = f"{name}-uploaded" if name in BUILT_IN else name
-    if len(offered(db).keys() - BUILT_IN.keys() - {name}) >= MAX_UPLOADED:
+    if len(available(db).keys() - BUILT_IN.keys() - {name}) >= MAX_UPLOADED:
         raise BadInputError(
             _("%(most)s uploaded styles are on offer. Retire one first.", most=MAX_UPLOADED)
         )

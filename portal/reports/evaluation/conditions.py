@@ -1,4 +1,4 @@
-"""A stored query's conditions: plain data, which only ever picks from `CRITERIA`.
+"""Validating and matching a stored query's conditions, which can only use `CRITERIA`.
 
 An entry matches if it meets all the conditions of any one alternative. Nothing nests deeper.
 """
@@ -19,11 +19,13 @@ from portal.search.service import select_matches
 MAX_ALTERNATIVES = 20
 MAX_CONDITIONS = 30
 MAX_VALUES = 200
-MAX_LETTERS = 1000
+MAX_CHARACTERS = 1000
 
 
 @dataclass(frozen=True, slots=True)
 class Condition:
+    """One test in a stored query: a criterion, its values, and whether it is negated."""
+
     criterion: str
     # Any of several, between semicolons.
     value: str = ""
@@ -50,12 +52,17 @@ def check_size(alternatives: Alternatives) -> None:
 
 
 def sieves_of(db: Session, condition: Condition) -> list[Sieve]:
-    """Refuses a value that could match nothing, since a slip would pass for a figure of 0."""
+    """Parse a condition into filters.
+
+    Refuses a value that can match nothing, since a typing error would look like a figure of 0.
+    """
     if (criterion := CRITERIA.get(condition.criterion)) is None:
         raise BadInputError(_("Choose what the condition is about."))
     try:
-        if len(condition.value) > MAX_LETTERS or "\0" in condition.value:
-            raise BadInputError(_("Use plain text of up to %(most)s characters.", most=MAX_LETTERS))
+        if len(condition.value) > MAX_CHARACTERS or "\0" in condition.value:
+            raise BadInputError(
+                _("Use plain text of up to %(most)s characters.", most=MAX_CHARACTERS)
+            )
         if criterion.example and not condition.values:
             raise BadInputError(_("Give a value, such as “%(value)s”.", value=criterion.example))
         if not criterion.example and condition.values:
@@ -67,7 +74,7 @@ def sieves_of(db: Session, condition: Condition) -> list[Sieve]:
 
 
 class Matcher:
-    """Applies conditions to some publications, and works each out once however often it is used."""
+    """Matches conditions against publications, and caches the result of each."""
 
     def __init__(self, db: Session, scope: Query, among: dict[int, Publication]) -> None:
         self._db, self._scope, self._among = db, scope, among
@@ -90,14 +97,14 @@ class Matcher:
             return {catno for catno in catnos if test(self._among[catno], units)}
         key = condition.criterion, condition.value
         if key not in self._found:
-            self._found[key] = set().union(*map(self._sifted, sieves_of(self._db, condition)))
+            self._found[key] = set().union(*map(self._matching, sieves_of(self._db, condition)))
         return self._found[key]
 
-    def _sifted(self, sieve: Sieve) -> set[int]:
-        if callable(sieve):
-            return {catno for catno, each in self._among.items() if sieve(each)}
+    def _matching(self, test: Sieve) -> set[int]:
+        if callable(test):
+            return {catno for catno, each in self._among.items() if test(each)}
         found: set[int] = set()
-        for query in sieve if self._among else ():
+        for query in test if self._among else ():
             narrowed = replace(query, catnos=tuple(self._among), statuses=self._scope.statuses)
             found.update(self._db.scalars(select_matches(self._db, narrowed, STAFF)))
         return found

@@ -28,7 +28,7 @@ MAX_UNITS = 300
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Terms:
-    """With no units, the whole catalogue is evaluated."""
+    """An evaluation's years, units and way of counting. No units means the whole catalogue."""
 
     first: int
     last: int
@@ -43,6 +43,8 @@ class Terms:
 
 
 class Contribution(NamedTuple):
+    """What one publication adds to a figure. `amount` is None where it is unknown."""
+
     publication: Publication
     share: float
     # None where the page count or weight that the measure needs is not known.
@@ -51,6 +53,8 @@ class Contribution(NamedTuple):
 
 @dataclass(slots=True)
 class Figure:
+    """One number of an evaluation, with the contributions that add up to it."""
+
     contributions: list[Contribution] = field(default_factory=list)
 
     @property
@@ -63,7 +67,9 @@ class Figure:
 
 
 @dataclass(frozen=True, slots=True)
-class Line:
+class UnitFigures:
+    """One unit's total and yearly figures."""
+
     # None for all the chosen units together, where a shared entry counts once.
     unit: Unit | None
     total: Figure
@@ -77,15 +83,18 @@ class Line:
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
+class QueryResult:
+    """The figures of one stored query, for each unit."""
+
     query: StoredQuery
     # One for each unit, and unless there is just one, a last for all together.
-    lines: list[Line]
+    lines: list[UnitFigures]
 
 
 def evaluate(
     db: Session, user: User, queries: Sequence[StoredQuery], terms: Terms
-) -> list[Outcome]:
+) -> list[QueryResult]:
+    """Run stored queries, and return the figures of each."""
     require(db, user, "run-in-bulk" if len(queries) > 1 else "see-staff-pages")
     if terms.measure in WEIGHTED:
         require(db, user, "see-weights")
@@ -96,7 +105,7 @@ def evaluate(
         statuses=("published", "draft") if terms.with_drafts else ("published",),
     )
     found = publications(db, scope)
-    sifter, outcomes = Matcher(db, scope, found), [Outcome(query, []) for query in queries]
+    sifter, outcomes = Matcher(db, scope, found), [QueryResult(query, []) for query in queries]
     of_unit = _by_unit(found)
     for unit in [*terms.units, *([] if len(terms.units) == 1 else [None])]:
         numbers = {each.id for each in ([unit] if unit else terms.units or Units(db))}
@@ -141,8 +150,8 @@ def _contribution(each: Publication, share: float, measure: Measure) -> Contribu
     return Contribution(each, share, amount)
 
 
-def _line(unit: Unit | None, contributions: list[Contribution]) -> Line:
+def _line(unit: Unit | None, contributions: list[Contribution]) -> UnitFigures:
     years: dict[int | None, Figure] = defaultdict(Figure)
     for each in contributions:
         years[each.publication.record.year].contributions.append(each)
-    return Line(unit, Figure(contributions), dict(years))
+    return UnitFigures(unit, Figure(contributions), dict(years))

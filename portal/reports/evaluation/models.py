@@ -11,6 +11,8 @@ from portal.core.db.base import Base
 
 
 class StoredQueryRow(Base):
+    """A stored query, with its conditions as JSON."""
+
     __tablename__ = "stored_query"
 
     id: Mapped[int] = mapped_column(Identity(), primary_key=True)

@@ -17,7 +17,7 @@ _ROMAN_RANGE = re.compile(rf"(?:{_WORD} ?)?([ivxlc]{{1,9}})-([ivxlc]{{1,9}})")
 
 
 def pages_of(record: Record) -> int | None:
-    """Bibliographies often leave the pages at the end of the source: `Report 90-392, 44 p.`"""
+    """Count a record's pages, from `pages` or the end of its source: `Report 90-392, 44 p.`"""
     if record.pages:
         return page_count(record.pages, record.type)
     last = record.source.rpartition(", ")[2]
@@ -25,7 +25,7 @@ def pages_of(record: Record) -> int | None:
 
 
 def page_count(pages: str, type: str = "") -> int | None:
-    """None where the text does not say. Front matter and plates beside the pages are left out."""
+    """Parse a page count, without front matter and plates. None if the text gives none."""
     text = re.sub(r" ?[-‐‑‒–—−]+ ?", "-", " ".join(pages[:200].lower().split())).rstrip(".")
     if re.fullmatch(rf"\d{{1,2}}[,.]\d{{3}}(?: ?{_WORD}.*)?", text):
         text = re.sub("[,.]", "", text, count=1)

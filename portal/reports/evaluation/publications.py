@@ -1,4 +1,4 @@
-"""The entries that an evaluation looks at, each with what it is worth and to whom."""
+"""Loading the entries to evaluate, with their pages, venues and credited persons."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -29,6 +29,8 @@ _UNREAD = ["footprint", "links", *(name for name, field in FIELDS.items() if fie
 
 @dataclass(frozen=True, slots=True)
 class Publication:
+    """An entry with the facts that an evaluation needs."""
+
     catno: int
     # Without its footprint, links and long texts.
     record: Record

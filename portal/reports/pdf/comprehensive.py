@@ -35,13 +35,16 @@ _APART = {"title", "abstract", "comments", *FLAGS}
 
 
 def search_report(db: Session, query: Query, viewer: Viewer, options: WriteOptions) -> bytes:
-    """The first `MAX_REPORTED` entries in the query's order; exports refuse a larger search."""
+    """Render the report of a search.
+
+    The first `MAX_REPORTED` entries in the query's order; exports refuse a larger search.
+    """
     entries = search(db, query, viewer, limit=MAX_REPORTED).entries
     title, number = _("Comprehensive report"), len(entries)
     found = ngettext("%(num)d entry", "%(num)d entries", number)
     story: list[Flowable] = [
         layout.text(title, layout.TITLE),
-        layout.text(joined(found, _asked(query, options)), layout.LEAD),
+        layout.text(joined(found, _describe_query(query, options)), layout.LEAD),
     ]
     shapes = [shape for each in entries if (shape := each.record.footprint.geometry) is not None]
     searched = query.regions[0].geometry if query.regions else None
@@ -57,7 +60,7 @@ def search_report(db: Session, query: Query, viewer: Viewer, options: WriteOptio
 
 
 def entry_report(entry: Entry, viewer: Viewer, options: WriteOptions) -> bytes:
-    """`entry` is as the search gave it to this viewer."""
+    """Render the report of one entry, which the search has already filtered for this viewer."""
     title = _("Catalogue entry %(catno)s", catno=entry.catno)
     return _report([], title, [entry], viewer, options)
 
@@ -192,7 +195,7 @@ def _picture(file: Attachment, side: float) -> list[Flowable]:
     return [Image(jpeg, side, side, kind="proportional", hAlign="LEFT"), layout.gap(2), caption]
 
 
-def _asked(query: Query, options: WriteOptions) -> str:
+def _describe_query(query: Query, options: WriteOptions) -> str:
     said = [options.grids.label(sheet) for sheet in query.sheets[:10]]
     said += [notation.bounds(query.bbox), query.text and f"“{query.text}”"]
     said.append(_("Drawn shape") if query.polygon else "")

@@ -1,4 +1,4 @@
-"""Any text as markup that ReportLab prints as that very text, in fonts that have its letters."""
+"""Fonts for PDFs, and escaping text as ReportLab markup with font fallback."""
 
 import datetime as dt
 import functools
@@ -32,7 +32,7 @@ def load_fonts() -> dict[str, frozenset[int]]:
 
 
 def lettered(text: str) -> str:
-    """For a paragraph whose style has one of our fonts. Line breaks stay."""
+    """Escape text for a paragraph in one of our fonts, with fallback fonts and line breaks."""
     load_fonts()
     lines = unicodedata.normalize("NFC", text).splitlines()
     return "<br/>".join(map(_line, lines))
@@ -44,7 +44,7 @@ def shortened(text: str, most: int) -> str:
 
 
 def shown(value: object) -> str:
-    """A field's value as a reader expects it."""
+    """Format a field's value for print."""
     if isinstance(value, bool):
         return str(_("Yes") if value else _("No"))
     if isinstance(value, dt.date):

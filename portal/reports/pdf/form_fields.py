@@ -15,8 +15,8 @@ _LABEL = layout.style(6.8, colour=layout.QUIET)
 Cell = list[Flowable]
 
 
-class Tick(Flowable):
-    """A box with its words beside it."""
+class Checkbox(Flowable):
+    """A checkbox with its label."""
 
     def __init__(self, words: str, is_ticked: bool = False) -> None:
         super().__init__()
@@ -39,13 +39,13 @@ class Tick(Flowable):
 
 
 def blank(label: str, value: str = "", lines: int = 1) -> Cell:
-    """Filled with what the catalogue knows, or else left with room to write."""
+    """Return a labelled box, filled with a known value or left empty to write in."""
     said = layout.text(shortened(value, 1500)) if value.strip() else layout.gap(HAND * lines)
     return [layout.text(label, _LABEL), said]
 
 
 def ticks(*choices: str | tuple[str, bool], label: str = "") -> Cell:
-    boxes = [Tick(each) if isinstance(each, str) else Tick(*each) for each in choices]
+    boxes = [Checkbox(each) if isinstance(each, str) else Checkbox(*each) for each in choices]
     return [layout.text(label, _LABEL), *boxes] if label else [*boxes]
 
 
@@ -63,7 +63,7 @@ def row(*cells: Cell, shares: Sequence[float] = ()) -> Table:
 
 
 def numbered(sections: Sequence[tuple[str, Sequence[Flowable]]]) -> list[Flowable]:
-    """Each under its heading, and on one page if it can be."""
+    """Lay out sections under numbered headings, each on one page if it fits."""
     return [
         KeepTogether([layout.text(f"{number}. {heading}", layout.SUBHEADING), *parts])
         for number, (heading, parts) in enumerate(sections, 1)

@@ -32,7 +32,7 @@ _NAME = layout.style(6.2, colour=layout.BRAND, alignment=1)
 
 
 class LocatorMap(Flowable):
-    """Shows `shapes`. Where a `searched` area is given, it is outlined and decides the view."""
+    """A map of `shapes`. A `searched` area is outlined and sets the view."""
 
     def __init__(
         self,

@@ -1,4 +1,4 @@
-"""What the account pages share."""
+"""Form helpers that the account pages share."""
 
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
@@ -48,7 +48,7 @@ def new_password() -> str:
 def refused(
     template: str, error: BadInputError | ThrottledError, /, **values: object
 ) -> ResponseReturnValue:
-    """The form again, as it was typed, with the reason."""
+    """Show the form again with the submitted values and the error."""
     if isinstance(error, ThrottledError):
         page = render_template(template, problem=str(error), **values)
         return page, 429, {"Retry-After": str(error.seconds)}

@@ -11,7 +11,7 @@ from portal.curation.attachments import service
 from portal.curation.attachments.images import COPY_TYPE, MAX_PIXELS
 from portal.curation.attachments.service import Description
 from portal.curation.attachments.uploads import receive
-from portal.curation.editing.service import Edited
+from portal.curation.editing.service import EditResult
 from portal.web.common.downloads import send_stored
 from portal.web.common.file_uploads import form_limit, sent_files, too_large
 from portal.web.context import current_viewer, db
@@ -77,7 +77,7 @@ def _description() -> Description:
     return Description(hidden="hidden" in request.form, **texts)
 
 
-def _done(edited: Edited, message: str) -> ResponseReturnValue:
+def _done(edited: EditResult, message: str) -> ResponseReturnValue:
     if edited.waiting:
         flash(_("The entry has been released, so your change waits for approval."), "info")
     elif edited.fields:

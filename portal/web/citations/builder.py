@@ -8,7 +8,7 @@ from portal.reports.citations.limits import MAX_ON_PAGE
 from portal.reports.citations.styles import source_of
 from portal.search.parameters import NAMES, query_parameters
 from portal.web.citations.embed import requested_limit
-from portal.web.citations.views import blueprint, chosen_layout, style_choices
+from portal.web.citations.views import blueprint, requested_layout, style_choices
 from portal.web.context import db, requested_query, site_url
 from portal.web.discovery.results_page import SearchLinks
 
@@ -18,7 +18,7 @@ _TYPED = ("person", "unit", "author", "q", "type", "year")
 
 @blueprint.get("/bibliography/embed")
 def builder() -> ResponseReturnValue:
-    layout, errors = chosen_layout(), {}
+    layout, errors = requested_layout(), {}
     given = request.args.items(multi=True)
     search = [(name, value) for name, value in given if name in NAMES and value.strip()]
     limit = MAX_ON_PAGE
@@ -32,8 +32,12 @@ def builder() -> ResponseReturnValue:
     search = [pair for pair in search if pair[0] not in ("status", "sort")]
     typed = {name: value for name, value in reversed(search) if name in _TYPED}
     carried = [pair for pair in search if pair not in typed.items()]
-    asked = [*search, *layout.parameters, *([("limit", str(limit))] if limit < MAX_ON_PAGE else [])]
-    links = SearchLinks("bibliography.builder", asked)
+    arguments = [
+        *search,
+        *layout.parameters,
+        *([("limit", str(limit))] if limit < MAX_ON_PAGE else []),
+    ]
+    links = SearchLinks("bibliography.builder", arguments)
     dropping = {links.toggled(*pair) for pair in typed.items()}
     page = render_template(
         "citations/builder.html",
@@ -43,7 +47,7 @@ def builder() -> ResponseReturnValue:
         typed=typed,
         carried=carried,
         removals=[] if errors else [each for each in links.removals() if each.url not in dropping],
-        asked=asked,
+        arguments=arguments,
         site=site_url().removesuffix(request.script_root),
         most=MAX_ON_PAGE,
     )

@@ -5,11 +5,11 @@ from flask import Blueprint, Response, render_template
 from portal.exchange.exporting.formats import TARGETS
 from portal.formats import bibtex, ris
 from portal.formats.record import Entry
-from portal.reports.citations import files
+from portal.reports.citations import writers
 from portal.reports.citations.layout import Layout
+from portal.reports.citations.meta_tags import meta_tags
 from portal.reports.citations.service import Citer
-from portal.reports.citations.styles import offered
-from portal.reports.citations.tags import meta_tags
+from portal.reports.citations.styles import available
 from portal.search.entries import find_entry
 from portal.web.citations.views import page_language
 from portal.web.context import current_viewer, db, write_options
@@ -26,7 +26,7 @@ def styles(catno: int) -> str:
     entry, citer = find_entry(db(), catno, current_viewer()), Citer(db())
     references = [
         (title, citer.reference(entry, Layout(name, language=page_language())))
-        for name, title in offered(db()).items()
+        for name, title in available(db()).items()
     ]
     written = bibtex.reference(entry, write_options())
     return render_template(
@@ -40,7 +40,7 @@ def file(catno: int, suffix: str) -> Response:
     entry, options = find_entry(db(), catno, current_viewer()), write_options()
     content: str | bytes
     if suffix == "json":
-        content = b"".join(files.csl_json([entry], Citer(db()), options))
+        content = b"".join(writers.csl_json([entry], Citer(db()), options))
     elif suffix == "ris":
         content = ris.reference(entry, options).replace("\n", "\r\n")
     else:

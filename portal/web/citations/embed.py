@@ -1,10 +1,10 @@
-"""Lists for other sites. No cookie counts here, so they are always as the public sees them."""
+"""Embeddable lists for other sites. Cookies are ignored, so they show only public entries."""
 
 from flask import Blueprint, Response, jsonify, make_response, render_template, request
 
 from portal.catalog.viewer import PUBLIC
 from portal.core.errors import BadInputError
-from portal.reports.citations import files
+from portal.reports.citations import writers
 from portal.reports.citations.layout import Layout
 from portal.reports.citations.limits import MAX_ON_PAGE
 from portal.reports.citations.service import Bibliography, Citer, bibliography
@@ -21,18 +21,18 @@ blueprint = Blueprint("embed", __name__, url_prefix="/embed")
 
 @blueprint.get("/list.html")
 def fragment() -> str:
-    return files.fragment(_listed(), write_options())
+    return writers.html_fragment(_listed(), write_options())
 
 
 @blueprint.get("/list.json")
 def document() -> Response:
-    return jsonify(files.document(_listed(), Citer(db()), write_options()))
+    return jsonify(writers.json_document(_listed(), Citer(db()), write_options()))
 
 
 @blueprint.get("/frame")
 def frame() -> str:
     listed = _listed()
-    shown = files.fragment(listed, write_options())
+    shown = writers.html_fragment(listed, write_options())
     return render_template("citations/frame.html", listed=listed, fragment=shown)
 
 

@@ -3,7 +3,7 @@
 from flask import Blueprint, render_template, request
 from flask_babel import get_locale
 
-from portal.reports.citations import files, styles
+from portal.reports.citations import styles, writers
 from portal.reports.citations.layout import Layout
 from portal.reports.citations.limits import MAX_IN_FILE, MAX_ON_PAGE
 from portal.reports.citations.service import bibliography
@@ -16,13 +16,13 @@ blueprint = Blueprint("bibliography", __name__)
 
 @blueprint.get("/bibliography")
 def page() -> str:
-    query, layout = requested_query(), chosen_layout()
+    query, layout = requested_query(), requested_layout()
     listed = bibliography(db(), query, current_viewer(), layout, MAX_ON_PAGE)
     search = query_parameters(query)
     return render_template(
         "citations/bibliography.html",
         listed=listed,
-        fragment=files.fragment(listed, write_options()),
+        fragment=writers.html_fragment(listed, write_options()),
         layout=layout,
         search=search,
         removals=SearchLinks("bibliography.page", [*search, *layout.parameters]).removals(),
@@ -31,8 +31,8 @@ def page() -> str:
     )
 
 
-def chosen_layout() -> Layout:
-    """In the language of the pages, unless the address says otherwise."""
+def requested_layout() -> Layout:
+    """Read the layout from the URL. The language defaults to the page's."""
     return Layout.of({"language": page_language(), **request.args.to_dict()})
 
 
@@ -41,6 +41,6 @@ def page_language() -> str:
 
 
 def style_choices(layout: Layout) -> dict[str, str]:
-    """A retired style stays in the list of someone whose address names it."""
-    offered = styles.offered(db())
+    """List the styles to choose from, including a retired one that the URL names."""
+    offered = styles.available(db())
     return offered | {layout.style: offered.get(layout.style, layout.style)}

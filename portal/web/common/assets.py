@@ -1,4 +1,4 @@
-"""Static files, under a path that changes with their content, and compression."""
+"""Static files with cache-busting URLs, and response compression."""
 
 import functools
 import hashlib
@@ -36,11 +36,11 @@ def current_version() -> str:
 def static_file(version: str, filename: str) -> Response:
     response = send_from_directory(STATIC, filename)
     response.make_sequence()  # compressed whole, so that clients with only gzip get it too
-    return keep(response) if version == current_version() else response
+    return cache_forever(response) if version == current_version() else response
 
 
-def keep(response: Response) -> Response:
-    """Let browsers and proxies keep an answer whose address holds its version."""
+def cache_forever(response: Response) -> Response:
+    """Let browsers and proxies cache a response whose URL holds its version."""
     response.headers["Cache-Control"] = f"public, max-age={A_YEAR}, immutable"
     return response
 

@@ -1,4 +1,4 @@
-"""The survey's logo, icon and colours as files, under a path that changes with them."""
+"""Serving the survey's logo, icon and colours, under cache-busting URLs."""
 
 import base64
 import hashlib
@@ -7,7 +7,7 @@ from dataclasses import asdict
 from flask import Blueprint, Flask, Response, abort, current_app, url_for
 
 from portal.core import branding
-from portal.web.common.assets import keep, static_file
+from portal.web.common.assets import cache_forever, static_file
 
 # A logo may be an SVG from anywhere, and is only ever a picture.
 PICTURE_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; sandbox"
@@ -37,7 +37,7 @@ def file(version: str, name: str) -> Response:
     content, media_type = current_app.config["BRAND_FILES"].get(name) or abort(404)
     response = Response(content, mimetype=media_type)
     response.headers["Content-Security-Policy"] = PICTURE_POLICY
-    return keep(response) if version == current_app.config["BRAND_VERSION"] else response
+    return cache_forever(response) if version == current_app.config["BRAND_VERSION"] else response
 
 
 def _favicon() -> Response:

@@ -1,4 +1,4 @@
-"""The one way to answer with a stored file. What users upload never runs in the portal's origin."""
+"""Sending a stored file, so that nothing uploaded can run in the portal's origin."""
 
 import re
 import unicodedata
@@ -18,14 +18,14 @@ _SANDBOX = "default-src 'none'; sandbox allow-downloads"
 
 
 def send_stored(checksum: str, size: int, name: str, media_type: str = "") -> Response:
-    """With ranges and an ETag. The caller has decided that this viewer may have the file."""
+    """Send a stored file, with range requests and an ETag. The caller checks permission."""
     is_shown = media_type in SHOWN
     response = Response(mimetype=media_type if is_shown else "application/octet-stream")
     response.set_etag(checksum)
     response.headers.update(
         {
             "Accept-Ranges": "bytes",
-            # Asked for again each time, so that hiding or withdrawing takes effect at once.
+            # Revalidated each time, so that hiding or withdrawing takes effect at once.
             "Cache-Control": "private, no-cache",
             "Content-Disposition": disposition("inline" if is_shown else "attachment", name),
             "Content-Security-Policy": _VIEWER if is_shown else _SANDBOX,
@@ -46,7 +46,7 @@ def send_stored(checksum: str, size: int, name: str, media_type: str = "") -> Re
 
 
 def disposition(kind: str, name: str) -> str:
-    """RFC 6266: the name in UTF-8, after a plain one for clients that know no better."""
+    """Build a Content-Disposition header (RFC 6266), with an ASCII fallback for the name."""
     name = file_name(name)
     bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     plain = re.sub(r"[^A-Za-z0-9 ._()-]", "_", bare)

@@ -1,4 +1,4 @@
-"""Forms that send files: their limit, and the answer past it."""
+"""File upload forms: their size limit, and the error page for exceeding it."""
 
 from flask import Flask, render_template, request
 from flask.typing import ResponseReturnValue
@@ -29,7 +29,7 @@ def sent_files() -> list[FileStorage]:
 
 
 def too_large(error: Exception) -> ResponseReturnValue:
-    """The request's stated length is enough for this answer, so nothing of it is read."""
+    """Respond with 413, going by Content-Length alone, without reading the body."""
     message = _(
         "Up to %(size)s can be sent at once. Go back, and choose a smaller file.",
         size=file_size(upload_limit()),

@@ -1,4 +1,4 @@
-"""The page of a long list that an address asks for."""
+"""Pagination: reading the page number from the URL."""
 
 import math
 
@@ -11,11 +11,11 @@ _LAST = 10**6
 
 
 def page_asked() -> int:
-    """For a list whose length is not known yet. What is no page number is refused."""
+    """Return the requested page of a list of unknown length. Refuses an invalid number."""
     return parse_integer("page", request.args.get("page"), 1, 1, _LAST)
 
 
 def paged(count: int, size: int) -> tuple[int, int]:
-    """The page asked for, or the nearest that there is, and the number of pages."""
+    """Return the requested page, clamped to those that exist, and the number of pages."""
     pages = math.ceil(count / size) or 1
     return max(1, min(request.args.get("page", 1, int), pages)), pages

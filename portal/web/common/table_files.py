@@ -21,7 +21,7 @@ def send_table(name: str, write: Callable[[Path], None]) -> Response:
 
 
 def load_upload(load: Callable[[Source], Loaded]) -> Loaded | None:
-    """None until the form is sent."""
+    """Load the uploaded table. Returns None unless the request is a POST."""
     if request.method != "POST":
         return None
     upload = request.files.get("file")

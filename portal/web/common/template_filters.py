@@ -35,17 +35,17 @@ def number(value: int | float | Decimal) -> str:
 
 
 def capitalize(text: str) -> str:
-    """Unlike Jinja's own, it leaves the capitals of German nouns alone."""
+    """Capitalise the first letter. Unlike Jinja's filter, it keeps the capitals of German nouns."""
     return text[:1].upper() + text[1:]
 
 
 def translated(label: str) -> str:
-    """For a label from a table in the code. Unlike `_` in a template, it may hold a %."""
+    """Translate a label from a table in the code. Unlike `_` in a template, it allows a %."""
     return str(_(label))
 
 
 def unbroken(text: str) -> str:
-    """With no line break inside a scale such as 1:250 000."""
+    """Use no-break spaces inside a number such as 1:250 000."""
     return re.sub(r"(?<=\d) (?=\d{3}\b)", "\u00a0", text)
 
 

@@ -1,4 +1,4 @@
-"""What every template can use: extension points and the filters of `display`."""
+"""Jinja setup: the extension points, globals and filters that every template can use."""
 
 import functools
 from collections.abc import Iterable

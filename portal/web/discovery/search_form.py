@@ -13,7 +13,7 @@ from portal.search.query import Query
 from portal.search.results import FacetName
 from portal.web.context import grids, shown_grids
 from portal.web.discovery.results_page import PLACE, ResultsPage, SearchLinks
-from portal.web.middleware.error_pages import sheets_meant, status_of
+from portal.web.middleware.error_pages import status_of, suggested_sheets
 from sheets.errors import SheetError
 from sheets.sheet import Sheet
 from spatial.rectangle import EDGES
@@ -52,7 +52,7 @@ def run_search(endpoint: str, *, list_all: bool = True) -> SearchForm:
     except (BadInputError, NotFoundError) as error:
         form.status = status_of(error)
         form.errors = {getattr(error, "field", "page"): str(error)}
-        form.choices = [(sheet, _corrected(form.links, sheet)) for sheet in sheets_meant(error)]
+        form.choices = [(sheet, _corrected(form.links, sheet)) for sheet in suggested_sheets(error)]
     return form
 
 

@@ -1,4 +1,4 @@
-"""What the entry form offers while someone types."""
+"""The autocomplete endpoint of the entry form."""
 
 from typing import cast
 
@@ -34,25 +34,29 @@ def suggest() -> Response:
         raise BadInputError(_("There are no suggestions for that field."), "field")
     if name == "scale":
         own = (series.scale for series in grids().series.values())
-        return jsonify([{"value": each, "detail": ""} for each in autocomplete.scales(own, typed)])
+        return jsonify(
+            [{"value": each, "detail": ""} for each in autocomplete.suggest_scales(own, typed)]
+        )
     if name == "financial_code" and (codes := lookup.descriptions(db(), name)):
         # Few know a code by heart, so its description is searched too.
         offers = {f"{code} {said}": {"value": code, "detail": said} for code, said in codes.items()}
-        return jsonify([offers[each] for each in autocomplete.among([*offers], typed)[:MAX_OFFERS]])
+        return jsonify(
+            [offers[each] for each in autocomplete.suggest_from([*offers], typed)[:MAX_OFFERS]]
+        )
     parent = request.args.get("type") or None if name == "subtype" else None
     listed = [] if name == "authors" else choices(db(), name, parent)
     if name == "source":
         return jsonify([{"value": each, "detail": ""} for each in _sources(listed, typed)])
-    found = autocomplete.among(listed, typed)[:MAX_OFFERS]
+    found = autocomplete.suggest_from(listed, typed)[:MAX_OFFERS]
     if not listed:
-        found += autocomplete.in_use(db(), cast("Kind", _LABELS.get(name, name)), typed)
+        found += autocomplete.suggest_used(db(), cast("Kind", _LABELS.get(name, name)), typed)
     return jsonify([{"value": value, "detail": ""} for value in dict.fromkeys(found)])
 
 
 def _sources(series: list[str], typed: str) -> list[str]:
     unfit = unfit_venues(db(), request.args.get("type", "")[:200])
-    found = autocomplete.among(series + choices(db(), "venues"), typed)
-    found += autocomplete.in_use(db(), "source", typed)
+    found = autocomplete.suggest_from(series + choices(db(), "venues"), typed)
+    found += autocomplete.suggest_used(db(), "source", typed)
     return [each for each in dict.fromkeys(found) if key_of(each) not in unfit][:MAX_OFFERS]
 
 

@@ -9,7 +9,7 @@ from portal.curation.editing import corrections
 from portal.curation.editing.models import CorrectionRow
 from portal.web.context import db
 from portal.web.editing.diff import differences
-from portal.web.editing.routes import blueprint, note_given, number_given
+from portal.web.editing.routes import blueprint, requested_number, submitted_note
 from portal.web.middleware.auth import may, needs, signed_in
 
 
@@ -32,7 +32,7 @@ def correction(number: int) -> str:
 @blueprint.post("/staff/corrections/<int:number>/approve")
 @needs("approve-correction")
 def approve(number: int) -> ResponseReturnValue:
-    corrections.approve(db(), signed_in(), number, number_given("based_on"))
+    corrections.approve(db(), signed_in(), number, requested_number("based_on"))
     return _done(_("The correction is approved, and the entry changed."))
 
 
@@ -40,7 +40,7 @@ def approve(number: int) -> ResponseReturnValue:
 @needs("approve-correction")
 def refuse(number: int) -> ResponseReturnValue:
     try:
-        corrections.refuse(db(), signed_in(), number, note_given("reason"))
+        corrections.refuse(db(), signed_in(), number, submitted_note("reason"))
     except BadInputError as error:
         return _page(number, str(error)), 400
     return _done(_("The correction is refused."))

@@ -23,6 +23,8 @@ _MOST_WORDS = 20_000
 
 @dataclass(frozen=True, slots=True)
 class Side:
+    """One side of a difference: runs of text, each marked as changed or not."""
+
     # Runs of text, each with whether the other side lacks it.
     runs: list[tuple[str, bool]]
     locator: object = None
@@ -30,6 +32,8 @@ class Side:
 
 @dataclass(frozen=True, slots=True)
 class Difference:
+    """One field's two values, side by side."""
+
     name: str
     label: str
     sides: tuple[Side, Side]

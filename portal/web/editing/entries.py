@@ -20,7 +20,7 @@ from portal.web.context import db, grids
 from portal.web.discovery.locator import locate
 from portal.web.discovery.search_form import run_search
 from portal.web.editing.diff import text_of
-from portal.web.editing.routes import blueprint, note_given, to_entry
+from portal.web.editing.routes import blueprint, redirect_to_entry, submitted_note
 from portal.web.middleware.auth import needs, signed_in
 
 # A longer original is cut on the page, and whole in its download.
@@ -74,8 +74,8 @@ def original(catno: int) -> Response:
 @blueprint.post("/staff/entries/<int:catno>/delete")
 @needs("delete-entry")
 def delete(catno: int) -> ResponseReturnValue:
-    service.delete(db(), signed_in(), catno, note_given())
-    return to_entry(catno)
+    service.delete(db(), signed_in(), catno, submitted_note())
+    return redirect_to_entry(catno)
 
 
 @blueprint.post("/staff/entries/<int:catno>/restore")
@@ -85,4 +85,4 @@ def restore(catno: int) -> ResponseReturnValue:
         flash(_("Restored. The public will see it once it is released again."), "success")
     else:
         flash(_("Restored."), "success")
-    return to_entry(catno)
+    return redirect_to_entry(catno)

@@ -38,6 +38,8 @@ def _groups() -> dict[str, list[str]]:
 
 @dataclass(kw_only=True)
 class EntryForm:
+    """The view model of the entry form: values, editable fields, errors and conflicts."""
+
     entry: Entry | None
     typed: FormData
     # As much of what is typed as can be read.

@@ -1,4 +1,4 @@
-"""A record as the texts of a form's controls, and back.
+"""Converting a record to form values, and back.
 
 A control that comes back as it was sent keeps its value exactly, whatever a browser or a parser
 would make of it, and so does one that does not come back at all.
@@ -51,6 +51,8 @@ COLUMNS = {
 
 @dataclass
 class FormData:
+    """The entry form's values as text: single fields, and the rows of list fields."""
+
     texts: dict[str, str]
     rows: dict[str, list[Row]]
 

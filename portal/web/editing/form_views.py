@@ -13,14 +13,14 @@ from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 from portal.curation.editing import service
 from portal.curation.editing.diff import NAMES, changed, taking
 from portal.curation.editing.history import revision_of
-from portal.curation.editing.rights import check_present, open_fields
+from portal.curation.editing.rights import check_present, editable_fields
 from portal.formats.record import Entry, Record
 from portal.web.context import db, grids
 from portal.web.editing.diff import differences
 from portal.web.editing.form import EntryForm
 from portal.web.editing.form_data import FormData
-from portal.web.editing.pasting import filled
-from portal.web.editing.routes import blueprint, note_given, number_given, to_entry
+from portal.web.editing.pasting import fill_from_pasted
+from portal.web.editing.routes import blueprint, redirect_to_entry, requested_number, submitted_note
 from portal.web.middleware.auth import may, needs, signed_in
 from portal.web.middleware.error_pages import status_of
 
@@ -29,7 +29,7 @@ from portal.web.middleware.error_pages import status_of
 @needs("create-entry")
 def new() -> ResponseReturnValue:
     form = _form(None)
-    return _fill(form) if "fill" in request.form else _answer(form)
+    return _fill(form) if "fill" in request.form else _respond(form)
 
 
 @blueprint.route("/staff/entries/<int:catno>/edit", methods=["GET", "POST"])
@@ -38,14 +38,14 @@ def edit(catno: int) -> ResponseReturnValue:
     entry = load(db(), catno)
     if request.method != "POST":
         check_present(entry)
-    return _answer(_form(entry))
+    return _respond(_form(entry))
 
 
 @blueprint.post("/staff/entries/check")
 @needs("create-entry")
 def check() -> Response:
     """Likely duplicates and what blocks release, for the form as it stands. Saves nothing."""
-    catno = number_given("entry")
+    catno = requested_number("entry")
     form = _form(load(db(), catno) if catno else None)
     duplicates = get_template_attribute("macros/editing.html", "duplicate_warning")
     checks = get_template_attribute("macros/editing.html", "release_checks")
@@ -57,10 +57,10 @@ def check() -> Response:
 
 def _form(entry: Entry | None) -> EntryForm:
     """What was sent, over the revision from which its sender started."""
-    copy = None if entry else number_given("copy")
+    copy = None if entry else requested_number("copy")
     source = load(db(), copy) if copy else entry
     if source:
-        based_on = number_given("based_on") or source.revision
+        based_on = requested_number("based_on") or source.revision
         base = revision_of(db(), source.catno, based_on).record
     else:
         base, based_on = Record(supplier=lookup.default_supplier(db(), signed_in().agency)), None
@@ -72,7 +72,7 @@ def _form(entry: Entry | None) -> EntryForm:
     record, errors = typed.record(base, grids())
     record = taking(record, as_listed(db(), record), changed(base, record))
     # What was typed stays in sight even if the entry has been frozen since.
-    shown = open_fields(db(), signed_in(), entry) | set(request.form)
+    shown = editable_fields(db(), signed_in(), entry) | set(request.form)
     return EntryForm(
         entry=entry,
         typed=typed,
@@ -87,7 +87,7 @@ def _form(entry: Entry | None) -> EntryForm:
     )
 
 
-def _answer(form: EntryForm) -> ResponseReturnValue:
+def _respond(form: EntryForm) -> ResponseReturnValue:
     if request.method != "POST" or form.focus:
         return _page(form, 200)
     if not form.record.title.strip():
@@ -95,8 +95,8 @@ def _answer(form: EntryForm) -> ResponseReturnValue:
     if form.errors:
         return _page(form, 400)
     try:
-        return to_entry(_save(form))
-    except service.ClashError as clash:
+        return redirect_to_entry(_save(form))
+    except service.EditConflictError as clash:
         now, combined = clash.entry, clash.combined
         clashes = differences(now.record, combined, clash.fields)
         both = replace(form, entry=now, based_on=now.revision, clashes=clashes)
@@ -111,7 +111,7 @@ def _answer(form: EntryForm) -> ResponseReturnValue:
 
 def _fill(form: EntryForm) -> ResponseReturnValue:
     try:
-        typed = filled(form.typed, request.form.get("pasted", ""))
+        typed = fill_from_pasted(form.typed, request.form.get("pasted", ""))
     except BadInputError as error:
         return _page(replace(form, errors={"pasted": str(error)}), 400)
     record, errors = typed.record(Record(), grids())
@@ -121,11 +121,11 @@ def _fill(form: EntryForm) -> ResponseReturnValue:
 def _save(form: EntryForm) -> int:
     if not form.entry:
         note = f"as a copy of entry {form.copy}" if form.copy else ""
-        entry = service.enter(db(), signed_in(), form.record, note)
+        entry = service.create(db(), signed_in(), form.record, note)
         flash(_("Saved as draft %(catno)d.", catno=entry.catno), "success")
         return entry.catno
     catno = form.entry.catno
-    done = service.edit(db(), signed_in(), catno, form.record, form.based_on, note_given())
+    done = service.edit(db(), signed_in(), catno, form.record, form.based_on, submitted_note())
     if done.waiting:
         flash(_("Thank you. The entry will change once your correction is approved."), "success")
     elif not done.fields:

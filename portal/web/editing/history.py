@@ -13,7 +13,7 @@ from portal.curation.editing.history import revision_of, revisions
 from portal.search.parameters import parse_integer
 from portal.web.context import db
 from portal.web.editing.diff import differences
-from portal.web.editing.routes import blueprint, number_given, to_entry
+from portal.web.editing.routes import blueprint, redirect_to_entry, requested_number
 from portal.web.middleware.auth import needs, signed_in
 
 PAGE_SIZE = 50
@@ -40,8 +40,8 @@ def history(catno: int) -> str:
 @needs("see-staff-pages")
 def compare(catno: int) -> str:
     entry = load(db(), catno)
-    last = number_given("to") or entry.revision
-    numbers = sorted((number_given("from") or max(1, last - 1), last))
+    last = requested_number("to") or entry.revision
+    numbers = sorted((requested_number("from") or max(1, last - 1), last))
     old, new = (revision_of(db(), catno, number) for number in numbers)
     found = differences(old.record, new.record)
     return render_template(
@@ -53,12 +53,12 @@ def compare(catno: int) -> str:
 @needs("revert-entry")
 def revert(catno: int, revision: int) -> ResponseReturnValue:
     if request.method == "POST":
-        done = service.revert(db(), signed_in(), catno, revision, number_given("based_on"))
+        done = service.revert(db(), signed_in(), catno, revision, requested_number("based_on"))
         message = _("Reverted to revision %(number)d.", number=revision)
         flash(message if done.fields else _("Nothing had to be changed."), "success")
-        return to_entry(catno)
+        return redirect_to_entry(catno)
     entry, old = load(db(), catno), revision_of(db(), catno, revision).record
-    record = service.reverted(db(), signed_in(), entry, old)
+    record = service.reverted_record(db(), signed_in(), entry, old)
     return render_template(
         "editing/entry/revert.html",
         entry=entry,

@@ -1,4 +1,4 @@
-"""Merging two entries: choosing the other, settling their disputes, and seeing the outcome."""
+"""The page that merges two entries: choose the other, resolve conflicts, preview."""
 
 from typing import Any
 
@@ -13,7 +13,7 @@ from portal.formats.record import Entry
 from portal.search.duplicates import likely_duplicates
 from portal.web.context import db
 from portal.web.editing.diff import differences
-from portal.web.editing.routes import blueprint, number_given, to_entry
+from portal.web.editing.routes import blueprint, redirect_to_entry, requested_number
 from portal.web.middleware.auth import needs, signed_in
 from portal.web.middleware.error_pages import status_of
 
@@ -23,7 +23,7 @@ from portal.web.middleware.error_pages import status_of
 def merge(catno: int) -> ResponseReturnValue:
     entry = load(db(), catno)
     try:
-        if not (number := number_given("other")):
+        if not (number := requested_number("other")):
             return _page(entry)
         other = load(db(), number)
         merging.check_merge(db(), entry, other)
@@ -36,12 +36,12 @@ def merge(catno: int) -> ResponseReturnValue:
         return _page(entry, other=other, disputes=disputes, gains=gains)
     take = [name for name in disputed if request.form.get(f"keep.{name}") == "second"]
     seen = (
-        number_given("based_on") or entry.revision,
-        number_given("other_based_on") or other.revision,
+        requested_number("based_on") or entry.revision,
+        requested_number("other_based_on") or other.revision,
     )
     merging.merge(db(), signed_in(), catno, number, take, seen)
     flash(_("Entry %(other)d is merged into this one, and leads here.", other=number), "success")
-    return to_entry(catno)
+    return redirect_to_entry(catno)
 
 
 def _page(entry: Entry, **shown: Any) -> str:

@@ -12,8 +12,8 @@ from portal.web.context import db
 from portal.web.editing.form_data import FormData
 
 
-def filled(typed: FormData, pasted: str) -> FormData:
-    """Only what is still empty, so that nothing typed is lost."""
+def fill_from_pasted(typed: FormData, pasted: str) -> FormData:
+    """Fill the empty fields from a pasted record. Nothing typed is overwritten."""
     options = read_options(db())
     reading = read_pasted(pasted, options)
     record, blank = options.respell(reading.record), FormData.of(Record())

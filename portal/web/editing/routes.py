@@ -1,4 +1,4 @@
-"""What the editing pages share, and the way from a merged entry's number to its successor."""
+"""The blueprint and helpers of the editing pages, and the redirect from a merged entry."""
 
 from flask import Blueprint, current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -15,16 +15,16 @@ MAX_NOTE = 500
 blueprint = Blueprint("editing", __name__)
 
 
-def to_entry(catno: int) -> ResponseReturnValue:
+def redirect_to_entry(catno: int) -> ResponseReturnValue:
     return redirect(url_for("editing.entry_page", catno=catno), 303)
 
 
-def number_given(name: str) -> int | None:
-    """From the form or the address."""
+def requested_number(name: str) -> int | None:
+    """Read a whole number from the form or the URL."""
     return parse_integer(name, request.values.get(name), 0, 1, MAX_CATNO) or None
 
 
-def note_given(name: str = "note") -> str:
+def submitted_note(name: str = "note") -> str:
     return line(request.form.get(name, ""))[:MAX_NOTE]
 
 
@@ -34,8 +34,8 @@ def _moved(error: MovedError) -> ResponseReturnValue:
     moved = {name: error.successor for name, old in route.items() if str(old) == str(error.catno)}
     if not moved or request.method not in ("GET", "HEAD"):
         return current_app.handle_http_exception(NotFound(str(error)))
-    asked = request.args.items(multi=True)
-    response = redirect(address(request.endpoint or "", asked, **route | moved), 301)
+    arguments = request.args.items(multi=True)
+    response = redirect(address(request.endpoint or "", arguments, **route | moved), 301)
     # The entry may yet be restored, or its successor withdrawn.
     response.cache_control.no_cache = True
     return response

@@ -16,8 +16,7 @@ from portal.reports.evaluation.figures import PAGED, WEIGHTED, Terms, evaluate
 from portal.reports.evaluation.queries import StoredQuery, find_query, find_set
 from portal.web.common.paging import page_asked
 from portal.web.context import db
-from portal.web.evaluation import params as asked
-from portal.web.evaluation import tables
+from portal.web.evaluation import csv_files, params
 from portal.web.evaluation.queries import blueprint
 from portal.web.middleware.auth import may, needs, signed_in
 
@@ -40,12 +39,12 @@ def set_page() -> ResponseReturnValue:
 @needs("see-staff-pages")
 def entries_page(number: int) -> ResponseReturnValue:
     """Behind the one figure of all the units and years that the address names."""
-    query, terms = find_query(db(), number), asked.requested_terms(Units(db()))
+    query, terms = find_query(db(), number), params.requested_terms(Units(db()))
     [outcome] = evaluate(db(), signed_in(), [query], terms)
     figure = outcome.lines[-1].total
     figure.contributions.sort(key=lambda c: (c.amount is not None, -(c.amount or 0)))
     if request.args.get("format") == "csv":
-        return tables.contributions_file(figure, terms)
+        return csv_files.contributions_file(figure, terms)
     page = page_asked()
     return render_template(
         "evaluation/entries.html",
@@ -68,21 +67,21 @@ def _figures(template: str, queries: Sequence[StoredQuery]) -> ResponseReturnVal
     shown: dict[str, Any] = {"errors": {}, "outcomes": []}
     try:
         if is_file or "first" in request.args:
-            terms = asked.requested_terms(units)
+            terms = params.requested_terms(units)
             outcomes = evaluate(db(), signed_in(), queries, terms)
             if is_file:
-                return tables.figures_file(outcomes, terms)
+                return csv_files.figures_file(outcomes, terms)
             shown |= _about(terms) | {"outcomes": outcomes}
     except BadInputError as error:
         shown["errors"] = {error.field: str(error)}
-    labels = asked.measure_labels().items()
+    labels = params.measure_labels().items()
     page = render_template(
         template,
         query=queries[0],
         queries=queries,
         criteria=CRITERIA,
         units=units,
-        years=asked.default_years(),
+        years=params.default_years(),
         measures={key: text for key, text in labels if key not in WEIGHTED or may("see-weights")},
         **shown,
     )
@@ -92,10 +91,10 @@ def _figures(template: str, queries: Sequence[StoredQuery]) -> ResponseReturnVal
 def _about(terms: Terms) -> dict[str, Any]:
     counting = _("fractional counting") if terms.fractional else _("whole counting")
     span = "–".join(map(str, dict.fromkeys((terms.first, terms.last))))
-    said = [asked.measure_labels()[terms.measure], counting, span]
+    said = [params.measure_labels()[terms.measure], counting, span]
     return {
         "terms": terms,
-        "parameters": asked.parameters_of(terms),
+        "parameters": params.parameters_of(terms),
         "caption": ", ".join([*said, *([_("drafts included")] if terms.with_drafts else [])]),
         "is_paged": terms.measure in PAGED,
         "is_weighted": terms.measure in WEIGHTED,

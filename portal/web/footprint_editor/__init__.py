@@ -1,1 +1,1 @@
-"""What the footprint editor's scripts ask the server. Nothing here saves anything."""
+"""The footprint editor's form field and JSON endpoints. Nothing here saves anything."""

@@ -42,17 +42,20 @@ def field_of(footprint: Footprint) -> str:
 
 
 def is_too_large(text: str) -> bool:
-    """To come back from a form. Imports can bring such a footprint."""
+    """Whether a footprint is too large to post from a form, as an imported one can be."""
     return len(text) > MAX_CHARACTERS or text.count("\n") >= MAX_PARTS
 
 
 def footprint_of(form: Mapping[str, str], grids: Grids) -> Footprint:
-    """Raises BadInputError with the place of a fault. What `field_of` wrote comes back exactly."""
+    """Parse the form field into a footprint.
+
+    Raises BadInputError with the place of a fault. What `field_of` wrote comes back exactly.
+    """
     parts = []
-    drafts = drafts_in(form.get(FIELD, ""), grids)
+    drafts = parse_parts(form.get(FIELD, ""), grids)
     for number, draft in enumerate(drafts, 1):
         try:
-            parts.append(settled(draft))
+            parts.append(cleaned(draft))
         except SpatialError as error:
             message = _("Part %(number)d of the footprint: %(cause)s.", number=number, cause=error)
             raise BadInputError(message, FIELD) from error
@@ -69,17 +72,17 @@ def line_of(part: Part) -> str:
     return f"{shape}  # {part.how} {note}"
 
 
-def settled(draft: Part) -> Part:
-    """Fit to store: valid and split at 180°. Raises SpatialError."""
+def cleaned(draft: Part) -> Part:
+    """Make a part fit to store: valid and split at 180°. Raises SpatialError."""
     if isinstance(draft.shape, Rectangle):
         return draft
     return replace(draft, shape=clean(draft.shape))
 
 
-def drafts_in(
+def parse_parts(
     text: str, grids: Grids, warn: Warn = lambda _: None, *, crs: str = "", join: Join = "polygon"
 ) -> list[Part]:
-    """The parts as they are written: they may yet cross themselves, or run past 180°."""
+    """Parse the parts as written. They may still cross themselves, or run past 180°."""
     drafts: list[Part] = []
     # Noted lines leave a blank, so that a fault in the rest is told by its real line.
     typed: list[str] = []

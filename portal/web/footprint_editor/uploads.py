@@ -32,8 +32,8 @@ class CrsNeededError(BadInputError):
     """A file states no coordinate system, and none was given."""
 
 
-def parts_in(uploads: list[FileStorage], crs: str, warn: Warn) -> list[Part]:
-    """One part for the areas, the lines and the points of each coordinate system."""
+def read_parts(uploads: list[FileStorage], crs: str, warn: Warn) -> list[Part]:
+    """Read GIS files into one part each for the areas, lines and points of each CRS."""
     if len(uploads) > MAX_FILES:
         raise BadInputError(_("Add at most %(most)d files at a time.", most=MAX_FILES))
     shapes: dict[str, list[BaseGeometry]] = defaultdict(list)

@@ -1,4 +1,4 @@
-"""Each answer is JSON. Parts travel as lines of the form field (see `footprint_field`)."""
+"""The footprint editor's JSON endpoints. Parts travel as lines of the form field (see `field`)."""
 
 from typing import cast, get_args
 
@@ -9,8 +9,8 @@ from portal.core.errors import BadInputError
 from portal.exchange.importing.sheet_inference import infer
 from portal.formats.record import Record
 from portal.web.context import grids
-from portal.web.footprint_editor import facts, uploads
-from portal.web.footprint_editor.field import drafts_in, settled
+from portal.web.footprint_editor import summaries, uploads
+from portal.web.footprint_editor.field import cleaned, parse_parts
 from portal.web.middleware.auth import needs
 from portal.web.middleware.csrf import takes_up_to
 from sheets.grids import MAX_NAME
@@ -37,14 +37,14 @@ def read() -> Response:
         raise BadInputError(_("Positions make a polygon, a line or points."), "join")
     warnings: list[str] = []
     text, crs = request.form.get("text", ""), request.form.get("crs", "")
-    drafts = drafts_in(text, grids(), warnings.append, crs=crs, join=cast("Join", join))
+    drafts = parse_parts(text, grids(), warnings.append, crs=crs, join=cast("Join", join))
     return _parts(drafts, warnings)
 
 
 @blueprint.post("/describe")
 @needs("draw-footprint")
 def describe() -> Response:
-    return jsonify(facts.describe(_drafts("text"), grids()))
+    return jsonify(summaries.describe(_drafts("text"), grids()))
 
 
 @blueprint.post("/file")
@@ -54,7 +54,7 @@ def file() -> Response:
     warnings: list[str] = []
     crs = request.form.get("crs", "").strip()
     try:
-        parts = uploads.parts_in(request.files.getlist("file"), crs, warnings.append)
+        parts = uploads.read_parts(request.files.getlist("file"), crs, warnings.append)
     except uploads.CrsNeededError as error:
         return jsonify(question=str(error))
     if not parts:
@@ -67,14 +67,14 @@ def file() -> Response:
 def cut() -> Response:
     """The parts of `text` that a `hole` changes, by their place."""
     try:
-        outlines = list(map(settled, _drafts("hole")))
+        outlines = list(map(cleaned, _drafts("hole")))
         drafts = enumerate(_drafts("text"))
-        parts = {place: settled(draft) for place, draft in drafts if draft.geometry.is_valid}
+        parts = {place: cleaned(draft) for place, draft in drafts if draft.geometry.is_valid}
         hole = combine(outline.geometry for outline in outlines)
         changed = holes.cut(parts, hole, outlines[0].how if outlines else "drawn")
     except SpatialError as error:
         raise BadInputError(_("No hole was cut: %(cause)s.", cause=error)) from error
-    return jsonify({place: facts.to_draw(part) for place, part in changed.items()})
+    return jsonify({place: summaries.drawable(part) for place, part in changed.items()})
 
 
 @blueprint.post("/repair")
@@ -99,15 +99,17 @@ def sheets() -> Response:
             bookscan_id=request.form.get("bookscan_id", "")[:MAX_TITLE],
         )
         found = infer(record, grids()).suggested
-    return jsonify([facts.sheet_choice(one, grids()) | {"exact": one in exact} for one in found])
+    return jsonify(
+        [summaries.sheet_choice(one, grids()) | {"exact": one in exact} for one in found]
+    )
 
 
 def _drafts(field: str) -> list[Part]:
-    return drafts_in(request.form.get(field, ""), grids())
+    return parse_parts(request.form.get(field, ""), grids())
 
 
 def _parts(parts: list[Part], warnings: list[str]) -> Response:
-    return jsonify(parts=list(map(facts.to_draw, parts)), warnings=_sentences(warnings))
+    return jsonify(parts=list(map(summaries.drawable, parts)), warnings=_sentences(warnings))
 
 
 def _sentences(warnings: list[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Scripts on other sites may read the protocols. No cookie counts there, so nothing can leak."""
+"""CORS middleware: any site may read the protocols, which ignore cookies and so leak nothing."""
 
 import re
 

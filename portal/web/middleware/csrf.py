@@ -1,4 +1,4 @@
-"""What every form post passes: a size limit, the sign-in and the CSRF check.
+"""Middleware for form posts: the size limit, the sign-in check and the CSRF check.
 
 A form whose session or token has expired is not lost: it comes back, ready to be sent again.
 """
@@ -20,7 +20,7 @@ from wtforms import ValidationError
 
 from phrases import gettext as _
 from portal.web.middleware.auth import NotSignedInError, is_cookieless, mark_of_view, signed_in
-from portal.web.middleware.proxy import ASKED_HOST
+from portal.web.middleware.proxy import ORIGINAL_HOST
 
 V = TypeVar("V", bound=Callable[..., Any])
 
@@ -33,7 +33,7 @@ SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 @dataclass(frozen=True, slots=True)
 class KeptForm:
-    """What was typed, but for passwords. Files have to be chosen again."""
+    """A rejected form's values, kept to submit again. Passwords and files are left out."""
 
     fields: list[tuple[str, str]]
     files: list[str]
@@ -86,12 +86,12 @@ def takes_up_to(size: Callable[[], int]) -> Callable[[V], V]:
     return mark
 
 
-def on_cached_pages(view: V) -> V:
+def same_origin_only(view: V) -> V:
     """Mark a view, below its route, whose form is the same for everyone and so has no token.
 
     The browser's word that the form is ours must do, so this is for harmless acts alone.
     """
-    view.on_cached_pages = True  # type: ignore[attr-defined]
+    view.same_origin_only = True  # type: ignore[attr-defined]
     return view
 
 
@@ -100,6 +100,7 @@ def csrf_field() -> Markup:
 
 
 def send_again(address: str, kept: KeptForm, status: int = 200) -> ResponseReturnValue:
+    """Show a page from which the saved form can be submitted again."""
     return render_template("accounts/send_again.html", target=address, kept=kept), status
 
 
@@ -114,7 +115,7 @@ def _check_post() -> ResponseReturnValue | None:
     request.form = ImmutableMultiDict(
         (name, value.replace("\0", "")) for name, value in request.form.items(multi=True)
     )
-    if mark_of_view("on_cached_pages") and _is_from_here():
+    if mark_of_view("same_origin_only") and _is_from_here():
         return None
     try:
         validate_csrf(request.headers.get("X-CSRFToken") or request.form.get("csrf_token"))
@@ -149,7 +150,7 @@ def _is_from_here() -> bool:
     if site := request.headers.get("Sec-Fetch-Site"):
         return site == "same-origin"
     host = (request.origin or "").partition("://")[2]
-    return bool(host) and host in (request.host, request.environ.get(ASKED_HOST))
+    return bool(host) and host in (request.host, request.environ.get(ORIGINAL_HOST))
 
 
 def _is_script() -> bool:

@@ -1,4 +1,4 @@
-"""Each failure as its status with a page that helps, or as JSON for programs."""
+"""Error handlers: each exception becomes an HTTP status with an error page or JSON."""
 
 from http import HTTPStatus
 
@@ -39,7 +39,7 @@ def status_of(error: Exception) -> int:
     return next(status for kind, status in STATUSES.items() if isinstance(error, kind))
 
 
-def sheets_meant(error: BaseException) -> tuple[Sheet, ...]:
+def suggested_sheets(error: BaseException) -> tuple[Sheet, ...]:
     """The sheets to choose from after an ambiguous or mistyped name."""
     for each in (error, error.__cause__):
         if isinstance(each, AmbiguousSheetError):
@@ -50,7 +50,7 @@ def sheets_meant(error: BaseException) -> tuple[Sheet, ...]:
 
 
 def _known_failure(error: Exception) -> Response:
-    return _answer(status_of(error), str(error), sheets_meant(error))
+    return _error_response(status_of(error), str(error), suggested_sheets(error))
 
 
 def _http_failure(error: HTTPException) -> Response:
@@ -61,7 +61,9 @@ def _http_failure(error: HTTPException) -> Response:
         message = _("The fault is ours, and has been logged.")
     elif message == RequestEntityTooLarge.description:
         message = _("More was sent than this address takes: too many bytes, or too many fields.")
-    response = error.get_response() if error.response else _answer(error.code or 500, message)
+    response = (
+        error.get_response() if error.response else _error_response(error.code or 500, message)
+    )
     for name, value in error.get_headers():
         response.headers.setdefault(name, value)
     return make_response(response)
@@ -71,15 +73,19 @@ def _unavailable(error: Exception) -> Response:
     # The cause can name hosts, roles and paths, so it goes to the log alone.
     current_app.logger.error("Unavailable: %s", getattr(error, "orig", error))
     if isinstance(error, NoRoomError):
-        return _answer(507, str(error))
+        return _error_response(507, str(error))
     if isinstance(error, errors.TooSlowError):
-        return _answer(503, _("This took too long to answer. Narrow the search and try again."))
-    response = _answer(503, _("The catalogue cannot answer just now. Try again in a moment."))
+        return _error_response(
+            503, _("This took too long to answer. Narrow the search and try again.")
+        )
+    response = _error_response(
+        503, _("The catalogue cannot answer just now. Try again in a moment.")
+    )
     response.retry_after = RETRY_SECONDS
     return response
 
 
-def _answer(status: int, message: str, sheets: tuple[Sheet, ...] = ()) -> Response:
+def _error_response(status: int, message: str, sheets: tuple[Sheet, ...] = ()) -> Response:
     is_api = f"{request.path}/".startswith("/api/")
     if is_api or request.accept_mimetypes.best == "application/json":
         code = HTTPStatus(status).phrase.replace(" ", "")

@@ -9,12 +9,13 @@ from config import settings
 from portal.web.middleware.auth import is_cookieless
 
 _CONDITIONS = {"HTTP_IF_NONE_MATCH", "HTTP_IF_MATCH", "HTTP_IF_MODIFIED_SINCE"}
-# The time of an answer is no part of what it says.
+# A response's timestamp is left out of its ETag.
 # Two patterns, since one that starts with a fixed word is found ten times as fast.
 _JSON_MOMENT, _XML_MOMENT = re.compile(rb'timeStamp":"[^"]*"'), re.compile(rb'timestamp="[^"]*"')
 
 
 def cacheable(response: Response) -> Response:
+    """Add the caching headers to a response, and handle a conditional request."""
     if response.status_code != 200 or request.method == "POST" or response.is_streamed:
         return response
     headers = response.headers
@@ -22,7 +23,7 @@ def cacheable(response: Response) -> Response:
         moment = _JSON_MOMENT if "json" in headers["Content-Type"] else _XML_MOMENT
         digest = hashlib.sha256(moment.sub(b"", response.get_data())).hexdigest()
         headers.add("ETag", f'W/"{digest[:24]}"')
-    # Browsers ask again each time, so only a shared cache ever shows an old answer.
+    # Browsers revalidate each time, so only a shared cache ever shows a stale response.
     lifetime = f"public, max-age=0, s-maxage={settings().cdn_seconds}"
     if "max-age=0" in headers.setdefault("Cache-Control", lifetime) and not is_cookieless():
         response.vary.add("Cookie")

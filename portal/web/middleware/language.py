@@ -1,4 +1,4 @@
-"""Which language a page is in: the one chosen with the switch, or else the browser's."""
+"""Locale selection: the language chosen with the switch, or else the browser's."""
 
 from decimal import Decimal
 from urllib.parse import urlsplit
@@ -57,8 +57,8 @@ def _chosen() -> str:
     if not is_cookieless() and (language := request.cookies.get(COOKIE, "")) in LANGUAGES:
         return language
     # In the browser's order, so that "de-AT, en" is German.
-    asked = (tag[:3].rstrip("-_").lower() for tag, weight in _by_weight() if weight)
-    return next((language for language in asked if language in LANGUAGES), ORIGINAL)
+    accepted = (tag[:3].rstrip("-_").lower() for tag, weight in _by_weight() if weight)
+    return next((language for language in accepted if language in LANGUAGES), ORIGINAL)
 
 
 def _by_weight() -> list[tuple[str, float]]:

@@ -1,4 +1,4 @@
-"""What stands before the application: the public address, and an id and headers for each answer."""
+"""WSGI middleware for reverse proxies: the public URL, request ids and response headers."""
 
 import functools
 import ipaddress
@@ -19,8 +19,8 @@ from portal.web.middleware import security_headers
 from portal.web.operations import metrics
 
 # The Host header as it came, which only a browser's own request can be trusted for.
-ASKED_HOST = "graticule.asked_host"
-# Asked for so often that only their failures are logged.
+ORIGINAL_HOST = "graticule.original_host"
+# Requested so often that only their failures are logged.
 ROUTINE = {"static", "favicon", "brand.file", "health.health", "health.ready", "metrics.metrics"}
 SLOW_SECONDS = 5
 
@@ -30,6 +30,8 @@ log = logging.getLogger("portal.requests")
 
 
 class ProxyMiddleware:
+    """Applies trusted forwarding headers, and adds a request id and security headers."""
+
     def __init__(self, app: Flask) -> None:
         self._app: WSGIApplication = app.wsgi_app
         self._headers = security_headers.SecurityHeaders(app)
@@ -39,7 +41,7 @@ class ProxyMiddleware:
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         began = time.perf_counter()
-        given = self._believe_proxy(environ) if self._is_from_proxy(environ) else ""
+        given = self._apply_forwarded(environ) if self._is_from_proxy(environ) else ""
         _take_public_address(environ)
         number = given or secrets.token_hex(8)
 
@@ -63,7 +65,7 @@ class ProxyMiddleware:
         peer = _ip(environ.get("REMOTE_ADDR", ""))
         return peer is not None and any(peer in network for network in self._networks)
 
-    def _believe_proxy(self, environ: WSGIEnvironment) -> str:
+    def _apply_forwarded(self, environ: WSGIEnvironment) -> str:
         """Gives its id for the request. A visitor wrote all before what the proxies added."""
         visitors = environ.get("HTTP_X_FORWARDED_FOR", "").split(",")
         if len(visitors) >= self._proxies and (visitor := visitors[-self._proxies].strip()):
@@ -94,7 +96,7 @@ class ProxyMiddleware:
 
 
 def _take_public_address(environ: WSGIEnvironment) -> None:
-    environ[ASKED_HOST] = environ.get("HTTP_HOST", "")
+    environ[ORIGINAL_HOST] = environ.get("HTTP_HOST", "")
     if not (site := settings().site_url):
         return
     scheme, environ["HTTP_HOST"], prefix = _parts(site)

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from portal.core.db.replica import FAILURES, replica
 from portal.core.errors import TooSlowError
-from portal.web.context import limited
+from portal.web.context import with_statement_timeout
 from portal.web.middleware.auth import COOKIE, is_cookieless
 from portal.web.middleware.concurrency_limit import ConcurrencyLimit
 from portal.web.middleware.http_cache import cacheable
@@ -43,7 +43,7 @@ def _from_replica(dispatch: Callable[[], ResponseReturnValue]) -> ResponseReturn
     chosen = replica()
     if "db" in g or not chosen or not (session := chosen.session()):
         return dispatch()
-    g.db = limited(session)
+    g.db = with_statement_timeout(session)
     try:
         return dispatch()
     except TooSlowError:

@@ -1,4 +1,4 @@
-"""How often the public may have a file made for it, which costs far more than a page."""
+"""The rate limit on files generated for the public, which cost far more than a page."""
 
 import datetime as dt
 

@@ -2,7 +2,7 @@
 
 from flask import Flask
 
-# A capability that needs more calls `allow`, or sets the header on its own answers.
+# A capability that needs more calls `allow`, or sets the header on its own responses.
 CONTENT_POLICY = {
     "default-src": "'self'",
     "img-src": "'self' data:",
@@ -22,7 +22,7 @@ HSTS = ("Strict-Transport-Security", "max-age=31536000")
 
 
 class SecurityHeaders:
-    """Worked out once, since they go on every answer."""
+    """The security headers, computed once and added to every response."""
 
     def __init__(self, app: Flask) -> None:
         policy = app.config.get("CONTENT_POLICY", CONTENT_POLICY)
@@ -32,7 +32,7 @@ class SecurityHeaders:
     def complete(self, headers: list[tuple[str, str]], is_https: bool) -> None:
         present = {name for name, _value in headers}
         headers += [header for header in HEADERS.items() if header[0] not in present]
-        # An answer with a policy of its own also decides who may frame it.
+        # A response with a policy of its own also decides who may frame it.
         if "Content-Security-Policy" not in present:
             headers += self._policy
         if is_https:

@@ -1,4 +1,4 @@
-"""Whether this server process is alive, and whether it should be sent requests."""
+"""The liveness and readiness endpoints."""
 
 from flask import Blueprint
 from flask.typing import ResponseReturnValue
@@ -12,7 +12,7 @@ blueprint = Blueprint("health", __name__)
 
 @blueprint.get("/health")
 def health() -> ResponseReturnValue:
-    """Leaves the database alone: restarting the server would not mend that."""
+    """Report liveness. It skips the database, since a restart would not fix that."""
     return {"status": "ok"}, UNCACHED
 
 

@@ -46,7 +46,10 @@ blueprint = Blueprint("metrics", __name__)
 
 
 def request_counter() -> Callable[[str, str, int, float], None] | None:
-    """Labels are names of routes and never addresses, so a visitor cannot add to them."""
+    """Return the function that counts a request, or None if metrics are off.
+
+    Labels are names of routes and never addresses, so a visitor cannot add to them.
+    """
     if not settings().metrics_token:
         return None
     requests, durations = _instruments()

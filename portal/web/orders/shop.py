@@ -30,7 +30,7 @@ from portal.orders import baskets, offers, parts, states
 from portal.orders import labels as order_labels
 from portal.orders.checkout import place
 from portal.orders.details import FIELDS, LENGTHS, read_details
-from portal.orders.forms import FormError, to_show_again
+from portal.orders.forms import FormError, values_to_redisplay
 from portal.orders.models import BasketRow, OrderRow
 from portal.orders.money import money
 from portal.orders.pricing import Quote, fingerprint, quote
@@ -38,7 +38,7 @@ from portal.orders.queries import order_numbered, order_of_token
 from portal.orders.terms import Terms, current_terms, method_labels
 from portal.web.context import db
 from portal.web.middleware.auth import PRIVATE, client_address, cookie_options
-from portal.web.middleware.csrf import on_cached_pages
+from portal.web.middleware.csrf import same_origin_only
 
 COOKIE = "graticule_basket"
 POSTS_IN_AN_HOUR = 600
@@ -85,7 +85,7 @@ def basket_page() -> ResponseReturnValue:
 
 
 @blueprint.post("/basket/add/<int:catno>")
-@on_cached_pages
+@same_origin_only
 def add(catno: int) -> ResponseReturnValue:
     key = _key()
     if not (basket := baskets.open_basket(db(), key, lock=True)):
@@ -163,14 +163,14 @@ def order_page(token: str) -> str:
 
 @blueprint.get("/orders/<token>/<any(confirmation, invoice, 'credit-note'):paper>.pdf")
 def order_paper(token: str, paper: str) -> Response:
-    return send_paper(order_of_token(db(), token), paper)
+    return send_pdf(order_of_token(db(), token), paper)
 
 
-def send_paper(order: OrderRow, paper: str) -> Response:
-    from portal.orders.pdfs import file_name, printed, step_of
+def send_pdf(order: OrderRow, paper: str) -> Response:
+    from portal.orders.pdfs import event_of, file_name, render_pdf
 
-    step = step_of(order, paper, request.args.get("part", type=int))
-    pdf = io.BytesIO(printed(order, sales_terms(), paper, step))
+    step = event_of(order, paper, request.args.get("part", type=int))
+    pdf = io.BytesIO(render_pdf(order, sales_terms(), paper, step))
     return send_file(pdf, "application/pdf", download_name=file_name(order, paper, step))
 
 
@@ -219,7 +219,7 @@ def _basket_page(basket: BasketRow | None, errors: dict[str, str] | None = None)
 
 
 def _details_page(priced: Quote, errors: dict[str, str]) -> str:
-    values = to_show_again({name: request.form.get(name, "") for name in FIELDS}, errors)
+    values = values_to_redisplay({name: request.form.get(name, "") for name in FIELDS}, errors)
     return render_template(
         "orders/shop/details.html",
         quote=priced,

@@ -1,4 +1,4 @@
-"""Persons and units from a file, and into one."""
+"""Uploading and downloading persons and units as CSV."""
 
 from flask import Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue

@@ -1,1 +1,1 @@
-"""Routes that answer with a PDF."""
+"""Routes that return a PDF."""

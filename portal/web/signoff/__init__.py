@@ -1,4 +1,4 @@
-"""The pages of sign-off: an entry's acts, the queues, and the administrator's policy."""
+"""The sign-off pages: an entry's actions, the queues, and the administrator's policy."""
 
 from flask import Blueprint
 

@@ -9,7 +9,7 @@ from flask import Blueprint, render_template
 
 from phrases import gettext as _
 from portal.curation.signoff import culling, gates, queues, rules
-from portal.curation.signoff.queues import QUEUES, Shelf
+from portal.curation.signoff.queues import QUEUES, OwnList
 from portal.curation.signoff.state import SignOffState
 from portal.web.common.paging import page_asked
 from portal.web.common.template_filters import day
@@ -23,7 +23,9 @@ ON_HOME_PAGE = 8
 
 
 @dataclass(frozen=True, slots=True)
-class Pile:
+class WorkList:
+    """One page of a list of entries that await someone's work."""
+
     total: int
     shown: list[SignOffState]
 
@@ -41,21 +43,21 @@ class Pile:
 
 
 @pages.app_template_global()
-def my_work() -> dict[str, Pile]:
+def my_work() -> dict[str, WorkList]:
     user = signed_in()
-    piles = {
-        str(shelf): Pile(*queues.own_entries(db(), user, shelf, 0, ON_HOME_PAGE))
-        for shelf in get_args(Shelf)
+    listings = {
+        str(shelf): WorkList(*queues.own_entries(db(), user, shelf, 0, ON_HOME_PAGE))
+        for shelf in get_args(OwnList)
     }
     if queues.queues_of(db(), user):
         waiting = queues.waiting_for(db(), user)
-        piles["waiting"] = Pile(len(waiting), waiting[:ON_HOME_PAGE])
-    return piles
+        listings["waiting"] = WorkList(len(waiting), waiting[:ON_HOME_PAGE])
+    return listings
 
 
 @pages.app_template_global()
 def next_step(now: SignOffState) -> str:
-    """For an entry whose record is in order."""
+    """Say what happens next to an entry whose record is complete."""
     entry = now.entry
     if now.stage == "scheduled" and entry.record.released:
         return str(_("It becomes public on %(day)s.", day=day(entry.record.released)))
@@ -87,14 +89,14 @@ def queue_page(name: str = "") -> str:
         "signoff/queue.html",
         name=name,
         counts={queue: len(each) for queue, each in lists.items()},
-        pile=Pile(len(lists[name]), lists[name][(page - 1) * PAGE_SIZE :][:PAGE_SIZE]),
+        listing=WorkList(len(lists[name]), lists[name][(page - 1) * PAGE_SIZE :][:PAGE_SIZE]),
         page=page,
     )
 
 
 @pages.get("/mine/<any(returned, drafts, sent, imported):shelf>")
 @needs("see-staff-pages")
-def shelf_page(shelf: Shelf) -> str:
+def shelf_page(shelf: OwnList) -> str:
     page = page_asked()
     found = queues.own_entries(db(), signed_in(), shelf, (page - 1) * PAGE_SIZE, PAGE_SIZE)
-    return render_template("signoff/shelf.html", shelf=shelf, pile=Pile(*found), page=page)
+    return render_template("signoff/shelf.html", shelf=shelf, listing=WorkList(*found), page=page)

@@ -1,4 +1,4 @@
-"""All that there is to translate, found in the code, the templates and the code's tables."""
+"""Extracting translatable messages from code, templates and tables, and updating catalogues."""
 
 import re
 from collections.abc import Iterator
@@ -19,7 +19,7 @@ Id = str | tuple[str, ...]
 
 
 def messages() -> dict[str, Id]:
-    """Each by its singular. A label without a word, such as 10–99, needs no translation."""
+    """Return all messages by their singular. Labels without words, such as 10–99, are skipped."""
     found: dict[str, Id] = {each: each for each in labels() if re.search("[A-Za-z]", each)}
     for message in _marked():
         if isinstance(message, str):
@@ -43,7 +43,7 @@ def update(language: str) -> list[str]:
 
 
 def write(language: str, content: Catalog) -> None:
-    """Sorted, and with no dates or places in the code, so that a diff shows only the words."""
+    """Write a catalogue sorted and without dates or locations, so that diffs stay small."""
     for message in content:
         message.flags &= {"fuzzy"}
     with path_of(language).open("wb") as file:

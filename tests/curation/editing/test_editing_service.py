@@ -19,7 +19,7 @@ def edit(db, user, entry, **changes):
 
 def test_staff_change_their_own_draft_and_correct_anyones(catalog, db, user):
     kim, lee = user("staff", name="kim"), user("staff", name="lee")
-    entry = service.enter(db, kim, catalog.record("Map"))
+    entry = service.create(db, kim, catalog.record("Map"))
     entry = edit(db, kim, entry, abstract="Mine").entry
     assert edit(db, lee, entry, themes=("Geology",)).entry.record.themes == ("Geology",)
     with pytest.raises(ForbiddenError):
@@ -43,7 +43,7 @@ def test_a_public_entry_keeps_its_flags_and_gains_no_fault(catalog, db, user):
 def test_one_link_changed_in_two_ways_is_a_clash(catalog, db, user):
     entry, admin = catalog.draft("Map", links=[Link("https://a.example")]), user("administrator")
     edit(db, admin, entry, links=(Link("https://b.example"),))
-    with pytest.raises(service.ClashError, match="Links"):
+    with pytest.raises(service.EditConflictError, match="Links"):
         edit(db, admin, entry, links=(Link("https://c.example"),))
 
 

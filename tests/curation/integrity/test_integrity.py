@@ -11,8 +11,8 @@ from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.change_log import begin_change
 from portal.catalog.index.labels import key_of
 from portal.catalog.saving import Version, save_all
-from portal.curation.integrity import entries, service
-from portal.curation.integrity.persons import Name
+from portal.curation.integrity import duplicate_entries, service
+from portal.curation.integrity.duplicate_persons import Name
 from portal.curation.people.namesakes import merge
 from portal.curation.people.persons import add_person
 from portal.formats.record import Author, Record
@@ -87,9 +87,16 @@ def test_the_pairs_compared_grow_with_the_catalogue_and_not_with_its_square(db, 
     records = [Record(title=title, authors=(Author("Survey"),), year=1970) for title in titles]
     versions = [Version(record, "draft") for record in (*records, records[100])]
     catnos = save_all(db, begin_change(db, "test", "entered"), versions)
-    assert size < len(list(entries.candidates(db))) <= 5 * entries.REACH * size < size**2 / 4
-    monkeypatch.setattr(entries, "REACH", 1)
-    assert [each[:2] for each in entries.find(db)] == [(str(catnos[100]), str(catnos[-1]))]
+    assert (
+        size
+        < len(list(duplicate_entries.candidate_pairs(db)))
+        <= 5 * duplicate_entries.REACH * size
+        < size**2 / 4
+    )
+    monkeypatch.setattr(duplicate_entries, "REACH", 1)
+    assert [each[:2] for each in duplicate_entries.find(db)] == [
+        (str(catnos[100]), str(catnos[-1]))
+    ]
 
 
 def test_duplicate_persons_and_media_lead_to_their_merging(admin, catalog, check, db):

@@ -13,7 +13,7 @@ from portal.catalog.document import json_of
 from portal.core.errors import BadInputError
 from portal.formats.record import Record
 from portal.web.app import create_app
-from portal.web.footprint_editor.field import drafts_in, field_of, footprint_of
+from portal.web.footprint_editor.field import field_of, footprint_of, parse_parts
 from sheets.grids import builtin
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
@@ -113,7 +113,7 @@ def test_coordinates_as_people_type_them(text, shape):
 
 @pytest.mark.parametrize("text", ["340000 7700000", "Northing,Easting\n7700000,340000"])
 def test_a_projected_system_on_request(text):
-    (part,) = drafts_in(text, builtin(), crs="28354")
+    (part,) = parse_parts(text, builtin(), crs="28354")
     assert part.crs == "EPSG:28354"
     assert part.shape.coords[0] == pytest.approx((139.4627, -20.7930), abs=1e-4)
 

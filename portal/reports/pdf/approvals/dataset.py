@@ -1,4 +1,4 @@
-"""The approval to release a dataset."""
+"""The approval form for releasing a dataset."""
 
 from collections.abc import Sequence
 

@@ -11,7 +11,7 @@ from portal.core.accounts.users import User
 from portal.core.errors import BadInputError
 from portal.curation.editing import service
 from portal.curation.editing.diff import changed, taking
-from portal.curation.editing.rights import open_fields
+from portal.curation.editing.rights import editable_fields
 from portal.formats.json_values import Json
 from portal.formats.ogc_records import feature, reading_of
 from portal.formats.reading import Reading, Reject
@@ -30,7 +30,7 @@ def create() -> Response:
     user = required_user()
     require(db(), user, "create-entry")
     sent = _sent()
-    entry = service.enter(db(), user, sent.record, NOTE)
+    entry = service.create(db(), user, sent.record, NOTE)
     response = record_response(entry, 201, **({"warnings": sent.warnings} if sent.warnings else {}))
     response.headers["Location"] = f"{site_url()}{ITEMS}/{entry.catno}"
     return response
@@ -78,7 +78,7 @@ def _locked(catno: int) -> Entry:
 def _replaced(user: User, entry: Entry, sent: Record) -> Record:
     """What a record cannot say stays, and so does what it omits and the user may not change."""
     served = _read(orjson.loads(orjson.dumps(feature(entry, write_options())))).record
-    allowed = open_fields(db(), user, entry) | set(changed(Record(), sent))
+    allowed = editable_fields(db(), user, entry) | set(changed(Record(), sent))
     return taking(entry.record, sent, [name for name in changed(served, sent) if name in allowed])
 
 

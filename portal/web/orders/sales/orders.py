@@ -9,13 +9,13 @@ from portal.core.errors import BadInputError, ConflictError
 from portal.core.text.cleaning import line
 from portal.orders import erasure, fulfilment
 from portal.orders import queries as order_queries
-from portal.orders.forms import without_cards
+from portal.orders.forms import strip_card_numbers
 from portal.orders.states import MOVES, act_labels
 from portal.web.common.paging import paged
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
 from portal.web.orders.sales.routes import PAGE_SIZE, blueprint
-from portal.web.orders.shop import send_paper
+from portal.web.orders.shop import send_pdf
 
 _PAPERS = "confirmation, invoice, 'credit-note', 'packing-slip'"
 
@@ -67,10 +67,10 @@ def act(number: int) -> ResponseReturnValue:
             steps_seen=request.form.get("steps_seen", type=int),
         )
     except ConflictError as error:
-        return _order_page(number, trouble=str(error), note=without_cards(note)), 409
+        return _order_page(number, trouble=str(error), note=strip_card_numbers(note)), 409
     except BadInputError as error:
         errors = {error.field: str(error)}
-        return _order_page(number, errors=errors, note=without_cards(note)), 400
+        return _order_page(number, errors=errors, note=strip_card_numbers(note)), 400
     flash(f"{act_labels()[order.events[-1].act]}.", "success")
     return redirect(url_for(".order_page", number=number), 303)
 
@@ -78,7 +78,7 @@ def act(number: int) -> ResponseReturnValue:
 @blueprint.get(f"/orders/<int:number>/<any({_PAPERS}):paper>.pdf")
 @needs("handle-orders")
 def order_paper(number: int, paper: str) -> Response:
-    return send_paper(order_queries.order_numbered(db(), number), paper)
+    return send_pdf(order_queries.order_numbered(db(), number), paper)
 
 
 @blueprint.post("/orders/<int:number>/erase")

@@ -1,4 +1,4 @@
-"""What the sales centre's pages share."""
+"""The blueprint that the sales centre's pages share."""
 
 from flask import Blueprint
 

@@ -1,4 +1,4 @@
-"""A bibliography as a file, or as a part of someone else's page."""
+"""Writing a bibliography as HTML, text, TeX, XML or JSON."""
 
 from collections.abc import Callable, Iterable, Iterator
 from html import escape
@@ -40,8 +40,11 @@ _TEX_LIST = r"\begin{list}{}{\setlength{\leftmargin}{2em}\setlength{\itemindent}
 _XML_FIELDS = ("type", "title", "year", "source", "volpart", "pages", "publisher", "doi")
 
 
-def fragment(listed: Bibliography, options: WriteOptions) -> str:
-    """Without scripts or styles. Its elements and classes are a promise to other sites."""
+def html_fragment(listed: Bibliography, options: WriteOptions) -> str:
+    """Write an HTML fragment to embed in another site.
+
+    Without scripts or styles. Its elements and classes are a promise to other sites.
+    """
     lines = [f'<div class="graticule-bibliography" lang="{listed.layout.language}">']
     for section in listed.sections:
         if section.heading:
@@ -56,8 +59,8 @@ def _item(reference: Reference, options: WriteOptions) -> str:
     return f'<li data-catno="{catno}">{reference.html} {link}</li>'
 
 
-def page(listed: Bibliography, options: WriteOptions) -> str:
-    language, body = listed.layout.language, fragment(listed, options)
+def html_page(listed: Bibliography, options: WriteOptions) -> str:
+    language, body = listed.layout.language, html_fragment(listed, options)
     return _PAGE.format(language=language, title=listed.title, fragment=body)
 
 
@@ -98,15 +101,15 @@ def xml(listed: Bibliography, options: WriteOptions) -> str:
 
 
 WRITERS: dict[str, Callable[[Bibliography, WriteOptions], str]] = {
-    ".html": page,
+    ".html": html_page,
     ".txt": text,
     ".tex": tex,
     ".xml": xml,
 }
 
 
-def document(listed: Bibliography, citer: Citer, options: WriteOptions) -> dict[str, Any]:
-    """For a script that lays the list out itself."""
+def json_document(listed: Bibliography, citer: Citer, options: WriteOptions) -> dict[str, Any]:
+    """Return the bibliography as JSON data, for a script that lays it out itself."""
 
     def described(reference: Reference) -> dict[str, Any]:
         entry = reference.entry

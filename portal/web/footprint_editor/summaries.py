@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from phrases import gettext as _
 from phrases import ngettext
 from portal.web.common import template_filters
-from portal.web.footprint_editor.field import line_of, settled
+from portal.web.footprint_editor.field import cleaned, line_of
 from sheets.grids import Grids
 from sheets.sheet import Series, Sheet
 from spatial.antimeridian import unwrap
@@ -29,8 +29,8 @@ Facts = dict[str, Any]
 MAX_SHEETS = 12
 
 
-def to_draw(draft: Part) -> Facts:
-    """Its line of the field, and its shape in one piece with every point kept."""
+def drawable(draft: Part) -> Facts:
+    """Return a part's line of the form field, and its unsimplified shape in one piece."""
     geometry = mapping(_whole(draft.shape))
     return {"line": line_of(draft), "kind": draft.kind, "sheet": draft.sheet, "geometry": geometry}
 
@@ -42,11 +42,12 @@ def sheet_choice(sheet: Sheet, grids: Grids) -> Facts:
 
 
 def describe(drafts: Sequence[Part], grids: Grids) -> Facts:
+    """Summarise each part and the whole footprint, with any errors."""
     rows, sound = [], {}
     for place, draft in enumerate(drafts):
         row: Facts = {"title": _title(draft, grids), "how": _how(draft)}
         try:
-            sound[place] = settled(draft)
+            sound[place] = cleaned(draft)
             row["detail"] = _detail(sound[place], grids)
         except SpatialError as error:
             row["fault"] = _fault(draft, error)

@@ -7,11 +7,11 @@ from pathlib import Path
 from flask import Response
 
 from portal.formats.spreadsheet import Cell, write_csv
-from portal.reports.evaluation.figures import WEIGHTED, Figure, Outcome, Terms
+from portal.reports.evaluation.figures import WEIGHTED, Figure, QueryResult, Terms
 
 
-def figures_file(outcomes: Iterable[Outcome], terms: Terms) -> Response:
-    """A row for each query and unit, and a column for each year."""
+def figures_file(outcomes: Iterable[QueryResult], terms: Terms) -> Response:
+    """Send the figures as CSV: a row for each query and unit, and a column for each year."""
     header = ["set", "query", "unit", "unit_code", "measure", "counting"]
     header += [*map(str, terms.years), "total", "entries", "entries_without_value"]
     rows: list[list[Cell]] = [

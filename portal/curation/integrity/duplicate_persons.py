@@ -1,4 +1,4 @@
-"""Listed persons who may be one, and authors' names that may be a listed person's.
+"""The check for duplicate persons, and for author names that may belong to a listed person.
 
 A finding holds a person's number, then another's, or `=` and the key of a name that stands for
 nobody.
@@ -29,6 +29,8 @@ _LONG = 7
 
 
 class Name(NamedTuple):
+    """A person's name, split into surname and given names for comparison."""
+
     surname: str
     given: tuple[str, ...]
 
@@ -95,6 +97,7 @@ def find(db: Session) -> Iterator[Finding]:
 
 
 def successors(db: Session) -> dict[str, str]:
+    """Map each merged person to the person that they were merged into."""
     merged = select(PersonRow.id, PersonRow.successor).where(PersonRow.successor.is_not(None))
     return {str(number): str(successor) for number, successor in db.execute(merged)}
 

@@ -50,7 +50,7 @@ class _Glance(NamedTuple):
 
 
 def find(db: Session) -> Iterator[Finding]:
-    pairs = candidates(db)
+    pairs = candidate_pairs(db)
     while lot := list(islice(pairs, _AT_A_TIME)):
         catnos = list({catno for pair in lot for catno in pair})
         records = {entry.catno: entry.record for entry in get_entries(db, catnos, STAFF)}
@@ -59,8 +59,8 @@ def find(db: Session) -> Iterator[Finding]:
                 yield Finding(str(one), str(other))
 
 
-def candidates(db: Session) -> Iterator[tuple[int, int]]:
-    """The pairs worth comparing: at most `REACH` for each entry in each order."""
+def candidate_pairs(db: Session) -> Iterator[tuple[int, int]]:
+    """Yield the pairs worth comparing: at most `REACH` for each entry in each sort order."""
     listed = select_matches(db, Query(), STAFF).join(EntryRow, EntryRow.catno == ListingRow.catno)
     glances = listed.add_columns(
         _TITLE, _YEAR, ListingRow.scale, ListingRow.south, ListingRow.north, _ISSUE
@@ -77,6 +77,7 @@ def candidates(db: Session) -> Iterator[tuple[int, int]]:
 
 
 def successors(db: Session) -> dict[str, str]:
+    """Map each merged entry to the entry that it was merged into."""
     merges = db.execute(select(MergeRow.catno, MergeRow.successor))
     return {str(catno): str(successor) for catno, successor in merges}
 
