@@ -24,7 +24,7 @@ class _Handler(BaseHTTPRequestHandler):
         except ConnectionError:
             self.close_connection = True  # The client has given up, as it should.
 
-    do_POST = do_GET
+    do_POST = do_PUT = do_CONNECT = do_GET
 
     def reply(self, body=b"", status=200, **headers):
         body = body.encode() if isinstance(body, str) else body
@@ -55,6 +55,16 @@ def answering(answer, host="127.0.0.1", tls=None):
         server.shutdown()
         server.server_close()
         thread.join()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _no_outbound_proxy():
+    """The machine's own proxy could not reach the tests' servers."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in ("http_proxy", "https_proxy", "all_proxy", "no_proxy"):
+            patch.delenv(name, raising=False)
+            patch.delenv(name.upper(), raising=False)
+        yield
 
 
 @pytest.fixture

@@ -1,102 +1,120 @@
-"""The one way to ask another server for something.
-
-It is built on a bare socket because two things need it: the address that was checked must be the
-one connected to, and the time limit must hold for the whole answer, however slowly that drips.
-"""
+"""The HTTP client for all outbound requests: urllib3, behind the SSRF guard and with limits."""
 
 import datetime as dt
 import email.utils
-import http.client
 import math
-import socket
-import ssl
-import threading
 import time
 import zlib
-from collections.abc import Iterator, Mapping
-from concurrent.futures import Future
-from contextlib import ExitStack, closing, contextmanager, suppress
+from collections.abc import Container, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
-from email.message import Message
 from urllib.parse import urljoin
 
-from portal.core.http import ssrf
-from portal.core.http.errors import (
-    BusyError,
-    DeclinedError,
-    RemoteError,
-    TooLargeError,
-    TooSlowError,
-)
+from urllib3 import BaseHTTPResponse
+
+from portal.core.http import ssrf, transport
+from portal.core.http.deadline import Deadline
+from portal.core.http.errors import BusyError, DeclinedError, RemoteError, TooLargeError
 from portal.core.text.cleaning import line
 
 MAX_REDIRECTS = 5
 LONGEST_PAUSE = 7 * 24 * 3600
-_PAUSES = 3
+_RETRIES = 3
 _UNSTATED_PAUSE = 30
-_CONNECT_SECONDS = 10
 _CHUNK = 1 << 16
 _HEADERS = {"User-Agent": "Graticule", "Accept-Encoding": "gzip", "Connection": "close"}
+_CREDENTIALS = {"authorization", "cookie"}
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Limits:
-    # Of the body, both as it is sent and as it is unpacked.
+    """The most bytes and time that one request may take."""
+
+    # Of the body, both as it is sent and as it is decompressed.
     size: int
     # From looking up the name to the last byte, with all redirects.
     seconds: float
-    # The longest `Retry-After` that `fetch` sits out. A longer one raises `BusyError`.
+    # The longest `Retry-After` that `fetch` waits for. A longer one raises `BusyError`.
     patience: float = 0
 
 
 @dataclass(frozen=True, slots=True)
 class Stream:
+    """A response whose body is read a chunk at a time."""
+
     # Where the redirects ended.
     url: str
     status: int
-    headers: Message
+    headers: Mapping[str, str]
     chunks: Iterator[bytes]
 
 
 @dataclass(frozen=True, slots=True)
 class Response:
+    """A response with its whole body. Header names match in any case."""
+
     url: str
-    headers: Message
+    headers: Mapping[str, str]
     body: bytes
+    status: int = 200
 
 
 def fetch(
-    url: str, limits: Limits, *, body: bytes | None = None, headers: Mapping[str, str] = {}
+    url: str,
+    limits: Limits,
+    *,
+    method: str = "",
+    body: bytes | None = None,
+    headers: Mapping[str, str] = {},
+    allow: Container[int] = (),
 ) -> Response:
-    """A whole answer. With `body`, the request is a POST."""
-    pauses = 0
+    """Sends a request as `stream` does, reads the whole body, and retries after `Retry-After`."""
+    retries = 0
     while True:
         try:
-            with stream(url, limits, body=body, headers=headers) as opened:
-                return Response(opened.url, opened.headers, b"".join(opened.chunks))
+            with stream(url, limits, method=method, body=body, headers=headers, allow=allow) as got:
+                return Response(got.url, got.headers, b"".join(got.chunks), got.status)
         except BusyError as error:
-            pauses += 1
-            if error.seconds > limits.patience or pauses > _PAUSES:
+            retries += 1
+            if error.seconds > limits.patience or retries > _RETRIES:
                 raise
             time.sleep(error.seconds)
 
 
 @contextmanager
 def stream(
-    url: str, limits: Limits, *, body: bytes | None = None, headers: Mapping[str, str] = {}
+    url: str,
+    limits: Limits,
+    *,
+    method: str = "",
+    body: bytes | None = None,
+    headers: Mapping[str, str] = {},
+    allow: Container[int] = (),
 ) -> Iterator[Stream]:
-    """A successful answer, a chunk at a time. Every failure is a `RemoteError`."""
-    deadline = _Deadline(limits.seconds)
+    """Sends a request and follows its redirects. Every failure is a `RemoteError`.
+
+    The method is GET, or POST with a `body`, unless it is given. A status outside 2xx is a failure
+    unless it is in `allow`, which lets a caller read an API's own error message. A request with an
+    `Authorization` or `Cookie` header follows no redirect to another origin.
+    """
+    method = method or ("GET" if body is None else "POST")
+    has_credentials = any(name.lower() in _CREDENTIALS for name in headers)
+    deadline, origin = Deadline(limits.seconds), ssrf.parse_target(url).origin
     for _ in range(MAX_REDIRECTS + 1):
-        target = ssrf.target_of(url)
+        target = ssrf.parse_target(url)
+        if has_credentials and target.origin != origin:
+            raise RemoteError(f"The server redirects to {target.origin}, which gets no password.")
         with ExitStack() as opened:
-            with deadline.explaining(target.host):
-                response = _ask(target, body, headers, deadline, opened)
-            location = response.headers.get("Location")
-            if response.status in (301, 302, 303, 307, 308) and location:
-                url, body = joined(url, location), None if response.status == 303 else body
+            request = transport.Request(method, target, _HEADERS | {**headers}, body)
+            with deadline.translating_errors(target.host):
+                response = transport.send(request, deadline, opened)
+            if location := response.get_redirect_location():
+                url = joined(url, location)
+                if response.status == 303:
+                    method, body = "GET", None
                 continue
-            _check_status(response)
+            if response.status not in allow:
+                _check_status(response)
             chunks = _chunks(response, limits.size, deadline, target.host)
             yield Stream(url, response.status, response.headers, chunks)
             return
@@ -104,6 +122,7 @@ def stream(
 
 
 def joined(url: str, reference: str) -> str:
+    """Resolves a link against the address of the document that holds it."""
     try:
         return urljoin(url, reference)
     except ValueError:
@@ -111,6 +130,7 @@ def joined(url: str, reference: str) -> str:
 
 
 def http_date(text: str | None) -> dt.datetime | None:
+    """Parses the date of an HTTP header, or gives None."""
     try:
         moment = email.utils.parsedate_to_datetime(text or "")
     except (ValueError, OverflowError):
@@ -118,100 +138,18 @@ def http_date(text: str | None) -> dt.datetime | None:
     return moment if moment.tzinfo else moment.replace(tzinfo=dt.UTC)
 
 
-class _Deadline:
-    def __init__(self, seconds: float) -> None:
-        self._seconds, self._end = seconds, time.monotonic() + seconds
-
-    def left(self) -> float:
-        if (left := self._end - time.monotonic()) <= 0:
-            raise TooSlowError(f"The answer took longer than {self._seconds:g} seconds.")
-        return left
-
-    @contextmanager
-    def watching(self, connected: socket.socket) -> Iterator[None]:
-        """Cuts the line when the time is up. The copy still works once TLS has taken over."""
-
-        def cut() -> None:
-            with suppress(OSError):
-                copy.shutdown(socket.SHUT_RDWR)
-
-        with connected.dup() as copy:
-            timer = threading.Timer(self.left() + 0.001, cut)
-            timer.daemon = True
-            timer.start()
-            try:
-                yield
-            finally:
-                timer.cancel()
-                timer.join()
-
-    @contextmanager
-    def explaining(self, host: str) -> Iterator[None]:
-        try:
-            yield
-        except (OSError, ValueError, http.client.HTTPException, zlib.error) as error:
-            self.left()
-            cause = line(getattr(error, "strerror", "") or str(error))[:200].rstrip(".")
-            raise RemoteError(f"No usable answer came from {host}: {cause}.") from error
-        # A line that was cut looks like the end of the answer.
-        self.left()
-
-
-def _ask(
-    target: ssrf.Target,
-    body: bytes | None,
-    headers: Mapping[str, str],
-    deadline: _Deadline,
-    opened: ExitStack,
-) -> http.client.HTTPResponse:
-    connected = opened.enter_context(_connect(target, deadline))
-    opened.enter_context(deadline.watching(connected))
-    connected.settimeout(deadline.left())
-    connection = opened.enter_context(closing(http.client.HTTPConnection(target.host, target.port)))
-    if target.is_secure:
-        connection.default_port = 443
-        connected = ssl.create_default_context().wrap_socket(connected, server_hostname=target.host)
-    connection.sock, connection.auto_open = connected, 0
-    connection.request("GET" if body is None else "POST", target.path, body, _HEADERS | {**headers})
-    return opened.enter_context(connection.getresponse())
-
-
-def _connect(target: ssrf.Target, deadline: _Deadline) -> socket.socket:
-    *others, last = ssrf.allowed_among(target.host, _look_up(target.host, deadline))
-    for address in others:
-        with suppress(OSError):
-            seconds = min(deadline.left() / 2, _CONNECT_SECONDS)
-            return socket.create_connection((address, target.port), seconds)
-    return socket.create_connection((last, target.port), min(deadline.left(), _CONNECT_SECONDS))
-
-
-def _look_up(host: str, deadline: _Deadline) -> list[str]:
-    """On a thread, since the system's resolver takes no time limit."""
-    found: Future[list[str]] = Future()
-
-    def resolve() -> None:
-        try:
-            listed = socket.getaddrinfo(host, None, type=socket.SOCK_STREAM)
-            found.set_result([str(each[4][0]) for each in listed])
-        except (OSError, ValueError) as error:
-            found.set_exception(error)
-
-    threading.Thread(target=resolve, daemon=True).start()
-    return found.result(deadline.left() + 0.001)
-
-
-def _check_status(response: http.client.HTTPResponse) -> None:
+def _check_status(response: BaseHTTPResponse) -> None:
     status = response.status
     if 200 <= status < 300:
         return
     if status == 429 or (status == 503 and "Retry-After" in response.headers):
-        raise BusyError(_pause(response.headers))
+        raise BusyError(_retry_after(response.headers))
     is_declined = 400 <= status < 500 and status not in (401, 403, 407, 408)
-    said = f"{status} {line(response.reason)[:60]}".strip()
+    said = f"{status} {line(response.reason or '')[:60]}".strip()
     raise (DeclinedError if is_declined else RemoteError)(f"The server answers HTTP {said}.")
 
 
-def _pause(headers: Message) -> int:
+def _retry_after(headers: Mapping[str, str]) -> int:
     said = headers.get("Retry-After", "").strip()
     seconds: float = _UNSTATED_PAUSE
     if said.isascii() and said.isdigit():
@@ -224,23 +162,24 @@ def _pause(headers: Message) -> int:
 
 
 def _chunks(
-    response: http.client.HTTPResponse, most: int, deadline: _Deadline, host: str
+    response: BaseHTTPResponse, most: int, deadline: Deadline, host: str
 ) -> Iterator[bytes]:
+    """The body, decompressed here because urllib3 takes a truncated gzip stream for a whole one."""
     too_large = TooLargeError(f"The answer is larger than {most:,} bytes.")
-    if (response.length or 0) > most:
+    if (response.length_remaining or 0) > most:
         raise too_large
-    packing = response.headers.get("Content-Encoding", "").strip().lower()
-    is_packed = packing in ("gzip", "x-gzip", "deflate")
-    unpacker = zlib.decompressobj(32 + zlib.MAX_WBITS)
+    encoding = response.headers.get("Content-Encoding", "").strip().lower()
+    is_compressed = encoding in ("gzip", "x-gzip", "deflate")
+    inflater = zlib.decompressobj(32 + zlib.MAX_WBITS)
     sent = given = 0
-    with deadline.explaining(host):
-        while rest := response.read1(_CHUNK):
+    with deadline.translating_errors(host):
+        while rest := response.read1(_CHUNK, decode_content=False):
             if (sent := sent + len(rest)) > most:
                 raise too_large
-            while chunk := unpacker.decompress(rest, _CHUNK) if is_packed else rest:
+            while chunk := inflater.decompress(rest, _CHUNK) if is_compressed else rest:
                 if (given := given + len(chunk)) > most:
                     raise too_large
                 yield chunk
-                rest = unpacker.unconsumed_tail
-        if response.length or (is_packed and not unpacker.eof) or unpacker.unused_data:
+                rest = inflater.unconsumed_tail
+        if (is_compressed and not inflater.eof) or inflater.unused_data:
             raise ValueError("it breaks off, or has more than one part")

@@ -1,10 +1,10 @@
-"""The ways in which another server fails. Each message is for administrators, not the public."""
+"""Errors of outbound requests. Their messages are for administrators, not the public."""
 
 from portal.core.errors import GraticuleError
 
 
 class RemoteError(GraticuleError):
-    """It cannot be reached, or is out of order. The same request may work later."""
+    """The server cannot be reached, or is out of order. The same request may work later."""
 
 
 class RefusedAddressError(RemoteError):
@@ -16,11 +16,11 @@ class TooSlowError(RemoteError):
 
 
 class TooLargeError(RemoteError):
-    """The answer is past the limit, packed or unpacked."""
+    """The answer is past the limit, compressed or not."""
 
 
 class BusyError(RemoteError):
-    """It asks to be left alone for so many seconds."""
+    """The server asks for a pause of `seconds`: HTTP 429, or 503 with `Retry-After`."""
 
     def __init__(self, seconds: int) -> None:
         super().__init__(f"The server is busy, and asks for a pause of {seconds:,} seconds.")
@@ -28,4 +28,4 @@ class BusyError(RemoteError):
 
 
 class DeclinedError(RemoteError):
-    """It works, but will not answer this request."""
+    """The server works, but refuses this request with a 4xx status."""

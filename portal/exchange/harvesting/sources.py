@@ -109,7 +109,7 @@ def _checked(db: Session, choices: SourceOptions, own: SourceRow | None) -> Sour
     is_link = not protocol.module
     try:
         # The portal never follows a plain link itself.
-        ssrf.target_of(url) if is_link else ssrf.check_address(url)
+        ssrf.parse_target(url) if is_link else ssrf.check_address(url)
     except RefusedAddressError as error:
         raise BadInputError(str(error), "url") from None
     for each in others:

@@ -1,6 +1,7 @@
 """The guarded client, against servers on the loopback address."""
 
 import gzip
+import select
 import socket
 import ssl
 import subprocess
@@ -8,7 +9,9 @@ import zlib
 
 import pytest
 
+from config import settings
 from portal.core.http import client as http_client
+from portal.core.http import transport
 from portal.core.http.client import Limits, fetch
 from portal.core.http.errors import (
     BusyError,
@@ -64,13 +67,20 @@ def test_a_name_cannot_change_between_the_check_and_the_connection(remote, names
     assert server.requests[0].headers["Host"] == f"catalogue.test:{server.server_port}"
 
 
-def test_a_certificate_must_be_trusted_and_for_the_name(remote, names, tmp_path, monkeypatch):
+@pytest.fixture
+def certified(tmp_path):
+    """A server's TLS context for `catalogue.test`, and its certificate."""
     key, certificate = tmp_path / "key.pem", tmp_path / "certificate.pem"
     make = "openssl req -x509 -newkey ed25519 -nodes -subj /CN=a -addext"
     named = ["subjectAltName=DNS:catalogue.test", "-keyout", key, "-out", certificate]
     subprocess.run([*make.split(), *named], check=True, capture_output=True)
     tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     tls.load_cert_chain(certificate, key)
+    return tls, certificate
+
+
+def test_a_certificate_must_be_trusted_and_for_the_name(remote, names, certified, monkeypatch):
+    tls, certificate = certified
     port = remote(hello, tls=tls).server_port
     names += ["127.0.0.1"] * 2
     with pytest.raises(RemoteError, match="certificate"):
@@ -152,3 +162,113 @@ def test_a_long_pause_is_passed_on(remote, said, seconds):
     with pytest.raises(BusyError) as busy:
         fetch(server.url, LIMITS)
     assert (busy.value.seconds, len(server.requests)) == (seconds, 1)
+
+
+def test_the_next_address_is_tried_when_one_refuses(remote, monkeypatch):
+    server = remote(hello)
+    monkeypatch.setenv("GRATICULE_PRIVATE_NETWORKS", "127.0.0.0/30")
+    settings.cache_clear()
+    monkeypatch.setattr(transport, "_resolve", lambda *_: ["127.0.0.2", "127.0.0.1"])
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.2", server.server_port))
+        assert fetch(f"http://catalogue.test:{server.server_port}/", LIMITS).body == b"hello"
+
+
+def test_a_put_can_read_the_error_that_it_allows(remote):
+    server = remote(lambda request: request.reply(request.command.encode() + request.body, 422))
+    answer = fetch(server.url, LIMITS, method="PUT", body=b"{}", allow=[422])
+    assert (answer.status, answer.body) == (422, b"PUT{}")
+
+
+def test_credentials_follow_a_redirect_only_within_their_origin(remote):
+    other = remote(hello)
+    server = remote(lambda r: r.reply(status=307, Location=other.url if r.path == "/b" else "/b"))
+    with pytest.raises(RemoteError, match="gets no password"):
+        fetch(server.url, LIMITS, body=b"secret", headers={"authorization": "Bearer a"})
+    assert [request.headers["Authorization"] for request in server.requests] == ["Bearer a"] * 2
+    assert other.requests == []
+
+
+@pytest.fixture
+def proxy(remote, monkeypatch):
+    """`proxy(answer)` starts the outbound proxy, on an address that no target may have."""
+    look_up = socket.getaddrinfo
+    known = {"private.test": ["127.0.0.2"], "mixed.test": ["127.0.0.1", "127.0.0.2"]}
+
+    def resolve(host, *arguments, **options):
+        if host not in (*known, "127.0.0.1", "127.0.0.2", "127.0.0.3"):
+            raise socket.gaierror("Only the proxy knows public names.")
+        return [a for each in known.get(host, [host]) for a in look_up(each, *arguments, **options)]
+
+    def start(answer):
+        server = remote(answer, host="127.0.0.3")
+        for name in ("HTTP_PROXY", "HTTPS_PROXY"):
+            monkeypatch.setenv(name, server.url.replace("//", "//ann:p%40ss@"))
+        return server
+
+    monkeypatch.setattr(socket, "getaddrinfo", resolve)
+    return start
+
+
+def test_a_proxy_gets_the_request_unless_no_proxy_names_the_host(proxy, remote, monkeypatch):
+    server, near = proxy(hello), remote(hello)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    assert fetch("http://catalogue.test/a?b=c", LIMITS).body == b"hello"
+    assert fetch(near.url, LIMITS).body == b"hello"
+    [request] = server.requests
+    assert request.path == "http://catalogue.test/a?b=c"
+    assert request.headers["Host"] == "catalogue.test"
+    assert request.headers["Proxy-Authorization"] == "Basic YW5uOnBAc3M="
+    assert "Proxy-Authorization" not in near.requests[0].headers
+
+
+def test_https_is_tunnelled_through_the_proxy(proxy, remote, certified, monkeypatch):
+    origin = remote(hello, tls=certified[0])
+
+    def tunnel(request):
+        request.reply(Content_Length=None)
+        with socket.create_connection(origin.server_address) as far:
+            other = {far: request.connection, request.connection: far}
+            while data := (ready := select.select(list(other), [], [])[0][0]).recv(65536):
+                other[ready].sendall(data)
+
+    server = proxy(tunnel)
+    with pytest.raises(RemoteError, match="certificate"):
+        fetch("https://catalogue.test/a", LIMITS)
+    monkeypatch.setenv("SSL_CERT_FILE", str(certified[1]))
+    assert fetch("https://catalogue.test/a", LIMITS).body == b"hello"
+    assert server.requests[-1].path == "catalogue.test:443"
+    assert server.requests[-1].headers["Proxy-Authorization"] == "Basic YW5uOnBAc3M="
+    assert origin.requests[0].path == "/a"
+    assert "Proxy-Authorization" not in origin.requests[0].headers
+
+
+@pytest.mark.parametrize(
+    "host", ["127.0.0.2", "127.0.0.2.", "private.test", "mixed.test", "intranet", "a.localhost"]
+)
+def test_targets_and_redirects_are_checked_before_the_proxy_is_asked(proxy, host):
+    server = proxy(lambda request: request.reply(status=302, Location=f"http://{host}/"))
+    for url in (f"http://{host}/", f"https://{host}/", "http://catalogue.test/"):
+        with pytest.raises(RefusedAddressError):
+            fetch(url, LIMITS)
+    assert [request.path for request in server.requests] == ["http://catalogue.test/"]
+
+
+def test_a_proxy_that_fails_is_named_without_its_password(proxy, monkeypatch):
+    proxy(lambda request: request.reply(status=407))
+    with pytest.raises(RemoteError, match=r"the proxy for catalogue\.test: .*407"):
+        fetch("https://catalogue.test/", LIMITS)
+    monkeypatch.setenv("HTTPS_PROXY", "socks5://ann:secret@127.0.0.3")
+    with pytest.raises(RemoteError, match=r"must read like http://proxy\.example:3128\.$"):
+        fetch("https://catalogue.test/", LIMITS)
+
+
+def test_a_dripping_proxy_is_cut_off(proxy):
+    def drip(request):
+        request.wfile.write(b"HTTP/1.0 200 OK\r\nX: ")
+        while not request.server.ending.wait(0.01):
+            request.wfile.write(b"x")
+
+    proxy(drip)
+    with pytest.raises(TooSlowError):
+        fetch("https://catalogue.test/", Limits(size=100, seconds=0.3))

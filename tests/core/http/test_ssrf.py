@@ -34,9 +34,9 @@ def test_a_setting_opens_its_own_networks_alone():
 
 
 def test_only_the_public_addresses_of_a_name_are_used():
-    assert ssrf.allowed_among("a.example", ["10.0.0.1", "1.2.3.4", "::1"]) == ["1.2.3.4"]
+    assert ssrf.allowed_addresses("a.example", ["10.0.0.1", "1.2.3.4", "::1"]) == ["1.2.3.4"]
     with pytest.raises(RefusedAddressError, match=r"a\.example is at 10\.0\.0\.1"):
-        ssrf.allowed_among("a.example", ["10.0.0.1"])
+        ssrf.allowed_addresses("a.example", ["10.0.0.1"])
 
 
 @pytest.mark.parametrize(
@@ -53,7 +53,7 @@ def test_unusable_addresses_are_refused_as_they_are_typed(url):
 
 
 def test_an_address_is_made_fit_to_send():
-    target = ssrf.target_of("https://Bücher.example/a b?q=é%20#part")
+    target = ssrf.parse_target("https://Bücher.example/a b?q=é%20#part")
     assert target == (True, "xn--bcher-kva.example", 443, "/a%20b?q=%C3%A9%20")
 
 
