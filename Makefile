@@ -14,7 +14,7 @@ export UV_DEFAULT_INDEX ?= $(PIP_INDEX_URL)
 endif
 # Where Python may not save bytecode, as in many containers, every start would compile it anew.
 ifdef PYTHONDONTWRITEBYTECODE
-export UV_COMPILE_BYTECODE ?= true
+export PRECOMPILE ?= true
 endif
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints requirements.lock
@@ -32,9 +32,9 @@ run: install
 
 install: .venv/installed
 
-# Compiling the modules that tests import costs far less than compiling all that is installed.
+# The tests compile what they import.
 test:
-	@UV_COMPILE_BYTECODE=false $(MAKE) --no-print-directory --jobs=4 --keep-going checks
+	@PRECOMPILE=false $(MAKE) --no-print-directory --jobs=4 --keep-going checks
 
 checks: lint pytest
 
@@ -45,6 +45,7 @@ lint: .venv/installed-test lint-js
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/lint-imports
+	$(BIN)/deptry .
 	$(BIN)/mypy
 
 lint-js: node_modules/.package-lock.json
@@ -89,10 +90,12 @@ $(BIN)/uv:
 	@$(PYTHON) -c $(RECENT) || { echo 'Name Python 3.11 or later: make PYTHON=PATH' >&2; exit 1; }
 	@$(PYTHON) -m venv .venv
 	@$(BIN)/python -m pip install --quiet --disable-pip-version-check 'uv>=0.11'
+	@$(BIN)/uv pip uninstall --quiet --python $(BIN)/python pip setuptools
 
 .venv/installed: $(RECIPE) | $(BIN)/uv
 	@echo "Installing Graticule and its libraries" >&2
 	@$(INSTALL) --reinstall-package graticule --editable .
+	@$(BIN)/python tools/trim_environment.py
 	@touch $@
 
 .venv/installed-test: $(RECIPE) | .venv/installed

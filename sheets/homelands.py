@@ -46,7 +46,7 @@ def _lands_in(text: str) -> set[str]:
 
 @functools.cache
 def _lands() -> re.Pattern[str]:
-    data = resources.files("geonamescache") / "data"
+    data = resources.files("sheets") / "vendor"
     names = [
         re.escape(land["name"].strip().removeprefix("The "))
         for file in ("countries.json", "us_states.json")

@@ -1,6 +1,7 @@
 """What entries that come into public view, or leave it, do to the tallies.
 
-With a matrix of entries by scopes and one of entries by labels, that is their product.
+With a matrix of entries by scopes and one of entries by labels, that is their product. There is a
+column for each label number, and column 0 counts the entries themselves.
 """
 
 import functools
@@ -14,6 +15,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.facet_counts import PACKED, Difference, Numbers
 from portal.catalog.index.labels import common_words
+from portal.catalog.index.sparse import EMPTY, Matrix
 from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.sheets.cache import grids, sheet_numbers
 from sheets.grids import Grids
@@ -21,8 +23,6 @@ from sheets.sheet import Sheet
 from spatial.counting import OverlapFinder
 from spatial.extent import Extent
 
-# A sparse matrix, with a column for each label number; column 0 counts the entries themselves.
-Matrix = Any
 Sink = Callable[[Iterable[Difference]], None]
 
 _HELD = 2_000_000
@@ -51,19 +51,14 @@ class _Sums:
 
     def __init__(self, first: Iterable[object] = ()) -> None:
         self.places = _Places((key, place) for place, key in enumerate(first))
-        self.counts: Matrix = None
+        self.counts = EMPTY
 
     @property
     def held(self) -> int:
-        return 0 if self.counts is None else int(self.counts.nnz)
+        return len(self.counts)
 
     def add(self, counts: Matrix) -> None:
-        if self.counts is not None:
-            shape = tuple(map(max, self.counts.shape, counts.shape))
-            self.counts.resize(shape)
-            counts.resize(shape)
-            counts = counts + self.counts
-        self.counts = counts
+        self.counts += counts
 
     def add_by_keys(self, keys: Sequence[Sequence[Any]], labels: Matrix) -> None:
         self.add(self.members(keys) @ labels)
@@ -71,21 +66,20 @@ class _Sums:
     def members(self, keys: Sequence[Sequence[Any]]) -> Matrix:
         """Keys by entries, from the keys of each entry. One that is repeated counts once."""
         places = np.fromiter(map(self.places.__getitem__, chain.from_iterable(keys)), np.int32)
-        members = _matrix(places, list(map(len, keys)), len(self.places)).T.tocsr()
-        members.sum_duplicates()
-        members.data[:] = 1
-        return members
+        members = Matrix.of(places, np.repeat(np.arange(len(keys)), list(map(len, keys))))
+        return Matrix(members.rows, members.columns, np.ones_like(members.values))
 
     def rows(self, names: Iterable[str]) -> Iterator[Difference]:
-        if self.counts is None:
+        if not self.held:
             return
-        counts = self.counts
-        entries = counts[:, [0]].toarray().ravel().tolist()
-        counts.data[counts.indices == 0] = 0
-        counts.eliminate_zeros()
-        ends = counts.indptr.tolist()
-        for name, total, start, end in zip(names, entries, ends, ends[1:], strict=False):
-            yield name, total, counts.indices[start:end], counts.data[start:end]
+        height = int(self.counts.rows[-1]) + 1
+        totals, counts = self.counts[self.counts.columns == 0], self.counts[self.counts.columns > 0]
+        entries = np.zeros(height, np.int64)
+        entries[totals.rows] = totals.values
+        labels, values = counts.columns.astype(np.int32), counts.values.astype(np.int32)
+        ends = counts.row_ends(height).tolist()
+        for name, total, start, end in zip(names, entries.tolist(), ends, ends[1:], strict=False):
+            yield name, total, labels[start:end], values[start:end]
 
 
 class CountDeltas:
@@ -108,12 +102,12 @@ class CountDeltas:
     def add(self, entries: Sequence[Counted], sign: int = 1) -> None:
         if not entries:
             return
-        facets = sign * _labels([_ITSELF + entry.facets for entry in entries])
+        facets = _labels([_ITSELF + entry.facets for entry in entries]) * sign
         words = self._words.members([entry.stems for entry in entries])
-        self._add_to_sheets(entries, facets, sign * words[: len(self._common)])
+        self._add_to_sheets(entries, facets, words[words.rows < len(self._common)] * sign)
         if self._only is None:
             cells = [[count_keys.cell_at(*e.extent.anchor)] if e.extent else () for e in entries]
-            authors = sign * _labels([_ITSELF + entry.authors for entry in entries])
+            authors = _labels([_ITSELF + entry.authors for entry in entries]) * sign
             self._cells.add_by_keys(cells, facets)
             self._words.add(words @ facets)
             self._labels.add_by_keys([memoryview(e.facets).cast("i") for e in entries], facets)
@@ -154,33 +148,21 @@ class CountDeltas:
 
     def _add_to_sheets(self, entries: Sequence[Counted], facets: Matrix, common: Matrix) -> None:
         """Entries are first added up by footprint, since a wide one meets thousands of sheets."""
-        from scipy.sparse import csr_array
-
         extents = {entry.extent.shape: entry.extent for entry in entries if entry.extent}
         if not extents:
             return
         footprints = _Sums().members([[e.extent.shape] if e.extent else () for e in entries])
-        sheets, finder = self._finder
-        footprint, sheet = finder.pairs(list(extents.values()))
-        ones = np.ones(len(sheet), np.int32)
-        meets = csr_array((ones, (sheet, footprint)), shape=(len(sheets), len(extents)))
-        self._sheets.add(meets @ (footprints @ facets))
-        if common.nnz and len(sheet):
-            numbers = self._numbers[sheet]
-            shape = (len(extents), int(numbers.max()) + 1)
-            self._grids.add(common @ footprints.T @ csr_array((ones, (footprint, numbers)), shape))
+        footprint, sheet = self._finder[1].pairs(list(extents.values()))
+        self._sheets.add(Matrix.of(sheet, footprint) @ (footprints @ facets))
+        if len(common) and len(sheet):
+            meets = Matrix.of(footprint, self._numbers[sheet])
+            self._grids.add(common @ footprints.transposed() @ meets)
 
 
 def _labels(packed: Sequence[bytes]) -> Matrix:
-    numbers = np.frombuffer(b"".join(packed), PACKED).copy()
-    return _matrix(numbers, [len(each) // PACKED.itemsize for each in packed], numbers.max() + 1)
-
-
-def _matrix(columns: Numbers, lengths: list[int], width: int) -> Matrix:
-    from scipy.sparse import csr_array  # slow to import, and only saving needs it
-
-    ends = np.cumsum([0, *lengths], dtype=np.int32)
-    return csr_array((np.ones(len(columns), np.int32), columns, ends), shape=(len(lengths), width))
+    """Entries by labels."""
+    entries = np.repeat(np.arange(len(packed)), [len(each) // PACKED.itemsize for each in packed])
+    return Matrix.of(entries, np.frombuffer(b"".join(packed), PACKED))
 
 
 @functools.lru_cache(maxsize=2)

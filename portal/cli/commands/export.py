@@ -17,10 +17,9 @@ from portal.cli.terminal import counted, printable
 from portal.core.db.database import database
 from portal.core.errors import BadInputError
 from portal.exchange.exporting import formats
-from portal.exchange.exporting.request import Export
+from portal.exchange.exporting.request import Export, local_options
 from portal.reports.citations.layout import Layout
 from portal.search.parameters import Pairs, parse_query
-from portal.web.api.geojson import local_options
 
 MAX_NOTES = 20
 

@@ -8,10 +8,11 @@ from portal.catalog.viewer import Viewer
 from portal.cli.filters import search_filters, why_none
 from portal.cli.terminal import counted, printable
 from portal.core.db.database import database
+from portal.exchange.exporting.request import local_options
 from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, Pairs, parse_query
 from portal.search.results import Results
 from portal.search.service import search
-from portal.web.api.geojson import feature_collection, local_options
+from portal.web.api.geojson import feature_collection
 
 
 @click.command()

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 
 from shapely.geometry.base import BaseGeometry
 
+from config import settings
 from phrases import gettext as _
 from portal.catalog.sheets.shown_series import shown
 from portal.core.errors import BadInputError
 from portal.exchange.exporting.formats import Target
+from portal.formats.writing import WriteOptions
 from portal.reports.citations.layout import Layout
 from portal.search.query import Query
 from sheets.grids import Grids
@@ -17,6 +19,8 @@ from sheets.sheet import Series
 from spatial.crs import Crs, CrsError, parse_crs
 from spatial.footprint import WGS84
 from spatial.shapes import AREAS, gather
+
+LOCAL_URL = "http://127.0.0.1:8000"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -100,3 +104,9 @@ def series_named(grids: Grids, name: str) -> Series:
         ),
         "series",
     )
+
+
+def local_options(grids: Grids) -> WriteOptions:
+    """The options for writing outside a request, with the portal's address from the settings."""
+    url = settings().site_url.rstrip("/") or LOCAL_URL
+    return WriteOptions(grids=grids, site_url=url, site_name=settings().site_name)

@@ -13,6 +13,7 @@ import shapely
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
 
+from graticule import GraticuleError, search
 from portal.exchange.exporting import formats
 from portal.exchange.exporting.rows import ENTRY_COLUMNS
 from portal.formats.files import read_files
@@ -335,3 +336,21 @@ def test_the_map_opens_offline_and_titles_stay_text(export, browser, violations)
         page.locator(".folium-map").click()
         assert page.locator(".leaflet-popup li a").get_attribute("href").endswith("/entries/3")
     assert problems == []
+
+
+def test_a_search_comes_as_a_geodataframe():
+    frame = search()
+    assert list(frame.columns) == [*ENTRY_COLUMNS.names, "geometry"]
+    assert frame.crs.to_epsg() == 4326
+    assert list(frame.catno) == list(SHAPES)
+    for shape, expected in zip(frame.geometry, SHAPES.values(), strict=True):
+        assert shape is None if expected is None else shape.equals(expected)
+    assert str(frame.year[0]) == "1987"
+    assert len(search(staff=True)) == 8
+    assert list(search(bbox=(179, 50, -179, 52), title=None).title) == ["Aleutians"]
+    assert list(search(polygon=ISA, year=1987, located=True).catno) == [1]
+    assert list(search(catno=[5, 1]).catno) == [1, 5]
+    nothing = search(q="zircon")
+    assert (len(nothing), list(nothing.columns), nothing.crs) == (0, list(frame.columns), frame.crs)
+    with pytest.raises(GraticuleError, match="no search parameter 'shet'"):
+        search(shet="Mount Isa")
