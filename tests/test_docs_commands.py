@@ -9,6 +9,7 @@ import re
 import shlex
 import subprocess
 import sys
+import textwrap
 import zipfile
 from dataclasses import dataclass
 from pathlib import Path
@@ -26,7 +27,7 @@ PORTAL = "http://127.0.0.1:8000"
 ADDRESS = re.compile(f"{re.escape(PORTAL)}|https://maps.survey.example")
 FENCE = re.compile(r"^ *```([^\n]*)\n(.*?)^ *```$", re.M | re.S)
 RUN = ("sh", "python")
-NOT_RUN = ("sh no-run", "text", "ini", "json", "yaml", "nginx", "sql", "mermaid")
+NOT_RUN = ("sh no-run", "text", "csv", "ini", "json", "yaml", "nginx", "sql", "mermaid")
 
 # The files that the manual expects its reader to have.
 FILES = {
@@ -91,6 +92,8 @@ def reader(request, catalog, database, user, graticule, move, tmp_path, monkeypa
     for name, text in FILES.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
+    [table] = blocks("recipes.md", "csv")
+    (tmp_path / "publications.csv").write_text(textwrap.dedent(table.text))
     monkeypatch.chdir(tmp_path)
     about = {"type": "Map", "scale": 250_000, "year": 2021, "authors": ["Hale, R."]}
     catalog.publish("Geology and gold of Mount Isa", sheet="SF54-01", **about)
