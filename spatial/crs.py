@@ -5,9 +5,7 @@ transformation gives the same answer on every machine.
 """
 
 import functools
-import math
 import re
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import shapely
@@ -17,14 +15,12 @@ from shapely.geometry.base import BaseGeometry
 from phrases import gettext as _
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84
+from spatial.projection import project, unproject
 from spatial.rectangle import Rectangle
 from spatial.repair import MAX_VERTICES, Warn, clean
+from spatial.transformer import Points, PointTransformer, Shapes
 
-if TYPE_CHECKING:
-    import pyproj
-
-Points = NDArray[np.float64]
-Shapes = NDArray[Any]
+__all__ = ["CODE", "Crs", "CrsError", "Points", "Shapes", "parse_crs", "to_wgs84"]
 
 CODE = re.compile(r"(?:([A-Za-z_]{3,10})[\s:]*)?(\d{4,6})")
 
@@ -33,47 +29,8 @@ class CrsError(SpatialError):
     """A coordinate reference system is unknown, missing or of no use for maps."""
 
 
-class Crs:
+class Crs(PointTransformer):
     """A geographic or projected system. Get one from `parse_crs`."""
-
-    def __init__(self, system: "pyproj.CRS") -> None:
-        from pyproj import Transformer
-
-        self.system = system
-        self.is_wgs84 = system.equals(WGS84, ignore_axis_order=True) or system.equals("OGC:CRS84")
-        self.is_geographic = system.is_geographic and not system.is_derived
-        self._inward = Transformer.from_crs(system, WGS84, always_xy=True)
-        self._outward = Transformer.from_crs(WGS84, system, always_xy=True)
-
-    @functools.cached_property
-    def code(self) -> str:
-        """Such as `EPSG:4283`; empty for a system that no authority lists."""
-        return WGS84 if self.is_wgs84 else ":".join(self.system.to_authority() or ())
-
-    @property
-    def label(self) -> str:
-        """What a footprint remembers of it: the code, or else the name."""
-        return self.code or self.system.name
-
-    @property
-    def definition(self) -> str:
-        """What GDAL needs to write it into a file."""
-        return self.code or self.system.to_wkt()
-
-    def as_projjson(self) -> dict[str, Any]:
-        import pyproj
-
-        return (pyproj.CRS(WGS84) if self.is_wgs84 else self.system).to_json_dict()
-
-    def inward(self, points: Points) -> Points:
-        """Bare positions to WGS 84; infinite where there is no such place."""
-        found = np.column_stack(self._inward.transform(points[:, 0], points[:, 1]))
-        return self._keep_turns(found, points[:, 0] * self._degrees)
-
-    def outward(self, points: Points) -> Points:
-        """Bare positions from WGS 84; infinite where the system has no place for them."""
-        found = np.column_stack(self._outward.transform(points[:, 0], points[:, 1]))
-        return self._keep_turns(found, points[:, 0]) if self._degrees == 1 else found
 
     def to_wgs84(self, geometry: BaseGeometry, warn: Warn | None = None) -> BaseGeometry:
         """The shape in WGS 84 and through `repair.clean`, its edges bent as the map had them."""
@@ -86,8 +43,6 @@ class Crs:
             )
         if self.is_geographic:
             return clean(shapely.transform(geometry, self.inward), warn)
-        from spatial.projection import unproject
-
         return clean(unproject(geometry, self), warn)
 
     def rectangle_to_wgs84(self, box: Rectangle) -> Rectangle:
@@ -109,19 +64,7 @@ class Crs:
         """
         if self.is_wgs84:
             return shapes, np.zeros(len(shapes), dtype=bool)
-        from spatial.projection import project
-
         return project(shapes, self)
-
-    @functools.cached_property
-    def _degrees(self) -> float:
-        return round(math.degrees(self.system.axis_info[0].unit_conversion_factor), 9)
-
-    def _keep_turns(self, found: Points, longitudes: Points) -> Points:
-        # A change of datum must not send 190° to -170°, or 180° to the other side of the map.
-        if self.is_geographic and np.isfinite(found).all():
-            found[:, 0] += 360 * np.round((longitudes - found[:, 0]) / 360)
-        return found
 
 
 @functools.lru_cache(maxsize=64)

@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from spatial.antimeridian import shift, split
-from spatial.crs import Crs, Points, Shapes
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84
 from spatial.repair import MAX_VERTICES
 from spatial.shapes import combine, dimension, members
+from spatial.transformer import Points, PointTransformer, Shapes
 
 # An edge is halved until it is within this many degrees (about 1 m) of its true course.
 ACCURACY = 1e-5
@@ -21,7 +21,7 @@ MAX_HALVINGS = 16
 MAX_STEP = 10
 
 
-def unproject(geometry: BaseGeometry, crs: Crs) -> BaseGeometry:
+def unproject(geometry: BaseGeometry, crs: PointTransformer) -> BaseGeometry:
     """In WGS 84, with longitudes that run on past ±180°. Faults are left for `clean` to find."""
     found = [_unproject(member, crs) for member in members(geometry)]
     if len(found) == 1:
@@ -32,7 +32,7 @@ def unproject(geometry: BaseGeometry, crs: Crs) -> BaseGeometry:
     return shapely.GeometryCollection(pieces)
 
 
-def _unproject(member: BaseGeometry, crs: Crs) -> BaseGeometry:
+def _unproject(member: BaseGeometry, crs: PointTransformer) -> BaseGeometry:
     if isinstance(member, shapely.Point):
         return shapely.Point(crs.inward(shapely.get_coordinates(member))[0].round(9))
     if not isinstance(member, shapely.Polygon):
@@ -48,7 +48,7 @@ def _unproject(member: BaseGeometry, crs: Crs) -> BaseGeometry:
     return shapely.Polygon(shell, [h - (360 * ((h[0, 0] - west) // 360), 0) for h in holes])
 
 
-def _course(line: BaseGeometry, crs: Crs) -> Points:
+def _course(line: BaseGeometry, crs: PointTransformer) -> Points:
     """The positions along a line, with as many added as its edges need."""
     flat = shapely.get_coordinates(line)
     round_ = crs.inward(flat)
@@ -81,7 +81,7 @@ def _unwrapped(points: Points) -> Points:
     return np.column_stack([np.unwrap(points[:, 0], period=360), points[:, 1]]).round(9)
 
 
-def _ring(ring: BaseGeometry, crs: Crs) -> Points:
+def _ring(ring: BaseGeometry, crs: PointTransformer) -> Points:
     """A closed ring; one that goes around a pole, or has a corner on it, is closed along it."""
     points = _course(ring, crs)
     nearest = int(np.abs(points[:, 1]).argmax())
@@ -98,12 +98,12 @@ def _ring(ring: BaseGeometry, crs: Crs) -> Points:
     return np.vstack([points, (points[-1, 0], pole), (points[0, 0], pole), points[0]])
 
 
-def _is_a_point(pole: float, crs: Crs) -> bool:
+def _is_a_point(pole: float, crs: PointTransformer) -> bool:
     one, other = crs.outward(np.array([(0, pole), (90, pole)]))
     return bool(np.allclose(one, other, atol=1e-3))
 
 
-def project(shapes: Shapes, crs: Crs) -> tuple[Shapes, NDArray[np.bool_]]:
+def project(shapes: Shapes, crs: PointTransformer) -> tuple[Shapes, NDArray[np.bool_]]:
     """See `Crs.from_wgs84`."""
     shapes, cut = shapes.copy(), np.zeros(len(shapes), dtype=bool)
     if not crs.is_geographic:
@@ -143,7 +143,7 @@ def _fit(shape: BaseGeometry, frame: BaseGeometry) -> tuple[BaseGeometry | None,
 
 
 @functools.lru_cache(maxsize=64)
-def reach(crs: Crs) -> BaseGeometry:
+def reach(crs: PointTransformer) -> BaseGeometry:
     """The box, in unwrapped degrees, that a projection can draw: the world, if it can."""
     centre = _central_meridian(crs)
     half = 180 - _seam_margin(crs, centre)
@@ -163,7 +163,7 @@ def reach(crs: Crs) -> BaseGeometry:
     return shapely.box(*bounds)
 
 
-def _seam_margin(crs: Crs, centre: float) -> float:
+def _seam_margin(crs: PointTransformer, centre: float) -> float:
     """How far a change of datum can carry a point across the seam, to the map's other side."""
     from pyproj import Transformer
 
@@ -174,7 +174,7 @@ def _seam_margin(crs: Crs, centre: float) -> float:
     return min(2 * drift, 0.05) + (1e-7 if centre else 0)
 
 
-def _central_meridian(crs: Crs) -> float:
+def _central_meridian(crs: PointTransformer) -> float:
     system = crs.system.source_crs if crs.system.is_bound else crs.system
     operation, prime = system.coordinate_operation, system.prime_meridian  # type: ignore[union-attr]
     angles = [
@@ -186,7 +186,7 @@ def _central_meridian(crs: Crs) -> float:
     return round(math.degrees(offset + (angles[0] if angles else 0)), 9)
 
 
-def _can_draw(crs: Crs, bounds: tuple[float, float, float, float]) -> bool:
+def _can_draw(crs: PointTransformer, bounds: tuple[float, float, float, float]) -> bool:
     """Whether positions all over a box come back as they went, and stay at an earthly distance."""
     x, y = np.meshgrid(np.linspace(*bounds[::2], 37), np.linspace(*bounds[1::2], 37))
     points = np.column_stack([x.ravel(), y.ravel()])

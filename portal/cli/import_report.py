@@ -13,6 +13,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from portal.cli.terminal import counted, printable
 from portal.core import clock
 from portal.exchange.importing.outcomes import ImportOptions, Outcome, Summary, Verdict, reject_line
+from portal.formats.encodings import EncodingLog
 
 SHOWN = 20
 _REMARKS: tuple[Verdict, ...] = ("rejected", "conflict", "warning", "suggestion")
@@ -33,6 +34,7 @@ class ImportReport(ExitStack):
         self._verbose = verbose
         self._seen: Counter[Verdict] = Counter()
         self._step = 0
+        self.encodings = EncodingLog()
         self._console = Console(
             stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
         )
@@ -66,6 +68,9 @@ class ImportReport(ExitStack):
         counts, say = summary.counts, self._console.print
         if not self._verbose and (more := sum(max(0, n - SHOWN) for n in self._seen.values())):
             say(f"… and {counted(more, 'more remark')}; --verbose shows them all.")
+        if encodings := self.encodings.summary():
+            advice = "" if encodings == "UTF-8" else " If letters look wrong, give --encoding."
+            say(printable(f"Text was read as {encodings}.{advice}"))
         verdicts: tuple[Verdict, ...] = ("created", "updated", "published", "unchanged", "rejected")
         figures = [f"{counts[v]:,} {v}" for v in verdicts if counts[v] or v != "published"]
         figures += [counted(counts[v], v) for v in _REMARKS[1:] if counts[v]]

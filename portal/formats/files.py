@@ -8,6 +8,7 @@ from pathlib import Path
 
 from portal.core.errors import GraticuleError
 from portal.formats import registry
+from portal.formats.encodings import EncodingLog
 from portal.formats.mif.naming import named_by
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
 from portal.formats.registry import Format
@@ -29,9 +30,11 @@ def read_files(
     options: ReadOptions,
     format: str | None = None,
     progress: Progress | None = None,
+    encodings: EncodingLog | None = None,
 ) -> Iterator[tuple[Source, Found]]:
     """All that the files, folders and archives hold. `progress` is told bytes done, and of all.
 
+    `encodings` is told in which encoding each text file was read.
     A `place` lies inside its source, and is empty where the whole file is meant.
     """
     chosen = registry.named(format) if format else None
@@ -47,10 +50,11 @@ def read_files(
         companions: set[Path] = set()
         for stop in walk(path, spare):
             source = stop.source
+            source.chosen_encoding = options.encoding
             if stop.fault:
                 findings: Iterable[Found] = [Reject(place="", reason=stop.fault)]
             else:
-                findings = _read(source, options, chosen, unknown)
+                findings = _read(source, options, chosen, unknown, encodings)
             for count, found in enumerate(findings, 1):
                 is_barren = is_barren and isinstance(found, Notice)
                 yield source, found
@@ -79,11 +83,17 @@ def _skipped(sources: Iterable[Source]) -> Iterator[tuple[Source, Notice]]:
 
 
 def _read(
-    source: Source, options: ReadOptions, chosen: Format | None, unknown: dict[Path, Source]
+    source: Source,
+    options: ReadOptions,
+    chosen: Format | None,
+    unknown: dict[Path, Source],
+    encodings: EncodingLog | None,
 ) -> Iterator[Found]:
     last: Found | None = None
     try:
         if format := _format_of(source, chosen):
+            if encodings is not None:
+                encodings.note(source)
             for last in format.read(source, options):
                 if isinstance(last, Reading):
                     last.record = options.respell(last.record)

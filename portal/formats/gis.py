@@ -35,7 +35,7 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    features = gisfile.features(source.path, crs=options.crs)
+    features = gisfile.features(source.path, crs=options.crs, encoding=options.encoding)
     if options.join:
         return _joined(features, options.join)
     if options.shapes_for or options.one_entry:

@@ -64,6 +64,8 @@ class ReadOptions:
     grids: "Grids"
     # The system of a file that states none, such as `EPSG:4283`.
     crs: str = ""
+    # The encoding of all text files, by Python's name for it; empty to detect that of each.
+    encoding: str = ""
     # A GIS file gives one entry a feature, unless one of these three is set: the title of one new
     # entry for all its shapes, the entry that they are for, or the attribute that numbers theirs.
     one_entry: str = ""

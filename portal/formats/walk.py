@@ -1,18 +1,16 @@
 """From what a user names to the real files in it: folders, `.gz` and `.zip`."""
 
 import gzip
-import lzma
 import os
 import tempfile
-import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path, PurePosixPath
 
-from portal.formats.reading import UnreadableError
 from portal.formats.source import Source
-from spatial.gisfile.sizes import unpacked
+from spatial.gisfile.unzip import Quota, TooLargeError, UnzipError, unzip
 
 MAX_UNPACKED_BYTES = 8 * 2**30
 # Past `FREE_BYTES`, an archive may unpack to this many times its own size.
@@ -25,8 +23,6 @@ _SHAPEFILE_PARTS = (
     *(".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".fix"),
     ".shp.xml",
 )
-# RuntimeError is how `zipfile` says that it needs a password or lacks a compression method.
-_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error)
 
 # Of a folder's files, the absolute paths of those that belong to another, and are passed by.
 Spare = Callable[[list[Path]], set[Path]]
@@ -41,32 +37,10 @@ class Stop:
     fault: str = ""
 
 
-@dataclass(slots=True)
-class _Allowance:
-    """What one archive, with all the archives inside it, may still unpack to."""
-
-    limit: int
-    written: int = 0
-    members: int = 0
-
-    def check(self, more: int) -> None:
-        if self.written + more > self.limit:
-            raise UnreadableError(
-                f"it unpacks to more than {self.limit // 2**20:,} MB, the limit for an archive "
-                "of its size; unpack it yourself and import the folder"
-            )
-
-    def copy(self, chunks: Iterable[bytes], target: Path) -> None:
-        with target.open("xb") as file:
-            for chunk in chunks:
-                self.check(len(chunk))
-                self.written += file.write(chunk)
-
-
 @dataclass(frozen=True, slots=True)
 class _Way:
     spare: Spare
-    allowance: _Allowance | None = None
+    quota: Quota | None = None
     depth: int = 0
 
 
@@ -140,22 +114,25 @@ def _file(source: Source, size: float, way: _Way) -> Iterator[Stop]:
     if way.depth >= MAX_NESTING:
         yield Stop(source, size, f"archives lie more than {MAX_NESTING} deep in each other")
         return
-    allowance = way.allowance or _Allowance(
-        min(MAX_UNPACKED_BYTES, max(FREE_BYTES, _size(source.path) * MAX_RATIO))
+    quota = way.quota or Quota(
+        min(MAX_UNPACKED_BYTES, max(FREE_BYTES, _size(source.path) * MAX_RATIO)), MAX_MEMBERS
     )
-    deeper = _Way(way.spare, allowance, way.depth + 1)
+    deeper = _Way(way.spare, quota, way.depth + 1)
     with tempfile.TemporaryDirectory(prefix="graticule-") as temporary:
         target = Path(temporary)
         try:
             if source.suffix == ".gz":
                 target /= source.path.stem
                 with gzip.open(source.path) as packed:
-                    allowance.copy(iter(lambda: packed.read(1 << 20), b""), target)
+                    quota.write(iter(lambda: packed.read(1 << 20), b""), target)
             else:
-                _unzip(source.path, target, allowance)
-        except UnreadableError as error:
+                unzip(source.path, quota, partial(_place_in, target))
+        except TooLargeError as error:
+            advice = "the limit for an archive of its size; unpack it and import the folder"
+            yield Stop(source, size, f"{error}, {advice}. Nothing in it was read")
+        except UnzipError as error:
             yield Stop(source, size, f"{error}. Nothing in it was read")
-        except (*_DAMAGE, lzma.LZMAError) as error:
+        except (OSError, EOFError, zlib.error) as error:
             cause = getattr(error, "strerror", None) or error
             yield Stop(source, size, f"it cannot be unpacked ({cause}). Nothing in it was read")
         else:
@@ -166,22 +143,11 @@ def _file(source: Source, size: float, way: _Way) -> Iterator[Stop]:
                 yield from _folder(replace(source, path=target), size, deeper)
 
 
-def _unzip(path: Path, folder: Path, allowance: _Allowance) -> None:
-    with zipfile.ZipFile(path) as archive:
-        members = [member for member in archive.infolist() if not member.is_dir()]
-        allowance.members += len(members)
-        if allowance.members > MAX_MEMBERS:
-            raise UnreadableError(f"it holds more than {MAX_MEMBERS:,} files")
-        allowance.check(sum(member.file_size for member in members))
-        for member in members:
-            name = PurePosixPath(member.filename.replace("\\", "/"))
-            target = folder / name
-            if ".." in name.parts or not target.is_relative_to(folder):
-                raise UnreadableError(f"its file {member.filename!r} points outside the archive")
-            if member.flag_bits & 1:
-                raise UnreadableError("it needs a password; unpack it and import the folder")
-            if target.exists():
-                raise UnreadableError(f"it holds two files named {member.filename!r}")
-            # Only ever plain files, so a link in the archive leads nowhere.
-            target.parent.mkdir(parents=True, exist_ok=True)
-            allowance.copy(unpacked(archive, member), target)
+def _place_in(folder: Path, name: PurePosixPath) -> Path:
+    """Where a member of a zip file goes. It keeps its name, since files refer to each other."""
+    target = folder / name
+    if ".." in name.parts or not target.is_relative_to(folder):
+        raise UnzipError(f"its file {str(name)!r} points outside the archive")
+    if target.exists():
+        raise UnzipError(f"it holds two files named {str(name)!r}")
+    return target

@@ -10,6 +10,7 @@ from typing import Any
 import shapely
 
 from spatial.footprint import WGS84
+from spatial.gisfile.encodings import STRAY_BYTES, dbf_encoding
 from spatial.gisfile.feature import Feature, GisFileError, settle, system_of
 
 BATCH = 1000
@@ -18,7 +19,7 @@ MAX_ROW_GROUP = 2**30
 _DAMAGED = "it is damaged or cut short"
 
 
-def read(path: Path, crs: str) -> Iterator[Feature]:
+def read(path: Path, crs: str, encoding: str = "") -> Iterator[Feature]:
     import pyarrow
     import pyogrio
     from pyogrio import errors
@@ -33,18 +34,21 @@ def read(path: Path, crs: str) -> Iterator[Feature]:
         # QGIS keeps its styles and projects in tables of their own.
         layers = [name for name, _ in listed if name not in ("layer_styles", "qgis_projects")]
         for layer in layers:
-            yield from _layer(path, layer, crs, named=len(layers) > 1)
+            yield from _layer(path, layer, crs, encoding, named=len(layers) > 1)
     except (errors.DataSourceError, errors.DataLayerError, pyarrow.ArrowException, OSError):
         raise GisFileError(_DAMAGED) from None
     except UnicodeError:
         raise GisFileError("its text is not in the encoding that it states") from None
 
 
-def _layer(path: Path, layer: str, crs: str, *, named: bool) -> Iterator[Feature]:
+def _layer(path: Path, layer: str, crs: str, encoding: str, *, named: bool) -> Iterator[Feature]:
     import pyogrio
 
-    guess = path.suffix == ".shp" and not _states_encoding(path)
-    options = {"layer": layer, "encoding": "ISO-8859-1" if guess else None}
+    if path.suffix != ".shp":
+        encoding = ""
+    elif not (encoding or _states_encoding(path)):
+        encoding = dbf_encoding(path.with_suffix(".dbf"), None)
+    options = {"layer": layer, "encoding": "ISO-8859-1" if encoding else None}
     with contextlib.ExitStack() as stack:
         with warnings.catch_warnings(action="ignore"):
             expected = pyogrio.read_info(path, **options)["features"]
@@ -63,8 +67,10 @@ def _layer(path: Path, layer: str, crs: str, *, named: bool) -> Iterator[Feature
             count += 1
             if named:
                 feature.layer, feature.place = layer, f"layer {layer}, {feature.place}"
-            if guess:
-                feature.attributes = {_text(k): _text(v) for k, v in feature.attributes.items()}
+            if encoding:
+                feature.attributes = {
+                    _text(k, encoding): _text(v, encoding) for k, v in feature.attributes.items()
+                }
             yield feature
     # A Shapefile's count includes the rows that are marked as deleted.
     if count < expected and (path.suffix != ".shp" or _is_cut_short(path)):
@@ -110,14 +116,11 @@ def _states_encoding(path: Path) -> bool:
         return file.read(30)[29:] not in (b"\0", b"\x57")
 
 
-def _text(value: Any) -> Any:
-    """Text that was read byte for byte: UTF-8 if it can be, else Windows-1252."""
+def _text(value: Any, encoding: str) -> Any:
+    """Decodes text that GDAL has read byte for byte."""
     if not isinstance(value, str) or value.isascii():
         return value
-    try:
-        return value.encode("latin-1").decode()
-    except UnicodeError:
-        return value.encode("latin-1", "replace").decode("cp1252", "replace")
+    return value.encode("latin-1", "replace").decode(encoding, STRAY_BYTES)
 
 
 def read_parquet(path: Path, crs: str) -> Iterator[Feature]:

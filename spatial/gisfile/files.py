@@ -1,17 +1,16 @@
 """Telling the kind of a GIS file, and opening the archives that Shapefiles and KML travel in."""
 
-import codecs
-import lzma
+import io
 import re
 import tempfile
-import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import Literal
 
+from spatial.gisfile import binary, geojson, markup
+from spatial.gisfile.encodings import as_text, detect_encoding
 from spatial.gisfile.feature import Feature, GisFileError
-from spatial.gisfile.sizes import unpacked
+from spatial.gisfile.unzip import Quota, unzip
 
 Kind = Literal["gpkg", "shp", "fgb", "parquet", "geojson", "kml", "gpx", "zip"]
 
@@ -38,7 +37,7 @@ def kind_of(head: bytes) -> Kind | None:
     for magic, kind in _MAGIC.items():
         if head.startswith(magic):
             return kind
-    text = head.decode(encoding_of(head), "replace").lstrip("\x1e \t\r\n")
+    text = as_text(io.BytesIO(head), encoding_of(head)).read().lstrip("\x1e \t\r\n")
     if text.startswith(("{", "[")):
         return "geojson" if _GEOJSON.search(text) else None
     root = text.startswith("<") and _ROOT.search(re.sub(r"(?s)<!--.*?(-->|\Z)", "", text))
@@ -48,24 +47,24 @@ def kind_of(head: bytes) -> Kind | None:
 
 
 def encoding_of(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    if b"\0" in head[:2]:
-        return "utf-16-le" if head[0] else "utf-16-be"
-    return "utf-8-sig"
+    """The encoding of a file that starts with these bytes."""
+    return detect_encoding(io.BytesIO(head))
 
 
-def features(path: Path, *, crs: str = "", max_unpacked: int = MAX_UNPACKED) -> Iterator[Feature]:
-    """Every feature of every layer. `crs` is the system of a file that states none.
+def features(
+    path: Path, *, crs: str = "", encoding: str = "", max_unpacked: int = MAX_UNPACKED
+) -> Iterator[Feature]:
+    """Reads every feature of every layer of a GIS file, or of a zip of them.
 
+    `crs` is the system of a file that states none; `encoding` overrides that of its text.
     Raises `GisFileError` or `CrsError`, both a `SpatialError`, perhaps after some features.
     """
     try:
         with tempfile.TemporaryDirectory(prefix="graticule-gis-") as folder:
             if _kind(path) == "zip":
-                yield from _archive(path, Path(folder), crs, max_unpacked)
+                yield from _archive(path, Path(folder), crs, encoding, max_unpacked)
             else:
-                yield from _file(path, Path(folder), crs)
+                yield from _file(path, Path(folder), crs, encoding)
     except OSError as error:
         raise GisFileError(f"it cannot be read: {error.strerror or error}") from None
 
@@ -75,18 +74,16 @@ def _kind(path: Path) -> Kind | None:
         return kind_of(file.read(HEAD))
 
 
-def _file(path: Path, scratch: Path, crs: str) -> Iterator[Feature]:
-    from spatial.gisfile import binary, geojson, markup
-
+def _file(path: Path, scratch: Path, crs: str, encoding: str) -> Iterator[Feature]:
     match kind := _kind(path):
         case "geojson":
-            return geojson.read(path, scratch, crs)
+            return geojson.read(path, scratch, crs, encoding)
         case "kml" | "gpx":
-            return markup.read(path)
+            return markup.read(path, encoding)
         case "parquet":
             return binary.read_parquet(path, crs)
         case "gpkg" | "fgb" | "shp":
-            return binary.read(_plainly_named(path, scratch, kind), crs)
+            return binary.read(_plainly_named(path, scratch, kind), crs, encoding)
     raise GisFileError(f"it is not a {_KINDS} file")
 
 
@@ -102,7 +99,9 @@ def _plainly_named(path: Path, scratch: Path, kind: str) -> Path:
     return link
 
 
-def _archive(path: Path, scratch: Path, crs: str, max_unpacked: int) -> Iterator[Feature]:
+def _archive(
+    path: Path, scratch: Path, crs: str, encoding: str, max_unpacked: int
+) -> Iterator[Feature]:
     found = {
         name: file
         for name, file in _unpack(path, scratch, max_unpacked).items()
@@ -111,7 +110,7 @@ def _archive(path: Path, scratch: Path, crs: str, max_unpacked: int) -> Iterator
     if not found:
         raise GisFileError(f"the archive holds no {_KINDS} file")
     for name, file in found.items():
-        for feature in _file(file, scratch, crs):
+        for feature in _file(file, scratch, crs, encoding):
             if len(found) > 1:
                 feature.place = f"{name}, {feature.place}"
                 feature.layer = "/".join(filter(None, (name, feature.layer)))
@@ -121,26 +120,12 @@ def _archive(path: Path, scratch: Path, crs: str, max_unpacked: int) -> Iterator
 def _unpack(path: Path, scratch: Path, max_unpacked: int) -> dict[str, Path]:
     """Members are written under numbers of our own, so no name can lead out of the folder."""
     stems: dict[str, int] = {}
-    files = {}
-    try:
-        with zipfile.ZipFile(path) as archive:
-            members = [
-                (member, name)
-                for member in archive.infolist()
-                if (name := PurePosixPath(member.filename)).suffix.lower() in _MEMBERS + SIDECARS
-                and not name.name.startswith("._")
-            ]
-            if len(members) > MAX_MEMBERS:
-                raise GisFileError(f"it holds more than {MAX_MEMBERS:,} GIS files")
-            if sum(member.file_size for member, _ in members) > max_unpacked:
-                raise GisFileError(f"it unpacks to more than {max_unpacked / 1024**2:,.0f} MB")
-            for member, name in members:
-                stem = stems.setdefault(str(name.with_suffix("")).lower(), len(stems))
-                files[str(name)] = file = scratch / f"{stem}{name.suffix.lower()}"
-                with file.open("wb") as written:
-                    written.writelines(unpacked(archive, member))
-    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, NotImplementedError):
-        raise GisFileError("the archive is damaged or cut short") from None
-    except RuntimeError:
-        raise GisFileError("the archive is protected by a password") from None
-    return files
+
+    def target_of(name: PurePosixPath) -> Path:
+        stem = stems.setdefault(str(name.with_suffix("")).lower(), len(stems))
+        return scratch / f"{stem}{name.suffix.lower()}"
+
+    def is_gis(name: PurePosixPath) -> bool:
+        return name.suffix.lower() in _MEMBERS + SIDECARS and not name.name.startswith("._")
+
+    return unzip(path, Quota(max_unpacked, MAX_MEMBERS), target_of, is_gis)

@@ -1,6 +1,5 @@
 """GeoJSON: a collection, a lone feature or shape, or a sequence of them."""
 
-import codecs
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,8 +11,8 @@ import shapely.geometry
 
 from spatial.crs import CrsError, parse_crs
 from spatial.footprint import WGS84
+from spatial.gisfile.encodings import open_text
 from spatial.gisfile.feature import Feature, GisFileError, settle
-from spatial.gisfile.files import encoding_of
 from spatial.gisfile.sizes import Gauge
 
 MAX_MENDED = 32 * 2**20
@@ -26,37 +25,27 @@ class _NotJsonError(GisFileError):
     pass
 
 
-def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    assert isinstance(error, UnicodeDecodeError)
-    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
-
-
-codecs.register_error("windows-1252", _as_windows_1252)
-
-
 class _Utf8:
     """The file as the parser wants it, whichever way it was saved."""
 
-    def __init__(self, path: Path, gauge: Gauge) -> None:
+    def __init__(self, path: Path, encoding: str, gauge: Gauge) -> None:
         self.gauge = gauge
-        with path.open("rb") as file:
-            encoding = encoding_of(file.read(4))
-        self.text = path.open(encoding=encoding, errors="windows-1252")
+        self.text = open_text(path, encoding)
 
     def read(self, size: int) -> bytes:
         return self.gauge.json(self.text.read(size).replace("\x1e", " ").encode())
 
 
-def read(path: Path, scratch: Path, crs: str) -> Iterator[Feature]:
+def read(path: Path, scratch: Path, crs: str, encoding: str = "") -> Iterator[Feature]:
     try:
-        stated, prefix = _survey(path)
+        stated, prefix = _survey(path, encoding)
     except _NotJsonError as fault:
         if path.stat().st_size > MAX_MENDED:
             raise
-        path = _mended(path, scratch / "mended", fault)
-        stated, prefix = _survey(path)
+        path, encoding = _mended(path, encoding, scratch / "mended", fault), "utf-8"
+        stated, prefix = _survey(path, encoding)
     system, gauge = stated, Gauge(GisFileError)
-    for number, item in enumerate(_parse(path, gauge, ijson.items, prefix), 1):
+    for number, item in enumerate(_parse(path, encoding, gauge, ijson.items, prefix), 1):
         gauge.next_record()
         feature = _feature(item, number)
         if not system and feature.geometry is not None and not feature.geometry.is_empty:
@@ -66,8 +55,8 @@ def read(path: Path, scratch: Path, crs: str) -> Iterator[Feature]:
         yield settle(feature, system or WGS84)
 
 
-def _parse(path: Path, gauge: Gauge, parser: Any, *prefix: str) -> Iterator[Any]:
-    stream = _Utf8(path, gauge)
+def _parse(path: Path, encoding: str, gauge: Gauge, parser: Any, *prefix: str) -> Iterator[Any]:
+    stream = _Utf8(path, encoding, gauge)
     with stream.text:
         try:
             yield from parser(stream, *prefix, use_float=True, multiple_values=True)
@@ -76,9 +65,10 @@ def _parse(path: Path, gauge: Gauge, parser: Any, *prefix: str) -> Iterator[Any]
             raise _NotJsonError(f"it is not valid JSON ({cause})") from None
 
 
-def _mended(path: Path, copy: Path, fault: GisFileError) -> Path:
+def _mended(path: Path, encoding: str, copy: Path, fault: GisFileError) -> Path:
     """Without the NaN that pandas leaves for an empty cell. This parser also names the line."""
-    with _Utf8(path, gauge := Gauge(lambda cause: fault)).text as text:
+    gauge = Gauge(lambda cause: fault)
+    with open_text(path, encoding) as text:
         try:
             document = json.loads(gauge.whole_json(text.read()), parse_constant=lambda _: None)
         except ValueError as error:
@@ -87,12 +77,12 @@ def _mended(path: Path, copy: Path, fault: GisFileError) -> Path:
     return copy
 
 
-def _survey(path: Path) -> tuple[str, str]:
+def _survey(path: Path, encoding: str) -> tuple[str, str]:
     """The stated system, which may come after the features, and where the features are."""
     system, prefix, gauge = "", "", Gauge(GisFileError)
     # ijson's own paths would repeat a long name for each value under it.
     place: list[str] = []
-    for event, value in _parse(path, gauge, ijson.basic_parse):
+    for event, value in _parse(path, encoding, gauge, ijson.basic_parse):
         if event == "map_key":
             place[-1] = value
         elif event in ("start_array", "start_map"):

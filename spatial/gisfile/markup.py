@@ -10,6 +10,7 @@ from lxml import etree
 from shapely.geometry.base import BaseGeometry
 
 from spatial.footprint import WGS84
+from spatial.gisfile.encodings import open_text
 from spatial.gisfile.feature import Feature, GisFileError, settle
 from spatial.gisfile.sizes import Gauge
 from spatial.shapes import combine
@@ -21,12 +22,16 @@ _TEXTS = {"name": "name", "description": "description", "desc": "description", "
 _HTML = re.compile(r"</[a-z]\w*>|<(br|p|img)\b[^<>]*>", re.IGNORECASE)
 
 
-def read(path: Path) -> Iterator[Feature]:
+def read(path: Path, encoding: str = "") -> Iterator[Feature]:
     number, links, gauge = 0, 0, Gauge(GisFileError)
-    with path.open("rb") as file:
-        gauged = SimpleNamespace(read=lambda size: gauge.xml(file.read(size)))
+    with open_text(path, encoding) as file:
+        gauged = SimpleNamespace(read=lambda size: gauge.xml(file.read(size).encode()))
         elements = etree.iterparse(
-            gauged, tag=(*_FEATURES, "{*}NetworkLink"), resolve_entities=False, huge_tree=True
+            gauged,
+            encoding="utf-8",
+            tag=(*_FEATURES, "{*}NetworkLink"),
+            resolve_entities=False,
+            huge_tree=True,
         )
         try:
             for _, element in elements:

@@ -1,7 +1,6 @@
 """How much of a file one record may take. Files are streamed, but a record is held whole."""
 
-import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import accumulate
 
 MAX_BYTES = 100 * 2**20
@@ -65,14 +64,3 @@ class Gauge:
             raise self._error(f"one record is larger than {MAX_BYTES // 2**20} MB")
         if self._pieces > most:
             raise self._error(f"one record has more than {most:,} {what}")
-
-
-def unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """In chunks of bounded size, whatever size the archive claims for the member."""
-    with archive.open(member) as packed:
-        size = 2**20
-        if member.compress_type in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA):
-            # `zipfile` unpacks all that it has read of these, and 1 kB of bzip2 can hold 1 GB.
-            size = packed.MIN_READ_SIZE = 64  # type: ignore[attr-defined]
-        while chunk := packed.read1(size):  # type: ignore[attr-defined]
-            yield chunk

@@ -73,7 +73,7 @@ FILES = [
     (
         "many.kmz",
         lambda: zipped({f"{n}.kml": b"" for n in range(10_001)}, packing=0),
-        "10,000 GIS files",
+        "10,000 files",
     ),
     ("bomb.xlsx", lambda: workbook(claiming={"file_size": 2**30}), "workbook unpacks to more"),
     ("stray.xlsx", lambda: workbook(b'<c r="XFD1048576">'), "more than 10,000,000 cells"),

@@ -20,6 +20,7 @@ from portal.exchange.importing.service import import_records
 from portal.exchange.importing.uploads.datasets import Datasets
 from portal.formats import registry
 from portal.formats.columns.names import mapped
+from portal.formats.encodings import parse_encoding
 from portal.formats.files import read_files
 from portal.formats.record import MAX_CATNO
 
@@ -59,6 +60,9 @@ def _mapping(
 )
 @click.option("--agency", default="", metavar="NAME", help="The owner of records that name none.")
 @click.option("--crs", default="", metavar="CRS", help="The system of files that state none.")
+@click.option(
+    "--encoding", default="", metavar="NAME", help="If not the detected one, such as windows-1251."
+)
 @click.option(
     "--column",
     "columns",
@@ -105,6 +109,7 @@ def command(
     if format := format or ("gis" if shape_uses else None):
         registry.named(format)
     mapped(given["columns"])
+    given["encoding"] = parse_encoding(given["encoding"])
     flags = ("publish", "dry_run", "strict", "keep_numbers", "infer_sheets", "replace_shapes")
     options = ImportOptions(
         by=f"{_account()} (command line)",
@@ -123,7 +128,8 @@ def command(
             left_behind.note(outcome)
 
         datasets = Datasets(options, note)
-        findings = datasets.set_aside(read_files(paths, reading, format, report.progress))
+        found = read_files(paths, reading, format, report.progress, report.encodings)
+        findings = datasets.set_aside(found)
         summary = import_records(left_behind.watch(findings), options, note, datasets.archive)
         with database().transaction() as db:
             corrections = () if check.is_skipped else left_behind.warnings(db)

@@ -153,6 +153,6 @@ def _abstract(source: Source, directory: str, file: str, warn: Warn) -> str:
             warn(f"the abstract {file!r} is not a .txt file of at most 1 MB; it was left out")
             return ""
         source.companions.add(path)
-        with Source.of(path).open_text() as opened:
+        with Source.of(path, source.chosen_encoding).open_text() as opened:
             return paragraphs(opened.read())
     return ""

@@ -19,6 +19,7 @@ from portal.web.common.file_uploads import form_limit, sent_files, too_large
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
 from portal.web.middleware.csrf import takes_up_to
+from spatial.gisfile.encodings import ENCODINGS
 
 blueprint = Blueprint("uploads", __name__, url_prefix="/staff/imports")
 blueprint.register_error_handler(413, too_large)
@@ -122,6 +123,7 @@ def _imports_page(choices: UploadOptions, errors: dict[str, str]) -> str:
         choices=choices,
         errors=errors,
         formats=FORMATS,
+        encodings=ENCODINGS,
         past=past[: service.PAGE],
         has_older=len(past) > service.PAGE,
     )
@@ -135,6 +137,7 @@ def _upload_page(number: int, choices: UploadOptions | None, errors: dict[str, s
         choices=choices or UploadOptions(**row.choices),
         errors=errors,
         formats=FORMATS,
+        encodings=ENCODINGS,
         is_running=row.state in service.RUNNING,
         compared=MAX_CHECKED,
     )

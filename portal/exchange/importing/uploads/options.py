@@ -12,6 +12,7 @@ from portal.core.errors import BadInputError
 from portal.exchange.importing.options import read_options
 from portal.formats import registry
 from portal.formats.columns.names import mapped
+from portal.formats.encodings import parse_encoding
 from portal.formats.reading import ReadOptions
 from portal.formats.record import MAX_CATNO
 from spatial.errors import SpatialError
@@ -30,6 +31,7 @@ class UploadOptions:
     infer_sheets: bool = False
     agency: str = ""
     crs: str = ""
+    encoding: str = ""
     # One COLUMN=FIELD a line.
     columns: str = ""
     # "day", "month", or empty for whichever the file shows.
@@ -56,7 +58,7 @@ class UploadOptions:
             registry.named(self.format)
         if self.crs:
             _check_crs(self.crs)
-        self._mapping(), self._catno()
+        self._mapping(), self._catno(), parse_encoding(self.encoding)
 
     @property
     def format_name(self) -> str | None:
@@ -67,6 +69,7 @@ class UploadOptions:
             db,
             agency=self.agency or user.agency,
             crs=self.crs,
+            encoding=parse_encoding(self.encoding),
             columns=self._mapping(),
             day_first={"day": True, "month": False}.get(self.date_order),
             one_entry=self.one_entry,

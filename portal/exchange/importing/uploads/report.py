@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 from portal.core.files.service import chunks_of, store_bytes
 from portal.exchange.importing.duplicates import DuplicateCheck
 from portal.exchange.importing.outcomes import Outcome, Summary, reject_line
+from portal.formats.encodings import EncodingLog
 
 LISTED = 100
 _LONGEST = 500
@@ -21,6 +22,7 @@ class Report(ExitStack):
         self._listed: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)
         self._check = DuplicateCheck()
         self._duplicates = 0
+        self.encodings = EncodingLog()
         self._rejects = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
 
     def note(self, outcome: Outcome) -> None:
@@ -41,7 +43,8 @@ class Report(ExitStack):
             store_bytes(chunks_of(self._rejects)).checksum if summary.counts["rejected"] else None
         )
         counts = dict([*summary.counts.items(), ("duplicate", self._duplicates)])
-        return {"counts": counts, "listed": self._listed, "rejects": rejects}
+        listed = {**self._listed, "encodings": _storable(self.encodings.summary())}
+        return {"counts": counts, "listed": listed, "rejects": rejects}
 
     def _list(self, kind: str, outcome: Outcome) -> None:
         if len(self._listed[kind]) < LISTED:

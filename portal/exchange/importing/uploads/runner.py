@@ -79,7 +79,9 @@ def run(number: int, stage: Stage) -> None:
 
         path = Path(folder).resolve() / row.name
         copy_to(row.checksum, path)
-        found = read_files([path], reading, choices.format_name, _progress(number, stage))
+        found = read_files(
+            [path], reading, choices.format_name, _progress(number, stage), report.encodings
+        )
         found = found if may_price else _without_prices(found)
         records = datasets.set_aside(_as_sent(found, path.parent, user))
         import_records(records, options, report.note, conclude)

@@ -68,6 +68,15 @@ def load(check, run_jobs, row):
     return send
 
 
+def test_the_check_names_the_encoding_and_another_can_be_chosen(client_as, check):
+    staff, table = client_as("staff"), "title\nГеологическая карта\n"
+    for encoding, chosen, label in (("cp1251", "", "Windows-1251"), ("koi8-r", "koi8-r", "KOI8-R")):
+        page = staff.get(check(staff, "a.csv", table.encode(encoding), encoding=chosen)).text
+        assert f"Text was read as {label}." in page
+        assert "Геологическая карта" in page
+    assert post(staff, "a.csv", table, encoding="klingon").status_code == 400
+
+
 def test_a_file_is_previewed_then_imported_once(catalog, client_as, check, run_jobs, row, db):
     twin = catalog.publish("Isa geology", year=1990)
     staff = client_as("staff", agency="Survey of Somewhere")
