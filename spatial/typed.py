@@ -83,7 +83,7 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
     lines = text.splitlines()
     if len(lines) > MAX_LINES:
         raise SpatialError(
-            _("it has more than %(most)s lines; bring it as a GIS file", most=grouped(MAX_LINES))
+            _("it has more than %(most)s lines; upload it as a GIS file", most=grouped(MAX_LINES))
         )
     begun: list[str] = []
     depth = 0

@@ -72,7 +72,7 @@ def require_bytes(db: Session, version: VersionRow, reader: Reader = ANYONE) -> 
             raise ForbiddenError(_("The files are under embargo until %(day)s.", day=day))
         case "elsewhere":
             origin = version.dataset.origin
-            raise ForbiddenError(_("The files are only to be had from %(origin)s.", origin=origin))
+            raise ForbiddenError(_("The files are only available from %(origin)s.", origin=origin))
         case "password":
             raise ForbiddenError(_("The files need a password, which their contributor gives out."))
 

@@ -98,7 +98,7 @@ def submit(db: Session, user: User, version: VersionRow) -> None:
     for each in version.transfers:
         if each.state != "done":
             raise ConflictError(
-                _("%(name)s has not arrived whole. Finish or cancel its upload.", name=each.name)
+                _("%(name)s is not fully uploaded. Finish or cancel its upload.", name=each.name)
             )
     adopt_mif(db, version)
     if missing := omissions(version):

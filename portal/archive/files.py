@@ -38,7 +38,7 @@ def remove_file(version: VersionRow, name: str) -> None:
 
 def check_unpublished(version: VersionRow) -> None:
     if version.name:
-        raise ConflictError(_("A published version never changes. Make a new version."))
+        raise ConflictError(_("A published version cannot be changed. Create a new version."))
 
 
 def check_draft(version: VersionRow) -> None:
@@ -54,7 +54,11 @@ def check_room(version: VersionRow, given: str, size: int) -> None:
     sizes[given] = size
     if len(sizes) > MAX_FILES:
         raise BadInputError(
-            _("A version can have %(most)s files. Zip some.", most=grouped(MAX_FILES)), "files"
+            _(
+                "A version can have up to %(most)s files. Combine some in a zip file.",
+                most=grouped(MAX_FILES),
+            ),
+            "files",
         )
     if sum(sizes.values()) > size_limit():
         most = settings().archive_limit_gb

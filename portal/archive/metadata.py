@@ -77,7 +77,9 @@ def write_metadata(version: VersionRow, metadata: Metadata) -> None:
         raise BadInputError(_("Name up to %(most)s sources.", most=MAX_SOURCES), "sources")
     extras = orjson.dumps(dict(metadata.extras))
     if len(extras) > MAX_EXTRAS_BYTES or b"\\u0000" in extras.replace(b"\\\\", b""):
-        raise BadInputError(_("The further metadata is too large, or holds a NUL."), "extras")
+        raise BadInputError(
+            _("The additional metadata is too large, or contains a NUL character."), "extras"
+        )
     sources = [text for each in metadata.sources if (text := checked_text(each, "sources"))]
     version.changes = checked_text(metadata.changes, "changes")
     version.record, version.extras = orjson.loads(prepared.json), orjson.loads(extras)
@@ -90,12 +92,15 @@ def omissions(version: VersionRow) -> dict[str, str]:
     needs = {
         "authors": (record.authors, _("Name at least one creator.")),
         "abstract": (record.abstract.strip(), _("Describe the data.")),
-        "themes": (record.themes, _("Give a theme.")),
+        "themes": (record.themes, _("Enter a theme.")),
         "licence": (record.licence.strip(), _("Choose a licence.")),
         "nature": (version.nature, _("Choose measured, derived or computed.")),
-        "footprint": (record.footprint, _("Say where the data lies.")),
-        "period_start": (record.period_start, _("Say what time the data covers.")),
-        "changes": (version.number == 1 or version.changes, _("Say what this version changes.")),
+        "footprint": (record.footprint, _("Enter the area that the data covers.")),
+        "period_start": (record.period_start, _("Enter the period that the data covers.")),
+        "changes": (
+            version.number == 1 or version.changes,
+            _("Describe what this version changes."),
+        ),
         "files": (version.files, _("Upload at least one file.")),
     }
     return {name: message for name, (given, message) in needs.items() if not given}

@@ -35,7 +35,7 @@ def register(
     """The answer is the same for an address that has an account, and the mail quotes nothing."""
     details = users.checked_details(full_name, mail_address(email), agency)
     if not details["full_name"]:
-        raise BadInputError(_("Give your name."), "full_name")
+        raise BadInputError(_("Enter your name."), "full_name")
     purpose, email = checked_text(purpose, "purpose"), details["email"]
     throttle(f"register from {address}", FROM_ADDRESS, AN_HOUR)
     throttle(f"register {email.lower()}", FOR_MAIL_ADDRESS, AN_HOUR)
@@ -83,7 +83,7 @@ def apply(db: Session, user: User, purpose: str) -> None:
     if may(db, user, "contribute") or application_of(db, user):
         raise ConflictError(_("You have already asked to contribute."))
     if not (purpose := checked_text(purpose, "purpose")):
-        raise BadInputError(_("Say what data you would like to publish."), "purpose")
+        raise BadInputError(_("Describe the data you would like to publish."), "purpose")
     details = {"full_name": user.label, "email": user.email, "agency": user.agency}
     db.add(
         applicant := ApplicantRow(state="waiting", account=user.name, purpose=purpose, **details)
@@ -104,7 +104,9 @@ def decide(db: Session, user: User, number: int, approved: bool) -> ApplicantRow
     users.lock_accounts(db)
     applicant = row_by_id(db, ApplicantRow, number)
     if applicant is None or applicant.state != "waiting" or not applicant.account:
-        raise NotFoundError(_("Nobody is waiting under this number. It may have been decided."))
+        raise NotFoundError(
+            _("There is no pending request with this number. It may already have been decided.")
+        )
     applicant.state, applicant.decided_by = "approved" if approved else "declined", user.name
     if approved:
         roles = users.get_user(db, applicant.account).roles | {CONTRIBUTOR}

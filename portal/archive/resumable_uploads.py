@@ -204,7 +204,7 @@ def _up_to(size: int, receive: Callable[[int], bytes]) -> Iterator[bytes]:
 
 
 def _wrong_offset(transfer: TransferRow) -> ConflictError:
-    return ConflictError(_("The upload goes on at byte %(offset)s.", offset=transfer.received))
+    return ConflictError(_("The upload resumes at byte %(offset)s.", offset=transfer.received))
 
 
 def _no_such_upload() -> NotFoundError:

@@ -101,7 +101,7 @@ def regrade(db: Session, user: User, version: VersionRow, quality: str, note: st
 def required_reason(reason: str) -> str:
     if reason := checked_text(reason, "reason"):
         return reason
-    raise BadInputError(_("Say why."), "reason")
+    raise BadInputError(_("Give a reason."), "reason")
 
 
 def _lock_for_review(db: Session, user: User, version: VersionRow) -> None:
@@ -117,5 +117,5 @@ def _set_quality(version: VersionRow, user: User, quality: str, note: str) -> No
         raise BadInputError(_("Choose a QA/QC status."), "quality")
     note = checked_text(note, "quality_note")
     if quality == "anomaly" and not note:
-        raise BadInputError(_("Say what the anomaly is."), "quality_note")
+        raise BadInputError(_("Describe the anomaly."), "quality_note")
     version.quality, version.quality_note, version.reviewer = quality, note, user.name

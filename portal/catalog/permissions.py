@@ -77,7 +77,7 @@ RULES: dict[str, Rule] = {
     # Entries
     "create-entry": Rule("create an entry", STAFF),
     "edit-entry": Rule("change an entry", DATA, LEVELS),
-    "correct-entry": Rule("offer a correction to authors, themes or attachments", STAFF),
+    "correct-entry": Rule("propose a correction to authors, themes or attachments", STAFF),
     "correct-at-once": Rule("make a correction without approval", DATA, (UNRELEASED,)),
     "approve-correction": Rule("approve or refuse a correction", DATA),
     "set-price": Rule("set price, tax and release date", SALES),
@@ -169,7 +169,7 @@ def require(db: Session, user: User | None, action: str, entry: Entry | None = N
     refusal = _("You may not %(act)s.", act=_(rule.words))
     if rule.roles and rule.roles != STAFF:
         roles = f" {_('or')} ".join(rule.roles)
-        refusal += " " + _("That takes the role %(roles)s.", roles=roles)
+        refusal += " " + _("This needs the role %(roles)s.", roles=roles)
     raise ForbiddenError(refusal)
 
 

@@ -90,7 +90,7 @@ def set_quantities(basket: BasketRow, typed: Mapping[int, str]) -> None:
     for item in items_of(basket):
         text = typed.get(item.catno, str(item.quantity)).strip() or "0"
         if not (text.isdecimal() and len(text) < 9 and int(text) <= MAX_QUANTITY):
-            message = _("Give a quantity from 0 to %(most)s.", most=MAX_QUANTITY)
+            message = _("Enter a quantity from 0 to %(most)s.", most=MAX_QUANTITY)
             errors[f"quantity-{item.catno}"] = message
         elif int(text):
             items.append(replace(item, quantity=int(text)))

@@ -60,9 +60,9 @@ def _read(name: str, typed: str, method: str) -> str:
         typed, name, LENGTHS[name], long=name in _LONG, identifier=name in _IDENTIFIERS
     )
     needed = {
-        "name": _("Give the name of whoever receives the order."),
-        "address": _("Give the address for delivery."),
-        "account": _("Give the number of your account with us.") if method == "account" else "",
+        "name": _("Enter the recipient's name."),
+        "address": _("Enter the delivery address."),
+        "account": _("Enter your account number with us.") if method == "account" else "",
     }
     if not text and needed.get(name):
         raise BadInputError(needed[name], name)

@@ -71,7 +71,7 @@ def _send(
         f"{subject}.",
         *body,
         f"{labels.how_to_pay(order, terms)}\n{labels.payment_link(order, terms)}".strip(),
-        _("Follow your order at this link, and keep it to yourself:")
+        _("Track your order at this private link:")
         + f"\n{link_to(f'/orders/{order.customer.token}')}",
         "\n".join(filter(None, [terms.seller or settings().site_name, terms.contact])),
     ]

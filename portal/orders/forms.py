@@ -35,7 +35,7 @@ def kept_text(
         raise BadInputError(_("Keep this to %(most)s characters.", most=most), field)
     if strip_card_numbers(text, identifier=identifier) != text:
         raise BadInputError(
-            _("This looked like a card number, so it was taken out. We never take card numbers."),
+            _("This looked like a card number, so it was removed. We never accept card numbers."),
             field,
         )
     return text

@@ -51,7 +51,8 @@ def act_on(
     if act not in acts_open(order) or (act in IN_PARTS and steps_seen != len(order.events)):
         raise ConflictError(
             _(
-                "That has been done already, or cannot be done now. The order is: %(state)s.",
+                "That has already been done, or is not possible now. The order's status is: "
+                "%(state)s.",
                 state=state_labels()[order.state],
             )
         )
@@ -85,7 +86,7 @@ def _choose_part(order: OrderRow, event: OrderEventRow, copies: list[int], posta
         0 <= n <= most for n, most in zip(copies, left, strict=True)
     ):
         raise BadInputError(
-            _("Give each number of copies as a whole number, up to what is left."), event.act
+            _("Enter each number of copies as a whole number, up to what is left."), event.act
         )
     if not (any(copies) or postage):
         raise BadInputError(_("Choose at least one copy."), event.act)

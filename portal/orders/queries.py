@@ -21,7 +21,10 @@ def order_of_token(db: Session, token: str) -> OrderRow:
     order = db.scalar(select(OrderRow).join(CustomerRow).where(CustomerRow.token == token))
     if order is None:
         raise NotFoundError(
-            _("No order has this link. Check that it is whole; it ends if your details are erased.")
+            _(
+                "No order was found for this link. Check that the link is complete. It stops "
+                "working once your details are erased."
+            )
         )
     return order
 

@@ -13,7 +13,7 @@ def test_a_contributor_registers_confirms_and_is_approved(visitor, client_as, ma
     assert "Ana Reed" not in curator.get("/staff/archive").text
     [link] = re.findall(r"/register/\S+", mailbox.received()[0].get_content())
     assert ana.post(link, data=CHOSEN | {"name": "data-administrator"}).status_code == 400
-    assert "waits for approval" in ana.post(link, data=CHOSEN, follow_redirects=True).text
+    assert "is waiting for approval" in ana.post(link, data=CHOSEN, follow_redirects=True).text
     assert (ana.get(link).status_code, ana.get("/deposits/new").status_code) == (404, 403)
 
     [approve] = re.findall(r"/staff/archive/applicants/\d+", curator.get("/staff").text)

@@ -86,7 +86,7 @@ def test_a_connection_that_breaks_half_way_publishes_nothing_and_is_resumed(
         line.shutdown(socket.SHUT_WR)
         line.recv(1)
     assert (sender.offset(url), sender.files()) == (2500, {})
-    assert "grid.bin has not arrived whole" in sender.submit().json["description"]
+    assert "grid.bin is not fully uploaded" in sender.submit().json["description"]
     assert catalog.titles(staff=True) == []
 
     assert sweep(dt.timedelta(0)) == []
@@ -201,7 +201,7 @@ def test_the_command_goes_on_where_it_stopped(
 
     name = archive.publish()["dataset"]
     vague = graticule(*words, "--corrects", name)
-    assert (vague.exit_code, "Say what this version changes" in vague.stderr) == (1, True)
+    assert (vague.exit_code, "Describe what this version changes" in vague.stderr) == (1, True)
     correction = [*words, "--corrects", name, "--changes", "A grid.", "--licence", "cc by-sa 4.0"]
     assert "has no file asays.csv" in graticule(*correction, "--remove", "asays.csv").stderr
     assert graticule(*correction, "--remove", "assays.csv").exit_code == 0

@@ -33,7 +33,7 @@ def test_an_upload_goes_on_after_a_reload_and_is_reviewed_and_unlocked(
     assert violations(page) == []
 
     page.reload()
-    expect(page.get_by_text("Broken off after 2")).to_be_visible()
+    expect(page.get_by_text("Interrupted after 2")).to_be_visible()
     page.get_by_label("Add files").set_input_files(file)
     expect(page.get_by_role("link", name=NAME)).to_be_visible()
     assert offsets == [0, 1000, 2000, 2000, 3000]

@@ -14,7 +14,7 @@ def test_from_adding_a_catalogue_to_searching_it(new_page, sign_in, scripted, ru
     page.get_by_label("Address").fill(other.url)
     page.get_by_label("Harvest", exact=True).select_option("Every day")
     page.get_by_label("Publish harvested entries").check()
-    page.get_by_label("Offer it in the search").check()
+    page.get_by_label("Include it in searches").check()
     page.get_by_role("button", name="Add the catalogue").click()
     page.get_by_role("button", name="Harvest now").click()
     page.wait_for_url("**/runs/*")

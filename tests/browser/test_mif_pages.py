@@ -26,7 +26,7 @@ def test_from_a_template_to_a_preview_on_a_phone(archive, new_page, sign_in):
     ):
         box.fill(text)
     page.get_by_role("button", name="Write and check the .mif").click()
-    expect(page.get_by_text("No faults were found")).to_be_visible()
+    expect(page.get_by_text("No problems were found")).to_be_visible()
 
     page.context.clear_cookies()
     page.goto(f"/entries/{archive.accept(archive.submit(draft))['catno']}")

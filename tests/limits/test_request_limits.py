@@ -49,15 +49,15 @@ def ring(points):
 
 PART = b'--b\r\nContent-Disposition: form-data; name="a"\r\n\r\n\r\n'
 REQUESTS = {
-    "form": (post("/login", 10 * MB + 1), 413, "More was sent"),
-    "fields": (post("/login", lambda: b"a=b&" * (2 * MB)), 413, "More was sent"),
-    "fields of a protocol": (post("/oai", lambda: b"a=b&" * (2 * MB)), 413, "More was sent"),
-    "parts": (post("/login", lambda: PART * 10_001 + b"--b--", FILES), 413, "More was sent"),
+    "form": (post("/login", 10 * MB + 1), 413, "request is too large"),
+    "fields": (post("/login", lambda: b"a=b&" * (2 * MB)), 413, "request is too large"),
+    "fields of a protocol": (post("/oai", lambda: b"a=b&" * (2 * MB)), 413, "request is too large"),
+    "parts": (post("/login", lambda: PART * 10_001 + b"--b--", FILES), 413, "request is too large"),
     "upload": (post("/staff/imports", 201 * MB, FILES), 413, "200\u00a0MB"),
     "form in place of an upload": (post("/staff/imports", 190 * MB), 413, "at once"),
     "form in place of tus": (post("/deposits/1/uploads/k", 2**35, FILES, "PATCH"), 413, "More"),
-    "dropped GIS files": (post("/footprint/file", 51 * MB, FILES), 413, "More was sent"),
-    "record": (post(ITEMS, 10 * MB + 1, "application/json"), 413, "More was sent"),
+    "dropped GIS files": (post("/footprint/file", 51 * MB, FILES), 413, "request is too large"),
+    "record": (post(ITEMS, 10 * MB + 1, "application/json"), 413, "request is too large"),
     "nested record": (post(ITEMS, lambda: "[" * MB + "]" * MB, "application/json"), 400, "depth"),
     "nested deposit": (post("/api/deposits", lambda: "[" * MB + "]" * MB), 400, "depth"),
     # CSW reports an exception with the status 200.

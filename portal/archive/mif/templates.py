@@ -32,7 +32,7 @@ def add_template(db: Session, source: Source, by: str) -> str:
     name = re.sub(r"[^\w.-]+", "-", stem)[:MAX_NAME].strip(".-") or "template"
     if len(set(template_names(db)) - {name}) >= MAX_TEMPLATES:
         raise BadInputError(
-            _("%(most)s templates are on offer. Remove one first.", most=MAX_TEMPLATES), "file"
+            _("There are already %(most)s templates. Remove one first.", most=MAX_TEMPLATES), "file"
         )
     values = {"text": write_mtf(template), "by": by}
     added = insert(TemplateRow).values(name=name, **values)

@@ -100,7 +100,7 @@ _ALL = (
         name="types",
         title="Types",
         noun="type",
-        purpose="What kind of item an entry is.",
+        purpose="The types of item that an entry can describe.",
         field="type",
         label="type",
         headings="cat type",
@@ -109,13 +109,16 @@ _ALL = (
             Detail(
                 "cited_as",
                 "Citation format",
-                hint="How every citation style sets it out. Left empty, its name decides.",
+                hint="How citation styles format this type. If empty, the type's name decides.",
                 options=CITATION_FORMATS,
             ),
             Detail(
                 "required",
                 "Required fields",
-                hint="An entry of this type is not signed off or released without them.",
+                hint=(
+                    "An entry of this type needs these fields before it can be signed off or "
+                    "released."
+                ),
                 options=REQUIRABLE,
                 many=True,
             ),
@@ -125,7 +128,7 @@ _ALL = (
         name="subtypes",
         title="Subtypes",
         noun="subtype",
-        purpose="The finer kinds within each type.",
+        purpose="The subdivisions of each type.",
         field="subtype",
         label="subtype",
         parent="types",
@@ -147,7 +150,7 @@ _ALL = (
         name="media",
         title="Media",
         noun="medium",
-        purpose="What an item is kept or supplied on.",
+        purpose="The media that items are stored or supplied on.",
         field="medium",
         label="medium",
         details=(_DESCRIPTION,),
@@ -173,8 +176,10 @@ _ALL = (
                 "Web visible",
                 bool,
                 default=True,
-                hint="Lists it on the public page of projects while it runs. "
-                "Its released entries name it either way.",
+                hint=(
+                    "Lists it on the public projects page while it runs. Its released entries "
+                    "show the project either way."
+                ),
             ),
         ),
     ),
@@ -211,7 +216,7 @@ _ALL = (
         name="agencies",
         title="Agencies",
         noun="agency",
-        purpose="The bodies that own or publish items, and that users belong to.",
+        purpose="The organisations that own or publish items, and that users belong to.",
         field="owner_agency",
         label="owner_agency",
         other_labels=("publisher",),
@@ -233,7 +238,7 @@ _ALL = (
             Detail(
                 "rank",
                 "Rank",
-                hint="Your own name for those of like standing, such as Refereed.",
+                hint="Your own name for media of similar standing, such as Refereed.",
                 headings="media type",
             ),
             Detail(

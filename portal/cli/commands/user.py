@@ -25,7 +25,7 @@ def command() -> None:
 @click.argument("name")
 @click.option("--role", "roles", multiple=True, required=True, help=ROLE_HELP)
 @click.option("--full-name", default="", help="Their name as it is shown.")
-@click.option("--email", default="", help="For notices, and for a forgotten password.")
+@click.option("--email", default="", help="For notifications and password resets.")
 @click.option("--agency", default="", help="The agency that they belong to.")
 @from_stdin
 def add(name: str, roles: tuple[str, ...], password_stdin: bool, **details: str) -> None:

@@ -22,7 +22,7 @@ class ThrottledError(GraticuleError):
     def __init__(self, seconds: int) -> None:
         minutes = math.ceil(seconds / 60)
         wait = _("a minute") if minutes <= 1 else _("%(count)s minutes", count=minutes)
-        super().__init__(_("There have been too many tries. Try again in %(wait)s.", wait=wait))
+        super().__init__(_("Too many attempts. Try again in %(wait)s.", wait=wait))
         self.seconds = seconds
 
 

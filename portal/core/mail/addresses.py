@@ -24,7 +24,7 @@ def mail_address(text: str, field: str = "email") -> str:
         address = ""
     # "=?" starts an encoded word, which a mail program would turn into other characters.
     if len(address) > MAX_LENGTH or "=?" in address or not _ADDRESS.fullmatch(address):
-        raise BadInputError(_("Write one mail address, such as name@example.org."), field)
+        raise BadInputError(_("Enter one email address, such as name@example.org."), field)
     return address
 
 

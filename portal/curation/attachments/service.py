@@ -61,7 +61,11 @@ def attach(db: Session, user: User, catno: int, files: Sequence[Attachment]) -> 
             known.setdefault(each.checksum, each)
         if len(known) > max(MAX_ATTACHMENTS, len(present)):
             raise BadInputError(
-                _("An entry can have %(most)s files. Zip some.", most=MAX_ATTACHMENTS), "file"
+                _(
+                    "An entry can have up to %(most)s files. Combine some in a zip file.",
+                    most=MAX_ATTACHMENTS,
+                ),
+                "file",
             )
         return tuple(known.values())
 

@@ -80,7 +80,7 @@ def _lock(db: Session, *values: AuthorityRow) -> None:
 
 def _check_is_free(value: AuthorityRow, field: str) -> None:
     if (value.table_name, value.key) == ("types", key_of(EXTERNAL_TYPE)):
-        message = _("The rules of release know this type by its name. It can only be retired.")
+        message = _("The release rules depend on this type's name, so it can only be retired.")
         raise BadInputError(message, field)
 
 

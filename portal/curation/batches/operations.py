@@ -38,7 +38,7 @@ class BatchOperation:
         if self.action not in get_args(Action):
             raise BadInputError(_("Choose what to do."), "action")
         if len(self.value) > MAX_VALUE or "\0" in self.value:
-            raise BadInputError(_("A value is text of up to %(n)s characters.", n=MAX_VALUE))
+            raise BadInputError(_("The value must be text of up to %(n)s characters.", n=MAX_VALUE))
         if self.action == "withdraw":
             checked_reason(self.value)
         elif self.action == "publish":
@@ -49,7 +49,7 @@ class BatchOperation:
                 raise BadInputError(_("Choose a field."), "field")
             parse_value(SHARED_FIELDS[self.field], self.value)
         elif not plain(self.value):
-            raise BadInputError(_("Name a theme."))
+            raise BadInputError(_("Enter a theme."))
 
     @property
     def changes(self) -> str:

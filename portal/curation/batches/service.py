@@ -47,7 +47,7 @@ def propose(db: Session, user: User, query: Query, order: BatchOperation) -> int
     if (order.action, order.value) == ("publish", "imported"):
         require(db, user, "publish-many")
     if not 0 < count(db, query, STAFF, up_to=MAX_ENTRIES + 1) <= MAX_ENTRIES:
-        message = _("The search must find from 1 to %(n)s entries.", n=grouped(MAX_ENTRIES))
+        message = _("The search must find between 1 and %(n)s entries.", n=grouped(MAX_ENTRIES))
         raise BadInputError(message, "status")
     row = BatchRow(by=user.name, order=asdict(order), confirmed=False)
     db.add(row)

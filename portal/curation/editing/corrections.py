@@ -96,7 +96,7 @@ def refuse(db: Session, user: User, number: int, reason: str) -> None:
     found = _waiting(db, number)
     row = found.correction
     if not reason.strip():
-        raise BadInputError(_("Say why the correction is refused."), "reason")
+        raise BadInputError(_("Give a reason for refusing the correction."), "reason")
     _decide(row, user, "refused", reason)
     subject = f"Your correction to entry {row.catno} was refused"
     emails.tell(db, row.by, found.entry, user.name, subject, reason)
@@ -105,7 +105,7 @@ def refuse(db: Session, user: User, number: int, reason: str) -> None:
 def take_back(db: Session, user: User, number: int) -> None:
     row = _waiting(db, number).correction
     if row.by != user.name:
-        raise ForbiddenError(_("Only whoever offered a correction may take it back."))
+        raise ForbiddenError(_("Only the person who proposed a correction may withdraw it."))
     _decide(row, user, "taken back")
 
 

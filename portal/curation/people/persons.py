@@ -71,8 +71,8 @@ def set_variants(db: Session, person: PersonRow, typed: Iterable[str]) -> None:
     taken = select(VariantRow).where(VariantRow.key.in_(wanted), VariantRow.person != person.id)
     if other := db.scalar(taken.limit(1)):
         message = _(
-            "“%(name)s” already stands for %(other)s (no. %(number)s). Merge the two, or split "
-            "that person to move the name or single entries.",
+            "“%(name)s” is already linked to %(other)s (no. %(number)s). Merge the two, or "
+            "split that person to move the name or single entries.",
             name=other.name,
             other=db.get_one(PersonRow, other.person).name,
             number=other.person,

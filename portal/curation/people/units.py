@@ -79,7 +79,7 @@ def remove_unit(db: Session, units: Units, unit: Unit) -> None:
 
 def _check_place(units: Units, unit: Unit, parent: Unit | None) -> None:
     size = KINDS.index(unit.kind)
-    order = _("A group lies in an institute or faculty, and an institute in a faculty.")
+    order = _("A group belongs to an institute or faculty, and an institute to a faculty.")
     if parent and (parent.id == unit.id or KINDS.index(parent.kind) <= size):
         raise BadInputError(order, "parent")
     if any(KINDS.index(child.kind) >= size for child in units.children(unit.id)):

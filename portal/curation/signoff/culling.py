@@ -111,8 +111,8 @@ def _give_notice(db: Session, days: int, due: dt.date) -> None:
             events.log(db, [entry], "warned", events.SYSTEM, due.isoformat())
     subject = _("Unreleased drafts will be deleted on %(day)s", day=due)
     opening = _(
-        "Nobody has touched these drafts for %(days)s days. To keep one, change it or press "
-        "“Keep it” on its page. A deleted entry can be restored.",
+        "These drafts have not been changed for %(days)s days. To keep one, change it or press"
+        " “Keep it” on its page. A deleted entry can be restored.",
         days=days,
     )
     for address, entries in letters_to.items():

@@ -20,7 +20,7 @@ def ask_officers(db: Session, standing: SignOffState, by: str) -> None:
     """Email the officers whose sign-off is missing, or else those who can release the entry."""
     entry = standing.entry
     if steps := missing_checks(standing):
-        subject = _("Entry %(catno)s waits for your sign-off", catno=entry.catno)
+        subject = _("Entry %(catno)s is waiting for your sign-off", catno=entry.catno)
         actions = [f"sign-{step}" for step in steps]
     else:
         subject = _("Entry %(catno)s is ready for release", catno=entry.catno)
@@ -41,8 +41,8 @@ def tell_of_withdrawal(db: Session, entry: Entry, by: str, reason: str) -> None:
 
 @in_english
 def ask_for_approval(db: Session, entry: Entry, by: str, number: int, note: str) -> None:
-    subject = _("A correction to entry %(catno)s waits for approval", catno=entry.catno)
-    text = f"{by}: {note}" if note else _("It is by %(name)s.", name=by)
+    subject = _("A correction to entry %(catno)s is waiting for approval", catno=entry.catno)
+    text = f"{by}: {note}" if note else _("Proposed by %(name)s.", name=by)
     link = link_to(f"/staff/corrections/{number}")
     _send(db, _first_in_line(db, "approve-correction"), by, subject, entry, f"{text}\n{link}")
 

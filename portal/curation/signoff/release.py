@@ -133,7 +133,7 @@ def is_due(record: Record) -> bool:
 def _why_not_after_all(db: Session, now: SignOffState) -> str:
     found = blockers(db, now)
     if "sales" in now.missing:
-        found.append(_("The sales centre has not signed it as it now stands."))
+        found.append(_("The sales centre has not signed the current version."))
     if not now.entry.record.released:
         found.append(_("Its release date was removed."))
     return " ".join(found)

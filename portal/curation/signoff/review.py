@@ -130,7 +130,7 @@ def as_seen(db: Session, catno: int, revision: int, *stages: str) -> SignOffStat
 def stage_in_words(now: SignOffState) -> str:
     words: dict[str, str] = {
         "draft": _("It is a draft."),
-        "submitted": _("It waits for sign-off."),
+        "submitted": _("It is waiting for sign-off."),
         "returned": _("It has been returned to its initiator."),
         "scheduled": _("Its release is scheduled."),
         "published": _("It is already public."),
@@ -145,7 +145,7 @@ def checked_reason(reason: str) -> str:
     if not reason:
         raise BadInputError(_("Give a reason, so that the initiator knows what to do."), "reason")
     if len(reason) > MAX_REASON:
-        raise BadInputError(_("A reason has up to %(n)s characters.", n=MAX_REASON), "reason")
+        raise BadInputError(_("A reason can have up to %(n)s characters.", n=MAX_REASON), "reason")
     return reason
 
 

@@ -53,7 +53,7 @@ def omissions(
         if (amount := getattr(record, name)) is not None and not record.product:
             found[name] = _("Only a product has a price or tax.")
         elif amount is not None and amount < 0:
-            found[name] = _("A price or tax cannot be less than nothing.")
+            found[name] = _("A price or tax cannot be negative.")
     return found
 
 
@@ -78,7 +78,7 @@ def advice(record: Record) -> dict[str, str]:
     if record.publication and record.year is None:
         found["year"] = _("It has no year of publication.")
     if not record.footprint:
-        found["footprint"] = _("It has no footprint, so the map will not find it.")
+        found["footprint"] = _("It has no footprint, so a search on the map will not find it.")
     return found
 
 

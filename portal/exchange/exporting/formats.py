@@ -50,7 +50,7 @@ _SHAPES = (
     Target("kml", "KML", (".kml",), "application/vnd.google-earth.kml+xml",
            "For Google Earth", "gdal_files.write_kml", any_crs=False),
     Target("fgb", "FlatGeobuf", (".fgb",), "application/flatgeobuf",
-           "Quick to stream", "gdal_files.write_flatgeobuf"),
+           "Fast to stream", "gdal_files.write_flatgeobuf"),
     Target("parquet", "GeoParquet", (".parquet", ".geoparquet"), "application/vnd.apache.parquet",
            "For GeoPandas and DuckDB", "plain_files.write_geoparquet"),
     Target("csv", "CSV", (".csv",), "text/csv",

@@ -116,7 +116,9 @@ def _checked(db: Session, choices: SourceOptions, own: SourceRow | None) -> Sour
         if (each.protocol, each.url, each.oai_set) == (choices.protocol, url, oai_set):
             raise BadInputError(_("%(name)s already has this address.", name=each.name), "url")
     if oai_set and (choices.protocol != "oai" or len(oai_set) > 500):
-        raise BadInputError(_("A set is for OAI-PMH alone, in up to 500 characters."), "oai_set")
+        raise BadInputError(
+            _("A set applies only to OAI-PMH, and can have up to 500 characters."), "oai_set"
+        )
     if choices.every not in SCHEDULES.values():
         raise BadInputError(_("Choose one of the schedules."), "every")
     if is_link and choices.every:

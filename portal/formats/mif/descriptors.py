@@ -47,7 +47,7 @@ def parse_descriptor(value: str) -> Descriptor:
         if not sign or key in stated or _RUN_ON.search(text):
             raise ValueError(
                 _(
-                    "%(value)s is no column descriptor; write each key once, as in %(example)s",
+                    "%(value)s is not a column descriptor; write each key once, as in %(example)s",
                     value=quoted(value),
                     example="col=2:ac=1:unit=wt%",
                 )

@@ -167,7 +167,8 @@ def value_fault(parameter: Parameter) -> str:
         return _("%(value)s is the template's placeholder; fill it in", value=quoted(value))
     if value and parameter.key == HEADER_ROWS and not 0 <= _whole(value) <= MAX_HEADER_ROWS:
         return _(
-            "the number of header rows is %(value)s, and no whole number from 0 to %(most)s",
+            "the number of header rows is %(value)s, which is not a whole number from 0 to "
+            "%(most)s",
             value=quoted(value),
             most=MAX_HEADER_ROWS,
         )

@@ -55,7 +55,7 @@ def read_methods(source: Source, warnings: list[Fault]) -> dict[str, Method]:
         if fault:
             warnings.append(Fault(source.name, number, fault))
         elif code and methods.setdefault(code_key(code), Method(code, name, details)).name != name:
-            cause = _("the code %(code)s is given twice; the first stands", code=code)
+            cause = _("the code %(code)s is given twice; the first is used", code=code)
             warnings.append(Fault(source.name, number, cause))
     return methods
 

@@ -85,7 +85,7 @@ def squashed(name: str) -> str:
 
 def _filled_rows(source: Source) -> list[Row]:
     if kind := other_kind(source):
-        cause = _("it is a file of %(program)s, and no Metadata Interchange Format", program=kind)
+        cause = _("it is a %(program)s file, not a Metadata Interchange Format file", program=kind)
     elif source.path.stat().st_size > MAX_BYTES:
         cause = _("it is larger than %(most)s bytes", most=grouped(MAX_BYTES))
     else:
@@ -152,8 +152,8 @@ def _shape_fault(cells: list[str], header: Sequence[str], least: int) -> str:
 def _name_fault(name: str, seen: dict[str, int]) -> str:
     if not _NAME.fullmatch(name):
         return _(
-            "%(name)s is no parameter name; part its levels with _ and its words with -, "
-            "as in GEO_Rock-Table_FileName",
+            "%(name)s is not a parameter name; separate its levels with _ and its words with "
+            "-, as in GEO_Rock-Table_FileName",
             name=quoted(name),
         )
     if name.count("_") >= MAX_LEVELS:

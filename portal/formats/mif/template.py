@@ -129,7 +129,7 @@ def _slot(cells: list[str], number: int) -> Slot:
     if kind.lower() not in _TYPES:
         types = ", ".join(dict.fromkeys(_TYPES.values()))
         raise ValueError(
-            _("%(value)s is no data type; use %(types)s", value=quoted(kind), types=types)
+            _("%(value)s is not a data type; use %(types)s", value=quoted(kind), types=types)
         )
     found, type_ = _WIDTH.fullmatch(size), _TYPES[kind.lower()]
     width = int(found[1]) if found else None
@@ -137,7 +137,7 @@ def _slot(cells: list[str], number: int) -> Slot:
     if (size and not found) or (decimals and (type_ != "real" or decimals >= (width or 0))):
         raise ValueError(
             _(
-                "%(value)s is no width; write 40, or 10.2 for a real number with two decimals",
+                "%(value)s is not a width; write 40, or 10.2 for a real number with two decimals",
                 value=quoted(size),
             )
         )

@@ -58,7 +58,7 @@ def _against(mif: Mif, template: Template, slots: dict[str, Slot]) -> Iterator[F
 
 def _unknown(name: str, slots: dict[str, Slot]) -> str:
     if near := process.extractOne(name, list(slots), score_cutoff=90):
-        return _("the template has no %(name)s; is %(near)s meant?", name=name, near=near[0])
+        return _("the template has no %(name)s; did you mean %(near)s?", name=name, near=near[0])
     return _("the template has no %(name)s", name=name)
 
 

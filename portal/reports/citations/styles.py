@@ -70,7 +70,7 @@ def add(db: Session, user: User, file_name: str, source: bytes) -> str:
     name = f"{name}-uploaded" if name in BUILT_IN else name
     if len(available(db).keys() - BUILT_IN.keys() - {name}) >= MAX_UPLOADED:
         raise BadInputError(
-            _("%(most)s uploaded styles are on offer. Retire one first.", most=MAX_UPLOADED)
+            _("There are already %(most)s uploaded styles. Retire one first.", most=MAX_UPLOADED)
         )
     values = {"title": style.title[:MAX_TITLE] or name, "source": source, "is_retired": False}
     added = insert(StyleRow).values(name=name, **values)

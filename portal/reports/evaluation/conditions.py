@@ -64,7 +64,7 @@ def sieves_of(db: Session, condition: Condition) -> list[Sieve]:
                 _("Use plain text of up to %(most)s characters.", most=MAX_CHARACTERS)
             )
         if criterion.example and not condition.values:
-            raise BadInputError(_("Give a value, such as “%(value)s”.", value=criterion.example))
+            raise BadInputError(_("Enter a value, such as “%(value)s”.", value=criterion.example))
         if not criterion.example and condition.values:
             raise BadInputError(_("This takes no value. Choose “is” or “is not”."))
         read = criterion.read

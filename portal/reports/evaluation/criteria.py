@@ -42,7 +42,7 @@ class Criterion:
 
 
 def _unknown(value: str) -> BadInputError:
-    return BadInputError(str(_("The catalogue knows no “%(value)s”.", value=value[:80])))
+    return BadInputError(str(_("“%(value)s” was not found in the catalogue.", value=value[:80])))
 
 
 def _searched(parameter: str, fixed: str = "") -> Reader:
@@ -106,7 +106,7 @@ def _between(number_of: Callable[[Publication], int | None]) -> Reader:
             least, most = int(found[1] or 0), int((found[3] if found[2] else found[1]) or 10**6)
             if least <= most:
                 return lambda each: (n := number_of(each)) is not None and least <= n <= most
-        raise BadInputError(str(_("Write a number or a range: 4, 4-10, 4- or -10.")))
+        raise BadInputError(str(_("Enter a number or a range: 4, 4-10, 4- or -10.")))
 
     return read
 

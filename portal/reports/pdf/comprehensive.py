@@ -189,7 +189,7 @@ def _picture(file: Attachment, side: float) -> list[Flowable]:
             flat = Pillow.new("RGBA", stored.size, "white")
             flat.alpha_composite(stored.convert("RGBA"))
     except (GraticuleError, OSError):
-        return [caption, layout.text(_("The picture cannot be read just now."), layout.SMALL)]
+        return [caption, layout.text(_("The image cannot be loaded at the moment."), layout.SMALL)]
     flat.convert("RGB").save(jpeg := io.BytesIO(), "JPEG", quality=85)
     jpeg.seek(0)
     return [Image(jpeg, side, side, kind="proportional", hAlign="LEFT"), layout.gap(2), caption]

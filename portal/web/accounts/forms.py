@@ -20,17 +20,29 @@ def role_labels() -> dict[str, tuple[str, str]]:
         "qc": (_("Quality control"), _("Signs for quality control.")),
         "division": (_("Division"), _("Signs for the division.")),
         "metadata": (_("Metadata"), _("Signs for the metadata.")),
-        "data-administrator": (_("Data administrator"), _("Changes any entry; releases datasets.")),
-        "sales": (_("Sales centre"), _("Changes any entry; prices and releases products.")),
-        "administrator": (_("Catalogue administrator"), _("All that, users and authority tables.")),
-        "group-editor": (_("Group editor"), _("Changes their group's entries until frozen.")),
-        "institute-editor": (_("Institute editor"), _("The same for their institute.")),
-        "general-editor": (_("General editor"), _("The same for every entry.")),
+        "data-administrator": (_("Data administrator"), _("Edits any entry; releases datasets.")),
+        "sales": (_("Sales centre"), _("Edits any entry; prices and releases products.")),
+        "administrator": (
+            _("Catalogue administrator"),
+            _("All of the above, plus users and authority tables."),
+        ),
+        "group-editor": (
+            _("Group editor"),
+            _("Edits their group's entries until they are frozen."),
+        ),
+        "institute-editor": (
+            _("Institute editor"),
+            _("Edits their institute's entries until they are frozen."),
+        ),
+        "general-editor": (_("General editor"), _("Edits any entry until it is frozen.")),
         "validator": (_("Validator"), _("Validates entries against the publication itself.")),
-        "query-editor": (_("Query editor"), _("Changes the stored queries of evaluations.")),
+        "query-editor": (_("Query editor"), _("Edits the stored queries of evaluations.")),
         "weight-reader": (_("Weight reader"), _("Sees weights and weighted sums.")),
         "bulk-evaluator": (_("Bulk evaluator"), _("Runs sets of queries for many units.")),
-        "contributor": (_("Contributor of data"), _("An outsider who deposits in the archive.")),
+        "contributor": (
+            _("Contributor of data"),
+            _("An external user who deposits data in the archive."),
+        ),
     }
 
 
@@ -41,7 +53,7 @@ def typed(*names: str) -> dict[str, str]:
 def new_password() -> str:
     password = request.form.get("password", "")
     if password != request.form.get("password_again", ""):
-        raise BadInputError(_("The two passwords differ."), "password_again")
+        raise BadInputError(_("The two passwords do not match."), "password_again")
     return password
 
 

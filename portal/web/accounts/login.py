@@ -59,7 +59,7 @@ def forgot_password() -> ResponseReturnValue:
         _ask_for_reset(normalized_name(request.form.get("who", "")))
     except (BadInputError, ThrottledError) as error:
         return refused("accounts/forgot.html", error, has_mail=True)
-    flash(_("If that account has a mail address, a link is on its way there."), "success")
+    flash(_("If that account has an email address, we have sent it a link."), "success")
     return redirect(url_for(".login"), 303)
 
 
@@ -93,7 +93,7 @@ def setup(token: str) -> ResponseReturnValue:
 
 def _ask_for_reset(who: str) -> None:
     if not who:
-        raise BadInputError(_("Type your user name or mail address."), "who")
+        raise BadInputError(_("Enter your user name or email address."), "who")
     throttle(f"reset from {client_address()}", RESETS_FROM_ADDRESS, AN_HOUR)
     throttle(f"reset for {who}", RESETS_FOR_NAME, AN_HOUR)
     subject = _("Your password for %(site)s", site=settings().site_name)

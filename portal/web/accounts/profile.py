@@ -31,7 +31,7 @@ def change_password() -> ResponseReturnValue:
     except (BadInputError, ThrottledError) as error:
         return refused(PAGE, error, **_shown())
     sign_in(user)
-    flash(_("Your password is changed, and you are signed out everywhere else."), "success")
+    flash(_("Your password has been changed, and you are signed out everywhere else."), "success")
     return redirect(url_for(".own"), 303)
 
 
@@ -49,7 +49,7 @@ def new_token() -> ResponseReturnValue:
 @needs("own-account")
 def revoke_token(number: int) -> ResponseReturnValue:
     tokens.revoke_api_token(db(), signed_in().name, number)
-    flash(_("The token is revoked."), "success")
+    flash(_("The token has been revoked."), "success")
     return redirect(url_for(".own"), 303)
 
 

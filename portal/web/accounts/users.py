@@ -50,7 +50,7 @@ def edit_user(name: str) -> ResponseReturnValue:
         )
     except BadInputError as error:
         return refused(FORM, error, user=user, agencies=_agencies())
-    flash(_("The account of %(name)s is saved.", name=user.name), "success")
+    flash(_("The account of %(name)s has been saved.", name=user.name), "success")
     # Administrators may just have given up their own right to the list.
     return redirect(url_for(".own" if user.name == signed_in().name else ".list_users"), 303)
 

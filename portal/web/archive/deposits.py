@@ -74,12 +74,12 @@ def change_deposit(number: int) -> ResponseReturnValue:
             case "submit":
                 version.tells_takers = version.number == 1 or "tells_takers" in form
                 service.submit(db(), user, version)
-                flash(_("Submitted. You will get a mail when it has been reviewed."), "success")
+                flash(_("Submitted. You will get an email when it has been reviewed."), "success")
             case "take-back":
                 service.take_back(version)
             case "discard":
                 service.discard(db(), version, user.name)
-                flash(_("The deposit is discarded."), "success")
+                flash(_("The deposit has been discarded."), "success")
                 return redirect(url_for(".deposits"), 303)
             case "remove-file":
                 files.remove_file(version, form.get("file", ""))

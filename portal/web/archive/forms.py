@@ -62,7 +62,7 @@ def metadata_from(texts: Mapping[str, str], before: Metadata) -> tuple[Metadata,
     own = {name: values.pop(name) for name in _OF_VERSION if name in values}
     record = replace(before.record, **values)
     if not record.title and "title" not in errors:
-        errors["title"] = _("Give a title.")
+        errors["title"] = _("Enter a title.")
     if fault := unknown_values(db(), record, before.record).get("themes"):
         errors["themes"] = fault
     return replace(before, record=record, **own), errors

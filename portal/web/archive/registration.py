@@ -26,9 +26,9 @@ def register() -> ResponseReturnValue:
     except (BadInputError, ThrottledError) as error:
         return refused("archive/register.html", error)
     if settings().smtp_url:
-        flash(_("A link to confirm your address is on its way there."), "success")
+        flash(_("We have sent you a link to confirm your email address."), "success")
     else:
-        flash(_("This portal sends no mail itself. Its administrator will pass your link on."))
+        flash(_("This portal does not send email. Its administrator will pass the link on to you."))
     return redirect(url_for("account.login"), 303)
 
 

@@ -61,7 +61,7 @@ def judge(number: int) -> ResponseReturnValue:
         (review.reject if action == "reject" else review.send_back)(db(), user, version, reason)
     except (BadInputError, ConflictError) as error:
         return deposit_again(number, error)
-    flash(_("Its contributor has been told."), "success")
+    flash(_("The contributor has been notified."), "success")
     return redirect(url_for(".queue"), 303)
 
 

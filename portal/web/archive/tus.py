@@ -100,7 +100,7 @@ def _go_on(user: User, number: int, key: str) -> Response:
         version.transfers.remove(transfer)
         return Response(status=204)
     if transfer.state == "damaged":
-        raise Gone(_("The file did not arrive as it was sent. Upload it again."))
+        raise Gone(_("The file was damaged during the upload. Upload it again."))
     if request.method == "HEAD":
         response = _answer(200, transfer, transfer.received)
         response.headers["Upload-Length"] = str(transfer.size)

@@ -60,7 +60,7 @@ def attach(catno: int) -> ResponseReturnValue:
 def change(catno: int, key: str) -> ResponseReturnValue:
     user, action = signed_in(), request.form.get("action")
     if action == "remove":
-        removed = _("The file is removed. The entry’s history can bring it back.")
+        removed = _("The file has been removed. You can restore it from the entry’s history.")
         return _done(service.remove(db(), user, catno, key), removed)
     try:
         edited = service.describe(db(), user, catno, key, _description())
@@ -79,7 +79,7 @@ def _description() -> Description:
 
 def _done(edited: EditResult, message: str) -> ResponseReturnValue:
     if edited.waiting:
-        flash(_("The entry has been released, so your change waits for approval."), "info")
+        flash(_("The entry has been released, so your change is waiting for approval."), "info")
     elif edited.fields:
         flash(message, "success")
     return redirect(url_for("editing.entry_page", catno=edited.entry.catno), 303)

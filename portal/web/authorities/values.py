@@ -44,7 +44,7 @@ def edit(name: str, number: int) -> ResponseReturnValue:
     except BadInputError as error:
         db().rollback()
         return _form(table, value, error), 400
-    return _done(table, _("“%(name)s” is saved.", name=value.name), count)
+    return _done(table, _("“%(name)s” has been saved.", name=value.name), count)
 
 
 @blueprint.route("/staff/tables/<name>/merge", methods=["GET", "POST"])
@@ -91,7 +91,7 @@ def rewrite(name: str, number: int) -> ResponseReturnValue:
     table, value = _found(name, number)
     note = f"A former name of the {table.noun} “{value.name}” was replaced."
     count = service.finish(db(), value, signed_in().name, note)
-    return _done(table, _("“%(name)s” is saved.", name=value.name), count)
+    return _done(table, _("“%(name)s” has been saved.", name=value.name), count)
 
 
 @blueprint.post("/staff/tables/<name>/<int:number>/delete")

@@ -27,7 +27,7 @@ def style_list() -> ResponseReturnValue:
         name = styles.add(db(), signed_in(), file.filename or "", file.read(MAX_BYTES + 1))
     except BadInputError as error:
         return _page(str(error)), 400
-    flash(_("The style “%(name)s” is on offer.", name=name), "success")
+    flash(_("The style “%(name)s” is now available.", name=name), "success")
     return redirect(url_for("bibliography.style_list"), 303)
 
 
@@ -35,7 +35,7 @@ def style_list() -> ResponseReturnValue:
 @needs("manage-styles")
 def retire_style() -> ResponseReturnValue:
     styles.retire(db(), signed_in(), line(request.form.get("name")))
-    flash(_("The style is no longer offered. Addresses that name it still work."), "success")
+    flash(_("The style has been retired. Links that use it still work."), "success")
     return redirect(url_for("bibliography.style_list"), 303)
 
 

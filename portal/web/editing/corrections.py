@@ -33,7 +33,7 @@ def correction(number: int) -> str:
 @needs("approve-correction")
 def approve(number: int) -> ResponseReturnValue:
     corrections.approve(db(), signed_in(), number, requested_number("based_on"))
-    return _done(_("The correction is approved, and the entry changed."))
+    return _done(_("The correction has been approved and applied."))
 
 
 @blueprint.post("/staff/corrections/<int:number>/refuse")
@@ -43,14 +43,14 @@ def refuse(number: int) -> ResponseReturnValue:
         corrections.refuse(db(), signed_in(), number, submitted_note("reason"))
     except BadInputError as error:
         return _page(number, str(error)), 400
-    return _done(_("The correction is refused."))
+    return _done(_("The correction has been refused."))
 
 
 @blueprint.post("/staff/corrections/<int:number>/take-back")
 @needs("correct-entry")
 def take_back(number: int) -> ResponseReturnValue:
     corrections.take_back(db(), signed_in(), number)
-    return _done(_("The correction is taken back."))
+    return _done(_("The correction has been withdrawn."))
 
 
 def _page(number: int, error: str = "") -> str:

@@ -187,7 +187,9 @@ def _stored_files(row: Row) -> list[StoredFile]:
 def _choice(text: str, choices: Any) -> Any:
     if text and text not in get_args(choices):
         listed = ", ".join(get_args(choices))
-        raise BadInputError(_("“%(text)s” is none of %(listed)s.", text=text[:60], listed=listed))
+        raise BadInputError(
+            _("“%(text)s” is not one of %(listed)s.", text=text[:60], listed=listed)
+        )
     return text or get_args(choices)[0]
 
 

@@ -40,7 +40,10 @@ def merge(catno: int) -> ResponseReturnValue:
         requested_number("other_based_on") or other.revision,
     )
     merging.merge(db(), signed_in(), catno, number, take, seen)
-    flash(_("Entry %(other)d is merged into this one, and leads here.", other=number), "success")
+    flash(
+        _("Entry %(other)d was merged into this one, and now redirects here.", other=number),
+        "success",
+    )
     return redirect_to_entry(catno)
 
 

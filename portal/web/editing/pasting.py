@@ -25,7 +25,7 @@ def fill_from_pasted(typed: FormData, pasted: str) -> FormData:
         for name, text in typed.texts.items()
     }
     rows = {name: own if _any_typed(own) else found.rows[name] for name, own in typed.rows.items()}
-    flash(_("The empty fields are filled in. Check them, then save."), "info")
+    flash(_("The empty fields have been filled in. Check them, then save."), "info")
     for warning in reading.warnings:
         flash(_("In the pasted record: %(warning)s.", warning=warning), "warning")
     return FormData(texts, rows)

@@ -55,7 +55,7 @@ def requested_year(name: str) -> int | None:
     if not (text := request.args.get(name, "").strip()):
         return None
     if len(text) != 4 or not (year := parse_id(text)):
-        raise BadInputError(_("Write the year with four digits."), name)
+        raise BadInputError(_("Enter the year with four digits."), name)
     return year
 
 

@@ -81,7 +81,7 @@ def _submitted(number: int) -> ResponseReturnValue:
     except ConflictError as error:
         latest = queries.find_query(db(), number).revision
         return _form(replace(query, revision=latest), {"conditions": str(error)}), 409
-    flash(_("“%(name)s” is saved.", name=query.name), "success")
+    flash(_("“%(name)s” has been saved.", name=query.name), "success")
     return redirect(url_for(".query_page", number=number), 303)
 
 

@@ -66,7 +66,7 @@ def edit_source(number: int) -> ResponseReturnValue:
         return _form(source, {error.field: str(error)}), 400
     except ConflictError as error:
         return _form(source, {"name": str(error)}), 409
-    flash(_("The changes are saved."), "success")
+    flash(_("Your changes have been saved."), "success")
     return _to(source)
 
 
@@ -81,7 +81,9 @@ def remove_source(number: int) -> ResponseReturnValue:
     source.removed = True
     count = withdraw_all(db(), source, signed_in().name) if "withdraw" in request.form else 0
     said = _(
-        "%(name)s is off the list. Entries withdrawn: %(count)s.", name=source.name, count=count
+        "%(name)s was removed from the list. Entries withdrawn: %(count)s.",
+        name=source.name,
+        count=count,
     )
     flash(said, "success")
     return redirect(url_for(".list_sources"), 303)

@@ -53,7 +53,7 @@ def _entry_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
         stands = "deleted" not in (one.status, other.status)
         matches = ", ".join(names[name] for name in matching_properties(one.record, other.record))
         merge = url_for("editing.merge", catno=one.catno, other=other.catno)
-        remedy = Item(_("Compare and merge"), merge, _("Alike in %(what)s", what=matches))
+        remedy = Item(_("Compare and merge"), merge, _("Similar in %(what)s", what=matches))
         yield Case([_entry(one), _entry(other)], remedy if stands and matches else None)
 
 
@@ -64,7 +64,7 @@ def _person_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
             written = select(LabelRow.name).filter_by(kind="author", key=each.second[1:])
             name = db.scalar(written.limit(1)) or each.second[1:]
             url = url_for("search.search_page", author=f'"{name}"', status=_EVERY)
-            second = Item(name, url, _("A name in entries that stands for nobody"))
+            second = Item(name, url, _("An author name that is not linked to a person"))
             is_open = one and db.get(VariantRow, each.second[1:]) is None
             remedy = Item(_("Add the name"), url_for("persons.edit", number=each.first))
         else:
@@ -121,7 +121,7 @@ def _losses(db: Session, findings: list[Finding]) -> Iterator[Case]:
             remedy = Item(_("Attach it again"), panel) if named else None
         else:
             holder = Item(
-                _("No current entry"), note=_("An earlier version or an import names it.")
+                _("No current entry"), note=_("It is used by an earlier version or an import.")
             )
             subjects = [holder, Item(state, note=checksum)]
             remedy = Item(_("Restore it from a backup."))

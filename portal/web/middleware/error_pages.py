@@ -58,9 +58,9 @@ def _http_failure(error: HTTPException) -> Response:
     if message == NotFound.description:
         message = _("There is no page at this address.")
     elif message == InternalServerError.description:
-        message = _("The fault is ours, and has been logged.")
+        message = _("This is an error on our side, and it has been logged.")
     elif message == RequestEntityTooLarge.description:
-        message = _("More was sent than this address takes: too many bytes, or too many fields.")
+        message = _("The request is too large: it has too many bytes or too many fields.")
     response = (
         error.get_response() if error.response else _error_response(error.code or 500, message)
     )
@@ -75,11 +75,9 @@ def _unavailable(error: Exception) -> Response:
     if isinstance(error, NoRoomError):
         return _error_response(507, str(error))
     if isinstance(error, errors.TooSlowError):
-        return _error_response(
-            503, _("This took too long to answer. Narrow the search and try again.")
-        )
+        return _error_response(503, _("This took too long. Narrow the search and try again."))
     response = _error_response(
-        503, _("The catalogue cannot answer just now. Try again in a moment.")
+        503, _("The catalogue is temporarily unavailable. Try again in a moment.")
     )
     response.retry_after = RETRY_SECONDS
     return response

@@ -70,7 +70,7 @@ def send_now(number: int) -> ResponseReturnValue:
 @needs("read-outbox")
 def discard(number: int) -> ResponseReturnValue:
     db().delete(_mail(number))
-    flash(_("The message is discarded."), "success")
+    flash(_("The message has been discarded."), "success")
     return redirect(url_for(".outbox_page"), 303)
 
 

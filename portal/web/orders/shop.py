@@ -138,7 +138,7 @@ def review() -> ResponseReturnValue:
         return _to_order(order_numbered(db(), basket.order_id))
     priced = _quote(basket)
     if not basket or not priced.priced:
-        flash(_("Nothing has been ordered: the basket holds nothing that is on sale."), "warning")
+        flash(_("Nothing has been ordered: no item in your basket is on sale."), "warning")
         return _to_basket()
     try:
         order = priced.as_order(read_details(request.form, priced.terms))

@@ -89,4 +89,4 @@ def _candidates(credit: Credit) -> dict[str, str]:
         *find_persons(db(), surname, 0, MAX_CANDIDATES)[0],
     ]
     labels = {str(p.id): _("%(name)s (no. %(number)s)", name=p.name, number=p.id) for p in found}
-    return {"": _("Nobody who is listed"), **labels}
+    return {"": _("None of the listed people"), **labels}

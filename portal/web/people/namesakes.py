@@ -76,15 +76,17 @@ def _split(person: PersonRow) -> ResponseReturnValue:
     catnos = list(filter(None, map(parse_id, form.getlist("catno")[:ENTRIES_A_PAGE])))
     keys = [line(key) for key in form.getlist("key")[: persons.MAX_VARIANTS]]
     if not (catnos or keys):
-        raise BadInputError(_("Tick the entries or names that are someone else’s."), "entries")
+        raise BadInputError(
+            _("Select the entries or names that belong to someone else."), "entries"
+        )
     if form.get("to") == "other":
         to = _other(person, form.get("other", ""), "other")
     elif form.get("to") != "nobody":
         to = persons.add_person(db(), form.get("name", ""))
     namesakes.split(db(), person, to, get_entries(db(), catnos, STAFF), keys)
     if to is None:
-        return to_person(person, _("Those are no longer this person’s."))
-    return to_person(to, _("Those are now the work of this person, no. %(number)s.", number=to.id))
+        return to_person(person, _("They are no longer linked to this person."))
+    return to_person(to, _("They are now linked to this person, no. %(number)s.", number=to.id))
 
 
 def _other(person: PersonRow, typed: str, field: str) -> PersonRow:

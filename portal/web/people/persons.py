@@ -33,9 +33,9 @@ def edit(number: int | None = None) -> ResponseReturnValue:
         db().rollback()
         return _form(known, error), 400
     if known is None and len(resolve_persons(db(), person.name)) > 1:
-        message = _("Someone else has this name too, and keeps its entries until you split them.")
+        message = _("Another person has this name too, and keeps its entries until you split them.")
         flash(message, "warning")
-    return to_person(person, _("“%(name)s” is saved.", name=person.name))
+    return to_person(person, _("“%(name)s” has been saved.", name=person.name))
 
 
 @blueprint.post("/people/<int:number>/delete")

@@ -35,7 +35,7 @@ def edit_unit(number: int | None = None) -> ResponseReturnValue:
         except BadInputError as error:
             errors = {error.field: str(error)}
         else:
-            flash(_("“%(name)s” is saved.", name=saved.name), "success")
+            flash(_("“%(name)s” has been saved.", name=saved.name), "success")
             return redirect(url_for("people.unit_page", number=saved.id), 303)
     page = render_template(
         "people/staff/unit.html",

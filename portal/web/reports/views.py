@@ -79,7 +79,7 @@ def _signatures(entry: Entry) -> "list[Signature]":
             when = template_filters.day(signed.at)
             state = f"{officer.label if officer else signed.by}\n{when}"
             if not signed.holds:
-                state = _("Lapsed with a later change") + "\n" + state
+                state = _("No longer valid after a later change") + "\n" + state
         found.append(Signature(step_label(step), stands.has(step), state))
     return found
 

@@ -37,7 +37,7 @@ def save_policy() -> ResponseReturnValue:
         try:
             numbers[name] = parse_integer(name, form.get(name, "").strip() or "?", 0, least, most)
         except BadInputError:
-            errors[name] = _("Give a whole number from %(a)s to %(z)s.", a=least, z=most)
+            errors[name] = _("Enter a whole number from %(a)s to %(z)s.", a=least, z=most)
     if errors:
         return _page({**form.to_dict(), "checks": checks}, errors), 400
     set_policy(db(), Policy(checks=checks, **numbers), signed_in().name)

@@ -101,14 +101,14 @@ def test_only_the_start_of_a_large_table_is_read(archive, client, ana, monkeypat
         False,
         False,
     )
-    assert "No faults were found" in ana.get(f"/deposits/{published['id']}/mif").text
+    assert "No problems were found" in ana.get(f"/deposits/{published['id']}/mif").text
     assert max(asked) == stored.TABLE_BYTES < len(table)
 
 
 def test_staff_load_a_template_and_anyone_downloads_it(client_as, client):
     staff = client_as("staff")
     refused = load(staff, CORES_MTF.replace("6.2", "wide"))
-    assert (refused.status_code, "line 9: 'wide' is no width" in text_of(refused)) == (400, True)
+    assert (refused.status_code, "line 9: 'wide' is not a width" in text_of(refused)) == (400, True)
     load(staff, CORES_MTF.replace(",", "\t"))
     assert "/mif/templates/Cores.mtf" in client.get("/mif/templates").text
     assert client.get("/mif/templates/Cores.mtf").text.splitlines() == CORES_MTF.splitlines()

@@ -108,7 +108,7 @@ def test_a_reset_link_comes_by_mail_and_works_once(client_as, visitor, mailbox):
         client.post("/password", data={"who": who}, follow_redirects=True).text
         for who in ("nobody@survey.example", "Staff@Survey.example")
     ]
-    assert all("a link is on its way" in answer for answer in answers)
+    assert all("we have sent it a link" in answer for answer in answers)
     [mail] = mailbox.received()
     path = re.search(r"/password/\S+", mail.get_content())[0]
     assert client.get(path).headers["Cache-Control"] == "private, no-store"

@@ -42,7 +42,7 @@ def test_what_users_type_adds_no_header(db, mailbox, breaker):
 
 @pytest.mark.parametrize("text", ["", "kim", f"{KIM}, a@b.example", f"{KIM}\nBcc: a@b.c", "a@b..c"])
 def test_an_address_is_exactly_one(text):
-    with pytest.raises(BadInputError, match="one mail address"):
+    with pytest.raises(BadInputError, match="one email address"):
         mail_address(text)
     assert mail_address(" O'Neil+maps@Bücher.Example ") == "O'Neil+maps@xn--bcher-kva.example"
 

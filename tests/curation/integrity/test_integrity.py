@@ -75,7 +75,7 @@ def test_duplicate_entries_are_found_and_a_false_pair_stays_dismissed(admin, cat
     press(admin, check("entries", run=False, show="dismissed")[pair])
     [row] = check("entries").values()
     assert admin.post(row.xpath("form/a/@href")[0]).status_code == 303
-    assert "Put right since" in check("entries", run=False)[pair].text_content()
+    assert "Fixed since the check" in check("entries", run=False)[pair].text_content()
     assert check("entries") == {}
     assert admin.post("/staff/integrity/entries/dismiss", data={"first": "x"}).status_code == 404
 
@@ -162,7 +162,7 @@ def test_missing_fields_and_lost_files_lead_to_their_entries(
         f"/staff/entries/{lacking.catno}/edit#field-degree"
     ]
     catalog.change(lacking, degree="MSc")
-    assert "Put right since" in check("fields", run=False)["Lacking",].text_content()
+    assert "Fixed since the check" in check("fields", run=False)["Lacking",].text_content()
     monkeypatch.setattr(service, "MAX_FINDINGS", 0)
     assert check("fields") == {}
     assert "stopped at" in admin.get("/staff/integrity/fields").text
@@ -182,5 +182,5 @@ def test_missing_fields_and_lost_files_lead_to_their_entries(
     assert "Missing" in found["Whole", "lost.txt"].text_content()
     assert 'id="files"' in remedy(admin, found["Whole", "damaged.txt"]).text
     attach("lost.txt", "damaged.txt")
-    assert all("Put right" in row.text_content() for row in check("files", run=False).values())
+    assert all("Fixed since" in row.text_content() for row in check("files", run=False).values())
     assert check("files") == {}

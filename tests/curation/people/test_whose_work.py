@@ -85,7 +85,7 @@ def test_forms_refuse_with_the_cause_and_keep_what_was_typed(admin, client, cata
         ({"orcid": "0000-0002-1825-0098"}, "check digit"),
         ({"orcid": "0000000218250097"}, "belongs to Müller"),
         ({"account": "no\0body"}, "no user"),
-        ({"variants": "Ng, K.\nmoss b"}, "already stands for Moss"),
+        ({"variants": "Ng, K.\nmoss b"}, "already linked to Moss"),
         ({"last": ["2000"]}, "cannot end before"),
         ({"first": ["2001-2005"]}, "is not a year"),
         ({"unit": [""]}, "Choose a unit"),

@@ -68,7 +68,7 @@ def test_the_year_end_purge_leaves_no_code_and_products_stay_editable(
     page = office.client("administrator").post(
         "/staff/workflow", data=turned_on, follow_redirects=True
     )
-    assert "The next purge follows 30 June" in page.text
+    assert "The next purge is after 30 June" in page.text
     run_jobs(periodic=True)
     assert tables_with("S35") == ["entry", "revision", "origin"]
     days_pass(366)

@@ -65,8 +65,8 @@ def test_a_product_is_returned_signed_released_withdrawn_and_released_again(offi
     assert (
         "Name the <b>edition</b>." in mail["kim", "division returned entry 1 to you"].get_content()
     )
-    assert ("division", "Entry 1 waits for your sign-off") in mail
-    assert ("qc", "Entry 1 waits for your sign-off") not in mail
+    assert ("division", "Entry 1 is waiting for your sign-off") in mail
+    assert ("qc", "Entry 1 is waiting for your sign-off") not in mail
     assert ("kim", "Entry 1 is now public") in mail
 
 

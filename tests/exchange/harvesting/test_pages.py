@@ -53,7 +53,7 @@ def test_results_are_merged_and_the_slow_and_broken_named(
         ("Northern geology", ["North", "South"]),
     ]
     assert north.requests[0].query["q"] == "geology"
-    for said in ("from A slow one, Broken", "no answer within 1.5", "find?text=geology"):
+    for said in ("from A slow one, Broken", "no response within 1.5", "find?text=geology"):
         assert said in response.text
     assert "HTTP 500" not in response.text
     slow.ending.set()

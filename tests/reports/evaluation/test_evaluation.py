@@ -164,11 +164,11 @@ def test_a_stored_query_is_data_of_a_limited_size(admin, stored, asking, db):
         ([["title=" + "a;" * 201]], "at most 200 values"),
         ([["title=" + "a" * 1001]], "up to 1000 characters"),
         ([["record; DROP TABLE entry=x"]], "Choose what"),
-        ([["type=Artikle"]], "Type: The catalogue knows no “Artikle”"),
+        ([["type=Artikle"]], "Type: “Artikle” was not found in the catalogue"),
         ([["pages=9-3"]], "a number or a range"),
         ([["year=soon"]], "not a year"),
         ([["validated=no"]], "takes no value"),
-        ([["type"]], "Give a value"),
+        ([["type"]], "Enter a value"),
     ]:
         response = admin.post(NEW, data=form(*alternatives, name="Kept"))
         assert (response.status_code, cause in response.text) == (400, True), cause
@@ -226,9 +226,9 @@ def test_a_query_is_built_and_run_without_javascript(institute, new_page, sign_i
         return row
 
     condition("1.1", "Year", "1900")
-    page.get_by_role("button", name="And another condition").click()
+    page.get_by_role("button", name="Add a condition").click()
     condition("1.2", "Class of medium", "journal", "is not")
-    page.get_by_role("button", name="Or an alternative").click()
+    page.get_by_role("button", name="Add an alternative").click()
     condition("2.1", "With a DOI", "")
     page.get_by_role("button", name="Remove condition 1.1").click()
     page.get_by_label("Name").fill("No articles without a DOI")

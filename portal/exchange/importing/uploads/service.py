@@ -85,7 +85,7 @@ def past_uploads(db: Session, user: User, before: int | None = None) -> list[Upl
 def _own(db: Session, user: User, number: int) -> UploadRow:
     row = find_upload(db, user, number)
     if row.account != user.name:
-        raise ForbiddenError(_("Only whoever uploaded a file may import or discard it."))
+        raise ForbiddenError(_("Only the person who uploaded a file may import or discard it."))
     db.refresh(row, with_for_update=True)
     return row
 

@@ -47,7 +47,7 @@ def adopt(number: int) -> ResponseReturnValue:
     try:
         deposits.adopt_mif(db(), version)
     except MifError:
-        flash(_("Nothing was taken over, since the .mif has faults."), "error")
+        flash(_("Nothing was copied, because the .mif has errors."), "error")
         return redirect(url_for(".check", number=number), 303)
     flash(_("The points and methods of the .mif are now part of the description."), "success")
     return redirect(url_for("archive.deposit", number=number), 303)

@@ -45,7 +45,7 @@ def add_template() -> ResponseReturnValue:
         return _page(error=_("The template was not loaded."), faults=error.faults), 400
     except BadInputError as error:
         return _page(error=str(error)), 400
-    flash(_("The template “%(name)s” is on offer.", name=name), "success")
+    flash(_("The template “%(name)s” is now available.", name=name), "success")
     return redirect(url_for(".template_list"), 303)
 
 
@@ -54,7 +54,8 @@ def add_template() -> ResponseReturnValue:
 def remove_template() -> ResponseReturnValue:
     templates.remove_template(db(), request.form.get("name", ""))
     flash(
-        _("The template is removed. Files that were written with it stay as they are."), "success"
+        _("The template has been removed. Files that were written with it stay as they are."),
+        "success",
     )
     return redirect(url_for(".template_list"), 303)
 

@@ -79,4 +79,4 @@ def _day(name: str) -> dt.date:
             return day
     except ValueError:
         pass
-    raise BadInputError(_("Give a day after 1970, such as %(day)s.", day=today()), name)
+    raise BadInputError(_("Enter a date after 1970, such as %(day)s.", day=today()), name)

@@ -89,11 +89,11 @@ def erase(number: int) -> ResponseReturnValue:
     except ConflictError as error:
         return _order_page(number, trouble=str(error)), 409
     done = ngettext(
-        "The customer is erased from %(num)d order.",
-        "The customer is erased from %(num)d orders.",
+        "The customer's details were erased from %(num)d order.",
+        "The customer's details were erased from %(num)d orders.",
         count,
     )
-    flash(done if count else _("The customer had been erased already."), "success")
+    flash(done if count else _("The customer's details had already been erased."), "success")
     return redirect(url_for(".order_page", number=number), 303)
 
 

@@ -48,7 +48,7 @@ def save_terms() -> ResponseReturnValue:
         set_terms(db(), signed_in(), _read(request.form))
     except FormError as error:
         return _page(request.form, error.errors), 400
-    flash(_("The terms are saved. Orders already placed keep theirs."), "success")
+    flash(_("The terms have been saved. Orders already placed keep their old terms."), "success")
     return redirect(url_for(".terms_page"), 303)
 
 
@@ -88,7 +88,7 @@ def _read(form: Mapping[str, str]) -> Terms:
         rates = (take(f"{rate}-{row}", _rate) for rate in ("first", "further"))
         destinations[name] = Destination(name, *rates)
     if not destinations:
-        errors["destination-0"] = _("Give at least one destination.")
+        errors["destination-0"] = _("Enter at least one destination.")
     if not (methods := tuple(each for each in METHODS if form.get(f"method-{each}"))):
         errors["methods"] = _("Choose at least one way to pay.")
     if "link" in methods and said["payment_url"] == "":
@@ -105,13 +105,13 @@ def _read(form: Mapping[str, str]) -> Terms:
 
 def _currency(text: str) -> str:
     if not is_currency(code := line(text).upper()):
-        raise BadInputError(_("Give the currency's three-letter code, such as AUD, USD or EUR."))
+        raise BadInputError(_("Enter the currency's three-letter code, such as AUD, USD or EUR."))
     return code
 
 
 def _name(text: str) -> str:
     if not 0 < len(name := line(text)) <= MAX_NAME:
-        raise BadInputError(_("Give a name of up to %(most)s characters.", most=MAX_NAME))
+        raise BadInputError(_("Enter a name of up to %(most)s characters.", most=MAX_NAME))
     return name
 
 
@@ -124,7 +124,7 @@ def _text(text: str) -> str:
 def _percent(text: str) -> Decimal:
     number = line(text).removesuffix("%").strip().replace(",", ".") or "0"
     if not re.fullmatch(r"[0-9]{1,2}(\.[0-9]{1,4})?", number):
-        raise BadInputError(_("Give the tax rate as a percentage under 100, such as 10 or 7.5."))
+        raise BadInputError(_("Enter the tax rate as a percentage under 100, such as 10 or 7.5."))
     return Decimal(number)
 
 
@@ -132,7 +132,7 @@ def _rate(text: str) -> Decimal:
     try:
         return parse_value(FIELDS["price"], text) or Decimal(0)
     except BadInputError as error:
-        raise BadInputError(_("Give the postage as an amount, such as 15 or 7.50.")) from error
+        raise BadInputError(_("Enter the postage as an amount, such as 15 or 7.50.")) from error
 
 
 def _payment_url(text: str) -> str:
@@ -144,8 +144,8 @@ def _payment_url(text: str) -> str:
     if url and (not is_address or "{reference}" not in url or unknown):
         raise BadInputError(
             _(
-                "The payment page's address starts with https:// and holds {reference}. "
-                "It may also hold {amount} and {currency}."
+                "The payment page's address must start with https:// and contain {reference}. "
+                "It may also contain {amount} and {currency}."
             )
         )
     return url
