@@ -19,7 +19,9 @@ ORDERS_IN_AN_HOUR = 10
 _CHARACTERS = "23456789ABCDEFGHJKMNPQRSTVWXYZ"
 
 
-def place(db: Session, basket: BasketRow, order: OrderRow, terms: Terms, address: str) -> None:
+def place_order(
+    db: Session, basket: BasketRow, order: OrderRow, terms: Terms, address: str
+) -> None:
     """Place an order.
 
     `basket` is open and locked, and `order` is its quote as the customer agreed to it.

@@ -29,7 +29,7 @@ def send_confirmation(db: Session, order: OrderRow, terms: Terms) -> None:
 
 
 @in_english
-def tell_customer(
+def notify_customer(
     db: Session, order: OrderRow, terms: Terms, event: OrderEventRow, *, with_invoice: bool
 ) -> None:
     said = {"reference": order.reference}

@@ -27,7 +27,7 @@ class FormError(BadInputError):
         self.errors = errors
 
 
-def kept_text(
+def clean_text(
     text: str, field: str, most: int, *, long: bool = False, identifier: bool = False
 ) -> str:
     """Normalise a field's text. Refuses text that is too long or holds a card number."""

@@ -1,4 +1,4 @@
-"""What the sales centre does with an order."""
+"""Fulfilling an order: invoicing, payment, dispatch, credits, cancellation and refunds."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError
 from portal.orders import emails, parts
-from portal.orders.forms import kept_text
+from portal.orders.forms import clean_text
 from portal.orders.models import OrderEventRow, OrderRow
 from portal.orders.queries import order_numbered
 from portal.orders.states import IN_PARTS, MOVES, UNDONE, state_labels
@@ -20,7 +20,8 @@ from portal.orders.terms import Terms, current_terms
 MAX_NOTE = 500
 
 
-def acts_open(order: OrderRow) -> list[str]:
+def available_actions(order: OrderRow) -> list[str]:
+    """List the actions that the order's state allows."""
     moves, is_live = MOVES[order.state], order.state not in UNDONE
     others = {
         "invoice": is_live and order.invoice is None,
@@ -30,7 +31,7 @@ def acts_open(order: OrderRow) -> list[str]:
     return [*moves, *(act for act, is_open in others.items() if is_open)]
 
 
-def act_on(
+def apply_action(
     db: Session,
     user: User,
     number: int,
@@ -41,14 +42,14 @@ def act_on(
     with_postage: bool = False,
     steps_seen: int | None = None,
 ) -> OrderRow:
-    """The customer is told, with the note. The invoice is issued first, if need be.
+    """Apply an action to an order and email the customer. Issues the invoice first if needed.
 
     An act on a part takes a number of `copies` for each line. It could be done twice over, so
     it also takes how many steps the order had when the clerk looked at it.
     """
     require(db, user, "handle-orders")
     order, terms = order_numbered(db, number, lock=True), current_terms(db)
-    if act not in acts_open(order) or (act in IN_PARTS and steps_seen != len(order.events)):
+    if act not in available_actions(order) or (act in IN_PARTS and steps_seen != len(order.events)):
         raise ConflictError(
             _(
                 "That has already been done, or is not possible now. The order's status is: "
@@ -57,7 +58,7 @@ def act_on(
             )
         )
     event = OrderEventRow(act=act, by=user.name, copies=[], with_postage=False)
-    event.note = kept_text(note, "note", MAX_NOTE, identifier=True)
+    event.note = clean_text(note, "note", MAX_NOTE, identifier=True)
     if act in IN_PARTS:
         _choose_part(order, event, list(copies), with_postage)
     if event.act == "send" and (parts.parcels(order) or parts.credit_notes(order)):
@@ -72,7 +73,7 @@ def act_on(
     if event.act == "credit":
         _settle(order)
     db.flush()
-    emails.tell_customer(db, order, terms, event, with_invoice=issues_invoice)
+    emails.notify_customer(db, order, terms, event, with_invoice=issues_invoice)
     return order
 
 

@@ -91,7 +91,7 @@ def postings(db: Session, first: dt.date, last: dt.date) -> list[Posting]:
     return found
 
 
-def summed(found: list[Posting], grouping: Grouping) -> Sales:
+def summarise(found: list[Posting], grouping: Grouping) -> Sales:
     """Total the postings by group. Different currencies are never added together."""
     groups: dict[tuple[tuple[Cell, ...], str], list[Posting]] = defaultdict(list)
     for posting in found:

@@ -15,7 +15,7 @@ from portal.orders.money import money
 from portal.orders.states import UNDONE, UNPAID, state_labels
 from portal.orders.terms import Terms, method_labels
 from portal.reports.pdf import layout
-from portal.reports.pdf.fonts import BOLD, shortened
+from portal.reports.pdf.fonts import BOLD, truncate
 
 _ADDRESS, _PARCEL = layout.style(9.5), layout.style(13)
 _HEADING = layout.style(9, BOLD, layout.PRIMARY, spaceBefore=20, spaceAfter=4, keepWithNext=1)
@@ -61,7 +61,7 @@ def render_pdf(
         layout.gap(12),
         _parties(order, f"{seller}\n{terms.contact}", is_slip),
         layout.gap(18),
-        *layout.facts(_facts(order, paper, step)),
+        *layout.labelled_values(_facts(order, paper, step)),
         layout.gap(12),
         *([_contents(shown)] if is_slip else [_charges(shown), layout.gap(6), _sums(shown)]),
     ]
@@ -71,7 +71,7 @@ def render_pdf(
     if customer and customer.comments and not is_invoice:
         story += [layout.text(_("Comments"), _HEADING), *layout.prose(customer.comments)]
     texts = [line.title for line in order.lines] + [customer.label if customer else ""]
-    story += layout.note_on_missing(texts)
+    story += layout.missing_glyph_note(texts)
     return layout.document(story, title=title, issuer=issuer, mark=_mark(order, paper == "invoice"))
 
 
@@ -115,8 +115,8 @@ def _facts(order: OrderRow, paper: str, step: OrderEventRow | None) -> list[tupl
 
 
 def _product(line: LineRow) -> list[Flowable]:
-    medium = [layout.text(shortened(line.medium, 200), layout.SMALL)] if line.medium else []
-    return [layout.text(shortened(line.title, 600), layout.STRONG), *medium]
+    medium = [layout.text(truncate(line.medium, 200), layout.SMALL)] if line.medium else []
+    return [layout.text(truncate(line.title, 600), layout.STRONG), *medium]
 
 
 def _header(*figures: str) -> list[Flowable]:

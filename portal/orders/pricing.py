@@ -9,7 +9,7 @@ from portal.catalog.viewer import PUBLIC
 from portal.core.accounts.tokens import digest
 from portal.formats.record import Record
 from portal.orders.baskets import Item
-from portal.orders.details import CustomerDetails
+from portal.orders.customer_details import CustomerDetails
 from portal.orders.models import CustomerRow, LineRow, OrderRow
 from portal.orders.money import rounded
 from portal.orders.offers import Offer, is_on_sale, offer_of

@@ -35,7 +35,10 @@ def count_by_state(db: Session, words: str = "") -> dict[str, int]:
 
 
 def queue(db: Session, state: str, words: str, offset: int, limit: int) -> list[OrderRow]:
-    """Work that waits comes oldest first, all else newest first. No state is any state."""
+    """Return a page of orders: open ones oldest first, others newest first.
+
+    No `state` means all.
+    """
     chosen = select(OrderRow).outerjoin(CustomerRow).where(_matches(words))
     if state:
         chosen = chosen.where(OrderRow.state == state)

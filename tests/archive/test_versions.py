@@ -18,7 +18,7 @@ from portal.archive.names import resolve
 from portal.catalog.saving import save
 from portal.core.errors import ConflictError, ForbiddenError
 from portal.core.files.maintenance import sweep
-from portal.curation.batches.apply import judge
+from portal.curation.batches.apply import check_entries
 from portal.curation.batches.operations import BatchOperation
 from portal.curation.editing import merging
 from portal.curation.editing import service as editing
@@ -201,7 +201,7 @@ def test_the_catalogues_own_paths_leave_an_archived_entry_alone(
         with pytest.raises((ForbiddenError, ConflictError), match="is an archived dataset"):
             attempt()
         db.rollback()
-    verdicts = judge(
+    verdicts = check_entries(
         db, admin, BatchOperation("withdraw", value="Why not"), {catno: 1, other.catno: 1}
     )
     assert [verdict.outcome for _, verdict in verdicts] == ["refused", "done"]

@@ -284,7 +284,12 @@ def test_a_faulty_template_gets_its_line_and_cause(tmp_path, old, new, told):
         ("cores.mif", ":unit=ppm", "", "line 8: Copper: 'col=2:ac=1' lacks unit="),
         ("cores.mif", "col=1", "first", "line 7: Core: 'first' lacks col="),
         ("cores.mif", "ac=2", "ac=7", "line 9: codes.csv has no analytical code '7'"),
-        ("cores.mif", "_Au", "_Auu", "has no GEO_Core-Assays_Auu; did you mean GEO_Core-Assays_Au?"),
+        (
+            "cores.mif",
+            "_Au",
+            "_Auu",
+            "has no GEO_Core-Assays_Auu; did you mean GEO_Core-Assays_Au?",
+        ),
         ("cores.mif", "1.0.2", "2", "line 2: the version is '2', but the template defines 1.0.2"),
         ("cores.mif", "1.0.2", "", "cores.mif: MIF_Version is missing"),
     ],

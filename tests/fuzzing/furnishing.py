@@ -145,7 +145,7 @@ def _office(site, entries):
     with site.database.transaction() as db:
         record = site.entry(public).record
         record.abstract = UNRELEASED
-        corrections.offer(db, corrector, site.entry(public), record, "")
+        corrections.propose(db, corrector, site.entry(public), record, "")
         registration.apply(db, site.user(name="applicant"), "Gravity readings.")
         address = "http://catalogue.invalid/collections/main"
         sources.add_source(

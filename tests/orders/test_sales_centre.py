@@ -9,7 +9,7 @@ import lxml.html
 from python_calamine import CalamineWorkbook
 from sqlalchemy import select, text
 
-from portal.orders.fulfilment import act_on
+from portal.orders.fulfilment import apply_action
 from portal.orders.models import OrderRow
 
 
@@ -81,11 +81,11 @@ def test_invoice_numbers_have_no_gaps_after_a_failure_or_a_race(customer, produc
     for _ in range(3):
         customer().add(entry).order()
     with database.session() as failing:
-        assert act_on(failing, clerk.user, 2, "invoice").invoice == 1
+        assert apply_action(failing, clerk.user, 2, "invoice").invoice == 1
 
     def issue(number):
         with database.transaction() as db:
-            return act_on(db, clerk.user, number, "invoice").invoice
+            return apply_action(db, clerk.user, number, "invoice").invoice
 
     with ThreadPoolExecutor(3) as pool:
         assert sorted(pool.map(issue, (1, 2, 3))) == [1, 2, 3]

@@ -20,22 +20,22 @@ from portal.core.accounts.models import SecretRow
 from portal.core.accounts.tokens import new_api_token
 from portal.core.db.migrate import head
 from portal.curation.attachments import service as attachments
-from portal.curation.attachments.uploads import receive
+from portal.curation.attachments.uploads import attachment_from_upload
 from portal.curation.batches import service as batches
 from portal.curation.batches.operations import BatchOperation
 from portal.curation.editing import corrections, merging
 from portal.curation.editing import service as editing
 from portal.curation.integrity import service as integrity
 from portal.curation.integrity.tasks import check
-from portal.curation.people import namesakes, persons, units, validation
+from portal.curation.people import merge_split, persons, units, validation
 from portal.curation.signoff import release, review
 from portal.curation.signoff.models import PurgeRow
 from portal.curation.signoff.policy import Policy, set_policy
 from portal.exchange.importing.uploads import service as uploads
 from portal.exchange.importing.uploads.options import UploadOptions
 from portal.orders import baskets, fulfilment
-from portal.orders.checkout import place
-from portal.orders.details import read_details
+from portal.orders.checkout import place_order
+from portal.orders.customer_details import parse_details
 from portal.orders.pricing import quote
 from portal.orders.terms import Terms, set_terms
 from portal.reports.citations import styles
@@ -88,14 +88,14 @@ def entries(admin, catalog, db, user):
     secret = catalog.draft("Fictional secret", confidential=True, wkt="LINESTRING(139 -20,140 -21)")
     scan = io.BytesIO()
     Image.new("RGB", (8, 8), "olive").save(scan, "PNG")
-    file, staff = receive(scan, "scan.png"), user("staff")
+    file, staff = attachment_from_upload(scan, "scan.png"), user("staff")
     attachments.attach(db, admin, sheet.catno, [file])
     merging.merge(db, admin, arc.catno, double.catno)
     editing.delete(db, admin, gone.catno)
     db.commit()
     arc = catalog.entry(arc.catno)
     corrected = replace(arc.record, themes=("Geophysics",))
-    offer = corrections.offer(db, staff, arc, corrected, "A made-up reason")
+    offer = corrections.propose(db, staff, arc, corrected, "A made-up reason")
     new_api_token(db, admin.name, "A made-up program")
     style = styles.add(db, admin, "made-up.csl", STYLE)
     db.commit()
@@ -131,10 +131,10 @@ def sales(admin, catalog, db, user):
     baskets.add(db, basket, product.catno)
     typed = {"name": "Test Customer", "address": "1 Example Street", "method": "invoice"}
     typed |= {"email": "buyer@customer.example", "destination": "Any address"}
-    order = quote(db, baskets.items_of(basket), terms).as_order(read_details(typed, terms))
-    place(db, basket, order, terms, "192.0.2.1")
+    order = quote(db, baskets.items_of(basket), terms).as_order(parse_details(typed, terms))
+    place_order(db, basket, order, terms, "192.0.2.1")
     db.commit()
-    fulfilment.act_on(db, admin, order.id, "send", "")
+    fulfilment.apply_action(db, admin, order.id, "send", "")
     db.commit()
     return {
         f"/orders/{order.customer.token}": [order.reference, "Fictional product", "12.50"],
@@ -149,8 +149,8 @@ def people(admin, catalog, db):
     paper = catalog.publish("Fictional paper", type="Report", year=2020, authors=AUTHOR)
     unit = units.save_unit(db, Units(db), None, "Fictional institute", "FI", "institute", None)
     person, namesake = persons.add_person(db, AUTHOR), persons.add_person(db, "Example, Anna")
-    persons.set_memberships(db, person, [persons.membership(unit.id, "1980", "")])
-    namesakes.assign(db, paper.catno, AUTHOR, namesake)
+    persons.set_memberships(db, person, [persons.parse_membership(unit.id, "1980", "")])
+    merge_split.assign(db, paper.catno, AUTHOR, namesake)
     validation.validate(db, admin, paper.catno, paper.revision)
     reports = ((Condition("type", "Report"),),)
     asked = StoredQuery(name="Made-up reports", query_set="Made-up set", alternatives=reports)
@@ -172,17 +172,17 @@ def bulk_work(admin, catalog, db, run_jobs):
     uploads.confirm(db, admin, upload)
     for title in ("Fictional twin of the north", "Fictional report on the south coast") * 2:
         catalog.draft(title, year=1970, authors=AUTHOR)
-    batch = batches.propose(
+    batch = batches.create_batch(
         db, admin, Query(text="twin"), BatchOperation("set", "comments", "In a batch")
     )
     batches.confirm(db, admin, batch)
-    integrity.ask_for(db, admin, "entries")
+    integrity.request_run(db, admin, "entries")
     check.enqueue(db, "entries")
     db.commit()
     run_jobs()
     found = integrity.findings(db, "entries", 0, 1)[0]
     integrity.dismiss(db, admin, "entries", found.first, found.second)
-    integrity.ask_for(db, admin, "persons")
+    integrity.request_run(db, admin, "persons")
     check.enqueue(db, "persons")  # This job is left waiting.
     db.commit()
     return {

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from portal.archive.models import PieceRow, TransferRow, VersionFileRow, VersionRow
 from portal.catalog.models import EntryRow, RevisionRow
 from portal.curation.editing.models import CorrectionRow
-from portal.curation.integrity.files import checksums_of
+from portal.curation.integrity.lost_files import checksums_of
 from portal.formats.record import Attachment
 
 _Owned = Iterator[tuple[str, str]]

@@ -12,7 +12,7 @@ from portal.core.errors import BadInputError
 
 @click.command()
 @click.argument("file", type=click.Path(dir_okay=False, readable=False, path_type=Path))
-@click.option("--without-files", is_flag=True, help="The database alone.")
+@click.option("--without-files", is_flag=True, help="Back up only the database, not the files.")
 def command(file: Path, without_files: bool) -> None:
     """Copy the database and the files into one file, while the portal runs."""
     from portal.core.backup.create import back_up

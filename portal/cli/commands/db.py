@@ -7,7 +7,7 @@ from portal.core.db.cluster import private_cluster
 
 @click.group("db")
 def command() -> None:
-    """Look after the private database."""
+    """Manage the private database."""
 
 
 @command.command()

@@ -26,22 +26,30 @@ from portal.core.errors import BadInputError, GraticuleError
     help="A personal API token, from My account.",
 )
 @click.option("--title")
-@click.option("--creator", "creators", multiple=True, help="Repeat it for each, in order.")
+@click.option("--creator", "creators", multiple=True, help="A creator. Repeat for each, in order.")
 @click.option("--description")
 @click.option("--theme", "themes", multiple=True)
 @click.option("--keyword", "keywords", multiple=True)
-@click.option("--licence", "--license", help="Such as CC-BY-4.0.")
+@click.option("--licence", "--license", help="The licence, such as CC-BY-4.0.")
 @click.option("--nature", type=click.Choice(["measured", "derived", "computed"]))
 @click.option("--footprint", multiple=True, help="A sheet, W,S,E,N or WKT.")
 @click.option("--from", "period_start", metavar="DATE", help="When the data starts.")
-@click.option("--until", "period_end", metavar="DATE", help="When it ends.")
-@click.option("--source", "sources", multiple=True, help="What it was made from.")
-@click.option("--embargo", metavar="DATE", help="The first day on which the files can be had.")
+@click.option("--until", "period_end", metavar="DATE", help="When the data ends.")
+@click.option("--source", "sources", multiple=True, help="A source that the data was made from.")
+@click.option(
+    "--embargo", metavar="DATE", help="The first day on which the files can be downloaded."
+)
 @click.option("--password-stdin", is_flag=True, help="Read a password for the files.")
-@click.option("--notify", is_flag=True, help="Get mail when it is downloaded.")
+@click.option("--notify", is_flag=True, help="Get an email when it is downloaded.")
 @click.option("--corrects", metavar="NAME", help="Make the next version of this dataset.")
 @click.option("--changes", help="What that version changes.")
-@click.option("--remove", "removed", metavar="FILE", multiple=True, help="A file that it drops.")
+@click.option(
+    "--remove",
+    "removed",
+    metavar="FILE",
+    multiple=True,
+    help="A file to leave out of that version.",
+)
 @click.option("--draft", is_flag=True, help="Do not submit it yet.")
 def command(
     paths: tuple[Path, ...],
@@ -54,7 +62,7 @@ def command(
 ) -> None:
     """Upload files or folders to a portal's archive, and submit them for review.
 
-    After a break, run the same command again: it goes on where it stopped.
+    If it is interrupted, run the same command again: it resumes where it stopped.
     """
     said = {name: value for name, value in given.items() if value}
     if not (said.get("title") or said.get("corrects")):

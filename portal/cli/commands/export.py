@@ -29,20 +29,37 @@ MAX_NOTES = 20
 @search_filters
 @click.option("--format", "name", metavar="F", help=f"One of {', '.join(formats.TARGETS)}.")
 @click.option("--rectangles", is_flag=True, help="Bounding rectangles in place of footprints.")
-@click.option("--crs", default="", metavar="CODE", help="Another system, such as EPSG:3577.")
+@click.option(
+    "--crs", default="", metavar="CODE", help="Another coordinate system, such as EPSG:3577."
+)
 @click.option("--clip", is_flag=True, help="Cut shapes to the search area.")
 @click.option("--by-kind", is_flag=True, help="A GeoPackage layer for each kind of shape.")
-@click.option("--grid", default="", metavar="SERIES", help="Its sheets, with counts of entries.")
-@click.option("--coverage", default="", metavar="SERIES", help="Its sheets, with their coverage.")
-@click.option("--style", default="", metavar="NAME", help="usgs, agso, apa, harvard or your own.")
-@click.option("--group", default="", metavar="BY", help="A bibliography by year or by type.")
-@click.option("--language", default="", metavar="CODE", help="A bibliography in en or de.")
+@click.option(
+    "--grid",
+    default="",
+    metavar="SERIES",
+    help="Export this series' sheets, with counts of entries.",
+)
+@click.option(
+    "--coverage",
+    default="",
+    metavar="SERIES",
+    help="Export this series' sheets, with their coverage.",
+)
+@click.option(
+    "--style",
+    default="",
+    metavar="NAME",
+    help="Citation style: usgs, agso, apa, harvard or your own.",
+)
+@click.option("--group", default="", metavar="BY", help="Group a bibliography by year or by type.")
+@click.option("--language", default="", metavar="CODE", help="A bibliography's language: en or de.")
 def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choices: Any) -> None:
     """Write the entries that match to a file.
 
     The format follows the extension: .gpkg, .geojson, .zip (Shapefile), .kml, .fgb, .parquet,
     .csv, .xlsx, .html (an offline map), .pdf (a report), .xml (ISO 19139), .bib, .ris,
-    .csl.json, or .txt or .tex (a bibliography). With --style, .html and .xml are one too.
+    .csl.json, or .txt or .tex (a bibliography). With --style, .html and .xml are bibliographies.
     """
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress

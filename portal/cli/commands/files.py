@@ -11,7 +11,7 @@ from portal.core.files import maintenance
 
 @click.group()
 def command() -> None:
-    """Look after the store of uploaded files."""
+    """Manage the store of uploaded files."""
 
 
 @command.command()
@@ -31,7 +31,7 @@ def verify() -> None:
 
 @command.command()
 def sweep() -> None:
-    """Remove the files that are over a day old and that nothing names."""
+    """Remove the files that are over a day old and no longer used."""
     removed = maintenance.sweep()
     size = sum(each.size for each in removed)
     click.echo(f"Removed {counted(len(removed), 'file')}, {size / 10**6:,.1f} MB.", err=True)

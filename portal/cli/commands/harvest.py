@@ -29,7 +29,7 @@ def command() -> None:
     help="Harvest it on a schedule, while the portal or a worker runs.",
 )
 @click.option("--publish", is_flag=True, help="Make its records public entries, not drafts.")
-@click.option("--search", is_flag=True, help="Offer it in the public's search of other catalogues.")
+@click.option("--search", is_flag=True, help="Include it in the public search of other catalogues.")
 def add(
     name: str, url: str, protocol: str, oai_set: str, every: str, publish: bool, search: bool
 ) -> None:
@@ -64,9 +64,11 @@ def list_() -> None:
 @command.command()
 @click.argument("names", nargs=-1, required=True)
 @click.option("--full", is_flag=True, help="Read every record, not only what has changed.")
-@click.option("--accept-drop", is_flag=True, help="Withdraw what has gone, however much that is.")
+@click.option(
+    "--accept-drop", is_flag=True, help="Withdraw all records that are gone, however many."
+)
 def run(names: tuple[str, ...], full: bool, accept_drop: bool) -> None:
-    """Harvest these catalogues now. An interrupted harvest goes on where it stopped."""
+    """Harvest these catalogues now. An interrupted harvest resumes where it stopped."""
     from portal.exchange.harvesting.service import harvest
 
     with database().transaction() as db:

@@ -5,13 +5,13 @@ import click
 
 @click.group("mail")
 def command() -> None:
-    """Try the mail server."""
+    """Test the mail server."""
 
 
 @command.command("test")
 @click.argument("address")
 def send_test(address: str) -> None:
-    """Send a message to ADDRESS at once, past the outbox, and say how it went."""
+    """Send a message to ADDRESS at once, bypassing the outbox, and report the result."""
     from config import SettingError, settings
     from portal.core.mail.addresses import link_to
     from portal.core.mail.outbox import compose

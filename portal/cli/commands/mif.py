@@ -41,7 +41,7 @@ def command() -> None:
 @click.argument("file", type=FILE)
 @click.option("--template", metavar="T", help="A .mtf file, or the name of a loaded template.")
 def check(file: Path, template: str | None) -> None:
-    """Check a .mif and the files that it names, or a .mtf. Each fault gets its line."""
+    """Check a .mif and the files that it names, or a .mtf. Errors are listed by line."""
     source = Source.of(file)
     if naming.is_template(file):
         read_mtf(source)
@@ -78,7 +78,7 @@ def convert(file: Path, target: Path) -> None:
 @command.command()
 @click.argument("file", type=FILE)
 def add(file: Path) -> None:
-    """Load a .mtf for contributors, in place of an earlier one of its name."""
+    """Load a .mtf for contributors, replacing any of the same name."""
     from portal.archive.mif.templates import add_template
 
     with _transaction() as db:
@@ -101,7 +101,7 @@ def list_templates() -> None:
 @command.command()
 @click.argument("name")
 def remove(name: str) -> None:
-    """Take a template off offer. Files that were written with it stay as they are."""
+    """Remove a template. Files that were written with it stay as they are."""
     from portal.archive.mif.templates import remove_template
 
     with _transaction() as db:

@@ -33,7 +33,9 @@ def command() -> None:
     show_default=True,
     help="Sync this often, while the portal or a worker runs.",
 )
-@click.option("--repair-only", is_flag=True, help="Copy nothing; only ask it for damaged files.")
+@click.option(
+    "--repair-only", is_flag=True, help="Copy nothing; use it only to repair damaged files."
+)
 def add(name: str, url: str, every: str, repair_only: bool) -> None:
     """Add a peer, by the address of its home page."""
     with database().transaction() as db:
@@ -44,7 +46,7 @@ def add(name: str, url: str, every: str, repair_only: bool) -> None:
 
 @command.command("list")
 def list_() -> None:
-    """List the peers: name, address, schedule, datasets and last sync. Problems follow each."""
+    """List the peers: name, address, schedule, datasets, last sync and any problems."""
     schedules = {hours: name for name, hours in SCHEDULES.items()}
     with database().transaction() as db:
         for peer in peers.all_peers(db):
@@ -57,9 +59,9 @@ def list_() -> None:
 
 @command.command()
 @click.argument("names", nargs=-1)
-@click.option("--full", is_flag=True, help="Ask for every dataset, not only what has changed.")
+@click.option("--full", is_flag=True, help="Fetch every dataset, not only what has changed.")
 def sync(names: tuple[str, ...], full: bool) -> None:
-    """Copy what is new from these peers, or from all. An interrupted sync goes on."""
+    """Copy what is new from these peers, or from all. An interrupted sync resumes."""
     if not all([_sync(peer, full) for peer in _chosen(names)]):  # noqa: C419
         sys.exit(1)
 
@@ -77,7 +79,7 @@ def verify(names: tuple[str, ...], repair: bool) -> None:
 @click.argument("name")
 @click.argument("url")
 def move(name: str, url: str) -> None:
-    """Note that a peer has a new address."""
+    """Change a peer's address."""
     with database().transaction() as db:
         peers.move_peer(db, peer := peers.find_peer(db, name), url)
     _say(f"{peer.name} is now at {peer.url}.")

@@ -22,7 +22,7 @@ def command() -> None:
 @_what
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 def load(what: What, file: Path) -> None:
-    """Add or update them from a CSV or Excel file: all of its rows, or none."""
+    """Add or update persons or units from a CSV or Excel file: all of its rows, or none."""
     with database().transaction() as db:
         loaded = load_file(db, what, Source.of(file))
     report(what.capitalize(), loaded)
@@ -32,7 +32,7 @@ def load(what: What, file: Path) -> None:
 @_what
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 def save(what: What, file: Path) -> None:
-    """Write them as CSV, in the form that `load` reads."""
+    """Write persons or units as CSV, in the form that `load` reads."""
     if not file.parent.is_dir():
         raise BadInputError(f"There is no folder {file.parent}.")
     with database().transaction() as db:

@@ -15,9 +15,9 @@ MAX_LISTED = 20
 @click.command()
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
 @click.option("--dry-run", is_flag=True, help="Only verify the backup.")
-@click.option("--no-upgrade", is_flag=True, help="Leave the tables as an older release had them.")
+@click.option("--no-upgrade", is_flag=True, help="Do not upgrade the tables of an older backup.")
 def command(file: Path, dry_run: bool, no_upgrade: bool) -> None:
-    """Bring a backup back into an empty catalogue."""
+    """Restore a backup into an empty catalogue."""
     from portal.core.backup.reader import verify
     from portal.core.backup.restore import Restored, restore
     from portal.core.db.database import configured_database

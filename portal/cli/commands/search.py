@@ -22,14 +22,14 @@ from portal.web.api.geojson import feature_collection
     type=click.IntRange(0, MAX_LIMIT),
     default=20,
     metavar="N",
-    help="How many to list; 20 unless given.",
+    help="How many to list. The default is 20.",
 )
 @click.option(
     "--offset",
     type=click.IntRange(0, MAX_OFFSET),
     default=0,
     metavar="N",
-    help="How many to pass over.",
+    help="How many to skip.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print GeoJSON, as the API does.")
 def command(filters: Pairs, viewer: Viewer, limit: int, offset: int, as_json: bool) -> None:

@@ -10,7 +10,7 @@ import click
     type=click.IntRange(0, 65535),
     default=8000,
     show_default=True,
-    help="The port to listen on; 0 takes a free one.",
+    help="The port to listen on; 0 picks a free one.",
 )
 @click.option("--sample", is_flag=True, help="Show the sample catalogue instead of your own.")
 @click.option("--no-worker", is_flag=True, help="Leave mail and other jobs to `graticule worker`.")

@@ -46,7 +46,7 @@ def add(name: str, roles: tuple[str, ...], password_stdin: bool, **details: str)
 
 @command.command("list")
 def list_() -> None:
-    """List the users: name, roles, mail address and whether disabled, between tabs."""
+    """List the users: name, roles, email address and whether disabled, separated by tabs."""
     with database().transaction() as db:
         for user in users.all_users(db):
             roles = ",".join(role for role in ROLES if role in user.roles)
@@ -76,7 +76,7 @@ def enable(name: str) -> None:
 @click.argument("name")
 @from_stdin
 def password(name: str, password_stdin: bool) -> None:
-    """Set a user's password, which ends their sessions. Takes it as `add` does."""
+    """Set a user's password, which ends their sessions. It is read as by `add`."""
     with database().transaction() as db:
         user = users.get_user(db, name)
     chosen = _password(password_stdin)

@@ -122,13 +122,13 @@ def _change(
     # Two waiting lists of files would overwrite each other, so the later takes in the earlier.
     earlier = [
         offered
-        for row, _ in corrections.waiting(db, catno)
+        for row, _ in corrections.pending(db, catno)
         if (row.by, row.fields) == (user.name, ["attachments"])
-        and not (offered := corrections.proposal(db, row.id)).clashes
+        and not (offered := corrections.load_proposal(db, row.id)).clashes
     ][-1:]
     start = earlier[0].after if earlier else entry.record
     record = replace(entry.record, attachments=change(start.attachments))
     edited = edit(db, user, catno, record, entry.revision)
     if earlier and earlier[0].correction.id != edited.waiting:
-        corrections.take_back(db, user, earlier[0].correction.id)
+        corrections.retract(db, user, earlier[0].correction.id)
     return edited

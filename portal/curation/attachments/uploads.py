@@ -1,4 +1,4 @@
-"""From an uploaded file to an attachment that no entry has yet."""
+"""Storing an uploaded file as an attachment."""
 
 import mimetypes
 from pathlib import PurePosixPath
@@ -13,8 +13,8 @@ from portal.formats.record import PAPERS, Attachment
 _TYPES = mimetypes.MimeTypes().types_map[True] | PAPERS
 
 
-def receive(file: IO[bytes], given_name: str) -> Attachment:
-    """The content tells a PDF or an image, whatever the name says."""
+def attachment_from_upload(file: IO[bytes], given_name: str) -> Attachment:
+    """Store an upload and its previews. The media type comes from the content, not the name."""
     name = file_name(given_name)
     kept = store_upload(file, name)
     file.seek(0)

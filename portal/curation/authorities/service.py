@@ -29,7 +29,7 @@ def rename(db: Session, value: AuthorityRow, name: str, by: str) -> int | None:
     else:
         _check_is_free(value, "name")
         _take_name(db, value, name)
-    return finish(db, value, by, f"The {table.noun} “{old}” was renamed “{name}”.")
+    return propagate_name(db, value, by, f"The {table.noun} “{old}” was renamed “{name}”.")
 
 
 def merge(db: Session, value: AuthorityRow, into: AuthorityRow, by: str) -> int | None:
@@ -40,10 +40,12 @@ def merge(db: Session, value: AuthorityRow, into: AuthorityRow, by: str) -> int 
         raise BadInputError(_("Choose another value of the same list."), "into")
     _check_is_free(value, "into")
     _give_way(db, value, into)
-    return finish(db, into, by, f"The {table.noun} “{value.name}” was merged into “{into.name}”.")
+    return propagate_name(
+        db, into, by, f"The {table.noun} “{value.name}” was merged into “{into.name}”."
+    )
 
 
-def merge_stray(db: Session, name: str, into: AuthorityRow, by: str) -> int | None:
+def merge_unlisted(db: Session, name: str, into: AuthorityRow, by: str) -> int | None:
     """Merge a value that entries use but the table does not list."""
     _lock(db, into)
     if _same_key(db, into, name):
@@ -52,7 +54,7 @@ def merge_stray(db: Session, name: str, into: AuthorityRow, by: str) -> int | No
     return merge(db, stray, into, by)
 
 
-def finish(db: Session, value: AuthorityRow, by: str, note: str) -> int | None:
+def propagate_name(db: Session, value: AuthorityRow, by: str, note: str) -> int | None:
     """Replace the value's former names wherever they are still used."""
     db.flush()
     _relabel(db, TABLES[value.table_name], value)

@@ -1,4 +1,4 @@
-"""An order carried out on some entries, under the rules that hold for a single one."""
+"""Applying a batch operation to entries, under the same rules as a single edit."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -18,64 +18,73 @@ from portal.catalog.saving import Version, save_all, why_not_public
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 from portal.curation.batches.operations import BatchOperation
-from portal.curation.editing.rights import check_fields, check_present
+from portal.curation.editing.rights import check_fields, check_not_deleted
 from portal.curation.editing.validation import check_record
 from portal.curation.signoff import release, review
-from portal.curation.signoff.gates import missing_checks, release_action
 from portal.curation.signoff.policy import CHECKS
 from portal.curation.signoff.queues import IMPORTED
-from portal.curation.signoff.state import SignOffState, standings
+from portal.curation.signoff.release_checks import missing_signoffs, release_action
+from portal.curation.signoff.state import SignOffState, signoff_states
 from portal.formats.record import Entry
 
 
-class Verdict(NamedTuple):
+class Outcome(NamedTuple):
+    """What the operation does to one entry, and the reason if it is refused."""
+
     outcome: Literal["done", "unchanged", "refused"]
     reason: str = ""
 
 
-def judge(
-    db: Session, user: User, order: BatchOperation, seen: Mapping[int, int], *, lock: bool = False
-) -> list[tuple[SignOffState, Verdict]]:
-    """What would become of each entry. `seen` holds the revisions that were previewed."""
+def check_entries(
+    db: Session,
+    user: User,
+    operation: BatchOperation,
+    seen: Mapping[int, int],
+    *,
+    lock: bool = False,
+) -> list[tuple[SignOffState, Outcome]]:
+    """Work out each entry's outcome. `seen` holds the revisions that were previewed."""
     chosen = EntryRow.catno.in_(seen)
     if lock:
         db.execute(select(EntryRow.catno).where(chosen).order_by(EntryRow.catno).with_for_update())
     entries = [entry_of(row) for row in db.execute(ENTRIES.where(chosen).order_by(EntryRow.catno))]
     origins = select(EntryRow.catno).join(ChangeRow, ChangeRow.id == EntryRow.entered)
     imported = set(db.scalars(origins.where(chosen, IMPORTED)))
-    judged = []
-    for now in standings(db, entries):
+    checked = []
+    for now in signoff_states(db, entries):
         entry = now.entry
         try:
             require(db, user, "change-many")
-            check_present(entry)
+            check_not_deleted(entry)
             check_not_archived(db, entry)
-            if order.action == "publish":
-                acts = _would_publish(db, user, order, now, seen, entry.catno in imported)
-            elif order.action == "withdraw":
+            if operation.action == "publish":
+                acts = _would_publish(db, user, operation, now, seen, entry.catno in imported)
+            elif operation.action == "withdraw":
                 require(db, user, release_action(entry.record), entry)
                 acts = now.stage in ("published", "scheduled")
             else:
-                acts = _would_edit(db, user, order, entry)
-            judged.append((now, Verdict("done" if acts else "unchanged")))
+                acts = _would_edit(db, user, operation, entry)
+            checked.append((now, Outcome("done" if acts else "unchanged")))
         except (BadInputError, ConflictError, ForbiddenError) as error:
-            judged.append((now, Verdict("refused", str(error))))
-    return judged
+            checked.append((now, Outcome("refused", str(error))))
+    return checked
 
 
-def carry_out(
-    db: Session, user: User, order: BatchOperation, passed: Sequence[SignOffState], note: str
+def apply_operation(
+    db: Session, user: User, operation: BatchOperation, passed: Sequence[SignOffState], note: str
 ) -> None:
-    """On entries that `judge` has locked and passed."""
+    """Apply the operation to entries that `check_entries` has locked and accepted."""
     entries = [now.entry for now in passed]
     if not entries:
         return
-    if order.action == "withdraw":
-        release.withdraw_all(db, entries, user.name, review.checked_reason(order.value))
-    elif order.action != "publish":
-        versions = [Version(order.applied_to(each.record), catno=each.catno) for each in entries]
+    if operation.action == "withdraw":
+        release.withdraw_all(db, entries, user.name, review.checked_reason(operation.value))
+    elif operation.action != "publish":
+        versions = [
+            Version(operation.applied_to(each.record), catno=each.catno) for each in entries
+        ]
         save_all(db, begin_change(db, user.name, "edited", note), versions)
-    elif order.value == "imported":
+    elif operation.value == "imported":
         note = _("%(batch)s, as an administrator’s release of an import", batch=note)
         release.release_imported(db, entries, user.name, note)
     else:
@@ -85,12 +94,12 @@ def carry_out(
         release.release_all(db, entries, user.name, note)
 
 
-def _would_edit(db: Session, user: User, order: BatchOperation, entry: Entry) -> bool:
-    record = order.applied_to(entry.record)
+def _would_edit(db: Session, user: User, operation: BatchOperation, entry: Entry) -> bool:
+    record = operation.applied_to(entry.record)
     if record == entry.record:
         return False
     require(db, user, "edit-entry", entry)
-    check_fields(db, user, entry, [order.changes])
+    check_fields(db, user, entry, [operation.changes])
     check_record(db, record, entry)
     Prepared.of(record)
     if entry.status == "published" and (reason := why_not_public(record)):
@@ -101,7 +110,7 @@ def _would_edit(db: Session, user: User, order: BatchOperation, entry: Entry) ->
 def _would_publish(
     db: Session,
     user: User,
-    order: BatchOperation,
+    operation: BatchOperation,
     now: SignOffState,
     seen: Mapping[int, int],
     imported: bool,
@@ -111,11 +120,11 @@ def _would_publish(
         return False
     if entry.revision != seen[entry.catno]:
         raise ConflictError(_("%(name)s changed it after the preview.", name=entry.updated_by))
-    if order.value == "imported":
+    if operation.value == "imported":
         _check_import(db, user, now, imported)
         return True
-    if order.value == "sign":
-        own = [step for step in missing_checks(now) if may(db, user, f"sign-{step}")]
+    if operation.value == "sign":
+        own = [step for step in missing_signoffs(now) if may(db, user, f"sign-{step}")]
         now = replace(now, required=tuple(step for step in now.required if step not in own))
     release.check_release(db, user, now)
     return True

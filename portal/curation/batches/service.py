@@ -1,4 +1,4 @@
-"""A batch from its preview to its report. It acts on the entries that the preview counted."""
+"""Creating, previewing and running a batch. It acts only on the entries previewed."""
 
 import datetime as dt
 from collections import Counter
@@ -15,7 +15,7 @@ from portal.catalog.viewer import STAFF
 from portal.core.accounts.users import User, get_user
 from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ForbiddenError, NotFoundError
-from portal.curation.batches.apply import Verdict, carry_out, judge
+from portal.curation.batches.apply import Outcome, apply_operation, check_entries
 from portal.curation.batches.models import BatchItemRow, BatchRow
 from portal.curation.batches.operations import BatchOperation
 from portal.formats.record import Entry
@@ -28,10 +28,12 @@ AT_A_TIME = 200
 
 @dataclass(frozen=True, slots=True)
 class Batch:
+    """A batch, with the number of its entries for each outcome."""
+
     id: int
     by: str
     at: dt.datetime
-    order: BatchOperation
+    operation: BatchOperation
     confirmed: bool
     # By outcome: pending, done, unchanged or refused.
     counts: Counter[str]
@@ -41,15 +43,16 @@ class Batch:
         return self.counts.total()
 
 
-def propose(db: Session, user: User, query: Query, order: BatchOperation) -> int:
+def create_batch(db: Session, user: User, query: Query, operation: BatchOperation) -> int:
+    """Create an unconfirmed batch of the entries that a query finds, and return its number."""
     require(db, user, "change-many")
-    order.check()
-    if (order.action, order.value) == ("publish", "imported"):
+    operation.check()
+    if (operation.action, operation.value) == ("publish", "imported"):
         require(db, user, "publish-many")
     if not 0 < count(db, query, STAFF, up_to=MAX_ENTRIES + 1) <= MAX_ENTRIES:
         message = _("The search must find between 1 and %(n)s entries.", n=grouped(MAX_ENTRIES))
         raise BadInputError(message, "status")
-    row = BatchRow(by=user.name, order=asdict(order), confirmed=False)
+    row = BatchRow(by=user.name, order=asdict(operation), confirmed=False)
     db.add(row)
     db.flush()
     found = select(literal(row.id), EntryRow.catno, EntryRow.revision)
@@ -58,14 +61,14 @@ def propose(db: Session, user: User, query: Query, order: BatchOperation) -> int
     return row.id
 
 
-def preview(db: Session, batch: Batch) -> list[tuple[Entry, Verdict]]:
-    """What would become of the first entries."""
-    judged = judge(db, get_user(db, batch.by), batch.order, _pending(db, batch.id))
-    return [(now.entry, verdict) for now, verdict in judged]
+def preview(db: Session, batch: Batch) -> list[tuple[Entry, Outcome]]:
+    """Return the first entries with the outcome that each would have."""
+    checked = check_entries(db, get_user(db, batch.by), batch.operation, _pending(db, batch.id))
+    return [(now.entry, result) for now, result in checked]
 
 
 def confirm(db: Session, user: User, number: int) -> bool:
-    """Whether this call did it, and not an earlier one."""
+    """Confirm a batch. Idempotent: returns False if it was already confirmed."""
     row = _row(db, number, lock=True)
     if row.by != user.name:
         raise ForbiddenError(_("Only %(name)s, who prepared this, can confirm it.", name=row.by))
@@ -74,19 +77,20 @@ def confirm(db: Session, user: User, number: int) -> bool:
     return not was_confirmed
 
 
-def advance(db: Session, number: int) -> bool:
-    """Deal with some more entries. Whether any are left."""
+def process_chunk(db: Session, number: int) -> bool:
+    """Process the next pending entries, and return whether any are left."""
     row = _row(db, number, lock=True)
-    user, order = get_user(db, row.by), BatchOperation(**row.order)
-    if judged := judge(db, user, order, _pending(db, number), lock=True):
-        passed = [now for now, verdict in judged if verdict.outcome == "done"]
-        carry_out(db, user, order, passed, _("Batch %(number)s", number=number))
-        items = [{"batch": number, "catno": n.entry.catno, **v._asdict()} for n, v in judged]
+    user, operation = get_user(db, row.by), BatchOperation(**row.order)
+    if checked := check_entries(db, user, operation, _pending(db, number), lock=True):
+        passed = [now for now, result in checked if result.outcome == "done"]
+        apply_operation(db, user, operation, passed, _("Batch %(number)s", number=number))
+        items = [{"batch": number, "catno": n.entry.catno, **v._asdict()} for n, v in checked]
         db.execute(update(BatchItemRow), items)
     return bool(_pending(db, number))
 
 
-def give_up(db: Session, cause: str, number: int) -> None:
+def mark_failed(db: Session, cause: str, number: int) -> None:
+    """Mark the pending entries as refused, after the job has failed for good."""
     left = update(BatchItemRow).filter_by(batch=number, outcome="pending")
     db.execute(left.values(outcome="refused", reason=cause))
 
@@ -104,7 +108,7 @@ def latest_batches(db: Session, most: int = 20) -> list[Batch]:
 
 
 def refusals(number: int) -> Select[int, str, str]:
-    """The catalogue number, title and reason of each."""
+    """Select the catalogue number, title and reason of each refused entry."""
     return (
         select(EntryRow.catno, EntryRow.record["title"].astext, BatchItemRow.reason)
         .join(BatchItemRow, BatchItemRow.catno == EntryRow.catno)
@@ -113,7 +117,8 @@ def refusals(number: int) -> Select[int, str, str]:
     )
 
 
-def forget_unconfirmed(db: Session) -> None:
+def delete_unconfirmed(db: Session) -> None:
+    """Delete the batches that were not confirmed within a day."""
     old = delete(BatchRow).where(~BatchRow.confirmed, BatchRow.at < func.now() - dt.timedelta(1))
     gone = db.scalars(old.returning(BatchRow.id)).all()
     db.execute(delete(BatchItemRow).where(BatchItemRow.batch.in_(gone)))

@@ -1,4 +1,4 @@
-"""Batches that are too long for a request."""
+"""Jobs that run long batches and delete unconfirmed ones."""
 
 import datetime as dt
 
@@ -9,10 +9,10 @@ from portal.core.jobs.queue import task
 from portal.curation.batches import service
 
 
-@task("batches.run", lane="long", attempts=5, given_up=service.give_up)
+@task("batches.run", lane="long", attempts=5, given_up=service.mark_failed)
 def run(db: Session, number: int) -> None:
-    """Each lot commits with its outcomes, so a batch that is cut short goes on where it was."""
-    while service.advance(db, number):
+    """Run a batch. Each chunk commits, so an interrupted batch resumes where it stopped."""
+    while service.process_chunk(db, number):
         db.commit()
     done = service.find_batch(db, number).counts["done"]
     db.commit()
@@ -21,4 +21,4 @@ def run(db: Session, number: int) -> None:
 
 @task("batches.forget", every=dt.timedelta(hours=6))
 def forget(db: Session) -> None:
-    service.forget_unconfirmed(db)
+    service.delete_unconfirmed(db)

@@ -19,10 +19,10 @@ from portal.core import clock
 from portal.core.accounts.users import User
 from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError, NotFoundError
-from portal.curation.editing.diff import changed, combine, taking
+from portal.curation.editing.diff import changed, taking, three_way_merge
 from portal.curation.editing.history import revision_of
 from portal.curation.editing.models import CorrectionRow
-from portal.curation.editing.rights import CORRECTABLE, check_present
+from portal.curation.editing.rights import CORRECTABLE, check_not_deleted
 from portal.curation.signoff import emails
 from portal.formats.record import Entry, Record
 
@@ -34,7 +34,7 @@ NEWS_FOR = dt.timedelta(days=30)
 
 @dataclass(frozen=True, slots=True)
 class Proposal:
-    """A correction against its entry as that is now."""
+    """A correction, compared with the current state of its entry."""
 
     correction: CorrectionRow
     entry: Entry
@@ -44,8 +44,11 @@ class Proposal:
     clashes: list[str]
 
 
-def offer(db: Session, user: User, entry: Entry, record: Record, note: str) -> int:
-    """Called by `service.edit`, which has checked the fields and locked the entry."""
+def propose(db: Session, user: User, entry: Entry, record: Record, note: str) -> int:
+    """Store a correction for approval, and return its number.
+
+    Called by `service.edit`, which has checked the fields and locked the entry.
+    """
     Prepared.of(record)
     document = orjson.loads(json_of(taking(Record(), record, CORRECTABLE)))
     given = {"catno": entry.catno, "by": user.name, "based_on": entry.revision, "record": document}
@@ -55,11 +58,12 @@ def offer(db: Session, user: User, entry: Entry, record: Record, note: str) -> i
     row = CorrectionRow(state="waiting", note=note, fields=changed(entry.record, record), **given)
     db.add(row)
     db.flush()
-    emails.ask_for_approval(db, entry, user.name, row.id, note)
+    emails.notify_approvers(db, entry, user.name, row.id, note)
     return row.id
 
 
-def proposal(db: Session, number: int, *, lock: bool = False) -> Proposal:
+def load_proposal(db: Session, number: int, *, lock: bool = False) -> Proposal:
+    """Load a correction with its entry, and find the fields that conflict."""
     row = row_by_id(db, CorrectionRow, number)
     if row is None:
         raise NotFoundError(_("There is no correction %(number)s.", number=number))
@@ -69,22 +73,25 @@ def proposal(db: Session, number: int, *, lock: bool = False) -> Proposal:
     wanted = taking(base, record_of(row.record), row.fields)
     if row.state != "waiting":
         return Proposal(row, entry, base, wanted, [])
-    return Proposal(row, entry, entry.record, *combine(base, wanted, entry.record))
+    return Proposal(row, entry, entry.record, *three_way_merge(base, wanted, entry.record))
 
 
 def approve(db: Session, user: User, number: int, seen: int | None = None) -> Entry:
-    """`seen` is the revision that the approver looked at; overwriting a later change needs it."""
+    """Approve a correction and apply it to the entry.
+
+    `seen` is the revision that the approver looked at; overwriting a later change needs it.
+    """
     require(db, user, "approve-correction")
     found = _waiting(db, number)
     row, entry = found.correction, found.entry
-    check_present(entry)
+    check_not_deleted(entry)
     if found.clashes and seen != entry.revision:
         raise ConflictError(
             _("Entry %(catno)s was changed in the meantime. Look at it again.", catno=entry.catno)
         )
     _decide(row, user, "approved")
     subject = f"Your correction to entry {entry.catno} was approved"
-    emails.tell(db, row.by, entry, user.name, subject)
+    emails.notify_user(db, row.by, entry, user.name, subject)
     if found.after == entry.record:
         return entry
     note = "; ".join(filter(None, (f"approved by {user.name}", row.note)))
@@ -99,20 +106,21 @@ def refuse(db: Session, user: User, number: int, reason: str) -> None:
         raise BadInputError(_("Give a reason for refusing the correction."), "reason")
     _decide(row, user, "refused", reason)
     subject = f"Your correction to entry {row.catno} was refused"
-    emails.tell(db, row.by, found.entry, user.name, subject, reason)
+    emails.notify_user(db, row.by, found.entry, user.name, subject, reason)
 
 
-def take_back(db: Session, user: User, number: int) -> None:
+def retract(db: Session, user: User, number: int) -> None:
+    """Let the author of a correction withdraw it."""
     row = _waiting(db, number).correction
     if row.by != user.name:
         raise ForbiddenError(_("Only the person who proposed a correction may withdraw it."))
     _decide(row, user, "taken back")
 
 
-def waiting(
+def pending(
     db: Session, catno: int | None = None, limit: int = 200
 ) -> list[tuple[CorrectionRow, str]]:
-    """Oldest first, each with the title of its entry."""
+    """List the corrections that await approval, oldest first, with their entries' titles."""
     chosen = _titled(CorrectionRow.state == "waiting", EntryRow.status != "deleted")
     if catno:
         chosen = chosen.where(CorrectionRow.catno == catno)
@@ -121,8 +129,8 @@ def waiting(
     ]
 
 
-def offered_by(db: Session, user: User, limit: int = 20) -> list[tuple[CorrectionRow, str]]:
-    """Those that wait or were lately decided, newest first."""
+def proposed_by(db: Session, user: User, limit: int = 20) -> list[tuple[CorrectionRow, str]]:
+    """List a user's pending and recently decided corrections, newest first."""
     is_news = (CorrectionRow.state == "waiting") | (
         (CorrectionRow.state != "taken back") & (CorrectionRow.decided_at > func.now() - NEWS_FOR)
     )
@@ -136,7 +144,7 @@ def _titled(*tests: ColumnElement[bool]) -> Select[CorrectionRow, str]:
 
 
 def _waiting(db: Session, number: int) -> Proposal:
-    found = proposal(db, number, lock=True)
+    found = load_proposal(db, number, lock=True)
     if (row := found.correction).state != "waiting":
         raise ConflictError(
             _(

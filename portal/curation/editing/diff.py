@@ -32,7 +32,7 @@ def taking(record: Record, other: Record, names: Iterable[str]) -> Record:
     return replace(record, **{name: getattr(other, name) for name in names})
 
 
-def combine(base: Record, mine: Record, theirs: Record) -> tuple[Record, list[str]]:
+def three_way_merge(base: Record, mine: Record, theirs: Record) -> tuple[Record, list[str]]:
     """Merge two edits of `base`, and list the conflicting fields, where `mine` wins."""
     values: dict[str, Any] = {}
     clashes = []

@@ -1,4 +1,4 @@
-"""Two entries for one work become one. The other keeps its record and history, as deleted."""
+"""Merging duplicate entries. The one merged away is marked deleted and keeps its history."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
@@ -21,7 +21,7 @@ from portal.core.errors import BadInputError, ConflictError
 from portal.core.text.words import words
 from portal.curation.editing import corrections
 from portal.curation.editing.diff import COLLECTIONS, changed
-from portal.curation.editing.rights import check_present
+from portal.curation.editing.rights import check_not_deleted
 from portal.formats.record import FIELDS, Author, Entry, Record, Related
 from portal.search.label_filters import label_equals
 from spatial.footprint import Footprint
@@ -30,8 +30,8 @@ from spatial.footprint import Footprint
 _SECRECY = ("confidential", "classified_until")
 
 
-def disputed(kept: Record, other: Record) -> list[str]:
-    """The fields in which both have a value of their own, so that only one can stand."""
+def conflicting_fields(kept: Record, other: Record) -> list[str]:
+    """List the fields in which the two records have different values, neither empty."""
     return [
         name
         for name in changed(kept, other)
@@ -41,10 +41,10 @@ def disputed(kept: Record, other: Record) -> list[str]:
     ]
 
 
-def merged(kept: Entry, other: Entry, take: Collection[str] = ()) -> Record:
-    """Gaps are filled and lists joined. `take` names the disputes that the other one wins."""
+def merged_record(kept: Entry, other: Entry, take: Collection[str] = ()) -> Record:
+    """Fill gaps and join lists. `take` names the conflicts that the other entry wins."""
     ours, theirs = kept.record, other.record
-    won = set(take) & set(disputed(ours, theirs))
+    won = set(take) & set(conflicting_fields(ours, theirs))
     fixed = fixed_fields(kept)
     values: dict[str, Any] = {
         name: getattr(theirs, name)
@@ -70,7 +70,7 @@ def check_merge(db: Session, kept: Entry, other: Entry) -> None:
     if kept.catno == other.catno:
         raise BadInputError(_("An entry cannot be merged with itself."), "other")
     for entry in (kept, other):
-        check_present(entry)
+        check_not_deleted(entry)
         check_not_archived(db, entry)
     if kept.status == "published" and (reason := why_not_public(other.record)):
         raise BadInputError(
@@ -81,7 +81,7 @@ def check_merge(db: Session, kept: Entry, other: Entry) -> None:
             ),
             "other",
         )
-    if corrections.waiting(db, other.catno):
+    if corrections.pending(db, other.catno):
         raise ConflictError(
             _("Approve or refuse the corrections to entry %(catno)s first.", catno=other.catno)
         )
@@ -95,7 +95,10 @@ def merge(
     take: Collection[str] = (),
     based_on: tuple[int, int] | None = None,
 ) -> Entry:
-    """Entry `catno` stays. `based_on` holds the revisions of the two that the user looked at."""
+    """Merge another entry into this one.
+
+    Entry `catno` stays. `based_on` holds the revisions of the two that the user looked at.
+    """
     require(db, user, "merge-entries")
     naming = db.scalars(
         select(ListingRow.catno).where(label_equals(db, "related", [str(other_catno)]))
@@ -107,7 +110,7 @@ def merge(
         raise ConflictError(
             _("One of the entries was changed in the meantime. Look at them again.")
         )
-    by, record = user.name, merged(kept, other, take)
+    by, record = user.name, merged_record(kept, other, take)
     entry = save(db, record, by=by, action="merged", note=f"with entry {other_catno}", catno=catno)
     note = f"into entry {catno}"
     save(db, other.record, by=by, action="merged", note=note, catno=other_catno, status="deleted")

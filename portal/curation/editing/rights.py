@@ -28,7 +28,7 @@ def editable_fields(db: Session, user: User, entry: Entry | None = None) -> set[
 
 def check_fields(db: Session, user: User, entry: Entry | None, names: list[str]) -> None:
     """Raises an error that says why, unless the user may change all these fields."""
-    check_present(entry)
+    check_not_deleted(entry)
     allowed = editable_fields(db, user, entry)
     if not (closed := [name for name in names if name not in allowed]):
         return
@@ -41,6 +41,6 @@ def check_fields(db: Session, user: User, entry: Entry | None, names: list[str])
     )
 
 
-def check_present(entry: Entry | None) -> None:
+def check_not_deleted(entry: Entry | None) -> None:
     if entry and entry.status == "deleted":
         raise ConflictError(_("Entry %(catno)s is deleted. Restore it first.", catno=entry.catno))

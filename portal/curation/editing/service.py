@@ -17,9 +17,14 @@ from portal.catalog.saving import save
 from portal.core.accounts.users import User
 from portal.core.errors import ConflictError
 from portal.curation.editing import corrections
-from portal.curation.editing.diff import changed, combine, label_of, taking
+from portal.curation.editing.diff import changed, label_of, taking, three_way_merge
 from portal.curation.editing.history import revision_of
-from portal.curation.editing.rights import FOR_SALES, check_fields, check_present, editable_fields
+from portal.curation.editing.rights import (
+    FOR_SALES,
+    check_fields,
+    check_not_deleted,
+    editable_fields,
+)
 from portal.curation.editing.validation import check_record
 from portal.formats.record import Entry, Record, Status
 
@@ -73,10 +78,10 @@ def edit(
     """
     require(db, user, "correct-entry")
     entry = load(db, catno, lock=True)
-    check_present(entry)
+    check_not_deleted(entry)
     if based_on not in (None, entry.revision):
         base = revision_of(db, catno, based_on or 0).record
-        record, clashes = combine(base, record, entry.record)
+        record, clashes = three_way_merge(base, record, entry.record)
         if clashes:
             check_fields(db, user, entry, changed(entry.record, record))
             raise EditConflictError(entry, record, clashes)
@@ -86,7 +91,7 @@ def edit(
     check_record(db, record, entry)
     is_editor = may(db, user, "edit-entry", entry)
     if not is_editor and _needs_approval(db, user, entry, record):
-        return EditResult(entry, names, corrections.offer(db, user, entry, record, note))
+        return EditResult(entry, names, corrections.propose(db, user, entry, record, note))
     action = "edited" if is_editor else "corrected"
     return EditResult(save(db, record, by=user.name, action=action, note=note, catno=catno), names)
 
@@ -97,7 +102,7 @@ def revert(db: Session, user: User, catno: int, to: int, based_on: int | None = 
     A new revision like an old one. Status, release date and closed fields stay as they are.
     """
     entry = _lock(db, user, "revert-entry", catno, based_on)
-    check_present(entry)
+    check_not_deleted(entry)
     record = reverted_record(db, user, entry, revision_of(db, catno, to).record)
     if names := changed(entry.record, record):
         check_record(db, record, entry)

@@ -12,7 +12,13 @@ from phrases import gettext as _
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import NotFoundError
-from portal.curation.integrity import duplicate_entries, duplicate_persons, fields, files, media
+from portal.curation.integrity import (
+    duplicate_entries,
+    duplicate_persons,
+    duplicate_venues,
+    lost_files,
+    missing_fields,
+)
 from portal.curation.integrity.findings import Finding
 from portal.curation.integrity.models import CheckRow, DismissalRow, FindingRow
 
@@ -24,19 +30,19 @@ MAX_FINDINGS = 20_000
 _FINDERS: dict[Kind, Callable[[Session], Iterator[Finding]]] = {
     "entries": duplicate_entries.find,
     "persons": duplicate_persons.find,
-    "media": media.find,
-    "fields": fields.find,
-    "files": files.find,
+    "media": duplicate_venues.find,
+    "fields": missing_fields.find,
+    "files": lost_files.find,
 }
 # For the checks that find pairs: what has become of whatever was merged or renamed.
 PAIRED: dict[Kind, Callable[[Session], dict[str, str]]] = {
     "entries": duplicate_entries.successors,
     "persons": duplicate_persons.successors,
-    "media": media.successors,
+    "media": duplicate_venues.successors,
 }
 
 
-def ask_for(db: Session, user: User, kind: Kind) -> bool:
+def request_run(db: Session, user: User, kind: Kind) -> bool:
     """Mark a check as waiting. Returns whether to queue a job: False if one is queued already."""
     require(db, user, "check-integrity")
     waiting = {"is_waiting": True, "error": ""}

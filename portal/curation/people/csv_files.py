@@ -15,7 +15,7 @@ from portal.catalog.people.persons import Membership, memberships_of, resolve_pe
 from portal.catalog.people.units import KINDS, Units
 from portal.core.errors import BadInputError
 from portal.curation.people import persons
-from portal.curation.people.units import code_in, save_unit, unit_called
+from portal.curation.people.units import find_unit, parse_code, save_unit
 from portal.formats.reading import UnreadableError
 from portal.formats.rows import Row
 from portal.formats.source import Source
@@ -75,7 +75,10 @@ def write_file(db: Session, what: What, path: Path) -> None:
 
 
 def load_file(db: Session, what: What, source: Source) -> Loaded:
-    """Adds and updates. An empty cell erases nothing, and nobody is removed."""
+    """Load persons or units from a file.
+
+    Adds and updates. An empty cell erases nothing, and nobody is removed.
+    """
     loaded = Loaded()
     columns = COLUMNS[what] | (_NAME_PARTS if what == "persons" else {})
     headings = [(name, each) for name, said in columns.items() for each in said.split(",")]
@@ -146,9 +149,9 @@ class _Units:
 
     def take(self, cells: Cells) -> int:
         """A unit is known again by its code, or else by its name and what it is part of."""
-        units, code, name = self._units, code_in(cells.get("code", "")), cells.get("name", "")
+        units, code, name = self._units, parse_code(cells.get("code", "")), cells.get("name", "")
         above = cells.get("parent", "")
-        parent = unit_called(units, above, "parent") if above else None
+        parent = find_unit(units, above, "parent") if above else None
         found = [unit for unit in units.called(code) if code and key_of(unit.code) == key_of(code)]
         found = found or [
             unit
@@ -177,13 +180,13 @@ class _Persons:
 
     def take(self, cells: Cells) -> int:
         db = self._db
-        name = persons.filed_name(_name_in(cells))
+        name = persons.surname_first(_name_in(cells))
         orcid = persons.checked_orcid(cells.get("orcid", ""))
         account = persons.checked_account(db, cells.get("account", ""))
-        number = code_in(cells.get("number", ""))
+        number = parse_code(cells.get("number", ""))
         person = self._known(name, orcid, account, number) or persons.add_person(db, name)
         self._numbers[number] = person
-        persons.identify(db, person, orcid or person.orcid, account or person.account)
+        persons.set_identifiers(db, person, orcid or person.orcid, account or person.account)
         others = [name] * (key_of(name) != person.key) + re.split(
             "[;\n]", cells.get("variants", "")
         )
@@ -228,7 +231,7 @@ class _Persons:
             if first or last:
                 raise BadInputError("it gives years, but no unit.")
             return
-        new = persons.membership(unit_called(self._units, unit, "unit").id, first, last)
+        new = persons.parse_membership(find_unit(self._units, unit, "unit").id, first, last)
         given = [*self._given.get(person.id, ()), new]
         named = {each.unit for each in given}
         kept = [m for m in memberships_of(self._db, [person.id])[person.id] if m.unit not in named]

@@ -28,26 +28,29 @@ MAX_OFFERS = 20
 
 
 def lock_people(db: Session) -> None:
-    """Those who change persons or units take turns until their transactions end."""
+    """Lock persons and units against other writers until the transaction ends."""
     db.execute(text("LOCK TABLE person IN SHARE ROW EXCLUSIVE MODE"))
     db.expire_all()
 
 
-def filed_name(name: str) -> str:
-    """Surname first, as entries have it."""
+def surname_first(name: str) -> str:
+    """Normalise a name to surname first, as entries have it."""
     return names.person(checked_name(name)).name
 
 
 def add_person(db: Session, name: str) -> PersonRow:
-    """A namesake of someone who is listed starts with no entries: those stay with the first."""
+    """Add a person.
+
+    A namesake of someone who is listed starts with no entries: those stay with the first.
+    """
     person = PersonRow(name="", key="")
     rename(db, person, name)
     return person
 
 
 def rename(db: Session, person: PersonRow, name: str) -> None:
-    """The old name remains a variant."""
-    name = filed_name(name)
+    """Rename a person, and keep the old name as a variant."""
+    name = surname_first(name)
     is_new = key_of(name) != person.key
     person.name, person.key = name, key_of(name)
     db.add(person)
@@ -61,7 +64,7 @@ def set_variants(db: Session, person: PersonRow, typed: Iterable[str]) -> None:
     wanted: dict[str, str] = {}
     for name in dict.fromkeys(filter(None, map(line, typed))):
         try:
-            forms = (checked_name(name), filed_name(name))
+            forms = (checked_name(name), surname_first(name))
         except BadInputError as error:
             raise BadInputError(str(error), "variants") from None
         wanted = {key_of(form): form for form in forms} | wanted
@@ -87,7 +90,7 @@ def set_variants(db: Session, person: PersonRow, typed: Iterable[str]) -> None:
 
 
 def likely_variants(db: Session, person: PersonRow) -> list[str]:
-    """Authors' names with the same surname and first initial that stand for nobody yet."""
+    """List unassigned author names with the person's surname and first initial."""
     surname, _comma, given = person.name.partition(",")
     initial = [word[0] for word in words(given)[:1]]
     bare, spelt = (" ".join([*words(each), *initial]) for each in (surname, spelt_out(surname)))
@@ -125,8 +128,8 @@ def checked_account(db: Session, typed: str) -> str | None:
     return user.name
 
 
-def identify(db: Session, person: PersonRow, orcid: str | None, account: str | None) -> None:
-    """Each of the two belongs to one person at most."""
+def set_identifiers(db: Session, person: PersonRow, orcid: str | None, account: str | None) -> None:
+    """Set a person's ORCID and user account. Each belongs to one person at most."""
     for field, value in (("orcid", orcid), ("account", account)):
         is_new = value and value != getattr(person, field)
         if is_new and (other := db.scalar(select(PersonRow).filter_by(**{field: value}))):
@@ -136,8 +139,8 @@ def identify(db: Session, person: PersonRow, orcid: str | None, account: str | N
     db.flush()
 
 
-def membership(unit: int, first: str, last: str) -> Membership:
-    """From typed years. Of a date, only the year is kept."""
+def parse_membership(unit: int, first: str, last: str) -> Membership:
+    """Parse a membership from typed years. Of a date, only the year is kept."""
     held = Membership(unit, _year(first), _year(last))
     if held.first_year and held.last_year and held.last_year < held.first_year:
         raise BadInputError(_("A membership cannot end before it starts."), "memberships")
@@ -145,7 +148,10 @@ def membership(unit: int, first: str, last: str) -> Membership:
 
 
 def set_memberships(db: Session, person: PersonRow, memberships: Iterable[Membership]) -> None:
-    """Those of different units may overlap: the person's work then counts for both."""
+    """Replace a person's memberships.
+
+    Those of different units may overlap: the person's work then counts for both.
+    """
     held = list(dict.fromkeys(memberships))
     if len(held) > MAX_MEMBERSHIPS:
         message = _("A person has at most %(most)s memberships.", most=MAX_MEMBERSHIPS)

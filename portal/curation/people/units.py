@@ -25,14 +25,14 @@ def parse_kind(typed: str) -> Kind:
     return kind
 
 
-def code_in(typed: str) -> str:
+def parse_code(typed: str) -> str:
     """Parse a unit's code, which a spreadsheet may have turned into a number such as 12.0."""
     return re.sub(r"^(\d+)\.0$", r"\1", line(typed))
 
 
-def unit_called(units: Units, text: str, field: str) -> Unit:
+def find_unit(units: Units, text: str, field: str) -> Unit:
     """Find a unit by its name or code."""
-    found = units.called(code_in(text))
+    found = units.called(parse_code(text))
     if len(found) > 1:
         message = _("Several units are called “%(name)s”: give its code.", name=text[:80])
         raise BadInputError(message, field)
@@ -52,7 +52,7 @@ def save_unit(
 ) -> Unit:
     """Update `old`, or create a unit if it is None. `units` is kept up to date."""
     above = parent.id if parent else None
-    new = Unit(old.id if old else 0, checked_name(name), code_in(code), parse_kind(kind), above)
+    new = Unit(old.id if old else 0, checked_name(name), parse_code(code), parse_kind(kind), above)
     if len(new.code) > MAX_CODE:
         raise BadInputError(_("A code has at most %(most)s characters.", most=MAX_CODE), "code")
     if not old and len(units) >= MAX_UNITS:

@@ -10,16 +10,16 @@ from portal.core.accounts.users import User, find_user, users_with
 from portal.core.mail.addresses import link_to
 from portal.core.mail.language import in_english
 from portal.core.mail.outbox import send_mail
-from portal.curation.signoff.gates import missing_checks, release_action
+from portal.curation.signoff.release_checks import missing_signoffs, release_action
 from portal.curation.signoff.state import SignOffState
 from portal.formats.record import Entry
 
 
 @in_english
-def ask_officers(db: Session, standing: SignOffState, by: str) -> None:
+def notify_officers(db: Session, state: SignOffState, by: str) -> None:
     """Email the officers whose sign-off is missing, or else those who can release the entry."""
-    entry = standing.entry
-    if steps := missing_checks(standing):
+    entry = state.entry
+    if steps := missing_signoffs(state):
         subject = _("Entry %(catno)s is waiting for your sign-off", catno=entry.catno)
         actions = [f"sign-{step}" for step in steps]
     else:
@@ -29,34 +29,36 @@ def ask_officers(db: Session, standing: SignOffState, by: str) -> None:
     _send(db, officers.values(), by, subject, entry, "")
 
 
-def tell_initiator(db: Session, entry: Entry, by: str, subject: str, text: str = "") -> None:
-    tell(db, entry.entered_by, entry, by, subject, text)
+def notify_initiator(db: Session, entry: Entry, by: str, subject: str, text: str = "") -> None:
+    notify_user(db, entry.entered_by, entry, by, subject, text)
 
 
 @in_english
-def tell_of_withdrawal(db: Session, entry: Entry, by: str, reason: str) -> None:
+def notify_of_withdrawal(db: Session, entry: Entry, by: str, reason: str) -> None:
     subject = _("Entry %(catno)s has been withdrawn", catno=entry.catno)
-    tell_initiator(db, entry, by, subject, reason)
+    notify_initiator(db, entry, by, subject, reason)
 
 
 @in_english
-def ask_for_approval(db: Session, entry: Entry, by: str, number: int, note: str) -> None:
+def notify_approvers(db: Session, entry: Entry, by: str, number: int, note: str) -> None:
     subject = _("A correction to entry %(catno)s is waiting for approval", catno=entry.catno)
     text = f"{by}: {note}" if note else _("Proposed by %(name)s.", name=by)
     link = link_to(f"/staff/corrections/{number}")
     _send(db, _first_in_line(db, "approve-correction"), by, subject, entry, f"{text}\n{link}")
 
 
-def tell(db: Session, name: str, entry: Entry, by: str, subject: str, text: str = "") -> None:
+def notify_user(
+    db: Session, name: str, entry: Entry, by: str, subject: str, text: str = ""
+) -> None:
     user = find_user(db, name)
     _send(db, [user] if user else [], by, subject, entry, text)
 
 
-def mention(entry: Entry) -> str:
+def title_and_link(entry: Entry) -> str:
     return f"{entry.record.title}\n{link_to(f'/staff/entries/{entry.catno}')}\n"
 
 
-def is_reachable(user: User | None) -> bool:
+def can_be_emailed(user: User | None) -> bool:
     return bool(user and user.email and not user.disabled)
 
 
@@ -68,7 +70,7 @@ def _first_in_line(db: Session, action: str) -> list[User]:
 def _send(
     db: Session, users: Iterable[User], by: str, subject: str, entry: Entry, text: str
 ) -> None:
-    letter = "\n\n".join(filter(None, [f"{subject}.", text, mention(entry)]))
+    letter = "\n\n".join(filter(None, [f"{subject}.", text, title_and_link(entry)]))
     for user in users:
-        if is_reachable(user) and user.name != by:
+        if can_be_emailed(user) and user.name != by:
             send_mail(db, user.email, subject, letter)

@@ -27,7 +27,7 @@ def log(
         db.execute(insert(ReviewEventRow), rows)
 
 
-def turn(db: Session, entries: Sequence[Entry], stage: Turn, by: str, note: str = "") -> None:
+def set_stage(db: Session, entries: Sequence[Entry], stage: Turn, by: str, note: str = "") -> None:
     """Move entries, which the caller has locked, to another stage."""
     if not entries:
         return
@@ -39,7 +39,7 @@ def turn(db: Session, entries: Sequence[Entry], stage: Turn, by: str, note: str 
     log(db, entries, stage, by, note)
 
 
-def unsign(db: Session, entries: Sequence[Entry], step: str, by: str) -> None:
+def remove_signoffs(db: Session, entries: Sequence[Entry], step: str, by: str) -> None:
     chosen = delete(SignOffRow).filter_by(step=step)
     chosen = chosen.where(SignOffRow.catno.in_([entry.catno for entry in entries]))
     gone = set(db.scalars(chosen.returning(SignOffRow.catno)))

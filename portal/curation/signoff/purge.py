@@ -1,4 +1,4 @@
-"""Financial codes belong in the financial system, and leave the catalogue at each year's end.
+"""Purging financial codes from released entries at the end of each financial year.
 
 An entry that is still on its way to the sales centre keeps its code.
 """
@@ -38,13 +38,13 @@ def purge_if_due(db: Session) -> None:
 
 
 def last_year_end(month: int, day: dt.date) -> dt.date:
-    """The last one before `day`."""
+    """Return the last end of a financial year before `day`."""
     year = day.year if day.month > month else day.year - 1
     return dt.date(year, month, calendar.monthrange(year, month)[1])
 
 
 def next_year_end(db: Session) -> dt.date | None:
-    """The one after which the next purge comes, if purges are on."""
+    """Return the year end that triggers the next purge, or None if purges are off."""
     if not (month := current_policy(db).year_end_month):
         return None
     year = last_year_end(month, today()).year + 1
@@ -56,7 +56,10 @@ def count_purgeable(db: Session) -> int:
 
 
 def purge(db: Session, by: str, until: dt.date) -> int:
-    """From all that was released by that day, and from its history. Commits as it goes."""
+    """Erase the codes of entries released by `until`, and from their history.
+
+    Commits as it goes.
+    """
     catnos = db.scalars(_purgeable(until)).all()
     for start in range(0, len(catnos), _AT_A_TIME):
         _purge(db, by, list(catnos[start : start + _AT_A_TIME]))

@@ -9,9 +9,9 @@ from portal.catalog.entries import ENTRIES, entry_of
 from portal.catalog.models import ChangeRow, EntryRow
 from portal.catalog.permissions import may
 from portal.core.accounts.users import User
-from portal.curation.signoff.gates import missing_checks
 from portal.curation.signoff.models import ReviewRow
-from portal.curation.signoff.state import SignOffState, standings
+from portal.curation.signoff.release_checks import missing_signoffs
+from portal.curation.signoff.state import SignOffState, signoff_states
 
 Queue = Literal["qc", "division", "metadata", "sales", "release"]
 OwnList = Literal["returned", "drafts", "sent", "imported"]
@@ -28,7 +28,7 @@ def queues_of(db: Session, user: User) -> list[Queue]:
 
 def waits_for(now: SignOffState) -> list[Queue]:
     """List the queues that an entry is waiting in."""
-    return [*missing_checks(now)] or ["sales" if now.entry.record.product else "release"]
+    return [*missing_signoffs(now)] or ["sales" if now.entry.record.product else "release"]
 
 
 def at_stage(db: Session, stage: Literal["submitted", "scheduled"]) -> list[SignOffState]:
@@ -69,4 +69,4 @@ def _on(shelf: OwnList) -> ColumnElement[bool]:
 
 def _states(db: Session, entries: Select[*tuple[Any, ...]]) -> list[SignOffState]:
     found = [entry_of(row) for row in db.execute(entries)]
-    return standings(db, found) if found else []
+    return signoff_states(db, found) if found else []

@@ -1,4 +1,4 @@
-"""The one path by which a user makes an entry public, now or on a later day, and withdraws it."""
+"""Releasing, scheduling and withdrawing entries. Users have no other way to do so."""
 
 import datetime as dt
 from collections.abc import Mapping, Sequence
@@ -18,17 +18,17 @@ from portal.core.accounts.users import User
 from portal.core.clock import today
 from portal.core.errors import BadInputError, ConflictError
 from portal.curation.signoff import emails, events
-from portal.curation.signoff.gates import blockers, initiators_obstacle, release_action
 from portal.curation.signoff.models import ReviewRow
+from portal.curation.signoff.release_checks import blockers, release_action, self_release_blocker
 from portal.curation.signoff.review import (
     OPEN,
     add_signatures,
-    as_seen,
     checked_reason,
-    stage_in_words,
-    take_down,
+    describe_stage,
+    lock_unchanged,
+    unpublish,
 )
-from portal.curation.signoff.state import SignOffState, standing
+from portal.curation.signoff.state import SignOffState, signoff_state
 from portal.formats.record import Entry, Record
 
 # What the sales centre settles as it signs.
@@ -43,20 +43,23 @@ def release(
     on: dt.date | None = None,
     terms: Mapping[str, Any] | None = None,
 ) -> SignOffState:
-    """For a product this is the sales centre's sign-off. `on` replaces its release date."""
+    """Release an entry, or schedule its release.
+
+    For a product this is the sales centre's sign-off. `on` replaces its release date.
+    """
     entry = load(db, catno)
     require(db, user, release_action(entry.record), entry)
-    now = as_seen(db, catno, revision, *OPEN, "scheduled")
+    now = lock_unchanged(db, catno, revision, *OPEN, "scheduled")
     record = replace(now.entry.record, released=on or now.entry.record.released)
     if terms:
         require(db, user, "set-price")
         record = replace(record, **{name: terms[name] for name in TERMS if name in terms})
     now = replace(now, entry=replace(now.entry, record=record))
     if now.stage == "scheduled" and record == entry.record and not is_due(record):
-        raise ConflictError(stage_in_words(now))
+        raise ConflictError(describe_stage(now))
     check_release(db, user, now)
     release_all(db, [now.entry], user.name)
-    after = standing(db, load(db, catno))
+    after = signoff_state(db, load(db, catno))
     _announce(db, after.entry, user.name)
     return after
 
@@ -65,61 +68,64 @@ def check_release(db: Session, user: User, now: SignOffState) -> None:
     entry = now.entry
     require(db, user, release_action(entry.record), entry)
     found = blockers(db, now, max(entry.record.released or today(), today()))
-    if reasons := " ".join(filter(None, [*found, initiators_obstacle(db, user, entry)])):
+    if reasons := " ".join(filter(None, [*found, self_release_blocker(db, user, entry)])):
         raise BadInputError(reasons)
 
 
 def release_all(db: Session, entries: Sequence[Entry], by: str, note: str = "") -> None:
-    """Entries that the caller has locked and checked. Those dated ahead are scheduled."""
+    """Release entries that the caller has locked and checked. Those dated ahead are scheduled."""
     add_signatures(db, [entry for entry in entries if entry.record.product], "sales", by)
     _publish(db, [entry for entry in entries if is_due(entry.record)], by, note)
     if later := [entry for entry in entries if not is_due(entry.record)]:
         change = begin_change(db, by, "scheduled for release", note)
         save_all(db, change, [Version(entry.record, catno=entry.catno) for entry in later])
         for entry in later:
-            events.turn(db, [entry], "scheduled", by, str(entry.record.released))
+            events.set_stage(db, [entry], "scheduled", by, str(entry.record.released))
 
 
 def release_imported(db: Session, entries: Sequence[Entry], by: str, note: str) -> None:
-    """An administrator's release, as by `import --publish`: later imports still update them."""
+    """Release entries as `import --publish` does, so that later imports still update them."""
     versions = [Version(entry.record, "published", entry.catno) for entry in entries]
     save_all(db, begin_change(db, by, "released", note), versions)
     events.log(db, entries, "published", by, note)
 
 
 def withdraw(db: Session, user: User, catno: int, revision: int, reason: str) -> None:
-    """A scheduled release is called off instead."""
+    """Withdraw a public entry, or cancel its scheduled release."""
     entry = load(db, catno)
     require(db, user, release_action(entry.record), entry)
-    now = as_seen(db, catno, revision, "published", "scheduled")
+    now = lock_unchanged(db, catno, revision, "published", "scheduled")
     reason = checked_reason(reason)
     withdraw_all(db, [now.entry], user.name, reason)
     if now.stage == "published":
-        emails.tell_of_withdrawal(db, entry, user.name, reason)
+        emails.notify_of_withdrawal(db, entry, user.name, reason)
 
 
 def withdraw_all(db: Session, entries: Sequence[Entry], by: str, reason: str) -> None:
-    """Public or scheduled entries that the caller has locked and checked."""
-    take_down(db, [entry for entry in entries if entry.status == "published"], by, reason)
+    """Withdraw public or scheduled entries that the caller has locked and checked."""
+    unpublish(db, [entry for entry in entries if entry.status == "published"], by, reason)
     _call_off(db, [entry for entry in entries if entry.status != "published"], by, reason)
 
 
 def release_due(db: Session) -> None:
-    """Each is checked again, since it may have changed while it waited."""
+    """Release the scheduled entries whose day has come.
+
+    Each is checked again, since it may have changed while it waited.
+    """
     waiting = ReviewRow.stage == "scheduled"
     day = EntryRow.record["released"].astext
     due = select(ReviewRow.catno).join(EntryRow, EntryRow.catno == ReviewRow.catno)
     due = due.where(waiting, day.is_(None) | (day <= today().isoformat()))
     for catno in db.scalars(due.order_by(ReviewRow.catno)).all():
-        now = standing(db, load(db, catno, lock=True))
+        now = signoff_state(db, load(db, catno, lock=True))
         entry = now.entry
         if now.stage != "scheduled":
             db.execute(delete(ReviewRow).where(waiting, ReviewRow.catno == catno))
         elif reasons := _why_not_after_all(db, now):
             _call_off(db, [entry], events.SYSTEM, reasons)
             subject = _("Entry %(catno)s was not released as scheduled", catno=catno)
-            emails.tell_initiator(db, entry, events.SYSTEM, subject, reasons)
-            emails.ask_officers(db, now, events.SYSTEM)
+            emails.notify_initiator(db, entry, events.SYSTEM, subject, reasons)
+            emails.notify_officers(db, now, events.SYSTEM)
         elif is_due(entry.record):
             _publish(db, [entry], events.SYSTEM, _("As scheduled by %(name)s.", name=now.by))
             _announce(db, load(db, catno), events.SYSTEM)
@@ -144,7 +150,7 @@ def _publish(db: Session, entries: Sequence[Entry], by: str, note: str) -> None:
         return
     versions = [Version(_dated(entry.record), "published", entry.catno) for entry in entries]
     save_all(db, begin_change(db, by, "released", note), versions)
-    events.turn(db, entries, "published", by, note)
+    events.set_stage(db, entries, "published", by, note)
 
 
 def _dated(record: Record) -> Record:
@@ -152,11 +158,11 @@ def _dated(record: Record) -> Record:
 
 
 def _call_off(db: Session, entries: Sequence[Entry], by: str, reason: str) -> None:
-    events.unsign(db, entries, "sales", by)
-    events.turn(db, entries, "submitted", by, reason)
+    events.remove_signoffs(db, entries, "sales", by)
+    events.set_stage(db, entries, "submitted", by, reason)
 
 
 def _announce(db: Session, entry: Entry, by: str) -> None:
     if entry.status == "published":
         subject = f"Entry {entry.catno} is now public"
-        emails.tell_initiator(db, entry, by, subject)
+        emails.notify_initiator(db, entry, by, subject)

@@ -19,10 +19,10 @@ from portal.catalog.saving import Version, save_all
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError
 from portal.curation.signoff import emails, events
-from portal.curation.signoff.gates import missing_checks, omissions, step_label
 from portal.curation.signoff.models import SignOffRow
 from portal.curation.signoff.policy import Step
-from portal.curation.signoff.state import SignOffState, signed_digest, standing
+from portal.curation.signoff.release_checks import missing_signoffs, omissions, step_label
+from portal.curation.signoff.state import SignOffState, signed_digest, signoff_state
 from portal.formats.record import Entry
 
 MAX_REASON = 2000
@@ -31,12 +31,12 @@ OPEN = ("draft", "submitted", "returned", "withdrawn")
 
 def submit(db: Session, user: User, catno: int, revision: int) -> None:
     require(db, user, "submit-entry", load(db, catno))
-    now = as_seen(db, catno, revision, "draft", "returned", "withdrawn")
+    now = lock_unchanged(db, catno, revision, "draft", "returned", "withdrawn")
     if now.stage == "withdrawn" and frozen(db, now.entry):
         require(db, user, "submit-entry")
     _refuse_omissions(db, now.entry)
-    events.turn(db, [now.entry], "submitted", user.name)
-    emails.ask_officers(db, now, user.name)
+    events.set_stage(db, [now.entry], "submitted", user.name)
+    emails.notify_officers(db, now, user.name)
 
 
 def sign(db: Session, user: User, catno: int, revision: int, step: Step) -> None:
@@ -44,58 +44,60 @@ def sign(db: Session, user: User, catno: int, revision: int, step: Step) -> None
     require(db, user, f"sign-{step}")
     if step == "sales":
         raise BadInputError(_("The sales centre signs a product by releasing it."))
-    now = as_seen(db, catno, revision, "draft", "submitted", "withdrawn", "scheduled", "published")
+    now = lock_unchanged(
+        db, catno, revision, "draft", "submitted", "withdrawn", "scheduled", "published"
+    )
     if now.has(step):
         raise ConflictError(_("%(name)s has already signed this.", name=now.signed[step].by))
     if step == "metadata":
         _refuse_omissions(db, now.entry)
     if now.stage in ("draft", "withdrawn"):
-        events.turn(db, [now.entry], "submitted", user.name)
+        events.set_stage(db, [now.entry], "submitted", user.name)
     add_signatures(db, [now.entry], step, user.name)
-    is_last = now.stage == "submitted" and missing_checks(now) == [step]
+    is_last = now.stage == "submitted" and missing_signoffs(now) == [step]
     if is_last or now.stage in ("draft", "withdrawn"):
-        emails.ask_officers(db, standing(db, now.entry), user.name)
+        emails.notify_officers(db, signoff_state(db, now.entry), user.name)
 
 
 def revoke(db: Session, user: User, catno: int, revision: int, step: Step) -> None:
     """Revoke a sign-off. An entry that needs it is withdrawn or unscheduled."""
     require(db, user, f"sign-{step}")
-    now = as_seen(db, catno, revision, *OPEN, "scheduled", "published")
+    now = lock_unchanged(db, catno, revision, *OPEN, "scheduled", "published")
     entry = now.entry
     if step not in now.signed:
         raise ConflictError(_("That sign-off has already been revoked."))
-    events.unsign(db, [entry], step, user.name)
+    events.remove_signoffs(db, [entry], step, user.name)
     if step not in now.required or now.stage in OPEN:
         return
     note = _("A sign-off was revoked: %(step)s.", step=in_sentence(step_label(step)))
     if now.stage == "published":
-        take_down(db, [entry], user.name, note)
-        emails.tell_of_withdrawal(db, entry, user.name, note)
+        unpublish(db, [entry], user.name, note)
+        emails.notify_of_withdrawal(db, entry, user.name, note)
     else:
-        events.unsign(db, [entry], "sales", user.name)
-    events.turn(db, [entry], "submitted", user.name, note)
+        events.remove_signoffs(db, [entry], "sales", user.name)
+    events.set_stage(db, [entry], "submitted", user.name, note)
 
 
 def send_back(db: Session, user: User, catno: int, revision: int, reason: str) -> None:
     """Return an entry to its initiator for changes. Its metadata must be signed again."""
     require(db, user, "return-entry")
-    now = as_seen(db, catno, revision, "draft", "submitted", "scheduled", "withdrawn")
+    now = lock_unchanged(db, catno, revision, "draft", "submitted", "scheduled", "withdrawn")
     reason = checked_reason(reason)
     for step in ("sales", "metadata"):
-        events.unsign(db, [now.entry], step, user.name)
-    events.turn(db, [now.entry], "returned", user.name, reason)
+        events.remove_signoffs(db, [now.entry], step, user.name)
+    events.set_stage(db, [now.entry], "returned", user.name, reason)
     subject = f"{user.label} returned entry {catno} to you"
-    emails.tell_initiator(db, now.entry, user.name, subject, reason)
+    emails.notify_initiator(db, now.entry, user.name, subject, reason)
 
 
-def take_down(db: Session, entries: Sequence[Entry], by: str, reason: str) -> None:
+def unpublish(db: Session, entries: Sequence[Entry], by: str, reason: str) -> None:
     """Set public entries to withdrawn."""
     if not entries:
         return
     versions = [Version(entry.record, "withdrawn", entry.catno) for entry in entries]
     save_all(db, begin_change(db, by, "withdrawn", reason), versions)
-    events.unsign(db, entries, "sales", by)
-    events.turn(db, entries, "withdrawn", by, reason)
+    events.remove_signoffs(db, entries, "sales", by)
+    events.set_stage(db, entries, "withdrawn", by, reason)
 
 
 def add_signatures(db: Session, entries: Sequence[Entry], step: Step, by: str) -> None:
@@ -112,9 +114,9 @@ def add_signatures(db: Session, entries: Sequence[Entry], step: Step, by: str) -
     events.log(db, entries, "signed", by, step=step)
 
 
-def as_seen(db: Session, catno: int, revision: int, *stages: str) -> SignOffState:
+def lock_unchanged(db: Session, catno: int, revision: int, *stages: str) -> SignOffState:
     """Lock an entry, and check that it is still at the user's revision and in one of `stages`."""
-    now = standing(db, load(db, catno, lock=True))
+    now = signoff_state(db, load(db, catno, lock=True))
     if now.entry.revision != revision:
         raise ConflictError(
             _(
@@ -123,11 +125,11 @@ def as_seen(db: Session, catno: int, revision: int, *stages: str) -> SignOffStat
             )
         )
     if now.stage not in stages:
-        raise ConflictError(stage_in_words(now))
+        raise ConflictError(describe_stage(now))
     return now
 
 
-def stage_in_words(now: SignOffState) -> str:
+def describe_stage(now: SignOffState) -> str:
     words: dict[str, str] = {
         "draft": _("It is a draft."),
         "submitted": _("It is waiting for sign-off."),

@@ -20,18 +20,18 @@ _NUMBERED = re.compile(r"\b(?:record|bulletin)$|\b(?:100|250) ?(?:000|k) geologi
 def faults(
     record: Record, *, released: bool = False, required: Sequence[str] = ()
 ) -> dict[str, str]:
-    """Each field that blocks release, and why.
+    """Return each field that blocks release, with the reason.
 
     What has been `released` before needs no financial code: those are purged every year.
     `required` names the fields that its type asks for.
     """
-    return omissions(record, released=released, required=required) | secrets(record)
+    return omissions(record, released=released, required=required) | restrictions(record)
 
 
 def omissions(
     record: Record, *, released: bool = False, required: Sequence[str] = ()
 ) -> dict[str, str]:
-    """The faults of the metadata itself."""
+    """Return what is missing or wrong in the metadata, by field."""
     found = missing_fields(record, required)
     if not record.title.strip():
         found["title"] = _("Give it a title.")
@@ -57,8 +57,8 @@ def omissions(
     return found
 
 
-def secrets(record: Record, on: dt.date | None = None) -> dict[str, str]:
-    """What no path to the public gets past, today or `on` a later day."""
+def restrictions(record: Record, on: dt.date | None = None) -> dict[str, str]:
+    """Return the confidentiality or classification that bars release today, or `on` a day."""
     if record.confidential:
         return {"confidential": _("It is marked confidential.")}
     if (until := record.classified_until) and until > (on or today()):
@@ -66,8 +66,8 @@ def secrets(record: Record, on: dt.date | None = None) -> dict[str, str]:
     return {}
 
 
-def advice(record: Record) -> dict[str, str]:
-    """What most entries should have. An officer may pass an entry without it."""
+def recommendations(record: Record) -> dict[str, str]:
+    """Return the recommended fields that are missing. They do not block release."""
     found: dict[str, str] = {}
     if not record.abstract:
         found["abstract"] = _("It has no abstract.")
@@ -83,6 +83,6 @@ def advice(record: Record) -> dict[str, str]:
 
 
 def is_external(record: Record) -> bool:
-    """A paper by staff that someone else published, which its initiator may release."""
+    """Whether it is a staff paper published elsewhere, which its initiator may release."""
     is_own = record.product or record.dataset
     return record.publication and not is_own and plain(record.type) == plain(EXTERNAL_TYPE)

@@ -60,11 +60,11 @@ class SignOffState:
         return step in self.signed and self.signed[step].holds
 
 
-def standing(db: Session, entry: Entry) -> SignOffState:
-    return standings(db, [entry])[0]
+def signoff_state(db: Session, entry: Entry) -> SignOffState:
+    return signoff_states(db, [entry])[0]
 
 
-def standings(db: Session, entries: Sequence[Entry]) -> list[SignOffState]:
+def signoff_states(db: Session, entries: Sequence[Entry]) -> list[SignOffState]:
     catnos, policy = [entry.catno for entry in entries], current_policy(db)
     turns = select(ReviewRow.__table__).where(ReviewRow.catno.in_(catnos))
     reviews = {row.catno: row for row in db.execute(turns)}

@@ -1,4 +1,4 @@
-"""What happens with the passing of time."""
+"""Jobs for scheduled releases, stale drafts and the purge of financial codes."""
 
 import datetime as dt
 
@@ -6,7 +6,7 @@ from sqlalchemy.orm import Session
 
 from portal.core.clock import today
 from portal.core.jobs.queue import task
-from portal.curation.signoff import culling, purge, release
+from portal.curation.signoff import purge, release, stale_drafts
 
 
 @task("signoff.release-due", every=dt.timedelta(minutes=5))
@@ -16,7 +16,7 @@ def release_due(db: Session) -> None:
 
 @task("signoff.cull", lane="long", every=dt.timedelta(days=1))
 def cull(db: Session) -> None:
-    culling.cull(db)
+    stale_drafts.delete_stale(db)
 
 
 @task("signoff.purge-at-year-end", lane="long", every=dt.timedelta(days=1))

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from portal.catalog.viewer import STAFF
 from portal.core.errors import BadInputError
-from portal.reports.evaluation.criteria import CRITERIA, Sieve
+from portal.reports.evaluation.criteria import CRITERIA, Filter
 from portal.reports.evaluation.publications import Publication
 from portal.search.query import Query
 from portal.search.service import select_matches
@@ -51,7 +51,7 @@ def check_size(alternatives: Alternatives) -> None:
     raise BadInputError(message, "conditions")
 
 
-def sieves_of(db: Session, condition: Condition) -> list[Sieve]:
+def filters_of(db: Session, condition: Condition) -> list[Filter]:
     """Parse a condition into filters.
 
     Refuses a value that can match nothing, since a typing error would look like a figure of 0.
@@ -97,10 +97,10 @@ class Matcher:
             return {catno for catno in catnos if test(self._among[catno], units)}
         key = condition.criterion, condition.value
         if key not in self._found:
-            self._found[key] = set().union(*map(self._matching, sieves_of(self._db, condition)))
+            self._found[key] = set().union(*map(self._matching, filters_of(self._db, condition)))
         return self._found[key]
 
-    def _matching(self, test: Sieve) -> set[int]:
+    def _matching(self, test: Filter) -> set[int]:
         if callable(test):
             return {catno for catno, each in self._among.items() if test(each)}
         found: set[int] = set()

@@ -1,4 +1,4 @@
-"""Everything that a stored query can ask about. A weight is not among them: it would show."""
+"""The criteria that a stored query can test. Weights are left out, as that would reveal them."""
 
 import re
 from collections.abc import Callable, Collection
@@ -23,14 +23,16 @@ from portal.search.parameters import parse_query
 from portal.search.query import Query
 
 # What one value comes to: searches, any of which may find an entry, or a test of one.
-Sieve = list[Query] | Callable[[Publication], bool]
+Filter = list[Query] | Callable[[Publication], bool]
 # Whether it holds for the units that a figure is about.
 UnitTest = Callable[[Publication, Collection[int]], bool]
-Reader = Callable[[Session, str], Sieve]
+Reader = Callable[[Session, str], Filter]
 
 
 @dataclass(frozen=True, slots=True)
 class Criterion:
+    """Something that a condition can test, and how its value is parsed."""
+
     label: str
     read: Reader | None = None
     for_units: UnitTest | None = None
@@ -52,7 +54,7 @@ def _searched(parameter: str, fixed: str = "") -> Reader:
 def _listed(label: str, kind: Kind, table: str, example: str) -> Criterion:
     """A query that names a value goes on finding it after it is renamed or merged."""
 
-    def read(db: Session, value: str) -> Sieve:
+    def read(db: Session, value: str) -> Filter:
         names = {value}
         if row := find_value(db, TABLES[table], value):
             former = select(AuthorityRow.name).filter_by(successor=row.id)
@@ -66,26 +68,26 @@ def _listed(label: str, kind: Kind, table: str, example: str) -> Criterion:
     return Criterion(label, read, example=example, table=table)
 
 
-def _person(db: Session, value: str) -> Sieve:
+def _person(db: Session, value: str) -> Filter:
     if not resolve_persons(db, value):
         raise _unknown(value)
     return [Query(persons=(value,))]
 
 
-def _unit(db: Session, value: str) -> Sieve:
+def _unit(db: Session, value: str) -> Filter:
     if not Units(db).meant(value):
         raise _unknown(value)
     return [Query(units=(value,))]
 
 
-def _venue_class(db: Session, value: str) -> Sieve:
+def _venue_class(db: Session, value: str) -> Filter:
     for name, label in VENUE_CLASSES.items():
         if key_of(value) in (name, key_of(label)):
             return lambda each: each.venue is not None and each.venue.media_class == name
     raise _unknown(value)
 
 
-def _venue_rank(db: Session, value: str) -> Sieve:
+def _venue_rank(db: Session, value: str) -> Filter:
     if key_of(value) not in {key_of(venue.rank) for venue in venues(db).values()}:
         raise _unknown(value)
     return lambda each: each.venue is not None and key_of(each.venue.rank) == key_of(value)
@@ -100,7 +102,7 @@ def _holds(test: Callable[[Publication], object]) -> Reader:
 
 
 def _between(number_of: Callable[[Publication], int | None]) -> Reader:
-    def read(db: Session, value: str) -> Sieve:
+    def read(db: Session, value: str) -> Filter:
         found = re.fullmatch(r"([0-9]{0,6})(?: ?([-–]) ?([0-9]{0,6}))?", value)
         if found and (found[1] or found[3]):
             least, most = int(found[1] or 0), int((found[3] if found[2] else found[1]) or 10**6)

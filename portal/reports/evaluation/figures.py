@@ -27,7 +27,7 @@ MAX_UNITS = 300
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Terms:
+class Parameters:
     """An evaluation's years, units and way of counting. No units means the whole catalogue."""
 
     first: int
@@ -92,7 +92,7 @@ class QueryResult:
 
 
 def evaluate(
-    db: Session, user: User, queries: Sequence[StoredQuery], terms: Terms
+    db: Session, user: User, queries: Sequence[StoredQuery], terms: Parameters
 ) -> list[QueryResult]:
     """Run stored queries, and return the figures of each."""
     require(db, user, "run-in-bulk" if len(queries) > 1 else "see-staff-pages")
@@ -125,7 +125,7 @@ def evaluate(
     return outcomes
 
 
-def _check(terms: Terms) -> None:
+def _check(terms: Parameters) -> None:
     if terms.first > terms.last:
         raise BadInputError(_("The last year cannot be before the first."), "last")
     if len(terms.years) > MAX_YEARS:

@@ -1,4 +1,4 @@
-"""Keeping stored queries, each in a named set."""
+"""Saving, finding and deleting stored queries, each in a named set."""
 
 import datetime as dt
 import re
@@ -13,7 +13,7 @@ from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ConflictError, NotFoundError
-from portal.reports.evaluation.conditions import Alternatives, Condition, check_size, sieves_of
+from portal.reports.evaluation.conditions import Alternatives, Condition, check_size, filters_of
 from portal.reports.evaluation.models import StoredQueryRow
 
 MAX_NAME = 120
@@ -23,6 +23,8 @@ MAX_IN_SET = 100
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class StoredQuery:
+    """A named query. An entry matches if it meets all the conditions of any alternative."""
+
     name: str = ""
     query_set: str = ""
     description: str = ""
@@ -39,7 +41,7 @@ def find_query(db: Session, number: int) -> StoredQuery:
 
 
 def query_sets(db: Session) -> dict[str, list[StoredQuery]]:
-    """Sets and queries by name, with “2 Books” before “10 Talks”."""
+    """List the sets and their queries in natural order: “2 Books” before “10 Talks”."""
     sets: dict[str, list[StoredQuery]] = {}
     rows = db.scalars(select(StoredQueryRow))
     for row in sorted(rows, key=lambda row: (_natural(row.query_set), _natural(row.name), row.id)):
@@ -47,8 +49,8 @@ def query_sets(db: Session) -> dict[str, list[StoredQuery]]:
     return sets
 
 
-def faults(db: Session, query: StoredQuery) -> dict[str, str]:
-    """By field. That of a condition is `value-A-N`, from its alternative and place."""
+def validation_errors(db: Session, query: StoredQuery) -> dict[str, str]:
+    """Return the errors by field. A condition's field is `value-A-N`: alternative A, position N."""
     found = {}
     for field, most in (
         ("name", MAX_NAME),
@@ -73,7 +75,7 @@ def faults(db: Session, query: StoredQuery) -> dict[str, str]:
     for a, conditions in enumerate(query.alternatives):
         for n, condition in enumerate(conditions):
             try:
-                sieves_of(db, condition)
+                filters_of(db, condition)
             except BadInputError as error:
                 found[f"value-{a}-{n}"] = str(error)
     return found
@@ -81,7 +83,7 @@ def faults(db: Session, query: StoredQuery) -> dict[str, str]:
 
 def save_query(db: Session, user: User, query: StoredQuery) -> int:
     require(db, user, "edit-queries")
-    for field, message in faults(db, query).items():
+    for field, message in validation_errors(db, query).items():
         raise BadInputError(message, field)
     row = _row(db, query.id, lock=True) if query.id else StoredQueryRow(revision=0)
     if query.id and row.revision != query.revision:

@@ -19,7 +19,7 @@ from portal.formats.kinds import flags_of
 from portal.formats.record import FIELDS, FLAGS, Attachment, Entry, Record
 from portal.formats.writing import WriteOptions
 from portal.reports.pdf import layout, record_text
-from portal.reports.pdf.fonts import shortened, shown
+from portal.reports.pdf.fonts import format_value, truncate
 from portal.reports.pdf.limits import MAX_CHARACTERS, MAX_REPORTED
 from portal.reports.pdf.locator_map import LocatorMap
 from portal.reports.pdf.record_text import joined
@@ -92,8 +92,10 @@ def _report(
             story.append(CondPageBreak(MAP[1] + 95 if located else 130))
             story.append(layout.Rule())
         story += _entry(entry, facts, viewer, options)
-    story += layout.note_on_missing(texts)
-    marks = dict.fromkeys(filter(None, (record_text.secrecy(entry.record) for entry in entries)))
+    story += layout.missing_glyph_note(texts)
+    marks = dict.fromkeys(
+        filter(None, (record_text.security_marking(entry.record) for entry in entries))
+    )
     mark = joined(_("For staff only"), next(iter(marks), "")) if viewer.staff else ""
     return layout.document(story, title=title, issuer=options.site_name, mark=mark)
 
@@ -114,10 +116,10 @@ def _entry(
         beside = list(takewhile(_Room(MAP[1] + 20).takes, facts))
         located = LocatorMap([shape], options.grids, MAP)
         widths = (layout.WIDTH - MAP[0] - 12, 12, MAP[0])
-        yield layout.columns([layout.facts(beside), "", located], widths)
+        yield layout.columns([layout.labelled_values(beside), "", located], widths)
         yield layout.gap(2.5)
         facts = facts[len(beside) :]
-    yield from layout.facts(facts)
+    yield from layout.labelled_values(facts)
     if pictures := [each for each in record.attachments if each.thumbnail][:MAX_PICTURES]:
         width = (layout.WIDTH - layout.LABEL_WIDTH) / MAX_PICTURES
         cells = [_picture(each, width - 8) for each in pictures]
@@ -175,7 +177,7 @@ def _fields(record: Record, *, is_long: bool) -> Iterator[Fact]:
     for name, field in FIELDS.items():
         value = getattr(record, name)
         if name not in _APART and field.long == is_long and value != field.default:
-            yield _(field.label), notation.scale(value) if name == "scale" else shown(value)
+            yield _(field.label), notation.scale(value) if name == "scale" else format_value(value)
 
 
 def _attached(file: Attachment) -> str:
@@ -183,7 +185,7 @@ def _attached(file: Attachment) -> str:
 
 
 def _picture(file: Attachment, side: float) -> list[Flowable]:
-    caption = layout.text(shortened(file.caption or file.name, 80), layout.SMALL)
+    caption = layout.text(truncate(file.caption or file.name, 80), layout.SMALL)
     try:
         with Pillow.open(io.BytesIO(b"".join(files.read(file.thumbnail)))) as stored:
             flat = Pillow.new("RGBA", stored.size, "white")
@@ -200,8 +202,8 @@ def _describe_query(query: Query, options: WriteOptions) -> str:
     said += [notation.bounds(query.bbox), query.text and f"“{query.text}”"]
     said.append(_("Drawn shape") if query.polygon else "")
     said += [
-        f"{name.capitalize()}: {shortened(value, 80)}"
+        f"{name.capitalize()}: {truncate(value, 80)}"
         for name, value in query_parameters(query)
         if name not in ("sheet", "bbox", "q", "polygon")
     ]
-    return shortened(joined(*said), 500) or str(_("The whole catalogue"))
+    return truncate(joined(*said), 500) or str(_("The whole catalogue"))

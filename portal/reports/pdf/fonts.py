@@ -31,19 +31,19 @@ def load_fonts() -> dict[str, frozenset[int]]:
     return {font.fontName: frozenset(font.face.charToGlyph) for font in fonts}
 
 
-def lettered(text: str) -> str:
+def to_markup(text: str) -> str:
     """Escape text for a paragraph in one of our fonts, with fallback fonts and line breaks."""
     load_fonts()
     lines = unicodedata.normalize("NFC", text).splitlines()
     return "<br/>".join(map(_line, lines))
 
 
-def shortened(text: str, most: int) -> str:
+def truncate(text: str, most: int) -> str:
     text = " ".join(text.split())
     return text if len(text) <= most else text[: most - 1].rstrip() + "…"
 
 
-def shown(value: object) -> str:
+def format_value(value: object) -> str:
     """Format a field's value for print."""
     if isinstance(value, bool):
         return str(_("Yes") if value else _("No"))

@@ -6,7 +6,7 @@ from typing import Any
 from reportlab.platypus import Flowable, KeepTogether, Table
 
 from portal.reports.pdf import layout
-from portal.reports.pdf.fonts import REGULAR, shortened
+from portal.reports.pdf.fonts import REGULAR, truncate
 
 # Room for a line of handwriting, in points.
 HAND = 13
@@ -38,13 +38,13 @@ class Checkbox(Flowable):
             canvas.drawCentredString(4.25, bottom + 1.4, "✓")
 
 
-def blank(label: str, value: str = "", lines: int = 1) -> Cell:
+def text_box(label: str, value: str = "", lines: int = 1) -> Cell:
     """Return a labelled box, filled with a known value or left empty to write in."""
-    said = layout.text(shortened(value, 1500)) if value.strip() else layout.gap(HAND * lines)
+    said = layout.text(truncate(value, 1500)) if value.strip() else layout.gap(HAND * lines)
     return [layout.text(label, _LABEL), said]
 
 
-def ticks(*choices: str | tuple[str, bool], label: str = "") -> Cell:
+def checkboxes(*choices: str | tuple[str, bool], label: str = "") -> Cell:
     boxes = [Checkbox(each) if isinstance(each, str) else Checkbox(*each) for each in choices]
     return [layout.text(label, _LABEL), *boxes] if label else [*boxes]
 
@@ -62,7 +62,7 @@ def row(*cells: Cell, shares: Sequence[float] = ()) -> Table:
     return Table([list(cells)], widths, style=looks, splitInRow=1)
 
 
-def numbered(sections: Sequence[tuple[str, Sequence[Flowable]]]) -> list[Flowable]:
+def numbered_sections(sections: Sequence[tuple[str, Sequence[Flowable]]]) -> list[Flowable]:
     """Lay out sections under numbered headings, each on one page if it fits."""
     return [
         KeepTogether([layout.text(f"{number}. {heading}", layout.SUBHEADING), *parts])

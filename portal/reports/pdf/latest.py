@@ -14,7 +14,7 @@ from portal.core.errors import BadInputError
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.reports.pdf import layout, record_text
-from portal.reports.pdf.fonts import shortened, shown
+from portal.reports.pdf.fonts import format_value, truncate
 from portal.reports.pdf.limits import MAX_LATEST, PERIODS
 from portal.search.query import Query, Span
 from portal.search.service import count, search
@@ -44,7 +44,7 @@ def latest_products(db: Session, period: str, options: WriteOptions) -> bytes:
     story: list[Flowable] = [
         layout.text(title, layout.TITLE),
         layout.text(record_text.joined(found, span), layout.LEAD),
-        *layout.note_on_missing(text for entry in entries for text in _about(entry)),
+        *layout.missing_glyph_note(text for entry in entries for text in _about(entry)),
         layout.gap(10),
     ]
     if entries:
@@ -59,14 +59,14 @@ def latest_products(db: Session, period: str, options: WriteOptions) -> bytes:
 def _about(entry: Entry) -> tuple[str, str]:
     record = entry.record
     details = record_text.joined(
-        shortened(record_text.authors(record.authors), 160),
+        truncate(record_text.authors(record.authors), 160),
         record.year,
         record_text.kind(record),
         notation.scale(record.scale),
         record.medium,
         record.available is False and _("Not available"),
     )
-    return shortened(record.title, 600), shortened(details, 500)
+    return truncate(record.title, 600), truncate(details, 500)
 
 
 def _row(entry: Entry) -> list[object]:
@@ -74,7 +74,7 @@ def _row(entry: Entry) -> list[object]:
     return [
         layout.text(str(entry.catno)),
         [layout.text(title, layout.STRONG), layout.text(details, layout.SMALL)],
-        layout.text(shown(record.released or entry.first_published)),
-        layout.text(_("Free") if record.price == 0 else shown(record.price), layout.FIGURE),
-        layout.text(shown(record.tax or None), layout.FIGURE),
+        layout.text(format_value(record.released or entry.first_published)),
+        layout.text(_("Free") if record.price == 0 else format_value(record.price), layout.FIGURE),
+        layout.text(format_value(record.tax or None), layout.FIGURE),
     ]

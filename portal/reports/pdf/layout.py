@@ -1,4 +1,4 @@
-"""What every PDF is made of: the A4 page with its head and foot, headings, facts and tables.
+"""The building blocks of every PDF: the A4 page, header, footer, headings and tables.
 
 All text is given as it is to be read, never as markup.
 """
@@ -31,7 +31,7 @@ from portal.catalog.notation import day
 from portal.core import branding
 from portal.core.clock import today
 from portal.core.text.cleaning import line
-from portal.reports.pdf.fonts import BOLD, MISSING, REGULAR, lettered, load_fonts, shortened
+from portal.reports.pdf.fonts import BOLD, MISSING, REGULAR, load_fonts, to_markup, truncate
 
 INK, QUIET = HexColor("#17262c"), HexColor("#52646b")
 BRAND, PRIMARY, ACCENT = map(HexColor, astuple(branding.colours()))
@@ -75,20 +75,20 @@ _EMBEDDING = threading.Lock()
 
 
 def text(words: str, look: ParagraphStyle = BODY) -> Paragraph:
-    return Paragraph(lettered(words), look)
+    return Paragraph(to_markup(words), look)
 
 
 def prose(words: str, look: ParagraphStyle = BODY, label: str | None = None) -> list[Flowable]:
-    """Text of any length, which flows over pages."""
+    """Lay out text of any length, so that it can flow over pages."""
     pieces = (p for each in re.split(r"\n\s*\n", words.strip()) for p in _PIECE.findall(each))
     return [
-        Paragraph(lettered(piece.strip()), look, bulletText=None if number else label)
+        Paragraph(to_markup(piece.strip()), look, bulletText=None if number else label)
         for number, piece in enumerate(pieces)
     ]
 
 
-def facts(pairs: Iterable[tuple[str, str]]) -> list[Flowable]:
-    """Each value beside its label; nothing for an empty one."""
+def labelled_values(pairs: Iterable[tuple[str, str]]) -> list[Flowable]:
+    """Lay out each value beside its label, and skip empty ones."""
     return [each for label, value in pairs for each in prose(value, _FACT, label)]
 
 
@@ -134,7 +134,7 @@ def gap(points: float) -> Spacer:
 
 
 def document(story: Sequence[Flowable], *, title: str, issuer: str, mark: str = "") -> bytes:
-    """The PDF. `mark` stands out at the head of every page, as "For staff only" should."""
+    """Build the PDF. `mark`, such as "For staff only", is printed at the top of every page."""
     load_fonts()
     file = io.BytesIO()
     pdf = BaseDocTemplate(
@@ -151,16 +151,16 @@ def document(story: Sequence[Flowable], *, title: str, issuer: str, mark: str = 
     return file.getvalue()
 
 
-def note_on_missing(texts: Iterable[str]) -> list[Flowable]:
-    """Says what the mark for a missing letter means, if these texts need it."""
-    if not any(MISSING in lettered(each) for each in texts if not each.isascii()):
+def missing_glyph_note(texts: Iterable[str]) -> list[Flowable]:
+    """Explain the mark for an unprintable character, if these texts contain one."""
+    if not any(MISSING in to_markup(each) for each in texts if not each.isascii()):
         return []
     words = _("%(mark)s stands for a letter that cannot be printed here.", mark=MISSING)
     return [text(words, style(7.5, colour=QUIET, spaceBefore=4))]
 
 
 def cell_font() -> tuple[Any, ...]:
-    """Tables would otherwise name Helvetica, which is not embedded."""
+    """Return the table style that sets our font. The default, Helvetica, is not embedded."""
     load_fonts()
     return ("FONTNAME", (0, 0), (-1, -1), REGULAR)
 
@@ -202,12 +202,12 @@ def _furnish(canvas: Canvas, title: str, issuer: str, mark: str) -> None:
 
     top = A4[1] - 48
     taken = _draw_logo(canvas, top - 2) / WIDTH
-    put(text(shortened(issuer, 70), style(8.5, BOLD, BRAND)), taken, top, 0.7)
+    put(text(truncate(issuer, 70), style(8.5, BOLD, BRAND)), taken, top, 0.7)
     put(text(mark, style(8.5, BOLD, ACCENT, alignment=TA_RIGHT)), 0.6, top, 0.4)
     canvas.setStrokeColor(BRAND)
     canvas.setLineWidth(1)
     canvas.line(MARGIN, top - 5, MARGIN + WIDTH, top - 5)
-    put(text(f"{shortened(title, 90)} · {day(today())}", SMALL), 0, 33.15, 0.88)
+    put(text(f"{truncate(title, 90)} · {day(today())}", SMALL), 0, 33.15, 0.88)
     canvas.setFont(REGULAR, SMALL.fontSize)
     canvas.setFillColor(QUIET)
     canvas.drawRightString(MARGIN + WIDTH - 20, 36, str(canvas.getPageNumber()))

@@ -28,8 +28,8 @@ def status(entry: Entry) -> str:
     return str(names[entry.status])
 
 
-def secrecy(record: Record) -> str:
-    """What must stand at the head of each page that shows the record."""
+def security_marking(record: Record) -> str:
+    """Return the marking that must head each page that shows the record."""
     if record.confidential:
         return str(_("Confidential"))
     if record.classified_until and record.classified_until > today():

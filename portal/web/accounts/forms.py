@@ -46,7 +46,7 @@ def role_labels() -> dict[str, tuple[str, str]]:
     }
 
 
-def typed(*names: str) -> dict[str, str]:
+def form_values(*names: str) -> dict[str, str]:
     return {name: request.form.get(name, "") for name in names}
 
 
@@ -57,7 +57,7 @@ def new_password() -> str:
     return password
 
 
-def refused(
+def render_with_error(
     template: str, error: BadInputError | ThrottledError, /, **values: object
 ) -> ResponseReturnValue:
     """Show the form again with the submitted values and the error."""

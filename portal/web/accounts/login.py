@@ -14,10 +14,10 @@ from portal.core.accounts.tasks import mail_reset_link
 from portal.core.accounts.users import normalized_name
 from portal.core.errors import BadInputError
 from portal.core.mail.addresses import link_to
-from portal.web.accounts.forms import blueprint, new_password, refused, typed
+from portal.web.accounts.forms import blueprint, form_values, new_password, render_with_error
 from portal.web.context import db
 from portal.web.middleware.auth import client_address, current_user, may, sign_in, sign_out
-from portal.web.middleware.csrf import KeptForm, send_again
+from portal.web.middleware.csrf import SavedForm, render_resubmit_page
 
 RESETS_FOR_NAME, RESETS_FROM_ADDRESS = 3, 20
 AN_HOUR = dt.timedelta(hours=1)
@@ -35,12 +35,12 @@ def login() -> ResponseReturnValue:
             return redirect(wanted or _home())
         return render_template("accounts/login.html", next=wanted)
     kept = _carried_form() if wanted else None
-    name, password = typed("name", "password").values()
+    name, password = form_values("name", "password").values()
     try:
         sign_in(authentication.check_password(db(), name, password, client_address()))
     except (BadInputError, ThrottledError) as error:
-        return refused("accounts/login.html", error, next=wanted, kept=kept)
-    return send_again(wanted, kept) if kept else redirect(wanted or _home(), 303)
+        return render_with_error("accounts/login.html", error, next=wanted, kept=kept)
+    return render_resubmit_page(wanted, kept) if kept else redirect(wanted or _home(), 303)
 
 
 @blueprint.post("/logout")
@@ -58,7 +58,7 @@ def forgot_password() -> ResponseReturnValue:
     try:
         _ask_for_reset(normalized_name(request.form.get("who", "")))
     except (BadInputError, ThrottledError) as error:
-        return refused("accounts/forgot.html", error, has_mail=True)
+        return render_with_error("accounts/forgot.html", error, has_mail=True)
     flash(_("If that account has an email address, we have sent it a link."), "success")
     return redirect(url_for(".login"), 303)
 
@@ -72,7 +72,7 @@ def choose_password(token: str) -> ResponseReturnValue:
     try:
         sign_in(authentication.choose_password(db(), token, new_password()))
     except BadInputError as error:
-        return refused("accounts/choose.html", error, user=user)
+        return render_with_error("accounts/choose.html", error, user=user)
     flash(_("Your password is set, and you are signed in."), "success")
     return redirect(_home(), 303)
 
@@ -82,11 +82,11 @@ def setup(token: str) -> ResponseReturnValue:
     authentication.check_setup_link(db(), token)
     if request.method != "POST":
         return render_template("accounts/setup.html")
-    details = typed("name", "full_name", "email", "agency")
+    details = form_values("name", "full_name", "email", "agency")
     try:
         sign_in(authentication.first_administrator(db(), token, password=new_password(), **details))
     except BadInputError as error:
-        return refused("accounts/setup.html", error)
+        return render_with_error("accounts/setup.html", error)
     flash(_("You are the administrator. Add your colleagues under More › Users."), "success")
     return redirect(_home(), 303)
 
@@ -105,13 +105,13 @@ def _ask_for_reset(who: str) -> None:
     mail_reset_link.enqueue(db(), who, subject, text, link_to(""))
 
 
-def _carried_form() -> KeptForm | None:
+def _carried_form() -> SavedForm | None:
     """The form that was sent after its session had ended, and rode along with the sign-in."""
     if "kept" not in request.form:
         return None
     fields = request.form.items(multi=True)
     carried = [(name.removeprefix("kept."), v) for name, v in fields if name.startswith("kept.")]
-    return KeptForm.of(carried, request.form.getlist("kept_file"))
+    return SavedForm.of(carried, request.form.getlist("kept_file"))
 
 
 def _home() -> str:

@@ -8,7 +8,7 @@ from portal.core.accounts import tokens, users
 from portal.core.accounts.authentication import check_password
 from portal.core.accounts.rate_limits import ThrottledError
 from portal.core.errors import BadInputError
-from portal.web.accounts.forms import blueprint, new_password, refused
+from portal.web.accounts.forms import blueprint, new_password, render_with_error
 from portal.web.context import db
 from portal.web.middleware.auth import client_address, needs, sign_in, signed_in
 
@@ -29,7 +29,7 @@ def change_password() -> ResponseReturnValue:
         _check_current_password(user.name)
         users.set_password(db(), user.name, new_password())
     except (BadInputError, ThrottledError) as error:
-        return refused(PAGE, error, **_shown())
+        return render_with_error(PAGE, error, **_shown())
     sign_in(user)
     flash(_("Your password has been changed, and you are signed out everywhere else."), "success")
     return redirect(url_for(".own"), 303)
@@ -41,7 +41,7 @@ def new_token() -> ResponseReturnValue:
     try:
         token = tokens.new_api_token(db(), signed_in().name, request.form.get("label", ""))
     except BadInputError as error:
-        return refused(PAGE, error, **_shown())
+        return render_with_error(PAGE, error, **_shown())
     return render_template(PAGE, new_token=token, **_shown())
 
 

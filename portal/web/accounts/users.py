@@ -12,7 +12,7 @@ from portal.core.accounts.users import User
 from portal.core.errors import BadInputError
 from portal.core.mail.addresses import link_to
 from portal.core.mail.outbox import NOBODY, send_mail
-from portal.web.accounts.forms import blueprint, refused, typed
+from portal.web.accounts.forms import blueprint, form_values, render_with_error
 from portal.web.context import db, site_url
 from portal.web.middleware.auth import needs, signed_in
 
@@ -31,9 +31,11 @@ def add_user() -> ResponseReturnValue:
     if request.method != "POST":
         return render_template(FORM, agencies=_agencies())
     try:
-        user = users.add_user(db(), roles=_roles(), **typed("name", "full_name", "email", "agency"))
+        user = users.add_user(
+            db(), roles=_roles(), **form_values("name", "full_name", "email", "agency")
+        )
     except BadInputError as error:
-        return refused(FORM, error, agencies=_agencies())
+        return render_with_error(FORM, error, agencies=_agencies())
     return _invite(user)
 
 
@@ -43,13 +45,13 @@ def edit_user(name: str) -> ResponseReturnValue:
     user = users.get_user(db(), name)
     if request.method != "POST":
         return render_template(FORM, user=user, agencies=_agencies())
-    details = typed("full_name", "email", "agency")
+    details = form_values("full_name", "email", "agency")
     try:
         user = users.change_user(
             db(), name, roles=_roles(), disabled="disabled" in request.form, **details
         )
     except BadInputError as error:
-        return refused(FORM, error, user=user, agencies=_agencies())
+        return render_with_error(FORM, error, user=user, agencies=_agencies())
     flash(_("The account of %(name)s has been saved.", name=user.name), "success")
     # Administrators may just have given up their own right to the list.
     return redirect(url_for(".own" if user.name == signed_in().name else ".list_users"), 303)

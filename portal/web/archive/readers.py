@@ -7,7 +7,7 @@ from portal.archive.bundles import bundle
 from portal.archive.downloads import log_download
 from portal.archive.models import DatasetRow, VersionRow
 from portal.web.api.ogc.bearer import token_user
-from portal.web.common.downloads import disposition, send_stored
+from portal.web.common.downloads import content_disposition, send_stored
 from portal.web.context import db, site_url
 from portal.web.middleware.auth import PRIVATE, client_address, current_user
 from portal.web.middleware.public_reads import BLUEPRINTS
@@ -47,7 +47,7 @@ def send_bundle(version: VersionRow, reader: Reader) -> Response:
     require_bytes(db(), version, reader)
     headers = {
         "Cache-Control": PRIVATE,
-        "Content-Disposition": disposition("attachment", f"{version.name}.zip"),
+        "Content-Disposition": content_disposition("attachment", f"{version.name}.zip"),
     }
     response = Response(bundle(version, site_url()), headers=headers, mimetype="application/zip")
     if request.method == "GET":

@@ -8,7 +8,7 @@ from phrases import gettext as _
 from portal.archive import registration
 from portal.core.accounts.rate_limits import ThrottledError
 from portal.core.errors import BadInputError
-from portal.web.accounts.forms import new_password, refused, typed
+from portal.web.accounts.forms import form_values, new_password, render_with_error
 from portal.web.archive.routes import blueprint
 from portal.web.context import db
 from portal.web.middleware.auth import client_address, current_user, sign_in
@@ -20,11 +20,11 @@ def register() -> ResponseReturnValue:
         return redirect(url_for(".deposits"))
     if request.method != "POST":
         return render_template("archive/register.html")
-    details = typed("full_name", "email", "agency", "purpose")
+    details = form_values("full_name", "email", "agency", "purpose")
     try:
         registration.register(db(), **details, address=client_address())
     except (BadInputError, ThrottledError) as error:
-        return refused("archive/register.html", error)
+        return render_with_error("archive/register.html", error)
     if settings().smtp_url:
         flash(_("We have sent you a link to confirm your email address."), "success")
     else:
@@ -41,6 +41,6 @@ def confirm(token: str) -> ResponseReturnValue:
     try:
         sign_in(registration.confirm(db(), token, request.form.get("name", ""), new_password()))
     except BadInputError as error:
-        return refused("archive/confirm.html", error, applicant=applicant)
+        return render_with_error("archive/confirm.html", error, applicant=applicant)
     flash(_("Your address is confirmed, and you are signed in."), "success")
     return redirect(url_for(".deposits" if applicant.purpose else ".front"), 303)

@@ -17,10 +17,10 @@ from portal.core.accounts.rate_limits import ThrottledError
 from portal.core.errors import BadInputError, ForbiddenError
 from portal.formats.record import MAX_CATNO, Entry
 from portal.search.entries import get_entries
-from portal.web.accounts.forms import refused
+from portal.web.accounts.forms import render_with_error
 from portal.web.archive.readers import current_reader, remember, send_bundle, send_file
 from portal.web.archive.routes import blueprint
-from portal.web.common.paging import page_asked
+from portal.web.common.paging import requested_page
 from portal.web.context import db, grids, site_url
 from portal.web.discovery.locator import locate
 from portal.web.middleware.auth import PRIVATE, client_address, current_user, needs, signed_in
@@ -31,7 +31,7 @@ DOWNLOADS_A_PAGE = 100
 
 @blueprint.get("/archive")
 def front() -> str:
-    page = page_asked()
+    page = requested_page()
     catnos, total = published_entries(db(), (page - 1) * DATASETS_A_PAGE, DATASETS_A_PAGE)
     entries, pages = get_entries(db(), catnos, PUBLIC), math.ceil(total / DATASETS_A_PAGE)
     return render_template("archive/front.html", entries=entries, page=page, pages=pages)
@@ -55,7 +55,7 @@ def unlock(name: str) -> ResponseReturnValue:
     try:
         remember(access.unlock(found.dataset, request.form.get("password", ""), client_address()))
     except (BadInputError, ThrottledError) as error:
-        return refused("archive/version.html", error, **shown(found), **placed(found))
+        return render_with_error("archive/version.html", error, **shown(found), **placed(found))
     return redirect(url_for(".version", name=found.name), 303)
 
 
@@ -72,7 +72,7 @@ def file(name: str, file: str) -> Response:
 @blueprint.get("/archive/<name>/downloads")
 @needs("contribute")
 def download_log(name: str) -> str:
-    found, page = resolve(db(), name), page_asked()
+    found, page = resolve(db(), name), requested_page()
     dataset = found.dataset
     if not access.manages(db(), dataset, signed_in()):
         raise ForbiddenError(_("Only the dataset’s contributor may do this."))

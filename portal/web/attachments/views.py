@@ -10,7 +10,7 @@ from portal.core.files.service import size_of
 from portal.curation.attachments import service
 from portal.curation.attachments.images import COPY_TYPE, MAX_PIXELS
 from portal.curation.attachments.service import Description
-from portal.curation.attachments.uploads import receive
+from portal.curation.attachments.uploads import attachment_from_upload
 from portal.curation.editing.service import EditResult
 from portal.web.common.downloads import send_stored
 from portal.web.common.file_uploads import form_limit, sent_files, too_large
@@ -45,7 +45,9 @@ def image(catno: int, key: str, copy: str) -> Response:
 @takes_up_to(form_limit)
 def attach(catno: int) -> ResponseReturnValue:
     try:
-        received = (receive(each.stream, each.filename or "") for each in sent_files())
+        received = (
+            attachment_from_upload(each.stream, each.filename or "") for each in sent_files()
+        )
         files = [_description().applied_to(each) for each in received]
         edited = service.attach(db(), signed_in(), catno, files)
     except BadInputError as error:

@@ -1,4 +1,4 @@
-"""Adding in one step all the values that keep an entry, or any entries, from release."""
+"""Pages that add all missing authority values in one step, so that entries can be released."""
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue

@@ -1,4 +1,4 @@
-"""A table as a whole: its values and their use, what it lacks, and its CSV file."""
+"""Pages for a whole authority table: its values, missing values and CSV file."""
 
 from collections.abc import Iterator
 

@@ -65,7 +65,7 @@ def merge(name: str) -> ResponseReturnValue:
             if value:
                 count = service.merge(db(), value, into, by)
             else:
-                count = service.merge_stray(db(), old, into, by)
+                count = service.merge_unlisted(db(), old, into, by)
         except BadInputError as error:
             db().rollback()
             errors = {"into": str(error)}
@@ -90,7 +90,7 @@ def rewrite(name: str, number: int) -> ResponseReturnValue:
     """For entries that got a former name back, as a revert gives it."""
     table, value = _found(name, number)
     note = f"A former name of the {table.noun} “{value.name}” was replaced."
-    count = service.finish(db(), value, signed_in().name, note)
+    count = service.propagate_name(db(), value, signed_in().name, note)
     return _done(table, _("“%(name)s” has been saved.", name=value.name), count)
 
 

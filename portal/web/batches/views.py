@@ -19,7 +19,7 @@ from portal.formats.spreadsheet import write_csv
 from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.service import count
-from portal.web.common.paging import page_asked
+from portal.web.common.paging import requested_page
 from portal.web.context import db, requested_query
 from portal.web.discovery.results_page import SearchLinks
 from portal.web.middleware.auth import needs, signed_in
@@ -55,13 +55,13 @@ def propose() -> ResponseReturnValue:
     query = replace(requested_query(), statuses=statuses)
     action = cast(Action, form.get("action", ""))
     control = _CONTROLS.get(action, "theme")
-    order = BatchOperation(
+    operation = BatchOperation(
         action, form.get("field", "") if action == "set" else "", form.get(control, "")
     )
     try:
         if not statuses:
             raise BadInputError(_("Choose which of the entries to change."), "status")
-        number = service.propose(db(), signed_in(), query, order)
+        number = service.create_batch(db(), signed_in(), query, operation)
     except BadInputError as error:
         blamed = error.field if error.field in ("action", "field", "status") else control
         return _form(query, {blamed: str(error)}), 400
@@ -74,9 +74,9 @@ def batch_page(number: int) -> str:
     batch = service.find_batch(db(), number)
     shown = {"batch": batch, "fields": SHARED_FIELDS}
     if not batch.confirmed:
-        judged = service.preview(db(), batch)
-        return render_template("batches/preview.html", judged=judged, **shown)
-    page = page_asked()
+        checked = service.preview(db(), batch)
+        return render_template("batches/preview.html", checked=checked, **shown)
+    page = requested_page()
     refused = service.refusals(number).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
     return render_template(
         "batches/report.html",
@@ -92,7 +92,7 @@ def batch_page(number: int) -> str:
 def confirm(number: int) -> ResponseReturnValue:
     if service.confirm(db(), signed_in(), number):
         if service.find_batch(db(), number).total <= service.AT_A_TIME:
-            service.advance(db(), number)
+            service.process_chunk(db(), number)
         else:
             tasks.run.enqueue(db(), number)
     return redirect(url_for(".batch_page", number=number), 303)

@@ -27,7 +27,9 @@ def send_stored(checksum: str, size: int, name: str, media_type: str = "") -> Re
             "Accept-Ranges": "bytes",
             # Revalidated each time, so that hiding or withdrawing takes effect at once.
             "Cache-Control": "private, no-cache",
-            "Content-Disposition": disposition("inline" if is_shown else "attachment", name),
+            "Content-Disposition": content_disposition(
+                "inline" if is_shown else "attachment", name
+            ),
             "Content-Security-Policy": _VIEWER if is_shown else _SANDBOX,
         }
     )
@@ -45,7 +47,7 @@ def send_stored(checksum: str, size: int, name: str, media_type: str = "") -> Re
     return response
 
 
-def disposition(kind: str, name: str) -> str:
+def content_disposition(kind: str, name: str) -> str:
     """Build a Content-Disposition header (RFC 6266), with an ASCII fallback for the name."""
     name = file_name(name)
     bare = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))

@@ -10,7 +10,7 @@ from portal.search.parameters import parse_integer
 _LAST = 10**6
 
 
-def page_asked() -> int:
+def requested_page() -> int:
     """Return the requested page of a list of unknown length. Refuses an invalid number."""
     return parse_integer("page", request.args.get("page"), 1, 1, _LAST)
 

@@ -15,12 +15,12 @@ from portal.web.middleware.auth import may, needs, signed_in
 
 @blueprint.app_template_global()
 def corrections_to_approve() -> list[tuple[CorrectionRow, str]]:
-    return corrections.waiting(db()) if may("approve-correction") else []
+    return corrections.pending(db()) if may("approve-correction") else []
 
 
 @blueprint.app_template_global()
 def my_corrections() -> list[tuple[CorrectionRow, str]]:
-    return corrections.offered_by(db(), signed_in())
+    return corrections.proposed_by(db(), signed_in())
 
 
 @blueprint.get("/staff/corrections/<int:number>")
@@ -49,12 +49,12 @@ def refuse(number: int) -> ResponseReturnValue:
 @blueprint.post("/staff/corrections/<int:number>/take-back")
 @needs("correct-entry")
 def take_back(number: int) -> ResponseReturnValue:
-    corrections.take_back(db(), signed_in(), number)
+    corrections.retract(db(), signed_in(), number)
     return _done(_("The correction has been withdrawn."))
 
 
 def _page(number: int, error: str = "") -> str:
-    found = corrections.proposal(db(), number)
+    found = corrections.load_proposal(db(), number)
     return render_template(
         "editing/correction.html",
         correction=found.correction,

@@ -52,7 +52,7 @@ def entry_page(catno: int) -> str:
         locator=None if geometry is None else locate(geometry, grids()),
         related=related_entries(db(), entry, STAFF),
         duplicates=[] if entry.status == "deleted" else likely_duplicates(db(), record, catno),
-        corrections=corrections.waiting(db(), catno),
+        corrections=corrections.pending(db(), catno),
         successor=merged_into(db(), catno),
         predecessors=merged_from(db(), catno),
         origin=origin_of(db(), catno),

@@ -99,7 +99,7 @@ class EntryForm:
 
     @cached_property
     def advice(self) -> dict[str, str]:
-        return rules.advice(self.record)
+        return rules.recommendations(self.record)
 
     @cached_property
     def duplicates(self) -> list[Duplicate]:

@@ -13,7 +13,7 @@ from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 from portal.curation.editing import service
 from portal.curation.editing.diff import NAMES, changed, taking
 from portal.curation.editing.history import revision_of
-from portal.curation.editing.rights import check_present, editable_fields
+from portal.curation.editing.rights import check_not_deleted, editable_fields
 from portal.formats.record import Entry, Record
 from portal.web.context import db, grids
 from portal.web.editing.diff import differences
@@ -37,7 +37,7 @@ def new() -> ResponseReturnValue:
 def edit(catno: int) -> ResponseReturnValue:
     entry = load(db(), catno)
     if request.method != "POST":
-        check_present(entry)
+        check_not_deleted(entry)
     return _respond(_form(entry))
 
 

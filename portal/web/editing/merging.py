@@ -29,10 +29,10 @@ def merge(catno: int) -> ResponseReturnValue:
         merging.check_merge(db(), entry, other)
     except (BadInputError, ConflictError, NotFoundError) as error:
         return _page(entry, error=str(error)), status_of(error)
-    disputed = merging.disputed(entry.record, other.record)
+    disputed = merging.conflicting_fields(entry.record, other.record)
     if request.method == "GET":
         disputes = differences(entry.record, other.record, disputed)
-        gains = differences(entry.record, merging.merged(entry, other))
+        gains = differences(entry.record, merging.merged_record(entry, other))
         return _page(entry, other=other, disputes=disputes, gains=gains)
     take = [name for name in disputed if request.form.get(f"keep.{name}") == "second"]
     seen = (

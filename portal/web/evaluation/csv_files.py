@@ -7,10 +7,10 @@ from pathlib import Path
 from flask import Response
 
 from portal.formats.spreadsheet import Cell, write_csv
-from portal.reports.evaluation.figures import WEIGHTED, Figure, QueryResult, Terms
+from portal.reports.evaluation.figures import WEIGHTED, Figure, Parameters, QueryResult
 
 
-def figures_file(outcomes: Iterable[QueryResult], terms: Terms) -> Response:
+def figures_file(outcomes: Iterable[QueryResult], terms: Parameters) -> Response:
     """Send the figures as CSV: a row for each query and unit, and a column for each year."""
     header = ["set", "query", "unit", "unit_code", "measure", "counting"]
     header += [*map(str, terms.years), "total", "entries", "entries_without_value"]
@@ -32,7 +32,7 @@ def figures_file(outcomes: Iterable[QueryResult], terms: Terms) -> Response:
     return _sent(f"evaluation-{terms.first}-{terms.last}.csv", header, rows)
 
 
-def contributions_file(figure: Figure, terms: Terms) -> Response:
+def contributions_file(figure: Figure, terms: Parameters) -> Response:
     is_weighted = terms.measure in WEIGHTED
     header = ["catno", "title", "authors", "year", "type", "source", "pages"]
     header += [*(["weight"] if is_weighted else []), "share", "contribution"]

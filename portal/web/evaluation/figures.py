@@ -12,9 +12,9 @@ from phrases import gettext as _
 from portal.catalog.people.units import Units
 from portal.core.errors import BadInputError
 from portal.reports.evaluation.criteria import CRITERIA
-from portal.reports.evaluation.figures import PAGED, WEIGHTED, Terms, evaluate
+from portal.reports.evaluation.figures import PAGED, WEIGHTED, Parameters, evaluate
 from portal.reports.evaluation.queries import StoredQuery, find_query, find_set
-from portal.web.common.paging import page_asked
+from portal.web.common.paging import requested_page
 from portal.web.context import db
 from portal.web.evaluation import csv_files, params
 from portal.web.evaluation.queries import blueprint
@@ -39,13 +39,13 @@ def set_page() -> ResponseReturnValue:
 @needs("see-staff-pages")
 def entries_page(number: int) -> ResponseReturnValue:
     """Behind the one figure of all the units and years that the address names."""
-    query, terms = find_query(db(), number), params.requested_terms(Units(db()))
+    query, terms = find_query(db(), number), params.requested_parameters(Units(db()))
     [outcome] = evaluate(db(), signed_in(), [query], terms)
     figure = outcome.lines[-1].total
     figure.contributions.sort(key=lambda c: (c.amount is not None, -(c.amount or 0)))
     if request.args.get("format") == "csv":
         return csv_files.contributions_file(figure, terms)
-    page = page_asked()
+    page = requested_page()
     return render_template(
         "evaluation/entries.html",
         query=query,
@@ -67,7 +67,7 @@ def _figures(template: str, queries: Sequence[StoredQuery]) -> ResponseReturnVal
     shown: dict[str, Any] = {"errors": {}, "outcomes": []}
     try:
         if is_file or "first" in request.args:
-            terms = params.requested_terms(units)
+            terms = params.requested_parameters(units)
             outcomes = evaluate(db(), signed_in(), queries, terms)
             if is_file:
                 return csv_files.figures_file(outcomes, terms)
@@ -88,7 +88,7 @@ def _figures(template: str, queries: Sequence[StoredQuery]) -> ResponseReturnVal
     return page, 400 if shown["errors"] else 200
 
 
-def _about(terms: Terms) -> dict[str, Any]:
+def _about(terms: Parameters) -> dict[str, Any]:
     counting = _("fractional counting") if terms.fractional else _("whole counting")
     span = "–".join(map(str, dict.fromkeys((terms.first, terms.last))))
     said = [params.measure_labels()[terms.measure], counting, span]

@@ -1,4 +1,4 @@
-"""The units, years and way of counting of an evaluation, as its address holds them."""
+"""An evaluation's units, years and way of counting, as URL parameters."""
 
 from typing import cast, get_args
 
@@ -9,7 +9,7 @@ from portal.catalog.people.units import Unit, Units
 from portal.core.clock import today
 from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError
-from portal.reports.evaluation.figures import Measure, Terms
+from portal.reports.evaluation.figures import Measure, Parameters
 
 _YEARS = 5
 
@@ -27,7 +27,7 @@ def default_years() -> dict[str, int]:
     return {"first": today().year - _YEARS + 1, "last": today().year}
 
 
-def requested_terms(units: Units) -> Terms:
+def requested_parameters(units: Units) -> Parameters:
     given = request.args
     measure, counting = given.get("measure") or "count", given.get("counting") or "whole"
     if measure not in get_args(Measure):
@@ -35,7 +35,7 @@ def requested_terms(units: Units) -> Terms:
     if counting not in ("whole", "fractional"):
         raise BadInputError(_("Choose whole or fractional counting."), "counting")
     chosen = {requested_unit(units, text) for text in set(given.getlist("unit"))}
-    return Terms(
+    return Parameters(
         first=requested_year("first") or default_years()["first"],
         last=requested_year("last") or default_years()["last"],
         units=tuple(unit for unit in units if unit in chosen),
@@ -59,7 +59,7 @@ def requested_year(name: str) -> int | None:
     return year
 
 
-def parameters_of(terms: Terms) -> list[tuple[str, str]]:
+def parameters_of(terms: Parameters) -> list[tuple[str, str]]:
     return [
         *(("unit", str(unit.id)) for unit in terms.units),
         ("first", str(terms.first)),

@@ -74,7 +74,7 @@ def _submitted(number: int) -> ResponseReturnValue:
     # An alternative left blank would otherwise match every entry.
     filled = [kept for group in groups if (kept := [c for c in group if c.criterion or c.value])]
     query = replace(query, alternatives=filled)
-    if errors := queries.faults(db(), query):
+    if errors := queries.validation_errors(db(), query):
         return _form(query, errors), 400
     try:
         number = queries.save_query(db(), signed_in(), query)

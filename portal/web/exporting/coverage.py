@@ -15,7 +15,7 @@ from portal.exchange.exporting.shading import RAMP, SHADINGS
 from portal.search.parameters import NAMES, query_parameters
 from portal.search.query import Query
 from portal.web.common import template_filters
-from portal.web.common.paging import page_asked
+from portal.web.common.paging import requested_page
 from portal.web.common.templating import address
 from portal.web.context import current_viewer, db, grids, requested_query
 from portal.web.discovery.filter_labels import filter_label
@@ -53,7 +53,7 @@ def coverage() -> tuple[str, int]:
     found = measured(db(), query, current_viewer(), series.id)
     search, anywhere = query_parameters(query), query_parameters(query.anywhere())
     pages = math.ceil(len(found) / ROWS) or 1
-    page = min(pages, page_asked())
+    page = min(pages, requested_page())
     view = [*search, ("series", series.id), ("shade", shading.column), ("order", order)]
     removals = SearchLinks("exports.coverage", view).removals()
     in_form = {filter_label(name, text, {}) for name, text in search if name in _ASKED}

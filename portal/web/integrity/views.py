@@ -9,9 +9,9 @@ from phrases import gettext as _
 from portal.curation.integrity import service, tasks
 from portal.curation.integrity.models import DismissalRow
 from portal.curation.integrity.service import KINDS, PAIRED, Kind
-from portal.web.common.paging import page_asked
+from portal.web.common.paging import requested_page
 from portal.web.context import db
-from portal.web.integrity.remedies import CASES
+from portal.web.integrity.findings import PRESENTERS
 from portal.web.middleware.auth import needs, signed_in
 
 blueprint = Blueprint("integrity", __name__, url_prefix="/staff/integrity")
@@ -32,7 +32,9 @@ def index() -> str:
 def start() -> ResponseReturnValue:
     # The quick ones first.
     for kind in sorted(KINDS, key=lambda kind: kind in ("entries", "files")):
-        if request.form.get("kind") in (kind, "all") and service.ask_for(db(), signed_in(), kind):
+        if request.form.get("kind") in (kind, "all") and service.request_run(
+            db(), signed_in(), kind
+        ):
             tasks.check.enqueue(db(), kind)
     return redirect(url_for(".index"), 303)
 
@@ -44,14 +46,14 @@ def findings_page(kind: Kind) -> str:
     found = service.counts(db()).get(kind, 0)
     dismissed = service.counts(db(), DismissalRow).get(kind, 0)
     pages = math.ceil((dismissed if is_dismissed else found) / PAGE_SIZE)
-    page = min(page_asked(), pages or 1)
+    page = min(requested_page(), pages or 1)
     listed = service.dismissals if is_dismissed else service.findings
     findings = listed(db(), kind, (page - 1) * PAGE_SIZE, PAGE_SIZE)
     return render_template(
         "integrity/findings.html",
         kind=kind,
         check=service.checks(db()).get(kind),
-        cases=list(zip(findings, CASES[kind](db(), findings), strict=True)),
+        cases=list(zip(findings, PRESENTERS[kind](db(), findings), strict=True)),
         is_paired=kind in PAIRED,
         is_dismissed=is_dismissed,
         found=found,
@@ -67,7 +69,7 @@ def findings_page(kind: Kind) -> str:
 def dismiss(kind: Kind) -> ResponseReturnValue:
     service.dismiss(db(), signed_in(), kind, *_pair())
     flash(_("That pair will not be reported again."), "success")
-    return redirect(url_for(".findings_page", kind=kind, page=page_asked()), 303)
+    return redirect(url_for(".findings_page", kind=kind, page=requested_page()), 303)
 
 
 @blueprint.post(f"{_KIND}/reinstate")
@@ -75,7 +77,9 @@ def dismiss(kind: Kind) -> ResponseReturnValue:
 def reinstate(kind: Kind) -> ResponseReturnValue:
     service.reinstate(db(), signed_in(), kind, *_pair())
     flash(_("The next check may report that pair again."), "success")
-    return redirect(url_for(".findings_page", kind=kind, show="dismissed", page=page_asked()), 303)
+    return redirect(
+        url_for(".findings_page", kind=kind, show="dismissed", page=requested_page()), 303
+    )
 
 
 def _pair() -> tuple[str, str]:

@@ -1,4 +1,4 @@
-"""Who is signed in, what they may do, and keeping what they see out of caches."""
+"""Authentication and authorisation middleware. It also keeps private pages out of caches."""
 
 import functools
 import ipaddress
@@ -31,7 +31,7 @@ PRIVATE = "private, no-store"
 
 
 class NotSignedInError(Exception):
-    """Answered with the way to sign in."""
+    """The view needs a signed-in user. The response leads to the sign-in page."""
 
 
 class _Cookies(SecureCookieSessionInterface):
@@ -60,7 +60,10 @@ def init_app(app: Flask) -> None:
 
 
 def needs(action: str) -> Callable[[Callable[P, R]], Callable[P, R]]:
-    """Guard a view, below its route. The route's `catno`, if any, names the entry acted on."""
+    """Require a permission for a view.
+
+    Guard a view, below its route. The route's `catno`, if any, names the entry acted on.
+    """
     permissions.RULES[action]  # A mistyped action fails at the start.
 
     def guard(view: Callable[P, R]) -> Callable[P, R]:
@@ -85,7 +88,8 @@ def staff_see_all(view: V) -> V:
     return view
 
 
-def mark_of_view(name: str) -> Any:
+def view_attribute(name: str) -> Any:
+    """Return what a decorator has set on the current view, or None."""
     return getattr(current_app.view_functions.get(request.endpoint or ""), name, None)
 
 
@@ -96,6 +100,7 @@ def current_user() -> User | None:
 
 
 def signed_in() -> User:
+    """Return the current user, or raise NotSignedInError."""
     if user := current_user():
         return user
     raise NotSignedInError
@@ -127,7 +132,7 @@ def sign_out() -> None:
 
 
 def client_address() -> str:
-    """For throttling. One household has a whole IPv6 network."""
+    """Return the client's key for rate limits: its IPv4 address, or its IPv6 network."""
     try:
         address = ipaddress.IPv6Address(request.remote_addr)
     except ValueError:
@@ -140,7 +145,7 @@ def cookie_options() -> dict[str, Any]:
 
 
 def cookie_path() -> str:
-    """Under a prefix, the host's other applications get none of our cookies."""
+    """Return the portal's path prefix, so that other applications on the host get no cookies."""
     return request.script_root or "/"
 
 
@@ -153,7 +158,7 @@ def _recognise() -> None:
         return
     g.user = user_of_token(db(), token, "session")
     # Otherwise staff see the public's results, so that they can check what the public finds.
-    if any(request.args.getlist("status")) or mark_of_view("staff_see_all"):
+    if any(request.args.getlist("status")) or view_attribute("staff_see_all"):
         _see_as_staff()
 
 

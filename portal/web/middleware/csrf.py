@@ -19,7 +19,7 @@ from werkzeug.formparser import FormDataParser
 from wtforms import ValidationError
 
 from phrases import gettext as _
-from portal.web.middleware.auth import NotSignedInError, is_cookieless, mark_of_view, signed_in
+from portal.web.middleware.auth import NotSignedInError, is_cookieless, signed_in, view_attribute
 from portal.web.middleware.proxy import ORIGINAL_HOST
 
 V = TypeVar("V", bound=Callable[..., Any])
@@ -32,14 +32,14 @@ SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
 
 
 @dataclass(frozen=True, slots=True)
-class KeptForm:
+class SavedForm:
     """A rejected form's values, kept to submit again. Passwords and files are left out."""
 
     fields: list[tuple[str, str]]
     files: list[str]
 
     @classmethod
-    def of(cls, fields: Iterable[tuple[str, str]], files: Iterable[str]) -> "KeptForm":
+    def of(cls, fields: Iterable[tuple[str, str]], files: Iterable[str]) -> "SavedForm":
         kept = [(n, value) for n, value in fields if n != "csrf_token" and "password" not in n]
         return cls(kept, list(files))
 
@@ -99,29 +99,29 @@ def csrf_field() -> Markup:
     return Markup('<input type="hidden" name="csrf_token" value="{}">').format(generate_csrf())
 
 
-def send_again(address: str, kept: KeptForm, status: int = 200) -> ResponseReturnValue:
+def render_resubmit_page(address: str, kept: SavedForm, status: int = 200) -> ResponseReturnValue:
     """Show a page from which the saved form can be submitted again."""
     return render_template("accounts/send_again.html", target=address, kept=kept), status
 
 
 def _check_post() -> ResponseReturnValue | None:
-    if size := mark_of_view("takes_up_to"):
+    if size := view_attribute("takes_up_to"):
         request.max_content_length = size()
     if request.method in SAFE_METHODS or request.endpoint is None or is_cookieless():
         return None
-    if mark_of_view("needs"):
+    if view_attribute("needs"):
         signed_in()
     # PostgreSQL cannot store NUL, which comes along with text pasted from some PDFs.
     request.form = ImmutableMultiDict(
         (name, value.replace("\0", "")) for name, value in request.form.items(multi=True)
     )
-    if mark_of_view("same_origin_only") and _is_from_here():
+    if view_attribute("same_origin_only") and _is_from_here():
         return None
     try:
         validate_csrf(request.headers.get("X-CSRFToken") or request.form.get("csrf_token"))
     except ValidationError as error:
         if kept := _kept_form():
-            return send_again(_here(), kept, 400)
+            return render_resubmit_page(_here(), kept, 400)
         raise BadRequest(
             _("The form has expired, or came from another site. Open the page again.")
         ) from error
@@ -138,12 +138,12 @@ def _ask_to_sign_in(error: NotSignedInError) -> ResponseReturnValue:
     return current_app.make_response((page, 401))
 
 
-def _kept_form() -> KeptForm | None:
+def _kept_form() -> SavedForm | None:
     """Only from our own pages: offering another site's form would complete its forgery."""
     if _is_script() or not _is_from_here():
         return None
     files = [name for name, file in request.files.items() if file.filename]
-    return KeptForm.of(request.form.items(multi=True), files)
+    return SavedForm.of(request.form.items(multi=True), files)
 
 
 def _is_from_here() -> bool:

@@ -1,4 +1,4 @@
-"""What waits: mail that has not gone out, and jobs that have failed."""
+"""Pages for the mail outbox and for failed jobs."""
 
 import io
 

@@ -1,4 +1,4 @@
-"""Whether this server can do its work. Anyone may ask, so causes go to the log alone."""
+"""Readiness checks. The endpoint is public, so the causes of failures go only to the log."""
 
 import logging
 import tempfile
@@ -26,8 +26,8 @@ FRESH_SECONDS = 1.0
 log = logging.getLogger(__name__)
 
 
-class _Round(threading.Thread):
-    """All checks once, aside: a service that has gone silent must not hold the answer up."""
+class _CheckRun(threading.Thread):
+    """One run of all checks, in a thread so that a hung service cannot block the response."""
 
     def __init__(self) -> None:
         super().__init__(daemon=True)
@@ -80,7 +80,7 @@ def checks() -> dict[str, str]:
     global _latest
     with _starting:
         if _latest is None or not _latest.is_current():
-            _latest = _Round()
+            _latest = _CheckRun()
             _latest.start()
         latest = _latest
     latest.join(max(0, latest.began + PATIENCE_SECONDS - time.monotonic()))
@@ -94,5 +94,5 @@ def _logged(check: Callable[[], None]) -> None:
         log.warning("Not ready: %s", getattr(error, "orig", error))
 
 
-_latest: _Round | None = None
+_latest: _CheckRun | None = None
 _starting = threading.Lock()

@@ -28,8 +28,8 @@ from portal.core.accounts.rate_limits import ThrottledError, throttle
 from portal.core.errors import BadInputError, NotFoundError
 from portal.orders import baskets, offers, parts, states
 from portal.orders import labels as order_labels
-from portal.orders.checkout import place
-from portal.orders.details import FIELDS, LENGTHS, read_details
+from portal.orders.checkout import place_order
+from portal.orders.customer_details import FIELDS, LENGTHS, parse_details
 from portal.orders.forms import FormError, values_to_redisplay
 from portal.orders.models import BasketRow, OrderRow
 from portal.orders.money import money
@@ -141,7 +141,7 @@ def review() -> ResponseReturnValue:
         flash(_("Nothing has been ordered: no item in your basket is on sale."), "warning")
         return _to_basket()
     try:
-        order = priced.as_order(read_details(request.form, priced.terms))
+        order = priced.as_order(parse_details(request.form, priced.terms))
     except FormError as error:
         return _details_page(priced, error.errors), 400
     if not (agreed := request.form.get("agreed")):
@@ -149,7 +149,7 @@ def review() -> ResponseReturnValue:
     if agreed != fingerprint(order):
         return _review_page(priced, order, has_changed=True), 409
     try:
-        place(db(), basket, order, priced.terms, client_address())
+        place_order(db(), basket, order, priced.terms, client_address())
     except ThrottledError as error:
         wait = {"Retry-After": str(error.seconds)}
         return _review_page(priced, order, trouble=str(error)), 429, wait

@@ -14,7 +14,7 @@ from portal.catalog.people.persons import person_of_user, resolve_persons
 from portal.catalog.people.units import Units
 from portal.catalog.validity import is_validated
 from portal.core.errors import BadInputError
-from portal.curation.people import namesakes, validation
+from portal.curation.people import merge_split, validation
 from portal.curation.people.directory import find_persons, persons_numbered
 from portal.curation.people.persons import lock_people
 from portal.formats.record import MAX_CATNO, Entry
@@ -22,7 +22,7 @@ from portal.search.parameters import parse_integer
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
 from portal.web.people.persons import blueprint
-from portal.web.people.public_views import person_found
+from portal.web.people.public_views import person_or_404
 
 MAX_CANDIDATES = 50
 
@@ -75,7 +75,7 @@ def names(catno: int) -> ResponseReturnValue:
             raise BadInputError(_("The entry was changed in the meantime. Look at it again."))
         number = parse_integer("person", chosen, 0, 1, MAX_CATNO)
         if number != (credits[name].person or 0):
-            namesakes.assign(db(), catno, name, person_found(number) if number else None)
+            merge_split.assign(db(), catno, name, person_or_404(number) if number else None)
     flash(_("Saved."), "success")
     return redirect(url_for("editing.entry_page", catno=catno), 303)
 

@@ -12,7 +12,7 @@ from portal.core.errors import BadInputError
 from portal.curation.people import persons
 from portal.web.context import db
 from portal.web.middleware.auth import needs
-from portal.web.people.public_views import person_found
+from portal.web.people.public_views import person_or_404
 
 SPARE_ROWS = 2
 
@@ -24,9 +24,9 @@ blueprint = Blueprint("persons", __name__, url_prefix="/staff")
 @needs("manage-people")
 def edit(number: int | None = None) -> ResponseReturnValue:
     if request.method != "POST":
-        return _form(None if number is None else person_found(number))
+        return _form(None if number is None else person_or_404(number))
     persons.lock_people(db())
-    known = None if number is None else person_found(number)
+    known = None if number is None else person_or_404(number)
     try:
         person = _save(known)
     except BadInputError as error:
@@ -35,21 +35,21 @@ def edit(number: int | None = None) -> ResponseReturnValue:
     if known is None and len(resolve_persons(db(), person.name)) > 1:
         message = _("Another person has this name too, and keeps its entries until you split them.")
         flash(message, "warning")
-    return to_person(person, _("“%(name)s” has been saved.", name=person.name))
+    return redirect_to_person(person, _("“%(name)s” has been saved.", name=person.name))
 
 
 @blueprint.post("/people/<int:number>/delete")
 @needs("manage-people")
 def delete(number: int) -> ResponseReturnValue:
     persons.lock_people(db())
-    person = person_found(number)
+    person = person_or_404(number)
     flash(_("“%(name)s” was removed.", name=person.name), "success")
     db().delete(person)
     db().flush()
     return redirect(url_for("people.index"), 303)
 
 
-def to_person(person: PersonRow, message: str) -> ResponseReturnValue:
+def redirect_to_person(person: PersonRow, message: str) -> ResponseReturnValue:
     flash(message, "success")
     return redirect(url_for("persons.edit", number=person.id), 303)
 
@@ -63,7 +63,9 @@ def _save(person: PersonRow | None) -> PersonRow:
     persons.set_variants(db(), person, variants)
     persons.rename(db(), person, form.get("name", ""))
     orcid = persons.checked_orcid(form.get("orcid", ""))
-    persons.identify(db(), person, orcid, persons.checked_account(db(), form.get("account", "")))
+    persons.set_identifiers(
+        db(), person, orcid, persons.checked_account(db(), form.get("account", ""))
+    )
     persons.set_memberships(db(), person, _memberships())
     return person
 
@@ -79,7 +81,7 @@ def _memberships() -> list[Membership]:
         if (unit := units.get(parse_id(number))) is None:
             message = _("Choose a unit for those years, or clear them to drop the membership.")
             raise BadInputError(message, "memberships")
-        held.append(persons.membership(unit.id, first, last))
+        held.append(persons.parse_membership(unit.id, first, last))
     return held
 
 

@@ -20,7 +20,7 @@ from portal.curation.people.directory import find_persons
 from portal.formats.record import Entry
 from portal.search.footprints import footprints
 from portal.search.query import Query
-from portal.web.common.paging import page_asked
+from portal.web.common.paging import requested_page
 from portal.web.context import current_viewer, db, grids
 from portal.web.discovery.locator import locate
 from portal.web.discovery.results_page import ResultsPage, SearchLinks
@@ -43,7 +43,7 @@ def persons_named(entry: Entry) -> list[int | None]:
 @blueprint.get("/people")
 def index() -> str:
     find = request.args.get("find", "")[:200]
-    page = page_asked()
+    page = requested_page()
     persons, total = find_persons(db(), find, (page - 1) * PERSONS_A_PAGE, PERSONS_A_PAGE)
     return render_template(
         "people/index.html",
@@ -58,7 +58,7 @@ def index() -> str:
 
 @blueprint.get("/people/<int:number>")
 def person_page(number: int) -> ResponseReturnValue:
-    person = person_found(number)
+    person = person_or_404(number)
     if person.id != number:
         return redirect(url_for(".person_page", number=person.id), 301)
     return _works(
@@ -74,7 +74,7 @@ def person_page(number: int) -> ResponseReturnValue:
 @blueprint.get("/units/<int:number>")
 def unit_page(number: int) -> str:
     units = Units(db())
-    unit, year = unit_found(units, number), today().year
+    unit, year = unit_or_404(units, number), today().year
     everyone = members_of(db(), [number])
     present = {person: held for person, held in everyone if held.covers(year)}
     former = [(p, held) for p, held in everyone if (held.last_year or year) < year]
@@ -103,13 +103,13 @@ def project_page(number: int) -> ResponseReturnValue:
     return _works("people/project.html", Query(project=f'"{project.name}"'), project=project)
 
 
-def person_found(number: int) -> PersonRow:
+def person_or_404(number: int) -> PersonRow:
     if (person := person_by_id(db(), number)) is None:
         raise NotFoundError(_("There is no such person."))
     return person
 
 
-def unit_found(units: Units, number: int) -> Unit:
+def unit_or_404(units: Units, number: int) -> Unit:
     if (unit := units.get(number)) is None:
         raise NotFoundError(_("There is no such unit."))
     return unit

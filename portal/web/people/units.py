@@ -15,7 +15,7 @@ from portal.curation.people.units import remove_unit, save_unit
 from portal.web.context import db
 from portal.web.middleware.auth import needs
 from portal.web.people.persons import blueprint
-from portal.web.people.public_views import unit_found
+from portal.web.people.public_views import unit_or_404
 
 
 @blueprint.route("/units/new", methods=["GET", "POST"])
@@ -25,7 +25,7 @@ def edit_unit(number: int | None = None) -> ResponseReturnValue:
     if request.method == "POST":
         lock_people(db())
     units, errors = Units(db()), {}
-    unit = None if number is None else unit_found(units, number)
+    unit = None if number is None else unit_or_404(units, number)
     if request.method == "POST":
         name, code, kind, above = (
             request.form.get(n, "") for n in ("name", "code", "kind", "parent")
@@ -53,6 +53,6 @@ def edit_unit(number: int | None = None) -> ResponseReturnValue:
 def delete_unit(number: int) -> ResponseReturnValue:
     lock_people(db())
     units = Units(db())
-    remove_unit(db(), units, unit := unit_found(units, number))
+    remove_unit(db(), units, unit := unit_or_404(units, number))
     flash(_("“%(name)s” was removed.", name=unit.name), "success")
     return redirect(url_for("people.index"), 303)

@@ -12,9 +12,9 @@ from config import settings
 from phrases import gettext as _
 from portal.catalog.viewer import PUBLIC, STAFF, Viewer
 from portal.core.accounts.users import find_user
-from portal.curation.signoff.gates import step_label
 from portal.curation.signoff.policy import STEPS
-from portal.curation.signoff.state import standing
+from portal.curation.signoff.release_checks import step_label
+from portal.curation.signoff.state import signoff_state
 from portal.formats.record import Entry
 from portal.search.entries import find_entry
 from portal.web.common import template_filters
@@ -71,7 +71,7 @@ def _entry_report(catno: int, viewer: Viewer) -> Response:
 def _signatures(entry: Entry) -> "list[Signature]":
     from portal.reports.pdf.approvals import Signature
 
-    stands, found = standing(db(), entry), []
+    stands, found = signoff_state(db(), entry), []
     for step in STEPS:
         state = _("Not signed") if step in stands.required else _("Not required")
         if signed := stands.signed.get(step):

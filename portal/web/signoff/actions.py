@@ -12,11 +12,11 @@ from portal.catalog.freezing import frozen
 from portal.catalog.notation import in_sentence
 from portal.core.clock import today
 from portal.core.errors import BadInputError, ConflictError
-from portal.curation.signoff import culling, gates, release, review, rules
+from portal.curation.signoff import release, release_checks, review, rules, stale_drafts
 from portal.curation.signoff.events import events_of
 from portal.curation.signoff.models import ReviewEventRow
 from portal.curation.signoff.policy import STEPS, Step
-from portal.curation.signoff.state import SignOffState, standing
+from portal.curation.signoff.state import SignOffState, signoff_state
 from portal.formats.record import FIELDS, MAX_CATNO, Entry
 from portal.formats.values import parse_value
 from portal.search.parameters import parse_integer
@@ -26,11 +26,13 @@ from portal.web.middleware.auth import may, needs, signed_in
 from portal.web.middleware.error_pages import status_of
 
 pages = Blueprint("acts", __name__, url_prefix="/entries/<int:catno>")
-pages.add_app_template_global(gates.step_label)
+pages.add_app_template_global(release_checks.step_label)
 
 
 @dataclass(frozen=True, slots=True)
-class Panel:
+class SignOffPanel:
+    """The view model of an entry's sign-off panel."""
+
     now: SignOffState
     steps: tuple[Step, ...]
     blockers: list[str]
@@ -52,28 +54,30 @@ class Panel:
         if not (self.is_complete and may("submit-entry", entry)):
             return False
         is_idle = stage == "draft" or (stage == "withdrawn" and may("edit-entry", entry))
-        needs_others = bool(gates.missing_checks(self.now)) or not self.may_release
+        needs_others = bool(release_checks.missing_signoffs(self.now)) or not self.may_release
         return stage == "returned" or (is_idle and needs_others)
 
 
 @pages.app_template_global()
-def signoff_panel(entry: Entry) -> Panel:
-    now, record = standing(db(), entry), entry.record
-    may_release = may(gates.release_action(record), entry)
-    obstacle = gates.initiators_obstacle(db(), signed_in(), entry) if may_release else ""
+def signoff_panel(entry: Entry) -> SignOffPanel:
+    now, record = signoff_state(db(), entry), entry.record
+    may_release = may(release_checks.release_action(record), entry)
+    obstacle = release_checks.self_release_blocker(db(), signed_in(), entry) if may_release else ""
     earliest = max(today(), record.classified_until or today())
     is_open = now.stage in review.OPEN
-    return Panel(
+    return SignOffPanel(
         now=now,
         steps=tuple(step for step in STEPS if step != "sales" or record.product),
-        blockers=[*gates.blockers(db(), now), *filter(None, [obstacle])] if is_open else [],
-        fields={fault: name for name, fault in gates.record_faults(db(), entry).items()},
-        advice=list(rules.advice(record).values()) if is_open else [],
-        is_complete=not gates.omissions(db(), entry),
+        blockers=[*release_checks.blockers(db(), now), *filter(None, [obstacle])]
+        if is_open
+        else [],
+        fields={fault: name for name, fault in release_checks.record_faults(db(), entry).items()},
+        advice=list(rules.recommendations(record).values()) if is_open else [],
+        is_complete=not release_checks.omissions(db(), entry),
         is_frozen=frozen(db(), entry),
         may_release=may_release,
-        earliest=None if obstacle or gates.blockers(db(), now, earliest) else earliest,
-        cull_due=next((each.due for each in culling.notices(db(), [entry.catno])), None),
+        earliest=None if obstacle or release_checks.blockers(db(), now, earliest) else earliest,
+        cull_due=next((each.due for each in stale_drafts.notices(db(), [entry.catno])), None),
         events=events_of(db(), entry.catno),
     )
 
@@ -89,14 +93,14 @@ def submit(catno: int) -> ResponseReturnValue:
 @needs("return-entry")
 def sign(catno: int, step: Step) -> ResponseReturnValue:
     review.sign(db(), signed_in(), catno, _revision(), step)
-    return _done(catno, _("Signed: %(step)s.", step=in_sentence(gates.step_label(step))))
+    return _done(catno, _("Signed: %(step)s.", step=in_sentence(release_checks.step_label(step))))
 
 
 @pages.post("/revoke/<any(qc, division, metadata, sales):step>")
 @needs("return-entry")
 def revoke(catno: int, step: Step) -> ResponseReturnValue:
     review.revoke(db(), signed_in(), catno, _revision(), step)
-    return _done(catno, _("Revoked: %(step)s.", step=in_sentence(gates.step_label(step))))
+    return _done(catno, _("Revoked: %(step)s.", step=in_sentence(release_checks.step_label(step))))
 
 
 @pages.post("/return")
@@ -127,7 +131,7 @@ def withdraw(catno: int) -> ResponseReturnValue:
 @pages.post("/keep")
 @needs("submit-entry")
 def keep(catno: int) -> ResponseReturnValue:
-    culling.keep(db(), signed_in(), catno)
+    stale_drafts.keep(db(), signed_in(), catno)
     return _done(catno, _("It will be kept."))
 
 

@@ -11,7 +11,7 @@ from flask_babel import get_locale
 
 from phrases import gettext as _
 from portal.core.errors import BadInputError
-from portal.curation.signoff import culling, purge, tasks
+from portal.curation.signoff import purge, stale_drafts, tasks
 from portal.curation.signoff.policy import CHECKS, KINDS, Policy, current_policy, set_policy
 from portal.search.parameters import parse_integer
 from portal.web.context import db
@@ -63,5 +63,5 @@ def _page(values: Mapping[str, Any], errors: Mapping[str, str]) -> str:
         steps=CHECKS,
         months={0: _("Do not purge"), **get_month_names(locale=get_locale() or "en")},
         year_end=purge.next_year_end(db()),
-        notices=culling.notices(db()),
+        notices=stale_drafts.notices(db()),
     )

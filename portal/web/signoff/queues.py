@@ -8,10 +8,10 @@ from typing import get_args
 from flask import Blueprint, render_template
 
 from phrases import gettext as _
-from portal.curation.signoff import culling, gates, queues, rules
+from portal.curation.signoff import queues, release_checks, rules, stale_drafts
 from portal.curation.signoff.queues import QUEUES, OwnList
 from portal.curation.signoff.state import SignOffState
-from portal.web.common.paging import page_asked
+from portal.web.common.paging import requested_page
 from portal.web.common.template_filters import day
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
@@ -34,12 +34,12 @@ class WorkList:
         return math.ceil(self.total / PAGE_SIZE)
 
     def faults_of(self, now: SignOffState) -> dict[str, str]:
-        return gates.record_faults(db(), now.entry)
+        return release_checks.record_faults(db(), now.entry)
 
     @property
     def cull_days(self) -> dict[int, dt.date]:
         catnos = [each.entry.catno for each in self.shown]
-        return {notice.catno: notice.due for notice in culling.notices(db(), catnos)}
+        return {notice.catno: notice.due for notice in stale_drafts.notices(db(), catnos)}
 
 
 @pages.app_template_global()
@@ -63,13 +63,15 @@ def next_step(now: SignOffState) -> str:
         return str(_("It becomes public on %(day)s.", day=day(entry.record.released)))
     if now.stage == "returned":
         return str(_("Correct it, then send it for sign-off again."))
-    if gates.missing_checks(now):
+    if release_checks.missing_signoffs(now):
         is_sent = now.stage == "submitted"
         return (
-            " ".join(gates.blockers(db(), now)) if is_sent else _("Ready to be sent for sign-off.")
+            " ".join(release_checks.blockers(db(), now))
+            if is_sent
+            else _("Ready to be sent for sign-off.")
         )
     is_own_paper = rules.is_external(entry.record) and entry.entered_by == signed_in().name
-    obstacle = gates.initiators_obstacle(db(), signed_in(), entry) if is_own_paper else ""
+    obstacle = release_checks.self_release_blocker(db(), signed_in(), entry) if is_own_paper else ""
     return obstacle or _("Ready for release.")
 
 
@@ -84,7 +86,7 @@ def queue_page(name: str = "") -> str:
     } | {"scheduled": queues.at_stage(db(), "scheduled")}
     own = queues.queues_of(db(), signed_in())
     name = name or next((queue for queue in own if lists[queue]), (own or QUEUES)[-1])
-    page = page_asked()
+    page = requested_page()
     return render_template(
         "signoff/queue.html",
         name=name,
@@ -97,6 +99,6 @@ def queue_page(name: str = "") -> str:
 @pages.get("/mine/<any(returned, drafts, sent, imported):shelf>")
 @needs("see-staff-pages")
 def shelf_page(shelf: OwnList) -> str:
-    page = page_asked()
+    page = requested_page()
     found = queues.own_entries(db(), signed_in(), shelf, (page - 1) * PAGE_SIZE, PAGE_SIZE)
     return render_template("signoff/shelf.html", shelf=shelf, listing=WorkList(*found), page=page)

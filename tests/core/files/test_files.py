@@ -23,7 +23,7 @@ from portal.core.files.partial import PartialFile
 from portal.core.files.service import copy_to, read, store_bytes
 from portal.core.files.store import file_store
 from portal.formats.record import Attachment
-from portal.web.common.downloads import disposition, send_stored
+from portal.web.common.downloads import content_disposition, send_stored
 
 AT_ONCE = dt.timedelta(0)
 
@@ -237,7 +237,8 @@ def test_ranges_and_conditions(store):
 )
 def test_names_are_safe_in_a_header(given, plain, encoded):
     assert (
-        disposition("inline", given) == f"inline; filename=\"{plain}\"; filename*=UTF-8''{encoded}"
+        content_disposition("inline", given)
+        == f"inline; filename=\"{plain}\"; filename*=UTF-8''{encoded}"
     )
 
 

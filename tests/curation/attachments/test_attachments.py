@@ -148,8 +148,8 @@ def test_files_offered_for_a_released_entry_wait_for_one_approval(
     staff, entry = client_as("staff"), catalog.publish("Mount Isa")
     attach(staff, entry, {"a.csv": b"a"})
     attach(staff, entry, {"b.csv": b"b"})
-    [(offered, _)] = corrections.waiting(db)
-    waiting = corrections.proposal(db, offered.id).after.attachments
+    [(offered, _)] = corrections.pending(db)
+    waiting = corrections.load_proposal(db, offered.id).after.attachments
     urls = [addresses(entry, each)[0] for each in waiting]
     assert (files_of(entry), sweep(dt.timedelta(0))) == ((), [])
     assert [client.get(url).status_code for url in urls] == [404, 404]

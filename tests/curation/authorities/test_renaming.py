@@ -8,7 +8,7 @@ from portal.core.accounts.users import find_user
 from portal.core.errors import BadInputError
 from portal.curation.authorities import rewriting, service
 from portal.curation.signoff import review
-from portal.curation.signoff.state import standing
+from portal.curation.signoff.state import signoff_state
 from portal.formats.record import StoredFile
 
 
@@ -54,7 +54,7 @@ def test_sign_offs_that_held_still_hold_and_lapsed_ones_stay_lapsed(catalog, db,
     db.commit()
     catalog.change(entries[1], abstract="Changed after signing")
     rename(db, "media", "Film", "Transparency")
-    assert [standing(db, catalog.entry(e.catno)).has("qc") for e in entries] == [True, False]
+    assert [signoff_state(db, catalog.entry(e.catno)).has("qc") for e in entries] == [True, False]
 
 
 def test_importing_the_old_spelling_again_changes_nothing(

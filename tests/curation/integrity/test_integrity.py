@@ -13,11 +13,11 @@ from portal.catalog.index.labels import key_of
 from portal.catalog.saving import Version, save_all
 from portal.curation.integrity import duplicate_entries, service
 from portal.curation.integrity.duplicate_persons import Name
-from portal.curation.people.namesakes import merge
+from portal.curation.people.merge_split import merge
 from portal.curation.people.persons import add_person
 from portal.formats.record import Author, Record
 from portal.reports.evaluation.conditions import Condition
-from portal.reports.evaluation.figures import Terms, evaluate
+from portal.reports.evaluation.figures import Parameters, evaluate
 from portal.reports.evaluation.queries import StoredQuery
 from portal.search.duplicates import is_same_source, normalized_terms
 
@@ -123,7 +123,7 @@ def test_duplicate_persons_and_media_lead_to_their_merging(admin, catalog, check
     assert check("media") == {}
     query = StoredQuery(alternatives=[[Condition("source", short)]])
     catalog.publish("Three", source=journal, year=2020)
-    [outcome] = evaluate(db, admin.user, [query], Terms(first=2020, last=2020))
+    [outcome] = evaluate(db, admin.user, [query], Parameters(first=2020, last=2020))
     assert outcome.lines[0].total.value == 2
 
 

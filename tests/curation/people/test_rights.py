@@ -52,7 +52,7 @@ def test_a_type_says_what_validation_and_release_need_and_a_change_withdraws_val
 
     assert "Degree: an entry of the type" in admin.get(f"{page}/edit").text
     with database.transaction() as db:
-        from portal.curation.signoff.gates import omissions
+        from portal.curation.signoff.release_checks import omissions
 
         assert list(omissions(db, entry)) == ["degree"]
     assert validate() == 400

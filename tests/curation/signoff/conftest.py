@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 from sqlalchemy import text
 
-from portal.curation.signoff.state import standing
+from portal.curation.signoff.state import signoff_state
 
 PRODUCT = {"type": "Map", "product": True, "financial_code": "S35"}
 KINDS = {
@@ -51,7 +51,7 @@ class Office:
 
     def standing(self, entry):
         with self.database.transaction() as db:
-            return standing(db, self.catalog.entry(entry.catno))
+            return signoff_state(db, self.catalog.entry(entry.catno))
 
     def sql(self, statement, **values):
         with self.database.transaction() as db:

@@ -9,7 +9,7 @@ from portal.formats.record import Record
 from portal.reports.evaluation.conditions import Condition
 from portal.reports.evaluation.criteria import CRITERIA
 from portal.reports.evaluation.page_counts import page_count, pages_of
-from portal.reports.evaluation.queries import StoredQuery, faults, find_query
+from portal.reports.evaluation.queries import StoredQuery, find_query, validation_errors
 
 NEW = "/staff/evaluation/queries/new"
 YEARS = {"first": 2021, "last": 2022}
@@ -175,8 +175,8 @@ def test_a_stored_query_is_data_of_a_limited_size(admin, stored, asking, db):
         assert 'value="Kept"' in response.text
     assert admin.post(NEW, data=form(*[["doi"] * 30] * 21)).status_code == 400
     nested = StoredQuery(name="x", query_set="x", alternatives=[[Condition("or", "doi; isbn")]])
-    assert list(faults(db, nested)) == ["value-0-0"]
-    assert "plain text" in faults(db, StoredQuery(name="a\0", query_set="x"))["name"]
+    assert list(validation_errors(db, nested)) == ["value-0-0"]
+    assert "plain text" in validation_errors(db, StoredQuery(name="a\0", query_set="x"))["name"]
     for bad in (
         "first=20x1",
         "first=2022&last=2021",

@@ -195,7 +195,7 @@ def test_an_approval_form_shows_the_sign_offs_as_they_stand(catalog, db, user, c
     assert "The Leader" in text
     catalog.change(entry, abstract="Changed since", confidential=True)
     text = text_of(staff.get(path))
-    assert "Quality control Lapsed" in text
+    assert "Quality control No longer valid" in text
     assert "Confidential" in text
 
 

@@ -11,12 +11,12 @@ from portal.reports.pdf import layout
 from portal.reports.pdf.approvals.sections import (
     Section,
     Signature,
-    catalogued,
-    printed,
+    catalogue_section,
     project_of,
-    sign_offs,
+    render_form,
+    signoff_section,
 )
-from portal.reports.pdf.form_fields import blank, row, ticks
+from portal.reports.pdf.form_fields import checkboxes, row, text_box
 
 
 def dataset_form(db: Session, entry: Entry, signed: Sequence[Signature], issuer: str) -> bytes:
@@ -25,20 +25,20 @@ def dataset_form(db: Session, entry: Entry, signed: Sequence[Signature], issuer:
     medium = plain(record.medium)
     other = "" if medium in media.values() else record.medium
     sections = [
-        catalogued(entry),
-        sign_offs(entry, signed),
+        catalogue_section(entry),
+        signoff_section(entry, signed),
         (
             _("Project"),
             [
                 row(
-                    blank(_("Project"), record.project),
-                    blank(_("Leader"), project.get("leader", "")),
-                    blank(_("Division"), project.get("division", "")),
+                    text_box(_("Project"), record.project),
+                    text_box(_("Leader"), project.get("leader", "")),
+                    text_box(_("Division"), project.get("division", "")),
                 ),
-                row(blank(_("Description of the project"), project.get("description", ""))),
+                row(text_box(_("Description of the project"), project.get("description", ""))),
                 row(
-                    *map(blank, (_("Project data officer"), _("Date"))),
-                    *map(blank, (_("Checked by (data administrator)"), _("Telephone"))),
+                    *map(text_box, (_("Project data officer"), _("Date"))),
+                    *map(text_box, (_("Checked by (data administrator)"), _("Telephone"))),
                     shares=(2, 1, 2, 1),
                 ),
             ],
@@ -47,41 +47,41 @@ def dataset_form(db: Session, entry: Entry, signed: Sequence[Signature], issuer:
             _("The data"),
             [
                 row(
-                    *(ticks((name, key == medium)) for name, key in media.items()),
-                    blank(_("Other medium"), other),
+                    *(checkboxes((name, key == medium)) for name, key in media.items()),
+                    text_box(_("Other medium"), other),
                     shares=(1, 1, 1, 3),
                 ),
                 row(
-                    blank(_("Target software")),
-                    blank(_("Formats"), record.available_format or record.stored_format),
+                    text_box(_("Target software")),
+                    text_box(_("Formats"), record.available_format or record.stored_format),
                 ),
             ],
         ),
         _checks(record),
         _decision(),
     ]
-    return printed(_("Dataset release approval"), entry, sections, issuer)
+    return render_form(_("Dataset release approval"), entry, sections, issuer)
 
 
 def _checks(record: Record) -> Section:
     return _("Checks"), [
         row(
-            ticks(
+            checkboxes(
                 (_("The price is set"), record.price is not None),
                 _("Licences and copyright of others’ data are agreed"),
                 label=_("Administration"),
             ),
-            ticks(_("The metadata are correct"), label=_("Quality")),
+            checkboxes(_("The metadata are correct"), label=_("Quality")),
         ),
         row(
-            ticks(
+            checkboxes(
                 _("Every release format is supplied"),
                 _("It downloads, imports and shows in the target software"),
                 _("Names of files and layers are valid"),
                 _("Precision and compression are right"),
                 label=_("Format"),
             ),
-            ticks(
+            checkboxes(
                 _("Metadata are supplied"),
                 _("The data have their attributes"),
                 _("The project has validated the data"),
@@ -101,7 +101,7 @@ def _decision() -> Section:
     )
     return _("Release the data?"), [
         row(
-            [*ticks(_("Yes")), layout.text(then, layout.SMALL)],
-            [*ticks(_("No")), *blank(_("Corrections needed"))],
+            [*checkboxes(_("Yes")), layout.text(then, layout.SMALL)],
+            [*checkboxes(_("No")), *text_box(_("Corrections needed"))],
         )
     ]

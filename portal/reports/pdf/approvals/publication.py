@@ -1,4 +1,4 @@
-"""The approval to publish."""
+"""The approval form for a publication."""
 
 from collections.abc import Sequence
 
@@ -13,36 +13,41 @@ from portal.reports.pdf import layout
 from portal.reports.pdf.approvals.sections import (
     Section,
     Signature,
-    catalogued,
-    printed,
+    catalogue_section,
     project_of,
-    sign_offs,
+    render_form,
+    signoff_section,
 )
-from portal.reports.pdf.fonts import shown
-from portal.reports.pdf.form_fields import blank, row, ticks
+from portal.reports.pdf.fonts import format_value
+from portal.reports.pdf.form_fields import checkboxes, row, text_box
 
 
 def publication_form(db: Session, entry: Entry, signed: Sequence[Signature], issuer: str) -> bytes:
     record, project = entry.record, project_of(db, entry.record)
     review = (_("Reviewer"), _("Received"), _("Passed on"), _("Initials"), _("Remarks"))
     sections = [
-        catalogued(entry),
-        sign_offs(entry, signed),
+        catalogue_section(entry),
+        signoff_section(entry, signed),
         (
             _("Peer review, if required"),
-            [row(*map(blank, review), shares=(3, 1.5, 1.5, 1, 4)) for _line in range(2)],
+            [row(*map(text_box, review), shares=(3, 1.5, 1.5, 1, 4)) for _line in range(2)],
         ),
         (
             _("Corporate databases"),
-            [row(ticks(_("Its data are in the corporate databases")), blank(_("Which databases")))],
+            [
+                row(
+                    checkboxes(_("Its data are in the corporate databases")),
+                    text_box(_("Which databases")),
+                )
+            ],
         ),
         (
             _("Price and project codes"),
             [
                 row(
-                    blank(_("Price, set by the sales centre"), shown(record.price)),
-                    blank(_("Costs are charged to")),
-                    blank(_("Revenue goes to"), record.financial_code),
+                    text_box(_("Price, set by the sales centre"), format_value(record.price)),
+                    text_box(_("Costs are charged to")),
+                    text_box(_("Revenue goes to"), record.financial_code),
                 )
             ],
         ),
@@ -50,7 +55,11 @@ def publication_form(db: Session, entry: Entry, signed: Sequence[Signature], iss
         (
             _("Approval to publish and distribute"),
             [
-                row(blank(name, who), blank(unit, of), blank(_("Signature and date"), lines=2))
+                row(
+                    text_box(name, who),
+                    text_box(unit, of),
+                    text_box(_("Signature and date"), lines=2),
+                )
                 for name, who, unit, of in (
                     (_("Project leader"), project.get("leader", ""), _("Project"), record.project),
                     (_("Chief of division"), "", _("Division"), project.get("division", "")),
@@ -60,7 +69,7 @@ def publication_form(db: Session, entry: Entry, signed: Sequence[Signature], iss
         _details(record),
         *_production(),
     ]
-    return printed(_("Publication approval"), entry, sections, issuer)
+    return render_form(_("Publication approval"), entry, sections, issuer)
 
 
 def _classification(record: Record) -> Section:
@@ -72,20 +81,20 @@ def _classification(record: Record) -> Section:
     )
     return _("Security classification"), [
         row(
-            ticks(
+            checkboxes(
                 (_("General"), not (record.confidential or is_classified)),
                 (_("Commercial in confidence"), record.confidential),
                 label=_("Unclassified"),
             ),
-            ticks(
+            checkboxes(
                 _("Category 1"),
                 _("Category 2"),
                 _("Internal use, not for sale"),
                 label=_("Limited"),
             ),
             [
-                *ticks((_("Classified"), is_classified)),
-                *blank(_("Release date"), shown(until)),
+                *checkboxes((_("Classified"), is_classified)),
+                *text_box(_("Release date"), format_value(until)),
             ],
         ),
         layout.gap(3),
@@ -103,16 +112,16 @@ def _details(record: Record) -> Section:
     ]
     is_other = bool(record.type) and not any(ticked for _name, ticked in kinds)
     return _("Publication details"), [
-        row(*(ticks(each) for each in (*kinds, (_("Other"), is_other)))),
+        row(*(checkboxes(each) for each in (*kinds, (_("Other"), is_other)))),
         row(
-            blank(_("Number in the series"), record.volpart),
-            blank(_("ISBN"), record.isbn),
-            blank(_("ISSN"), record.issn),
+            text_box(_("Number in the series"), record.volpart),
+            text_box(_("ISBN"), record.isbn),
+            text_box(_("ISSN"), record.issn),
         ),
         row(
-            ticks((_("Dataset"), record.dataset)),
-            ticks(_("Digital data are enclosed")),
-            blank(_("Number of disks")),
+            checkboxes((_("Dataset"), record.dataset)),
+            checkboxes(_("Digital data are enclosed")),
+            text_box(_("Number of disks")),
         ),
     ]
 
@@ -130,17 +139,17 @@ def _production() -> list[Section]:
         _("The author sends the copies of the division, the project and the authors."),
     )
     return [
-        (_("Print run"), [row(*map(blank, official)), row(*map(blank, own))]),
+        (_("Print run"), [row(*map(text_box, official)), row(*map(text_box, own))]),
         (
             _("Work required"),
             [
                 row(
-                    ticks(_("A quote"), _("Printing")),
-                    ticks(_("Copying"), _("Collating")),
-                    ticks(_("Typesetting"), _("A special cover")),
-                    [*ticks(_("Other"))],
+                    checkboxes(_("A quote"), _("Printing")),
+                    checkboxes(_("Copying"), _("Collating")),
+                    checkboxes(_("Typesetting"), _("A special cover")),
+                    [*checkboxes(_("Other"))],
                 ),
-                row(*map(blank, counts)),
+                row(*map(text_box, counts)),
                 layout.gap(3),
                 layout.text(_("Supply the manuscript as a file and on paper."), layout.SMALL),
             ],
@@ -148,12 +157,12 @@ def _production() -> list[Section]:
         (
             _("For production only"),
             [
-                row(blank(_("Received by")), blank(_("Date")), shares=(3, 1)),
-                row(ticks(_("Printed")), *map(blank, (_("Printer"), _("Cost"), _("Date")))),
+                row(text_box(_("Received by")), text_box(_("Date")), shares=(3, 1)),
+                row(checkboxes(_("Printed")), *map(text_box, (_("Printer"), _("Cost"), _("Date")))),
                 row(
-                    ticks(_("Ministerial approval received")),
-                    ticks(_("Distributed")),
-                    blank(_("Date")),
+                    checkboxes(_("Ministerial approval received")),
+                    checkboxes(_("Distributed")),
+                    text_box(_("Date")),
                     shares=(2, 1, 1),
                 ),
             ],

@@ -1,4 +1,4 @@
-"""What both forms have."""
+"""The sections that both approval forms share."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,13 +12,13 @@ from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.tables import TABLES
 from portal.formats.record import Entry, Record
 from portal.reports.pdf import layout, record_text
-from portal.reports.pdf.form_fields import blank, numbered, row, ticks
+from portal.reports.pdf.form_fields import checkboxes, numbered_sections, row, text_box
 
 Section = tuple[str, Sequence[Flowable]]
 
 
 class Signature(NamedTuple):
-    """A sign-off as it stands."""
+    """The current state of one sign-off, as the form prints it."""
 
     step: str
     holds: bool
@@ -26,15 +26,17 @@ class Signature(NamedTuple):
     state: str
 
 
-def printed(title: str, entry: Entry, sections: Sequence[Section], issuer: str) -> bytes:
+def render_form(title: str, entry: Entry, sections: Sequence[Section], issuer: str) -> bytes:
     record, number = entry.record, _("Catalogue number %(catno)s", catno=entry.catno)
     story = [
         layout.text(title, layout.TITLE),
         layout.text(record_text.joined(number, record_text.status(entry)), layout.LEAD),
-        *layout.note_on_missing([record.title, record_text.authors(record.authors), record.source]),
-        *numbered(sections),
+        *layout.missing_glyph_note(
+            [record.title, record_text.authors(record.authors), record.source]
+        ),
+        *numbered_sections(sections),
     ]
-    mark = record_text.secrecy(record) or _("For staff only")
+    mark = record_text.security_marking(record) or _("For staff only")
     return layout.document(story, title=record_text.joined(title, number), issuer=issuer, mark=mark)
 
 
@@ -43,19 +45,19 @@ def project_of(db: Session, record: Record) -> dict[str, str]:
     return known.details if known else {}
 
 
-def catalogued(entry: Entry) -> Section:
+def catalogue_section(entry: Entry) -> Section:
     record = entry.record
     return _("In the catalogue"), [
-        row(blank(_("Title"), record.title)),
-        row(blank(_("Authors"), record_text.authors(record.authors))),
+        row(text_box(_("Title"), record.title)),
+        row(text_box(_("Authors"), record_text.authors(record.authors))),
         row(
-            blank(_("Type and subtype"), record_text.kind(record)),
-            blank(_("Source"), record.source),
-            blank(_("Bounding rectangle"), notation.bounds(record.footprint.rectangle)),
+            text_box(_("Type and subtype"), record_text.kind(record)),
+            text_box(_("Source"), record.source),
+            text_box(_("Bounding rectangle"), notation.bounds(record.footprint.rectangle)),
         ),
     ]
 
 
-def sign_offs(entry: Entry, signed: Sequence[Signature]) -> Section:
-    cells = [[*ticks((s.step, s.holds)), layout.text(s.state, layout.SMALL)] for s in signed]
+def signoff_section(entry: Entry, signed: Sequence[Signature]) -> Section:
+    cells = [[*checkboxes((s.step, s.holds)), layout.text(s.state, layout.SMALL)] for s in signed]
     return _("Sign-offs, as of revision %(number)s", number=entry.revision), [row(*cells)]

@@ -13,7 +13,7 @@ from portal.core.files.names import file_name
 from portal.formats.mif.faults import MifError
 from portal.formats.mif.template import write_mtf
 from portal.formats.source import Source
-from portal.web.common.downloads import disposition
+from portal.web.common.downloads import content_disposition
 from portal.web.common.file_uploads import sent_files
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
@@ -29,7 +29,7 @@ def template_list() -> str:
 @blueprint.get("/mif/templates/<name>.mtf")
 def template_file(name: str) -> Response:
     text = write_mtf(templates.find_template(db(), name))
-    headers = {"Content-Disposition": disposition("attachment", f"{name}.mtf")}
+    headers = {"Content-Disposition": content_disposition("attachment", f"{name}.mtf")}
     return Response(text, headers=headers, mimetype="application/octet-stream")
 
 

@@ -12,7 +12,7 @@ from phrases import gettext as _
 from portal.core.clock import today
 from portal.core.errors import BadInputError
 from portal.formats.spreadsheet import write_csv, write_xlsx
-from portal.orders.ledger import GROUPINGS, TOTAL, postings, summed
+from portal.orders.ledger import GROUPINGS, TOTAL, postings, summarise
 from portal.web.context import db
 from portal.web.middleware.auth import needs
 from portal.web.orders.sales.routes import blueprint
@@ -24,10 +24,10 @@ YEARS = range(1971, 3000)
 @blueprint.get("/report")
 @needs("see-sales")
 def report_page() -> ResponseReturnValue:
-    values = _asked()
+    values = _arguments()
     try:
         found = postings(db(), *_period())
-        sales = summed(found, GROUPINGS[_grouping()])
+        sales = summarise(found, GROUPINGS[_grouping()])
     except BadInputError as error:
         errors = {error.field: str(error)}
         return render_template("orders/sales/report.html", values=values, errors=errors), 400
@@ -36,7 +36,7 @@ def report_page() -> ResponseReturnValue:
         values=values,
         errors={},
         sales=sales,
-        totals=summed(found, TOTAL),
+        totals=summarise(found, TOTAL),
         most=MAX_SHOWN,
     )
 
@@ -45,7 +45,7 @@ def report_page() -> ResponseReturnValue:
 @needs("see-sales")
 def report_file(suffix: str) -> Response:
     (first, last), by = _period(), _grouping()
-    sales = summed(postings(db(), first, last), GROUPINGS[by])
+    sales = summarise(postings(db(), first, last), GROUPINGS[by])
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"sales-by-{by}-{first}-to-{last}.{suffix}")
         if suffix == "csv":
@@ -55,13 +55,13 @@ def report_file(suffix: str) -> Response:
         return send_file(io.BytesIO(path.read_bytes()), as_attachment=True, download_name=path.name)
 
 
-def _asked() -> dict[str, str]:
+def _arguments() -> dict[str, str]:
     usual = {"from": str(today().replace(day=1)), "to": str(today()), "by": "product"}
     return {name: request.args.get(name, "").strip() or value for name, value in usual.items()}
 
 
 def _grouping() -> str:
-    if (by := _asked()["by"]) not in GROUPINGS:
+    if (by := _arguments()["by"]) not in GROUPINGS:
         raise BadInputError(_("Group by one of: %(names)s.", names=", ".join(GROUPINGS)), "by")
     return by
 
@@ -75,7 +75,7 @@ def _period() -> tuple[dt.date, dt.date]:
 
 def _day(name: str) -> dt.date:
     try:
-        if (day := dt.date.fromisoformat(_asked()[name])).year in YEARS:
+        if (day := dt.date.fromisoformat(_arguments()[name])).year in YEARS:
             return day
     except ValueError:
         pass

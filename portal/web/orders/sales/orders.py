@@ -56,7 +56,7 @@ def order_page(number: int) -> str:
 def act(number: int) -> ResponseReturnValue:
     chosen, note = request.form.get("act", ""), request.form.get("note", "")
     try:
-        order = fulfilment.act_on(
+        order = fulfilment.apply_action(
             db(),
             signed_in(),
             number,
@@ -108,7 +108,7 @@ def _order_page(number: int, errors: dict[str, str] | None = None, **said: str) 
     return render_template(
         "orders/sales/order.html",
         order=order,
-        acts=fulfilment.acts_open(order),
+        acts=fulfilment.available_actions(order),
         theirs=erasure.orders_of_customer(db(), order),
         max_note=fulfilment.MAX_NOTE,
         errors=errors or {},

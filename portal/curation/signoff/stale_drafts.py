@@ -1,4 +1,4 @@
-"""Drafts that were never released and that nobody touches are deleted, after notice.
+"""Deleting stale drafts: those never released and long untouched, after notice by email.
 
 Left alone are imported drafts, whatever waits for an officer or for a date, and what is held back
 on purpose because it is confidential or classified.
@@ -30,12 +30,15 @@ from portal.formats.record import Entry
 
 @dataclass(frozen=True, slots=True)
 class Notice:
+    """A notice that a draft will be deleted on a given day."""
+
     catno: int
     # The first day on which it may be deleted.
     due: dt.date
 
 
-def cull(db: Session) -> None:
+def delete_stale(db: Session) -> None:
+    """Delete the drafts whose notice has run out, and give notice for newly stale ones."""
     policy = current_policy(db)
     if not policy.stale_days:
         return
@@ -47,7 +50,7 @@ def cull(db: Session) -> None:
 
 
 def notices(db: Session, catnos: list[int] | None = None) -> list[Notice]:
-    """Those that stand: since the notice, nothing at all has been done to the entry."""
+    """List the notices still in force: those whose entry has not been touched since."""
     later = aliased(ReviewEventRow)
     since = select(later.id).where(later.catno == EntryRow.catno, later.id > ReviewEventRow.id)
     warned = (
@@ -65,7 +68,7 @@ def notices(db: Session, catnos: list[int] | None = None) -> list[Notice]:
 
 
 def keep(db: Session, user: User, catno: int) -> None:
-    """Ends a notice, and starts the count of days again."""
+    """Cancel a draft's notice, and restart its count of days."""
     entry = load(db, catno, lock=True)
     require(db, user, "submit-entry", entry)
     if notices(db, [catno]):
@@ -103,7 +106,7 @@ def _give_notice(db: Session, days: int, due: dt.date) -> None:
         if catno in warned or (entry := load(db, catno, lock=True)).revision != revision:
             continue
         initiator = find_user(db, entry.entered_by)
-        told = [initiator] if emails.is_reachable(initiator) else users_with(db, ADMINISTRATOR)
+        told = [initiator] if emails.can_be_emailed(initiator) else users_with(db, ADMINISTRATOR)
         addresses = {user.email for user in told if user and user.email}
         for address in addresses:
             letters_to[address].append(entry)
@@ -116,7 +119,9 @@ def _give_notice(db: Session, days: int, due: dt.date) -> None:
         days=days,
     )
     for address, entries in letters_to.items():
-        send_mail(db, address, subject, "\n".join([opening, "", *map(emails.mention, entries)]))
+        send_mail(
+            db, address, subject, "\n".join([opening, "", *map(emails.title_and_link, entries)])
+        )
 
 
 def _delete(db: Session, notice: Notice) -> None:
@@ -127,4 +132,4 @@ def _delete(db: Session, notice: Notice) -> None:
     save(db, entry.record, by=by, action="culled", status="deleted", catno=catno)
     events.log(db, [entry], "culled", by)
     subject = f"Entry {catno} was deleted as a stale draft"
-    emails.tell_initiator(db, entry, by, subject, "You can restore it from its page.")
+    emails.notify_initiator(db, entry, by, subject, "You can restore it from its page.")

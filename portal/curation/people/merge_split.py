@@ -11,7 +11,7 @@ from portal.catalog.people.credits import Work, credits_by_entry
 from portal.catalog.people.models import AssignmentRow, PersonRow, VariantRow
 from portal.catalog.people.persons import Membership, memberships_of
 from portal.core.errors import BadInputError
-from portal.curation.people.persons import identify, overlap, set_memberships
+from portal.curation.people.persons import overlap, set_identifiers, set_memberships
 from portal.formats.record import Entry
 
 
@@ -26,8 +26,8 @@ def merge(db: Session, person: PersonRow, into: PersonRow) -> None:
         message = _("They have different user accounts. If they are one person, unlink one first.")
         raise BadInputError(message, "into")
     orcid, account = into.orcid or person.orcid, into.account or person.account
-    identify(db, person, None, None)
-    identify(db, into, orcid, account)
+    set_identifiers(db, person, None, None)
+    set_identifiers(db, into, orcid, account)
     held = memberships_of(db, [person.id, into.id])
     set_memberships(db, person, [])
     set_memberships(db, into, _joined(held[person.id] + held[into.id]))

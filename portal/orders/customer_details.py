@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.mail.addresses import MAX_LENGTH, mail_address
-from portal.orders.forms import FormError, kept_text
+from portal.orders.forms import FormError, clean_text
 from portal.orders.terms import Destination, Terms
 
 # In characters, and in the order of the form.
@@ -37,7 +37,7 @@ class CustomerDetails:
     method: str
 
 
-def read_details(form: Mapping[str, str], terms: Terms) -> CustomerDetails:
+def parse_details(form: Mapping[str, str], terms: Terms) -> CustomerDetails:
     """Validate the checkout form. Raises FormError with every invalid field."""
     said, errors = {}, {}
     method, destination = form.get("method", ""), terms.destination(form.get("destination", ""))
@@ -56,7 +56,7 @@ def read_details(form: Mapping[str, str], terms: Terms) -> CustomerDetails:
 
 
 def _read(name: str, typed: str, method: str) -> str:
-    text = kept_text(
+    text = clean_text(
         typed, name, LENGTHS[name], long=name in _LONG, identifier=name in _IDENTIFIERS
     )
     needed = {

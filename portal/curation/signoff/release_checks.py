@@ -1,4 +1,4 @@
-"""Who releases what, and what stands in the way."""
+"""Who may release an entry, and what blocks its release."""
 
 import datetime as dt
 
@@ -32,19 +32,19 @@ def step_label(step: str) -> str:
 
 
 def release_action(record: Record) -> str:
-    """The row of the permission table that releases and withdraws it."""
+    """Return the permission that is needed to release or withdraw this record."""
     if record.product:
         return "release-product"
     return "release-publication" if rules.is_external(record) else "release-dataset"
 
 
-def missing_checks(standing: SignOffState) -> list[Step]:
-    """The sign-offs that must come before the release."""
-    return [step for step in standing.missing if step != "sales"]
+def missing_signoffs(state: SignOffState) -> list[Step]:
+    """List the sign-offs that are still needed before release."""
+    return [step for step in state.missing if step != "sales"]
 
 
 def omissions(db: Session, entry: Entry) -> dict[str, str]:
-    """What its metadata lack, and the values that no authority table has."""
+    """Return the missing metadata, and the values that are in no authority table, by field."""
     released = entry.first_published is not None
     own = rules.omissions(
         entry.record, released=released, required=required_of(db, entry.record.type)
@@ -53,22 +53,23 @@ def omissions(db: Session, entry: Entry) -> dict[str, str]:
 
 
 def record_faults(db: Session, entry: Entry, on: dt.date | None = None) -> dict[str, str]:
-    return omissions(db, entry) | rules.secrets(entry.record, on)
+    """Return everything in the record that blocks release, by field."""
+    return omissions(db, entry) | rules.restrictions(entry.record, on)
 
 
-def blockers(db: Session, standing: SignOffState, on: dt.date | None = None) -> list[str]:
-    """Why nobody could release it today, or `on` a later day."""
-    found = list(record_faults(db, standing.entry, on).values())
-    if standing.stage == "returned":
+def blockers(db: Session, state: SignOffState, on: dt.date | None = None) -> list[str]:
+    """List the reasons why nobody could release the entry today, or `on` a later day."""
+    found = list(record_faults(db, state.entry, on).values())
+    if state.stage == "returned":
         found.append(_("It was returned, and has not been sent for sign-off again."))
-    if steps := missing_checks(standing):
+    if steps := missing_signoffs(state):
         names = ", ".join(in_sentence(step_label(step)) for step in steps)
         found.append(_("Still to sign: %(names)s.", names=names))
     return found
 
 
-def initiators_obstacle(db: Session, user: User, entry: Entry) -> str:
-    """What holds back an author who releases their own paper, but no data administrator."""
+def self_release_blocker(db: Session, user: User, entry: Entry) -> str:
+    """Return why an author may not yet release their own paper, or an empty string."""
     if may(db, user, "release-publication"):
         return ""
     if entry.status == "withdrawn" and frozen(db, entry):

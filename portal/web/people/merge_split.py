@@ -10,15 +10,15 @@ from portal.catalog.viewer import STAFF
 from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
-from portal.curation.people import namesakes, persons
+from portal.curation.people import merge_split, persons
 from portal.search.entries import get_entries
 from portal.search.query import Query
 from portal.search.service import search
-from portal.web.common.paging import page_asked
+from portal.web.common.paging import requested_page
 from portal.web.context import db
 from portal.web.middleware.auth import needs
-from portal.web.people.persons import blueprint, to_person
-from portal.web.people.public_views import person_found
+from portal.web.people.persons import blueprint, redirect_to_person
+from portal.web.people.public_views import person_or_404
 
 ENTRIES_A_PAGE = 200
 
@@ -29,14 +29,14 @@ def merge(number: int) -> ResponseReturnValue:
     """Asked for with `into`, it shows the two side by side before anything is done."""
     if request.method == "POST":
         persons.lock_people(db())
-    person, into, errors = person_found(number), None, {}
+    person, into, errors = person_or_404(number), None, {}
     try:
         if request.method == "POST" or request.args.get("into"):
             into = _other(person, request.values.get("into", ""), "into")
         if into and request.method == "POST":
-            namesakes.merge(db(), person, into)
+            merge_split.merge(db(), person, into)
             message = _("“%(old)s” was merged into “%(new)s”.", old=person.name, new=into.name)
-            return to_person(into, message)
+            return redirect_to_person(into, message)
     except BadInputError as error:
         db().rollback()
         errors = {"into": str(error)}
@@ -51,12 +51,12 @@ def split(number: int) -> ResponseReturnValue:
     if request.method == "POST":
         persons.lock_people(db())
         try:
-            return _split(person_found(number))
+            return _split(person_or_404(number))
         except BadInputError as error:
             db().rollback()
             errors = {error.field: str(error)}
-    person = person_found(number)
-    page = page_asked()
+    person = person_or_404(number)
+    page = requested_page()
     query, offset = Query(persons=(str(person.id),), sort="year"), (page - 1) * ENTRIES_A_PAGE
     found = search(db(), query, STAFF, offset=offset, limit=ENTRIES_A_PAGE)
     shown = render_template(
@@ -83,10 +83,12 @@ def _split(person: PersonRow) -> ResponseReturnValue:
         to = _other(person, form.get("other", ""), "other")
     elif form.get("to") != "nobody":
         to = persons.add_person(db(), form.get("name", ""))
-    namesakes.split(db(), person, to, get_entries(db(), catnos, STAFF), keys)
+    merge_split.split(db(), person, to, get_entries(db(), catnos, STAFF), keys)
     if to is None:
-        return to_person(person, _("They are no longer linked to this person."))
-    return to_person(to, _("They are now linked to this person, no. %(number)s.", number=to.id))
+        return redirect_to_person(person, _("They are no longer linked to this person."))
+    return redirect_to_person(
+        to, _("They are now linked to this person, no. %(number)s.", number=to.id)
+    )
 
 
 def _other(person: PersonRow, typed: str, field: str) -> PersonRow:

@@ -25,7 +25,7 @@ _ORDERS: tuple[Callable[[list[str]], object], ...] = (
 
 
 def find(db: Session) -> Iterator[Finding]:
-    terms = {key: normalized_terms(key) for key in media(db)}
+    terms = {key: normalized_terms(key) for key in venue_uses(db)}
     pairs = {
         (min(pair), max(pair))
         for order in _ORDERS
@@ -36,7 +36,7 @@ def find(db: Session) -> Iterator[Finding]:
             yield Finding(one, other)
 
 
-def media(db: Session, keys: Collection[str] | None = None) -> dict[str, Use]:
+def venue_uses(db: Session, keys: Collection[str] | None = None) -> dict[str, Use]:
     """Return the venues in the table or in entries, by key, without former names."""
     used = {key: use for (_parent, key), use in uses(db, TABLES["venues"], keys).items()}
     for key, venue in venues(db).items():

@@ -1,4 +1,4 @@
-"""Findings as things stand now, each with the page on which it is put right."""
+"""Findings prepared for display, each checked again and linked to the page that fixes it."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ from portal.catalog.people.models import PersonRow, VariantRow
 from portal.catalog.people.persons import person_by_id, variants_of
 from portal.catalog.viewer import STAFF
 from portal.core.files.models import FileRow
-from portal.curation.integrity import fields, files, media, service
+from portal.curation.integrity import duplicate_venues, lost_files, missing_fields, service
 from portal.curation.integrity.findings import Finding
 from portal.formats.record import Entry
 from portal.search.duplicates import matching_properties
@@ -27,20 +27,24 @@ _EVERY = ["draft", "published", "withdrawn"]
 
 
 class Item(NamedTuple):
+    """A label on the findings page, with an optional link and note."""
+
     label: str
     url: str = ""
     note: str = ""
 
 
 @dataclass(frozen=True, slots=True)
-class Case:
+class FindingView:
+    """One finding as the page shows it: what it is about, its faults, and the link to fix it."""
+
     subjects: list[Item]
     # None once it has been put right.
     remedy: Item | None
     faults: list[Item] = field(default_factory=list)
 
 
-def _entry_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
+def _entry_pairs(db: Session, findings: list[Finding]) -> Iterator[FindingView]:
     entries = _entries(db, (number for each in findings for number in each[:2]))
     names = {
         "title": _("title"),
@@ -54,10 +58,10 @@ def _entry_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
         matches = ", ".join(names[name] for name in matching_properties(one.record, other.record))
         merge = url_for("editing.merge", catno=one.catno, other=other.catno)
         remedy = Item(_("Compare and merge"), merge, _("Similar in %(what)s", what=matches))
-        yield Case([_entry(one), _entry(other)], remedy if stands and matches else None)
+        yield FindingView([_entry(one), _entry(other)], remedy if stands and matches else None)
 
 
-def _person_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
+def _person_pairs(db: Session, findings: list[Finding]) -> Iterator[FindingView]:
     for each in findings:
         one = person_by_id(db, int(each.first))
         if each.second.startswith("="):
@@ -72,11 +76,14 @@ def _person_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
             second, is_open = _person(db, other), one and other and one is not other
             merge = url_for("persons.merge", number=each.second, into=each.first)
             remedy = Item(_("Merge"), merge)
-        yield Case([_person(db, one), second], remedy if is_open else None)
+        yield FindingView([_person(db, one), second], remedy if is_open else None)
 
 
-def _media_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
-    known, listed = media.media(db, [key for each in findings for key in each[:2]]), venues(db)
+def _media_pairs(db: Session, findings: list[Finding]) -> Iterator[FindingView]:
+    known, listed = (
+        duplicate_venues.venue_uses(db, [key for each in findings for key in each[:2]]),
+        venues(db),
+    )
 
     def subject(key: str) -> Item:
         if (use := known.get(key)) is None:
@@ -95,27 +102,29 @@ def _media_pairs(db: Session, findings: list[Finding]) -> Iterator[Case]:
             if kept not in listed:
                 table = url_for("authorities.table_page", name="venues", show="lacking")
                 remedy = Item(_("Add one to the table"), table)
-        yield Case([subject(key) for key in pair], remedy)
+        yield FindingView([subject(key) for key in pair], remedy)
 
 
-def _omissions(db: Session, findings: list[Finding]) -> Iterator[Case]:
+def _omissions(db: Session, findings: list[Finding]) -> Iterator[FindingView]:
     entries, required = _entries(db, (each.first for each in findings)), required_fields(db)
     for each in findings:
         entry = entries[each.first]
         form = url_for("editing.edit", catno=entry.catno)
-        lacking = {} if entry.status == "deleted" else fields.lacking(entry, required)
+        lacking = {} if entry.status == "deleted" else missing_fields.lacking(entry, required)
         faults = [Item(message, f"{form}#field-{name}") for name, message in lacking.items()]
-        yield Case([_entry(entry)], Item(_("Edit"), form) if faults else None, faults)
+        yield FindingView([_entry(entry)], Item(_("Edit"), form) if faults else None, faults)
 
 
-def _losses(db: Session, findings: list[Finding]) -> Iterator[Case]:
+def _losses(db: Session, findings: list[Finding]) -> Iterator[FindingView]:
     entries = _entries(db, (each.first for each in findings))
     for number, checksum, kind in findings:
         state = _("Missing from the store") if kind == "missing" else _("Damaged in the store")
         row, checked = db.get(FileRow, checksum), service.checks(db)["files"].finished
         is_open = not (row and checked and row.kept_at > checked)
         if entry := entries.get(number):
-            named = [a.name for a in entry.record.attachments if checksum in files.checksums_of(a)]
+            named = [
+                a.name for a in entry.record.attachments if checksum in lost_files.checksums_of(a)
+            ]
             subjects = [_entry(entry), Item(", ".join(named), note=f"{state}: {checksum}")]
             panel = url_for("editing.entry_page", catno=entry.catno, _anchor="files")
             remedy = Item(_("Attach it again"), panel) if named else None
@@ -125,7 +134,7 @@ def _losses(db: Session, findings: list[Finding]) -> Iterator[Case]:
             )
             subjects = [holder, Item(state, note=checksum)]
             remedy = Item(_("Restore it from a backup."))
-        yield Case(subjects, remedy if is_open else None)
+        yield FindingView(subjects, remedy if is_open else None)
 
 
 def _entries(db: Session, numbers: Iterable[str]) -> dict[str, Entry]:
@@ -150,7 +159,7 @@ def _person(db: Session, person: PersonRow | None) -> Item:
     return Item(person.name, url_for("persons.edit", number=person.id), note)
 
 
-CASES: dict[service.Kind, Callable[[Session, list[Finding]], Iterator[Case]]] = {
+PRESENTERS: dict[service.Kind, Callable[[Session, list[Finding]], Iterator[FindingView]]] = {
     "entries": _entry_pairs,
     "persons": _person_pairs,
     "media": _media_pairs,
