@@ -1,16 +1,23 @@
 """The counts of common words on the grid, and checking and rebuilding the whole index."""
 
+import time
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from random import Random
 
 import pytest
+from alembic.migration import MigrationContext
+from alembic.operations import Operations
 from sqlalchemy import text
 
+from portal.catalog import prepared, tasks
 from portal.catalog.change_log import begin_change
-from portal.catalog.index import common_words, rebuild
+from portal.catalog.index import common_words, rebuild, verify, version
 from portal.catalog.saving import Version, save_all
 from portal.catalog.sheets.cache import grids
 from portal.catalog.sheets.service import add_sheets
 from portal.catalog.viewer import PUBLIC
+from portal.core.db.migrations.jobs import queue_job
 from portal.formats.record import Author, Record
 from portal.search import sheet_counts
 from portal.search.query import Query, Span
@@ -61,7 +68,7 @@ class Survey:
 
     def faults(self):
         with self.database.session() as db:
-            return list(rebuild.faults(db))
+            return list(verify.faults(db))
 
 
 @pytest.fixture
@@ -134,7 +141,73 @@ def test_each_kind_of_damage_to_the_index_is_found_and_mended(survey, database):
     found = "\n".join(survey.faults())
     assert [told for told in damage.values() if told not in found] == []
 
-    with database.transaction() as db:
-        rebuild.rebuild(db)
+    rebuild.rebuild()
     assert survey.faults() == []
     survey.assert_shaded(Query(text="gold"), has_gold)
+
+
+def test_a_new_version_is_built_by_jobs_while_searches_and_saves_go_on(
+    survey, catalog, graticule, monkeypatch
+):
+    common_words.count_common_words()
+    lexemes, count_afresh, reindex = prepared.lexemes, rebuild.count_afresh, rebuild._reindex
+    monkeypatch.setattr(prepared, "lexemes", lambda r: lexemes(replace(r, abstract="Platinum")))
+    monkeypatch.setattr(version, "INDEX_VERSION", version.INDEX_VERSION + 1)
+    monkeypatch.setattr(rebuild, "BATCH", 20)
+    monkeypatch.setattr(tasks, "BATCHES_A_JOB", 1)
+    assert "earlier version" in survey.faults()[0]
+    found = [catalog.search(q="platinum").total]
+
+    def meanwhile(step):
+        def run(*arguments, **options):
+            survey.save(1, changed=2)
+            survey.assert_shaded(Query(text="gold"), has_gold)
+            found.append(catalog.search(q="platinum").total)
+            return step(*arguments, **options)
+
+        return run
+
+    monkeypatch.setattr(rebuild, "count_afresh", meanwhile(count_afresh))
+    monkeypatch.setattr(rebuild, "_reindex", meanwhile(reindex))
+    assert graticule("worker", "--until-idle").exit_code == 0
+    assert found[0] == 0 < found[-1]
+    assert len(found) >= 5
+    assert catalog.search(q="platinum").total == catalog.search().total
+    assert survey.faults() == []
+
+
+def test_a_rebuild_passes_an_entry_that_is_being_saved_and_returns_to_it(survey, database):
+    with database.transaction() as db:
+        db.execute(text("UPDATE listing SET version = 0"))
+    outdated = text("SELECT catno FROM listing WHERE version = 0")
+    with ThreadPoolExecutor() as pool, database.session() as db:
+        db.execute(text("SELECT FROM entry WHERE catno = 7 FOR UPDATE"))
+        rebuilt, deadline = pool.submit(rebuild.rebuild), time.monotonic() + 60
+        while db.scalars(outdated).all() != [7]:
+            assert time.monotonic() < deadline
+            time.sleep(0.02)
+        db.execute(text("SELECT FROM entry FOR UPDATE NOWAIT"))
+    assert rebuilt.result() == 50
+    assert survey.faults() == []
+
+
+def test_reindex_rebuilds_on_demand(survey, database, graticule):
+    with database.transaction() as db:
+        db.execute(text("DELETE FROM listing; DELETE FROM tally"))
+    assert "rebuilt: 50 entries" in graticule("reindex").stderr
+    assert survey.faults() == []
+
+
+def test_a_migration_queues_a_job_where_there_are_entries(db, catalog, graticule, monkeypatch):
+    def upgrade():
+        with Operations.context(MigrationContext.configure(db.connection())):
+            queue_job("catalog.reindex")
+        db.commit()
+
+    upgrade()
+    assert db.scalar(text("SELECT count(*) FROM job")) == 0
+    catalog.publish("Gold")
+    upgrade()
+    monkeypatch.setattr(rebuild, "rebuild_counts", lambda: 1 / 0)
+    failed = graticule("worker", "--until-idle")
+    assert (failed.exit_code, "1 job failed" in failed.stderr) == (1, True)

@@ -21,13 +21,14 @@ def run_jobs(database):
 
     from portal.core.jobs.models import JobRow
     from portal.core.jobs.queue import Lane, load_tasks
-    from portal.core.jobs.runner import run_next, schedule_periodic
+    from portal.core.jobs.runner import run_next, schedule_needed, schedule_periodic
 
     load_tasks()
 
     def run(*, failing=False, waiting=False, periodic=False):
         hurry = update(JobRow).where(JobRow.run_at.is_not(None)).values(run_at=func.now())
         with database.transaction() as db:
+            schedule_needed(db)
             if periodic:
                 schedule_periodic(db)
                 db.execute(hurry.where(JobRow.repeats.is_not(None)))

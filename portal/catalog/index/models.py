@@ -49,6 +49,7 @@ class ListingRow(Base):
         ),
         Index("ix_listing_released", text("released DESC NULLS LAST"), text("catno DESC")),
         Index("ix_listing_title", "title", "catno"),
+        Index("ix_listing_version", "version"),
         Index("ix_listing_words", "words", postgresql_using="gin"),
         Index("ix_listing_labels", "labels", postgresql_using="gin"),
     )
@@ -77,6 +78,8 @@ class ListingRow(Base):
     labels: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     title: Mapped[str] = mapped_column(Text(collation="C"))
     words: Mapped[str] = mapped_column(TSVECTOR)
+    # The `INDEX_VERSION` that wrote this row.
+    version: Mapped[int] = mapped_column(SmallInteger, server_default="1")
 
 
 class LabelRow(Base):

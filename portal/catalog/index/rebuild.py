@@ -1,148 +1,108 @@
-"""Checking the search index against the entries, and making it anew."""
+"""Rebuilding the search index (reindexing) while searches and saves go on.
 
-import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+The counts are first made anew from one snapshot. Entries are then indexed again in small
+transactions, each of which does to the index just what saving them would. So every entry can be
+found at every moment, and a rebuild may be interrupted anywhere.
+"""
+
+import functools
+from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-from sqlalchemy import delete, select, text, true, update
+from sqlalchemy import ColumnElement, Row, delete, exists, func, select, true, update
 from sqlalchemy.orm import Session
 
 from portal.catalog.document import record_of
-from portal.catalog.index import count_keys, facet_counts
-from portal.catalog.index.facet_counts import PACKED, Difference
-from portal.catalog.index.labels import COUNTED, Label, common_words, key_of
+from portal.catalog.index import facet_counts, version
+from portal.catalog.index.labels import COUNTED
 from portal.catalog.index.models import LabelRow, ListingRow, TallyRow
-from portal.catalog.index.writer import COLUMNS, IndexedEntry, IndexWriter, count_afresh, row_of
+from portal.catalog.index.vacuum import vacuum_after
+from portal.catalog.index.writer import IndexedEntry, IndexWriter, count_afresh
 from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import EntryRow
 from portal.catalog.prepared import Prepared
-from portal.catalog.sheets.cache import sheet_numbers
 from portal.core.db.arrays import among
+from portal.core.db.database import database
 
-_AT_A_TIME = 2000
-_NUMBERED = ("facets", "authors", "labels")
-# PostgreSQL gives these back in another spelling; the box follows from the edges.
-_COMPARED = [name for name in COLUMNS if name not in ("words", "reach")]
-_OTHER_WORDS = text("""
-    SELECT catno FROM unnest(CAST(:catnos AS integer[]), CAST(:words AS text[]))
-        AS due (catno, said)
-    JOIN listing USING (catno) WHERE words <> CAST(said AS tsvector)
-""")
-_STRAYS = text("SELECT catno FROM listing EXCEPT SELECT catno FROM entry ORDER BY 1")
+# Saving one of these entries waits for all of them, which takes under a second.
+BATCH = 500
+STORED = select(EntryRow.catno, EntryRow.status, EntryRow.first_published, EntryRow.record)
 
 
-def faults(db: Session) -> Iterator[str]:
-    """Commits, and then reads everything as of one moment. It writes nothing."""
-    db.commit()
-    db.connection(execution_options={"isolation_level": "REPEATABLE READ"})
-    numbers = _Numbers(db)
-    for entries in _entries(db):
-        yield from _listing_faults(db, entries, numbers)
-    for catno in db.scalars(_STRAYS):
-        yield f"The search index has entry {catno}, which does not exist."
-    if wrong := _wrong_tallies(db):
-        yield f"Sheets, words or labels whose counts in the search index are wrong: {wrong:,}."
+def is_outdated(db: Session) -> bool:
+    """Whether any entry was indexed by an earlier version."""
+    oldest = db.scalar(select(func.min(ListingRow.version)))
+    return oldest is not None and oldest < version.INDEX_VERSION
 
 
-def rebuild(db: Session) -> None:
-    """Searches use the old index until the caller commits. Saves and imports wait."""
-    for lock in (Lock.IMPORT, Lock.SHEETS, Lock.FOLDING):
-        acquire_lock(db, lock)
-    db.execute(delete(ListingRow))
-    db.execute(delete(TallyRow))
-    indexing = IndexWriter(db)
-    for entries in _entries(db):
-        indexing.add(entries)
-    indexing.flush()
-    db.execute(update(LabelRow).where(LabelRow.kind == "common").values(name=COUNTED))
-    facet_counts.fold(db, rows=2)
+def rebuild() -> int:
+    """Rebuild the whole index, whatever its version or damage, and return the number of entries."""
+    rebuild_counts()
+    entries = sum(map(len, reindex_batches()))
+    compact(entries)
+    return entries
 
 
-def _entries(db: Session) -> Iterator[list[IndexedEntry]]:
-    stored = select(EntryRow.catno, EntryRow.status, EntryRow.first_published, EntryRow.record)
-    last = 0
-    while rows := db.execute(
-        stored.where(EntryRow.catno > last).order_by(EntryRow.catno).limit(_AT_A_TIME)
-    ).all():
-        last = rows[-1].catno
-        yield [
-            IndexedEntry(
-                row.catno, row.status, row.first_published, Prepared.of(record_of(row.record))
+def rebuild_counts() -> None:
+    """Replace the counts with what the index's rows add up to. Imports wait; saves do not."""
+    # Locked by another session, since a snapshot would begin before the wait for a lock ends.
+    with database().transaction() as guard:
+        acquire_lock(guard, Lock.IMPORT)
+        acquire_lock(guard, Lock.FOLDING)
+        with database().transaction() as db:
+            db.connection(execution_options={"isolation_level": "REPEATABLE READ"})
+            db.execute(
+                delete(ListingRow).where(~exists().where(EntryRow.catno == ListingRow.catno))
             )
-            for row in rows
-        ]
+            # The differences that saves append meanwhile are not in the snapshot, so they stay.
+            db.execute(delete(TallyRow))
+            count_afresh(db, true(), functools.partial(facet_counts.append, db))
+            db.execute(update(LabelRow).where(LabelRow.kind == "common").values(name=COUNTED))
 
 
-class _Numbers(dict[Label, int]):
-    """Of the numbers that one value has, the lowest; 0 where it has none."""
-
-    def __init__(self, db: Session) -> None:
-        self._by_key: dict[tuple[str, str], int] = {}
-        labels = select(LabelRow.id, LabelRow.kind, LabelRow.key).order_by(LabelRow.id)
-        rows = db.execute(labels.where(LabelRow.kind.not_in(["word", "german", "common"])))
-        self.lowest = {n: self._by_key.setdefault((kind, key), n) for n, kind, key in rows}
-
-    def __missing__(self, label: Label) -> int:
-        return self._by_key.get((label.kind, key_of(label.name)), 0)
-
-
-def _listing_faults(
-    db: Session, entries: Sequence[IndexedEntry], numbers: _Numbers
-) -> Iterator[str]:
-    due = {e.catno: dict(zip(COLUMNS, row_of(e, numbers)[0], strict=True)) for e in entries}
-    columns = select(*(ListingRow.__table__.c[name] for name in _COMPARED))
-    found = {
-        r.catno: r._asdict() for r in db.execute(columns.where(ListingRow.catno == among(due)))
-    }
-    words = {"catnos": list(due), "words": [row["words"] for row in due.values()]}
-    misspelt = set(db.scalars(_OTHER_WORDS, words))
-    for catno, row in due.items():
-        if catno not in found:
-            yield f"Entry {catno} is missing from the search index."
-        elif catno in misspelt or not _agree(row, found[catno], numbers.lowest):
-            yield f"The search index does not say of entry {catno} what the entry says."
+def reindex_batches(after: int = 0, *, only_outdated: bool = False) -> Iterator[list[int]]:
+    """Index the entries past the number `after` again, and yield each batch once it is committed."""
+    catno = ListingRow.catno if only_outdated else EntryRow.catno
+    is_due: ColumnElement[bool] = (
+        ListingRow.version < version.INDEX_VERSION if only_outdated else true()
+    )
+    while True:
+        with database().transaction() as db:
+            due = select(catno).where(is_due, catno > after).order_by(catno).limit(BATCH)
+            batch = list(db.scalars(due))
+        if not batch:
+            return
+        # To wait for one entry while holding others could deadlock with someone's save.
+        busy = _reindex(batch, wait=False)
+        while busy:
+            _reindex(busy[:1], wait=True)
+            busy = _reindex(busy[1:], wait=False)
+        after = batch[-1]
+        yield batch
 
 
-def _agree(due: dict[str, Any], found: dict[str, Any], lowest: Mapping[int, int]) -> bool:
-    for name, value in found.items():
-        if name in _NUMBERED:
-            is_same = _numbers(due[name]) == [lowest.get(number) for number in _numbers(value)]
-        elif isinstance(value, float) and due[name] is not None:
-            # Another release of GEOS may round a union differently.
-            is_same = math.isclose(value, due[name], rel_tol=1e-9, abs_tol=1e-12)
-        else:
-            is_same = value == due[name]
-        if not is_same:
-            return False
-    return True
+def compact(reindexed: int) -> None:
+    """Clear away the rows that reindexing so many entries has left behind."""
+    with database().transaction() as db:
+        facet_counts.fold(db, rows=2)
+    vacuum_after(reindexed)
 
 
-def _numbers(value: bytes | str | list[int]) -> list[int]:
-    if isinstance(value, bytes):
-        return list(memoryview(value).cast("i"))
-    if isinstance(value, str):
-        return [int(number) for number in value.strip("{}").split(",") if number]
-    return value
+def indexed_entry(row: Row[*tuple[Any, ...]]) -> IndexedEntry:
+    """A row of `STORED` as the index takes it."""
+    content = Prepared.of(record_of(row.record))
+    return IndexedEntry(row.catno, row.status, row.first_published, content)
 
 
-def _wrong_tallies(db: Session) -> int:
-    """Each scope is boiled down to one sum that its rows add to, so none need be held."""
-    sums: Counter[str] = Counter()
-    sheets = np.fromiter(sheet_numbers(db).values(), PACKED)
-
-    def add(differences: Iterable[Difference], sign: int = 1) -> None:
-        for scope, entries, labels, counts in differences:
-            if scope.startswith(count_keys.grid("")):
-                # The counts of a sheet that was reshaped stay behind under its old number.
-                counts = counts * np.isin(labels, sheets)
-            weights = (labels.astype(np.int64) ** 2 + 7) * 2_654_435 % 1_000_003 + 2
-            sums[scope] += sign * (entries + int(weights @ counts))
-
-    count_afresh(db, true(), add)
-    add(facet_counts.stored(db, true()), -1)
-    partial = {
-        count_keys.grid(word) for word, is_counted in common_words(db).items() if not is_counted
-    }
-    return sum(1 for scope, total in sums.items() if total and scope not in partial)
+def _reindex(catnos: list[int], *, wait: bool) -> list[int]:
+    """Returns those that it skipped because they are being saved."""
+    with database().transaction() as db:
+        chosen = STORED.where(EntryRow.catno == among(catnos))
+        rows = db.execute(chosen.with_for_update(key_share=True, skip_locked=not wait)).all()
+        done = {row.catno for row in rows}
+        if rows:
+            index = IndexWriter(db)
+            index.remove(ListingRow.catno == among(done))
+            index.add(list(map(indexed_entry, rows)))
+            index.flush()
+    return [catno for catno in catnos if catno not in done]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, delete, func, select
 from sqlalchemy.orm import Session
 
-from portal.catalog.index import count_keys
+from portal.catalog.index import count_keys, version
 from portal.catalog.index.count_deltas import CountDeltas, Counted, Sink
 from portal.catalog.index.labels import Label, Numbering
 from portal.catalog.index.lexemes import IN_TITLE
@@ -97,6 +97,7 @@ def row_of(entry: IndexedEntry, numbers: Mapping[Label, int]) -> tuple[Sequence[
         "{" + str(facets + authors + others)[1:-1] + "}",
         content.sort_title,
         content.wording.vector,
+        version.INDEX_VERSION,
     )
     return row, Counted(*packed, content.wording.stems, content.extent)
 

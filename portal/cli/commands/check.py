@@ -3,11 +3,9 @@
 import sys
 
 import click
-from sqlalchemy import func, select
 
 from portal.archive.mirrors import peers
 from portal.archive.mirrors.repair import Repairer
-from portal.catalog.models import EntryRow
 from portal.cli.fixity_report import report_damage
 from portal.cli.terminal import counted, printable
 from portal.core.db.database import database
@@ -47,20 +45,16 @@ def command(repair: bool, others: tuple[str, ...], files_only: bool) -> None:
 
 def _check_index(repair: bool) -> int:
     """How many faults remain."""
-    from portal.catalog.index import rebuild
-    from portal.catalog.index.vacuum import vacuum_after
+    from portal.catalog.index import rebuild, verify
 
     found = 0
     with database().transaction() as db:
-        for found, fault in enumerate(rebuild.faults(db), 1):
+        for found, fault in enumerate(verify.faults(db), 1):
             if found <= MAX_INDEX_LINES:
                 click.echo(printable(fault))
     click.echo(f"Search index: {counted(found, 'fault')}.", err=True)
     if not (found and repair):
         return found
-    with database().transaction() as db:
-        rebuild.rebuild(db)
-        entries = db.scalar(select(func.count(EntryRow.catno))) or 0
-    vacuum_after(entries)
+    rebuild.rebuild()
     click.echo("The search index is rebuilt.", err=True)
     return _check_index(repair=False)

@@ -30,6 +30,7 @@ class Task(Generic[P]):
     attempts: int
     every: dt.timedelta | None
     given_up: Callable[..., object] | None
+    needed: Callable[[Session], bool] | None
 
     def __call__(self, db: Session, *args: P.args, **kwargs: P.kwargs) -> object:
         return self.function(db, *args, **kwargs)
@@ -42,6 +43,15 @@ class Task(Generic[P]):
         )
         return db.execute(job.returning(JobRow.id)).scalar_one()
 
+    def enqueue_if_needed(self: "Task[Any]", db: Session) -> None:
+        """Queue a job if the task's `needed` says so, unless one is waiting or running."""
+        if self.needed and self.needed(db):
+            # Workers often start together.
+            db.execute(select(func.pg_advisory_xact_lock(func.hashtext(f"graticule: {self.name}"))))
+            queued = select(JobRow.id).where(JobRow.task == self.name, JobRow.run_at.is_not(None))
+            if db.scalar(queued.limit(1)) is None:
+                self.enqueue(db)
+
 
 TASKS: dict[str, Task[Any]] = {}
 
@@ -53,16 +63,18 @@ def task(
     attempts: int = 8,
     every: dt.timedelta | None = None,
     given_up: Callable[..., object] | None = None,
+    needed: Callable[[Session], bool] | None = None,
 ) -> Callable[[Callable[Concatenate[Session, P], object]], Task[P]]:
     """Declare a task in a package's `tasks.py`. Waiting jobs hold its `name`, so that must stay.
 
     The function's session commits when it returns. If it raises or its worker dies, it is run
-    again, so whatever it commits earlier or does outside the database must bear repeating. After
-    the last attempt, `given_up(db, cause, *args, **kwargs)` is called.
+    again, so what it commits earlier or does outside the database must be idempotent. After the
+    last attempt, `given_up(db, cause, *args, **kwargs)` is called. A worker that starts queues the
+    task, without arguments, if `needed(db)` is true.
     """
 
     def declare(function: Callable[Concatenate[Session, P], object]) -> Task[P]:
-        TASKS[name] = declared = Task(name, function, lane, attempts, every, given_up)
+        TASKS[name] = declared = Task(name, function, lane, attempts, every, given_up, needed)
         return declared
 
     return declare

@@ -38,6 +38,12 @@ def schedule_periodic(db: Session) -> None:
             db.execute(job.on_conflict_do_nothing())
 
 
+def schedule_needed(db: Session) -> None:
+    """Queue each task that finds itself needed, as a rebuild of the index is after an upgrade."""
+    for _, task in sorted(TASKS.items()):
+        task.enqueue_if_needed(db)
+
+
 def run_next(lane: Lane) -> bool:
     """Whether there was a job to run. Tasks of another release are left to its workers."""
     due = (JobRow.lane == lane) & (JobRow.run_at <= func.now()) & JobRow.task.in_(list(TASKS))

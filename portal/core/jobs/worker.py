@@ -7,10 +7,13 @@ import threading
 import time
 from typing import get_args
 
+from sqlalchemy import select
+
 from portal.core.db.database import database
 from portal.core.errors import UnavailableError
+from portal.core.jobs.models import JobRow
 from portal.core.jobs.queue import Lane, load_tasks
-from portal.core.jobs.runner import run_next, schedule_periodic
+from portal.core.jobs.runner import run_next, schedule_needed, schedule_periodic
 
 POLL_SECONDS = 1
 OUTAGE_SECONDS = 5
@@ -26,9 +29,7 @@ def work(parent: int | None = None) -> None:
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda received, frame: signals.append(received))
-    load_tasks()
-    with database().transaction() as db:
-        schedule_periodic(db)
+    _schedule()
     threads = [
         threading.Thread(target=_serve_lane, args=(lane, stop), name=lane, daemon=True)
         for lane in get_args(Lane)
@@ -41,6 +42,32 @@ def work(parent: int | None = None) -> None:
     deadline = time.monotonic() + GRACE_SECONDS
     for thread in threads:
         thread.join(max(0, deadline - time.monotonic()))
+
+
+def work_until_idle() -> int:
+    """Run jobs until none is due, and return how many of them failed and have not succeeded since.
+
+    Jobs that wait for a retry or a later time, or that another worker is running, are left.
+    """
+    _schedule()
+    before = _failures()
+    # A list, so that each lane has a turn in each round.
+    while any([run_next(lane) for lane in get_args(Lane)]):
+        pass
+    return len(_failures() - before)
+
+
+def _failures() -> set[tuple[object, ...]]:
+    failed = select(JobRow.id, JobRow.run_at).where(JobRow.error != "")
+    with database().transaction() as db:
+        return set(map(tuple, db.execute(failed)))
+
+
+def _schedule() -> None:
+    load_tasks()
+    with database().transaction() as db:
+        schedule_needed(db)
+        schedule_periodic(db)
 
 
 def _serve_lane(lane: Lane, stop: threading.Event) -> None:
