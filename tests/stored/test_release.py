@@ -38,12 +38,15 @@ def checkout(tmp_path):
     subprocess.run(["tar", "-x"], cwd=tmp_path, input=archive.stdout, check=True)
     for name in ("build_72071ae.py", "interface.py"):
         shutil.copy(HERE / name, tmp_path / "tests/stored")
+    # Fonts and browser libraries are installed, not committed.
+    for folder in ("portal/static/vendor", "basemaps/vendor"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     return tmp_path
 
 
 def build(checkout):
     """Fills the catalogue that the settings name."""
-    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", "--assert=plain"]
+    command = [sys.executable, "-m", "pytest", "-q", "--noconftest", "--tb=short"]
     path = os.pathsep.join(map(str, (checkout, LIBRARIES)))
     done = subprocess.run(
         [*command, "tests/stored/build_72071ae.py"],

@@ -19,6 +19,7 @@ def run_jobs(database):
     """
     from sqlalchemy import func, select, update
 
+    from portal.core.db.database import database as opened
     from portal.core.jobs.models import JobRow
     from portal.core.jobs.queue import Lane, load_tasks
     from portal.core.jobs.runner import run_next, schedule_needed, schedule_periodic
@@ -27,7 +28,7 @@ def run_jobs(database):
 
     def run(*, failing=False, waiting=False, periodic=False):
         hurry = update(JobRow).where(JobRow.run_at.is_not(None)).values(run_at=func.now())
-        with database.transaction() as db:
+        with opened().transaction() as db:
             schedule_needed(db)
             if periodic:
                 schedule_periodic(db)
@@ -37,7 +38,7 @@ def run_jobs(database):
         count = 0
         while any(map(run_next, get_args(Lane))):
             count += 1
-        with database.transaction() as db:
+        with opened().transaction() as db:
             errors = db.execute(select(JobRow.task, JobRow.error).where(JobRow.error != "")).all()
         assert failing or errors == []
         return count

@@ -61,7 +61,7 @@ def rebuild_counts() -> None:
 
 
 def reindex_batches(after: int = 0, *, only_outdated: bool = False) -> Iterator[list[int]]:
-    """Index the entries past the number `after` again, and yield each batch once it is committed."""
+    """Reindex the entries past the number `after`, and yield each batch once it is committed."""
     catno = ListingRow.catno if only_outdated else EntryRow.catno
     is_due: ColumnElement[bool] = (
         ListingRow.version < version.INDEX_VERSION if only_outdated else true()

@@ -51,8 +51,7 @@ def work_until_idle() -> int:
     """
     _schedule()
     before = _failures()
-    # A list, so that each lane has a turn in each round.
-    while any([run_next(lane) for lane in get_args(Lane)]):
+    while sum(run_next(lane) for lane in get_args(Lane)):
         pass
     return len(_failures() - before)
 
