@@ -22,6 +22,8 @@ INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python --constraints re
 SCHEMAS := pycsw==2.6.2
 # The real pycsw that tests harvest, in a folder of its own for the same reason.
 PYCSW := $(SCHEMAS) sqlalchemy==1.3.24 owslib==0.28.1 geolinks==0.2.3 xmltodict==1.1.1 setuptools==80.10.2
+# What commit 72071ae needs besides, for the test that runs it. It stays out of the environment.
+FORMER := scipy==1.17.1
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
 .PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
@@ -103,6 +105,8 @@ $(BIN)/uv:
 	@$(INSTALL) --requirements pyproject.toml --extra test
 	@$(INSTALL) --no-deps $(SCHEMAS)
 	@$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --target .venv/pycsw $(PYCSW)
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps \
+		--target build/libraries-72071ae $(FORMER)
 	@touch $@
 
 # Node comes with the test tools. Only the JavaScript checks need node_modules.

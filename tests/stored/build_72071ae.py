@@ -17,6 +17,7 @@ from portal.jobs.queue import TASKS, load_tasks
 from portal.search.query import Query
 from portal.store.database import database as opened
 from portal.store.migrate import head
+from portal.store.models.base import Base
 from portal.uploads import service as uploads
 from portal.uploads.choices import Choices
 from tests.stored import make
@@ -61,8 +62,6 @@ def test_build(request, app, db, user, graticule, run_jobs):
     assert graticule("backup", "backup.tar").exit_code == 0
 
     load_tasks()
-    from portal.store.models.base import all_tables
-
-    offered = interface(app, all_tables().tables, TASKS)
+    offered = interface(app, Base.metadata.tables, TASKS)
     built = {"pages": pages, "interface": offered, "names": list(public_names())}
     Path("built.json").write_text(json.dumps(built))

@@ -38,9 +38,8 @@ def checkout(tmp_path):
     subprocess.run(["tar", "-x"], cwd=tmp_path, input=archive.stdout, check=True)
     for name in ("build_72071ae.py", "interface.py"):
         shutil.copy(HERE / name, tmp_path / "tests/stored")
-    # Fonts and browser libraries are installed, not committed.
-    for folder in ("portal/static/vendor", "basemaps/vendor"):
-        (tmp_path / folder).symlink_to(ROOT / folder)
+    # The fonts of an order's PDFs are installed, not committed.
+    (tmp_path / "portal/static/vendor").symlink_to(ROOT / "portal/static/vendor")
     return tmp_path
 
 
