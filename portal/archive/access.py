@@ -1,4 +1,4 @@
-"""The one rule on who may have a version's bytes. Every route to them asks here.
+"""Access control for a version's files. Every route to them asks here.
 
 A password or an embargo belongs to the dataset, so no older version is a way round it.
 """
@@ -33,6 +33,8 @@ class GoneError(GraticuleError):
 
 @dataclass(frozen=True, slots=True)
 class Reader:
+    """Who asks for files: a user, if signed in, and the keys of the datasets they have unlocked."""
+
     user: User | None = None
     # What `unlock` gave for the right passwords.
     keys: Collection[str] = ()
@@ -41,8 +43,11 @@ class Reader:
 ANYONE = Reader()
 
 
-def obstacle(db: Session, version: VersionRow, reader: Reader = ANYONE) -> Obstacle | None:
-    """None if the reader may have the bytes. Staff have no way past a password or an embargo."""
+def denial_reason(db: Session, version: VersionRow, reader: Reader = ANYONE) -> Obstacle | None:
+    """Why the reader may not have the files, or None if they may.
+
+    Staff have no way past a password or an embargo.
+    """
     dataset = version.dataset
     if version.state == "deleted":
         return "deleted"
@@ -61,8 +66,9 @@ def obstacle(db: Session, version: VersionRow, reader: Reader = ANYONE) -> Obsta
     return None
 
 
-def require_bytes(db: Session, version: VersionRow, reader: Reader = ANYONE) -> None:
-    match obstacle(db, version, reader):
+def require_file_access(db: Session, version: VersionRow, reader: Reader = ANYONE) -> None:
+    """Raises the error that tells the reader why they may not have the files, if that is so."""
+    match denial_reason(db, version, reader):
         case "unpublished":
             raise no_such_deposit()
         case "deleted":
@@ -77,23 +83,26 @@ def require_bytes(db: Session, version: VersionRow, reader: Reader = ANYONE) -> 
             raise ForbiddenError(_("The files need a password, which their contributor gives out."))
 
 
-def file_for(db: Session, version: VersionRow, name: str, reader: Reader) -> VersionFileRow:
-    """A file whose bytes the reader may have."""
-    require_bytes(db, version, reader)
+def readable_file(db: Session, version: VersionRow, name: str, reader: Reader) -> VersionFileRow:
+    """Finds a version's file by name, if the reader may have it."""
+    require_file_access(db, version, reader)
     if found := next((each for each in version.files if each.name == name), None):
         return found
     raise NotFoundError(_("This version has no such file."))
 
 
 def may_see(db: Session, version: VersionRow, user: User | None) -> bool:
-    """Its metadata, that is."""
+    """Whether the user may see a version's metadata."""
     if version.name or manages(db, version.dataset, user):
         return True
     return version.state == "submitted" and may(db, user, "review-deposit")
 
 
 def manages(db: Session, dataset: DatasetRow, user: User | None) -> bool:
-    """Its contributor. Data administrators stand in where there is none, or none any more."""
+    """Whether the user manages a dataset, as its contributor or in their place.
+
+    Data administrators stand in where there is no contributor, or none any more.
+    """
     if user is None or user.disabled or dataset.origin:
         return False
     if dataset.owner == user.name:
@@ -109,7 +118,10 @@ def is_embargoed(dataset: DatasetRow) -> bool:
 
 
 def unlock(dataset: DatasetRow, password: str, address: str) -> str:
-    """A key for `Reader`, good until the password changes. Keep it where nobody can forge it."""
+    """Checks a dataset's password, under a rate limit, and gives a key for `Reader`.
+
+    The key is good until the password changes. Keep it where nobody can forge it.
+    """
     limits = {
         f"unlock {dataset.id} from {address}": FOR_DATASET_FROM_ADDRESS,
         f"unlock from {address}": FROM_ADDRESS,
@@ -122,6 +134,7 @@ def unlock(dataset: DatasetRow, password: str, address: str) -> str:
 
 
 def no_such_deposit() -> NotFoundError:
+    """The error for a deposit that is missing or hidden, which must look the same."""
     return NotFoundError(_("There is no such deposit, or it is not yours."))
 
 

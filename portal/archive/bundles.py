@@ -8,23 +8,25 @@ from typing import Any, NamedTuple
 
 import orjson
 
-from portal.archive.citation import address_of, citation, datacite
+from portal.archive.citation import citation, datacite, version_url
 from portal.archive.metadata import record_of
 from portal.archive.mif.bundles import BUNDLED_NAME, bundled_mif
 from portal.archive.models import VersionRow
-from portal.archive.serializers import description_of
+from portal.archive.serializers import serialize_version
 from portal.core.files.service import read
 from portal.formats.mif.from_record import Described
 
 
 class _Member(NamedTuple):
+    """One file in the zip archive."""
+
     name: str
     size: int
     chunks: Iterable[bytes]
 
 
-class _Outlet(io.RawIOBase):
-    """Cannot seek, so `zipfile` writes each checksum after its file."""
+class _ZipBuffer(io.RawIOBase):
+    """Collects what `zipfile` writes. It cannot seek, so each checksum follows its file."""
 
     def __init__(self) -> None:
         self._written: list[bytes] = []
@@ -34,12 +36,16 @@ class _Outlet(io.RawIOBase):
         return len(chunk)
 
     def drain(self) -> bytes:
+        """Gives what was written since the last call."""
         written, self._written = self._written, []
         return b"".join(written)
 
 
-def bundle(version: VersionRow, site: str) -> Iterator[bytes]:
-    """The caller has asked `access`. The database is not needed once this returns."""
+def stream_bundle(version: VersionRow, site: str) -> Iterator[bytes]:
+    """Gives a version's zip archive in chunks.
+
+    The caller has checked `access`. The database is not needed once this returns.
+    """
     assert version.published_at
     files = sorted(version.files, key=lambda each: each.name)
     payload = [Described(f"data/{each.name}", each.size, each.checksum) for each in files]
@@ -51,7 +57,7 @@ def bundle(version: VersionRow, site: str) -> Iterator[bytes]:
 
 
 def _tags(version: VersionRow, payload: list[Described], site: str) -> dict[str, bytes]:
-    record, address = record_of(version), address_of(version, site)
+    record, address = record_of(version), version_url(version, site)
     facts = {
         "Source-Organization": record.publisher,
         "External-Identifier": address,
@@ -66,7 +72,7 @@ def _tags(version: VersionRow, payload: list[Described], site: str) -> dict[str,
         "manifest-sha256.txt": _manifest({each.name: each.checksum for each in payload}),
         BUNDLED_NAME: bundled_mif(version),
         "datacite.json": orjson.dumps(datacite(version, site), option=orjson.OPT_INDENT_2),
-        "version.json": orjson.dumps(description_of(version), option=orjson.OPT_INDENT_2),
+        "version.json": orjson.dumps(serialize_version(version), option=orjson.OPT_INDENT_2),
     }
     checksums = {name: hashlib.sha256(text).hexdigest() for name, text in tags.items()}
     return tags | {"tagmanifest-sha256.txt": _manifest(checksums)}
@@ -80,7 +86,7 @@ def _zipped(
     folder: str, members: list[_Member], moment: tuple[int, int, int, int, int, int]
 ) -> Iterator[bytes]:
     """Not compressed: large data mostly is already, and a server has better things to do."""
-    outlet = _Outlet()
+    outlet = _ZipBuffer()
     with zipfile.ZipFile(outlet, "w") as archive:
         for member in members:
             info = zipfile.ZipInfo(folder + member.name, moment)

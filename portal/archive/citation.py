@@ -17,23 +17,23 @@ _TYPES = mimetypes.MimeTypes().types_map[True]
 _UNAVAILABLE = "(:unav)"
 
 
-def address_of(version: VersionRow, site: str) -> str:
-    """At the portal that published it, even on a mirror."""
+def version_url(version: VersionRow, site: str) -> str:
+    """A version's address at the portal that published it, even on a mirror."""
     return f"{(version.dataset.origin or site).rstrip('/')}/archive/{version.name}"
 
 
 def citation(version: VersionRow, site: str) -> str:
-    """In the order that DataCite recommends."""
+    """A version's citation, in the order that DataCite recommends."""
     record = record_of(version)
     title = f"{record.title.rstrip('.')} (Version {version.number}) [Data set]"
     creators = "; ".join(author.name for author in record.authors)
     opening = f"{creators} ({record.year}). {title}" if creators else f"{title} ({record.year})"
-    where = f"https://doi.org/{version.doi}" if version.doi else address_of(version, site)
+    where = f"https://doi.org/{version.doi}" if version.doi else version_url(version, site)
     return f"{opening}. {record.publisher.rstrip('.')}. {where}"
 
 
-def source_address(source: str, site: str) -> str:
-    """Where a source named by a contributor can be looked up, if anywhere."""
+def source_url(source: str, site: str) -> str:
+    """The address of a source that a contributor named, if it has one."""
     if DATASET_NAME.fullmatch(source) or VERSION_NAME.fullmatch(source):
         return f"{site}/archive/{source}"
     if doi := doi_among((source,)):
@@ -43,13 +43,13 @@ def source_address(source: str, site: str) -> str:
 
 
 def datacite(version: VersionRow, site: str) -> dict[str, Any]:
-    """The `attributes` that DataCite's REST API takes."""
+    """A version's metadata as the `attributes` that DataCite's REST API takes."""
     record = record_of(version)
     types = (_TYPES.get(PurePosixPath(each.name).suffix.lower()) for each in version.files)
     identifier = {"alternateIdentifier": version.name, "alternateIdentifierType": "Archive name"}
     said = {
         "doi": version.doi,
-        "url": address_of(version, site),
+        "url": version_url(version, site),
         "types": {"resourceTypeGeneral": "Dataset", "resourceType": _kind(version)},
         "creators": [_creator(each) for each in record.authors] or [{"name": _UNAVAILABLE}],
         "titles": [{"title": record.title}],
@@ -103,10 +103,10 @@ def _relations(version: VersionRow, site: str) -> Iterator[dict[str, str]]:
         "IsPreviousVersionOf": versions[place + 1 : place + 2],
     }
     for kind, others in neighbours.items():
-        yield from (_relation(kind, each.doi or address_of(each, site)) for each in others)
+        yield from (_relation(kind, each.doi or version_url(each, site)) for each in others)
     home = (version.dataset.origin or site).rstrip("/")
     for source in version.sources:
-        if address := source_address(source, home):
+        if address := source_url(source, home):
             yield _relation("IsDerivedFrom", address)
 
 

@@ -1,4 +1,4 @@
-"""A contributor's work: a draft, its submission, a new version, and who may have the files."""
+"""What a contributor does: drafts, submission, new versions, passwords and embargoes."""
 
 import datetime as dt
 from dataclasses import replace
@@ -9,10 +9,10 @@ from sqlalchemy.orm import Session, selectinload
 from phrases import gettext as _
 from portal.archive import emails
 from portal.archive.access import manages, may_see, no_such_deposit
-from portal.archive.entries import follow, touch
+from portal.archive.entries import log_public_change, sync_entry
 from portal.archive.files import check_draft, check_unpublished
-from portal.archive.metadata import Metadata, metadata_of, omissions, write_metadata
-from portal.archive.mif.prefill import adopted
+from portal.archive.metadata import Metadata, metadata_of, missing_fields, write_metadata
+from portal.archive.mif.prefill import prefilled
 from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
 from portal.archive.names import named_versions, newest
 from portal.catalog.permissions import may, require
@@ -26,8 +26,8 @@ from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 MAX_UNPUBLISHED = 50
 
 
-def start(db: Session, user: User, metadata: Metadata) -> VersionRow:
-    """The draft of a new dataset."""
+def start_dataset(db: Session, user: User, metadata: Metadata) -> VersionRow:
+    """Creates a new dataset, and gives its first draft."""
     require(db, user, "contribute")
     unpublished = select(func.count()).where(VersionRow.by == user.name, VersionRow.name.is_(None))
     if db.execute(unpublished).scalar_one() >= MAX_UNPUBLISHED:
@@ -38,7 +38,7 @@ def start(db: Session, user: User, metadata: Metadata) -> VersionRow:
 
 
 def start_version(db: Session, user: User, dataset: DatasetRow) -> VersionRow:
-    """A draft like the newest version, files and all; or the one that is already begun."""
+    """Copies the newest version into a draft, with its files, or gives the one already begun."""
     require(db, user, "contribute")
     _lock_managed(db, user, dataset)
     if begun := unpublished_version(dataset):
@@ -56,7 +56,7 @@ def start_version(db: Session, user: User, dataset: DatasetRow) -> VersionRow:
 
 
 def add_draft(db: Session, dataset: DatasetRow, by: str, metadata: Metadata) -> VersionRow:
-    """With no files, and no question of who may. An existing dataset must be locked."""
+    """Adds a draft without files, and checks no permission. Lock an existing dataset first."""
     number = max((each.number for each in dataset.versions), default=0) + 1
     draft = VersionRow(number=number, state="draft", by=by, tells_takers=True)
     write_metadata(draft, metadata)
@@ -67,7 +67,7 @@ def add_draft(db: Session, dataset: DatasetRow, by: str, metadata: Metadata) -> 
 
 
 def find_deposit(db: Session, user: User | None, number: int) -> VersionRow:
-    """By its row's number, for its contributor or, while it is under review, a reviewer."""
+    """Finds a deposit by its id, for its contributor or, during review, for a reviewer."""
     version = row_by_id(db, VersionRow, number)
     if version is None or not may_see(db, version, user):
         raise no_such_deposit()
@@ -75,25 +75,27 @@ def find_deposit(db: Session, user: User | None, number: int) -> VersionRow:
 
 
 def own_deposit(db: Session, user: User, number: int) -> VersionRow:
-    """Locked, for its contributor to change."""
+    """Finds and locks a deposit that the user may change."""
     require(db, user, "contribute")
     version = find_deposit(db, user, number)
     _lock_managed(db, user, version.dataset)
     return find_deposit(db, user, number)
 
 
-def describe(version: VersionRow, metadata: Metadata) -> None:
+def update_metadata(version: VersionRow, metadata: Metadata) -> None:
+    """Replaces a draft's metadata."""
     check_draft(version)
     write_metadata(version, metadata)
 
 
 def adopt_mif(db: Session, version: VersionRow) -> None:
-    """Takes in what a .mif among its files says. A faulty one is refused with line and cause."""
-    record, extras = adopted(db, version)
-    describe(version, replace(metadata_of(version), record=record, extras=extras))
+    """Fills a draft from the .mif among its files. A faulty one is refused with line and cause."""
+    record, extras = prefilled(db, version)
+    update_metadata(version, replace(metadata_of(version), record=record, extras=extras))
 
 
 def submit(db: Session, user: User, version: VersionRow) -> None:
+    """Sends a draft to review, if its uploads and metadata are complete."""
     check_draft(version)
     for each in version.transfers:
         if each.state != "done":
@@ -101,7 +103,7 @@ def submit(db: Session, user: User, version: VersionRow) -> None:
                 _("%(name)s is not fully uploaded. Finish or cancel its upload.", name=each.name)
             )
     adopt_mif(db, version)
-    if missing := omissions(version):
+    if missing := missing_fields(version):
         raise BadInputError(" ".join(missing.values()), next(iter(missing)))
     version.transfers.clear()
     version.state, version.submitted_at = "submitted", clock.now()
@@ -111,13 +113,14 @@ def submit(db: Session, user: User, version: VersionRow) -> None:
 
 
 def take_back(version: VersionRow) -> None:
+    """Turns a submitted version back into a draft."""
     if version.state != "submitted":
         raise ConflictError(_("It is not under review."))
     version.state = "draft"
 
 
 def discard(db: Session, version: VersionRow, by: str) -> None:
-    """Nothing stays of a version that was never published. A sweep takes its bytes."""
+    """Deletes a version that was never published. A later sweep removes its bytes."""
     check_unpublished(version)
     dataset = version.dataset
     # As a mere orphan of a dataset that goes too, it would leave its files behind.
@@ -125,7 +128,7 @@ def discard(db: Session, version: VersionRow, by: str) -> None:
     db.flush()
     db.expire(dataset, ["versions"])
     if not dataset.versions:
-        follow(db, dataset, by)
+        sync_entry(db, dataset, by)
         # The row of an imported one keeps the import from bringing it back.
         if dataset.import_key is None:
             db.delete(dataset)
@@ -135,18 +138,18 @@ def discard(db: Session, version: VersionRow, by: str) -> None:
 def protect(
     db: Session, user: User, dataset: DatasetRow, password: str | None, embargo: dt.date | None
 ) -> None:
-    """A `password` of None leaves it as it is, and an empty one removes it."""
+    """Sets a dataset's password and embargo. None keeps the password, and "" removes it."""
     _lock_managed(db, user, dataset)
     before = (dataset.password_hash, dataset.embargo)
     if password is not None:
         dataset.password_hash = password and passwords.hash_password(password, user.name)
     dataset.embargo = embargo
     if before != (dataset.password_hash, dataset.embargo):
-        touch(db, dataset, user.name, "access changed")
+        log_public_change(db, dataset, user.name, "access changed")
 
 
 def datasets_of(db: Session, user: User) -> list[DatasetRow]:
-    """Their own, and unpublished imports for those who stand in. The latest first."""
+    """The user's datasets, latest first, with unpublished imports for those who stand in."""
     theirs = [DatasetRow.owner == user.name, VersionRow.by == user.name]
     if may(db, user, "stand-in"):
         theirs.append(DatasetRow.owner.is_(None) & VersionRow.name.is_(None))
@@ -160,8 +163,8 @@ def unpublished_version(dataset: DatasetRow) -> VersionRow | None:
     return next((each for each in dataset.versions if each.name is None), None)
 
 
-def lock(db: Session, dataset: DatasetRow) -> None:
-    """Until the transaction ends. All that was read before is read again."""
+def lock_dataset(db: Session, dataset: DatasetRow) -> None:
+    """Locks a dataset until the transaction ends, and expires all that the session has read."""
     number = dataset.id
     db.flush()
     if not db.scalar(select(DatasetRow.id).filter_by(id=number).with_for_update()):
@@ -169,7 +172,8 @@ def lock(db: Session, dataset: DatasetRow) -> None:
     db.expire_all()
 
 
-def check_ours(dataset: DatasetRow) -> None:
+def check_not_mirrored(dataset: DatasetRow) -> None:
+    """Refuses to change a mirror's copy."""
     if dataset.origin:
         raise ForbiddenError(
             _("This is a mirror’s copy. It is changed at %(origin)s.", origin=dataset.origin)
@@ -177,7 +181,7 @@ def check_ours(dataset: DatasetRow) -> None:
 
 
 def _lock_managed(db: Session, user: User, dataset: DatasetRow) -> None:
-    check_ours(dataset)
+    check_not_mirrored(dataset)
     if not manages(db, dataset, user):
         raise ForbiddenError(_("Only the dataset’s contributor may do this."))
-    lock(db, dataset)
+    lock_dataset(db, dataset)

@@ -2,7 +2,7 @@
 
 from sqlalchemy.orm import Session
 
-from portal.archive.downloads import Taken, addresses_of_takers
+from portal.archive.downloads import Taken, downloader_emails
 from portal.archive.models import ApplicantRow, DatasetRow, VersionRow
 from portal.archive.names import named_versions
 from portal.catalog.permissions import RULES
@@ -14,13 +14,15 @@ _WHY = "You get this because you downloaded the data while signed in."
 
 
 def ask_for_approval(db: Session, applicant: ApplicantRow) -> None:
+    """Asks those who approve contributors to decide on an applicant."""
     who = ", ".join(filter(None, (applicant.full_name, applicant.agency, applicant.email)))
     text = f"{who} would like to publish:\n\n{applicant.purpose}\n\n{link_to('/staff/archive')}"
     for user in users_with(db, *RULES["approve-contributor"].roles or ()):
         _tell_user(db, user.name, f"{applicant.full_name} asks to contribute", text)
 
 
-def tell_applicant(db: Session, applicant: ApplicantRow) -> None:
+def notify_applicant(db: Session, applicant: ApplicantRow) -> None:
+    """Tells an applicant whether they were approved."""
     if applicant.state == "approved":
         subject, text = "You can now contribute", f"Deposit your data at {link_to('/deposits')}"
     else:
@@ -29,50 +31,56 @@ def tell_applicant(db: Session, applicant: ApplicantRow) -> None:
 
 
 def ask_reviewers(db: Session, version: VersionRow) -> None:
+    """Asks the reviewers to look at a submitted version."""
     text = f"{version.by} has submitted “{_title(version)}” to the archive.\n\n{_page(version)}"
     for user in users_with(db, *RULES["review-deposit"].roles or ()):
         if user.email and user.name not in (version.by, version.dataset.owner):
             send_mail(db, user.email, f"To review: {_title(version)}", text)
 
 
-def tell_of_verdict(db: Session, version: VersionRow) -> None:
+def notify_of_verdict(db: Session, version: VersionRow) -> None:
+    """Tells the contributor that a version was published, sent back or rejected."""
     verdict = {"published": "Published", "draft": "Sent back", "rejected": "Rejected"}
     said = version.reason or f"Its persistent name is {version.name}."
     subject = f"{verdict[version.state]}: {_title(version)}"
     _tell_user(db, version.by, subject, f"{said}\n\n{_page(version)}")
 
 
-def tell_takers_of_correction(db: Session, version: VersionRow) -> None:
+def notify_of_correction(db: Session, version: VersionRow) -> None:
+    """Tells those who downloaded an earlier version that there is a new one."""
     earlier = [each for each in named_versions(version.dataset) if each is not version]
     text = (
         f"“{_title(version)}” has a new version, number {version.number}.\n\n"
         f"{version.changes}\n\n{_page(version)}\n\n{_WHY}"
     )
-    for address in addresses_of_takers(db, earlier):
+    for address in downloader_emails(db, earlier):
         send_mail(db, address, f"Corrected: {_title(version)}", text)
 
 
-def tell_of_anomaly(db: Session, version: VersionRow) -> None:
+def notify_of_anomaly(db: Session, version: VersionRow) -> None:
+    """Tells the contributor, and those who downloaded a version, of an anomaly in it."""
     subject = f"Anomaly: {_title(version)}"
     text = (
         f"An anomaly has been reported in version {version.number}.\n\n"
         f"{version.quality_note}\n\n{_page(version)}"
     )
-    for address in addresses_of_takers(db, [version]):
+    for address in downloader_emails(db, [version]):
         send_mail(db, address, subject, f"{text}\n\n{_WHY}")
     _tell_user(db, version.dataset.owner, subject, text)
 
 
-def tell_of_deletion(db: Session, version: VersionRow) -> None:
+def notify_of_deletion(db: Session, version: VersionRow) -> None:
+    """Tells the contributor, and those who downloaded a version, that it was deleted."""
     subject = f"Deleted: {_title(version)}"
     text = f"Version {version.number} was deleted.\n\n{version.reason}\n\n{_page(version)}"
-    for address in addresses_of_takers(db, [version]):
+    for address in downloader_emails(db, [version]):
         send_mail(db, address, subject, f"{text}\n\n{_WHY}")
     if version.deleted_by != version.dataset.owner:
         _tell_user(db, version.dataset.owner, subject, text)
 
 
-def tell_of_downloads(db: Session, dataset: DatasetRow, taken: list[Taken]) -> None:
+def notify_of_downloads(db: Session, dataset: DatasetRow, taken: list[Taken]) -> None:
+    """Sends a contributor the latest lines of the download log."""
     lines = [
         f"{download.at:%Y-%m-%d %H:%M %Z}  version {version.number}, "
         f"{download.file or 'the bundle'}: "

@@ -1,4 +1,4 @@
-"""Keeping a dataset's entry like its newest version."""
+"""Keeps a dataset's catalogue entry in step with its newest version."""
 
 from dataclasses import replace
 
@@ -17,29 +17,29 @@ from portal.core.mail.addresses import link_to
 from portal.formats.record import Link, Record, Status
 
 
-def follow(db: Session, dataset: DatasetRow, by: str, note: str = "") -> None:
-    """With no version left to show, the entry is deleted."""
+def sync_entry(db: Session, dataset: DatasetRow, by: str, note: str = "") -> None:
+    """Updates a dataset's entry from its newest version, or deletes it if none is left."""
     if version := newest(dataset):
         _save(db, dataset, _listed(db, version), "published", by, note)
     elif dataset.catno:
         _save(db, dataset, load(db, dataset.catno).record, "deleted", by, note)
 
 
-def touch(db: Session, dataset: DatasetRow, by: str, note: str) -> None:
-    """Puts a change of anything public into the log, which staff and harvesters read."""
+def log_public_change(db: Session, dataset: DatasetRow, by: str, note: str) -> None:
+    """Saves a published dataset's entry again, so that harvesters see that it changed."""
     if dataset.name:
-        follow(db, dataset, by, note)
+        sync_entry(db, dataset, by, note)
 
 
 def list_as_draft(db: Session, version: VersionRow, by: str) -> None:
-    """Shows staff an imported dataset that is not published yet, as other imports do."""
+    """Gives an unpublished import a draft entry, so that staff see it like other imports."""
     dataset = version.dataset
     if dataset.name is None:
         _save(db, dataset, _listed(db, version), "draft", by, "", first_action="imported")
 
 
 def published_entries(db: Session, offset: int, limit: int) -> tuple[list[int], int]:
-    """Some of their numbers, the latest version first, and how many there are."""
+    """A page of the datasets' catalogue numbers, latest version first, and their total."""
     listed = select(DatasetRow.catno).join(VersionRow).where(VersionRow.state == "published")
     listed = listed.group_by(DatasetRow.id)
     total = db.execute(select(func.count()).select_from(listed.subquery())).scalar_one()

@@ -17,10 +17,10 @@ MAX_GIVEN_NAME = 2000
 
 
 def put_file(version: VersionRow, given_name: str, kept: Blob) -> VersionFileRow:
-    """Into a draft that the caller has locked. It replaces one that was sent by the same name."""
+    """Adds a file to a draft that the caller has locked, replacing one sent by the same name."""
     check_draft(version)
-    given = given_as(given_name)
-    check_room(version, given, kept.size)
+    given = clean_given_name(given_name)
+    check_quota(version, given, kept.size)
     row = next((each for each in version.files if each.given_name == given), None)
     if row is None:
         row = VersionFileRow(name=_free_name(version, safe_path(given)), given_name=given)
@@ -47,8 +47,8 @@ def check_draft(version: VersionRow) -> None:
         raise ConflictError(_("Only a draft can be changed, and this has been submitted."))
 
 
-def check_room(version: VersionRow, given: str, size: int) -> None:
-    """Uploads under way count as the files that they will be."""
+def check_quota(version: VersionRow, given: str, size: int) -> None:
+    """Refuses a file that would take a version past its limits. Uploads under way count too."""
     sizes = {each.given_name: each.size for each in version.files}
     sizes |= {each.name: each.size for each in version.transfers if each.state != "done"}
     sizes[given] = size
@@ -66,17 +66,19 @@ def check_room(version: VersionRow, given: str, size: int) -> None:
 
 
 def size_limit() -> int:
+    """The most bytes that a version may hold."""
     return settings().archive_limit_gb * 10**9
 
 
-def given_as(name: str) -> str:
+def clean_given_name(name: str) -> str:
+    """A file's name as it was sent, without the characters that cannot be stored."""
     if len(name) > MAX_GIVEN_NAME:
         raise BadInputError(_("The file’s name is too long."), "files")
     return name.encode(errors="replace").decode().replace("\0", "")
 
 
 def safe_path(given: str) -> str:
-    """With its folders, but never leading out of the bundle, and whole in a BagIt manifest."""
+    """A file's path, made safe against path traversal and for a BagIt manifest."""
     steps = [step for step in re.split(r"[/\\]", given) if step.strip(" .")] or [""]
     path = "/".join(map(_safe_step, steps[-MAX_DEPTH:]))
     # Readers of manifests disagree on whether these stand for other characters.

@@ -1,4 +1,4 @@
-"""Datasets that an import brings, which have no contributor here."""
+"""Imports datasets into the archive. They have no contributor here."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -8,12 +8,12 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.archive import review
-from portal.archive.deposits import add_draft, lock
+from portal.archive.deposits import add_draft, lock_dataset
 from portal.archive.entries import list_as_draft
-from portal.archive.files import given_as, put_file
+from portal.archive.files import clean_given_name, put_file
 from portal.archive.metadata import Metadata, write_metadata
 from portal.archive.models import DatasetRow, VersionRow
-from portal.archive.names import hold_names
+from portal.archive.names import lock_names
 from portal.core import clock
 from portal.core.accounts.tokens import digest
 from portal.core.files.staging import Blob
@@ -21,6 +21,8 @@ from portal.core.files.staging import Blob
 
 @dataclass(frozen=True, slots=True)
 class Imported:
+    """The outcome of importing one dataset."""
+
     verdict: Literal["added", "updated", "unchanged", "conflict"]
     dataset: DatasetRow
     # Why, for a conflict.
@@ -30,14 +32,14 @@ class Imported:
 def import_dataset(
     db: Session, key: str, metadata: Metadata, files: Mapping[str, Blob], by: str, publish: bool
 ) -> Imported:
-    """Under review, or published as an administrator's release and marked as not checked.
+    """Imports a dataset for review, or publishes it at once and marks it as not checked.
 
     `key` knows it again: other files or metadata under the same key make its next version.
     """
-    hold_names(db)
+    lock_names(db)
     key = digest(key)
     if dataset := db.scalar(select(DatasetRow).filter_by(import_key=key)):
-        lock(db, dataset)
+        lock_dataset(db, dataset)
     last = dataset.versions[-1] if dataset and dataset.versions else None
     if dataset and (last is None or last.state in ("deleted", "rejected")):
         return Imported("conflict", dataset, "it was deleted or rejected here, and stays so")
@@ -72,7 +74,7 @@ def _is_same(version: VersionRow, metadata: Metadata, files: Mapping[str, Blob])
         given = {name: version.record[name] for name in ("publisher", "year")}
         new.record = given | new.record | {"year": given["year"]}
     had = {each.given_name: each.checksum for each in version.files}
-    return had == {given_as(name): kept.checksum for name, kept in files.items()} and all(
+    return had == {clean_given_name(name): kept.checksum for name, kept in files.items()} and all(
         getattr(new, name) == getattr(version, name)
         for name in ("record", "nature", "sources", "extras")
     )

@@ -1,4 +1,4 @@
-"""What a contributor says about a version, and the least that must be said."""
+"""A version's metadata, and the fields that it needs before it is submitted."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -44,6 +44,8 @@ LICENCES = {
 
 @dataclass(frozen=True, slots=True)
 class Metadata:
+    """A version's record, with the fields that only the archive has."""
+
     record: Record
     nature: str = ""
     # The names, DOIs or addresses of the data that this was made from.
@@ -64,7 +66,7 @@ def record_of(version: VersionRow) -> Record:
 
 
 def write_metadata(version: VersionRow, metadata: Metadata) -> None:
-    """Refuses what cannot be stored. What is only missing stops the submission instead."""
+    """Stores metadata on a version. Bad values are refused; missing ones only stop submission."""
     # Files belong to the version alone, and catalogue numbers mean nothing on a mirror.
     record = replace(metadata.record.public(), attachments=(), related=(), released=None)
     record = replace(record, dataset=True, product=False, publication=False, resource=False)
@@ -86,8 +88,8 @@ def write_metadata(version: VersionRow, metadata: Metadata) -> None:
     version.nature, version.sources = metadata.nature, list(dict.fromkeys(sources))
 
 
-def omissions(version: VersionRow) -> dict[str, str]:
-    """What it lacks to be submitted, by field."""
+def missing_fields(version: VersionRow) -> dict[str, str]:
+    """A message for each field that a version needs before it can be submitted."""
     record = record_of(version)
     needs = {
         "authors": (record.authors, _("Name at least one creator.")),
@@ -107,6 +109,7 @@ def omissions(version: VersionRow) -> dict[str, str]:
 
 
 def checked_text(text: str, name: str) -> str:
+    """Tidies the text of the field `name`, and refuses it if it is too long."""
     if len(text) > MAX_TEXT:
         raise BadInputError(
             _("This is longer than %(most)s characters.", most=grouped(MAX_TEXT)), name

@@ -1,4 +1,4 @@
-"""The archive: datasets, their versions and files, uploads under way, and who took what."""
+"""The archive's tables: datasets, versions, files, uploads, downloads and applicants."""
 
 import datetime as dt
 from typing import Any
@@ -22,7 +22,7 @@ from portal.core.db.base import Base
 
 
 class DatasetRow(Base):
-    """What all versions share. Whoever changes any of them locks this row first."""
+    """A dataset: what all its versions share. Lock this row before changing any of them."""
 
     __tablename__ = "dataset"
 
@@ -49,7 +49,7 @@ class DatasetRow(Base):
 
 
 class VersionRow(Base):
-    """Once it has a name, its record and files never change, and the row is never removed."""
+    """One version of a dataset. Once named, it stays, and its record and files never change."""
 
     __tablename__ = "dataset_version"
     __table_args__ = (
@@ -106,6 +106,8 @@ class VersionRow(Base):
 
 
 class VersionFileRow(Base):
+    """One file of a version."""
+
     __tablename__ = "dataset_file"
     __table_args__ = (CheckConstraint("held = checksum", name="held"),)
 
@@ -120,7 +122,7 @@ class VersionFileRow(Base):
 
 
 class TransferRow(Base):
-    """An upload that has not become a file yet."""
+    """A resumable upload that has not become a file yet."""
 
     __tablename__ = "transfer"
 
@@ -139,6 +141,8 @@ class TransferRow(Base):
 
 
 class PieceRow(Base):
+    """One stored chunk of a resumable upload."""
+
     __tablename__ = "transfer_piece"
 
     transfer: Mapped[str] = mapped_column(
@@ -149,6 +153,8 @@ class PieceRow(Base):
 
 
 class DownloadRow(Base):
+    """One line of the download log."""
+
     __tablename__ = "download"
     __table_args__ = (UniqueConstraint("version_id", "visit"),)
 

@@ -23,16 +23,16 @@ _SECOND = dt.timedelta(seconds=1)
 
 
 def publisher_code(db: Session) -> str:
-    """Without the setting, one made up for this catalogue, so that no two portals share names."""
+    """The code that starts this portal's names: the setting, or one unique to this catalogue."""
     code = settings().publisher_code.lower() or f"g{digest(site_secret(db, 'publisher code'))[:6]}"
     if not re.fullmatch(_CODE, code):
         raise SettingError("GRATICULE_PUBLISHER_CODE takes up to 32 letters, digits and hyphens.")
     return code
 
 
-def give_name(db: Session, version: VersionRow, now: dt.datetime) -> str:
-    """Names the dataset too, if this is its first version."""
-    hold_names(db)
+def mint_name(db: Session, version: VersionRow, now: dt.datetime) -> str:
+    """Makes a version's persistent name, and the dataset's too if it has none."""
+    lock_names(db)
     dataset = version.dataset
     if dataset.name is None:
         code = publisher_code(db)
@@ -46,12 +46,13 @@ def give_name(db: Session, version: VersionRow, now: dt.datetime) -> str:
     return f"{dataset.name}_{now:{_STAMP}}"
 
 
-def hold_names(db: Session) -> None:
+def lock_names(db: Session) -> None:
+    """Keeps others from making names until the transaction ends."""
     db.execute(text("SELECT pg_advisory_xact_lock(hashtext('graticule: archive names'))"))
 
 
 def resolve(db: Session, name: str) -> VersionRow:
-    """A published or deleted version. A dataset's name gives its newest. Case does not matter."""
+    """Finds a published or deleted version by name, in any case. A dataset's gives its newest."""
     name, found = name.strip().lower(), None
     if VERSION_NAME.fullmatch(name):
         found = db.scalar(select(VersionRow).filter_by(name=name))
@@ -64,12 +65,12 @@ def resolve(db: Session, name: str) -> VersionRow:
 
 
 def named_versions(dataset: DatasetRow) -> list[VersionRow]:
-    """All that the public may know of, oldest first."""
+    """A dataset's published and deleted versions, oldest first."""
     return sorted((each for each in dataset.versions if each.name), key=lambda each: each.number)
 
 
 def newest(dataset: DatasetRow) -> VersionRow | None:
-    """Of those that are not deleted."""
+    """A dataset's newest published version that is not deleted."""
     standing = [each for each in named_versions(dataset) if each.state == "published"]
     return standing[-1] if standing else None
 

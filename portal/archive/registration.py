@@ -32,7 +32,10 @@ FOR_MAIL_ADDRESS, FROM_ADDRESS, IN_ALL = 3, 10, 200
 def register(
     db: Session, full_name: str, email: str, agency: str, purpose: str, address: str
 ) -> None:
-    """The answer is the same for an address that has an account, and the mail quotes nothing."""
+    """Mails a link to confirm an address.
+
+    The answer is the same for an address that has an account, and the mail quotes nothing.
+    """
     details = users.checked_details(full_name, mail_address(email), agency)
     if not details["full_name"]:
         raise BadInputError(_("Enter your name."), "full_name")
@@ -58,6 +61,7 @@ def register(
 
 
 def applicant_of_link(db: Session, token: str) -> ApplicantRow:
+    """Finds the applicant of a confirmation link that is unused and has not expired."""
     live = select(ApplicantRow).filter_by(digest=digest(token))
     found = db.scalar(live.where(ApplicantRow.asked_at > func.now() - LIFETIME))
     if found is None or _has_account(db, found.email):
@@ -66,7 +70,7 @@ def applicant_of_link(db: Session, token: str) -> ApplicantRow:
 
 
 def confirm(db: Session, token: str, name: str, password: str) -> User:
-    """The account has no role yet. The password is chosen only now, by whoever reads the mail."""
+    """Creates the account, without a role. Only whoever reads the mail chooses the password."""
     users.lock_accounts(db)
     applicant = applicant_of_link(db, token)
     details = {each: getattr(applicant, each) for each in ("full_name", "email", "agency")}
@@ -78,7 +82,7 @@ def confirm(db: Session, token: str, name: str, password: str) -> User:
 
 
 def apply(db: Session, user: User, purpose: str) -> None:
-    """Asks to become a contributor."""
+    """Records a user's request to become a contributor."""
     users.lock_accounts(db)
     if may(db, user, "contribute") or application_of(db, user):
         raise ConflictError(_("You have already asked to contribute."))
@@ -95,11 +99,13 @@ def application_of(db: Session, user: User) -> ApplicantRow | None:
     return db.scalar(select(ApplicantRow).filter_by(account=user.name))
 
 
-def waiting(db: Session) -> list[ApplicantRow]:
+def pending_applicants(db: Session) -> list[ApplicantRow]:
+    """The applicants who wait for a decision."""
     return list(db.scalars(select(ApplicantRow).filter_by(state="waiting").order_by("id")))
 
 
 def decide(db: Session, user: User, number: int, approved: bool) -> ApplicantRow:
+    """Approves or declines an applicant."""
     require(db, user, "approve-contributor")
     users.lock_accounts(db)
     applicant = row_by_id(db, ApplicantRow, number)
@@ -111,11 +117,12 @@ def decide(db: Session, user: User, number: int, approved: bool) -> ApplicantRow
     if approved:
         roles = users.get_user(db, applicant.account).roles | {CONTRIBUTOR}
         users.change_user(db, applicant.account, roles=roles)
-    emails.tell_applicant(db, applicant)
+    emails.notify_applicant(db, applicant)
     return applicant
 
 
 def expire(db: Session) -> None:
+    """Deletes registrations that were not confirmed in time."""
     old = ApplicantRow.asked_at < func.now() - LIFETIME
     db.execute(delete(ApplicantRow).where(ApplicantRow.state == "unconfirmed", old))
 

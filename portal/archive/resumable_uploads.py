@@ -17,7 +17,7 @@ from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from portal.archive import files
-from portal.archive.deposits import lock
+from portal.archive.deposits import lock_dataset
 from portal.archive.models import PieceRow, TransferRow, VersionRow
 from portal.core import clock
 from portal.core.db.database import database
@@ -37,15 +37,15 @@ LIFETIME = dt.timedelta(days=7)
 _PIECES_GRACE = dt.timedelta(minutes=1)
 
 
-def begin(
+def create_upload(
     db: Session, version: VersionRow, name: str, size: int, checksum: str = ""
 ) -> TransferRow:
-    """Into a draft that the caller has locked. It ends any other upload by that name."""
+    """Starts an upload into a draft that the caller has locked, ending any other by that name."""
     files.check_draft(version)
     if not re.fullmatch("([0-9a-f]{64})?", checksum):
         raise BadInputError(_("A SHA-256 checksum is 64 hexadecimal digits."), "sha256")
-    name = files.given_as(name)
-    files.check_room(version, name, size)
+    name = files.clean_given_name(name)
+    files.check_quota(version, name, size)
     check_room(_room_for(size))
     version.transfers = [each for each in version.transfers if each.name != name]
     key = secrets.token_urlsafe(24)
@@ -66,7 +66,7 @@ def find_transfer(version: VersionRow, key: str) -> TransferRow:
 
 
 def append(transfer: TransferRow, offset: int, receive: Callable[[int], bytes]) -> int:
-    """Keeps what `receive` gives until it gives nothing, and says how much is now safe.
+    """Stores what `receive` gives until it gives nothing, and returns the new offset.
 
     No transaction is open while it waits for the sender.
     """
@@ -83,6 +83,7 @@ def append(transfer: TransferRow, offset: int, receive: Callable[[int], bytes]) 
 
 
 def expire(db: Session) -> None:
+    """Deletes uploads that have been idle for too long."""
     idle = TransferRow.touched_at < func.now() - LIFETIME
     db.execute(delete(TransferRow).where(idle, TransferRow.state != "joining"))
 
@@ -102,7 +103,8 @@ def _give_up(db: Session, cause: str, key: str) -> None:
 
 
 @task("archive.join", lane="long", given_up=_give_up)
-def join(db: Session, key: str) -> None:
+def assemble_upload(db: Session, key: str) -> None:
+    """Joins the chunks of a finished upload into one file, and verifies its checksum."""
     transfer = db.get(TransferRow, key)
     if transfer is None or transfer.state != "joining":
         return
@@ -120,7 +122,8 @@ def join(db: Session, key: str) -> None:
 
 
 @task("archive.forget-pieces", lane="long")
-def forget_pieces(db: Session, pieces: list[str]) -> None:
+def delete_chunks(db: Session, pieces: list[str]) -> None:
+    """Removes an upload's chunks from the file store."""
     sweep_only(pieces, grace=_PIECES_GRACE)
 
 
@@ -148,7 +151,7 @@ def _acknowledge(seen: TransferRow, start: int, piece: Blob) -> None:
             _end(db, transfer, "damaged")
         elif is_last:
             transfer.state = "joining"
-            join.enqueue(db, transfer.key)
+            assemble_upload.enqueue(db, transfer.key)
     if mismatch:
         raise mismatch
 
@@ -177,7 +180,7 @@ def _end(db: Session, transfer: TransferRow, state: str) -> None:
     transfer.state = state
     own = delete(PieceRow).filter_by(transfer=transfer.key)
     if len(pieces := list(db.scalars(own.returning(PieceRow.checksum)))) > 1:
-        postpone(db, forget_pieces.enqueue(db, pieces), 2 * _PIECES_GRACE)
+        postpone(db, delete_chunks.enqueue(db, pieces), 2 * _PIECES_GRACE)
 
 
 def _locked(db: Session, key: str) -> TransferRow | None:
@@ -186,7 +189,7 @@ def _locked(db: Session, key: str) -> TransferRow | None:
     if not (transfer := db.scalar(chosen)):
         return None
     try:
-        lock(db, transfer.version.dataset)
+        lock_dataset(db, transfer.version.dataset)
     except NotFoundError:
         return None
     return db.scalar(chosen)

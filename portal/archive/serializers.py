@@ -8,12 +8,12 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session, selectinload
 
-from portal.archive.deposits import lock
-from portal.archive.entries import follow
+from portal.archive.deposits import lock_dataset
+from portal.archive.entries import sync_entry
 from portal.archive.files import MAX_FILES, safe_path
 from portal.archive.metadata import QUALITIES, Metadata, checked_text, write_metadata
 from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
-from portal.archive.names import VERSION_NAME, hold_names
+from portal.archive.names import VERSION_NAME, lock_names
 from portal.archive.version_diff import previous
 from portal.catalog.document import record_of
 from portal.core.errors import BadInputError, ConflictError
@@ -25,8 +25,8 @@ Description = dict[str, Any]
 _CLOSED = "!"
 
 
-def description_of(version: VersionRow) -> Description:
-    """All of it is public once the version has a name. It names no user."""
+def serialize_version(version: VersionRow) -> Description:
+    """A version as JSON. It names no user, and all of it is public once the version is named."""
     dataset, before = version.dataset, previous(version)
     return {
         "name": version.name,
@@ -55,7 +55,7 @@ def description_of(version: VersionRow) -> Description:
 
 
 def public_versions(db: Session, after: str = "", limit: int = 100) -> list[VersionRow]:
-    """Published and deleted ones by name, so each dataset's come together and in order."""
+    """A page of published and deleted versions by name, which keeps each dataset's together."""
     name = VersionRow.name.collate("C")
     siblings = selectinload(VersionRow.dataset).selectinload(DatasetRow.versions)
     chosen = select(VersionRow).where(name > after).order_by(name).limit(limit)
@@ -65,7 +65,7 @@ def public_versions(db: Session, after: str = "", limit: int = 100) -> list[Vers
 def store_mirrored(
     db: Session, description: Description, origin: str, by: str, fetched: Collection[str] = ()
 ) -> VersionRow:
-    """A read-only copy of another portal's version, or the news of one that is already here.
+    """Stores a read-only copy of another portal's version, or updates the copy that is here.
 
     `fetched` are the checksums of files that came from that portal. That the store has some bytes
     is not enough, or a peer could open a closed file here by naming its checksum.
@@ -76,17 +76,17 @@ def store_mirrored(
         password_hash = _CLOSED if description["password"] else ""
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:
         raise BadInputError(f"The description of a version cannot be read: {error!r}.") from None
-    hold_names(db)
+    lock_names(db)
     name = str(copy.name).rpartition("_")[0]
     if dataset := db.scalar(select(DatasetRow).filter_by(name=name)):
         if dataset.origin != origin:
             raise ConflictError(f"{name} belongs to {dataset.origin or 'this portal'}.")
-        lock(db, dataset)
+        lock_dataset(db, dataset)
     else:
         db.add(dataset := DatasetRow(name=name, origin=origin))
     known = (each for each in dataset.versions if copy.name == each.name)
     if version := next(known, None):
-        before = description_of(version)
+        before = serialize_version(version)
         _update(version, copy)
     elif any(each.number == copy.number for each in dataset.versions):
         raise ConflictError(f"{name} already has a version {copy.number}, by another name.")
@@ -99,8 +99,8 @@ def store_mirrored(
     for each in version.files:
         is_held = version.state == "published" and (each.held or each.checksum in fetched)
         each.held = each.checksum if is_held else None
-    if description_of(version) != before:
-        follow(db, dataset, by, f"version {version.number} mirrored from {origin}")
+    if serialize_version(version) != before:
+        sync_entry(db, dataset, by, f"version {version.number} mirrored from {origin}")
     return version
 
 

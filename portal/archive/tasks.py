@@ -1,4 +1,4 @@
-"""The archive's regular upkeep."""
+"""The archive's scheduled jobs."""
 
 import datetime as dt
 
@@ -15,13 +15,14 @@ MAX_LINES = 200
 
 @task("archive.expire", every=dt.timedelta(hours=1))
 def expire(db: Session) -> None:
+    """Deletes idle uploads and unconfirmed registrations."""
     resumable_uploads.expire(db)
     registration.expire(db)
 
 
 @task("archive.tell-of-downloads", every=dt.timedelta(hours=1))
-def tell_of_downloads(db: Session) -> None:
-    """One letter for each dataset, so that no visitor can flood a contributor."""
+def send_download_digests(db: Session) -> None:
+    """Mails one digest for each dataset, so that no visitor can flood a contributor."""
     untold = select(DownloadRow.id).join(VersionRow)
     untold = untold.where(
         VersionRow.dataset_id == DatasetRow.id, DownloadRow.id > DatasetRow.told_up_to
@@ -30,5 +31,5 @@ def tell_of_downloads(db: Session) -> None:
     # The lock waits for downloads that are being logged, so none is passed over.
     for dataset in db.scalars(wanted.order_by(DatasetRow.id).with_for_update()).all():
         taken = downloads_of(db, dataset, MAX_LINES, after=dataset.told_up_to)
-        emails.tell_of_downloads(db, dataset, taken)
+        emails.notify_of_downloads(db, dataset, taken)
         dataset.told_up_to = taken[0][0].id

@@ -1,4 +1,4 @@
-"""What a version has from the one before it."""
+"""Compares a version's files with those of the version before it."""
 
 from typing import Literal
 
@@ -9,12 +9,13 @@ Difference = Literal["new", "changed", "removed"]
 
 
 def previous(version: VersionRow) -> VersionRow | None:
+    """The named version before this one, if there is one."""
     earlier = [each for each in named_versions(version.dataset) if each.number < version.number]
     return earlier[-1] if earlier else None
 
 
 def differences(version: VersionRow) -> dict[str, Difference]:
-    """By the names of the files. A first version has none."""
+    """Says which files are new, changed or removed, by name. A first version has none."""
     if not (before := previous(version)):
         return {}
     old, new = ({file.name: file.checksum for file in each.files} for each in (before, version))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import click
 
-from portal.archive.mirrors.fixity import examine
+from portal.archive.mirrors.fixity import check_fixity
 from portal.archive.mirrors.repair import Repairer
 from portal.cli.terminal import counted, printable
 
@@ -15,7 +15,7 @@ def report_damage(checksums: Sequence[str], repairer: Repairer | None) -> int:
     found = repaired = 0
     is_hidden = not sys.stderr.isatty()
     with click.progressbar(checksums, label="Reading", file=sys.stderr, hidden=is_hidden) as each:
-        for damage in examine(each, repairer):
+        for damage in check_fixity(each, repairer):
             found, repaired = found + 1, repaired + damage.is_repaired
             click.echo("\n".join(map(printable, damage.lines())))
     mended = f", {repaired:,} repaired" if repairer and found else ""

@@ -124,7 +124,7 @@ def test_a_submission_and_its_rejection_change_nothing_public(
     assert catalog.titles(staff=True) == ["Mount Isa assays"]
 
     with database.transaction() as db:
-        version = review.under_review(db, user("qc"), submitted["id"], submitted["stamp"])
+        version = review.lock_submission(db, user("qc"), submitted["id"], submitted["stamp"])
         review.reject(db, user("qc"), version, "Out of scope.")
     assert public_view() == before
     assert "Out of scope." in client_as(name="ana").get(page).text

@@ -5,9 +5,9 @@ import json
 import pytest
 
 from portal.archive import names
-from portal.archive.access import obstacle
+from portal.archive.access import denial_reason
 from portal.archive.importing import import_dataset
-from portal.archive.serializers import description_of, public_versions, store_mirrored
+from portal.archive.serializers import public_versions, serialize_version, store_mirrored
 from portal.core.errors import BadInputError, ConflictError
 from portal.core.files.service import store_bytes
 
@@ -33,13 +33,13 @@ def test_an_import_is_a_draft_then_published_then_corrected(archive, catalog, da
 def test_a_mirrored_version_has_the_same_description_and_only_fetched_bytes(archive, catalog, db):
     first = archive.publish()
     archive.correct(first, {"b.csv": b"2"})
-    written = json.dumps([description_of(each) for each in public_versions(db)])
+    written = json.dumps([serialize_version(each) for each in public_versions(db)])
     theirs = json.loads(written.replace(first["dataset"], "peer_20200101000000"))
     for each in theirs:
         copy = store_mirrored(db, each, PEER, "mirror")
-        assert (description_of(copy), obstacle(db, copy)) == (each, "elsewhere")
+        assert (serialize_version(copy), denial_reason(db, copy)) == (each, "elsewhere")
     fetched = [each["sha256"] for each in theirs[1]["files"]]
-    assert obstacle(db, store_mirrored(db, theirs[1], PEER, "mirror", fetched)) is None
+    assert denial_reason(db, store_mirrored(db, theirs[1], PEER, "mirror", fetched)) is None
     assert names.resolve(db, "PEER_20200101000000").number == 2
     db.commit()
     assert len(catalog.titles(sheet="SF54-01")) == 2

@@ -116,7 +116,7 @@ def test_a_store_that_fails_at_the_end_costs_the_sender_one_piece(
 ):
     monkeypatch.setattr(resumable_uploads, "JOINED_AT_ONCE", 2000)
     sender.send(url := sender.begin(sha256=SUM).location, 0, DATA)
-    db.execute(update(JobRow).values(attempts=resumable_uploads.join.attempts - 1))
+    db.execute(update(JobRow).values(attempts=resumable_uploads.assemble_upload.attempts - 1))
     db.commit()
     with monkeypatch.context() as full:
         full.setattr(staging, "RESERVE", 2**62)

@@ -36,7 +36,7 @@ class Archive:
         owner = self.user("contributor", name=by)
         password, embargo = fields.pop("password", None), fields.pop("embargo", None)
         with self.database.transaction() as db:
-            version = deposits.start(db, owner, self.metadata(title, **fields))
+            version = deposits.start_dataset(db, owner, self.metadata(title, **fields))
             deposits.protect(db, owner, version.dataset, password, embargo)
             return self._filled(db, version, files)
 
@@ -54,7 +54,7 @@ class Archive:
 
         reviewer = self.user("qc")
         with self.database.transaction() as db:
-            version = review.under_review(db, reviewer, submitted["id"], submitted["stamp"])
+            version = review.lock_submission(db, reviewer, submitted["id"], submitted["stamp"])
             review.accept(db, reviewer, version, "checked")
             return self._described(version)
 
@@ -110,7 +110,7 @@ class Archive:
             registration.apply(db, reader, "Gravity readings.")
             downloads.log_download(db, names.resolve(db, newest["name"]), "", Reader(reader), "")
             version = deposits.own_deposit(db, self.user(name="ana"), draft["id"])
-            transfer = resumable_uploads.begin(db, version, "grid.bin", 10)
+            transfer = resumable_uploads.create_upload(db, version, "grid.bin", 10)
         resumable_uploads.append(transfer, 0, io.BytesIO(b"12345").read)
         return newest
 
@@ -124,11 +124,11 @@ class Archive:
         return self._described(version)
 
     def _described(self, version):
-        from portal.archive.review import stamp_of
-        from portal.archive.serializers import description_of
+        from portal.archive.review import submission_stamp
+        from portal.archive.serializers import serialize_version
 
         own = {"id": version.id, "catno": version.dataset.catno, "by": version.by}
-        return description_of(version) | own | {"stamp": stamp_of(version)}
+        return serialize_version(version) | own | {"stamp": submission_stamp(version)}
 
 
 @pytest.fixture

@@ -15,18 +15,19 @@ _SOURCE = "DBC_Source-"
 
 
 def bundled_mif(version: VersionRow) -> bytes:
-    """The same bytes for a published version, whenever and wherever they are asked for."""
+    """Writes a bundle's .mif. A published version always gives the same bytes."""
     files = sorted(Described(f"data/{f.name}", f.size, f.checksum) for f in version.files)
     mif = mif_of(record_of(version.record), files, version.name or "", _heritage(version))
     return write_mif(mif).encode()
 
 
 def sources_of(mif: Mif) -> tuple[str, ...]:
+    """The sources that a .mif names."""
     return tuple(each.value for each in mif.parameters if each.name.startswith(_SOURCE))
 
 
-def verify(mif: Mif, checksums: Mapping[str, str]) -> None:
-    """Raises MifError where a file, by its name in the .mif, is not the one that it states."""
+def verify_checksums(mif: Mif, checksums: Mapping[str, str]) -> None:
+    """Raises `MifError` if a file's checksum is not the one that the .mif states."""
     stated = {each.branch: each for each in mif.parameters if each.key == "sha256" and each.value}
     refuse(
         [

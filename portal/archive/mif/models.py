@@ -7,6 +7,8 @@ from portal.core.db.base import Base
 
 
 class TemplateRow(Base):
+    """A metadata template (.mtf) that staff have loaded."""
+
     __tablename__ = "mif_template"
 
     name: Mapped[str] = mapped_column(primary_key=True)

@@ -1,4 +1,4 @@
-"""What a draft takes from the .mif among its files: points, methods, and what is still blank."""
+"""Fills a draft from the .mif among its files: points, methods, and fields still blank."""
 
 import hashlib
 from collections.abc import Mapping
@@ -8,7 +8,7 @@ from typing import Any
 import shapely
 from sqlalchemy.orm import Session
 
-from portal.archive.mif.stored import Stored, held_files
+from portal.archive.mif.local_copies import LocalCopies, held_files
 from portal.archive.models import VersionRow
 from portal.catalog import document
 from portal.catalog.sheets.cache import grids
@@ -25,13 +25,13 @@ _BLANK = Record()
 _DECIMALS = 5
 
 
-def adopted(db: Session, version: VersionRow) -> tuple[Record, Extras]:
-    """The draft's record and extras. Raises MifError, a BadInputError, for a faulty .mif.
+def prefilled(db: Session, version: VersionRow) -> tuple[Record, Extras]:
+    """A draft's record and extras, filled from its .mif files. A faulty one raises `MifError`.
 
     Points and methods that an earlier .mif gave are replaced, and what was typed stays.
     """
     record, earlier = document.record_of(version.record), version.extras.get("mif", {})
-    with Stored(held_files(version)) as stored:
+    with LocalCopies(held_files(version)) as stored:
         mifs = [stored.read(each) for each in stored.mifs()]
         datasets = [read_dataset(each, stored.finder(each)) for each in mifs]
     stated = [record_of(each, grids(db)) for each in datasets]
@@ -48,11 +48,11 @@ def adopted(db: Session, version: VersionRow) -> tuple[Record, Extras]:
     for each in stated:
         blank = (name for name in _FILLED if getattr(record, name) == getattr(_BLANK, name))
         record = replace(record, **{name: getattr(each, name) for name in blank})
-    return record, marked(version.extras, datasets)
+    return record, with_mif_extras(version.extras, datasets)
 
 
-def marked(extras: Extras, datasets: list[Dataset]) -> Extras:
-    """With a note of what these gave, by which the next version's .mif can replace it."""
+def with_mif_extras(extras: Extras, datasets: list[Dataset]) -> Extras:
+    """Notes in `extras` what the .mif files gave, so that the next version's can replace it."""
     others = {name: value for name, value in extras.items() if name != "mif"}
     points = [_mark(part) for each in datasets for part in each.points]
     return (

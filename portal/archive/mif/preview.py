@@ -1,4 +1,4 @@
-"""The start of the tables that a version's .mif files describe, for its page."""
+"""Previews of the tables that a version's .mif files describe."""
 
 import functools
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 
-from portal.archive.mif.stored import Held, Stored, held_files, is_mif
+from portal.archive.mif.local_copies import HeldFile, LocalCopies, held_files, is_mif
 from portal.archive.models import VersionRow
 from portal.formats.mif.document import Block, Mif
 from portal.formats.mif.faults import MifError
@@ -26,6 +26,8 @@ READ_BYTES = 250_000
 
 @dataclass(frozen=True, slots=True)
 class Column:
+    """One column of a preview."""
+
     label: str
     unit: str
     method: Method | None
@@ -34,6 +36,8 @@ class Column:
 
 @dataclass(frozen=True, slots=True)
 class Preview:
+    """The first rows of one table."""
+
     title: str
     file: str
     columns: list[Column]
@@ -44,7 +48,7 @@ class Preview:
 
     @property
     def methods(self) -> list[tuple[Method, list[str]]]:
-        """Codes that differ in nothing else are one method, with the columns that it measured."""
+        """Each method with its columns. Methods that differ only in their code count as one."""
         found: dict[object, tuple[Method, list[str]]] = {}
         for column in self.columns:
             if method := column.method:
@@ -54,19 +58,19 @@ class Preview:
 
 
 def previews(version: VersionRow) -> list[Preview]:
-    """They hold the files' bytes: only for a reader whom the archive lets have those."""
+    """Previews a version's tables. They quote its files, so check `access` first."""
     files = held_files(version)
     return _previews(files) if any(is_mif(each.name) for each in files) else []
 
 
 # Checksums are part of the key, so nothing here can be out of date.
 @functools.lru_cache(maxsize=32)
-def _previews(files: tuple[Held, ...]) -> list[Preview]:
-    with Stored(files) as stored:
+def _previews(files: tuple[HeldFile, ...]) -> list[Preview]:
+    with LocalCopies(files) as stored:
         return list(islice(_each(stored), MAX_TABLES))
 
 
-def _each(stored: Stored) -> Iterator[Preview]:
+def _each(stored: LocalCopies) -> Iterator[Preview]:
     for file in stored.mifs():
         # The contributor is shown its faults on a page of their own.
         with suppress(MifError, UnreadableError):
@@ -74,7 +78,7 @@ def _each(stored: Stored) -> Iterator[Preview]:
             yield from (_preview(stored, mif, block) for block in mif.blocks() if block.columns)
 
 
-def _preview(stored: Stored, mif: Mif, block: Block) -> Preview:
+def _preview(stored: LocalCopies, mif: Mif, block: Block) -> Preview:
     file = stored.named(mif, block.data.value)
     described = sorted(block.columns, key=lambda each: each.descriptor.column)[:MAX_COLUMNS]
     descriptors = [each.descriptor for each in described]
@@ -100,7 +104,7 @@ def _preview(stored: Stored, mif: Mif, block: Block) -> Preview:
     return Preview(_cut(block.title), file.name, columns, shown, has_more, len(block.columns))
 
 
-def _methods(stored: Stored, mif: Mif, block: Block) -> dict[str, Method]:
+def _methods(stored: LocalCopies, mif: Mif, block: Block) -> dict[str, Method]:
     if not block.codes or stored.is_workbook(file := stored.named(mif, block.codes.value)):
         return {}
     return read_methods(stored.copy(file, MAX_BYTES + 1), [])

@@ -1,4 +1,4 @@
-"""The templates on offer. Who may load one is decided by the callers."""
+"""The stored metadata templates. Callers check who may load one."""
 
 import functools
 import re
@@ -23,7 +23,7 @@ MAX_NAME = 80
 
 
 def add_template(db: Session, source: Source, by: str) -> str:
-    """Gives its name, which is the file's. It takes the place of an earlier one of that name."""
+    """Stores a template under its file's name, replacing any earlier one, and gives that name."""
     template = read_mtf(source)
     if len(template.slots) > MAX_SLOTS:
         most = grouped(MAX_SLOTS)
@@ -63,8 +63,8 @@ def defines(template: Template, mif: Mif) -> bool:
     return any(slot.name in kinds for slot in template.slots)
 
 
-def fitting(templates: dict[str, Template], mif: Mif) -> str:
-    """The name of one that defines the .mif, and of its version if there is one."""
+def matching_template(templates: dict[str, Template], mif: Mif) -> str:
+    """The name of a template that defines a .mif, if possible one of the same version."""
     names = [name for name, each in templates.items() if defines(each, mif)]
     return min(names, key=lambda name: templates[name].version != mif.version, default="")
 

@@ -1,9 +1,9 @@
-"""How the .mif files of a deposit fare, each against the template that defines its kind."""
+"""Validates each .mif of a deposit against the template that defines its kind."""
 
 from dataclasses import dataclass
 
-from portal.archive.mif.stored import Held, Stored, held_files
-from portal.archive.mif.templates import fitting
+from portal.archive.mif.local_copies import HeldFile, LocalCopies, held_files
+from portal.archive.mif.templates import matching_template
 from portal.archive.models import VersionRow
 from portal.formats.mif.faults import Fault, MifError
 from portal.formats.mif.template import Template
@@ -11,23 +11,29 @@ from portal.formats.mif.validation import validate
 
 
 @dataclass(frozen=True, slots=True)
-class Checked:
+class ValidationResult:
+    """The faults of one .mif, and the template that it was checked against."""
+
     file: str
     # Empty where no template defines its kind.
     template: str
     faults: list[Fault]
 
 
-def check(version: VersionRow, templates: dict[str, Template], chosen: str = "") -> list[Checked]:
-    """Faults quote the files: only for a reader whom the archive lets have their bytes."""
-    with Stored(held_files(version)) as stored:
+def validate_mifs(
+    version: VersionRow, templates: dict[str, Template], chosen: str = ""
+) -> list[ValidationResult]:
+    """Validates a version's .mif files. Faults quote the files, so check `access` first."""
+    with LocalCopies(held_files(version)) as stored:
         return [_checked(stored, file, templates, chosen) for file in stored.mifs()]
 
 
-def _checked(stored: Stored, file: Held, templates: dict[str, Template], chosen: str) -> Checked:
+def _checked(
+    stored: LocalCopies, file: HeldFile, templates: dict[str, Template], chosen: str
+) -> ValidationResult:
     try:
         mif = stored.read(file)
     except MifError as error:
-        return Checked(file.name, "", error.faults)
-    name = chosen if chosen in templates else fitting(templates, mif)
-    return Checked(file.name, name, validate(mif, templates.get(name), stored.finder(mif)))
+        return ValidationResult(file.name, "", error.faults)
+    name = chosen if chosen in templates else matching_template(templates, mif)
+    return ValidationResult(file.name, name, validate(mif, templates.get(name), stored.finder(mif)))

@@ -1,1 +1,1 @@
-"""Keeping the archive whole: checking stored files, mirroring peers, and repairing from them."""
+"""Mirroring peers, checking stored files against their checksums, and repairing them."""

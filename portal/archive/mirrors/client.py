@@ -1,4 +1,4 @@
-"""Reading what a peer offers. Nothing that it says is used before its shape is checked."""
+"""The client of a peer's mirror API. It validates every answer before use."""
 
 import datetime as dt
 import re
@@ -10,7 +10,7 @@ from urllib.parse import urlencode
 import orjson
 from shapely.errors import ShapelyError
 
-from portal.archive.mirrors.listing import MAX_PAGE
+from portal.archive.mirrors.change_feed import MAX_PAGE
 from portal.archive.names import DATASET_NAME, VERSION_NAME
 from portal.archive.serializers import Description
 from portal.catalog.document import record_of
@@ -28,11 +28,13 @@ _MISSHAPEN = (LookupError, TypeError, ValueError, AttributeError, ArithmeticErro
 
 
 class RefusedError(RemoteError):
-    """What the peer says of one dataset cannot be taken."""
+    """A peer's description of one dataset is invalid."""
 
 
 @dataclass(frozen=True, slots=True)
 class Page:
+    """One page of a peer's change feed."""
+
     names: list[str]
     cursor: str
     is_last: bool
@@ -41,6 +43,8 @@ class Page:
 
 @dataclass(frozen=True, slots=True)
 class RemoteDataset:
+    """A dataset as a peer describes it."""
+
     name: str
     # Whether the peer gives its files to anyone.
     is_open: bool
@@ -51,6 +55,7 @@ class RemoteDataset:
 
 
 def pages_after(portal: str, cursor: str) -> Iterator[Page]:
+    """Reads a peer's change feed from a cursor to its end."""
     for _ in range(MAX_PAGES):
         yield (page := _page_after(portal, cursor, PAGE))
         if page.is_last:
@@ -60,6 +65,7 @@ def pages_after(portal: str, cursor: str) -> Iterator[Page]:
 
 
 def check_reachable(portal: str) -> None:
+    """Raises `RemoteError` unless a portal answers with a change feed."""
     _page_after(portal, "", 1)
 
 
@@ -80,7 +86,8 @@ def _page_after(portal: str, cursor: str, limit: int) -> Page:
     return page
 
 
-def dataset_at(portal: str, name: str) -> RemoteDataset:
+def fetch_dataset(portal: str, name: str) -> RemoteDataset:
+    """Fetches and validates a peer's description of one dataset."""
     try:
         said = orjson.loads(fetch(f"{portal}/api/mirror/datasets/{name}", DATASET).body)
         for each in said["versions"]:

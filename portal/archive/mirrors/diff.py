@@ -1,4 +1,4 @@
-"""What a peer says of a dataset, beside what is here."""
+"""Compares what a peer says of a dataset with the copy here."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ from portal.archive.mirrors.models import PeerRow
 from portal.archive.mirrors.peers import peer_at
 from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
 from portal.archive.names import publisher_code
-from portal.archive.serializers import Description, description_of
+from portal.archive.serializers import Description, serialize_version
 from portal.core.db.database import database
 
 # What may change in a published version.
@@ -19,7 +19,7 @@ _NEWS = ("state", "quality", "quality_note", "password", "embargo")
 
 
 def check_name(db: Session, peer: PeerRow, name: str) -> None:
-    """A publisher's code belongs to one portal, so nobody can take another's names in advance."""
+    """Refuses a name with another portal's publisher code, so nobody can take it in advance."""
     code = name.partition("_")[0]
     is_alike = func.split_part(DatasetRow.name, "_", 1) == code
     others = select(DatasetRow.origin).where(is_alike, DatasetRow.origin != peer.url).limit(1)
@@ -30,18 +30,21 @@ def check_name(db: Session, peer: PeerRow, name: str) -> None:
 
 
 def copies_of(db: Session, peer: PeerRow, name: str) -> dict[str, VersionRow]:
+    """The versions of a peer's dataset that are here, by name."""
     here = select(VersionRow).join(DatasetRow)
     here = here.where(DatasetRow.name == name, DatasetRow.origin == peer.url)
     return {str(each.name): each for each in db.scalars(here)}
 
 
-def breaches(offered: RemoteDataset, copies: dict[str, VersionRow]) -> dict[str, str]:
-    """What a peer may never do, by the version's name."""
+def immutability_violations(
+    offered: RemoteDataset, copies: dict[str, VersionRow]
+) -> dict[str, str]:
+    """A message for each published version that the peer has changed or dropped."""
     found = {}
     for name, copy in copies.items():
         if not (said := offered.versions.get(name)):
             found[name] = f"The peer no longer has {name}, and has left no tombstone."
-        elif _files(said) != _files(description_of(copy)):
+        elif _files(said) != _files(serialize_version(copy)):
             found[name] = f"The peer has changed the files of {name}, which is published."
         elif (copy.state, said["state"]) == ("deleted", "published"):
             found[name] = f"The peer has revived {name}, which was deleted."
@@ -49,11 +52,12 @@ def breaches(offered: RemoteDataset, copies: dict[str, VersionRow]) -> dict[str,
 
 
 def lacks_files(offered: RemoteDataset, copy: VersionRow) -> bool:
+    """Whether a copy is missing files that the peer now gives to anyone."""
     return offered.is_open and copy.state == "published" and not all(f.held for f in copy.files)
 
 
 def differences(peer: PeerRow) -> Iterator[tuple[str, str]]:
-    """Asks for the peer's whole archive, and changes nothing. Each is a name and a sentence."""
+    """Compares a peer's whole archive with the copies, and gives names with what differs."""
     with database().transaction() as db:
         names = {
             str(each) for each in db.scalars(select(DatasetRow.name).filter_by(origin=peer.url))
@@ -62,7 +66,7 @@ def differences(peer: PeerRow) -> Iterator[tuple[str, str]]:
         names.update(page.names)
     for name in sorted(names):
         try:
-            offered = mirror_client.dataset_at(peer.url, name)
+            offered = mirror_client.fetch_dataset(peer.url, name)
             with database().transaction() as db:
                 check_name(db, peer, name)
                 found = list(_differences(offered, copies_of(db, peer, name)))
@@ -72,18 +76,19 @@ def differences(peer: PeerRow) -> Iterator[tuple[str, str]]:
 
 
 def held_files(db: Session, peer: PeerRow) -> list[str]:
+    """The checksums of the stored files that belong to a peer's datasets."""
     files = select(VersionFileRow.held).join(VersionRow).join(DatasetRow).filter_by(origin=peer.url)
     return sorted(filter(None, db.scalars(files.distinct())))
 
 
 def _differences(offered: RemoteDataset, copies: dict[str, VersionRow]) -> Iterator[str]:
-    broken = breaches(offered, copies)
+    broken = immutability_violations(offered, copies)
     yield from broken.values()
     for name, said in offered.versions.items():
         if not (copy := copies.get(name)):
             yield f"{name} is not here yet."
         elif name not in broken:
-            here = description_of(copy)
+            here = serialize_version(copy)
             if lacks_files(offered, copy) or any(said.get(each) != here[each] for each in _NEWS):
                 yield f"{name} has changed since the last sync."
 

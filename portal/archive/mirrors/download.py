@@ -1,4 +1,4 @@
-"""One file from a peer into the store: resumed after a break, and verified before it is shelved."""
+"""Downloads one file from a peer. It resumes after a break, and verifies before storing."""
 
 import math
 import time
@@ -15,16 +15,16 @@ REQUEST_SECONDS = 120
 _PROGRESS = 1 << 20
 
 
-class WrongBytesError(RemoteError):
-    """The peer's copy is damaged too."""
+class ChecksumMismatchError(RemoteError):
+    """The peer's copy does not match its checksum."""
 
 
 class OutOfTime(Exception):
-    """The worker's turn is over. What has come is kept for the next."""
+    """The job's time is up. What was downloaded is kept for the next job."""
 
 
-def copy_file(portal: str, checksum: str, size: int, until: float = math.inf) -> None:
-    """It replaces a stored copy, which may be damaged. `until` is by the monotonic clock."""
+def download_file(portal: str, checksum: str, size: int, until: float = math.inf) -> None:
+    """Downloads a file into the store, replacing any copy. `until` is by the monotonic clock."""
     partial = PartialFile(f"peer-{checksum}")
     if partial.size > size:
         partial.discard()
@@ -37,7 +37,7 @@ def copy_file(portal: str, checksum: str, size: int, until: float = math.inf) ->
                 return
         except MismatchError:
             continue
-    raise WrongBytesError("The bytes that it sends do not have the file's size and checksum.")
+    raise ChecksumMismatchError("The bytes that it sends do not have the file's size and checksum.")
 
 
 def _complete(partial: PartialFile, url: str, size: int, until: float) -> None:
@@ -46,7 +46,7 @@ def _complete(partial: PartialFile, url: str, size: int, until: float) -> None:
             _fetch_rest(partial, url, size)
         except BadInputError:
             partial.discard()
-            raise WrongBytesError(f"It sends more than the file's {size:,} bytes.") from None
+            raise ChecksumMismatchError(f"It sends more than the file's {size:,} bytes.") from None
         except RemoteError:
             if partial.size < start + _PROGRESS:
                 raise

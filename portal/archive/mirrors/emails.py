@@ -1,4 +1,4 @@
-"""Telling administrators what the worker has found."""
+"""Mail to administrators about damaged files and failed syncs."""
 
 import logging
 from collections.abc import Sequence
@@ -13,8 +13,8 @@ MAX_LINES = 200
 log = logging.getLogger(__name__)
 
 
-def tell_administrators(db: Session, subject: str, lines: Sequence[str], advice: str) -> None:
-    """The log has it too, for a site that sends no mail."""
+def notify_administrators(db: Session, subject: str, lines: Sequence[str], advice: str) -> None:
+    """Mails a report to all administrators, and logs it for a site that sends no mail."""
     more = [f"… and {len(lines) - MAX_LINES:,} more lines."] if len(lines) > MAX_LINES else []
     letter = "\n".join([f"{subject}.", "", *lines[:MAX_LINES], *more, "", advice, ""])
     log.error("%s", letter)

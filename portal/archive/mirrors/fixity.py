@@ -1,4 +1,4 @@
-"""Reading stored files against their checksums: what is wrong, whose it is, and its repair."""
+"""The fixity check: verifies stored files against their checksums, and repairs them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -11,6 +11,8 @@ from portal.core.files.maintenance import fault_of, still_wanted
 
 @dataclass(frozen=True, slots=True)
 class Damage:
+    """A damaged or missing file, what it belongs to, and the outcome of its repair."""
+
     checksum: str
     # "missing" or "damaged".
     kind: str
@@ -23,13 +25,14 @@ class Damage:
         return bool(self.repair and self.repair.is_done)
 
     def lines(self) -> list[str]:
+        """The damage as lines of a report."""
         outcome = f", {self.repair.words}" if self.repair else ""
         owners = self.owners or ["nothing names it, so a sweep will remove it"]
         return [f"{self.checksum} {self.kind}{outcome}", *(f"  {each}" for each in owners)]
 
 
-def examine(checksums: Iterable[str], repairer: Repairer | None = None) -> Iterator[Damage]:
-    """No transaction stays open while files are read, which may take hours."""
+def check_fixity(checksums: Iterable[str], repairer: Repairer | None = None) -> Iterator[Damage]:
+    """Verifies files, and yields the damage. No transaction stays open while they are read."""
     if not (faults := [fault for each in checksums if (fault := fault_of(each))]):
         return
     with database().transaction() as db:

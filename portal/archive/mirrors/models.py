@@ -9,6 +9,8 @@ from portal.core.db.base import Base
 
 
 class PeerRow(Base):
+    """Another portal, which is mirrored here or asked for repairs."""
+
     __tablename__ = "peer"
 
     id: Mapped[int] = mapped_column(Identity(), primary_key=True)

@@ -1,4 +1,4 @@
-"""What a stored file belongs to, in words for an administrator."""
+"""Describes what a stored file belongs to, for an administrator."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator
@@ -16,7 +16,7 @@ _Owned = Iterator[tuple[str, str]]
 
 
 def owners_of(db: Session, checksums: Collection[str]) -> dict[str, list[str]]:
-    """Empty for a file that waits for a sweep."""
+    """Describes the owners of each file. One that waits for a sweep has none."""
     owners: dict[str, list[str]] = defaultdict(list)
     wanted = set(checksums)
     for find in (_versions, _entries, _corrections, _imports) if wanted else ():

@@ -31,7 +31,7 @@ def find_peer(db: Session, name: str) -> PeerRow:
 
 
 def add_peer(db: Session, name: str, url: str, *, every: int, is_mirrored: bool = True) -> PeerRow:
-    """One that was removed comes back with its datasets, by its address."""
+    """Adds a peer. If its address is that of a removed one, that returns with its datasets."""
     name, url = line(name), portal_address(url)
     if not 0 < len(name) <= MAX_NAME:
         raise BadInputError(f"Give the peer a name of up to {MAX_NAME} characters.")
@@ -47,8 +47,8 @@ def add_peer(db: Session, name: str, url: str, *, every: int, is_mirrored: bool 
 
 
 def move_peer(db: Session, peer: PeerRow, url: str) -> None:
-    """The same portal has a new address."""
-    claim(db, peer)
+    """Gives a peer, and its datasets, a new address."""
+    lock_peer(db, peer)
     if other := peer_at(db, url := portal_address(url)):
         raise BadInputError(f"{url} is, or was, the address of {other.name}.")
     db.execute(update(DatasetRow).filter_by(origin=peer.url).values(origin=url))
@@ -56,20 +56,20 @@ def move_peer(db: Session, peer: PeerRow, url: str) -> None:
 
 
 def remove_peer(db: Session, peer: PeerRow) -> None:
-    """Its datasets stay, since their names are to resolve for ever."""
-    claim(db, peer)
+    """Removes a peer from the list. Its datasets stay, since their names must always resolve."""
+    lock_peer(db, peer)
     db.execute(delete(FetchedRow).filter_by(peer=peer.id))
     peer.is_removed = True
 
 
-def claim(db: Session, peer: PeerRow) -> None:
-    """Until this transaction ends, or its process dies, nobody else syncs with the peer."""
+def lock_peer(db: Session, peer: PeerRow) -> None:
+    """Locks a peer against other syncs until the transaction ends, or raises `ConflictError`."""
     if not db.scalar(_TRY_LOCK, {"id": peer.id}):
         raise ConflictError(f"A sync with {peer.name} is under way. Wait until it ends.")
 
 
 def portal_address(typed: str) -> str:
-    """A portal's home page, with no closing slash."""
+    """Checks a typed address, and gives the portal's home page without a closing slash."""
     url = line(typed)
     try:
         ssrf.check_address(url)
@@ -88,13 +88,13 @@ def dataset_count(db: Session, peer: PeerRow) -> int:
 
 
 def problems_of(db: Session, peer: PeerRow) -> dict[str, str]:
-    """By the name of the dataset."""
+    """The problems met in a peer's datasets, by dataset name."""
     listed = select(MirroredRow.name, MirroredRow.problem).filter_by(peer=peer.id)
     return dict(db.execute(listed.where(MirroredRow.problem != "").order_by("name")).all())
 
 
 def peer_at(db: Session, url: str) -> PeerRow | None:
-    """Even if it was removed."""
+    """Finds the peer with this address, even a removed one."""
     return db.scalar(select(PeerRow).filter_by(url=url))
 
 

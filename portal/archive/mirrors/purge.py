@@ -12,7 +12,7 @@ from portal.catalog.saving import save
 
 
 def purge(db: Session, peer: PeerRow) -> list[str]:
-    """The checksums of its files, to forget after the commit. The caller has claimed the peer."""
+    """Deletes a locked peer's datasets, and gives the checksums to forget after the commit."""
     files = held_files(db, peer)
     copies = select(DatasetRow).filter_by(origin=peer.url)
     datasets = db.scalars(copies.order_by(DatasetRow.id).with_for_update()).all()

@@ -1,9 +1,9 @@
-"""A damaged or missing file, from whichever peer has a sound copy."""
+"""Repairs a damaged or missing file from any peer that has a sound copy."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from portal.archive.mirrors.download import WrongBytesError, copy_file
+from portal.archive.mirrors.download import ChecksumMismatchError, download_file
 from portal.core.db.database import database
 from portal.core.errors import ConflictError, UnavailableError
 from portal.core.files.maintenance import fault_of
@@ -13,12 +13,14 @@ from portal.core.http.errors import DeclinedError, RemoteError
 
 @dataclass(frozen=True, slots=True)
 class Repair:
+    """The outcome of an attempt to repair a file."""
+
     is_done: bool
     words: str
 
 
 class Repairer:
-    """`peers` holds names and addresses. One that fails three times running is asked no more."""
+    """Fetches files from `peers` (names and addresses), until one fails three times running."""
 
     def __init__(self, peers: Iterable[tuple[str, str]]) -> None:
         self._failures = dict.fromkeys(peers, 0)
@@ -44,10 +46,10 @@ class Repairer:
         """Why it did not work."""
         failures, self._failures[name, url] = self._failures[name, url], 0
         try:
-            copy_file(url, row.checksum, row.size)
+            download_file(url, row.checksum, row.size)
         except DeclinedError:
             return "It has no public copy."
-        except (WrongBytesError, ConflictError, UnavailableError) as error:
+        except (ChecksumMismatchError, ConflictError, UnavailableError) as error:
             return str(error)
         except RemoteError as error:
             self._failures[name, url] = failures + 1

@@ -1,4 +1,4 @@
-"""One dataset from a peer. A version appears with all its files verified, or not at all."""
+"""Replicates a peer's dataset. A version appears with all its files verified, or not at all."""
 
 import time
 from collections import Counter
@@ -12,11 +12,11 @@ from sqlalchemy.orm import Session
 from config import settings
 from portal.archive.files import size_limit
 from portal.archive.mirrors.client import RefusedError, RemoteDataset
-from portal.archive.mirrors.diff import breaches, check_name, copies_of, lacks_files
-from portal.archive.mirrors.download import OutOfTime, copy_file
+from portal.archive.mirrors.diff import check_name, copies_of, immutability_violations, lacks_files
+from portal.archive.mirrors.download import OutOfTime, download_file
 from portal.archive.mirrors.models import FetchedRow, PeerRow
 from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
-from portal.archive.serializers import Description, description_of, store_mirrored
+from portal.archive.serializers import Description, serialize_version, store_mirrored
 from portal.core.db.database import database
 from portal.core.errors import BadInputError, ConflictError
 from portal.core.files.maintenance import sweep_only
@@ -29,6 +29,8 @@ MIRROR = "(mirror)"
 
 @dataclass
 class Replicator:
+    """Copies datasets from one peer, and counts what it has done."""
+
     peer: PeerRow
     # By the monotonic clock, when to raise `OutOfTime`.
     until: float
@@ -36,11 +38,11 @@ class Replicator:
     counts: Counter[str] = field(default_factory=Counter)
 
     def take(self, offered: RemoteDataset) -> list[str]:
-        """Why any version was not taken."""
+        """Copies a dataset's versions, and gives the reasons why any were refused."""
         with database().transaction() as db:
             check_name(db, self.peer, offered.name)
             copies = copies_of(db, self.peer, offered.name)
-            problems = breaches(offered, copies)
+            problems = immutability_violations(offered, copies)
             complete = {name for name, copy in copies.items() if not lacks_files(offered, copy)}
         # Tombstones and passwords first, so that they wait for no download.
         for name in sorted(offered.versions, key=lambda name: name not in complete):
@@ -77,7 +79,7 @@ class Replicator:
             if self.counts["files"] and time.monotonic() > self.until:
                 raise OutOfTime
             try:
-                copy_file(self.peer.url, checksum, size, self.until)
+                download_file(self.peer.url, checksum, size, self.until)
             except RemoteError as error:
                 raise RemoteError(f"{file['name'][:200]}: {error}") from error
             with database().transaction() as db:
@@ -99,12 +101,12 @@ class Replicator:
     def _store(self, offered: RemoteDataset, said: Description, fetched: set[str]) -> None:
         with database().transaction() as db:
             old = copies_of(db, self.peer, offered.name).get(said["name"])
-            before, held = (description_of(old), _held(old)) if old else (None, set())
+            before, held = (serialize_version(old), _held(old)) if old else (None, set())
             version = store_mirrored(db, said, self.peer.url, MIRROR, fetched)
             if not offered.is_open:
                 for each in version.files:
                     each.held = None
-            is_changed = (before, held) != (description_of(version), _held(version))
+            is_changed = (before, held) != (serialize_version(version), _held(version))
             dropped = held - _held(version)
         self.counts["changed" if before else "new"] += is_changed
         sweep_only(dropped)

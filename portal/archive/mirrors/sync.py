@@ -1,4 +1,4 @@
-"""A sync: the peer's listing marks datasets as due, and then each of them is asked for.
+"""Syncs with a peer: its change feed marks datasets as due, and then each is fetched.
 
 Every step commits, so a sync that is cut off anywhere goes on from there.
 """
@@ -28,6 +28,8 @@ _MAX_PROBLEM = 2000
 
 @dataclass
 class Report:
+    """What one sync has done."""
+
     # See `Replicator`.
     counts: Counter[str]
     # By dataset, those that the last sync did not have.
@@ -45,9 +47,9 @@ def sync(
     seconds: float = math.inf,
     announce: Callable[[str], None] = lambda name: None,
 ) -> Report:
-    """`going_on` continues one that ran out of time, and so tries nothing twice."""
+    """Syncs with a peer. `going_on` resumes a sync that ran out of time, and retries nothing."""
     with database().transaction() as claiming:
-        peers.claim(claiming, peer)
+        peers.lock_peer(claiming, peer)
         peer = claiming.get_one(PeerRow, peer.id)
         if peer.is_removed or not peer.is_mirrored:
             raise BadInputError(f"{peer.name} is not mirrored here; it is only asked for repairs.")
@@ -98,7 +100,7 @@ def _take_what_is_due(taker: Replicator, report: Report, announce: Callable[[str
         announce(name)
         opens = None
         try:
-            offered = mirror_client.dataset_at(peer.url, name)
+            offered = mirror_client.fetch_dataset(peer.url, name)
             problems, opens = taker.take(offered), offered.opens
         except RemoteError as error:
             problems = [str(error)]

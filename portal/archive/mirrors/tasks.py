@@ -1,4 +1,4 @@
-"""Syncs on each peer's schedule, and the reading of every stored file once a month."""
+"""Background jobs: syncs on each peer's schedule, and the monthly fixity check."""
 
 import datetime as dt
 import time
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
-from portal.archive.mirrors.emails import tell_administrators
+from portal.archive.mirrors.emails import notify_administrators
 from portal.archive.mirrors.models import PeerRow
 from portal.archive.mirrors.peers import all_peers
 from portal.core import clock
@@ -19,17 +19,19 @@ TURN_SECONDS = 120
 
 
 @task("mirrors.schedule", every=dt.timedelta(minutes=5))
-def start_what_is_due(db: Session) -> None:
+def enqueue_due_syncs(db: Session) -> None:
+    """Queues a sync for each peer that is due."""
     now = clock.now()
     for peer in all_peers(db):
         wait = dt.timedelta(hours=peer.every)
         if peer.every and (not peer.tried_at or peer.tried_at + wait <= now):
             peer.tried_at = now
-            sync_turn.enqueue(db, peer.id)
+            run_sync.enqueue(db, peer.id)
 
 
 @task("mirrors.sync", lane="long", attempts=3)
-def sync_turn(db: Session, number: int, going_on: bool = False) -> None:
+def run_sync(db: Session, number: int, going_on: bool = False) -> None:
+    """Syncs with a peer for a limited time, and queues the rest."""
     from portal.archive.mirrors.sync import sync
 
     peer = db.get_one(PeerRow, number)
@@ -45,19 +47,20 @@ def sync_turn(db: Session, number: int, going_on: bool = False) -> None:
         lines.append(report.error)
     if lines:
         advice = "The copies here stay as they are, and each sync tries again."
-        tell_administrators(db, f"Not all of {peer.name} could be mirrored", lines, advice)
+        notify_administrators(db, f"Not all of {peer.name} could be mirrored", lines, advice)
     if report.is_out_of_time:
-        sync_turn.enqueue(db, number, going_on=True)
+        run_sync.enqueue(db, number, going_on=True)
 
 
 @task("files.fixity", lane="long", every=dt.timedelta(days=30))
 def start_fixity_check(db: Session) -> None:
-    fixity_turn.enqueue(db, "")
+    run_fixity_check.enqueue(db, "")
 
 
 @task("files.fixity-turn", lane="long")
-def fixity_turn(db: Session, after: str) -> None:
-    from portal.archive.mirrors.fixity import examine
+def run_fixity_check(db: Session, after: str) -> None:
+    """Verifies the files whose checksums follow `after` for a limited time, and queues the rest."""
+    from portal.archive.mirrors.fixity import check_fixity
     from portal.archive.mirrors.repair import Repairer
 
     waiting = [each for each in checksums(db) if each > after]
@@ -69,13 +72,15 @@ def fixity_turn(db: Session, after: str) -> None:
         for checksum in waiting:
             yield checksum
             if time.monotonic() > until:
-                fixity_turn.enqueue(db, checksum)
+                run_fixity_check.enqueue(db, checksum)
                 return
 
-    if found := list(examine(for_one_turn(), repairer)):
+    if found := list(check_fixity(for_one_turn(), repairer)):
         if all(each.is_repaired for each in found):
             subject, advice = "Damaged files were repaired", "The disk may be failing."
         else:
             subject = "Stored files are damaged or missing"
             advice = "Upload them again, or copy them from a backup. Then run `graticule check`."
-        tell_administrators(db, subject, [line for each in found for line in each.lines()], advice)
+        notify_administrators(
+            db, subject, [line for each in found for line in each.lines()], advice
+        )

@@ -68,7 +68,7 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
 
     styling = {each: choices.pop(each) for each in ("style", "group", "language")}
     styled, choices["layout"] = any(styling.values()), Layout.of(styling)
-    target = formats.named(name) if name else formats.of_file(file, styled)
+    target = formats.find_format(name) if name else formats.format_of_file(file, styled)
     if styled and target not in formats.LISTS:
         raise BadInputError(
             f"{target.title} has no style or groups: use .html, .txt, .tex or .xml."

@@ -1,1 +1,1 @@
-"""A search, written to a file."""
+"""Exports a search to a file or a GeoDataFrame."""

@@ -1,4 +1,4 @@
-"""Features in bulk, and what an analyst may ask to have done to their shapes."""
+"""Batches of features as Arrow tables, and clipping and reprojecting their shapes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -30,10 +30,12 @@ class Batch:
 
     @classmethod
     def of(cls, attributes: Any, shapes: Shapes) -> "Batch":
+        """A batch with one shape for each row."""
         return cls(attributes, shapes, np.arange(len(shapes)))
 
     @classmethod
     def from_wkb(cls, attributes: Any, wkb: Any) -> "Batch":
+        """A batch from a column of WKB, of which each distinct value is parsed once."""
         coded = pc.dictionary_encode(wkb, null_encoding="encode")
         shapes = shapely.from_wkb(coded.dictionary.to_numpy(zero_copy_only=False))
         return cls(attributes, shapes, coded.indices.to_numpy(), wkb)
@@ -52,7 +54,7 @@ class Batch:
         return self.attributes.append_column("geometry", wkb)
 
     def marked(self, changed: Any, remark: str) -> "Batch":
-        """With a remark in `extent_how` wherever a shape is no longer the footprint."""
+        """Adds a remark to `extent_how` wherever a shape is no longer the footprint."""
         if "extent_how" not in self.attributes.column_names or not changed.any():
             return self
         how = self.attributes["extent_how"]
@@ -79,6 +81,7 @@ class Layer:
 
 
 def clipped(batch: Batch, area: BaseGeometry) -> Batch:
+    """Cuts a batch's shapes to an area."""
     shapes = batch.shapes.copy()
     shapely.prepare(area)
     changed = ~shapely.covers(area, shapes) & ~shapely.is_missing(shapes)
@@ -94,7 +97,7 @@ def clipped(batch: Batch, area: BaseGeometry) -> Batch:
 
 
 def projected(batch: Batch, crs: Crs) -> tuple[Batch, int]:
-    """In another system, and how many features reached beyond what it can draw."""
+    """Reprojects a batch, and counts the features that were cut to what the CRS can draw."""
     if crs.is_wgs84:
         return batch, 0
     shapes, cut = crs.from_wgs84(batch.shapes)

@@ -15,6 +15,8 @@ MAX_MAP_FEATURES = 25_000
 
 @dataclass(frozen=True, slots=True)
 class Target:
+    """One format that a search can be exported in."""
+
     name: str
     title: str
     # The usual one first.
@@ -34,6 +36,7 @@ class Target:
 
     @property
     def write(self) -> Callable[..., None]:
+        """The function that writes this format, imported on first use."""
         module, _, name = self.writer.partition(".")
         return getattr(importlib.import_module(f"portal.exchange.exporting.{module}"), name)  # type: ignore[no-any-return]
 
@@ -129,7 +132,8 @@ _BY_SUFFIX = {suffix: each.name for each in _SHAPES for suffix in each.suffixes}
 }
 
 
-def named(name: str) -> Target:
+def find_format(name: str) -> Target:
+    """Finds a format by its name or an alias."""
     name = name.strip().lower()
     if found := TARGETS.get(_ALIASES.get(name, name)):
         return found
@@ -137,8 +141,8 @@ def named(name: str) -> Target:
     raise BadInputError(f"There is no format {name[:40]!r}. Use one of: {known}.", "format")
 
 
-def of_file(path: Path, styled: bool = False) -> Target:
-    """Asking for a style or for groups makes `.html` and `.xml` a bibliography."""
+def format_of_file(path: Path, styled: bool = False) -> Target:
+    """Chooses a format by a file's suffix. With `styled`, .html and .xml are bibliographies."""
     if path.name.lower().endswith(".csl.json"):
         return CSL_JSON
     for target in LISTS if styled else ():

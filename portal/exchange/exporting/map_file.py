@@ -13,6 +13,7 @@ LEAFLET = Path(__file__).parents[2] / "static" / "vendor" / "leaflet"
 
 
 def write(batches: Iterable[Batch], path: Path, layer: Layer) -> None:
+    """Writes features as a standalone folium map."""
     shading = next((each for each in SHADINGS.values() if each.column in layer.schema.names), None)
     items = [
         _sheet(row, shape, shading) if shading else _entry(row, shape)

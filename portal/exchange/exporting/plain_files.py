@@ -1,4 +1,4 @@
-"""GeoJSON, GeoParquet and the two tables, which are written without GDAL."""
+"""Writes GeoJSON, GeoParquet, CSV and Excel files, without GDAL."""
 
 import json
 from collections.abc import Iterable, Iterator

@@ -65,7 +65,7 @@ _WKB: Any = literal_column("ST_AsBinary(entry.geometry)")
 def entry_batches(
     db: Session, query: Query, viewer: Viewer, options: WriteOptions, *, rectangles: bool
 ) -> Generator[Batch, None, None]:
-    """In the order of their catalogue numbers."""
+    """Reads the matching entries in batches, in the order of their catalogue numbers."""
     fields = _FIELDS.c
     statement: Select[Any] = (
         select(EntryRow.catno, fields.title, literal_column(_AUTHORS), fields.year, fields.type)
@@ -94,6 +94,7 @@ def entry_batches(
 
 
 def footprints(db: Session, query: Query, viewer: Viewer) -> Iterator[Footprints]:
+    """Reads the distinct footprints of the matching entries, in batches."""
     statement = (
         select(_WKB, func.count(), func.max(ListingRow.year))
         .join_from(EntryRow, ListingRow, ListingRow.catno == EntryRow.catno)

@@ -1,4 +1,4 @@
-"""Writing an export: all of it, or no file at all."""
+"""Writes an export atomically: all of it, or no file at all."""
 
 import os
 import tempfile
@@ -28,7 +28,9 @@ from portal.search.service import count
 Progress = Callable[[int, int], None]
 
 
-class _Tally:
+class _ProgressCounter:
+    """Counts what has been written, and reports the progress."""
+
     def __init__(self, progress: Progress | None) -> None:
         self.done, self.total, self._progress = 0, 0, progress
 
@@ -48,11 +50,11 @@ def export(
     most: int | None = None,
     progress: Progress | None = None,
 ) -> int:
-    """Gives the number of entries or sheets. A file that is there stays until the new one is whole.
+    """Writes an export, and counts its entries or sheets. An old file stays until then.
 
     A search that finds more than `most` entries is refused.
     """
-    tally = _Tally(progress)
+    tally = _ProgressCounter(progress)
     if not (wanted.grid or wanted.coverage):
         tally.total = count(db, wanted.query, viewer)
         _check_size(wanted, tally.total, most)
@@ -114,14 +116,19 @@ def _check_size(wanted: Export, total: int, most: int | None) -> None:
         )
 
 
-def _counted(entries: Iterable[Entry], tally: _Tally) -> Iterator[Entry]:
+def _counted(entries: Iterable[Entry], tally: _ProgressCounter) -> Iterator[Entry]:
     for entry in entries:
         yield entry
         tally.add(1)
 
 
 def _write_shapes(
-    db: Session, wanted: Export, viewer: Viewer, path: Path, options: WriteOptions, tally: _Tally
+    db: Session,
+    wanted: Export,
+    viewer: Viewer,
+    path: Path,
+    options: WriteOptions,
+    tally: _ProgressCounter,
 ) -> None:
     name, subject, credit, schema = "entries", "catalogue entries", "", rows.ENTRY_COLUMNS
     if wanted.grid or wanted.coverage:
@@ -151,7 +158,7 @@ def _write_shapes(
 
 
 def _shaped(
-    batches: Iterable[Batch], wanted: Export, layer: Layer, tally: _Tally
+    batches: Iterable[Batch], wanted: Export, layer: Layer, tally: _ProgressCounter
 ) -> Iterator[Batch]:
     beyond = 0
     for batch in batches:

@@ -1,4 +1,4 @@
-"""The classes in which a map shades sheets: the same on the page and in the offline map."""
+"""The choropleth classes that shade sheets, on the page and in the offline map alike."""
 
 import bisect
 from dataclasses import dataclass
@@ -10,6 +10,8 @@ RAMP = ("#dcefd2", "#addbb0", "#74bfa3", "#409c9b", "#1f7289")
 
 @dataclass(frozen=True, slots=True)
 class Shading:
+    """The classes by which one column colours the sheets."""
+
     column: str
     title: str
     # The least value of each class after the first.
@@ -17,7 +19,7 @@ class Shading:
     labels: tuple[str, ...]
 
     def rank(self, value: float | None) -> int:
-        """0 for a gap, then a place in `RAMP`."""
+        """The class of a value: 0 for a gap, or else its place in `RAMP` from 1."""
         return 1 + bisect.bisect_right(self.steps, value) if value else 0
 
     def colour(self, value: float | None) -> str:
@@ -25,6 +27,7 @@ class Shading:
 
     @property
     def legend(self) -> list[tuple[str, str]]:
+        """Each colour with its label."""
         return list(zip((GAP, *RAMP), self.labels, strict=True))
 
 

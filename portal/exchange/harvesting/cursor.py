@@ -1,4 +1,4 @@
-"""One pass through a source's records. It is saved with each page, so it can go on later."""
+"""The position in a source's pages. It is saved with each page, so a harvest can resume."""
 
 import hashlib
 import secrets
@@ -18,6 +18,8 @@ class LoopError(RemoteError):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Cursor:
+    """How far one pass through a source has come, and what it has counted."""
+
     is_full: bool
     # Of the next page; None when all are read.
     position: Position | None
@@ -35,7 +37,7 @@ class Cursor:
     trail: list[str] = field(default_factory=list)
 
     def after(self, page: Page, new: int) -> "Cursor":
-        """`new` counts the page's identifiers that no earlier page had."""
+        """The cursor after a page, of whose identifiers `new` were on no earlier page."""
         stated = [] if page.total is None else [page.total]
         return replace(
             self,
@@ -50,6 +52,7 @@ class Cursor:
         )
 
     def check_progress(self) -> None:
+        """Raises `LoopError` if the pages repeat, or are too many."""
         # Some repositories keep the place themselves, and give the same token throughout.
         is_repeated = self.idle and _digest(self.position) in self.trail
         if is_repeated or self.idle >= MAX_IDLE:

@@ -1,4 +1,4 @@
-"""One query put to the other catalogues side by side, and their answers merged with our own."""
+"""Federated search: queries other catalogues in parallel, and merges their hits with ours."""
 
 import datetime as dt
 import itertools
@@ -21,7 +21,7 @@ from portal.core.http.client import Limits
 from portal.core.http.errors import BusyError, RemoteError, TooSlowError
 from portal.exchange.harvesting.loop_detection import earlier_pages
 from portal.exchange.harvesting.models import SourceRow
-from portal.exchange.harvesting.protocols import client_of
+from portal.exchange.harvesting.protocols import client_for
 from portal.exchange.harvesting.protocols.client import Item
 from portal.formats.reading import Reading
 from portal.formats.record import Entry, Record
@@ -52,6 +52,8 @@ class RemoteQuery:
 
 @dataclass(frozen=True, slots=True)
 class Reply:
+    """One catalogue's hits, or the reason why it gave none."""
+
     source: SourceRow
     state: Literal["answered", "slow", "busy", "failed"]
     items: list[Item] = field(default_factory=list)
@@ -71,7 +73,8 @@ class RemoteHit:
     addresses: set[str] = field(default_factory=set)
 
 
-def question_of(query: Query) -> RemoteQuery:
+def remote_query(query: Query) -> RemoteQuery:
+    """Reduces a query to the words and rectangle that every catalogue understands."""
     # Other catalogues would take an excluded word for a wanted one.
     words = re.sub(r'(?<!\S)-(?:"[^"]*"?|\S+)', "", " ".join((query.text, query.title)))
     box = query.regions[0].rectangle if query.regions else None
@@ -79,13 +82,14 @@ def question_of(query: Query) -> RemoteQuery:
 
 
 def link_for(source: SourceRow, question: RemoteQuery) -> str:
+    """The address of the same search in a source that is only a link."""
     url = source.url.replace("{q}", quote(question.words, safe=""))
     return url.replace("{bbox}", str(question.box or ""))
 
 
-def ask_all(sources: list[SourceRow], query: Query) -> list[Reply]:
-    """Takes `SECONDS` at the most. Sources that are only links are passed over."""
-    asked, question = [each for each in sources if each.protocol != "link"], question_of(query)
+def search_sources(sources: list[SourceRow], query: Query) -> list[Reply]:
+    """Searches the sources in parallel for at most `SECONDS`, skipping those that are links."""
+    asked, question = [each for each in sources if each.protocol != "link"], remote_query(query)
     if question.box and query.relation == "overlaps":
         # This keeps out the maps of the next sheet, which only touch the edge.
         question = RemoteQuery(question.words, Region.of(query.regions[0].core).rectangle)
@@ -100,7 +104,10 @@ def ask_all(sources: list[SourceRow], query: Query) -> list[Reply]:
 
 
 def merge(own: Iterable[tuple[Entry, str]], replies: list[Reply], query: Query) -> list[RemoteHit]:
-    """`own` has each entry with its address. Ranks do not compare, so catalogues take turns."""
+    """Interleaves our hits with the replies, since ranks do not compare, and joins duplicates.
+
+    `own` has each of our entries with its address.
+    """
     ours = [RemoteHit(e.record, e, addresses={page, *earlier_pages(e.record)}) for e, page in own]
     known, columns = list(ours), [ours]
     for reply in replies:
@@ -120,7 +127,7 @@ def _ask(source: SourceRow, question: RemoteQuery) -> Reply:
     if source.not_before and source.not_before > clock.now():
         return Reply(source, "busy")
     try:
-        client = client_of(source, Limits(size=MAX_BYTES, seconds=SECONDS))
+        client = client_for(source, Limits(size=MAX_BYTES, seconds=SECONDS))
         page = client.search(question.words, question.box, FROM_EACH)
     except TooSlowError:
         return Reply(source, "slow")

@@ -1,4 +1,4 @@
-"""Knowing a record that has come round again, between catalogues that harvest each other.
+"""Detects a record that has come back, between catalogues that harvest each other.
 
 Each harvested record gets a link to where it came from, since links are what every protocol
 carries. The link's fragment marks it as such, and stands for the source's address.
@@ -20,7 +20,8 @@ from portal.formats.record import Link, Record
 _TRAIL = re.compile(r"([^#]+)#via-([0-9a-f]{8})")
 
 
-def with_trail(record: Record, source: SourceRow, page: str) -> tuple[Link, ...]:
+def links_with_provenance(record: Record, source: SourceRow, page: str) -> tuple[Link, ...]:
+    """A record's links, plus one to its page at the source."""
     own = Link(
         f"{page.partition('#')[0]}#via-{_mark(source)}", f"Record in {source.name}", "metadata"
     )
@@ -28,11 +29,12 @@ def with_trail(record: Record, source: SourceRow, page: str) -> tuple[Link, ...]
 
 
 def earlier_pages(record: Record) -> Iterator[str]:
-    """Its addresses in the catalogues that it was harvested through."""
+    """A record's addresses in the catalogues that it was harvested through."""
     return (found[1] for each in record.links if (found := _TRAIL.fullmatch(each.url)))
 
 
-def is_echo(db: Session, source: SourceRow, item: Item, record: Record) -> bool:
+def has_looped(db: Session, source: SourceRow, item: Item, record: Record) -> bool:
+    """Whether a record began in this catalogue, or has passed through this source before."""
     marks = [found[2] for each in record.links if (found := _TRAIL.fullmatch(each.url))]
     if _mark(source) in marks:
         return True

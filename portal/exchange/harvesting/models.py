@@ -11,6 +11,8 @@ from portal.core.db.base import Base
 
 
 class SourceRow(Base):
+    """Another catalogue, with its schedule and the state of its harvest."""
+
     __tablename__ = "remote_source"
 
     id: Mapped[int] = mapped_column(Identity(), primary_key=True)
@@ -34,6 +36,8 @@ class SourceRow(Base):
 
 
 class RunRow(Base):
+    """One run of a harvest, with its report."""
+
     __tablename__ = "harvest_run"
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)

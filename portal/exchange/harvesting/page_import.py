@@ -1,4 +1,4 @@
-"""One page of a source's records goes in as an import, together with the place to go on from."""
+"""Imports one page of a source's records, and saves the cursor in the same transaction."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -22,18 +22,20 @@ from portal.formats.reading import Reading, Reject
 
 @dataclass(frozen=True, slots=True)
 class _Provenance:
+    """The source, as the importer wants it named."""
+
     name: str
     identity: str
 
 
-def take_page(
+def import_page(
     source: SourceRow,
     run: RunRow,
     listing: Cursor,
     page: Page,
     keep: Callable[[Session, Cursor], None],
 ) -> Cursor:
-    """`keep` saves the listing in the transaction of the entries."""
+    """Imports a page, and gives the next cursor. `keep` saves that along with the entries."""
     report = Report()
     items: dict[str, Item] = {}
     for item in page.items:
@@ -81,7 +83,7 @@ def _readings(
     for item in items:
         if isinstance(found := item.found, Reject):
             report.note("rejected", item.key, found.reason)
-        elif found and loop_detection.is_echo(db, source, item, found.record):
+        elif found and loop_detection.has_looped(db, source, item, found.record):
             report.counts["echo"] += 1
         elif found:
             record = respell(found.record)
@@ -89,7 +91,7 @@ def _readings(
             record = replace(record, price=None, tax=None, available=None, released=None)
             record.product = False
             kinds.flag(record)
-            record.links = loop_detection.with_trail(record, source, item.page)
+            record.links = loop_detection.links_with_provenance(record, source, item.page)
             found = replace(found, record=record, place=item.key, catno=None)
             readings.append(replace(found, key=item.key, issuer=origin.identity, local=False))
     return readings

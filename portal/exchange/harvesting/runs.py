@@ -37,11 +37,13 @@ class Report:
     notes: list[dict[str, Any]] = field(default_factory=list)
 
     def note(self, verdict: str, key: str, message: str, catno: int | None = None) -> None:
+        """Counts a record's verdict, and keeps a message about it."""
         self.counts[verdict] += 1
         said = {"key": line(key)[:200], "message": line(message)[:400]}
         self.notes.append({"verdict": verdict, "catno": catno, **said})
 
     def add_to(self, db: Session, number: int) -> None:
+        """Adds the counts and notes to the run with this number."""
         run = db.get_one(RunRow, number)
         run.counts = dict(Counter(run.counts) + self.counts)
         notes, kept = list(run.notes), Counter(each["verdict"] for each in run.notes)
@@ -52,8 +54,8 @@ class Report:
         run.notes = notes
 
 
-def claim(db: Session, source: SourceRow) -> None:
-    """Until this transaction ends, or its process dies, nobody else harvests the source."""
+def lock_source(db: Session, source: SourceRow) -> None:
+    """Locks a source against other harvests until the transaction ends, or raises an error."""
     if not db.scalar(_TRY_LOCK, {"id": source.id}):
         raise ConflictError(f"{source.name} is being harvested right now. Wait until that ends.")
 
@@ -61,7 +63,7 @@ def claim(db: Session, source: SourceRow) -> None:
 def open_run(
     db: Session, source: SourceRow, by: str, *, queued: bool, full: bool, accept_drop: bool
 ) -> RunRow:
-    """The caller has claimed the source, so any other open run has lost its process."""
+    """Creates a run. The caller has locked the source, so any other open run is dead and ends."""
     if not PROTOCOLS[source.protocol].module:
         raise BadInputError(f"{source.name} is only a link, and cannot be harvested.")
     if source.not_before and source.not_before > clock.now():
@@ -81,6 +83,7 @@ def open_run(
 
 
 def close_open_runs(db: Session, source: SourceRow, message: str) -> None:
+    """Marks a source's open runs as stopped."""
     still_open = update(RunRow).where(RunRow.source == source.id, RunRow.state.in_(OPEN))
     db.execute(still_open.values(state="stopped", ended=func.now(), message=message))
 
@@ -95,11 +98,13 @@ def is_open(db: Session, number: int) -> bool:
 
 
 def runs_of(db: Session, source: SourceRow, most: int = RUNS_KEPT) -> list[RunRow]:
+    """A source's runs, latest first."""
     own = select(RunRow).where(RunRow.source == source.id)
     return list(db.scalars(own.order_by(RunRow.id.desc()).limit(most)))
 
 
 def latest_runs(db: Session) -> dict[int, RunRow]:
+    """The latest run of each source, by the source's id."""
     latest = select(func.max(RunRow.id)).group_by(RunRow.source)
     return {run.source: run for run in db.scalars(select(RunRow).where(RunRow.id.in_(latest)))}
 

@@ -1,4 +1,4 @@
-"""A run: read what has changed, or everything, and then follow the deletions."""
+"""Runs a harvest: reads what has changed, or everything, and then applies the deletions."""
 
 import datetime as dt
 import math
@@ -17,10 +17,10 @@ from portal.core.http.errors import BusyError, DeclinedError, RemoteError
 from portal.exchange.harvesting import runs
 from portal.exchange.harvesting.cursor import Cursor, LoopError
 from portal.exchange.harvesting.models import HarvestedRow, RunRow, SourceRow
-from portal.exchange.harvesting.page_import import take_page
-from portal.exchange.harvesting.protocols import client_of
+from portal.exchange.harvesting.page_import import import_page
+from portal.exchange.harvesting.protocols import client_for
 from portal.exchange.harvesting.protocols.client import Page
-from portal.exchange.harvesting.withdrawals import follow_deletions
+from portal.exchange.harvesting.withdrawals import apply_deletions
 
 LIMITS = Limits(size=50_000_000, seconds=120, patience=60)
 FULL_EVERY = dt.timedelta(days=7)
@@ -28,13 +28,13 @@ _NOTHING_WITHDRAWN = "Nothing was withdrawn."
 
 
 class _OutOfTimeError(Exception):
-    """The turn is over, or an administrator has stopped the run."""
+    """The job's time is up, or an administrator has stopped the run."""
 
 
 def harvest(source: SourceRow, by: str, *, full: bool = False, accept_drop: bool = False) -> RunRow:
-    """Here and now, to its end."""
+    """Harvests a source to the end, in this process."""
     with database().transaction() as claimed:
-        runs.claim(claimed, source)
+        runs.lock_source(claimed, source)
         with database().transaction() as db:
             source = db.get_one(SourceRow, source.id)
             run = runs.open_run(db, source, by, queued=False, full=full, accept_drop=accept_drop)
@@ -48,7 +48,7 @@ def harvest(source: SourceRow, by: str, *, full: bool = False, accept_drop: bool
 
 
 def advance(number: int, seconds: float = math.inf) -> bool:
-    """Whether the run has ended; it stops after the page on which `seconds` run out.
+    """Continues a run until the page on which `seconds` run out, and says whether it has ended.
 
     The caller has claimed the source.
     """
@@ -78,11 +78,14 @@ def advance(number: int, seconds: float = math.inf) -> bool:
 
 
 class _Run:
+    """A harvest in progress."""
+
     def __init__(self, source: SourceRow, run: RunRow, until: float) -> None:
         self._source, self._run, self._until = source, run, until
-        self._client = client_of(source, LIMITS)
+        self._client = client_for(source, LIMITS)
 
     def to_its_end(self) -> tuple[runs.State, str]:
+        """Harvests the remaining pages, and gives the run's final state with its message."""
         source, now = self._source, clock.now()
         is_recent = source.listed_in_full and now - source.listed_in_full < FULL_EVERY
         since = source.since if is_recent and not self._run.full else None
@@ -94,11 +97,12 @@ class _Run:
             self.save(listing=None)
             return "doubtful", f"{listing.doubt} {_NOTHING_WITHDRAWN}"
         self._conclude(listing)
-        if reason := follow_deletions(source, self._run, self._client):
+        if reason := apply_deletions(source, self._run, self._client):
             return "held", f"{reason} That is too many to believe. {_NOTHING_WITHDRAWN}"
         return "done", ""
 
     def save(self, **values: object) -> None:
+        """Stores values on the source, in a transaction of their own."""
         with database().transaction() as db:
             self._set(db, **values)
 
@@ -135,7 +139,7 @@ class _Run:
             with database().transaction() as db:
                 db.get_one(RunRow, self._run.id).full = True
         while page:
-            listing = take_page(self._source, self._run, listing, page, self._keep)
+            listing = import_page(self._source, self._run, listing, page, self._keep)
             with database().transaction() as db:
                 if not runs.is_open(db, self._run.id):
                     raise _OutOfTimeError

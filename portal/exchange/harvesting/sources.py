@@ -22,6 +22,8 @@ SCHEDULES = {"never": 0, "hour": 1, "day": 24, "week": 168}
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class SourceOptions:
+    """What an administrator chooses for a source."""
+
     name: str
     protocol: str
     url: str
@@ -37,11 +39,12 @@ def all_sources(db: Session) -> list[SourceRow]:
 
 
 def searched_sources(db: Session) -> list[SourceRow]:
+    """The sources that take part in federated search."""
     return [source for source in all_sources(db) if source.searched]
 
 
 def find_source(db: Session, wanted: int | str) -> SourceRow:
-    """By its number, or by its name in any case."""
+    """Finds a source by its number, or by its name in any case."""
     for source in all_sources(db):
         if wanted == source.id or (isinstance(wanted, str) and _is_named(source, wanted)):
             return source
@@ -51,7 +54,7 @@ def find_source(db: Session, wanted: int | str) -> SourceRow:
 
 
 def add_source(db: Session, choices: SourceOptions) -> SourceRow:
-    """One that was removed comes back with its entries, so that they are not made twice."""
+    """Adds a source. A removed one returns with its entries, so that they are not made twice."""
     choices = _checked(db, choices, None)
     same = {"protocol": choices.protocol, "url": choices.url, "oai_set": choices.oai_set}
     source = db.scalars(select(SourceRow).filter_by(**same)).first() or SourceRow()
@@ -62,7 +65,7 @@ def add_source(db: Session, choices: SourceOptions) -> SourceRow:
 
 
 def change_source(db: Session, source: SourceRow, choices: SourceOptions) -> None:
-    """The protocol stays, since each names the same record differently."""
+    """Changes a source's options, but never its protocol: each names a record differently."""
     choices = _checked(db, replace(choices, protocol=source.protocol), source)
     before = (source.url, source.oai_set, source.publish)
     _set(source, choices, afresh=before != (choices.url, choices.oai_set, choices.publish))
@@ -76,6 +79,7 @@ def entry_counts(db: Session) -> dict[int, int]:
 
 
 def provenance(db: Session, catno: int) -> tuple[SourceRow, HarvestedRow] | None:
+    """The source that an entry was harvested from, and its identifier there."""
     chosen = select(SourceRow, HarvestedRow).join(HarvestedRow).where(HarvestedRow.catno == catno)
     row = db.execute(chosen).first()
     return row and (row[0], row[1])

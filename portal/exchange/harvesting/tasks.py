@@ -20,11 +20,12 @@ SCHEDULE = "(schedule)"
 def request_run(
     db: Session, source: SourceRow, by: str, *, full: bool = False, accept_drop: bool = False
 ) -> RunRow:
-    runs.claim(db, source)
+    """Opens a run, and queues the job for it."""
+    runs.lock_source(db, source)
     if any(run.queued and run.state in runs.OPEN for run in runs.runs_of(db, source, 1)):
         raise ConflictError(f"A harvest of {source.name} is already under way.")
     run = runs.open_run(db, source, by, queued=True, full=full, accept_drop=accept_drop)
-    take_turn.enqueue(db, run.id)
+    run_harvest.enqueue(db, run.id)
     return run
 
 
@@ -33,17 +34,19 @@ def _give_up(db: Session, cause: str, number: int) -> None:
 
 
 @task("federation.harvest", lane="long", attempts=4, given_up=_give_up)
-def take_turn(db: Session, number: int) -> None:
+def run_harvest(db: Session, number: int) -> None:
+    """Continues a run for a limited time, and queues the rest."""
     from portal.exchange.harvesting.service import advance
 
     if (run := db.get(RunRow, number)) and run.state in runs.OPEN:
-        runs.claim(db, db.get_one(SourceRow, run.source))
+        runs.lock_source(db, db.get_one(SourceRow, run.source))
         if not advance(number, TURN_SECONDS):
-            take_turn.enqueue(db, number)
+            run_harvest.enqueue(db, number)
 
 
 @task("federation.schedule", every=dt.timedelta(minutes=1))
-def start_what_is_due(db: Session) -> None:
+def enqueue_due_harvests(db: Session) -> None:
+    """Queues a run for each source that is due, or whose pause is over."""
     latest, now = runs.latest_runs(db), clock.now()
     for source in all_sources(db):
         last = latest.get(source.id)

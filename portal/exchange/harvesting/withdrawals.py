@@ -1,4 +1,4 @@
-"""Following a source's deletions. An entry is withdrawn, and comes back if its record does."""
+"""Applies a source's deletions. An entry is withdrawn, and comes back if its record does."""
 
 from collections.abc import Collection, Sequence
 from typing import cast
@@ -28,8 +28,11 @@ MOST_ASKED_FOR = 1000
 _AT_A_TIME = 500
 
 
-def follow_deletions(source: SourceRow, run: RunRow, client: Client) -> str:
-    """After a sound listing. Gives the reason if the drop is too large to follow unasked."""
+def apply_deletions(source: SourceRow, run: RunRow, client: Client) -> str:
+    """Withdraws the entries whose records have gone, after a complete listing.
+
+    If too many have gone, it withdraws none and gives the reason.
+    """
     report, is_gone = Report(), HarvestedRow.state != "listed"
     with database().transaction() as db:
         held = db.execute(_standing(source).with_only_columns(func.count())).scalar_one()
@@ -54,7 +57,7 @@ def follow_deletions(source: SourceRow, run: RunRow, client: Client) -> str:
 
 
 def withdraw_all(db: Session, source: SourceRow, by: str) -> int:
-    """Gives their number. What staff have worked on stays."""
+    """Withdraws a source's entries, except those that staff have worked on, and counts them."""
     report = Report()
     for rows in _batches(list(db.scalars(_standing(source)))):
         _withdraw(db, source, [row.key for row in rows], report, by, "was taken off the list")

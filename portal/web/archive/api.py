@@ -1,4 +1,4 @@
-"""The archive for programs: anyone reads it, and contributors deposit with an API token."""
+"""The archive's JSON API: anyone reads it, and contributors deposit with an API token."""
 
 from typing import Any
 
@@ -8,18 +8,18 @@ from flask.typing import ResponseReturnValue
 
 from portal.archive import deposits, files
 from portal.archive.citation import citation, datacite
-from portal.archive.downloads import tell_owner
-from portal.archive.metadata import Metadata, metadata_of, omissions
+from portal.archive.downloads import set_download_notices
+from portal.archive.metadata import Metadata, metadata_of, missing_fields
 from portal.archive.models import VersionRow
 from portal.archive.names import newest, resolve
-from portal.archive.serializers import description_of, public_versions
+from portal.archive.serializers import public_versions, serialize_version
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError
 from portal.search.parameters import parse_integer
 from portal.web.api.ogc.bearer import required_user
 from portal.web.archive import forms
-from portal.web.archive.readers import program_reader, send_bundle, send_file
+from portal.web.archive.readers import api_reader, send_bundle, send_file
 from portal.web.archive.routes import blueprint
 from portal.web.context import db, site_url
 from portal.web.middleware.auth import PRIVATE
@@ -37,7 +37,7 @@ def api_versions() -> Response:
     found = public_versions(db(), request.args.get("after", ""), limit)
     more = len(found) == limit and url_for(".api_versions", after=found[-1].name, limit=limit)
     following = more and site_url() + more.removeprefix(request.script_root)
-    return jsonify(versions=[description_of(each) for each in found], next=following or None)
+    return jsonify(versions=[serialize_version(each) for each in found], next=following or None)
 
 
 @blueprint.get("/api/archive/<name>")
@@ -45,7 +45,7 @@ def api_version(name: str) -> Response:
     version = resolve(db(), name)
     latest = newest(version.dataset)
     more = {"newest": latest and latest.name, "catno": version.dataset.catno}
-    return jsonify(description_of(version) | more | {"citation": citation(version, site_url())})
+    return jsonify(serialize_version(version) | more | {"citation": citation(version, site_url())})
 
 
 @blueprint.get("/api/archive/<name>/datacite.json")
@@ -56,13 +56,13 @@ def api_datacite(name: str) -> Response:
 @blueprint.get("/api/archive/<name>/bundle.zip")
 def api_bundle(name: str) -> Response:
     version = resolve(db(), name)
-    return send_bundle(version, program_reader(version.dataset))
+    return send_bundle(version, api_reader(version.dataset))
 
 
 @blueprint.get("/api/archive/<name>/files/<path:file>")
 def api_file(name: str, file: str) -> Response:
     version = resolve(db(), name)
-    return send_file(version, file, program_reader(version.dataset))
+    return send_file(version, file, api_reader(version.dataset))
 
 
 @blueprint.route("/api/deposits", methods=["GET", "POST"])
@@ -76,7 +76,7 @@ def api_deposits() -> ResponseReturnValue:
     if corrected := _text(said, "corrects"):
         version = deposits.start_version(db(), user, resolve(db(), corrected).dataset)
     else:
-        version = deposits.start(db(), user, _metadata(said, forms.BLANK))
+        version = deposits.start_dataset(db(), user, _metadata(said, forms.BLANK))
     _change(user, version, said)
     return _private(_told(version)), 201, {"Location": url_for(".api_deposit", number=version.id)}
 
@@ -110,15 +110,15 @@ def api_submit(number: int) -> Response:
 def _change(user: User, version: VersionRow, said: dict[str, Any]) -> None:
     dataset = version.dataset
     if not said.keys().isdisjoint(_FIELDS):
-        deposits.describe(version, _metadata(said, metadata_of(version)))
+        deposits.update_metadata(version, _metadata(said, metadata_of(version)))
     if "password" in said or "embargo" in said:
         password = _text(said, "password") if "password" in said else None
-        day = forms.day_of(_text(said, "embargo"), "embargo")
+        day = forms.parse_day(_text(said, "embargo"), "embargo")
         deposits.protect(
             db(), user, dataset, password, day if "embargo" in said else dataset.embargo
         )
     if "notify" in said:
-        tell_owner(db(), dataset, said["notify"] is True)
+        set_download_notices(db(), dataset, said["notify"] is True)
     db().flush()
 
 
@@ -145,7 +145,7 @@ def _text(said: dict[str, Any], name: str) -> str:
 
 def _metadata(said: dict[str, Any], before: Metadata) -> Metadata:
     texts = {field: _text(said, name) for name, field in _FIELDS.items() if name in said}
-    metadata, errors = forms.metadata_from(texts, before)
+    metadata, errors = forms.parse_metadata(texts, before)
     if errors:
         faults = (f"{name}: {errors[field]}" for name, field in _FIELDS.items() if field in errors)
         raise BadInputError(" ".join(faults))
@@ -165,10 +165,10 @@ def _told(version: VersionRow) -> dict[str, Any]:
         for each in version.transfers
         if each.state != "done"
     ]
-    missing = list(omissions(version).values()) if version.state == "draft" else []
+    missing = list(missing_fields(version).values()) if version.state == "draft" else []
     own = {"id": version.id, "reason": version.reason, "missing": missing, "uploads": uploads}
     sent = {each.given_name: each.checksum for each in version.files}
-    return description_of(version) | own | {"sent": sent}
+    return serialize_version(version) | own | {"sent": sent}
 
 
 def _private(said: dict[str, Any]) -> Response:

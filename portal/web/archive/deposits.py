@@ -7,15 +7,15 @@ from phrases import gettext as _
 from portal.archive import deletion, downloads, files, registration, resumable_uploads, review
 from portal.archive import deposits as service
 from portal.archive.access import no_such_deposit
-from portal.archive.metadata import Metadata, metadata_of, omissions
+from portal.archive.metadata import Metadata, metadata_of, missing_fields
 from portal.archive.models import VersionRow
 from portal.catalog.authorities import choices
 from portal.core.errors import BadInputError, ConflictError
 from portal.core.files.service import chunks_of, store_bytes
 from portal.web.archive import forms
 from portal.web.archive.readers import current_reader, send_file
-from portal.web.archive.routes import blueprint, to_deposit
-from portal.web.archive.versions import placed, shown
+from portal.web.archive.routes import blueprint, redirect_to_deposit
+from portal.web.archive.versions import locator_context, version_context
 from portal.web.common.file_uploads import form_limit, sent_files
 from portal.web.context import db
 from portal.web.footprint_editor.field import is_too_large
@@ -26,7 +26,7 @@ from portal.web.middleware.csrf import takes_up_to
 @blueprint.route("/deposits", methods=["GET", "POST"])
 @needs("own-account")
 def deposits() -> ResponseReturnValue:
-    """Whoever is not a contributor yet asks here."""
+    """Lists the user's datasets, or takes their request to become a contributor."""
     user, errors = signed_in(), {}
     if request.method == "POST":
         try:
@@ -61,12 +61,13 @@ def edit_deposit(number: int) -> ResponseReturnValue:
 @blueprint.get("/deposits/<int:number>")
 @needs("contribute")
 def deposit(number: int) -> str:
-    return deposit_page(number)
+    return render_deposit(number)
 
 
 @blueprint.post("/deposits/<int:number>")
 @needs("contribute")
 def change_deposit(number: int) -> ResponseReturnValue:
+    """Carries out the action of a button on the deposit's page."""
     user, form = signed_in(), request.form
     version = service.own_deposit(db(), user, number)
     try:
@@ -91,27 +92,27 @@ def change_deposit(number: int) -> ResponseReturnValue:
                 version = service.start_version(db(), user, version.dataset)
             case "access":
                 password = "" if "no_password" in form else form.get("password") or None
-                embargo = forms.day_of(form.get("embargo", ""), "embargo")
+                embargo = forms.parse_day(form.get("embargo", ""), "embargo")
                 service.protect(db(), user, version.dataset, password, embargo)
-                downloads.tell_owner(db(), version.dataset, "tells_owner" in form)
+                downloads.set_download_notices(db(), version.dataset, "tells_owner" in form)
                 flash(_("Saved."), "success")
     except (BadInputError, ConflictError) as error:
-        return deposit_again(number, error)
-    return to_deposit(version)
+        return render_deposit_error(number, error)
+    return redirect_to_deposit(version)
 
 
 @blueprint.post("/deposits/<int:number>/files")
 @needs("contribute")
 @takes_up_to(form_limit)
 def add_files(number: int) -> ResponseReturnValue:
-    """For a browser without scripts."""
+    """Takes a plain upload, from a browser without scripts."""
     version = service.own_deposit(db(), signed_in(), number)
     try:
         for each in sent_files():
             files.put_file(version, each.filename or "", store_bytes(chunks_of(each.stream)))
     except BadInputError as error:
-        return deposit_again(number, error)
-    return to_deposit(version)
+        return render_deposit_error(number, error)
+    return redirect_to_deposit(version)
 
 
 @blueprint.get("/deposits/<int:number>/files/<path:file>")
@@ -127,50 +128,51 @@ def delete_version(number: int) -> ResponseReturnValue:
     try:
         deletion.delete_version(db(), signed_in(), version, request.form.get("reason", ""))
     except BadInputError as error:
-        return deposit_again(number, error)
+        return render_deposit_error(number, error)
     return redirect(url_for(".version", name=version.name), 303)
 
 
-def deposit_page(number: int, **more: object) -> str:
+def render_deposit(number: int, **more: object) -> str:
+    """Renders a deposit's page, for those who may manage or review it."""
     version = service.find_deposit(db(), signed_in(), number)
-    facts = shown(version)
+    facts = version_context(version)
     if not (facts["manages"] or facts["may_delete"] or may("review-deposit")):
         raise no_such_deposit()
     return render_template(
         "archive/deposit.html",
         **facts,
-        **placed(version),
-        missing=omissions(version) if version.state == "draft" else {},
+        **locator_context(version),
+        missing=missing_fields(version) if version.state == "draft" else {},
         begun=service.unpublished_version(version.dataset),
-        taken=downloads.counts(db(), version.dataset),
-        stamp=review.stamp_of(version),
+        taken=downloads.download_counts(db(), version.dataset),
+        stamp=review.submission_stamp(version),
         size_limit=files.size_limit(),
         piece=resumable_uploads.PIECE,
         **more,
     )
 
 
-def deposit_again(number: int, error: BadInputError | ConflictError) -> ResponseReturnValue:
-    """With what was typed, and the reason."""
+def render_deposit_error(number: int, error: BadInputError | ConflictError) -> ResponseReturnValue:
+    """Rolls back, and renders the deposit's page with the error and what was typed."""
     db().rollback()
     errors = {getattr(error, "field", ""): str(error)}
     status = 409 if isinstance(error, ConflictError) else 400
-    return deposit_page(number, errors=errors, problem=str(error)), status
+    return render_deposit(number, errors=errors, problem=str(error)), status
 
 
 def _form(version: VersionRow | None, before: Metadata) -> ResponseReturnValue:
-    texts, problem = forms.texts_of(before), ""
+    texts, problem = forms.form_values(before), ""
     errors: dict[str, str] = {}
     if request.method == "POST":
         sent = request.form
         texts |= {name: "\n".join(sent.getlist(name)) for name in forms.NAMES if name in sent}
-        metadata, errors = forms.metadata_from(texts, before)
+        metadata, errors = forms.parse_metadata(texts, before)
         try:
             if not errors and version:
-                service.describe(version, metadata)
-                return to_deposit(version)
+                service.update_metadata(version, metadata)
+                return redirect_to_deposit(version)
             if not errors:
-                return to_deposit(service.start(db(), signed_in(), metadata))
+                return redirect_to_deposit(service.start_dataset(db(), signed_in(), metadata))
         except (BadInputError, ConflictError) as error:
             if isinstance(error, BadInputError) and error.field in forms.NAMES:
                 errors = {error.field: str(error)}

@@ -1,4 +1,4 @@
-"""A version's metadata as the texts of a form, which the API takes too."""
+"""Converts between a version's metadata and form fields, which the API takes too."""
 
 import datetime as dt
 import re
@@ -31,7 +31,8 @@ NAMES = (
 _OF_VERSION = ("nature", "sources", "changes")
 
 
-def texts_of(metadata: Metadata) -> dict[str, str]:
+def form_values(metadata: Metadata) -> dict[str, str]:
+    """Metadata as the texts of the form's fields."""
     record = metadata.record
     return {
         "title": record.title,
@@ -49,9 +50,9 @@ def texts_of(metadata: Metadata) -> dict[str, str]:
     }
 
 
-def metadata_from(texts: Mapping[str, str], before: Metadata) -> tuple[Metadata, dict[str, str]]:
-    """With the faults by field. What is not sent, or is sent as it was shown, stays as it is."""
-    shown, values, errors = texts_of(before), {}, {}
+def parse_metadata(texts: Mapping[str, str], before: Metadata) -> tuple[Metadata, dict[str, str]]:
+    """Parses the form into metadata and errors by field. Absent or unchanged fields stay."""
+    shown, values, errors = form_values(before), {}, {}
     for name in NAMES:
         text = texts.get(name, shown[name]).replace("\r\n", "\n").replace("\0", "").strip()
         if text != shown[name]:
@@ -68,7 +69,8 @@ def metadata_from(texts: Mapping[str, str], before: Metadata) -> tuple[Metadata,
     return replace(before, record=record, **own), errors
 
 
-def day_of(text: str, name: str, *, end: bool = False) -> dt.date | None:
+def parse_day(text: str, name: str, *, end: bool = False) -> dt.date | None:
+    """Parses the date in the field `name`."""
     try:
         return dates.date_of(text, end=end)
     except ValueError as error:
@@ -102,8 +104,8 @@ _READERS: dict[str, Callable[[str], Any]] = {
     "keywords": _items,
     "licence": _licence,
     "nature": str.lower,
-    "period_start": lambda text: day_of(text, "period_start"),
-    "period_end": lambda text: day_of(text, "period_end", end=True),
+    "period_start": lambda text: parse_day(text, "period_start"),
+    "period_end": lambda text: parse_day(text, "period_end", end=True),
     "footprint": lambda text: footprint_of({"footprint": text}, grids()),
     "sources": lambda text: tuple(text.splitlines()),
     "changes": str,

@@ -1,9 +1,9 @@
-"""Who is asking for bytes, and answering them."""
+"""Identifies who asks for a dataset's files, and sends them."""
 
 from flask import Response, request, session
 
-from portal.archive.access import Reader, file_for, require_bytes, unlock
-from portal.archive.bundles import bundle
+from portal.archive.access import Reader, readable_file, require_file_access, unlock
+from portal.archive.bundles import stream_bundle
 from portal.archive.downloads import log_download
 from portal.archive.models import DatasetRow, VersionRow
 from portal.web.api.ogc.bearer import token_user
@@ -18,17 +18,18 @@ _KEYS = "archive keys"
 
 
 def current_reader() -> Reader:
-    """A page that a shared cache may keep never counts a password, lest it keep what that opens."""
+    """The reader of a page. A page that a shared cache may keep ignores unlocked datasets."""
     is_shared = request.blueprint in BLUEPRINTS
     return Reader(current_user(), () if is_shared else session.get(_KEYS, ()))
 
 
-def remember(key: str) -> None:
+def remember_key(key: str) -> None:
+    """Keeps the key of an unlocked dataset in the session."""
     session[_KEYS] = [*(each for each in session.get(_KEYS, ()) if each != key), key][-MAX_KEYS:]
 
 
-def program_reader(dataset: DatasetRow) -> Reader:
-    """By an API token, or by the dataset's password in Basic authentication under any name."""
+def api_reader(dataset: DatasetRow) -> Reader:
+    """The reader of an API request: by token, or by a dataset's password in Basic auth."""
     given = request.authorization
     if given and given.type == "basic" and dataset.password_hash:
         return Reader(keys=[unlock(dataset, given.password or "", client_address())])
@@ -36,7 +37,8 @@ def program_reader(dataset: DatasetRow) -> Reader:
 
 
 def send_file(version: VersionRow, name: str, reader: Reader) -> Response:
-    file = file_for(db(), version, name, reader)
+    """Sends one file if the reader may have it, and logs the download."""
+    file = readable_file(db(), version, name, reader)
     response = send_stored(file.checksum, file.size, file.name)
     if request.method == "GET" and response.status_code != 304:
         log_download(db(), version, file.name, reader, client_address())
@@ -44,12 +46,15 @@ def send_file(version: VersionRow, name: str, reader: Reader) -> Response:
 
 
 def send_bundle(version: VersionRow, reader: Reader) -> Response:
-    require_bytes(db(), version, reader)
+    """Sends a version's zip archive if the reader may have it, and logs the download."""
+    require_file_access(db(), version, reader)
     headers = {
         "Cache-Control": PRIVATE,
         "Content-Disposition": content_disposition("attachment", f"{version.name}.zip"),
     }
-    response = Response(bundle(version, site_url()), headers=headers, mimetype="application/zip")
+    response = Response(
+        stream_bundle(version, site_url()), headers=headers, mimetype="application/zip"
+    )
     if request.method == "GET":
         log_download(db(), version, "", reader, client_address())
     return response

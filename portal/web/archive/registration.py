@@ -34,7 +34,7 @@ def register() -> ResponseReturnValue:
 
 @blueprint.route("/register/<token>", methods=["GET", "POST"])
 def confirm(token: str) -> ResponseReturnValue:
-    """Opening the link does not use it up, since mail scanners open links too."""
+    """Confirms an address. A GET does not use the link up, since mail scanners open links too."""
     applicant = registration.applicant_of_link(db(), token)
     if request.method != "POST":
         return render_template("archive/confirm.html", applicant=applicant)

@@ -1,4 +1,4 @@
-"""What the archive's pages share."""
+"""The blueprint, template globals and error handler that the archive's views share."""
 
 from types import SimpleNamespace
 
@@ -25,7 +25,8 @@ blueprint.add_app_template_global(
 )
 
 
-def to_deposit(version: VersionRow) -> ResponseReturnValue:
+def redirect_to_deposit(version: VersionRow) -> ResponseReturnValue:
+    """Redirects to a deposit's page after a POST."""
     return redirect(url_for("archive.deposit", number=version.id), 303)
 
 

@@ -48,6 +48,7 @@ def begin_upload(number: int) -> Response:
 @needs("contribute")
 @takes_up_to(_body_limit)
 def upload(number: int, key: str) -> Response:
+    """Reports, continues or cancels an upload from a page."""
     return _go_on(signed_in(), number, key)
 
 
@@ -59,6 +60,7 @@ def api_begin_upload(number: int) -> Response:
 @blueprint.route("/api/deposits/<int:number>/uploads/<key>", methods=["HEAD", "PATCH", "DELETE"])
 @takes_up_to(_body_limit)
 def api_upload(number: int, key: str) -> Response:
+    """Reports, continues or cancels an upload from a program."""
     return _go_on(required_user(), number, key)
 
 
@@ -80,7 +82,7 @@ def _begin(user: User, number: int, endpoint: str) -> Response:
     if not (name := said.get("filename") or said.get("name")):
         raise BadInputError("Upload-Metadata must give the file's filename.")
     try:
-        transfer = resumable_uploads.begin(
+        transfer = resumable_uploads.create_upload(
             db(), version, name, size, said.get("sha256", "").lower()
         )
     except BadInputError as error:

@@ -18,7 +18,7 @@ from portal.core.errors import BadInputError, ForbiddenError
 from portal.formats.record import MAX_CATNO, Entry
 from portal.search.entries import get_entries
 from portal.web.accounts.forms import render_with_error
-from portal.web.archive.readers import current_reader, remember, send_bundle, send_file
+from portal.web.archive.readers import current_reader, remember_key, send_bundle, send_file
 from portal.web.archive.routes import blueprint
 from portal.web.common.paging import requested_page
 from portal.web.context import db, grids, site_url
@@ -31,6 +31,7 @@ DOWNLOADS_A_PAGE = 100
 
 @blueprint.get("/archive")
 def front() -> str:
+    """Lists the published datasets."""
     page = requested_page()
     catnos, total = published_entries(db(), (page - 1) * DATASETS_A_PAGE, DATASETS_A_PAGE)
     entries, pages = get_entries(db(), catnos, PUBLIC), math.ceil(total / DATASETS_A_PAGE)
@@ -42,7 +43,9 @@ def version(name: str) -> ResponseReturnValue:
     found = resolve(db(), name)
     if found.name != name:
         return redirect(url_for(".version", name=found.name))
-    page = render_template("archive/version.html", **shown(found), **placed(found))
+    page = render_template(
+        "archive/version.html", **version_context(found), **locator_context(found)
+    )
     response = make_response(page, 410 if found.state == "deleted" else 200)
     if found.dataset.password_hash:
         response.headers["Cache-Control"] = PRIVATE
@@ -51,11 +54,16 @@ def version(name: str) -> ResponseReturnValue:
 
 @blueprint.post("/archive/<name>/unlock")
 def unlock(name: str) -> ResponseReturnValue:
+    """Checks a dataset's password, and remembers it for the session."""
     found = resolve(db(), name)
     try:
-        remember(access.unlock(found.dataset, request.form.get("password", ""), client_address()))
+        remember_key(
+            access.unlock(found.dataset, request.form.get("password", ""), client_address())
+        )
     except (BadInputError, ThrottledError) as error:
-        return render_with_error("archive/version.html", error, **shown(found), **placed(found))
+        return render_with_error(
+            "archive/version.html", error, **version_context(found), **locator_context(found)
+        )
     return redirect(url_for(".version", name=found.name), 303)
 
 
@@ -76,7 +84,7 @@ def download_log(name: str) -> str:
     dataset = found.dataset
     if not access.manages(db(), dataset, signed_in()):
         raise ForbiddenError(_("Only the dataset’s contributor may do this."))
-    total = sum(downloads.counts(db(), dataset).values())
+    total = sum(downloads.download_counts(db(), dataset).values())
     return render_template(
         "archive/downloads.html",
         version=found,
@@ -101,30 +109,31 @@ def _to_tombstone(response: Response) -> Response:
 
 @blueprint.app_template_global()
 def archived(entry: Entry) -> dict[str, Any] | None:
-    """What `shown` gives for the newest version, if the entry is an archived dataset."""
+    """The template context of the newest version, if the entry is an archived dataset."""
     dataset = dataset_of_entry(db(), entry.catno) if entry.record.dataset else None
     found = dataset and newest(dataset)
-    return shown(found) if found else None
+    return version_context(found) if found else None
 
 
-def shown(version: VersionRow) -> dict[str, Any]:
-    """What every page about a version has to hand, panels included."""
+def version_context(version: VersionRow) -> dict[str, Any]:
+    """The template context of every page and panel about a version."""
     user, site = current_user(), site_url()
-    obstacle = access.obstacle(db(), version, current_reader())
+    obstacle = access.denial_reason(db(), version, current_reader())
     return {
         "version": version,
         "record": record_of(version),
         "obstacle": obstacle,
         "is_open": obstacle is None,
         "cited": citation.citation(version, site) if version.name else "",
-        "permanent_url": citation.address_of(version, site),
-        "sources": [(each, citation.source_address(each, site)) for each in version.sources],
+        "permanent_url": citation.version_url(version, site),
+        "sources": [(each, citation.source_url(each, site)) for each in version.sources],
         "manages": access.manages(db(), version.dataset, user),
         "may_review": review.may_review(db(), user, version),
         "may_delete": deletion.may_delete(db(), user, version),
     }
 
 
-def placed(version: VersionRow) -> dict[str, Any]:
+def locator_context(version: VersionRow) -> dict[str, Any]:
+    """The template context for a version's locator map."""
     geometry = record_of(version).footprint.geometry
     return {"locator": None if geometry is None else locate(geometry, grids())}

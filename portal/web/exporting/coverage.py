@@ -38,6 +38,7 @@ _GROUPS = {0: "none", len(RAMP): "whole"}
 
 @blueprint.get("/coverage")
 def coverage() -> tuple[str, int]:
+    """Shows the sheets of a series, shaded by a search's coverage."""
     from portal.exchange.exporting.grids import coverage as measured
 
     given = [pair for pair in request.args.items(multi=True) if pair[0] in NAMES and pair[1]]

@@ -47,6 +47,7 @@ _YES, _NO = ("yes", "true", "on", "1"), ("no", "false", "off", "0", "")
 
 @blueprint.get("/export")
 def export() -> Response:
+    """Sends a search as a file, or shows the form if no format is chosen."""
     query = requested_query()
     if not request.args.get("format", "").strip():
         return make_response(_choices(query))
@@ -59,6 +60,7 @@ def export() -> Response:
 
 
 def all_series() -> dict[str, str]:
+    """The titles of the series on offer, by id."""
     return {series.id: series.title for series in shown_grids().series.values()}
 
 
@@ -70,7 +72,7 @@ def _wanted(query: Query) -> Export:
             _("CRS: give a code such as EPSG:4283, not %(crs)s.", crs=repr(crs[:40])), "crs"
         )
     return Export(
-        target=formats.named(args["format"]),
+        target=formats.find_format(args["format"]),
         query=query,
         grid=args.get("grid", "").strip(),
         coverage=args.get("coverage", "").strip(),

@@ -1,4 +1,4 @@
-"""A search that also goes to the other catalogues. Only a visitor's own click starts one."""
+"""The federated search page. Only a visitor's own click starts such a search."""
 
 import datetime as dt
 import threading
@@ -28,21 +28,24 @@ _places = threading.BoundedSemaphore(4)
 
 @pages.app_template_global()
 def can_search_elsewhere(query: Query) -> bool:
+    """Whether there are other catalogues, and the query has something to ask them."""
     is_question = query.text or query.title or query.authors or query.regions
     return bool(is_question and sources.searched_sources(db()))
 
 
 @pages.app_template_global()
 def harvested_from(catno: int) -> tuple[SourceRow, HarvestedRow] | None:
+    """The source of a harvested entry, for its page."""
     return sources.provenance(db(), catno)
 
 
 @pages.get("/search/elsewhere")
 def search_elsewhere() -> str:
+    """Shows our hits merged with those of the other catalogues."""
     from portal.exchange.harvesting import federated_search
 
     query, listed = requested_query(), sources.searched_sources(db())
-    question = federated_search.question_of(query)
+    question = federated_search.remote_query(query)
     finds, replies, total = [], [], 0
     if question and listed:
         minute = dt.timedelta(minutes=1)
@@ -56,7 +59,7 @@ def search_elsewhere() -> str:
         if not _places.acquire(blocking=False):
             raise UnavailableError(_("There are too many searches of other catalogues at once."))
         try:
-            replies, total = federated_search.ask_all(listed, query), ours.total
+            replies, total = federated_search.search_sources(listed, query), ours.total
         finally:
             _places.release()
         own = [(entry, options.address(entry.catno)) for entry in ours.entries]

@@ -1,4 +1,4 @@
-"""Keeping the list of other catalogues, harvesting them, and reading the reports."""
+"""The administrator's pages for sources, their runs and their reports."""
 
 from flask import Blueprint, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -60,7 +60,7 @@ def edit_source(number: int) -> ResponseReturnValue:
     if request.method != "POST":
         return _form(source)
     try:
-        runs.claim(db(), source)
+        runs.lock_source(db(), source)
         sources.change_source(db(), source, _choices())
     except BadInputError as error:
         return _form(source, {error.field: str(error)}), 400
@@ -76,7 +76,7 @@ def remove_source(number: int) -> ResponseReturnValue:
     from portal.exchange.harvesting.withdrawals import withdraw_all
 
     source = sources.find_source(db(), number)
-    runs.claim(db(), source)
+    runs.lock_source(db(), source)
     runs.close_open_runs(db(), source, "The catalogue was taken off the list.")
     source.removed = True
     count = withdraw_all(db(), source, signed_in().name) if "withdraw" in request.form else 0

@@ -9,7 +9,7 @@ import shapely
 
 from portal.archive import names
 from portal.archive.metadata import record_of
-from portal.archive.mif import preview, stored
+from portal.archive.mif import local_copies, preview
 from portal.archive.models import VersionRow
 from portal.core.files.service import read
 from tests.support.mif import CORES, CORES_MTF
@@ -93,7 +93,7 @@ def test_only_the_start_of_a_large_table_is_read(archive, client, ana, monkeypat
     table = (CORES["assays.csv"] + rows).encode(encoding)
     published = archive.publish("Cores", FILES | {"assays.csv": table})
     asked = []
-    monkeypatch.setattr(stored, "read", lambda *given: asked.append(given[2]) or read(*given))
+    monkeypatch.setattr(local_copies, "read", lambda *given: asked.append(given[2]) or read(*given))
     page = client.get(f"/archive/{published['name']}").text
     assert max(asked) == preview.READ_BYTES
     assert ("&lt;b&gt;16<" in page, "&lt;b&gt;17<" in page, "9" * 121 in page) == (
@@ -102,7 +102,7 @@ def test_only_the_start_of_a_large_table_is_read(archive, client, ana, monkeypat
         False,
     )
     assert "No problems were found" in ana.get(f"/deposits/{published['id']}/mif").text
-    assert max(asked) == stored.TABLE_BYTES < len(table)
+    assert max(asked) == local_copies.TABLE_BYTES < len(table)
 
 
 def test_staff_load_a_template_and_anyone_downloads_it(client_as, client):

@@ -57,7 +57,7 @@ def copy(database):
             except NotFoundError:
                 return None
             files = ((each.name, b"".join(read(each.held))) for each in version.files)
-            return access.obstacle(db, version) or dict(files)
+            return access.denial_reason(db, version) or dict(files)
 
     return look
 
@@ -324,7 +324,7 @@ def test_a_peer_can_move_and_its_copies_outlive_its_removal(peer, sync, copy, gr
         first = archive.publish(files={"a": b"one"})
     sync()
     assert graticule("mirror", "move", "North", peer.own_url).exit_code == 0
-    peers.claim(db, peers.find_peer(db, "North"))
+    peers.lock_peer(db, peers.find_peer(db, "North"))
     assert "is under way" in sync(fails=True)
     db.rollback()
     assert "Kept here: 1 dataset." in graticule("mirror", "remove", "North").stderr

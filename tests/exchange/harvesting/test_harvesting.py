@@ -188,11 +188,11 @@ def test_a_long_pause_is_kept_and_then_the_schedule_goes_on(
     other.trouble, asked = lambda request: False, len(other.requests)
     with pytest.raises(ConflictError, match="not to be harvested before"):
         harvest(source)
-    tasks.start_what_is_due(db)
+    tasks.enqueue_due_harvests(db)
     db.commit()
     assert (run_jobs(), len(other.requests)) == (0, asked)
     db.execute(update(SourceRow).values(not_before=func.now() - dt.timedelta(seconds=1)))
-    tasks.start_what_is_due(db)
+    tasks.enqueue_due_harvests(db)
     db.commit()
     run_jobs()
     assert runs.runs_of(db, source)[0].counts == {"created": 5}
@@ -206,8 +206,8 @@ def test_the_schedule_runs_in_turns_and_only_when_due(
     add_source("On request", scripted())
 
     def jobs_due():
-        tasks.start_what_is_due(db)
-        tasks.start_what_is_due(db)
+        tasks.enqueue_due_harvests(db)
+        tasks.enqueue_due_harvests(db)
         db.commit()
         return run_jobs()
 
@@ -221,7 +221,7 @@ def test_the_schedule_runs_in_turns_and_only_when_due(
 
 def test_one_source_is_not_harvested_twice_at_once(scripted, add_source, harvest, db):
     source = add_source("Other", scripted())
-    runs.claim(db, source)
+    runs.lock_source(db, source)
     with pytest.raises(ConflictError, match="right now"):
         harvest(source)
 

@@ -87,9 +87,9 @@ def test_a_record_that_has_been_through_its_source_before_is_an_echo(add_source,
     source = add_source("Other", "csw", "https://other.example/csw")
     record, item = Record(title="A map"), Item("new identifier", None)
     record.links = (Link("https://third.example/entries/1"),)
-    assert not loop_detection.is_echo(db, source, item, record)
-    record.links = loop_detection.with_trail(record, source, "https://other.example/1")
-    assert loop_detection.is_echo(db, source, item, record)
+    assert not loop_detection.has_looped(db, source, item, record)
+    record.links = loop_detection.links_with_provenance(record, source, "https://other.example/1")
+    assert loop_detection.has_looped(db, source, item, record)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ import pytest
 from lxml import etree
 
 from portal.core.http.client import Limits
-from portal.exchange.harvesting.protocols import client_of
+from portal.exchange.harvesting.protocols import client_for
 from portal.formats import iso19139
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
@@ -76,7 +76,7 @@ def test_pycsw_is_harvested_followed_and_searched(pycsw_url, remote, add_source,
     assert (run.state, run.counts) == ("done", {"created": 5}), run.message
     assert catalog.titles(bbox="132.2,-20.8,132.8,-20.2", year=1990) == ["Geology 2"]
 
-    client = client_of(csw, Limits(size=10**6, seconds=30))
+    client = client_for(csw, Limits(size=10**6, seconds=30))
     found = client.search("geology", Rectangle(132.2, -20.8, 133.8, -20.2), 10)
     assert [item.found.record.title for item in found.items] == ["Geology 2", "Geology 3"]
 

@@ -206,7 +206,9 @@ def test_a_large_upload_streams_through_and_resumes(deployed, visitor, module_da
     content = random.Random(1).randbytes(2**20) * 24
     with module_database.transaction() as db:
         owner = add_user(db, "ana", ["contributor"], email="ana@survey.example", password=PASSWORD)
-        number = deposits.start(db, owner, Metadata(Record(title="Core scans"), "measured")).id
+        number = deposits.start_dataset(
+            db, owner, Metadata(Record(title="Core scans"), "measured")
+        ).id
         token = new_api_token(db, "ana", "uploads")
     visitor.headers.update({"Authorization": f"Bearer {token}", "Tus-Resumable": "1.0.0"})
     about = {"Upload-Length": str(len(content)), "Upload-Metadata": "filename Y29yZS5iaW4="}

@@ -1,4 +1,4 @@
-"""Every protocol that other catalogues are asked in. A module is imported when it is needed."""
+"""The table of harvesting protocols. A protocol's module is imported when it is needed."""
 
 import importlib
 from typing import TYPE_CHECKING, NamedTuple
@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 
 class Protocol(NamedTuple):
+    """One way to ask another catalogue."""
+
     title: str
     # The module that has its `Catalogue`; none for a plain link.
     module: str
@@ -24,7 +26,8 @@ PROTOCOLS = {
 }
 
 
-def client_of(source: "SourceRow", limits: "Limits") -> "Client":
+def client_for(source: "SourceRow", limits: "Limits") -> "Client":
+    """Makes the client for a source's protocol."""
     module = importlib.import_module(f"{__name__}.{PROTOCOLS[source.protocol].module}")
     client: Client = module.Catalogue(source.url, limits, source.oai_set)
     return client

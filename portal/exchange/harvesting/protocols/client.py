@@ -1,4 +1,4 @@
-"""What the clients of all protocols give, and what they share."""
+"""The interface of a protocol's client, and the helpers that the clients share."""
 
 import datetime as dt
 import hashlib
@@ -26,6 +26,8 @@ Position = dict[str, str]
 
 @dataclass(frozen=True, slots=True)
 class Item:
+    """One record as a source gave it, or the news that it is deleted."""
+
     # The source's identifier; empty where it gives none.
     key: str
     # None where the source says that the record is deleted.
@@ -38,6 +40,8 @@ class Item:
 
 @dataclass(frozen=True, slots=True)
 class Page:
+    """One page of a source's records."""
+
     items: list[Item]
     # None on the last page.
     following: Position | None
@@ -47,12 +51,14 @@ class Page:
 
 
 class Client(ABC):
+    """Reads one catalogue in one protocol."""
+
     def __init__(self, url: str, limits: Limits, oai_set: str = "") -> None:
         self.url, self.limits, self.oai_set = url, limits, oai_set
 
     @abstractmethod
     def beginnings(self, since: dt.datetime | None) -> list[Position]:
-        """Ways to ask for what has changed, or for all, best first. There may be none."""
+        """The first pages to try, best first, for all records or recent ones. May be empty."""
 
     @abstractmethod
     def page(self, position: Position) -> Page: ...
@@ -66,18 +72,19 @@ class Client(ABC):
         return None
 
     def search(self, words: str, box: Rectangle | None, limit: int) -> Page:
+        """The first records that match words and a rectangle."""
         raise RemoteError("This protocol cannot search.")
 
 
 def short_key(identifier: str) -> str:
-    """Short enough for an index."""
+    """Shortens a long identifier with a hash, so that it fits in an index."""
     if len(identifier) <= MAX_KEY:
         return identifier
     return f"{identifier[:MAX_KEY]}…{hashlib.sha256(identifier.encode()).hexdigest()[:32]}"
 
 
 def with_parameters(url: str, without: Collection[str] = (), **parameters: object) -> str:
-    """Keeps the address's own parameters, but for these names in any case."""
+    """Sets query parameters on a URL, and removes those in `without`. Names match in any case."""
     parts, replaced = urlsplit(url), {name.lower() for name in (*without, *parameters)}
     own = parse_qsl(parts.query, keep_blank_values=True)
     kept = [pair for pair in own if pair[0].lower() not in replaced]
@@ -86,11 +93,12 @@ def with_parameters(url: str, without: Collection[str] = (), **parameters: objec
 
 
 def whole_number(said: object) -> int | None:
+    """Parses a count that a source states, or gives None."""
     return int(text) if re.fullmatch(r"[0-9]{1,15}", text := str(said).strip()) else None
 
 
-def clock_of(said: object, answer: Response) -> dt.datetime | None:
-    """The source's own time: as its answer states it with a zone, or else as its server does."""
+def source_time(said: object, answer: Response) -> dt.datetime | None:
+    """The source's own time: the one in its answer if that has a zone, else its `Date` header."""
     try:
         moment = dt.datetime.fromisoformat(str(said))
     except ValueError:
@@ -100,7 +108,8 @@ def clock_of(said: object, answer: Response) -> dt.datetime | None:
     return moment.astimezone(dt.UTC) if moment and 1970 < moment.year < 9000 else None
 
 
-def root_of(answer: Response, protocol: str, *names: str) -> Element:
+def parse_xml_root(answer: Response, protocol: str, *names: str) -> Element:
+    """Parses an XML answer, and raises `RemoteError` unless its root has one of `names`."""
     try:
         root = xml.parse(answer.body.strip())
     except UnreadableError as error:
@@ -111,6 +120,7 @@ def root_of(answer: Response, protocol: str, *names: str) -> Element:
 
 
 def xml_item(key: str, element: Element, fallback_page: str) -> Item:
+    """Reads an ISO 19139 or Dublin Core element as an item."""
     is_iso = xml.name_of(element) in ("MD_Metadata", "MI_Metadata")
     identifiers = xml.texts(element, "fileIdentifier", "identifier", "dataSetURI")
     found = (iso if is_iso else dublin_core).reading_of(element)
@@ -120,4 +130,5 @@ def xml_item(key: str, element: Element, fallback_page: str) -> Item:
 
 
 def children(element: Element) -> list[Element]:
+    """The child elements, without comments and processing instructions."""
     return [each for each in element if isinstance(each.tag, str)]

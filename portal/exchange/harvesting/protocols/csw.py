@@ -1,4 +1,4 @@
-"""Asking a CSW 2.0.2 catalogue."""
+"""The CSW 2.0.2 client."""
 
 import datetime as dt
 import re
@@ -14,8 +14,8 @@ from portal.exchange.harvesting.protocols.client import (
     Page,
     Position,
     children,
-    clock_of,
-    root_of,
+    parse_xml_root,
+    source_time,
     whole_number,
     with_parameters,
     xml_item,
@@ -43,6 +43,8 @@ _build = Builder(
 
 
 class Catalogue(Client):
+    """A client of one CSW catalogue."""
+
     def beginnings(self, since: dt.datetime | None) -> list[Position]:
         address = with_parameters(self.url, request="GetCapabilities", **_SERVICE)
         capabilities = _root(fetch(address, self.limits), "Capabilities")
@@ -109,7 +111,7 @@ class Catalogue(Client):
             said = next((each.get("timestamp") for each in xml.find(root, "SearchStatus")), "")
             items = [self._item(each) for each in children(results)]
             total = whole_number(results.get("numberOfRecordsMatched"))
-            page = Page(items, None, total, clock_of(said, answer))
+            page = Page(items, None, total, source_time(said, answer))
             return page, whole_number(results.get("nextRecord"))
         raise RemoteError("The answer to GetRecords holds no results.")
 
@@ -126,7 +128,7 @@ class Catalogue(Client):
 
 
 def _root(answer: Response, name: str) -> Element:
-    root = root_of(answer, "CSW 2.0.2", name, "ExceptionReport")
+    root = parse_xml_root(answer, "CSW 2.0.2", name, "ExceptionReport")
     if xml.name_of(root) != name:
         said = xml.text(root, "Exception/ExceptionText")[:200].rstrip(".")
         raise DeclinedError(f"The catalogue answers with an error: {said or 'no cause is given'}.")

@@ -1,4 +1,4 @@
-"""Asking an OAI-PMH 2.0 repository."""
+"""The OAI-PMH 2.0 client."""
 
 import datetime as dt
 from urllib.parse import parse_qs, urlsplit
@@ -12,9 +12,9 @@ from portal.exchange.harvesting.protocols.client import (
     Page,
     Position,
     children,
-    clock_of,
-    root_of,
+    parse_xml_root,
     short_key,
+    source_time,
     whole_number,
     with_parameters,
     xml_item,
@@ -27,6 +27,8 @@ _ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "identifier", "r
 
 
 class Catalogue(Client):
+    """A client of one OAI-PMH repository."""
+
     def beginnings(self, since: dt.datetime | None) -> list[Position]:
         # People paste the address of a list.
         pasted = parse_qs(urlsplit(self.url).query).get("set", [""])[0]
@@ -57,7 +59,7 @@ class Catalogue(Client):
             if token := (each.text or "").strip():
                 following = position | {"resumptionToken": token}
         items = [self._item(each, prefix) for each in xml.find(root, "ListRecords/record")]
-        return Page(items, following, total, clock_of(xml.text(root, "responseDate"), answer))
+        return Page(items, following, total, source_time(xml.text(root, "responseDate"), answer))
 
     def has(self, key: str) -> bool:
         # The standard keeps this error for a record that exists.
@@ -81,7 +83,7 @@ class Catalogue(Client):
 
     def _ask(self, verb: str, harmless: str = "", /, **arguments: str) -> tuple[Response, Element]:
         answer = fetch(self._address(verb, **arguments), self.limits)
-        root = root_of(answer, "OAI-PMH", "OAI-PMH")
+        root = parse_xml_root(answer, "OAI-PMH", "OAI-PMH")
         for error in xml.find(root, "error"):
             if (code := error.get("code") or "an error") != harmless:
                 said = f"{code[:40]}: {xml.text(root, 'error')[:200]}".rstrip(":. ")

@@ -1,4 +1,4 @@
-"""Asking an OGC API Records catalogue, from its landing page, its collection or its items."""
+"""The OGC API Records client. It starts from a landing page, a collection or its items."""
 
 import datetime as dt
 import functools
@@ -16,8 +16,8 @@ from portal.exchange.harvesting.protocols.client import (
     Item,
     Page,
     Position,
-    clock_of,
     short_key,
+    source_time,
     whole_number,
     with_parameters,
 )
@@ -35,6 +35,8 @@ _OF_A_PAGE = ("f", "offset", "startindex", "after", "limit", "sortby")
 
 
 class Catalogue(Client):
+    """A client of one OGC API Records collection."""
+
     def beginnings(self, since: dt.datetime | None) -> list[Position]:
         test = ""
         if since:
@@ -58,7 +60,7 @@ class Catalogue(Client):
             [self._item(each, answer.url) for each in features],
             {"url": following} if following else None,
             whole_number(document.get("numberMatched")),
-            clock_of(document.get("timeStamp"), answer),
+            source_time(document.get("timeStamp"), answer),
         )
 
     def count(self) -> int | None:

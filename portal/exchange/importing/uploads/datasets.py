@@ -79,7 +79,7 @@ class Datasets:
             record,
             nature=next((n for each in mif.values("nature") if (n := each.lower()) in NATURES), ""),
             sources=bundles.sources_of(mif),
-            extras=prefill.marked({}, [found.dataset]),
+            extras=prefill.with_mif_extras({}, [found.dataset]),
         )
         write_metadata(trial := VersionRow(state="draft"), metadata)
         names = {name: _inside(own.folder, each.path) for name, each in found.dataset.files.items()}
@@ -87,7 +87,9 @@ class Datasets:
         for name, path in paths.items():
             put_file(trial, name, Blob("", path.stat().st_size))
         files = {name: self._kept(path) for name, path in paths.items()}
-        bundles.verify(mif, {given: files[name].checksum for given, name in names.items()})
+        bundles.verify_checksums(
+            mif, {given: files[name].checksum for given, name in names.items()}
+        )
         return _Waiting(source.name, _digest([source.identity]), metadata, files)
 
     def _kept(self, path: Path) -> Blob:

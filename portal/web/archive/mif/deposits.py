@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 from phrases import gettext as _
 from portal.archive import access, deposits, files
 from portal.archive.mif import templates, validation
-from portal.archive.mif.stored import TABLE_BYTES, Stored, held_files, is_mif
+from portal.archive.mif.local_copies import TABLE_BYTES, LocalCopies, held_files, is_mif
 from portal.archive.models import VersionRow
 from portal.core.errors import BadInputError
 from portal.core.files.service import store_bytes
@@ -26,13 +26,14 @@ from portal.web.middleware.auth import needs, signed_in
 @blueprint.get("/deposits/<int:number>/mif")
 @needs("contribute")
 def check(number: int) -> str:
+    """Shows the validation of a deposit's .mif files."""
     version = deposits.find_deposit(db(), signed_in(), number)
-    access.require_bytes(db(), version, current_reader())
+    access.require_file_access(db(), version, current_reader())
     offered, chosen = templates.all_templates(db()), request.args.get("template", "")
     return render_template(
         "archive/mif/check.html",
         version=version,
-        checked=validation.check(version, offered, chosen),
+        checked=validation.validate_mifs(version, offered, chosen),
         offered=offered,
         chosen=chosen,
         may_change=version.state == "draft" and access.manages(db(), version.dataset, signed_in()),
@@ -43,6 +44,7 @@ def check(number: int) -> str:
 @blueprint.post("/deposits/<int:number>/mif")
 @needs("contribute")
 def adopt(number: int) -> ResponseReturnValue:
+    """Fills a draft from its .mif files."""
     version = deposits.own_deposit(db(), signed_in(), number)
     try:
         deposits.adopt_mif(db(), version)
@@ -56,6 +58,7 @@ def adopt(number: int) -> ResponseReturnValue:
 @blueprint.route("/deposits/<int:number>/mif/<name>", methods=["GET", "POST"])
 @needs("contribute")
 def form(number: int, name: str) -> ResponseReturnValue:
+    """Shows a template as a form, and writes a .mif from it."""
     version = deposits.own_deposit(db(), signed_in(), number)
     files.check_draft(version)
     template = templates.find_template(db(), name)
@@ -87,7 +90,7 @@ def form(number: int, name: str) -> ResponseReturnValue:
 
 def _written_with(version: VersionRow, template: Template) -> Mif | None:
     """The draft's first readable .mif of the template's kind, which the form then edits."""
-    with Stored(held_files(version)) as stored:
+    with LocalCopies(held_files(version)) as stored:
         for file in stored.mifs():
             with suppress(MifError):
                 if templates.defines(template, mif := stored.read(file)):

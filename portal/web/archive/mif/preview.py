@@ -1,8 +1,8 @@
-"""What the archive's pages ask for in their panels."""
+"""Template globals for the .mif panels of the archive's pages."""
 
-from portal.archive.access import obstacle
+from portal.archive.access import denial_reason
 from portal.archive.mif import preview, templates
-from portal.archive.mif.stored import is_mif
+from portal.archive.mif.local_copies import is_mif
 from portal.archive.models import VersionRow
 from portal.core.errors import UnavailableError
 from portal.web.archive.mif.templates import blueprint
@@ -12,8 +12,8 @@ from portal.web.context import db
 
 @blueprint.app_template_global()
 def table_previews(version: VersionRow) -> list[preview.Preview] | None:
-    """None where the store fails, which must not take the dataset's page with it."""
-    if obstacle(db(), version, current_reader()):
+    """The previews that the reader may see, or None if the file store is unavailable."""
+    if denial_reason(db(), version, current_reader()):
         return []
     try:
         return preview.previews(version)

@@ -1,4 +1,4 @@
-"""What this portal offers to its mirrors. All of it is public."""
+"""The change feed, datasets and files that this portal offers to mirrors. All are public."""
 
 import datetime as dt
 import re
@@ -7,10 +7,10 @@ from typing import Any
 from sqlalchemy import BigInteger, literal, select, tuple_
 from sqlalchemy.orm import Session
 
-from portal.archive.access import is_embargoed, obstacle
+from portal.archive.access import denial_reason, is_embargoed
 from portal.archive.models import DatasetRow, VersionFileRow, VersionRow
 from portal.archive.names import DATASET_NAME, named_versions
-from portal.archive.serializers import description_of
+from portal.archive.serializers import serialize_version
 from portal.catalog.models import ChangeRow, EntryRow
 from portal.core.errors import BadInputError, NotFoundError
 
@@ -23,7 +23,7 @@ _OWN = (DatasetRow.origin == "") & DatasetRow.name.is_not(None)
 
 
 def changes(db: Session, after: str = "", limit: int = PAGE) -> dict[str, Any]:
-    """The datasets that have changed since a cursor, in the order in which changes commit."""
+    """A page of the datasets that have changed since a cursor, in commit order."""
     place = _place_of(db, after)
     order = (ChangeRow.position, EntryRow.catno)
     listed = (
@@ -48,24 +48,25 @@ def changes(db: Session, after: str = "", limit: int = PAGE) -> dict[str, Any]:
     }
 
 
-def dataset_offered(db: Session, name: str) -> dict[str, Any]:
+def describe_dataset(db: Session, name: str) -> dict[str, Any]:
+    """One of this portal's own datasets with its versions, as JSON for a mirror."""
     own = select(DatasetRow).where(_OWN, DatasetRow.name == name)
     if not (dataset := DATASET_NAME.fullmatch(name) and db.scalar(own)):
         raise NotFoundError("This portal has published no dataset with that name.")
     return {
         "name": name,
         "open": not (dataset.password_hash or is_embargoed(dataset)),
-        "versions": [description_of(each) for each in named_versions(dataset)],
+        "versions": [serialize_version(each) for each in named_versions(dataset)],
     }
 
 
-def open_file(db: Session, checksum: str) -> tuple[VersionRow, VersionFileRow]:
-    """Of the newest version that gives these bytes to anyone, be it our own or a copy."""
+def find_public_file(db: Session, checksum: str) -> tuple[VersionRow, VersionFileRow]:
+    """Finds the newest version, our own or a copy, that gives these bytes to anyone."""
     if re.fullmatch("[0-9a-f]{64}", checksum):
         holders = select(VersionRow, VersionFileRow).join(VersionFileRow)
         holders = holders.where(VersionFileRow.held == checksum).order_by(VersionRow.id.desc())
         for version, file in db.execute(holders):
-            if obstacle(db, version) is None:
+            if denial_reason(db, version) is None:
                 return version, file
     # The same for closed bytes as for none, so that nobody can probe for a file.
     raise NotFoundError("The public archive has no file with that checksum.")

@@ -1,4 +1,4 @@
-"""A version's .mif files and the files that they name, read from the store within bounds."""
+"""Reads a version's .mif files, and the files that they name, within size limits."""
 
 import tempfile
 from collections.abc import Iterable
@@ -25,42 +25,45 @@ _SIGN_BYTES = 4096
 _WORKBOOK = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-class Held(NamedTuple):
+class HeldFile(NamedTuple):
+    """A version's file whose bytes are in the store."""
+
     name: str
     given_name: str
     checksum: str
     size: int
 
 
-def held_files(version: VersionRow) -> tuple[Held, ...]:
+def held_files(version: VersionRow) -> tuple[HeldFile, ...]:
+    """The version's files whose bytes are in the store."""
     held = (each for each in version.files if each.held)
-    return tuple(sorted(Held(f.name, f.given_name, f.checksum, f.size) for f in held))
+    return tuple(sorted(HeldFile(f.name, f.given_name, f.checksum, f.size) for f in held))
 
 
 def is_mif(name: str) -> bool:
-    """A spreadsheet adds its own suffix to what it saves."""
+    """Whether a name is that of a .mif, perhaps with a suffix that a spreadsheet added."""
     return name.lower().endswith((".mif", ".mif.csv", ".mif.tsv", ".mif.txt"))
 
 
-class Stored(ExitStack):
-    """Copies last until it is closed. The caller decides who may see what they hold."""
+class LocalCopies(ExitStack):
+    """Temporary copies of a version's files. The caller decides who may see what they hold."""
 
-    def __init__(self, files: Iterable[Held]) -> None:
+    def __init__(self, files: Iterable[HeldFile]) -> None:
         super().__init__()
         self._files = list(files)
         self._folder = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="graticule-")))
-        self._copies: dict[tuple[Held, int], Source] = {}
+        self._copies: dict[tuple[HeldFile, int], Source] = {}
 
-    def mifs(self) -> list[Held]:
-        """Without MapInfo's and FrameMaker's files of the same suffix."""
+    def mifs(self) -> list[HeldFile]:
+        """The .mif files, without MapInfo's and FrameMaker's files of the same suffix."""
         named = [each for each in self._files if is_mif(each.name)][:MAX_MIFS]
         return [each for each in named if not syntax.other_kind(self.copy(each, _SIGN_BYTES))]
 
-    def read(self, file: Held) -> Mif:
+    def read(self, file: HeldFile) -> Mif:
         return read_mif(self.copy(file, syntax.MAX_BYTES + 1))
 
     def finder(self, mif: Mif) -> Finder:
-        """Of a file that is only named, it gives none of the bytes."""
+        """A function that opens the files of a .mif. One that is only named comes without bytes."""
         tables = {block.data.value for block in mif.blocks() if block.columns}
         limits = {SAMPLES: samples.MAX_BYTES + 1, CODES: syntax.MAX_BYTES + 1}
         whole = {each.value: limits[each.key] for each in mif.files if each.key in limits}
@@ -73,19 +76,19 @@ class Stored(ExitStack):
 
         return find
 
-    def named(self, mif: Mif, name: str) -> Held:
-        """By the name that it is stored under, or was sent with."""
+    def named(self, mif: Mif, name: str) -> HeldFile:
+        """Finds a file that a .mif names, by its stored name or the one it was sent with."""
         path = "/".join([*PurePosixPath(mif.file).parent.parts, *naming.steps_of(name)])
         for files in ({f.name: f for f in self._files}, {f.given_name: f for f in self._files}):
             if found := naming.alike(path, files):
                 return files[found]
         raise UnreadableError(_("there is no such file beside the .mif"))
 
-    def is_workbook(self, file: Held) -> bool:
+    def is_workbook(self, file: HeldFile) -> bool:
         return self.copy(file, _SIGN_BYTES).path.read_bytes().startswith(_WORKBOOK)
 
-    def table(self, file: Held, most: int) -> Source:
-        """Its first whole lines. A workbook can only be read whole."""
+    def table(self, file: HeldFile, most: int) -> Source:
+        """Copies the first whole lines of a table, or all of a workbook."""
         if not self.is_workbook(file):
             return self.copy(file, most, whole_lines=True)
         if file.size > samples.MAX_BYTES:
@@ -93,7 +96,8 @@ class Stored(ExitStack):
             raise UnreadableError(_("it is larger than %(most)s bytes", most=most_bytes))
         return self.copy(file, file.size)
 
-    def copy(self, file: Held, most: int, *, whole_lines: bool = False) -> Source:
+    def copy(self, file: HeldFile, most: int, *, whole_lines: bool = False) -> Source:
+        """Copies at most `most` bytes of a file from the store."""
         if (file, most) not in self._copies:
             path = self._folder / f"{len(self._copies)}{PurePosixPath(file.name).suffix[:12]}"
             size = min(most, file.size)
