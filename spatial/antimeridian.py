@@ -1,4 +1,4 @@
-"""All that knows about 180°: splitting at it, joining across it, and bounding around it.
+"""The antimeridian: splitting shapes at 180°, joining them across it, and bounding around it.
 
 Edges are straight in longitude and latitude. A shape crosses only where its longitudes run
 past ±180°; one that jumps from 170 to -170 goes the long way, and `looks_crossing` says so.
@@ -16,6 +16,7 @@ from spatial.shapes import combine, dimension, members
 
 
 def shift(geometry: BaseGeometry, degrees: float) -> BaseGeometry:
+    """Moves a shape east by some degrees."""
     if not degrees:
         return geometry
     return shapely.transform(
@@ -24,7 +25,7 @@ def shift(geometry: BaseGeometry, degrees: float) -> BaseGeometry:
 
 
 def split(geometry: BaseGeometry) -> BaseGeometry:
-    """A valid shape whose longitudes may run past ±180°, cut into pieces that do not."""
+    """Cuts a valid shape whose longitudes may run past ±180° into pieces that do not."""
     west, _, east, _ = geometry.bounds
     if west >= -180 and east <= 180:
         return geometry

@@ -47,7 +47,9 @@ _LABELLED = re.compile(r"\b(lat|lon|lng)(?:itude|g|gitude)?\b\.?\s*[:=]?", re.IG
 
 
 def parse_degrees(text: str, axis: Axis) -> float:
-    """One coordinate: `-20.5`, `20,5 S`, `20°30'15"S`, `S 20 30.25`, `20:30:15`, `1393000E`.
+    """Parses one longitude or latitude.
+
+    One coordinate: `-20.5`, `20,5 S`, `20°30'15"S`, `S 20 30.25`, `20:30:15`, `1393000E`.
 
     Longitudes up to ±360° are given back as written, for the caller to wrap.
     """
@@ -110,7 +112,7 @@ def parse_position(text: str) -> shapely.Point | None:
 
 
 def format_degrees(value: float, axis: Axis, *, minutes: bool = False) -> str:
-    """`20.5°S`, or with `minutes` `20°30′S`, with seconds only where there are any."""
+    """Formats `20.5°S`, or with `minutes` `20°30′S`, with seconds only where there are any."""
     if minutes:
         whole, rest = divmod(round(abs(value) * 3600), 3600)
         size = f"{whole}°" + (f"{rest // 60:02}′" if rest else "")
@@ -121,7 +123,7 @@ def format_degrees(value: float, axis: Axis, *, minutes: bool = False) -> str:
 
 
 def format_position(longitude: float, latitude: float, *, minutes: bool = False) -> str:
-    """`20.73°S, 139.49°E`."""
+    """Formats a position as `20.73°S, 139.49°E`."""
     return (
         f"{format_degrees(latitude, 'latitude', minutes=minutes)}, "
         f"{format_degrees(wrap(longitude), 'longitude', minutes=minutes)}"

@@ -69,7 +69,7 @@ class Crs(PointTransformer):
 
 @functools.lru_cache(maxsize=64)
 def parse_crs(text: str) -> Crs:
-    """From a code (`EPSG:28355`, `28355`), an OGC URN or URL, a name, WKT or a PROJ string."""
+    """Parses a code (`EPSG:28355`, `28355`), an OGC URN or URL, a name, WKT or a PROJ string."""
     import pyproj.network
 
     pyproj.network.set_network_enabled(False)  # type: ignore[attr-defined]
@@ -113,7 +113,7 @@ def parse_crs(text: str) -> Crs:
 
 
 def to_wgs84(geometry: BaseGeometry, crs: str, warn: Warn | None = None) -> BaseGeometry:
-    """`Crs.to_wgs84`, without loading PROJ for a shape that is in WGS 84 already."""
+    """Transforms a shape to WGS 84, without loading PROJ for one that is in it already."""
     return clean(geometry, warn) if crs == WGS84 else parse_crs(crs).to_wgs84(geometry, warn)
 
 

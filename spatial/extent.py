@@ -18,6 +18,8 @@ _POINT = struct.Struct("<BII2d")
 
 
 class Extent(NamedTuple):
+    """A footprint as the search index stores it."""
+
     rectangle: Rectangle
     # The footprint fills its rectangle, and is too large to fit in the margin of `overlaps`.
     boxy: bool
@@ -76,6 +78,7 @@ def _point(x: float, y: float) -> bytes:
 
 
 def ewkb(geometry: BaseGeometry) -> bytes:
+    """Encodes a shape as EWKB in WGS 84."""
     plain = shapely.to_wkb(geometry, byte_order=1)
     kind = int.from_bytes(plain[1:5], "little")
     return struct.pack("<BII", 1, _WITH_SRID | kind, SRID) + plain[5:]

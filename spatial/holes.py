@@ -10,7 +10,7 @@ from spatial.footprint import How, Part
 
 
 def cut(parts: Mapping[int, Part], hole: BaseGeometry, how: How) -> dict[int, Part]:
-    """The parts that change, by their numbers. All shapes must be clean.
+    """Cuts a hole, and returns the parts that change, by their numbers. All shapes must be clean.
 
     Rectangles and sheets are cut only where the hole is in no polygon.
     """

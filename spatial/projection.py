@@ -22,7 +22,10 @@ MAX_STEP = 10
 
 
 def unproject(geometry: BaseGeometry, crs: PointTransformer) -> BaseGeometry:
-    """In WGS 84, with longitudes that run on past ±180°. Faults are left for `clean` to find."""
+    """Transforms a projected shape to WGS 84.
+
+    In WGS 84, with longitudes that run on past ±180°. Faults are left for `clean` to find.
+    """
     found = [_unproject(member, crs) for member in members(geometry)]
     if len(found) == 1:
         return found[0]
@@ -104,7 +107,7 @@ def _is_a_point(pole: float, crs: PointTransformer) -> bool:
 
 
 def project(shapes: Shapes, crs: PointTransformer) -> tuple[Shapes, NDArray[np.bool_]]:
-    """See `Crs.from_wgs84`."""
+    """Transforms shapes from WGS 84: see `Crs.from_wgs84`."""
     shapes, cut = shapes.copy(), np.zeros(len(shapes), dtype=bool)
     if not crs.is_geographic:
         frame = reach(crs)

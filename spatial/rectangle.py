@@ -24,7 +24,7 @@ def wrap(longitude: float) -> float:
 
 @dataclass(frozen=True, slots=True)
 class Rectangle:
-    """West greater than east crosses 180°."""
+    """A rectangle in degrees. West greater than east crosses 180°."""
 
     west: float
     south: float

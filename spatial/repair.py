@@ -48,7 +48,7 @@ def fault_position(geometry: BaseGeometry) -> tuple[float, float] | None:
 
 
 def clean(geometry: BaseGeometry, warn: Warn | None = None) -> BaseGeometry:
-    """A valid, flat shape in WGS 84, split at 180°.
+    """Repairs a shape in WGS 84: valid, flat and split at 180°.
 
     With `warn`, an invalid shape is repaired and the repair reported. Without, it is refused.
     """

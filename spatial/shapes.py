@@ -19,6 +19,7 @@ def members(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
 
 
 def dimension(geometry: BaseGeometry) -> int:
+    """0 for points, 1 for lines and 2 for areas."""
     return int(shapely.get_dimensions(geometry))
 
 
@@ -35,7 +36,7 @@ def gather(geometries: Iterable[BaseGeometry], wanted: int) -> BaseGeometry | No
 
 
 def combine(geometries: Iterable[BaseGeometry]) -> BaseGeometry:
-    """One geometry: of a plain type where it can be, else a collection, areas first."""
+    """Combines shapes into one: of a plain type where it can be, else a collection, areas first."""
     listed = list(geometries)
     kinds = [kind for wanted in (AREAS, LINES, POINTS) if (kind := gather(listed, wanted))]
     return kinds[0] if len(kinds) == 1 else shapely.GeometryCollection(kinds)

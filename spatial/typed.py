@@ -51,7 +51,9 @@ def read_typed(
     join: Join = "polygon",
     named: Callable[[str], list[Part]] = lambda _: [],
 ) -> list[Part]:
-    """`named` gives the parts for a line that is a name. Raises with the line of a fault.
+    """Parses typed coordinates into the parts of a footprint.
+
+    `named` gives the parts for a line that is a name. Raises with the line of a fault.
 
     A shape in WGS 84 that crosses itself is given back as it is, for its author to mend, so
     each part must still go through `repair.clean`.
@@ -100,6 +102,8 @@ def _statements(text: str) -> Iterator[tuple[int, str]]:
 
 @dataclass
 class _Reader:
+    """The parser's state while it goes through the lines."""
+
     system: Crs | None
     join: Join
     warn: Warn

@@ -11,16 +11,17 @@ MAX_COLLECTIONS = 20
 
 
 def number(value: float) -> str:
+    """Formats a number with every digit that it needs."""
     return repr(float(value)).removesuffix(".0")
 
 
 def write(geometry: BaseGeometry) -> str:
-    """Unlike GEOS, which rounds the last digit of some numbers."""
+    """Writes WKT. GEOS would round the last digit of some numbers."""
     return f"{geometry.geom_type.upper()} {_body(geometry)}"
 
 
 def read(text: str) -> BaseGeometry:
-    """Flat, with its rings closed, but not yet checked by `repair.clean`."""
+    """Parses WKT into a flat shape with closed rings, not yet checked by `repair.clean`."""
     if text.upper().count("COLLECTION") > MAX_COLLECTIONS:
         raise SpatialError(_("it has more than %(most)s collections", most=MAX_COLLECTIONS))
     try:

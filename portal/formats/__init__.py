@@ -1,1 +1,1 @@
-"""One module a format, to and from the plain record. No database, no Flask."""
+"""Readers and writers of metadata formats, one module each. No database, no Flask."""

@@ -85,6 +85,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
 
 
 def reading_of(document: Json, place: str = "", original: str = "") -> Reading | Reject:
+    """Parses one Aardvark document into a record."""
     original = original or json_values.text_of(document)
     warnings: list[str] = []
     record = Record()
@@ -163,6 +164,7 @@ def _links(references: object, warn: Warn) -> list[Link]:
 
 
 def document(entry: Entry, options: WriteOptions) -> Json:
+    """Builds the Aardvark document of an entry."""
     record, address = entry.record, options.address(entry.catno)
     found: Json = {"id": "-".join([*words(options.site_name), "entry", str(entry.catno)])}
     for name, field in _TEXTS.items():

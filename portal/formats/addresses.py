@@ -11,7 +11,7 @@ _NEXT = re.compile(r"[\s;|,](?=(?:https?|ftps?)://|www\.)|[;|]\s", re.IGNORECASE
 
 
 def links_in(text: str, warn: Warn, label: str = "", kind: LinkKind | None = None) -> list[Link]:
-    """Each address of a list. What is no web address is reported and left out."""
+    """Parses a list of web addresses. What is no address is reported and left out."""
     links = []
     for piece in _NEXT.split(text):
         url = piece.strip(" \n;|,").removeprefix("<").removesuffix(">")
@@ -23,5 +23,5 @@ def links_in(text: str, warn: Warn, label: str = "", kind: LinkKind | None = Non
 
 
 def bare_doi(text: str) -> str:
-    """Without `doi:` or a resolver's address. Other text stays as it is."""
+    """Strips `doi:` or a resolver's address from a DOI. Other text stays as it is."""
     return doi_among((unquote(text) if "doi.org/" in text else text,)) or text

@@ -1,4 +1,4 @@
-"""Years and dates as librarians, spreadsheets and programs write them."""
+"""Parses years and dates as librarians, spreadsheets and programs write them."""
 
 import calendar
 import datetime as dt
@@ -73,7 +73,7 @@ def dated(text: str) -> tuple[int | None, str]:
 
 
 def iso_date(year: int | None, date: str) -> str:
-    """`1998`, `1998-06` or `1998-06-30`, for formats that take nothing else."""
+    """Formats a date as `1998`, `1998-06` or `1998-06-30`, for formats that take nothing else."""
     if year is None:
         return ""
     if re.fullmatch(rf"{year}-\d\d(-\d\d)?", date):
@@ -86,12 +86,12 @@ def iso_date(year: int | None, date: str) -> str:
 
 
 def timestamp(moment: dt.datetime) -> str:
-    """In UTC, to the second: `2001-02-03T04:05:06Z`."""
+    """Formats a moment in UTC, to the second: `2001-02-03T04:05:06Z`."""
     return moment.astimezone(dt.UTC).isoformat(timespec="seconds").replace("+00:00", "Z")
 
 
 def period_of(start: object, end: object, warn: Callable[[str], None]) -> Period:
-    """The first and last day. An end such as `Present` or `unknown` is open."""
+    """Parses a period into its first and last day. An end such as `Present` is open."""
     days, faults = [], []
     if ongoing := re.fullmatch(r"(?i)(.*\d) ?(?:-|–|to) ?present", str(start)):
         start, end = ongoing[1], "" if end == start else end

@@ -19,6 +19,7 @@ _PRECISIONS = {4: "xsd:gYear", 7: "xsd:gYearMonth", 10: "xsd:date"}
 
 
 def dataset(entry: Entry, options: WriteOptions) -> Json:
+    """Builds the `dcat:Dataset` node of an entry."""
     record, address = entry.record, options.address(entry.catno)
     issued = dates.iso_date(record.year, record.date)
     ways = [link for link in record.links if link.kind in ("download", "service", "order", "page")]
@@ -52,6 +53,7 @@ def dataset(entry: Entry, options: WriteOptions) -> Json:
 
 
 def publisher(name: str) -> Json:
+    """Builds the node of a publishing organisation."""
     return {"@type": "foaf:Agent", "foaf:name": name}
 
 

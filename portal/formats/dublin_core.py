@@ -68,6 +68,7 @@ def _is_record(element: Element) -> bool:
 
 
 def reading_of(element: Element, place: str = "") -> Reading | Reject:
+    """Parses one Dublin Core element into a record."""
     warnings: list[str] = []
     title, *other_titles = texts(element, "title") or [""]
     identifiers = texts(element, "identifier")
@@ -156,7 +157,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 
 
 def element(entry: Entry, options: WriteOptions) -> Element:
-    """As `oai_dc:dc`, which has the fifteen simple elements alone."""
+    """Builds an entry's `oai_dc:dc` element, which has the fifteen simple elements alone."""
     record = entry.record
     root = _oai.root("oai_dc:dc")
     schema = f"{NAMESPACE} http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
@@ -175,7 +176,7 @@ def element(entry: Entry, options: WriteOptions) -> Element:
 
 
 def csw_element(entry: Entry, options: WriteOptions) -> Element:
-    """As a full `csw:Record`."""
+    """Builds an entry's full `csw:Record`."""
     record = entry.record
     root = _csw.root("csw:Record")
     _add_simple(_csw, root, entry, options)

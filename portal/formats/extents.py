@@ -1,4 +1,4 @@
-"""The parts of a footprint from what a file says.
+"""Parses the bounds, points and shapes that files state into the parts of a footprint.
 
 Nothing here raises: a slip with one possible reading is put right, an unusable extent gives
 no parts, and `warn` is told of both.
@@ -32,6 +32,7 @@ _SHORT_OUTLINE = 1000
 
 
 def unusable(reason: object, warn: Warn) -> list[Part]:
+    """Warns that an extent was left out, and returns no parts."""
     warn(f"the extent was left out: {reason}")
     return []
 
@@ -48,12 +49,13 @@ def from_bounds(west: object, south: object, east: object, north: object, warn: 
 
 
 def from_point(longitude: object, latitude: object, warn: Warn) -> list[Part]:
+    """A point from a longitude and a latitude."""
     boxes = from_bounds(longitude, latitude, longitude, latitude, warn)
     return [Part(box.geometry) for box in boxes]
 
 
 def from_shape(shape: BaseGeometry | None, warn: Warn, crs: str = WGS84) -> list[Part]:
-    """From a shape in longitude and latitude; `crs` is the system that it first came in."""
+    """The parts of a shape in longitude and latitude; `crs` is the system it first came in."""
     if shape is None or shape.is_empty:
         return []
     west, south, east, north = shape.bounds
@@ -73,7 +75,7 @@ def from_shape(shape: BaseGeometry | None, warn: Warn, crs: str = WGS84) -> list
 
 
 def from_text(text: str, warn: Warn) -> list[Part]:
-    """From WKT, or from Solr's `ENVELOPE(west, east, north, south)`."""
+    """The parts of WKT, or of Solr's `ENVELOPE(west, east, north, south)`."""
     text = re.sub(r"(?i)^SRID=4326;", "", text.strip())
     if not text:
         return []
@@ -90,6 +92,7 @@ def from_text(text: str, warn: Warn) -> list[Part]:
 
 
 def from_geojson(geometry: Any, warn: Warn) -> list[Part]:
+    """The parts of a GeoJSON geometry."""
     if geometry is None:
         return []
     try:
@@ -105,7 +108,7 @@ def from_geojson(geometry: Any, warn: Warn) -> list[Part]:
 
 
 def together(boxes: list[Part], shapes: list[Part]) -> Footprint:
-    """A record's bounding boxes and its shapes, each once."""
+    """Merges a record's bounding boxes and its shapes, each once."""
     if len(shapes) > 1:
         # As rectangles, they would not show a box around them all to be only their envelope.
         shapes = [replace(part, shape=part.geometry) for part in shapes]

@@ -33,6 +33,8 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
 
 
 def reading_of(element: Element, place: str = "") -> Reading | Reject:
+    """Parses one `metadata` element into a record."""
+
     def every(*paths: str) -> tuple[str, ...]:
         return tuple(each for each in texts(element, *paths) if not _BLANK.fullmatch(each))
 

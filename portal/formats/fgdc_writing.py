@@ -45,6 +45,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 
 
 def element(entry: Entry, options: WriteOptions) -> Element:
+    """Builds the `metadata` element of an entry."""
     record = entry.record
     root = _builder.root("metadata")
     about = _add(root, "idinfo")

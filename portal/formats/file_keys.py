@@ -8,13 +8,13 @@ from portal.formats.record import Record
 
 
 def key_of(*parts: object) -> str:
-    """Equal for parts that differ only in case, accents and punctuation."""
+    """Makes a key that is equal for parts that differ only in case, accents and punctuation."""
     said = (str(part or "") for part in parts)
     return _digest("|".join(plain(text) or text for text in said)).hex()
 
 
 def described_key(record: Record) -> str:
-    """What tells works apart. Not the extent, so that a corrected one updates its entry."""
+    """A key from what tells works apart. Not the extent: a corrected one updates its entry."""
     surname = record.authors[0].name.partition(",")[0] if record.authors else ""
     path = record.stored_files[0].path if record.stored_files else ""
     return key_of(

@@ -1,4 +1,4 @@
-"""Reading whatever a user names, so that no fault in one file stops the others."""
+"""Reads files, folders and archives, so that no fault in one file stops the others."""
 
 import logging
 from collections import defaultdict
@@ -32,7 +32,7 @@ def read_files(
     progress: Progress | None = None,
     encodings: EncodingLog | None = None,
 ) -> Iterator[tuple[Source, Found]]:
-    """All that the files, folders and archives hold. `progress` is told bytes done, and of all.
+    """Reads all records in files, folders and archives. `progress` gets bytes done, and of all.
 
     `encodings` is told in which encoding each text file was read.
     A `place` lies inside its source, and is empty where the whole file is meant.

@@ -36,6 +36,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
 
 
 def reading_of(document: Json, place: str = "", original: str = "") -> Reading | Reject:
+    """Parses one GeoBlacklight 1.0 document into a record."""
     renamed = {_RENAMED.get(name, name): value for name, value in document.items()}
     renamed.setdefault("id", document.get("dc_identifier_s"))
     geometry, stated = line(document.get("layer_geom_type_s")), line(document.get("dc_type_s"))

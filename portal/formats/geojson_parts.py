@@ -16,14 +16,14 @@ from spatial.repair import Warn
 
 
 def geometry_of(footprint: Footprint) -> Json | None:
-    """Split at 180° and wound as RFC 7946 asks."""
+    """A footprint's GeoJSON geometry, split at 180° and wound as RFC 7946 asks."""
     if len(footprint.parts) == 1:
         return _geometry(footprint.parts[0].shape)
     return _geometry(footprint.geometry) if footprint else None
 
 
 def described(footprint: Footprint) -> list[Json]:
-    """The parts, or nothing where the geometry says all there is to say."""
+    """A footprint's parts as JSON, or nothing where its geometry says all there is to say."""
     found = []
     for part in footprint.parts:
         said: Json = {"how": part.how}
@@ -44,7 +44,10 @@ def described(footprint: Footprint) -> list[Json]:
 
 
 def footprint_of(feature: Json, warn: Warn) -> Footprint:
-    """From its geometry, or else its `bbox`. Parts count only while they match the geometry."""
+    """Reads the footprint of a feature.
+
+    From its geometry, or else its `bbox`. Parts count only while they match the geometry.
+    """
     geometry, box = feature.get("geometry"), feature.get("bbox")
     if geometry is None and isinstance(box, list) and len(box) in (4, 6):
         east = len(box) // 2

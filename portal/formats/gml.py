@@ -34,7 +34,7 @@ Position = tuple[float, float]
 
 
 def parts_in(element: Element, warn: Warn) -> list[Part]:
-    """Every shape inside an element."""
+    """Parses every GML shape inside an element."""
     parts = []
     for found in _outermost(element):
         try:
@@ -49,6 +49,7 @@ def parts_in(element: Element, warn: Warn) -> list[Part]:
 
 
 def ows_box(element: Element, warn: Warn) -> list[Part]:
+    """Parses an OWS bounding box."""
     corners = (xml.text(element, "LowerCorner"), xml.text(element, "UpperCorner"))
     try:
         return _box(corners, *_system(element.get("crs", "")), warn) if any(corners) else []
@@ -136,7 +137,10 @@ def _shape(element: Element, is_turned: bool) -> BaseGeometry | None:
 
 
 def checked_against(boxes: list[Part], shapes: list[Part], warn: Warn) -> list[Part]:
-    """Files often have the axes of a shape the wrong way round; their boxes then tell."""
+    """Checks the axis order of a record's shapes against its bounding boxes.
+
+    Files often have the axes of a shape the wrong way round; their boxes then tell.
+    """
     if not boxes or any(box.geometry.intersects(s.geometry) for box in boxes for s in shapes):
         return shapes
     turned = [shapely.transform(part.geometry, lambda xy: xy[:, ::-1]) for part in shapes]
@@ -152,7 +156,7 @@ def checked_against(boxes: list[Part], shapes: list[Part], warn: Warn) -> list[P
 
 
 def add(builder: Builder, parent: Element, geometry: BaseGeometry, name: str) -> None:
-    """A shape of one dimension; `name` makes the ids that GML demands."""
+    """Writes a shape of one dimension as GML; `name` makes the ids that GML demands."""
     shapes = list(members(geometry))
     if len(shapes) == 1:
         _add_single(builder, parent, shapes[0], name)

@@ -63,6 +63,7 @@ _LONGEST_TYPE = 40
 
 
 def has_record(opening: str) -> bool:
+    """Whether the start of an XML file has an ISO metadata element."""
     return bool(re.search(r"<(\w+:)?M[DI]_Metadata[\s>]", opening))
 
 
@@ -71,6 +72,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
 
 
 def reading_of(element: Element, place: str = "") -> Reading | Reject:
+    """Parses one ISO metadata element into a record."""
     record = Record()
     warnings: list[str] = []
     if citations := find(element, "identificationInfo/*/citation/*"):
@@ -173,7 +175,7 @@ def _read_description(record: Record, about: Element) -> None:
 
 
 def spelled_out(code: str) -> str:
-    """`asNeeded` as "As needed"."""
+    """A code list's value in words: `asNeeded` is "As needed"."""
     return "" if code == "unknown" else re.sub("(?<=[a-z])(?=[A-Z])", " ", code).capitalize()
 
 

@@ -48,10 +48,12 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 
 
 def level_of(type: str) -> str:
+    """The ISO hierarchy level of one of the catalogue's types."""
     return _LEVELS.get(kinds.family(type), "dataset")
 
 
 def element(entry: Entry, options: WriteOptions) -> Element:
+    """Builds the `gmd:MD_Metadata` element of an entry."""
     record, address = entry.record, options.address(entry.catno)
     level = level_of(record.type)
     root = _builder.root("MD_Metadata")

@@ -1,4 +1,4 @@
-"""The records of a JSON file, streamed: one object, an array, a collection, or one a line."""
+"""Streams the records of a JSON file: one object, an array, a collection, or one a line."""
 
 import itertools
 import re
@@ -50,6 +50,7 @@ def mentions(source: Source, *names: str) -> bool:
 
 
 def read_each(source: Source, reading_of: ReadingOf) -> Iterator[Found]:
+    """Parses each object of a file with the given function, and rejects other values."""
     for place, original, value in _values(source):
         if isinstance(value, dict):
             yield reading_of(value, place, original)
@@ -65,7 +66,7 @@ def text_of(value: object) -> str:
 
 
 def write_each(values: Iterable[Json], path: Path, opening: bytes, closing: bytes) -> None:
-    """One a line where the suffix asks for that, else as a list inside `opening` and `closing`."""
+    """Writes one value a line where the suffix asks, else a list inside `opening` and `closing`."""
     with path.open("wb") as file:
         if path.suffix.lower() in (".jsonl", ".ndjson", ".geojsonl", ".geojsons"):
             file.writelines(orjson.dumps(value) + b"\n" for value in values)
@@ -126,6 +127,8 @@ def _unquoted(value: object) -> object:
 
 
 class _Utf8:
+    """A text file as the stream of UTF-8 that the parser needs."""
+
     def __init__(self, text: TextIO) -> None:
         self.text, self.gauge = text, Gauge(UnreadableError)
 

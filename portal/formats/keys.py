@@ -1,4 +1,4 @@
-"""What a record is known again by."""
+"""The keys that make importing idempotent: a record is known again by its key."""
 
 import hashlib
 
@@ -14,7 +14,7 @@ def is_local(identifier: str) -> bool:
 
 
 def content_key(record: Record) -> str:
-    """For a record with no identifier: its title, authors, year, edition, part and rectangle."""
+    """The key of a record with no identifier: title, authors, year, edition, part, rectangle."""
     said = (record.title, *(each.name for each in record.authors), record.edition, record.volpart)
     facts = (*map(plain, said), str(record.year), str(record.footprint.rectangle))
     return hashlib.sha256("|".join(facts).encode()).hexdigest()[:32]

@@ -9,6 +9,8 @@ from portal.formats.record import FLAGS, Record
 
 @dataclass(frozen=True, slots=True)
 class Kind:
+    """One of the catalogue's types: its flag, and the words that formats have for it."""
+
     flag: str
     # What the formats call it: BibTeX, RIS, ISO scope codes, DCMI, FGDC and GeoBlacklight.
     codes: str
@@ -82,4 +84,5 @@ def flag(record: Record) -> Record:
 
 
 def flags_of(record: Record) -> list[str]:
+    """The names of the flags that are set on a record."""
     return [name for name in FLAGS if getattr(record, name)]

@@ -1,4 +1,4 @@
-"""Links from files, which pages will show: so only those that a browser can safely follow."""
+"""Makes links from the addresses in files, and only from those that a browser can safely follow."""
 
 import re
 
@@ -11,6 +11,7 @@ _FILE = re.compile(r"\.(?:zip|gz|pdf|tiff?|csv|gpkg|km[lz]|xlsx?|nc)$", re.IGNOR
 
 
 def is_followable(address: str) -> bool:
+    """Whether an address is safe to show as a link."""
     return bool(_ADDRESS.match(address.strip()))
 
 
@@ -28,7 +29,7 @@ def link(
 
 
 def distinct(links: list[Link]) -> tuple[Link, ...]:
-    """Each address once, as it is first given."""
+    """Keeps the first link to each address."""
     first: dict[str, Link] = {}
     for each in links:
         first.setdefault(each.url, each)
@@ -36,4 +37,5 @@ def distinct(links: list[Link]) -> tuple[Link, ...]:
 
 
 def doi_among(identifiers: tuple[str, ...]) -> str:
+    """The first DOI among some identifiers, or ""."""
     return next((found[1] for each in identifiers if (found := _DOI.fullmatch(each))), "")

@@ -9,10 +9,13 @@ _CUT = "…"
 
 
 def is_table(source: Source) -> bool:
+    """Whether a file is such a table."""
     return source.path.name == NAME and source.head.startswith(",".join(HEADER))
 
 
 class LongValues:
+    """Restores the values that an exported Shapefile had to cut."""
+
     def __init__(self, shapefile: Source) -> None:
         path = shapefile.beside(NAME) if shapefile.suffix == ".shp" else None
         self._values: dict[tuple[str, str], str] = {}

@@ -1,4 +1,4 @@
-"""Authors from names: persons as `Surname, Given`, and bodies as they are written."""
+"""Parses authors' names: persons as `Surname, Given`, and organisations as they are written."""
 
 import functools
 import re
@@ -45,11 +45,12 @@ def is_body(name: str) -> bool:
 
 
 def body(name: str, role: Role = "author") -> Author:
+    """An author that is an organisation."""
     return Author(line(name), role, corporate=True)
 
 
 def person(name: str, role: Role = "author") -> Author:
-    """From `Given Surname`, `Surname AB` or `Surname, Given`."""
+    """Parses a person's name: `Given Surname`, `Surname AB` or `Surname, Given`."""
     return Author(_surname_first(line(name)), role)
 
 
@@ -69,7 +70,7 @@ def author(name: str, role: Role = "author", *, inverted: bool = False) -> Autho
 
 
 def authors(text: str, role: Role = "author") -> tuple[Author, ...]:
-    """From a list in one field, parted by semicolons, `and`, `&` or commas."""
+    """Parses a list of names, parted by semicolons, `and`, `&` or commas."""
     text = line(text)
     if ";" in text or "|" in text:
         names = [re.sub(r"^\s*(and|&) ", "", name) for name in re.split("[;|]", text)]

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 
 @dataclass(slots=True, kw_only=True)
 class Reading:
-    """One usable record from a file."""
+    """One usable record from a file, with its key and its original."""
 
     record: Record
     # Where it stands, for messages: "line 12", "row 7", "maps.zip/a.xml".

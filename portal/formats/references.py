@@ -1,4 +1,4 @@
-"""What BibTeX and RIS say alike about a publication."""
+"""What the BibTeX and RIS formats share."""
 
 import re
 
@@ -10,10 +10,12 @@ from portal.formats.writing import WriteOptions
 
 
 def volpart(volume: str, number: str) -> str:
+    """Joins a volume and a number, as in `56 (3)`."""
     return f"{volume} ({number})" if volume and number else volume or number
 
 
 def volume_and_number(record: Record) -> tuple[str, str]:
+    """Splits a record's `volpart` into its volume and its number."""
     if found := re.fullmatch(r"(.+) \(([^()]+)\)", record.volpart):
         return found[1], found[2]
     is_numbered = kinds.family(record.type) == "Report"
@@ -27,12 +29,13 @@ def page_range(pages: str) -> tuple[str, str]:
 
 
 def addresses(entry: Entry, options: WriteOptions) -> list[str]:
-    """Its links, or else its page in the catalogue."""
+    """An entry's links, or else the address of its page in the catalogue."""
     urls = [link.url for link in entry.record.links if link.kind != "thumbnail"]
     return urls or [options.address(entry.catno)]
 
 
 def complete(record: Record, options: ReadOptions) -> Record:
+    """Fills in what a reference does not state: the scale in its title, its agency, its flag."""
     record.scale = record.scale or scale_in(record.title)
     record.owner_agency = options.agency
     return kinds.flag(record)

@@ -19,6 +19,8 @@ from portal.formats.writing import WriteOptions
 
 @dataclass(frozen=True, slots=True)
 class Format:
+    """A format's names and suffixes, and the module that reads and writes it."""
+
     name: str
     title: str
     module_name: str
@@ -70,6 +72,7 @@ FORMATS = {
 
 
 def named(name: str) -> Format:
+    """The format of this name. Raises BadInputError, which lists the known ones."""
     try:
         return FORMATS[name.strip().lower()]
     except KeyError:
@@ -78,6 +81,6 @@ def named(name: str) -> Format:
 
 
 def detect(source: Source) -> Format | None:
-    """By what the file holds. Its suffix only decides which formats are asked first."""
+    """Detects a file's format by its content. The suffix only decides which are asked first."""
     ordered = sorted(FORMATS.values(), key=lambda each: source.suffix not in each.suffixes)
     return next((each for each in ordered if each.recognises(source)), None)

@@ -52,6 +52,8 @@ _ISSN = re.compile(r"\d{4}-?\d{3}[\dXx]")
 
 @dataclass(slots=True)
 class _Item:
+    """The tagged lines of one reference."""
+
     first: int
     texts: list[str] = field(default_factory=list)
     tags: list[tuple[str, list[str]]] = field(default_factory=list)
@@ -103,6 +105,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 
 
 def reference(entry: Entry, options: WriteOptions) -> str:
+    """Formats an entry as one RIS reference."""
     record = entry.record
     code = _CODES.get(kinds.family(record.type), "GEN")
     volume, number = references.volume_and_number(record)

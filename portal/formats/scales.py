@@ -15,7 +15,7 @@ _SMALLEST_IN_TEXT = 500
 
 
 def scale_of(value: object) -> int | None:
-    """From a field that is meant to hold one: `250000`, `1:250 000`, `100k`, `1:2.5 million`."""
+    """Parses a field that holds a scale: `250000`, `1:250 000`, `100k`, `1:2.5 million`."""
     text = str(value).strip()
     found = _FIELD.fullmatch(text) or _RATIO.search(text)
     return _denominator(found) if found else None
@@ -31,7 +31,7 @@ def scale_in(text: str) -> int | None:
 
 
 def stated_scale(notes: str) -> int | None:
-    """From a library's note, `Scale [ca. 1:63,360]`; other ratios in an abstract don't count."""
+    """The scale in a library's note, `Scale [ca. 1:63,360]`; other ratios don't count."""
     return scale_in(" ".join(re.findall(r"\bScales?:? [^;\n]{0,40}", notes)))
 
 

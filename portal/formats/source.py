@@ -16,6 +16,8 @@ MAX_LINE = 32 * 2**20
 
 @dataclass(kw_only=True)
 class Source:
+    """A file to read, with its name for messages and the files beside it."""
+
     # For messages: "maps.zip/a.xml".
     name: str
     # Where its bytes lie, which for a packed file is a temporary folder.
@@ -104,7 +106,7 @@ class Source:
 
 
 def lines_in(text: TextIO) -> Iterator[str]:
-    """As iterating over it would, but a file that is one endless line is not read into memory."""
+    """Iterates over lines, but refuses an endless one before it is read into memory."""
     for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), 1):
         if len(line) > MAX_LINE:
             raise UnreadableError(f"line {number} is longer than {MAX_LINE // 2**20} MB")

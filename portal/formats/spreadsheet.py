@@ -21,11 +21,12 @@ _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 
 
 def guard(text: str) -> str:
-    """With the apostrophe that keeps it text in a spreadsheet, where it needs one."""
+    """Adds the apostrophe that prevents formula injection, where a cell needs one."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
 def unguard(text: str) -> str:
+    """Removes the apostrophe that `guard` added."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
@@ -41,7 +42,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]])
 def write_xlsx(
     path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]], title: str = "Entries"
 ) -> None:
-    """Refuses what a worksheet cannot hold, and leaves no file then."""
+    """Writes a workbook. Refuses what a worksheet cannot hold, and leaves no file then."""
     import xlsxwriter
 
     try:

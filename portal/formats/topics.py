@@ -29,5 +29,5 @@ _SPELLINGS = {code.lower(): theme for code, theme in THEMES.items()} | {"landcov
 
 
 def themes_of(terms: tuple[str, ...]) -> tuple[str, ...]:
-    """Topic categories in any spelling by their one name; other terms as they are."""
+    """Maps topic categories in any spelling to their one name, and keeps other terms."""
     return tuple(dict.fromkeys(_SPELLINGS.get("".join(words(term)), term) for term in terms))

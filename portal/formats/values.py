@@ -1,4 +1,4 @@
-"""The value of any single field of a record, from what someone typed in a cell or a form."""
+"""Parses the value of a single field from what someone typed in a cell or a form."""
 
 import datetime as dt
 import re
@@ -47,7 +47,7 @@ def parse_value(
     decimal_comma: bool = False,
     warn: Warn = lambda message: None,
 ) -> Any:
-    """The field's default for a blank. Raises BadInputError, which names the field.
+    """Parses a field's value; a blank is its default. Raises BadInputError, naming the field.
 
     `day_first` settles `3/6/1998`; `decimal_comma` says that `1,250` need not be 1250.
     """
@@ -70,7 +70,7 @@ def parse_value(
 
 
 def parse_number(text: str, *, decimal_comma: bool = False) -> Decimal:
-    """With a decimal point or comma, and thousands parted in any usual way. Raises ValueError."""
+    """Parses a number with a decimal point or comma, and any usual thousands. Raises ValueError."""
     found = _NUMBER.fullmatch(text.replace("−", "-")) if len(text) < 40 else None
     if not found or not re.search(r"\d", found["whole"] + (found["part"] or "")):
         raise ValueError(_("%(text)s is not a number", text=repr(text[:40])))
@@ -98,7 +98,7 @@ def day_order(text: str) -> bool | None:
 
 
 def full_date(text: str, warn: Warn) -> str:
-    """With the century, or the whole date, that a spreadsheet has hidden."""
+    """Restores the century, or the whole date, that a spreadsheet has hidden."""
     if found := _SHORT_YEAR.fullmatch(text):
         year = 2000 + int(found[2])
         year -= 100 * (year > clock.now().year + 1)

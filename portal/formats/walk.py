@@ -1,4 +1,4 @@
-"""From what a user names to the real files in it: folders, `.gz` and `.zip`."""
+"""Walks folders, `.gz` and `.zip` files, down to the plain files in them."""
 
 import gzip
 import os
@@ -39,18 +39,20 @@ class Stop:
 
 @dataclass(frozen=True, slots=True)
 class _Way:
+    """What the walk carries into a folder or an archive."""
+
     spare: Spare
     quota: Quota | None = None
     depth: int = 0
 
 
 def size_of(path: Path) -> int:
-    """The bytes that `walk` shares out among its stops."""
+    """The size in bytes of a file, or of all files in a folder."""
     return sum(map(_size, _files(path))) if path.is_dir() else _size(path)
 
 
 def walk(path: Path, spare: Spare = lambda files: set()) -> Iterator[Stop]:
-    """Each file in turn. An unpacked one lasts until the next is asked for."""
+    """Yields each file in turn. An unpacked one lasts until the next is asked for."""
     source, way = Source.of(path), _Way(spare)
     if path.is_dir():
         yield from _folder(replace(source, name=path.resolve().name), size_of(path), way)

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True)
 class WriteOptions:
+    """What a writer may need to know besides the entries."""
+
     grids: "Grids"
     # The portal's public address, without a closing slash.
     site_url: str

@@ -32,7 +32,7 @@ def opening(source: Source) -> str:
 
 
 def parse(document: bytes) -> Element:
-    """A whole document that is at hand, such as a request or a server's answer."""
+    """Parses a whole document that is at hand, such as a request or a server's answer."""
     parser = etree.XMLParser(resolve_entities=False, no_network=True, remove_comments=True)
     try:
         root = etree.fromstring(document, parser)
@@ -48,7 +48,7 @@ def read_each(
     reading_of: Callable[[Element, str], Found],
     is_record: Callable[[Element], bool] = lambda element: True,
 ) -> Iterator[Found]:
-    """The records of a file, at any depth: alone, in a list, or in a CSW or OAI-PMH answer."""
+    """Parses a file's records, at any depth: alone, in a list, or in a CSW or OAI-PMH answer."""
     gauge = Gauge(UnreadableError)
     for count, element in enumerate(filter(is_record, _ended(source, tags, gauge)), 1):
         gauge.next_record()
@@ -125,15 +125,17 @@ def _anywhere(path: str) -> str:
 
 
 def name_of(element: Element) -> str:
+    """An element's name without its namespace."""
     return str(element.tag).rpartition("}")[2]
 
 
 def find(element: Element, *paths: str) -> list[Element]:
+    """The elements at these paths, in any namespace."""
     return [found for path in paths for found in element.iterfind(_anywhere(path))]
 
 
 def content(element: Element) -> str:
-    """Its text; for ISO, the code or text of the element that wraps its value."""
+    """An element's text; for ISO, the code or text of the element that wraps its value."""
     if len(element) and not (element.text or "").strip():
         value = element[0]
         if name_of(value) == "PT_FreeText":
@@ -144,16 +146,17 @@ def content(element: Element) -> str:
 
 
 def texts(element: Element, *paths: str) -> tuple[str, ...]:
+    """The distinct texts at these paths."""
     return lines([content(found) for found in find(element, *paths)])
 
 
 def text(element: Element, *paths: str) -> str:
-    """The first that is not empty."""
+    """The first text at these paths that is not empty."""
     return next(filter(None, (line(content(found)) for found in find(element, *paths))), "")
 
 
 def prose(elements: Iterable[Element]) -> str:
-    """As paragraphs, without the `None` that standards ask for where there is nothing to say."""
+    """Joins texts as paragraphs, without the `None` that standards ask for in place of nothing."""
     said = dict.fromkeys(paragraphs(content(each)) for each in elements)
     return "\n\n".join(each for each in said if each.lower().rstrip(".") not in ("", "none"))
 
@@ -161,7 +164,10 @@ def prose(elements: Iterable[Element]) -> str:
 def finish(
     element: Element, place: str, record: Record, key: str, warnings: list[str]
 ) -> Reading | Reject:
-    """With no `key`, a file's only record is known by its file, and others by what they say."""
+    """Wraps a record as a reader's result, or rejects it if it has no title.
+
+    With no `key`, a file's only record is known by its file, and others by what they say.
+    """
     original = etree.tostring(element, encoding="unicode", with_tail=False)
     if not record.title:
         return Reject(place=place, reason="it has no title", original=original)

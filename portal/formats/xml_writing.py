@@ -46,7 +46,7 @@ class Builder:
 
 
 def decimal(number: float) -> str:
-    """With every digit and no exponent, which XML's decimals do not allow."""
+    """Formats a number with every digit and no exponent, which XML's decimals do not allow."""
     return f"{Decimal(repr(float(number))):f}"
 
 
@@ -57,7 +57,10 @@ def write_each(
     whole: tuple[bytes, bytes] = (b"<records>\n", b"</records>\n"),
     around: tuple[bytes, bytes] = (b"", b""),
 ) -> None:
-    """A `.zip` gets a file each. Elsewhere one record stands alone, and several inside `whole`."""
+    """Writes entries as XML.
+
+    A `.zip` gets a file each. Elsewhere one record stands alone, and several inside `whole`.
+    """
 
     def serialised(entry: Entry) -> bytes:
         return etree.tostring(element(entry), encoding="utf-8", pretty_print=True)

@@ -20,6 +20,7 @@ _DAMAGED = "it is damaged or cut short"
 
 
 def read(path: Path, crs: str, encoding: str = "") -> Iterator[Feature]:
+    """Reads the features of a GeoPackage, Shapefile or FlatGeobuf file."""
     import pyarrow
     import pyogrio
     from pyogrio import errors
@@ -124,6 +125,7 @@ def _text(value: Any, encoding: str) -> Any:
 
 
 def read_parquet(path: Path, crs: str) -> Iterator[Feature]:
+    """Reads the features of a GeoParquet file."""
     import pyarrow
     import pyarrow.parquet
 

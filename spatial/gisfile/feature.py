@@ -24,6 +24,8 @@ class UnstatedCrsError(CrsError):
 
 @dataclass(slots=True, kw_only=True)
 class Feature:
+    """One feature of a GIS file: its shape, its attributes and its warnings."""
+
     # Valid, in WGS 84 and split at 180°. None where there is none, or `warnings` says why not.
     geometry: BaseGeometry | None
     attributes: dict[str, object]

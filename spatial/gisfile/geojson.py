@@ -22,6 +22,8 @@ _CRS_LINKS = (["crs", "properties", "href"], ["crs", "properties", "url"])
 
 
 class _NotJsonError(GisFileError):
+    """The streaming parser met something that is not JSON."""
+
     pass
 
 
@@ -37,6 +39,7 @@ class _Utf8:
 
 
 def read(path: Path, scratch: Path, crs: str, encoding: str = "") -> Iterator[Feature]:
+    """Reads the features of a GeoJSON file."""
     try:
         stated, prefix = _survey(path, encoding)
     except _NotJsonError as fault:

@@ -23,6 +23,7 @@ _HTML = re.compile(r"</[a-z]\w*>|<(br|p|img)\b[^<>]*>", re.IGNORECASE)
 
 
 def read(path: Path, encoding: str = "") -> Iterator[Feature]:
+    """Reads the features of a KML or GPX file."""
     number, links, gauge = 0, 0, Gauge(GisFileError)
     with open_text(path, encoding) as file:
         gauged = SimpleNamespace(read=lambda size: gauge.xml(file.read(size).encode()))

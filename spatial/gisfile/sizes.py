@@ -1,4 +1,4 @@
-"""How much of a file one record may take. Files are streamed, but a record is held whole."""
+"""Limits on the size of one record. Files are streamed, but a record is held whole."""
 
 from collections.abc import Callable
 from itertools import accumulate
@@ -15,7 +15,10 @@ _STEPS = bytes.maketrans(b"[{]}", b"\1\1\xff\xff")
 
 
 class Gauge:
-    """Is shown the file on its way to a parser, and told whenever a record has come out."""
+    """Enforces those limits on a stream.
+
+    Is shown the file on its way to a parser, and told whenever a record has come out.
+    """
 
     def __init__(self, error: Callable[[str], Exception]) -> None:
         self._error = error

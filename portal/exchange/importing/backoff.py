@@ -1,4 +1,4 @@
-"""An import would keep two processors busy, so it rests while people are searching."""
+"""Throttles an import while people are searching, since it would keep two processors busy."""
 
 import time
 
@@ -18,6 +18,8 @@ _SEARCHES = text("""
 
 
 class Backoff:
+    """Pauses between the batches of an import while the portal is busy."""
+
     def __init__(self, db: Session) -> None:
         self._db = db
         self._searches = self._count()

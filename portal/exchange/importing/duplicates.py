@@ -15,7 +15,10 @@ _MOST_NAMESAKES = 20
 
 
 class DuplicateCheck:
-    """Give each outcome of an import to `note`; then read `warnings`."""
+    """Finds the likely duplicates among an import's new entries.
+
+    Give each outcome of an import to `note`; then read `warnings`.
+    """
 
     def __init__(self, limit: int | None = MAX_CHECKED) -> None:
         self._limit = limit

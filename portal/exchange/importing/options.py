@@ -13,7 +13,7 @@ from portal.formats.reading import ReadOptions
 
 
 def read_options(db: Session, **chosen: Any) -> ReadOptions:
-    """`chosen` are the fields of `ReadOptions` that a user sets."""
+    """Builds the readers' options. `chosen` are the fields of `ReadOptions` that a user sets."""
     agencies = values_of(db, TABLES["agencies"], former=True)
     series = values_of(db, TABLES["series"], former=True)
     names = {row.id: row.name for row in (*agencies, *series)}

@@ -1,4 +1,4 @@
-"""Knowing a record again, and keeping its original."""
+"""Makes imports idempotent: finds a record that was imported before, and keeps its original."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -26,7 +26,7 @@ _KNOWN = text("""
 
 @dataclass(frozen=True, slots=True)
 class Known:
-    """An earlier arrival. It has no entry yet if it came in this batch, or in this dry run."""
+    """A record imported before. It has no entry yet if it came in this batch or dry run."""
 
     issuer: str
     key: str
@@ -46,7 +46,7 @@ class Known:
 
 
 class Origins:
-    """What is known under the keys of one batch."""
+    """Looks up the earlier imports of the records in one batch."""
 
     def __init__(self, db: Session, change: int, arrivals: Sequence[IncomingRecord]) -> None:
         self._change = change
@@ -78,6 +78,7 @@ class Origins:
 
 
 def keep_origins(db: Session, arrivals: Iterable[tuple[int, IncomingRecord]]) -> None:
+    """Stores the key and the original of each new entry."""
     rows = (
         (
             catno,
@@ -95,10 +96,11 @@ def keep_origins(db: Session, arrivals: Iterable[tuple[int, IncomingRecord]]) ->
 
 
 def replace_origins(db: Session, arrivals: Sequence[tuple[int, IncomingRecord]]) -> None:
+    """Stores the keys and originals of updated entries, in place of the former ones."""
     db.execute(delete(OriginRow).where(OriginRow.catno.in_([catno for catno, _ in arrivals])))
     keep_origins(db, arrivals)
 
 
 def origin_of(db: Session, catno: int) -> OriginRow | None:
-    """For staff only: an original may hold internal fields."""
+    """The original of an imported entry. For staff only: it may hold internal fields."""
     return db.scalar(select(OriginRow).where(OriginRow.catno == catno))

@@ -19,7 +19,10 @@ _LISTED = 10
 
 
 class OrphanCheck:
-    """Import what `watch` gives, and give each outcome to `note`; then read `warnings`."""
+    """Finds the entries whose records have gone from a file.
+
+    Import what `watch` gives, and give each outcome to `note`; then read `warnings`.
+    """
 
     def __init__(self) -> None:
         self._identities: dict[str, str] = {}

@@ -17,6 +17,8 @@ Verdict = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class ImportOptions:
+    """What an import is asked to do."""
+
     by: str
     # What is imported, for the history of each entry.
     note: str = ""
@@ -32,7 +34,7 @@ class ImportOptions:
 
 
 class Outcome(NamedTuple):
-    """Each record has one verdict, and any number of warnings and suggestions."""
+    """What became of a record: its one verdict, or one of its warnings and suggestions."""
 
     verdict: Verdict
     source: str
@@ -51,7 +53,7 @@ class Outcome(NamedTuple):
 
 
 def reject_line(outcome: Outcome) -> bytes:
-    """As a rejects file has it."""
+    """Formats an outcome as a line of the rejects file."""
     told = (outcome.source, outcome.place, outcome.message, outcome.original)
     texts = (each.encode(errors="backslashreplace").decode() for each in told)
     return (
@@ -64,6 +66,8 @@ Listener = Callable[[Outcome], None]
 
 @dataclass
 class Summary:
+    """The counts of an import's verdicts, and whether it was committed."""
+
     counts: Counter[Verdict] = field(default_factory=Counter)
     # False after a dry run, and after a strict import that rejected something.
     is_kept: bool = False

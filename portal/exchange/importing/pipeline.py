@@ -34,6 +34,8 @@ class Provenance(Protocol):
 
 @dataclass(frozen=True, slots=True)
 class IncomingRecord:
+    """A parsed record that is ready to be saved, with its keys."""
+
     source: str
     identity: str
     reading: Reading
@@ -53,7 +55,7 @@ Batch = list[IncomingRecord | Outcome]
 def batches(
     findings: Iterable[tuple[Provenance, Found]], options: ImportOptions, grids: Grids
 ) -> Iterator[Batch]:
-    """Always one batch ahead of its reader."""
+    """Prepares records in batches on another thread, always one batch ahead of the caller."""
     found = (one for source, each in findings for one in _arrive(source, each, options, grids))
     with _in_bulk(), ThreadPoolExecutor(1) as ahead:
         coming = ahead.submit(_take, found)

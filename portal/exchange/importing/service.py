@@ -43,7 +43,7 @@ def import_records(
     listener: Listener = lambda outcome: None,
     conclude: Callable[[Session, Summary], None] = lambda db, summary: None,
 ) -> Summary:
-    """Has a transaction of its own. `findings` is read on another thread.
+    """Imports records in a transaction of its own. `findings` is read on another thread.
 
     What `conclude` writes is committed together with the entries.
     """
@@ -65,6 +65,8 @@ def import_records(
 
 
 class _Import:
+    """The state of one running import."""
+
     def __init__(self, db: Session, options: ImportOptions, listener: Listener) -> None:
         self._db, self._options, self._listener = db, options, listener
         action = "imported and released" if options.publish else "imported"

@@ -17,13 +17,15 @@ _HUNDRED_THOUSAND = re.compile(r"(?<!\d)(?!19|20)\d{4}(?!\d)")
 
 
 class Inference(NamedTuple):
+    """The sheets that a record names."""
+
     suggested: list[Sheet]
     # Those of them that are safe to apply, with `sheet.part("inferred")`.
     unambiguous: list[Sheet]
 
 
 def infer(record: Record, grids: Grids) -> Inference:
-    """From the title and the BookScan ID. A record that has an extent gets nothing."""
+    """Infers sheets from the title and the BookScan ID. A record with an extent gets none."""
     if record.footprint:
         return Inference([], [])
     mentions = sheets_named(grids, record.title, record.scale)

@@ -9,7 +9,7 @@ Item = TypeVar("Item")
 
 
 class Spool(Generic[Item]):
-    """The file has no name, so nothing but this process can have written it."""
+    """A queue in a temporary file. That has no name, so only this process can have written it."""
 
     def __init__(self) -> None:
         self._file: IO[bytes] | None = None

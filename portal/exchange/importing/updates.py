@@ -22,6 +22,8 @@ from spatial.footprint import Footprint
 
 
 class Update(NamedTuple):
+    """A pending change to an existing entry."""
+
     arrival: IncomingRecord
     verdict: Verdict
     catno: int
@@ -32,6 +34,7 @@ class Update(NamedTuple):
 def apply_updates(
     db: Session, change: int, updates: Sequence[Update], indexing: IndexWriter
 ) -> Iterator[Outcome]:
+    """Saves the updates, and gives the outcome of each."""
     chosen = EntryRow.catno.in_([update.catno for update in updates])
     locked = select(EntryRow.catno, EntryRow.revision).where(chosen).order_by(EntryRow.catno)
     revisions = dict(db.execute(locked.with_for_update()).all())
@@ -53,6 +56,7 @@ def apply_updates(
 
 
 def foresee_updates(db: Session, updates: Sequence[Update]) -> Iterator[Outcome]:
+    """The outcomes that the updates would have, for a dry run."""
     reviewed = under_review(db, [update.catno for update in updates]) if updates else ()
     for arrival, verdict, catno, *_ in updates:
         yield (
@@ -61,6 +65,7 @@ def foresee_updates(db: Session, updates: Sequence[Update]) -> Iterator[Outcome]
 
 
 def in_review(arrival: IncomingRecord, catno: int) -> Outcome:
+    """The conflict for a record whose entry has been sent for sign-off."""
     message = f"entry {catno} has been sent for sign-off here, and stays as it is"
     return arrival.outcome("conflict", message, catno)
 
@@ -72,7 +77,7 @@ def add_shapes(
     options: ImportOptions,
     reshaped: set[int],
 ) -> Iterator[Outcome]:
-    """`reshaped` holds the entries that this import has already given shapes."""
+    """Adds shapes to existing entries. `reshaped` holds those that this import has given some."""
     versions: dict[int, Version] = {}
     footprints: dict[int, Footprint] = {}
     for arrival in arrivals:

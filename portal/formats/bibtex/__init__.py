@@ -83,6 +83,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 
 
 def reference(entry: Entry, options: WriteOptions) -> str:
+    """Formats an entry as one BibTeX reference."""
     record = entry.record
     kind = _KINDS.get(kinds.family(record.type), "misc")
     if kind == "phdthesis" and record.degree[:1].upper() == "M":

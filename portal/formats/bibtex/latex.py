@@ -37,11 +37,12 @@ _SYMBOLS = {
 
 
 def to_latex(text: str) -> str:
-    """Letters stay as they are, in UTF-8."""
+    """Escapes text for LaTeX. Letters stay as they are, in UTF-8."""
     return re.sub(r"([-'])(?=\1)", r"\1{}", " ".join(text.split()).translate(_ESCAPES))
 
 
 def to_text(latex: str) -> str:
+    """Converts LaTeX to plain text."""
     if "\\" in latex or "$" in latex:
         text = _convert(latex)
     else:
@@ -63,7 +64,7 @@ def _convert(latex: str) -> str:
 
 
 def verbatim(value: str) -> str:
-    """A web address or DOI, in which `~` and `--` are what they seem."""
+    """Unescapes a web address or DOI, in which `~` and `--` are what they seem."""
     value = re.sub(r"^\\url\s*|\\(?=[_%&#$~])|[{}]", "", value.strip())
     return "".join(value.split())
 

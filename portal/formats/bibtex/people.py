@@ -13,16 +13,19 @@ _SUFFIX = re.compile(r"(Jr|Sr|II|III|IV)\.?")
 
 
 def read_names(value: str, role: Role) -> Iterator[Author]:
+    """Parses a list of names that are joined by `and`."""
     for name in _split(value, _AND):
         if to_text(name).lower() not in ("", *_OTHERS):
             yield _author(name, role)
 
 
 def names_only_some(value: str) -> bool:
+    """Whether a list of names ends in `and others`."""
     return any(to_text(name).lower() in _OTHERS for name in _split(value, _AND)[1:][-1:])
 
 
 def write_names(authors: Iterable[Author], and_others: bool = False) -> str:
+    """Formats authors as a BibTeX list of names."""
     written = " and ".join(map(_written, authors))
     return f"{written} and others" if written and and_others else written
 

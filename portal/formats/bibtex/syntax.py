@@ -1,4 +1,4 @@
-"""The entries of a BibTeX file, one at a time, with their string macros filled in."""
+"""The BibTeX parser: a file's entries, one at a time, with their string macros filled in."""
 
 import calendar
 import logging
@@ -25,6 +25,8 @@ logging.getLogger("bibtexparser").addHandler(logging.NullHandler())
 
 @dataclass(slots=True)
 class Item:
+    """One parsed BibTeX entry, with its fields still in LaTeX."""
+
     kind: str
     key: str
     line: int
@@ -34,6 +36,7 @@ class Item:
 
 
 def items(lines: Iterable[str]) -> Iterator[Item | Reject]:
+    """Parses the lines of a file into its entries."""
     macros, defined = dict(_MONTHS), 0
     for first, text in _chunks(lines):
         for block in parse_string(text, parse_stack=[]).blocks:

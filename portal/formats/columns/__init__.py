@@ -1,4 +1,4 @@
-"""From a table's column names and one of its rows, or a feature's attributes, to a record."""
+"""Maps a table's row, or a feature's attributes, to a record by the names of the columns."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -25,7 +25,7 @@ _ENTRY_ADDRESS = re.compile(r"https?://\S+/entries/\d+")
 
 
 class Columns:
-    """The columns of one table. It remembers the keys that it gave, so use one for each file.
+    """Turns the rows of one table into records. It remembers their keys, so use one for each file.
 
     `origin` is the file's name; it keeps apart rows of two files that have little but a title.
     """

@@ -30,7 +30,7 @@ _WKT = re.compile(
 
 
 def stated_parts(cells: Mapping[str, str], crs: str, warn: Warn) -> list[Part]:
-    """`cells` are the filled ones, by what they stand for."""
+    """Parses a row's coordinates. `cells` are the filled ones, by what they stand for."""
     crs = cells.get("crs", crs)
     parts = []
     for read in (_bounds, _box, _point, _shape):
@@ -42,6 +42,7 @@ def stated_parts(cells: Mapping[str, str], crs: str, warn: Warn) -> list[Part]:
 
 
 def sheet_parts(text: str, grids: Grids, scale: int | None, warn: Warn) -> list[Part]:
+    """Looks up the sheets that a cell names, as parts of a footprint."""
     parts, faults = _sheets(text, grids, scale)
     for fault in faults:
         warn(f"a sheet was left out: {fault}")
@@ -49,7 +50,10 @@ def sheet_parts(text: str, grids: Grids, scale: int | None, warn: Warn) -> list[
 
 
 def together(stated: list[Part], sheets: list[Part]) -> list[Part]:
-    """Coordinates win over a sheet that they only lie on; sheets that they cover are kept."""
+    """Merges a row's coordinates and its sheets into the parts of one footprint.
+
+    Coordinates win over a sheet that they only lie on; sheets that they cover are kept.
+    """
     if not (stated and sheets):
         return stated or sheets
     shape = combine(part.geometry for part in stated).buffer(_ROUNDING, join_style="mitre")

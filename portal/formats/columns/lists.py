@@ -1,4 +1,4 @@
-"""The fields of a record that hold several values, from a cell each."""
+"""Reads a table's cells into the lists of a record: authors, links, keywords and the rest."""
 
 import re
 from typing import cast, get_args
@@ -15,6 +15,7 @@ _RELATED = re.compile(rf"(?:({'|'.join(get_args(RelationKind))}):? )?#?([0-9]{{1
 
 
 def is_list(target: str) -> bool:
+    """Whether a column's target is a list, which several columns may add to."""
     return (
         target.removeprefix("corporate_") in _ROLES
         or target.endswith("_link")
@@ -37,6 +38,7 @@ def join(values: tuple[str, ...]) -> str:
 
 
 def add(record: Record, target: str, column: str, text: str, warn: Warn) -> None:
+    """Parses a cell and appends its values to a list of the record."""
     if target in _ROLES:
         record.authors += names.authors(text.replace("\n", ";"), _ROLES[target])
     elif role := _ROLES.get(target.removeprefix("corporate_")):

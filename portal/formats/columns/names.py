@@ -1,4 +1,4 @@
-"""What ordinary column names stand for."""
+"""Maps the usual names of columns to the fields of a record."""
 
 import re
 from collections.abc import Mapping
@@ -117,7 +117,7 @@ _AXES = {
 
 
 def squash(name: str) -> str:
-    """Without case, spaces or punctuation, and without a unit or plural in brackets."""
+    """Drops a column name's case, spaces and punctuation, and a unit or plural in brackets."""
     return "".join(words(re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]", "", name)))
 
 
@@ -141,7 +141,7 @@ _KNOWN = _known()
 
 @lru_cache(maxsize=4096)
 def ordinary(name: str) -> tuple[str, int] | None:
-    """What a column of this name holds, and a rank that is lower for a surer name."""
+    """Guesses a column's field from its name, with a rank that is lower for a surer name."""
     if len(name) > 80:
         return None
     key = squash(name)
@@ -157,13 +157,13 @@ def ordinary(name: str) -> tuple[str, int] | None:
 
 
 def link_kind(name: str) -> str | None:
-    """For a column such as `Download GeoPDF`, whose cells are read if they are web addresses."""
+    """The kind of link that a column such as `Download GeoPDF` holds, if its cells are URLs."""
     named = words(name)
     return next((kind for word, kind in LINK_WORDS.items() if word in named), None)
 
 
 def mapped(columns: Mapping[str, str]) -> dict[str, str]:
-    """A user's mapping, with its column names as `whole` gives them and its fields checked."""
+    """Validates a user's mapping of columns to fields, and keys it by `whole`."""
     checked = {}
     for name, wanted in columns.items():
         found = (IGNORE, 0) if squash(wanted) in ("", IGNORE) else ordinary(wanted)
@@ -178,4 +178,5 @@ def mapped(columns: Mapping[str, str]) -> dict[str, str]:
 
 
 def whole(name: str) -> str:
+    """A column's name without case or punctuation, as a user's mapping is looked up."""
     return "".join(words(name)) or name.strip()

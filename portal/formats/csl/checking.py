@@ -1,4 +1,4 @@
-"""Whether a file is a style that can be used, and that is sure to finish."""
+"""Validates a CSL style: that it can be used, and is sure to finish."""
 
 from lxml import etree
 
@@ -19,6 +19,7 @@ _STYLE = "{http://purl.org/net/xbiblio/csl}style"
 
 
 def check(source: bytes) -> None:
+    """Raises StyleError for a file that is no usable style."""
     if len(source) > MAX_BYTES:
         raise StyleError(f"A style has at most {MAX_BYTES // 1000} kB.")
     try:
@@ -60,7 +61,10 @@ def _at(element: Element, fault: str) -> StyleError:
 
 
 class _Cost:
-    """CSL has no loops, so only macros that call each other can make a style slow."""
+    """Estimates how much work a style's macros can cause.
+
+    CSL has no loops, so only macros that call each other can make a style slow.
+    """
 
     def __init__(self, style: Element) -> None:
         self._macros = {each.get("name"): each for each in style.iterfind("{*}macro")}

@@ -1,4 +1,4 @@
-"""A style's rendering elements as nested functions."""
+"""Compiles a style's rendering elements to nested functions."""
 
 from collections.abc import Callable, Iterable, Mapping
 
@@ -20,11 +20,12 @@ _TESTS: dict[str, Callable[[str], Test]] = {
 
 
 def tag(element: Element) -> str:
+    """An element's name without its namespace."""
     return str(element.tag).rpartition("}")[2]
 
 
 class Compiler:
-    """For a style that `checking` has passed."""
+    """Compiles the elements of a validated style."""
 
     def __init__(self, style: Element, locale: Locale, name_options: Mapping[str, str]) -> None:
         self._locale, self._name_options = locale, name_options

@@ -1,4 +1,4 @@
-"""A record as CSL's variables."""
+"""Converts a record to a CSL item."""
 
 import re
 from typing import Any
@@ -38,7 +38,7 @@ def usual_kind(type_name: str) -> str:
 
 
 def item_of(record: Record, kind: str = "") -> Item:
-    """All that CSL can say of it. `kind` is the CSL type, if one was chosen for its type."""
+    """Converts a record to a CSL item. `kind` is the CSL type, if one was chosen for its type."""
     item: Item = {
         "title": record.title,
         "edition": _edition(record.edition),
@@ -63,7 +63,7 @@ def item_of(record: Record, kind: str = "") -> Item:
 
 
 def cited(record: Record, kind: str = "") -> Item:
-    """Tidied for a reference: no full stop of the title's own, and no publisher named twice."""
+    """The item tidied for a reference: no full stop after the title, no publisher named twice."""
     item = item_of(record, kind)
     if record.more_authors and "author" in item:
         item["author"].append(OTHERS)

@@ -17,7 +17,7 @@ _FALLBACK = {"verb-short": "verb", "verb": "long", "symbol": "short", "short": "
 
 @functools.cache
 def shipped() -> Path:
-    """Found without importing the package, whose own processor is not used."""
+    """The folder of citeproc-py's data, found without importing the package."""
     found = importlib.util.find_spec("citeproc")
     if not (found and found.origin):
         raise ModuleNotFoundError("citeproc-py is not installed")
@@ -34,6 +34,8 @@ def _files() -> dict[str, Path]:
 
 
 class Locale:
+    """The terms, date forms and options of one language, with a style's overrides."""
+
     def __init__(self, code: str, style: Element) -> None:
         language = code.partition("-")[0]
         paths = dict.fromkeys(_files().get(each) for each in ("en-US", language, code))

@@ -43,19 +43,22 @@ _WORD = re.compile(r"[^\W_][\w'’]*")
 
 
 def as_text(marked: str) -> str:
+    """Renders marked text as plain text."""
     return marked if marked.isascii() else _MARK.sub("", marked)
 
 
 def as_html(marked: str) -> str:
+    """Renders marked text as HTML."""
     return _MARK.sub(lambda mark: _HTML.get(mark[0], ""), html.escape(marked))
 
 
 def as_tex(marked: str) -> str:
+    """Renders marked text as LaTeX."""
     return _TEX_MARK.sub(lambda mark: _TEX.get(mark[0], ""), to_latex(marked))
 
 
 def append(text: str, more: str) -> str:
-    """Without doubling the punctuation or the space where the two meet."""
+    """Appends text without doubling the punctuation or the space where the two meet."""
     if not (text and more) or more[0] not in _NEEDLESS_AFTER:
         return text + more
     first, bare = more[0], text.rstrip(_ALL)

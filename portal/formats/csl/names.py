@@ -22,11 +22,14 @@ _INHERITED = re.compile("and|delimiter-precedes-.*|et-al-.*|initialize.*|name-.*
 
 
 def inherited(*elements: Element) -> dict[str, str]:
+    """The name options that a style's outer elements pass down."""
     given = (pair for element in elements for pair in element.items())
     return {_INHERITED_AS.get(name, name): text for name, text in given if _INHERITED.match(name)}
 
 
 class NameList:
+    """Formats a list of names as one `name` element asks."""
+
     def __init__(self, names: Element, options: Mapping[str, str], locale: Locale) -> None:
         name, et_al = names.find("{*}name"), names.find("{*}et-al")
         own = {} if name is None else dict(name.items())

@@ -22,6 +22,7 @@ def is_numeric(value: object) -> bool:
 
 
 def number(text: str, form: str, locale: Locale) -> str:
+    """Formats a number as digits, an ordinal or a Roman numeral."""
     if form == "numeric" or not re.fullmatch("[0-9]{1,4}", text):
         return text
     value = int(text)
@@ -35,6 +36,8 @@ def number(text: str, form: str, locale: Locale) -> str:
 
 
 def pages(text: str, form: str, dash: str) -> str:
+    """Formats page ranges in one of CSL's `page-range-format` forms."""
+
     def shortened(found: re.Match[str]) -> str:
         first, last = found[1], found[2]
         if form and first.isdigit() and last.isdigit() and len(last) <= len(first):
@@ -50,6 +53,7 @@ def pages(text: str, form: str, dash: str) -> str:
 
 
 def label(element: Element, locale: Locale) -> Render:
+    """Compiles a `label` element."""
     name, form = element.get("variable", ""), element.get("form", "long")
     plural = element.get("plural", "contextual")
 
@@ -67,6 +71,7 @@ def label(element: Element, locale: Locale) -> Render:
 
 
 def date(element: Element, locale: Locale) -> Render:
+    """Compiles a `date` element."""
     variable, delimiter = element.get("variable", ""), element.get("delimiter", "")
     parts = {part.get("name", ""): dict(part.items()) for part in element}
     if (usual := locale.dates.get(element.get("form", ""))) is not None:

@@ -1,4 +1,4 @@
-"""What is kept while one item is formatted."""
+"""The rendering state of one item, and the error for a faulty style."""
 
 from collections.abc import Callable
 from typing import Any
@@ -13,11 +13,15 @@ _PER_NAME = 30
 
 
 class StyleError(BadInputError):
+    """A style is invalid, or too costly to run."""
+
     def __init__(self, message: str) -> None:
         super().__init__(message, "style")
 
 
 class State:
+    """What is kept while one item is rendered."""
+
     def __init__(self, item: Item, sorting: bool = False) -> None:
         self.item, self.sorting = item, sorting
         # A group is left out if it asked for variables and none was filled.

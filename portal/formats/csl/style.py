@@ -34,11 +34,13 @@ def built_in_source(name: str) -> bytes:
 
 @functools.lru_cache(maxsize=64)
 def compiled(source: bytes, language: str = "en") -> "Style":
-    """English leaves a style in its own language or dialect."""
+    """Compiles a style for a language. English leaves it in its own language or dialect."""
     return Style(parse(source), language)
 
 
 class Style:
+    """A compiled style, which formats and sorts references."""
+
     def __init__(self, root: Element, language: str) -> None:
         asked = {(each.text or "").strip(): "true" for each in root.iter(etree.PI)}
         etree.strip_tags(root, etree.PI, etree.Entity)
@@ -114,6 +116,8 @@ class Style:
 
 
 class _Meter:
+    """Stops a style that takes too much time or writes too much."""
+
     def __init__(self) -> None:
         self._end, self._written = time.thread_time() + MAX_SECONDS, 0
 

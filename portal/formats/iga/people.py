@@ -12,6 +12,7 @@ ET_AL = re.compile(r",? ?\bet al\.?$")
 
 
 def read_authors(text: str, surname: str, warn: Warn) -> tuple[Author, ...]:
+    """Parses the fields AUTHORS and LAST1."""
     text = ET_AL.sub("", text)
     if not text:
         return (Author(surname),) if surname else ()
@@ -42,7 +43,7 @@ def read_authors(text: str, surname: str, warn: Warn) -> tuple[Author, ...]:
 
 
 def write_authors(authors: Sequence[Author]) -> tuple[str, str]:
-    """AUTHORS and LAST1. Given names go first, unless that would hide where a surname starts."""
+    """Formats AUTHORS and LAST1. Given names go first, unless that would hide the surname."""
     if not authors:
         return "", ""
     first = authors[0]

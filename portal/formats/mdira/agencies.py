@@ -15,6 +15,8 @@ def _key(name: str) -> str:
 
 
 class Agencies:
+    """Looks up the agency and series of a line in the authority tables."""
+
     def __init__(self, options: ReadOptions) -> None:
         self._names = {_key(name): name for name in options.series}
         self._names |= {_key(short): name for short, name in options.agency_ids.items()}

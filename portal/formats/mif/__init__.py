@@ -20,7 +20,10 @@ _SHOWN_FAULTS = 10
 
 @dataclass(slots=True, kw_only=True)
 class DatasetReading(Reading):
-    """Its files are only sure to be there until the next finding is asked for."""
+    """A parsed .mif, with its files.
+
+    Its files are only sure to be there until the next finding is asked for.
+    """
 
     dataset: Dataset
     source: Source
@@ -63,7 +66,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
 
 
 def reject_of(source: Source, faults: list[Fault]) -> Reject:
-    """One for the dataset, however many its faults."""
+    """Makes one reject for a dataset, however many its faults."""
     place, first = _told(source, faults[0])
     others = [": ".join(filter(None, _told(source, each))) for each in faults[1:_SHOWN_FAULTS]]
     if len(faults) > _SHOWN_FAULTS:

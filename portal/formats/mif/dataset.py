@@ -20,6 +20,8 @@ Finder = Callable[[str], Source]
 
 @dataclass(slots=True)
 class Dataset:
+    """A .mif, its files, and what was read from them."""
+
     mif: Mif
     # By the names that the .mif gives them.
     files: dict[str, Source] = field(default_factory=dict)
@@ -42,7 +44,10 @@ class Dataset:
 
 
 def read_dataset(mif: Mif, find: Finder, crs: str = "") -> Dataset:
-    """Raises MifError where a file is missing, or is not as the .mif describes it."""
+    """Reads the files that a .mif names.
+
+    Raises MifError where a file is missing, or is not as the .mif describes it.
+    """
     dataset, faults = Dataset(mif), []
     for each in mif.files:
         try:

@@ -18,6 +18,8 @@ _RUN_ON = re.compile(r"[;,\s](?:col|ac|unit)\s*=|:(?:col|ac|unit)\b", re.IGNOREC
 
 @dataclass(frozen=True, slots=True)
 class Descriptor:
+    """A parsed column descriptor."""
+
     # Counted from 1.
     column: int
     code: str = ""
@@ -39,7 +41,7 @@ def is_descriptor(value: str) -> bool:
 
 
 def parse_descriptor(value: str) -> Descriptor:
-    """Raises ValueError, with the cause."""
+    """Parses a column descriptor. Raises ValueError, with the cause."""
     stated: dict[str, str] = {}
     for piece in _GAP.split(value.rstrip(": ")):
         key, sign, text = piece.partition("=")

@@ -25,6 +25,8 @@ _PLACEHOLDER = re.compile(r"<\s*(?:ado\b|col\b)[^<>]*>(?:</[^<>]*>)?", re.IGNORE
 
 @dataclass(frozen=True, slots=True)
 class Parameter:
+    """One line of a .mif: a label, a name and a value."""
+
     label: str
     name: str
     value: str
@@ -91,6 +93,8 @@ class Block:
 
 @dataclass(frozen=True, slots=True)
 class Mif:
+    """A parsed .mif."""
+
     parameters: tuple[Parameter, ...]
     # For messages.
     file: str = field(default="", compare=False)
@@ -135,7 +139,7 @@ class Mif:
 
 
 def read_mif(source: Source) -> Mif:
-    """Raises MifError, which holds every fault with its line."""
+    """Parses a .mif. Raises MifError, which holds every fault with its line."""
     mif, faults = salvage(source)
     if not faults:
         faults = list(structure_faults(mif))
@@ -144,7 +148,7 @@ def read_mif(source: Source) -> Mif:
 
 
 def salvage(source: Source) -> tuple[Mif, list[Fault]]:
-    """The lines that can be read, and the faults of the others."""
+    """Parses the lines that can be read, and returns the faults of the others too."""
     parameters, faults = [], []
     for number, (label, name, value), fault in syntax.parameter_rows(source, HEADER, len(HEADER)):
         parameter = Parameter(label, name, value, number)
@@ -162,6 +166,7 @@ def write_mif(mif: Mif) -> str:
 
 
 def value_fault(parameter: Parameter) -> str:
+    """What is wrong with a parameter's value, or ""."""
     value = parameter.value
     if parameter.path[0] not in _PROSE and _PLACEHOLDER.fullmatch(value):
         return _("%(value)s is the template's placeholder; fill it in", value=quoted(value))
@@ -192,6 +197,7 @@ def _block(name: str, data: Parameter, members: list[Parameter]) -> Block:
 
 
 def structure_faults(mif: Mif) -> Iterator[Fault]:
+    """What is wrong with the blocks and columns of a .mif."""
     placed = set[str]()
     if len(blocks := mif.blocks()) > MAX_BLOCKS:
         cause = _("it describes more than %(most)s files", most=grouped(MAX_BLOCKS))

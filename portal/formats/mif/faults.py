@@ -1,4 +1,4 @@
-"""What is wrong with a file, and where."""
+"""The errors of a .mif or .mtf, each with its place."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -13,6 +13,8 @@ MAX_FAULTS = 100
 
 @dataclass(frozen=True, slots=True)
 class Fault:
+    """One thing that is wrong with a file, and where."""
+
     file: str
     # 0 where the whole file is meant.
     line: int
@@ -27,7 +29,7 @@ class Fault:
 
 
 class MifError(BadInputError):
-    """Its message is the first of its `faults`."""
+    """A .mif or .mtf is faulty. The message is the first of its `faults`."""
 
     def __init__(self, faults: Iterable[Fault]) -> None:
         self.faults = list(islice(faults, MAX_FAULTS))
@@ -35,9 +37,11 @@ class MifError(BadInputError):
 
 
 def refuse(faults: list[Fault]) -> None:
+    """Raises MifError if there are any faults."""
     if faults:
         raise MifError(faults)
 
 
 def quoted(text: str) -> str:
+    """A value in quotes, cut short for a message."""
     return repr(text if len(text) <= 80 else f"{text[:79]}…")

@@ -11,7 +11,7 @@ from portal.formats.mif.validation import slot_fault
 
 
 def field_names(slot: Slot) -> list[str]:
-    """A column has one for each key of its descriptor."""
+    """The names of a slot's form fields. A column has one for each key of its descriptor."""
     return [f"{slot.name}:{key}" for key in slot.keys] or [slot.name]
 
 
@@ -41,7 +41,10 @@ def typed_in(template: Template, mif: Mif | None) -> dict[str, str]:
 def filled(
     template: Template, typed: Mapping[str, str], earlier: Mif | None
 ) -> tuple[Mif, dict[str, str]]:
-    """The .mif, and the faults by field. What `earlier` has beyond the template is kept."""
+    """Builds a .mif from a submitted form.
+
+    The .mif, and the faults by field. What `earlier` has beyond the template is kept.
+    """
     kept = {each.name: each for each in earlier.parameters} if earlier else {}
     parameters: list[Parameter] = []
     fields, errors = {}, {}

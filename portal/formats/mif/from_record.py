@@ -21,6 +21,8 @@ _UNSTATED = Record(type="Dataset", dataset=True)
 
 
 class Described(NamedTuple):
+    """A file as a .mif describes it."""
+
     # Its path from the .mif, such as `data/rocks.csv`.
     name: str
     size: int
@@ -33,7 +35,7 @@ def mif_of(
     identifier: str = "",
     further: Iterable[Parameter] = (),
 ) -> Mif:
-    """Of the record's public fields."""
+    """Builds the .mif of a record's public fields and its files."""
     record = record.public()
     parameters = [
         Parameter("MIF Version", VERSION, MIF_VERSION),

@@ -22,6 +22,8 @@ _METHOD = (
 
 @dataclass(frozen=True, slots=True)
 class Method:
+    """The analytical method that a code stands for."""
+
     code: str
     name: str
     # The rest of its row, each cell after its heading: laboratory, precision and the like.
@@ -29,13 +31,16 @@ class Method:
 
 
 def code_key(code: str) -> str:
-    """A spreadsheet may have made 1 into 01 or 1.0."""
+    """Normalises a code, since a spreadsheet may have made 1 into 01 or 1.0."""
     number = re.fullmatch(r"0*([0-9]+?)(?:[.,]0+)?", code)
     return number[1] if number else code.casefold()
 
 
 def read_methods(source: Source, warnings: list[Fault]) -> dict[str, Method]:
-    """By `code_key`. Without headings that say otherwise, code and method come first."""
+    """Reads a table of methods.
+
+    By `code_key`. Without headings that say otherwise, code and method come first.
+    """
     if source.path.stat().st_size > MAX_BYTES:
         cause = _("it is larger than %(most)s bytes", most=grouped(MAX_BYTES))
         raise MifError([Fault(source.name, 0, cause)])

@@ -1,4 +1,4 @@
-"""Finding the files that a .mif names. No name leads out of its folder."""
+"""Resolves the paths that a .mif names. No path leads out of its folder."""
 
 import re
 import unicodedata
@@ -30,7 +30,7 @@ def is_template(path: Path) -> bool:
 
 
 def steps_of(name: str) -> list[str]:
-    """Raises UnreadableError for a name that starts at a root or climbs."""
+    """Splits a path. Raises UnreadableError for one that starts at a root or climbs."""
     steps = re.split(r"[/\\]", name)
     if not steps[0] or ".." in steps or re.match(r"[A-Za-z]:[/\\]|\w+://", name):
         raise UnreadableError(_("a file must lie beside the .mif, so give its name alone"))
@@ -38,13 +38,13 @@ def steps_of(name: str) -> list[str]:
 
 
 def alike(wanted: str, names: Iterable[str]) -> str | None:
-    """The name itself, or else the only one that differs as Windows and macOS let it."""
+    """Finds a name, or else the only one that differs from it as Windows and macOS allow."""
     near = [name for name in names if _folded(name) == _folded(wanted)]
     return wanted if wanted in near else near[0] if len(near) == 1 else None
 
 
 def beside(mif: Source, name: str) -> Source:
-    """Raises UnreadableError, with the cause."""
+    """Finds a file that a .mif names. Raises UnreadableError, with the cause."""
     path = mif.folder
     try:
         for step in steps_of(name):

@@ -36,7 +36,10 @@ _AXIS = re.compile(
 
 
 def read_points(source: Source, crs: str, warnings: list[Fault]) -> list[Part]:
-    """One part for each system that the samples came in. Unusable positions are left out."""
+    """Reads the positions of the samples.
+
+    One part for each system that the samples came in. Unusable positions are left out.
+    """
     try:
         if source.path.stat().st_size > MAX_BYTES:
             raise UnreadableError(_("it is larger than %(most)s bytes", most=grouped(MAX_BYTES)))

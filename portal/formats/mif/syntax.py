@@ -35,6 +35,8 @@ _HEADINGS = {
 
 
 class Row(NamedTuple):
+    """The cells of one line, and what is wrong with it."""
+
     line: int
     cells: list[str]
     fault: str = ""
@@ -47,7 +49,7 @@ def other_kind(source: Source) -> str:
 
 
 def rows_of(source: Source, known: Known = lambda name: False) -> Iterator[Row]:
-    """Of a text table, or of a workbook's first worksheet. Empty rows are given too."""
+    """Reads the rows of a text table, or of a workbook's first worksheet, empty ones too."""
     number = 0
     try:
         for grid in read_grids(source, known):
@@ -60,7 +62,10 @@ def rows_of(source: Source, known: Known = lambda name: False) -> Iterator[Row]:
 
 
 def parameter_rows(source: Source, header: Sequence[str], least: int) -> Iterator[Row]:
-    """Each with the cells of `header`, of which it must state `least`, or else with a fault."""
+    """Reads the rows of parameters in a .mif or .mtf.
+
+    Each with the cells of `header`, of which it must state `least`, or else with a fault.
+    """
     seen: dict[str, int] = {}
     for number, cells, fault in _below_header(_filled_rows(source), len(header)):
         name = line(cells[1]) if cells[1:] else ""
@@ -71,7 +76,7 @@ def parameter_rows(source: Source, header: Sequence[str], least: int) -> Iterato
 
 
 def written(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    """With commas. A spreadsheet takes none of its cells for a formula."""
+    """Writes rows as CSV. A spreadsheet takes none of the cells for a formula."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(header)
@@ -80,6 +85,7 @@ def written(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def squashed(name: str) -> str:
+    """Normalises a name for comparing."""
     return "".join(words(name))
 
 

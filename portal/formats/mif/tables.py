@@ -15,7 +15,7 @@ _LOOKED_AT = 200
 
 
 class DataTable:
-    """Its start is held in memory; the rest is read when it is asked for."""
+    """A data table. Its start is held in memory; the rest is read when it is asked for."""
 
     def __init__(self, mif: Mif, block: Block, source: Source) -> None:
         self._mif, self.block, self.source = mif, block, source

@@ -92,6 +92,8 @@ class Slot:
 
 @dataclass(frozen=True, slots=True)
 class Template:
+    """A parsed .mtf."""
+
     slots: tuple[Slot, ...]
 
     @property
@@ -104,7 +106,7 @@ def is_number(text: str) -> bool:
 
 
 def read_mtf(source: Source) -> Template:
-    """Raises MifError, which holds every fault with its line."""
+    """Parses a .mtf. Raises MifError, which holds every fault with its line."""
     slots, faults = [], []
     for number, cells, fault in syntax.parameter_rows(source, HEADER, len(HEADER) - 1):
         try:

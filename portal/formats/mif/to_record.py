@@ -1,4 +1,4 @@
-"""What a .mif says that an entry has a place for."""
+"""Converts a .mif to a record."""
 
 import re
 from collections import defaultdict
@@ -55,7 +55,10 @@ _NUMBERED = re.compile(r"-\d+$")
 
 
 def record_of(dataset: Dataset, grids: "Grids", crs: str = "") -> Record:
-    """It is titled after its data file if it has no title. Doubts join the dataset's warnings."""
+    """Converts a dataset to a record.
+
+    It is titled after its data file if it has no title. Doubts join the dataset's warnings.
+    """
     mif, record = dataset.mif, Record(type="Dataset", dataset=True)
 
     def warner(parameter: Parameter) -> Warn:
@@ -78,7 +81,7 @@ def record_of(dataset: Dataset, grids: "Grids", crs: str = "") -> Record:
 
 
 def methods_in_words(dataset: Dataset) -> str:
-    """As the entry's lineage, where a search finds them."""
+    """Describes a dataset's methods for the entry's lineage, where a search finds them."""
     used = dataset.methods_used().items()
     return "\n".join(f"{method}: {', '.join(columns)}" for method, columns in used)
 

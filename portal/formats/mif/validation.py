@@ -1,4 +1,4 @@
-"""Whether a .mif and its tables are as a template says."""
+"""Validates a .mif and its tables against a template."""
 
 from collections.abc import Iterator
 from itertools import chain, islice
@@ -16,7 +16,10 @@ from portal.formats.values import is_blank
 
 
 def validate(mif: Mif, template: Template | None, find: Finder | None) -> list[Fault]:
-    """The first faults; none where all fits. Without `find`, the named files are not looked at."""
+    """Checks a .mif against a template.
+
+    The first faults; none where all fits. Without `find`, the named files are not looked at.
+    """
     slots = {slot.name: slot for slot in template.slots} if template else {}
     faults = list(islice(_against(mif, template, slots), MAX_FAULTS)) if template else []
     try:
@@ -28,6 +31,7 @@ def validate(mif: Mif, template: Template | None, find: Finder | None) -> list[F
 
 
 def slot_fault(slot: Slot, parameter: Parameter) -> str:
+    """Why a parameter does not fit its slot, or ""."""
     if not parameter.value:
         return ""
     if not slot.keys:

@@ -38,7 +38,10 @@ _CORE_MEMBERS = {"type", "title", "description", "created", "updated", "language
 
 
 def recognises(source: Source) -> bool:
-    """Plain GeoJSON has titles too, but none of a record's own members."""
+    """Whether a file holds OGC API records.
+
+    Plain GeoJSON has titles too, but none of a record's own members.
+    """
     if not json_values.mentions(source, "geometry", "properties"):
         return False
     sample = json_values.sample(source)
@@ -65,6 +68,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
 
 
 def reading_of(feature: Json, place: str = "", original: str = "") -> Reading | Reject:
+    """Parses one feature into a record."""
     original = original or json_values.text_of(feature)
     properties = feature.get("properties")
     if not isinstance(properties, dict):

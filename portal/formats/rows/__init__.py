@@ -19,7 +19,10 @@ _TOTAL = re.compile(r"(grand )?totals?:?|sum", re.IGNORECASE)
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """`cells` has every column. With a `fault`, they cannot be trusted to be in the right ones."""
+    """One row of a table, by column name.
+
+    `cells` has every column. With a `fault`, they cannot be trusted to be in the right ones.
+    """
 
     cells: dict[str, str]
     place: str
@@ -28,7 +31,10 @@ class Row:
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    """`place` is the header's; `name` is empty unless the file has several worksheets."""
+    """A table's columns and rows.
+
+    `place` is the header's; `name` is empty unless the file has several worksheets.
+    """
 
     name: str
     place: str
@@ -38,11 +44,12 @@ class Table:
 
 
 def is_binary_table(source: Source) -> bool:
+    """Whether a file is a workbook or a DBF table."""
     return workbook.is_workbook(source) or dbase.is_dbase(source)
 
 
 def read_grids(source: Source, known: Known = lambda name: False) -> Iterable[Grid]:
-    """The lines as they stand, header and all. `known` names help to tell the delimiter."""
+    """Reads the lines as they stand, header and all. `known` names help to tell the delimiter."""
     if workbook.is_workbook(source):
         return workbook.grids(source)
     if dbase.is_dbase(source):
@@ -57,19 +64,20 @@ def read_grids(source: Source, known: Known = lambda name: False) -> Iterable[Gr
 
 
 def read_tables(source: Source, known: Known = lambda name: False) -> Iterator[Table]:
-    """Each worksheet that is not empty. The header is the row with most `known` names."""
+    """Reads each worksheet that is not empty. The header is the row with most `known` names."""
     for grid in read_grids(source, known):
         if table := _table(grid, known):
             yield table
 
 
 def read_rows(source: Source, known: Known = lambda name: False) -> Iterator[Row]:
+    """Reads the rows of all tables in a file."""
     for table in read_tables(source, known):
         yield from table.rows
 
 
 def as_original(cells: Mapping[str, str]) -> str:
-    """The same for a row however its file was saved, and whatever the order of its columns."""
+    """Serialises a row, the same however its file was saved and its columns were ordered."""
     filled = {name: text for name, text in cells.items() if text}
     return json.dumps(filled, ensure_ascii=False, sort_keys=True)
 

@@ -28,6 +28,7 @@ csv.field_size_limit(max(MAX_CELL, csv.field_size_limit()))
 
 
 def grid(source: Source, known: Known) -> Grid:
+    """Reads a CSV file, and detects its delimiter."""
     if source.is_binary:
         raise UnreadableError("it is neither text, a workbook nor a DBF file")
     stated = _STATED.match(source.head)

@@ -1,4 +1,4 @@
-"""What every kind of table comes down to before its header is found."""
+"""The raw lines of a table of any kind, before its header is found."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ HEADER_WITHIN = 40
 
 
 class Line(NamedTuple):
+    """The cells of one line, and what is wrong with it."""
+
     place: str
     cells: list[str]
     fault: str = ""

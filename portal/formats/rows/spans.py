@@ -24,7 +24,7 @@ _XLS_RUN, _XLS_END, _XLS_PASSWORD = 0x00BD, 0x000A, 0x002F
 
 
 def of_archive(archive: zipfile.ZipFile) -> Iterator[Span]:
-    """XLSX or ODS."""
+    """The width and height of each worksheet of an XLSX or ODS file."""
     for name in archive.namelist():
         if name == "content.xml":
             with archive.open(name) as file:
@@ -35,6 +35,7 @@ def of_archive(archive: zipfile.ZipFile) -> Iterator[Span]:
 
 
 def of_xls(path: Path) -> Iterator[Span]:
+    """The width and height of each worksheet of an XLS file."""
     import olefile
 
     with path.open("rb") as file, olefile.OleFileIO(file) as container:
@@ -58,6 +59,7 @@ def of_xls(path: Path) -> Iterator[Span]:
 
 
 def column_name(number: int) -> str:
+    """A column's letters, as a spreadsheet shows them."""
     before, last = divmod(number - 1, 26)
     return (column_name(before) if before else "") + chr(65 + last)
 

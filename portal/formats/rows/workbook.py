@@ -38,6 +38,7 @@ def is_workbook(source: Source) -> bool:
 
 
 def grids(source: Source) -> Iterator[Grid]:
+    """Reads each visible worksheet."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
     _check_size(source)
@@ -52,7 +53,7 @@ def grids(source: Source) -> Iterator[Grid]:
 
 
 def cell_text(value: object) -> str:
-    """As it would be typed: 12.0 is `12`, and a date is `1998-06-30`."""
+    """A cell's value as it would be typed: 12.0 is `12`, and a date is `1998-06-30`."""
     if isinstance(value, str):
         return value.strip()
     if isinstance(value, bool):

@@ -86,7 +86,7 @@ def rejects(number: int) -> Response:
 
 @blueprint.app_template_filter()
 def without_flags(message: str) -> str:
-    """Readers advise options of the command line, which are fields here."""
+    """Rewrites a reader's advice on command-line options in terms of the form's fields."""
     labels = {
         "format": _("Format"),
         "column": _("Columns"),

@@ -11,6 +11,8 @@ from portal.core.db.base import Base
 
 
 class UploadRow(Base):
+    """One uploaded file, with its options, its state and its report."""
+
     __tablename__ = "upload"
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)

@@ -22,7 +22,7 @@ MAX_TEXT = 10_000
 
 @dataclass(frozen=True, kw_only=True)
 class UploadOptions:
-    """As typed, so that a form can show them again. Uploads store them under these names."""
+    """An upload's options as typed, so that a form can show them again. Stored by name."""
 
     format: str = ""
     publish: bool = False

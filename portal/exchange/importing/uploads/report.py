@@ -17,6 +17,8 @@ _LONGEST = 500
 
 
 class Report(ExitStack):
+    """Collects the outcomes of an upload for its page."""
+
     def __init__(self) -> None:
         super().__init__()
         self._listed: defaultdict[str, list[dict[str, Any]]] = defaultdict(list)

@@ -36,12 +36,14 @@ _BLANK = Record()
 
 
 class _Sent(NamedTuple):
+    """An uploaded file's name, and what it is known again by."""
+
     name: str
     identity: str
 
 
 def run(number: int, stage: Stage) -> None:
-    """Bears repeating: the entries and the upload's new state are committed together."""
+    """Checks or imports an upload. Idempotent: entries and the new state are committed together."""
     with database().transaction() as db:
         row = db.get(UploadRow, number)
         if not (row and row.checksum and row.state == stage):
@@ -88,6 +90,7 @@ def run(number: int, stage: Stage) -> None:
 
 
 def fail(db: Session, cause: str, number: int) -> None:
+    """Marks a running upload as failed."""
     for stage in ("checking", "importing"):
         _note(db, number, stage, state="failed", error=cause)
 

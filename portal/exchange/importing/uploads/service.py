@@ -29,14 +29,17 @@ PAGE = 30
 def upload(
     db: Session, user: User, file: IO[bytes], given_name: str, choices: UploadOptions
 ) -> int:
-    """Its number. Nothing is imported before it has been checked and confirmed."""
+    """Stores a file, queues its check and returns its number. Nothing is imported yet."""
     choices.check(db, user)
     name = file_name(given_name)
     return _begin(db, user, name, store_upload(file, name).checksum, choices)
 
 
 def check_again(db: Session, user: User, number: int, choices: UploadOptions) -> int:
-    """The number of a new upload of the same file, which takes the place of an unconfirmed one."""
+    """Checks an upload's file again with other options.
+
+    The number of a new upload of the same file, which takes the place of an unconfirmed one.
+    """
     choices.check(db, user)
     row = _own(db, user, number)
     if not row.checksum:
@@ -47,7 +50,7 @@ def check_again(db: Session, user: User, number: int, choices: UploadOptions) ->
 
 
 def confirm(db: Session, user: User, number: int) -> None:
-    """However often it is asked, it imports once."""
+    """Queues the import of a checked upload. Idempotent: it imports only once."""
     row = _own(db, user, number)
     if row.state in ("importing", "imported", "refused"):
         return
@@ -59,6 +62,7 @@ def confirm(db: Session, user: User, number: int) -> None:
 
 
 def discard(db: Session, user: User, number: int) -> None:
+    """Drops an upload that has not been imported."""
     row = _own(db, user, number)
     if row.state not in (*OPEN, "discarded"):
         raise ConflictError(_("This upload has already been confirmed."))
@@ -73,7 +77,7 @@ def find_upload(db: Session, user: User, number: int) -> UploadRow:
 
 
 def past_uploads(db: Session, user: User, before: int | None = None) -> list[UploadRow]:
-    """Newest first: a page, and one more if there is another page."""
+    """Lists uploads, newest first: a page, and one more if there is another page."""
     chosen = select(UploadRow).where(UploadRow.state != "discarded")
     if not may(db, user, "see-imports"):
         chosen = chosen.filter_by(account=user.name)

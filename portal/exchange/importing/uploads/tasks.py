@@ -24,7 +24,10 @@ def import_upload(db: Session, number: int) -> None:
 
 @task("uploads.forget", every=dt.timedelta(days=1))
 def forget_old_files(db: Session) -> None:
-    """What was imported stays on the list, and each entry keeps its original record."""
+    """Deletes the files of old uploads.
+
+    What was imported stays on the list, and each entry keeps its original record.
+    """
     is_old = UploadRow.made_at < func.now() - FILES_KEPT
     db.execute(delete(UploadRow).where(is_old, UploadRow.state.in_(["checked", "discarded"])))
     is_over = UploadRow.state.in_(["imported", "refused", "failed"])
