@@ -1,5 +1,6 @@
 """The manual names what exists, and nothing else."""
 
+import pkgutil
 import re
 import tomllib
 from dataclasses import fields
@@ -51,3 +52,39 @@ def test_the_architecture_lists_every_package_in_the_order_of_its_imports():
     assert listed == layers + outer["layers"][1:]
     present = {re.sub(r"\.py$", "", path.name) for path in (ROOT / "portal").glob("[a-z]*")}
     assert present - set(layers) == {"static", "templates"}
+
+
+def missing_code(text):
+    """The dotted names and source paths in a text that do not exist."""
+    start = r"(?<![\w/.-])(?:portal|spatial|sheets|basemaps|benchmarks|tests)"
+    for name in re.findall(start + r"(?:\.\w+)+", text):
+        try:
+            if not name.endswith(".md"):
+                pkgutil.resolve_name(name)
+        except (ImportError, AttributeError):
+            yield name
+    for path in re.findall(start + r"/[\w/.*-]*[\w*]", text):
+        # Capitals stand for a name of the reader's choice.
+        if not any(ROOT.glob(re.sub(r"(NAME|NNNN)\w*", "*", path))):
+            yield path
+
+
+def test_every_module_and_source_path_that_is_named_exists():
+    pages = [ROOT / "README.md", *PAGES]
+    assert [(page.name, name) for page in pages for name in missing_code(page.read_text())] == []
+    wrong = ["portal.web.front", "portal.web.app.nothing", "portal/web/front.py"]
+    assert list(missing_code(" ".join([*wrong, "portal.web.app.create_app"]))) == wrong
+
+
+def test_every_link_to_a_section_finds_its_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.+)", page.read_text(), re.M)
+        return {re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings}
+
+    broken = [
+        (page.name, file, anchor)
+        for page in [ROOT / "README.md", *PAGES]
+        for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#([^)]+)\)", page.read_text())
+        if anchor not in anchors(page.parent / file if file else page)
+    ]
+    assert broken == []
