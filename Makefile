@@ -27,7 +27,7 @@ FORMER := scipy==1.17.1
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
 
 .PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
-.PHONY: faults stored lint-js
+.PHONY: screenshots faults stored lint-js
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
@@ -72,6 +72,10 @@ faults: .venv/installed-test
 # After a new or changed migration: the catalogue that later releases must open.
 stored: .venv/installed-test
 	$(BIN)/pytest --quiet tests/stored/make.py
+
+# The pictures in docs/images, from a fresh copy of the sample catalogue.
+screenshots: .venv/installed-test browser
+	$(BIN)/python docs/screenshots.py
 
 # Keeps the versions already locked; `make lock ARGS=--upgrade` moves them on.
 lock: $(BIN)/uv
