@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 from portal.core.backup import reader
 from portal.core.db.dump import manifest, tar_stream
 from portal.core.errors import GraticuleError
-from portal.curation.attachments.images import copies_of
+from portal.curation.attachments.images import make_copies
 from portal.formats.files import read_files
 from portal.formats.reading import Reading, ReadOptions, Reject
 from sheets.grids import builtin
@@ -162,8 +162,8 @@ def test_an_image_of_too_many_pixels_is_not_decoded(capped):
         return io.BytesIO(b"\x89PNG\r\n\x1a\n" + head + rows + chunk(b"IEND", b""))
 
     with capped():
-        assert copies_of(black(80))
-        assert copies_of(black(9000)) is None
+        assert make_copies(black(80))
+        assert make_copies(black(9000)) is None
 
 
 def test_a_backup_with_an_endless_manifest_is_refused(capped):

@@ -15,7 +15,9 @@ MAX_INDEX_LINES = 100
 
 
 @click.command("check")
-@click.option("--repair", is_flag=True, help="Fetch faulty files from peers, and mend the index.")
+@click.option(
+    "--repair", is_flag=True, help="Fetch damaged files from peers, and repair the index."
+)
 @click.option(
     "--from",
     "others",
@@ -23,7 +25,7 @@ MAX_INDEX_LINES = 100
     multiple=True,
     help="With --repair, also ask this portal, which need not be on the list of peers.",
 )
-@click.option("--files-only", is_flag=True, help="Leave out the search index.")
+@click.option("--files-only", is_flag=True, help="Skip the search index.")
 def command(repair: bool, others: tuple[str, ...], files_only: bool) -> None:
     """Verify the checksum of every stored file, and the search index.
 

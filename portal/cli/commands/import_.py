@@ -45,21 +45,27 @@ def _mapping(
     "--format", metavar="F", help=f"If not the detected one: {', '.join(registry.FORMATS)}."
 )
 @click.option("--publish", is_flag=True, help="Release the entries; otherwise they are drafts.")
-@click.option("--dry-run", is_flag=True, help="Say what would happen, and load nothing.")
+@click.option("--dry-run", is_flag=True, help="Show what would happen, and load nothing.")
 @click.option("--strict", is_flag=True, help="Load nothing if any record is rejected.")
 @click.option(
-    "--rejects", type=click.Path(dir_okay=False, path_type=Path), help="Where rejects go."
+    "--rejects",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Where to write rejected records.",
 )
 @click.option("--verbose", is_flag=True, help=f"Show all remarks, not only {SHOWN} of each kind.")
 @click.option(
-    "--check-duplicates", is_flag=True, help=f"Even with over {MAX_CHECKED:,} new entries."
+    "--check-duplicates",
+    is_flag=True,
+    help=f"Look for duplicates even among over {MAX_CHECKED:,} new entries.",
 )
 @click.option("--keep-numbers", is_flag=True, help="Keep the catalogue numbers that records state.")
 @click.option(
-    "--infer-sheets", is_flag=True, help="Give a record with no extent the sheet it names."
+    "--infer-sheets", is_flag=True, help="If a record has no extent, use the sheet it names."
 )
 @click.option("--agency", default="", metavar="NAME", help="The owner of records that name none.")
-@click.option("--crs", default="", metavar="CRS", help="The system of files that state none.")
+@click.option(
+    "--crs", default="", metavar="CRS", help="The coordinate system of files that state none."
+)
 @click.option(
     "--encoding", default="", metavar="NAME", help="If not the detected one, such as windows-1251."
 )
@@ -72,18 +78,26 @@ def _mapping(
     help="Read a column or attribute as this field. May be repeated.",
 )
 @click.option("--day-first/--month-first", default=None, help="How to read 3/6/1998 in a table.")
-@click.option("--one-entry", default="", metavar="TITLE", help="All shapes make one new entry.")
+@click.option(
+    "--one-entry",
+    default="",
+    metavar="TITLE",
+    help="Put all shapes into one new entry with this title.",
+)
 @click.option(
     "--shapes-for",
     type=click.IntRange(1, MAX_CATNO),
     metavar="CATNO",
-    help="All shapes go to this entry.",
+    help="Add all shapes to this entry.",
 )
 @click.option(
-    "--join", default="", metavar="ATTRIBUTE", help="Shapes go to the entries so numbered."
+    "--join",
+    default="",
+    metavar="ATTRIBUTE",
+    help="Add each shape to the entry whose number is in this attribute.",
 )
 @click.option(
-    "--replace-shapes", is_flag=True, help="Those shapes replace the entries' footprints."
+    "--replace-shapes", is_flag=True, help="Replace the entries' footprints with those shapes."
 )
 def command(
     paths: tuple[Path, ...],

@@ -6,7 +6,7 @@ from portal.cli.terminal import counted
 
 
 @click.command("worker")
-@click.option("--parent", type=int, hidden=True, help="End when this process has ended.")
+@click.option("--parent", type=int, hidden=True, help="Exit when the process with this id ends.")
 @click.option("--until-idle", is_flag=True, help="Exit when no job is due; with 1 if one failed.")
 def command(parent: int | None, until_idle: bool) -> None:
     """Send mail and run other jobs until Ctrl-C.

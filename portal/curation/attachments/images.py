@@ -27,7 +27,7 @@ class ImageCopies:
     preview: bytes
 
 
-def copies_of(file: IO[bytes]) -> ImageCopies | None:
+def make_copies(file: IO[bytes]) -> ImageCopies | None:
     """Make the thumbnail and preview; None if it is no image, is damaged or is too large."""
     try:
         with Image.open(file, formats=_FORMATS) as image:

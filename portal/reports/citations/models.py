@@ -7,6 +7,8 @@ from portal.core.db.base import Base
 
 
 class StyleRow(Base):
+    """An uploaded CSL style. A retired one is no longer listed, but still works."""
+
     __tablename__ = "citation_style"
 
     name: Mapped[str] = mapped_column(primary_key=True)

@@ -1,4 +1,4 @@
-"""The administrator's page: required sign-offs, culling and the purge of financial codes."""
+"""The page for the sign-off policy, stale drafts and the purge of financial codes."""
 
 from collections.abc import Mapping
 from dataclasses import asdict

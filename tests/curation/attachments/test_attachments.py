@@ -8,7 +8,7 @@ from PIL import Image
 
 from config import settings
 from portal.core.files.maintenance import sweep, usage
-from portal.curation.attachments.images import MAX_PIXELS, copies_of
+from portal.curation.attachments.images import MAX_PIXELS, make_copies
 from portal.curation.editing import corrections
 from portal.curation.editing.service import revert
 
@@ -50,7 +50,7 @@ def files_of(catalog):
     ],
 )
 def test_every_kind_of_image_gets_copies_that_look_like_it(format, mode):
-    copies = copies_of(io.BytesIO(picture(format, mode=mode)))
+    copies = make_copies(io.BytesIO(picture(format, mode=mode)))
     small, large = (Image.open(io.BytesIO(each)) for each in (copies.thumbnail, copies.preview))
     assert (copies.media_type, small.size, large.size) == (
         Image.MIME[format],
@@ -63,7 +63,7 @@ def test_every_kind_of_image_gets_copies_that_look_like_it(format, mode):
 def test_a_photograph_is_turned_upright_and_its_copies_say_nothing_of_the_camera():
     exif = Image.Exif()
     exif.update({0x0112: 6, 0x010F: "A maker"})
-    copies = copies_of(io.BytesIO(picture("JPEG", exif=exif)))
+    copies = make_copies(io.BytesIO(picture("JPEG", exif=exif)))
     assert Image.open(io.BytesIO(copies.preview)).size == (600, 900)
     assert b"A maker" not in copies.preview + copies.thumbnail
 
@@ -73,7 +73,7 @@ def test_a_grid_of_measurements_is_shown_from_black_to_white(mode):
     grid, file = Image.new(mode, (40, 20), 3000), io.BytesIO()
     grid.paste(Image.new(mode, (20, 20), 9000), (20, 0))
     grid.save(file, "TIFF")
-    shown = Image.open(io.BytesIO(copies_of(file).preview)).convert("L")
+    shown = Image.open(io.BytesIO(make_copies(file).preview)).convert("L")
     assert [shown.getpixel((x, 9)) for x in (4, 35)] == pytest.approx([0, 255], abs=3)
 
 
@@ -83,7 +83,7 @@ def test_a_damaged_or_enormous_image_gets_no_copies():
     claimed = bytearray(picture("BMP"))
     struct.pack_into("<ii", claimed, 18, 60_000, 60_000)
     for content in (huge.getvalue(), claimed, picture("PNG")[:200], b"<svg/>"):
-        assert copies_of(io.BytesIO(content)) is None
+        assert make_copies(io.BytesIO(content)) is None
 
 
 def test_the_public_gets_only_public_files_and_only_while_the_entry_is_public(
