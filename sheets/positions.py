@@ -11,10 +11,9 @@ from shapely.geometry.base import BaseGeometry
 
 from sheets.sheet import Sheet
 from spatial.antimeridian import mirror
-from spatial.footprint import marks
+from spatial.counting import OverlapFinder
 from spatial.rectangle import Rectangle, wrap
-from spatial.region import TOLERANCE, Region
-from spatial.shapes import AREAS, dimension, members
+from spatial.region import TOLERANCE
 
 # Clockwise from north.
 DIRECTIONS = (
@@ -50,13 +49,8 @@ class PositionIndex:
         return [index in covered for index in range(len(positions))]
 
     def overlapping(self, geometry: BaseGeometry) -> list[Sheet]:
-        """The sheets for which `Region.overlaps` holds, all at once."""
-        if geometry.is_empty:
-            return []
-        found = self._whole.query(marks(geometry), "intersects")
-        if areas := [member for member in members(geometry) if dimension(member) == AREAS]:
-            found = np.concatenate([found, self._cores.query(areas, "intersects")[1]])
-        return self._pick(found)
+        """The sheets that a footprint overlaps."""
+        return [] if geometry.is_empty else self._pick(self._finder.of_geometry(geometry))
 
     def neighbours(self, sheet: Sheet) -> list[Neighbour]:
         found = [
@@ -76,23 +70,12 @@ class PositionIndex:
         return [self._sheets[position] for position in sorted(set(positions.tolist()))]
 
     @functools.cached_property
+    def _finder(self) -> OverlapFinder:
+        return OverlapFinder(sheet.shape for sheet in self._sheets)
+
+    @property
     def _whole(self) -> shapely.STRtree:
-        return self._tree(0)
-
-    @functools.cached_property
-    def _cores(self) -> shapely.STRtree:
-        return self._tree(TOLERANCE)
-
-    def _tree(self, margin: float) -> shapely.STRtree:
-        # Nearly all sheets are plain boxes, which are far quicker to make in one call.
-        bounds = np.array([sheet.rectangle.bounds for sheet in self._sheets]).reshape(-1, 4)
-        inner = bounds + np.array([margin, margin, -margin, -margin])
-        shapes = shapely.box(*inner.T)
-        plain = np.all(inner[:, :2] < inner[:, 2:], axis=1)
-        for position, sheet in enumerate(self._sheets):
-            if not (plain[position] and isinstance(sheet.shape, Rectangle)):
-                shapes[position] = Region.of(sheet.shape).core if margin else sheet.geometry
-        return shapely.STRtree(shapes)
+        return self._finder.wholes
 
 
 def _direction(here: Rectangle, there: Rectangle) -> str:

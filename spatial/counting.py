@@ -1,17 +1,24 @@
-"""Which of many footprints overlap which of many regions, by the rule of `Region.overlaps`."""
+"""The rule for `overlaps` in Python: which of many footprints overlap which of many regions.
+
+A footprint overlaps a region if one of its areas touches the region's core (all but a margin), or
+one of its marks (points, lines, and a point inside each area) touches the region anywhere.
+"""
 
 import functools
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from spatial.antimeridian import mirror
 from spatial.extent import Extent
+from spatial.footprint import marks
 from spatial.rectangle import Rectangle
-from spatial.region import Region, is_roomy
+from spatial.region import TOLERANCE, Region, is_roomy
+from spatial.shapes import AREAS, members
 
 # Two rows: the places of footprints, and of the regions that they overlap.
 Pairs = NDArray[np.intp]
@@ -19,17 +26,63 @@ Pairs = NDArray[np.intp]
 _region = functools.lru_cache(maxsize=20_000)(Region.of)
 
 
+class Pieces:
+    """Shapes taken apart into single points, lines and polygons, in the order of the shapes."""
+
+    def __init__(self, shapes: NDArray[Any]) -> None:
+        self.owner = np.flatnonzero(~shapely.is_missing(shapes))
+        self.shapes = shapes[self.owner]
+        while (many := shapely.get_type_id(self.shapes) > 3).any():
+            parts, of = shapely.get_parts(self.shapes[many], return_index=True)
+            owner = np.concatenate([self.owner[~many], self.owner[many][of]])
+            order = np.argsort(owner, kind="stable")
+            self.shapes, self.owner = (
+                np.concatenate([self.shapes[~many], parts])[order],
+                owner[order],
+            )
+        self.bounds = shapely.bounds(self.shapes)
+        self.size = self.bounds[:, 2:] - self.bounds[:, :2]
+        self.dimension = shapely.get_dimensions(self.shapes)
+        self.is_area = self.dimension == AREAS
+        filled = shapely.area(self.shapes) >= self.size.prod(axis=1) * (1 - 1e-12)
+        self.is_box = self.is_area & filled
+
+
+class _Probes(NamedTuple):
+    """Shapes to look up, each with the place of its footprint."""
+
+    owner: NDArray[np.intp]
+    shapes: NDArray[Any]
+    # The shape fills its bounds, as a box or a point does.
+    is_box: NDArray[np.bool_]
+
+    @classmethod
+    def each(cls, shapes: Any, *, is_box: bool = False) -> "_Probes":
+        return cls(np.arange(len(shapes)), np.asarray(shapes, object), np.full(len(shapes), is_box))
+
+
 class OverlapFinder:
-    """A wide footprint meets thousands of regions, so give it a few thousand at a time."""
+    """A spatial index of regions, which finds those that footprints overlap.
+
+    A wide footprint meets thousands of regions, so give it a few thousand at a time.
+    """
 
     def __init__(self, shapes: Iterable[Rectangle | BaseGeometry]) -> None:
-        regions = list(map(_region, shapes))
-        self._size = max(1, len(regions))
-        self._cores = shapely.STRtree([region.core for region in regions])
-        self._wholes = shapely.STRtree([region.geometry for region in regions])
-        self._is_plain = np.array([_is_plain(region) for region in regions], dtype=bool)
+        self._shapes = list(shapes)
+        # Nearly all regions are plain boxes, which are far quicker to make and to test.
+        self._is_plain = np.array(list(map(_is_plain, self._shapes)), dtype=bool)
+
+    @functools.cached_property
+    def wholes(self) -> shapely.STRtree:
+        """The regions themselves, in the order given."""
+        return self._tree(cores=False)
+
+    @functools.cached_property
+    def _cores(self) -> shapely.STRtree:
+        return self._tree(cores=True)
 
     def pairs(self, extents: Sequence[Extent]) -> Pairs:
+        """The overlaps of extents, each pair once."""
         is_box = np.array([each.boxy and not each.rectangle.crosses_180 for each in extents], bool)
         boxes, others = np.flatnonzero(is_box), np.flatnonzero(~is_box)
         box, by_box = self.of_boxes([extents[n].rectangle.bounds for n in boxes.tolist()])
@@ -37,29 +90,78 @@ class OverlapFinder:
         return np.hstack([[boxes[box], by_box], [others[other], by_other]])
 
     def of_boxes(self, edges: Sequence[Sequence[Any]]) -> Pairs:
-        """From west, south, east and north of boxy extents that do not cross 180°."""
-        boxes = np.asarray(shapely.box(*np.array(edges, float).reshape(-1, 4).T))
-        # Between two boxes, the tree's own test of bounds is the whole answer.
-        near: Pairs = self._cores.query(boxes)
-        is_settled = self._is_plain[near[1]]
-        around: Pairs = near if self._is_plain.all() else self._wholes.query(boxes)
-        doubtful = np.unique(around[0, ~self._is_plain[around[1]]])
-        box, region = self._tested(boxes[doubtful], shapely.centroid(boxes[doubtful]))
-        tested = np.array([doubtful[box], region])[:, ~self._is_plain[region]]
-        return np.hstack([near[:, is_settled], tested])
+        """The overlaps of boxy extents that do not cross 180°, from their edges. Each pair once."""
+        bounds = np.array(edges, float).reshape(-1, 4)
+        # The middle of such a box finds no plain region that the box does not.
+        middles = (bounds[:, :2] + bounds[:, 2:])[: 0 if self._is_plain.all() else None] / 2
+        by_area, by_mark = self._overlaps(
+            _Probes.each(shapely.box(*bounds.T), is_box=True),
+            _Probes.each(shapely.points(middles), is_box=True),
+        )
+        is_plain = self._is_plain[by_area[1]]
+        others = self._distinct(by_area[:, ~is_plain], by_mark[:, ~self._is_plain[by_mark[1]]])
+        return np.hstack([by_area[:, is_plain], others])
 
     def of_shapes(self, shapes: Sequence[Sequence[Any]]) -> Pairs:
-        """From the WKB of each footprint, and that of its marks."""
+        """The overlaps of footprints, from the WKB of each and of its marks. Each pair once."""
         both = np.array([[each[0], each[1]] for each in shapes], object).reshape(-1, 2)
-        return self._tested(*np.asarray(shapely.from_wkb(both)).T)
+        return self._distinct(*self._overlaps(*map(_Probes.each, shapely.from_wkb(both).T)))
 
-    def _tested(self, shapes: NDArray[Any], marks: NDArray[Any]) -> Pairs:
-        shape, region = np.hstack(
-            [self._cores.query(shapes, "intersects"), self._wholes.query(marks, "intersects")]
+    def of_geometry(self, geometry: BaseGeometry) -> NDArray[np.intp]:
+        """The places of the regions that one footprint overlaps, in order."""
+        found = self._overlaps(_Probes.each(members(geometry)), _Probes.each([marks(geometry)]))
+        return np.unique(np.hstack(found)[1])
+
+    def of_pieces(self, pieces: Pieces, chosen: NDArray[np.intp]) -> Pairs:
+        """The overlaps of the chosen pieces, whose marks are made here. A pair may repeat."""
+        areas, others = chosen[pieces.is_area[chosen]], chosen[~pieces.is_area[chosen]]
+        # The middle of a box that is wider than the tolerance finds no further region.
+        slight = areas[~pieces.is_box[areas] | (pieces.size[areas].min(axis=1) < 4 * TOLERANCE)]
+        on_180 = others[(np.abs(pieces.bounds[others, ::2]) == 180).any(axis=1)]
+        twins = [(at, twin) for at in on_180 for twin in mirror(pieces.shapes[at])]
+        owner = np.hstack([others, slight, np.array([at for at, _ in twins], np.intp)])
+        middles = shapely.point_on_surface(pieces.shapes[slight])
+        shapes = np.hstack([pieces.shapes[others], middles, [twin for _, twin in twins]])
+        return np.hstack(
+            self._overlaps(
+                _Probes(areas, pieces.shapes[areas], pieces.is_box[areas]),
+                _Probes(owner, shapes, shapely.get_type_id(shapes) == shapely.GeometryType.POINT),
+            )
         )
-        return np.array(np.divmod(np.unique(shape * self._size + region), self._size))
+
+    def _overlaps(self, areas: _Probes, marks: _Probes) -> tuple[Pairs, Pairs]:
+        """The rule itself. Points and lines may be among the areas: they find nothing more."""
+        return self._touching(self._cores, areas), self._touching(self.wholes, marks)
+
+    def _touching(self, tree: shapely.STRtree, probes: _Probes) -> Pairs:
+        owner, shapes, is_box = probes
+        found = []
+        if is_box.any():
+            boxes = shapes[is_box]
+            box, region = tree.query(boxes)
+            # Between two boxes, the tree's own test of bounds is the whole answer.
+            holds = self._is_plain[region]
+            unsure = np.flatnonzero(~holds)
+            holds[unsure] = shapely.intersects(boxes[box[unsure]], tree.geometries[region[unsure]])
+            found.append([owner[is_box][box[holds]], region[holds]])
+        shape, region = tree.query(shapes[~is_box], "intersects")
+        return np.hstack([*found, [owner[~is_box][shape], region]])
+
+    def _distinct(self, *pairs: Pairs) -> Pairs:
+        shape, region = np.hstack(pairs)
+        size = max(1, len(self._shapes))
+        return np.array(np.divmod(np.unique(shape * size + region), size))
+
+    def _tree(self, *, cores: bool) -> shapely.STRtree:
+        plain = [self._shapes[at].bounds for at in np.flatnonzero(self._is_plain).tolist()]
+        margins = np.array([1, 1, -1, -1]) * (TOLERANCE if cores else 0)
+        shapes = np.empty(len(self._shapes), object)
+        shapes[self._is_plain] = shapely.box(*(np.array(plain).reshape(-1, 4) + margins).T)
+        for at in np.flatnonzero(~self._is_plain).tolist():
+            region = _region(self._shapes[at])
+            shapes[at] = region.core if cores else region.geometry
+        return shapely.STRtree(shapes)
 
 
-def _is_plain(region: Region) -> bool:
-    box = region.rectangle
-    return region.is_rectangle and not box.crosses_180 and is_roomy(box)
+def _is_plain(shape: Rectangle | BaseGeometry) -> bool:
+    return isinstance(shape, Rectangle) and not shape.crosses_180 and is_roomy(shape)

@@ -37,7 +37,7 @@ from portal.search.spatial_sql import (
     is_broad,
     relation_test,
 )
-from portal.search.sql import Clause, Sql, inline, sql_and
+from portal.search.sql import NULL, Clause, Sql, inline, sql_and
 from spatial.rectangle import WORLD
 
 # In square degrees: a little more than a 1:1M sheet.
@@ -90,13 +90,13 @@ class CompiledQuery:
     def scans(self) -> list[Sql]:
         """`index_test` and `in_place`, in parts that share no row."""
         parts = disjoint_scans(index_boxes(self._near[0])) if len(self._near) == 1 else [self.near]
-        return [f"{part} AND {self.in_place}" for part in parts]
+        return [Sql("{} AND {}", part, self.in_place) for part in parts]
 
     def statement(self, *more: ColumnElement[Any]) -> Executable:
         """Runs its parameter `sql`, in which `listed` is the listings that pass the `filters`."""
         listed = select(literal_column("listing.*"), *more).select_from(ListingRow.__table__)
         named = listed.where(self.filters).cte("listed").prefix_with("NOT MATERIALIZED")
-        return text(":sql").bindparams(inline("", "sql")).columns().add_cte(named)
+        return text(":sql").bindparams(inline(NULL, "sql")).columns().add_cte(named)
 
     @property
     def typed_catno(self) -> int | None:

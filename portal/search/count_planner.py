@@ -82,12 +82,16 @@ def _by_cells(compiled: CompiledQuery) -> CountPlan:
     assert compiled.query.bbox
     pieces = compiled.query.bbox.pieces()
     blocks = [_Block.inside(piece) for piece in pieces]
-    rest = f"NOT {sql_or(block.holds_listing for block in blocks)} AND {compiled.in_place}"
+    tallied = sql_or(block.holds_listing for block in blocks)
+    rest = Sql("NOT {} AND {}", tallied, compiled.in_place)
     rim = [side for piece, block in zip(pieces, blocks, strict=True) for side in block.rim(piece)]
     # A wide footprint reaches most sides, so those are sought once instead.
     scans = [
-        *(f"area < {WIDE_AREA} AND {scan} AND {rest}" for scan in disjoint_scans(rim)),
-        *(f"area >= {WIDE_AREA} AND {scan} AND {rest}" for scan in disjoint_scans(pieces)),
+        *(Sql("area < {} AND {} AND {}", WIDE_AREA, scan, rest) for scan in disjoint_scans(rim)),
+        *(
+            Sql("area >= {} AND {} AND {}", WIDE_AREA, scan, rest)
+            for scan in disjoint_scans(pieces)
+        ),
     ]
     return CountPlan(or_(*(block.holds_tally for block in blocks)), scans)
 
@@ -108,8 +112,8 @@ class _Block(NamedTuple):
     @property
     def holds_listing(self) -> Sql:
         (west, south), (east, north) = self
-        columns = f"cell_column >= {west} AND cell_column < {east}"
-        return f"({columns} AND cell_row >= {south} AND cell_row < {north})"
+        columns = Sql("cell_column >= {} AND cell_column < {}", west, east)
+        return Sql("({} AND cell_row >= {} AND cell_row < {})", columns, south, north)
 
     @property
     def holds_tally(self) -> Clause:

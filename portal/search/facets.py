@@ -18,10 +18,11 @@ from portal.search.compiled_query import CompiledQuery
 from portal.search.count_planner import CountPlan, plan_count
 from portal.search.ranking import MAX_SCORED
 from portal.search.results import FacetName, FacetValue
+from portal.search.sql import NULL, Sql
 
 Facets = dict[FacetName, list[FacetValue]]
 
-_CATNOS = f"CASE WHEN count(*) <= {MAX_SCORED} THEN string_agg(int4send(catno), '') END"
+_CATNOS = Sql("CASE WHEN count(*) <= {} THEN string_agg(int4send(catno), '') END", MAX_SCORED)
 _LABELS = text("""
     SELECT twin.id, kind, key, twin.name FROM label JOIN label AS twin USING (kind, key)
     WHERE label.id = ANY(CAST(:numbers AS integer[])) GROUP BY 1, 2, 3, 4 ORDER BY 1
@@ -35,16 +36,20 @@ def count_with_facets(
     counts: dict[str, Counter[str]] = {name: Counter() for name in names}
     others = counts.keys() - {"author"}
     if "author" in names:
-        total, times = _count(db, compiled, plan_count(db, compiled, with_authors=True), "authors")
+        total, times = _count(
+            db, compiled, plan_count(db, compiled, with_authors=True), Sql("authors")
+        )
         _name(db, times, counts, most=3 * top)
     if others or not names:
-        total, times = _count(db, compiled, plan_count(db, compiled), "facets" if others else None)
+        total, times = _count(
+            db, compiled, plan_count(db, compiled), Sql("facets") if others else None
+        )
         _name(db, times if others else times[:0], counts)
     return total, {name: _listed(name, counts[name], top) for name in names}
 
 
 def _count(
-    db: Session, compiled: CompiledQuery, how: CountPlan, column: str | None
+    db: Session, compiled: CompiledQuery, how: CountPlan, column: Sql | None
 ) -> tuple[int, Numbers]:
     """The matches, and for each label number in a column of theirs how many have it."""
     total = 0
@@ -52,11 +57,13 @@ def _count(
     if how.tallies is not None:
         total, times = facet_counts.add_up(db, how.tallies)
     if how.scans:
-        strung = f"string_agg({column}, '')" if column else "NULL"
+        strung = Sql("string_agg({}, '')", column) if column else NULL
         is_kept = how.tallies is None and compiled.text_query and compiled.query.regions
-        counted = f"count(*), {strung}, {_CATNOS if is_kept else 'NULL'}"
-        scans = (f"SELECT {counted} FROM listed AS listing WHERE {scan}" for scan in how.scans)
-        sql = {"sql": " UNION ALL ".join(scans)}
+        counted = Sql("count(*), {}, {}", strung, _CATNOS if is_kept else NULL)
+        scans = (
+            Sql("SELECT {} FROM listed AS listing WHERE {}", counted, scan) for scan in how.scans
+        )
+        sql = {"sql": Sql(" UNION ALL ").join(scans)}
         rows = db.execute(compiled.statement(), sql, execution_options=IN_BINARY).all()
         if is_kept and all(catnos or not count for count, _, catnos in rows):
             compiled.found = np.frombuffer(b"".join(row[2] or b"" for row in rows), ">i4").tolist()

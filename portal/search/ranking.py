@@ -19,7 +19,7 @@ from portal.search.fit import FITS, IS_EDGE, IS_INSIDE, IS_SAME, IS_WIDER, SAME,
 from portal.search.query import Sort
 from portal.search.results import Fit
 from portal.search.spatial_sql import WIDE_AREA
-from portal.search.sql import Clause, Sql
+from portal.search.sql import TRUE, Clause, Sql, integer_array, sql_and, sql_or
 
 # With more matches than this, words are not weighed one by one: those in the title come first.
 # Each fit is then also taken in several tiers, of which the first is small and often enough.
@@ -37,9 +37,10 @@ Tier = Callable[[int], Ranked]
 Order = list[ColumnElement[Any]]
 
 _LISTING = ListingRow.__table__
-_NEWEST = "year DESC NULLS LAST, catno"
-_IS_LOCAL = f"({IS_SAME} OR {IS_INSIDE})"
-_IS_WIDE = f"({IS_WIDER} OR {IS_EDGE})"
+_NEWEST = Sql("year DESC NULLS LAST, catno")
+_IS_LOCAL = sql_or([IS_SAME, IS_INSIDE])
+_IS_WIDE = sql_or([IS_WIDER, IS_EDGE])
+_IN_TITLE, _LISTED = Sql("in_title"), Sql("listed")
 
 
 def rank_page(db: Session, compiled: CompiledQuery, total: int, offset: int, limit: int) -> Ranked:
@@ -54,7 +55,7 @@ def rank_page(db: Session, compiled: CompiledQuery, total: int, offset: int, lim
     if query.regions:
         by_fit = _ByFit(db, compiled, total)
         if offset >= DEEP_OFFSET and total <= MAX_SORTED:
-            return by_fit.page("true", "true", limit, offset)
+            return by_fit.page(TRUE, TRUE, limit, offset)
         tiers = by_fit.tiers()
     elif text_query:
         tiers = (partial(in_order, "year", t) for t in (text_query.in_title, ~text_query.in_title))
@@ -111,12 +112,12 @@ def _blended(db: Session, compiled: CompiledQuery, limit: int, offset: int) -> R
         fit_sql = FitSql(regions[0])
         near, found = compiled.near, compiled.found
         if found is not None:
-            near = f"catno = ANY('{{{','.join(map(str, found))}}}'::integer[])"
-        rows = _fitted(fit_sql, f"{near} AND {compiled.in_place}", "relevance")
-        chosen = f"SELECT catno, fit FROM {rows} ORDER BY relevance + {fit_sql.score} DESC"
+            near = Sql("catno = ANY({})", integer_array(found))
+        rows = _fitted(fit_sql, sql_and([near, compiled.in_place]), Sql("relevance"))
+        chosen = Sql("SELECT catno, fit FROM {} ORDER BY relevance + {} DESC", rows, fit_sql.score)
     else:
-        chosen = "SELECT catno, NULL FROM listed ORDER BY relevance DESC"
-    sql = f"{chosen}, {_NEWEST} LIMIT {limit:d} OFFSET {offset:d}"
+        chosen = Sql("SELECT catno, NULL FROM listed ORDER BY relevance DESC")
+    sql = Sql("{}, {} LIMIT {:d} OFFSET {:d}", chosen, _NEWEST, limit, offset)
     return _fetch(db, compiled.statement(relevance.label("relevance")), sql)
 
 
@@ -130,71 +131,79 @@ class _ByFit:
     def page(self, window: Sql, holds: Sql, limit: int, offset: int = 0) -> Ranked:
         """`window` is a quick test that all pass of which `holds` is true."""
         compiled, fit_sql = self._compiled, self._fit_sql
-        titled = "in_title" if compiled.text_query else "true"
-        where = f"{window} AND {compiled.near} AND {compiled.in_place}"
-        return self._fetch(
-            f"SELECT catno, fit FROM {_fitted(fit_sql, where, f'{titled} AS in_title')}"
-            f" WHERE {holds} ORDER BY CASE WHEN {_IS_WIDE} THEN 8 ELSE 0 END"
-            f" + CASE WHEN in_title THEN 0 ELSE 4 END + fit, {fit_sql.order}, {_NEWEST}"
-            f" LIMIT {limit:d} OFFSET {offset:d}"
+        titled = Sql("{} AS in_title", _IN_TITLE if compiled.text_query else TRUE)
+        sql = Sql(
+            "SELECT catno, fit FROM {rows} WHERE {holds}"
+            " ORDER BY CASE WHEN {is_wide} THEN 8 ELSE 0 END"
+            " + CASE WHEN in_title THEN 0 ELSE 4 END + fit, {order}, {newest}"
+            " LIMIT {limit:d} OFFSET {offset:d}",
+            rows=_fitted(fit_sql, sql_and([window, compiled.near, compiled.in_place]), titled),
+            holds=holds,
+            is_wide=_IS_WIDE,
+            order=fit_sql.order,
+            newest=_NEWEST,
+            limit=limit,
+            offset=offset,
         )
+        return self._fetch(sql)
 
     def tiers(self) -> Iterator[Tier]:
+        """The tiers in order of fit. Each is only built when the page is not yet full."""
         area = self._fit_sql.area
-        groups = ["in_title", "NOT in_title"] if self._compiled.text_query else ["true"]
+        groups = [_IN_TITLE, Sql("NOT in_title")] if self._compiled.text_query else [TRUE]
         is_many = self._total > MAX_SCORED and area > 0
         for group in groups:
             yield from self._local(group, is_many)
         # A footprint with more than `area / size` of itself inside is smaller than that size.
         ladder = (WIDE_AREA / 10, WIDE_AREA, WIDE_AREA * 20) if is_many else ()
         for group in groups:
-            rest = "true"
+            rest = TRUE
             for size in (size for size in ladder if size > 2 * area):
-                holds = f"{IS_WIDER} AND own > {area / size} AND {rest}"
-                yield partial(self.page, f"{group} AND area < {size * 1.001}", holds)
-                rest = f"own <= {area / size}"
-            yield partial(self.page, group, f"({IS_WIDER} AND {rest} OR {IS_EDGE})")
+                holds = Sql("{} AND own > {} AND {}", IS_WIDER, area / size, rest)
+                yield partial(self.page, Sql("{} AND area < {}", group, size * 1.001), holds)
+                rest = Sql("own <= {}", area / size)
+            yield partial(self.page, group, Sql("({} AND {} OR {})", IS_WIDER, rest, IS_EDGE))
 
     def _local(self, group: Sql, is_many: bool) -> Iterator[Tier]:
         fit_sql, area = self._fit_sql, self._fit_sql.area
         if is_many and self._is_sparse:
-            yield partial(self.page, f"{group} AND {fit_sql.may_be_local}", _IS_LOCAL)
+            yield partial(self.page, sql_and([group, fit_sql.may_be_local]), _IS_LOCAL)
             return
         if area:
             for window, holds in self._same(is_many):
-                yield partial(self.page, f"{group} AND {window}", holds)
+                yield partial(self.page, sql_and([group, window]), holds)
         sizes = [area * 2, *([area / 4, area / 32] if is_many else []), 0]
         for most, least in pairwise(sizes):
-            sized = f"area >= {least} AND area < {most}" if is_many else "true"
-            yield partial(self._inside, f"{group} AND {sized} AND {fit_sql.may_be_inside}")
+            sized = Sql("area >= {} AND area < {}", least, most) if is_many else TRUE
+            yield partial(self._inside, sql_and([group, sized, fit_sql.may_be_inside]))
 
     @cached_property
     def _is_sparse(self) -> bool:
         """At sea, say, where each tier of what is local would come back empty."""
-        local = f"{self._fit_sql.may_be_local} AND {self._compiled.near}"
-        return not self._fetch(
-            f"SELECT 0, NULL FROM listed WHERE {local} OFFSET {MAX_SPARSE} LIMIT 1"
-        )
+        local = sql_and([self._fit_sql.may_be_local, self._compiled.near])
+        sql = Sql("SELECT 0, NULL FROM listed WHERE {} OFFSET {} LIMIT 1", local, MAX_SPARSE)
+        return not self._fetch(sql)
 
     def _same(self, is_many: bool) -> Iterator[tuple[Sql, Sql]]:
         fit_sql = self._fit_sql
         if is_many and self._compiled.query.sheets:
-            yield fit_sql.may_share(0.99), f"{IS_SAME} AND {fit_sql.jaccard} >= 100"
-            yield fit_sql.may_share(SAME), f"{IS_SAME} AND {fit_sql.jaccard} < 100"
+            yield fit_sql.may_share(0.99), Sql("{} AND {} >= 100", IS_SAME, fit_sql.jaccard)
+            yield fit_sql.may_share(SAME), Sql("{} AND {} < 100", IS_SAME, fit_sql.jaccard)
         else:
             yield fit_sql.may_share(SAME), IS_SAME
 
     def _inside(self, window: Sql, limit: int) -> Ranked:
         """The largest first. They are sorted before they are measured, so only a few are."""
         compiled = self._compiled
-        rows = "SELECT catno, area, year, boxy, west, south, east, north FROM listed"
-        if self._total > MAX_SORTED:
-            rows = f"{rows} WHERE {window}"
-        else:
-            rows = f"SELECT * FROM ({rows} WHERE {window} AND {compiled.near} OFFSET 0) AS nearby"
-        largest = f"({rows} ORDER BY area DESC, {_NEWEST} OFFSET 0)"
-        fitted = _fitted(self._fit_sql, compiled.in_place, "true", largest)
-        return self._fetch(f"SELECT catno, fit FROM {fitted} WHERE {IS_INSIDE} LIMIT {limit:d}")
+        rows = Sql(
+            "SELECT catno, area, year, boxy, west, south, east, north FROM listed WHERE {}", window
+        )
+        if self._total <= MAX_SORTED:
+            rows = Sql("SELECT * FROM ({} AND {} OFFSET 0) AS nearby", rows, compiled.near)
+        largest = Sql("({} ORDER BY area DESC, {} OFFSET 0)", rows, _NEWEST)
+        fitted = _fitted(self._fit_sql, compiled.in_place, TRUE, largest)
+        sql = Sql("SELECT catno, fit FROM {} WHERE {} LIMIT {:d}", fitted, IS_INSIDE, limit)
+        return self._fetch(sql)
 
     def _fetch(self, sql: Sql) -> Ranked:
         return _fetch(self._db, self._statement, sql)
@@ -207,12 +216,17 @@ class _ByFit:
         )
 
 
-def _fitted(fit_sql: FitSql, where: Sql, column: Sql, rows: Sql = "listed") -> Sql:
+def _fitted(fit_sql: FitSql, where: Sql, column: Sql, rows: Sql = _LISTED) -> Sql:
     """Each offset keeps PostgreSQL from working a value out again wherever it is used."""
-    measured = f"SELECT catno, area, year, {column}, {fit_sql.own} AS own FROM {rows} AS listing"
-    return (
-        f"(SELECT *, {fit_sql.fit} AS fit FROM ({measured} WHERE {where} OFFSET 0) AS measured"
-        " OFFSET 0) AS fitted"
+    return Sql(
+        "(SELECT *, {fit} AS fit FROM"
+        " (SELECT catno, area, year, {column}, {own} AS own FROM {rows} AS listing"
+        " WHERE {where} OFFSET 0) AS measured OFFSET 0) AS fitted",
+        fit=fit_sql.fit,
+        column=column,
+        own=fit_sql.own,
+        rows=rows,
+        where=where,
     )
 
 

@@ -1,12 +1,13 @@
 """Whether a footprint stands in a relation to a region: by arithmetic if sure, else by PostGIS."""
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
 from portal.search import boxes
 from portal.search.query import Match, Relation
-from portal.search.sql import Sql, sql_and, sql_or
+from portal.search.sql import FALSE, Sql, sql_and, sql_or
 from spatial.extent import ewkb
 from spatial.rectangle import Rectangle
 from spatial.region import Region, is_roomy
@@ -20,27 +21,44 @@ WIDE_AREA = 100
 # From a footprint's geometry and marks.
 Measure = Callable[[Sql, Sql], Sql]
 
-_EDGES = "west, south, east, north"
+_BOX_SHAPE = Sql("box_shape(west, south, east, north)")
 # The function gives the same point, but is slow to call.
-_BOX_MARKS = (
+_BOX_MARKS = Sql(
     "CASE WHEN west < east AND south < north"
-    f" THEN ST_Point((west + east) / 2, (south + north) / 2, 4326) ELSE box_marks({_EDGES}) END"
+    " THEN ST_Point((west + east) / 2, (south + north) / 2, 4326)"
+    " ELSE box_marks(west, south, east, north) END"
 )
+_SHAPE, _MARKS = Sql("footprint.geometry"), Sql("footprint.marks")
+
+
+class _Tests(NamedTuple):
+    """The tests for one relation: three on the bounding rectangle, and the exact one."""
+
+    maybe: Sql
+    surely: Sql
+    # Sure for a footprint that fills its rectangle.
+    surely_if_box: Sql
+    exactly: Measure
 
 
 def relation_test(region: Region, relation: Relation, match: Match) -> Sql:
-    """Exact, and never null, so it can be negated. `index_test` makes it quick."""
+    """Whether a listing stands in the relation to the region. Never null, so it can be negated."""
     if relation == "within":
-        maybe, surely, surely_if_filled, exactly = _within(region)
+        tests = _within(region)
     elif relation == "contains":
-        maybe, surely, surely_if_filled, exactly = _contains(region)
+        tests = _contains(region)
     else:
-        maybe, surely, surely_if_filled, exactly = _meets(region, relation)
-    as_box = f"{maybe} AND ({surely_if_filled} OR {measure_box(exactly)})"
-    as_shape = f"{maybe} AND ({surely} OR {measure_footprint(exactly)})"
-    return (
-        f"(CASE WHEN boxy THEN {surely_if_filled if _settles_boxes(region, relation) else as_box}"
-        f" WHEN area IS NULL THEN false ELSE {as_box if match == 'rectangle' else as_shape} END)"
+        tests = _meets(region, relation)
+
+    def refined(surely: Sql, exactly: Sql) -> Sql:
+        return Sql("{} AND ({} OR {})", tests.maybe, surely, exactly)
+
+    as_box = refined(tests.surely_if_box, measure_box(tests.exactly))
+    as_shape = refined(tests.surely, measure_footprint(tests.exactly))
+    return Sql(
+        "(CASE WHEN boxy THEN {} WHEN area IS NULL THEN false ELSE {} END)",
+        tests.surely_if_box if _settles_boxes(region, relation) else as_box,
+        as_box if match == "rectangle" else as_shape,
     )
 
 
@@ -56,7 +74,7 @@ def index_boxes(region: Region) -> Sequence[Rectangle]:
 def disjoint_scans(around: Sequence[Rectangle]) -> list[Sql]:
     """`index_test` box by box, with no row twice. The tree answers one box without the table."""
     tests = list(map(boxes.reaches, around))
-    return [sql_and([test, f"NOT {sql_or(tests[:n])}"]) for n, test in enumerate(tests)]
+    return [sql_and([test, Sql("NOT {}", sql_or(tests[:n]))]) for n, test in enumerate(tests)]
 
 
 def is_broad(region: Region) -> bool:
@@ -64,37 +82,43 @@ def is_broad(region: Region) -> bool:
 
 
 def measure_footprint(measure: Measure) -> Sql:
-    measured = measure("footprint.geometry", "footprint.marks")
-    return f"(SELECT {measured} FROM entry AS footprint WHERE footprint.catno = listing.catno)"
+    """Apply a measure to the listing's stored footprint."""
+    return Sql(
+        "(SELECT {} FROM entry AS footprint WHERE footprint.catno = listing.catno)",
+        measure(_SHAPE, _MARKS),
+    )
 
 
 def measure_box(measure: Measure) -> Sql:
-    return measure(f"box_shape({_EDGES})", _BOX_MARKS)
+    """Apply a measure to the listing's bounding rectangle."""
+    return measure(_BOX_SHAPE, _BOX_MARKS)
 
 
 def geometry_literal(geometry: BaseGeometry) -> Sql:
-    return f"'{ewkb(geometry).hex()}'::geometry"
+    """A shape as a PostGIS constant."""
+    return Sql("'{}'::geometry", ewkb(geometry))
 
 
-def _meets(region: Region, relation: Relation) -> tuple[Sql, Sql, Sql, Measure]:
+def _meets(region: Region, relation: Relation) -> _Tests:
+    """The rule for `overlaps` in SQL, as `spatial.counting` has it in Python.
+
+    `intersects` is the same rule with no margin.
+    """
     if not _has_area(region):
         # The core of a point or a line is itself, and its mirror image where it lies on 180°.
-        whole = reached = geometry_literal(region.core)
+        whole = core = geometry_literal(region.core)
         inner = _outer_boxes(region) if region.is_rectangle else ()
     elif relation == "intersects":
-        whole = reached = geometry_literal(region.geometry)
+        whole = core = geometry_literal(region.geometry)
         inner = region.rectangle.pieces() if region.is_rectangle else region.inner_boxes
     else:
-        whole, reached, inner = (
-            geometry_literal(region.geometry),
-            geometry_literal(region.core),
-            region.inner_boxes,
-        )
+        whole, core = geometry_literal(region.geometry), geometry_literal(region.core)
+        inner = region.inner_boxes
 
     def exactly(shape: Sql, marks: Sql) -> Sql:
-        return f"(ST_Intersects({reached}, {shape}) OR ST_Intersects({whole}, {marks}))"
+        return Sql("(ST_Intersects({}, {}) OR ST_Intersects({}, {}))", core, shape, whole, marks)
 
-    return (
+    return _Tests(
         sql_or(map(boxes.touches, _outer_boxes(region))),
         sql_or(map(boxes.has_side_in, inner)),
         sql_or(map(boxes.touches, inner)),
@@ -102,7 +126,7 @@ def _meets(region: Region, relation: Relation) -> tuple[Sql, Sql, Sql, Measure]:
     )
 
 
-def _within(region: Region) -> tuple[Sql, Sql, Sql, Measure]:
+def _within(region: Region) -> _Tests:
     around = region.rectangle
     inner = around.pieces() if region.is_rectangle else region.inner_boxes
     inside = sql_or(map(boxes.lies_in, inner))
@@ -113,19 +137,19 @@ def _within(region: Region) -> tuple[Sql, Sql, Sql, Measure]:
         touches = sql_or(map(boxes.touches, _outer_boxes(region)))
         maybe = sql_and([boxes.between_parallels(around), touches])
     # A rectangle that ends on 180° may stand for a point that is written with the other sign.
-    surely = f"({inside} AND west > -180 AND east < 180)"
+    surely = Sql("({} AND west > -180 AND east < 180)", inside)
     whole = geometry_literal(region.geometry)
-    return maybe, surely, inside, lambda shape, _: f"lies_within({shape}, {whole})"
+    return _Tests(maybe, surely, inside, lambda shape, _: Sql("lies_within({}, {})", shape, whole))
 
 
-def _contains(region: Region) -> tuple[Sql, Sql, Sql, Measure]:
+def _contains(region: Region) -> _Tests:
     around = region.rectangle
     touches = sql_or(map(boxes.touches, _outer_boxes(region)))
-    maybe = f"(south <= {around.south} AND north >= {around.north} AND {touches})"
+    maybe = Sql("(south <= {} AND north >= {} AND {})", around.south, around.north, touches)
     is_sure = region.is_rectangle or _has_area(region)
-    covers = sql_and(map(boxes.covers, around.pieces())) if is_sure else "false"
+    covers = sql_and(map(boxes.covers, around.pieces())) if is_sure else FALSE
     whole = geometry_literal(region.geometry)
-    return maybe, "false", covers, lambda shape, _: f"takes_in({shape}, {whole})"
+    return _Tests(maybe, FALSE, covers, lambda shape, _: Sql("takes_in({}, {})", shape, whole))
 
 
 def _settles_boxes(region: Region, relation: Relation) -> bool:

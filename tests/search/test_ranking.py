@@ -10,7 +10,7 @@ from portal.catalog.change_log import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Record
-from portal.search import facets, fulltext, ranking
+from portal.search import facets, fulltext, ranking, sql
 from portal.search.query import Query
 from portal.search.service import search
 from sheets.grids import builtin
@@ -82,7 +82,7 @@ def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place,
 def test_ranking_what_the_count_found_is_ranking_afresh(session, monkeypatch, place):
     query = replace(place, text="gold")
     remembered = search(session, query, PUBLIC, limit=1000)
-    monkeypatch.setattr(facets, "_CATNOS", "NULL")
+    monkeypatch.setattr(facets, "_CATNOS", sql.NULL)
 
     assert len(remembered.hits) == remembered.total > 5
     assert remembered == search(session, query, PUBLIC, limit=1000)

@@ -10,6 +10,7 @@ from sheets.grids import Grids, builtin
 from sheets.sheet import Series, Sheet
 from spatial.rectangle import EDGES, Rectangle
 from spatial.region import Region
+from tests.support._overlap import overlaps
 
 grids = builtin()
 
@@ -166,7 +167,7 @@ STEPS = st.sampled_from([0, 0.0005, 0.002, 0.5, 1, 1.5, 2, 3])
 def test_overlapping_agrees_with_asking_each_sheet(corner, east, north, width, height):
     west, south = corner[0] + east, corner[1] + north
     shape = Rectangle.wrapped(west, south, west + width, south + height).geometry
-    expected = [s.key for s, region in zip(NEAR, REGIONS, strict=True) if region.overlaps(shape)]
+    expected = [s.key for s, region in zip(NEAR, REGIONS, strict=True) if overlaps(region, shape)]
     assert [sheet.key for sheet in grids.overlapping(shape) if sheet in NEAR] == expected
 
 

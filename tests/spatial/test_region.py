@@ -2,9 +2,11 @@ import pytest
 from pyproj import Geod
 from shapely import GeometryCollection, LineString, Point, Polygon, box
 
+from spatial.counting import OverlapFinder
 from spatial.errors import SpatialError
 from spatial.rectangle import Rectangle, wrap
 from spatial.region import Region
+from tests.support._overlap import overlaps
 
 SHEET = Rectangle(138, -21, 139.5, -20)
 OVERLAPS = {
@@ -36,13 +38,14 @@ OVERLAPS = {
 
 @pytest.mark.parametrize(("region", "footprint", "expected"), OVERLAPS.values(), ids=OVERLAPS)
 def test_overlaps(region, footprint, expected):
-    assert Region.of(region).overlaps(footprint) is expected
+    assert overlaps(Region.of(region), footprint) is expected
+    assert len(OverlapFinder([region]).of_geometry(footprint)) == expected
 
 
 def test_a_polygon_drawn_around_the_aleutians_holds_only_them():
     region = Region.drawn(Polygon([(170, 50), (195, 50), (195, 56), (170, 54)]))
     assert region.rectangle == Rectangle(170, 50, -165, 56)
-    assert [region.overlaps(Point(x, 52)) for x in (175, -170, 0)] == [True, True, False]
+    assert [overlaps(region, Point(x, 52)) for x in (175, -170, 0)] == [True, True, False]
 
 
 CIRCLES = {

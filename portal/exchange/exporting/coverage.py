@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from portal.exchange.exporting.on_sheets import Pieces, Positions, SheetIndex
+from portal.exchange.exporting.on_sheets import Positions, SheetIndex
 from sheets.sheet import Sheet
+from spatial.counting import Pieces
 from spatial.crs import Shapes
 
 _NO_YEAR = -(2**31)

@@ -23,7 +23,7 @@ from portal.search.spatial_sql import (
     measure_footprint,
     relation_test,
 )
-from portal.search.sql import Clause, inline, sql_and
+from portal.search.sql import Clause, Sql, inline, sql_and
 from spatial.crs import parse_crs
 from spatial.errors import SpatialError
 from spatial.rectangle import Rectangle
@@ -37,7 +37,12 @@ RELATIONS: dict[str, Relation] = {
     "CONTAINS": "contains",
 }
 CONVERSES = {"WITHIN": "CONTAINS", "CONTAINS": "WITHIN"}
-_FUNCTIONS = {name.upper(): f"ST_{name}" for name in ("Touches", "Crosses", "Overlaps", "Equals")}
+_FUNCTIONS = {
+    "TOUCHES": Sql("ST_Touches"),
+    "CROSSES": Sql("ST_Crosses"),
+    "OVERLAPS": Sql("ST_Overlaps"),
+    "EQUALS": Sql("ST_Equals"),
+}
 LOCATED = ListingRow.area.is_not(None)
 
 _CRS84 = re.compile(r"CRS:?84$|epsg\.xml#4326$", re.IGNORECASE)
@@ -122,9 +127,9 @@ def around(value: Any, kilometres: float) -> Region:
 def spatial(operator: str, region: Region) -> Clause:
     meets = relation_test(region, RELATIONS.get(operator, "intersects"), "footprint")
     if operator == "DISJOINT":
-        return LOCATED & inline(f"(NOT {meets})")
+        return LOCATED & inline(Sql("(NOT {})", meets))
     tests = [meets] if is_broad(region) else [index_test(region), meets]
     if operator not in RELATIONS:
         function, other = _FUNCTIONS[operator], geometry_literal(region.geometry)
-        tests.append(measure_footprint(lambda shape, _: f"{function}({shape}, {other})"))
+        tests.append(measure_footprint(lambda shape, _: Sql("{}({}, {})", function, shape, other)))
     return inline(sql_and(tests))

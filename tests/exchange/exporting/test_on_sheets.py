@@ -16,6 +16,7 @@ from spatial.rectangle import WORLD, Rectangle
 from spatial.region import Region
 from spatial.repair import clean
 from spatial.shapes import combine
+from tests.support._overlap import overlaps
 
 ODD = [
     Sheet("odd", "triangle", shapely.Polygon([(138, -22), (141, -22), (138, -19)])),
@@ -80,7 +81,7 @@ def test_coverage_agrees_with_brute_force():
     found = measure(near + ODD, batches)
     for each in found:
         sheet, region = each.sheet.geometry, Region.of(each.sheet.shape)
-        on = [n for n, shape in enumerate(sample) if region.overlaps(shape)]
+        on = [n for n, shape in enumerate(sample) if overlaps(region, shape)]
         under = shapely.union_all([sample[n].buffer(0) for n in on]).intersection(sheet)
         assert each.entries == 2 * len(on)
         assert each.newest == max(filter(None, (years[n] for n in on)), default=None)
