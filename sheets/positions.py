@@ -50,7 +50,9 @@ class PositionIndex:
 
     def overlapping(self, geometry: BaseGeometry) -> list[Sheet]:
         """The sheets that a footprint overlaps."""
-        return [] if geometry.is_empty else self._pick(self._finder.of_geometry(geometry))
+        if geometry.is_empty:
+            return []
+        return [self._sheets[position] for position in sorted(self._finder.of_geometry(geometry))]
 
     def neighbours(self, sheet: Sheet) -> list[Neighbour]:
         found = [

@@ -49,16 +49,15 @@ class Pieces:
 
 
 class _Probes(NamedTuple):
-    """Shapes to look up, each with the place of its footprint."""
+    """Shapes to look up."""
 
-    owner: NDArray[np.intp]
-    shapes: NDArray[Any]
-    # The shape fills its bounds, as a box or a point does.
-    is_box: NDArray[np.bool_]
+    shapes: Any
+    # Which of them fill their bounds, as a box or a point does. None where that is not known.
+    is_box: NDArray[np.bool_] | None = None
 
     @classmethod
-    def each(cls, shapes: Any, *, is_box: bool = False) -> "_Probes":
-        return cls(np.arange(len(shapes)), np.asarray(shapes, object), np.full(len(shapes), is_box))
+    def boxes(cls, shapes: Any) -> "_Probes":
+        return cls(shapes, np.ones(len(shapes), bool))
 
 
 class OverlapFinder:
@@ -95,8 +94,8 @@ class OverlapFinder:
         # The middle of such a box finds no plain region that the box does not.
         middles = (bounds[:, :2] + bounds[:, 2:])[: 0 if self._is_plain.all() else None] / 2
         by_area, by_mark = self._overlaps(
-            _Probes.each(shapely.box(*bounds.T), is_box=True),
-            _Probes.each(shapely.points(middles), is_box=True),
+            _Probes.boxes(shapely.box(*bounds.T)),
+            _Probes.boxes(shapely.points(middles)),
         )
         is_plain = self._is_plain[by_area[1]]
         others = self._distinct(by_area[:, ~is_plain], by_mark[:, ~self._is_plain[by_mark[1]]])
@@ -105,12 +104,12 @@ class OverlapFinder:
     def of_shapes(self, shapes: Sequence[Sequence[Any]]) -> Pairs:
         """The overlaps of footprints, from the WKB of each and of its marks. Each pair once."""
         both = np.array([[each[0], each[1]] for each in shapes], object).reshape(-1, 2)
-        return self._distinct(*self._overlaps(*map(_Probes.each, shapely.from_wkb(both).T)))
+        return self._distinct(*self._overlaps(*map(_Probes, shapely.from_wkb(both).T)))
 
-    def of_geometry(self, geometry: BaseGeometry) -> NDArray[np.intp]:
-        """The places of the regions that one footprint overlaps, in order."""
-        found = self._overlaps(_Probes.each(members(geometry)), _Probes.each([marks(geometry)]))
-        return np.unique(np.hstack(found)[1])
+    def of_geometry(self, geometry: BaseGeometry) -> set[int]:
+        """The places of the regions that one footprint overlaps."""
+        by_area, by_mark = self._overlaps(_Probes([*members(geometry)]), _Probes([marks(geometry)]))
+        return {*by_area[1].tolist(), *by_mark[1].tolist()}
 
     def of_pieces(self, pieces: Pieces, chosen: NDArray[np.intp]) -> Pairs:
         """The overlaps of the chosen pieces, whose marks are made here. A pair may repeat."""
@@ -122,30 +121,30 @@ class OverlapFinder:
         owner = np.hstack([others, slight, np.array([at for at, _ in twins], np.intp)])
         middles = shapely.point_on_surface(pieces.shapes[slight])
         shapes = np.hstack([pieces.shapes[others], middles, [twin for _, twin in twins]])
-        return np.hstack(
-            self._overlaps(
-                _Probes(areas, pieces.shapes[areas], pieces.is_box[areas]),
-                _Probes(owner, shapes, shapely.get_type_id(shapes) == shapely.GeometryType.POINT),
-            )
+        by_area, by_mark = self._overlaps(
+            _Probes(pieces.shapes[areas], pieces.is_box[areas]),
+            _Probes(shapes, shapely.get_type_id(shapes) == shapely.GeometryType.POINT),
         )
+        return np.hstack([[areas[by_area[0]], by_area[1]], [owner[by_mark[0]], by_mark[1]]])
 
     def _overlaps(self, areas: _Probes, marks: _Probes) -> tuple[Pairs, Pairs]:
         """The rule itself. Points and lines may be among the areas: they find nothing more."""
         return self._touching(self._cores, areas), self._touching(self.wholes, marks)
 
     def _touching(self, tree: shapely.STRtree, probes: _Probes) -> Pairs:
-        owner, shapes, is_box = probes
-        found = []
-        if is_box.any():
-            boxes = shapes[is_box]
-            box, region = tree.query(boxes)
-            # Between two boxes, the tree's own test of bounds is the whole answer.
-            holds = self._is_plain[region]
-            unsure = np.flatnonzero(~holds)
-            holds[unsure] = shapely.intersects(boxes[box[unsure]], tree.geometries[region[unsure]])
-            found.append([owner[is_box][box[holds]], region[holds]])
-        shape, region = tree.query(shapes[~is_box], "intersects")
-        return np.hstack([*found, [owner[~is_box][shape], region]])
+        shapes, is_box = probes
+        if is_box is None:
+            found: Pairs = tree.query(shapes, "intersects")
+            return found
+        boxes, others = np.flatnonzero(is_box), np.flatnonzero(~is_box)
+        box, region = tree.query(shapes[boxes])
+        box = boxes[box]
+        # Between two boxes, the tree's own test of bounds is the whole answer.
+        holds = self._is_plain[region]
+        unsure = np.flatnonzero(~holds)
+        holds[unsure] = shapely.intersects(shapes[box[unsure]], tree.geometries[region[unsure]])
+        other, by_other = tree.query(shapes[others], "intersects")
+        return np.hstack([[box[holds], region[holds]], [others[other], by_other]])
 
     def _distinct(self, *pairs: Pairs) -> Pairs:
         shape, region = np.hstack(pairs)

@@ -1,4 +1,4 @@
-"""Counting from the tallies, where they hold all or most of a search's matches."""
+"""Plans how to count a search's matches: from stored counts, by scanning the index, or both."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -8,11 +8,14 @@ from sqlalchemy import func, or_
 from sqlalchemy.orm import Session
 
 from portal.catalog.index import count_keys
+from portal.catalog.index.facet_table import AUTHOR, FACETS
 from portal.catalog.index.labels import numbers_of
 from portal.catalog.index.models import TallyRow
 from portal.catalog.sheets.cache import number_of
 from portal.catalog.visibility import sees_only_published
 from portal.search.compiled_query import CompiledQuery
+from portal.search.filters.clauses import HasLabel, as_tuple
+from portal.search.filters.table import active_filters
 from portal.search.query import Query, Span
 from portal.search.spatial_sql import WIDE_AREA, disjoint_scans
 from portal.search.sql import Clause, Sql, sql_or
@@ -23,13 +26,14 @@ TALLIED_AREA = 60
 
 
 class CountPlan(NamedTuple):
-    """Each match is in exactly one of the tallies or the scans."""
+    """The stored counts to add up and the scans to run. Each match is in exactly one."""
 
     tallies: list[str] | Clause | None
     scans: Sequence[Sql]
 
 
 def plan_count(db: Session, compiled: CompiledQuery, with_authors: bool = False) -> CountPlan:
+    """Choose the quickest way to count the matches and their facets."""
     query = replace(compiled.query, sort="fit", statuses=())
     if sees_only_published(compiled.viewer, compiled.query.statuses):
         if query == Query():
@@ -61,10 +65,16 @@ def sole_stem(compiled: CompiledQuery) -> str | None:
 
 def sole_labels(db: Session, query: Query) -> list[int] | None:
     """Label numbers of which each match has just one, where nothing else is asked for."""
-    if query == Query(types=query.types):
-        return numbers_of(db, "type", query.types)
-    if len(query.themes) == 1 and query == Query(themes=query.themes):
-        return numbers_of(db, "theme", query.themes)
+    active = list(active_filters(query))
+    if len(active) != 1 or any(condition not in active for condition in query.conditions):
+        return None
+    row, value = active[0]
+    if isinstance(row.where, HasLabel) and not row.staff_only:
+        facet, names = FACETS.get(row.where.kind), as_tuple(value)
+        if facet is None or facet is AUTHOR:
+            return None
+        adds_up = len(names) == 1 or (facet.single_valued and not row.where.all_of)
+        return numbers_of(db, facet.name, names) if adds_up else None
     first = (query.years.first or 0) // 10 * 10
     if query == Query(years=Span(first, first + 9)):
         return numbers_of(db, "decade", [str(first)])

@@ -47,12 +47,14 @@ _SHORT = {"mt": "mount", "mts": "mountains", "mtns": "mountains", "st": "saint",
 
 @dataclass(frozen=True, slots=True)
 class Duplicate:
+    """An entry that looks like the same work, and the properties that match."""
+
     entry: Entry
     matches: tuple[Property, ...]
 
 
 def likely_duplicates(db: Session, record: Record, catno: int | None = None) -> list[Duplicate]:
-    """Among all that staff see, but for the record's own entry `catno`. Best first."""
+    """The likely duplicates of a record that staff can see, best first, but for `catno` itself."""
     title, near = sort_title(record.title), {}
     is_here = _starts_at(record.footprint.rectangle)
     glance = select_matches(db, Query(), STAFF).add_columns(
@@ -100,7 +102,10 @@ def matching_properties(one: Record, other: Record) -> tuple[Property, ...]:
 
 
 def is_same_source(one: list[str], other: list[str]) -> bool:
-    """By the `normalized_terms` two names alone, so one that only holds the other is not enough."""
+    """Whether two names are of one source.
+
+    By the `normalized_terms` two names alone, so one that only holds the other is not enough.
+    """
     ours, theirs = ([w for w in name if w in _ROMAN or not w.isalpha()] for name in (one, other))
     if ours != theirs:
         return False
@@ -208,6 +213,7 @@ def _lie_apart(one: Rectangle | None, other: Rectangle | None) -> bool:
 
 
 def normalized_terms(text: str) -> list[str]:
+    """The words of a text, without stop words and with abbreviations spelt out."""
     return [_SHORT.get(word, word) for word in words(text[:_LETTERS]) if word not in _FILLERS]
 
 

@@ -1,4 +1,4 @@
-"""Whole entries, as a viewer may see them."""
+"""Loads whole entries, as a viewer may see them."""
 
 import functools
 from collections.abc import Iterator, Sequence
@@ -35,7 +35,10 @@ _CONVERSE: dict[RelationKind, RelationKind] = {
 
 
 def find_entry(db: Session, catno: int, viewer: Viewer) -> Entry:
-    """What the viewer may not see is not found, just like what does not exist."""
+    """Load one entry, or raise an error if it is missing, hidden or merged into another.
+
+    What the viewer may not see is not found, just like what does not exist.
+    """
     if not 0 < catno <= MAX_CATNO:
         raise no_such_entry(catno)
     found = get_entries(db, [catno], viewer)
@@ -48,7 +51,7 @@ def find_entry(db: Session, catno: int, viewer: Viewer) -> Entry:
 
 
 def get_entries(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entry]:
-    """In the order given, without those that the viewer may not see."""
+    """Load entries by number, in the order given, without those that the viewer may not see."""
     if not catnos:
         return []
     rows = db.execute(_numbered(viewer), {"catnos": list(catnos)}).all()
@@ -78,7 +81,7 @@ def all_entries(db: Session, query: Query, viewer: Viewer) -> Iterator[Entry]:
 
 
 def related_entries(db: Session, entry: Entry, viewer: Viewer) -> list[tuple[RelationKind, Entry]]:
-    """Those that an entry names and those that name it. The entry is `kind` each of them."""
+    """The entries that an entry names or that name it, each with the kind of relation."""
     kinds = {related.catno: related.kind for related in entry.record.related}
     naming = select(ListingRow.catno).where(
         label_equals(db, "related", [str(entry.catno)]), visible(viewer)

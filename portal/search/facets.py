@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index import facet_counts
 from portal.catalog.index.facet_counts import PACKED, Numbers
+from portal.catalog.index.facet_table import AUTHOR, FACETS
 from portal.core.db.binary import IN_BINARY
 from portal.search.compiled_query import CompiledQuery
 from portal.search.count_planner import CountPlan, plan_count
@@ -32,10 +33,10 @@ _LABELS = text("""
 def count_with_facets(
     db: Session, compiled: CompiledQuery, names: Collection[FacetName], top: int
 ) -> tuple[int, Facets]:
-    """The `top` values of each facet, the commonest first; but all decades, the latest first."""
+    """The number of matches, and the `top` values of each facet, or all if it has an order."""
     counts: dict[str, Counter[str]] = {name: Counter() for name in names}
-    others = counts.keys() - {"author"}
-    if "author" in names:
+    others = counts.keys() - {AUTHOR.name}
+    if AUTHOR.name in names:
         total, times = _count(
             db, compiled, plan_count(db, compiled, with_authors=True), Sql("authors")
         )
@@ -86,8 +87,8 @@ def _name(db: Session, times: Numbers, counts: dict[str, Counter[str]], most: in
 
 
 def _listed(facet: FacetName, counts: Counter[str], top: int) -> list[FacetValue]:
-    if facet == "decade":
-        ordered = sorted(counts, key=lambda name: -int(name))
+    if sort_key := FACETS[facet].sort_key:
+        ordered = sorted(counts, key=sort_key)
     else:
         ordered = sorted(counts, key=lambda name: (-counts[name], name.casefold()))[:top]
     return [FacetValue(name, counts[name]) for name in ordered]

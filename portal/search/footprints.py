@@ -17,7 +17,10 @@ TOLERANCE = 0.003
 
 
 def footprints(db: Session, query: Query, viewer: Viewer, most: int) -> list[BaseGeometry]:
-    """Of the newest matches, without repeats. World-wide ones would say nothing of where."""
+    """The simplified footprints of the newest matches, without repeats.
+
+    World-wide ones are left out: they would say nothing of where.
+    """
     newest = (
         select_matches(db, query, viewer)
         .where(ListingRow.area < WORLD.area / 4)

@@ -47,6 +47,8 @@ _FILLERS = {
 
 @dataclass(frozen=True, slots=True)
 class _Term:
+    """A word or a phrase of the search box."""
+
     # For each word in turn, the lexemes that may stand there. One that ends in * is a beginning.
     places: tuple[tuple[str, ...], ...]
     excluded: bool
@@ -57,6 +59,8 @@ class _Term:
 
 
 class TextQuery:
+    """Typed words, parsed into PostgreSQL text queries on `listing`."""
+
     def __init__(self, db: Session, text: str, field: str = "q") -> None:
         if (count := len(words(text))) > MAX_WORDS:
             raise BadInputError(
@@ -72,7 +76,10 @@ class TextQuery:
         self._is_indexed = True
 
     def skip_index_if_common(self, db: Session) -> None:
-        """In a small place, reading each listing is quicker than reading a very common word's."""
+        """Do without the text index if all the words are very common.
+
+        In a small place, reading each listing is quicker than reading a very common word's.
+        """
         asked = [
             [count_keys.word(one) for term in choice for one in term.places[0]]
             for choice in self._choices
@@ -84,20 +91,23 @@ class TextQuery:
 
     @property
     def anywhere(self) -> ColumnElement[bool]:
+        """The words occur in any field."""
         return self._holds(self._written(""))
 
     @property
     def in_title(self) -> ColumnElement[bool]:
+        """The words occur in the title."""
         return self._holds(self._written(IN_TITLE))
 
     @property
     def as_title_phrase(self) -> ColumnElement[bool]:
+        """The words occur in the title, side by side and in order."""
         places = tuple(place for term in self._wanted for place in term.places)
         return self._holds(_Term(places, False).written(IN_TITLE) if places else "")
 
     @property
     def any_word(self) -> ColumnElement[Any]:
-        """For ranking, where each word that occurs should count."""
+        """A text query for any of the words, for ranking, where each that occurs should count."""
         lexemes = {one: 0 for term in self._wanted for place in term.places for one in place}
         return _query(" | ".join(_lexeme("", one) for one in lexemes) or "''''")
 

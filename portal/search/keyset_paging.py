@@ -1,4 +1,4 @@
-"""Reading a catalogue that may change meanwhile: by key, and in the order of its changes."""
+"""Keyset paging, for reading a catalogue that may change meanwhile: by number or by change."""
 
 import datetime as dt
 from collections.abc import Sequence
@@ -113,7 +113,10 @@ def changes(
     since: dt.datetime | None = None,
     before: dt.datetime | None = None,
 ) -> list[Change]:
-    """Of the matches, and of all that are public no longer: what those say now is not told."""
+    """The next changes after a cursor, in commit order.
+
+    Of the matches, and of all that are public no longer: what those say now is not told.
+    """
     first = case((ChangeRow.position == after.position, after.catno), else_=0)
     entries = (
         select(EntryRow.catno)
@@ -135,6 +138,7 @@ def changes(
 
 
 def last_change(db: Session, catno: int) -> Change | None:
+    """The latest change to an entry that is or was public."""
     chosen = _with_changes(select(ListingRow.catno, ChangeRow.position, ChangeRow.at))
     row = db.execute(
         chosen.where(ListingRow.catno == catno, visible(PUBLIC) | once_public())
@@ -147,7 +151,7 @@ def first_change_time(db: Session) -> dt.datetime | None:
 
 
 def change_times(db: Session, first: int, last: int) -> list[tuple[int, dt.datetime]]:
-    """For the public entries with catalogue numbers in this range."""
+    """When each public entry in a range of catalogue numbers last changed."""
     chosen = _with_changes(select(ListingRow.catno, ChangeRow.at))
     chosen = chosen.where(visible(PUBLIC), ListingRow.catno.between(first, last))
     chosen = chosen.where(EntryRow.catno.between(first, last)).order_by(ListingRow.catno)

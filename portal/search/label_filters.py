@@ -18,7 +18,7 @@ _WILDCARDS = str.maketrans({"*": _ANY, "%": _ANY, "?": _ONE, "_": _ONE})
 
 
 def label_equals(db: Session, kind: Kind, names: Iterable[str]) -> ColumnElement[bool]:
-    """Has one of these values, whatever its case or accents."""
+    """The entry has one of these values, whatever its case or accents."""
     return has_label(numbers_of(db, kind, names))
 
 
@@ -37,6 +37,7 @@ def label_like(db: Session, kind: Kind, pattern: str) -> ColumnElement[bool]:
 
 
 def has_label(numbers: list[int]) -> ColumnElement[bool]:
+    """The entry has one of these label numbers."""
     return ListingRow.labels.overlap(literal(numbers, ARRAY(Integer))) if numbers else false()
 
 

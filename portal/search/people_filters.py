@@ -25,14 +25,14 @@ Clause = ColumnElement[bool]
 
 
 def by_persons(db: Session, persons: Iterable[str]) -> Clause:
-    """Is the work of any of these persons."""
+    """The entry is the work of any of these persons."""
     numbers = {row.id for text in persons for row in resolve_persons(db, text)}
     labels = [label for own in _labels(db, numbers).values() for label in own]
     return _corrected(db, has_label(labels), numbers, lambda credit: credit.person in numbers)
 
 
 def by_units(db: Session, units: Iterable[str]) -> Clause:
-    """Is the work of someone who was in any of these units, or one inside them, in its year."""
+    """The entry is by someone who was then in any of these units, or in one inside them."""
     tree, row = Units(db), MembershipRow
     numbers = {unit.id for text in units for unit in tree.meant(text)}
     chosen = select(row.person, row.first_year, row.last_year)

@@ -17,6 +17,8 @@ DISTANCE = 25
 
 @dataclass(frozen=True, slots=True)
 class Place:
+    """A sheet, town or position that the search box can offer."""
+
     kind: Literal["sheet", "place", "coordinates"]
     label: str
     detail: str
@@ -27,7 +29,10 @@ class Place:
 
 
 def find_places(grids: Grids, text: str, limit: int = 8) -> list[Place]:
-    """Best first: whole names before beginnings, and the survey's own area before the rest."""
+    """The places that a text may name, best first.
+
+    Best first: whole names before beginnings, and the survey's own area before the rest.
+    """
     text = text.strip()
     if not text or len(text) > MAX_NAME:
         return []

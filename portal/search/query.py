@@ -28,7 +28,7 @@ End = TypeVar("End", int, dt.date)
 
 @dataclass(frozen=True, slots=True)
 class Span(Generic[End]):
-    """From `first` to `last`, both included. Either may be open."""
+    """A range from `first` to `last`, both included. Either end may be open."""
 
     first: End | None = None
     last: End | None = None
@@ -39,6 +39,8 @@ class Span(Generic[End]):
 
 @dataclass(frozen=True, slots=True)
 class Circle:
+    """A position and a distance around it."""
+
     longitude: float
     latitude: float
     kilometres: float = 0
@@ -48,11 +50,13 @@ class Condition(Protocol):
     """A filter that the fields of `Query` cannot express, such as a protocol's."""
 
     def clause(self, db: "Session") -> "ColumnElement[bool]":
-        """As SQL on the `listing` table."""
+        """The condition as SQL on the `listing` table."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Query:
+    """What a search asks for: filters, of which each that is set must hold, and an order."""
+
     # Several sheets make one area together.
     sheets: tuple[Sheet, ...] = ()
     bbox: Rectangle | None = None
@@ -90,6 +94,7 @@ class Query:
     catnos: tuple[int, ...] = ()
     # These only narrow what the viewer may see.
     statuses: tuple[Status, ...] = ()
+    # Protocols' filters, and the rows of the filter table that have no field above.
     conditions: tuple[Condition, ...] = ()
 
     sort: Sort = "fit"

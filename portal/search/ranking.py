@@ -44,7 +44,7 @@ _IN_TITLE, _LISTED = Sql("in_title"), Sql("listed")
 
 
 def rank_page(db: Session, compiled: CompiledQuery, total: int, offset: int, limit: int) -> Ranked:
-    """Catalogue numbers with their fit, out of `total` matches."""
+    """One page of catalogue numbers in order, each with its fit, out of `total` matches."""
     query, text_query = compiled.query, compiled.text_query
     in_order = partial(_in_order, db, compiled, total)
     if query.sort != "fit" or not (query.regions or text_query):
@@ -69,7 +69,7 @@ def rank_page(db: Session, compiled: CompiledQuery, total: int, offset: int, lim
 
 
 def sort_columns(sort: Sort, row: Any = _LISTING.c) -> Order:
-    """Any order but that of fit, which stands for the newest first where nothing can fit."""
+    """The ORDER BY of a sort. Here `fit` stands for the newest first."""
     name = "year" if sort == "fit" else sort.removeprefix("-")
     if name == "catno":
         return [row.catno.desc() if sort == "-catno" else row.catno]
@@ -122,14 +122,17 @@ def _blended(db: Session, compiled: CompiledQuery, limit: int, offset: int) -> R
 
 
 class _ByFit:
-    """What is local comes before what is wider, whether or not the words are in its title."""
+    """Ranks the matches by how they fit the place, one tier at a time.
+
+    What is local comes before what is wider, whether or not the words are in its title.
+    """
 
     def __init__(self, db: Session, compiled: CompiledQuery, total: int) -> None:
         self._db, self._compiled, self._total = db, compiled, total
         self._fit_sql = FitSql(compiled.query.regions[0])
 
     def page(self, window: Sql, holds: Sql, limit: int, offset: int = 0) -> Ranked:
-        """`window` is a quick test that all pass of which `holds` is true."""
+        """A page of the rows of which `holds` is true. `window` is a quick prefilter for them."""
         compiled, fit_sql = self._compiled, self._fit_sql
         titled = Sql("{} AS in_title", _IN_TITLE if compiled.text_query else TRUE)
         sql = Sql(

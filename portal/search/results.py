@@ -5,13 +5,16 @@ from typing import Literal
 
 from portal.formats.record import Entry
 
-FacetName = Literal["type", "theme", "decade", "author"]
+# A key of `portal.catalog.index.facet_table.FACETS`.
+FacetName = str
 # How a footprint fits the area asked about, best first.
 Fit = Literal["same", "inside", "wider", "edge"]
 
 
 @dataclass(frozen=True, slots=True)
 class Hit:
+    """One entry that was found, and how it fits the place asked about."""
+
     entry: Entry
     fit: Fit | None = None
 
@@ -26,6 +29,8 @@ class FacetValue:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Results:
+    """One page of hits, with the total and the facets of all matches."""
+
     hits: list[Hit]
     total: int
     offset: int

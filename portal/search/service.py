@@ -1,4 +1,4 @@
-"""The one search."""
+"""The search service: results, counts and facets, for every page, command and protocol."""
 
 from collections.abc import Collection
 
@@ -27,6 +27,7 @@ def search(
     limit: int = 20,
     facets: Collection[FacetName] = (),
 ) -> Results:
+    """One page of the matches, in the query's order, with their total and facets."""
     matches = CompiledQuery(db, query, viewer)
     total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
     fits = dict(rank_page(db, matches, total, offset, limit) if limit and offset < total else ())
@@ -40,6 +41,7 @@ def search(
 
 
 def count(db: Session, query: Query, viewer: Viewer, *, up_to: int | None = None) -> int:
+    """The number of matches. With `up_to`, counting stops there."""
     if up_to is None:
         return count_with_facets(db, CompiledQuery(db, query, viewer), (), 0)[0]
     counted = select_matches(db, query, viewer).limit(up_to)
@@ -49,6 +51,7 @@ def count(db: Session, query: Query, viewer: Viewer, *, up_to: int | None = None
 def facet_counts(
     db: Session, query: Query, viewer: Viewer, names: Collection[FacetName], top: int = TOP_VALUES
 ) -> Facets:
+    """The commonest values of these facets among the matches."""
     return count_with_facets(db, CompiledQuery(db, query, viewer), names, top)[1]
 
 

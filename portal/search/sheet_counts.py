@@ -28,7 +28,7 @@ _AT_A_TIME = 4000
 def sheet_counts(
     db: Session, query: Query, viewer: Viewer, sheets: Iterable[Sheet]
 ) -> dict[str, int]:
-    """By `series:id`, what a click on each sheet would find. The query's own place is ignored."""
+    """What a click on each sheet would find, by `series:id`. The query's own place is ignored."""
     if not (listed := list(sheets)):
         return {}
     filters = replace(query.anywhere(), sort="fit")

@@ -1,4 +1,4 @@
-"""Whether a footprint stands in a relation to a region: by arithmetic if sure, else by PostGIS."""
+"""SQL for spatial relations: by arithmetic on rectangles where that is sure, else by PostGIS."""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -63,11 +63,12 @@ def relation_test(region: Region, relation: Relation, match: Match) -> Sql:
 
 
 def index_test(region: Region) -> Sql:
-    """True for all that can stand in any relation to the region, in a form that the tree takes."""
+    """A prefilter for the spatial index: true of all that can be in any relation to the region."""
     return sql_or(map(boxes.reaches, index_boxes(region)))
 
 
 def index_boxes(region: Region) -> Sequence[Rectangle]:
+    """The boxes to look up in the spatial index, none across 180°."""
     return region.rectangle.pieces() if _has_area(region) else _outer_boxes(region)
 
 
@@ -78,6 +79,7 @@ def disjoint_scans(around: Sequence[Rectangle]) -> list[Sql]:
 
 
 def is_broad(region: Region) -> bool:
+    """Whether a region is so large that the spatial index narrows a search little."""
     return region.rectangle.area > BROAD_AREA
 
 

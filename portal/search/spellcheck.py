@@ -24,7 +24,10 @@ _NEAR = text("""
 
 
 def suggest(db: Session, query: Query, finds: Callable[[Query], int]) -> str:
-    """`finds` counts what a query finds, up to some small number."""
+    """The query's words with typos corrected, or "" if that finds nothing either.
+
+    `finds` counts what a query finds, up to some small number.
+    """
     typed = [w for w in re.findall(r"\b[^\W\d_]{3,30}\b(?![*%])", query.text) if w != "NOT"]
     better = {}
     for word in list(dict.fromkeys(typed))[:_MOST_WORDS]:

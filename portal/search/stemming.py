@@ -26,7 +26,7 @@ _KNOWN = text("""
 
 
 def word_forms(db: Session, typed: str) -> dict[Spelt, tuple[str, ...]]:
-    """For each word, as `both_ways` gives it."""
+    """The lexemes to search for each typed word, keyed by the word as `both_ways` gives it."""
     others = {word: respellings(word[0][:MAX_WORD]) for word in both_ways(typed)}
     asked = {
         "words": sorted(set().union(*others.values())),
@@ -45,7 +45,7 @@ def word_forms(db: Session, typed: str) -> dict[Spelt, tuple[str, ...]]:
 
 
 def prefix_lexemes(db: Session, word: Spelt) -> tuple[str, ...]:
-    """Those that end in * stand for every lexeme that begins so."""
+    """The lexemes for a word typed with a closing *. Those that end in * are prefixes."""
     bare, spelt = (each[:MAX_WORD] for each in word)
     starts = dict.fromkeys((bare, spelt, without_e(bare)))
     found = [lexeme for start in starts for lexeme in _beginning(db, start)]

@@ -2,38 +2,20 @@
 
 import functools
 from collections.abc import Collection, Iterable
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from sqlalchemy import Text, any_, bindparam, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.facet_table import AUTHOR, FACETS, QUICK_FACETS
 from portal.catalog.index.lexemes import GERMAN
 from portal.catalog.index.models import LabelRow
 from portal.core.text.words import fold, plain
 from portal.formats.record import FLAGS, Record
 
-Kind = Literal[
-    "type",
-    "theme",
-    "decade",
-    "author",
-    "subtype",
-    "flag",
-    "project",
-    "source",
-    "medium",
-    "supplier",
-    "owner_agency",
-    "publisher",
-    "financial_code",
-    "file_type",
-    "file_theme",
-    "related",
-    "word",
-    "german",
-    "common",
-]
+# A facet's name, one that `labels_of` gives, or for words "word", "german" or "common".
+Kind = str
 
 MAX_KEY = 250
 _FIELDS: tuple[Kind, ...] = (
@@ -69,16 +51,15 @@ def key_of(name: str) -> str:
 
 
 def labels_of(record: Record) -> Labels:
-    facets = [Label("type", record.type)] if record.type else []
-    if record.year is not None:
-        facets.append(Label("decade", str(record.year // 10 * 10)))
-    facets += [Label("theme", theme) for theme in record.themes]
+    """A record's labels: those of the quick facets, its authors, and those that only filter."""
+    facets = [Label(f.name, value) for f in QUICK_FACETS for value in f.values(record) if value]
     others = [Label(kind, value) for kind in _FIELDS if (value := getattr(record, kind))]
     others += [Label("flag", flag) for flag in FLAGS if getattr(record, flag)]
     others += [Label("related", str(related.catno)) for related in record.related]
     others += [Label("file_type", each.file_type) for each in record.stored_files if each.file_type]
     others += [Label("file_theme", each.theme) for each in record.stored_files if each.theme]
-    return Labels(facets, [Label("author", author.name) for author in record.authors], others)
+    authors = [Label(AUTHOR.name, name) for name in AUTHOR.values(record)]
+    return Labels(facets, authors, [label for label in others if label.kind not in FACETS])
 
 
 def numbers_of(db: Session, kind: Kind, names: Iterable[str]) -> list[int]:

@@ -33,12 +33,15 @@ _ORDERS: dict[str, Callable[[Any, Any], Clause]] = {
 
 @dataclass(frozen=True, slots=True)
 class Pattern:
+    """A LIKE pattern, with the wildcards that its protocol uses."""
+
     text: str
     any_letters: str = "%"
     one_letter: str = "_"
     escape: str = "\\"
 
     def written(self, any_letters: str, one_letter: str, plain: Callable[[str], str]) -> str:
+        """The pattern with other wildcards, and `plain` applied to each other letter."""
         marks = {self.any_letters: any_letters, self.one_letter: one_letter}
         pieces = re.findall(f"{re.escape(self.escape or chr(0))}.|.", self.text, re.DOTALL)
         return "".join(marks.get(piece) or plain(piece[-1]) for piece in pieces)
@@ -49,19 +52,21 @@ class Pattern:
 
     @property
     def as_words(self) -> str:
-        """The index knows words and their beginnings, so `%gold%` is `gold*`."""
+        """The pattern as search words. The index knows prefixes, so `%gold%` is `gold*`."""
         marked = re.sub(r"\x01\w*", "\0", self.written("\0", "\x01", str))
         return " ".join(re.sub(r"(?<=\w)\0", "* ", marked).replace("\0", " ").split())
 
 
 def parse_catno(identifier: str, site_url: str) -> int:
-    """From a catalogue number or the address of an entry's page; 0 for anything else."""
+    """The catalogue number in a number or an entry's address; 0 for anything else."""
     number = identifier.strip().removeprefix(f"{site_url}/entries/")
     return int(number) if re.fullmatch(r"[0-9]{1,10}", number) and int(number) <= MAX_CATNO else 0
 
 
 @dataclass(frozen=True, slots=True)
 class Operand:
+    """The property on the left of a comparison. Each method gives the SQL of one operator."""
+
     db: Session
     queryable: Queryable
     any_case: bool
@@ -72,6 +77,7 @@ class Operand:
         return self.queryable.holds(self.db, lambda value, *_: value.is_not(None))
 
     def among(self, choices: Sequence[Any]) -> Clause:
+        """The property equals one of the choices."""
         about = self.queryable
         if len(choices) > (most := 20 if about.kind in ("words", *TIMES) else MAX_CHOICES):
             raise bad_filter(f"a list has {len(choices):,} values; the limit is {most:,}")
@@ -89,6 +95,7 @@ class Operand:
         return found
 
     def ordered(self, sign: str, other: Any) -> Clause:
+        """The property is less or greater than a value, as `sign` says."""
         if self.queryable.kind in ("words", "boolean"):
             raise bad_filter(f"{self.queryable.name} cannot be compared with {sign}")
         compare, value = _ORDERS[sign], self._read(other)
@@ -142,6 +149,7 @@ class Operand:
 
 
 def check_characters(text: str) -> str:
+    """Refuse a text that PostgreSQL cannot hold, or else give it back."""
     if re.search("[\0\ud800-\udfff]", text):
         raise bad_filter("it holds a NUL character, or is not valid UTF-8")
     return text

@@ -31,7 +31,10 @@ def parse(text: str) -> Any:
 
 
 def to_ast(node: Any) -> Any:
-    """Times stay text, since only the property that they meet says how to read them."""
+    """A CQL2 JSON value as a pygeofilter tree.
+
+    Times stay text, since only the property that they meet says how to read them.
+    """
     match node:
         case str() | int() | float() | ast.Node() | values.Envelope() | values.Geometry():
             return node

@@ -1,11 +1,10 @@
 """The values that public entries have for a queryable."""
 
-from typing import get_args
-
 from sqlalchemy import Text, cast, func, literal, literal_column, select
 from sqlalchemy.dialects.postgresql import JSONPATH
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.facet_table import FACETS
 from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.viewer import PUBLIC
@@ -13,18 +12,16 @@ from portal.catalog.visibility import visible
 from portal.search.conditions.limits import limit_time
 from portal.search.conditions.queryables import Queryable
 from portal.search.query import Query
-from portal.search.results import FacetName
 from portal.search.service import facet_counts
 
 MAX_VALUES = 1000
 
 
 def distinct_values(db: Session, about: Queryable) -> list[str]:
-    """The commonest, in alphabetical order. None for such as the geometry, which has no list."""
-    for facet in get_args(FacetName):
-        if facet == about.label:
-            counted = facet_counts(db, Query(), PUBLIC, [facet], MAX_VALUES)[facet]
-            return sorted(each.name for each in counted)
+    """A property's commonest values, in alphabetical order. Empty for such as the geometry."""
+    if about.label in FACETS:
+        counted = facet_counts(db, Query(), PUBLIC, [about.label], MAX_VALUES)[about.label]
+        return sorted(each.name for each in counted)
     limit_time(db)
     found: set[str] = set()
     for path in about.paths:

@@ -18,7 +18,10 @@ _KILOMETRES |= {"kilometre": 1.0, "urn:ogc:def:uom:epsg::9001": 0.001}
 
 
 def parse(element: Element) -> Any:
-    """Text is compared in any case, unless `matchCase` is stated and true."""
+    """Parse a `Filter` element.
+
+    Text is compared in any case, unless `matchCase` is stated and true.
+    """
     if element.tag != f"{{{NAMESPACE}}}Filter":
         raise bad_filter(f"it must be a Filter element in the namespace {NAMESPACE}")
     _check_size(element)

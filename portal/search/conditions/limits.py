@@ -15,11 +15,15 @@ MAX_SECONDS = 20
 
 
 def bad_filter(cause: str) -> BadInputError:
+    """The error for a filter that cannot be used."""
     return BadInputError(f"The filter cannot be used: {cause.rstrip('.')}.", "filter")
 
 
 def limit_time(db: Session) -> None:
-    """For this transaction. A filter can ask for what no index holds, and anyone may send one."""
+    """Set a statement timeout for this transaction.
+
+    A filter can ask for what no index holds, and anyone may send one.
+    """
     db.execute(select(func.set_config("statement_timeout", f"{MAX_SECONDS}s", True)))
 
 
@@ -34,6 +38,7 @@ def check_depth(depth: int) -> None:
 
 
 def check_brackets(text: str, opening: str, closing: str) -> None:
+    """Refuse a text whose brackets nest too deeply."""
     depth = 0
     for bracket in re.findall(f"[{re.escape(opening + closing)}]", text):
         depth += 1 if bracket in opening else -1

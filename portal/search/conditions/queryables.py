@@ -45,6 +45,8 @@ Holds = Callable[[Session, Predicate], Clause]
 
 @dataclass(frozen=True, slots=True)
 class Queryable:
+    """A property that a protocol's filter can test, with its names and its SQL."""
+
     name: str
     title: str
     kind: Kind
@@ -230,7 +232,10 @@ _BY_NAME |= {f"{each.name}s": each for each in QUERYABLES if each.is_list}
 
 
 def queryable(name: str) -> Queryable:
-    """By any of its names, in any case and under any prefix, since clients choose their own."""
+    """Find a queryable, or raise `BadInputError`.
+
+    By any of its names, in any case and under any prefix, since clients choose their own.
+    """
     said = name.lower().removeprefix("properties.").rpartition("/")[2]
     if found := _BY_NAME.get(said) or _BY_NAME.get(said.rpartition(":")[2]):
         return found

@@ -59,7 +59,7 @@ def _as_filter_fault() -> Iterator[None]:
 
 
 def envelope(corners: Sequence[Any], crs: str) -> Any:
-    """From two corners, with the axes in the order that the system's name demands.
+    """A box from two corners, with the axes in the order that the system's name demands.
 
     With no name that is EPSG:4326, latitude first, unless those numbers can only be longitudes.
     """
@@ -81,6 +81,7 @@ def envelope(corners: Sequence[Any], crs: str) -> Any:
 
 
 def from_gml(element: Element) -> Any:
+    """A GML box or shape as a pygeofilter value."""
     crs = element.get("srsName", "").strip()
     if xml.name_of(element) in ("Envelope", "Box"):
         return envelope(" ".join(element.itertext()).replace(",", " ").split(), crs)
@@ -102,6 +103,7 @@ def _code(crs: str) -> str:
 
 
 def shape_of(value: Any) -> Rectangle | BaseGeometry:
+    """A pygeofilter box or shape as a checked rectangle or geometry."""
     if not isinstance(value, values.Envelope | values.Geometry):
         raise bad_filter("a spatial operator compares the geometry with a box or a shape")
     with _as_filter_fault():
@@ -113,11 +115,13 @@ def shape_of(value: Any) -> Rectangle | BaseGeometry:
 
 
 def region_of(value: Any) -> Region:
+    """A pygeofilter box or shape as a region to search."""
     shape = shape_of(value)
     return Region.of(shape) if isinstance(shape, Rectangle) else Region.drawn(shape)
 
 
 def around(value: Any, kilometres: float) -> Region:
+    """The region within a distance of a pygeofilter point."""
     if not isinstance(point := shape_of(value), shapely.Point):
         raise bad_filter("a distance can only be measured from a point")
     with _as_filter_fault():
@@ -125,6 +129,7 @@ def around(value: Any, kilometres: float) -> Region:
 
 
 def spatial(operator: str, region: Region) -> Clause:
+    """The SQL of a spatial operator between the footprint and a region."""
     meets = relation_test(region, RELATIONS.get(operator, "intersects"), "footprint")
     if operator == "DISJOINT":
         return LOCATED & inline(Sql("(NOT {})", meets))

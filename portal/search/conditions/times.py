@@ -12,7 +12,7 @@ EARLIEST, LATEST = "0000-01-01T00:00:00", "9999-12-31T23:59:59"
 
 
 class Period(NamedTuple):
-    """Both ends are included."""
+    """A period of time. Both ends are included."""
 
     start: str
     end: str
@@ -31,7 +31,10 @@ OPERATORS: dict[str, Callable[[Any, Any, Any, Any], Clause]] = {
 
 
 def parse_period(text: object) -> Period:
-    """A year, month or day is all its seconds. A time with no zone is UTC. Raises ValueError."""
+    """Read a date or a time as a period.
+
+    A year, month or day is all its seconds. A time with no zone is UTC. Raises ValueError.
+    """
     said = str(text).strip().upper()
     try:
         if found := re.fullmatch(r"([0-9]{4})(?:-([0-9]{2})(?:-([0-9]{2}))?)?Z?", said):
@@ -52,7 +55,7 @@ def parse_period(text: object) -> Period:
 
 
 def between(start: object, end: object) -> Period:
-    """An end that is empty or `..` is open."""
+    """The period from one date or time to another. An end that is empty or `..` is open."""
     period = Period(
         EARLIEST if start in ("", "..") else parse_period(start).start,
         LATEST if end in ("", "..") else parse_period(end).end,

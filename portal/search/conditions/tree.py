@@ -21,7 +21,9 @@ _SPATIAL = (ast.SpatialComparisonPredicate, ast.SpatialDistancePredicate)
 
 
 def apply_filter(query: Query, tree: Any, site_url: str, *, complement: bool = False) -> Query:
-    """A place or words that every match must have go into the query itself, so that they rank.
+    """Add a parsed filter to a query.
+
+    A place or words that every match must have go into the query itself, so that they rank.
 
     In CQL2 a test on a missing value is neither true nor false, and nor is its negation. With
     `complement`, as in OGC Filter, NOT gives all the entries that the test does not.
@@ -92,6 +94,8 @@ def _spatial_parts(node: Any) -> tuple[str, Any]:
 
 @dataclass(frozen=True, eq=False)
 class FilterCondition:
+    """A parsed filter as a condition of a query."""
+
     tree: Any
     site_url: str = ""
     complement: bool = False

@@ -41,7 +41,7 @@ blueprint = Blueprint("feeds", __name__)
 
 @blueprint.get("/feed.atom")
 def feed() -> Response:
-    """The last released first, unless another order is asked for."""
+    """A search as an Atom feed: the last released first, unless another order is asked for."""
     query, options = requested_query(), write_options()
     limit = min(parse_integer("limit", request.args.get("limit"), 50, 0, 10**17), MAX_ENTRIES)
     offset = parse_integer("offset", request.args.get("offset"), 0, 0, MAX_OFFSET)

@@ -22,7 +22,7 @@ Pairs = Sequence[tuple[str, str]]
 
 
 def local_options(grids: Grids) -> WriteOptions:
-    """For a command, which has no request to take the portal's address from."""
+    """The write options for a command, which has no request to take the portal's address from."""
     url = settings().site_url.rstrip("/") or LOCAL_URL
     return WriteOptions(grids=grids, site_url=url, site_name=settings().site_name)
 
@@ -33,7 +33,10 @@ def feature_collection(
     options: WriteOptions,
     asked: Pairs | None = None,
 ) -> Json:
-    """The paging links repeat `asked`, or else the parameters that give the query."""
+    """A page of results as a GeoJSON FeatureCollection.
+
+    The paging links repeat `asked`, or else the parameters that give the query.
+    """
     if asked is None:
         asked = [pair for pair in query_parameters(query) if pair[0] != "relation"]
         # In the protocol a comma offers a choice of words; in the search box it means nothing.
@@ -53,6 +56,7 @@ def feature_collection(
 
 
 def page_of(features: list[Json], total: int, links: list[Json]) -> Json:
+    """A FeatureCollection with the members that OGC API adds for paging."""
     return {
         "type": "FeatureCollection",
         "numberMatched": total,
@@ -64,6 +68,7 @@ def page_of(features: list[Json], total: int, links: list[Json]) -> Json:
 
 
 def page_links(address: str, asked: Pairs, total: int, offset: int, limit: int) -> list[Json]:
+    """The `self`, `prev` and `next` links of a page."""
     pages = {"self": offset}
     if offset and limit:
         pages["prev"] = max(0, offset - limit)
@@ -73,5 +78,6 @@ def page_links(address: str, asked: Pairs, total: int, offset: int, limit: int) 
 
 
 def page_link(rel: str, address: str, asked: Pairs, **paging: int) -> Json:
+    """A link that repeats the request's parameters with other paging."""
     kept = [pair for pair in asked if pair[0] not in ("offset", "limit", "after")]
     return {"rel": rel, "type": GEOJSON, "href": f"{address}?{urlencode([*kept, *paging.items()])}"}

@@ -39,6 +39,7 @@ def robots() -> Response:
 
 @blueprint.get("/sitemap.xml")
 def sitemap() -> Response:
+    """The sitemap, or an index of its parts if one file cannot hold it."""
     blocks, pages = count_by_block(db(), MAX_ADDRESSES), _pages()
     if sum(blocks.values()) + len(pages) <= MAX_ADDRESSES:
         return _listing("urlset", "url", pages + _entries(1, MAX_CATNO))
@@ -51,7 +52,7 @@ def sitemap() -> Response:
 
 @blueprint.get("/sitemap-<any(pages, entries):kind>-<int:block>.xml")
 def part(kind: str, block: int) -> Response:
-    """Entries are in blocks by their numbers, so each stays in one file."""
+    """One part of the sitemap. Entries are in blocks by number, so each stays in one file."""
     first = min(block * MAX_ADDRESSES, MAX_CATNO)
     last = min(first + MAX_ADDRESSES - 1, MAX_CATNO)
     if not (found := _pages()[first : last + 1] if kind == "pages" else _entries(first, last)):

@@ -18,10 +18,12 @@ MANY_POINTS = 400
 
 
 def unwrapped_bounds(rectangle: Rectangle) -> Bounds:
+    """A rectangle's edges, with east past 180 where it crosses."""
     return (rectangle.west, rectangle.south, rectangle.unwrapped_east, rectangle.north)
 
 
 def geojson(geometry: BaseGeometry) -> dict[str, Any]:
+    """A shape as GeoJSON for display: unwrapped, simplified and rounded."""
     around, whole = envelope(geometry), unwrap(geometry)
     if shapely.get_num_coordinates(whole) > MANY_POINTS:
         whole = whole.simplify(max(around.width, around.height) / 1000)

@@ -16,6 +16,8 @@ CLOSEST, INSET_SPAN = 1.5, 48
 
 @dataclass(frozen=True, slots=True)
 class Locator:
+    """A locator map: its picture, an inset, and the sheets to draw."""
+
     picture: Picture
     # A wider view, where the picture alone does not say where in the world it is.
     inset: Picture | None
@@ -23,6 +25,7 @@ class Locator:
 
 
 def locate(shape: BaseGeometry, grids: Grids, series: str | None = None) -> Locator:
+    """Make the locator map of a shape."""
     picture = Picture(shape, WIDTH, HEIGHT, CLOSEST)
     is_close = picture.view.height < INSET_SPAN / 2
     inset = Picture(shape, INSET_WIDTH, INSET_HEIGHT, INSET_SPAN) if is_close else None

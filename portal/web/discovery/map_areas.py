@@ -24,6 +24,8 @@ OUTLIERS = 200
 
 @dataclass(frozen=True, slots=True)
 class Grid:
+    """A sheet series as the map's script needs it."""
+
     id: str
     title: str
     bounds: Bounds
@@ -34,6 +36,8 @@ class Grid:
 
 @dataclass(frozen=True, slots=True)
 class Area:
+    """A part of the world that the map can jump to, with its sheet series."""
+
     name: str
     bounds: Bounds
     # From the smallest scale.
@@ -45,7 +49,7 @@ def init_app(app: Flask) -> None:
 
 
 def areas(grids: Grids) -> list[Area]:
-    """The map opens on the first."""
+    """The areas that the map offers. It opens on the first."""
     home = _home_view()
     return ([Area(_("Home view"), home, [])] if home else []) + _with_sheets(shown(grids))
 
@@ -72,6 +76,7 @@ def _with_sheets(grids: Grids) -> list[Area]:
 
 
 def examples(grids: Grids) -> list[Sheet]:
+    """A few sheets to suggest on the empty map."""
     offered = shown(grids)
     if known := [sheet for key in EXAMPLES if (sheet := offered.get(key))]:
         return known

@@ -59,6 +59,7 @@ def map_page() -> tuple[str, int]:
 
 @blueprint.get("/map/panel")
 def panel() -> tuple[Response, int]:
+    """The side panel's HTML and the map's state, for a search made without a page load."""
     form = run_search("map.map_page", list_all=False)
     html = render_template("discovery/map/panel.html", **_panel(form))
     return jsonify(html=html, **_state(form)), form.status
@@ -80,6 +81,7 @@ def sheets_in_view() -> Response:
 
 @blueprint.get("/map/outline/<any(coarse, medium, fine):level>")
 def outline_data(level: str) -> Response:
+    """The outline of the land as GeoJSON, at one level of detail."""
     view = _view()
     if level == "fine" and (view is None or view.width > MAX_FINE_DEGREES):
         message = _("The fine outline needs a view of up to %(most)d°.", most=MAX_FINE_DEGREES)

@@ -3,15 +3,17 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from flask import request
 
-from phrases import gettext as _
 from phrases import ngettext
+from portal.catalog.index.facet_table import AUTHOR, FACETS, Facet
 from portal.core.errors import NotFoundError
-from portal.search.parameters import MAX_AUTHORS, MAX_OFFSET, parse_integer, query_parameters
+from portal.search.filters.clauses import HasLabel
+from portal.search.filters.table import FILTERS, active_filters, without_filter
+from portal.search.parameters import MAX_OFFSET, parse_integer, query_parameters
 from portal.search.query import Query
 from portal.search.results import FacetName, FacetValue, Fit, Hit, Results
 from portal.search.service import facet_counts, search
@@ -26,6 +28,8 @@ PLACE = ("sheet", "bbox", "point", "distance", "polygon")
 
 @dataclass(frozen=True, slots=True)
 class SearchLink:
+    """A link to another search: a facet's value, or a chip that removes a filter."""
+
     label: str
     url: str
     count: int = 0
@@ -41,11 +45,13 @@ class SearchLinks:
     route: Mapping[str, Any] = field(default_factory=dict)
 
     def changed(self, drop: Iterable[str] = (), **values: object) -> str:
+        """The address without the parameters in `drop`, and with these values set."""
         gone = {*drop, *values}
         kept = [pair for pair in self.parameters if pair[0] not in gone]
         return self._to(kept + [(name, str(value)) for name, value in values.items() if value])
 
     def toggled(self, name: str, value: str) -> str:
+        """The address with this value added, or removed if it is there."""
         others = [pair for pair in self.parameters if pair != (name, value)]
         return self._to(others if others != self.parameters else [*others, (name, value)])
 
@@ -53,10 +59,11 @@ class SearchLinks:
         return self.changed(page=number if number > 1 else None)
 
     def moved(self, place: Mapping[str, str]) -> str:
-        """To a place that the words named, in place of the words and the place so far."""
+        """The address that searches a place, instead of the words and the place so far."""
         return self.changed(("q", *PLACE), **place)
 
     def anywhere(self) -> str:
+        """The address of the same search without its place."""
         return self.changed((*PLACE, "relation", "match"))
 
     def removals(self) -> list[SearchLink]:
@@ -64,26 +71,22 @@ class SearchLinks:
         options = []
         for name, value in self.parameters:
             if label := filter_label(name, value, dict(self.parameters)):
-                is_point = name == "point"
-                url = self.changed((name, "distance")) if is_point else self.toggled(name, value)
+                names = FILTERS[name].names
+                url = self.changed(names) if len(names) > 1 else self.toggled(name, value)
                 options.append(SearchLink(label, url))
         return options
 
     def facet(self, name: FacetName, values: Iterable[FacetValue]) -> list[SearchLink]:
-        return [self._option(name, value) for value in values]
+        """A link for each value of a facet, which sets its filter or clears it."""
+        return [self._option(FACETS[name], value) for value in values]
 
-    def _option(self, facet: FacetName, value: FacetValue) -> SearchLink:
-        label, pair = value.name, (str(facet), value.name)
-        if facet == "decade":
-            label = _("%(decade)ss", decade=value.name)
-            pair = ("year", f"{value.name}-{int(value.name) + 9}")
-        elif facet == "author":
-            pair = ("author", f'"{value.name}"')
+    def _option(self, facet: Facet, value: FacetValue) -> SearchLink:
+        pair = (facet.filter, facet.filter_text(value.name))
         chosen = pair in self.parameters
-        room = {"decade": 1, "author": MAX_AUTHORS}.get(facet)
-        is_full = room == sum(name == pair[0] for name, _value in self.parameters)
+        # A filter that takes no further value has its values replaced.
+        is_full = FILTERS[facet.filter].type.most == sum(n == pair[0] for n, _ in self.parameters)
         url = self.changed((), **dict([pair])) if is_full and not chosen else self.toggled(*pair)
-        return SearchLink(label, url, value.count, chosen)
+        return SearchLink(facet.describe(value.name), url, value.count, chosen)
 
     def _to(self, pairs: list[tuple[str, str]]) -> str:
         return address(self.endpoint, pairs, **self.route)
@@ -91,6 +94,8 @@ class SearchLinks:
 
 @dataclass(frozen=True)
 class ResultsPage:
+    """One page of results, as the templates show it."""
+
     query: Query
     results: Results
     page: int
@@ -100,14 +105,13 @@ class ResultsPage:
     def of(
         cls, query: Query, links: SearchLinks, facets: tuple[FacetName, ...] = ()
     ) -> "ResultsPage":
-        """The page that the request's `page` parameter names."""
+        """Run a search for the page that the request's `page` parameter names."""
         page = parse_integer("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
         offset = (page - 1) * PAGE_SIZE
         found = search(db(), query, current_viewer(), offset=offset, limit=PAGE_SIZE, facets=facets)
-        if query.types and "type" in facets:
-            # Any of the types will do, so the others stay on offer.
-            any_type = replace(query, types=())
-            found.facets.update(facet_counts(db(), any_type, current_viewer(), ["type"]))
+        for name in facets:
+            if (widened := _without_own_filter(query, FACETS[name])) is not None:
+                found.facets.update(facet_counts(db(), widened, current_viewer(), [name]))
         listing = cls(query, found, page, links)
         if page > listing.pages:
             raise NotFoundError(
@@ -126,13 +130,31 @@ class ResultsPage:
         return query_parameters(self.query)
 
     @property
+    def facets(self) -> list[tuple[Facet, list[SearchLink]]]:
+        """Each quick facet that has values, with a link for each value."""
+        return [
+            (FACETS[name], self.links.facet(name, values))
+            for name, values in self.results.facets.items()
+            if values and FACETS[name] is not AUTHOR
+        ]
+
+    @property
     def pages(self) -> int:
         return max(1, math.ceil(self.results.total / PAGE_SIZE))
 
     @property
     def groups(self) -> list[tuple[Fit | None, list[Hit]]]:
-        """By fit where that alone decides the order, or else all in one group."""
+        """The hits grouped by fit where that alone decides the order, or else in one group."""
         query, hits = self.query, self.results.hits
         if query.sort != "fit" or query.text or query.title:
             return [(None, hits)]
         return [(fit, list(run)) for fit, run in itertools.groupby(hits, lambda hit: hit.fit)]
+
+
+def _without_own_filter(query: Query, facet: Facet) -> Query | None:
+    """Where any of a filter's values will do, the facet's other values stay on offer."""
+    row = FILTERS[facet.filter]
+    is_any_of = isinstance(row.where, HasLabel) and not row.where.all_of and row.type.most > 1
+    if is_any_of and any(each.filter is row for each in active_filters(query)):
+        return without_filter(query, row)
+    return None

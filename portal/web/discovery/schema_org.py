@@ -23,6 +23,7 @@ MAX_PLACES = 20
 
 
 def linked_data(entry: Entry, url: str) -> dict[str, Any]:
+    """An entry as schema.org JSON-LD."""
     record = entry.record
     kind = TYPES.get(family(record.type), "Dataset" if record.dataset else "CreativeWork")
     parts = record.footprint.counted

@@ -2,12 +2,16 @@
 
 import re
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from flask import request
 from werkzeug.datastructures import MultiDict
 
+from portal.catalog.index.facet_table import AUTHOR, FACETS
 from portal.core.errors import BadInputError, NotFoundError
-from portal.search.parameters import DAY_SPANS, NAMES, SPANS, parse_query, query_parameters
+from portal.search.filters.model import Filter
+from portal.search.filters.table import FILTERS, SECTIONS, STAFF_SECTIONS
+from portal.search.parameters import NAMES, parse_query, query_parameters
 from portal.search.places import Place, find_places
 from portal.search.query import Query
 from portal.search.results import FacetName
@@ -16,15 +20,23 @@ from portal.web.discovery.results_page import PLACE, ResultsPage, SearchLinks
 from portal.web.middleware.error_pages import status_of, suggested_sheets
 from sheets.errors import SheetError
 from sheets.sheet import Sheet
-from spatial.rectangle import EDGES
 
-# Counting authors is slower, so that facet is asked for on its own.
-QUICK_FACETS: tuple[FacetName, ...] = ("type", "theme", "decade")
 MAX_OFFERS = 4
+
+
+class FormSection(NamedTuple):
+    """One fold of the search form, with its filters in order."""
+
+    id: str
+    title: str
+    filters: list[Filter]
+    has_error: bool
 
 
 @dataclass
 class SearchForm:
+    """The state of the search form: what was typed, and the results or the errors."""
+
     links: SearchLinks
     # What the form's controls show.
     typed: MultiDict[str, str]
@@ -37,6 +49,28 @@ class SearchForm:
     choices: list[tuple[Sheet, str]] = field(default_factory=list)
     status: int = 200
 
+    def sections(self, staff: bool) -> list[FormSection]:
+        """The folds to show, from the filter table."""
+        placed = [(row.control, row) for row in FILTERS.values() if row.control]
+        placed.sort(key=lambda each: each[0].position)
+        shown = []
+        for section, title in SECTIONS.items():
+            rows = [row for control, row in placed if control.section == section]
+            names = {name for row in rows for name in row.names}
+            if staff or section not in STAFF_SECTIONS or any(map(self.typed.get, names)):
+                shown.append(FormSection(section, title, rows, not names.isdisjoint(self.errors)))
+        return shown
+
+    @property
+    def hidden_fields(self) -> list[tuple[str, str]]:
+        """The values of filters that have no control. The search box holds `q`."""
+        return [
+            (name, value)
+            for name, row in FILTERS.items()
+            if not row.control and name != "q" and name not in self.errors
+            for value in self.typed.getlist(name)
+        ]
+
 
 def run_search(endpoint: str, *, list_all: bool = True) -> SearchForm:
     """Run the request's search. Without `list_all`, a search for nothing lists nothing."""
@@ -47,13 +81,19 @@ def run_search(endpoint: str, *, list_all: bool = True) -> SearchForm:
         form.query, form.typed = query, _typed(query)
         form.links = SearchLinks(endpoint, query_parameters(query))
         if list_all or form.links.parameters or "page" in request.args:
-            authors: tuple[FacetName, ...] = ("author",) if "authors" in request.args else ()
-            form.listing = ResultsPage.of(query, form.links, QUICK_FACETS + authors)
+            form.listing = ResultsPage.of(query, form.links, _shown_facets())
     except (BadInputError, NotFoundError) as error:
         form.status = status_of(error)
         form.errors = {getattr(error, "field", "page"): str(error)}
         form.choices = [(sheet, _corrected(form.links, sheet)) for sheet in suggested_sheets(error)]
     return form
+
+
+def _shown_facets() -> tuple[FacetName, ...]:
+    """The facets of the page, in order. Counting authors is slower, so that must be asked for."""
+    return tuple(
+        n for n, facet in FACETS.items() if facet is not AUTHOR or "authors" in request.args
+    )
 
 
 def _with_place_named(query: Query) -> tuple[Query, list[Place]]:
@@ -69,12 +109,11 @@ def _with_place_named(query: Query) -> tuple[Query, list[Place]]:
 
 def _typed(query: Query) -> MultiDict[str, str]:
     """The parameters, with rectangles and spans spread over their separate controls."""
-    typed = MultiDict(query_parameters(query))
-    if bbox := typed.pop("bbox", ""):
-        typed.update(dict(zip(EDGES, bbox.split(","), strict=True)))
-    for name in SPANS:
-        ends = typed.pop(name, "").split("/" if name in DAY_SPANS else "-")
-        typed.update({f"{name}_from": ends[0], f"{name}_to": ends[-1]})
+    typed: MultiDict[str, str] = MultiDict()
+    for name, text in query_parameters(query):
+        typed.update(
+            FILTERS[name].type.form_values(name, text) if name in FILTERS else {name: text}
+        )
     return typed
 
 

@@ -52,7 +52,10 @@ def tips() -> str:
 
 @blueprint.get("/search/terms")
 def terms() -> str:
-    """Only terms that an entry in sight has, so that none gives away a draft."""
+    """The page that lists the types, subtypes and themes in use.
+
+    Only terms that an entry in sight has, so that none gives away a draft.
+    """
     viewer = current_viewer()
     found = facet_counts(db(), Query(), viewer, ["type", "theme"], MAX_TERMS)
     listed = {str(name): sorted(found[name], key=lambda term: plain(term.name)) for name in found}

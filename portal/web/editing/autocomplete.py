@@ -1,13 +1,11 @@
 """The autocomplete endpoint of the entry form."""
 
-from typing import cast
-
 from flask import Response, jsonify, request
 
 from phrases import gettext as _
 from portal.catalog.authorities import choices, lookup
 from portal.catalog.authorities.publication_rules import unfit_venues
-from portal.catalog.index.labels import Kind, key_of
+from portal.catalog.index.labels import key_of
 from portal.catalog.viewer import STAFF
 from portal.core.errors import BadInputError
 from portal.core.text.words import words
@@ -49,7 +47,7 @@ def suggest() -> Response:
         return jsonify([{"value": each, "detail": ""} for each in _sources(listed, typed)])
     found = autocomplete.suggest_from(listed, typed)[:MAX_OFFERS]
     if not listed:
-        found += autocomplete.suggest_used(db(), cast("Kind", _LABELS.get(name, name)), typed)
+        found += autocomplete.suggest_used(db(), _LABELS.get(name, name), typed)
     return jsonify([{"value": value, "detail": ""} for value in dict.fromkeys(found)])
 
 

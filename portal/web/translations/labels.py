@@ -5,6 +5,7 @@ from typing import get_args
 
 from portal.archive.metadata import NATURES, QUALITIES, STATES
 from portal.catalog.authorities import tables, values
+from portal.catalog.index.facet_table import FACETS
 from portal.catalog.permissions import RULES
 from portal.curation.editing import corrections
 from portal.curation.editing import diff as record_diff
@@ -12,6 +13,7 @@ from portal.exchange.exporting.formats import TARGETS
 from portal.exchange.exporting.shading import SHADINGS
 from portal.exchange.harvesting.protocols import PROTOCOLS
 from portal.formats import record
+from portal.search.filters.table import FILTERS, SECTIONS
 from spatial import footprint
 
 # What the change log calls each change.
@@ -24,6 +26,8 @@ ACTIONS = (
 
 def labels() -> Iterator[str]:
     yield from ACTIONS
+    yield from (*SECTIONS.values(), *(facet.label for facet in FACETS.values()))
+    yield from (message for row in FILTERS.values() for message in row.messages())
     yield from (*NATURES.values(), *QUALITIES.values(), *STATES.values())
     yield from map(record_diff.label_of, record_diff.NAMES)
     for kind in (record.Role, record.LinkKind, record.RelationKind, corrections.State):

@@ -27,6 +27,8 @@ _NOT_IN_BRIEF_ISO = (
 
 @dataclass(frozen=True, slots=True)
 class ElementSet:
+    """The schema and the elements in which a request wants its records."""
+
     schema: str
     size: str
     # Asked for by name, in place of a size.

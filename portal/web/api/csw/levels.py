@@ -1,4 +1,4 @@
-"""In the ISO profile a record's type is its hierarchy level, so harvesters ask for `dataset`."""
+"""Lets a filter on the type match the ISO hierarchy level too: harvesters ask for `dataset`."""
 
 from dataclasses import replace
 from typing import Any

@@ -29,6 +29,8 @@ _LISTS = {
 
 
 class CswError(BadInputError):
+    """An error with an OWS exception code and locator."""
+
     def __init__(self, message: str, locator: str, code: str = "InvalidParameterValue") -> None:
         super().__init__(message, locator)
         self.code = code
@@ -36,6 +38,8 @@ class CswError(BadInputError):
 
 @dataclass(frozen=True, slots=True)
 class CswRequest:
+    """A CSW request's parameters, and its XML body if it had one."""
+
     # By their names in lower case.
     values: dict[str, str]
     body: Element | None = None
@@ -49,10 +53,11 @@ class CswRequest:
         return value
 
     def listed(self, name: str) -> list[str]:
+        """The values of a comma-separated parameter."""
         return [each.strip() for each in self.get(name).split(",") if each.strip()]
 
     def choice(self, name: str, allowed: Sequence[str] = ()) -> str:
-        """The first that is allowed, unless another is given."""
+        """A parameter's value, which must be an allowed one. The first of those is the default."""
         allowed = allowed or CHOICES[name]
         said = self.get(name) or allowed[0]
         for value in allowed:
@@ -61,7 +66,7 @@ class CswRequest:
         raise CswError(f"{name} must be {' or '.join(allowed)}, not {said[:60]!r}.", name)
 
     def type_names(self, name: str) -> list[str]:
-        """Under whatever prefix the client gave them."""
+        """The record types that a parameter names, under whatever prefix the client gave them."""
         known = {each.partition(":")[2]: each for each in CHOICES["typeNames"]}
         said = [each.rpartition(":")[2] for each in self.get(name).replace(",", " ").split()]
         if not set(said) <= known.keys():
@@ -70,6 +75,7 @@ class CswRequest:
 
 
 def parse_request() -> CswRequest:
+    """Read the current request from its address, its form or its XML body."""
     values = {name.lower(): value for name, value in request.args.items()}
     if request.method != "POST":
         return CswRequest(values or {"request": "GetCapabilities"})
@@ -87,6 +93,7 @@ def parse_request() -> CswRequest:
 
 
 def parse_xml(document: bytes, name: str) -> Element:
+    """Parse XML, or raise a `CswError` that names the parameter."""
     try:
         return xml.parse(document.strip())
     except UnreadableError as error:

@@ -58,7 +58,10 @@ def get_records(asked: CswRequest) -> Element:
 
 
 def get_record_by_id(asked: CswRequest) -> Element:
-    """An identifier that is not known gives no record and no error, as the standard says."""
+    """Answer GetRecordById.
+
+    An identifier that is not known gives no record and no error, as the standard says.
+    """
     asked.required("Id")
     view = requested_element_set(asked)
     catnos = list(dict.fromkeys(parse_catno(each, site_url()) for each in asked.listed("Id")))

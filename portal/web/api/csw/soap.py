@@ -11,6 +11,7 @@ _build = Builder({"soap": "http://www.w3.org/2003/05/soap-envelope"}, "soap")
 
 
 def unwrap(root: Element) -> Element:
+    """The request inside a SOAP envelope, or the root if there is none. It notes which it was."""
     g.is_soap = root.tag == _build.tag("Envelope")
     return next(iter(xml.find(root, "Body/*")), root) if g.is_soap else root
 
@@ -20,6 +21,7 @@ def is_soap_request() -> bool:
 
 
 def wrap(answer: Element) -> Element:
+    """Put a response, or an exception report as a fault, into a SOAP envelope."""
     envelope = _build.root("Envelope")
     parent = _build.add(envelope, "Body")
     if xml.name_of(answer) == "ExceptionReport":

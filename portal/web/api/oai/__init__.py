@@ -19,6 +19,8 @@ blueprint = Blueprint("oai", __name__)
 
 
 class Verb(NamedTuple):
+    """An OAI-PMH verb: what fills its response, and the arguments that it takes."""
+
     fill: Callable[[Element, Arguments], None]
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()

@@ -25,12 +25,16 @@ build = Builder({"oai": NAMESPACE}, "oai")
 
 
 class OaiError(BadInputError):
+    """An error with one of OAI-PMH's codes."""
+
     def __init__(self, code: str, message: str) -> None:
         super().__init__(message)
         self.code = code
 
 
 class Format(NamedTuple):
+    """A metadata format that the repository offers."""
+
     namespace: str
     schema: str
     element: Callable[[Entry, WriteOptions], Element]
@@ -52,6 +56,7 @@ def identifier_of(catno: int | str) -> str:
 
 
 def find_record(identifier: str) -> Change:
+    """The last change of the record with this OAI identifier, or raise `idDoesNotExist`."""
     catno = parse_catno(identifier.removeprefix(identifier_of("")), "")
     if identifier != identifier_of(catno) or not (change := last_change(db(), catno)):
         raise OaiError("idDoesNotExist", f"There is no record {identifier[:80]!r}.")
@@ -59,11 +64,12 @@ def find_record(identifier: str) -> Change:
 
 
 def encode_token(state: Arguments) -> str:
-    """It holds all that is needed to go on, so it never expires."""
+    """Make a resumption token. It holds all that is needed to go on, so it never expires."""
     return base64.urlsafe_b64encode(orjson.dumps(state)).decode().rstrip("=")
 
 
 def decode_token(token: str, *required: str) -> Arguments:
+    """Read a resumption token that must hold the `required` keys."""
     try:
         state = orjson.loads(base64.urlsafe_b64decode(token + "=="))
     except ValueError:

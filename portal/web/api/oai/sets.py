@@ -24,18 +24,20 @@ PAGE = 1000
 
 
 def set_spec(kind: str, name: str) -> str:
-    """A set's name may hold only a few ASCII characters; others are escaped with a tilde."""
+    """The setSpec of a value. Characters that a setSpec may not hold are escaped with a tilde."""
     escaped = re.sub(r"[-~]", lambda found: f"%{ord(found[0]):X}", quote(key_of(name), safe=" "))
     return f"{kind}.{escaped.replace('%', '~').replace(' ', '-')}"
 
 
 def set_specs(record: Record) -> list[str]:
+    """The setSpecs of all the sets that a record is in."""
     named = {"flag": flags_of(record), "type": [record.type], "theme": record.themes}
     specs = (set_spec(kind, name) for kind, names in named.items() for name in names if name)
     return list(dict.fromkeys(specs))
 
 
 def set_query(spec: str) -> Query:
+    """The query that finds the members of a set."""
     kind, _, escaped = spec.partition(".")
     names = (unquote(escaped.replace("-", " ").replace("~", "%")).replace("\0", ""),)
     queries = {"flag": Query(flags=names), "type": Query(types=names), "theme": Query(themes=names)}

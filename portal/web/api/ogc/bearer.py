@@ -9,7 +9,7 @@ from portal.web.context import db
 
 
 def token_user() -> User | None:
-    """None without a token. A token that is not known is refused."""
+    """The user of the request's bearer token, or None without one. An unknown token is refused."""
     given = request.authorization
     if not given or given.type != "bearer":
         return None
@@ -19,6 +19,7 @@ def token_user() -> User | None:
 
 
 def required_user() -> User:
+    """The user of the request's bearer token. Without one, the request is refused."""
     if user := token_user():
         return user
     raise _refusal("This needs a personal API token, sent as Authorization: Bearer TOKEN.")

@@ -48,7 +48,7 @@ def items() -> Response:
 
 @blueprint.get(f"{CATALOG}/items/<int:catno>")
 def item(catno: int) -> Response:
-    """With a token, staff can read back the draft that they are writing."""
+    """One record. With a token, staff can read back the draft that they are writing."""
     check_parameters(["crs"])
     params.check_crs()
     user = token_user()
@@ -60,6 +60,7 @@ def item(catno: int) -> Response:
 
 
 def record_response(entry: Entry, status: int = 200, **more: object) -> Response:
+    """An entry as a GeoJSON feature, with its revision as the ETag."""
     response = json_response(feature(entry, write_options()) | more, GEOJSON, status)
     response.set_etag(str(entry.revision))
     return response

@@ -80,6 +80,7 @@ def documentation() -> str:
 
 
 def definition() -> Json:
+    """The OpenAPI document."""
     series = list(grids().series)
     collection = _in_path("collectionId", {"type": "string", "enum": ["catalog", *series]})
     of_sheets = _in_path("seriesId", {"type": "string", "enum": series})

@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import dataclass, replace
-from typing import Any, get_args
+from typing import Any
 
 from flask import request
 from pygeofilter import ast, values
 
+from portal.catalog.index.facet_table import FACETS
 from portal.core.errors import BadInputError
 from portal.search import parameters
 from portal.search.conditions import cql_json, cql_text, times
@@ -30,17 +31,21 @@ NAMES = (
 
 @dataclass(frozen=True, slots=True)
 class Paging:
+    """The offset and the limit of a page."""
+
     offset: int
     limit: int
 
 
 def get_one(name: str) -> str:
+    """The value of a parameter that may be given once, or ""."""
     if len(given := request.args.getlist(name)) > 1:
         raise BadInputError(f"{name} can be given once, not {len(given)} times.", name)
     return given[0].strip() if given else ""
 
 
 def get_list(name: str) -> list[str]:
+    """The distinct values of a parameter that may be repeated or comma-separated."""
     pieces = ",".join(request.args.getlist(name)).split(",")
     return list(dict.fromkeys(filter(None, map(str.strip, pieces))))
 
@@ -52,7 +57,7 @@ def paging() -> Paging:
 
 
 def flat_bbox(text: str) -> str:
-    """Without its heights, if it has them."""
+    """A bbox without its heights, if it has them."""
     numbers = text.split(",")
     return ",".join(numbers[:2] + numbers[3:5]) if len(numbers) == 6 else text
 
@@ -64,6 +69,7 @@ def check_crs() -> None:
 
 
 def period() -> times.Period | None:
+    """The period in the `datetime` parameter."""
     if not (text := get_one("datetime")):
         return None
     try:
@@ -73,6 +79,7 @@ def period() -> times.Period | None:
 
 
 def record_query() -> Query:
+    """The query of the current request, from the standard's parameters and the portal's."""
     check_crs()
     pairs = [(n, flat_bbox(v) if n == "bbox" else v) for n, v in request.args.items(multi=True)]
     # A type may have a comma in its name, so the whole value counts as well as its parts.
@@ -105,10 +112,9 @@ def sort_keys() -> tuple[SortKey, ...]:
 
 
 def facet_names() -> list[FacetName]:
-    known = get_args(FacetName)
-    names: list[Any] = get_list("facets")
-    if unknown := [name for name in names if name not in known]:
-        raise BadInputError(f"facets takes {', '.join(known)}, not {unknown[0][:30]!r}.", "facets")
+    names = get_list("facets")
+    if unknown := [name for name in names if name not in FACETS]:
+        raise BadInputError(f"facets takes {', '.join(FACETS)}, not {unknown[0][:30]!r}.", "facets")
     return names
 
 

@@ -31,7 +31,7 @@ def link(rel: str, path: str, title: str, media_type: str = JSON) -> Json:
 
 
 def check_parameters(names: Collection[str] = ()) -> None:
-    """A mistyped filter must not pass for no filter."""
+    """Refuse any parameter but these and `f`: a mistyped filter must not pass for no filter."""
     for name in request.args:
         if name not in names and name != "f":
             close = difflib.get_close_matches(name[:40], names, 1)

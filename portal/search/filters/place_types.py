@@ -1,0 +1,167 @@
+"""The types of filter values that are places: sheets, a rectangle, a point and a polygon."""
+
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any
+
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from phrases import gettext as _
+from phrases import grouped
+from portal.core.errors import BadInputError
+from portal.search.filters.raw_parameters import Pairs, RawParameters
+from portal.search.filters.value_types import ChipContext, Parameter, Texts, ValueType, Widget
+from portal.search.query import Circle
+from sheets.errors import SheetError
+from sheets.grids import Grids
+from sheets.sheet import Sheet
+from spatial.coordinates import parse_degrees
+from spatial.errors import SpatialError
+from spatial.rectangle import EDGES, Rectangle
+from spatial.region import MAX_VERTICES, Region
+
+
+class Sheets(Texts):
+    """Map sheets, by key, id or name."""
+
+    def __init__(self) -> None:
+        super().__init__("SHEET")
+
+    def parse(self, given: RawParameters, name: str, grids: Grids) -> tuple[Any, ...]:
+        with _as_bad_input(name):
+            return tuple(dict.fromkeys(map(grids.resolve, given.all(name))))
+
+    def write(self, name: str, value: tuple[Sheet, ...]) -> Pairs:
+        return [(name, sheet.key) for sheet in value]
+
+    @staticmethod
+    def chip(text: str, context: ChipContext) -> str:
+        return context.grids.label(sheet) if (sheet := context.grids.get(text)) else ""
+
+
+class Bbox(ValueType):
+    """A rectangle, given whole or by its four edges."""
+
+    widget: Widget = "rectangle"
+    metavar = "W,S,E,N"
+
+    def parse(self, given: RawParameters, name: str, grids: Grids) -> Rectangle | None:
+        typed = [given.one(edge) for edge in EDGES]
+        if not any(typed):
+            with _as_bad_input(name):
+                return Rectangle.parse(text) if (text := given.one(name)) else None
+        numbers = []
+        for edge, text in zip(EDGES, typed, strict=True):
+            if not text:
+                raise BadInputError(
+                    _("%(edge)s is missing: a rectangle needs all four edges.", edge=edge), edge
+                )
+            with _as_bad_input(edge):
+                numbers.append(
+                    parse_degrees(text, "longitude" if edge in EDGES[::2] else "latitude")
+                )
+        with _as_bad_input(name):
+            return Rectangle.wrapped(*numbers)
+
+    def form_values(self, name: str, text: str) -> Mapping[str, str]:
+        return dict(zip(EDGES, text.split(","), strict=True))
+
+    def parameters(self, name: str, help: str) -> list[Parameter]:
+        edges = (Parameter(e, f"The {e} edge of a rectangle, in any notation.") for e in EDGES)
+        return [*super().parameters(name, help), *edges]
+
+    @staticmethod
+    def chip(text: str, context: ChipContext) -> str:
+        from portal.catalog import notation  # It loads Flask, which few commands need.
+
+        return notation.bounds(Rectangle.parse(text))
+
+
+class Point(ValueType):
+    """A position, and the `distance` around it."""
+
+    widget: Widget = "point"
+    metavar = "LON,LAT"
+
+    def parse(self, given: RawParameters, name: str, grids: Grids) -> Circle | None:
+        if not (text := given.one("point")):
+            return None
+        try:
+            longitude, latitude = map(float, re.split(r"\s*,\s*|\s+", text.replace("−", "-")))
+        except ValueError:
+            message = _(
+                "point must be longitude,latitude in degrees, not %(text)s.", text=repr(text[:40])
+            )
+            raise BadInputError(message, "point") from None
+        distance = given.one("distance")
+        try:
+            kilometres = float(distance.lower().removesuffix("km") or 0)
+        except ValueError:
+            message = _(
+                "distance must be a number of kilometres, not %(distance)s.",
+                distance=repr(distance[:30]),
+            )
+            raise BadInputError(message, "distance") from None
+        with _as_bad_input("point"):
+            centre = Rectangle.wrapped(longitude, latitude, longitude, latitude)
+        with _as_bad_input("distance"):
+            Region.around(centre.west, latitude, kilometres)
+        return Circle(centre.west, latitude, kilometres)
+
+    def write(self, name: str, value: Circle) -> Pairs:
+        position = f"{value.longitude:.12g},{value.latitude:.12g}"
+        return [(name, position), ("distance", f"{value.kilometres:.12g}")]
+
+    def parameters(self, name: str, help: str) -> list[Parameter]:
+        distance = Parameter("distance", "Kilometres around the point.", "KM", json_type="number")
+        return [*super().parameters(name, help), distance]
+
+    @staticmethod
+    def chip(text: str, context: ChipContext) -> str:
+        from portal.catalog import notation
+
+        x, y = map(float, text.split(","))
+        point = f"{notation.longitude(x)}, {notation.latitude(y)}"
+        if distance := float(context.parameters.get("distance", 0)):
+            return _("%(km)s km around %(point)s", km=grouped(distance), point=point)
+        return point
+
+
+class Polygon(ValueType):
+    """A shape as WKT."""
+
+    widget: Widget = "wkt"
+    metavar, max_length = "WKT", MAX_VERTICES * 50
+
+    def parse(self, given: RawParameters, name: str, grids: Grids) -> BaseGeometry | None:
+        if not (text := given.one(name)):
+            return None
+        # Collections are left out: they nest without end, and a search area has one dimension.
+        is_simple = re.match(r"(MULTI)?(POLYGON|LINESTRING|POINT)\b", text, re.IGNORECASE)
+        shape = shapely.from_wkt(text, on_invalid="fix") if is_simple else None
+        if shape is None:
+            message = _(
+                "polygon must be WKT, such as POLYGON((138 -21, 139 -21, 139 -20, 138 -21))."
+            )
+            raise BadInputError(message, "polygon")
+        with _as_bad_input("polygon"):
+            Region.drawn(shape)
+        return shape
+
+    def is_set(self, value: Any) -> bool:
+        return value is not None
+
+    def write(self, name: str, value: BaseGeometry) -> Pairs:
+        return [(name, value.wkt)]
+
+
+@contextmanager
+def _as_bad_input(name: str) -> Iterator[None]:
+    try:
+        yield
+    except SheetError as error:
+        raise BadInputError(str(error), name) from error
+    except SpatialError as error:
+        raise BadInputError(f"{name}: {str(error).rstrip('.')}.", name) from error
