@@ -59,7 +59,7 @@ def test_an_import_moves_on_by_itself_with_and_without_scripts(
         chosen("a.csv", b"title,year\nIsa,\n,1990")
     )
     page.get_by_role("button", name="Check the file").click()
-    expect(page.get_by_text("Waiting for its turn")).to_be_visible()
+    expect(page.get_by_text("Waiting in the queue")).to_be_visible()
     run_jobs()
     expect(page.get_by_role("link", name="Download the rejects")).to_be_visible()
 

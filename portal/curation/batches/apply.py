@@ -18,7 +18,7 @@ from portal.catalog.saving import Version, save_all, why_not_public
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 from portal.curation.batches.operations import BatchOperation
-from portal.curation.editing.rights import check_fields, check_not_deleted
+from portal.curation.editing.permissions import check_fields, check_not_deleted
 from portal.curation.editing.validation import check_record
 from portal.curation.signoff import release, review
 from portal.curation.signoff.policy import CHECKS

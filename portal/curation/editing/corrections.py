@@ -19,10 +19,10 @@ from portal.core import clock
 from portal.core.accounts.users import User
 from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError, NotFoundError
-from portal.curation.editing.diff import changed, taking, three_way_merge
+from portal.curation.editing.diff import changed_fields, three_way_merge, with_fields_from
 from portal.curation.editing.history import revision_of
 from portal.curation.editing.models import CorrectionRow
-from portal.curation.editing.rights import CORRECTABLE, check_not_deleted
+from portal.curation.editing.permissions import CORRECTABLE, check_not_deleted
 from portal.curation.signoff import emails
 from portal.formats.record import Entry, Record
 
@@ -50,12 +50,14 @@ def propose(db: Session, user: User, entry: Entry, record: Record, note: str) ->
     Called by `service.edit`, which has checked the fields and locked the entry.
     """
     Prepared.of(record)
-    document = orjson.loads(json_of(taking(Record(), record, CORRECTABLE)))
+    document = orjson.loads(json_of(with_fields_from(Record(), record, CORRECTABLE)))
     given = {"catno": entry.catno, "by": user.name, "based_on": entry.revision, "record": document}
     # A form that is sent twice makes one correction.
     if same := db.scalar(select(CorrectionRow.id).filter_by(state="waiting", **given)):
         return same
-    row = CorrectionRow(state="waiting", note=note, fields=changed(entry.record, record), **given)
+    row = CorrectionRow(
+        state="waiting", note=note, fields=changed_fields(entry.record, record), **given
+    )
     db.add(row)
     db.flush()
     emails.notify_approvers(db, entry, user.name, row.id, note)
@@ -70,7 +72,7 @@ def load_proposal(db: Session, number: int, *, lock: bool = False) -> Proposal:
     entry = load(db, row.catno, lock=lock)
     db.refresh(row)
     base = revision_of(db, row.catno, row.based_on).record
-    wanted = taking(base, record_of(row.record), row.fields)
+    wanted = with_fields_from(base, record_of(row.record), row.fields)
     if row.state != "waiting":
         return Proposal(row, entry, base, wanted, [])
     return Proposal(row, entry, entry.record, *three_way_merge(base, wanted, entry.record))

@@ -22,12 +22,12 @@ def label_of(name: str) -> str:
     return _(FIELDS[name].label if name in FIELDS else _LABELS.get(name, name.capitalize()))
 
 
-def changed(before: Record, after: Record) -> list[str]:
+def changed_fields(before: Record, after: Record) -> list[str]:
     """List the fields in which two records differ."""
     return [name for name in NAMES if getattr(before, name) != getattr(after, name)]
 
 
-def taking(record: Record, other: Record, names: Iterable[str]) -> Record:
+def with_fields_from(record: Record, other: Record, names: Iterable[str]) -> Record:
     """Return `record` with the other record's values in the named fields."""
     return replace(record, **{name: getattr(other, name) for name in names})
 
@@ -36,7 +36,7 @@ def three_way_merge(base: Record, mine: Record, theirs: Record) -> tuple[Record,
     """Merge two edits of `base`, and list the conflicting fields, where `mine` wins."""
     values: dict[str, Any] = {}
     clashes = []
-    for name in changed(base, mine):
+    for name in changed_fields(base, mine):
         old, new, other = (getattr(record, name) for record in (base, mine, theirs))
         values[name] = new
         if other in (old, new):

@@ -20,8 +20,8 @@ from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError
 from portal.core.text.words import words
 from portal.curation.editing import corrections
-from portal.curation.editing.diff import COLLECTIONS, changed
-from portal.curation.editing.rights import check_not_deleted
+from portal.curation.editing.diff import COLLECTIONS, changed_fields
+from portal.curation.editing.permissions import check_not_deleted
 from portal.formats.record import FIELDS, Author, Entry, Record, Related
 from portal.search.label_filters import label_equals
 from spatial.footprint import Footprint
@@ -34,7 +34,7 @@ def conflicting_fields(kept: Record, other: Record) -> list[str]:
     """List the fields in which the two records have different values, neither empty."""
     return [
         name
-        for name in changed(kept, other)
+        for name in changed_fields(kept, other)
         if name in FIELDS
         and name not in _SECRECY
         and FIELDS[name].default not in (getattr(kept, name), getattr(other, name))

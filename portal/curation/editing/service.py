@@ -17,9 +17,9 @@ from portal.catalog.saving import save
 from portal.core.accounts.users import User
 from portal.core.errors import ConflictError
 from portal.curation.editing import corrections
-from portal.curation.editing.diff import changed, label_of, taking, three_way_merge
+from portal.curation.editing.diff import changed_fields, label_of, three_way_merge, with_fields_from
 from portal.curation.editing.history import revision_of
-from portal.curation.editing.rights import (
+from portal.curation.editing.permissions import (
     FOR_SALES,
     check_fields,
     check_not_deleted,
@@ -64,7 +64,7 @@ class EditResult:
 def create(db: Session, user: User, record: Record, note: str = "") -> Entry:
     """Create a draft entry."""
     require(db, user, "create-entry")
-    check_fields(db, user, None, changed(Record(), record))
+    check_fields(db, user, None, changed_fields(Record(), record))
     check_record(db, record, None)
     return save(db, record, by=user.name, action="entered", note=note)
 
@@ -83,9 +83,9 @@ def edit(
         base = revision_of(db, catno, based_on or 0).record
         record, clashes = three_way_merge(base, record, entry.record)
         if clashes:
-            check_fields(db, user, entry, changed(entry.record, record))
+            check_fields(db, user, entry, changed_fields(entry.record, record))
             raise EditConflictError(entry, record, clashes)
-    if not (names := changed(entry.record, record)):
+    if not (names := changed_fields(entry.record, record)):
         return EditResult(entry, [])
     check_fields(db, user, entry, names)
     check_record(db, record, entry)
@@ -104,7 +104,7 @@ def revert(db: Session, user: User, catno: int, to: int, based_on: int | None = 
     entry = _lock(db, user, "revert-entry", catno, based_on)
     check_not_deleted(entry)
     record = reverted_record(db, user, entry, revision_of(db, catno, to).record)
-    if names := changed(entry.record, record):
+    if names := changed_fields(entry.record, record):
         check_record(db, record, entry)
         note = f"to revision {to}"
         entry = save(db, record, by=user.name, action="reverted", note=note, catno=catno)
@@ -113,7 +113,7 @@ def revert(db: Session, user: User, catno: int, to: int, based_on: int | None = 
 
 def reverted_record(db: Session, user: User, entry: Entry, old: Record) -> Record:
     """Return the record that reverting to `old` would save."""
-    return taking(entry.record, old, editable_fields(db, user, entry) - {"released"})
+    return with_fields_from(entry.record, old, editable_fields(db, user, entry) - {"released"})
 
 
 def delete(db: Session, user: User, catno: int, note: str = "") -> Entry:
@@ -141,7 +141,7 @@ def restore(db: Session, user: User, catno: int) -> Entry:
 
 def copy_of(record: Record) -> Record:
     """Copy a record for a new entry, without the fields that are unique to the original."""
-    return taking(record, Record(), _OWN)
+    return with_fields_from(record, Record(), _OWN)
 
 
 def _needs_approval(db: Session, user: User, entry: Entry, record: Record) -> bool:

@@ -16,11 +16,11 @@ from portal.web.archive import forms
 from portal.web.archive.readers import current_reader, send_file
 from portal.web.archive.routes import blueprint, redirect_to_deposit
 from portal.web.archive.versions import locator_context, version_context
-from portal.web.common.file_uploads import form_limit, sent_files
+from portal.web.common.file_uploads import form_limit, uploaded_files
 from portal.web.context import db
 from portal.web.footprint_editor.field import is_too_large
 from portal.web.middleware.auth import may, needs, signed_in
-from portal.web.middleware.csrf import takes_up_to
+from portal.web.middleware.csrf import max_body_size
 
 
 @blueprint.route("/deposits", methods=["GET", "POST"])
@@ -103,12 +103,12 @@ def change_deposit(number: int) -> ResponseReturnValue:
 
 @blueprint.post("/deposits/<int:number>/files")
 @needs("contribute")
-@takes_up_to(form_limit)
+@max_body_size(form_limit)
 def add_files(number: int) -> ResponseReturnValue:
     """Takes a plain upload, from a browser without scripts."""
     version = service.own_deposit(db(), signed_in(), number)
     try:
-        for each in sent_files():
+        for each in uploaded_files():
             files.put_file(version, each.filename or "", store_bytes(chunks_of(each.stream)))
     except BadInputError as error:
         return render_deposit_error(number, error)

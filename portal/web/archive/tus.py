@@ -24,7 +24,7 @@ from portal.web.api.ogc.bearer import required_user
 from portal.web.archive.routes import blueprint
 from portal.web.context import db
 from portal.web.middleware.auth import PRIVATE, needs, signed_in
-from portal.web.middleware.csrf import MAX_BODY, takes_up_to
+from portal.web.middleware.csrf import MAX_BODY, max_body_size
 
 VERSION = "1.0.0"
 _BYTES = "application/offset+octet-stream"
@@ -46,7 +46,7 @@ def begin_upload(number: int) -> Response:
 
 @blueprint.route("/deposits/<int:number>/uploads/<key>", methods=["HEAD", "PATCH", "DELETE"])
 @needs("contribute")
-@takes_up_to(_body_limit)
+@max_body_size(_body_limit)
 def upload(number: int, key: str) -> Response:
     """Reports, continues or cancels an upload from a page."""
     return _go_on(signed_in(), number, key)
@@ -58,7 +58,7 @@ def api_begin_upload(number: int) -> Response:
 
 
 @blueprint.route("/api/deposits/<int:number>/uploads/<key>", methods=["HEAD", "PATCH", "DELETE"])
-@takes_up_to(_body_limit)
+@max_body_size(_body_limit)
 def api_upload(number: int, key: str) -> Response:
     """Reports, continues or cancels an upload from a program."""
     return _go_on(required_user(), number, key)

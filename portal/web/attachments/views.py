@@ -13,10 +13,10 @@ from portal.curation.attachments.service import Description
 from portal.curation.attachments.uploads import attachment_from_upload
 from portal.curation.editing.service import EditResult
 from portal.web.common.downloads import send_stored
-from portal.web.common.file_uploads import form_limit, sent_files, too_large
+from portal.web.common.file_uploads import form_limit, too_large, uploaded_files
 from portal.web.context import current_viewer, db
 from portal.web.middleware.auth import needs, signed_in, staff_see_all
-from portal.web.middleware.csrf import takes_up_to
+from portal.web.middleware.csrf import max_body_size
 
 blueprint = Blueprint("attachments", __name__)
 blueprint.register_error_handler(413, too_large)
@@ -42,11 +42,11 @@ def image(catno: int, key: str, copy: str) -> Response:
 
 @blueprint.post("/staff/entries/<int:catno>/files")
 @needs("correct-entry")
-@takes_up_to(form_limit)
+@max_body_size(form_limit)
 def attach(catno: int) -> ResponseReturnValue:
     try:
         received = (
-            attachment_from_upload(each.stream, each.filename or "") for each in sent_files()
+            attachment_from_upload(each.stream, each.filename or "") for each in uploaded_files()
         )
         files = [_description().applied_to(each) for each in received]
         edited = service.attach(db(), signed_in(), catno, files)

@@ -12,7 +12,7 @@ from portal.formats.csl.items import cited
 from portal.formats.csl.style import BUILT_IN
 from portal.reports.citations import styles
 from portal.web.citations.views import blueprint
-from portal.web.common.file_uploads import sent_files
+from portal.web.common.file_uploads import uploaded_files
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
 
@@ -23,7 +23,7 @@ def style_list() -> ResponseReturnValue:
     if request.method != "POST":
         return _page()
     try:
-        file = sent_files()[0]
+        file = uploaded_files()[0]
         name = styles.add(db(), signed_in(), file.filename or "", file.read(MAX_BYTES + 1))
     except BadInputError as error:
         return _page(str(error)), 400

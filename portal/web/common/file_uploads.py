@@ -22,7 +22,7 @@ def form_limit() -> int:
     return upload_limit() + _ROOM
 
 
-def sent_files() -> list[FileStorage]:
+def uploaded_files() -> list[FileStorage]:
     if files := [each for each in request.files.getlist("file") if each.filename]:
         return files
     raise BadInputError(_("Choose a file."), "file")

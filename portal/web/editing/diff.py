@@ -9,7 +9,7 @@ from typing import Any
 from rapidfuzz.distance import Indel
 
 from phrases import gettext as _
-from portal.curation.editing.diff import changed, label_of
+from portal.curation.editing.diff import changed_fields, label_of
 from portal.formats.record import Attachment, Author, Link, Record, Related, StoredFile
 from portal.web.common import template_filters
 from portal.web.context import grids
@@ -43,7 +43,7 @@ def differences(
     before: Record, after: Record, names: Iterable[str] | None = None
 ) -> list[Difference]:
     found = []
-    for name in changed(before, after) if names is None else names:
+    for name in changed_fields(before, after) if names is None else names:
         old, new = _marked(text_of(before, name), text_of(after, name))
         sides = Side(old, _locator(before, name)), Side(new, _locator(after, name))
         found.append(Difference(name, field_label(name), sides))

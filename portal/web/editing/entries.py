@@ -11,7 +11,7 @@ from portal.catalog.merges import merged_from, merged_into
 from portal.catalog.viewer import STAFF
 from portal.core.errors import NotFoundError
 from portal.curation.editing import corrections, service
-from portal.curation.editing.diff import changed
+from portal.curation.editing.diff import changed_fields
 from portal.exchange.importing.origins import origin_of
 from portal.formats.record import Record
 from portal.search.duplicates import likely_duplicates
@@ -48,7 +48,7 @@ def entry_page(catno: int) -> str:
         "editing/entry/page.html",
         entry=entry,
         record=record,
-        values={name: text_of(record, name) for name in changed(Record(), record)},
+        values={name: text_of(record, name) for name in changed_fields(Record(), record)},
         locator=None if geometry is None else locate(geometry, grids()),
         related=related_entries(db(), entry, STAFF),
         duplicates=[] if entry.status == "deleted" else likely_duplicates(db(), record, catno),

@@ -7,7 +7,7 @@ from phrases import gettext as _
 from portal.catalog.authorities import choices, unknown_values
 from portal.catalog.authorities.publication_rules import required_of
 from portal.catalog.viewer import STAFF
-from portal.curation.editing.diff import changed
+from portal.curation.editing.diff import changed_fields
 from portal.curation.signoff import rules
 from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Entry, Record
 from portal.search.duplicates import Duplicate, likely_duplicates
@@ -79,7 +79,7 @@ class EntryForm:
 
     @cached_property
     def filled(self) -> list[str]:
-        return changed(Record(), self.record)
+        return changed_fields(Record(), self.record)
 
     @cached_property
     def unfolded(self) -> set[str]:

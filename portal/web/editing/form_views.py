@@ -11,9 +11,9 @@ from portal.catalog.authorities.former_names import as_listed
 from portal.catalog.entries import load
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 from portal.curation.editing import service
-from portal.curation.editing.diff import NAMES, changed, taking
+from portal.curation.editing.diff import NAMES, changed_fields, with_fields_from
 from portal.curation.editing.history import revision_of
-from portal.curation.editing.rights import check_not_deleted, editable_fields
+from portal.curation.editing.permissions import check_not_deleted, editable_fields
 from portal.formats.record import Entry, Record
 from portal.web.context import db, grids
 from portal.web.editing.diff import differences
@@ -70,7 +70,7 @@ def _form(entry: Entry | None) -> EntryForm:
     typed = FormData.of(base).overlaid(request.form, without=theirs)
     focus = typed.rearrange(request.form.get("rearrange", ""))
     record, errors = typed.record(base, grids())
-    record = taking(record, as_listed(db(), record), changed(base, record))
+    record = with_fields_from(record, as_listed(db(), record), changed_fields(base, record))
     # What was typed stays in sight even if the entry has been frozen since.
     shown = editable_fields(db(), signed_in(), entry) | set(request.form)
     return EntryForm(

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from phrases import gettext as _
 from portal.catalog.entries import load
 from portal.curation.editing import service
-from portal.curation.editing.diff import changed
+from portal.curation.editing.diff import changed_fields
 from portal.curation.editing.history import revision_of, revisions
 from portal.search.parameters import parse_integer
 from portal.web.context import db
@@ -28,7 +28,7 @@ def history(catno: int) -> str:
     last = entry.revision - (page - 1) * PAGE_SIZE
     found = revisions(db(), catno, last - PAGE_SIZE, last)
     rows = [
-        (each, changed(before.record, each.record) if before else [])
+        (each, changed_fields(before.record, each.record) if before else [])
         for each, before in zip(found[:PAGE_SIZE], [*found[1:], None], strict=False)
     ]
     return render_template(
@@ -64,5 +64,5 @@ def revert(catno: int, revision: int) -> ResponseReturnValue:
         entry=entry,
         revision=revision,
         differences=differences(entry.record, record),
-        staying=changed(old, record),
+        staying=changed_fields(old, record),
     )

@@ -12,7 +12,7 @@ from portal.web.context import grids
 from portal.web.footprint_editor import summaries, uploads
 from portal.web.footprint_editor.field import cleaned, parse_parts
 from portal.web.middleware.auth import needs
-from portal.web.middleware.csrf import takes_up_to
+from portal.web.middleware.csrf import max_body_size
 from sheets.grids import MAX_NAME
 from sheets.naming import MAX_TITLE
 from spatial import holes
@@ -48,7 +48,7 @@ def describe() -> Response:
 
 
 @blueprint.post("/file")
-@takes_up_to(lambda: uploads.MAX_BYTES)
+@max_body_size(lambda: uploads.MAX_BYTES)
 @needs("draw-footprint")
 def file() -> Response:
     warnings: list[str] = []

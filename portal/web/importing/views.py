@@ -15,10 +15,10 @@ from portal.exchange.importing.uploads import service
 from portal.exchange.importing.uploads.options import UploadOptions
 from portal.formats.registry import FORMATS
 from portal.web.common.downloads import send_stored
-from portal.web.common.file_uploads import form_limit, sent_files, too_large
+from portal.web.common.file_uploads import form_limit, too_large, uploaded_files
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
-from portal.web.middleware.csrf import takes_up_to
+from portal.web.middleware.csrf import max_body_size
 from spatial.gisfile.encodings import ENCODINGS
 
 blueprint = Blueprint("uploads", __name__, url_prefix="/staff/imports")
@@ -33,10 +33,10 @@ def imports() -> str:
 
 @blueprint.post("")
 @needs("import-entries")
-@takes_up_to(form_limit)
+@max_body_size(form_limit)
 def upload() -> ResponseReturnValue:
     try:
-        file = sent_files()[0]
+        file = uploaded_files()[0]
         return _to(service.upload(db(), signed_in(), file.stream, file.filename or "", _choices()))
     except BadInputError as error:
         return _imports_page(_choices(), {error.field or "file": str(error)}), 400
@@ -71,7 +71,7 @@ def confirm(number: int) -> ResponseReturnValue:
 @needs("import-entries")
 def discard(number: int) -> ResponseReturnValue:
     service.discard(db(), signed_in(), number)
-    flash(_("The upload is discarded. Nothing was imported."), "info")
+    flash(_("The upload has been discarded. Nothing was imported."), "info")
     return redirect(url_for(".imports"), 303)
 
 

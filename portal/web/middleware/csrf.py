@@ -76,11 +76,11 @@ def init_app(app: Flask) -> None:
     app.jinja_env.globals.update(csrf_token=generate_csrf, csrf_field=csrf_field)
 
 
-def takes_up_to(size: Callable[[], int]) -> Callable[[V], V]:
+def max_body_size(size: Callable[[], int]) -> Callable[[V], V]:
     """Mark a view, below its route, that takes more bytes than `MAX_BODY`."""
 
     def mark(view: V) -> V:
-        view.takes_up_to = size  # type: ignore[attr-defined]
+        view.max_body_size = size  # type: ignore[attr-defined]
         return view
 
     return mark
@@ -105,7 +105,7 @@ def render_resubmit_page(address: str, kept: SavedForm, status: int = 200) -> Re
 
 
 def _check_post() -> ResponseReturnValue | None:
-    if size := view_attribute("takes_up_to"):
+    if size := view_attribute("max_body_size"):
         request.max_content_length = size()
     if request.method in SAFE_METHODS or request.endpoint is None or is_cookieless():
         return None

@@ -8,7 +8,7 @@ from flask import request
 from config import settings
 from portal.web.app import create_app
 from portal.web.middleware.auth import client_address, needs
-from portal.web.middleware.csrf import MAX_BODY, takes_up_to
+from portal.web.middleware.csrf import MAX_BODY, max_body_size
 
 
 @pytest.fixture
@@ -19,7 +19,7 @@ def app(database, monkeypatch):
 
     @app.post("/try/<int:catno>")
     @needs("edit-entry")
-    @takes_up_to(lambda: 2 * MAX_BODY)
+    @max_body_size(lambda: 2 * MAX_BODY)
     def edit(catno):
         return {"title": request.form.get("title"), "from": client_address()}
 

@@ -53,7 +53,7 @@ class UploadOptions:
                     _("This is longer than %(most)s characters.", most=grouped(MAX_TEXT)), name
                 )
         if len(uses := self._shape_uses()) > 1:
-            raise BadInputError(_("Fill in only one of the three uses for shapes."), uses[1])
+            raise BadInputError(_("Fill in only one of the three fields for shapes."), uses[1])
         if self.format:
             registry.named(self.format)
         if self.crs:
@@ -84,7 +84,7 @@ class UploadOptions:
         pairs = [line.rpartition("=") for line in self.columns.splitlines() if line.strip()]
         if faulty := [name for _, sign, name in pairs if not sign]:
             raise BadInputError(
-                _("Write COLUMN=FIELD, not %(faulty)s.", faulty=repr(faulty[0][:60])), "columns"
+                _("Use COLUMN=FIELD, not %(faulty)s.", faulty=repr(faulty[0][:60])), "columns"
             )
         mapping = {column.strip(): name.strip() for column, _, name in pairs}
         try:
@@ -98,7 +98,7 @@ class UploadOptions:
             return None
         if text.isascii() and text.isdigit() and len(text) <= 10 and 0 < int(text) <= MAX_CATNO:
             return int(text)
-        raise BadInputError(_("Give a catalogue number."), "shapes_for")
+        raise BadInputError(_("Enter a catalogue number."), "shapes_for")
 
 
 def _check_crs(text: str) -> None:

@@ -16,8 +16,8 @@ from portal.core.accounts.users import User, find_user
 from portal.core.db.database import database
 from portal.core.errors import BadInputError, ForbiddenError
 from portal.core.files.service import copy_to
-from portal.curation.editing.diff import changed, taking
-from portal.curation.editing.rights import FOR_SALES, check_fields
+from portal.curation.editing.diff import changed_fields, with_fields_from
+from portal.curation.editing.permissions import FOR_SALES, check_fields
 from portal.exchange.importing.outcomes import ImportOptions, Summary
 from portal.exchange.importing.service import import_records
 from portal.exchange.importing.uploads.datasets import Datasets
@@ -127,7 +127,7 @@ def _without_prices(findings: Iterable[tuple[Source, Found]]) -> Iterator[tuple[
         if isinstance(found, Reading) and any(
             getattr(found.record, name) is not None for name in FOR_SALES
         ):
-            found.record = taking(found.record, _BLANK, FOR_SALES)
+            found.record = with_fields_from(found.record, _BLANK, FOR_SALES)
             if not is_told:
                 is_told = True
                 message = "prices, availability and release dates are left to the sales centre"
@@ -140,7 +140,7 @@ def _refusal(user: User, db: Session, catno: int, record: Record) -> str:
     if not may(db, user, "edit-entry", entry):
         return f"entry {catno} is not yours to change, and stays as it is"
     try:
-        check_fields(db, user, entry, changed(entry.record, record))
+        check_fields(db, user, entry, changed_fields(entry.record, record))
     except (BadInputError, ForbiddenError) as error:
         return f"entry {catno} stays as it is. {error}"
     return ""

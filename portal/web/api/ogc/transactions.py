@@ -10,8 +10,8 @@ from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError
 from portal.curation.editing import service
-from portal.curation.editing.diff import changed, taking
-from portal.curation.editing.rights import editable_fields
+from portal.curation.editing.diff import changed_fields, with_fields_from
+from portal.curation.editing.permissions import editable_fields
 from portal.formats.json_values import Json
 from portal.formats.ogc_records import feature, reading_of
 from portal.formats.reading import Reading, Reject
@@ -78,8 +78,10 @@ def _locked(catno: int) -> Entry:
 def _replaced(user: User, entry: Entry, sent: Record) -> Record:
     """What a record cannot say stays, and so does what it omits and the user may not change."""
     served = _read(orjson.loads(orjson.dumps(feature(entry, write_options())))).record
-    allowed = editable_fields(db(), user, entry) | set(changed(Record(), sent))
-    return taking(entry.record, sent, [name for name in changed(served, sent) if name in allowed])
+    allowed = editable_fields(db(), user, entry) | set(changed_fields(Record(), sent))
+    return with_fields_from(
+        entry.record, sent, [name for name in changed_fields(served, sent) if name in allowed]
+    )
 
 
 def _sent() -> Reading:

@@ -14,7 +14,7 @@ from portal.formats.mif.faults import MifError
 from portal.formats.mif.template import write_mtf
 from portal.formats.source import Source
 from portal.web.common.downloads import content_disposition
-from portal.web.common.file_uploads import sent_files
+from portal.web.common.file_uploads import uploaded_files
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
 
@@ -37,7 +37,7 @@ def template_file(name: str) -> Response:
 @needs("manage-templates")
 def add_template() -> ResponseReturnValue:
     try:
-        sent = sent_files()[0]
+        sent = uploaded_files()[0]
         with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
             sent.save(path := Path(folder, file_name(sent.filename or "")))
             name = templates.add_template(db(), Source.of(path), signed_in().name)
