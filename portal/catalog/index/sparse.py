@@ -9,8 +9,10 @@ from numpy.typing import ArrayLike, NDArray
 
 Integers = NDArray[np.integer[Any]]
 
-# The most products, or cells of a dense array, that are held at a time.
+# The most cells of a dense array that are worked on at a time.
 _BLOCK = 1 << 21
+# The same for sparse products: few enough to stay in the processor's cache.
+_PRODUCTS = 1 << 16
 # BLAS does about this many multiplications in the time that one sparse product takes.
 _DENSE_GAIN = 200
 # Below this many products, building dense arrays cannot pay.
@@ -31,7 +33,8 @@ class Matrix:
         rows, columns = np.asarray(rows, np.int64), np.asarray(columns, np.int64)
         width = int(columns.max(initial=0)) + 1
         cells, sums = _summed(rows * width + columns, np.broadcast_to(values, rows.shape))
-        return cls(cells // width, cells % width, sums)
+        rows = cells // width
+        return cls(rows, cells - rows * width, sums)
 
     def __len__(self) -> int:
         return len(self.values)
@@ -78,9 +81,9 @@ EMPTY = Matrix(*np.zeros((3, 0), np.int64))
 def _sparse_product(left: Matrix, right: Matrix, starts: Integers, lengths: Integers) -> Matrix:
     """Multiplies each cell of `left` by the `lengths` cells of `right` from `starts` on."""
     done = np.cumsum(lengths)
-    cut_rows = left.rows[np.searchsorted(done, np.arange(_BLOCK, done[-1], _BLOCK))]
+    cut_rows = left.rows[np.searchsorted(done, np.arange(_PRODUCTS, done[-1], _PRODUCTS))]
     parts = []
-    for start, end in pairwise([0, *np.searchsorted(left.rows, cut_rows), len(left)]):
+    for start, end in pairwise(np.unique([0, *np.searchsorted(left.rows, cut_rows), len(left)])):
         part, times = left[start:end], lengths[start:end]
         met = np.repeat(starts[start:end] - (np.cumsum(times) - times), times)
         met += np.arange(len(met))

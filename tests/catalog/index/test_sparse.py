@@ -20,6 +20,7 @@ def cells(matrix):
 @pytest.mark.parametrize("filled", [0, 0.003, 0.05, 0.9])
 def test_arithmetic_agrees_with_dense_arrays(filled, block, monkeypatch):
     monkeypatch.setattr(sparse, "_BLOCK", block)
+    monkeypatch.setattr(sparse, "_PRODUCTS", block)
     random = np.random.default_rng(1)
     a, b, c = (
         random.integers(-2, 3, shape) * (random.random(shape) < filled)
