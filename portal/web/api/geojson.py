@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from urllib.parse import urlencode
 
-from config import settings
 from portal.core import clock
 from portal.formats.dates import timestamp
 from portal.formats.json_values import Json
@@ -12,19 +11,11 @@ from portal.formats.writing import WriteOptions
 from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.results import Results
-from sheets.grids import Grids
 
 GEOJSON = "application/geo+json"
 ITEMS = "/api/collections/catalog/items"
-LOCAL_URL = "http://127.0.0.1:8000"
 
 Pairs = Sequence[tuple[str, str]]
-
-
-def local_options(grids: Grids) -> WriteOptions:
-    """The write options for a command, which has no request to take the portal's address from."""
-    url = settings().site_url.rstrip("/") or LOCAL_URL
-    return WriteOptions(grids=grids, site_url=url, site_name=settings().site_name)
 
 
 def feature_collection(
