@@ -13,6 +13,7 @@ import pytest
 import portal
 from portal.batches import service as batches
 from portal.batches.orders import Order
+from portal.batches.tasks import run as run_batch
 from portal.jobs.queue import TASKS, load_tasks
 from portal.search.query import Query
 from portal.store.database import database as opened
@@ -57,7 +58,9 @@ def test_build(request, app, db, user, graticule, run_jobs):
     pages |= add(make.sales)
     uploads.confirm(db, admin, upload)
     edit = Order("set", "comments", "Queued batch")
-    batches.confirm(db, admin, batches.propose(db, admin, Query(text="secret"), edit))
+    batch = batches.propose(db, admin, Query(text="secret"), edit)
+    batches.confirm(db, admin, batch)
+    run_batch.enqueue(db, batch)
     db.commit()
     assert graticule("backup", "backup.tar").exit_code == 0
 
