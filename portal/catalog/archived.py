@@ -19,10 +19,12 @@ _DATASET = table("dataset", column("catno", Integer))
 
 
 def is_archived(db: Session, entry: Entry) -> bool:
+    """Whether an entry belongs to a dataset in the archive."""
     return entry.record.dataset and bool(archived_among(db, [entry.catno]))
 
 
 def archived_among(db: Session, catnos: Collection[int]) -> list[int]:
+    """Those of these entries that belong to datasets in the archive."""
     found = db.scalars(select(_DATASET.c.catno).where(_DATASET.c.catno == among(catnos)))
     return sorted(filter(None, found))
 
@@ -33,7 +35,7 @@ def check_not_archived(db: Session, entry: Entry) -> None:
 
 
 def check_change(db: Session, change: int, catnos: Collection[int]) -> None:
-    """The last guard, which every save passes."""
+    """Refuse a change to archived entries unless the archive makes it. Every save calls this."""
     if catnos and (found := archived_among(db, catnos)):
         action = db.scalar(select(ChangeRow.action).where(ChangeRow.id == change))
         if action not in _ALLOWED:
@@ -41,6 +43,7 @@ def check_change(db: Session, change: int, catnos: Collection[int]) -> None:
 
 
 def refusal_for(catno: int) -> str:
+    """The message that says why an archived entry cannot be changed here."""
     return _(
         "Entry %(catno)s is an archived dataset. It is reviewed, corrected and deleted in the "
         "archive, version by version.",

@@ -14,7 +14,7 @@ _OPEN = "open changes"
 
 
 def begin_change(db: Session, by: str, action: str, note: str = "") -> int:
-    """The number under which entries are then saved. `action` reads as in "edited"."""
+    """Log a change, and return the id to save entries under. `action` reads as in "edited"."""
     new = insert(ChangeRow).values(by=by, action=action, note=note).returning(ChangeRow.id)
     change = db.execute(new).scalar_one()
     db.info.setdefault(_OPEN, []).append(change)

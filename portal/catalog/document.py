@@ -43,7 +43,7 @@ _plain_values = operator.attrgetter(*_PLAIN)
 
 
 def json_of(record: Record) -> bytes:
-    """The same bytes for equal records."""
+    """Serialize a record. Equal records give the same bytes."""
     values = _plain_values(record)
     # Without a loop in Python, since an import does this a million times.
     document = dict(
@@ -65,6 +65,7 @@ def json_of(record: Record) -> bytes:
 
 
 def record_of(document: Document) -> Record:
+    """The record that a stored document describes."""
     values = dict(document)
     for name, value in document.items():
         if name in _PARSERS:

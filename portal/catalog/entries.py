@@ -1,4 +1,4 @@
-"""Entries out of their table, whoever may see them. Pages and exports go through the search."""
+"""Loading entries, with no visibility check. Pages and exports go through the search instead."""
 
 from typing import Any
 
@@ -32,12 +32,13 @@ _NAMES = ENTRIES.selected_columns.keys()
 
 
 def entry_of(row: Row[*tuple[Any, ...]]) -> Entry:
+    """The entry that a selected row holds."""
     values: dict[str, Any] = dict(zip(_NAMES, row, strict=True), record=record_of(row.record))
     return Entry(**values)
 
 
 def load(db: Session, catno: int, *, lock: bool = False) -> Entry:
-    """With `lock`, nobody else can change the entry until this transaction ends."""
+    """Load an entry, or raise. With `lock`, nobody else can change it in this transaction."""
     if 0 < catno <= MAX_CATNO:
         if lock:
             db.execute(select(EntryRow.catno).where(EntryRow.catno == catno).with_for_update())
@@ -47,6 +48,7 @@ def load(db: Session, catno: int, *, lock: bool = False) -> Entry:
 
 
 def no_such_entry(catno: object) -> NotFoundError:
+    """The error for an entry that is missing or hidden."""
     return NotFoundError(
         _("There is no entry with the catalogue number %(catno)s.", catno=str(catno)[:30])
     )

@@ -1,4 +1,4 @@
-"""What freezes when. `portal.curation.signoff` moves entries along; forms and imports ask here."""
+"""When an entry or its fields can no longer be edited, as sign-off moves it along."""
 
 from collections.abc import Collection
 
@@ -28,12 +28,12 @@ def frozen(db: Session, entry: Entry) -> bool:
 
 
 def fixed_fields(entry: Entry) -> tuple[str, ...]:
-    """Nobody changes these while an entry is public, since they chose its path to the public."""
+    """The fields that cannot change while an entry is public, since they chose its path there."""
     return FLAGS if entry.status == "published" else ()
 
 
 def under_review(db: Session, catnos: Collection[int]) -> set[int]:
-    """Those that were sent for sign-off, signed or released here, which no import may change."""
+    """The entries that were sent for sign-off, signed or released, which no import may change."""
     chosen = among(catnos)
     turned = select(_REVIEW.c.catno).where(_REVIEW.c.catno == chosen)
     signed = select(_SIGNOFF.c.catno).where(_SIGNOFF.c.catno == chosen)

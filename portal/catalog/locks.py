@@ -10,7 +10,7 @@ _NAMESPACE = 0x47524154
 
 
 class Lock(IntEnum):
-    """Whoever needs several takes them in this order."""
+    """The advisory locks. Whoever needs several takes them in this order, to avoid deadlock."""
 
     IMPORT = 1
     SHEETS = 2
@@ -20,9 +20,11 @@ class Lock(IntEnum):
 
 
 def acquire_lock(db: Session, lock: Lock, *, shared: bool = False) -> None:
+    """Wait for a lock, and hold it until the transaction ends."""
     take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
     db.execute(select(take(_NAMESPACE, int(lock))))
 
 
 def try_acquire_lock(db: Session, lock: Lock) -> bool:
+    """Take a lock if it is free, and return whether it was."""
     return bool(db.scalar(select(func.pg_try_advisory_xact_lock(_NAMESPACE, int(lock)))))

@@ -26,7 +26,7 @@ HAS_PERIOD = "record ?| ARRAY['period_start', 'period_end']"
 
 
 class ChangeRow(Base):
-    """One act, on one entry or on a million. `position` and `at` are set as it commits."""
+    """One change, to one entry or a million. `position` and `at` are set as it commits."""
 
     __tablename__ = "change"
 
@@ -41,7 +41,7 @@ class ChangeRow(Base):
 
 
 class EntryRow(Base):
-    """`record` is a `portal.formats.record.Record`, as `portal.catalog.document` writes it.
+    """An entry as it is now. `record` is written by `portal.catalog.document`.
 
     Rows are never removed, and only `portal.catalog.saving` writes them. Foreign keys to `change`
     are left out because they would check every row of an import.

@@ -1,4 +1,4 @@
-"""Days, scales and positions as pages and PDFs write them. It works outside a request too."""
+"""Formatting dates, scales and coordinates for pages and PDFs, also outside a request."""
 
 import datetime as dt
 
@@ -11,14 +11,17 @@ from spatial.rectangle import Rectangle
 
 
 def day(value: dt.date) -> str:
+    """A date with the month's full name."""
     return _written(value, "MMMM")
 
 
 def short_day(value: dt.date) -> str:
+    """A date with the month abbreviated."""
     return _written(value, "MMM")
 
 
 def moment(value: dt.datetime) -> str:
+    """A date and time, in UTC."""
     form = f"{_day_pattern('MMM')}, HH:mm 'UTC'"
     return format_datetime(value, form, tzinfo=dt.UTC, locale=get_locale() or "en")
 
@@ -41,6 +44,7 @@ def latitude(degrees: float) -> str:
 
 
 def bounds(rectangle: Rectangle | None) -> str:
+    """A rectangle as its ranges of longitude and latitude."""
     if rectangle is None:
         return ""
     across = dict.fromkeys(map(longitude, (rectangle.west, rectangle.east)))

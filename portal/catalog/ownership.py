@@ -1,4 +1,4 @@
-"""How near an entry is to a user, for the table of permissions."""
+"""Whether an entry is a user's own or their unit's, for the table of permissions."""
 
 from sqlalchemy.orm import Session
 
@@ -11,6 +11,7 @@ from portal.formats.record import Entry
 
 
 def wrote(db: Session, user: User, entry: Entry) -> bool:
+    """Whether the user is credited as an author of the entry."""
     person = person_of_user(db, user.name)
     return person is not None and any(
         credit.counts and credit.person == person for credit in credits_of(db, entry)

@@ -1,4 +1,4 @@
-"""Who may do what: the one table. `docs/accounts.md` shows it, and a test holds the two alike."""
+"""Authorization: the one table of who may do what. A test holds `docs/accounts.md` to it."""
 
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
@@ -26,6 +26,8 @@ class Condition:
 
 @dataclass(frozen=True, slots=True)
 class Rule:
+    """The roles that may take an action, and the conditions under which others may."""
+
     # Completes "You may not ...".
     words: str
     # These may always. None is anyone who is signed in.
@@ -136,7 +138,7 @@ _NOT_IN_THE_ARCHIVE = {
 
 
 def may(db: Session, user: User | None, action: str, entry: Entry | None = None) -> bool:
-    """Without `entry`, whether the user may do it to every entry."""
+    """Whether the user may take an action on an entry or, without one, on every entry."""
     rule = RULES[action]
     if user is None or user.disabled or _is_archives(db, action, entry):
         return False
@@ -155,6 +157,7 @@ def may_sometimes(user: User | None, action: str) -> bool:
 
 
 def require(db: Session, user: User | None, action: str, entry: Entry | None = None) -> None:
+    """Raise `ForbiddenError` with the reason, unless the user `may` take the action."""
     if may(db, user, action, entry):
         return
     if entry and user and user.is_staff and _is_archives(db, action, entry):

@@ -1,4 +1,4 @@
-"""All that can be worked out about a record before the database is asked."""
+"""Validating a record and deriving what is stored for it, without the database."""
 
 from dataclasses import dataclass
 
@@ -19,6 +19,8 @@ _SORTED_LETTERS = 100
 
 @dataclass(frozen=True, slots=True)
 class Prepared:
+    """A record with its JSON, extent, labels and lexemes, ready to save."""
+
     record: Record
     json: bytes
     extent: Extent | None
@@ -28,7 +30,7 @@ class Prepared:
 
     @classmethod
     def of(cls, record: Record) -> "Prepared":
-        """Refuses what cannot be stored. The survey's business rules gate sign-off instead."""
+        """Prepare a record, or refuse one that cannot be stored. Business rules gate sign-off."""
         _check(record)
         try:
             json = json_of(record)
@@ -43,6 +45,7 @@ class Prepared:
 
 
 def sort_title(title: str) -> str:
+    """The key that titles are sorted by."""
     return plain(title)[:_SORTED_LETTERS]
 
 

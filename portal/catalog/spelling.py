@@ -13,7 +13,10 @@ Column = InstrumentedAttribute[str]
 def is_spelt(
     key: Column, name: Column, bare: str, spelt: str, placed: Callable[[str], str]
 ) -> ColumnElement[bool]:
-    """`placed` says where in the key, by making a whole regular expression of the words' own."""
+    """The SQL condition that a stored name matches typed words, however umlauts are written.
+
+    `placed` says where in the key, by making a whole regular expression of the words' own.
+    """
     likely = key.regexp_match(placed(expression(bare, spelt)))
     if bare != spelt or not any(pair in bare for pair in ("ae", "oe", "ue")):
         return likely

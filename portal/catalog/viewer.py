@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True, slots=True)
 class Viewer:
+    """Who a search is for: the public, or staff."""
+
     # Staff see drafts, withdrawn entries and internal fields.
     staff: bool = False
 

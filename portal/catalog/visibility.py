@@ -12,7 +12,10 @@ from portal.formats.record import Entry, Status
 
 
 def visible(viewer: Viewer, statuses: Collection[Status] = ()) -> ColumnElement[bool]:
-    """The public sees what is published. Staff see all, but deleted entries only on request."""
+    """The SQL condition on `listing` for the entries that a viewer may see.
+
+    The public sees what is published. Staff see all, but deleted entries only on request.
+    """
     if viewer.staff:
         wanted = [STATES[status] for status in statuses]
         return ListingRow.state.in_(wanted) if wanted else ListingRow.state != STATES["deleted"]
@@ -21,7 +24,10 @@ def visible(viewer: Viewer, statuses: Collection[Status] = ()) -> ColumnElement[
 
 
 def once_public() -> ColumnElement[bool]:
-    """On `entry`. Harvesters are told that such an entry is gone, and nothing else about it."""
+    """The SQL condition for entries that were public and no longer are.
+
+    On `entry`. Harvesters are told that such an entry is gone, and nothing else about it.
+    """
     return EntryRow.first_published.is_not(None) & (EntryRow.status != "published")
 
 
@@ -33,7 +39,10 @@ def sees_only_published(viewer: Viewer, statuses: Collection[Status]) -> bool:
 
 
 def as_seen(entry: Entry, viewer: Viewer, shown: Collection[int]) -> Entry:
-    """Without internal fields, staff names, or links to any entry that is not in `shown`."""
+    """An entry as the viewer may see it.
+
+    The public gets no internal fields, staff names, or links to entries that are not in `shown`.
+    """
     if viewer.staff:
         return entry
     record = entry.record.public()

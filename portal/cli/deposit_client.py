@@ -1,4 +1,4 @@
-"""A contributor's side of the archive's API. It keeps no state: the portal knows what it has."""
+"""The HTTP client of the archive's deposit API. It keeps no state: the portal knows what it has."""
 
 import hashlib
 import itertools
@@ -26,13 +26,15 @@ PAUSES = (1, 3, 10, 20)
 
 @dataclass(frozen=True, slots=True)
 class LocalFile:
+    """A file to upload, with its size and checksum."""
+
     path: Path
     size: int
     checksum: str
 
 
 def files_under(paths: Iterable[Path]) -> dict[str, LocalFile]:
-    """By their names in the dataset: what lies in a folder keeps its place below that."""
+    """The files in these paths, by their names in the dataset, which keep their subfolders."""
     found: dict[str, Path] = {}
     for given in paths:
         below = sorted(given.rglob("*")) if given.is_dir() else [given]
@@ -45,6 +47,8 @@ def files_under(paths: Iterable[Path]) -> dict[str, LocalFile]:
 
 
 class DepositClient:
+    """Calls a portal's deposit API with a contributor's token."""
+
     def __init__(self, address: str, token: str) -> None:
         if not address.startswith(("http://", "https://")):
             raise BadInputError("--portal must start with https:// or http://.")
@@ -54,9 +58,11 @@ class DepositClient:
         self._headers = {"Authorization": f"Bearer {token}"}
 
     def ask(self, method: str, path: str = "", said: Deposit | None = None) -> Deposit:
+        """Send a request to a path under /api/deposits, and return the JSON answer."""
         return self._ask(method, f"{self.address}/api/deposits{path}", said)
 
     def published(self, name: str) -> Deposit:
+        """The description of a published dataset."""
         return self._ask("GET", f"{self.address}/api/archive/{quote(name, safe='')}")
 
     def _ask(self, method: str, url: str, said: Deposit | None = None) -> Deposit:
@@ -77,7 +83,7 @@ class DepositClient:
     def send(
         self, deposit: Deposit, name: str, file: LocalFile, show: Callable[[int], object]
     ) -> None:
-        """Goes on from where an earlier upload of the same bytes stopped."""
+        """Upload a file, resuming an earlier upload of the same bytes."""
         client = TusClient(f"{self.address}/api/deposits/{deposit['id']}/uploads", self._headers)
         same = [
             urljoin(self.address, each["url"])

@@ -1,4 +1,4 @@
-"""Reading stored files, as `check` and `mirror verify` show it."""
+"""The output of `check` and `mirror verify` about stored files."""
 
 import sys
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from portal.cli.terminal import counted, printable
 
 
 def report_damage(checksums: Sequence[str], repairer: Repairer | None) -> int:
-    """How many faults remain."""
+    """Verify these files, print each fault, repair if asked, and return how many remain."""
     found = repaired = 0
     is_hidden = not sys.stderr.isatty()
     with click.progressbar(checksums, label="Reading", file=sys.stderr, hidden=is_hidden) as each:

@@ -22,7 +22,10 @@ _LONG_IMPORT_BYTES = 5_000_000
 
 
 class ImportReport(ExitStack):
-    """A context manager. Without `rejects`, the file is made in the working folder."""
+    """Shows an import's progress and remarks, and writes its rejects file.
+
+    A context manager. Without `rejects`, the file is made in the working folder.
+    """
 
     def __init__(self, first_path: Path, rejects: Path | None, verbose: bool) -> None:
         super().__init__()
@@ -52,6 +55,7 @@ class ImportReport(ExitStack):
             self._console.print(f"Read {done / total:.0%}")
 
     def note(self, outcome: Outcome) -> None:
+        """Report the outcome of one record."""
         verdict = outcome.verdict
         if verdict not in _REMARKS:
             return
@@ -65,6 +69,7 @@ class ImportReport(ExitStack):
             self._file.write(reject_line(outcome))
 
     def conclude(self, summary: Summary, options: ImportOptions) -> None:
+        """Print the summary."""
         counts, say = summary.counts, self._console.print
         if not self._verbose and (more := sum(max(0, n - SHOWN) for n in self._seen.values())):
             say(f"… and {counted(more, 'more remark')}; --verbose shows them all.")

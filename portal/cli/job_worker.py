@@ -13,13 +13,14 @@ log = logging.getLogger(__name__)
 
 
 class JobWorker:
-    """A program of its own, so that a job that runs out of memory takes no page with it."""
+    """Supervises the worker's process, so that a job which exhausts memory takes no page down."""
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._not_before = 0.0
 
     def keep_running(self) -> None:
+        """Start the worker, or restart it if it has died."""
         if (self._process and self._process.poll() is None) or time.monotonic() < self._not_before:
             return
         if self._process:

@@ -1,4 +1,4 @@
-"""What came of loading a table from a file."""
+"""The output of commands that load a table from a file."""
 
 import click
 
@@ -10,6 +10,7 @@ MAX_FAULTS = 50
 
 
 def report(title: str, loaded: Loaded) -> None:
+    """Print the result of a load, and raise if the file had faults."""
     for message in (*loaded.notes, *loaded.faults[:MAX_FAULTS]):
         click.echo(printable(message), err=True)
     if loaded.faults:

@@ -20,16 +20,20 @@ INTERRUPTED = 130
 
 
 class Failure(click.ClickException):
+    """An error that is printed on one line, with exit status 1."""
+
     def __init__(self, message: object) -> None:
         super().__init__(" ".join(str(message).splitlines()))
 
 
 class WrongUsage(Failure):
+    """An error in the arguments, with exit status 2."""
+
     exit_code = 2
 
 
 class Commands(click.Group):
-    """Imports only the command that is run, so that each starts quickly."""
+    """The group of subcommands. It imports only the one that is run, so each starts quickly."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return sorted(_modules())
@@ -61,7 +65,7 @@ class Commands(click.Group):
 
 
 class Progress(logging.Handler):
-    """Shows what the store is doing during a slow start."""
+    """A log handler that shows what the database is doing during a slow start."""
 
     def emit(self, record: logging.LogRecord) -> None:
         click.echo(self.format(record), err=True)

@@ -32,7 +32,7 @@ REMEDIES = {
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """Take the port before the slow steps, so that a busy one is reported at once."""
+    """Bind the port before the slow steps, so that a busy one is reported at once."""
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
         return socket.create_server((host, port), family=family)
@@ -45,6 +45,7 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 def address(listener: socket.socket) -> str:
+    """The URL that a listening socket answers at."""
     host, port = listener.getsockname()[:2]
     return f"http://[{host}]:{port}/" if ":" in host else f"http://{host}:{port}/"
 
@@ -97,6 +98,8 @@ class _Overseer(Arbiter):  # type: ignore[misc]
 
 
 class Server(BaseApplication):  # type: ignore[misc]
+    """The gunicorn application that serves the portal."""
+
     def __init__(
         self, app: object, listener: socket.socket, ready: Callable[[], None], jobs: bool = True
     ) -> None:

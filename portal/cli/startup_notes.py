@@ -13,6 +13,7 @@ from portal.core.mail.addresses import link_to
 
 
 def setup_reminders(db: Session) -> Iterator[str]:
+    """Yield a line for each thing that the administrator has yet to set up."""
     if setup := setup_path(db):
         # Whoever reads a log could follow a link in it.
         by_command = "Add one with: graticule user add NAME --role administrator"

@@ -1,4 +1,4 @@
-"""Other people's words on a terminal."""
+"""Text for the terminal: escaping and plurals."""
 
 import re
 
@@ -6,9 +6,10 @@ _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udf
 
 
 def printable(text: str) -> str:
-    """On one line, and without anything that a terminal would obey."""
+    """The text on one line, without control characters that a terminal would obey."""
     return _CONTROLS.sub(" ", text)
 
 
 def counted(number: int, one: str, many: str = "") -> str:
+    """A number with its noun in the singular or plural: "1 file", "2,000 files"."""
     return f"{number:,} {one if number == 1 else many or one + 's'}"

@@ -22,7 +22,7 @@ _SVG = re.compile(rb"<svg\s[^>]*xmlns\s*=\s*[\"']http://www\.w3\.org/2000/svg")
 
 @dataclass(frozen=True, slots=True)
 class Colours:
-    """Named as the properties of `:root` in site.css, whose values these are."""
+    """The site's colours, named and preset as the properties of `:root` in site.css."""
 
     brand: str = "#0f2f3a"
     primary: str = "#0b6477"
@@ -31,11 +31,14 @@ class Colours:
 
 @dataclass(frozen=True, slots=True)
 class Logo:
+    """The logo's image."""
+
     content: bytes
     media_type: str
 
 
 def colours() -> Colours:
+    """The colours that the settings choose, or the defaults."""
     chosen, usual = settings(), Colours()
     return Colours(
         _colour("BRAND", chosen.brand_colour or usual.brand),
@@ -45,6 +48,7 @@ def colours() -> Colours:
 
 
 def logo() -> Logo | None:
+    """The logo that the settings name, if any."""
     return _logo_of(settings())
 
 

@@ -2,7 +2,7 @@
 
 
 class GraticuleError(Exception):
-    """Shown as it is, never as a traceback."""
+    """The base of all errors that are shown as a message, never as a traceback."""
 
 
 class BadInputError(GraticuleError):

@@ -74,7 +74,7 @@ def is_collected() -> bool:
 
 
 def announce(words: str) -> None:
-    """Say something whatever the level, without breaking a stream of JSON."""
+    """Print a message whatever the log level, without breaking a stream of JSON."""
     if settings().log_format == "json":
         log.handle(log.makeRecord(log.name, logging.INFO, "", 0, words, (), None))
     else:
@@ -101,7 +101,7 @@ class _Lines(logging.Formatter):
 
 
 class JsonLines(_Lines):
-    """A call adds fields with `extra={"facts": {...}}`."""
+    """Formats log records as JSON lines. A call adds fields with `extra={"facts": {...}}`."""
 
     def format(self, record: logging.LogRecord) -> str:
         moment = dt.datetime.fromtimestamp(record.created, dt.UTC)
@@ -121,6 +121,8 @@ class JsonLines(_Lines):
 
 
 class TextLines(_Lines):
+    """Formats log records as text, with the ids of the request and the job."""
+
     def format(self, record: logging.LogRecord) -> str:
         words = f"{self.clean(record.getMessage())}\n{self.trace(record)}".rstrip()
         # Users' text can neither pass for a line of its own nor steer the terminal.

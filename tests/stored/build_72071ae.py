@@ -66,5 +66,12 @@ def test_build(request, app, db, user, graticule, run_jobs):
 
     load_tasks()
     offered = interface(app, Base.metadata.tables, TASKS)
-    built = {"pages": pages, "interface": offered, "names": list(public_names())}
+    [secret] = [path for path, phrases in pages.items() if phrases == ["Fictional secret"]]
+    results = {"/search?sheet=SF54-02": ["Queued import"], secret: ["Queued batch"]}
+    built = {
+        "pages": pages,
+        "results": results,
+        "interface": offered,
+        "names": list(public_names()),
+    }
     Path("built.json").write_text(json.dumps(built))

@@ -76,13 +76,12 @@ def test_the_catalogue_backup_and_interface_of_the_release_still_work(
     def assert_whole():
         assert queued() >= {"mail.deliver", "uploads.import", "batches.run"}
         assert unseen(visitor(), built["pages"]) == []
-        results = {"/search?q=queued": ["Queued import"], "/search?q=batch": ["Fictional secret"]}
-        assert len(unseen(visitor(), results)) == 2
+        assert len(unseen(visitor(), built["results"])) == 2
         mailbox.recipients.clear()
         mailbox.received()
         assert queued() == set()
         assert "buyer@customer.example" in mailbox.recipients
-        assert unseen(visitor(), results) == []
+        assert unseen(visitor(), built["results"]) == []
         assert graticule("check").exit_code == 0
 
     move()

@@ -26,7 +26,7 @@ MAX_BYTES = 10_000_000
 
 @dataclass(slots=True)
 class Loaded:
-    """With any `faults`, nothing was loaded."""
+    """The result of loading a file. With any `faults`, nothing was loaded."""
 
     added: int = 0
     changed: int = 0
@@ -36,6 +36,7 @@ class Loaded:
 
 
 def header_of(table: Table, may: Callable[[str], bool] = lambda right: True) -> list[str]:
+    """The column headings of a table's CSV file."""
     above = [TABLES[table.parent].noun.capitalize()] if table.parent else []
     return [*above, "Name", *(detail.label for detail in details_of(table, may))]
 
@@ -53,7 +54,7 @@ def write_table(
 
 
 def load_table(db: Session, table: Table, source: Source) -> Loaded:
-    """Adds values, and updates the details that the file has columns for. It removes nothing."""
+    """Load a file: add values, and update the details that it has columns for. Remove none."""
     loaded = Loaded()
     try:
         rows = _read(table, source, loaded.notes)
@@ -135,7 +136,9 @@ def read_columns(
     notes: list[str],
     most: int,
 ) -> list[Row]:
-    """Each cell goes under the name that `headings` pairs with its column's heading.
+    """Read the rows of a CSV or Excel file by column name.
+
+    Each cell goes under the name that `headings` pairs with its column's heading.
 
     `lacks` is given the names that were found, and says which headings are still needed.
     """

@@ -13,7 +13,10 @@ from portal.formats.record import Record
 
 
 class FormerNames:
-    """As the tables stood when it was made. It can be used without the database."""
+    """Replaces the former names in a record with the current ones.
+
+    As the tables stood when it was made. It can be used without the database.
+    """
 
     def __init__(self, db: Session, also: Collection[str] = ()) -> None:
         """The values that `also` names get the table's capitals and accents, renamed or not."""
@@ -61,6 +64,6 @@ class FormerNames:
 
 
 def as_listed(db: Session, record: Record) -> Record:
-    """With each value spelt as its table has it, for what a person has typed."""
+    """A typed record with each value spelt as its authority table has it."""
     held = [name for table in TABLES.values() for name in table.held_by(record)]
     return FormerNames(db, held)(record)

@@ -40,12 +40,13 @@ def unknown_values(db: Session, record: Record, before: Record | None = None) ->
 
 
 def values_of(db: Session, table: Table, *, former: bool = False) -> list[AuthorityRow]:
-    """With `former`, its former names too."""
+    """The values of a table; with `former`, their former names too."""
     rows = _of(table)
     return list(db.scalars(rows if former else rows.where(AuthorityRow.successor.is_(None))))
 
 
 def value_by_id(db: Session, table: Table, number: int) -> AuthorityRow:
+    """The value of a table with this id. Raises if there is none."""
     row = row_by_id(db, AuthorityRow, number)
     if row is None or row.table_name != table.name:
         raise NotFoundError(_("The table no longer has this value."))
@@ -53,7 +54,7 @@ def value_by_id(db: Session, table: Table, number: int) -> AuthorityRow:
 
 
 def find_value(db: Session, table: Table, name: str) -> AuthorityRow | None:
-    """By its name, a former name or its code, in a table whose values have no parent."""
+    """Find a value by name, former name or code, in a table whose values have no parent."""
     row = db.scalar(_of(table).where(AuthorityRow.key == key_of(name)))
     if row is None and table.code and name.strip():
         row = db.scalar(_of(table).where(func.lower(AuthorityRow.code) == name.strip().lower()))
@@ -61,7 +62,7 @@ def find_value(db: Session, table: Table, name: str) -> AuthorityRow | None:
 
 
 def default_supplier(db: Session, agency: str) -> str:
-    """The one marked so, or else the initiator's own agency if the table allows it."""
+    """The supplier marked as default, or else the initiator's agency if the table allows."""
     table = TABLES["suppliers"]
     if not (rows := values_of(db, table)):
         return agency
@@ -71,18 +72,19 @@ def default_supplier(db: Session, agency: str) -> str:
 
 
 def descriptions(db: Session, table: str) -> dict[str, str]:
-    """Of each value that is on offer."""
+    """The description of each value that may be chosen."""
     rows = values_of(db, table_named(table))
     return {row.name: row.details.get("description", "") for row in rows if not row.retired}
 
 
 def sizes(db: Session) -> dict[str, int]:
+    """The number of values in each table."""
     values = select(AuthorityRow.table_name, func.count()).where(AuthorityRow.successor.is_(None))
     return dict(db.execute(values.group_by(AuthorityRow.table_name)).all())
 
 
 def public_projects(db: Session) -> list[AuthorityRow]:
-    """Those that are web visible and run today."""
+    """The projects that are web visible and run today."""
     day = today().isoformat()
     return [
         row

@@ -10,12 +10,13 @@ from portal.formats.record import Record
 
 
 def missing_by_table(db: Session, record: Record | None = None) -> dict[str, list[Use]]:
-    """By table: of one record, or of the whole catalogue."""
+    """The values that each table lacks: those of one record, or of the whole catalogue."""
     found = {name: _lacking(db, table, record) for name, table in TABLES.items()}
     return {name: uses for name, uses in found.items() if uses}
 
 
 def adopt_all(db: Session, record: Record | None = None) -> int:
+    """Add all missing values to their tables, and return how many."""
     values.lock_tables(db)
     return sum(
         values.adopt(db, TABLES[name], uses) for name, uses in missing_by_table(db, record).items()

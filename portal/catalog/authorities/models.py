@@ -10,7 +10,10 @@ from portal.core.db.base import Base
 
 
 class AuthorityRow(Base):
-    """`portal.catalog.authorities.tables` says which `details` the values of each table have."""
+    """One value of an authority table, or a former name of one.
+
+    `portal.catalog.authorities.tables` says which `details` the values of each table have.
+    """
 
     __tablename__ = "authority"
     __table_args__ = (

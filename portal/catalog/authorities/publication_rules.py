@@ -40,7 +40,7 @@ class Venue:
 
 
 def venues(db: Session) -> dict[str, Venue]:
-    """By the `key_of` of an entry's source. Former names lead to their venue too."""
+    """The venues, by the `key_of` of an entry's source. Former names lead to theirs too."""
     return {
         key: Venue(
             row.id,
@@ -54,7 +54,7 @@ def venues(db: Session) -> dict[str, Venue]:
 
 
 def unfit_venues(db: Session, type_name: str) -> set[str]:
-    """The keys of those whose class rules the type out, as a conference does a journal article."""
+    """The keys of venues that rule a type out, as a conference does a journal article."""
     kind = citation_formats(db).get(key_of(type_name)) or usual_kind(type_name)
     if not (fitting := _VENUE_CLASS.get(kind)):
         return set()
@@ -68,16 +68,18 @@ def citation_formats(db: Session) -> dict[str, str]:
 
 
 def required_fields(db: Session) -> dict[str, list[str]]:
-    """By the `key_of` of each type that requires any."""
+    """The required fields, by the `key_of` of each type that has any."""
     return {key: names for key, row in _by_key(db, "types").items() if (names := _required(row))}
 
 
 def required_of(db: Session, type_name: str) -> list[str]:
+    """The fields that entries of one type require."""
     row = find_value(db, TABLES["types"], type_name) if type_name else None
     return _required(row) if row else []
 
 
 def missing_fields(record: Record, required: Iterable[str]) -> dict[str, str]:
+    """A message for each required field that a record leaves empty."""
     return {
         name: _(
             "%(field)s: an entry of the type “%(type)s” needs this.",

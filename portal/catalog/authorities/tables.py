@@ -12,7 +12,7 @@ from portal.formats.record import FIELDS, Record
 
 @dataclass(frozen=True, slots=True)
 class Detail:
-    """Something known about a value. Forms, lists and files follow from these."""
+    """An attribute of a table's values. Forms, lists and files follow from these."""
 
     name: str
     label: str
@@ -30,6 +30,8 @@ class Detail:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Table:
+    """The definition of one authority table."""
+
     name: str
     title: str
     noun: str
@@ -49,6 +51,7 @@ class Table:
     details: tuple[Detail, ...] = ()
 
     def held_by(self, record: Record) -> list[str]:
+        """The values of this table that a record holds."""
         if self.field == "stored_files":
             return [each.file_type for each in record.stored_files if each.file_type]
         value = getattr(record, self.field)
@@ -285,7 +288,7 @@ _CALLED = {key_of(name): table for table in _ALL for name in (table.name, table.
 
 
 def table_named(name: str) -> Table:
-    """By its own name, its singular, or the field of a record that it serves."""
+    """Find a table by its name, its singular, or the record field that it serves."""
     if table := _CALLED.get(key_of(name)):
         return table
     raise NotFoundError(f"There is no table {name[:40]!r}. Use one of: {', '.join(TABLES)}.")

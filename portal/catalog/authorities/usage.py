@@ -20,13 +20,15 @@ Place = tuple[int | None, str]
 
 @dataclass(frozen=True, slots=True)
 class Use:
+    """A value, and how many entries hold it."""
+
     name: str
     parent: int | None
     entries: int
 
 
 def uses(db: Session, table: Table, keys: Collection[str] | None = None) -> dict[Place, Use]:
-    """Of all values in use, or of those with these keys.
+    """Count the entries of each value in use, or of the values with these keys.
 
     A subtype or series counts only under a type or agency that is in its own table.
     """
@@ -45,7 +47,7 @@ def unlisted_values(db: Session, table: Table, used: dict[Place, Use]) -> list[U
 
 
 def holding(db: Session, table: Table, keys: Collection[str]) -> ColumnElement[bool]:
-    """On `listing`: has one of these keys, under whichever parent."""
+    """The SQL condition on `listing` for having one of these keys, under whichever parent."""
     kinds = LabelRow.kind.in_([table.label, *table.other_labels])
     numbers = list(db.scalars(select(LabelRow.id).where(kinds, LabelRow.key.in_(keys))))
     return ListingRow.labels.overlap(literal(numbers, ARRAY(Integer))) if numbers else false()

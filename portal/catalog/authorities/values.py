@@ -28,14 +28,14 @@ RETIRED = Detail(
 
 
 def lock_tables(db: Session) -> None:
-    """Writers take turns until their transactions end. Readers carry on."""
+    """Lock the authority tables against other writers until the transaction ends."""
     db.execute(text("LOCK TABLE authority IN SHARE ROW EXCLUSIVE MODE"))
     db.flush()
     db.expire_all()
 
 
 class TableEditor:
-    """A table while it is being changed. It holds the lock, and checks each value given to it."""
+    """Changes one authority table. It holds the lock, and validates each value."""
 
     def __init__(self, db: Session, table: Table, *, day_first: bool | None = None) -> None:
         lock_tables(db)
@@ -45,7 +45,7 @@ class TableEditor:
         self._codes = {(row.parent, key_of(row.code)): row for row in rows if row.code}
 
     def find(self, name: str, parent: int | None) -> AuthorityRow | None:
-        """A former name is refused, since imports would go on replacing it."""
+        """Find a value by name. A former name is refused, since imports go on replacing it."""
         row = self._rows.get((parent, key_of(name)))
         if row and row.successor:
             now = self._db.get_one(AuthorityRow, row.successor).name
@@ -73,7 +73,7 @@ class TableEditor:
         return row
 
     def describe(self, row: AuthorityRow, typed: Mapping[str, str]) -> bool:
-        """Whether that changed it. What `typed` does not name stays."""
+        """Set the details that `typed` names, and return whether any changed."""
         details = dict(row.details)
         for detail in details_of(self._table):
             if detail.name in typed:
@@ -149,18 +149,20 @@ def _weight(detail: Detail, typed: str) -> str:
 
 
 def details_of(table: Table, may: Callable[[str], bool] = lambda right: True) -> list[Detail]:
-    """All that can be typed about a value, besides its name and parent, and that one `may` see."""
+    """The details that can be typed for a table's values, of those that one `may` see."""
     seen = (detail for detail in table.details if not detail.right or may(detail.right))
     return [*([table.code] if table.code else []), *seen, RETIRED]
 
 
 def detail_of(row: AuthorityRow, detail: Detail) -> Any:
+    """One detail of a value, or its default."""
     if detail.name in ("code", "retired"):
         return getattr(row, detail.name)
     return row.details.get(detail.name, detail.default)
 
 
 def checked_name(name: str) -> str:
+    """Clean and validate a value's name."""
     if len(name := line(name)) > MAX_NAME:
         raise BadInputError(_("A name has at most %(most)s characters.", most=MAX_NAME), "name")
     if not name:
@@ -186,12 +188,12 @@ def former_names(db: Session, value: AuthorityRow) -> list[AuthorityRow]:
 
 
 def children_of(db: Session, value: AuthorityRow) -> list[AuthorityRow]:
-    """With their former names."""
+    """The values under this one, with their former names."""
     return list(db.scalars(select(AuthorityRow).filter_by(parent=value.id).order_by("key")))
 
 
 def entries_using(db: Session, row: AuthorityRow) -> int:
-    """Under this name or a former one."""
+    """How many entries hold a value, under its name or a former one."""
     keys = [each.key for each in (row, *former_names(db, row))]
     used = uses(db, TABLES[row.table_name], keys).values()
     return sum(use.entries for use in used if use.parent == row.parent)

@@ -26,7 +26,10 @@ MOST = 600
 
 
 def count_common_words() -> None:
-    """Has transactions of its own, and leaves the work for later during an import."""
+    """Start counting by sheet the words that have become common.
+
+    Has transactions of its own, and leaves the work for later during an import.
+    """
     with database().transaction() as db:
         _mark(db)
     with database().transaction() as db:

@@ -11,30 +11,32 @@ CELLS_A_DEGREE = 2
 
 
 def sheet(number: int) -> str:
-    """What overlaps a sheet."""
+    """The key for the entries that overlap a sheet."""
     return f"s{number}"
 
 
 def word(lexeme: str) -> str:
+    """The key for the entries that have a word."""
     return f"w{lexeme}"
 
 
 def grid(lexeme: str) -> str:
-    """What has one of the `common_words`. It is counted by sheet number instead of by label."""
+    """The key for the entries with a common word, counted by sheet instead of by label."""
     return f"g{lexeme}"
 
 
 def label(number: int) -> str:
-    """What has a type, theme or decade."""
+    """The key for the entries that have one facet value."""
     return f"l{number}"
 
 
 def cell(column: int, row: int) -> str:
+    """The key for the entries that belong to a cell."""
     return f"c{column:03}{row:03}"
 
 
 def cell_at(longitude: float, latitude: float) -> tuple[int, int]:
-    """The column and the row. Doubling a number never rounds it, so edges are exact."""
+    """The column and row of the cell at a position. Doubling never rounds, so edges are exact."""
     return (
         math.floor(longitude * CELLS_A_DEGREE) + 180 * CELLS_A_DEGREE,
         math.floor(latitude * CELLS_A_DEGREE) + 90 * CELLS_A_DEGREE,
@@ -42,5 +44,5 @@ def cell_at(longitude: float, latitude: float) -> tuple[int, int]:
 
 
 def corner_of(column: int, row: int) -> tuple[float, float]:
-    """The south-west corner."""
+    """The south-west corner of a cell."""
     return column / CELLS_A_DEGREE - 180, row / CELLS_A_DEGREE - 90

@@ -1,4 +1,4 @@
-"""The words of a record as the text index holds them.
+"""Tokenizing and stemming a record for the full-text index.
 
 They are made here and not by PostgreSQL, so that folding is the same on every server, and so
 that an import shares its work between two processors.
@@ -62,6 +62,8 @@ german_stem = _Stems("german").__getitem__
 
 
 class Lexemes(NamedTuple):
+    """A record's text as the full-text index holds it."""
+
     # A `tsvector` in its text form.
     vector: str
     # For the vocabulary. A German word is also there as `GERMAN` and its `PAIRED` stems.
@@ -70,7 +72,7 @@ class Lexemes(NamedTuple):
 
 
 def lexemes(record: Record) -> Lexemes:
-    """Internal fields are left out."""
+    """Tokenize and stem a record. Internal fields are left out."""
     terms = (*record.themes, *record.keywords, *record.german_keywords, *record.places)
     sections = {
         "A": (record.title, record.alternative_title),
@@ -106,6 +108,7 @@ def lexemes(record: Record) -> Lexemes:
 
 @functools.lru_cache(maxsize=1000)
 def is_german(language: str) -> bool:
+    """Whether a language's name or code means German."""
     return not _GERMAN_NAMES.isdisjoint(words(language))
 
 

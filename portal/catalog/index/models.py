@@ -1,4 +1,4 @@
-"""What searches read. All of it is derived from `entry`, in the transaction that saves one."""
+"""The tables of the search index, derived from `entry` in the transaction that saves one."""
 
 import datetime as dt
 
@@ -17,6 +17,8 @@ _CARRIED = ["catno", "year", "cell_column", "cell_row", *_PLACE, "facets", "auth
 
 
 class Box(UserDefinedType[str]):
+    """PostgreSQL's `box` column type."""
+
     cache_ok = True
 
     def get_col_spec(self, **options: object) -> str:
@@ -27,6 +29,8 @@ ischema_names["box"] = Box  # So that Alembic can compare the column with its mo
 
 
 class ListingRow(Base):
+    """One entry in the search index: all that searches filter, sort and count by."""
+
     __tablename__ = "listing"
     __table_args__ = (
         Index(

@@ -1,4 +1,4 @@
-"""Keeping the search index quick. Until a row is vacuumed, searches must visit the table for it."""
+"""Vacuuming the search index. Until a row is vacuumed, searches must visit the table for it."""
 
 import time
 
@@ -22,7 +22,7 @@ _OLDER_READERS = text("""
 
 
 def vacuum_after(changed: int) -> None:
-    """Call after the commit."""
+    """Vacuum and analyze the index if many entries have changed. Call it after the commit."""
     if changed < _MANY:
         return
     with _outside_a_transaction() as connection:
@@ -38,7 +38,7 @@ def vacuum_after(changed: int) -> None:
 
 
 def vacuum_if_due() -> None:
-    """Makes up for a vacuum that a long export held back."""
+    """Vacuum the index if a long export has held the last vacuum back."""
     with _outside_a_transaction() as connection:
         if connection.scalar(_IS_DUE):
             connection.execute(text("VACUUM listing"))

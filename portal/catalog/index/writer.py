@@ -1,4 +1,4 @@
-"""Entries into the search index, and out of it."""
+"""Adding entries to the search index, and removing them."""
 
 import datetime as dt
 import struct
@@ -26,6 +26,8 @@ _NOWHERE = (False, *[None] * 8)
 
 
 class IndexedEntry(NamedTuple):
+    """What the index needs to know of an entry."""
+
     catno: int
     status: Status
     first_published: dt.date | None
@@ -33,11 +35,11 @@ class IndexedEntry(NamedTuple):
 
 
 class IndexWriter:
-    """Lasts for one transaction at most, and must be flushed before that commits."""
+    """Writes to the index within one transaction. It must be flushed before that commits."""
 
     def __init__(self, db: Session) -> None:
         self._db = db
-        self._numbering, self._moves = Numbering(db), CountDeltas(db)
+        self._numbering, self._deltas = Numbering(db), CountDeltas(db)
 
     def add(self, entries: Sequence[IndexedEntry]) -> None:
         contents = [entry.content for entry in entries]
@@ -51,36 +53,37 @@ class IndexWriter:
             for entry, (_, each) in zip(entries, rows, strict=True)
             if entry.status == "published"
         )
-        self._moves.add(list(shown))
+        self._deltas.add(list(shown))
 
     def remove(self, chosen: ColumnElement[bool]) -> None:
-        """Before their entries change, since that is where their footprints are."""
+        """Remove rows. Call it before their entries change, which hold their footprints."""
         for counted in _as_counted(self._db, chosen):
-            self._moves.add(counted, -1)
+            self._deltas.add(counted, -1)
         self._db.execute(delete(ListingRow).where(chosen))
 
     def flush(self) -> None:
-        self._moves.flush()
+        """Write the pending changes to the counts."""
+        self._deltas.flush()
 
 
 def count_new_sheets(db: Session, sheets: Sequence[Sheet]) -> None:
-    """Tallies sheets that have no tallies yet. The caller holds `Lock.SHEETS`."""
+    """Count the entries on sheets that have no counts yet. The caller holds `Lock.SHEETS`."""
     _count(db, CountDeltas(db, only=sheets), ListingRow.area.is_not(None))
 
 
 def count_afresh(db: Session, chosen: ColumnElement[bool], sink: Sink) -> None:
-    """Gives `sink` what these listings add to the tallies."""
+    """Give `sink` the counts that the chosen rows of the index add up to."""
     _count(db, CountDeltas(db, sink=sink), chosen)
 
 
-def _count(db: Session, moves: CountDeltas, chosen: ColumnElement[bool]) -> None:
+def _count(db: Session, deltas: CountDeltas, chosen: ColumnElement[bool]) -> None:
     for counted in _as_counted(db, chosen):
-        moves.add(counted)
-    moves.flush()
+        deltas.add(counted)
+    deltas.flush()
 
 
 def row_of(entry: IndexedEntry, numbers: Mapping[Label, int]) -> tuple[Sequence[Any], Counted]:
-    """The values of `COLUMNS`."""
+    """An entry's values for `COLUMNS`, and what it adds to the counts."""
     content = entry.content
     facets, authors, others = (
         list(dict.fromkeys(map(numbers.__getitem__, group))) for group in content.labels

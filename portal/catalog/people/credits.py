@@ -21,7 +21,7 @@ BYSTANDERS: tuple[Role, ...] = ("editor", "contributor")
 
 
 class Work(NamedTuple):
-    """As much of an entry as decides whose it is."""
+    """The parts of an entry that decide who is credited with it."""
 
     catno: int
     year: int | None
@@ -34,6 +34,8 @@ class Work(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Credit:
+    """One author of an entry, with the person and the units that the name stands for."""
+
     author: Author
     # None for a name that stands for nobody who is listed.
     person: int | None
@@ -44,11 +46,12 @@ class Credit:
 
 
 def credits_of(db: Session, entry: Entry) -> list[Credit]:
+    """The credits of one entry, in the order of its authors."""
     return credits_by_entry(db, [Work.of(entry)])[entry.catno]
 
 
 def credits_by_entry(db: Session, works: Iterable[Work]) -> dict[int, list[Credit]]:
-    """One credit for each name, in the entry's order. Four statements, however many works."""
+    """The credits of many works, by catalogue number, in four statements in all."""
     works = list(works)
     keys = list({key_of(author.name) for work in works for author in work.authors})
     variants = select(VariantRow.key, VariantRow.person)

@@ -9,6 +9,8 @@ from portal.core.db.base import Base
 
 
 class PersonRow(Base):
+    """A person who publishes, under one or more names."""
+
     __tablename__ = "person"
 
     id: Mapped[int] = mapped_column(Identity(), primary_key=True)
@@ -21,7 +23,7 @@ class PersonRow(Base):
 
 
 class VariantRow(Base):
-    """An author's name with this key, as `label` has it, stands for this person."""
+    """A name variant: an author's name with this key stands for this person."""
 
     __tablename__ = "name_variant"
 
@@ -31,7 +33,7 @@ class VariantRow(Base):
 
 
 class AssignmentRow(Base):
-    """On this one entry the name stands for another person, or for nobody who is listed."""
+    """An exception for one entry, where a name stands for another person or for nobody."""
 
     __tablename__ = "assignment"
 
@@ -43,6 +45,8 @@ class AssignmentRow(Base):
 
 
 class UnitRow(Base):
+    """A group, institute or faculty."""
+
     __tablename__ = "unit"
     __table_args__ = (CheckConstraint("kind IN ('group', 'institute', 'faculty')", name="kind"),)
 
@@ -54,7 +58,7 @@ class UnitRow(Base):
 
 
 class MembershipRow(Base):
-    """Both years are included, and either may be open."""
+    """A person's time in a unit. Both years are included, and either may be open."""
 
     __tablename__ = "membership"
 

@@ -25,25 +25,27 @@ _ORCID = re.compile(
 
 @dataclass(frozen=True, slots=True)
 class Membership:
+    """A person's years in a unit."""
+
     unit: int
     first_year: int | None = None
     last_year: int | None = None
 
     def covers(self, year: int | None) -> bool:
-        """What has no year falls only into a membership that has none."""
+        """Whether it includes a year. No year falls only into a membership without years."""
         if year is None:
             return self.first_year is None and self.last_year is None
         return (self.first_year or year) <= year <= (self.last_year or year)
 
 
 def person_by_id(db: Session, number: int) -> PersonRow | None:
-    """The number of a merged person leads to the one that remains."""
+    """The person with this id. That of a merged person leads to the one that remains."""
     row = row_by_id(db, PersonRow, number)
     return db.get(PersonRow, row.successor) if row and row.successor else row
 
 
 def resolve_persons(db: Session, text: str) -> list[PersonRow]:
-    """As a search names one: by number, ORCID, or a name, which namesakes share."""
+    """The persons that a search means by an id, an ORCID or a name, which namesakes share."""
     if (number := parse_id(text)) is not None:
         return [row] if (row := person_by_id(db, number)) else []
     if orcid := parse_orcid(text):
@@ -65,15 +67,17 @@ def _spelt_otherwise(db: Session, name: str) -> list[PersonRow]:
 
 
 def person_of_user(db: Session, name: str) -> int | None:
+    """The id of the person who is linked to an account, if any."""
     return db.scalar(select(PersonRow.id).filter_by(account=name))
 
 
 def variants_of(db: Session, person: int) -> list[VariantRow]:
+    """The names that a person publishes under."""
     return list(db.scalars(select(VariantRow).filter_by(person=person).order_by(VariantRow.key)))
 
 
 def memberships_of(db: Session, persons: Iterable[int]) -> dict[int, list[Membership]]:
-    """Earliest first."""
+    """The memberships of each person, earliest first."""
     row, found = MembershipRow, defaultdict(list)
     chosen = select(row.person, row.unit, row.first_year, row.last_year)
     chosen = chosen.where(row.person == among(persons))
@@ -83,7 +87,7 @@ def memberships_of(db: Session, persons: Iterable[int]) -> dict[int, list[Member
 
 
 def members_of(db: Session, units: Iterable[int]) -> list[tuple[PersonRow, Membership]]:
-    """Of these very units, past members included, by name."""
+    """The past and present members of these units, without those of their subunits."""
     row = MembershipRow
     chosen = select(PersonRow, row.unit, row.first_year, row.last_year).join(row)
     chosen = chosen.where(row.unit == among(units)).order_by(PersonRow.key, row.first_year)
@@ -91,6 +95,6 @@ def members_of(db: Session, units: Iterable[int]) -> list[tuple[PersonRow, Membe
 
 
 def parse_orcid(text: str) -> str | None:
-    """In its usual form, if the text has the shape of one. Its check digit is not tested."""
+    """An ORCID in its usual form, if the text looks like one. Its check digit is not tested."""
     found = _ORCID.fullmatch(text.strip())
     return "-".join(found.groups()).upper() if found else None

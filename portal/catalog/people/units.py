@@ -18,6 +18,8 @@ KINDS: tuple[Kind, ...] = get_args(Kind)
 
 @dataclass(frozen=True, slots=True)
 class Unit:
+    """A group, institute or faculty."""
+
     id: int
     name: str
     code: str
@@ -26,7 +28,7 @@ class Unit:
 
 
 class Units:
-    """All units as they stood when it was made. It lists each before those inside it."""
+    """A snapshot of the tree of units. It lists each before those inside it."""
 
     def __init__(self, db: Session) -> None:
         listed = [Unit(*row) for row in db.execute(select(UnitRow.__table__))]
@@ -48,7 +50,7 @@ class Units:
         return self._units.get(number or 0)
 
     def called(self, text: str) -> list[Unit]:
-        """By code, or else by name, which units in different places may share."""
+        """The units with this code, or else with this name, which several may share."""
         key = key_of(text)
         coded = [unit for unit in self._units.values() if unit.code and key_of(unit.code) == key]
         return coded or self.named(text)
@@ -57,18 +59,18 @@ class Units:
         return [unit for unit in self._units.values() if key_of(unit.name) == key_of(name)]
 
     def note(self, unit: Unit) -> Unit:
-        """One that was just saved."""
+        """Add a unit that was just saved to the snapshot."""
         self._units[unit.id] = unit
         return unit
 
     def meant(self, text: str) -> list[Unit]:
-        """As a search names one: by its number, its code or its name."""
+        """The units that a search means by an id, a code or a name."""
         if (number := parse_id(text)) is None:
             return self.called(text)
         return [self._units[number]] if number in self._units else []
 
     def lineage(self, number: int) -> list[Unit]:
-        """The unit, then those that it lies in."""
+        """The unit, then its ancestors."""
         unit = self._units[number]
         return [unit, *(self.lineage(unit.parent) if unit.parent else ())]
 
@@ -76,6 +78,6 @@ class Units:
         return [unit for unit in self._units.values() if unit.parent == number]
 
     def within(self, numbers: Iterable[int]) -> set[int]:
-        """These and all that lie in them."""
+        """The ids of these units and of all their descendants."""
         tops = set(numbers)
         return {n for n in self._units if any(unit.id in tops for unit in self.lineage(n))}

@@ -1,4 +1,4 @@
-"""The ways in: a password, a link to choose one, and the first administrator's link."""
+"""Authentication: by password, by a link to choose one, and by the first administrator's link."""
 
 import datetime as dt
 
@@ -21,6 +21,7 @@ PASSWORD_LINKS: tuple[tokens.Kind, ...] = ("reset", "invitation")
 
 
 def check_password(db: Session, name: str, password: str, address: str) -> User:
+    """Return the user with this name and password, or raise. Failed tries are rate limited."""
     name = users.normalized_name(name)
     limits = {
         f"sign in as {name} from {address}": FOR_NAME_FROM_ADDRESS,
@@ -37,12 +38,13 @@ def check_password(db: Session, name: str, password: str, address: str) -> User:
 
 
 def start_session(db: Session, name: str) -> str:
+    """Record a sign-in, and return the new session's token."""
     db.get_one(AccountRow, name).signed_in_at = clock.now()
     return tokens.issue(db, "session", name)
 
 
 def invitation_path(db: Session, user: User) -> str:
-    """Where the user chooses a password. Earlier links stop working."""
+    """Make a link where the user chooses a password. Earlier links stop working."""
     if user.disabled:
         raise BadInputError(_("%(name)s is disabled. Enable the account first.", name=user.name))
     tokens.revoke_all(db, user.name, *PASSWORD_LINKS)
@@ -50,7 +52,7 @@ def invitation_path(db: Session, user: User) -> str:
 
 
 def reset_paths(db: Session, who: str) -> list[tuple[User, str]]:
-    """For each account with this name or mail address that can be written to."""
+    """Make a password reset link for each mailable account with this name or address."""
     who = users.normalized_name(who)
     meant = (AccountRow.name == who) | (func.lower(AccountRow.email) == who)
     rows = db.scalars(select(AccountRow).where(meant, AccountRow.email != "", ~AccountRow.disabled))
@@ -59,12 +61,14 @@ def reset_paths(db: Session, who: str) -> list[tuple[User, str]]:
 
 
 def user_of_link(db: Session, token: str) -> User:
+    """The user whom an invitation or reset link is for. Raises if it is used or expired."""
     if user := users.user_of_token(db, token, *PASSWORD_LINKS):
         return user
     raise _spent_link()
 
 
 def choose_password(db: Session, token: str, password: str) -> User:
+    """Set a password by an invitation or reset link, which is then used up."""
     user = user_of_link(db, token)
     with db.begin_nested():  # A refused password does not use up the link.
         if not tokens.consume(db, token, *PASSWORD_LINKS):
@@ -74,11 +78,12 @@ def choose_password(db: Session, token: str, password: str) -> User:
 
 
 def setup_path(db: Session) -> str | None:
-    """Where the first administrator makes an account, as long as there is none."""
+    """Make the link where the first administrator signs up; None once there is one."""
     return None if _has_administrator(db) else f"/setup/{tokens.issue(db, 'setup', None)}"
 
 
 def check_setup_link(db: Session, token: str) -> None:
+    """Raise unless the link is valid and there is still no administrator."""
     users.lock_accounts(db)
     live = db.scalar(select(TokenRow.id).where(tokens.is_valid(token, "setup")))
     if not live or _has_administrator(db):
@@ -86,6 +91,7 @@ def check_setup_link(db: Session, token: str) -> None:
 
 
 def first_administrator(db: Session, token: str, name: str, password: str, **details: str) -> User:
+    """Create the first administrator, and use up the setup link."""
     check_setup_link(db, token)
     user = users.add_user(db, name, [ADMINISTRATOR], password=password, **details)
     tokens.consume(db, token, "setup")

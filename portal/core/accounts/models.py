@@ -1,4 +1,4 @@
-"""Users, and what they prove themselves with."""
+"""The tables of accounts, tokens, rate limits and site secrets."""
 
 from datetime import datetime
 
@@ -10,7 +10,10 @@ from portal.core.db.base import Base
 
 
 class AccountRow(Base):
-    """Never deleted or renamed: the history and the ownership of entries go by name."""
+    """A user's account.
+
+    Never deleted or renamed: the history and the ownership of entries go by name.
+    """
 
     __tablename__ = "account"
 
@@ -26,6 +29,8 @@ class AccountRow(Base):
 
 
 class TokenRow(Base):
+    """The hash of a session token, an API token or a one-time link."""
+
     __tablename__ = "token"
 
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
@@ -38,6 +43,8 @@ class TokenRow(Base):
 
 
 class ThrottleRow(Base):
+    """A rate limit's counter: the tries under one key in the current window."""
+
     __tablename__ = "throttle"
 
     key: Mapped[str] = mapped_column(primary_key=True)
@@ -46,6 +53,8 @@ class ThrottleRow(Base):
 
 
 class SecretRow(Base):
+    """A random secret that all servers share, such as the key that signs cookies."""
+
     __tablename__ = "secret"
 
     name: Mapped[str] = mapped_column(primary_key=True)

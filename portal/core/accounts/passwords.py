@@ -1,4 +1,4 @@
-"""What makes a password, and its Argon2id hash."""
+"""Password rules, and hashing with Argon2id."""
 
 import threading
 import unicodedata
@@ -19,6 +19,7 @@ _turns = threading.Semaphore(2)
 
 
 def hash_password(password: str, name: str) -> str:
+    """Hash a new password, or refuse one that breaks the rules."""
     if not MIN_LENGTH <= len(password) <= MAX_LENGTH:
         raise BadInputError(
             _(
@@ -35,7 +36,10 @@ def hash_password(password: str, name: str) -> str:
 
 
 def verify_password(password: str, stored: str) -> bool:
-    """Takes as long without a stored hash, so that the time does not tell who has an account."""
+    """Whether a password matches its stored hash.
+
+    Takes as long without a stored hash, so that the time does not tell who has an account.
+    """
     with _turns:
         if not stored or len(password) > MAX_LENGTH:
             hasher.hash("")

@@ -1,4 +1,4 @@
-"""Limits on how often something may be tried, counted across all servers."""
+"""Rate limits, counted in the database so that they hold across all servers."""
 
 import datetime as dt
 import math
@@ -17,7 +17,7 @@ from portal.core.errors import GraticuleError
 
 
 class ThrottledError(GraticuleError):
-    """HTTP 429."""
+    """A rate limit was exceeded: HTTP 429."""
 
     def __init__(self, seconds: int) -> None:
         minutes = math.ceil(seconds / 60)
@@ -27,7 +27,7 @@ class ThrottledError(GraticuleError):
 
 
 def throttle(key: str, limit: int, per: dt.timedelta, within: Session | None = None) -> None:
-    """Count one try, and raise past `limit`.
+    """Apply a rate limit: count one try, and raise past `limit` tries within `per`.
 
     The count stands even if the request rolls back, unless it is made `within` that transaction.
     """
@@ -49,7 +49,7 @@ def throttle(key: str, limit: int, per: dt.timedelta, within: Session | None = N
 
 @contextmanager
 def limit_guesses(limits: Mapping[str, int], per: dt.timedelta) -> Iterator[None]:
-    """A guess at a password. It counts against each key, unless the block ends without raising."""
+    """Rate limit a password check: it counts against each key only if the block raises."""
     # Counted first, so that guesses sent all at once are counted too.
     for key, limit in limits.items():
         throttle(key, limit, per)

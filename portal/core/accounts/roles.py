@@ -27,6 +27,7 @@ _OTHER_NAMES = {
 
 
 def roles_named(names: Iterable[str]) -> list[str]:
+    """Parse role names as people type them, and refuse unknown ones."""
     spelt = [re.sub(r"[\s_]+", "-", name.strip().lower()) for name in names]
     chosen = {_OTHER_NAMES.get(name, name) for name in spelt}
     if unknown := sorted(chosen - set(ROLES)):

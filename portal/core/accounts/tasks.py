@@ -1,4 +1,4 @@
-"""Mail about accounts, and their upkeep."""
+"""Jobs that mail password reset links and delete expired tokens."""
 
 import datetime as dt
 
@@ -13,7 +13,9 @@ from portal.core.mail.outbox import NOBODY, send_mail
 
 @task("accounts.mail-reset-link")
 def mail_reset_link(db: Session, who: str, subject: str, text: str, site: str) -> None:
-    """A job, so that asking takes as long whether or not there is such a user.
+    """Mail a password reset link.
+
+    A job, so that asking takes as long whether or not there is such a user.
 
     `text` is in the language of whoever asked, with places for {name} and {link}.
     """
@@ -24,5 +26,6 @@ def mail_reset_link(db: Session, who: str, subject: str, text: str, site: str) -
 
 @task("accounts.forget", every=dt.timedelta(hours=1))
 def forget_expired(db: Session) -> None:
+    """Delete expired tokens and rate limit counters."""
     db.execute(delete(TokenRow).where(TokenRow.expires_at < func.now()))
     db.execute(delete(ThrottleRow).where(ThrottleRow.until < func.now()))

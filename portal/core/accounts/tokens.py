@@ -25,6 +25,7 @@ MAX_LABEL = 100
 
 
 def issue(db: Session, kind: Kind, name: str | None, label: str = "") -> str:
+    """Create a token, store its hash, and return the token itself."""
     # The prefix lets a scanner recognise an API token that was committed by mistake.
     token = ("grat_" if kind == "api" else "") + secrets.token_urlsafe(32)
     expiry = func.now() + LIFETIMES[kind] if kind in LIFETIMES else None
@@ -34,16 +35,18 @@ def issue(db: Session, kind: Kind, name: str | None, label: str = "") -> str:
 
 
 def is_valid(token: str, *kinds: Kind) -> ColumnElement[bool]:
+    """The SQL condition that finds this token, if it is of one of `kinds` and unexpired."""
     unexpired = TokenRow.expires_at.is_(None) | (TokenRow.expires_at > func.now())
     return (TokenRow.digest == digest(token)) & TokenRow.kind.in_(kinds) & unexpired
 
 
 def consume(db: Session, token: str, *kinds: Kind) -> bool:
-    """True only once, even for two requests at the same moment."""
+    """Use up a one-time token. True only once, even for two requests at the same moment."""
     return bool(db.scalar(delete(TokenRow).where(is_valid(token, *kinds)).returning(TokenRow.id)))
 
 
 def revoke_all(db: Session, name: str, *kinds: Kind) -> None:
+    """Delete the user's tokens of these kinds."""
     db.execute(delete(TokenRow).where(TokenRow.account == name, TokenRow.kind.in_(kinds)))
 
 
@@ -53,6 +56,7 @@ def api_tokens(db: Session, name: str) -> list[TokenRow]:
 
 
 def new_api_token(db: Session, name: str, label: str) -> str:
+    """Create a personal API token. It cannot be shown again."""
     label = " ".join(label.split())
     if not 0 < len(label) <= MAX_LABEL:
         raise BadInputError(
@@ -73,7 +77,7 @@ def revoke_api_token(db: Session, name: str, number: int) -> None:
 
 
 def site_secret(db: Session, purpose: str) -> str:
-    """Made when first asked for, and the same on every server."""
+    """The site's secret for a purpose: made on first use, and the same on every server."""
     stored = select(SecretRow.value).where(SecretRow.name == purpose)
     if not db.scalar(stored):
         new = insert(SecretRow).values(name=purpose, value=secrets.token_urlsafe(48))
@@ -82,4 +86,5 @@ def site_secret(db: Session, purpose: str) -> str:
 
 
 def digest(text: str) -> str:
+    """The SHA-256 hash of a text, in hexadecimal."""
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()

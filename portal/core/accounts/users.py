@@ -25,6 +25,8 @@ RESERVED = {"sample", "system", "graticule"}
 
 @dataclass(frozen=True, slots=True)
 class User:
+    """A user's name, roles and details, detached from the database."""
+
     name: str
     roles: frozenset[str]
     full_name: str = ""
@@ -40,6 +42,7 @@ class User:
 
     @property
     def label(self) -> str:
+        """The name to show."""
         return self.full_name or self.name
 
 
@@ -89,7 +92,7 @@ def change_user(
     agency: str | None = None,
     disabled: bool | None = None,
 ) -> User:
-    """None leaves a thing as it is."""
+    """Change a user's roles or details. An argument that is None changes nothing."""
     lock_accounts(db)
     row = _row(db, name)
     details = checked_details(
@@ -112,7 +115,7 @@ def change_user(
 
 
 def set_password(db: Session, name: str, password: str) -> None:
-    """Ends the user's sessions, and their links for choosing a password."""
+    """Set a password, and end the user's sessions and password links."""
     row = _row(db, name)
     row.password_hash = passwords.hash_password(password, row.name)
     db.flush()
@@ -120,12 +123,13 @@ def set_password(db: Session, name: str, password: str) -> None:
 
 
 def find_user(db: Session, name: str) -> User | None:
-    """Disabled or not."""
+    """The user with this name, disabled or not; None if there is none."""
     row = db.get(AccountRow, normalized_name(name))
     return user_of(row) if row else None
 
 
 def get_user(db: Session, name: str) -> User:
+    """The user with this name. Raises if there is none."""
     return user_of(_row(db, name))
 
 
@@ -135,13 +139,13 @@ def all_users(db: Session) -> list[User]:
 
 
 def users_with(db: Session, *roles: str) -> list[User]:
-    """Those who have any of the roles and are not disabled."""
+    """The enabled users who have any of these roles."""
     having = select(AccountRow).where(AccountRow.roles.overlap(roles), ~AccountRow.disabled)
     return [user_of(row) for row in db.scalars(having.order_by(AccountRow.name))]
 
 
 def user_of_token(db: Session, token: str, *kinds: tokens.Kind) -> User | None:
-    """Whose personal API token this is, or whose token of one of `kinds`."""
+    """The user whom a token stands for. Without `kinds`, it must be an API token."""
     live = tokens.is_valid(token, *(kinds or ("api",)))
     row = db.scalar(select(AccountRow).join(TokenRow).where(live, ~AccountRow.disabled))
     return user_of(row) if row else None
@@ -161,13 +165,16 @@ def user_of(row: AccountRow) -> User:
 
 
 def normalized_name(name: str) -> str:
-    """Case does not matter in a name. What no name can hold is made harmless."""
+    """A user name as it is stored: in lower case, and without unprintable characters."""
     name = unicodedata.normalize("NFKC", name.strip()[:300]).lower()
     return "".join(each if each.isprintable() else "?" for each in name)
 
 
 def lock_accounts(db: Session) -> None:
-    """Two administrators who disable each other at the same moment must not both succeed."""
+    """Serialize changes to accounts until the transaction ends.
+
+    Two administrators who disable each other at the same moment must not both succeed.
+    """
     db.execute(text("SELECT pg_advisory_xact_lock(hashtext('graticule: accounts'))"))
 
 
@@ -191,6 +198,7 @@ def _row(db: Session, name: str) -> AccountRow:
 
 
 def checked_details(full_name: str, email: str, agency: str) -> dict[str, str]:
+    """Clean and validate a user's full name, mail address and agency."""
     details = {"full_name": " ".join(full_name.split()), "agency": " ".join(agency.split())}
     for field, value in details.items():
         if len(value) > MAX_TEXT or not value.isprintable():

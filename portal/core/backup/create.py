@@ -22,6 +22,8 @@ from portal.core.files.store import file_store
 
 @dataclass
 class BackupSummary:
+    """What a backup holds, and which files it lacks."""
+
     manifest: Manifest
     files: int = 0
     # The checksums of the files that the store has lost or damaged.
@@ -29,7 +31,7 @@ class BackupSummary:
 
 
 def back_up(database: Database, path: Path, with_files: bool = True) -> BackupSummary:
-    """Holds up no user, and never migrates the database."""
+    """Write a backup to `path`. It blocks no user, and never migrates the database."""
     with database.transaction() as db:
         connection = driver_connection(db)
         try:

@@ -1,4 +1,4 @@
-"""A backup's members, each checked as it is read."""
+"""Reading and verifying a backup."""
 
 import hashlib
 import re
@@ -21,17 +21,22 @@ _FILE = re.compile(rf"{FILES}/[0-9a-f]{{2}}/([0-9a-f]{{64}})")
 
 @dataclass(frozen=True)
 class Rows:
+    """One part of a table's rows, in the text format of COPY."""
+
     table: str
     chunks: Iterator[bytes]
 
 
 @dataclass(frozen=True)
 class File:
+    """One stored file in a backup."""
+
     checksum: str
     chunks: Iterator[bytes]
 
 
 def manifest_of(file: IO[bytes]) -> Manifest:
+    """Read a backup's manifest, or refuse a file that is no backup."""
     file.seek(0)
     if file.read(len(MANIFEST)) != MANIFEST.encode():
         raise GraticuleError(
@@ -44,6 +49,7 @@ def manifest_of(file: IO[bytes]) -> Manifest:
 
 
 def members(file: IO[bytes]) -> Iterator[Rows | File]:
+    """Yield the table parts and files of a backup, each checked as it is read."""
     for member, content in Reader(file):
         if found := _TABLE.fullmatch(member.name):
             yield Rows(found[1], _unpacked(member.name, content))
@@ -54,7 +60,7 @@ def members(file: IO[bytes]) -> Iterator[Rows | File]:
 
 
 def verify(file: IO[bytes]) -> tuple[Manifest, int]:
-    """Reads it all, and counts its files. Needs no database."""
+    """Check a whole backup without a database, and return its manifest and number of files."""
     manifest, files = manifest_of(file), 0
     rows: Counter[str] = Counter()
     for member in members(file):

@@ -24,6 +24,8 @@ from portal.core.files.store import file_store
 
 @dataclass
 class Restored:
+    """What a restore brought back, and what it could not."""
+
     manifest: Manifest
     files: int
     # Tables that somebody added beside Graticule's. They stay in the backup.
@@ -33,6 +35,7 @@ class Restored:
 
 
 def restore(database: Database, file: IO[bytes], upgrading: bool = True) -> Restored:
+    """Verify a backup and load it into an empty catalogue; with `upgrading`, migrate it too."""
     restored = Restored(*verify(file))
     try:
         with database.transaction() as db:

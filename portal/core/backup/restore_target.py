@@ -1,4 +1,4 @@
-"""Making way for a restore in a catalogue that has been opened, but holds nothing."""
+"""Clearing a migrated but unused database, so that a backup can be restored into it."""
 
 import psycopg
 from sqlalchemy.orm import Session

@@ -8,5 +8,5 @@ from sqlalchemy.dialects.postgresql import ARRAY
 
 
 def among(numbers: Iterable[int]) -> Any:
-    """For `column == among(numbers)`."""
+    """Many integers as one array parameter, for `column == among(numbers)`."""
     return any_(literal(list(numbers), ARRAY(Integer)))

@@ -18,6 +18,8 @@ NAMING = {
 
 
 class Base(DeclarativeBase):
+    """The declarative base of all models."""
+
     registry = registry(
         metadata=MetaData(naming_convention=NAMING),
         type_annotation_map={str: Text(), datetime: DateTime(timezone=True)},

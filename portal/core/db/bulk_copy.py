@@ -1,4 +1,4 @@
-"""Many rows into a table at once."""
+"""Bulk inserts with PostgreSQL's COPY."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -12,7 +12,10 @@ from portal.core.db.database import driver_connection
 def copy_rows(
     db: Session, table: str, columns: Sequence[str], rows: Iterable[Sequence[Any]]
 ) -> None:
-    """A value that has no Python type of its own is given in PostgreSQL's text form."""
+    """Insert rows with COPY, in the session's transaction.
+
+    A value that has no Python type of its own is given in PostgreSQL's text form.
+    """
     names = sql.SQL(", ").join(map(sql.Identifier, columns))
     statement = sql.SQL("COPY {} ({}) FROM STDIN").format(sql.Identifier(table), names)
     with driver_connection(db).cursor() as cursor, cursor.copy(statement) as copy:

@@ -35,7 +35,9 @@ log = logging.getLogger(__name__)
 
 
 class Cluster:
-    """`options` are server settings. A `data` folder that is already there is used as it is.
+    """A private PostgreSQL server, which this class creates, starts and stops.
+
+    `options` are server settings. A `data` folder that is already there is used as it is.
 
     Every server process inherits a lock on the folder, so the lock is free exactly when all of
     them are gone. A process id cannot tell that: it may be a zombie's, or reused.
@@ -261,4 +263,5 @@ class Cluster:
 
 
 def private_cluster() -> Cluster:
+    """The server in the home folder, which is used unless the settings name a database."""
     return Cluster(settings().home / "postgres")

@@ -1,4 +1,4 @@
-"""Reaching a server, and saying in one line why it cannot be reached."""
+"""Connecting to PostgreSQL, with one-line errors."""
 
 import re
 from urllib.parse import quote
@@ -16,7 +16,7 @@ CONNECT_SECONDS = 10
 
 
 def libpq_url(text: str) -> str:
-    """A URL as psql takes it, from one that may be in SQLAlchemy's spelling."""
+    """Validate a database URL, and convert SQLAlchemy's spelling to the one that psql takes."""
     url = re.sub(r"^postgres(ql)?(\+\w+)?://", "postgresql://", text)
     try:
         parts = conninfo_to_dict(url)
@@ -39,7 +39,7 @@ def libpq_url(text: str) -> str:
 
 
 def sibling_url(url: str, name: str) -> str:
-    """The database `name` on the same server."""
+    """The URL of the database `name` on the same server."""
     # A parameter overrides the path, and leaves the rest as its owner wrote it.
     return f"{url}{'&' if '?' in url else '?'}dbname={quote(name, safe='')}"
 
@@ -74,6 +74,7 @@ def create_database(server_url: str, name: str) -> None:
 
 
 def cause(error: BaseException) -> str:
+    """The first line of a database error, fit to show to a user."""
     line = str(error).strip().partition("\n")[0].removeprefix("connection failed: ")
     return " ".join(line.replace("FATAL:", "").split()).rstrip(".")
 

@@ -34,7 +34,10 @@ class _Session(Session):
 
 
 class Database:
-    """`url` is in the form that psql and pg_dump take. `cluster` is restarted if it dies."""
+    """A connection pool, and sessions on it.
+
+    `url` is in the form that psql and pg_dump take. `cluster` is restarted if it dies.
+    """
 
     def __init__(self, url: str, cluster: Cluster | None = None) -> None:
         all_tables()

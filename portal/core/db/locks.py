@@ -1,4 +1,4 @@
-"""Locks between processes. The kernel frees them when their holders die, so none goes stale."""
+"""File locks between processes. The kernel frees them when their holders die."""
 
 import fcntl
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from pathlib import Path
 
 @contextmanager
 def file_lock(path: Path) -> Iterator[None]:
+    """Hold an exclusive lock on a file for the block, waiting for it if need be."""
     with path.open("a") as file:
         fcntl.flock(file, fcntl.LOCK_EX)
         try:

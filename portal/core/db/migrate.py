@@ -20,11 +20,15 @@ log = logging.getLogger(__name__)
 
 
 def head() -> str:
-    """Read from file names, which spares every command the import of Alembic."""
+    """The newest schema revision.
+
+    Read from file names, which spares every command the import of Alembic.
+    """
     return max(file.name[:4] for file in MIGRATIONS.glob("versions/[0-9][0-9][0-9][0-9]_*.py"))
 
 
 def revision(connection: Connection) -> str | None:
+    """The database's schema revision; None if it has no tables yet."""
     if connection.scalar(text("SELECT to_regclass(:name)"), {"name": VERSION_TABLE}) is None:
         return None
     found: str | None = connection.scalar(text(f"SELECT version_num FROM {VERSION_TABLE}"))
@@ -32,6 +36,7 @@ def revision(connection: Connection) -> str | None:
 
 
 def known_revision(connection: Connection) -> str | None:
+    """Like `revision`, but refuses a database that a newer release has upgraded."""
     found = revision(connection)
     if found and found > head():
         raise UnavailableError(
@@ -81,7 +86,7 @@ def migrate(
 
 
 def upgrade(connection: Connection, target: str) -> None:
-    """In the caller's transaction. The caller holds `LOCK`."""
+    """Run the migrations up to `target`, in the transaction of a caller who holds `LOCK`."""
     from alembic import command
     from alembic.config import Config
 

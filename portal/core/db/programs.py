@@ -26,6 +26,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Programs:
+    """One installation of PostgreSQL: the folder of its programs, and its major version."""
+
     folder: Path
     major: int
 
@@ -34,7 +36,10 @@ class Programs:
 
     @property
     def environment(self) -> dict[str, str]:
-        """Nothing is inherited: PGDATA, PGPORT or a locale may be meant for another server."""
+        """The environment to run the programs in.
+
+        Nothing is inherited: PGDATA, PGPORT or a locale may be meant for another server.
+        """
         variables = {"PATH": f"{self.folder}{os.pathsep}{os.defpath}", "LC_ALL": "C"}
         if (projections := self.folder.parent / "share/proj").is_dir():
             variables["PROJ_DATA"] = str(projections)
@@ -85,6 +90,7 @@ def _installed(cache: Path) -> Programs:
 
 
 def install_once(cache: Path, folder: str, packages: list[str], called: str) -> Path:
+    """Install conda-forge packages into a folder of the cache, unless they are there."""
     prefix = cache / folder
     complete = prefix / ".complete"
     if not complete.exists():

@@ -35,6 +35,8 @@ log = logging.getLogger(__name__)
 
 
 class Replica:
+    """A read replica, with a periodic health check."""
+
     def __init__(self, url: str) -> None:
         unset = "&".join(f"{name}={value}" for name, value in _IMPATIENT.items() if name not in url)
         self.database = Database(f"{url}{'&' if '?' in url else '?'}{unset}".rstrip("&"))
@@ -43,7 +45,7 @@ class Replica:
         self._fault: str | None = "it has not been checked yet"
 
     def session(self) -> Session | None:
-        """None where the primary should be read instead."""
+        """A session on the replica, or None if the primary should be read instead."""
         is_due = time.monotonic() - self._checked_at >= CHECK_SECONDS
         if is_due and self._checking.acquire(blocking=False):
             try:
@@ -53,6 +55,7 @@ class Replica:
         return None if self._fault else self.database.session()
 
     def note(self, fault: str | None) -> None:
+        """Record the result of a health check: a fault, or none."""
         if fault and fault != self._fault:
             log.warning("Public reads go to the primary, not the replica: %s", fault)
         self._fault, self._checked_at = fault, time.monotonic()
@@ -75,6 +78,7 @@ class Replica:
 
 
 def replica() -> Replica | None:
+    """The replica that the settings name, if any."""
     url = settings().replica_url
     return _replica_at(url) if url else None
 

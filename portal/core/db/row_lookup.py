@@ -1,4 +1,4 @@
-"""A row by a number from an address, which may be past what its column holds."""
+"""Looking up a row by an id from a URL, which may be too large for its column."""
 
 from typing import TypeVar
 
@@ -11,12 +11,12 @@ R = TypeVar("R", bound=Base)
 
 
 def parse_id(text: str) -> int | None:
-    """Digits alone, and few enough for any column."""
+    """The id that a text stands for; None unless it is digits, and few enough for any column."""
     return int(text) if text.isascii() and text.isdigit() and len(text) < 10 else None
 
 
 def row_by_id(db: Session, table: type[R], number: int, *, lock: bool = False) -> R | None:
-    """A locked row is read anew."""
+    """The row with this primary key, or None. A row that is to be locked is read anew."""
     [key] = inspect(table).primary_key
     if not 0 < number < 2 ** (63 if isinstance(key.type, BigInteger) else 31):
         return None

@@ -9,6 +9,7 @@ CONTAINER_LIMITS = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.l
 
 
 def memory_megabytes() -> int:
+    """The machine's memory, or the container's limit if that is lower."""
     sizes = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
     for limit in map(Path, CONTAINER_LIMITS):
         if os.access(limit, os.R_OK) and (text := limit.read_text().strip()).isdigit():
@@ -17,6 +18,8 @@ def memory_megabytes() -> int:
 
 
 def tuning(megabytes: int) -> dict[str, str]:
+    """PostgreSQL settings for a machine with this much memory."""
+
     def share(divisor: int, least: int, most: int) -> str:
         return f"{min(max(megabytes // divisor, least), most)}MB"
 

@@ -1,4 +1,4 @@
-"""Where the bytes lie: a folder, or a bucket of an S3-compatible service."""
+"""Storage backends: their interface, and the one for a local folder."""
 
 import os
 import re
@@ -13,6 +13,8 @@ CHUNK = 1 << 20
 
 
 class LostFileError(UnavailableError):
+    """A file that should be in the store is missing."""
+
     def __init__(self, checksum: str) -> None:
         super().__init__(f"The file store lacks the file {checksum}. Restore it from a backup.")
 
@@ -22,19 +24,22 @@ class UnreadableFileError(UnavailableError):
 
 
 class Backend(Protocol):
+    """Where the bytes of stored files are kept, by checksum."""
+
     # Where files are written while their checksum is not yet known.
     incoming: Path
 
     def put(self, checksum: str, staged: Path) -> None:
-        """Durable on return. It replaces a copy that is there, which may be damaged."""
+        """Store a staged file durably. It replaces an existing copy, which may be damaged."""
 
     def read(self, checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
-        """Fails at once if the file is lost, and not only when the first bytes are asked for."""
+        """Stream a range of a file. A missing file raises at once, not at the first chunk."""
 
     def remove(self, checksum: str) -> None: ...
 
 
 def key_of(checksum: str) -> str:
+    """A file's path inside the store."""
     if not re.fullmatch("[0-9a-f]{64}", checksum):
         raise ValueError(f"{checksum!r} is not a SHA-256 checksum.")
     return f"{checksum[:2]}/{checksum}"
@@ -42,6 +47,7 @@ def key_of(checksum: str) -> str:
 
 @contextmanager
 def disk_errors(folder: Path, kind: type[UnavailableError] = UnavailableError) -> Iterator[None]:
+    """Turn an `OSError` in the block into an error that names the folder."""
     try:
         yield
     except OSError as error:
@@ -50,6 +56,8 @@ def disk_errors(folder: Path, kind: type[UnavailableError] = UnavailableError) -
 
 
 class FolderBackend:
+    """Stores files in a local folder."""
+
     def __init__(self, root: Path) -> None:
         self.root = root
         self.incoming = root / "incoming"

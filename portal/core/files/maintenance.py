@@ -1,4 +1,4 @@
-"""Checking every stored file, and sweeping away those that nothing names."""
+"""Fixity checks of stored files, and garbage collection (the sweep) of unreferenced ones."""
 
 import datetime as dt
 import hashlib
@@ -43,6 +43,8 @@ _ATTACHED = 'strict $.**.attachments.** ? (@ like_regex "^[0-9a-f]{64}$")'
 
 @dataclass(frozen=True, slots=True)
 class Fault:
+    """A stored file that is missing or damaged."""
+
     checksum: str
     # "missing" or "damaged".
     kind: str
@@ -56,19 +58,19 @@ def usage(db: Session) -> tuple[int, int]:
 
 
 def checksums(db: Session) -> list[str]:
-    """Of every file that is stored or named, in order."""
+    """The checksums of all files that are stored or referenced, in order."""
     stored = select(FileRow.checksum).where(FileRow.is_shelved)
     return sorted(db.scalars(union(stored, *_names())))
 
 
 def verify(db: Session) -> Iterator[Fault]:
-    """Reads every file that is stored or named."""
+    """Read every stored or referenced file, and yield the faults."""
     faults = {each: fault for each in checksums(db) if (fault := fault_of(each))}
     yield from (faults[each] for each in sorted(still_wanted(db, faults)))
 
 
 def fault_of(checksum: str) -> Fault | None:
-    """Reads one file. It raises if the store as a whole is out of reach."""
+    """Verify one file. It raises if the store as a whole is out of reach."""
     digest = hashlib.sha256()
     try:
         for chunk in file_store().read(checksum):
@@ -81,12 +83,12 @@ def fault_of(checksum: str) -> Fault | None:
 
 
 def still_wanted(db: Session, faulty: Collection[str]) -> set[str]:
-    """A sweep may have taken some since their list was made."""
+    """Those of the faulty files that no sweep has removed since they were listed."""
     return set(faulty).intersection(checksums(db)) if faulty else set()
 
 
 def sweep(grace: dt.timedelta = GRACE) -> list[Blob]:
-    """Removes the files that nothing names and that nobody has kept within `grace`.
+    """Remove the files that nothing references and that nobody has stored within `grace`.
 
     Bytes that this database does not list are left alone, so pointing it at another catalogue's
     store, or restoring an older backup, destroys nothing.
@@ -98,7 +100,7 @@ def sweep(grace: dt.timedelta = GRACE) -> list[Blob]:
 
 
 def sweep_only(checksums: Collection[str], grace: dt.timedelta = dt.timedelta(0)) -> list[Blob]:
-    """A sweep of these files alone, for a job to call once their names are gone for good."""
+    """Sweep these files alone, for a job to call once their references are gone for good."""
     return _remove_unnamed(FileRow.checksum.in_(checksums), grace) if checksums else []
 
 

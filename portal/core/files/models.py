@@ -1,4 +1,4 @@
-"""What the file store holds."""
+"""The table of stored files."""
 
 import datetime as dt
 
@@ -9,7 +9,7 @@ from portal.core.db.base import Base
 
 
 class FileRow(Base):
-    """A foreign key to `checksum` is all that a capability needs to keep a file from sweeps."""
+    """A stored file. A foreign key to `checksum` protects it from the sweep."""
 
     __tablename__ = "file"
 

@@ -8,7 +8,7 @@ MAX_NAME_BYTES = 200
 
 
 def file_name(given: str) -> str:
-    """As given, but safe on a disk and in a header: no folders, and nothing invisible."""
+    """Sanitize an uploaded file's name for disks and headers: no folders, nothing invisible."""
     last = re.split(r"[/\\]", unicodedata.normalize("NFC", given))[-1]
     shown = "".join(
         c for c in last if unicodedata.category(c) not in ("Cc", "Cf", "Cs", "Zl", "Zp")

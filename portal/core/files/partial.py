@@ -1,4 +1,4 @@
-"""A file that arrives in pieces, and goes on after a break. It is no stored file until finished."""
+"""Resumable downloads and uploads: a file that arrives in pieces, and is stored once complete."""
 
 import datetime as dt
 import hashlib
@@ -20,10 +20,13 @@ GRACE = dt.timedelta(days=7)
 
 
 def folder() -> Path:
+    """The folder of unfinished files."""
     return file_store().incoming / "partial"
 
 
 class PartialFile:
+    """An unfinished file on disk, which can be appended to after a break."""
+
     def __init__(self, name: str) -> None:
         if not re.fullmatch(r"[A-Za-z0-9_-]{1,100}", name):
             raise ValueError(f"{name!r} cannot name a partial file.")
@@ -31,7 +34,7 @@ class PartialFile:
 
     @property
     def size(self) -> int:
-        """Where to go on from."""
+        """The bytes received so far, which is the offset to resume from."""
         with disk_errors(self._path.parent):
             try:
                 return self._path.stat().st_size
@@ -39,7 +42,7 @@ class PartialFile:
                 return 0
 
     def append(self, chunks: Iterable[bytes], at: int, limit: int | None = None) -> int:
-        """The new size, durable on return. If the sender breaks off, what has come is kept."""
+        """Append durably, and return the new size. If the sender breaks off, what came stays."""
         check_room()
         with self._held() as descriptor:
             if at != (size := self.size):
@@ -80,7 +83,7 @@ class PartialFile:
             os.close(descriptor)
 
     def _still_names(self, descriptor: int) -> bool:
-        """Or else the lock's last holder has shelved this very file, which must not grow."""
+        """Or else the lock's last holder has stored this very file, which must not grow."""
         try:
             return os.path.samestat(os.fstat(descriptor), self._path.stat())
         except FileNotFoundError:

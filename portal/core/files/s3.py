@@ -20,6 +20,8 @@ _RANGE = 4 * CHUNK
 
 
 class S3Backend:
+    """Stores files in a bucket."""
+
     def __init__(self, chosen: Settings) -> None:
         name, _, prefix = chosen.file_store.removeprefix("s3://").partition("/")
         if not (name and chosen.s3_key and chosen.s3_secret):

@@ -1,6 +1,6 @@
-"""Files in and out, in bounded memory.
+"""Storing and reading files, in bounded memory.
 
-A file is listed before its bytes are shelved, and in a transaction of its own. So the table knows
+A file is listed before its bytes are stored, and in a transaction of its own. So the table knows
 of all bytes, whatever fails, and a sweep spares a file that was kept a moment ago but that its
 uploader has not named yet.
 """
@@ -25,7 +25,7 @@ from portal.core.files.store import file_store
 
 
 def store_bytes(chunks: Iterable[bytes], limit: int | None = None, expected: str = "") -> Blob:
-    """Durable on return. Name the checksum within a day, or a sweep removes the file.
+    """Store a file durably. Reference its checksum within a day, or a sweep removes it.
 
     Bytes that do not have the `expected` checksum are refused, and replace nothing.
     """
@@ -35,7 +35,7 @@ def store_bytes(chunks: Iterable[bytes], limit: int | None = None, expected: str
 
 
 def store_staged(path: Path, kept: Blob) -> None:
-    """`path` lies under the shelf's `incoming`, and may be gone afterwards."""
+    """Store the file at `path`, which lies in the backend's `incoming` and may be moved."""
     _list(kept)
     file_store().put(kept.checksum, path)
     with database().transaction() as db:
@@ -43,7 +43,7 @@ def store_staged(path: Path, kept: Blob) -> None:
 
 
 def store_upload(file: IO[bytes], name: str) -> Blob:
-    """A file that a browser has sent, unless it is empty or past the site's limit."""
+    """Store a file that a browser has sent, unless it is empty or past the site's limit."""
     if not (size := file.seek(0, os.SEEK_END)):
         raise BadInputError(f"{name} is empty.", "file")
     if size > upload_limit():
@@ -53,6 +53,7 @@ def store_upload(file: IO[bytes], name: str) -> Blob:
 
 
 def upload_limit() -> int:
+    """The largest upload, in bytes."""
     return settings().upload_limit_mb * 10**6
 
 
@@ -72,7 +73,7 @@ def size_of(db: Session, checksum: str) -> int:
 
 
 def copy_to(checksum: str, path: Path) -> None:
-    """For readers that need a real file. It is checked on the way."""
+    """Copy a stored file to `path` and verify it, for readers that need a real file."""
     digest = hashlib.sha256()
     with path.open("wb") as file:
         for chunk in read(checksum):
@@ -83,7 +84,7 @@ def copy_to(checksum: str, path: Path) -> None:
 
 
 def _list(kept: Blob) -> None:
-    # This waits for a sweep that is removing the same bytes, so they are shelved after it.
+    # This waits for a sweep that is removing the same bytes, so they are stored after it.
     new = insert(FileRow).values(checksum=kept.checksum, size=kept.size)
     with database().transaction() as db:
         db.execute(

@@ -1,4 +1,4 @@
-"""Bytes on their way to a shelf: written to disk, counted and summed. No database is needed."""
+"""Staging: writing incoming bytes to disk while they are counted and hashed, without a database."""
 
 import hashlib
 import os
@@ -21,21 +21,25 @@ _BETWEEN_LOOKS = 16 << 20
 
 @dataclass(frozen=True, slots=True)
 class Blob:
+    """A file's content, known by its SHA-256 checksum and its size."""
+
     checksum: str
     size: int
 
 
 class MismatchError(BadInputError):
+    """The bytes do not have the expected checksum."""
+
     def __init__(self, expected: str, found: str) -> None:
         super().__init__(f"The file has the checksum {found}, not {expected}.", "file")
 
 
 class NoRoomError(UnavailableError):
-    """The message names no path, so anyone may read it."""
+    """The disk is too full. The message names no path, so anyone may read it."""
 
 
 def check_room(size: int = 0) -> None:
-    """That a file of so many bytes could come in now."""
+    """Raise unless there is disk space for a file of this size."""
     incoming = file_store().incoming
     with disk_errors(incoming):
         incoming.mkdir(parents=True, exist_ok=True)
@@ -50,7 +54,7 @@ def check_room(size: int = 0) -> None:
 def staging(
     chunks: Iterable[bytes], limit: int | None = None, expected: str = ""
 ) -> Iterator[tuple[Path, Blob]]:
-    """A whole file, which is removed at the end of the block unless a shelf has taken it."""
+    """Write a temporary file, which is removed after the block unless a backend has taken it."""
     check_room()
     incoming, digest, size = file_store().incoming, hashlib.sha256(), 0
     with disk_errors(incoming):
@@ -66,7 +70,7 @@ def staging(
 
 
 def put_verified(chunks: Iterable[bytes], checksum: str) -> Blob:
-    """Verified bytes go on the shelf unlisted, for a restore, which brings the list itself."""
+    """Store verified bytes without a row in `file`, for a restore, which brings the rows."""
     with staging(chunks, expected=checksum) as (path, kept):
         file_store().put(checksum, path)
     return kept
@@ -75,7 +79,7 @@ def put_verified(chunks: Iterable[bytes], checksum: str) -> Blob:
 def write_chunks(
     descriptor: int, chunks: Iterable[bytes], limit: int | None, size: int = 0
 ) -> Iterator[bytes]:
-    """Gives each chunk once it is written. A fault of the sender's is not blamed on the disk."""
+    """Write and yield each chunk. An error of the sender's is not blamed on the disk."""
     incoming, looked = file_store().incoming, size
     for chunk in chunks:
         size += len(chunk)
@@ -92,6 +96,7 @@ def write_chunks(
 
 
 def checked(kept: Blob, expected: str) -> Blob:
+    """Return the blob, or raise if it lacks the expected checksum."""
     if expected and kept.checksum != expected:
         raise MismatchError(expected, kept.checksum)
     return kept

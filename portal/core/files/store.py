@@ -8,6 +8,7 @@ from portal.core.files.backends import Backend, FolderBackend
 
 
 def file_store() -> Backend:
+    """The configured backend: a folder or an S3 bucket."""
     return _backend_for(settings())
 
 

@@ -1,1 +1,1 @@
-"""Work that is done later, from a queue in the database."""
+"""Background jobs, from a queue in the database."""

@@ -1,4 +1,4 @@
-"""Work and mail that wait."""
+"""The tables of the job queue and the mail outbox."""
 
 from datetime import datetime
 from typing import Any
@@ -11,7 +11,7 @@ from portal.core.db.base import Base
 
 
 class JobRow(Base):
-    """Deleted when done. A periodic task has one row, which is put off instead."""
+    """A queued job, deleted when done. A periodic task has one row, which is rescheduled."""
 
     __tablename__ = "job"
     __table_args__ = (Index("ix_job_lane_run_at", "lane", "run_at"),)
@@ -30,7 +30,7 @@ class JobRow(Base):
 
 
 class MailRow(Base):
-    """Deleted when the mail server has taken it."""
+    """A message in the outbox, deleted when the mail server has taken it."""
 
     __tablename__ = "mail"
 

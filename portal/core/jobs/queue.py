@@ -24,6 +24,8 @@ Lane = Literal["quick", "long", "mail"]
 
 @dataclass(frozen=True)
 class Task(Generic[P]):
+    """A function that workers can run, with its retry policy and schedule."""
+
     name: str
     function: Callable[Concatenate[Session, P], object]
     lane: Lane
@@ -36,7 +38,7 @@ class Task(Generic[P]):
         return self.function(db, *args, **kwargs)
 
     def enqueue(self, db: Session, *args: P.args, **kwargs: P.kwargs) -> int:
-        """Run it once `db` commits, and never if that rolls back. Arguments must fit in JSON."""
+        """Queue a job, which runs only if `db` commits. Arguments must fit in JSON."""
         arguments = {"args": args, "kwargs": kwargs, "request": logs.request_id.get()}
         job = insert(JobRow).values(
             task=self.name, lane=self.lane, arguments=arguments, run_at=func.now()
@@ -81,11 +83,12 @@ def task(
 
 
 def load_tasks() -> None:
+    """Import every `tasks.py`, which fills `TASKS`."""
     import_all("tasks")
 
 
 def failed_jobs(db: Session, most: int = 100) -> list[JobRow]:
-    """Those whose last attempt failed. Mail has the outbox instead."""
+    """The jobs whose last attempt failed, except mail, which has the outbox."""
     troubled = select(JobRow).where(JobRow.error != "", JobRow.lane != "mail")
     return list(db.scalars(troubled.order_by(JobRow.id.desc()).limit(most)))
 
@@ -96,4 +99,5 @@ def postpone(db: Session, job: int, wait: dt.timedelta) -> None:
 
 
 def retry_now(db: Session, job: int) -> None:
+    """Make a job due at once, with all its attempts."""
     db.execute(update(JobRow).where(JobRow.id == job).values(run_at=func.now(), attempts=0))

@@ -1,4 +1,4 @@
-"""Taking one job from the queue and running it.
+"""Running one job from the queue, with retries and exponential backoff.
 
 A job belongs to whichever connection holds its advisory lock. PostgreSQL frees that when a worker
 dies, so the job is taken up again at once, however long jobs may last.
@@ -29,7 +29,7 @@ log = logging.getLogger(__name__)
 
 
 def schedule_periodic(db: Session) -> None:
-    """A periodic task first runs when a worker first sees it."""
+    """Give each periodic task its row. A new one is due at once."""
     for name, task in sorted(TASKS.items()):
         if task.every:
             job = insert(JobRow).values(
@@ -45,7 +45,10 @@ def schedule_needed(db: Session) -> None:
 
 
 def run_next(lane: Lane) -> bool:
-    """Whether there was a job to run. Tasks of another release are left to its workers."""
+    """Run the oldest job that is due in a lane.
+
+    Whether there was a job to run. Tasks of another release are left to its workers.
+    """
     due = (JobRow.lane == lane) & (JobRow.run_at <= func.now()) & JobRow.task.in_(list(TASKS))
     with database().engine.connect() as connection:
         oldest = select(JobRow.id).where(due).order_by(JobRow.run_at, JobRow.id)

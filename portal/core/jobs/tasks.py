@@ -1,4 +1,4 @@
-"""The queue's own upkeep."""
+"""The job that cleans up the queue."""
 
 import datetime as dt
 
@@ -13,4 +13,5 @@ KEPT = dt.timedelta(days=30)
 
 @task("jobs.forget", every=dt.timedelta(days=1))
 def forget_failed_jobs(db: Session) -> None:
+    """Delete old jobs that were given up."""
     db.execute(delete(JobRow).where(JobRow.run_at.is_(None), JobRow.made_at < func.now() - KEPT))

@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 
 
 def work(parent: int | None = None) -> None:
-    """Until a signal comes, or the process `parent` has gone."""
+    """Run jobs until a signal comes, or the process `parent` has gone."""
     stop = threading.Event()
     signals: list[int] = []
     for number in (signal.SIGINT, signal.SIGTERM):

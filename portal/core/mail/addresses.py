@@ -16,7 +16,7 @@ _SERVING_AT = "_GRATICULE_SERVING_AT"
 
 
 def mail_address(text: str, field: str = "email") -> str:
-    """Exactly one address, as SMTP takes it."""
+    """Validate one mail address, and return it as SMTP takes it."""
     local, _mark, domain = text.strip()[: MAX_LENGTH + 1].rpartition("@")
     try:
         address = f"{local}@{domain.lower().encode('idna').decode()}"
@@ -29,11 +29,15 @@ def mail_address(text: str, field: str = "email") -> str:
 
 
 def link_to(path: str) -> str:
-    """Never built from a request, whose Host header is whatever its sender chose."""
+    """The absolute URL of a path, for a link in mail.
+
+    Never built from a request, whose Host header is whatever its sender chose.
+    """
     base = settings().site_url or os.environ.get(_SERVING_AT, "http://127.0.0.1:8000")
     return base.rstrip("/") + path
 
 
 def set_serving_address(url: str) -> None:
+    """Record where the server listens, for links when no site URL is set."""
     # Listening everywhere is no address that a browser could open.
     os.environ[_SERVING_AT] = re.sub(r"//(0\.0\.0\.0|\[::\]):", "//localhost:", url)

@@ -9,5 +9,5 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def in_english(write: F) -> F:
-    """Mark a function that writes such mail, so that the sender's pages do not decide."""
+    """Decorate a function that writes mail, so that it ignores the sender's language."""
     return cast(F, force_locale("en")(write))

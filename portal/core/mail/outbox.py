@@ -1,4 +1,4 @@
-"""Mail from when it is written until a server has taken it."""
+"""The transactional outbox: mail is stored with the change that causes it, and sent by a job."""
 
 import email
 from collections.abc import Collection, Sequence
@@ -26,6 +26,8 @@ MAX_HEADER = 200
 
 @dataclass(frozen=True, slots=True)
 class Attachment:
+    """A file attached to a message."""
+
     name: str
     content: bytes
     media_type: str = "application/pdf"
@@ -40,7 +42,7 @@ def send_mail(
     *,
     audience: str = "administrator",
 ) -> None:
-    """Plain text to one address, once `db` commits. The role `audience` may read it meanwhile."""
+    """Queue plain text to one address. The role `audience` may read it until it is sent."""
     recipient, subject = mail_address(to), _header(subject)
     message = compose(recipient, subject, text, attachments)
     mail = MailRow(recipient=recipient, subject=subject, audience=audience, message=bytes(message))
@@ -53,6 +55,7 @@ def send_mail(
 def compose(
     to: str, subject: str, text: str, attachments: Sequence[Attachment] = ()
 ) -> EmailMessage:
+    """Build the MIME message, without its sender."""
     message = EmailMessage(POLICY)
     message["To"] = mail_address(to)
     message["Subject"] = _header(subject)
@@ -67,7 +70,7 @@ def compose(
 
 
 def discard_mail_to(db: Session, recipient: str, audience: str) -> None:
-    """With its jobs, since the error of one may name the recipient."""
+    """Delete unsent mail to a recipient, and its jobs, whose errors may name them."""
     theirs = delete(MailRow).where(MailRow.recipient == recipient, MailRow.audience == audience)
     numbers = db.scalars(theirs.returning(MailRow.id)).all()
     # A job that is running now finds its message gone, and ends.
@@ -78,6 +81,7 @@ def discard_mail_to(db: Session, recipient: str, audience: str) -> None:
 
 
 def pending_mail(db: Session, roles: Collection[str], offset: int, limit: int) -> list[MailRow]:
+    """The unsent messages that these roles may read, newest first."""
     readable = select(MailRow).where(MailRow.audience.in_(roles)).order_by(MailRow.id.desc())
     return list(db.scalars(readable.offset(offset).limit(limit)))
 
@@ -88,12 +92,13 @@ def count_by_audience(db: Session) -> dict[str, int]:
 
 
 def latest_error(db: Session) -> str:
-    """Of the server as a whole: a refusal may name the recipient."""
+    """The last error of the mail server as a whole. Refusals may name a recipient."""
     errors = select(MailRow.error).where(MailRow.error.startswith("The mail server cannot"))
     return db.scalar(errors.order_by(MailRow.id.desc()).limit(1)) or ""
 
 
 def find_mail(db: Session, number: int, roles: Collection[str]) -> MailRow:
+    """An unsent message that these roles may read. Raises if there is none."""
     mail = row_by_id(db, MailRow, number)
     if mail is None or mail.audience not in roles:
         raise NotFoundError(_("There is no such message in the outbox. It may have been sent."))
@@ -101,6 +106,7 @@ def find_mail(db: Session, number: int, roles: Collection[str]) -> MailRow:
 
 
 def contents(mail: MailRow) -> tuple[str, list[Attachment]]:
+    """A message's text and attachments."""
     message = email.message_from_bytes(mail.message, policy=POLICY)
     body, *files = (part for part in message.walk() if not part.is_multipart())
     return body.get_content(), [

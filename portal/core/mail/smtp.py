@@ -1,4 +1,4 @@
-"""Handing a message to the mail server that the settings name."""
+"""Sending a message by SMTP."""
 
 import smtplib
 import ssl
@@ -33,12 +33,14 @@ class _Server:
 
 
 def check_settings() -> None:
+    """Raise if the mail settings cannot be used."""
     if settings().smtp_url:
         _server()
     sender()
 
 
 def sender() -> Address:
+    """The From address: the configured one, or noreply at the site's host."""
     if not settings().mail_from:
         host = urlsplit(link_to("")).hostname or ""
         is_name = host[-1:].isalpha() and ":" not in host and host.isascii()
@@ -54,7 +56,7 @@ def sender() -> Address:
 
 
 def send_message(message: bytes, recipient: str) -> None:
-    """The sender is added only now, since it goes with the server."""
+    """Send a message now. The sender is added only here, since it goes with the server."""
     server, origin = _server(), sender()
     message = POLICY.fold_binary(*POLICY.header_store_parse("From", str(origin))) + message
     try:

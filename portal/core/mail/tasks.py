@@ -17,6 +17,7 @@ KEPT = dt.timedelta(days=30)
 
 @task("mail.deliver", lane="mail", attempts=KEPT // LONGEST_WAIT)
 def deliver(db: Session, number: int) -> None:
+    """Send one message from the outbox, and delete it there."""
     mail = db.get(MailRow, number, with_for_update=True)
     if mail is None or not settings().smtp_url:
         return
@@ -34,4 +35,5 @@ def deliver(db: Session, number: int) -> None:
 
 @task("mail.forget", every=dt.timedelta(days=1))
 def forget_old_mail(db: Session) -> None:
+    """Delete messages that have waited too long."""
     db.execute(delete(MailRow).where(MailRow.made_at < func.now() - KEPT))

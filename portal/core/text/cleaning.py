@@ -12,7 +12,7 @@ _EMPTY_LINES = re.compile(r"\n{3,}")
 
 
 def line(value: object) -> str:
-    """On one line with single spaces, composed accents and no control characters.
+    """Clean text to one line, with single spaces, composed accents and no control characters.
 
     A number gives its digits; None, a list or a mapping gives nothing.
     """
@@ -31,11 +31,11 @@ def paragraphs(value: object) -> str:
 
 
 def lines(values: object) -> tuple[str, ...]:
-    """Each of a list, or a single value, as a `line`: in order, with no blanks or repeats."""
+    """Clean a list, or a single value, with `line`: in order, with no blanks or repeats."""
     listed = values if isinstance(values, list | tuple) else (values,)
     return tuple(dict.fromkeys(filter(None, map(line, listed))))
 
 
 def for_xml(text: str) -> str:
-    """Without the characters that XML cannot hold."""
+    """Remove the characters that XML cannot hold."""
     return _NOT_XML.sub("", text)

@@ -27,20 +27,22 @@ SPELT_UMLAUT = f"[aou]e{_BEFORE_MORE}"
 
 
 def spelt_out(text: str) -> str:
+    """The text with ae, oe and ue for its umlauts."""
     return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_SPELT_OUT)
 
 
 def both_ways(text: str) -> list[tuple[str, str]]:
-    """Each of its words without the dots of its umlauts, and with an e for them."""
+    """Each word of a text in two spellings: with u for ü, and with ue."""
     return list(zip(words(text), words(spelt_out(text)), strict=False))
 
 
 def without_e(word: str) -> str:
+    """The word without the e of each likely umlaut: muller for mueller."""
     return _LIKELY.sub(lambda found: found[0][0], word)
 
 
 def respellings(word: str) -> set[str]:
-    """With an e put in or taken out at one or two likely umlauts, or taken out at all."""
+    """Other spellings: an e added or dropped at one or two likely umlauts, or dropped at all."""
     places = list(_LIKELY.finditer(word))[:_MOST_PLACES]
     found = {without_e(word)}
     for chosen in (*combinations(places, 1), *combinations(places, 2)):

@@ -1,4 +1,4 @@
-"""Text as searches and look-ups compare it: without case, accents or punctuation."""
+"""Normalizing and tokenizing text for searches: no case, accents or punctuation."""
 
 import re
 import unicodedata
@@ -16,7 +16,7 @@ _ASCII_GAPS = bytes(code if chr(code).isalnum() else 32 for code in range(256))
 
 
 def fold(text: str) -> str:
-    """In lower case and without accents or apostrophes."""
+    """The text in lower case, without accents or apostrophes."""
     if text.isascii():
         return text.lower().replace("'", "").replace("`", "")
     bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text.replace("´", "")).casefold())
@@ -24,6 +24,7 @@ def fold(text: str) -> str:
 
 
 def words(text: str) -> list[str]:
+    """Split a text into folded words."""
     folded = fold(text)
     if folded.isascii():
         return folded.encode().translate(_ASCII_GAPS).decode().split()
@@ -31,5 +32,5 @@ def words(text: str) -> list[str]:
 
 
 def plain(text: str) -> str:
-    """Its words with single spaces: equal for two spellings of one name or title."""
+    """A text's folded words with single spaces: equal for two spellings of a name or title."""
     return " ".join(words(text))

@@ -17,7 +17,10 @@ log = logging.getLogger("portal.core.db")  # Commands show this log as progress.
 
 
 def back_up_before_upgrade(connection: psycopg.Connection, revision: str) -> None:
-    """In the upgrade's own transaction. Files are left out, since no migration changes them."""
+    """Dump the tables to the folder for upgrade backups.
+
+    In the upgrade's own transaction. Files are left out, since no migration changes them.
+    """
     chosen = settings().upgrade_backups
     if chosen.lower() in ("off", "no", "false", "0"):
         return

@@ -1,4 +1,4 @@
-"""What a backup says of itself, and the names of its members."""
+"""A backup's manifest, and the names of its members."""
 
 import json
 import re
@@ -16,12 +16,16 @@ FILES = "files"
 
 @dataclass(frozen=True)
 class Table:
+    """A dumped table's columns and number of rows."""
+
     columns: list[str]
     rows: int
 
 
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
+    """What a backup holds, and which release and schema wrote it."""
+
     format: int = FORMAT
     schema: str
     release: str
@@ -36,10 +40,12 @@ class Manifest:
         return self.tables["entry"].rows if "entry" in self.tables else 0
 
     def written(self) -> bytes:
+        """The manifest as JSON."""
         return json.dumps(asdict(self), indent=1).encode()
 
     @classmethod
     def read(cls, content: bytes) -> "Manifest":
+        """Parse a manifest, and refuse one that is damaged or from a newer release."""
         try:
             said = json.loads(content)
             if said["format"] > FORMAT or said["schema"] > head():

@@ -1,4 +1,4 @@
-"""What a database holds, as PostgreSQL itself lists it, so that a new table needs no code here."""
+"""Schema introspection: PostgreSQL lists what to dump, so a new table needs no code here."""
 
 from collections.abc import Iterable
 
@@ -21,7 +21,7 @@ _SETTINGS = """
 
 
 def prepare(connection: psycopg.Connection) -> None:
-    """For the rest of the transaction."""
+    """Fix the formats of values and lift timeouts, for the rest of the transaction."""
     connection.execute(_SETTINGS)
 
 
@@ -60,7 +60,7 @@ def drop_statements(connection: psycopg.Connection) -> list[str]:
 
 
 def constraints_and_indexes(connection: psycopg.Connection, of: list[str]) -> list[tuple[str, str]]:
-    """What would slow or upset the loading of rows: how to set each aside, and to bring it back."""
+    """Pairs of statements that remove and restore what would slow a bulk load."""
     listed = """
         WITH own AS (SELECT quote_ident(unnest(%s::text[]))::regclass AS t)
         SELECT format('ALTER TABLE %%s DROP CONSTRAINT %%I', t, conname),
@@ -80,9 +80,10 @@ def constraints_and_indexes(connection: psycopg.Connection, of: list[str]) -> li
 
 
 def names(identifiers: Iterable[str]) -> sql.Composed:
+    """Quoted SQL identifiers, with commas between."""
     return sql.SQL(", ").join(map(sql.Identifier, identifiers))
 
 
 def run(connection: psycopg.Connection, statement: str, *lists: Iterable[str]) -> psycopg.Cursor:
-    """Each `{}` stands for a list of names."""
+    """Execute a statement in which each `{}` stands for a list of identifiers."""
     return connection.execute(sql.SQL(statement).format(*map(names, lists)))

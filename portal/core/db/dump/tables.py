@@ -19,7 +19,10 @@ PART = 8 << 20
 
 
 def write_tables(writer: Writer, connection: psycopg.Connection, with_files: bool) -> Manifest:
-    """The caller sees to it that the tables stand still for `connection`."""
+    """Write the manifest and all rows.
+
+    The caller sees to it that the tables stand still for `connection`.
+    """
     schema.prepare(connection)
     [(revision, made)] = schema.run(
         connection, "SELECT version_num, now() FROM {}", [VERSION_TABLE]
@@ -48,7 +51,7 @@ def write_tables(writer: Writer, connection: psycopg.Connection, with_files: boo
 
 
 def own_tables(connection: psycopg.Connection) -> dict[str, list[str]]:
-    """All but the version, and the tables that another role keeps in the same schema."""
+    """The tables to dump: all but the version, and those that another role owns."""
     return {
         name: columns
         for name, columns in schema.tables(connection).items()

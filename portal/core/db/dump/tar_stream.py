@@ -18,11 +18,15 @@ SEAL = "SHA256"
 
 
 class DamagedError(GraticuleError):
+    """The backup is cut short or corrupt."""
+
     def __init__(self, cause: str) -> None:
         super().__init__(f"The backup is damaged: {cause}. Nothing was restored; use another copy.")
 
 
 class Writer:
+    """Writes tar members, and keeps a checksum of all that it has written."""
+
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._digest = file, hashlib.sha256()
 
@@ -30,7 +34,7 @@ class Writer:
         self.stream(name, len(content), [content])
 
     def stream(self, name: str, size: int, chunks: Iterable[bytes]) -> None:
-        """If `chunks` raises, no trace of the member stays."""
+        """Add a member from chunks. If `chunks` raises, no trace of the member stays."""
         start, digest = self._file.tell(), self._digest.copy()
         try:
             self._write(_header(name, size))
@@ -44,6 +48,7 @@ class Writer:
             raise
 
     def seal(self) -> None:
+        """End the file with its checksum."""
         self._file.write(_seal(self._digest.hexdigest()))
 
     def _write(self, content: bytes) -> None:
@@ -52,7 +57,7 @@ class Writer:
 
 
 class Reader:
-    """One pass from the start. Only a pass that reaches the end has checked the seal."""
+    """Reads tar members in one pass. The checksum is verified only at the end."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._digest = file, hashlib.sha256()
@@ -89,7 +94,7 @@ class Reader:
 
 @contextmanager
 def atomic_writer(path: Path) -> Iterator[Writer]:
-    """`path` appears whole, on disk and closed to other users, or stays as it was."""
+    """Write a tar file atomically: `path` appears whole, durable and private, or not at all."""
     try:
         with _replacing(path) as file:
             yield (writer := Writer(file))
