@@ -1,6 +1,7 @@
 """Limits on the size of one record. Files are streamed, but a record is held whole."""
 
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterator
 from itertools import accumulate
 
 MAX_BYTES = 100 * 2**20
@@ -67,3 +68,14 @@ class Gauge:
             raise self._error(f"one record is larger than {MAX_BYTES // 2**20} MB")
         if self._pieces > most:
             raise self._error(f"one record has more than {most:,} {what}")
+
+
+def unpacked(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
+    """A zip member in chunks of bounded size, whatever size the archive claims for it."""
+    with archive.open(member) as packed:
+        size = 2**20
+        if member.compress_type in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA):
+            # `zipfile` unpacks all that it has read of these, and 1 kB of bzip2 can hold 1 GB.
+            size = packed.MIN_READ_SIZE = 64  # type: ignore[attr-defined]
+        while chunk := packed.read1(size):  # type: ignore[attr-defined]
+            yield chunk

@@ -3,11 +3,12 @@
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from spatial.gisfile.feature import GisFileError
+from spatial.gisfile.sizes import unpacked
 
 # RuntimeError is how `zipfile` says that it lacks a compression method.
 _DAMAGE = (EOFError, RuntimeError, ValueError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
@@ -70,7 +71,7 @@ def unzip(
                     raise UnzipError("it needs a password; unpack it yourself first")
                 files[str(name)] = target = target_of(name)
                 target.parent.mkdir(parents=True, exist_ok=True)
-                quota.write(_chunks(archive, member), target)
+                quota.write(unpacked(archive, member), target)
     except UnzipError:
         raise
     except _DAMAGE as error:
@@ -78,14 +79,3 @@ def unzip(
             f"it cannot be unpacked, as it is damaged or cut short ({error})"
         ) from None
     return files
-
-
-def _chunks(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> Iterator[bytes]:
-    """A member in chunks of bounded size, whatever size the archive claims for it."""
-    with archive.open(member) as packed:
-        size = 2**20
-        if member.compress_type in (zipfile.ZIP_BZIP2, zipfile.ZIP_LZMA):
-            # `zipfile` unpacks all that it has read of these, and 1 kB of bzip2 can hold 1 GB.
-            size = packed.MIN_READ_SIZE = 64  # type: ignore[attr-defined]
-        while chunk := packed.read1(size):  # type: ignore[attr-defined]
-            yield chunk
