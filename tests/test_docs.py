@@ -45,7 +45,7 @@ def test_the_readme_leads_to_every_page_and_no_link_is_broken():
 
 def test_the_architecture_lists_every_package_in_the_order_of_its_imports():
     contracts = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["importlinter"]
-    outer, _, inner = contracts["contracts"]
+    outer, inner = (each for each in contracts["contracts"] if each["type"] == "layers")
     layers = [name for layer in inner["layers"] for name in layer.split(" | ")]
     table = (ROOT / "docs/architecture.md").read_text().split("\n## ")[1]
     listed = re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|([^|]+)", table, re.M)))
