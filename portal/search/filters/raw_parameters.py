@@ -80,7 +80,7 @@ def _check_text(name: str, value: str, most: int) -> None:
             name,
         )
     if "\0" in value:
-        raise BadInputError(_("%(name)s holds a NUL character.", name=name), name)
+        raise BadInputError(_("%(name)s contains a NUL character.", name=name), name)
     if re.search("[\ud800-\udfff]", value):
         raise BadInputError(_("%(name)s is not valid UTF-8.", name=name), name)
 

@@ -98,7 +98,7 @@ def definition() -> Json:
         },
         "/collections/{collectionId}/queryables": {
             "parameters": [collection],
-            "get": _read("queryables", "What a filter can ask about", "schema", SCHEMA),
+            "get": _read("queryables", "Fields that you can filter on", "schema", SCHEMA),
         },
         f"{CATALOG}/sortables": {
             "get": _read("sortables", "What records can be sorted by", "schema", SCHEMA)
