@@ -21,13 +21,14 @@ from spatial.rectangle import Rectangle
 
 Document = dict[str, Any]
 
-_WORD_LISTS = ("themes", "keywords", "german_keywords", "places")
+_WORD_LISTS = {name for name, field in FIELDS.items() if field.is_list and not field.parts}
 _ITEMS: dict[str, Any] = {
     "authors": Author,
     "links": Link,
     "related": Related,
     "stored_files": StoredFile,
     "attachments": Attachment,
+    **{name: field.item for name, field in FIELDS.items() if field.parts},
 }
 _ITEM_DEFAULTS = {
     name: [(f.name, f.default) for f in fields(kind)] for name, kind in _ITEMS.items()
@@ -37,8 +38,8 @@ _PARSERS: dict[str, Callable[[str], object]] = {
     for name, field in FIELDS.items()
     if field.kind in (Decimal, dt.date)
 }
-_PLAIN = [*FIELDS, *_WORD_LISTS]
-_DEFAULTS = [*(field.default for field in FIELDS.values()), *(() for _ in _WORD_LISTS)]
+_PLAIN = [name for name in FIELDS if name not in _ITEMS]
+_DEFAULTS = [FIELDS[name].default for name in _PLAIN]
 _plain_values = operator.attrgetter(*_PLAIN)
 
 

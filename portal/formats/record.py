@@ -1,14 +1,14 @@
 """The plain record: all that is said about one entry, in no particular format.
 
 Formats read and write it, the catalogue saves it, and a search gives it back. `FIELDS`
-describes its single-valued fields, so that pages, forms and tables need no list of their own.
+describes its fields, single and list, so that pages, forms and tables need no list of their own.
 """
 
 import datetime as dt
 import operator
 from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
-from typing import Any, Literal, get_args
+from typing import Any, Literal, get_args, get_origin
 
 from spatial.footprint import Footprint
 
@@ -43,6 +43,8 @@ class Author:
 
 @dataclass(frozen=True, slots=True)
 class Link:
+    """A web address, and what it leads to."""
+
     url: str
     label: str = ""
     kind: LinkKind = "page"
@@ -102,8 +104,15 @@ def _field(label: str, group: Group, default: Any = "", *, long: bool = False) -
     return field(default=default, metadata={"label": label, "group": group, "long": long})
 
 
+def _list(label: str, group: Group, *, commas: bool = True) -> Any:
+    """A list of words, or of a frozen dataclass whose parts are all `str = ""`."""
+    return field(default=(), metadata={"label": label, "group": group, "commas": commas})
+
+
 @dataclass(slots=True, kw_only=True)
 class Record:
+    """All that is said about one entry. `docs/extending.md` shows how to add a field."""
+
     title: str = _field("Title", "about")
     alternative_title: str = _field("Other title", "about")
     abstract: str = _field("Abstract", "about", long=True)
@@ -178,12 +187,14 @@ class Record:
     confidential: bool = _field("Confidential", "internal", False)
     classified_until: dt.date | None = _field("Classified until", "internal", None)
 
-    authors: tuple[Author, ...] = ()
     # Themes come from the authority table and make a facet; keywords are free.
-    themes: tuple[str, ...] = ()
-    keywords: tuple[str, ...] = ()
-    german_keywords: tuple[str, ...] = ()
-    places: tuple[str, ...] = ()
+    themes: tuple[str, ...] = _list("Themes", "about")
+    keywords: tuple[str, ...] = _list("Keywords", "about")
+    german_keywords: tuple[str, ...] = _list("German keywords", "about")
+    places: tuple[str, ...] = _list("Places", "about", commas=False)
+
+    # These have rules and controls of their own, and are not in `FIELDS`.
+    authors: tuple[Author, ...] = ()
     links: tuple[Link, ...] = ()
     related: tuple[Related, ...] = ()
     stored_files: tuple[StoredFile, ...] = ()
@@ -206,24 +217,38 @@ class Record:
 
 @dataclass(frozen=True, slots=True)
 class Field:
+    """The description of one field of `Record`."""
+
     name: str
     label: str
     group: Group
-    kind: type  # str, int, bool, Decimal or date
+    kind: type  # str, int, bool, Decimal or date; tuple for a list
     default: object
-    long: bool
+    long: bool = False
+    # For a list: the type of its items, and the label of each part where that is a dataclass.
+    item: type = str
+    parts: dict[str, str] = field(default_factory=dict, compare=False)
+    # Whether commas part its words in a table's cell.
+    commas: bool = True
+
+    @property
+    def is_list(self) -> bool:
+        return self.kind is tuple
 
 
-FIELDS = {
-    each.name: Field(
-        name=each.name,
-        kind=(get_args(each.type) or [each.type])[0],  # type: ignore[arg-type]
-        default=each.default,
-        **each.metadata,
-    )
-    for each in fields(Record)
-    if each.metadata
-}
+def _described(declared: Any) -> Field:
+    kind = (get_args(declared.type) or [declared.type])[0]
+    common = {"name": declared.name, "default": declared.default, **declared.metadata}
+    if get_origin(declared.type) is not tuple:
+        return Field(kind=kind, **common)
+    names = [] if kind is str else [part.name for part in fields(kind)]
+    parts = {name: name.replace("_", " ").capitalize() for name in names}
+    return Field(kind=tuple, item=kind, parts=parts, **common)
+
+
+FIELDS = {each.name: _described(each) for each in fields(Record) if each.metadata}
+SINGLE_FIELDS = {name: each for name, each in FIELDS.items() if not each.is_list}
+LIST_FIELDS = {name: each for name, each in FIELDS.items() if each.is_list}
 
 _NAMES = [each.name for each in fields(Record)]
 _values_of = operator.attrgetter(*_NAMES)

@@ -10,7 +10,7 @@ from portal.catalog.index.models import TallyRow
 from portal.catalog.models import ChangeRow, RevisionRow
 from portal.catalog.saving import save
 from portal.core.errors import BadInputError, ConflictError
-from portal.formats.record import FIELDS, Author, Link, Record, Related, StoredFile
+from portal.formats.record import SINGLE_FIELDS, Author, Link, Record, Related, StoredFile
 from sheets.grids import builtin
 
 EXAMPLES = {
@@ -23,7 +23,7 @@ EXAMPLES = {
 
 
 def test_every_field_comes_back_as_it_was_saved(catalog):
-    fields = {name: EXAMPLES[field.kind] for name, field in FIELDS.items()} | {
+    fields = {name: EXAMPLES[field.kind] for name, field in SINGLE_FIELDS.items()} | {
         "available": False,
         "tax": Decimal(0),
         "authors": [Author("Survey", "editor", corporate=True), Author("Abel, N.")],

@@ -7,7 +7,7 @@ import pytest
 import shapely
 
 from portal.formats.columns.names import ordinary
-from portal.formats.record import FIELDS, Author, Record, Related
+from portal.formats.record import SINGLE_FIELDS, Author, Record, Related
 from portal.formats.spreadsheet import write_xlsx
 from spatial.rectangle import Rectangle
 
@@ -61,7 +61,7 @@ def test_tables_as_people_save_them(read_file, tmp_path, variant):
 
 
 def test_every_field_is_a_column_by_name_and_by_label():
-    for name, field in FIELDS.items():
+    for name, field in SINGLE_FIELDS.items():
         assert ordinary(name)[0] == ordinary(field.label)[0] == name
 
 
@@ -73,7 +73,7 @@ def test_every_field_is_read(read_file):
         Decimal: Decimal("1.50"),
         dt.date: dt.date(1999, 1, 2),
     }
-    values = {name: samples[field.kind] for name, field in FIELDS.items()}
+    values = {name: samples[field.kind] for name, field in SINGLE_FIELDS.items()}
     assert read_file("a.csv", saved([values, values.values()])).records == [Record(**values)]
 
 

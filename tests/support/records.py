@@ -11,7 +11,7 @@ from portal.formats.csl.markup import as_text
 from portal.formats.csl.style import built_in_source, compiled
 from portal.formats.files import read_files
 from portal.formats.reading import Reading, ReadOptions
-from portal.formats.record import FIELDS, Author, Entry, Link, Record, Related
+from portal.formats.record import SINGLE_FIELDS, Author, Entry, Link, Record, Related
 from portal.formats.writing import WriteOptions
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
@@ -102,10 +102,12 @@ _parts = st.builds(
 @st.composite
 def records(draw):
     """Sparse or full, with each field of its own type and text that needs escaping."""
-    chosen = draw(st.just(FIELDS) | st.lists(st.sampled_from(list(FIELDS)), max_size=12))
+    chosen = draw(
+        st.just(SINGLE_FIELDS) | st.lists(st.sampled_from(list(SINGLE_FIELDS)), max_size=12)
+    )
     values = {}
     for name in ("title", *chosen):
-        field = FIELDS[name]
+        field = SINGLE_FIELDS[name]
         if field.kind is not str:
             values[name] = draw(_VALUES[field.kind])
         else:

@@ -19,7 +19,7 @@ from spatial.footprint import Footprint, Part
 
 Extras = Mapping[str, Any]
 
-_FILLED = (*FIELDS, "authors", "themes", "keywords", "places")
+_FILLED = (*FIELDS, "authors")
 _BLANK = Record()
 # About a metre, so that points are known again after a trip through the footprint editor.
 _DECIMALS = 5

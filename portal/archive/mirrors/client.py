@@ -16,7 +16,8 @@ from portal.archive.serializers import Description
 from portal.catalog.document import record_of
 from portal.core.http.client import Limits, fetch
 from portal.core.http.errors import DeclinedError, RemoteError
-from portal.formats.record import FIELDS, Record
+from portal.formats.list_values import texts_of
+from portal.formats.record import FIELDS, LIST_FIELDS, Record
 from spatial.errors import SpatialError
 
 PAGE = MAX_PAGE
@@ -118,7 +119,9 @@ def _check_record(record: Record) -> None:
     for name, field in FIELDS.items():
         value = getattr(record, name)
         _require(value is field.default or type(value) is field.kind, f"the field {name}")
-    words: list[Any] = [*record.themes, *record.keywords, *record.german_keywords, *record.places]
+    words: list[Any] = []
+    for name, field in LIST_FIELDS.items():
+        words += [word for item in getattr(record, name) for word in texts_of(field, item)]
     words += [word for each in record.authors for word in (each.name, each.role)]
     words += [
         w for each in record.links for w in (each.url, each.label, each.kind, each.media_type)

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 from portal.catalog.index.labels import key_of
 from portal.core.errors import NotFoundError
-from portal.formats.record import FIELDS, Record
+from portal.formats.record import SINGLE_FIELDS, Record
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,7 +68,7 @@ REQUIRABLE = {
     "links": "Links",
 } | {
     name: each.label
-    for name, each in FIELDS.items()
+    for name, each in SINGLE_FIELDS.items()
     if each.group in ("about", "publication", "rights") and each.kind is not bool
     if name not in ("title", "type")
 }

@@ -15,6 +15,7 @@ import Stemmer
 
 from portal.core.text.umlauts import both_ways, spelt_out
 from portal.core.text.words import words
+from portal.formats.list_values import list_text
 from portal.formats.record import FIELDS, Record
 
 # PostgreSQL keeps no position past 16,383.
@@ -37,6 +38,7 @@ _prose = operator.attrgetter(
         if field.kind is str and field.group != "internal" and name not in _NOT_PROSE
     )
 )
+_LISTS = [field for field in FIELDS.values() if field.is_list and field.group != "internal"]
 # Stands between two fields, so that no phrase runs from one into the next.
 GAP_WORD = "0x0gap"
 _GAP = f" {GAP_WORD} "
@@ -73,7 +75,10 @@ class Lexemes(NamedTuple):
 
 def lexemes(record: Record) -> Lexemes:
     """Tokenize and stem a record. Internal fields are left out."""
-    terms = (*record.themes, *record.keywords, *record.german_keywords, *record.places)
+    terms: list[str] = []
+    for field in _LISTS:
+        if items := getattr(record, field.name):
+            terms += [list_text(field, items)] if field.parts else items
     sections = {
         "A": (record.title, record.alternative_title),
         "B": (*terms, *(author.name for author in record.authors)),

@@ -8,7 +8,7 @@ from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.core.text.words import plain
 from portal.curation.signoff.review import checked_reason
-from portal.formats.record import FIELDS, Record
+from portal.formats.record import SINGLE_FIELDS, Record
 from portal.formats.values import parse_value
 
 Action = Literal["set", "add-theme", "remove-theme", "publish", "withdraw"]
@@ -20,7 +20,7 @@ MAX_VALUE = 20_000
 # The others tell one entry from another.
 SHARED_FIELDS = {
     name: field
-    for name, field in FIELDS.items()
+    for name, field in SINGLE_FIELDS.items()
     if name not in ("title", "alternative_title", "abstract", "isbn", "doi", "bookscan_id")
 }
 
@@ -60,7 +60,9 @@ class BatchOperation:
 
     def applied_to(self, record: Record) -> Record:
         if self.action == "set":
-            return replace(record, **{self.field: parse_value(FIELDS[self.field], self.value)})
+            return replace(
+                record, **{self.field: parse_value(SINGLE_FIELDS[self.field], self.value)}
+            )
         others = tuple(theme for theme in record.themes if plain(theme) != plain(self.value))
         if self.action == "remove-theme":
             return replace(record, themes=others)

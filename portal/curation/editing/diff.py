@@ -5,14 +5,13 @@ from dataclasses import fields, replace
 from typing import Any
 
 from phrases import gettext as _
-from portal.formats.record import FIELDS, Record
+from portal.formats.record import FIELDS, SINGLE_FIELDS, Record
 
 NAMES = tuple(each.name for each in fields(Record))
 # Lists to which two people can add without getting in each other's way.
-COLLECTIONS = tuple(name for name in NAMES if name not in (*FIELDS, "authors", "footprint"))
+COLLECTIONS = tuple(name for name in NAMES if name not in (*SINGLE_FIELDS, "authors", "footprint"))
 
 _LABELS = {
-    "german_keywords": "German keywords",
     "related": "Related entries",
     "stored_files": "Files in the data store",
 }

@@ -22,7 +22,7 @@ from portal.core.text.words import words
 from portal.curation.editing import corrections
 from portal.curation.editing.diff import COLLECTIONS, changed_fields
 from portal.curation.editing.permissions import check_not_deleted
-from portal.formats.record import FIELDS, Author, Entry, Record, Related
+from portal.formats.record import SINGLE_FIELDS, Author, Entry, Record, Related
 from portal.search.label_filters import label_equals
 from spatial.footprint import Footprint
 
@@ -35,9 +35,9 @@ def conflicting_fields(kept: Record, other: Record) -> list[str]:
     return [
         name
         for name in changed_fields(kept, other)
-        if name in FIELDS
+        if name in SINGLE_FIELDS
         and name not in _SECRECY
-        and FIELDS[name].default not in (getattr(kept, name), getattr(other, name))
+        and SINGLE_FIELDS[name].default not in (getattr(kept, name), getattr(other, name))
     ]
 
 
@@ -48,7 +48,7 @@ def merged_record(kept: Entry, other: Entry, take: Collection[str] = ()) -> Reco
     fixed = fixed_fields(kept)
     values: dict[str, Any] = {
         name: getattr(theirs, name)
-        for name, field in FIELDS.items()
+        for name, field in SINGLE_FIELDS.items()
         if name in won or (getattr(ours, name) == field.default and name not in fixed)
     }
     for name in COLLECTIONS:

@@ -11,9 +11,9 @@ from portal.formats.addresses import bare_doi, links_in
 from portal.formats.bibtex.latex import to_latex, to_text, verbatim
 from portal.formats.bibtex.people import names_only_some, read_names, write_names
 from portal.formats.bibtex.syntax import Item, items
-from portal.formats.columns.lists import join, split
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.links import distinct
+from portal.formats.list_values import join, split
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
 from portal.formats.record import Entry, Record
 from portal.formats.scales import scale_of

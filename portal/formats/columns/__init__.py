@@ -12,7 +12,7 @@ from portal.formats.columns import extent, lists
 from portal.formats.columns.names import IGNORE, link_kind, mapped, ordinary, whole
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.reading import Notice, Reading, ReadOptions, Reject
-from portal.formats.record import FIELDS, MAX_CATNO, Record
+from portal.formats.record import MAX_CATNO, SINGLE_FIELDS, Record
 from portal.formats.rows import as_original
 from portal.formats.rows.workbook import cell_text
 from portal.formats.scales import scale_in
@@ -99,7 +99,7 @@ class Columns:
             text = texts.get(column, "")
             if is_blank(text):
                 continue
-            if target in FIELDS:
+            if target in SINGLE_FIELDS:
                 self._set(record, target, text, warn)
             elif target == "sheets":
                 others[target] = f"{others[target]};{text}" if target in others else text
@@ -112,7 +112,7 @@ class Columns:
     def _set(self, record: Record, name: str, text: str, warn: Warn) -> None:
         try:
             value = parse_value(
-                FIELDS[name],
+                SINGLE_FIELDS[name],
                 text,
                 day_first=self.day_first,
                 decimal_comma=self.decimal_comma,
@@ -191,7 +191,7 @@ def _targets(names: list[str], chosen: Mapping[str, str]) -> dict[str, str]:
         name: target
         for name, (target, _) in ranked.items()
         if target != IGNORE
-        and (surest[target] == name or (target not in FIELDS and lists.is_list(target)))
+        and (surest[target] == name or (target not in SINGLE_FIELDS and lists.is_list(target)))
     }
 
 

@@ -3,11 +3,19 @@
 import re
 from typing import cast, get_args
 
-from portal.core.text.cleaning import lines
 from portal.formats import names
 from portal.formats.addresses import links_in
 from portal.formats.links import distinct
-from portal.formats.record import LinkKind, Record, Related, RelationKind, Role, StoredFile
+from portal.formats.list_values import extended, parse_list, split
+from portal.formats.record import (
+    LIST_FIELDS,
+    LinkKind,
+    Record,
+    Related,
+    RelationKind,
+    Role,
+    StoredFile,
+)
 from spatial.repair import Warn
 
 _ROLES: dict[str, Role] = {f"{role}s": role for role in get_args(Role)}
@@ -19,22 +27,9 @@ def is_list(target: str) -> bool:
     return (
         target.removeprefix("corporate_") in _ROLES
         or target.endswith("_link")
-        or target in ("themes", "keywords", "german_keywords", "places")
+        or target in LIST_FIELDS
         or target in ("links", "related", "stored_files", "sheets")
     )
-
-
-def split(text: str, *, commas: bool = True) -> tuple[str, ...]:
-    """By semicolons, bars or lines, and by commas where it has none of those."""
-    pieces = re.split(r"[;|\n]", text)
-    return lines(text.split(",") if commas and len(pieces) == 1 else pieces)
-
-
-def join(values: tuple[str, ...]) -> str:
-    """As `split` takes it apart again."""
-    if any("," in value for value in values):
-        return "; ".join(values) + ";" * (len(values) == 1)
-    return ", ".join(values)
 
 
 def add(record: Record, target: str, column: str, text: str, warn: Warn) -> None:
@@ -62,5 +57,5 @@ def add(record: Record, target: str, column: str, text: str, warn: Warn) -> None
             else:
                 warn(f"{each[:40]!r} is not a catalogue number; it was left out")
     else:
-        more = split(text, commas=target != "places")
-        setattr(record, target, lines((*getattr(record, target), *more)))
+        field = LIST_FIELDS[target]
+        setattr(record, target, extended(field, getattr(record, target), parse_list(field, text)))

@@ -8,7 +8,7 @@ from rapidfuzz import process
 
 from portal.core.errors import BadInputError
 from portal.core.text.words import words
-from portal.formats.record import FIELDS
+from portal.formats.record import FIELDS, SINGLE_FIELDS
 from spatial.rectangle import EDGES
 
 IGNORE = "ignore"
@@ -92,7 +92,7 @@ _NAMES = {
     **dict.fromkeys(EDGES, ""),
     **{f"{kind}_link": "" for kind in LINK_WORDS.values() if kind != "page"},
 }
-TARGETS = (*FIELDS, *(name for name in _NAMES if name not in FIELDS), IGNORE)
+TARGETS = (*dict.fromkeys((*SINGLE_FIELDS, *_NAMES, *FIELDS)), IGNORE)
 
 _NOISE = re.compile(
     "^geospatial|(ern)?(bounding|bound|most|limit|edge)|coordinate|coord|^bbox|bc$|bl$"

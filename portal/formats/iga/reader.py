@@ -8,11 +8,11 @@ from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, paragraphs
 from portal.formats import kinds
 from portal.formats.addresses import links_in
-from portal.formats.columns.lists import split
 from portal.formats.file_keys import FileKeys, key_of
 from portal.formats.iga.layout import ABSTRACT, AS_IS, EXTRA, PAPER, STANDARD
 from portal.formats.iga.people import ET_AL, read_authors
 from portal.formats.links import distinct
+from portal.formats.list_values import split
 from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
 from portal.formats.record import FIELDS, Link, LinkKind, Record
 from portal.formats.rows import Row, Table, as_original, is_binary_table, read_tables

@@ -7,10 +7,10 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from portal.core.errors import BadInputError
-from portal.formats.columns.lists import join
 from portal.formats.iga.dbase import write_dbf
 from portal.formats.iga.layout import ABSTRACT, AS_IS, EXTRA, PAPER, STANDARD
 from portal.formats.iga.people import write_authors
+from portal.formats.list_values import join
 from portal.formats.record import Entry
 from portal.formats.spreadsheet import Cell, write_csv, write_xlsx
 from portal.formats.writing import WriteOptions

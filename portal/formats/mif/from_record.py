@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import shapely
 
-from portal.formats import names
+from portal.formats import list_values, names
 from portal.formats.mif.document import Mif, Parameter
 from portal.formats.mif.syntax import MAX_BYTES, VERSION
 from portal.formats.mif.to_record import DUBLIN_CORE, LISTS
-from portal.formats.record import FIELDS, Record
+from portal.formats.record import LIST_FIELDS, SINGLE_FIELDS, Record
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import EDGES, Rectangle
 
@@ -55,7 +55,7 @@ def mif_of(
 
 
 def _fields(record: Record) -> Iterator[Parameter]:
-    for name, field in FIELDS.items():
+    for name, field in SINGLE_FIELDS.items():
         value = getattr(record, name)
         if value not in (None, "") and (name == "type" or value != getattr(_UNSTATED, name)):
             text = ("yes" if value else "no") if field.kind is bool else str(value)
@@ -73,7 +73,8 @@ def _lists(record: Record) -> Iterator[Parameter]:
             kind = "organisation" if author.corporate else "person"
             yield Parameter("Kind", f"{name}_Kind", kind)
     for name, field in LISTS.items():
-        for number, word in enumerate(getattr(record, field), 1):
+        for number, item in enumerate(getattr(record, field), 1):
+            word = list_values.item_text(LIST_FIELDS[field], item)
             yield Parameter(name[4:].replace("-", " "), f"{name}-{number}", word)
     for number, link in enumerate(record.links, 1):
         name = f"CAT_Link-{number}"

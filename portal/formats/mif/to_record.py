@@ -7,15 +7,15 @@ from pathlib import PurePosixPath
 from typing import TYPE_CHECKING, cast, get_args
 
 from portal.core.errors import BadInputError
-from portal.core.text.cleaning import line, lines
-from portal.formats import dates, links, names
+from portal.core.text.cleaning import line
+from portal.formats import dates, links, list_values, names
 from portal.formats.columns import lists
 from portal.formats.columns.extent import sheet_parts, stated_parts
 from portal.formats.columns.names import ordinary
 from portal.formats.mif.dataset import Dataset
 from portal.formats.mif.document import DATA, Mif, Parameter
 from portal.formats.mif.syntax import squashed
-from portal.formats.record import FIELDS, Author, LinkKind, Record, Role
+from portal.formats.record import LIST_FIELDS, SINGLE_FIELDS, Author, LinkKind, Record, Role
 from portal.formats.values import parse_value
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import EDGES
@@ -37,6 +37,7 @@ DUBLIN_CORE = {
 }
 LISTS = {"DBC_Subject": "themes", "CAT_Keyword": "keywords", "CAT_Place": "places"}
 LISTS["CAT_German-Keyword"] = "german_keywords"
+LISTS |= {f"CAT_{n.title().replace('_', '-')}": n for n in LIST_FIELDS if n not in LISTS.values()}
 
 _DUBLIN = ("dbc", "dc", "dublincore")
 _TERMS = {squashed(term.rpartition("_")[2]): field for term, field in DUBLIN_CORE.items()} | {
@@ -48,7 +49,7 @@ _TERMS = {squashed(term.rpartition("_")[2]): field for term, field in DUBLIN_COR
     "abstract": "abstract",
     "scale": "scale",
 }
-_OWN = {squashed(name): name for name in FIELDS} | {"link": "links"}
+_OWN = {squashed(name): name for name in SINGLE_FIELDS} | {"link": "links"}
 _OWN |= {squashed(name[4:]): field for name, field in LISTS.items()}
 _SPATIAL = (*EDGES, "latitude", "longitude", "wkt", "bbox", "crs", "sheets")
 _NUMBERED = re.compile(r"-\d+$")
@@ -105,16 +106,16 @@ def _targets(mif: Mif) -> list[tuple[Parameter, str]]:
         elif key in _TERMS and each.branch in blocks:
             beside.append((each, _TERMS[key]))
     # The last to set a field stands: Dublin Core, or else the first block.
-    single = [each for each in reversed(beside) if each[1] in FIELDS]
-    return [*single, *dublin, *(each for each in beside if each[1] not in FIELDS)]
+    single = [each for each in reversed(beside) if each[1] in SINGLE_FIELDS]
+    return [*single, *dublin, *(each for each in beside if each[1] not in SINGLE_FIELDS)]
 
 
 def _take(record: Record, each: Parameter, target: str, stated: dict[str, str], warn: Warn) -> None:
     def detail(leaf: str) -> str:
         return stated.get(f"{each.name}_{leaf}", "")
 
-    if target in FIELDS:
-        setattr(record, target, parse_value(FIELDS[target], each.value, warn=warn))
+    if target in SINGLE_FIELDS:
+        setattr(record, target, parse_value(SINGLE_FIELDS[target], each.value, warn=warn))
     elif not _NUMBERED.search(each.leaf):
         lists.add(record, target, target, each.value, warn)
     elif target in ("authors", "contributors"):
@@ -124,7 +125,9 @@ def _take(record: Record, each: Parameter, target: str, stated: dict[str, str], 
         kind = cast(LinkKind, detail("Kind")) if detail("Kind") in get_args(LinkKind) else None
         record.links += tuple(links.link(each.value, detail("Label"), kind, detail("Media-Type")))
     else:
-        setattr(record, target, lines((*getattr(record, target), each.value)))
+        field = LIST_FIELDS[target]
+        more = list_values.parse_item(field, each.value)
+        setattr(record, target, list_values.extended(field, getattr(record, target), more))
 
 
 def _author(name: str, role: Role, kind: str) -> Author:

@@ -6,10 +6,10 @@ from decimal import Decimal
 from typing import Any, get_args
 
 from portal.core.text.cleaning import line, lines, paragraphs
-from portal.formats import dates, geojson_parts, json_values, keys, kinds, names
+from portal.formats import dates, geojson_parts, json_values, keys, kinds, list_values, names
 from portal.formats.json_values import Json
 from portal.formats.links import doi_among, link
-from portal.formats.ogc_records.members import PROPERTIES, RELS
+from portal.formats.ogc_records.members import LISTS, PROPERTIES, RELS
 from portal.formats.reading import Found, Reading, ReadOptions, Reject
 from portal.formats.record import Author, Field, Link, LinkKind, Record, Related, RelationKind, Role
 from portal.formats.scales import scale_in, scale_of
@@ -163,14 +163,12 @@ def _read_contacts(record: Record, contacts: object, is_own: bool) -> None:
 
 
 def _read_lists(record: Record, properties: Json) -> None:
-    record.keywords = lines(properties.get("keywords"))
+    for name, field in LISTS.items():
+        if given := properties.get(name):
+            setattr(record, name, list_values.from_json(field, given))
     if themes := properties.get("themes"):
         concepts = [each for theme in _objects(themes) for each in _objects(theme.get("concepts"))]
         record.themes = lines([each.get("title") or each.get("id") for each in concepts] or themes)
-    if german := properties.get("german_keywords"):
-        record.german_keywords = lines(german)
-    if places := properties.get("places"):
-        record.places = lines(places)
     if formats := properties.get("formats"):
         named = lines([each.get("name") for each in _objects(formats)] or formats)
         record.available_format = record.available_format or ", ".join(named)

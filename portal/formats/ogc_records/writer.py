@@ -4,9 +4,9 @@ import operator
 from collections.abc import Iterable
 from pathlib import Path
 
-from portal.formats import dates, geojson_parts, json_values
+from portal.formats import dates, geojson_parts, json_values, list_values
 from portal.formats.json_values import Json
-from portal.formats.ogc_records.members import PROPERTIES, RELS
+from portal.formats.ogc_records.members import LISTS, PROPERTIES, RELS
 from portal.formats.record import Author, Entry, Link, Record
 from portal.formats.writing import WriteOptions
 
@@ -31,12 +31,9 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
     if record.themes:
         concepts = [{"id": theme} for theme in record.themes]
         properties["themes"] = [{"concepts": concepts, "scheme": f"{options.site_url}/themes"}]
-    if record.keywords:
-        properties["keywords"] = list(record.keywords)
-    if record.german_keywords:
-        properties["german_keywords"] = list(record.german_keywords)
-    if record.places:
-        properties["places"] = list(record.places)
+    for name, field in LISTS.items():
+        if items := getattr(record, name):
+            properties[name] = list_values.to_json(field, items)
     if record.related:
         properties["related"] = [{"catno": r.catno, "kind": r.kind} for r in record.related]
     if parts := geojson_parts.described(record.footprint):

@@ -16,7 +16,8 @@ from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError, GraticuleError
 from portal.core.files import service as files
 from portal.formats.kinds import flags_of
-from portal.formats.record import FIELDS, FLAGS, Attachment, Entry, Record
+from portal.formats.list_values import list_text
+from portal.formats.record import FLAGS, LIST_FIELDS, SINGLE_FIELDS, Attachment, Entry, Record
 from portal.formats.writing import WriteOptions
 from portal.reports.pdf import layout, record_text
 from portal.reports.pdf.fonts import format_value, truncate
@@ -105,7 +106,7 @@ def _entry(
 ) -> Iterator[Flowable]:
     record = entry.record
     number = _("No. %(catno)s", catno=entry.catno)
-    flags = ", ".join(_(FIELDS[flag].label) for flag in flags_of(record))
+    flags = ", ".join(_(SINGLE_FIELDS[flag].label) for flag in flags_of(record))
     yield layout.text(
         joined(number, flags, viewer.staff and record_text.status(entry)), layout.SMALL
     )
@@ -147,10 +148,7 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
     every = [
         *short,
         (_("Bounding rectangle"), notation.bounds(record.footprint.rectangle)),
-        (_("Themes"), "; ".join(record.themes)),
-        (_("Keywords"), "; ".join(record.keywords)),
-        (_("German keywords"), "; ".join(record.german_keywords)),
-        (_("Places"), "; ".join(record.places)),
+        *((_(each.label), list_text(each, getattr(record, n))) for n, each in LIST_FIELDS.items()),
         (_("Abstract"), record.abstract),
         (_("Comments"), record.comments),
         *long,
@@ -174,7 +172,7 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
 
 
 def _fields(record: Record, *, is_long: bool) -> Iterator[Fact]:
-    for name, field in FIELDS.items():
+    for name, field in SINGLE_FIELDS.items():
         value = getattr(record, name)
         if name not in _APART and field.long == is_long and value != field.default:
             yield _(field.label), notation.scale(value) if name == "scale" else format_value(value)

@@ -28,7 +28,7 @@ from portal.catalog.models import ChangeRow, EntryRow
 from portal.formats import topics
 from portal.formats.iso19139 import level_of
 from portal.formats.ogc_records.members import STANDARD_NAMES
-from portal.formats.record import FIELDS, Field
+from portal.formats.record import LIST_FIELDS, SINGLE_FIELDS, Field
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.times import EARLIEST, LATEST
 from portal.search.label_filters import has_label
@@ -212,7 +212,14 @@ QUERYABLES = (
     _list("subject", "Any theme or keyword", "$.themes[*] $.keywords[*]", *_SUBJECT),
     _list("place", "Any place name", "$.places[*]", *_PLACE),
     _list("link", "Any link's address", "$.links[*].url", "dct:references", "dc:relation"),
-    *(_of_field(field) for field in FIELDS.values() if field.group != "internal"),
+    *(
+        _list(
+            name, field.label, " ".join(f"$.{name}[*].{p}" for p in field.parts) or f"$.{name}[*]"
+        )
+        for name, field in LIST_FIELDS.items()
+        if field.group != "internal" and name not in ("themes", "keywords", "places")
+    ),
+    *(_of_field(field) for field in SINGLE_FIELDS.values() if field.group != "internal"),
 )
 
 # Harvesters that follow the ISO profile ask for these, also for those that no record here has.

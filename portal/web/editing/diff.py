@@ -10,7 +10,8 @@ from rapidfuzz.distance import Indel
 
 from phrases import gettext as _
 from portal.curation.editing.diff import changed_fields, label_of
-from portal.formats.record import Attachment, Author, Link, Record, Related, StoredFile
+from portal.formats.list_values import list_text
+from portal.formats.record import FIELDS, Attachment, Author, Link, Record, Related, StoredFile
 from portal.web.common import template_filters
 from portal.web.context import grids
 from portal.web.discovery.locator import locate
@@ -57,6 +58,8 @@ def field_label(name: str) -> str:
 
 def text_of(record: Record, name: str) -> str:
     value = record.footprint.parts if name == "footprint" else getattr(record, name)
+    if name in FIELDS and FIELDS[name].parts:
+        return list_text(FIELDS[name], value)
     if isinstance(value, tuple):
         return "\n".join(" · ".join(filter(None, _facts(item))) for item in value)
     if isinstance(value, bool):

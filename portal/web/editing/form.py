@@ -28,8 +28,9 @@ _CHOSEN = ("type", "medium")
 
 
 def _groups() -> dict[str, list[str]]:
-    groups = {**_FIRST, "about": ["german_abstract", *WORD_LISTS, "language"]}
-    placed = {name for names in groups.values() for name in names}
+    words = [name for name in WORD_LISTS if FIELDS[name].group == "about"]
+    groups = {**_FIRST, "about": ["german_abstract", *words, "language"]}
+    placed = {"themes", *(name for names in groups.values() for name in names)}
     for name, each in FIELDS.items():
         if name not in placed:
             groups.setdefault(each.group, []).append(name)
@@ -58,7 +59,9 @@ class EntryForm:
 
     fields = FIELDS
     groups = _groups()
-    wide = frozenset(("source", "alternative_title", *(n for n in FIELDS if FIELDS[n].long)))
+    wide = frozenset(
+        ("source", "alternative_title", *(n for n in FIELDS if FIELDS[n].long or FIELDS[n].parts))
+    )
     suggested = frozenset(
         ("subtype", "scale", "project", "financial_code", "source", "supplier", "owner_agency")
     )

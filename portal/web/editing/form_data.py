@@ -7,6 +7,7 @@ would make of it, and so does one that does not come back at all.
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
+from functools import partial
 from itertools import zip_longest
 from typing import Any, get_args
 
@@ -17,10 +18,13 @@ from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, lines
 from portal.formats.addresses import bare_doi
 from portal.formats.links import link
+from portal.formats.list_values import make_item
 from portal.formats.names import is_body
 from portal.formats.record import (
-    FIELDS,
+    LIST_FIELDS,
+    SINGLE_FIELDS,
     Author,
+    Field,
     Link,
     LinkKind,
     Record,
@@ -36,8 +40,9 @@ from sheets.grids import Grids
 Row = dict[str, str]
 
 MAX_ROWS = 5000
-# Typed one to a line.
-WORD_LISTS = ("keywords", "german_keywords", "places")
+# Typed one to a line. Themes, and lists whose items have parts, get a row for each item.
+WORD_LISTS = tuple(n for n, each in LIST_FIELDS.items() if not each.parts and n != "themes")
+_ITEM_LISTS = {name: each for name, each in LIST_FIELDS.items() if each.parts}
 COLUMNS = {
     name: [each.name for each in fields(kind)]
     for name, kind in (
@@ -45,6 +50,7 @@ COLUMNS = {
         ("links", Link),
         ("related", Related),
         ("stored_files", StoredFile),
+        *((name, each.item) for name, each in _ITEM_LISTS.items()),
     )
 } | {"themes": ["name"]}
 
@@ -58,7 +64,9 @@ class FormData:
 
     @classmethod
     def of(cls, record: Record) -> "FormData":
-        texts = {name: _text(getattr(record, name), each.long) for name, each in FIELDS.items()}
+        texts = {
+            name: _text(getattr(record, name), each.long) for name, each in SINGLE_FIELDS.items()
+        }
         texts |= {name: "\n".join(map(_text, getattr(record, name))) for name in WORD_LISTS}
         texts["footprint"] = field_of(record.footprint)
         rows = {name: [_row(name, item) for item in getattr(record, name)] for name in COLUMNS}
@@ -107,7 +115,7 @@ class FormData:
             return lines(self.texts[name].split("\n"))
         if name == "footprint":
             return footprint_of(self.texts, grids)
-        value = parse_value(FIELDS[name], self.texts[name])
+        value = parse_value(SINGLE_FIELDS[name], self.texts[name])
         return bare_doi(value) if name == "doi" else value
 
 
@@ -184,6 +192,10 @@ def _stored_files(row: Row) -> list[StoredFile]:
     return [StoredFile(**row)] if row["path"] else []
 
 
+def _item(field: Field, row: Row) -> tuple[Any, ...]:
+    return make_item(field, row.values())
+
+
 def _choice(text: str, choices: Any) -> Any:
     if text and text not in get_args(choices):
         listed = ", ".join(get_args(choices))
@@ -199,4 +211,5 @@ _READERS: dict[str, Callable[[Row], Iterable[Any]]] = {
     "links": _links,
     "related": _related,
     "stored_files": _stored_files,
+    **{name: partial(_item, each) for name, each in _ITEM_LISTS.items()},
 }

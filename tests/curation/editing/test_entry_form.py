@@ -3,7 +3,7 @@ import itertools
 from dataclasses import replace
 from decimal import Decimal
 
-from portal.formats.record import FIELDS, Attachment, Author, Link, Related, StoredFile
+from portal.formats.record import SINGLE_FIELDS, Attachment, Author, Link, Related, StoredFile
 from portal.formats.scales import scale_of
 
 MARKUP = '"><x-evil onload=alert(1)>{{7*7}}%(s)s</textarea>'
@@ -39,12 +39,12 @@ def test_every_field_can_be_typed_and_markup_stays_text(catalog, client_as, clie
         "places": MARKUP,
         "footprint": "SF54-01",
     }
-    typed = {name: samples[each.kind][0] for name, each in FIELDS.items()} | rows
+    typed = {name: samples[each.kind][0] for name, each in SINGLE_FIELDS.items()} | rows
     assert set(typed) <= set(form.values)
     entry = saved(catalog, form.send(typed))
     record = entry.record
-    assert {n: getattr(record, n) for n in FIELDS} == {
-        name: samples[each.kind][1] for name, each in FIELDS.items()
+    assert {n: getattr(record, n) for n in SINGLE_FIELDS} == {
+        name: samples[each.kind][1] for name, each in SINGLE_FIELDS.items()
     }
     assert record.authors == (
         Author(MARKUP),
@@ -58,7 +58,7 @@ def test_every_field_can_be_typed_and_markup_stays_text(catalog, client_as, clie
     assert record.footprint.parts[0].sheet == "au-250k:SF54-01"
 
     stale, corrector = entry_form(admin, entry), client_as("staff")
-    texts = {name: f"{MARKUP}!" for name, each in FIELDS.items() if each.kind is str}
+    texts = {name: f"{MARKUP}!" for name, each in SINGLE_FIELDS.items() if each.kind is str}
     entry = saved(catalog, stale.send(texts, note=MARKUP, confidential="no"))
     catalog.change(entry, status="published")
     twin = catalog.add("x", status="draft")

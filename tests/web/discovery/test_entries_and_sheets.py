@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 import shapely
 
-from portal.formats.record import FIELDS, FLAGS
+from portal.formats.record import FLAGS, SINGLE_FIELDS
 from portal.web.discovery.locator import WIDTH, locate
 from sheets.grids import builtin
 from spatial.rectangle import Rectangle
@@ -19,10 +19,10 @@ def linked_data(page):
 
 def test_an_entry_shows_every_public_field_and_no_other(catalog, client):
     values = {int: 1234, bool: True, Decimal: Decimal("12.5"), dt.date: dt.date(1998, 6, 30)}
-    fields = {name: values.get(f.kind, f"<{name}>") for name, f in FIELDS.items()}
+    fields = {name: values.get(f.kind, f"<{name}>") for name, f in SINGLE_FIELDS.items()}
     entry = catalog.publish(**fields | {"confidential": False})
     text = client.get(f"/entries/{entry.catno}").text
-    for name, field in FIELDS.items():
+    for name, field in SINGLE_FIELDS.items():
         shown = f"&lt;{name}&gt;" if field.kind is str else f"<dt>{field.label}</dt>"
         if name not in FLAGS:
             assert (shown in text) == (field.group != "internal"), name
