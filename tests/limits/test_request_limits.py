@@ -55,7 +55,11 @@ REQUESTS = {
     "parts": (post("/login", lambda: PART * 10_001 + b"--b--", FILES), 413, "request is too large"),
     "upload": (post("/staff/imports", 201 * MB, FILES), 413, "200\u00a0MB"),
     "form in place of an upload": (post("/staff/imports", 190 * MB), 413, "at once"),
-    "form in place of tus": (post("/deposits/1/uploads/k", 2**35, FILES, "PATCH"), 413, "More"),
+    "form in place of tus": (
+        post("/deposits/1/uploads/k", 2**35, FILES, "PATCH"),
+        413,
+        "request is too large",
+    ),
     "dropped GIS files": (post("/footprint/file", 51 * MB, FILES), 413, "request is too large"),
     "record": (post(ITEMS, 10 * MB + 1, "application/json"), 413, "request is too large"),
     "nested record": (post(ITEMS, lambda: "[" * MB + "]" * MB, "application/json"), 400, "depth"),
