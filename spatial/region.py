@@ -12,7 +12,7 @@ from phrases import gettext as _
 from phrases import grouped
 from spatial.antimeridian import envelope, mirror, split
 from spatial.errors import SpatialError
-from spatial.footprint import as_rectangle
+from spatial.footprint import as_rectangle, marks
 from spatial.rectangle import Rectangle, wrap
 from spatial.repair import clean
 from spatial.shapes import AREAS, combine, dimension, members
@@ -92,6 +92,16 @@ class Region:
         areas = [member for member in members(self.core) if dimension(member) == AREAS]
         largest = sorted(areas, key=lambda area: -area.area)[:_INNER_BOXES]
         return tuple(as_rectangle(area) or _square_inside(area) for area in largest)
+
+    def overlaps(self, geometry: BaseGeometry) -> bool:
+        """Whether one footprint overlaps the region.
+
+        Kept for programs that call it. The portal uses `spatial.counting.OverlapFinder`.
+        """
+        return any(
+            dimension(member) == AREAS and member.intersects(self.core)
+            for member in members(geometry)
+        ) or bool(marks(geometry).intersects(self.geometry))
 
 
 def is_roomy(rectangle: Rectangle) -> bool:
