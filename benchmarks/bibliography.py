@@ -19,7 +19,7 @@ from pathlib import Path
 
 from portal.formats import bibtex
 from portal.formats.csl import items, markup, style
-from portal.formats.reading import Reading, ReadOptions
+from portal.formats.reading import ParsedRecord, ReadOptions
 from portal.formats.record import Record
 from portal.formats.source import Source
 from sheets.grids import builtin
@@ -29,7 +29,7 @@ SIZE = 2000
 
 def publications(path: Path) -> list[Record]:
     found = bibtex.read(Source.of(path), ReadOptions(grids=builtin()))
-    real = [each.record for each in found if isinstance(each, Reading)]
+    real = [each.record for each in found if isinstance(each, ParsedRecord)]
     copies = []
     for number, record in enumerate(itertools.islice(itertools.cycle(real), SIZE)):
         mark = chr(ord("A") + number // len(real) % 26)
@@ -39,8 +39,10 @@ def publications(path: Path) -> list[Record]:
 
 
 def ours(source: bytes, records: list[Record]) -> list[str]:
-    style.compiled.cache_clear()
-    (listed,) = style.compiled(source).references([[items.cited(each) for each in records]])
+    style.compile_style.cache_clear()
+    (listed,) = style.compile_style(source).references(
+        [[items.citation_item(each) for each in records]]
+    )
     return [markup.as_html(text) for _, text in listed]
 
 
@@ -49,7 +51,7 @@ def citeproc_py(source: bytes, records: list[Record]) -> list[str]:
     from citeproc.source.json import CiteProcJSON
 
     warnings.simplefilter("ignore")
-    cited = [items.cited(record) | {"id": str(n)} for n, record in enumerate(records)]
+    cited = [items.citation_item(record) | {"id": str(n)} for n, record in enumerate(records)]
     parsed = citeproc.CitationStylesStyle(BytesIO(source), validate=False)
     listed = citeproc.CitationStylesBibliography(parsed, CiteProcJSON(cited))
     for item in cited:

@@ -39,7 +39,7 @@ def _unproject(member: BaseGeometry, crs: PointTransformer) -> BaseGeometry:
     if isinstance(member, shapely.Point):
         return shapely.Point(crs.inward(shapely.get_coordinates(member))[0].round(9))
     if not isinstance(member, shapely.Polygon):
-        return shapely.LineString(_unwrapped(_course(member, crs)))
+        return shapely.LineString(_unwrapped(_densified(member, crs)))
     shell, *holes = (_ring(ring, crs) for ring in (member.exterior, *member.interiors))
     if np.abs(shell[:, 1]).max() == 90:
         area, *gaps = (
@@ -51,7 +51,7 @@ def _unproject(member: BaseGeometry, crs: PointTransformer) -> BaseGeometry:
     return shapely.Polygon(shell, [h - (360 * ((h[0, 0] - west) // 360), 0) for h in holes])
 
 
-def _course(line: BaseGeometry, crs: PointTransformer) -> Points:
+def _densified(line: BaseGeometry, crs: PointTransformer) -> Points:
     """The positions along a line, with as many added as its edges need."""
     flat = shapely.get_coordinates(line)
     round_ = crs.inward(flat)
@@ -86,7 +86,7 @@ def _unwrapped(points: Points) -> Points:
 
 def _ring(ring: BaseGeometry, crs: PointTransformer) -> Points:
     """A closed ring; one that goes around a pole, or has a corner on it, is closed along it."""
-    points = _course(ring, crs)
+    points = _densified(ring, crs)
     nearest = int(np.abs(points[:, 1]).argmax())
     pole = math.copysign(90, points[nearest, 1])
     # Begun at the point nearest to the pole, the way there crosses no other edge.

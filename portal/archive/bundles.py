@@ -14,7 +14,7 @@ from portal.archive.mif.bundles import BUNDLED_NAME, bundled_mif
 from portal.archive.models import VersionRow
 from portal.archive.serializers import serialize_version
 from portal.core.files.service import read
-from portal.formats.mif.from_record import Described
+from portal.formats.mif.from_record import FileDescription
 
 
 class _Member(NamedTuple):
@@ -48,7 +48,7 @@ def stream_bundle(version: VersionRow, site: str) -> Iterator[bytes]:
     """
     assert version.published_at
     files = sorted(version.files, key=lambda each: each.name)
-    payload = [Described(f"data/{each.name}", each.size, each.checksum) for each in files]
+    payload = [FileDescription(f"data/{each.name}", each.size, each.checksum) for each in files]
     members = [
         *(_Member(name, len(text), [text]) for name, text in _tags(version, payload, site).items()),
         *(_Member(each.name, each.size, read(each.checksum)) for each in payload),
@@ -56,7 +56,7 @@ def stream_bundle(version: VersionRow, site: str) -> Iterator[bytes]:
     return _zipped(f"{version.name}/", members, version.published_at.utctimetuple()[:6])
 
 
-def _tags(version: VersionRow, payload: list[Described], site: str) -> dict[str, bytes]:
+def _tags(version: VersionRow, payload: list[FileDescription], site: str) -> dict[str, bytes]:
     record, address = record_of(version), version_url(version, site)
     facts = {
         "Source-Organization": record.publisher,

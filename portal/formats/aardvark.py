@@ -9,10 +9,10 @@ import shapely
 
 from portal.core.text.cleaning import line, lines, paragraphs
 from portal.core.text.words import words
-from portal.formats import dates, extents, json_values, keys, kinds, names, topics
+from portal.formats import dates, entry_types, extents, json_values, keys, names, topics
 from portal.formats.json_values import Json
-from portal.formats.links import distinct, doi_among, link
-from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.links import deduplicate, doi_among, link
+from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Entry, Link, LinkKind, Record
 from portal.formats.scales import scale_in, stated_scale
 from portal.formats.source import Source
@@ -77,14 +77,14 @@ _REFERENCE_OF = {meaning: uri for uri, meaning in _REFERENCES.items()}
 
 
 def recognises(source: Source) -> bool:
-    return json_values.mentions(source, "dct_title_s", "gbl_mdVersion_s")
+    return json_values.has_member(source, "dct_title_s", "gbl_mdVersion_s")
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    return json_values.read_each(source, reading_of)
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+    return json_values.read_each(source, parse_record)
 
 
-def reading_of(document: Json, place: str = "", original: str = "") -> Reading | Reject:
+def parse_record(document: Json, place: str = "", original: str = "") -> ParsedRecord | Reject:
     """Parses one Aardvark document into a record."""
     original = original or json_values.text_of(document)
     warnings: list[str] = []
@@ -109,12 +109,12 @@ def reading_of(document: Json, place: str = "", original: str = "") -> Reading |
     record.places = every("dct_spatial_sm")
     record.doi = doi_among(every("dct_identifier_sm"))
     record.scale = scale_in(record.title) or stated_scale(record.abstract)
-    record.links = distinct(_links(document.get("dct_references_s"), warnings.append))
+    record.links = deduplicate(_links(document.get("dct_references_s"), warnings.append))
     if document.get("dct_accessRights_s") == "Restricted" and not record.access_constraints:
         record.access_constraints = _RESTRICTED
     _classify(record, every("gbl_resourceClass_sm"))
 
-    record.year, record.date = dates.dated(line(document.get("dct_issued_s")))
+    record.year, record.date = dates.year_and_date(line(document.get("dct_issued_s")))
     if not record.year:
         record.year = dates.year_of(" ".join(every("gbl_indexYear_im", "dct_temporal_sm")))
     if years := sorted(re.findall(r"(?<![\d-])\d{4}\b", " ".join(every("gbl_dateRange_drsim")))):
@@ -128,7 +128,7 @@ def reading_of(document: Json, place: str = "", original: str = "") -> Reading |
             break
 
     key = line(document.get("id"))
-    return Reading(
+    return ParsedRecord(
         record=record,
         place=place,
         original=original,
@@ -139,9 +139,9 @@ def reading_of(document: Json, place: str = "", original: str = "") -> Reading |
 
 
 def _classify(record: Record, classes: tuple[str, ...]) -> None:
-    types = [kinds.family(each) for each in classes]
+    types = [entry_types.family(each) for each in classes]
     record.type = next((name for name in _CLASSES if name in types), "Other")
-    kinds.flag(record)
+    entry_types.flag(record)
     record.dataset = "Dataset" in types
 
 
@@ -172,7 +172,10 @@ def document(entry: Entry, options: WriteOptions) -> Json:
             listed = value.split("\n\n" if field in _PARAGRAPHS else "; ")
             found[name] = listed if name.endswith("_sm") else value
     found.setdefault("schema_provider_s", options.site_name)
-    classes = [_CLASSES.get(kinds.family(record.type), "Other"), *["Datasets"] * record.dataset]
+    classes = [
+        _CLASSES.get(entry_types.family(record.type), "Other"),
+        *["Datasets"] * record.dataset,
+    ]
     first, last = record.period_start, record.period_end
     found |= {
         "dct_creator_sm": [author.name for author in record.authors],

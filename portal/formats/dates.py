@@ -63,7 +63,7 @@ def date_of(value: object, *, end: bool = False, day_first: bool | None = None) 
         ) from None
 
 
-def dated(text: str) -> tuple[int | None, str]:
+def year_and_date(text: str) -> tuple[int | None, str]:
     """A record's `year` and `date`: the latter only where it says more than the year."""
     year = year_of(text)
     text = _TIME.sub("", text)

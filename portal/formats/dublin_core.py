@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from portal.core.text.cleaning import lines
-from portal.formats import dates, extents, gml, kinds, names, xml
-from portal.formats.links import distinct, doi_among, link
-from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats import dates, entry_types, extents, gml, names, xml
+from portal.formats.links import deduplicate, doi_among, link
+from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Entry, Link, LinkKind, Record
 from portal.formats.scales import scale_in, stated_scale
 from portal.formats.source import Source
@@ -55,8 +55,8 @@ def recognises(source: Source) -> bool:
     return _DC in opening and bool(has_element) and not _HOSTS.search(opening)
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    return xml.read_each(source, (), reading_of, _is_record)
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+    return xml.read_each(source, (), parse_record, _is_record)
 
 
 def _is_term(element: Element) -> bool:
@@ -67,7 +67,7 @@ def _is_record(element: Element) -> bool:
     return any(map(_is_term, element)) and not any(map(_is_term, element.iterancestors()))
 
 
-def reading_of(element: Element, place: str = "") -> Reading | Reject:
+def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
     """Parses one Dublin Core element into a record."""
     warnings: list[str] = []
     title, *other_titles = texts(element, "title") or [""]
@@ -76,7 +76,7 @@ def reading_of(element: Element, place: str = "") -> Reading | Reject:
         title=title,
         alternative_title="; ".join((*other_titles, *texts(element, "alternative"))),
         abstract=prose(find(element, "abstract", "description")),
-        type=kinds.type_of(text(element, "type").removeprefix("info:eu-repo/semantics/"))
+        type=entry_types.type_of(text(element, "type").removeprefix("info:eu-repo/semantics/"))
         or "Other",
         authors=(
             *(names.author(name) for name in texts(element, "creator")),
@@ -87,19 +87,19 @@ def reading_of(element: Element, place: str = "") -> Reading | Reject:
         licence=text(element, "license"),
         copyright=text(element, "rightsHolder"),
         doi=doi_among(identifiers),
-        links=distinct(_links(element)),
+        links=deduplicate(_links(element)),
     )
     for name, field in _TEXTS.items():
         setattr(record, field, "; ".join(texts(element, name)))
     days = texts(element, "issued", "date", "created", "dateCopyrighted")
-    record.year, record.date = dates.dated(next(filter(dates.year_of, days), ""))
+    record.year, record.date = dates.year_and_date(next(filter(dates.year_of, days), ""))
     record.scale = scale_in(title) or stated_scale(record.abstract)
     _read_coverage(record, element, warnings.append)
-    kinds.flag(record)
+    entry_types.flag(record)
     # An ISSN or ISBN is shared by all the papers of a journal or book.
     own = [each for each in identifiers if not re.match(r"(?i)(urn:)?IS[SB]N|\d{4}-\d{3}.$", each)]
     key = _oai_identifier(element) or next(iter(own), "")
-    return xml.finish(element, place, record, key, warnings)
+    return xml.to_result(element, place, record, key, warnings)
 
 
 def _oai_identifier(element: Element) -> str:
@@ -149,7 +149,7 @@ def _read_coverage(record: Record, element: Element, warn: Warn) -> None:
             places.append(said)
         places.append(values.get("name", ""))
     record.places = lines(places)
-    record.footprint = extents.together(boxes, shapes)
+    record.footprint = extents.merge_parts(boxes, shapes)
 
 
 def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:

@@ -31,7 +31,7 @@ _MALFORMED = (ShapelyError, ValueError, TypeError, LookupError, AttributeError, 
 _SHORT_OUTLINE = 1000
 
 
-def unusable(reason: object, warn: Warn) -> list[Part]:
+def warn_unusable(reason: object, warn: Warn) -> list[Part]:
     """Warns that an extent was left out, and returns no parts."""
     warn(f"the extent was left out: {reason}")
     return []
@@ -45,7 +45,7 @@ def from_bounds(west: object, south: object, east: object, north: object, warn: 
     try:
         return [Part(_rectangle(warn, *map(_degrees, EDGES, given)))]
     except SpatialError as error:
-        return unusable(error, warn)
+        return warn_unusable(error, warn)
 
 
 def from_point(longitude: object, latitude: object, warn: Warn) -> list[Part]:
@@ -68,7 +68,7 @@ def from_shape(shape: BaseGeometry | None, warn: Warn, crs: str = WGS84) -> list
     try:
         parts = parts_of(clean(shape, notes.append), crs=crs)
     except (SpatialError, ShapelyError) as error:
-        return unusable(error, warn)
+        return warn_unusable(error, warn)
     for note in notes:
         warn(note)
     return parts
@@ -82,13 +82,13 @@ def from_text(text: str, warn: Warn) -> list[Part]:
     if found := _ENVELOPE.fullmatch(text):
         numbers = found[1].split(",")
         if len(numbers) != len(EDGES):
-            return unusable(f"an ENVELOPE has four numbers, not {len(numbers)}", warn)
+            return warn_unusable(f"an ENVELOPE has four numbers, not {len(numbers)}", warn)
         west, east, north, south = numbers
         return from_bounds(west, south, east, north, warn)
     try:
         return from_shape(wkt.read(text), warn)
     except SpatialError as error:
-        return unusable(error, warn)
+        return warn_unusable(error, warn)
 
 
 def from_geojson(geometry: Any, warn: Warn) -> list[Part]:
@@ -103,11 +103,11 @@ def from_geojson(geometry: Any, warn: Warn) -> list[Part]:
     try:
         shape = shapely.geometry.shape(geometry)
     except (*_MALFORMED, RecursionError) as error:
-        return unusable(f"the geometry is not valid GeoJSON ({str(error).strip()})", warn)
+        return warn_unusable(f"the geometry is not valid GeoJSON ({str(error).strip()})", warn)
     return from_shape(shape, warn)
 
 
-def together(boxes: list[Part], shapes: list[Part]) -> Footprint:
+def merge_parts(boxes: list[Part], shapes: list[Part]) -> Footprint:
     """Merges a record's bounding boxes and its shapes, each once."""
     if len(shapes) > 1:
         # As rectangles, they would not show a box around them all to be only their envelope.

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import shapely
 
 from portal.core.text.cleaning import lines
-from portal.formats import dates, extents, kinds, names, topics, xml
-from portal.formats.fgdc_writing import CITATION, QUALITY, THEMES, UNKNOWN, element, write
-from portal.formats.links import distinct, doi_among, link
-from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats import dates, entry_types, extents, names, topics, xml
+from portal.formats.fgdc_writer import CITATION, QUALITY, THEMES, UNKNOWN, element, write
+from portal.formats.links import deduplicate, doi_among, link
+from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Record
 from portal.formats.scales import scale_in, scale_of, stated_scale
 from portal.formats.source import Source
@@ -17,7 +17,7 @@ from portal.formats.xml import Element, find, prose, text, texts
 from spatial.footprint import Footprint, Part
 from spatial.repair import Warn
 
-__all__ = ["element", "read", "reading_of", "recognises", "write"]
+__all__ = ["element", "parse_record", "read", "recognises", "write"]
 
 _CITED = "idinfo/citation/citeinfo/"
 # What stands in a required element when there is nothing to say, and ArcGIS's prompts.
@@ -28,11 +28,11 @@ def recognises(source: Source) -> bool:
     return bool(re.search(r"<(\w+:)?idinfo[\s>]|<metadata[^>]*>\s*<Esri>", xml.opening(source)))
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    return xml.read_each(source, ("metadata",), reading_of, lambda e: bool(find(e, "idinfo")))
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+    return xml.read_each(source, ("metadata",), parse_record, lambda e: bool(find(e, "idinfo")))
 
 
-def reading_of(element: Element, place: str = "") -> Reading | Reject:
+def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
     """Parses one `metadata` element into a record."""
 
     def every(*paths: str) -> tuple[str, ...]:
@@ -48,7 +48,7 @@ def reading_of(element: Element, place: str = "") -> Reading | Reject:
     record = Record(
         abstract=said("idinfo/descript/abstract"),
         comments=said("idinfo/descript/purpose", "idinfo/descript/supplinf"),
-        type=kinds.type_of(first(_CITED + "geoform")) or "Dataset",
+        type=entry_types.type_of(first(_CITED + "geoform")) or "Dataset",
         larger_work=first(_CITED + "lworkcit/citeinfo/title"),
         authors=tuple(
             names.author(name, inverted=True)
@@ -71,10 +71,10 @@ def reading_of(element: Element, place: str = "") -> Reading | Reject:
         setattr(record, field, said(f"dataqual/{path}"))
     if record.type.islower():
         record.type = record.type.capitalize()
-    kinds.flag(record)
+    entry_types.flag(record)
     _read_keywords(record, element)
 
-    record.year, record.date = dates.dated(first(_CITED + "pubdate"))
+    record.year, record.date = dates.year_and_date(first(_CITED + "pubdate"))
     days = sorted(every(*(f"idinfo/timeperd//{name}" for name in ("begdate", "caldate"))))
     ends = sorted(every(*(f"idinfo/timeperd//{name}" for name in ("enddate", "caldate"))))
     record.period_start, record.period_end = dates.period_of(
@@ -94,8 +94,8 @@ def reading_of(element: Element, place: str = "") -> Reading | Reject:
     links += [found for url in every("distinfo//networkr") for found in link(url)]
     for picture in find(element, "idinfo/browse"):
         links += link(text(picture, "browsen"), kind="thumbnail")
-    record.links = distinct(links)
-    return xml.finish(element, place, record, "", warnings)
+    record.links = deduplicate(links)
+    return xml.to_result(element, place, record, "", warnings)
 
 
 def _read_keywords(record: Record, element: Element) -> None:
@@ -127,7 +127,7 @@ def _footprint(element: Element, warn: Warn) -> Footprint:
             shapes += extents.from_shape(shapely.Polygon(shell, holes) if shell else None, warn)
         except ValueError:
             warn("a polygon was left out: its G-ring is not three or more pairs of numbers")
-    return extents.together(boxes, shapes)
+    return extents.merge_parts(boxes, shapes)
 
 
 def _ring(ring: Element) -> list[tuple[float, float]]:

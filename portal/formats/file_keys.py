@@ -3,7 +3,7 @@
 import hashlib
 
 from portal.core.text.words import plain
-from portal.formats.reading import Reading
+from portal.formats.reading import ParsedRecord
 from portal.formats.record import Record
 
 
@@ -29,7 +29,7 @@ class FileKeys:
         self._counts: dict[bytes, int] = {}
         self._suffixes: dict[bytes, str] = {}
 
-    def settle(self, reading: Reading, stated: str = "") -> Reading:
+    def settle(self, reading: ParsedRecord, stated: str = "") -> ParsedRecord:
         """`stated` names an identifier that the file gave, and that should not have repeated."""
         whole = _digest(f"{reading.key}\n{reading.original}")
         if whole not in self._suffixes:

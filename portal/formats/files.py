@@ -9,11 +9,11 @@ from pathlib import Path
 from portal.core.errors import GraticuleError
 from portal.formats import registry
 from portal.formats.encodings import EncodingLog
-from portal.formats.mif.naming import named_by
-from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
+from portal.formats.mif.paths import companion_files
+from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.registry import Format
 from portal.formats.source import Source
-from portal.formats.walk import Spare, size_of, walk
+from portal.formats.walk import CompanionFinder, total_size, walk
 from spatial.errors import SpatialError
 
 Progress = Callable[[int, int], None]
@@ -31,18 +31,20 @@ def read_files(
     format: str | None = None,
     progress: Progress | None = None,
     encodings: EncodingLog | None = None,
-) -> Iterator[tuple[Source, Found]]:
+) -> Iterator[tuple[Source, ReadResult]]:
     """Reads all records in files, folders and archives. `progress` gets bytes done, and of all.
 
     `encodings` is told in which encoding each text file was read.
     A `place` lies inside its source, and is empty where the whole file is meant.
     """
-    chosen = registry.named(format) if format else None
+    chosen = registry.get_format(format) if format else None
     # The files that a .mif names are archived with it, and are not read for records of their own.
-    spare: Spare = named_by if not chosen or chosen.name == "mif" else lambda files: set()
+    spare: CompanionFinder = (
+        companion_files if not chosen or chosen.name == "mif" else lambda files: set()
+    )
     spared = spare(paths := list(paths))
     paths = [path for path in paths if path.absolute() not in spared]
-    total, done = sum(map(size_of, paths)), 0.0
+    total, done = sum(map(total_size, paths)), 0.0
     for path in paths:
         is_barren = True
         # Told at the end, since a later file may take them in.
@@ -52,11 +54,11 @@ def read_files(
             source = stop.source
             source.chosen_encoding = options.encoding
             if stop.fault:
-                findings: Iterable[Found] = [Reject(place="", reason=stop.fault)]
+                findings: Iterable[ReadResult] = [Reject(place="", reason=stop.fault)]
             else:
                 findings = _read(source, options, chosen, unknown, encodings)
             for count, found in enumerate(findings, 1):
-                is_barren = is_barren and isinstance(found, Notice)
+                is_barren = is_barren and isinstance(found, FileWarning)
                 yield source, found
                 if progress and count % _RECORDS_A_REPORT == 0:
                     progress(int(done + stop.size * source.share_read), total)
@@ -69,7 +71,7 @@ def read_files(
             yield Source.of(path), Reject(place="", reason="it holds no records")
 
 
-def _skipped(sources: Iterable[Source]) -> Iterator[tuple[Source, Notice]]:
+def _skipped(sources: Iterable[Source]) -> Iterator[tuple[Source, FileWarning]]:
     """A folder of scans or papers gets one warning for each kind of file."""
     kinds: defaultdict[str, list[Source]] = defaultdict(list)
     for source in sources:
@@ -77,9 +79,11 @@ def _skipped(sources: Iterable[Source]) -> Iterator[tuple[Source, Notice]]:
     for suffix, alike in kinds.items():
         if len(alike) > _NAMED_SKIPS:
             others = f"{len(alike) - 1:,} more {f'{suffix} files' if suffix else 'like it'}"
-            yield alike[0], Notice(place="", message=f"skipped, with {others}: {_UNKNOWN}")
+            yield alike[0], FileWarning(place="", message=f"skipped, with {others}: {_UNKNOWN}")
         else:
-            yield from ((each, Notice(place="", message=f"skipped: {_UNKNOWN}")) for each in alike)
+            yield from (
+                (each, FileWarning(place="", message=f"skipped: {_UNKNOWN}")) for each in alike
+            )
 
 
 def _read(
@@ -88,27 +92,27 @@ def _read(
     chosen: Format | None,
     unknown: dict[Path, Source],
     encodings: EncodingLog | None,
-) -> Iterator[Found]:
-    last: Found | None = None
+) -> Iterator[ReadResult]:
+    last: ReadResult | None = None
     try:
         if format := _format_of(source, chosen):
             if encodings is not None:
                 encodings.note(source)
             for last in format.read(source, options):
-                if isinstance(last, Reading):
+                if isinstance(last, ParsedRecord):
                     last.record = options.respell(last.record)
                 yield last
             if last is None and not source.named:
-                yield Notice(place="", message="skipped: it holds no records")
+                yield FileWarning(place="", message="skipped: it holds no records")
         elif source.named:
             yield Reject(place="", reason=_why_unknown(source))
         elif source.head.strip():
             # A copy, which does not hold on to the text that was read.
             unknown[source.path] = replace(source)
         else:
-            yield Notice(place="", message=f"skipped: {_why_unknown(source)}")
+            yield FileWarning(place="", message=f"skipped: {_why_unknown(source)}")
     except Exception as error:
-        if last is None or isinstance(last, Notice):
+        if last is None or isinstance(last, FileWarning):
             yield Reject(place="", reason=f"{_cause(error)}. Nothing in this file was read")
         else:
             place = f"after {last.place}" if last.place else ""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from portal.core.text.cleaning import line, lines
 from portal.formats import aardvark, json_values, topics
 from portal.formats.json_values import Json
-from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.source import Source
 
 _RENAMED = {
@@ -28,14 +28,14 @@ _GEOMETRY_TYPES = ("Point", "Line", "Polygon", "Raster", "Table")
 
 
 def recognises(source: Source) -> bool:
-    return json_values.mentions(source, "dc_title_s", "geoblacklight_version", "layer_slug_s")
+    return json_values.has_member(source, "dc_title_s", "geoblacklight_version", "layer_slug_s")
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    return json_values.read_each(source, reading_of)
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+    return json_values.read_each(source, parse_record)
 
 
-def reading_of(document: Json, place: str = "", original: str = "") -> Reading | Reject:
+def parse_record(document: Json, place: str = "", original: str = "") -> ParsedRecord | Reject:
     """Parses one GeoBlacklight 1.0 document into a record."""
     renamed = {_RENAMED.get(name, name): value for name, value in document.items()}
     renamed.setdefault("id", document.get("dc_identifier_s"))
@@ -48,4 +48,4 @@ def reading_of(document: Json, place: str = "", original: str = "") -> Reading |
     subjects = topics.themes_of(lines(document.get("dc_subject_sm")))
     renamed["dcat_theme_sm"] = [each for each in subjects if each in topics.CODES]
     renamed["dct_subject_sm"] = [each for each in subjects if each not in topics.CODES]
-    return aardvark.reading_of(renamed, place, original or json_values.text_of(document))
+    return aardvark.parse_record(renamed, place, original or json_values.text_of(document))

@@ -22,7 +22,7 @@ def geometry_of(footprint: Footprint) -> Json | None:
     return _geometry(footprint.geometry) if footprint else None
 
 
-def described(footprint: Footprint) -> list[Json]:
+def parts_to_json(footprint: Footprint) -> list[Json]:
     """A footprint's parts as JSON, or nothing where its geometry says all there is to say."""
     found = []
     for part in footprint.parts:

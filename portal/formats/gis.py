@@ -5,12 +5,19 @@ from dataclasses import dataclass, field, replace
 from pathlib import PurePosixPath
 
 from portal.core.text.cleaning import line
-from portal.formats import kinds
+from portal.formats import entry_types
 from portal.formats.columns import Columns
-from portal.formats.columns.names import whole
+from portal.formats.columns.names import mapping_key
 from portal.formats.file_keys import FileKeys, key_of
 from portal.formats.long_values import LongValues
-from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.reading import (
+    FileWarning,
+    ParsedRecord,
+    ReadOptions,
+    ReadResult,
+    Reject,
+    UnreadableError,
+)
 from portal.formats.record import MAX_CATNO, Record
 from portal.formats.rows import as_original
 from portal.formats.rows.workbook import cell_text
@@ -34,7 +41,7 @@ def recognises(source: Source) -> bool:
     return source.suffix == ".kmz" if kind == "zip" else kind is not None
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
     features = gisfile.features(source.path, crs=options.crs, encoding=options.encoding)
     if options.join:
         return _joined(features, options.join)
@@ -43,7 +50,9 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
     return _each(features, source, options)
 
 
-def _each(features: Iterable[Feature], source: Source, options: ReadOptions) -> Iterator[Found]:
+def _each(
+    features: Iterable[Feature], source: Source, options: ReadOptions
+) -> Iterator[ReadResult]:
     keys, stem = FileKeys(), PurePosixPath(source.path.name).stem
     tables: dict[tuple[str, ...], Columns] = {}
     said: set[str] = set()
@@ -51,7 +60,7 @@ def _each(features: Iterable[Feature], source: Source, options: ReadOptions) -> 
     for feature in features:
         cells = {name: _flat(value) for name, value in feature.attributes.items()}
         long_values.restore(cells)
-        if feature.id and "id" not in map(whole, cells):
+        if feature.id and "id" not in map(mapping_key, cells):
             cells["id"] = feature.id
         if not (cells or feature.geometry):
             yield Reject(place=feature.place, reason="it has neither a shape nor attributes")
@@ -67,7 +76,7 @@ def _each(features: Iterable[Feature], source: Source, options: ReadOptions) -> 
                     yield notice
         title = f"{feature.layer or stem}, feature {feature.number}"
         found = columns.read(cells, feature.place, Footprint.of(*feature.parts()), title)
-        if isinstance(found, Reading):
+        if isinstance(found, ParsedRecord):
             found.warnings[:0] = feature.warnings
             if columns.has_title and found.record.title == title:
                 found.warnings.append(f"it has no title, so it is called {title!r}")
@@ -84,10 +93,10 @@ def _with_conventions(options: ReadOptions, names: Collection[str]) -> ReadOptio
     return replace(options, columns={**unclaimed, **options.columns})
 
 
-def _notices(columns: Columns) -> Iterator[Notice]:
+def _notices(columns: Columns) -> Iterator[FileWarning]:
     yield from columns.notices("")
     if not columns.has_title:
-        yield Notice(
+        yield FileWarning(
             place="",
             message="no attribute holds a title, so features are named after the file. Choose one "
             "with --column NAME=title, or make one entry of them all with --one-entry TITLE",
@@ -113,7 +122,7 @@ class _Shapes:
         problems = feature.warnings or ([] if feature.geometry else ["it has no shape"])
         self.warnings += (f"{feature.place}: {problem}" for problem in problems)
 
-    def reading(self, title: str = "", catno: int | None = None) -> Reading | Reject:
+    def reading(self, title: str = "", catno: int | None = None) -> ParsedRecord | Reject:
         if not self.parts:
             reason = "; ".join(self.warnings[:3]).removeprefix(f"{self.place}: ")
             return Reject(place=self.place, reason=reason)
@@ -128,8 +137,8 @@ class _Shapes:
         if more := len(self.warnings) - len(warnings):
             warnings.append(f"and {more:,} more warnings about its shapes")
         record = Record(title=title, footprint=Footprint.of(*parts))
-        kinds.flag(record)
-        return Reading(
+        entry_types.flag(record)
+        return ParsedRecord(
             record=record,
             place=self.place,
             original="\n".join(part.geometry.wkt for part in parts),
@@ -141,7 +150,7 @@ class _Shapes:
         )
 
 
-def _as_one(features: Iterable[Feature], options: ReadOptions) -> Iterator[Found]:
+def _as_one(features: Iterable[Feature], options: ReadOptions) -> Iterator[ReadResult]:
     shapes = _Shapes("")
     for feature in features:
         shapes.add(feature)
@@ -149,7 +158,7 @@ def _as_one(features: Iterable[Feature], options: ReadOptions) -> Iterator[Found
         yield shapes.reading(line(options.one_entry), options.shapes_for)
 
 
-def _joined(features: Iterable[Feature], attribute: str) -> Iterator[Found]:
+def _joined(features: Iterable[Feature], attribute: str) -> Iterator[ReadResult]:
     entries: dict[int, _Shapes] = {}
     names: dict[str, None] = {}
     # Held back until a feature shows that the attribute exists at all.
@@ -159,7 +168,10 @@ def _joined(features: Iterable[Feature], attribute: str) -> Iterator[Found]:
         if feature.id:
             cells.setdefault("id", feature.id)
         names |= dict.fromkeys(cells)
-        text = next((text for name, text in cells.items() if whole(name) == whole(attribute)), "")
+        text = next(
+            (text for name, text in cells.items() if mapping_key(name) == mapping_key(attribute)),
+            "",
+        )
         number = text.removesuffix(".0")
         if number.isdecimal() and len(number) < 20 and 0 < int(number) <= MAX_CATNO:
             entries.setdefault(int(number), _Shapes(feature.place)).add(feature)
@@ -167,7 +179,7 @@ def _joined(features: Iterable[Feature], attribute: str) -> Iterator[Found]:
             cause = f"is {text[:40]!r}, which is no catalogue number" if text else "is empty"
             reason = f"its {attribute} {cause}"
             rejects.append(Reject(place=feature.place, reason=reason, original=as_original(cells)))
-    if rejects and whole(attribute) not in map(whole, names):
+    if rejects and mapping_key(attribute) not in map(mapping_key, names):
         listed = ", ".join(list(names)[:30]) or "none"
         raise UnreadableError(f"it has no attribute {attribute!r} to join by; it has: {listed}")
     yield from rejects

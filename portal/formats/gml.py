@@ -44,7 +44,7 @@ def parts_in(element: Element, warn: Warn) -> list[Part]:
             elif shape := _shape(found, is_turned):
                 parts += _placed(shape, crs, warn)
         except (ValueError, ShapelyError) as error:
-            extents.unusable(str(error).strip(), warn)
+            extents.warn_unusable(str(error).strip(), warn)
     return parts
 
 
@@ -54,7 +54,7 @@ def ows_box(element: Element, warn: Warn) -> list[Part]:
     try:
         return _box(corners, *_system(element.get("crs", "")), warn) if any(corners) else []
     except (ValueError, ShapelyError) as error:
-        return extents.unusable(error, warn)
+        return extents.warn_unusable(error, warn)
 
 
 def _outermost(element: Element) -> Iterator[Element]:
@@ -136,7 +136,7 @@ def _shape(element: Element, is_turned: bool) -> BaseGeometry | None:
     return shapely.Polygon(shell, [hole for hole in holes if hole])
 
 
-def checked_against(boxes: list[Part], shapes: list[Part], warn: Warn) -> list[Part]:
+def check_axis_order(boxes: list[Part], shapes: list[Part], warn: Warn) -> list[Part]:
     """Checks the axis order of a record's shapes against its bounding boxes.
 
     Files often have the axes of a shape the wrong way round; their boxes then tell.

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from typing import get_args
 
 from portal.core.text.cleaning import lines
-from portal.formats import dates, extents, gml, kinds, names, topics, xml
-from portal.formats.links import distinct, doi_among, link
-from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats import dates, entry_types, extents, gml, names, topics, xml
+from portal.formats.links import deduplicate, doi_among, link
+from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Author, Link, LinkKind, Record, Role
 from portal.formats.scales import scale_in, scale_of, stated_scale
 from portal.formats.source import Source
@@ -67,11 +67,11 @@ def has_record(opening: str) -> bool:
     return bool(re.search(r"<(\w+:)?M[DI]_Metadata[\s>]", opening))
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    return xml.read_each(source, ("MD_Metadata", "MI_Metadata"), reading_of)
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+    return xml.read_each(source, ("MD_Metadata", "MI_Metadata"), parse_record)
 
 
-def reading_of(element: Element, place: str = "") -> Reading | Reject:
+def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
     """Parses one ISO metadata element into a record."""
     record = Record()
     warnings: list[str] = []
@@ -86,7 +86,7 @@ def reading_of(element: Element, place: str = "") -> Reading | Reject:
         _read_distribution(record, element)
         _read_quality(record, element)
         record.type = _type(element, about)
-        kinds.flag(record)
+        entry_types.flag(record)
         record.footprint = _footprint(element, warnings.append)
         period = "extent/*/temporalElement/*/extent//"
         record.period_start, record.period_end = dates.period_of(
@@ -95,8 +95,8 @@ def reading_of(element: Element, place: str = "") -> Reading | Reject:
             warnings.append,
         )
     key = text(element, "fileIdentifier", "metadataIdentifier/*/code")
-    found = xml.finish(element, place, record, key, warnings)
-    if key and isinstance(found, Reading) and found.local:
+    found = xml.to_result(element, place, record, key, warnings)
+    if key and isinstance(found, ParsedRecord) and found.local:
         # A short identifier is unique within the organisation that keeps the record.
         found.local = False
         found.issuer = text(element, "contact/*/organisationName", "contact/*/party/*/name")
@@ -114,7 +114,9 @@ def _read_citation(record: Record, citation: Element) -> None:
         setattr(record, field, text(citation, path))
     events = [(text(each, "dateType"), text(each, "date")) for each in find(citation, "date/*")]
     events.sort(key=lambda event: (event[0] != "publication", event[0] != "creation"))
-    record.year, record.date = dates.dated(next((d for _, d in events if dates.year_of(d)), ""))
+    record.year, record.date = dates.year_and_date(
+        next((d for _, d in events if dates.year_of(d)), "")
+    )
 
 
 def _read_parties(record: Record, citation: Element, about: Element) -> None:
@@ -152,9 +154,9 @@ def _read_description(record: Record, about: Element) -> None:
     record.comments = prose(find(about, "purpose", "supplementalInformation"))
     record.language = text(about, "language", "defaultLocale/*/language")
     status = text(about, "status")
-    record.progress = PROGRESS.get(status) or spelled_out(status)
+    record.progress = PROGRESS.get(status) or code_label(status)
     frequency = text(about, "resourceMaintenance/*/maintenanceAndUpdateFrequency")
-    record.update_frequency = spelled_out(frequency)
+    record.update_frequency = code_label(frequency)
     record.scale = (
         scale_of(text(about, "spatialResolution/*/equivalentScale/*/denominator"))
         or scale_in(record.title)
@@ -174,7 +176,7 @@ def _read_description(record: Record, about: Element) -> None:
         setattr(record, field, "; ".join(lines(prose(said).split("\n\n"))))
 
 
-def spelled_out(code: str) -> str:
+def code_label(code: str) -> str:
     """A code list's value in words: `asNeeded` is "As needed"."""
     return "" if code == "unknown" else re.sub("(?<=[a-z])(?=[A-Z])", " ", code).capitalize()
 
@@ -206,7 +208,7 @@ def _read_distribution(record: Record, element: Element) -> None:
         links += link(text(online, "linkage"), text(online, "name", "description"), kind)
     for picture in find(element, "identificationInfo/*/graphicOverview/*"):
         links += link(text(picture, "fileName"), text(picture, "fileDescription"), "thumbnail")
-    record.links = distinct(links + link(text(element, "dataSetURI")))
+    record.links = deduplicate(links + link(text(element, "dataSetURI")))
 
 
 def _read_quality(record: Record, element: Element) -> None:
@@ -222,7 +224,7 @@ def _type(element: Element, about: Element) -> str:
     level = text(element, "hierarchyLevel", "metadataScope/*/resourceScope") or "dataset"
     stated = text(element, "hierarchyLevelName")
     if stated and stated.lower() != level.lower() and len(stated) <= _LONGEST_TYPE:
-        return kinds.type_of(stated)
+        return entry_types.type_of(stated)
     if xml.name_of(about) == "SV_ServiceIdentification":
         return "Service"
     # ArcGIS calls every layer a digital map.
@@ -231,7 +233,7 @@ def _type(element: Element, about: Element) -> str:
     ):
         form = text(about, "citation/*/presentationForm")
         return next((name for start, name in _FORMS.items() if form.startswith(start)), "Dataset")
-    return kinds.family(level)
+    return entry_types.family(level)
 
 
 def _footprint(element: Element, warn: Warn) -> Footprint:
@@ -247,4 +249,4 @@ def _footprint(element: Element, warn: Warn) -> Footprint:
             west, east = text(area, "westBoundLongitude"), text(area, "eastBoundLongitude")
             south, north = text(area, "southBoundLatitude"), text(area, "northBoundLatitude")
             boxes += extents.from_bounds(west, south, east, north, warn)
-    return extents.together(boxes, gml.checked_against(boxes, shapes, warn))
+    return extents.merge_parts(boxes, gml.check_axis_order(boxes, shapes, warn))

@@ -1,10 +1,10 @@
 """ISO 19115-3, the XML of ISO 19115-1 and of today's ANZLIC records. Read only."""
 
 from portal.formats import iso, xml
-from portal.formats.iso import read, reading_of
+from portal.formats.iso import parse_record, read
 from portal.formats.source import Source
 
-__all__ = ["read", "reading_of", "recognises"]
+__all__ = ["parse_record", "read", "recognises"]
 
 
 def recognises(source: Source) -> bool:

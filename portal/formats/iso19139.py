@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from portal.formats import dates, gml, iso, kinds, topics, xml
-from portal.formats.iso import read, reading_of
+from portal.formats import dates, entry_types, gml, iso, topics, xml
+from portal.formats.iso import parse_record, read
 from portal.formats.record import Entry, Record
 from portal.formats.source import Source
 from portal.formats.writing import WriteOptions
@@ -13,7 +13,7 @@ from portal.formats.xml import Element
 from portal.formats.xml_writing import Builder, decimal, write_each
 from spatial.rectangle import Rectangle
 
-__all__ = ["element", "level_of", "read", "reading_of", "recognises", "write"]
+__all__ = ["element", "level_of", "parse_record", "read", "recognises", "write"]
 
 NAMESPACE = "http://www.isotc211.org/2005/gmd"
 
@@ -21,9 +21,9 @@ _CODE_LISTS = "http://standards.iso.org/iso/19139/resources/gmxCodelists.xml"
 _LEVELS = {"Collection": "series", "Service": "service"}
 _FORMS = {"Map": "mapDigital", "Image": "imageDigital"}
 _STATES = ("historicalArchive", "obsolete", "planned", "required", "underDevelopment")
-_PROGRESS = {iso.PROGRESS.get(c) or iso.spelled_out(c): c for c in (*iso.PROGRESS, *_STATES)}
+_PROGRESS = {iso.PROGRESS.get(c) or iso.code_label(c): c for c in (*iso.PROGRESS, *_STATES)}
 _FREQUENCIES = {
-    iso.spelled_out(code): code
+    iso.code_label(code): code
     for code in (
         *("continual", "daily", "weekly", "fortnightly", "monthly", "quarterly", "biannually"),
         *("annually", "asNeeded", "irregular", "notPlanned"),
@@ -49,7 +49,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 
 def level_of(type: str) -> str:
     """The ISO hierarchy level of one of the catalogue's types."""
-    return _LEVELS.get(kinds.family(type), "dataset")
+    return _LEVELS.get(entry_types.family(type), "dataset")
 
 
 def element(entry: Entry, options: WriteOptions) -> Element:
@@ -119,8 +119,8 @@ def _citation(citation: Element, record: Record) -> None:
         _code(party, "role/CI_RoleCode", "author")
     place = record.publication_place
     _party(citation, "citedResponsibleParty", record.publisher, "publisher", place)
-    family = kinds.family(record.type)
-    is_text = kinds.KINDS[family].flag == "publication"
+    family = entry_types.family(record.type)
+    is_text = entry_types.KINDS[family].flag == "publication"
     form = _FORMS.get(family, "documentDigital" * is_text)
     _code(citation, "presentationForm/CI_PresentationFormCode", form)
     if record.source or record.volpart or record.pages:

@@ -9,13 +9,13 @@ from typing import Any, TextIO
 import ijson
 import orjson
 
-from portal.formats.reading import Found, Reject, UnreadableError
-from portal.formats.source import Source, lines_in
+from portal.formats.reading import ReadResult, Reject, UnreadableError
+from portal.formats.source import Source, bounded_lines
 from spatial.gisfile.sizes import MAX_JSON_MARKS, Gauge
 
 Json = dict[str, Any]
 # A record, its place and its text.
-ReadingOf = Callable[[Json, str, str], Found]
+RecordParser = Callable[[Json, str, str], ReadResult]
 
 # How many records are looked at to tell a file's format: the first few may be damaged.
 _SAMPLE = 5
@@ -42,18 +42,18 @@ def sample(source: Source) -> list[Json]:
     return found
 
 
-def mentions(source: Source, *names: str) -> bool:
+def has_member(source: Source, *names: str) -> bool:
     """Whether the file is JSON with one of these members near its start, even if damaged."""
     return bool(_START.match(source.head)) and any(
         re.search(rf'"{name}\\?"\s*:', source.head) for name in names
     )
 
 
-def read_each(source: Source, reading_of: ReadingOf) -> Iterator[Found]:
+def read_each(source: Source, parse_record: RecordParser) -> Iterator[ReadResult]:
     """Parses each object of a file with the given function, and rejects other values."""
     for place, original, value in _values(source):
         if isinstance(value, dict):
-            yield reading_of(value, place, original)
+            yield parse_record(value, place, original)
         elif isinstance(value, orjson.JSONDecodeError):
             reason = f"it is not valid JSON ({value.msg} at column {value.colno})"
             yield Reject(place=place, reason=reason, original=original)
@@ -97,7 +97,7 @@ def _prefix(head: str) -> str | None:
 
 
 def _by_line(text: TextIO) -> Iterator[tuple[str, str, object]]:
-    for number, line in enumerate(lines_in(text), 1):
+    for number, line in enumerate(bounded_lines(text), 1):
         # Files that were joined keep their byte-order marks.
         if not (line := line.strip(" \t\n\x1e\x1a\ufeff,")):
             continue

@@ -28,7 +28,7 @@ def link(
     return [Link(address, line(label), kind, line(media_type))]
 
 
-def distinct(links: list[Link]) -> tuple[Link, ...]:
+def deduplicate(links: list[Link]) -> tuple[Link, ...]:
     """Keeps the first link to each address."""
     first: dict[str, Link] = {}
     for each in links:

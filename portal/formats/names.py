@@ -39,7 +39,7 @@ _INITIALS = re.compile(r"(?:[^\W\da-z]\.[ -]?)+(?:[^\W\da-z])?|[A-Z]{1,3}")
 _SUFFIX = re.compile(r"(?:Jr|Sr|II|III|IV)\.?")
 
 
-def is_body(name: str) -> bool:
+def is_organisation(name: str) -> bool:
     """Whether a name reads as an organisation's."""
     return not _BODIES.isdisjoint(words(name)) or "&" in name
 
@@ -64,7 +64,7 @@ def author(name: str, role: Role = "author", *, inverted: bool = False) -> Autho
     if inverted:
         return _heading(name, role)
     is_acronym = name.isupper() and name.isalpha()
-    if is_body(name) or is_acronym or any(map(str.isdigit, name)):
+    if is_organisation(name) or is_acronym or any(map(str.isdigit, name)):
         return body(name, role)
     return person(name, role)
 
@@ -103,7 +103,7 @@ def _heading(name: str, role: Role) -> Author:
     bare = _CLOSING_STOP.sub("", _FULLER_FORM.sub("", lifeless).rstrip(","))
     has_initials = bool(re.match(r"(\w{2,} )?(\w\. ?)+ ?\w{2,}$", bare))
     reads_as_person = ("," in bare and not _UNDER_PLACE.match(bare)) or has_initials
-    if not is_body(lifeless) and (has_life or reads_as_person):
+    if not is_organisation(lifeless) and (has_life or reads_as_person):
         return Author(_surname_first(bare) if has_initials else bare, role)
     return Author(_CLOSING_STOP.sub("", name), role, corporate=True)
 

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(slots=True, kw_only=True)
-class Reading:
+class ParsedRecord:
     """One usable record from a file, with its key and its original."""
 
     record: Record
@@ -43,14 +43,14 @@ class Reject:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Notice:
+class FileWarning:
     """A warning about a file as a whole, such as a column that is not read."""
 
     place: str
     message: str
 
 
-Found = Reading | Reject | Notice
+ReadResult = ParsedRecord | Reject | FileWarning
 
 
 class UnreadableError(GraticuleError):

@@ -2,7 +2,7 @@
 
 import re
 
-from portal.formats import kinds
+from portal.formats import entry_types
 from portal.formats.reading import ReadOptions
 from portal.formats.record import Entry, Record
 from portal.formats.scales import scale_in
@@ -18,7 +18,7 @@ def volume_and_number(record: Record) -> tuple[str, str]:
     """Splits a record's `volpart` into its volume and its number."""
     if found := re.fullmatch(r"(.+) \(([^()]+)\)", record.volpart):
         return found[1], found[2]
-    is_numbered = kinds.family(record.type) == "Report"
+    is_numbered = entry_types.family(record.type) == "Report"
     return ("", record.volpart) if is_numbered else (record.volpart, "")
 
 
@@ -34,8 +34,8 @@ def addresses(entry: Entry, options: WriteOptions) -> list[str]:
     return urls or [options.address(entry.catno)]
 
 
-def complete(record: Record, options: ReadOptions) -> Record:
+def fill_defaults(record: Record, options: ReadOptions) -> Record:
     """Fills in what a reference does not state: the scale in its title, its agency, its flag."""
     record.scale = record.scale or scale_in(record.title)
     record.owner_agency = options.agency
-    return kinds.flag(record)
+    return entry_types.flag(record)

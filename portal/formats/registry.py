@@ -11,7 +11,7 @@ from pathlib import Path
 from types import ModuleType
 
 from portal.core.errors import BadInputError
-from portal.formats.reading import Found, ReadOptions
+from portal.formats.reading import ReadOptions, ReadResult
 from portal.formats.record import Entry
 from portal.formats.source import Source
 from portal.formats.writing import WriteOptions
@@ -35,8 +35,8 @@ class Format:
     def recognises(self, source: Source) -> bool:
         return bool(self.module.recognises(source))
 
-    def read(self, source: Source, options: ReadOptions) -> Iterator[Found]:
-        found: Iterator[Found] = self.module.read(source, options)
+    def read(self, source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+        found: Iterator[ReadResult] = self.module.read(source, options)
         return found
 
     def write(self, entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
@@ -71,7 +71,7 @@ FORMATS = {
 }
 
 
-def named(name: str) -> Format:
+def get_format(name: str) -> Format:
     """The format of this name. Raises BadInputError, which lists the known ones."""
     try:
         return FORMATS[name.strip().lower()]

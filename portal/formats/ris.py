@@ -6,14 +6,21 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from portal.core.text.cleaning import line, lines, paragraphs
-from portal.formats import dates, kinds, names, references
-from portal.formats.addresses import bare_doi, links_in
+from portal.formats import dates, entry_types, names, references
 from portal.formats.file_keys import FileKeys, described_key
-from portal.formats.links import distinct
-from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.links import deduplicate
+from portal.formats.reading import (
+    FileWarning,
+    ParsedRecord,
+    ReadOptions,
+    ReadResult,
+    Reject,
+    UnreadableError,
+)
 from portal.formats.record import FIELDS, Author, Entry, Record, Role
 from portal.formats.scales import scale_of
-from portal.formats.source import Source, lines_in
+from portal.formats.source import Source, bounded_lines
+from portal.formats.urls import bare_doi, links_in
 from portal.formats.writing import WriteOptions
 from spatial.gisfile.sizes import Gauge
 from spatial.repair import Warn
@@ -74,10 +81,10 @@ def recognises(source: Source) -> bool:
     return not source.is_binary and bool(_START.search(source.head[:5000]))
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
     keys = FileKeys()
     with source.open_text() as text:
-        for item in _items(lines_in(text)):
+        for item in _items(bounded_lines(text)):
             place, original = f"line {item.first}", "\n".join(item.texts).strip()
             warnings = [] if item.is_closed else ["it has no ER line, so it may be cut short"]
             record = _record(item, warnings.append)
@@ -85,10 +92,10 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
                 if item.all("TY") or item.is_closed:
                     yield Reject(place=place, reason="it has no title (TI)", original=original)
                 else:
-                    yield Notice(place=place, message="tags outside any record were skipped")
+                    yield FileWarning(place=place, message="tags outside any record were skipped")
                 continue
-            reading = Reading(
-                record=references.complete(record, options),
+            reading = ParsedRecord(
+                record=references.fill_defaults(record, options),
                 place=place,
                 original=original,
                 key=item.one("ID") or record.doi.lower() or described_key(record),
@@ -107,7 +114,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 def reference(entry: Entry, options: WriteOptions) -> str:
     """Formats an entry as one RIS reference."""
     record = entry.record
-    code = _CODES.get(kinds.family(record.type), "GEN")
+    code = _CODES.get(entry_types.family(record.type), "GEN")
     volume, number = references.volume_and_number(record)
     first, last = references.page_range(record.pages)
     date = dates.iso_date(record.year, record.date)
@@ -162,7 +169,9 @@ def _items(texts: Iterable[str]) -> Iterator[_Item]:
 
 def _record(item: _Item, warn: Warn) -> Record:
     code = item.one("TY").upper()
-    record = Record(type=known if (known := kinds.type_of(code)) in kinds.KINDS else "Other")
+    record = Record(
+        type=known if (known := entry_types.type_of(code)) in entry_types.KINDS else "Other"
+    )
     for name, tags in _TAGS.items():
         texts = next(filter(None, (list(filter(None, item.all(tag))) for tag in tags)), [])
         whole = paragraphs("\n".join(texts)) if FIELDS[name].long else item.one(*tags)
@@ -197,14 +206,14 @@ def _record(item: _Item, warn: Warn) -> Record:
     links = [link for url in item.listed("UR", "LK") for link in links_in(url, warn)]
     # These mostly name files on the exporter's own disk.
     links += links_in(" ".join(u for u in item.listed("L1", "L2") if u.startswith("http")), warn)
-    record.links = distinct(links)
+    record.links = deduplicate(links)
     return record
 
 
 def _author(name: str, role: Role) -> Author:
     if name.endswith(","):
         return names.body(name[:-1].replace(",,", ","), role)
-    if "," in name and not names.is_body(name.partition(",")[2]):
+    if "," in name and not names.is_organisation(name.partition(",")[2]):
         return Author(re.sub(r",(?=\S)", ", ", name), role)
     return names.author(name, role)
 
@@ -215,8 +224,8 @@ def _dated(year: str, date: str) -> tuple[int | None, str]:
     for text in (date, year):
         if parts := re.match(rf"{found}[/-](\d\d?)(?:[/-](\d\d?))?(?!\d)", text):
             day = "-".join([str(found), *(part.zfill(2) for part in parts.groups() if part)])
-            return dates.dated(dates.iso_date(found, day))
-    return dates.dated(year.rstrip("/")) if year else (found, "")
+            return dates.year_and_date(dates.iso_date(found, day))
+    return dates.year_and_date(year.rstrip("/")) if year else (found, "")
 
 
 def _standard_numbers(record: Record, texts: Iterable[str]) -> None:

@@ -105,7 +105,7 @@ class Source:
             return None
 
 
-def lines_in(text: TextIO) -> Iterator[str]:
+def bounded_lines(text: TextIO) -> Iterator[str]:
     """Iterates over lines, but refuses an endless one before it is read into memory."""
     for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), 1):
         if len(line) > MAX_LINE:

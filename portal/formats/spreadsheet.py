@@ -20,13 +20,13 @@ MAX_XLSX_CELL = 32_767
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 
 
-def guard(text: str) -> str:
+def escape_formula(text: str) -> str:
     """Adds the apostrophe that prevents formula injection, where a cell needs one."""
     return f"'{text}" if _FORMULA.match(text) else text
 
 
-def unguard(text: str) -> str:
-    """Removes the apostrophe that `guard` added."""
+def unescape_formula(text: str) -> str:
+    """Removes the apostrophe that `escape_formula` added."""
     return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
 
 
@@ -34,7 +34,7 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Cell]])
     # Excel reads UTF-8 only after a byte-order mark.
     with path.open("w", encoding="utf-8-sig", newline="") as file:
         csv.writer(file).writerows(
-            [guard(cell) if isinstance(cell, str) else cell for cell in row]
+            [escape_formula(cell) if isinstance(cell, str) else cell for cell in row]
             for row in chain([header], rows)
         )
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from portal.formats import long_values
 from portal.formats.columns import Columns
-from portal.formats.columns.names import mapped, ordinary, whole
+from portal.formats.columns.names import mapping_key, ordinary, parse_mapping
 from portal.formats.file_keys import FileKeys
-from portal.formats.reading import Found, Notice, ReadOptions, Reject, UnreadableError
+from portal.formats.reading import FileWarning, ReadOptions, ReadResult, Reject, UnreadableError
 from portal.formats.record import FIELDS
 from portal.formats.rows import Table, as_original, is_binary_table, read_tables
 from portal.formats.rows.lines import Known
@@ -30,13 +30,13 @@ def recognises(source: Source) -> bool:
     return "title" in targets and len(targets) > 1
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    chosen = mapped(options.columns)
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+    chosen = parse_mapping(options.columns)
     if options.crs:
         parse_crs(options.crs)
 
     def known(name: str) -> bool:
-        return bool(ordinary(name)) or whole(name) in chosen
+        return bool(ordinary(name)) or mapping_key(name) in chosen
 
     keys, untitled, has_read = FileKeys(), list[Table](), False
     for table in read_tables(source, known):
@@ -61,7 +61,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
         )
         if not has_read:
             raise UnreadableError(fault)
-        yield Notice(place=table.name, message=f"skipped: {fault}")
+        yield FileWarning(place=table.name, message=f"skipped: {fault}")
 
 
 def _day_first(source: Source, known: Known, worksheet: str, columns: Columns) -> bool | None:

@@ -25,11 +25,11 @@ _SHAPEFILE_PARTS = (
 )
 
 # Of a folder's files, the absolute paths of those that belong to another, and are passed by.
-Spare = Callable[[list[Path]], set[Path]]
+CompanionFinder = Callable[[list[Path]], set[Path]]
 
 
 @dataclass(frozen=True, slots=True)
-class Stop:
+class WalkedFile:
     """A file on the walk, its share of the bytes that were named, and why it can't be read."""
 
     source: Source
@@ -38,36 +38,36 @@ class Stop:
 
 
 @dataclass(frozen=True, slots=True)
-class _Way:
+class _WalkState:
     """What the walk carries into a folder or an archive."""
 
-    spare: Spare
+    spare: CompanionFinder
     quota: Quota | None = None
     depth: int = 0
 
 
-def size_of(path: Path) -> int:
+def total_size(path: Path) -> int:
     """The size in bytes of a file, or of all files in a folder."""
     return sum(map(_size, _files(path))) if path.is_dir() else _size(path)
 
 
-def walk(path: Path, spare: Spare = lambda files: set()) -> Iterator[Stop]:
+def walk(path: Path, spare: CompanionFinder = lambda files: set()) -> Iterator[WalkedFile]:
     """Yields each file in turn. An unpacked one lasts until the next is asked for."""
-    source, way = Source.of(path), _Way(spare)
+    source, way = Source.of(path), _WalkState(spare)
     if path.is_dir():
-        yield from _folder(replace(source, name=path.resolve().name), size_of(path), way)
+        yield from _folder(replace(source, name=path.resolve().name), total_size(path), way)
     elif path.is_file():
         yield from _file(source, _size(path), way)
     else:
         fault = "it is not a regular file" if path.exists() else "there is no such file or folder"
-        yield Stop(replace(source, name=str(path)), 0, fault)
+        yield WalkedFile(replace(source, name=str(path)), 0, fault)
 
 
 def _size(path: Path) -> int:
     return path.stat().st_size if path.is_file() else 0
 
 
-def _is_litter(name: str) -> bool:
+def _is_junk(name: str) -> bool:
     return (
         name.startswith((".", "~$"))
         or name.endswith(".rejects.jsonl")
@@ -79,16 +79,16 @@ def _files(folder: Path) -> Iterator[Path]:
     """In a fixed order. A folder that can't be listed is given too, so that it is reported."""
     closed: list[OSError] = []
     for parent, folders, names in os.walk(folder, onerror=closed.append):
-        folders[:] = sorted(name for name in folders if not _is_litter(name))
+        folders[:] = sorted(name for name in folders if not _is_junk(name))
         shapefiles = [name.lower()[:-4] for name in names if name.lower().endswith(".shp")]
         parts = {stem + suffix for stem in shapefiles for suffix in _SHAPEFILE_PARTS}
         for name in sorted(names):
-            if not _is_litter(name) and name.lower() not in parts:
+            if not _is_junk(name) and name.lower() not in parts:
                 yield Path(parent, name)
     yield from (Path(error.filename) for error in closed)
 
 
-def _folder(whole: Source, size: float, way: _Way) -> Iterator[Stop]:
+def _folder(whole: Source, size: float, way: _WalkState) -> Iterator[WalkedFile]:
     files = list(_files(whole.path))
     if spared := way.spare(files):
         files = [path for path in files if path.absolute() not in spared]
@@ -106,20 +106,20 @@ def _folder(whole: Source, size: float, way: _Way) -> Iterator[Stop]:
         if path.is_file():
             yield from _file(source, _size(path) * scale, way)
         else:
-            yield Stop(source, 0, "it cannot be opened as a file")
+            yield WalkedFile(source, 0, "it cannot be opened as a file")
 
 
-def _file(source: Source, size: float, way: _Way) -> Iterator[Stop]:
+def _file(source: Source, size: float, way: _WalkState) -> Iterator[WalkedFile]:
     if source.suffix not in (".gz", ".zip"):
-        yield Stop(source, size)
+        yield WalkedFile(source, size)
         return
     if way.depth >= MAX_NESTING:
-        yield Stop(source, size, f"archives lie more than {MAX_NESTING} deep in each other")
+        yield WalkedFile(source, size, f"archives lie more than {MAX_NESTING} deep in each other")
         return
     quota = way.quota or Quota(
         min(MAX_UNPACKED_BYTES, max(FREE_BYTES, _size(source.path) * MAX_RATIO)), MAX_MEMBERS
     )
-    deeper = _Way(way.spare, quota, way.depth + 1)
+    deeper = _WalkState(way.spare, quota, way.depth + 1)
     with tempfile.TemporaryDirectory(prefix="graticule-") as temporary:
         target = Path(temporary)
         try:
@@ -131,12 +131,14 @@ def _file(source: Source, size: float, way: _Way) -> Iterator[Stop]:
                 unzip(source.path, quota, partial(_place_in, target))
         except TooLargeError as error:
             advice = "the limit for an archive of its size; unpack it and import the folder"
-            yield Stop(source, size, f"{error}, {advice}. Nothing in it was read")
+            yield WalkedFile(source, size, f"{error}, {advice}. Nothing in it was read")
         except UnzipError as error:
-            yield Stop(source, size, f"{error}. Nothing in it was read")
+            yield WalkedFile(source, size, f"{error}. Nothing in it was read")
         except (OSError, EOFError, zlib.error) as error:
             cause = getattr(error, "strerror", None) or error
-            yield Stop(source, size, f"it cannot be unpacked ({cause}). Nothing in it was read")
+            yield WalkedFile(
+                source, size, f"it cannot be unpacked ({cause}). Nothing in it was read"
+            )
         else:
             if source.suffix == ".gz":
                 inner = replace(source, path=target, identity=source.identity[: -len(".gz")])

@@ -11,7 +11,7 @@ from lxml import etree
 
 from portal.core.text.cleaning import line, lines, paragraphs
 from portal.formats import keys
-from portal.formats.reading import Found, Reading, Reject, UnreadableError
+from portal.formats.reading import ParsedRecord, ReadResult, Reject, UnreadableError
 from portal.formats.record import Record
 from portal.formats.source import Source
 from spatial.gisfile.sizes import Gauge
@@ -45,16 +45,16 @@ def parse(document: bytes) -> Element:
 def read_each(
     source: Source,
     tags: tuple[str, ...],
-    reading_of: Callable[[Element, str], Found],
+    parse_record: Callable[[Element, str], ReadResult],
     is_record: Callable[[Element], bool] = lambda element: True,
-) -> Iterator[Found]:
+) -> Iterator[ReadResult]:
     """Parses a file's records, at any depth: alone, in a list, or in a CSW or OAI-PMH answer."""
     gauge = Gauge(UnreadableError)
     for count, element in enumerate(filter(is_record, _ended(source, tags, gauge)), 1):
         gauge.next_record()
         is_alone = element.getparent() is None
-        found = reading_of(element, "" if is_alone else f"record {count}")
-        if isinstance(found, Reading) and found.key == _NAMELESS:
+        found = parse_record(element, "" if is_alone else f"record {count}")
+        if isinstance(found, ParsedRecord) and found.key == _NAMELESS:
             found.key = source.path.name
         yield found
         element.clear()
@@ -161,9 +161,9 @@ def prose(elements: Iterable[Element]) -> str:
     return "\n\n".join(each for each in said if each.lower().rstrip(".") not in ("", "none"))
 
 
-def finish(
+def to_result(
     element: Element, place: str, record: Record, key: str, warnings: list[str]
-) -> Reading | Reject:
+) -> ParsedRecord | Reject:
     """Wraps a record as a reader's result, or rejects it if it has no title.
 
     With no `key`, a file's only record is known by its file, and others by what they say.
@@ -172,7 +172,7 @@ def finish(
     if not record.title:
         return Reject(place=place, reason="it has no title", original=original)
     is_alone = element.getparent() is None
-    return Reading(
+    return ParsedRecord(
         record=record,
         place=place,
         original=original,

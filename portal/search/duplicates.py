@@ -21,7 +21,7 @@ from portal.catalog.index.models import LabelRow, ListingRow
 from portal.catalog.prepared import sort_title
 from portal.catalog.viewer import STAFF
 from portal.core.text.words import plain, words
-from portal.formats.kinds import family
+from portal.formats.entry_types import family
 from portal.formats.record import Entry, Record
 from portal.search.entries import get_entries
 from portal.search.label_filters import label_equals

@@ -63,7 +63,7 @@ def _layer(path: Path, layer: str, crs: str, encoding: str, *, named: bool) -> I
         count = 0
         column = meta["geometry_name"] or "wkb_geometry"
         if meta["geometry_type"] and path.suffix != ".shp":
-            batches = _straightened(batches, column, path, layer)
+            batches = _linearised(batches, column, path, layer)
         for feature in _rows(batches, column, system):
             count += 1
             if named:
@@ -80,7 +80,7 @@ def _layer(path: Path, layer: str, crs: str, encoding: str, *, named: bool) -> I
         raise GisFileError(_DAMAGED)
 
 
-def _straightened(batches: Iterable[Any], column: str, path: Path, layer: str) -> Iterator[Any]:
+def _linearised(batches: Iterable[Any], column: str, path: Path, layer: str) -> Iterator[Any]:
     """Without the arcs of ArcGIS's layers. GDAL makes segments of them, but not for Arrow."""
     import pyarrow
     import pyogrio.raw

@@ -114,7 +114,7 @@ def _sample(file: BinaryIO, padded: bool) -> bytes:
     while len(sample) <= _SAMPLE_BYTES and (chunk := file.read(_SAMPLE_BYTES)):
         if _is_telling(chunk):
             pieces = _PIECE.findall(_PADDING.sub(b"\n", chunk) if padded else chunk)
-            sample += b"".join(filter(_is_telling, pieces))
+            sample += b"".join(piece for piece in pieces if _is_telling(piece))
     return sample
 
 

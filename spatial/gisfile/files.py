@@ -83,11 +83,11 @@ def _file(path: Path, scratch: Path, crs: str, encoding: str) -> Iterator[Featur
         case "parquet":
             return binary.read_parquet(path, crs)
         case "gpkg" | "fgb" | "shp":
-            return binary.read(_plainly_named(path, scratch, kind), crs, encoding)
+            return binary.read(_safe_link(path, scratch, kind), crs, encoding)
     raise GisFileError(f"it is not a {_KINDS} file")
 
 
-def _plainly_named(path: Path, scratch: Path, kind: str) -> Path:
+def _safe_link(path: Path, scratch: Path, kind: str) -> Path:
     """Links to a file and its sidecars, since GDAL reads meaning into names such as `a!b.zip`."""
     link = Path(tempfile.mkdtemp(dir=scratch)) / f"layer.{kind}"
     link.symlink_to(path.resolve())

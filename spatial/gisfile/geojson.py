@@ -41,12 +41,12 @@ class _Utf8:
 def read(path: Path, scratch: Path, crs: str, encoding: str = "") -> Iterator[Feature]:
     """Reads the features of a GeoJSON file."""
     try:
-        stated, prefix = _survey(path, encoding)
+        stated, prefix = _scan(path, encoding)
     except _NotJsonError as fault:
         if path.stat().st_size > MAX_MENDED:
             raise
-        path, encoding = _mended(path, encoding, scratch / "mended", fault), "utf-8"
-        stated, prefix = _survey(path, encoding)
+        path, encoding = _without_nan(path, encoding, scratch / "mended", fault), "utf-8"
+        stated, prefix = _scan(path, encoding)
     system, gauge = stated, Gauge(GisFileError)
     for number, item in enumerate(_parse(path, encoding, gauge, ijson.items, prefix), 1):
         gauge.next_record()
@@ -68,7 +68,7 @@ def _parse(path: Path, encoding: str, gauge: Gauge, parser: Any, *prefix: str) -
             raise _NotJsonError(f"it is not valid JSON ({cause})") from None
 
 
-def _mended(path: Path, encoding: str, copy: Path, fault: GisFileError) -> Path:
+def _without_nan(path: Path, encoding: str, copy: Path, fault: GisFileError) -> Path:
     """Without the NaN that pandas leaves for an empty cell. This parser also names the line."""
     gauge = Gauge(lambda cause: fault)
     with open_text(path, encoding) as text:
@@ -80,7 +80,7 @@ def _mended(path: Path, encoding: str, copy: Path, fault: GisFileError) -> Path:
     return copy
 
 
-def _survey(path: Path, encoding: str) -> tuple[str, str]:
+def _scan(path: Path, encoding: str) -> tuple[str, str]:
     """The stated system, which may come after the features, and where the features are."""
     system, prefix, gauge = "", "", Gauge(GisFileError)
     # ijson's own paths would repeat a long name for each value under it.

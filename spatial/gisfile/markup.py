@@ -65,7 +65,7 @@ def _feature(element: Element, number: int) -> Feature:
         if _name(child) in _TEXTS
     }
     if _HTML.search(description := str(attributes.get("description", ""))):
-        attributes["description"] = _shown(description)
+        attributes["description"] = _html_to_text(description)
     for data in element.iter("{*}Data", "{*}SimpleData"):
         attributes[data.get("name", "")] = (data.findtext("{*}value") or data.text or "").strip()
     feature = Feature(
@@ -88,7 +88,7 @@ def _feature(element: Element, number: int) -> Feature:
     return feature
 
 
-def _shown(html: str) -> str:
+def _html_to_text(html: str) -> str:
     """The text of a description, which Google Earth and ArcGIS write in HTML."""
     page = etree.HTML(html.encode(), etree.HTMLParser(encoding="utf-8"))
     if page is None:

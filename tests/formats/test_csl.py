@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from portal.formats.csl import checking, markup, numbers, style
-from portal.formats.csl.items import cited
-from portal.formats.csl.locales import shipped
+from portal.formats.csl import markup, numbers, style, validation
+from portal.formats.csl.items import citation_item
+from portal.formats.csl.locales import data_folder
 from portal.formats.csl.state import StyleError
 from portal.formats.record import Author, Record
 
@@ -49,8 +49,10 @@ def csl(layout, macros="", attributes=""):
 
 
 def listed(source, *records, language="en"):
-    checking.check(source)
-    (found,) = style.compiled(source, language).references([[cited(each) for each in records]])
+    validation.check(source)
+    (found,) = style.compile_style(source, language).references(
+        [[citation_item(each) for each in records]]
+    )
     return [markup.as_html(text).replace("&amp;", "&") for _, text in found]
 
 
@@ -90,17 +92,17 @@ def test_harvard_agrees_with_another_processor():
     from citeproc.source.json import CiteProcJSON
 
     records = (replace(ARTICLE, title="Gold", authors=(NG, Author("Wu, Xi Li"))), REPORT)
-    items = [cited(record) | {"id": str(n)} for n, record in enumerate(records)]
+    items = [citation_item(record) | {"id": str(n)} for n, record in enumerate(records)]
     theirs = citeproc.CitationStylesBibliography(
         citeproc.CitationStylesStyle(
-            str(shipped() / "styles/harvard-cite-them-right.csl"), "en-GB", validate=False
+            str(data_folder() / "styles/harvard-cite-them-right.csl"), "en-GB", validate=False
         ),
         CiteProcJSON(items),
         citeproc.formatter.plain,
     )
     for item in items:
         theirs.register(citeproc.Citation([citeproc.CitationItem(item["id"])]))
-    ours = style.compiled(style.built_in_source("harvard"), "en-GB")
+    ours = style.compile_style(style.built_in_source("harvard"), "en-GB")
     assert [markup.as_text(ours.reference(item)) for item in items] == [
         str(each) for each in theirs.bibliography()
     ]
@@ -150,7 +152,7 @@ def test_what_journals_ask_for():
 def test_a_styles_text_and_an_entrys_stay_text():
     hostile = r"<b>&{x}\input $1 #2 _^~ 5% |" + "\ufdd0"
     source = csl('<text variable="title" prefix="&lt;script&gt;{{7*7}}\\x " font-weight="bold"/>')
-    marked = style.compiled(source).reference(cited(Record(title=hostile)))
+    marked = style.compile_style(source).reference(citation_item(Record(title=hostile)))
     assert markup.as_html(marked) == (
         r"&lt;script&gt;{{7*7}}\x <b>&lt;b&gt;&amp;{x}\input $1 #2 _^~ 5% |</b>"
     )
@@ -186,7 +188,7 @@ REFUSED = {
 @pytest.mark.parametrize("cause", REFUSED)
 def test_an_unfit_style_is_refused_with_the_cause(cause):
     with pytest.raises(StyleError, match=cause):
-        checking.check(REFUSED[cause])
+        validation.check(REFUSED[cause])
 
 
 def test_a_style_cannot_read_a_file(tmp_path):
@@ -197,7 +199,7 @@ def test_a_style_cannot_read_a_file(tmp_path):
     locale = csl('<text term="and"/>').replace(b"class=", b'default-locale="../../secret" class=')
     for source, cause in ((entity, "entities"), (include, "not valid"), (locale, "not valid")):
         with pytest.raises(StyleError, match=cause):
-            checking.check(source)
+            validation.check(source)
 
 
 def test_a_style_that_passes_is_still_stopped(monkeypatch):

@@ -6,7 +6,7 @@ import pytest
 import shapely
 from hypothesis import given
 
-from portal.formats import dates, extents, kinds, names, scales
+from portal.formats import dates, entry_types, extents, names, scales
 from spatial.rectangle import Rectangle
 from tests.support.records import rectangles
 
@@ -88,9 +88,14 @@ def test_scales():
 
 def test_types():
     codes = ("JOUR", "phdthesis", "http://purl.org/dc/dcmitype/StillImage", "Geological Map")
-    assert list(map(kinds.type_of, codes)) == ["Journal article", "Thesis", "Image", codes[-1]]
+    assert list(map(entry_types.type_of, codes)) == [
+        "Journal article",
+        "Thesis",
+        "Image",
+        codes[-1],
+    ]
     types = ("Geological Map", "Gravity Survey", "AGSO Record", "Mug")
-    assert list(map(kinds.family, types)) == ["Map", "Dataset", "Report", "Other"]
+    assert list(map(entry_types.family, types)) == ["Map", "Dataset", "Report", "Other"]
 
 
 @pytest.mark.parametrize(

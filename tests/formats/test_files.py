@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from portal.core.errors import BadInputError
 from portal.formats import aardvark, geoblacklight, ogc_records, registry, walk
 from portal.formats.files import read_files
-from portal.formats.reading import Notice, Reading, ReadOptions, Reject
+from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, Reject
 from portal.formats.record import Author, Record
 from portal.formats.source import Source
 from spatial.footprint import Footprint, Part
@@ -56,8 +56,8 @@ def test_any_encoding_and_line_end_gives_the_same_records(name, tmp_path, save):
         authors=(Author("Öpik, A.A."),),
         footprint=Footprint.of(Part(Rectangle(138.0, -21.0, 139.5, -20.0))),
     )
-    clean = tmp_path / f"clean{registry.named(name).suffixes[0]}"
-    registry.named(name).write([entry_of(record, 1), entry_of(record, 2)], clean, WRITING)
+    clean = tmp_path / f"clean{registry.get_format(name).suffixes[0]}"
+    registry.get_format(name).write([entry_of(record, 1), entry_of(record, 2)], clean, WRITING)
     expected = [(each.record, each.original) for each in readings_in(clean)]
     assert [each.title for each, _ in expected] == [record.title] * 2
     for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "cp1252"):
@@ -113,7 +113,7 @@ def test_characters_that_cannot_be_stored_are_dropped(save):
 
 
 def test_a_script_is_no_link():
-    reading = ogc_records.reading_of(feature() | {"links": [{"href": "javascript:alert(1)"}]})
+    reading = ogc_records.parse_record(feature() | {"links": [{"href": "javascript:alert(1)"}]})
     assert reading.record.links == ()
     assert "no web address" in reading.warnings[0]
 
@@ -139,9 +139,11 @@ junk = st.recursive(
 def test_no_value_of_the_wrong_kind_stops_a_record(value, other):
     said = dict.fromkeys(NAMES.split(), value)
     outer = dict.fromkeys(["id", "time", "geometry", "links", "bbox"], other)
-    assert ogc_records.reading_of(outer | {"properties": said | {"title": "A"}}).record.title == "A"
-    assert aardvark.reading_of(said | {"dct_title_s": "A"}).record.title == "A"
-    assert geoblacklight.reading_of(said | {"dc_title_s": "A"}).record.title == "A"
+    assert (
+        ogc_records.parse_record(outer | {"properties": said | {"title": "A"}}).record.title == "A"
+    )
+    assert aardvark.parse_record(said | {"dct_title_s": "A"}).record.title == "A"
+    assert geoblacklight.parse_record(said | {"dc_title_s": "A"}).record.title == "A"
 
 
 def test_a_folder_is_read_through_its_archives_and_past_its_litter(save, tmp_path):
@@ -154,8 +156,8 @@ def test_a_folder_is_read_through_its_archives_and_past_its_litter(save, tmp_pat
         read_files([tmp_path / "in"], ReadOptions(grids=None), progress=lambda *s: steps.append(s))
     )
     assert [(source.name, type(each)) for source, each in found] == [
-        ("in/b.zip/maps/c.jsonl.gz", Reading),
-        ("in/README", Notice),
+        ("in/b.zip/maps/c.jsonl.gz", ParsedRecord),
+        ("in/README", FileWarning),
     ]
     assert found[0][0].identity == f"{tmp_path.resolve()}/in/b.zip/maps/c.jsonl"
     assert not found[0][0].path.exists()

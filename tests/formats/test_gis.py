@@ -4,12 +4,12 @@ import pytest
 import shapely
 
 from portal.formats.files import read_files
-from portal.formats.reading import Notice, Reading, ReadOptions, Reject
+from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, Reject
 from sheets.grids import builtin
 from spatial.rectangle import Rectangle
 
 
-def read(path, kind=Reading, **options):
+def read(path, kind=ParsedRecord, **options):
     found = [each for _, each in read_files([path], ReadOptions(grids=builtin(), **options))]
     return [each for each in found if isinstance(each, kind)]
 
@@ -44,7 +44,7 @@ def test_a_zipped_shapefile_in_gda94_with_slivers(shared):
 def test_untitled_lines_from_0_to_360(shared):
     path = shared / "records/gis/ga-alaska-subduction-contours.zip"
     assert [each.record.title for each in read(path)][:2] == [f"alaska, feature {n}" for n in "12"]
-    assert any("--one-entry" in each.message for each in read(path, Notice))
+    assert any("--one-entry" in each.message for each in read(path, FileWarning))
     [one] = read(path, one_entry="Slab contours")
     assert (one.record.title, one.shapes_only) == ("Slab contours", False)
     assert len(one.record.footprint.parts) == 10

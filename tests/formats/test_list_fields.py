@@ -6,7 +6,7 @@ from random import Random
 from pypdf import PdfReader
 
 from portal.formats import list_values
-from portal.formats.ogc_records.reader import reading_of
+from portal.formats.ogc_records.reader import parse_record
 from portal.formats.record import LIST_FIELDS
 
 
@@ -37,4 +37,4 @@ def test_every_list_is_imported_shown_found_and_exported(catalog, client, gratic
         assert (word in page, word in json.dumps(feature)) == (is_public, is_public), name
         assert catalog.titles(q=word) == ["Isa"] * is_public
         assert word in printed or not is_public
-    assert reading_of(feature, "").record == record.public()
+    assert parse_record(feature, "").record == record.public()

@@ -12,15 +12,15 @@ from hypothesis import strategies as st
 
 from portal.core.text.cleaning import paragraphs
 from portal.formats.files import read_files
-from portal.formats.mif import naming, samples, syntax
+from portal.formats.mif import paths, samples, syntax
 from portal.formats.mif.dataset import read_dataset
 from portal.formats.mif.descriptors import Descriptor, parse_descriptor
 from portal.formats.mif.document import Mif, Parameter, read_mif, write_mif
-from portal.formats.mif.faults import MifError
-from portal.formats.mif.from_record import Described, mif_of
+from portal.formats.mif.errors import MifError
+from portal.formats.mif.from_record import FileDescription, mif_of
 from portal.formats.mif.template import Slot, Template, read_mtf, write_mtf
 from portal.formats.mif.validation import validate
-from portal.formats.reading import Notice, ReadOptions, Reject
+from portal.formats.reading import FileWarning, ReadOptions, Reject
 from portal.formats.record import Author, Record
 from portal.formats.source import Source
 from portal.formats.spreadsheet import write_xlsx
@@ -41,12 +41,12 @@ def saved(path, text, encoding="utf-8"):
 
 def dataset_of(path):
     source = Source.of(path)
-    return read_dataset(read_mif(source), functools.partial(naming.beside, source))
+    return read_dataset(read_mif(source), functools.partial(paths.resolve_file, source))
 
 
 def faults_of(path, template):
     source = Source.of(path)
-    find = functools.partial(naming.beside, source)
+    find = functools.partial(paths.resolve_file, source)
     return [str(each) for each in validate(read_mif(source), read_mtf(template), find)]
 
 
@@ -164,7 +164,7 @@ def test_any_template_survives_a_round_trip(tmp_path, slots):
 def test_the_mif_of_a_record_reads_back(tmp_path, record):
     (tmp_path / "data").mkdir(exist_ok=True)
     (tmp_path / "data" / '地図 "1".bin').write_bytes(b"\0")
-    file = Described('data/地図 "1".bin', 1, hashlib.sha256(b"\0").hexdigest())
+    file = FileDescription('data/地図 "1".bin', 1, hashlib.sha256(b"\0").hexdigest())
     record = replace(record, type=record.type or "Dataset")
     saved(tmp_path / "a.mif", write_mif(mif_of(record, [file], "urn:x:1")))
     [(_, reading)] = read_files([tmp_path], ReadOptions(grids=builtin()))
@@ -365,12 +365,12 @@ def test_named_files_are_not_read_for_records_of_their_own(tmp_path):
     with zipfile.ZipFile(tmp_path / "in.zip", "w") as archive:
         for path in folder.iterdir():
             archive.write(path, f"deep/{path.name}")
-    for paths in ([folder], [tmp_path / "in.zip"], sorted(folder.iterdir())):
-        assert [each.record.title for each in readings_in(*paths)] == ["assays.csv"]
+    for named in ([folder], [tmp_path / "in.zip"], sorted(folder.iterdir())):
+        assert [each.record.title for each in readings_in(*named)] == ["assays.csv"]
     write_cores(folder, cores=MIF.replace("col=2", "col=x"))
     (folder / "a.mtf").write_text(CORES_MTF)
     (folder / "roads.mif").write_text("Version 300\nCharset x\n")
-    assert [type(each) for each in found_in(folder)] == [Notice, Reject, Notice]
+    assert [type(each) for each in found_in(folder)] == [FileWarning, Reject, FileWarning]
 
 
 def test_a_descriptor_may_have_spaces_capitals_and_any_order():

@@ -10,7 +10,7 @@ import shapely
 from lxml import etree
 
 from portal.formats.files import read_files
-from portal.formats.reading import Reading, ReadOptions
+from portal.formats.reading import ParsedRecord, ReadOptions
 from spatial.rectangle import Rectangle
 from tests.support.records import readings_in
 
@@ -140,7 +140,7 @@ def test_an_iso_19115_3_record_with_two_boxes(metadata):
 
 def test_mixed_iso_and_dublin_core(metadata):
     found = by_name(metadata / "pycsw-iso-and-dublin-core.zip")
-    rejected = [each for each in found.values() if not isinstance(each, Reading)]
+    rejected = [each for each in found.values() if not isinstance(each, ParsedRecord)]
     assert len(found) == 34
     assert [(r.reason, "title>" in r.original) for r in rejected] == [
         ("it has no title", False)
@@ -173,7 +173,7 @@ def test_geoblacklight_1_records_even_those_saved_as_strings(metadata):
 
 def test_aardvark_fixtures(metadata):
     found = by_name(metadata / "geoblacklight-fixtures.zip")
-    assert [type(each) for each in found.values()] == [Reading] * 57
+    assert [type(each) for each in found.values()] == [ParsedRecord] * 57
     assert not found["no_spatial.json"].record.footprint
     # Despite its name, this file has its west edge west of its east one.
     assert summary(found["bbox-spans-180.json"])[2] == ["-124.7333333,-53.23333333,68,62.45"]

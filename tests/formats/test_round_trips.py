@@ -34,7 +34,7 @@ FILES = {"aardvark": "out.json", "iso19139": "out.xml", "fgdc": "out.xml", "dubl
 
 def written(name, path, *given_records):
     entries = (entry_of(record, catno) for catno, record in enumerate(given_records, 1))
-    registry.named(name).write(entries, path, WRITING)
+    registry.get_format(name).write(entries, path, WRITING)
     return path
 
 
@@ -54,7 +54,7 @@ def iso_schema():
 @given(records())
 def test_an_ogc_record_loses_nothing_public(record):
     feature = json.loads(json.dumps(ogc_records.feature(entry_of(record), WRITING)))
-    reading = ogc_records.reading_of(feature)
+    reading = ogc_records.parse_record(feature)
     back = reading.record
     assert replace(back, footprint=record.footprint) == record.public()
     for ours, theirs in zip(record.footprint.parts, back.footprint.parts, strict=True):
@@ -71,7 +71,7 @@ def test_a_geometry_edited_in_a_gis_wins_over_the_parts_beside_it():
     drawn = Footprint.of(Part(Rectangle(1.0, 2.0, 3.0, 4.0), "drawn"))
     feature = ogc_records.feature(entry_of(Record(title="Map", footprint=drawn)), WRITING)
     feature["geometry"] = {"type": "Point", "coordinates": [5, 6]}
-    assert ogc_records.reading_of(feature).record.footprint.geometry == shapely.Point(5, 6)
+    assert ogc_records.parse_record(feature).record.footprint.geometry == shapely.Point(5, 6)
 
 
 @pytest.mark.parametrize("name", HELD)
@@ -103,7 +103,7 @@ def test_iso_and_csw_records_are_valid(record, iso_schema, csw_schema):
     iso_schema.assertValid(iso19139.element(entry_of(record), WRITING))
     element = dublin_core.csw_element(entry_of(record), WRITING)
     csw_schema.assertValid(element)
-    back = dublin_core.reading_of(xml.parse(etree.tostring(element))).record
+    back = dublin_core.parse_record(xml.parse(etree.tostring(element))).record
     assert (back.title, back.abstract, back.year) == (record.title, record.abstract, record.year)
     assert {p.shape for p in back.footprint.parts} == {
         p.rectangle for p in record.footprint.counted

@@ -14,10 +14,10 @@ from portal.core.db.dump import manifest, tar_stream
 from portal.core.errors import GraticuleError
 from portal.core.files.names import file_name
 from portal.core.mail.addresses import mail_address
-from portal.formats import addresses, dates, extents, names, registry, scales, values
-from portal.formats.csl.checking import check
-from portal.formats.csl.items import cited
-from portal.formats.csl.style import built_in_source, compiled
+from portal.formats import dates, extents, names, registry, scales, urls, values
+from portal.formats.csl.items import citation_item
+from portal.formats.csl.style import built_in_source, compile_style
+from portal.formats.csl.validation import check
 from portal.formats.files import read_files
 from portal.formats.mif.template import read_mtf
 from portal.formats.reading import ReadOptions
@@ -78,7 +78,7 @@ def time_in_a_filter(text):
 
 def citation_by(style):
     check(encoded(style))
-    return compiled(encoded(style)).reference(cited(_record()))
+    return compile_style(encoded(style)).reference(citation_item(_record()))
 
 
 def backup_with(said):
@@ -110,12 +110,12 @@ PARSERS = {
     "sheet": (lambda text: builtin().resolve(text), SHEETS),
     "sheets in a title": (lambda text: sheets_named(builtin(), text), SHEETS),
     "search box": (lambda text: find_places(builtin(), text), [*SHEETS, *POSITIONS]),
-    "date": (dates.dated, DAYS),
+    "date": (dates.year_and_date, DAYS),
     "period": (lambda text: dates.period_of(text, text, ignore), DAYS),
     "time in a filter": (time_in_a_filter, DAYS),
     "scale": (lambda text: (scales.scale_of(text), scales.scale_in(text)), ["1:250 000", "1:2.5M"]),
     "authors": (names.authors, ["Blake, D.H. & J. van der Berg Jr. (eds); Smith & Sons et al."]),
-    "links": (lambda text: addresses.links_in(text, ignore), ["http://a.example/x.pdf; 10.1/x"]),
+    "links": (lambda text: urls.links_in(text, ignore), ["http://a.example/x.pdf; 10.1/x"]),
     "pages": (page_count, ["xii, 200 p.", "S5–S12", "101-12"]),
     "mail address": (mail_address, ["Ann.Adler+x@survey.example"]),
     "file name": (lambda text: (file_name(text), safe_path(text)), ["cores/D1 assays.csv"]),
@@ -211,7 +211,7 @@ def odd_files(drawn, effort, tmp_path_factory):
     """A folder for each twisted file, which holds what belongs with it too."""
     folder, samples = tmp_path_factory.mktemp("odd"), {n: t.encode() for n, t in SAMPLES.items()}
     options = WriteOptions(grids=builtin(), site_url="https://survey.example", site_name="Survey")
-    for format in map(registry.named, WRITTEN):
+    for format in map(registry.get_format, WRITTEN):
         format.write(
             [entry_of(_record())], path := folder / f"{format.name}{format.suffixes[0]}", options
         )
@@ -246,7 +246,7 @@ def test_what_was_read_from_odd_files_is_stored_and_shown(
     imported = graticule("import", odd_files[0].parent.parent, "--publish")
     found = json.loads(graticule("search", "--json").stdout)["numberMatched"]
     assert found > len(odd_files) / 10, imported.stderr
-    for format in map(registry.named, WRITTEN):
+    for format in map(registry.get_format, WRITTEN):
         path = tmp_path / f"{format.name}{format.suffixes[0]}"
         assert graticule("export", path, "--format", format.name).exit_code == 0
     if effort > 1:

@@ -17,7 +17,7 @@ from portal.core.db.dump import manifest, tar_stream
 from portal.core.errors import GraticuleError
 from portal.curation.attachments.images import make_copies
 from portal.formats.files import read_files
-from portal.formats.reading import Reading, ReadOptions, Reject
+from portal.formats.reading import ParsedRecord, ReadOptions, Reject
 from sheets.grids import builtin
 from spatial.gisfile import sizes
 from tests.support.mif import CORES
@@ -148,7 +148,9 @@ def test_a_file_past_a_limit_is_refused(name, content, cause, capped, tmp_path):
         found = [each for _, each in read_files([path], ReadOptions(grids=builtin()))]
     path.unlink()
     said = [each.reason for each in found if isinstance(each, Reject)]
-    said += [warning for each in found if isinstance(each, Reading) for warning in each.warnings]
+    said += [
+        warning for each in found if isinstance(each, ParsedRecord) for warning in each.warnings
+    ]
     assert any(cause in each for each in said), set(said)
 
 

@@ -19,7 +19,7 @@ CASES = {
     "system in GML": (lambda text: gml._system(text)[1], "EPSG " + "1" * LONG + "x", False),
     "system in a filter": (gml.EPSG_CODE.search, "EPSG " + "1" * LONG + "x", None),
     "currency": (values._CURRENCY.search, " " * LONG + "1", None),
-    "time of day": (lambda text: dates.dated(text)[0], "1987" + " " * LONG + "x", 1987),
+    "time of day": (lambda text: dates.year_and_date(text)[0], "1987" + " " * LONG + "x", 1987),
     "BibTeX remark": (lambda text: len(list(syntax._chunks(["@a{", text]))), f"%{' ' * LONG}!", 1),
     "number in a table": (is_number, "1" * LONG + "x", False),
     "WKT in a cell": (extent._WKT.fullmatch, " " * LONG + "1", None),

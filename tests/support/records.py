@@ -6,11 +6,11 @@ from decimal import Decimal
 import shapely
 from hypothesis import strategies as st
 
-from portal.formats.csl.items import cited
+from portal.formats.csl.items import citation_item
 from portal.formats.csl.markup import as_text
-from portal.formats.csl.style import built_in_source, compiled
+from portal.formats.csl.style import built_in_source, compile_style
 from portal.formats.files import read_files
-from portal.formats.reading import Reading, ReadOptions
+from portal.formats.reading import ParsedRecord, ReadOptions
 from portal.formats.record import SINGLE_FIELDS, Author, Entry, Link, Record, Related
 from portal.formats.writing import WriteOptions
 from spatial.footprint import Footprint, Part
@@ -26,12 +26,12 @@ def found_in(*paths, **arguments):
 
 def readings_in(*paths):
     found = found_in(*paths)
-    assert [each for each in found if not isinstance(each, Reading)] == []
+    assert [each for each in found if not isinstance(each, ParsedRecord)] == []
     return found
 
 
 def usgs_citation(record):
-    return as_text(compiled(built_in_source("usgs")).reference(cited(record)))
+    return as_text(compile_style(built_in_source("usgs")).reference(citation_item(record)))
 
 
 def entry_of(record, catno=7):

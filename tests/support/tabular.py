@@ -10,7 +10,7 @@ import pytest
 def read_file(tmp_path):
     """`read_file(name, content, **options)`; without content, a file that is there already."""
     from portal.formats.files import read_files
-    from portal.formats.reading import Notice, Reading, ReadOptions, Reject
+    from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, Reject
     from sheets.grids import builtin
 
     def read(name, content=None, *, format=None, **options):
@@ -19,14 +19,14 @@ def read_file(tmp_path):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
         options = ReadOptions(**{"grids": builtin()} | options)
         found = [each for _, each in read_files([path], options, format)]
-        readings = [each for each in found if isinstance(each, Reading)]
+        readings = [each for each in found if isinstance(each, ParsedRecord)]
         return SimpleNamespace(
             readings=readings,
             records=[each.record for each in readings],
             keys=[each.key for each in readings],
             warnings=[warning for each in readings for warning in each.warnings],
             rejects=[f"{f.place}: {f.reason}" for f in found if isinstance(f, Reject)],
-            notices=[each.message for each in found if isinstance(each, Notice)],
+            notices=[each.message for each in found if isinstance(each, FileWarning)],
         )
 
     return read
@@ -36,7 +36,7 @@ def read_file(tmp_path):
 def write_file(tmp_path):
     """`write_file(format, name, records)` gives the writer's warnings."""
     from portal.formats.record import Entry
-    from portal.formats.registry import named
+    from portal.formats.registry import get_format
     from portal.formats.writing import WriteOptions
     from sheets.grids import builtin
 
@@ -49,7 +49,7 @@ def write_file(tmp_path):
         options = WriteOptions(
             grids=builtin(), site_url="https://example.org", site_name="Test", warn=warnings.append
         )
-        named(format).write(entries, tmp_path / name, options)
+        get_format(format).write(entries, tmp_path / name, options)
         return warnings
 
     return write

@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from portal.archive.models import VersionRow
 from portal.catalog.document import record_of
 from portal.formats.mif.document import Mif, Parameter, write_mif
-from portal.formats.mif.faults import refuse
-from portal.formats.mif.from_record import Described, mif_of
+from portal.formats.mif.errors import raise_if_any
+from portal.formats.mif.from_record import FileDescription, mif_of
 
 # At the root of the bag, since a .mif names no file above itself.
 BUNDLED_NAME = "metadata.mif"
@@ -16,7 +16,7 @@ _SOURCE = "DBC_Source-"
 
 def bundled_mif(version: VersionRow) -> bytes:
     """Writes a bundle's .mif. A published version always gives the same bytes."""
-    files = sorted(Described(f"data/{f.name}", f.size, f.checksum) for f in version.files)
+    files = sorted(FileDescription(f"data/{f.name}", f.size, f.checksum) for f in version.files)
     mif = mif_of(record_of(version.record), files, version.name or "", _heritage(version))
     return write_mif(mif).encode()
 
@@ -29,7 +29,7 @@ def sources_of(mif: Mif) -> tuple[str, ...]:
 def verify_checksums(mif: Mif, checksums: Mapping[str, str]) -> None:
     """Raises `MifError` if a file's checksum is not the one that the .mif states."""
     stated = {each.branch: each for each in mif.parameters if each.key == "sha256" and each.value}
-    refuse(
+    raise_if_any(
         [
             mif.fault(stated[block.name], f"{name} is damaged or changed: it has another checksum")
             for block in mif.blocks()

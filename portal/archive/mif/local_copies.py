@@ -10,7 +10,7 @@ from phrases import gettext as _
 from phrases import grouped
 from portal.archive.models import VersionRow
 from portal.core.files.service import read
-from portal.formats.mif import naming, samples, syntax
+from portal.formats.mif import paths, samples, syntax
 from portal.formats.mif.dataset import Finder
 from portal.formats.mif.document import CODES, SAMPLES, Mif, read_mif
 from portal.formats.reading import UnreadableError
@@ -78,9 +78,9 @@ class LocalCopies(ExitStack):
 
     def named(self, mif: Mif, name: str) -> HeldFile:
         """Finds a file that a .mif names, by its stored name or the one it was sent with."""
-        path = "/".join([*PurePosixPath(mif.file).parent.parts, *naming.steps_of(name)])
+        path = "/".join([*PurePosixPath(mif.file).parent.parts, *paths.path_parts(name)])
         for files in ({f.name: f for f in self._files}, {f.given_name: f for f in self._files}):
-            if found := naming.alike(path, files):
+            if found := paths.match_name(path, files):
                 return files[found]
         raise UnreadableError(_("there is no such file beside the .mif"))
 

@@ -9,7 +9,7 @@ from itertools import islice
 from portal.archive.mif.local_copies import HeldFile, LocalCopies, held_files, is_mif
 from portal.archive.models import VersionRow
 from portal.formats.mif.document import Block, Mif
-from portal.formats.mif.faults import MifError
+from portal.formats.mif.errors import MifError
 from portal.formats.mif.methods import Method, code_key, read_methods
 from portal.formats.mif.syntax import MAX_BYTES
 from portal.formats.mif.tables import DataTable

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from portal.archive.mif.local_copies import HeldFile, LocalCopies, held_files
 from portal.archive.mif.templates import matching_template
 from portal.archive.models import VersionRow
-from portal.formats.mif.faults import Fault, MifError
+from portal.formats.mif.errors import Fault, MifError
 from portal.formats.mif.template import Template
 from portal.formats.mif.validation import validate
 

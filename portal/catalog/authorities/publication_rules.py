@@ -11,7 +11,7 @@ from portal.catalog.authorities.lookup import find_value, values_of
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import REQUIRABLE, TABLES
 from portal.catalog.index.labels import key_of
-from portal.formats.csl.items import usual_kind
+from portal.formats.csl.items import default_csl_type
 from portal.formats.record import Record
 
 # Where each citation format appears. The others may appear anywhere.
@@ -55,7 +55,7 @@ def venues(db: Session) -> dict[str, Venue]:
 
 def unfit_venues(db: Session, type_name: str) -> set[str]:
     """The keys of venues that rule a type out, as a conference does a journal article."""
-    kind = citation_formats(db).get(key_of(type_name)) or usual_kind(type_name)
+    kind = citation_formats(db).get(key_of(type_name)) or default_csl_type(type_name)
     if not (fitting := _VENUE_CLASS.get(kind)):
         return set()
     return {key for key, venue in venues(db).items() if venue.media_class not in ("", fitting)}

@@ -17,9 +17,9 @@ from portal.exchange.importing.options import read_options
 from portal.exchange.importing.orphans import OrphanCheck
 from portal.exchange.importing.outcomes import ImportOptions, Outcome
 from portal.exchange.importing.service import import_records
-from portal.exchange.importing.uploads.datasets import Datasets
+from portal.exchange.importing.uploads.datasets import DatasetImporter
 from portal.formats import registry
-from portal.formats.columns.names import mapped
+from portal.formats.columns.names import parse_mapping
 from portal.formats.encodings import parse_encoding
 from portal.formats.files import read_files
 from portal.formats.record import MAX_CATNO
@@ -121,8 +121,8 @@ def command(
     if rejects and not os.access(rejects if rejects.exists() else rejects.parent, os.W_OK):
         raise click.UsageError(f"--rejects: {rejects} cannot be written. Is its folder there?")
     if format := format or ("gis" if shape_uses else None):
-        registry.named(format)
-    mapped(given["columns"])
+        registry.get_format(format)
+    parse_mapping(given["columns"])
     given["encoding"] = parse_encoding(given["encoding"])
     flags = ("publish", "dry_run", "strict", "keep_numbers", "infer_sheets", "replace_shapes")
     options = ImportOptions(
@@ -141,7 +141,7 @@ def command(
             check.note(outcome)
             left_behind.note(outcome)
 
-        datasets = Datasets(options, note)
+        datasets = DatasetImporter(options, note)
         found = read_files(paths, reading, format, report.progress, report.encodings)
         findings = datasets.set_aside(found)
         summary = import_records(left_behind.watch(findings), options, note, datasets.archive)

@@ -9,9 +9,9 @@ import click
 
 from portal.cli.terminal import counted, printable
 from portal.core.errors import BadInputError
-from portal.formats.mif import naming
+from portal.formats.mif import paths
 from portal.formats.mif.document import Node, read_mif, write_mif
-from portal.formats.mif.faults import MAX_FAULTS, Fault, MifError
+from portal.formats.mif.errors import MAX_FAULTS, Fault, MifError
 from portal.formats.mif.template import Template, read_mtf, write_mtf
 from portal.formats.mif.validation import validate
 from portal.formats.source import Source
@@ -43,12 +43,12 @@ def command() -> None:
 def check(file: Path, template: str | None) -> None:
     """Check a .mif and the files that it names, or a .mtf. Errors are listed by line."""
     source = Source.of(file)
-    if naming.is_template(file):
+    if paths.is_template(file):
         read_mtf(source)
     elif faults := validate(
         read_mif(source),
         _template(template) if template else None,
-        functools.partial(naming.beside, source),
+        functools.partial(paths.resolve_file, source),
     ):
         _fail(faults)
     click.echo(printable(f"{file.name} has no faults."), err=True)
@@ -67,7 +67,7 @@ def show(file: Path) -> None:
 def convert(file: Path, target: Path) -> None:
     """Write a .mif or .mtf again, with commas and in UTF-8."""
     source = Source.of(file)
-    text = write_mtf(read_mtf(source)) if naming.is_template(file) else write_mif(read_mif(source))
+    text = write_mtf(read_mtf(source)) if paths.is_template(file) else write_mif(read_mif(source))
     try:
         target.write_bytes(text.encode())
     except OSError as error:
@@ -119,7 +119,7 @@ def _transaction() -> "AbstractContextManager[Session]":
 def _template(given: str) -> Template:
     if Path(given).is_file():
         return read_mtf(Source.of(Path(given)))
-    if "/" in given or naming.is_template(Path(given)):
+    if "/" in given or paths.is_template(Path(given)):
         raise BadInputError(f"--template: there is no file {given}.")
     from portal.archive.mif.templates import find_template
 

@@ -80,7 +80,7 @@ def export(
         else:
             entries = _counted(all_entries(db, wanted.query, viewer), tally)
             name = wanted.target.record_format or wanted.target.name
-            registry.named(name).write(entries, draft, options)
+            registry.get_format(name).write(entries, draft, options)
         with draft.open("rb") as file:
             os.fsync(file.fileno())
         draft.replace(path)

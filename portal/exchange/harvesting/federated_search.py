@@ -23,7 +23,7 @@ from portal.exchange.harvesting.loop_detection import earlier_pages
 from portal.exchange.harvesting.models import SourceRow
 from portal.exchange.harvesting.protocols import client_for
 from portal.exchange.harvesting.protocols.client import Item
-from portal.formats.reading import Reading
+from portal.formats.reading import ParsedRecord
 from portal.formats.record import Entry, Record
 from portal.search.duplicates import matching_properties
 from portal.search.query import Query
@@ -147,7 +147,7 @@ def _ask(source: SourceRow, question: RemoteQuery) -> Reply:
 def _finds(reply: Reply, query: Query) -> Iterator[RemoteHit]:
     first, last = query.years.first or 0, query.years.last or dt.MAXYEAR
     for item in reply.items:
-        if isinstance(item.found, Reading):
+        if isinstance(item.found, ParsedRecord):
             record = replace(item.found.record, title=item.found.record.title[:_LONGEST_TITLE])
             if not record.year or first <= record.year <= last:
                 addresses = {item.page, *earlier_pages(record)}

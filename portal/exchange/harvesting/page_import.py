@@ -16,8 +16,8 @@ from portal.exchange.harvesting.protocols.client import Item, Page
 from portal.exchange.harvesting.runs import Report
 from portal.exchange.importing.outcomes import ImportOptions, Outcome, Summary
 from portal.exchange.importing.service import import_records
-from portal.formats import kinds
-from portal.formats.reading import Reading, Reject
+from portal.formats import entry_types
+from portal.formats.reading import ParsedRecord, Reject
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,7 +78,7 @@ def import_page(
 
 def _readings(
     db: Session, source: SourceRow, origin: _Provenance, items: list[Item], report: Report
-) -> list[Reading]:
+) -> list[ParsedRecord]:
     readings, respell = [], FormerNames(db)
     for item in items:
         if isinstance(found := item.found, Reject):
@@ -90,7 +90,7 @@ def _readings(
             # What another survey sells cannot be ordered here.
             record = replace(record, price=None, tax=None, available=None, released=None)
             record.product = False
-            kinds.flag(record)
+            entry_types.flag(record)
             record.links = loop_detection.links_with_provenance(record, source, item.page)
             found = replace(found, record=record, place=item.key, catno=None)
             readings.append(replace(found, key=item.key, issuer=origin.identity, local=False))

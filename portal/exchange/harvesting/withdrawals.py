@@ -16,7 +16,7 @@ from portal.core.http.errors import DeclinedError
 from portal.exchange.harvesting.models import HarvestedRow, RunRow, SourceRow
 from portal.exchange.harvesting.protocols.client import Client
 from portal.exchange.harvesting.runs import Report
-from portal.exchange.importing.origins import Known
+from portal.exchange.importing.origins import KnownRecord
 from portal.formats.record import Status
 
 # Who the history names. No user's name has brackets.
@@ -104,7 +104,7 @@ def _untouched(db: Session, rows: Sequence[HarvestedRow], report: Report) -> lis
     # A withdrawal that was undone by hand is a decision too.
     touched = under_review(db, catnos) | {row.catno for row in rows if row.withdrawal}
     for catno, digest, document in db.execute(stored):
-        if Known("", "", "", "", digest, record=document).is_edited:
+        if KnownRecord("", "", "", "", digest, record=document).is_edited:
             touched.add(catno)
     for row in rows:
         if row.catno in touched:

@@ -25,7 +25,7 @@ _KNOWN = text("""
 
 
 @dataclass(frozen=True, slots=True)
-class Known:
+class KnownRecord:
     """A record imported before. It has no entry yet if it came in this batch or dry run."""
 
     issuer: str
@@ -50,11 +50,11 @@ class Origins:
 
     def __init__(self, db: Session, change: int, arrivals: Sequence[IncomingRecord]) -> None:
         self._change = change
-        self._known: defaultdict[int, list[Known]] = defaultdict(list)
+        self._known: defaultdict[int, list[KnownRecord]] = defaultdict(list)
         for lookup, *rest in db.execute(_KNOWN, {"lookups": [each.lookup for each in arrivals]}):
-            self._known[lookup].append(Known(*rest))
+            self._known[lookup].append(KnownRecord(*rest))
 
-    def find(self, arrival: IncomingRecord) -> Known | None:
+    def find(self, arrival: IncomingRecord) -> KnownRecord | None:
         if not (listed := self._known.get(arrival.lookup)):
             return None
         reading = arrival.reading
@@ -65,7 +65,7 @@ class Origins:
         elsewhere = [each for each in known if not reading.local or self._has_moved(arrival, each)]
         return next(iter(here + elsewhere), None)
 
-    def _has_moved(self, arrival: IncomingRecord, known: Known) -> bool:
+    def _has_moved(self, arrival: IncomingRecord, known: KnownRecord) -> bool:
         """Whether a key that is only unique in its file means the same in another file."""
         is_earlier = known.entered not in (None, self._change)
         is_telling = not arrival.reading.key.isdigit() and known.work == arrival.work
@@ -73,7 +73,9 @@ class Origins:
 
     def add(self, arrival: IncomingRecord) -> None:
         reading = arrival.reading
-        known = Known(reading.issuer, reading.key, arrival.identity, arrival.work, arrival.digest)
+        known = KnownRecord(
+            reading.issuer, reading.key, arrival.identity, arrival.work, arrival.digest
+        )
         self._known[arrival.lookup].append(known)
 
 

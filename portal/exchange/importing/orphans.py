@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.models import EntryRow, OriginRow
 from portal.exchange.importing.outcomes import Outcome
 from portal.exchange.importing.pipeline import Provenance
-from portal.formats.reading import Found, Reading
+from portal.formats.reading import ParsedRecord, ReadResult
 
 _LISTED = 10
 
@@ -30,10 +30,10 @@ class OrphanCheck:
         self._met = array("q")
 
     def watch(
-        self, findings: Iterable[tuple[Provenance, Found]]
-    ) -> Iterator[tuple[Provenance, Found]]:
+        self, findings: Iterable[tuple[Provenance, ReadResult]]
+    ) -> Iterator[tuple[Provenance, ReadResult]]:
         for source, found in findings:
-            if isinstance(found, Reading) and found.local:
+            if isinstance(found, ParsedRecord) and found.local:
                 self._identities[source.name] = source.identity
             yield source, found
 

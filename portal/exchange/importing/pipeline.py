@@ -14,7 +14,7 @@ from portal.core.errors import BadInputError
 from portal.exchange.importing.outcomes import ImportOptions, Outcome, Verdict
 from portal.exchange.importing.sheet_inference import infer
 from portal.formats.keys import content_key
-from portal.formats.reading import Found, Notice, Reading, Reject
+from portal.formats.reading import FileWarning, ParsedRecord, ReadResult, Reject
 from sheets.grids import Grids
 from spatial.footprint import Footprint
 
@@ -38,7 +38,7 @@ class IncomingRecord:
 
     source: str
     identity: str
-    reading: Reading
+    reading: ParsedRecord
     content: Prepared
     lookup: int
     work: str
@@ -53,14 +53,14 @@ Batch = list[IncomingRecord | Outcome]
 
 
 def batches(
-    findings: Iterable[tuple[Provenance, Found]], options: ImportOptions, grids: Grids
+    findings: Iterable[tuple[Provenance, ReadResult]], options: ImportOptions, grids: Grids
 ) -> Iterator[Batch]:
     """Prepares records in batches on another thread, always one batch ahead of the caller."""
-    found = (one for source, each in findings for one in _arrive(source, each, options, grids))
+    found = (one for source, each in findings for one in _prepare(source, each, options, grids))
     with _in_bulk(), ThreadPoolExecutor(1) as ahead:
-        coming = ahead.submit(_take, found)
+        coming = ahead.submit(_next_batch, found)
         while batch := coming.result():
-            coming = ahead.submit(_take, found)
+            coming = ahead.submit(_next_batch, found)
             yield batch
 
 
@@ -77,7 +77,7 @@ def _in_bulk() -> Iterator[None]:
         sys.setswitchinterval(interval)
 
 
-def _take(found: Iterator[IncomingRecord | Outcome]) -> Batch:
+def _next_batch(found: Iterator[IncomingRecord | Outcome]) -> Batch:
     batch: Batch = []
     size = 0
     for each in found:
@@ -89,11 +89,11 @@ def _take(found: Iterator[IncomingRecord | Outcome]) -> Batch:
     return batch
 
 
-def _arrive(
-    source: Provenance, found: Found, options: ImportOptions, grids: Grids
+def _prepare(
+    source: Provenance, found: ReadResult, options: ImportOptions, grids: Grids
 ) -> Iterator[IncomingRecord | Outcome]:
     name, place = _storable(source.name), found.place
-    if isinstance(found, Notice):
+    if isinstance(found, FileWarning):
         yield Outcome("warning", name, place, found.message)
         return
     if isinstance(found, Reject):

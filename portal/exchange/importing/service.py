@@ -21,12 +21,12 @@ from portal.catalog.saving import MAX_KEPT_CATNO, Version, save_all, why_not_pub
 from portal.catalog.sheets.cache import grids
 from portal.core.db.database import database
 from portal.exchange.importing.backoff import Backoff
-from portal.exchange.importing.origins import Known, Origins, keep_origins
+from portal.exchange.importing.origins import KnownRecord, Origins, keep_origins
 from portal.exchange.importing.outcomes import ImportOptions, Listener, Outcome, Summary
 from portal.exchange.importing.pipeline import IncomingRecord, Provenance, batches
 from portal.exchange.importing.spool import Spool
-from portal.exchange.importing.updates import Update, add_shapes, apply_updates, foresee_updates
-from portal.formats.reading import Found
+from portal.exchange.importing.updates import Update, add_shapes, apply_updates, preview_updates
+from portal.formats.reading import ReadResult
 from portal.formats.record import Status
 
 # The statistics know nothing of rows that are not committed yet, so lookups must be told to use
@@ -38,7 +38,7 @@ _SETTINGS = text("""
 
 
 def import_records(
-    findings: Iterable[tuple[Provenance, Found]],
+    findings: Iterable[tuple[Provenance, ReadResult]],
     options: ImportOptions,
     listener: Listener = lambda outcome: None,
     conclude: Callable[[Session, Summary], None] = lambda db, summary: None,
@@ -82,7 +82,7 @@ class _Import:
         self._updates: Spool[Update] = Spool()
         self._shapes: Spool[IncomingRecord] = Spool()
 
-    def run(self, findings: Iterable[tuple[Provenance, Found]]) -> Summary:
+    def run(self, findings: Iterable[tuple[Provenance, ReadResult]]) -> Summary:
         db, options = self._db, self._options
         pace = Backoff(db)
         for batch in batches(findings, options, grids(db)):
@@ -124,7 +124,7 @@ class _Import:
             else:
                 updates.append(judged)
         if self._options.dry_run:
-            self._tell(*foresee_updates(self._db, updates))
+            self._tell(*preview_updates(self._db, updates))
         else:
             self._updates.add(updates)
         if new:
@@ -149,7 +149,7 @@ class _Import:
         for catno, arrival in zip(catnos, arrivals, strict=True):
             self._tell(arrival.outcome("created", catno=catno if catno > 0 else None))
 
-    def _judge(self, arrival: IncomingRecord, known: Known) -> Outcome | Update:
+    def _judge(self, arrival: IncomingRecord, known: KnownRecord) -> Outcome | Update:
         catno, is_same = known.catno, known.digest == arrival.digest
         if known.entered in (None, self._change) or catno in self._met:
             return self._double(arrival, known)
@@ -171,7 +171,7 @@ class _Import:
             return arrival.outcome("conflict", reason, catno)
         return Update(arrival, "published" if is_same else "updated", catno, known.revision, status)
 
-    def _double(self, arrival: IncomingRecord, known: Known) -> Outcome:
+    def _double(self, arrival: IncomingRecord, known: KnownRecord) -> Outcome:
         """Of two records with one key in one import, the first stands."""
         catno = known.catno if known.catno > 0 else None
         if known.digest == arrival.digest:

@@ -55,7 +55,7 @@ def apply_updates(
         replace_origins(db, [(each.catno, each.arrival) for each in applied])
 
 
-def foresee_updates(db: Session, updates: Sequence[Update]) -> Iterator[Outcome]:
+def preview_updates(db: Session, updates: Sequence[Update]) -> Iterator[Outcome]:
     """The outcomes that the updates would have, for a dry run."""
     reviewed = under_review(db, [update.catno for update in updates]) if updates else ()
     for arrival, verdict, catno, *_ in updates:

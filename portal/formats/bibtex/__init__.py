@@ -6,18 +6,18 @@ from pathlib import Path
 
 from portal.core.text.cleaning import line
 from portal.core.text.words import words
-from portal.formats import dates, kinds, references
-from portal.formats.addresses import bare_doi, links_in
+from portal.formats import dates, entry_types, references
 from portal.formats.bibtex.latex import to_latex, to_text, verbatim
-from portal.formats.bibtex.people import names_only_some, read_names, write_names
+from portal.formats.bibtex.people import has_et_al, read_names, write_names
 from portal.formats.bibtex.syntax import Item, items
 from portal.formats.file_keys import FileKeys, described_key
-from portal.formats.links import distinct
+from portal.formats.links import deduplicate
 from portal.formats.list_values import join, split
-from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Entry, Record
 from portal.formats.scales import scale_of
-from portal.formats.source import Source, lines_in
+from portal.formats.source import Source, bounded_lines
+from portal.formats.urls import bare_doi, links_in
 from portal.formats.writing import WriteOptions
 
 _ENTRY = re.compile(r"^[ \t]*@\s*([A-Za-z]+)\s*[{(]\s*[^\s,=]*\s*[,=]", re.MULTILINE)
@@ -52,11 +52,11 @@ def recognises(source: Source) -> bool:
     return bool(found) and not source.is_binary and source.head.lstrip()[0] not in "<{["
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
     keys = FileKeys()
     parents = _parents(source)
     with source.open_text() as text:
-        for item in items(lines_in(text)):
+        for item in items(bounded_lines(text)):
             if isinstance(item, Reject):
                 yield item
                 continue
@@ -65,8 +65,8 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
             if not record.title:
                 yield Reject(place=place, reason="it has no title", original=item.original)
                 continue
-            reading = Reading(
-                record=references.complete(record, options),
+            reading = ParsedRecord(
+                record=references.fill_defaults(record, options),
                 place=place,
                 original=item.original,
                 key=line(item.key) or described_key(record),
@@ -85,7 +85,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 def reference(entry: Entry, options: WriteOptions) -> str:
     """Formats an entry as one BibTeX reference."""
     record = entry.record
-    kind = _KINDS.get(kinds.family(record.type), "misc")
+    kind = _KINDS.get(entry_types.family(record.type), "misc")
     if kind == "phdthesis" and record.degree[:1].upper() == "M":
         kind = "mastersthesis"
     fields = {
@@ -134,7 +134,7 @@ def _parents(source: Source) -> dict[str, dict[str, str]]:
     """The entries that others take fields from. They stand after those, so this reads ahead."""
     with source.open_text() as text:
         named = (
-            re.search(r'(?i)crossref\s*=\s*[{"]\s*([^\s}"]+)', each) for each in lines_in(text)
+            re.search(r'(?i)crossref\s*=\s*[{"]\s*([^\s}"]+)', each) for each in bounded_lines(text)
         )
         wanted = {found[1].lower() for found in named if found}
     if not wanted:
@@ -142,7 +142,7 @@ def _parents(source: Source) -> dict[str, dict[str, str]]:
     with source.open_text() as text:
         return {
             item.key.lower(): {"booktitle": item.fields.get("title", "")} | item.fields
-            for item in items(lines_in(text))
+            for item in items(bounded_lines(text))
             if isinstance(item, Item) and item.key.lower() in wanted
         }
 
@@ -159,7 +159,7 @@ def _record(item: Item, parent: dict[str, str]) -> Record:
     for field, name in _AS_IS.items():
         setattr(record, field, text(name))
     record.title = ": ".join(filter(None, (record.title, text("subtitle"))))
-    record.type = kinds.type_of({"manual": "report"}.get(item.kind, item.kind)).capitalize()
+    record.type = entry_types.type_of({"manual": "report"}.get(item.kind, item.kind)).capitalize()
     if record.type == "Thesis":
         record.degree = text("type") or _DEGREES.get(item.kind, "")
         record.institution, record.publisher = text("school", "institution"), text("publisher")
@@ -178,7 +178,7 @@ def _record(item: Item, parent: dict[str, str]) -> Record:
         *read_names(raw.get("author", ""), "author"),
         *read_names(raw.get("editor", ""), "editor"),
     )
-    record.more_authors = names_only_some(raw.get("author", ""))
+    record.more_authors = has_et_al(raw.get("author", ""))
     record.year, record.date = _dated(text("year"), text("month"), text("date"))
     if record.year is None and record.date:
         warn(f"{record.date[:40]!r} names no year")
@@ -189,15 +189,15 @@ def _record(item: Item, parent: dict[str, str]) -> Record:
     record.doi = bare_doi(line(verbatim(raw.get("doi", ""))))
     urls = [verbatim(raw[name]) for name in raw if name == "url" or name.startswith("bdsk-url-")]
     urls += re.findall(r"^https?://\S+$", record.other_details)
-    record.links = distinct([link for url in urls for link in links_in(line(url), warn)])
+    record.links = deduplicate([link for url in urls for link in links_in(line(url), warn)])
     return record
 
 
 def _dated(year: str, month: str, date: str) -> tuple[int | None, str]:
     if date and (not year or date.startswith(year)):
-        return dates.dated(date)
+        return dates.year_and_date(date)
     try:
         day = dates.date_of(f"{month} {year}") if month and year else None
     except ValueError:
         day = None
-    return dates.dated(f"{day:%Y-%m}" if day else year)
+    return dates.year_and_date(f"{day:%Y-%m}" if day else year)

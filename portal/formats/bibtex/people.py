@@ -19,7 +19,7 @@ def read_names(value: str, role: Role) -> Iterator[Author]:
             yield _author(name, role)
 
 
-def names_only_some(value: str) -> bool:
+def has_et_al(value: str) -> bool:
     """Whether a list of names ends in `and others`."""
     return any(to_text(name).lower() in _OTHERS for name in _split(value, _AND)[1:][-1:])
 
@@ -40,9 +40,11 @@ def _author(name: str, role: Role) -> Author:
     words = [to_text(word) for word in _split(name, r"\s+|(?<!\\)~")]
     if len(words) == 1 and re.fullmatch(r"\{[^\\].*\}", name, re.DOTALL):
         # People brace a person's whole name too, to keep a style from changing it.
-        is_person = text.count(",") == 1 and not (names.is_body(text) or name.startswith("{{"))
+        is_person = text.count(",") == 1 and not (
+            names.is_organisation(text) or name.startswith("{{")
+        )
         return Author(text, role, corporate=not is_person)
-    if names.is_body(text):
+    if names.is_organisation(text):
         return names.body(text, role)
     # The surname starts at a word in lower case, as in "van der Waals", or is the last word.
     start = next((at for at, word in enumerate(words) if word[:1].islower()), len(words) - 1)

@@ -6,16 +6,16 @@ from dataclasses import replace
 
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
-from portal.formats import dates, kinds
-from portal.formats.addresses import bare_doi, links_in
+from portal.formats import dates, entry_types
 from portal.formats.columns import extent, lists
-from portal.formats.columns.names import IGNORE, link_kind, mapped, ordinary, whole
+from portal.formats.columns.names import IGNORE, link_kind, mapping_key, ordinary, parse_mapping
 from portal.formats.file_keys import FileKeys, described_key
-from portal.formats.reading import Notice, Reading, ReadOptions, Reject
+from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, Reject
 from portal.formats.record import MAX_CATNO, SINGLE_FIELDS, Record
 from portal.formats.rows import as_original
 from portal.formats.rows.workbook import cell_text
 from portal.formats.scales import scale_in
+from portal.formats.urls import bare_doi, links_in
 from portal.formats.values import full_date, is_blank, parse_number, parse_value
 from spatial.footprint import Footprint
 from spatial.repair import Warn
@@ -42,10 +42,14 @@ class Columns:
         self.decimal_comma = False
         self._options, self._origin, self._keys = options, origin, keys or FileKeys()
         self._names = list(names)
-        chosen = mapped(options.columns)
+        chosen = parse_mapping(options.columns)
         self.targets = _targets(self._names, chosen)
-        self.unread = [n for n in self._names if n not in self.targets and whole(n) not in chosen]
-        self._guessed = {n for n in self.targets if not ordinary(n) and whole(n) not in chosen}
+        self.unread = [
+            n for n in self._names if n not in self.targets and mapping_key(n) not in chosen
+        ]
+        self._guessed = {
+            n for n in self.targets if not ordinary(n) and mapping_key(n) not in chosen
+        }
         self._has_year = not {"year", "date"}.isdisjoint(self.targets.values())
         self._type = _implied_type(self.targets)
 
@@ -53,16 +57,18 @@ class Columns:
     def has_title(self) -> bool:
         return "title" in self.targets.values()
 
-    def notices(self, place: str) -> Iterator[Notice]:
+    def notices(self, place: str) -> Iterator[FileWarning]:
         if unread := [name for name in self.unread if not name.startswith("(column ")]:
-            yield Notice(
+            yield FileWarning(
                 place=place,
                 message=f"these columns are kept in the original but not read: {', '.join(unread)}."
                 " Map one to a field with --column NAME=FIELD",
             )
-        present = set(map(whole, self._names))
-        if absent := [name for name in self._options.columns if whole(name) not in present]:
-            yield Notice(place=place, message=f"--column names no column here: {', '.join(absent)}")
+        present = set(map(mapping_key, self._names))
+        if absent := [name for name in self._options.columns if mapping_key(name) not in present]:
+            yield FileWarning(
+                place=place, message=f"--column names no column here: {', '.join(absent)}"
+            )
 
     def read(
         self,
@@ -70,7 +76,7 @@ class Columns:
         place: str,
         footprint: Footprint | None = None,
         title: str = "",
-    ) -> Reading | Reject:
+    ) -> ParsedRecord | Reject:
         """A `footprint` takes the place of coordinates in the cells; `title` is a fallback."""
         texts = {name: cell_text(value) for name, value in cells.items()}
         if footprint:
@@ -84,7 +90,9 @@ class Columns:
             return Reject(place=place, reason="it has no title", original=original)
         self._complete(record, warnings.append)
         record.footprint = self._footprint(others, footprint, record.scale, warnings.append)
-        reading = Reading(record=record, place=place, original=original, key="", warnings=warnings)
+        reading = ParsedRecord(
+            record=record, place=place, original=original, key="", warnings=warnings
+        )
         return self._identify(reading, others)
 
     def _fill(self, record: Record, texts: dict[str, str], warnings: list[str]) -> dict[str, str]:
@@ -131,7 +139,7 @@ class Columns:
                 setattr(record, name, value)
 
     def _complete(self, record: Record, warn: Warn) -> None:
-        year, record.date = dates.dated(full_date(record.date, warn))
+        year, record.date = dates.year_and_date(full_date(record.date, warn))
         day = record.released or record.period_start or record.period_end
         record.year = record.year or year
         if not self._has_year:
@@ -142,7 +150,7 @@ class Columns:
         record.owner_agency = record.owner_agency or self._options.agency
         # Authors come first, whatever the order of the columns.
         record.authors = tuple(sorted(record.authors, key=lambda each: each.role != "author"))
-        kinds.flag(record)
+        entry_types.flag(record)
 
     def _footprint(
         self, cells: dict[str, str], given: Footprint | None, scale: int | None, warn: Warn
@@ -150,14 +158,14 @@ class Columns:
         parts = list(given.parts) if given else extent.stated_parts(cells, self._options.crs, warn)
         # Graticule's own exports list the sheets that a shape merely lies on.
         if (named := cells.get("sheets")) and not (parts and "extent_how" in cells):
-            parts = extent.together(
+            parts = extent.merge_with_sheets(
                 parts, extent.sheet_parts(named, self._options.grids, scale, warn)
             )
         if cells.get("extent_how", "").lower() == "inferred":
             parts = [replace(part, how="inferred") for part in parts]
         return Footprint(tuple(parts))
 
-    def _identify(self, reading: Reading, cells: dict[str, str]) -> Reading:
+    def _identify(self, reading: ParsedRecord, cells: dict[str, str]) -> ParsedRecord:
         record = reading.record
         if "catno" in cells:
             reading.catno = _catno(cells["catno"], reading.warnings.append)
@@ -178,8 +186,8 @@ def _targets(names: list[str], chosen: Mapping[str, str]) -> dict[str, str]:
     """What each column that is read stands for. A single field takes its surest column."""
     ranked: dict[str, tuple[str, int]] = {}
     for name in names:
-        if whole(name) in chosen:
-            ranked[name] = chosen[whole(name)], -1
+        if mapping_key(name) in chosen:
+            ranked[name] = chosen[mapping_key(name)], -1
         elif found := ordinary(name):
             ranked[name] = found
         elif kind := link_kind(name):
@@ -199,7 +207,7 @@ def _implied_type(targets: Mapping[str, str]) -> str:
     """A table with no type column may say what it lists: `Map Name`, `Acquisition start date`."""
     if "type" in targets.values():
         return ""
-    named = (kinds.family(name) for name, target in targets.items() if target == "title")
+    named = (entry_types.family(name) for name, target in targets.items() if target == "title")
     if (family := next(named, "Other")) != "Other":
         return family
     return "Dataset" if "period_start" in targets.values() else ""

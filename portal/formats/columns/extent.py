@@ -37,7 +37,7 @@ def stated_parts(cells: Mapping[str, str], crs: str, warn: Warn) -> list[Part]:
         try:
             parts += read(cells, crs, warn)
         except (ValueError, ShapelyError) as error:
-            extents.unusable(error, warn)
+            extents.warn_unusable(error, warn)
     return parts
 
 
@@ -49,7 +49,7 @@ def sheet_parts(text: str, grids: Grids, scale: int | None, warn: Warn) -> list[
     return list(parts)
 
 
-def together(stated: list[Part], sheets: list[Part]) -> list[Part]:
+def merge_with_sheets(stated: list[Part], sheets: list[Part]) -> list[Part]:
     """Merges a row's coordinates and its sheets into the parts of one footprint.
 
     Coordinates win over a sheet that they only lie on; sheets that they cover are kept.

@@ -4,8 +4,7 @@ import re
 from typing import cast, get_args
 
 from portal.formats import names
-from portal.formats.addresses import links_in
-from portal.formats.links import distinct
+from portal.formats.links import deduplicate
 from portal.formats.list_values import extended, parse_list, split
 from portal.formats.record import (
     LIST_FIELDS,
@@ -16,6 +15,7 @@ from portal.formats.record import (
     Role,
     StoredFile,
 )
+from portal.formats.urls import links_in
 from spatial.repair import Warn
 
 _ROLES: dict[str, Role] = {f"{role}s": role for role in get_args(Role)}
@@ -39,11 +39,11 @@ def add(record: Record, target: str, column: str, text: str, warn: Warn) -> None
     elif role := _ROLES.get(target.removeprefix("corporate_")):
         record.authors += tuple(names.body(name, role) for name in split(text, commas=False))
     elif target == "links":
-        record.links = distinct([*record.links, *links_in(text, warn)])
+        record.links = deduplicate([*record.links, *links_in(text, warn)])
     elif target.endswith("_link"):
         kind = cast(LinkKind, target.removesuffix("_link"))
         label = "" if column == target else column
-        record.links = distinct(
+        record.links = deduplicate(
             [*record.links, *links_in(text, warn, label, None if kind == "page" else kind)]
         )
     elif target == "stored_files":

@@ -162,8 +162,8 @@ def link_kind(name: str) -> str | None:
     return next((kind for word, kind in LINK_WORDS.items() if word in named), None)
 
 
-def mapped(columns: Mapping[str, str]) -> dict[str, str]:
-    """Validates a user's mapping of columns to fields, and keys it by `whole`."""
+def parse_mapping(columns: Mapping[str, str]) -> dict[str, str]:
+    """Validates a user's mapping of columns to fields, and keys it by `mapping_key`."""
     checked = {}
     for name, wanted in columns.items():
         found = (IGNORE, 0) if squash(wanted) in ("", IGNORE) else ordinary(wanted)
@@ -173,10 +173,10 @@ def mapped(columns: Mapping[str, str]) -> dict[str, str]:
             raise BadInputError(
                 f"the column {name!r} is mapped to {wanted!r}, which is no field; {hint}", "column"
             )
-        checked[whole(name)] = found[0]
+        checked[mapping_key(name)] = found[0]
     return checked
 
 
-def whole(name: str) -> str:
+def mapping_key(name: str) -> str:
     """A column's name without case or punctuation, as a user's mapping is looked up."""
     return "".join(words(name)) or name.strip()

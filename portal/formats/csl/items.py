@@ -4,7 +4,7 @@ import re
 from typing import Any
 
 from portal.core.text.words import plain
-from portal.formats import dates, kinds, references
+from portal.formats import dates, entry_types, references
 from portal.formats.csl.markup import as_text
 from portal.formats.csl.names import OTHERS
 from portal.formats.csl.state import Item
@@ -32,9 +32,9 @@ _ISSUE = re.compile(r"(\w+) ?\(([^()]+)\)")
 _WITHIN = re.compile(r"(?:(chap|pt)\.? (\S+) )?(?:in|of) (.+)", re.IGNORECASE)
 
 
-def usual_kind(type_name: str) -> str:
+def default_csl_type(type_name: str) -> str:
     """The CSL type that the name of a type suggests."""
-    return _TYPES[kinds.family(type_name)]
+    return _TYPES[entry_types.family(type_name)]
 
 
 def item_of(record: Record, kind: str = "") -> Item:
@@ -62,7 +62,7 @@ def item_of(record: Record, kind: str = "") -> Item:
     return {name: as_text(v) if isinstance(v, str) else v for name, v in item.items() if v}
 
 
-def cited(record: Record, kind: str = "") -> Item:
+def citation_item(record: Record, kind: str = "") -> Item:
     """The item tidied for a reference: no full stop after the title, no publisher named twice."""
     item = item_of(record, kind)
     if record.more_authors and "author" in item:
@@ -84,7 +84,7 @@ def _bare(name: str) -> str:
 
 def _published(record: Record, chosen: str) -> Item:
     """Unless a type was chosen, pages in a source that has no publisher are an article."""
-    kind = chosen or usual_kind(record.type)
+    kind = chosen or default_csl_type(record.type)
     found: Item = {"type": kind}
     source, number, issue = record.source, record.volpart, _ISSUE.fullmatch(record.volpart)
     is_range = bool(_RANGE.fullmatch(record.pages))

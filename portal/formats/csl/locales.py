@@ -16,7 +16,7 @@ _FALLBACK = {"verb-short": "verb", "verb": "long", "symbol": "short", "short": "
 
 
 @functools.cache
-def shipped() -> Path:
+def data_folder() -> Path:
     """The folder of citeproc-py's data, found without importing the package."""
     found = importlib.util.find_spec("citeproc")
     if not (found and found.origin):
@@ -27,7 +27,7 @@ def shipped() -> Path:
 @functools.cache
 def _files() -> dict[str, Path]:
     """A style chooses among these, and so never names a path."""
-    folder = shipped() / "locales"
+    folder = data_folder() / "locales"
     files = {path.stem.removeprefix("locales-"): path for path in folder.glob("locales-*.xml")}
     usual = json.loads((folder / "locales.json").read_bytes())["primary-dialects"]
     return files | {language: files[code] for language, code in usual.items() if code in files}

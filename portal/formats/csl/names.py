@@ -21,7 +21,7 @@ _INHERITED_AS = {"name-form": "form", "name-delimiter": "delimiter"}
 _INHERITED = re.compile("and|delimiter-precedes-.*|et-al-.*|initialize.*|name-.*|sort-separator")
 
 
-def inherited(*elements: Element) -> dict[str, str]:
+def inherited_options(*elements: Element) -> dict[str, str]:
     """The name options that a style's outer elements pass down."""
     given = (pair for element in elements for pair in element.items())
     return {_INHERITED_AS.get(name, name): text for name, text in given if _INHERITED.match(name)}

@@ -12,7 +12,7 @@ from lxml import etree
 from portal.core.text.words import fold
 from portal.formats.csl import markup, names
 from portal.formats.csl.compiler import Compiler
-from portal.formats.csl.locales import Locale, shipped
+from portal.formats.csl.locales import Locale, data_folder
 from portal.formats.csl.state import Item, Render, State, StyleError
 from portal.formats.xml import Element, parse
 
@@ -28,12 +28,12 @@ _NOT_SORTED = re.compile(r"[^\w ]")
 @functools.cache
 def built_in_source(name: str) -> bytes:
     if name == "harvard":
-        return (shipped() / "styles/harvard-cite-them-right.csl").read_bytes()
+        return (data_folder() / "styles/harvard-cite-them-right.csl").read_bytes()
     return (Path(__file__).parent / "styles" / f"{name}.csl").read_bytes()
 
 
 @functools.lru_cache(maxsize=64)
-def compiled(source: bytes, language: str = "en") -> "Style":
+def compile_style(source: bytes, language: str = "en") -> "Style":
     """Compiles a style for a language. English leaves it in its own language or dialect."""
     return Style(parse(source), language)
 
@@ -51,7 +51,7 @@ class Style:
         self.title = " ".join(root.findtext("{*}info/{*}title", "").split())
         code = root.get("default-locale", "en-US") if language == "en" else language
         self.locale = Locale(code, root)
-        options = names.inherited(root, listing)
+        options = names.inherited_options(root, listing)
         if names.SPELL_OUT in asked:
             options[names.SPELL_OUT] = "true"
         compiler = Compiler(root, self.locale, options)
@@ -75,7 +75,7 @@ class Style:
 
     def references(self, groups: Iterable[Sequence[Item]]) -> list[list[tuple[Item, str]]]:
         """Each group in the style's order. Numbers and year suffixes run through all of them."""
-        meter = _Meter()
+        meter = _Budget()
         ordered = [self._sorted([dict(item) for item in group], meter) for group in groups]
         self._number([item for group in ordered for item in group])
         lists = []
@@ -96,7 +96,7 @@ class Style:
         # A style that knows nothing of an item's type must not hide the entry.
         return text or state.item.get("title", "")
 
-    def _sorted(self, items: list[Item], meter: "_Meter") -> list[Item]:
+    def _sorted(self, items: list[Item], meter: "_Budget") -> list[Item]:
         for key, descending in reversed(self._keys):
             keyed = [(_sortable(meter.count(key(State(item, True)))), item) for item in items]
             filled = sorted((p for p in keyed if p[0]), key=lambda p: p[0], reverse=descending)
@@ -115,7 +115,7 @@ class Style:
                 item["year-suffix"] = _letters(number)
 
 
-class _Meter:
+class _Budget:
     """Stops a style that takes too much time or writes too much."""
 
     def __init__(self) -> None:

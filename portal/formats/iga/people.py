@@ -25,7 +25,7 @@ def read_authors(text: str, surname: str, warn: Warn) -> tuple[Author, ...]:
     if re.search(";|,| and |&", given):
         warn(f"LAST1 is {surname!r}, which is not in the first author's name")
         return _others(text)
-    if not given and names.is_body(last):
+    if not given and names.is_organisation(last):
         return (names.body(last), *_others(rest))
     tail = re.match(r",? (Jr|Sr|II|III|IV)\b\.?| [^,;&]*?(?=,|;| and | &|$)", rest)
     if not given:
@@ -76,7 +76,7 @@ def _find(text: str, surname: str) -> re.Match[str] | None:
 
 def _others(text: str) -> tuple[Author, ...]:
     text = re.sub(r"^[\s,]*(?:(?:and|&) )?", "", text)
-    if ";" in text or not names.is_body(text):
+    if ";" in text or not names.is_organisation(text):
         return names.authors(text)
     # A body among people must not swallow them.
     runs = re.split(",? and |, ", text)

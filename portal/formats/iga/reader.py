@@ -6,17 +6,24 @@ from urllib.parse import quote
 
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, paragraphs
-from portal.formats import kinds
-from portal.formats.addresses import links_in
+from portal.formats import entry_types
 from portal.formats.file_keys import FileKeys, key_of
 from portal.formats.iga.layout import ABSTRACT, AS_IS, EXTRA, PAPER, STANDARD
 from portal.formats.iga.people import ET_AL, read_authors
-from portal.formats.links import distinct
+from portal.formats.links import deduplicate
 from portal.formats.list_values import split
-from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.reading import (
+    FileWarning,
+    ParsedRecord,
+    ReadOptions,
+    ReadResult,
+    Reject,
+    UnreadableError,
+)
 from portal.formats.record import FIELDS, Link, LinkKind, Record
 from portal.formats.rows import Row, Table, as_original, is_binary_table, read_tables
 from portal.formats.source import Source
+from portal.formats.urls import links_in
 from portal.formats.values import is_blank, parse_value
 from spatial.repair import Warn
 
@@ -42,25 +49,25 @@ def recognises(source: Source) -> bool:
         return False
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
     keys, has_read = FileKeys(), False
     for table in read_tables(source, _known):
         fields = _fields(table)
         if "TITLE" not in fields:
             if table.name:
-                yield Notice(place=table.name, message="skipped: it has no TITLE field")
+                yield FileWarning(place=table.name, message="skipped: it has no TITLE field")
             continue
         has_read = True
         if absent := [name for name in STANDARD if name not in fields]:
-            yield Notice(
+            yield FileWarning(
                 place=table.place, message=f"standard fields are absent: {', '.join(absent)}"
             )
         if own := [c for c in table.columns if c not in fields.values() and c[0] != "("]:
             message = f"these fields are kept in the original but not read: {', '.join(own)}"
-            yield Notice(place=table.place, message=message)
+            yield FileWarning(place=table.place, message=message)
         for row in table.rows:
             found = _reading(row, source, options)
-            yield keys.settle(found) if isinstance(found, Reading) else found
+            yield keys.settle(found) if isinstance(found, ParsedRecord) else found
     if not has_read:
         raise UnreadableError("it has no TITLE field, which an IGA table needs")
 
@@ -82,7 +89,7 @@ def _is_standard(table: Table) -> bool:
     return bool(fields & _TELLING) or fields >= {"CONFERENCE", "PAPERNUMBE"}
 
 
-def _reading(row: Row, source: Source, options: ReadOptions) -> Found:
+def _reading(row: Row, source: Source, options: ReadOptions) -> ReadResult:
     cells = {_standard_name(column) or column: text for column, text in row.cells.items()}
     said = {name: "" if is_blank(cells.get(name, "")) else line(cells[name]) for name in _SPELLINGS}
     if row.fault or not said["TITLE"]:
@@ -100,7 +107,7 @@ def _reading(row: Row, source: Source, options: ReadOptions) -> Found:
     record.authors = read_authors(said["AUTHORS"], said["LAST1"], warn)
     record.more_authors = bool(record.authors and ET_AL.search(said["AUTHORS"]))
     record.keywords = split(said["KEYWORDS"])
-    record.links = distinct(
+    record.links = deduplicate(
         [
             *_link(said, PAPER, "Paper", "download", warn),
             *_link(said, ABSTRACT, "Abstract", "abstract", warn),
@@ -116,8 +123,8 @@ def _reading(row: Row, source: Source, options: ReadOptions) -> Found:
     is_numbered = bool(record.source and record.year and re.search(r"\d", record.volpart))
     surname = record.authors[0].name.partition(",")[0] if record.authors else ""
     paper = (record.volpart,) if is_numbered else (record.title, surname)
-    return Reading(
-        record=kinds.flag(record),
+    return ParsedRecord(
+        record=entry_types.flag(record),
         place=row.place,
         original=as_original(cells),
         key=key_of(record.source, record.year, *paper),

@@ -7,15 +7,22 @@ from collections.abc import Iterator
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.core.text.words import words
-from portal.formats import kinds, names
-from portal.formats.addresses import links_in
+from portal.formats import entry_types, names
 from portal.formats.file_keys import FileKeys, described_key, key_of
-from portal.formats.links import distinct
+from portal.formats.links import deduplicate
 from portal.formats.mdira.agencies import Agencies
 from portal.formats.mdira.layout import ACADEMIC, ELEMENTS, QUADRANGLES, SERIES, YEAR_TYPES
-from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject, UnreadableError
+from portal.formats.reading import (
+    FileWarning,
+    ParsedRecord,
+    ReadOptions,
+    ReadResult,
+    Reject,
+    UnreadableError,
+)
 from portal.formats.record import FIELDS, Author, Record, Role
-from portal.formats.source import Source, lines_in
+from portal.formats.source import Source, bounded_lines
+from portal.formats.urls import links_in
 from portal.formats.values import parse_value
 from sheets.errors import SheetError
 from sheets.grids import Grids
@@ -33,11 +40,11 @@ def recognises(source: Source) -> bool:
     return bool(_LINE.search(source.head[:10_000])) and not source.is_binary
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
     keys, agencies = FileKeys(), Agencies(options)
     is_above, is_told = True, False
     with source.open_text() as texts:
-        for number, text in enumerate(lines_in(texts), 1):
+        for number, text in enumerate(bounded_lines(texts), 1):
             Gauge(UnreadableError).line(text, "|")
             place, cells = f"line {number}", _cells(text)
             filled = sum(map(bool, cells))
@@ -45,7 +52,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
             if not filled or "".join(words(cells[0])) == "publicationtype":
                 continue
             if is_above and filled == 1 and not kind:
-                yield Notice(place=place, message="skipped, as a heading above the records")
+                yield FileWarning(place=place, message="skipped, as a heading above the records")
                 continue
             is_above = False
             if fault := _fault(kind, cells):
@@ -58,7 +65,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[Found]:
             elif kind == SERIES and not is_told:
                 is_told = True
                 message = "agencies and series were not checked, since their tables are empty"
-                yield Notice(place="", message=message)
+                yield FileWarning(place="", message=message)
             yield keys.settle(reading)
 
 
@@ -85,7 +92,7 @@ def _fault(kind: str | None, cells: list[str]) -> str:
     return "" if cells[1] else "it has no title"
 
 
-def _reading(kind: str, cells: list[str], place: str, options: ReadOptions) -> Reading:
+def _reading(kind: str, cells: list[str], place: str, options: ReadOptions) -> ParsedRecord:
     warnings: list[str] = []
     warn = warnings.append
     said = dict(zip(ELEMENTS[kind], cells[1:], strict=False))
@@ -100,15 +107,15 @@ def _reading(kind: str, cells: list[str], place: str, options: ReadOptions) -> R
         warn(f"the year type {said['year_type']!r} is none of {', '.join(YEAR_TYPES).upper()}")
     record.type = _type(kind, record)
     record.authors = tuple(map(_author, _listed(said["authors"])))
-    record.links = distinct(links_in(said["links"], warn))
+    record.links = deduplicate(links_in(said["links"], warn))
     record.footprint = _footprint(said["quadrangles"], options.grids, warn)
     required = ["year", "authors", "quadrangles"] + ["degree"] * (kind == ACADEMIC)
     if missing := [name for name in required if not said[name]]:
         warn(f"it has no {' and no '.join(missing)}, which MDIRA asks for")
     is_numbered = bool(kind == SERIES and record.publisher and record.source and record.volpart)
     number = (record.publisher, record.source, record.volpart, record.edition)
-    return Reading(
-        record=kinds.flag(record),
+    return ParsedRecord(
+        record=entry_types.flag(record),
         place=place,
         original=" | ".join([kind, *said.values()]),
         key=key_of(*number) if is_numbered else described_key(record),

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from portal.core.text.cleaning import line
-from portal.formats import kinds
+from portal.formats import entry_types
 from portal.formats.mdira.layout import ACADEMIC, ELEMENTS, OTHER, QUADRANGLES, SERIES, YEAR_TYPES
 from portal.formats.record import FIELDS, Entry, Record
 from portal.formats.writing import WriteOptions
@@ -33,10 +33,10 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 
 
 def _kind(record: Record) -> str:
-    if record.degree or kinds.family(record.type) == "Thesis":
+    if record.degree or entry_types.family(record.type) == "Thesis":
         return ACADEMIC
     is_series = record.publisher and record.source and not record.other_details
-    is_paper = kinds.family(record.type) in ("Journal article", "Conference paper")
+    is_paper = entry_types.family(record.type) in ("Journal article", "Conference paper")
     return SERIES if is_series and not is_paper else OTHER
 
 

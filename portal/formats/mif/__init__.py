@@ -7,19 +7,19 @@ import functools
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from portal.formats.mif import naming, syntax
+from portal.formats.mif import paths, syntax
 from portal.formats.mif.dataset import Dataset, read_dataset
 from portal.formats.mif.document import DATA, read_mif, write_mif
-from portal.formats.mif.faults import Fault, MifError
+from portal.formats.mif.errors import Fault, MifError
 from portal.formats.mif.to_record import record_of
-from portal.formats.reading import Found, Notice, Reading, ReadOptions, Reject
+from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.source import Source
 
 _SHOWN_FAULTS = 10
 
 
 @dataclass(slots=True, kw_only=True)
-class DatasetReading(Reading):
+class ParsedDataset(ParsedRecord):
     """A parsed .mif, with its files.
 
     Its files are only sure to be there until the next finding is asked for.
@@ -32,29 +32,31 @@ class DatasetReading(Reading):
 def recognises(source: Source) -> bool:
     if source.suffix in (".mif", ".mtf"):
         return source.named or not syntax.other_kind(source)
-    return naming.has_sign(source.path)
+    return paths.has_signature(source.path)
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    if naming.is_template(source.path):
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+    if paths.is_template(source.path):
         message = "it is a template, and no dataset; `graticule mif add` loads it"
         yield (
-            Reject(place="", reason=message) if source.named else Notice(place="", message=message)
+            Reject(place="", reason=message)
+            if source.named
+            else FileWarning(place="", message=message)
         )
         return
     try:
         mif = read_mif(source)
         if not (data := next((each.value for each in mif.files if each.key == DATA), "")):
             raise MifError([Fault(source.name, 0, "no parameter ending in _FileName names a file")])
-        dataset = read_dataset(mif, functools.partial(naming.beside, source), options.crs)
+        dataset = read_dataset(mif, functools.partial(paths.resolve_file, source), options.crs)
     except MifError as error:
         yield reject_of(source, error.faults)
         return
     record = record_of(dataset, options.grids, options.crs)
     for each in dataset.warnings:
         place, message = _told(source, each)
-        yield Notice(place=place, message=message)
-    yield DatasetReading(
+        yield FileWarning(place=place, message=message)
+    yield ParsedDataset(
         record=record,
         place="",
         original=write_mif(mif),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from phrases import gettext as _
 from portal.formats.mif.document import CODES, SAMPLES, Mif
-from portal.formats.mif.faults import Fault, quoted, refuse
+from portal.formats.mif.errors import Fault, quoted, raise_if_any
 from portal.formats.mif.methods import Method, code_key, read_methods
 from portal.formats.mif.samples import read_points
 from portal.formats.mif.syntax import VERSION
@@ -54,12 +54,12 @@ def read_dataset(mif: Mif, find: Finder, crs: str = "") -> Dataset:
             dataset.files[each.value] = dataset.files.get(each.value) or find(each.value)
         except UnreadableError as error:
             faults.append(mif.fault(each, f"{quoted(each.value)}: {error}"))
-    refuse(faults)
+    raise_if_any(faults)
     files, warnings = dataset.files, dataset.warnings
     if not mif.version:
         warnings.append(Fault(mif.file, 0, _("%(name)s is missing", name=VERSION)))
     dataset.tables = [DataTable(mif, b, files[b.data.value]) for b in mif.blocks() if b.columns]
-    refuse([fault for table in dataset.tables for fault in table.faults()])
+    raise_if_any([fault for table in dataset.tables for fault in table.faults()])
     for name, key in dict.fromkeys((each.value, each.key) for each in mif.files):
         if key == SAMPLES:
             dataset.points += read_points(files[name], crs, warnings)

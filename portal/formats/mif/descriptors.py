@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from phrases import gettext as _
 from phrases import grouped
-from portal.formats.mif.faults import quoted
+from portal.formats.mif.errors import quoted
 
 # As many as a spreadsheet has.
 MAX_COLUMN = 16_384

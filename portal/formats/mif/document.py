@@ -8,7 +8,7 @@ from phrases import gettext as _
 from phrases import grouped
 from portal.formats.mif import syntax
 from portal.formats.mif.descriptors import Descriptor, is_descriptor, parse_descriptor
-from portal.formats.mif.faults import Fault, quoted, refuse
+from portal.formats.mif.errors import Fault, quoted, raise_if_any
 from portal.formats.source import Source
 
 HEADER = ("LABEL", "METADATA PARAMETER", "VALUE")
@@ -47,7 +47,7 @@ class Parameter:
     @property
     def key(self) -> str:
         """The leaf, however it is spelt."""
-        return syntax.squashed(self.leaf)
+        return syntax.normalise(self.leaf)
 
     @property
     def caption(self) -> str:
@@ -140,14 +140,14 @@ class Mif:
 
 def read_mif(source: Source) -> Mif:
     """Parses a .mif. Raises MifError, which holds every fault with its line."""
-    mif, faults = salvage(source)
+    mif, faults = read_leniently(source)
     if not faults:
         faults = list(structure_faults(mif))
-    refuse(faults)
+    raise_if_any(faults)
     return mif
 
 
-def salvage(source: Source) -> tuple[Mif, list[Fault]]:
+def read_leniently(source: Source) -> tuple[Mif, list[Fault]]:
     """Parses the lines that can be read, and returns the faults of the others too."""
     parameters, faults = [], []
     for number, (label, name, value), fault in syntax.parameter_rows(source, HEADER, len(HEADER)):
@@ -162,7 +162,7 @@ def salvage(source: Source) -> tuple[Mif, list[Fault]]:
 
 
 def write_mif(mif: Mif) -> str:
-    return syntax.written(HEADER, ((p.label, p.name, p.value) for p in mif.parameters))
+    return syntax.to_csv(HEADER, ((p.label, p.name, p.value) for p in mif.parameters))
 
 
 def value_fault(parameter: Parameter) -> str:

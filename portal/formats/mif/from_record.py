@@ -20,7 +20,7 @@ _NAMES = {field: f"DBC_{term}" for term, field in DUBLIN_CORE.items()}
 _UNSTATED = Record(type="Dataset", dataset=True)
 
 
-class Described(NamedTuple):
+class FileDescription(NamedTuple):
     """A file as a .mif describes it."""
 
     # Its path from the .mif, such as `data/rocks.csv`.
@@ -31,7 +31,7 @@ class Described(NamedTuple):
 
 def mif_of(
     record: Record,
-    files: Iterable[Described],
+    files: Iterable[FileDescription],
     identifier: str = "",
     further: Iterable[Parameter] = (),
 ) -> Mif:

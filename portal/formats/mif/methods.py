@@ -7,8 +7,8 @@ from itertools import islice
 from phrases import gettext as _
 from phrases import grouped
 from portal.core.text.cleaning import line
-from portal.formats.mif.faults import Fault, MifError
-from portal.formats.mif.syntax import MAX_BYTES, rows_of, squashed
+from portal.formats.mif.errors import Fault, MifError
+from portal.formats.mif.syntax import MAX_BYTES, normalise, rows_of
 from portal.formats.rows.lines import HEADER_WITHIN
 from portal.formats.source import Source
 
@@ -66,7 +66,7 @@ def read_methods(source: Source, warnings: list[Fault]) -> dict[str, Method]:
 
 
 def _is_known(cell: str) -> bool:
-    return len(cell) < 40 and squashed(cell) in (*_CODE, *_METHOD)
+    return len(cell) < 40 and normalise(cell) in (*_CODE, *_METHOD)
 
 
 def _is_header(cells: list[str]) -> bool:
@@ -74,5 +74,5 @@ def _is_header(cells: list[str]) -> bool:
 
 
 def _place(headings: list[str], names: tuple[str, ...]) -> int | None:
-    keys = [squashed(each) for each in headings]
+    keys = [normalise(each) for each in headings]
     return next((keys.index(name) for name in names if name in keys), None)

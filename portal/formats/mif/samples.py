@@ -12,7 +12,7 @@ from phrases import gettext as _
 from phrases import grouped
 from portal.formats.columns.extent import stated_parts
 from portal.formats.columns.names import ordinary
-from portal.formats.mif.faults import MAX_FAULTS, Fault, MifError
+from portal.formats.mif.errors import MAX_FAULTS, Fault, MifError
 from portal.formats.reading import UnreadableError
 from portal.formats.rows import Row, Table, read_tables
 from portal.formats.source import Source

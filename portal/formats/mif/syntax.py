@@ -10,12 +10,12 @@ from phrases import gettext as _
 from phrases import grouped
 from portal.core.text.cleaning import line, paragraphs
 from portal.core.text.words import words
-from portal.formats.mif.faults import Fault, MifError, quoted
+from portal.formats.mif.errors import Fault, MifError, quoted
 from portal.formats.reading import UnreadableError
 from portal.formats.rows import read_grids
 from portal.formats.rows.lines import HEADER_WITHIN, Known
 from portal.formats.source import Source
-from portal.formats.spreadsheet import guard
+from portal.formats.spreadsheet import escape_formula
 
 MAX_BYTES = 2_000_000
 MAX_LEVELS = 20
@@ -75,16 +75,18 @@ def parameter_rows(source: Source, header: Sequence[str], least: int) -> Iterato
         yield Row(number, [line(cells[0]), name, *rest][: len(header)], fault)
 
 
-def written(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def to_csv(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Writes rows as CSV. A spreadsheet takes none of the cells for a formula."""
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(header)
-    writer.writerows([c if _NUMBERS.fullmatch(c) else guard(c) for c in row] for row in rows)
+    writer.writerows(
+        [c if _NUMBERS.fullmatch(c) else escape_formula(c) for c in row] for row in rows
+    )
     return text.getvalue()
 
 
-def squashed(name: str) -> str:
+def normalise(name: str) -> str:
     """Normalises a name for comparing."""
     return "".join(words(name))
 
@@ -101,7 +103,7 @@ def _filled_rows(source: Source) -> list[Row]:
 
 
 def _heading(cell: str) -> int | None:
-    return _HEADINGS.get(squashed(cell)) if len(cell) < 40 else None
+    return _HEADINGS.get(normalise(cell)) if len(cell) < 40 else None
 
 
 def _is_comment(cells: list[str]) -> bool:
@@ -111,7 +113,7 @@ def _is_comment(cells: list[str]) -> bool:
 def _is_header(cells: list[str]) -> bool:
     """The paper's own runs two of its headings together, and others lose every gap."""
     places = set(map(_heading, cells))
-    is_named = {0, 1} <= places or squashed(" ".join(cells)).startswith("labelmetadataparameter")
+    is_named = {0, 1} <= places or normalise(" ".join(cells)).startswith("labelmetadataparameter")
     return is_named and not any(map(_NAME.fullmatch, filter(_is_no_heading, cells)))
 
 

@@ -5,7 +5,7 @@ from itertools import islice
 
 from phrases import gettext as _
 from portal.formats.mif.document import Block, Mif
-from portal.formats.mif.faults import Fault
+from portal.formats.mif.errors import Fault
 from portal.formats.mif.syntax import Row, rows_of
 from portal.formats.mif.template import is_number
 from portal.formats.source import Source

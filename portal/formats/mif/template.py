@@ -9,7 +9,7 @@ from typing import Literal
 from phrases import gettext as _
 from portal.formats.mif import syntax
 from portal.formats.mif.document import FILES, Parameter, value_fault
-from portal.formats.mif.faults import Fault, quoted, refuse
+from portal.formats.mif.errors import Fault, quoted, raise_if_any
 from portal.formats.source import Source
 
 HEADER = ("LABEL", "METADATA PARAMETER", "DEFAULT", "DATA TYPE", "WIDTH")
@@ -49,7 +49,7 @@ class Slot:
 
     @property
     def is_file(self) -> bool:
-        leaf = syntax.squashed(self.name.rpartition("_")[2])
+        leaf = syntax.normalise(self.name.rpartition("_")[2])
         return leaf in FILES or bool(_FILE.fullmatch(self.default))
 
     @property
@@ -117,13 +117,13 @@ def read_mtf(source: Source) -> Template:
             faults.append(Fault(source.name, number, str(error)))
     if not (slots or faults):
         faults.append(Fault(source.name, 0, _("it holds no parameters")))
-    refuse(faults)
+    raise_if_any(faults)
     return Template(tuple(slots))
 
 
 def write_mtf(template: Template) -> str:
     rows = ((s.label, s.name, s.default, s.type, s.size) for s in template.slots)
-    return syntax.written(HEADER, rows)
+    return syntax.to_csv(HEADER, rows)
 
 
 def _slot(cells: list[str], number: int) -> Slot:

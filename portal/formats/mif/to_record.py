@@ -14,7 +14,7 @@ from portal.formats.columns.extent import sheet_parts, stated_parts
 from portal.formats.columns.names import ordinary
 from portal.formats.mif.dataset import Dataset
 from portal.formats.mif.document import DATA, Mif, Parameter
-from portal.formats.mif.syntax import squashed
+from portal.formats.mif.syntax import normalise
 from portal.formats.record import LIST_FIELDS, SINGLE_FIELDS, Author, LinkKind, Record, Role
 from portal.formats.values import parse_value
 from spatial.footprint import Footprint, Part
@@ -40,7 +40,7 @@ LISTS["CAT_German-Keyword"] = "german_keywords"
 LISTS |= {f"CAT_{n.title().replace('_', '-')}": n for n in LIST_FIELDS if n not in LISTS.values()}
 
 _DUBLIN = ("dbc", "dc", "dublincore")
-_TERMS = {squashed(term.rpartition("_")[2]): field for term, field in DUBLIN_CORE.items()} | {
+_TERMS = {normalise(term.rpartition("_")[2]): field for term, field in DUBLIN_CORE.items()} | {
     **dict.fromkeys(("creator", "creators", "author", "authors"), "authors"),
     **dict.fromkeys(("subject", "theme", "themes"), "themes"),
     **dict.fromkeys(("keyword", "keywords"), "keywords"),
@@ -49,8 +49,8 @@ _TERMS = {squashed(term.rpartition("_")[2]): field for term, field in DUBLIN_COR
     "abstract": "abstract",
     "scale": "scale",
 }
-_OWN = {squashed(name): name for name in SINGLE_FIELDS} | {"link": "links"}
-_OWN |= {squashed(name[4:]): field for name, field in LISTS.items()}
+_OWN = {normalise(name): name for name in SINGLE_FIELDS} | {"link": "links"}
+_OWN |= {normalise(name[4:]): field for name, field in LISTS.items()}
 _SPATIAL = (*EDGES, "latitude", "longitude", "wkt", "bbox", "crs", "sheets")
 _NUMBERED = re.compile(r"-\d+$")
 
@@ -88,7 +88,7 @@ def methods_in_words(dataset: Dataset) -> str:
 
 
 def _is_dublin(parameter: Parameter) -> bool:
-    return any(squashed(level) in _DUBLIN for level in parameter.path[:2])
+    return any(normalise(level) in _DUBLIN for level in parameter.path[:2])
 
 
 def _targets(mif: Mif) -> list[tuple[Parameter, str]]:
@@ -96,7 +96,7 @@ def _targets(mif: Mif) -> list[tuple[Parameter, str]]:
     blocks = {"MIF", *(each.branch for each in mif.files)}
     beside, dublin = [], []
     for each in mif.parameters:
-        key = squashed(_NUMBERED.sub("", each.leaf))
+        key = normalise(_NUMBERED.sub("", each.leaf))
         if not each.value or each.is_column:
             continue
         if each.branch == "CAT" and key in _OWN:

@@ -8,7 +8,7 @@ from rapidfuzz import process
 from phrases import gettext as _
 from portal.formats.mif.dataset import Dataset, Finder, read_dataset
 from portal.formats.mif.document import DATA, Mif, Parameter
-from portal.formats.mif.faults import MAX_FAULTS, Fault, MifError, quoted
+from portal.formats.mif.errors import MAX_FAULTS, Fault, MifError, quoted
 from portal.formats.mif.syntax import VERSION
 from portal.formats.mif.tables import DataTable
 from portal.formats.mif.template import Slot, Template

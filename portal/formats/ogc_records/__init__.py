@@ -1,6 +1,6 @@
 """OGC API Records: GeoJSON features, read from any catalogue and written without loss."""
 
-from portal.formats.ogc_records.reader import read, reading_of, recognises
+from portal.formats.ogc_records.reader import parse_record, read, recognises
 from portal.formats.ogc_records.writer import feature, write
 
-__all__ = ["feature", "read", "reading_of", "recognises", "write"]
+__all__ = ["feature", "parse_record", "read", "recognises", "write"]

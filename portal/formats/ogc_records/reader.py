@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import Any, get_args
 
 from portal.core.text.cleaning import line, lines, paragraphs
-from portal.formats import dates, geojson_parts, json_values, keys, kinds, list_values, names
+from portal.formats import dates, entry_types, geojson_parts, json_values, keys, list_values, names
 from portal.formats.json_values import Json
 from portal.formats.links import doi_among, link
-from portal.formats.ogc_records.members import LISTS, PROPERTIES, RELS
-from portal.formats.reading import Found, Reading, ReadOptions, Reject
+from portal.formats.ogc_records.mapping import LISTS, PROPERTIES, RELS
+from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Author, Field, Link, LinkKind, Record, Related, RelationKind, Role
 from portal.formats.scales import scale_in, scale_of
 from portal.formats.source import Source
@@ -42,11 +42,11 @@ def recognises(source: Source) -> bool:
 
     Plain GeoJSON has titles too, but none of a record's own members.
     """
-    if not json_values.mentions(source, "geometry", "properties"):
+    if not json_values.has_member(source, "geometry", "properties"):
         return False
     sample = json_values.sample(source)
     if not sample:
-        return json_values.mentions(source, "conformsTo", "contacts", "time")
+        return json_values.has_member(source, "conformsTo", "contacts", "time")
     return any(map(_is_record, sample))
 
 
@@ -63,11 +63,11 @@ def _is_record(feature: Json) -> bool:
     )
 
 
-def read(source: Source, options: ReadOptions) -> Iterator[Found]:
-    return json_values.read_each(source, reading_of)
+def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
+    return json_values.read_each(source, parse_record)
 
 
-def reading_of(feature: Json, place: str = "", original: str = "") -> Reading | Reject:
+def parse_record(feature: Json, place: str = "", original: str = "") -> ParsedRecord | Reject:
     """Parses one feature into a record."""
     original = original or json_values.text_of(feature)
     properties = feature.get("properties")
@@ -96,10 +96,10 @@ def reading_of(feature: Json, place: str = "", original: str = "") -> Reading | 
         _read_time(record, feature.get("time"), warnings.append)
         if "themes" not in properties:
             record.themes, record.keywords = record.keywords, ()
-        record.type = kinds.type_of(record.type) or "Other"
+        record.type = entry_types.type_of(record.type) or "Other"
         record.scale = record.scale or scale_in(record.title)
-        kinds.flag(record)
-    return Reading(
+        entry_types.flag(record)
+    return ParsedRecord(
         record=record,
         place=place,
         original=original,
@@ -153,7 +153,9 @@ def _read_contacts(record: Record, contacts: object, is_own: bool) -> None:
         roles = roles if roles == ["author"] else [role.lower() for role in lines(roles)]
         for role in roles:
             if role in _ROLES:
-                is_body = name == body or (not is_own and "," not in name and names.is_body(name))
+                is_body = name == body or (
+                    not is_own and "," not in name and names.is_organisation(name)
+                )
                 authors.append(Author(name, _ROLES[role], is_body))
                 break
         else:
@@ -206,7 +208,7 @@ def _read_time(record: Record, time: object, warn: Warn) -> None:
         record.period_start, record.period_end = dates.period_of(start, end, warn)
     elif moment and not moment.endswith("-01-01"):
         # The first of January is how a bare year is written where a whole date is required.
-        record.date = record.date or dates.dated(moment)[1]
+        record.date = record.date or dates.year_and_date(moment)[1]
     record.year = record.year or dates.year_of(moment)
     if moment and not record.year:
         warn(f"no year was found in the time {moment[:40]!r}")

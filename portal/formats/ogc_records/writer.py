@@ -6,7 +6,7 @@ from pathlib import Path
 
 from portal.formats import dates, geojson_parts, json_values, list_values
 from portal.formats.json_values import Json
-from portal.formats.ogc_records.members import LISTS, PROPERTIES, RELS
+from portal.formats.ogc_records.mapping import LISTS, PROPERTIES, RELS
 from portal.formats.record import Author, Entry, Link, Record
 from portal.formats.writing import WriteOptions
 
@@ -36,7 +36,7 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
             properties[name] = list_values.to_json(field, items)
     if record.related:
         properties["related"] = [{"catno": r.catno, "kind": r.kind} for r in record.related]
-    if parts := geojson_parts.described(record.footprint):
+    if parts := geojson_parts.parts_to_json(record.footprint):
         properties["footprint"] = parts
     collection = options.site_url + COLLECTION_PATH
     own = f"{collection}/items/{entry.catno}"

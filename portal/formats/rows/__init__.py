@@ -118,7 +118,7 @@ def _header_at(lines: list[Line], known: Known) -> int:
     return scores.index(best)
 
 
-def _is_furniture(cells: list[str]) -> bool:
+def _is_decoration(cells: list[str]) -> bool:
     """A comment, a ruled line or a row of totals."""
     first, *rest = filter(None, cells)
     if _TOTAL.fullmatch(first):
@@ -130,7 +130,7 @@ def _is_furniture(cells: list[str]) -> bool:
 
 def _rows(lines: Iterable[Line], header: Line, columns: list[str], delimiter: str) -> Iterator[Row]:
     for place, cells, fault in lines:
-        if cells == header.cells or (len(columns) > 1 and _is_furniture(cells)):
+        if cells == header.cells or (len(columns) > 1 and _is_decoration(cells)):
             continue
         named = dict(zip_longest(columns, cells[: len(columns)], fillvalue=""))
         if any(extra := cells[len(columns) :]):

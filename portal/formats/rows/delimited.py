@@ -9,8 +9,8 @@ from itertools import islice
 
 from portal.formats.reading import UnreadableError
 from portal.formats.rows.lines import HEADER_WITHIN, Grid, Known, Line
-from portal.formats.source import Source, lines_in
-from portal.formats.spreadsheet import unguard
+from portal.formats.source import Source, bounded_lines
+from portal.formats.spreadsheet import unescape_formula
 from spatial.gisfile.sizes import Gauge
 
 # Room for the WKT of the largest shape that a footprint may have.
@@ -64,7 +64,7 @@ def _lines(source: Source, delimiter: str, *, skip_first: bool) -> Iterator[Line
             yield numbered[1]
 
     with source.open_text() as file:
-        texts = islice(enumerate(lines_in(file), 1), int(skip_first), None)
+        texts = islice(enumerate(bounded_lines(file), 1), int(skip_first), None)
         while True:
             for cells in _rows(feed(), delimiter):
                 place, first = f"line {taken[0][0]}", taken[0][1]
@@ -108,4 +108,4 @@ def _is_closed(texts: list[str], delimiter: str) -> bool:
 def _text(cell: str) -> str:
     if cell.startswith("=") and (found := _AS_TEXT.fullmatch(cell)):
         return found[1]
-    return unguard(cell).strip().strip("\ufeff\x1a\0")
+    return unescape_formula(cell).strip().strip("\ufeff\x1a\0")

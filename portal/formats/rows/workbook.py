@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from portal.formats.reading import UnreadableError
-from portal.formats.rows import spans
+from portal.formats.rows import dimensions
 from portal.formats.rows.lines import Grid, Line
 from portal.formats.source import Source
 from portal.formats.walk import FREE_BYTES, MAX_RATIO
@@ -76,7 +76,7 @@ def _check_size(source: Source) -> None:
         is_xls = file.read(len(_OLE)) == _OLE
     if is_xls:
         try:
-            found = list(spans.of_xls(source.path))
+            found = list(dimensions.of_xls(source.path))
         except OSError as error:
             raise UnreadableError(f"the workbook is damaged ({error})") from None
         _check_spans(found)
@@ -92,13 +92,13 @@ def _check_size(source: Source) -> None:
                 )
             if {each.compress_type for each in archive.infolist()} - _PACKINGS:
                 raise UnreadableError("the workbook is packed in a way that spreadsheets never use")
-            _check_spans(spans.of_archive(archive))
+            _check_spans(dimensions.of_archive(archive))
 
 
-def _check_spans(found: Iterable[spans.Span]) -> None:
+def _check_spans(found: Iterable[dimensions.Span]) -> None:
     for width, height in found:
         if width * height > MAX_CELLS:
             raise UnreadableError(
-                f"a worksheet reaches column {spans.column_name(width)} and row {height:,}, "
+                f"a worksheet reaches column {dimensions.column_name(width)} and row {height:,}, "
                 f"which is more than {MAX_CELLS:,} cells; {_REMEDY}"
             )

@@ -8,13 +8,13 @@ from phrases import gettext as _
 from phrases import grouped
 from portal.core.errors import BadInputError
 from portal.formats import bibtex, ris
-from portal.formats.reading import Notice, Reading, ReadOptions, Reject
+from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, Reject
 from portal.formats.source import Source
 
 MAX_PASTED = 100_000
 
 
-def read_pasted(text: str, options: ReadOptions) -> Reading:
+def read_pasted(text: str, options: ReadOptions) -> ParsedRecord:
     if len(text) > MAX_PASTED:
         raise _fault(
             _(
@@ -28,9 +28,11 @@ def read_pasted(text: str, options: ReadOptions) -> Reading:
         source = Source.of(path)
         read = next((each.read for each in (bibtex, ris) if each.recognises(source)), None)
         said = read(source, options) if read else ()
-        found = list(itertools.islice((each for each in said if not isinstance(each, Notice)), 2))
+        found = list(
+            itertools.islice((each for each in said if not isinstance(each, FileWarning)), 2)
+        )
     match found:
-        case [Reading() as reading]:
+        case [ParsedRecord() as reading]:
             return reading
         case [Reject() as reject, *_]:
             raise _fault(

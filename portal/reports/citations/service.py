@@ -96,7 +96,7 @@ class Citer:
         ]
 
     def _cited(self, entry: Entry) -> Item:
-        return items.cited(entry.record, self._kind(entry)) | {"id": str(entry.catno)}
+        return items.citation_item(entry.record, self._kind(entry)) | {"id": str(entry.catno)}
 
     def _kind(self, entry: Entry) -> str:
         return self._kinds.get(key_of(entry.record.type), "") if self._kinds else ""

@@ -9,9 +9,9 @@ from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, NotFoundError
 from portal.core.text.words import words
-from portal.formats.csl import checking
-from portal.formats.csl.items import cited
-from portal.formats.csl.style import BUILT_IN, Style, built_in_source, compiled
+from portal.formats.csl import validation
+from portal.formats.csl.items import citation_item
+from portal.formats.csl.style import BUILT_IN, Style, built_in_source, compile_style
 from portal.formats.record import Author, Record
 from portal.reports.citations.models import StyleRow
 
@@ -56,15 +56,15 @@ def source_of(db: Session, name: str) -> bytes:
 def find(db: Session, name: str, language: str = "en") -> Style:
     # Harvard's file names no dialect, and its guide is British.
     is_british = (name, language) == ("harvard", "en")
-    return compiled(source_of(db, name), "en-GB" if is_british else language)
+    return compile_style(source_of(db, name), "en-GB" if is_british else language)
 
 
 def add(db: Session, user: User, file_name: str, source: bytes) -> str:
     """Store a CSL file as a style, replacing any of the same name, and return that name."""
     require(db, user, "manage-styles")
-    checking.check(source)
-    style = compiled(source)
-    style.references([[cited(SPECIMEN)]])
+    validation.check(source)
+    style = compile_style(source)
+    style.references([[citation_item(SPECIMEN)]])
     stem = file_name.rpartition(".")[0] or file_name
     name = "-".join(words(stem))[:MAX_NAME] or "style"
     name = f"{name}-uploaded" if name in BUILT_IN else name

@@ -2,7 +2,7 @@
 
 import re
 
-from portal.formats.kinds import family
+from portal.formats.entry_types import family
 from portal.formats.record import Record
 
 MAX_PAGES = 20_000

@@ -15,7 +15,7 @@ from portal.catalog import notation
 from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError, GraticuleError
 from portal.core.files import service as files
-from portal.formats.kinds import flags_of
+from portal.formats.entry_types import flags_of
 from portal.formats.list_values import list_text
 from portal.formats.record import FLAGS, LIST_FIELDS, SINGLE_FIELDS, Attachment, Entry, Record
 from portal.formats.writing import WriteOptions

@@ -27,7 +27,7 @@ from portal.catalog.index.models import LabelRow, ListingRow
 from portal.catalog.models import ChangeRow, EntryRow
 from portal.formats import topics
 from portal.formats.iso19139 import level_of
-from portal.formats.ogc_records.members import STANDARD_NAMES
+from portal.formats.ogc_records.mapping import STANDARD_NAMES
 from portal.formats.record import LIST_FIELDS, SINGLE_FIELDS, Field
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.times import EARLIEST, LATEST

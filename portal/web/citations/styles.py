@@ -7,9 +7,9 @@ from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.formats.csl import markup
-from portal.formats.csl.checking import MAX_BYTES
-from portal.formats.csl.items import cited
+from portal.formats.csl.items import citation_item
 from portal.formats.csl.style import BUILT_IN
+from portal.formats.csl.validation import MAX_BYTES
 from portal.reports.citations import styles
 from portal.web.citations.views import blueprint
 from portal.web.common.file_uploads import uploaded_files
@@ -55,7 +55,7 @@ def _ascii(name: str) -> str:
 def _page(error: str = "") -> str:
     uploaded = {row.name: row for row in styles.uploaded(db())}
     titles = BUILT_IN | {name: row.title for name, row in uploaded.items()}
-    item = cited(styles.SPECIMEN) | {"citation-number": "1"}
+    item = citation_item(styles.SPECIMEN) | {"citation-number": "1"}
     specimens = {name: markup.as_html(styles.find(db(), name).reference(item)) for name in titles}
     return render_template(
         "citations/styles.html", titles=titles, uploaded=uploaded, specimens=specimens, error=error

@@ -20,7 +20,7 @@ from portal.catalog.notation import (
     scale,
     short_day,
 )
-from portal.formats.kinds import family, flags_of
+from portal.formats.entry_types import family, flags_of
 from portal.formats.links import is_followable
 from portal.formats.record import Author
 from sheets.sheet import Sheet

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from portal.formats.kinds import family
+from portal.formats.entry_types import family
 from portal.formats.record import Entry, Record
 from portal.web.common.template_filters import doi_url, safe_url
 from spatial.rectangle import Rectangle

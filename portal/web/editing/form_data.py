@@ -16,10 +16,9 @@ from werkzeug.datastructures import MultiDict
 from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, lines
-from portal.formats.addresses import bare_doi
 from portal.formats.links import link
 from portal.formats.list_values import make_item
-from portal.formats.names import is_body
+from portal.formats.names import is_organisation
 from portal.formats.record import (
     LIST_FIELDS,
     SINGLE_FIELDS,
@@ -33,6 +32,7 @@ from portal.formats.record import (
     Role,
     StoredFile,
 )
+from portal.formats.urls import bare_doi
 from portal.formats.values import parse_value
 from portal.web.footprint_editor.field import field_of, footprint_of
 from sheets.grids import Grids
@@ -159,7 +159,7 @@ def _authors(row: Row) -> list[Author]:
     """A pasted list is parted at its semicolons."""
     role = _choice(row["role"], Role)
     return [
-        Author(name, role, row["corporate"] == "yes" or ("," not in name and is_body(name)))
+        Author(name, role, row["corporate"] == "yes" or ("," not in name and is_organisation(name)))
         for name in lines(row["name"].split(";"))
     ]
 

@@ -37,9 +37,13 @@ def imports() -> str:
 def upload() -> ResponseReturnValue:
     try:
         file = uploaded_files()[0]
-        return _to(service.upload(db(), signed_in(), file.stream, file.filename or "", _choices()))
+        return _redirect_to(
+            service.upload(
+                db(), signed_in(), file.stream, file.filename or "", _options_from_form()
+            )
+        )
     except BadInputError as error:
-        return _imports_page(_choices(), {error.field or "file": str(error)}), 400
+        return _imports_page(_options_from_form(), {error.field or "file": str(error)}), 400
 
 
 @blueprint.get("/<int:number>")
@@ -55,16 +59,16 @@ def upload_page(number: int) -> ResponseReturnValue:
 @needs("import-entries")
 def check_again(number: int) -> ResponseReturnValue:
     try:
-        return _to(service.check_again(db(), signed_in(), number, _choices()))
+        return _redirect_to(service.check_again(db(), signed_in(), number, _options_from_form()))
     except BadInputError as error:
-        return _upload_page(number, _choices(), {error.field: str(error)}), 400
+        return _upload_page(number, _options_from_form(), {error.field: str(error)}), 400
 
 
 @blueprint.post("/<int:number>/confirm")
 @needs("import-entries")
 def confirm(number: int) -> ResponseReturnValue:
     service.confirm(db(), signed_in(), number)
-    return _to(number)
+    return _redirect_to(number)
 
 
 @blueprint.post("/<int:number>/discard")
@@ -102,7 +106,7 @@ def without_flags(message: str) -> str:
     return re.sub(flag, lambda found: _("the option “%(name)s”", name=labels[found[1]]), message)
 
 
-def _choices() -> UploadOptions:
+def _options_from_form() -> UploadOptions:
     given: dict[str, Any] = {
         each.name: each.name in request.form
         if each.type is bool
@@ -112,7 +116,7 @@ def _choices() -> UploadOptions:
     return UploadOptions(**given)
 
 
-def _to(number: int) -> ResponseReturnValue:
+def _redirect_to(number: int) -> ResponseReturnValue:
     return redirect(url_for(".upload_page", number=number), 303)
 
 

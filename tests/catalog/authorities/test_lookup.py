@@ -3,12 +3,12 @@ from portal.catalog.authorities.lookup import values_of
 from portal.catalog.authorities.tables import TABLES
 from portal.catalog.index.labels import key_of
 from portal.curation.signoff.rules import EXTERNAL_TYPE
-from portal.formats import kinds, topics
+from portal.formats import entry_types, topics
 from portal.formats.record import Record, StoredFile
 
 
 def test_a_new_catalogue_knows_every_type_and_theme_that_the_formats_give(db):
-    assert set(choices(db, "types")) == {*kinds.KINDS, EXTERNAL_TYPE}
+    assert set(choices(db, "types")) == {*entry_types.KINDS, EXTERNAL_TYPE}
     assert set(topics.THEMES.values()) < set(choices(db, "themes"))
     assert "Print" in choices(db, "medium")
     assert all(v.key == key_of(v.name) for t in TABLES.values() for v in values_of(db, t))

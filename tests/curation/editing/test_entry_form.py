@@ -136,7 +136,7 @@ def test_real_entries_pass_through_the_form_unchanged(shared, database, client_a
     from portal.catalog.saving import save
     from portal.exchange.importing.options import read_options
     from portal.formats.files import read_files
-    from portal.formats.reading import Reading
+    from portal.formats.reading import ParsedRecord
 
     admin, entries = client_as("administrator"), []
     folders = [shared / "records" / name for name in ("catalogue", "metadata", "bibliography")]
@@ -144,7 +144,7 @@ def test_real_entries_pass_through_the_form_unchanged(shared, database, client_a
         options = read_options(db)
         for path in sorted(path for folder in folders for path in folder.iterdir())[::2]:
             for _, found in itertools.islice(read_files([path], options), 1):
-                if isinstance(found, Reading):
+                if isinstance(found, ParsedRecord):
                     entries.append(save(db, found.record, by="test", status="published"))
     assert len(entries) > 5
     for entry in entries:

@@ -17,7 +17,7 @@ from graticule import GraticuleError, search
 from portal.exchange.exporting import formats
 from portal.exchange.exporting.rows import ENTRY_COLUMNS
 from portal.formats.files import read_files
-from portal.formats.reading import Reading, ReadOptions
+from portal.formats.reading import ParsedRecord, ReadOptions
 from portal.formats.record import Author
 from sheets.grids import builtin
 from tests.support.catalog import Catalog
@@ -187,7 +187,7 @@ def test_a_formula_stays_text_and_a_long_shape_becomes_its_rectangle(export, mon
 @pytest.mark.parametrize("suffix", ["gpkg", "geojson", "kml", "fgb", "parquet", "csv", "xlsx"])
 def test_an_export_imports_again(export, suffix):
     findings = read_files([export(f"a.{suffix}")], ReadOptions(grids=builtin()))
-    found = [each for _, each in findings if isinstance(each, Reading)]
+    found = [each for _, each in findings if isinstance(each, ParsedRecord)]
     assert [each.warnings for each in found[:5]] == [[]] * 5
     records = {each.catno: each.record for each in found}
     assert (records[2].title, records[4].title) == (LONG, MARKUP)

@@ -11,7 +11,7 @@ from portal.exchange.importing import pipeline
 from portal.exchange.importing.origins import origin_of
 from portal.exchange.importing.outcomes import ImportOptions
 from portal.exchange.importing.service import import_records
-from portal.formats.reading import Reading
+from portal.formats.reading import ParsedRecord
 from portal.formats.record import Record
 from portal.formats.source import Source
 
@@ -130,7 +130,7 @@ def test_a_strict_or_dry_import_loads_nothing(load, database, option, would_be):
 
 
 def reading(title, key):
-    return Reading(record=Record(title=title), place="", original=title, key=key)
+    return ParsedRecord(record=Record(title=title), place="", original=title, key=key)
 
 
 @pytest.mark.parametrize("failure", [KeyboardInterrupt, UnavailableError])

@@ -16,7 +16,7 @@ from portal.catalog.saving import save
 from portal.catalog.viewer import PUBLIC
 from portal.core.text.words import plain
 from portal.formats import bibtex, ris
-from portal.formats.csl.locales import shipped
+from portal.formats.csl.locales import data_folder
 from portal.formats.reading import ReadOptions
 from portal.formats.record import Author, Record
 from portal.formats.source import Source
@@ -158,7 +158,7 @@ def test_a_type_is_cited_as_its_administrator_chose(db, numbers):
 
 
 def test_an_uploaded_style_is_offered_and_outlives_its_retirement(client_as, client):
-    admin, source = client_as("administrator"), (shipped() / "styles").glob("*.csl")
+    admin, source = client_as("administrator"), (data_folder() / "styles").glob("*.csl")
     ours = re.sub(rb"<title>.*</title>", b"<title>Our &lt;own></title>", next(source).read_bytes())
 
     def upload(content):

@@ -11,7 +11,7 @@ from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 from portal.core.http.client import Limits, Response, http_date
 from portal.core.http.errors import RemoteError
 from portal.formats import dublin_core, iso, xml
-from portal.formats.reading import Reading, Reject, UnreadableError
+from portal.formats.reading import ParsedRecord, Reject, UnreadableError
 from portal.formats.xml import Element
 from spatial.rectangle import Rectangle
 
@@ -31,7 +31,7 @@ class Item:
     # The source's identifier; empty where it gives none.
     key: str
     # None where the source says that the record is deleted.
-    found: Reading | Reject | None
+    found: ParsedRecord | Reject | None
     # The record's address at its source.
     page: str = ""
     # What the record calls itself, which may tell of the catalogue that it first came from.
@@ -123,7 +123,7 @@ def xml_item(key: str, element: Element, fallback_page: str) -> Item:
     """Reads an ISO 19139 or Dublin Core element as an item."""
     is_iso = xml.name_of(element) in ("MD_Metadata", "MI_Metadata")
     identifiers = xml.texts(element, "fileIdentifier", "identifier", "dataSetURI")
-    found = (iso if is_iso else dublin_core).reading_of(element)
+    found = (iso if is_iso else dublin_core).parse_record(element)
     # Only the first is the record's own; a later one may be a page that it refers to.
     is_page = identifiers and ENTRY_ADDRESS.fullmatch(identifiers[0])
     return Item(short_key(key), found, identifiers[0] if is_page else fallback_page, identifiers)

@@ -117,7 +117,7 @@ class Catalogue(Client):
             or self._beside(f"items/{quote(key, safe='')}")
         )
         try:
-            return Item(short_key(key), ogc_records.reading_of(feature), page, (key,))
+            return Item(short_key(key), ogc_records.parse_record(feature), page, (key,))
         except orjson.JSONEncodeError:
             return Item(short_key(key), Reject(place="", reason="it is nested too deeply"))
 

@@ -23,13 +23,15 @@ from portal.core.files.service import chunks_of, store_bytes
 from portal.core.files.staging import Blob
 from portal.exchange.importing.outcomes import ImportOptions, Listener, Outcome, Summary, Verdict
 from portal.exchange.importing.pipeline import Provenance
-from portal.formats.mif import DatasetReading, reject_of
-from portal.formats.mif.faults import MifError
-from portal.formats.reading import Found, Reject
+from portal.formats.mif import ParsedDataset, reject_of
+from portal.formats.mif.errors import MifError
+from portal.formats.reading import ReadResult, Reject
 
 
 @dataclass(frozen=True, slots=True)
-class _Waiting:
+class _PendingDataset:
+    """A checked dataset that is archived when the import ends."""
+
     name: str
     source: str
     metadata: Metadata
@@ -40,19 +42,22 @@ class _Waiting:
         return _digest(sorted(each.checksum for each in self.files.values()))
 
 
-class Datasets:
-    """Import what `set_aside` lets through, and conclude the import with `archive`."""
+class DatasetImporter:
+    """Archives the .mif datasets of an import.
+
+    Import what `set_aside` lets through, and conclude the import with `archive`.
+    """
 
     def __init__(self, options: ImportOptions, listener: Listener) -> None:
         self._options, self._listener = options, listener
-        self._waiting: list[_Waiting] = []
+        self._waiting: list[_PendingDataset] = []
 
     def set_aside(
-        self, findings: Iterable[tuple[Provenance, Found]]
-    ) -> Iterator[tuple[Provenance, Found]]:
+        self, findings: Iterable[tuple[Provenance, ReadResult]]
+    ) -> Iterator[tuple[Provenance, ReadResult]]:
         """All that can refuse a dataset does so here, in time for a strict import to know."""
         for source, found in findings:
-            if not isinstance(found, DatasetReading):
+            if not isinstance(found, ParsedDataset):
                 yield source, found
                 continue
             try:
@@ -71,7 +76,7 @@ class Datasets:
             summary.counts[outcome.verdict] += 1
             self._listener(outcome)
 
-    def _prepared(self, source: Provenance, found: DatasetReading) -> _Waiting:
+    def _prepared(self, source: Provenance, found: ParsedDataset) -> _PendingDataset:
         record, mif, own = found.record, found.dataset.mif, found.source
         if reason := why_not_public(record):
             raise BadInputError(f"the archive's metadata is public, but {reason}")
@@ -90,7 +95,7 @@ class Datasets:
         bundles.verify_checksums(
             mif, {given: files[name].checksum for given, name in names.items()}
         )
-        return _Waiting(source.name, _digest([source.identity]), metadata, files)
+        return _PendingDataset(source.name, _digest([source.identity]), metadata, files)
 
     def _kept(self, path: Path) -> Blob:
         with path.open("rb") as file:
@@ -99,7 +104,7 @@ class Datasets:
             return store_bytes(chunks_of(file))
 
     def _archive(
-        self, db: Session, waiting: _Waiting, met: dict[str, str], *, is_real: bool
+        self, db: Session, waiting: _PendingDataset, met: dict[str, str], *, is_real: bool
     ) -> Outcome:
         """`met` has the content of each dataset that this import has already brought, by key."""
         record, content, by = waiting.metadata.record, waiting.content, self._options.by
@@ -136,7 +141,9 @@ class Datasets:
             verdict=verdict, message=imported.message, catno=imported.dataset.catno
         )
 
-    def _import(self, db: Session, key: str, waiting: _Waiting, *, is_real: bool) -> Imported:
+    def _import(
+        self, db: Session, key: str, waiting: _PendingDataset, *, is_real: bool
+    ) -> Imported:
         options, files = self._options, waiting.files
         if is_real:
             return import_dataset(db, key, waiting.metadata, files, options.by, options.publish)

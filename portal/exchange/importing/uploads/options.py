@@ -11,7 +11,7 @@ from portal.core.accounts.users import User
 from portal.core.errors import BadInputError
 from portal.exchange.importing.options import read_options
 from portal.formats import registry
-from portal.formats.columns.names import mapped
+from portal.formats.columns.names import parse_mapping
 from portal.formats.encodings import parse_encoding
 from portal.formats.reading import ReadOptions
 from portal.formats.record import MAX_CATNO
@@ -55,7 +55,7 @@ class UploadOptions:
         if len(uses := self._shape_uses()) > 1:
             raise BadInputError(_("Fill in only one of the three fields for shapes."), uses[1])
         if self.format:
-            registry.named(self.format)
+            registry.get_format(self.format)
         if self.crs:
             _check_crs(self.crs)
         self._mapping(), self._catno(), parse_encoding(self.encoding)
@@ -88,7 +88,7 @@ class UploadOptions:
             )
         mapping = {column.strip(): name.strip() for column, _, name in pairs}
         try:
-            mapped(mapping)
+            parse_mapping(mapping)
         except BadInputError as error:
             raise BadInputError(str(error), "columns") from error
         return mapping

@@ -20,12 +20,12 @@ from portal.curation.editing.diff import changed_fields, with_fields_from
 from portal.curation.editing.permissions import FOR_SALES, check_fields
 from portal.exchange.importing.outcomes import ImportOptions, Summary
 from portal.exchange.importing.service import import_records
-from portal.exchange.importing.uploads.datasets import Datasets
+from portal.exchange.importing.uploads.datasets import DatasetImporter
 from portal.exchange.importing.uploads.models import UploadRow
 from portal.exchange.importing.uploads.options import UploadOptions
 from portal.exchange.importing.uploads.report import Report
 from portal.formats.files import Progress, read_files
-from portal.formats.reading import Found, Notice, Reading
+from portal.formats.reading import FileWarning, ParsedRecord, ReadResult
 from portal.formats.record import Record
 from portal.formats.source import Source
 
@@ -35,7 +35,7 @@ _SECONDS_BETWEEN_REPORTS = 0.5
 _BLANK = Record()
 
 
-class _Sent(NamedTuple):
+class _UploadSource(NamedTuple):
     """An uploaded file's name, and what it is known again by."""
 
     name: str
@@ -70,7 +70,7 @@ def run(number: int, stage: Stage) -> None:
         refusal=functools.partial(_refusal, user),
     )
     with tempfile.TemporaryDirectory(prefix="graticule-") as folder, Report() as report:
-        datasets = Datasets(options, report.note)
+        datasets = DatasetImporter(options, report.note)
 
         def conclude(db: Session, summary: Summary) -> None:
             datasets.archive(db, summary)
@@ -113,25 +113,27 @@ def _progress(number: int, stage: Stage) -> Progress:
 
 
 def _as_sent(
-    findings: Iterable[tuple[Source, Found]], folder: Path, user: User
-) -> Iterator[tuple[_Sent, Found]]:
+    findings: Iterable[tuple[Source, ReadResult]], folder: Path, user: User
+) -> Iterator[tuple[_UploadSource, ReadResult]]:
     """A file is known again by who sent it and its name, not by where it lay for a moment."""
     for source, found in findings:
         identity = source.identity.replace(str(folder), f"upload:{user.name}", 1)
-        yield _Sent(source.name, identity), found
+        yield _UploadSource(source.name, identity), found
 
 
-def _without_prices(findings: Iterable[tuple[Source, Found]]) -> Iterator[tuple[Source, Found]]:
+def _without_prices(
+    findings: Iterable[tuple[Source, ReadResult]],
+) -> Iterator[tuple[Source, ReadResult]]:
     is_told = False
     for source, found in findings:
-        if isinstance(found, Reading) and any(
+        if isinstance(found, ParsedRecord) and any(
             getattr(found.record, name) is not None for name in FOR_SALES
         ):
             found.record = with_fields_from(found.record, _BLANK, FOR_SALES)
             if not is_told:
                 is_told = True
                 message = "prices, availability and release dates are left to the sales centre"
-                yield source, Notice(place="", message=message)
+                yield source, FileWarning(place="", message=message)
         yield source, found
 
 

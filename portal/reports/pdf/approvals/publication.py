@@ -7,7 +7,7 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from portal.core.clock import today
 from portal.core.text.words import words
-from portal.formats.kinds import family
+from portal.formats.entry_types import family
 from portal.formats.record import Entry, Record
 from portal.reports.pdf import layout
 from portal.reports.pdf.approvals.sections import (

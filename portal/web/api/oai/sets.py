@@ -5,7 +5,7 @@ from urllib.parse import quote, unquote
 
 from portal.catalog.index.labels import key_of
 from portal.catalog.viewer import PUBLIC
-from portal.formats.kinds import flags_of
+from portal.formats.entry_types import flags_of
 from portal.formats.record import FLAGS, Record
 from portal.formats.xml import Element
 from portal.search.query import Query

@@ -13,8 +13,8 @@ from portal.curation.editing import service
 from portal.curation.editing.diff import changed_fields, with_fields_from
 from portal.curation.editing.permissions import editable_fields
 from portal.formats.json_values import Json
-from portal.formats.ogc_records import feature, reading_of
-from portal.formats.reading import Reading, Reject
+from portal.formats.ogc_records import feature, parse_record
+from portal.formats.reading import ParsedRecord, Reject
 from portal.formats.record import Entry, Record
 from portal.web.api.geojson import GEOJSON, ITEMS
 from portal.web.api.ogc.bearer import required_user
@@ -84,7 +84,7 @@ def _replaced(user: User, entry: Entry, sent: Record) -> Record:
     )
 
 
-def _sent() -> Reading:
+def _sent() -> ParsedRecord:
     check_parameters()
     if not request.is_json:
         raise UnsupportedMediaType(f"Send the record as {GEOJSON}.")
@@ -102,8 +102,8 @@ def _sent() -> Reading:
     return reading
 
 
-def _read(document: Json) -> Reading:
-    if isinstance(reading := reading_of(document, original="-"), Reject):
+def _read(document: Json) -> ParsedRecord:
+    if isinstance(reading := parse_record(document, original="-"), Reject):
         raise BadInputError(f"The record cannot be used: {reading.reason}.")
     reading.record = FormerNames(db())(reading.record)
     return reading

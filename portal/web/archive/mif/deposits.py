@@ -13,9 +13,9 @@ from portal.archive.mif.local_copies import TABLE_BYTES, LocalCopies, held_files
 from portal.archive.models import VersionRow
 from portal.core.errors import BadInputError
 from portal.core.files.service import store_bytes
-from portal.formats.mif import filling
+from portal.formats.mif import forms
 from portal.formats.mif.document import DATA, Mif, write_mif
-from portal.formats.mif.faults import MifError
+from portal.formats.mif.errors import MifError
 from portal.formats.mif.template import Template
 from portal.web.archive.mif.templates import blueprint
 from portal.web.archive.readers import current_reader
@@ -63,10 +63,10 @@ def form(number: int, name: str) -> ResponseReturnValue:
     files.check_draft(version)
     template = templates.find_template(db(), name)
     earlier, errors = _written_with(version, template), dict[str, str]()
-    typed = filling.typed_in(template, earlier)
+    typed = forms.form_values(template, earlier)
     if request.method == "POST":
         typed = {field: request.form.get(field, "") for field in typed}
-        mif, errors = filling.filled(template, typed, earlier)
+        mif, errors = forms.mif_from_form(template, typed, earlier)
         try:
             if not errors:
                 files.put_file(
@@ -80,7 +80,7 @@ def form(number: int, name: str) -> ResponseReturnValue:
         "archive/mif/form.html",
         version=version,
         name=name,
-        branches=filling.branches(template),
+        branches=forms.branches(template),
         typed=typed,
         errors=errors,
         files=_choices(version, earlier),

@@ -10,7 +10,7 @@ from phrases import gettext as _
 from portal.archive.mif import templates
 from portal.core.errors import BadInputError
 from portal.core.files.names import file_name
-from portal.formats.mif.faults import MifError
+from portal.formats.mif.errors import MifError
 from portal.formats.mif.template import write_mtf
 from portal.formats.source import Source
 from portal.web.common.downloads import content_disposition

@@ -3,7 +3,7 @@
 from lxml import etree
 
 from portal.formats.csl.compiler import tag
-from portal.formats.csl.locales import shipped
+from portal.formats.csl.locales import data_folder
 from portal.formats.csl.markup import as_text
 from portal.formats.csl.state import StyleError
 from portal.formats.reading import UnreadableError
@@ -50,7 +50,7 @@ def _check_texts(style: Element) -> None:
 
 
 def _check_grammar(style: Element) -> None:
-    schema = etree.RelaxNG(file=str(shipped() / "schema/schemas/styles/csl.rng"))
+    schema = etree.RelaxNG(file=str(data_folder() / "schema/schemas/styles/csl.rng"))
     if not schema.validate(style):
         fault = max(schema.error_log, key=lambda each: each.line)
         raise StyleError(f"Line {fault.line} is not valid CSL 1.0: {fault.message[:200]}.")

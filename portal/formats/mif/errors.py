@@ -36,7 +36,7 @@ class MifError(BadInputError):
         super().__init__(str(self.faults[0]), "file")
 
 
-def refuse(faults: list[Fault]) -> None:
+def raise_if_any(faults: list[Fault]) -> None:
     """Raises MifError if there are any faults."""
     if faults:
         raise MifError(faults)

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from phrases import gettext as _
-from portal.formats.mif.document import salvage
-from portal.formats.mif.faults import MifError
+from portal.formats.mif.document import read_leniently
+from portal.formats.mif.errors import MifError
 from portal.formats.mif.syntax import MAX_BYTES
 from portal.formats.reading import UnreadableError
 from portal.formats.source import Source
@@ -19,7 +19,7 @@ _START = 4096
 _SIGN = re.compile(rb"""[,;\t|] *"?MIF_Version"? *[,;\t|]|label\W{1,5}metadata.parameter""", re.I)
 
 
-def has_sign(path: Path) -> bool:
+def has_signature(path: Path) -> bool:
     """Whether a file starts as a .mif or .mtf does, in whatever encoding."""
     with path.open("rb") as file:
         return bool(_SIGN.search(file.read(_START).replace(b"\0", b"")))
@@ -29,7 +29,7 @@ def is_template(path: Path) -> bool:
     return ".mtf" in (suffix.lower() for suffix in path.suffixes)
 
 
-def steps_of(name: str) -> list[str]:
+def path_parts(name: str) -> list[str]:
     """Splits a path. Raises UnreadableError for one that starts at a root or climbs."""
     steps = re.split(r"[/\\]", name)
     if not steps[0] or ".." in steps or re.match(r"[A-Za-z]:[/\\]|\w+://", name):
@@ -37,19 +37,19 @@ def steps_of(name: str) -> list[str]:
     return [step for step in steps if step not in ("", ".")]
 
 
-def alike(wanted: str, names: Iterable[str]) -> str | None:
+def match_name(wanted: str, names: Iterable[str]) -> str | None:
     """Finds a name, or else the only one that differs from it as Windows and macOS allow."""
     near = [name for name in names if _folded(name) == _folded(wanted)]
     return wanted if wanted in near else near[0] if len(near) == 1 else None
 
 
-def beside(mif: Source, name: str) -> Source:
+def resolve_file(mif: Source, name: str) -> Source:
     """Finds a file that a .mif names. Raises UnreadableError, with the cause."""
     path = mif.folder
     try:
-        for step in steps_of(name):
+        for step in path_parts(name):
             if not (path / step).exists():
-                step = alike(step, (each.name for each in path.iterdir())) or step
+                step = match_name(step, (each.name for each in path.iterdir())) or step
             path /= step
         if not path.resolve().is_relative_to(mif.folder.resolve()):
             raise UnreadableError(_("it is a link that leads out of the folder of the .mif"))
@@ -63,14 +63,14 @@ def beside(mif: Source, name: str) -> Source:
     raise UnreadableError(_("there is no such file beside the .mif"))
 
 
-def named_by(paths: Iterable[Path]) -> set[Path]:
+def companion_files(paths: Iterable[Path]) -> set[Path]:
     """The files that belong to a .mif among `paths`, even a faulty one: they are not read alone."""
     taken: set[Path] = set()
     for path in (each.absolute() for each in paths if each.suffix.lower() in SUFFIXES):
         try:
             if path in taken or not path.is_file() or path.stat().st_size > MAX_BYTES:
                 continue
-            if path.suffix.lower() == ".mif" or has_sign(path):
+            if path.suffix.lower() == ".mif" or has_signature(path):
                 taken |= _files_of(Source.of(path)) - {path}
         except (MifError, OSError):  # Reported when the file's own turn comes.
             continue
@@ -79,9 +79,9 @@ def named_by(paths: Iterable[Path]) -> set[Path]:
 
 def _files_of(source: Source) -> set[Path]:
     found = set()
-    for each in salvage(source)[0].files:
+    for each in read_leniently(source)[0].files:
         try:
-            found.add(beside(source, each.value).path)
+            found.add(resolve_file(source, each.value).path)
         except UnreadableError:
             continue
     return found

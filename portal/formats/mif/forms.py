@@ -26,7 +26,7 @@ def branches(template: Template) -> dict[str, list[Slot]]:
     return found
 
 
-def typed_in(template: Template, mif: Mif | None) -> dict[str, str]:
+def form_values(template: Template, mif: Mif | None) -> dict[str, str]:
     """What the form shows: the .mif's values, or else the template's defaults."""
     given = {each.name: each for each in mif.parameters} if mif else {}
     typed: dict[str, str] = {}
@@ -38,7 +38,7 @@ def typed_in(template: Template, mif: Mif | None) -> dict[str, str]:
     return typed
 
 
-def filled(
+def mif_from_form(
     template: Template, typed: Mapping[str, str], earlier: Mif | None
 ) -> tuple[Mif, dict[str, str]]:
     """Builds a .mif from a submitted form.
