@@ -1,36 +1,57 @@
-"""Makes the list of half-degree cells that hold Australian land, from Natural Earth 1:10M.
+"""Makes the lists of grid cells that hold a country's land, from Natural Earth 1:10M.
 
-python -m basemaps.land_cells countries-10m.json > sheets/data/au-land.csv
+python -m basemaps.land_cells countries-10m.json us > sheets/data/us-land.csv
 """
 
 import itertools
 import sys
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
+import numpy as np
 import shapely
 
 from basemaps.topology import Topology
+from spatial.rectangle import Rectangle
 
 AUSTRALIA = "036"  # ISO 3166
 # Degrees (about 2 km) added to the coast, which is generalised at this scale.
 MARGIN = 0.02
 
 
-def land_runs(countries: Path) -> Iterator[tuple[float, float, float]]:
+class Grid(NamedTuple):
+    """A country, the part of it that a series covers, and the size of that series' cells."""
+
+    country: str
+    within: Rectangle
+    width: float
+    height: float
+
+
+GRIDS = {
+    "au": Grid(AUSTRALIA, Rectangle(100, -59.5, 170, -7.5), 0.5, 0.5),
+    "us": Grid("840", Rectangle(-126, 24, -66, 50), 0.125, 0.125),
+    "ca": Grid("124", Rectangle(-142, 40, -48, 68), 0.5, 0.25),
+}
+
+
+def land_runs(countries: Path, grid: Grid = GRIDS["au"]) -> Iterator[tuple[float, float, float]]:
     """South, west and east of each run of cells, from north to south."""
-    land = shapely.STRtree(Topology(countries).polygons("countries", AUSTRALIA))
-    for south in (row / 2 for row in range(-16, -120, -1)):
-        wests = [column / 2 for column in range(200, 340)]
-        cells = [shapely.box(west, south, west + 0.5, south + 0.5) for west in wests]
-        on_land = set(land.query(cells, "dwithin", MARGIN)[0].tolist())
-        for is_land, group in itertools.groupby(range(len(wests)), on_land.__contains__):
+    land = shapely.union_all(Topology(countries).polygons("countries", grid.country))
+    shapely.prepare(land)
+    box = grid.within
+    wests = np.arange(box.west, box.east, grid.width)
+    for south in np.arange(box.south, box.north, grid.height)[::-1].tolist():
+        cells = shapely.box(wests, south, wests + grid.width, south + grid.height)
+        on_land = shapely.dwithin(land, cells, MARGIN).tolist()
+        for is_land, group in itertools.groupby(range(len(wests)), on_land.__getitem__):
             if is_land:
                 run = list(group)
-                yield south, wests[run[0]], wests[run[-1]] + 0.5
+                yield south, float(wests[run[0]]), float(wests[run[-1]]) + grid.width
 
 
 if __name__ == "__main__":
     print("south,west,east")
-    for edges in land_runs(Path(sys.argv[1])):
+    for edges in land_runs(Path(sys.argv[1]), GRIDS[sys.argv[2] if sys.argv[2:] else "au"]):
         print(",".join(f"{edge:g}" for edge in edges))

@@ -20,6 +20,7 @@ def million_id(longitude: float, latitude: float) -> str:
 
 
 def million_bounds(sheet_id: str) -> Rectangle:
+    """The bounds of a 1:1 000 000 sheet."""
     west, north = (int(sheet_id[2:4]) - 1) * 6.0 - 180, (ord("A") - ord(sheet_id[1])) * 4.0
     return Rectangle(west, north - 4, west + 6, north)
 
@@ -34,6 +35,7 @@ def quarter_million_id(longitude: float, latitude: float) -> str:
 
 
 def quarter_million_bounds(sheet_id: str) -> Rectangle:
+    """The bounds of a 1:250 000 cell."""
     if sheet_id.startswith("TAS-"):
         west = _TASMANIA_WEST + (int(sheet_id[5:]) - 1) * 1.5
         north = float(_TASMANIA_NORTH - (ord(sheet_id[4]) - ord("A")))
@@ -52,6 +54,7 @@ def hundred_thousand_id(longitude: float, latitude: float) -> str | None:
 
 
 def hundred_thousand_bounds(sheet_id: str) -> Rectangle:
+    """The bounds of a 1:100 000 sheet."""
     west, south = _ORIGIN_WEST + int(sheet_id[:2]) / 2, _ORIGIN_SOUTH + int(sheet_id[2:]) / 2
     return Rectangle(west, south, west + 0.5, south + 0.5)
 

@@ -1,4 +1,4 @@
-"""The ways in which naming a sheet can fail. Each message is fit to show to who typed it."""
+"""Errors from looking up a sheet. Each message is fit to show to who typed it."""
 
 from collections.abc import Iterable
 

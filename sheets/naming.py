@@ -1,4 +1,4 @@
-"""The sheets that a title names. `docs/sheets.md` gives the rules and how often they are right.
+"""Finds the sheets that a title names. `docs/sheets.md` gives the rules and their accuracy.
 
 A name alone is a town or a river. It is a sheet only beside a scale, a sheet's number or a word
 such as "sheet" or "quadrangle".
@@ -54,13 +54,15 @@ _NUMBERED = re.compile(
 
 @dataclass(frozen=True, slots=True)
 class Mention:
+    """A sheet that a title names."""
+
     sheet: Sheet
     # False where the title may mean another sheet, or means only a part of this one.
     unambiguous: bool
 
 
 def sheets_named(grids: Grids, title: str, scale: int | None = None) -> list[Mention]:
-    """`scale` is the item's own, which chooses between sheets of the same name."""
+    """Find the sheets that a title names. The item's `scale` chooses between namesakes."""
     title = " ".join(title[:MAX_TITLE].split())
     if not _ANY_CUE.search(title):
         return []
@@ -78,6 +80,8 @@ def sheets_named(grids: Grids, title: str, scale: int | None = None) -> list[Men
 
 
 class _Title:
+    """Reads the sheet numbers and names out of one title."""
+
     def __init__(self, grids: Grids, title: str, scale: int | None) -> None:
         self.grids, self.title = grids, title
         self.scales = {found.start(): scale_of(found) for found in SCALE.finditer(title)}

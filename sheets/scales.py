@@ -1,4 +1,4 @@
-"""Map scales as titles write them: 1:250 000, 1:250,000, 1/250000, 250k, 1:1M, 1:1 million."""
+"""Parses map scales in titles: 1:250 000, 1:250,000, 1/250000, 250k, 1:1M, 1:1 million."""
 
 import re
 

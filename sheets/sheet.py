@@ -11,6 +11,8 @@ from spatial.rectangle import Rectangle
 
 @dataclass(frozen=True, slots=True)
 class Series:
+    """A set of map sheets at one scale."""
+
     id: str
     title: str
     scale: int | None = None
@@ -19,6 +21,8 @@ class Series:
 
 @dataclass(frozen=True, slots=True)
 class Sheet:
+    """One map sheet, with its outline and names."""
+
     series: str
     id: str
     shape: Rectangle | BaseGeometry
@@ -27,6 +31,7 @@ class Sheet:
 
     @property
     def key(self) -> str:
+        """The text that identifies it in a catalogue: `series:id`."""
         return f"{self.series}:{self.id}"
 
     @property
@@ -38,5 +43,5 @@ class Sheet:
         return self.shape.geometry if isinstance(self.shape, Rectangle) else self.shape
 
     def part(self, how: How = "sheet") -> Part:
-        """The whole sheet as a part of a footprint."""
+        """Return the whole sheet as a part of a footprint."""
         return Part(self.shape, how, sheet=self.key)

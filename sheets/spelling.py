@@ -1,4 +1,4 @@
-"""The spellings under which a name or a sheet's id counts as the same."""
+"""Normalises sheet names and ids, so that case, accents and abbreviations do not matter."""
 
 import re
 import unicodedata
@@ -26,7 +26,7 @@ _AUSTRALIAN_ID = re.compile(r"S[A-N]\d\d-\d\d")
 
 
 def tokens(text: str) -> list[str]:
-    """Runs of letters and of digits, without case or accents."""
+    """Split a text into runs of letters and of digits, without case or accents."""
     if not text.isascii():
         apart = unicodedata.normalize("NFKD", text)
         text = "".join(each for each in apart if not unicodedata.combining(each))
@@ -34,17 +34,17 @@ def tokens(text: str) -> list[str]:
 
 
 def spelled_out(text: str) -> str:
-    """Its words in full, for matching what has been typed so far."""
+    """Write out the abbreviations in a text, for matching what has been typed so far."""
     return " ".join(_LONG.get(word, word) for word in tokens(text))
 
 
 def key(text: str) -> str:
-    """What a typed name or id is looked up by."""
+    """Return the lookup key of a typed name or id."""
     return "".join(_SHORT.get(word, word) for word in tokens(text))
 
 
 def keys(text: str) -> set[str]:
-    """Every `key` that should find this name or id."""
+    """Return every `key` that should find this name or id."""
     words = tokens(text)
     found = {
         key(text),
@@ -59,5 +59,5 @@ def keys(text: str) -> set[str]:
 
 
 def without_zeros(text: str) -> str:
-    """Its `key` without the zeros that pad numbers."""
+    """Return the `key` without the zeros that pad numbers."""
     return "".join(_SHORT.get(word) or word.lstrip("0") or "0" for word in tokens(text))

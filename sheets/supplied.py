@@ -1,4 +1,4 @@
-"""The four series that come with Graticule, put together from `data/` and the numbering rules."""
+"""The four series that each catalogue stores from the start, read from `data/`."""
 
 import csv
 from collections.abc import Callable, Iterator
@@ -44,7 +44,7 @@ _Names = dict[str, tuple[str, tuple[str, ...]]]
 
 
 def supplied_sheets() -> Iterator[Sheet]:
-    """Every sheet that has a name or holds land, and the sheets above those."""
+    """Make every sheet that has a name or holds land, and the sheets above those."""
     large, medium = _names(australia.HUNDRED_THOUSAND), _names(australia.QUARTER_MILLION)
     named = [australia.hundred_thousand_bounds(each) for each in large]
     places = [*_land(), *((each.west + 0.25, each.south + 0.25) for each in named)]
@@ -56,12 +56,17 @@ def supplied_sheets() -> Iterator[Sheet]:
     yield from _by_rule(
         australia.QUARTER_MILLION, medium_ids, australia.quarter_million_bounds, medium
     )
-    for row in _rows(ALASKA):
-        bounds = Rectangle(*(float(row[edge]) for edge in EDGES))
-        yield Sheet(ALASKA, row["id"], bounds, row["name"], _aliases(row))
+    yield from alaskan_quadrangles()
     yield from _by_rule(
         australia.HUNDRED_THOUSAND, large_ids, australia.hundred_thousand_bounds, large
     )
+
+
+def alaskan_quadrangles() -> Iterator[Sheet]:
+    """Read Alaska's 1:250 000 quadrangles."""
+    for row in _rows(ALASKA):
+        bounds = Rectangle(*(float(row[edge]) for edge in EDGES))
+        yield Sheet(ALASKA, row["id"], bounds, row["name"], _aliases(row))
 
 
 def _by_rule(

@@ -19,5 +19,4 @@ def shown(grids: Grids) -> Grids:
 
 @functools.lru_cache(maxsize=2)
 def _only(grids: Grids, chosen: tuple[str, ...]) -> Grids:
-    series = [each for each in grids.series.values() if each.id in chosen]
-    return Grids(series, (sheet for sheet in grids if sheet.series in chosen))
+    return grids.only(chosen)

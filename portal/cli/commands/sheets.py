@@ -7,7 +7,7 @@ import click
 
 @click.group("sheets")
 def command() -> None:
-    """List the map sheet series, or add your own."""
+    """List the map sheet series, or add, replace and remove your own."""
 
 
 @command.command("list")
@@ -27,11 +27,8 @@ def list_(series: str | None) -> None:
     if series is None:
         width = max(map(len, known.series))
         for each in known.series.values():
-            sheets = known.sheets(each.id)
-            named = sum(bool(sheet.name) for sheet in sheets)
-            click.echo(
-                f"{each.id:{width}}  {len(sheets):6,} sheets  {named:6,} named  {each.title}"
-            )
+            sheets, named = len(known.lazily(each.id)), known.count_named(each.id)
+            click.echo(f"{each.id:{width}}  {sheets:7,} sheets  {named:7,} named  {each.title}")
         return
     try:
         sheets = known.sheets(series)
@@ -58,6 +55,7 @@ def list_(series: str | None) -> None:
 @click.option("--alias-column", multiple=True, metavar="NAME", help="A column of other names.")
 @click.option("--crs", default="", help="The system of a file that states none, such as EPSG:4283.")
 @click.option("--shapes", is_flag=True, help="Add and reshape sheets of an existing series.")
+@click.option("--replace", is_flag=True, help="Make this file the whole series, dropping the rest.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
 def add(
     file: Path,
@@ -70,9 +68,11 @@ def add(
     alias_column: tuple[str, ...],
     crs: str,
     shapes: bool,
+    replace: bool,
     dry_run: bool,
 ) -> None:
     """Load a series, or names and aliases for an existing one, from a GIS file or a table."""
+    from portal.catalog.sheets.cache import grids
     from portal.core.db.database import database
     from portal.exchange.importing.sheet_index import IndexColumns, load_index, read_index
     from portal.formats.scales import scale_of
@@ -91,11 +91,53 @@ def add(
         click.echo(f"Warning: {index.file}, {warning}", err=True)
     with database().transaction() as db:
         given = Series(series, title, scale_of(scale), credit)
-        loaded = load_index(db, index, given, take_shapes=shapes)
+        loaded = load_index(db, index, given, take_shapes=shapes, anew=replace)
         if dry_run:
             db.rollback()
+    with database().transaction() as db:
+        grids(db)  # Packs a large series now, and not at a visitor's first request.
+    if loaded.other_ids:
+        (said, kept), count = loaded.other_ids[0], len(loaded.other_ids)
+        click.echo(
+            f"Warning: sheets that were found by place or name keep their ids, so {said} stays "
+            f"{kept} ({count:,} in all). To take the file's ids, give --replace.",
+            err=True,
+        )
+    removed = f", {loaded.removed:,} removed" if replace else ""
     click.echo(
         f"{loaded.series.id}: {len(loaded.added):,} added, {len(loaded.changed):,} changed, "
-        f"{len(loaded.unchanged):,} unchanged." + (" This was a dry run." if dry_run else ""),
+        f"{len(loaded.unchanged):,} unchanged{removed}."
+        + (" This was a dry run." if dry_run else ""),
         err=True,
     )
+
+
+@command.command()
+@click.argument("series")
+@click.option("--yes", is_flag=True, help="Do not ask first.")
+def remove(series: str, yes: bool) -> None:
+    """Remove a loaded series, or all that was loaded over a built-in one.
+
+    Entries keep their footprints.
+    """
+    from portal.catalog.sheets.cache import grids
+    from portal.catalog.sheets.service import remove_series
+    from portal.core.db.database import database
+    from sheets.errors import SheetError
+    from sheets.grids import builtin
+
+    series = series.strip().lower()
+    with database().transaction() as db:
+        try:
+            count = len(grids(db).lazily(series))
+        except SheetError as error:
+            raise click.UsageError(str(error)) from None
+    question, done = f"Remove {series} and its {count:,} sheets?", f"Removed {series}."
+    if series in builtin().series:
+        question = f"Drop all that was loaded over {series}?"
+        done = f"{series} is as it was supplied. GRATICULE_SHEET_SERIES hides a built-in series."
+    if not yes:
+        click.confirm(question, abort=True, err=True)
+    with database().transaction() as db:
+        remove_series(db, series)
+    click.echo(done, err=True)

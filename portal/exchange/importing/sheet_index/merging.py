@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -21,13 +22,21 @@ SNAP = 1e-6
 SAME = 0.9
 
 
-def merge(index: Index, grids: Grids, series: str, *, take_shapes: bool) -> list[Sheet]:
-    """Each sheet that the index speaks of. Without `take_shapes`, only names and aliases change."""
+def merge(
+    index: Index, grids: Grids, series: str, *, take_shapes: bool
+) -> tuple[list[Sheet], list[tuple[str, str]]]:
+    """Return each sheet that the index speaks of, and the ids it gives that were not taken.
+
+    Without `take_shapes`, only names and aliases change.
+    """
     merged: dict[str, Sheet] = {}
-    faults = []
+    faults, other_ids = [], []
     for row in _whole_sheets(index.rows):
         try:
-            old = _match(row, grids, series) if series in grids.series else None
+            old = _by_id(row, grids, series) if series in grids.series else None
+            if series in grids.series and not old:
+                old = _by_place_or_name(row, grids, series)
+                other_ids += [(row.id, old.id)] if old and row.id else []
             if old:
                 sheet = _renamed(merged.get(old.id, old), row)
                 if take_shapes and row.area and not _is_as_before(old, row.area):
@@ -44,7 +53,7 @@ def merge(index: Index, grids: Grids, series: str, *, take_shapes: bool) -> list
             merged[sheet.id] = sheet
     if faults:
         raise SheetIndexError(index.file, faults)
-    return list(merged.values())
+    return list(merged.values()), other_ids
 
 
 def _whole_sheets(rows: Iterable[IndexRow]) -> list[IndexRow]:
@@ -56,14 +65,17 @@ def _whole_sheets(rows: Iterable[IndexRow]) -> list[IndexRow]:
     for group in groups.values():
         name, *others = [row.name for row in group if row.name] or [""]
         aliases = (*others, *(alias for row in group for alias in row.aliases))
-        area = shapely.union_all([row.area for row in group if row.area])
-        area = shapely.set_precision(shapely.set_precision(area, SNAP), 0).simplify(0)
-        joined.append(replace(group[0], name=name, aliases=aliases, area=area or None))
-    return joined
+        pieces = [row.area for row in group if row.area]
+        area = pieces[0] if len(pieces) == 1 else shapely.union_all(pieces)
+        joined.append(replace(group[0], name=name, aliases=aliases, area=area))
+    areas = np.array([row.area for row in joined], object)
+    snapped = shapely.simplify(shapely.set_precision(shapely.set_precision(areas, SNAP), 0), 0)
+    return [replace(row, area=area or None) for row, area in zip(joined, snapped, strict=True)]
 
 
-def _match(row: IndexRow, grids: Grids, series: str) -> Sheet | None:
-    """By id, else by place, else by name."""
+def _by_id(row: IndexRow, grids: Grids, series: str) -> Sheet | None:
+    if series in grids.rules:
+        return next(iter(grids.numbered(row.id, [series])), None)
     if exact := grids.get(f"{series}:{_safe_id(row.id)}"):
         return exact
     for sheet in grids.names.called(row.id, [series]):
@@ -71,6 +83,10 @@ def _match(row: IndexRow, grids: Grids, series: str) -> Sheet | None:
             row.id, sheet.id
         ):
             return sheet
+    return None
+
+
+def _by_place_or_name(row: IndexRow, grids: Grids, series: str) -> Sheet | None:
     if row.area:
         for sheet in grids.overlapping(row.area, series):
             if _likeness(sheet.geometry, row.area) >= SAME:
@@ -130,6 +146,8 @@ def _unmatched(row: IndexRow, grids: Grids, series: str) -> str:
     called = " ".join(filter(None, (row.id, row.name)))
     if series not in grids.series:
         return f"{called} needs a polygon or bounds, since {series} is a new series"
+    if row.area and series in grids.rules:
+        return f"{series} has no sheet {called} (see --id-column, or --replace to use these shapes)"
     if row.area:
         return f"{series} has no sheet {called} (see --id-column, or --shapes to add it)"
     alike = grids.names.alike(row.name, [series], limit=1)

@@ -23,7 +23,7 @@ from spatial.gisfile import features, kind_of
 from spatial.rectangle import EDGES
 from spatial.shapes import AREAS, gather
 
-MAX_ROWS = 50_000
+MAX_ROWS = 250_000
 
 _FAULTS_SHOWN = 5
 # The usual names of each column, likeliest first.
