@@ -170,7 +170,9 @@ class Grids:
         return self._unnamed_labels.get(sheet.key, sheet.id)
 
     def number(self, sheet: Sheet) -> str:
-        """Return a sheet's number as it is printed, which an id cannot always be: 92G/6."""
+        """Return a sheet's number as printed (92G/6), or nothing if its id is just its name."""
+        if sheet.id.lower() == sheet.name.lower().replace(" ", "-"):
+            return ""
         rule = self.rules.get(sheet.series)
         return sheet.id if rule is None else rule.printed(sheet.id)
 

@@ -1,35 +1,33 @@
-import csv
-
 from sqlalchemy import func, select
 
-from portal.catalog.authorities.missing_values import missing_by_table
-from portal.catalog.entries import load
-from portal.catalog.index.facet_counts import tallied
+from portal.catalog.authorities.missing_values import lacking
 from portal.catalog.models import EntryRow
 from portal.catalog.sheets.cache import grids
-from portal.exchange.importing.sample import PRODUCTS, load_sample
-from spatial.rectangle import Rectangle
+from portal.catalog.viewer import PUBLIC
+from portal.exchange.importing.sample import load_sample
+from portal.exchange.importing.sample.entries import invented_entries
+from portal.search.own_area import own_area
+from portal.search.query import Query
+from portal.search.service import search
 
 
-def test_the_sample_loads_once(db):
+def test_the_sample_is_marked_loads_once_and_shows_every_kind_of_entry(db):
+    records = [version.record for version in invented_entries()]
+    for record in records:
+        assert "invented" in record.abstract
+        assert "invented" in record.publisher
+        assert record.footprint.geometry.is_valid
     load_sample(db)
     load_sample(db)
-    assert db.scalar(select(func.count()).select_from(EntryRow)) == 535 + 153 + 344 + 11 + 1
-    package, bulletin = load(db, 21949), load(db, 30)
-    assert package.status == "published"
-    assert package.record.footprint.rectangle == Rectangle(137.5, -22, 141, -17.5)
-    assert [(p.sheet, p.how) for p in bulletin.record.footprint.parts] == [
-        ("au-100k:8727", "inferred")
-    ]
-    assert load(db, 21913).record.year is None
-    assert tallied(db, [grids(db).resolve("Mount Isa")]) == [3]
-    assert missing_by_table(db) == {}
+    assert db.scalar(select(func.count()).select_from(EntryRow)) == len(records)
+    assert lacking(db) == {}
 
-
-def test_its_facts_are_the_guides(shared):
-    guide = (shared / "requirements/agso-catalog-guide.txt").read_text()
-    for row in csv.DictReader(PRODUCTS.read_text().splitlines()):
-        start = guide.index(row["title"])
-        nearby = guide[start - 200 : start + 3000]
-        for fact in (row["year"], row["price"].removesuffix(".00"), *row["authors"].split(";")):
-            assert fact in nearby, row["title"]
+    for name in ("Mount Isa", "Fairbanks"):
+        click = Query(sheets=(grids(db).resolve(name),))
+        found = [entry.record for entry in search(db, click, PUBLIC, limit=100).entries]
+        assert {"1", "2", "3"} <= {each.edition for each in found if each.scale == 250_000}
+        assert len({each.scale for each in found if each.scale}) >= 4
+        assert {"Borehole", "Geophysical Survey", "Report"} <= {each.type for each in found}
+        assert any(each.price for each in found)
+    opening = own_area(db)
+    assert 105 < opening.west < 116 < 152 < opening.east < 160

@@ -1,6 +1,6 @@
 // Painting the sheets of a grid: their shade, their edges and their names.
 
-import { colour, trace } from "./canvas.js";
+import { MARGIN, colour, trace } from "./canvas.js";
 import { linesOf, turnsIn } from "./world.js";
 
 // The opacity of the palest and the deepest shade, which `.ramp` in map.css repeats.
@@ -40,6 +40,29 @@ export function shadeCells(context, frame, cells, shade) {
   }
 }
 
+/** Rub out what has been painted under these sheets. */
+export function clearCells(context, frame, cells) {
+  const path = new Path2D();
+  for (const placed of inView(frame, cells)) addTo(path, frame, placed);
+  context.globalCompositeOperation = "destination-out";
+  context.globalAlpha = 1;
+  context.fill(path);
+  context.globalCompositeOperation = "source-over";
+}
+
+/** The part of a large sheet that is on the screen, so that its name stays in sight. */
+function onScreen(placed, frame) {
+  const [west, south, east, north] = frame.view;
+  const share = MARGIN / (1 + 2 * MARGIN);
+  const clip = (start, length, whole) => {
+    const [from, to] = [Math.max(start, whole * share), Math.min(start + length, whole * (1 - share))];
+    return length > whole / 3 && to - from > 2 * LABELLED ? [from, to - from] : [start, length];
+  };
+  const [x, width] = clip(placed.x, placed.width, frame.x(east) - frame.x(west));
+  const [y, height] = clip(placed.y, placed.height, frame.y(south) - frame.y(north));
+  return placed.cell.shape ? placed : { ...placed, x, y, width, height };
+}
+
 /** Thin the shade off shore, so that the coast stays plain. */
 export function fadeSea(context, land) {
   if (!land) return;
@@ -68,12 +91,12 @@ export function labelCells(context, frame, cells, { broad = false } = {}) {
   context.textAlign = "center";
   context.textBaseline = "middle";
   context.fillStyle = colour("--brand");
-  for (const { cell, x, y, width, height } of all) {
+  for (const { cell, x, y, width, height } of all.map((placed) => onScreen(placed, frame))) {
     context.font = `${broad ? 600 : 520} ${size}px Inter, sans-serif`;
-    const lines = wrapped(context, cell.name || cell.id, width - 6);
+    const lines = wrapped(context, cell.name || cell.number, width - 6);
     if (lines.some((line) => context.measureText(line).width > width * 1.2)) continue;
     const hasRoom = height > (lines.length + 2.5) * size && width > 84;
-    const id = hasRoom && cell.name && /\d/.test(cell.id) ? cell.id : "";
+    const id = hasRoom && cell.name && /\d/.test(cell.number) ? cell.number : "";
     let middle = y + height / 2 - (lines.length - (id ? 0 : 1)) * size * 0.6;
     // The middle of a broad sheet is where the edges of the smaller ones cross.
     if (broad) drawPlate(context, x + width / 2, middle, context.measureText(lines[0]).width);

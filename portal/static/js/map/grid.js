@@ -3,13 +3,17 @@
 import { Newest, withQuery } from "../fetching.js";
 import { landOf } from "./base.js";
 import { MARGIN, paintedLayer } from "./canvas.js";
-import { fadeSea, labelCells, outlineCells, shadeCells, shadesOf } from "./cells.js";
+import { clearCells, fadeSea, labelCells, outlineCells, shadeCells, shadesOf } from "./cells.js";
 import { fromLeaflet, holds, linesOf, nearestTurn, roundedOut, turnsIn } from "./world.js";
 
 // Pixels that a sheet must be wide for its series to take over; names earn an earlier turn.
 const TAKES_OVER = { named: 16, numbered: 72 };
 // Narrower sheets are not drawn: those of an area's first series, and of one that the user chose.
 const NARROWEST = { first: 5, chosen: 9 };
+// The same for a series with too many sheets to fetch them all; the world's sheets stand in.
+const NARROWEST_DENSE = { first: 44, chosen: 30 };
+// Once national sheets fill this share of the view, the world's sheets around them are not counted.
+const MOSTLY_NATIONAL = 0.2;
 
 /** Fires "change" with `detail`: {state: shown|far|none|failed, titles, least, most}. */
 export class SheetGrid extends EventTarget {
@@ -19,6 +23,9 @@ export class SheetGrid extends EventTarget {
   #filters = [];
   #series = "";
   #loads = new Map();
+  // The world's sheets, where no national ones are shown: {series, prominent, counted, free}.
+  #backdrop = null;
+  #updates = 0;
 
   /** With `counts: false` the sheets are not shaded. */
   constructor(map, settings, { counts = true } = {}) {
@@ -39,9 +46,12 @@ export class SheetGrid extends EventTarget {
 
   /** The sheet that is shown at a position: {key, id, name, label, bounds, count}. */
   sheetAt({ lng, lat }) {
-    return this.#layers()
-      .flatMap(({ series }) => this.#cells(series))
-      .find((cell) => covers(cell, lng - nearestTurn(lng, cell.bounds), lat));
+    const at = (cells) => cells.find((cell) => covers(cell, lng, lat));
+    const national = at(this.#nationalCells());
+    if (national || !this.#backdrop) return national;
+    const cell = at(this.#cells(this.#backdrop.series));
+    // What was counted for an earlier search may still be at hand.
+    return cell && !this.#backdrop.counted ? { ...cell, count: undefined } : cell;
   }
 
   #cells(series) {
@@ -53,43 +63,80 @@ export class SheetGrid extends EventTarget {
     return this.#settings.areas.filter((area) => area.series.some(({ bounds }) => turnsIn(view, bounds).length));
   }
 
-  /** For each area in view, the series to choose from and the one above it. */
+  #nationalCells() {
+    return this.#layers().flatMap(({ series }) => this.#cells(series));
+  }
+
+  #pixels({ width }) {
+    return (width / 360) * this.#map.getPixelWorldBounds().getSize().x;
+  }
+
+  #worldSeries() {
+    return this.#settings.areas.find(({ worldwide }) => worldwide)?.series[0];
+  }
+
+  /** For each national area in view, the series to choose from and the one above it. */
   #layers() {
-    const pixels = ({ width }) => (width / 360) * this.#map.getPixelWorldBounds().getSize().x;
-    return this.#areasInView().flatMap(({ series: all }) => {
+    if (this.#series === this.#worldSeries()?.id) return [];
+    return this.#areasInView().flatMap(({ series: all, worldwide }) => {
       const chosen = all.find(({ id }) => id === this.#series);
-      const suited = all.findLast((each) => pixels(each) >= TAKES_OVER[each.named ? "named" : "numbered"]);
+      const suited = all.findLast((each) => this.#pixels(each) >= TAKES_OVER[each.named ? "named" : "numbered"]);
       const series = chosen ?? suited ?? all[0];
-      if (pixels(series) < NARROWEST[chosen && chosen !== all[0] ? "chosen" : "first"]) return [];
+      const isPicked = chosen && (chosen.dense || chosen !== all[0]);
+      const narrowest = (series.dense ? NARROWEST_DENSE : NARROWEST)[isPicked ? "chosen" : "first"];
+      if (worldwide || this.#pixels(series) < narrowest) return [];
       return [{ series, parent: all[all.indexOf(series) - 1] }];
     });
   }
 
   async #update() {
-    const wanted = this.#layers().flatMap(({ series, parent }) => [
-      this.#load(series, this.#settings.counts),
-      parent && this.#load(parent, false),
-    ]);
+    const update = ++this.#updates;
+    let backdrop;
     try {
-      await Promise.all(wanted);
+      await Promise.all(
+        this.#layers().flatMap(({ series, parent }) => [this.#load(series, this.#settings.counts), parent && this.#load(parent, false)]),
+      );
+      if (update !== this.#updates) return;
+      this.#repaint();
+      backdrop = await this.#loadBackdrop();
     } catch {
       return this.#tell({ state: "failed", titles: [] });
     }
+    if (update !== this.#updates) return;
+    this.#backdrop = backdrop;
     this.#repaint();
-    const layers = this.#layers();
+    const view = fromLeaflet(this.#map.getBounds());
+    const isInView = (series) => this.#cells(series).some(({ bounds }) => turnsIn(view, bounds).length);
+    const national = this.#layers().map(({ series }) => series);
+    const shown = [...national.filter(isInView), ...(backdrop?.prominent ? [backdrop.series] : [])];
+    const isChosen = ({ id }) => id === this.#series;
+    const isTooFar = this.#areasInView().some(({ series }) => series.some(isChosen)) && ![...national, ...shown].some(isChosen);
     const counts = this.#countsInView();
     this.#tell({
-      state: layers.length ? "shown" : this.#areasInView().length ? "far" : "none",
-      titles: layers.map(({ series }) => series.title),
+      state: isTooFar ? "far" : shown.length || national.length ? "shown" : this.#areasInView().length ? "far" : "none",
+      titles: shown.map(({ title }) => title),
       least: counts.length && Math.min(...counts),
       most: counts.length && Math.max(...counts),
     });
   }
 
+  /** Fetch the world's sheets, which are shown wherever no national ones are. */
+  async #loadBackdrop() {
+    const series = this.#worldSeries();
+    if (!series || this.#pixels(series) < NARROWEST.first) return null;
+    const national = this.#nationalCells();
+    const isNational = (lng, lat) => national.some((cell) => covers(cell, lng, lat));
+    const points = samplePoints(this.#map);
+    const prominent = points.filter(({ lng, lat }) => isNational(lng, lat)).length / points.length < MOSTLY_NATIONAL;
+    const counted = prominent && this.#settings.counts;
+    await this.#load(series, counted);
+    const free = this.#cells(series).filter(({ bounds: [west, south, east, north] }) => !isNational((west + east) / 2, (south + north) / 2));
+    return { series, prominent, counted, free };
+  }
+
   #countsInView() {
     const view = fromLeaflet(this.#map.getBounds());
-    return this.#layers()
-      .flatMap(({ series }) => this.#cells(series))
+    return [...this.#nationalCells(), ...(this.#backdrop?.counted ? this.#backdrop.free : [])]
       .filter(({ count, bounds }) => count && turnsIn(view, bounds).length)
       .map(({ count }) => count);
   }
@@ -109,7 +156,7 @@ export class SheetGrid extends EventTarget {
     view[3] = Math.max(view[1], Math.min(view[3], series.bounds[3]));
     if (load.bounds && holds(load.bounds, view) && (!counted || load.question === question)) return load.done;
     load.question = question;
-    load.bounds = roundedOut(view, series.width * 4);
+    load.bounds = roundedOut(view, Math.min(series.width * 4, 12));
     const url = withQuery(this.#settings.sheets, [["series", series.id], ["view", load.bounds], ...filters]);
     load.done = load.asking.get(url).then(
       (cells) => (load.cells = cells ?? load.cells),
@@ -125,8 +172,15 @@ export class SheetGrid extends EventTarget {
   #paint(context, frame) {
     const layers = this.#layers();
     const shade = shadesOf(this.#countsInView());
+    const backdrop = this.#backdrop;
+    if (backdrop?.counted) shadeCells(context, frame, backdrop.free, shade);
+    if (backdrop) {
+      outlineCells(context, frame, this.#cells(backdrop.series), backdrop.prominent ? 0.9 : 0.6, backdrop.prominent ? 0.38 : 0.28);
+      clearCells(context, frame, this.#nationalCells());
+    }
     for (const { series } of layers) shadeCells(context, frame, this.#cells(series), shade);
-    if (layers.length) fadeSea(context, landOf(this.#map, frame));
+    if (layers.length || backdrop) fadeSea(context, landOf(this.#map, frame));
+    if (backdrop?.prominent) labelCells(context, frame, backdrop.free);
     for (const { series, parent } of layers) {
       const [cells, above] = [this.#cells(series), this.#cells(parent)];
       outlineCells(context, frame, cells, 0.6, 0.28);
@@ -136,7 +190,16 @@ export class SheetGrid extends EventTarget {
   }
 }
 
-function covers({ bounds: [west, south, east, north], shape }, x, y) {
+/** Positions spread evenly over the view. */
+function samplePoints(map) {
+  const steps = [0.05, 0.2, 0.35, 0.5, 0.65, 0.8, 0.95];
+  const { x, y } = map.getSize();
+  return steps.flatMap((across) => steps.map((down) => map.containerPointToLatLng([across * x, down * y])));
+}
+
+function covers({ bounds, shape }, longitude, y) {
+  const [west, south, east, north] = bounds;
+  const x = longitude - nearestTurn(longitude, bounds);
   if (x < west || x > east || y < south || y > north) return false;
   if (!shape) return true;
   // A point is inside if a ray from it crosses an odd number of edges.
