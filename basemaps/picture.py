@@ -116,18 +116,21 @@ class Picture:
                     yield Label(x, y, text)
 
     def sheets(self, grids: Grids, series: str | None) -> list[Sheet]:
-        """Of that series or else the best one here: named if it can be, and as fine as shows."""
+        """Of that series or else the best one here: stored and named if it can be, then finest."""
         if self.view.width > 90:
             return []
-        found: dict[str, list[Sheet]] = {}
-        for sheet in grids.overlapping(self.view, series):
-            found.setdefault(sheet.series, []).append(sheet)
+        if series:
+            return grids.overlapping(self.view, series)
         shown = [
             sheets
-            for sheets in reversed(found.values())
-            if series or sheets[0].rectangle.width * self._across >= NARROWEST_SHEET
+            for sheets in reversed(grids.by_series(self.view).values())
+            if sheets[0].rectangle.width * self._across >= NARROWEST_SHEET
         ]
-        return max(shown, key=lambda sheets: any(sheet.name for sheet in sheets), default=[])
+
+        def rank(sheets: list[Sheet]) -> tuple[bool, bool]:
+            return sheets[0].series not in grids.rules, any(sheet.name for sheet in sheets)
+
+        return max(shown, key=rank, default=[])
 
     def parts(self, shape: BaseGeometry) -> list[BaseGeometry]:
         """Its lines and areas that are large enough to see, in one piece across 180°."""

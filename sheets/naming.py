@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sheets import australia, homelands, spelling
+from sheets import australia, region_hints, spelling
 from sheets.grids import Grids
 from sheets.scales import SCALE, scale_of
 from sheets.sheet import Sheet
@@ -75,7 +75,7 @@ def sheets_named(grids: Grids, title: str, scale: int | None = None) -> list[Men
     return [
         mention
         for mention in found.values()
-        if not homelands.is_abroad(grids.series[mention.sheet.series], reader.without_names)
+        if not region_hints.is_abroad(grids.series[mention.sheet.series], reader.without_names)
     ]
 
 
@@ -140,7 +140,7 @@ class _Title:
         # A larger-scale sheet often has the name of the sheet that it lies in.
         around = [sheet for sheet in sheets if scale and scale < (self._scale_of(sheet) or 0)]
         for sheet in fitting or around or (sheets if word else []):
-            vouched = bool(word or cue["scale"]) or homelands.is_home(
+            vouched = bool(word or cue["scale"]) or region_hints.is_home(
                 self.grids.series[sheet.series], self.title
             )
             yield Mention(sheet, len(fitting) == 1 and vouched and not is_part)

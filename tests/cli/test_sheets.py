@@ -90,3 +90,34 @@ def test_faults_are_named_and_nothing_is_loaded(add, db):
     assert add(HEADER + "1,A,0,0,1,1\n", "--series", "a:b").exit_code == 2
     assert "1 added" in add(HEADER + "1,A,0,0,1,1\n", "--series", "x", "--dry-run").stderr
     assert list(grids(db)) == list(builtin())
+
+
+def test_a_series_is_replaced_and_removed(add, graticule, db):
+    table = "id,code,west,south,east,north\n1,A7,0,0,1,1\n2,A8,1,0,2,1\n"
+    add(table, "--series", "x", "--title", "Ours")
+    again = add(table, "--series", "x", "--id-column", "code").stderr
+    assert re.search(r"A7 stays 1 \(2 in all\).*--replace", again)
+    replaced = add(table, "--series", "x", "--id-column", "code", "--replace").stderr
+    assert "2 added, 0 changed, 0 unchanged, 2 removed" in replaced
+    assert [sheet.id for sheet in grids(db).sheets("x")] == ["A7", "A8"]
+    assert grids(db).series["x"].title == "Ours"
+    assert graticule("sheets", "remove", "x").exit_code == 1  # nobody said yes
+    assert "x" in grids(db).series
+    assert graticule("sheets", "remove", "x", "--yes").exit_code == 0
+    assert graticule("sheets", "remove", "x", "--yes").exit_code == 2
+    add("id,name\n8727,Other\n", "--series", "au-100k")
+    graticule("sheets", "remove", "au-100k", "--yes")
+    assert (list(grids(db)), grids(db).series) == (list(builtin()), builtin().series)
+
+
+def test_names_go_onto_a_series_by_rule(add, graticule, db):
+    table = HEADER + "37122e1,One,,,,\n,Two,-122,37.5,-121,38\n"
+    assert "2 changed" in add(table, "--series", "usgs-100k").stderr
+    assert "2 unchanged" in add(table, "--series", "usgs-100k").stderr
+    known = grids(db)
+    assert [known.resolve(name).id for name in ("One", "Two")] == ["37122-E1", "37121-E1"]
+    assert known.resolve("37122-E1").series == "usgs-24k"
+    assert [sheet.name for sheet in known.at(-122.4, 37.8)] == ["", "", "One", ""]
+    assert "follow from a rule" in add(table, "--series", "usgs-100k", "--shapes").stderr
+    graticule("sheets", "remove", "usgs-100k", "--yes")
+    assert grids(db).called("One") == []

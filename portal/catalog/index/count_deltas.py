@@ -167,5 +167,4 @@ def _labels(packed: Sequence[bytes]) -> Matrix:
 
 @functools.lru_cache(maxsize=2)
 def _all_sheets(known: Grids) -> tuple[Sequence[Sheet], OverlapFinder]:
-    sheets = [sheet for series in known.series for sheet in known.sheets(series)]
-    return sheets, OverlapFinder(sheet.shape for sheet in sheets)
+    return known.listed, OverlapFinder(sheet.shape for sheet in known.listed)

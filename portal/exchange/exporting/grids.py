@@ -7,8 +7,11 @@ import numpy as np
 import pyarrow as pa
 from sqlalchemy.orm import Session
 
+from phrases import gettext as _
+from phrases import grouped
 from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import Viewer
+from portal.core.errors import BadInputError
 from portal.exchange.exporting import rows
 from portal.exchange.exporting.batch import Batch
 from portal.exchange.exporting.coverage import Coverage, measure
@@ -16,6 +19,10 @@ from portal.exchange.exporting.request import series_named
 from portal.search.query import Query
 from portal.search.sheet_counts import sheet_counts
 from sheets.sheet import Sheet
+from spatial.rectangle import WORLD
+
+# Of a series by rule, one file or page takes at most so many sheets.
+MAX_BY_RULE = 5000
 
 _SHEET_COLUMNS = dict.fromkeys(("sheet", "series", "id", "name", "address"), pa.string())
 GRID_COLUMNS = pa.schema(_SHEET_COLUMNS | {"entries": pa.int32()})
@@ -26,8 +33,21 @@ COVERAGE_COLUMNS = pa.schema(
 
 def sheets_of(db: Session, query: Query, series: str) -> list[Sheet]:
     known = grids(db)
-    sheets = known.sheets(series_named(known, series).id)
-    for region in query.regions:
+    series = series_named(known, series).id
+    place = query.regions[0].geometry if query.regions else WORLD
+    if series in known.rules and known.count_around(place, series) > MAX_BY_RULE:
+        raise BadInputError(
+            _(
+                "%(series)s has over %(most)s sheets here. Choose a sheet or a smaller area.",
+                series=known.series[series].title,
+                most=grouped(MAX_BY_RULE),
+            ),
+            "series",
+        )
+    if not query.regions:
+        return known.sheets(series)
+    sheets = known.overlapping(place, series)
+    for region in query.regions[1:]:
         inside = {sheet.key for sheet in known.overlapping(region.geometry, series)}
         sheets = [sheet for sheet in sheets if sheet.key in inside]
     return sheets

@@ -1,7 +1,6 @@
 """What is asked for in an export, checked before any work is done."""
 
 import functools
-from collections import Counter
 from dataclasses import dataclass
 
 from shapely.geometry.base import BaseGeometry
@@ -84,11 +83,15 @@ def likely_series(grids: Grids, query: Query) -> Series:
     """Of those where the search is, the one nearest to 1:250 000, and then the largest."""
     offered = shown(grids)
     grids = offered if offered.series else grids
-    near = grids.overlapping(query.regions[0].geometry) if query.regions else []
-    counts = Counter(sheet.series for sheet in near or grids)
+    near = grids.by_series(query.regions[0].geometry) if query.regions else {}
+    counts = {each: len(sheets) for each, sheets in near.items()} or {
+        each: len(grids.lazily(each.id))
+        for each in grids.series.values()
+        if each.id not in grids.rules or len(grids.rules) == len(grids.series)
+    }
     return min(
-        map(grids.series.__getitem__, counts),
-        key=lambda each: (abs((each.scale or 0) - 250_000), -counts[each.id]),
+        counts,
+        key=lambda each: (abs((each.scale or 0) - 250_000), each.id in grids.rules, -counts[each]),
     )
 
 

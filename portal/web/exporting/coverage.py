@@ -48,10 +48,10 @@ def coverage() -> tuple[str, int]:
             series = series_named(grids(), name)
         shading = SHADINGS[_choice("shade", list(SHADINGS))]
         order, query = _choice("order", ORDERS), requested_query()
+        series = series if name else likely_series(grids(), query)
+        found = measured(db(), query, current_viewer(), series.id)
     except BadInputError as error:
         return _page(given, series=series, shading=shading, error=error), 400
-    series = series if name else likely_series(grids(), query)
-    found = measured(db(), query, current_viewer(), series.id)
     search, anywhere = query_parameters(query), query_parameters(query.anywhere())
     pages = math.ceil(len(found) / ROWS) or 1
     page = min(pages, requested_page())

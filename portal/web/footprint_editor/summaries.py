@@ -1,6 +1,5 @@
 """What the editor shows of each part, and of all of them together."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,7 +13,7 @@ from phrases import ngettext
 from portal.web.common import template_filters
 from portal.web.footprint_editor.field import cleaned, line_of
 from sheets.grids import Grids
-from sheets.sheet import Series, Sheet
+from sheets.sheet import Sheet
 from spatial.antimeridian import unwrap
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, Footprint, Part
@@ -72,15 +71,12 @@ def _summary(footprint: Footprint, grids: Grids) -> list[tuple[str, str]]:
     geometry, around = footprint.geometry, footprint.rectangle
     if geometry is None or around is None:
         return []
-    by_series: dict[Series, list[Sheet]] = defaultdict(list)
-    for sheet in grids.overlapping(geometry):
-        by_series[grids.series[sheet.series]].append(sheet)
     return [
         *([(_("Area"), _area(square_kilometres(geometry)))] if geometry.area else []),
         (_("Bounds"), _bounds(around)),
         *(
             (template_filters.scale(series.scale) if series.scale else series.title, _names(sheets))
-            for series, sheets in by_series.items()
+            for series, sheets in grids.by_series(geometry).items()
         ),
     ]
 
