@@ -1,5 +1,6 @@
 """What the one search box offers besides words: sheets, towns and coordinates."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -13,6 +14,8 @@ from spatial.coordinates import format_position, parse_position
 
 # Kilometres searched around a town or a typed position.
 DISTANCE = 25
+# Numbers of sheets by rule that are likelier to be words: 3D, 25K, "no. 12". They are only offered.
+_ALSO_A_WORD = re.compile(r"\d\W*[a-p]|\d+\W*[km]|(no|nr|ne|se)\W+\d+", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +45,8 @@ def find_places(grids: Grids, text: str, limit: int = 8) -> list[Place]:
         detail = _with_sheet(grids, _("Within %(km)s km", km=DISTANCE), point.x, point.y)
         return [Place("coordinates", label, detail, _around(point.x, point.y), True)][:limit]
 
+    if _ALSO_A_WORD.fullmatch(text):
+        called = [sheet for sheet in called if sheet.series not in grids.rules]
     begun = {sheet.key for sheet in grids.names.starting(text)}
     ranked = [
         (0 if sheet in called else 2 if sheet.key in begun else 5, _sheet(grids, sheet, called))
@@ -54,7 +59,7 @@ def find_places(grids: Grids, text: str, limit: int = 8) -> list[Place]:
 def _sheet(grids: Grids, sheet: Sheet, called: list[Sheet]) -> Place:
     facts = [grids.series[sheet.series].title]
     if sheet.name and not sheet.id.islower():
-        facts.insert(0, sheet.id)
+        facts.insert(0, grids.number(sheet) or sheet.id)
     if aliases := [alias for alias in sheet.aliases if not alias.isdigit()]:
         facts.append(_("also %(names)s", names=", ".join(aliases)))
     detail = " · ".join(facts)

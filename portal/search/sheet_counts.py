@@ -11,6 +11,7 @@ from portal.catalog.index import facet_counts
 from portal.catalog.index.labels import common_words
 from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow
+from portal.catalog.sheets.cache import sheet_numbers
 from portal.catalog.viewer import PUBLIC, Viewer
 from portal.catalog.visibility import sees_only_published
 from portal.core.db.binary import IN_BINARY
@@ -29,17 +30,20 @@ def sheet_counts(
     db: Session, query: Query, viewer: Viewer, sheets: Iterable[Sheet]
 ) -> dict[str, int]:
     """What a click on each sheet would find, by `series:id`. The query's own place is ignored."""
-    if not (listed := list(sheets)):
-        return {}
+    listed, counts = list(sheets), {}
     filters = replace(query.anywhere(), sort="fit")
-    counts = None
-    if sees_only_published(viewer, query.statuses):
-        counts = _tallied(db, replace(filters, statuses=()), listed)
-    if counts is None:
-        around = enclose(sheet.rectangle for sheet in listed)
+    numbers = sheet_numbers(db)
+    # Series by rule and large series have no stored counts.
+    numbered = [sheet for sheet in listed if sheet.key in numbers]
+    if numbered and sees_only_published(viewer, query.statuses):
+        stored = _tallied(db, replace(filters, statuses=()), numbered) or []
+        counts.update(zip((sheet.key for sheet in numbered), stored, strict=False))
+    if rest := [sheet for sheet in listed if sheet.key not in counts]:
+        around = enclose(sheet.rectangle for sheet in rest)
         nearby = replace(filters, bbox=around, relation="intersects", match="rectangle")
-        counts = _count_afresh(db, listed, CompiledQuery(db, nearby, viewer).indexed)
-    return {sheet.key: count for sheet, count in zip(listed, counts, strict=True)}
+        found = _count_afresh(db, rest, CompiledQuery(db, nearby, viewer).indexed)
+        counts.update(zip((sheet.key for sheet in rest), found, strict=True))
+    return {sheet.key: counts[sheet.key] for sheet in listed}
 
 
 def _tallied(db: Session, query: Query, sheets: Sequence[Sheet]) -> list[int] | None:

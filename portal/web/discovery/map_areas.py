@@ -1,19 +1,21 @@
-"""The parts of the world that have sheets, which the map opens on and jumps between."""
+"""The parts of the world that the map opens on and jumps between, with their sheet series."""
 
 import functools
 import re
-import statistics
 from dataclasses import dataclass
 
+import numpy as np
 from flask import Flask
 
 from config import SettingError, settings
 from phrases import gettext as _
-from portal.catalog.sheets.shown_series import shown
+from portal.catalog.sheets.shown_series import chosen_series, shown
+from portal.search.own_area import own_area
+from portal.web.context import db
 from portal.web.discovery.display_shapes import Bounds, unwrapped_bounds
+from sheets import tables, world
 from sheets.grids import Grids
 from sheets.sheet import Series, Sheet
-from spatial.antimeridian import enclose
 from spatial.errors import SpatialError
 from spatial.rectangle import Rectangle
 
@@ -32,6 +34,8 @@ class Grid:
     # Of a typical sheet, in degrees.
     width: float
     named: bool
+    # Whether it has too many sheets for the map to fetch them all.
+    dense: bool
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +46,8 @@ class Area:
     bounds: Bounds
     # From the smallest scale.
     series: list[Grid]
+    # Its sheets are shown wherever no others are.
+    worldwide: bool = False
 
 
 def init_app(app: Flask) -> None:
@@ -51,7 +57,9 @@ def init_app(app: Flask) -> None:
 def areas(grids: Grids) -> list[Area]:
     """The areas that the map offers. It opens on the first."""
     home = _home_view()
-    return ([Area(_("Home view"), home, [])] if home else []) + _with_sheets(shown(grids))
+    if not home and not chosen_series() and (own := own_area(db())):
+        home = unwrapped_bounds(own)
+    return ([Area(_("Home view"), home, [])] if home else []) + with_sheets(shown(grids))
 
 
 def _home_view() -> Bounds | None:
@@ -62,17 +70,23 @@ def _home_view() -> Bounds | None:
 
 
 @functools.lru_cache(maxsize=2)
-def _with_sheets(grids: Grids) -> list[Area]:
+def with_sheets(grids: Grids) -> list[Area]:
     """Series whose titles are alike up to the scale, as "Australia 1:250 000", share an area."""
     groups: dict[str, list[Series]] = {}
     for series in grids.series.values():
-        if grids.sheets(series.id):
+        if grids.lazily(series.id):
             name = re.split(r"[\s,]+1\s?:", series.title)[0]
-            groups.setdefault(name, []).append(series)
-    return [
-        Area(name, _mainland(grids.sheets(group[-1].id)), [_grid(grids, each) for each in group])
+            groups.setdefault(series.id if series.id == world.WORLD.id else name, []).append(series)
+    found = [
+        Area(
+            name,
+            _enclosing(grids.bounds(group[-1].id), without_outliers=True),
+            [_grid(grids, each) for each in group],
+            worldwide=group[0].id == world.WORLD.id and group[0].id in grids.rules,
+        )
         for name, group in groups.items()
     ]
+    return sorted(found, key=lambda area: (area.worldwide, area.series[0].id in grids.rules))
 
 
 def examples(grids: Grids) -> list[Sheet]:
@@ -80,24 +94,33 @@ def examples(grids: Grids) -> list[Sheet]:
     offered = shown(grids)
     if known := [sheet for key in EXAMPLES if (sheet := offered.get(key))]:
         return known
-    named = [sheet for sheet in offered if sheet.name]
+    named = [sheet for sheet in offered.listed if sheet.name]
     return named[:: len(named) // len(EXAMPLES) + 1]
 
 
 def _grid(grids: Grids, series: Series) -> Grid:
-    sheets = grids.sheets(series.id)
+    edges, is_table = grids.bounds(series.id), series.id in grids.tables
     return Grid(
         series.id,
         series.title,
-        unwrapped_bounds(enclose(sheet.rectangle for sheet in sheets)),
-        statistics.median(sheet.rectangle.width for sheet in sheets),
-        sum(bool(sheet.name) for sheet in sheets) > len(sheets) / 2,
+        _enclosing(edges),
+        float(np.median(edges[:, 2] - edges[:, 0])),
+        named=not is_table and grids.count_named(series.id) > len(edges) / 2,
+        dense=is_table and series.id != world.WORLD.id,
     )
 
 
-def _mainland(sheets: list[Sheet]) -> Bounds:
-    rectangles = [sheet.rectangle for sheet in sheets]
-    west, spare = enclose(rectangles).west, len(rectangles) // OUTLIERS
-    rectangles.sort(key=lambda each: (each.west - west) % 360)
-    rectangles = sorted(rectangles[spare : -spare or None], key=lambda each: each.south)
-    return unwrapped_bounds(enclose(rectangles[spare : -spare or None]))
+def _enclosing(edges: tables.Bounds, *, without_outliers: bool = False) -> Bounds:
+    """Enclose sheets the short way round: from the far side of the widest gap between them."""
+    edges = edges[np.argsort(edges[:, 0])]
+    reached = np.maximum.accumulate(edges[:, 2])
+    gaps = edges[:, 0] - np.concatenate([[reached[-1] - 360], reached[:-1]])
+    first = int(np.argmax(gaps))
+    edges = np.concatenate([edges[first:], edges[:first] + np.array([360, 0, 360, 0])])
+    if spare := len(edges) // OUTLIERS * without_outliers:
+        edges = edges[spare:-spare]
+        edges = edges[np.argsort(edges[:, 1])][spare:-spare]
+    around = Rectangle.wrapped(
+        *edges[:, :2].min(axis=0).tolist(), *edges[:, 2:].max(axis=0).tolist()
+    )
+    return unwrapped_bounds(around)

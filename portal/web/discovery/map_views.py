@@ -20,7 +20,7 @@ from portal.web.discovery.search_form import SearchForm, run_search
 from portal.web.middleware import security_headers
 from sheets.sheet import Sheet
 from spatial.errors import SpatialError
-from spatial.rectangle import Rectangle
+from spatial.rectangle import WORLD, Rectangle
 
 MAX_CELLS = 5000
 # More than the widest screen shows of it. The whole world takes megabytes.
@@ -69,10 +69,10 @@ def panel() -> tuple[Response, int]:
 def sheets_in_view() -> Response:
     """The sheets of a `series` in a `view`; unless `counts=no`, with how many entries match."""
     view, series = _view(), request.args.get("series", "")
-    found = grids().overlapping(view, series) if view else grids().sheets(series)
-    if len(found) > MAX_CELLS:
+    if grids().count_around(view or WORLD, series) > MAX_CELLS:
         message = _("The view holds over %(most)d sheets. Zoom in.", most=MAX_CELLS)
         raise BadInputError(message, "view")
+    found = grids().overlapping(view, series) if view else grids().sheets(series)
     if request.args.get("counts") == "no":
         return jsonify([_cell(sheet) for sheet in found])
     counts = sheet_counts(db(), requested_query(), current_viewer(), found)
@@ -119,6 +119,7 @@ def _view() -> Rectangle | None:
 
 def _cell(sheet: Sheet) -> dict[str, Any]:
     cell = {"key": sheet.key, "id": sheet.id, "name": sheet.name, "label": grids().label(sheet)}
+    cell["number"] = grids().number(sheet)
     shape = (
         {} if isinstance(sheet.shape, Rectangle) else {"shape": display_shapes.geojson(sheet.shape)}
     )

@@ -1,20 +1,25 @@
 """The index of sheets, and the page of one sheet."""
 
 import itertools
+import math
 from collections import defaultdict
 
-from flask import Blueprint, render_template
+from flask import Blueprint, render_template, url_for
 
 from portal.core.text.words import plain
 from portal.search.query import Query
 from portal.search.service import search
 from portal.web.context import current_viewer, db, grids, shown_grids
 from portal.web.discovery.locator import locate
+from portal.web.discovery.map_areas import with_sheets
 from portal.web.discovery.results_page import ResultsPage, SearchLinks
 from sheets.sheet import Sheet
+from sheets.tables import SheetTable
 
 # Of the entries that name a sheet but have no footprint, so many are listed on its page.
 MENTIONS = 5
+# Of a series by rule or a large one.
+PER_PAGE = 400
 
 blueprint = Blueprint("sheets", __name__)
 
@@ -23,14 +28,31 @@ blueprint = Blueprint("sheets", __name__)
 @blueprint.get("/sheets/<series>")
 def index(series: str | None = None) -> str:
     """All named sheets, or every sheet of one series."""
-    sheets = grids().sheets(series) if series else [s for s in shown_grids() if s.name]
+    if series and (table := grids().tables.get(series.strip().lower())):
+        return _in_pages(table)
+    sheets = grids().sheets(series) if series else [s for s in shown_grids().listed if s.name]
     named = sorted((sheet for sheet in sheets if sheet.name), key=lambda sheet: plain(sheet.name))
     letters = itertools.groupby(named, lambda sheet: plain(sheet.name)[:1].upper() or "#")
     return render_template(
         "discovery/sheets/index.html",
+        areas=with_sheets(shown_grids()),
         series=grids().series[series.strip().lower()] if series else None,
         letters=[(letter, list(run)) for letter, run in letters],
         unnamed=[sheet for sheet in sheets if not sheet.name],
+    )
+
+
+def _in_pages(table: SheetTable) -> str:
+    pages = math.ceil(len(table) / PER_PAGE)
+    page = min(pages, page_asked())
+    return render_template(
+        "discovery/sheets/index.html",
+        areas=with_sheets(shown_grids()),
+        series=table.series,
+        paged=table[(page - 1) * PER_PAGE : page * PER_PAGE],
+        page=page,
+        pages=pages,
+        page_link=lambda number: url_for("sheets.index", series=table.series.id, page=number),
     )
 
 
