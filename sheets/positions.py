@@ -1,4 +1,4 @@
-"""Finding sheets by where they lie."""
+"""A spatial index of sheets."""
 
 import functools
 import math
@@ -29,32 +29,37 @@ DIRECTIONS = (
 
 
 class Neighbour(NamedTuple):
+    """An adjoining sheet, and the compass direction in which it lies."""
+
     direction: str
     sheet: Sheet
 
 
 class PositionIndex:
-    """Every answer keeps the order of the sheets that it was given."""
+    """Finds sheets by where they lie. Answers keep the order in which the sheets were given."""
 
     def __init__(self, sheets: Sequence[Sheet]) -> None:
         self._sheets = sheets
 
     def touching(self, geometry: BaseGeometry, distance: float = 0) -> list[Sheet]:
+        """Return the sheets that touch a shape, or come within `distance` degrees of it."""
         shapes = [geometry, *mirror(geometry)]
         return self._pick(self._whole.query(shapes, "dwithin", distance)[1])
 
     def covers(self, positions: Sequence[tuple[float, float]]) -> list[bool]:
+        """Tell for each longitude and latitude whether it lies on a sheet."""
         points = shapely.points(np.array(positions).reshape(-1, 2))
         covered = set(self._whole.query(points, "intersects")[0].tolist())
         return [index in covered for index in range(len(positions))]
 
     def overlapping(self, geometry: BaseGeometry) -> list[Sheet]:
         """The sheets that a footprint overlaps."""
-        if geometry.is_empty:
+        if geometry.is_empty or not self._sheets:
             return []
         return [self._sheets[position] for position in sorted(self._finder.of_geometry(geometry))]
 
     def neighbours(self, sheet: Sheet) -> list[Neighbour]:
+        """Return the sheets of the same series that touch one, clockwise from north."""
         found = [
             Neighbour(_direction(sheet.rectangle, other.rectangle), other)
             for other in self.touching(sheet.geometry, TOLERANCE)
@@ -81,7 +86,7 @@ class PositionIndex:
 
 
 def _direction(here: Rectangle, there: Rectangle) -> str:
-    """By the edge that they share, since the centres of unequal sheets mislead."""
+    """Name the direction by the shared edge, since the centres of unequal sheets mislead."""
     east = wrap(there.west + there.width / 2 - here.west - here.width / 2)
     north = (there.south + there.north - here.south - here.north) / 2
     beside = abs(east) >= (here.width + there.width) / 2 - TOLERANCE

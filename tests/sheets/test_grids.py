@@ -90,7 +90,7 @@ def test_an_ambiguous_name_gets_a_list_to_choose_from():
         ("SK55-08", None, "Tasmania's printed"),
         ("Mount Isa", "ak-qmq", "no sheet 'Mount Isa' in ak-qmq"),
         ("Healy", "mars", "no sheet series 'mars'"),
-        ("Healy D-4", None, "no sheet"),
+        ("Healy D-9", None, "no sheet"),
         ("\0", None, "no sheet"),
         ("", None, "no sheet"),
         ("x" * 10_000, None, "at most 200"),
@@ -125,7 +125,7 @@ def test_the_sheets_at_a_position():
     assert ids(grids.at(149.13, -35.28)) == ["SI55", "SI55-16", "8727"]
     assert ids(grids.at(147.33 + 360, -42.88)) == ["SK55", "TAS-C4", "8312"]
     assert len(grids.at(138, -20)) == 3  # a corner
-    assert grids.at(0, 51) == []
+    assert ids(grids.at(1, 51)) == ["NM31"]
 
 
 def test_neighbours_run_clockwise_from_north():

@@ -10,8 +10,8 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.models import TallyRow
-from portal.catalog.index.writer import count_on
-from portal.catalog.locks import Lock, hold
+from portal.catalog.index.writer import count_new_sheets
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.sheets.cache import MAX_LISTED, NAMES, grids
 from portal.catalog.sheets.models import SeriesRow, SheetRow
 from portal.core.db.bulk_copy import copy_rows
@@ -26,8 +26,8 @@ _RENAME = text("UPDATE sheet SET name = :name, aliases = :aliases WHERE series =
 def lock_sheets(db: Session) -> Grids:
     """Return the grids, which nobody else can change until the transaction ends."""
     # Waiting for an import here, and not at the next lock, lets staff save meanwhile.
-    hold(db, Lock.IMPORT)
-    hold(db, Lock.SHEETS)
+    acquire_lock(db, Lock.IMPORT)
+    acquire_lock(db, Lock.SHEETS)
     return grids(db)
 
 
@@ -93,7 +93,7 @@ def _count(db: Session, series: Series, new: Sequence[Sheet]) -> None:
         _delete_counts(db, numbers)
         db.execute(text("ANALYZE sheet"))
     elif new:
-        count_on(db, new)
+        count_new_sheets(db, new)
 
 
 def _delete_series(db: Session, series_id: str) -> None:

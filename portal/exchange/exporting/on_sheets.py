@@ -54,7 +54,7 @@ class SheetLists:
     """Makes the `sheets` column."""
 
     def __init__(self, grids: Grids) -> None:
-        sheets = list(grids)
+        sheets = grids.listed
         self._index = SheetIndex(sheets)
         self._keys = pa.array([sheet.key for sheet in sheets])
         rank = {series: position for position, series in enumerate(grids.series)}

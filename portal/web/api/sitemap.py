@@ -61,7 +61,8 @@ def part(kind: str, block: int) -> Response:
 
 
 def _pages() -> list[Address]:
-    paths = [f"/sheets/{sheet.series}/{quote(sheet.id, safe='')}" for sheet in shown_grids()]
+    sheets = shown_grids().listed
+    paths = [f"/sheets/{sheet.series}/{quote(sheet.id, safe='')}" for sheet in sheets]
     site = site_url()
     return [(site + path, "") for path in ("/", "/search", "/sheets", *paths)]
 

@@ -16,7 +16,6 @@ from portal.web.context import current_viewer, db, grids, shown_grids, site_url
 from portal.web.discovery.locator import locate
 from portal.web.discovery.schema_org import linked_data
 from portal.web.middleware.auth import staff_see_all
-from sheets.sheet import Series, Sheet
 
 # These have a place of their own on the page; internal fields have none.
 SHOWN_APART = {"title", "abstract", "german_abstract", *FLAGS}
@@ -33,9 +32,7 @@ def entry_page(catno: int) -> str:
         raise NotFoundError(_("There is no entry with so high a number."))
     entry = find_entry(db(), catno, current_viewer())
     record, geometry = entry.record, entry.record.footprint.geometry
-    sheets: dict[Series, list[Sheet]] = defaultdict(list)
-    for sheet in [] if geometry is None else shown_grids().overlapping(geometry):
-        sheets[grids().series[sheet.series]].append(sheet)
+    sheets = {} if geometry is None else shown_grids().by_series(geometry)
     address = f"{site_url().rstrip('/')}/entries/{catno}"
     return render_template(
         "discovery/entry/page.html",

@@ -9,6 +9,7 @@ from flask import Blueprint, render_template, url_for
 from portal.core.text.words import plain
 from portal.search.query import Query
 from portal.search.service import search
+from portal.web.common.paging import requested_page
 from portal.web.context import current_viewer, db, grids, shown_grids
 from portal.web.discovery.locator import locate
 from portal.web.discovery.map_areas import with_sheets
@@ -44,7 +45,7 @@ def index(series: str | None = None) -> str:
 
 def _in_pages(table: SheetTable) -> str:
     pages = math.ceil(len(table) / PER_PAGE)
-    page = min(pages, page_asked())
+    page = min(pages, requested_page())
     return render_template(
         "discovery/sheets/index.html",
         areas=with_sheets(shown_grids()),

@@ -1,6 +1,6 @@
 from sqlalchemy import func, select
 
-from portal.catalog.authorities.missing_values import lacking
+from portal.catalog.authorities.missing_values import missing_by_table
 from portal.catalog.models import EntryRow
 from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import PUBLIC
@@ -20,7 +20,7 @@ def test_the_sample_is_marked_loads_once_and_shows_every_kind_of_entry(db):
     load_sample(db)
     load_sample(db)
     assert db.scalar(select(func.count()).select_from(EntryRow)) == len(records)
-    assert lacking(db) == {}
+    assert missing_by_table(db) == {}
 
     for name in ("Mount Isa", "Fairbanks"):
         click = Query(sheets=(grids(db).resolve(name),))

@@ -5,7 +5,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.authorities.missing_values import adopt_all
 from portal.catalog.change_log import begin_change
-from portal.catalog.locks import Lock, hold
+from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import EntryRow
 from portal.catalog.saving import save_all
 from portal.exchange.importing.sample.entries import invented_entries
@@ -14,7 +14,7 @@ from portal.orders.models import TermsRow
 
 def load_sample(db: Session) -> None:
     """Publish the sample in a catalogue that is still empty. The caller commits."""
-    hold(db, Lock.IMPORT)
+    acquire_lock(db, Lock.IMPORT)
     if db.scalar(select(exists().select_from(EntryRow))):
         return
     save_all(db, begin_change(db, "sample", "imported"), invented_entries())

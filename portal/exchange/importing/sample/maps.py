@@ -34,11 +34,11 @@ _COMPILATIONS = (
     ("Volcanoes of the Aleutian Islands", Rectangle(172, 51, -163, 55.5), 1_000_000, 2009, "hazards"),
     ("Structural map of the Alps", Rectangle(5, 43.5, 16.5, 48.5), 1_000_000, 1998, "geology"),
     ("Tectonic plates of the world", WORLD, 30_000_000, 2006, "geology"),
-)  # fmt: skip
+)
 
 
 def add_editions(survey: Survey, sheet: Sheet, count: int, rock: str = "") -> int:
-    """Add editions of a sheet's geological map, and return the number of the last, which is sold."""
+    """Add editions of a sheet's geological map. Return the number of the last, which is sold."""
     earlier: tuple[Related, ...] = ()
     for position, (edition, first, last, basis) in enumerate(_EDITIONS[:count], 1):
         catno = survey.add(

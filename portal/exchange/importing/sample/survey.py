@@ -19,7 +19,7 @@ class Survey:
     """Collects the entries and numbers them, so that later ones can refer to earlier ones."""
 
     def __init__(self) -> None:
-        self.dice = random.Random(16)  # noqa: S311
+        self.dice = random.Random(16)
         self.versions: list[Version] = []
 
     def add(

@@ -1,6 +1,5 @@
 """The collections, and what can be filtered and sorted by in each."""
 
-import shapely
 from flask import Response, request
 
 from config import settings
@@ -94,8 +93,11 @@ def _catalog() -> Json:
 
 
 def _series(series: Series) -> Json:
-    boxes = [sheet.rectangle.geometry for sheet in grids().sheets(series.id)]
-    bounds = shapely.total_bounds(boxes).tolist() if boxes else list(WORLD.bounds)
+    edges, bounds = grids().bounds(series.id), list(WORLD.bounds)
+    if len(edges):
+        bounds = [*edges[:, :2].min(axis=0).tolist(), *edges[:, 2:].max(axis=0).tolist()]
+    if bounds[2] > 180:
+        bounds[0], bounds[2] = -180, 180
     about = f"The outlines and names of the map sheets. {series.credit}".strip()
     return _described(series.id, series.title, about, bounds, "/sheets") | {"itemType": "feature"}
 

@@ -15,6 +15,7 @@ from portal.web.api.ogc.collections import find_series
 from portal.web.api.ogc.responses import CATALOG, blueprint, check_parameters, json_response, link
 from portal.web.context import grids, site_url
 from sheets.sheet import Sheet
+from sheets.tables import SheetTable
 from spatial.antimeridian import mirror
 from spatial.footprint import Footprint
 
@@ -27,7 +28,9 @@ def sheets(name: str) -> Response:
     params.period()  # A sheet has no time, so every time matches.
     if box := parse_query([("bbox", params.flat_bbox(params.get_one("bbox")))], grids()).bbox:
         area = shapely.union_all([box.geometry, *mirror(box.geometry)])
-        found = [sheet for sheet in found if area.intersects(sheet.geometry)]
+        shapely.prepare(area)
+        near = map(found.sheet, found.around(area)) if isinstance(found, SheetTable) else found
+        found = [sheet for sheet in near if area.intersects(sheet.geometry)]
     page = params.paging()
     asked = list(request.args.items(multi=True))
     links = page_links(site_url() + request.path, asked, len(found), page.offset, page.limit)
