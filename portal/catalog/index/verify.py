@@ -1,6 +1,7 @@
 """Checking the search index against the entries."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -115,9 +116,12 @@ def _wrong_tallies(db: Session) -> int:
     """Each scope is boiled down to one sum that its rows add to, so none need be held."""
     sums: Counter[str] = Counter()
     sheets = np.fromiter(sheet_numbers(db).values(), PACKED)
+    in_use = set(map(count_keys.sheet, sheets.tolist()))
 
     def add(differences: Iterable[Difference], sign: int = 1) -> None:
         for scope, entries, labels, counts in differences:
+            if re.fullmatch(r"s\d+", scope) and scope not in in_use:
+                continue  # Earlier releases counted large series too. Nothing reads those rows.
             if scope.startswith(count_keys.grid("")):
                 # The counts of a sheet that was reshaped stay behind under its old number.
                 counts = counts * np.isin(labels, sheets)

@@ -29,9 +29,21 @@ _AUSTRALIA, _ALASKA = Rectangle(112, -44, 154, -10), Rectangle(172, 51, -130, 72
 _COMPILATIONS = (
     ("Surface geology of Australia", _AUSTRALIA, 2_500_000, 2012, "geology"),
     ("Magnetic anomalies of Australia", _AUSTRALIA, 5_000_000, 2019, "geophysics"),
-    ("Mineral provinces of north Queensland", Rectangle(138, -24, 147, -15), 1_000_000, 2004, "mineral resources"),
+    (
+        "Mineral provinces of north Queensland",
+        Rectangle(138, -24, 147, -15),
+        1_000_000,
+        2004,
+        "mineral resources",
+    ),
     ("Bedrock geology of Alaska", _ALASKA, 2_500_000, 2015, "geology"),
-    ("Volcanoes of the Aleutian Islands", Rectangle(172, 51, -163, 55.5), 1_000_000, 2009, "hazards"),
+    (
+        "Volcanoes of the Aleutian Islands",
+        Rectangle(172, 51, -163, 55.5),
+        1_000_000,
+        2009,
+        "hazards",
+    ),
     ("Structural map of the Alps", Rectangle(5, 43.5, 16.5, 48.5), 1_000_000, 1998, "geology"),
     ("Tectonic plates of the world", WORLD, 30_000_000, 2006, "geology"),
 )
