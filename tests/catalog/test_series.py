@@ -19,6 +19,7 @@ from sheets.sheet import Series, Sheet
 from spatial.footprint import Footprint, Part, parts_of
 from spatial.rectangle import WORLD, Rectangle
 from spatial.region import Region
+from tests.support._overlap import overlaps
 
 SERIES = Series("x", "X")
 SHEET = Sheet("x", "1", Rectangle(0, 0, 1, 1))
@@ -82,7 +83,7 @@ def test_series_by_rule_and_large_ones_are_counted_without_stored_counts(db):
     near = Rectangle(-123.2, 36.8, -121.3, 38.3)
     sheets = [s for name in known.tables for s in known.overlapping(near, name)]
     sheets.append(known.get("imw-1m:SF54"))
-    expected = {s.key: sum(map(Region.of(s.shape).overlaps, shapes)) for s in sheets}
+    expected = {s.key: sum(overlaps(Region.of(s.shape), each) for each in shapes) for s in sheets}
     assert len(set(expected.values())) > 5
     assert sheet_counts(db, Query(), PUBLIC, sheets) == expected
     for sheet in [*sheets[::40], sheets[-1]]:

@@ -16,6 +16,7 @@ from sheets.packed import PackedTable
 from sheets.sheet import Series, Sheet
 from spatial.rectangle import EDGES, Rectangle
 from spatial.region import Region
+from tests.support._overlap import overlaps
 
 grids = builtin()
 
@@ -147,7 +148,7 @@ def test_a_packed_series_answers_as_a_listed_one_does(tmp_path):
         shape = Rectangle.wrapped(
             west, south, west + dice.choice([0, 1, 9]), south + dice.choice([0, 0.0005, 3])
         ).geometry
-        expected = [s for s, region in zip(listed, regions, strict=True) if region.overlaps(shape)]
+        expected = [s for s, region in zip(listed, regions, strict=True) if overlaps(region, shape)]
         assert packed.overlapping(shape, "x") == expected
     for sheet in sheets[::9]:
         assert packed.neighbours(sheet) == listed.neighbours(sheet)

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import shapely
 from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
 
 from sheets.grids import Grids
 from sheets.sheet import Sheet
@@ -19,6 +20,8 @@ Positions = NDArray[np.intp]
 # A series is left out of the `sheets` column of an entry that lies on more of its sheets.
 MAX_LISTED = 24
 MANY = "many"
+# A shape with more sheets of a large series in its rectangle is taken to lie on many.
+_MOST_TESTED = 600
 # Bounds the memory that world-wide footprints take, since each pairs with every sheet.
 _PAIRS_AT_ONCE = 500_000
 
@@ -51,17 +54,38 @@ class SheetIndex:
 
 
 class SheetLists:
-    """Makes the `sheets` column."""
+    """Makes the `sheets` column, from the series that are not by rule."""
 
     def __init__(self, grids: Grids) -> None:
         sheets = grids.listed
         self._index = SheetIndex(sheets)
-        self._keys = pa.array([sheet.key for sheet in sheets])
+        self._keys = pa.array([sheet.key for sheet in sheets], pa.string())
         rank = {series: position for position, series in enumerate(grids.series)}
         self._series = np.array([rank[sheet.series] for sheet in sheets])
-        self._series_count = len(rank)
+        self._rank, self._series_count = rank, len(rank)
+        self._large = grids.only(grids.tables.keys() - grids.rules.keys())
 
     def of(self, shapes: Shapes) -> Any:
+        texts = self._of_listed(shapes)
+        if not self._large.series:
+            return texts
+        return pa.array(map(self._with_large, shapes, texts.to_pylist()), pa.string())
+
+    def _with_large(self, shape: BaseGeometry | None, text: str) -> str:
+        """Add the sheets of large series, which are looked up for one shape at a time."""
+        keys = [] if text in ("", MANY) else text.split("; ")
+        if shape is None:
+            return text
+        for series in self._large.series:
+            is_wide = self._large.count_around(shape, series) > _MOST_TESTED
+            sheets = [] if is_wide else self._large.overlapping(shape, series)
+            if is_wide or len(sheets) > MAX_LISTED:
+                text = MANY
+            else:
+                keys += [sheet.key for sheet in sheets]
+        return "; ".join(sorted(keys, key=lambda key: self._rank[key.partition(":")[0]])) or text
+
+    def _of_listed(self, shapes: Shapes) -> Any:
         pieces = Pieces(shapes)
         on_any = np.zeros(len(shapes), dtype=bool)
         counts, listed = np.zeros(len(shapes), dtype=np.int32), []

@@ -11,6 +11,7 @@ from portal.exchange.exporting import on_sheets
 from portal.exchange.exporting.coverage import Footprints, measure
 from portal.exchange.exporting.on_sheets import SheetLists
 from sheets.grids import Grids, builtin
+from sheets.packed import PackedTable
 from sheets.sheet import Series, Sheet
 from spatial.rectangle import WORLD, Rectangle
 from spatial.region import Region
@@ -18,6 +19,7 @@ from spatial.repair import clean
 from spatial.shapes import combine
 from tests.support._overlap import overlaps
 
+ALASKA = builtin().series["ak-qmq"]
 ODD = [
     Sheet("odd", "triangle", shapely.Polygon([(138, -22), (141, -22), (138, -19)])),
     Sheet("odd", "across", Rectangle(178, 51, -177, 53)),
@@ -50,12 +52,19 @@ def _many_runs(monkeypatch):
     monkeypatch.setattr(on_sheets, "_PAIRS_AT_ONCE", 200)
 
 
-@pytest.mark.parametrize("grids", [builtin(), Grids([Series("odd", "Odd")], ODD)])
+@pytest.mark.parametrize(
+    "grids",
+    [
+        builtin(),
+        Grids([Series("odd", "Odd")], ODD),
+        Grids([Series("odd", "Odd")], ODD, [PackedTable.of(ALASKA, builtin().sheets(ALASKA.id))]),
+    ],
+)
 def test_the_sheets_column_agrees_with_a_click(grids):
     sample = shapes(200)
     expected = []
     for shape in sample:
-        series = [grids.overlapping(shape, name) for name in grids.series]
+        series = [grids.overlapping(shape, n) for n in grids.series if n not in grids.rules]
         expected.append("; ".join(s.key for each in series if len(each) <= 24 for s in each))
     assert sum(map(bool, expected)) > 30
     assert SheetLists(grids).of(np.array(sample)).to_pylist() == expected

@@ -22,7 +22,7 @@ from spatial.footprint import Footprint
 
 @blueprint.get("/collections/<name>/items", strict_slashes=False)
 def sheets(name: str) -> Response:
-    found = grids().sheets(find_series(name).id)
+    found = grids().lazily(find_series(name).id)
     check_parameters(params.FEATURE_NAMES)
     params.check_crs()
     params.period()  # A sheet has no time, so every time matches.
