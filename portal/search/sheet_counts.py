@@ -30,7 +30,8 @@ def sheet_counts(
     db: Session, query: Query, viewer: Viewer, sheets: Iterable[Sheet]
 ) -> dict[str, int]:
     """What a click on each sheet would find, by `series:id`. The query's own place is ignored."""
-    listed, counts = list(sheets), {}
+    listed = list(sheets)
+    counts: dict[str, int] = {}
     filters = replace(query.anywhere(), sort="fit")
     numbers = sheet_numbers(db)
     # Series by rule and large series have no stored counts.

@@ -27,8 +27,8 @@ def list_(series: str | None) -> None:
     if series is None:
         width = max(map(len, known.series))
         for each in known.series.values():
-            sheets, named = len(known.lazily(each.id)), known.count_named(each.id)
-            click.echo(f"{each.id:{width}}  {sheets:7,} sheets  {named:7,} named  {each.title}")
+            count, named = len(known.lazily(each.id)), known.count_named(each.id)
+            click.echo(f"{each.id:{width}}  {count:7,} sheets  {named:7,} named  {each.title}")
         return
     try:
         sheets = known.sheets(series)
