@@ -12,7 +12,7 @@ def app(showcase_app):
 
 def test_a_sheet_click_a_rectangle_back_and_reload(explorer):
     page = explorer.page
-    explorer.open(grid=QUARTER_MILLION)
+    explorer.open("at=134,-27,4.5", QUARTER_MILLION)
     weights = "performance.getEntries().reduce((sum, each) => sum + (each.transferSize ?? 0), 0)"
     page.wait_for_load_state("networkidle")
     assert 100_000 < page.evaluate(weights) < 400_000
@@ -183,7 +183,7 @@ def test_a_lost_connection_is_told_and_can_be_retried(explorer, browser_problems
 
 
 def test_on_a_phone_from_a_tap_to_an_entry(phone, violations):
-    page = phone.open(grid="Australia 1:1 000 000").page
+    page = phone.open("at=134,-27,3", "Australia 1:1 000 000").page
     page.touchscreen.tap(*phone.pixel(141, -22))
     expect(phone.heading).to_have_text("SF54")
     phone.shows(QUARTER_MILLION)
