@@ -8,7 +8,6 @@ import pyarrow as pa
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
-from phrases import grouped
 from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError
@@ -36,14 +35,8 @@ def sheets_of(db: Session, query: Query, series: str) -> list[Sheet]:
     series = series_named(known, series).id
     place = query.regions[0].geometry if query.regions else WORLD
     if series in known.rules and known.count_around(place, series) > MAX_BY_RULE:
-        raise BadInputError(
-            _(
-                "%(series)s has over %(most)s sheets here. Choose a sheet or a smaller area.",
-                series=known.series[series].title,
-                most=grouped(MAX_BY_RULE),
-            ),
-            "series",
-        )
+        message = _("The view holds over %(most)d sheets. Zoom in.", most=MAX_BY_RULE)
+        raise BadInputError(message, "series")
     if not query.regions:
         return known.sheets(series)
     sheets = known.overlapping(place, series)

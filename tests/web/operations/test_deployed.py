@@ -63,7 +63,7 @@ def staff(visitor, module_database):
 def test_a_browser_clicks_a_sheet_signs_in_and_saves_an_entry(server, new_page):
     page = new_page(ignore_https_errors=True, reduced_motion="reduce")
     explorer = MapPage(page)
-    page.goto(f"{server}/")
+    page.goto(f"{server}/?at=134,-27,4.5")
     explorer.shows("Australia 1:250 000")
     explorer.click(138.75, -20.5)
     expect(explorer.titles.first).to_have_text("Mount Isa geology")
