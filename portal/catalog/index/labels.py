@@ -34,11 +34,15 @@ _COMMON = select(LabelRow.key, LabelRow.name).where(LabelRow.kind == "common")
 
 
 class Label(NamedTuple):
+    """A value that entries share, such as one theme or one author."""
+
     kind: Kind
     name: str
 
 
 class Labels(NamedTuple):
+    """The labels of one record, grouped by how the index stores them."""
+
     facets: list[Label]
     authors: list[Label]
     others: list[Label]

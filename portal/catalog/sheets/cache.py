@@ -61,7 +61,7 @@ _CURRENT_VERSION = text(_VERSION)
 
 
 def grids(db: Session) -> Grids:
-    """Return the catalogue's series: the stored ones, and those by rule."""
+    """The current sheet grids, from the cache unless they have changed."""
     return _current(db).grids
 
 
@@ -74,7 +74,7 @@ def sheet_numbers(db: Session) -> Mapping[str, int]:
 
 
 def number_of(db: Session, sheet: Sheet) -> int | None:
-    """Return a sheet's number as of the grids that this session last asked for, if it has one."""
+    """A sheet's row number in the grids that this session last read; None if it is not there."""
     known = db.info.get(_LAST) or _current(db)
     number = known.numbers.get(sheet.key)
     return number if number and known.grids.get(sheet.key) == sheet else None

@@ -11,6 +11,8 @@ from portal.core.db.base import Base
 
 
 class SeriesRow(Base):
+    """A sheet series. `version` changes with its sheets, which invalidates the caches."""
+
     __tablename__ = "series"
 
     id: Mapped[str] = mapped_column(primary_key=True)
@@ -23,6 +25,8 @@ class SeriesRow(Base):
 
 
 class SheetRow(Base):
+    """One sheet of a series."""
+
     __tablename__ = "sheet"
     __table_args__ = (
         UniqueConstraint("series", "id"),

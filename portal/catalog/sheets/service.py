@@ -24,7 +24,7 @@ _RENAME = text("UPDATE sheet SET name = :name, aliases = :aliases WHERE series =
 
 
 def lock_sheets(db: Session) -> Grids:
-    """Return the grids, which nobody else can change until the transaction ends."""
+    """Lock the grids against other writers until the transaction ends, and return them."""
     # Waiting for an import here, and not at the next lock, lets staff save meanwhile.
     acquire_lock(db, Lock.IMPORT)
     acquire_lock(db, Lock.SHEETS)

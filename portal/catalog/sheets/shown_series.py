@@ -10,10 +10,12 @@ from sheets.grids import Grids
 
 
 def chosen_series() -> tuple[str, ...]:
+    """The ids of the series that the settings choose to show."""
     return tuple(settings().sheet_series.lower().replace(",", " ").split())
 
 
 def shown(grids: Grids) -> Grids:
+    """The grids with only the series that are shown."""
     return _only(grids, chosen) if (chosen := chosen_series()) else grids
 
 
