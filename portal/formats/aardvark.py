@@ -9,8 +9,8 @@ import shapely
 
 from portal.core.text.cleaning import line, lines, paragraphs
 from portal.core.text.words import words
-from portal.formats import dates, entry_types, extents, json_values, keys, names, topics
-from portal.formats.json_values import Json
+from portal.formats import dates, entry_types, extents, json_stream, keys, names, topics
+from portal.formats.json_stream import Json
 from portal.formats.links import deduplicate, doi_among, link
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Entry, Link, LinkKind, Record
@@ -77,16 +77,16 @@ _REFERENCE_OF = {meaning: uri for uri, meaning in _REFERENCES.items()}
 
 
 def recognises(source: Source) -> bool:
-    return json_values.has_member(source, "dct_title_s", "gbl_mdVersion_s")
+    return json_stream.has_member(source, "dct_title_s", "gbl_mdVersion_s")
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
-    return json_values.read_each(source, parse_record)
+    return json_stream.read_each(source, parse_record)
 
 
 def parse_record(document: Json, place: str = "", original: str = "") -> ParsedRecord | Reject:
     """Parses one Aardvark document into a record."""
-    original = original or json_values.text_of(document)
+    original = original or json_stream.text_of(document)
     warnings: list[str] = []
     record = Record()
     for name, field in _TEXTS.items():
@@ -188,7 +188,7 @@ def document(entry: Entry, options: WriteOptions) -> Json:
         "gbl_indexYear_im": [record.year] if record.year else [],
         "gbl_dateRange_drsim": [f"[{first.year} TO {last.year}]"] if first and last else [],
         "dct_identifier_sm": lines([address, record.doi and f"https://doi.org/{record.doi}"]),
-        "dct_references_s": json_values.text_of(_references(record, address)),
+        "dct_references_s": json_stream.text_of(_references(record, address)),
         "dct_accessRights_s": "Public",
         "gbl_mdModified_dt": dates.timestamp(entry.updated_at),
         "gbl_mdVersion_s": "Aardvark",
@@ -203,7 +203,7 @@ def document(entry: Entry, options: WriteOptions) -> Json:
 
 
 def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
-    json_values.write_each((document(entry, options) for entry in entries), path, b"[", b"]")
+    json_stream.write_each((document(entry, options) for entry in entries), path, b"[", b"]")
 
 
 def _envelope(box: Rectangle) -> str:

@@ -3,7 +3,7 @@
 from urllib.parse import quote
 
 from portal.formats import dates
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.formats.record import Entry, Link, Record
 from portal.formats.writing import WriteOptions
 

@@ -13,7 +13,7 @@ from portal.formats.scales import scale_in, stated_scale
 from portal.formats.source import Source
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element, find, prose, text, texts
-from portal.formats.xml_writing import Builder, decimal, write_each
+from portal.formats.xml_writer import Builder, decimal, write_each
 from spatial.footprint import Part
 from spatial.rectangle import EDGES, Rectangle
 from spatial.repair import Warn

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 
 from portal.core.text.cleaning import line, lines
-from portal.formats import aardvark, json_values, topics
-from portal.formats.json_values import Json
+from portal.formats import aardvark, json_stream, topics
+from portal.formats.json_stream import Json
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.source import Source
 
@@ -28,11 +28,11 @@ _GEOMETRY_TYPES = ("Point", "Line", "Polygon", "Raster", "Table")
 
 
 def recognises(source: Source) -> bool:
-    return json_values.has_member(source, "dc_title_s", "geoblacklight_version", "layer_slug_s")
+    return json_stream.has_member(source, "dc_title_s", "geoblacklight_version", "layer_slug_s")
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
-    return json_values.read_each(source, parse_record)
+    return json_stream.read_each(source, parse_record)
 
 
 def parse_record(document: Json, place: str = "", original: str = "") -> ParsedRecord | Reject:
@@ -48,4 +48,4 @@ def parse_record(document: Json, place: str = "", original: str = "") -> ParsedR
     subjects = topics.themes_of(lines(document.get("dc_subject_sm")))
     renamed["dcat_theme_sm"] = [each for each in subjects if each in topics.CODES]
     renamed["dct_subject_sm"] = [each for each in subjects if each not in topics.CODES]
-    return aardvark.parse_record(renamed, place, original or json_values.text_of(document))
+    return aardvark.parse_record(renamed, place, original or json_stream.text_of(document))

@@ -8,7 +8,7 @@ import shapely
 
 from portal.core.text.cleaning import line
 from portal.formats import extents
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, Footprint, How, Part
 from spatial.rectangle import Rectangle

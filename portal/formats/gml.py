@@ -10,7 +10,7 @@ from shapely.geometry.base import BaseGeometry
 
 from portal.formats import extents, xml
 from portal.formats.xml import Element
-from portal.formats.xml_writing import Builder, decimal
+from portal.formats.xml_writer import Builder, decimal
 from spatial.crs import parse_crs
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, Part, parts_of

@@ -10,7 +10,7 @@ from portal.formats.record import Entry, Record
 from portal.formats.source import Source
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
-from portal.formats.xml_writing import Builder, decimal, write_each
+from portal.formats.xml_writer import Builder, decimal, write_each
 from spatial.rectangle import Rectangle
 
 __all__ = ["element", "level_of", "parse_record", "read", "recognises", "write"]

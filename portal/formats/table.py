@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from portal.formats import long_values
 from portal.formats.columns import Columns
-from portal.formats.columns.names import mapping_key, ordinary, parse_mapping
+from portal.formats.columns.names import guess_target, mapping_key, parse_mapping
 from portal.formats.file_keys import FileKeys
 from portal.formats.reading import FileWarning, ReadOptions, ReadResult, Reject, UnreadableError
 from portal.formats.record import FIELDS
@@ -25,8 +25,10 @@ def recognises(source: Source) -> bool:
         return True
     if source.is_binary or source.head.lstrip()[:1] in "{[<":
         return False
-    table = next(read_tables(source, lambda name: bool(ordinary(name))), None)
-    targets = {found[0] for name in (table.columns if table else ()) if (found := ordinary(name))}
+    table = next(read_tables(source, lambda name: bool(guess_target(name))), None)
+    targets = {
+        found[0] for name in (table.columns if table else ()) if (found := guess_target(name))
+    }
     return "title" in targets and len(targets) > 1
 
 
@@ -36,7 +38,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
         parse_crs(options.crs)
 
     def known(name: str) -> bool:
-        return bool(ordinary(name)) or mapping_key(name) in chosen
+        return bool(guess_target(name)) or mapping_key(name) in chosen
 
     keys, untitled, has_read = FileKeys(), list[Table](), False
     for table in read_tables(source, known):

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 import shapely
 
-from portal.formats.columns.names import ordinary
+from portal.formats.columns.names import guess_target
 from portal.formats.record import SINGLE_FIELDS, Author, Record, Related
 from portal.formats.spreadsheet import write_xlsx
 from spatial.rectangle import Rectangle
@@ -62,7 +62,7 @@ def test_tables_as_people_save_them(read_file, tmp_path, variant):
 
 def test_every_field_is_a_column_by_name_and_by_label():
     for name, field in SINGLE_FIELDS.items():
-        assert ordinary(name)[0] == ordinary(field.label)[0] == name
+        assert guess_target(name)[0] == guess_target(field.label)[0] == name
 
 
 def test_every_field_is_read(read_file):

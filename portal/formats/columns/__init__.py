@@ -8,7 +8,7 @@ from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.formats import dates, entry_types
 from portal.formats.columns import extent, lists
-from portal.formats.columns.names import IGNORE, link_kind, mapping_key, ordinary, parse_mapping
+from portal.formats.columns.names import IGNORE, guess_target, link_kind, mapping_key, parse_mapping
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, Reject
 from portal.formats.record import MAX_CATNO, SINGLE_FIELDS, Record
@@ -48,7 +48,7 @@ class Columns:
             n for n in self._names if n not in self.targets and mapping_key(n) not in chosen
         ]
         self._guessed = {
-            n for n in self.targets if not ordinary(n) and mapping_key(n) not in chosen
+            n for n in self.targets if not guess_target(n) and mapping_key(n) not in chosen
         }
         self._has_year = not {"year", "date"}.isdisjoint(self.targets.values())
         self._type = _implied_type(self.targets)
@@ -188,7 +188,7 @@ def _targets(names: list[str], chosen: Mapping[str, str]) -> dict[str, str]:
     for name in names:
         if mapping_key(name) in chosen:
             ranked[name] = chosen[mapping_key(name)], -1
-        elif found := ordinary(name):
+        elif found := guess_target(name):
             ranked[name] = found
         elif kind := link_kind(name):
             ranked[name] = f"{kind}_link", 0

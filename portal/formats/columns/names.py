@@ -116,7 +116,7 @@ _AXES = {
 }
 
 
-def squash(name: str) -> str:
+def normalise(name: str) -> str:
     """Drops a column name's case, spaces and punctuation, and a unit or plural in brackets."""
     return "".join(words(re.sub(r"(?<=\S)\s*[(\[][^()\[\]]*[)\]]", "", name)))
 
@@ -127,12 +127,12 @@ def _known() -> dict[str, tuple[str, int]]:
         label = FIELDS[target].label if target in FIELDS else ""
         for rank, name in enumerate([target, label, *_NAMES.get(target, "").split(", ")]):
             if name:
-                known.setdefault(squash(name), (target, rank))
+                known.setdefault(normalise(name), (target, rank))
     # Shapefiles cut names to ten characters.
     cuts = [target[:10] for target in TARGETS]
     for target, cut in zip(TARGETS, cuts, strict=True):
         if len(target) > len(cut) and cuts.count(cut) == 1:
-            known.setdefault(squash(cut), (target, 15))
+            known.setdefault(normalise(cut), (target, 15))
     return known
 
 
@@ -140,11 +140,11 @@ _KNOWN = _known()
 
 
 @lru_cache(maxsize=4096)
-def ordinary(name: str) -> tuple[str, int] | None:
+def guess_target(name: str) -> tuple[str, int] | None:
     """Guesses a column's field from its name, with a rank that is lower for a surer name."""
     if len(name) > 80:
         return None
-    key = squash(name)
+    key = normalise(name)
     if key in _KNOWN:
         return _KNOWN[key]
     bare = _NOISE.sub("", key)
@@ -166,7 +166,7 @@ def parse_mapping(columns: Mapping[str, str]) -> dict[str, str]:
     """Validates a user's mapping of columns to fields, and keys it by `mapping_key`."""
     checked = {}
     for name, wanted in columns.items():
-        found = (IGNORE, 0) if squash(wanted) in ("", IGNORE) else ordinary(wanted)
+        found = (IGNORE, 0) if normalise(wanted) in ("", IGNORE) else guess_target(wanted)
         if found is None:
             near = process.extractOne(wanted.lower(), TARGETS, score_cutoff=70)
             hint = f"did you mean {near[0]}?" if near else f"use one of {', '.join(TARGETS)}"

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 from phrases import gettext as _
 from phrases import grouped
 from portal.formats.columns.extent import stated_parts
-from portal.formats.columns.names import ordinary
+from portal.formats.columns.names import guess_target
 from portal.formats.mif.errors import MAX_FAULTS, Fault, MifError
 from portal.formats.reading import UnreadableError
 from portal.formats.rows import Row, Table, read_tables
@@ -58,7 +58,7 @@ def _target(name: str) -> tuple[int, str] | None:
     """What a column holds, after a rank that is lower for a surer name."""
     if len(name) < 80 and (axis := _AXIS.fullmatch(name)):
         return 0, "latitude" if axis["lat"] else "longitude"
-    found = ordinary(name)
+    found = guess_target(name)
     return (found[1] + 1, found[0]) if found and found[0] in _PLACES else None
 
 

@@ -11,7 +11,7 @@ from portal.core.text.cleaning import line
 from portal.formats import dates, links, list_values, names
 from portal.formats.columns import lists
 from portal.formats.columns.extent import sheet_parts, stated_parts
-from portal.formats.columns.names import ordinary
+from portal.formats.columns.names import guess_target
 from portal.formats.mif.dataset import Dataset
 from portal.formats.mif.document import DATA, Mif, Parameter
 from portal.formats.mif.syntax import normalise
@@ -141,7 +141,7 @@ def _stated_parts(
     branches: defaultdict[str, dict[str, Parameter]] = defaultdict(dict)
     for each in mif.parameters:
         # S, W and Y are elements too.
-        found = ordinary(each.leaf) if len(each.leaf) > 2 and not each.is_column else None
+        found = guess_target(each.leaf) if len(each.leaf) > 2 and not each.is_column else None
         is_vague = each.key in ("shape", "geometry", "extent", "top", "bottom", "left", "right")
         if found and found[0] in _SPATIAL and each.value and not is_vague:
             branches[each.branch].setdefault(found[0], each)

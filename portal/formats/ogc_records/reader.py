@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any, get_args
 
 from portal.core.text.cleaning import line, lines, paragraphs
-from portal.formats import dates, entry_types, geojson_parts, json_values, keys, list_values, names
-from portal.formats.json_values import Json
+from portal.formats import dates, entry_types, geojson_parts, json_stream, keys, list_values, names
+from portal.formats.json_stream import Json
 from portal.formats.links import doi_among, link
 from portal.formats.ogc_records.mapping import LISTS, PROPERTIES, RELS
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
@@ -42,11 +42,11 @@ def recognises(source: Source) -> bool:
 
     Plain GeoJSON has titles too, but none of a record's own members.
     """
-    if not json_values.has_member(source, "geometry", "properties"):
+    if not json_stream.has_member(source, "geometry", "properties"):
         return False
-    sample = json_values.sample(source)
+    sample = json_stream.sample(source)
     if not sample:
-        return json_values.has_member(source, "conformsTo", "contacts", "time")
+        return json_stream.has_member(source, "conformsTo", "contacts", "time")
     return any(map(_is_record, sample))
 
 
@@ -64,12 +64,12 @@ def _is_record(feature: Json) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
-    return json_values.read_each(source, parse_record)
+    return json_stream.read_each(source, parse_record)
 
 
 def parse_record(feature: Json, place: str = "", original: str = "") -> ParsedRecord | Reject:
     """Parses one feature into a record."""
-    original = original or json_values.text_of(feature)
+    original = original or json_stream.text_of(feature)
     properties = feature.get("properties")
     if not isinstance(properties, dict):
         return Reject(place=place, reason="it is no feature with properties", original=original)

@@ -4,8 +4,8 @@ import operator
 from collections.abc import Iterable
 from pathlib import Path
 
-from portal.formats import dates, geojson_parts, json_values, list_values
-from portal.formats.json_values import Json
+from portal.formats import dates, geojson_parts, json_stream, list_values
+from portal.formats.json_stream import Json
 from portal.formats.ogc_records.mapping import LISTS, PROPERTIES, RELS
 from portal.formats.record import Author, Entry, Link, Record
 from portal.formats.writing import WriteOptions
@@ -58,7 +58,7 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
 
 def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
     features = (feature(entry, options) for entry in entries)
-    json_values.write_each(features, path, b'{"type":"FeatureCollection","features":[', b"]}")
+    json_stream.write_each(features, path, b'{"type":"FeatureCollection","features":[', b"]}")
 
 
 def _contact(author: Author) -> Json:

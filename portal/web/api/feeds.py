@@ -13,7 +13,7 @@ from portal.formats.dates import timestamp
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
-from portal.formats.xml_writing import Builder, decimal
+from portal.formats.xml_writer import Builder, decimal
 from portal.search.parameters import MAX_OFFSET, parse_integer, query_parameters
 from portal.search.query import Query
 from portal.search.service import search

@@ -5,7 +5,7 @@ from urllib.parse import urlencode
 
 from portal.core import clock
 from portal.formats.dates import timestamp
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.formats.ogc_records import feature
 from portal.formats.writing import WriteOptions
 from portal.search.parameters import query_parameters

@@ -9,7 +9,7 @@ from lxml import etree
 from portal.formats.dates import timestamp
 from portal.formats.record import MAX_CATNO
 from portal.formats.xml import Element
-from portal.formats.xml_writing import Builder
+from portal.formats.xml_writer import Builder
 from portal.search.keyset_paging import change_times, count_by_block
 from portal.web.api.xml_responses import xml_response
 from portal.web.context import db, shown_grids, site_url, write_options

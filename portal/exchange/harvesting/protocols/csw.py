@@ -23,7 +23,7 @@ from portal.exchange.harvesting.protocols.client import (
 from portal.formats import xml
 from portal.formats.dublin_core import CSW_NAMESPACE as CSW
 from portal.formats.xml import Element
-from portal.formats.xml_writing import Builder, decimal
+from portal.formats.xml_writer import Builder, decimal
 from spatial.rectangle import Rectangle
 
 PAGE = 200

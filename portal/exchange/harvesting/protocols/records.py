@@ -23,7 +23,7 @@ from portal.exchange.harvesting.protocols.client import (
 )
 from portal.formats import ogc_records
 from portal.formats.dates import timestamp
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.formats.links import link
 from portal.formats.reading import Reject
 from spatial.rectangle import Rectangle

@@ -24,7 +24,7 @@ _SERIES_ID = re.compile(r"[a-z][a-z0-9-]{0,39}")
 
 @dataclass(frozen=True, slots=True)
 class Loaded:
-    """What loading an index did to a series."""
+    """What loading an index changed."""
 
     series: Series
     added: list[Sheet]
@@ -38,7 +38,9 @@ class Loaded:
 def load_index(
     db: Session, index: Index, given: Series, *, take_shapes: bool = False, anew: bool = False
 ) -> Loaded:
-    """Load all of an index or none of it. The caller commits.
+    """Loads a sheet index.
+
+    Load all of an index or none of it. The caller commits.
 
     What `given` leaves empty is kept. With `anew`, the index takes the place of the series.
     """

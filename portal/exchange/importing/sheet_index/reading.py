@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from portal.core.errors import GraticuleError
 from portal.core.text.cleaning import line
 from portal.formats.columns.extent import stated_parts
-from portal.formats.columns.names import ordinary, squash
+from portal.formats.columns.names import guess_target, normalise
 from portal.formats.reading import UnreadableError
 from portal.formats.rows import is_binary_table, read_rows
 from portal.formats.scales import scale_of
@@ -60,7 +60,7 @@ class SheetIndexError(GraticuleError):
 
 @dataclass(frozen=True, slots=True)
 class IndexColumns:
-    """Those left empty are found by their usual names."""
+    """The columns of an index. Those left empty are found by their usual names."""
 
     id: str = ""
     name: str = ""
@@ -80,6 +80,8 @@ class IndexRow:
 
 @dataclass(slots=True)
 class Index:
+    """A parsed sheet index."""
+
     file: str
     columns: IndexColumns = field(default_factory=IndexColumns)
     rows: list[IndexRow] = field(default_factory=list)
@@ -90,6 +92,8 @@ class Index:
 
 @dataclass(frozen=True, slots=True)
 class _Raw:
+    """A row or a feature, before its columns are told apart."""
+
     place: str
     cells: Mapping[str, str]
     area: BaseGeometry | None
@@ -98,6 +102,7 @@ class _Raw:
 
 
 def read_index(path: Path, wanted: IndexColumns, crs: str = "") -> Index:
+    """Reads a sheet index from a GIS file or a table."""
     index, raws = Index(path.name), []
     try:
         for raw in _raw_rows(Source.of(path), wanted, crs):
@@ -127,7 +132,7 @@ def read_index(path: Path, wanted: IndexColumns, crs: str = "") -> Index:
         more = f" and {len(others):,} more" if others else ""
         index.warnings.append(f"{first}{more}: {warning}")
     scales = {
-        scale_of(text) for raw in raws for k, text in raw.cells.items() if squash(k) == "scale"
+        scale_of(text) for raw in raws for k, text in raw.cells.items() if normalise(k) == "scale"
     }
     index.scale = scales.pop() if len(scales) == 1 else None
     return index
@@ -142,9 +147,9 @@ def _raw_rows(source: Source, wanted: IndexColumns, crs: str) -> Iterator[_Raw]:
             area = gather([feature.geometry], AREAS) if feature.geometry else None
             yield _Raw(feature.place, cells, area, feature.warnings)
         return
-    names = {*_IDS, *_NAMES, *_ALIASES, *map(squash, (wanted.id, wanted.name, *wanted.aliases))}
+    names = {*_IDS, *_NAMES, *_ALIASES, *map(normalise, (wanted.id, wanted.name, *wanted.aliases))}
     for row in read_rows(
-        source, lambda name: (bool(name) and squash(name) in names) or bool(_extent(name))
+        source, lambda name: (bool(name) and normalise(name) in names) or bool(_extent(name))
     ):
         warnings: list[str] = []
         stated = {
@@ -155,18 +160,18 @@ def _raw_rows(source: Source, wanted: IndexColumns, crs: str) -> Iterator[_Raw]:
 
 
 def _extent(column: str) -> str | None:
-    found = ordinary(column)
+    found = guess_target(column)
     return found[0] if found and found[0] in _EXTENT else None
 
 
 def _choose(names: Iterable[str], wanted: IndexColumns) -> IndexColumns:
-    columns = {squash(name): name for name in reversed(list(names))}
+    columns = {normalise(name): name for name in reversed(list(names))}
     listed = ", ".join(reversed(columns.values()))
 
     def named(name: str) -> str:
-        if name and squash(name) not in columns:
+        if name and normalise(name) not in columns:
             raise UnreadableError(f"it has no column {name!r}, only {listed}")
-        return name and columns[squash(name)]
+        return name and columns[normalise(name)]
 
     given = IndexColumns(named(wanted.id), named(wanted.name), tuple(map(named, wanted.aliases)))
 

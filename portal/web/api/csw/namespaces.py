@@ -1,7 +1,7 @@
 """The namespaces of CSW, and the values that its parameters can have."""
 
 from portal.formats import dublin_core, iso19139
-from portal.formats.xml_writing import Builder
+from portal.formats.xml_writer import Builder
 
 VERSION = "2.0.2"
 CSW, ISO = dublin_core.CSW_NAMESPACE, iso19139.NAMESPACE

@@ -4,7 +4,7 @@ from flask import g
 
 from portal.formats import xml
 from portal.formats.xml import Element
-from portal.formats.xml_writing import Builder
+from portal.formats.xml_writer import Builder
 
 MEDIA_TYPE = "application/soap+xml"
 _build = Builder({"soap": "http://www.w3.org/2003/05/soap-envelope"}, "soap")

@@ -12,7 +12,7 @@ from portal.formats import dublin_core, iso19139
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
-from portal.formats.xml_writing import Builder
+from portal.formats.xml_writer import Builder
 from portal.search.conditions.comparisons import parse_catno
 from portal.search.keyset_paging import Change, last_change
 from portal.web.api.xml_responses import XSI, site_host

@@ -4,7 +4,7 @@ from flask import Response, request
 
 from config import settings
 from portal.core.errors import NotFoundError
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.search.conditions.queryables import QUERYABLES, Kind, queryable
 from portal.search.keyset_paging import SORTABLES
 from portal.web.api.geojson import GEOJSON

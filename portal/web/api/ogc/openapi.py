@@ -6,7 +6,7 @@ from http import HTTPStatus
 from flask import Response, render_template
 
 from config import settings
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.search.conditions.queryables import QUERYABLES
 from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc.landing import description

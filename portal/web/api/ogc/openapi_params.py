@@ -1,7 +1,7 @@
 """Each parameter of the items routes, as the OpenAPI document describes it."""
 
 from portal.catalog.index.facet_table import FACETS
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.search.filters.model import Filter
 from portal.search.filters.table import FILTERS
 from portal.search.filters.value_types import Parameter

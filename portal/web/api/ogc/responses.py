@@ -7,7 +7,7 @@ import orjson
 from flask import Blueprint, Response, request
 
 from portal.core.errors import BadInputError
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.web.context import site_url
 
 JSON = "application/json"

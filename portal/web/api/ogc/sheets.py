@@ -7,7 +7,7 @@ from flask import Response, request
 
 from portal.catalog.entries import no_such_entry
 from portal.formats.geojson_parts import geometry_of
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.search.parameters import parse_query
 from portal.web.api.geojson import GEOJSON, page_links, page_of
 from portal.web.api.ogc import params

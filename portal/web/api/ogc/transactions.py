@@ -12,7 +12,7 @@ from portal.core.errors import BadInputError
 from portal.curation.editing import service
 from portal.curation.editing.diff import changed_fields, with_fields_from
 from portal.curation.editing.permissions import editable_fields
-from portal.formats.json_values import Json
+from portal.formats.json_stream import Json
 from portal.formats.ogc_records import feature, parse_record
 from portal.formats.reading import ParsedRecord, Reject
 from portal.formats.record import Entry, Record
