@@ -17,6 +17,8 @@ _NO_YEAR = -(2**31)
 
 @dataclass(frozen=True, slots=True)
 class Coverage:
+    """How many entries lie on a sheet, how much of it they cover, and their latest year."""
+
     sheet: Sheet
     # Those that overlap it: what a click on the sheet finds.
     entries: int
@@ -36,6 +38,7 @@ class Footprints:
 
 
 def measure(sheets: Sequence[Sheet], batches: Iterable[Footprints]) -> list[Coverage]:
+    """Works out the coverage of each sheet from batches of footprints."""
     if not sheets:
         return []
     index = SheetIndex(sheets)

@@ -14,7 +14,7 @@ MAX_MAP_FEATURES = 25_000
 
 
 @dataclass(frozen=True, slots=True)
-class Target:
+class ExportFormat:
     """One format that a search can be exported in."""
 
     name: str
@@ -44,24 +44,26 @@ class Target:
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 # fmt: off
 _SHAPES = (
-    Target("gpkg", "GeoPackage", (".gpkg",), "application/geopackage+sqlite3",
-           "For QGIS and ArcGIS", "gdal_files.write_geopackage"),
-    Target("geojson", "GeoJSON", (".geojson", ".json"), "application/geo+json",
-           "For web maps and scripts", "plain_files.write_geojson"),
-    Target("shp", "Shapefile", (".zip",), "application/zip",
-           "Zipped, for older programs", "gdal_files.write_shapefiles"),
-    Target("kml", "KML", (".kml",), "application/vnd.google-earth.kml+xml",
-           "For Google Earth", "gdal_files.write_kml", any_crs=False),
-    Target("fgb", "FlatGeobuf", (".fgb",), "application/flatgeobuf",
-           "Fast to stream", "gdal_files.write_flatgeobuf"),
-    Target("parquet", "GeoParquet", (".parquet", ".geoparquet"), "application/vnd.apache.parquet",
-           "For GeoPandas and DuckDB", "plain_files.write_geoparquet"),
-    Target("csv", "CSV", (".csv",), "text/csv",
-           "A table with shapes as WKT", "plain_files.write_csv"),
-    Target("xlsx", "Excel", (".xlsx",), _XLSX,
-           "The same table as a workbook", "plain_files.write_xlsx", most=1_048_575),
-    Target("html", "Offline map", (".html", ".htm"), "text/html",
-           "One page that opens anywhere", "map_file.write", any_crs=False, most=MAX_MAP_FEATURES),
+    ExportFormat("gpkg", "GeoPackage", (".gpkg",), "application/geopackage+sqlite3",
+                 "For QGIS and ArcGIS", "gdal_files.write_geopackage"),
+    ExportFormat("geojson", "GeoJSON", (".geojson", ".json"), "application/geo+json",
+                 "For web maps and scripts", "plain_files.write_geojson"),
+    ExportFormat("shp", "Shapefile", (".zip",), "application/zip",
+                 "Zipped, for older programs", "gdal_files.write_shapefiles"),
+    ExportFormat("kml", "KML", (".kml",), "application/vnd.google-earth.kml+xml",
+                 "For Google Earth", "gdal_files.write_kml", any_crs=False),
+    ExportFormat("fgb", "FlatGeobuf", (".fgb",), "application/flatgeobuf",
+                 "Fast to stream", "gdal_files.write_flatgeobuf"),
+    ExportFormat("parquet", "GeoParquet", (".parquet", ".geoparquet"),
+                 "application/vnd.apache.parquet",
+                 "For GeoPandas and DuckDB", "plain_files.write_geoparquet"),
+    ExportFormat("csv", "CSV", (".csv",), "text/csv",
+                 "A table with shapes as WKT", "plain_files.write_csv"),
+    ExportFormat("xlsx", "Excel", (".xlsx",), _XLSX,
+                 "The same table as a workbook", "plain_files.write_xlsx", most=1_048_575),
+    ExportFormat("html", "Offline map", (".html", ".htm"), "text/html",
+                 "One page that opens anywhere", "map_file.write", any_crs=False,
+                 most=MAX_MAP_FEATURES),
 )
 # fmt: on
 _MEDIA_TYPES = {
@@ -76,7 +78,7 @@ _MEDIA_TYPES = {
 _ZIPPED = ("iso19139", "fgdc", "dublin-core", "iga")
 _RECORDS = (
     *(
-        Target(
+        ExportFormat(
             each.name,
             each.title,
             (*each.suffixes, ".zip") if each.name in _ZIPPED else each.suffixes,
@@ -85,7 +87,7 @@ _RECORDS = (
         for each in registry.FORMATS.values()
         if each.writes
     ),
-    Target(
+    ExportFormat(
         "iga-dbf",
         "IGA proceedings, DBF",
         (".zip", ".dbf"),
@@ -94,13 +96,15 @@ _RECORDS = (
         record_format="iga",
     ),
 )
-REPORT = Target(
+REPORT = ExportFormat(
     "pdf", "PDF report", (".pdf",), "application/pdf", "To read or print", most=MAX_REPORTED
 )
-CSL_JSON = Target("csl-json", "CSL-JSON", (".json",), "application/vnd.citationstyles.csl+json")
+CSL_JSON = ExportFormat(
+    "csl-json", "CSL-JSON", (".json",), "application/vnd.citationstyles.csl+json"
+)
 # Formatted in a citation style.
 LISTS = tuple(
-    Target(name, f"Bibliography, {title}", suffixes, media_type, most=MAX_IN_FILE)
+    ExportFormat(name, f"Bibliography, {title}", suffixes, media_type, most=MAX_IN_FILE)
     for name, title, suffixes, media_type in (
         ("bibliography-html", "HTML", (".html", ".htm"), "text/html"),
         ("text", "text", (".txt",), "text/plain"),
@@ -132,7 +136,7 @@ _BY_SUFFIX = {suffix: each.name for each in _SHAPES for suffix in each.suffixes}
 }
 
 
-def find_format(name: str) -> Target:
+def find_format(name: str) -> ExportFormat:
     """Finds a format by its name or an alias."""
     name = name.strip().lower()
     if found := TARGETS.get(_ALIASES.get(name, name)):
@@ -141,7 +145,7 @@ def find_format(name: str) -> Target:
     raise BadInputError(f"There is no format {name[:40]!r}. Use one of: {known}.", "format")
 
 
-def format_of_file(path: Path, styled: bool = False) -> Target:
+def format_of_file(path: Path, styled: bool = False) -> ExportFormat:
     """Chooses a format by a file's suffix. With `styled`, .html and .xml are bibliographies."""
     if path.name.lower().endswith(".csl.json"):
         return CSL_JSON

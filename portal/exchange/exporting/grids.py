@@ -1,4 +1,4 @@
-"""A series of sheets with what a search finds on each. The search's place picks the sheets."""
+"""Exports a sheet series with a search's counts or coverage. Its place picks the sheets."""
 
 from typing import Any
 from urllib.parse import quote
@@ -31,6 +31,7 @@ COVERAGE_COLUMNS = pa.schema(
 
 
 def sheets_of(db: Session, query: Query, series: str) -> list[Sheet]:
+    """The sheets of a series that overlap every place in the query."""
     known = grids(db)
     series = series_named(known, series).id
     place = query.regions[0].geometry if query.regions else WORLD
@@ -47,16 +48,19 @@ def sheets_of(db: Session, query: Query, series: str) -> list[Sheet]:
 
 
 def coverage(db: Session, query: Query, viewer: Viewer, series: str) -> list[Coverage]:
+    """The coverage of each of the query's sheets."""
     return measure(sheets_of(db, query, series), rows.footprints(db, query.anywhere(), viewer))
 
 
 def grid_batch(db: Session, query: Query, viewer: Viewer, series: str, site_url: str) -> Batch:
+    """The query's sheets as features, with their counts of entries."""
     sheets = sheets_of(db, query, series)
     counts = sheet_counts(db, query, viewer, sheets)
     return _batch(sheets, site_url, GRID_COLUMNS, [counts.get(sheet.key, 0) for sheet in sheets])
 
 
 def coverage_batch(db: Session, query: Query, viewer: Viewer, series: str, site_url: str) -> Batch:
+    """The query's sheets as features, with their coverage."""
     found = coverage(db, query, viewer, series)
     figures = ([getattr(each, name) for each in found] for name in COVERAGE_COLUMNS.names[-3:])
     return _batch([each.sheet for each in found], site_url, COVERAGE_COLUMNS, *figures)

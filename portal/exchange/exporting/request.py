@@ -1,4 +1,4 @@
-"""What is asked for in an export, checked before any work is done."""
+"""The options of an export, which are validated before any work is done."""
 
 import functools
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from config import settings
 from phrases import gettext as _
 from portal.catalog.sheets.shown_series import shown
 from portal.core.errors import BadInputError
-from portal.exchange.exporting.formats import Target
+from portal.exchange.exporting.formats import ExportFormat
 from portal.formats.writing import WriteOptions
 from portal.reports.citations.layout import Layout
 from portal.search.query import Query
@@ -24,7 +24,9 @@ LOCAL_URL = "http://127.0.0.1:8000"
 
 @dataclass(frozen=True, kw_only=True)
 class Export:
-    target: Target
+    """A query, a format, and the options of one export."""
+
+    target: ExportFormat
     query: Query
     # A series whose sheets are exported in place of the entries: with counts, or with coverage.
     grid: str = ""
@@ -63,6 +65,7 @@ class Export:
 
     @property
     def system(self) -> Crs:
+        """The coordinate reference system to write in."""
         try:
             return parse_crs(self.crs or WGS84)
         except CrsError as error:
@@ -70,17 +73,21 @@ class Export:
 
     @functools.cached_property
     def area(self) -> BaseGeometry | None:
+        """The area to clip to, if the query has one."""
         return area_of(self.query)
 
 
 def area_of(query: Query) -> BaseGeometry | None:
-    """What all the places of a search have in common, if that is an area."""
+    """The intersection of a query's places, if that is an area."""
     shapes = [region.geometry for region in query.regions]
     return gather([functools.reduce(BaseGeometry.intersection, shapes)], AREAS) if shapes else None
 
 
 def likely_series(grids: Grids, query: Query) -> Series:
-    """Of those where the search is, the one nearest to 1:250 000, and then the largest."""
+    """The default series for a query: of those at its place, the nearest to 1:250 000.
+
+    Of two that are as near, the larger wins.
+    """
     offered = shown(grids)
     grids = offered if offered.series else grids
     near = grids.by_series(query.regions[0].geometry) if query.regions else {}
