@@ -48,6 +48,8 @@ class Area:
     series: list[Grid]
     # Its sheets are shown wherever no others are.
     worldwide: bool = False
+    # Whether the map has a button that goes there. Choosing a series goes there in any case.
+    has_button: bool = True
 
 
 def init_app(app: Flask) -> None:
@@ -83,6 +85,7 @@ def with_sheets(grids: Grids) -> list[Area]:
             _enclosing(grids.bounds(group[-1].id), without_outliers=True),
             [_grid(grids, each) for each in group],
             worldwide=group[0].id == world.WORLD.id and group[0].id in grids.rules,
+            has_button=group[0].id not in grids.rules,
         )
         for name, group in groups.items()
     ]

@@ -85,7 +85,7 @@ def add_district(survey: Survey, district: District) -> None:
     survey.add(
         f"{district.name} GIS package",
         "The newest geological map, the surveys and the sample sites, as layers for a GIS.",
-        [district.sheet.part()],
+        [_outline(survey, district, 1.3, corners=8)],
         year=2024,
         price=95,
         dataset=True,
@@ -116,16 +116,15 @@ def _add_maps(survey: Survey, district: District) -> int:
     maps.add_thematic(survey, sheet, len(maps.THEMATIC))
     survey.add(
         f"Explanatory notes for {maps.title_of(sheet)}",
-        f"The stratigraphy, structure and resources of the sheet, with a chapter on "
-        f"{district.commodity}.",
+        f"Goes with the second edition of the map. It has a chapter on {district.commodity}.",
         [sheet.part()],
-        year=2024,
+        year=2001,
         price=18,
         type="Report",
         subtype="Explanatory Notes",
         pages=str(survey.dice.randint(24, 90)),
         themes=("geology",),
-        related=(Related(newest, "describes"),),
+        related=(Related(newest - 1, "describes"),),
     )
     if district.detailed:
         near = builtin().overlapping(district.centre.buffer(0.4), district.detailed)

@@ -7,7 +7,7 @@ import { clearCells, fadeSea, labelCells, outlineCells, shadeCells, shadesOf } f
 import { fromLeaflet, holds, linesOf, nearestTurn, roundedOut, turnsIn } from "./world.js";
 
 // Pixels that a sheet must be wide for its series to take over; names earn an earlier turn.
-const TAKES_OVER = { named: 16, numbered: 72 };
+const TAKES_OVER = { named: 16, numbered: 72, dense: 56 };
 // Narrower sheets are not drawn: those of an area's first series, and of one that the user chose.
 const NARROWEST = { first: 5, chosen: 9 };
 // The same for a series with too many sheets to fetch them all; the world's sheets stand in.
@@ -78,9 +78,11 @@ export class SheetGrid extends EventTarget {
   /** For each national area in view, the series to choose from and the one above it. */
   #layers() {
     if (this.#series === this.#worldSeries()?.id) return [];
-    return this.#areasInView().flatMap(({ series: all, worldwide }) => {
+    const hasChosen = ({ series }) => series.some(({ id }) => id === this.#series);
+    const areas = this.#areasInView().toSorted((one, other) => hasChosen(other) - hasChosen(one));
+    return areas.flatMap(({ series: all, worldwide }) => {
       const chosen = all.find(({ id }) => id === this.#series);
-      const suited = all.findLast((each) => this.#pixels(each) >= TAKES_OVER[each.named ? "named" : "numbered"]);
+      const suited = all.findLast((each) => this.#pixels(each) >= TAKES_OVER[each.named ? "named" : each.dense ? "dense" : "numbered"]);
       const series = chosen ?? suited ?? all[0];
       const isPicked = chosen && (chosen.dense || chosen !== all[0]);
       const narrowest = (series.dense ? NARROWEST_DENSE : NARROWEST)[isPicked ? "chosen" : "first"];
@@ -130,8 +132,7 @@ export class SheetGrid extends EventTarget {
     const prominent = points.filter(({ lng, lat }) => isNational(lng, lat)).length / points.length < MOSTLY_NATIONAL;
     const counted = prominent && this.#settings.counts;
     await this.#load(series, counted);
-    const free = this.#cells(series).filter(({ bounds: [west, south, east, north] }) => !isNational((west + east) / 2, (south + north) / 2));
-    return { series, prominent, counted, free };
+    return { series, prominent, counted, free: uncovered(this.#cells(series), national) };
   }
 
   #countsInView() {
@@ -175,19 +176,32 @@ export class SheetGrid extends EventTarget {
     const backdrop = this.#backdrop;
     if (backdrop?.counted) shadeCells(context, frame, backdrop.free, shade);
     if (backdrop) {
-      outlineCells(context, frame, this.#cells(backdrop.series), backdrop.prominent ? 0.9 : 0.6, backdrop.prominent ? 0.38 : 0.28);
-      clearCells(context, frame, this.#nationalCells());
+      // The narrower the world's sheets, the fainter their edges.
+      const strength = backdrop.prominent ? Math.min(1, 0.25 + this.#pixels(backdrop.series) / 120) : 0.5;
+      outlineCells(context, frame, this.#cells(backdrop.series), 0.9, 0.38 * strength);
     }
-    for (const { series } of layers) shadeCells(context, frame, this.#cells(series), shade);
+    // Along a border two series overlap. The first is on top, as it is for a click.
+    for (const { series } of layers.toReversed()) {
+      clearCells(context, frame, this.#cells(series));
+      shadeCells(context, frame, this.#cells(series), shade);
+    }
     if (layers.length || backdrop) fadeSea(context, landOf(this.#map, frame));
     if (backdrop?.prominent) labelCells(context, frame, backdrop.free);
+    let onTop = [];
     for (const { series, parent } of layers) {
       const [cells, above] = [this.#cells(series), this.#cells(parent)];
-      outlineCells(context, frame, cells, 0.6, 0.28);
+      const free = uncovered(cells, onTop);
+      outlineCells(context, frame, free, 0.6, 0.28);
       outlineCells(context, frame, above, 1, 0.38);
-      if (!labelCells(context, frame, cells)) labelCells(context, frame, above, { broad: true });
+      if (!labelCells(context, frame, free)) labelCells(context, frame, uncovered(above, onTop), { broad: true });
+      onTop = [...onTop, ...cells];
     }
   }
+}
+
+/** The sheets whose middle lies on none of the others. */
+function uncovered(cells, others) {
+  return cells.filter(({ bounds: [west, south, east, north] }) => !others.some((other) => covers(other, (west + east) / 2, (south + north) / 2)));
 }
 
 /** Positions spread evenly over the view. */
