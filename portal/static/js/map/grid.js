@@ -129,7 +129,11 @@ export class SheetGrid extends EventTarget {
     const national = this.#nationalCells();
     const isNational = (lng, lat) => national.some((cell) => covers(cell, lng, lat));
     const points = samplePoints(this.#map);
-    const prominent = points.filter(({ lng, lat }) => isNational(lng, lat)).length / points.length < MOSTLY_NATIONAL;
+    const share = points.filter(({ lng, lat }) => isNational(lng, lat)).length / points.length;
+    const { lng, lat } = this.#map.getCenter();
+    // Close in on an island chain, its sheets are what the visitor looks at, however few they are.
+    const isCloseIn = this.#pixels(series) > 2 * TAKES_OVER.numbered && isNational(lng, lat);
+    const prominent = share < MOSTLY_NATIONAL && !isCloseIn;
     const counted = prominent && this.#settings.counts;
     await this.#load(series, counted);
     return { series, prominent, counted, free: uncovered(this.#cells(series), national) };
