@@ -13,7 +13,7 @@ from sheets.sheet import Series, Sheet
 
 def table(series: Series, version: str, sheets: Callable[[], Iterable[Sheet]]) -> PackedTable:
     """Open the files of this version of a series, or make them from its sheets."""
-    folder = settings().cache / "sheets" / series.id / f"{FORMAT}-{version}"
+    folder = _folder(series.id) / f"{FORMAT}-{version}"
     with contextlib.suppress(OSError, ValueError, EOFError):
         return PackedTable.open(series, folder)
     packed = PackedTable.of(series, sheets())
@@ -21,6 +21,15 @@ def table(series: Series, version: str, sheets: Callable[[], Iterable[Sheet]]) -
     with contextlib.suppress(OSError):
         _save(packed, folder)
     return packed
+
+
+def discard(series_id: str) -> None:
+    """Delete the files of a series. They are made again if it is still needed."""
+    shutil.rmtree(_folder(series_id), ignore_errors=True)
+
+
+def _folder(series_id: str) -> Path:
+    return settings().cache / "sheets" / series_id
 
 
 def _save(packed: PackedTable, folder: Path) -> None:

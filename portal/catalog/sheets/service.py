@@ -12,6 +12,7 @@ from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.models import TallyRow
 from portal.catalog.index.writer import count_new_sheets
 from portal.catalog.locks import Lock, acquire_lock
+from portal.catalog.sheets import packed_files
 from portal.catalog.sheets.cache import MAX_LISTED, NAMES, grids
 from portal.catalog.sheets.models import SeriesRow, SheetRow
 from portal.core.db.bulk_copy import copy_rows
@@ -66,7 +67,8 @@ def replace_series(db: Session, series: Series, sheets: Sequence[Sheet]) -> None
 
 def remove_series(db: Session, series_id: str) -> None:
     """Remove a loaded series, or put a built-in one back as it came. The caller commits."""
-    lock_sheets(db)
+    if series_id in lock_sheets(db).tables:
+        packed_files.discard(series_id)
     supplied = builtin()
     if series_id in supplied.series and series_id not in supplied.rules:
         replace_series(db, supplied.series[series_id], supplied.sheets(series_id))
