@@ -14,8 +14,10 @@ from spatial.coordinates import format_position, parse_position
 
 # Kilometres searched around a town or a typed position.
 DISTANCE = 25
-# Numbers of sheets by rule that are likelier to be words: 3D, 25K, "no. 12". They are only offered.
-_ALSO_A_WORD = re.compile(r"\d\W*[a-p]|\d+\W*[km]|(no|nr|ne|se)\W+\d+", re.IGNORECASE)
+# Numbers of sheets by rule that are likelier to be words: 3D, 25K, 45 N, 14C, "no. 12".
+_ALSO_A_WORD = re.compile(
+    r"(\d[a-p]|\d+[km]|\d+\W+[a-p]|1[34]c|15n|18o|(no|nr|ne|se)\W+\d+)(\W+map)?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, slots=True)

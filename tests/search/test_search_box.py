@@ -53,3 +53,16 @@ def test_other_text_finds_nothing(text):
 
 def test_the_limit_holds():
     assert len(found("san", 5)) == 5
+
+
+def test_a_number_by_rule_is_a_sheet_unless_it_is_likelier_a_word():
+    def exact(text):
+        return [p.parameters["sheet"] for p in find_places(builtin(), text) if p.exact]
+
+    assert [exact(text) for text in ("92G", "NTS 3D", "37122-G4", "NJ 10")] == [
+        ["nts-250k:92G"],
+        ["nts-250k:3D"],
+        ["usgs-24k:37122-G4"],
+        ["imw-1m:NJ10"],
+    ]
+    assert not any(map(exact, ("3D", "3D map", "25K", "14C", "45 N", "no. 12")))
