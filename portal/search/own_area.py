@@ -16,6 +16,8 @@ SHARE = 0.75
 # Degrees. Wider entries, such as maps of a continent, say little about where a survey works.
 WIDE = 30
 NARROWEST = 1.0
+# Degrees from the main body, beyond which an entry is never near it.
+FURTHEST = 12
 
 Numbers = NDArray[np.float64]
 
@@ -50,6 +52,9 @@ def main_body(edges: Numbers) -> Rectangle:
     kept &= _near(latitude, *_densest(np.sort(latitude[kept]), int(kept.sum())))
     left, right = _widened((middle - width / 2)[kept].min(), (middle + width / 2)[kept].max())
     bottom, top = _widened(south[kept].min(), north[kept].max())
+    if right - left > 180:
+        # The map stretches the poles so much that they would push all else out of view.
+        bottom, top = max(bottom, min(-58, top - 1)), min(top, max(72, bottom + 1))
     return Rectangle.wrapped(left, max(bottom, -90), right, min(top, 90))
 
 
@@ -61,7 +66,7 @@ def _densest(ordered: Numbers, count: int) -> tuple[float, float]:
 
 
 def _near(values: Numbers, first: float, last: float) -> NDArray[np.bool_]:
-    spare = (last - first) / 2 + NARROWEST
+    spare = min((last - first) / 2, FURTHEST) + NARROWEST
     return (values >= first - spare) & (values <= last + spare)
 
 

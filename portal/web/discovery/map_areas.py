@@ -58,10 +58,12 @@ def init_app(app: Flask) -> None:
 
 def areas(grids: Grids) -> list[Area]:
     """The areas that the map offers. It opens on the first."""
-    home = _home_view()
-    if not home and not chosen_series() and (own := own_area(db())):
-        home = unwrapped_bounds(own)
-    return ([Area(_("Home view"), home, [])] if home else []) + with_sheets(shown(grids))
+    first = []
+    if home := _home_view():
+        first = [Area(_("Home view"), home, [])]
+    elif not chosen_series() and (own := own_area(db())):
+        first = [Area(_("Home view"), unwrapped_bounds(own), [], has_button=False)]
+    return first + with_sheets(shown(grids))
 
 
 def _home_view() -> Bounds | None:
@@ -74,20 +76,21 @@ def _home_view() -> Bounds | None:
 @functools.lru_cache(maxsize=2)
 def with_sheets(grids: Grids) -> list[Area]:
     """Series whose titles are alike up to the scale, as "Australia 1:250 000", share an area."""
-    groups: dict[str, list[Series]] = {}
+    groups: dict[tuple[str, bool], list[Series]] = {}
     for series in grids.series.values():
         if grids.lazily(series.id):
             name = re.split(r"[\s,]+1\s?:", series.title)[0]
-            groups.setdefault(series.id if series.id == world.WORLD.id else name, []).append(series)
+            is_worldwide = series.id == world.WORLD.id and series.id in grids.rules
+            groups.setdefault((name, is_worldwide), []).append(series)
     found = [
         Area(
             name,
             _enclosing(grids.bounds(group[-1].id), without_outliers=True),
             [_grid(grids, each) for each in group],
-            worldwide=group[0].id == world.WORLD.id and group[0].id in grids.rules,
+            worldwide=is_worldwide,
             has_button=group[0].id not in grids.rules,
         )
-        for name, group in groups.items()
+        for (name, is_worldwide), group in groups.items()
     ]
     return sorted(found, key=lambda area: (area.worldwide, area.series[0].id in grids.rules))
 
