@@ -178,7 +178,7 @@ export class SheetGrid extends EventTarget {
     const layers = this.#layers();
     const shade = shadesOf(this.#countsInView());
     const backdrop = this.#backdrop;
-    if (backdrop?.counted) shadeCells(context, frame, backdrop.free, shade);
+    if (backdrop?.counted) shadeCells(context, frame, this.#cells(backdrop.series), shade);
     if (backdrop) {
       // The narrower the world's sheets, the fainter their edges.
       const strength = backdrop.prominent ? Math.min(1, 0.25 + this.#pixels(backdrop.series) / 120) : 0.5;
