@@ -58,7 +58,8 @@ def _scopes(db: Session, query: Query, compiled: CompiledQuery) -> list[str] | N
 def sole_stem(compiled: CompiledQuery) -> str | None:
     """The lexeme, where one plain word is all that is asked for."""
     query = replace(compiled.query, sort="fit", statuses=())
-    if query == Query(text=query.text) and compiled.text_query and not compiled.typed_catno:
+    is_words = query == Query(text=query.text, mode=query.mode)
+    if is_words and compiled.text_query and not compiled.typed_catno:
         return compiled.text_query.only_stem
     return None
 

@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 
 Relation = Literal["overlaps", "intersects", "within", "contains"]
 Match = Literal["footprint", "rectangle"]
+# How words are taken: `all` of them must occur, or the `best` matches are found.
+Mode = Literal["all", "best"]
 # `year` and `released` put the newest first; a leading minus turns an order round.
 Sort = Literal[
     "fit", "year", "-year", "title", "-title", "released", "-released", "catno", "-catno"
@@ -68,6 +70,7 @@ class Query:
     located: bool | None = None
 
     text: str = ""
+    mode: Mode = "all"
     title: str = ""
     authors: tuple[str, ...] = ()
     # Any of these persons, by number, ORCID or name; any of these units, by number, code or name.
@@ -98,6 +101,11 @@ class Query:
     conditions: tuple[Condition, ...] = ()
 
     sort: Sort = "fit"
+
+    def __post_init__(self) -> None:
+        # Without words the mode says nothing, so it neither shows in links nor tells queries apart.
+        if not self.text:
+            object.__setattr__(self, "mode", "all")
 
     @functools.cached_property
     def regions(self) -> tuple[Region, ...]:

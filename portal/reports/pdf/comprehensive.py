@@ -202,6 +202,6 @@ def _describe_query(query: Query, options: WriteOptions) -> str:
     said += [
         f"{name.capitalize()}: {truncate(value, 80)}"
         for name, value in query_parameters(query)
-        if name not in ("sheet", "bbox", "q", "polygon")
+        if name not in ("sheet", "bbox", "q", "mode", "polygon")
     ]
     return truncate(joined(*said), 500) or str(_("The whole catalogue"))

@@ -20,7 +20,7 @@ from portal.search.filters.place_types import Bbox, Point, Polygon, Sheets
 from portal.search.filters.range_types import Days, Scales, Years
 from portal.search.filters.value_types import Catnos, Choice, Choices, Text, Texts, Words, YesNo
 from portal.search.people_filters import by_persons, by_units
-from portal.search.query import Match, Query, Relation, Sort
+from portal.search.query import Match, Mode, Query, Relation, Sort
 
 MAX_AUTHORS = 3
 
@@ -44,6 +44,12 @@ _ROWS = (
         option="text",
         chip=lambda text, context: f"“{text}”",
         selective=True,
+    ),
+    Filter(
+        "mode",
+        Choice(get_args(Mode), "all"),
+        "How to take the words: all must occur, or find the best matches as the search page does.",
+        field="mode",
     ),
     Filter(
         "sheet",

@@ -32,7 +32,7 @@ _NAMESPACES = {
     "geo": "http://a9.com/-/opensearch/extensions/geo/1.0/",
     "georss": "http://www.georss.org/georss",
 }
-_UNSAID = ("sheet", "sort", "relation", "match", "located")
+_UNSAID = ("sheet", "sort", "relation", "match", "located", "mode")
 _build = Builder(_NAMESPACES, "atom")
 _add = _build.add
 

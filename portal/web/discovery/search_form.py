@@ -13,7 +13,7 @@ from portal.search.filters.model import Filter
 from portal.search.filters.table import FILTERS, SECTIONS, STAFF_SECTIONS
 from portal.search.parameters import NAMES, parse_query, query_parameters
 from portal.search.places import Place, find_places
-from portal.search.query import Query
+from portal.search.query import Mode, Query
 from portal.search.results import FacetName
 from portal.web.context import grids, shown_grids
 from portal.web.discovery.results_page import PLACE, ResultsPage, SearchLinks
@@ -72,14 +72,22 @@ class SearchForm:
         ]
 
 
-def run_search(endpoint: str, *, list_all: bool = True) -> SearchForm:
-    """Run the request's search. Without `list_all`, a search for nothing lists nothing."""
+def run_search(endpoint: str, *, list_all: bool = True, mode: Mode = "best") -> SearchForm:
+    """Run the request's search, in this `mode` unless it names one.
+
+    Without `list_all`, a search for nothing lists nothing.
+    """
     given = [(n, v) for n, v in request.args.items(multi=True) if n in NAMES and v.strip()]
     form = SearchForm(SearchLinks(endpoint, given), MultiDict(given))
     try:
-        query, form.places = _with_place_named(parse_query(given, grids()))
+        default = [] if "mode" in form.typed else [("mode", mode)]
+        query, form.places = _with_place_named(parse_query(given + default, grids()))
         form.query, form.typed = query, _typed(query)
         form.links = SearchLinks(endpoint, query_parameters(query))
+        if query.text and query.mode == "all" != mode:
+            # No other address needs to say so, since only here is it not the default.
+            form.links.parameters.append(("mode", "all"))
+            form.typed["mode"] = "all"
         if list_all or form.links.parameters or "page" in request.args:
             form.listing = ResultsPage.of(query, form.links, _shown_facets())
     except (BadInputError, NotFoundError) as error:
