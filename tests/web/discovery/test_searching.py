@@ -71,6 +71,7 @@ def test_the_form_sends_every_filter_back(visit):
         "catno": ["1", "2"],
         "status": "published",
         "sort": "-year",
+        "mode": "best",
     }
     pairs = [(n, v) for n, each in given.items() for v in (each if type(each) is list else [each])]
     page = visit(f"/search?{urlencode(pairs)}")

@@ -43,4 +43,6 @@ def _search_page() -> str:
             raise BadInputError(f"f=html cannot go with {name[:40]!r}; use f=json.", "f")
     if params.get_one("bbox") and not params.get_one("relation"):
         asked.append(("relation", "intersects"))
+    if any(name == "q" for name, _ in asked) and not params.get_one("mode"):
+        asked.append(("mode", "all"))
     return f"/search?{urlencode(asked)}"
