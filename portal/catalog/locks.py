@@ -28,3 +28,8 @@ def acquire_lock(db: Session, lock: Lock, *, shared: bool = False) -> None:
 def try_acquire_lock(db: Session, lock: Lock) -> bool:
     """Take a lock if it is free, and return whether it was."""
     return bool(db.scalar(select(func.pg_try_advisory_xact_lock(_NAMESPACE, int(lock)))))
+
+
+def acquire_named_lock(db: Session, name: str) -> None:
+    """Wait for a lock on one thing, before any of the others, until the transaction ends."""
+    db.execute(select(func.pg_advisory_xact_lock(_NAMESPACE + 1, func.hashtext(name))))

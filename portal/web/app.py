@@ -13,7 +13,16 @@ import portal.web
 from config import settings
 from portal.web import context
 from portal.web.common import assets
-from portal.web.middleware import auth, cors, csrf, error_pages, language, nul_bytes, public_reads
+from portal.web.middleware import (
+    auth,
+    cors,
+    csrf,
+    error_pages,
+    idempotency,
+    language,
+    nul_bytes,
+    public_reads,
+)
 from portal.web.middleware.proxy import ProxyMiddleware
 
 PORTAL = Path(portal.__file__).parent
@@ -26,6 +35,7 @@ MIDDLEWARE = (
     auth,
     assets,  # compression
     csrf,  # after the user is known: a stranger is sent to sign in, with the form kept
+    idempotency,  # only for a form that is ours
     language,
     error_pages,
     public_reads,

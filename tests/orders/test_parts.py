@@ -44,7 +44,9 @@ def sales(clerk, period="from=2020-01-01"):
 def test_each_parcel_has_its_slip_and_the_last_one_ends_the_order(link, clerk, db, words):
     do(clerk, "pay")
     form = form_for(clerk, "send-part", "2", "")
-    assert [clerk.post(PAGE, data=form).status_code for _ in range(2)] == [303, 409]
+    other_tab = form_for(clerk, "send-part", "1", "")
+    sent = [clerk.post(PAGE, data=each).status_code for each in (form, form, other_tab)]
+    assert sent == [303, 303, 409]
     assert state(db) == "paid"
     assert "1 Map 1 ☐ 2 Atlas 1 ☐" in words(clerk.get(f"{PAGE}/packing-slip.pdf"))
     first = words(clerk.get(f"{PAGE}/packing-slip.pdf?part=1"))

@@ -18,6 +18,7 @@ from portal.web.accounts.forms import blueprint, form_values, new_password, rend
 from portal.web.context import db
 from portal.web.middleware.auth import client_address, current_user, may, sign_in, sign_out
 from portal.web.middleware.csrf import SavedForm, render_resubmit_page
+from portal.web.middleware.idempotency import repeatable
 
 RESETS_FOR_NAME, RESETS_FROM_ADDRESS = 3, 20
 AN_HOUR = dt.timedelta(hours=1)
@@ -26,6 +27,7 @@ _OWN_PATH = re.compile(r"/(?![/\\])[^\x00-\x1f\x7f]*")
 
 
 @blueprint.route("/login", methods=["GET", "POST"])
+@repeatable
 def login() -> ResponseReturnValue:
     wanted = request.values.get("next", "")
     is_ours = _OWN_PATH.fullmatch(wanted) and wanted.startswith(f"{request.script_root}/")

@@ -13,8 +13,10 @@ from portal.core.errors import BadInputError
 from portal.core.mail.addresses import link_to
 from portal.core.mail.outbox import NOBODY, send_mail
 from portal.web.accounts.forms import blueprint, form_values, render_with_error
+from portal.web.common import form_states
 from portal.web.context import db, site_url
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.stale_forms import watches
 
 FORM = "accounts/users/form.html"
 
@@ -41,6 +43,7 @@ def add_user() -> ResponseReturnValue:
 
 @blueprint.route("/staff/users/<name>", methods=["GET", "POST"])
 @needs("manage-users")
+@watches(form_states.account)
 def edit_user(name: str) -> ResponseReturnValue:
     user = users.get_user(db(), name)
     if request.method != "POST":

@@ -16,11 +16,13 @@ from portal.web.archive import forms
 from portal.web.archive.readers import current_reader, send_file
 from portal.web.archive.routes import blueprint, redirect_to_deposit
 from portal.web.archive.versions import locator_context, version_context
+from portal.web.common import form_states
 from portal.web.common.file_uploads import form_limit, uploaded_files
 from portal.web.context import db
 from portal.web.footprint_editor.field import is_too_large
 from portal.web.middleware.auth import may, needs, signed_in
 from portal.web.middleware.csrf import max_body_size
+from portal.web.middleware.stale_forms import watches
 
 
 @blueprint.route("/deposits", methods=["GET", "POST"])
@@ -51,6 +53,7 @@ def new_deposit() -> ResponseReturnValue:
 
 @blueprint.route("/deposits/<int:number>/edit", methods=["GET", "POST"])
 @needs("contribute")
+@watches(form_states.deposit)
 def edit_deposit(number: int) -> ResponseReturnValue:
     version = service.own_deposit(db(), signed_in(), number)
     if request.method != "POST":
@@ -60,12 +63,14 @@ def edit_deposit(number: int) -> ResponseReturnValue:
 
 @blueprint.get("/deposits/<int:number>")
 @needs("contribute")
+@watches(form_states.deposit)
 def deposit(number: int) -> str:
     return render_deposit(number)
 
 
 @blueprint.post("/deposits/<int:number>")
 @needs("contribute")
+@watches(form_states.deposit)
 def change_deposit(number: int) -> ResponseReturnValue:
     """Carries out the action of a button on the deposit's page."""
     user, form = signed_in(), request.form
@@ -123,6 +128,7 @@ def deposit_file(number: int, file: str) -> Response:
 
 @blueprint.post("/deposits/<int:number>/delete")
 @needs("contribute")
+@watches(form_states.deposit)
 def delete_version(number: int) -> ResponseReturnValue:
     version = service.find_deposit(db(), signed_in(), number)
     try:

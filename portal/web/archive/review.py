@@ -12,8 +12,10 @@ from portal.core.errors import BadInputError, ConflictError
 from portal.formats.record import Entry
 from portal.web.archive.deposits import render_deposit_error
 from portal.web.archive.routes import blueprint, redirect_to_deposit
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import may, needs, signed_in
+from portal.web.middleware.stale_forms import watches
 
 
 @blueprint.app_template_global()
@@ -43,6 +45,7 @@ def queue() -> str:
 
 @blueprint.post("/staff/archive/deposits/<int:number>")
 @needs("review-deposit")
+@watches(form_states.deposit)
 def judge(number: int) -> ResponseReturnValue:
     """Records a reviewer's verdict on a version."""
     user, form = signed_in(), request.form

@@ -24,6 +24,7 @@ from portal.web.common.paging import requested_page
 from portal.web.context import db, grids, site_url
 from portal.web.discovery.locator import locate
 from portal.web.middleware.auth import PRIVATE, client_address, current_user, needs, signed_in
+from portal.web.middleware.idempotency import repeatable
 
 DATASETS_A_PAGE = 20
 DOWNLOADS_A_PAGE = 100
@@ -53,6 +54,7 @@ def version(name: str) -> ResponseReturnValue:
 
 
 @blueprint.post("/archive/<name>/unlock")
+@repeatable
 def unlock(name: str) -> ResponseReturnValue:
     """Checks a dataset's password, and remembers it for the session."""
     found = resolve(db(), name)

@@ -12,11 +12,13 @@ from portal.curation.attachments.images import COPY_TYPE, MAX_PIXELS
 from portal.curation.attachments.service import Description
 from portal.curation.attachments.uploads import attachment_from_upload
 from portal.curation.editing.service import EditResult
+from portal.web.common import form_states
 from portal.web.common.downloads import send_stored
 from portal.web.common.file_uploads import form_limit, too_large, uploaded_files
 from portal.web.context import current_viewer, db
 from portal.web.middleware.auth import needs, signed_in, staff_see_all
 from portal.web.middleware.csrf import max_body_size
+from portal.web.middleware.stale_forms import watches
 
 blueprint = Blueprint("attachments", __name__)
 blueprint.register_error_handler(413, too_large)
@@ -59,6 +61,7 @@ def attach(catno: int) -> ResponseReturnValue:
 
 @blueprint.post("/staff/entries/<int:catno>/files/<key>")
 @needs("correct-entry")
+@watches(form_states.entry)
 def change(catno: int, key: str) -> ResponseReturnValue:
     user, action = signed_in(), request.form.get("action")
     if action == "remove":

@@ -13,8 +13,10 @@ from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError, NotFoundError
 from portal.curation.authorities import service
 from portal.web.authorities.tables import blueprint, parents_of
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.stale_forms import watches
 
 
 @blueprint.route("/staff/tables/<name>/new", methods=["GET", "POST"])
@@ -34,6 +36,7 @@ def add(name: str) -> ResponseReturnValue:
 
 @blueprint.route("/staff/tables/<name>/<int:number>", methods=["GET", "POST"])
 @needs("edit-authorities")
+@watches(form_states.authority_value)
 def edit(name: str, number: int) -> ResponseReturnValue:
     table, value = _found(name, number)
     if request.method != "POST":
@@ -86,6 +89,7 @@ def merge(name: str) -> ResponseReturnValue:
 
 @blueprint.post("/staff/tables/<name>/<int:number>/rewrite")
 @needs("edit-authorities")
+@watches(form_states.authority_value)
 def rewrite(name: str, number: int) -> ResponseReturnValue:
     """For entries that got a former name back, as a revert gives it."""
     table, value = _found(name, number)
@@ -96,6 +100,7 @@ def rewrite(name: str, number: int) -> ResponseReturnValue:
 
 @blueprint.post("/staff/tables/<name>/<int:number>/delete")
 @needs("edit-authorities")
+@watches(form_states.authority_value)
 def delete(name: str, number: int) -> ResponseReturnValue:
     table = table_named(name)
     row = lookup.value_by_id(db(), table, number)

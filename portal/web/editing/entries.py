@@ -16,12 +16,14 @@ from portal.exchange.importing.origins import origin_of
 from portal.formats.record import Record
 from portal.search.duplicates import likely_duplicates
 from portal.search.entries import related_entries
+from portal.web.common import form_states
 from portal.web.context import db, grids
 from portal.web.discovery.locator import locate
 from portal.web.discovery.search_form import run_search
 from portal.web.editing.diff import text_of
 from portal.web.editing.routes import blueprint, redirect_to_entry, submitted_note
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.stale_forms import watches
 
 # A longer original is cut on the page, and whole in its download.
 SHOWN_ORIGINAL = 20_000
@@ -41,6 +43,7 @@ def entries() -> ResponseReturnValue:
 
 @blueprint.get("/staff/entries/<int:catno>")
 @needs("see-staff-pages")
+@watches(form_states.entry)
 def entry_page(catno: int) -> str:
     entry = load(db(), catno)
     record, geometry = entry.record, entry.record.footprint.geometry
@@ -73,6 +76,7 @@ def original(catno: int) -> Response:
 
 @blueprint.post("/staff/entries/<int:catno>/delete")
 @needs("delete-entry")
+@watches(form_states.entry)
 def delete(catno: int) -> ResponseReturnValue:
     service.delete(db(), signed_in(), catno, submitted_note())
     return redirect_to_entry(catno)
@@ -80,6 +84,7 @@ def delete(catno: int) -> ResponseReturnValue:
 
 @blueprint.post("/staff/entries/<int:catno>/restore")
 @needs("restore-entry")
+@watches(form_states.entry)
 def restore(catno: int) -> ResponseReturnValue:
     if service.restore(db(), signed_in(), catno).status == "withdrawn":
         flash(_("Restored. The public will see it once it is released again."), "success")

@@ -23,10 +23,12 @@ from portal.web.editing.pasting import fill_from_pasted
 from portal.web.editing.routes import blueprint, redirect_to_entry, requested_number, submitted_note
 from portal.web.middleware.auth import may, needs, signed_in
 from portal.web.middleware.error_pages import status_of
+from portal.web.middleware.idempotency import previews, repeatable
 
 
 @blueprint.route("/staff/entries/new", methods=["GET", "POST"])
 @needs("create-entry")
+@previews
 def new() -> ResponseReturnValue:
     form = _form(None)
     return _fill(form) if "fill" in request.form else _respond(form)
@@ -34,6 +36,7 @@ def new() -> ResponseReturnValue:
 
 @blueprint.route("/staff/entries/<int:catno>/edit", methods=["GET", "POST"])
 @needs("correct-entry")
+@previews
 def edit(catno: int) -> ResponseReturnValue:
     entry = load(db(), catno)
     if request.method != "POST":
@@ -43,6 +46,7 @@ def edit(catno: int) -> ResponseReturnValue:
 
 @blueprint.post("/staff/entries/check")
 @needs("create-entry")
+@repeatable
 def check() -> Response:
     """Likely duplicates and what blocks release, for the form as it stands. Saves nothing."""
     catno = requested_number("entry")

@@ -9,8 +9,10 @@ from portal.exchange.harvesting import runs, sources
 from portal.exchange.harvesting.models import SourceRow
 from portal.exchange.harvesting.protocols import PROTOCOLS
 from portal.exchange.harvesting.tasks import request_run
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.stale_forms import watches
 
 pages = Blueprint("sources", __name__, url_prefix="/staff/catalogues")
 
@@ -55,6 +57,7 @@ def source_page(number: int) -> str:
 
 @pages.route("/<int:number>/edit", methods=["GET", "POST"])
 @needs("manage-sources")
+@watches(form_states.harvest_source)
 def edit_source(number: int) -> ResponseReturnValue:
     source = sources.find_source(db(), number)
     if request.method != "POST":
@@ -72,6 +75,7 @@ def edit_source(number: int) -> ResponseReturnValue:
 
 @pages.post("/<int:number>/remove")
 @needs("manage-sources")
+@watches(form_states.harvest_source)
 def remove_source(number: int) -> ResponseReturnValue:
     from portal.exchange.harvesting.withdrawals import withdraw_all
 

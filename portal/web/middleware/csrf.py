@@ -9,7 +9,17 @@ from dataclasses import dataclass
 from typing import IO, Any, TypeVar
 from urllib.parse import urlsplit
 
-from flask import Flask, Request, current_app, jsonify, redirect, render_template, request, url_for
+from flask import (
+    Flask,
+    Request,
+    current_app,
+    g,
+    jsonify,
+    redirect,
+    render_template,
+    request,
+    url_for,
+)
 from flask.typing import ResponseReturnValue
 from flask_wtf.csrf import generate_csrf, validate_csrf
 from markupsafe import Markup
@@ -19,6 +29,7 @@ from werkzeug.formparser import FormDataParser
 from wtforms import ValidationError
 
 from phrases import gettext as _
+from portal.web.middleware import idempotency
 from portal.web.middleware.auth import NotSignedInError, is_cookieless, signed_in, view_attribute
 from portal.web.middleware.proxy import ORIGINAL_HOST
 
@@ -29,6 +40,9 @@ MAX_BODY = 10 * 2**20
 MAX_FIELDS = 100_000
 MAX_PARTS = 10_000
 SAFE_METHODS = ("GET", "HEAD", "OPTIONS")
+# The field that tells `stale_forms` what the page showed.
+SEEN = "form_seen"
+_RENEWED = ("csrf_token", idempotency.FIELD)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +54,7 @@ class SavedForm:
 
     @classmethod
     def of(cls, fields: Iterable[tuple[str, str]], files: Iterable[str]) -> "SavedForm":
-        kept = [(n, value) for n, value in fields if n != "csrf_token" and "password" not in n]
+        kept = [(n, value) for n, value in fields if n not in _RENEWED and "password" not in n]
         return cls(kept, list(files))
 
 
@@ -96,7 +110,20 @@ def same_origin_only(view: V) -> V:
 
 
 def csrf_field() -> Markup:
-    return Markup('<input type="hidden" name="csrf_token" value="{}">').format(generate_csrf())
+    """Return the hidden fields of every form: its token, its key, and what its page showed."""
+    fields = {
+        "csrf_token": generate_csrf(),
+        idempotency.FIELD: idempotency.new_key(),
+        # A form that comes back with a fault is as old as it was.
+        SEEN: g.get("seen") or g.get("sent_seen"),
+    }
+    hidden = Markup('<input type="hidden" name="{}" value="{}">')
+    return Markup().join(hidden.format(name, value) for name, value in fields.items() if value)
+
+
+def saved_form() -> SavedForm:
+    files = [name for name, file in request.files.items() if file.filename]
+    return SavedForm.of(request.form.items(multi=True), files)
 
 
 def render_resubmit_page(address: str, kept: SavedForm, status: int = 200) -> ResponseReturnValue:
@@ -115,13 +142,14 @@ def _check_post() -> ResponseReturnValue | None:
     request.form = ImmutableMultiDict(
         (name, value.replace("\0", "")) for name, value in request.form.items(multi=True)
     )
+    g.sent_seen = request.form.get(SEEN)
     if view_attribute("same_origin_only") and _is_from_here():
         return None
     try:
         validate_csrf(request.headers.get("X-CSRFToken") or request.form.get("csrf_token"))
     except ValidationError as error:
         if kept := _kept_form():
-            return render_resubmit_page(_here(), kept, 400)
+            return render_resubmit_page(here(), kept, 400)
         raise BadRequest(
             _("The form has expired, or came from another site. Open the page again.")
         ) from error
@@ -132,9 +160,9 @@ def _ask_to_sign_in(error: NotSignedInError) -> ResponseReturnValue:
     if _is_script():
         return jsonify(code="Unauthorized", description=_("Sign in first.")), 401
     if request.method in SAFE_METHODS:
-        return redirect(url_for("account.login", next=_here()))
+        return redirect(url_for("account.login", next=here()))
     kept = _kept_form()
-    page = render_template("accounts/login.html", next=_here() if kept else "", kept=kept)
+    page = render_template("accounts/login.html", next=here() if kept else "", kept=kept)
     return current_app.make_response((page, 401))
 
 
@@ -142,8 +170,7 @@ def _kept_form() -> SavedForm | None:
     """Only from our own pages: offering another site's form would complete its forgery."""
     if _is_script() or not _is_from_here():
         return None
-    files = [name for name, file in request.files.items() if file.filename]
-    return SavedForm.of(request.form.items(multi=True), files)
+    return saved_form()
 
 
 def _is_from_here() -> bool:
@@ -161,6 +188,6 @@ def _is_script() -> bool:
     )
 
 
-def _here() -> str:
+def here() -> str:
     url = urlsplit(request.url)
     return url.path + (f"?{url.query}" if url.query else "")

@@ -39,6 +39,7 @@ from portal.orders.terms import Terms, current_terms, method_labels
 from portal.web.context import db
 from portal.web.middleware.auth import PRIVATE, client_address, cookie_options
 from portal.web.middleware.csrf import same_origin_only
+from portal.web.middleware.idempotency import repeatable
 
 COOKIE = "graticule_basket"
 POSTS_IN_AN_HOUR = 600
@@ -121,6 +122,7 @@ def update() -> ResponseReturnValue:
 
 
 @blueprint.route("/basket/details", methods=["GET", "POST"])
+@repeatable
 def details_page() -> ResponseReturnValue:
     """A post comes from the review, with what is to be changed."""
     priced = _quote(baskets.open_basket(db(), _key()))
@@ -128,6 +130,7 @@ def details_page() -> ResponseReturnValue:
 
 
 @blueprint.route("/basket/review", methods=["GET", "POST"])
+@repeatable
 def review() -> ResponseReturnValue:
     """Shows the order; places it if the form says that the customer has seen this very one."""
     if request.method != "POST":

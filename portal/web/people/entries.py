@@ -19,8 +19,10 @@ from portal.curation.people.directory import find_persons, persons_numbered
 from portal.curation.people.persons import lock_people
 from portal.formats.record import MAX_CATNO, Entry
 from portal.search.parameters import parse_integer
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.stale_forms import watches
 from portal.web.people.persons import blueprint
 from portal.web.people.public_views import person_or_404
 
@@ -58,6 +60,7 @@ def validate(catno: int) -> ResponseReturnValue:
 
 @blueprint.route("/entries/<int:catno>/names", methods=["GET", "POST"])
 @needs("manage-people")
+@watches(form_states.entry_names)
 def names(catno: int) -> ResponseReturnValue:
     entry = load(db(), catno)
     if request.method == "POST":

@@ -10,8 +10,10 @@ from portal.catalog.people.units import Units
 from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError
 from portal.curation.people import persons
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import needs
+from portal.web.middleware.stale_forms import watches
 from portal.web.people.public_views import person_or_404
 
 SPARE_ROWS = 2
@@ -22,6 +24,7 @@ blueprint = Blueprint("persons", __name__, url_prefix="/staff")
 @blueprint.route("/people/new", methods=["GET", "POST"])
 @blueprint.route("/people/<int:number>", methods=["GET", "POST"])
 @needs("manage-people")
+@watches(form_states.person)
 def edit(number: int | None = None) -> ResponseReturnValue:
     if request.method != "POST":
         return _form(None if number is None else person_or_404(number))
@@ -40,6 +43,7 @@ def edit(number: int | None = None) -> ResponseReturnValue:
 
 @blueprint.post("/people/<int:number>/delete")
 @needs("manage-people")
+@watches(form_states.person)
 def delete(number: int) -> ResponseReturnValue:
     persons.lock_people(db())
     person = person_or_404(number)

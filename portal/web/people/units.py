@@ -12,8 +12,10 @@ from portal.core.db.row_lookup import parse_id
 from portal.core.errors import BadInputError
 from portal.curation.people.persons import lock_people
 from portal.curation.people.units import remove_unit, save_unit
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import needs
+from portal.web.middleware.stale_forms import watches
 from portal.web.people.persons import blueprint
 from portal.web.people.public_views import unit_or_404
 
@@ -21,6 +23,7 @@ from portal.web.people.public_views import unit_or_404
 @blueprint.route("/units/new", methods=["GET", "POST"])
 @blueprint.route("/units/<int:number>", methods=["GET", "POST"])
 @needs("manage-people")
+@watches(form_states.unit)
 def edit_unit(number: int | None = None) -> ResponseReturnValue:
     if request.method == "POST":
         lock_people(db())
@@ -50,6 +53,7 @@ def edit_unit(number: int | None = None) -> ResponseReturnValue:
 
 @blueprint.post("/units/<int:number>/delete")
 @needs("manage-people")
+@watches(form_states.unit)
 def delete_unit(number: int) -> ResponseReturnValue:
     lock_people(db())
     units = Units(db())

@@ -14,8 +14,10 @@ from portal.core.errors import BadInputError
 from portal.curation.signoff import purge, stale_drafts, tasks
 from portal.curation.signoff.policy import CHECKS, KINDS, Policy, current_policy, set_policy
 from portal.search.parameters import parse_integer
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.stale_forms import watches
 
 pages = Blueprint("policy", __name__, url_prefix="/workflow")
 
@@ -24,12 +26,14 @@ _RANGES = {"stale_days": (0, 36_500), "notice_days": (7, 365), "year_end_month":
 
 @pages.get("")
 @needs("manage-workflow")
+@watches(form_states.workflow)
 def policy_page() -> str:
     return _page(asdict(current_policy(db())), {})
 
 
 @pages.post("")
 @needs("manage-workflow")
+@watches(form_states.workflow)
 def save_policy() -> ResponseReturnValue:
     form, numbers, errors = request.form, {}, {}
     checks = {kind: [step for step in CHECKS if step in form.getlist(kind)] for kind in KINDS}

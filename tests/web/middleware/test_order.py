@@ -8,14 +8,19 @@ def names(hooks):
 
 
 def test_the_hooks_before_a_view(app):
-    assert names(app.before_request_funcs) == ["_refuse_nul", "_recognise", "_check_post"]
+    assert names(app.before_request_funcs) == [
+        "_refuse_nul",
+        "_recognise",
+        "_check_post",
+        "_answer_repeat",
+    ]
 
 
 def test_the_hooks_after_a_view_end_with_the_commit(app):
     as_run = names(app.after_request_funcs)[::-1]
     compression = "after_request"
     assert as_run == [
-        *("_to_tombstone", "_tell_caches", compression),
+        *("_to_tombstone", "_tell_caches", "_remember_answer", compression),
         *("_keep_private", "_allow_any_site", "commit"),
     ]
 

@@ -9,7 +9,6 @@ const form = document.getElementById("entry-form");
 const shown = {};
 // The control named "dataset" hides the form's own property of that name.
 let unsaved = form.hasAttribute("data-unsaved");
-let sent = false;
 let timer, asking;
 
 async function check() {
@@ -26,7 +25,6 @@ async function check() {
 
 function changed() {
   unsaved = true;
-  sent = false;
   clearTimeout(timer);
   if (document.getElementById("checks")) timer = setTimeout(check, PAUSE);
 }
@@ -47,11 +45,6 @@ if (!unsaved) {
 }
 // On the document, so that the footprint editor has had its say.
 document.addEventListener("submit", (event) => {
-  if (event.target !== form) return;
-  // A double click must not make two drafts.
-  if (sent) event.preventDefault();
-  if (event.defaultPrevented) return;
-  [sent, unsaved] = [true, false];
-  setTimeout(() => (sent = false), 5000);
+  if (event.target === form && !event.defaultPrevented) unsaved = false;
 });
 addEventListener("beforeunload", (event) => unsaved && event.preventDefault());

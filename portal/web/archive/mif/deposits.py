@@ -19,8 +19,10 @@ from portal.formats.mif.errors import MifError
 from portal.formats.mif.template import Template
 from portal.web.archive.mif.templates import blueprint
 from portal.web.archive.readers import current_reader
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.stale_forms import watches
 
 
 @blueprint.get("/deposits/<int:number>/mif")
@@ -57,6 +59,7 @@ def adopt(number: int) -> ResponseReturnValue:
 
 @blueprint.route("/deposits/<int:number>/mif/<name>", methods=["GET", "POST"])
 @needs("contribute")
+@watches(form_states.deposit_mifs)
 def form(number: int, name: str) -> ResponseReturnValue:
     """Shows a template as a form, and writes a .mif from it."""
     version = deposits.own_deposit(db(), signed_in(), number)

@@ -17,8 +17,10 @@ from portal.formats.record import FIELDS
 from portal.formats.values import parse_value
 from portal.orders.forms import FormError
 from portal.orders.terms import METHODS, Destination, Terms, latest_terms, set_terms
+from portal.web.common import form_states
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.stale_forms import watches
 from portal.web.orders.sales.routes import blueprint
 from portal.web.orders.shop import sales_terms
 
@@ -30,6 +32,7 @@ SPARE_ROWS = 2
 
 @blueprint.get("/terms")
 @needs("set-terms")
+@watches(form_states.terms_of_sale)
 def terms_page() -> str:
     terms = sales_terms()
     values = {name: str(getattr(terms, name)) for name in _READERS}
@@ -43,6 +46,7 @@ def terms_page() -> str:
 
 @blueprint.post("/terms")
 @needs("set-terms")
+@watches(form_states.terms_of_sale)
 def save_terms() -> ResponseReturnValue:
     try:
         set_terms(db(), signed_in(), _read(request.form))
