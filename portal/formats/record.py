@@ -19,6 +19,18 @@ Status = Literal["draft", "published", "withdrawn", "deleted"]
 Group = Literal["about", "publication", "dataset", "rights", "sales", "internal"]
 
 FLAGS = ("product", "publication", "dataset", "resource")
+ACCESS_LEVELS = {"open": "Open access", "restricted": "Restricted access"}
+# This record is a member of, a part of, ... the other.
+SOURCE_RELATIONS = {
+    "member of": "Member of",
+    "part of": "Part of",
+    "has part": "Has part",
+    "version of": "Version of",
+    "source": "Derived from",
+    "replaces": "Replaces",
+    "replaced by": "Replaced by",
+    "related": "Related to",
+}
 MAX_CATNO = 2**31 - 1
 PAPERS = {
     ".pdf": "application/pdf",
@@ -49,6 +61,53 @@ class Link:
     label: str = ""
     kind: LinkKind = "page"
     media_type: str = ""
+    # A code of `protocols.PROTOCOLS`, such as `wms`, and the layer's name in that service.
+    protocol: str = ""
+    layer: str = ""
+    # Of a download, as the source says them: "Shapefile", "12 MB".
+    format: str = ""
+    size: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Identifier:
+    """A number or code by which others know the item: `OF1981-1`, a publication number."""
+
+    value: str = ""
+    scheme: str = field(default="", metadata={"searched": False})
+
+
+@dataclass(frozen=True, slots=True)
+class SourceRelation:
+    """A relation to another record, which is named as its source names it."""
+
+    kind: str = field(default="", metadata={"choices": SOURCE_RELATIONS, "searched": False})
+    identifier: str = field(default="", metadata={"searched": False})
+    title: str = ""
+
+
+@dataclass(frozen=True, slots=True)
+class Attribute:
+    """A column of a dataset, with its range or its codes and what they mean."""
+
+    name: str = ""
+    definition: str = ""
+    data_type: str = field(default="", metadata={"searched": False})
+    values: str = field(default="", metadata={"searched": False})
+
+
+_TRANSLATED = {"title": "Title", "abstract": "Abstract", "keyword": "Keyword"}
+
+
+@dataclass(frozen=True, slots=True)
+class Translation:
+    """The title, the abstract or a keyword in another language."""
+
+    language: str = field(default="", metadata={"searched": False})
+    of: str = field(
+        default="", metadata={"label": "Field", "choices": _TRANSLATED, "searched": False}
+    )
+    text: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -102,6 +161,11 @@ class Attachment:
 
 def _field(label: str, group: Group, default: Any = "", *, long: bool = False) -> Any:
     return field(default=default, metadata={"label": label, "group": group, "long": long})
+
+
+def _coded(label: str, group: Group, choices: dict[str, str]) -> Any:
+    """One of a few codes, each with its label; or "" where none is stated."""
+    return field(default="", metadata={"label": label, "group": group, "choices": choices})
 
 
 def _list(label: str, group: Group, *, commas: bool = True) -> Any:
@@ -163,12 +227,14 @@ class Record:
     update_frequency: str = _field("Update frequency", "dataset")
     stored_format: str = _field("Stored format", "dataset")
     available_format: str = _field("Format", "dataset")
+    reference_system: str = _field("Reference system", "dataset")
     lineage: str = _field("Lineage", "dataset", long=True)
     positional_accuracy: str = _field("Positional accuracy", "dataset", long=True)
     attribute_accuracy: str = _field("Attribute accuracy", "dataset", long=True)
     logical_consistency: str = _field("Logical consistency", "dataset", long=True)
     completeness: str = _field("Completeness", "dataset", long=True)
 
+    access_level: str = _coded("Access level", "rights", ACCESS_LEVELS)
     owner_agency: str = _field("Owning agency", "rights")
     copyright: str = _field("Copyright", "rights")
     licence: str = _field("Licence", "rights")
@@ -185,6 +251,7 @@ class Record:
     system_link: str = _field("Record in another system", "internal")
     staff_notes: str = _field("Staff notes", "internal", long=True)
     confidential: bool = _field("Confidential", "internal", False)
+    suppressed: bool = _field("Left out of searches", "internal", False)
     classified_until: dt.date | None = _field("Classified until", "internal", None)
 
     # Themes come from the authority table and make a facet; keywords are free.
@@ -192,6 +259,10 @@ class Record:
     keywords: tuple[str, ...] = _list("Keywords", "about")
     german_keywords: tuple[str, ...] = _list("German keywords", "about")
     places: tuple[str, ...] = _list("Places", "about", commas=False)
+    translations: tuple[Translation, ...] = _list("Translations", "about")
+    identifiers: tuple[Identifier, ...] = _list("Identifiers", "publication")
+    relations: tuple[SourceRelation, ...] = _list("Relations at the source", "publication")
+    attributes: tuple[Attribute, ...] = _list("Attributes", "dataset")
 
     # These have rules and controls of their own, and are not in `FIELDS`.
     authors: tuple[Author, ...] = ()
@@ -230,6 +301,11 @@ class Field:
     parts: dict[str, str] = field(default_factory=dict, compare=False)
     # Whether commas part its words in a table's cell.
     commas: bool = True
+    # The label of each code, for a coded field and for the coded parts of a list's items.
+    choices: dict[str, str] = field(default_factory=dict, compare=False)
+    part_choices: dict[str, dict[str, str]] = field(default_factory=dict, compare=False)
+    # The parts whose words a search finds.
+    searched: tuple[str, ...] = ()
 
     @property
     def is_list(self) -> bool:
@@ -241,9 +317,15 @@ def _described(declared: Any) -> Field:
     common = {"name": declared.name, "default": declared.default, **declared.metadata}
     if get_origin(declared.type) is not tuple:
         return Field(kind=kind, **common)
-    names = [] if kind is str else [part.name for part in fields(kind)]
-    parts = {name: name.replace("_", " ").capitalize() for name in names}
-    return Field(kind=tuple, item=kind, parts=parts, **common)
+    parts = {} if kind is str else {part.name: part.metadata for part in fields(kind)}
+    return Field(
+        kind=tuple,
+        item=kind,
+        parts={n: said.get("label", n.replace("_", " ").capitalize()) for n, said in parts.items()},
+        part_choices={name: said["choices"] for name, said in parts.items() if "choices" in said},
+        searched=tuple(name for name, said in parts.items() if said.get("searched", True)),
+        **common,
+    )
 
 
 FIELDS = {each.name: _described(each) for each in fields(Record) if each.metadata}

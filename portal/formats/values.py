@@ -10,7 +10,7 @@ from phrases import grouped
 from portal.core import clock
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, paragraphs
-from portal.formats import dates
+from portal.formats import access, dates
 from portal.formats.record import Field
 from portal.formats.scales import scale_of
 from spatial.repair import Warn
@@ -51,6 +51,8 @@ def parse_value(
 
     `day_first` settles `3/6/1998`; `decimal_comma` says that `1,250` need not be 1250.
     """
+    if field.choices:
+        return _code(field, line(text))
     if field.kind is str:
         return paragraphs(text) if field.long else line(text)
     text = line(text).translate(NARROW)
@@ -109,6 +111,19 @@ def full_date(text: str, warn: Warn) -> str:
         warn(f"{text} was read as Excel's number for {day}")
         return day
     return text
+
+
+def _code(field: Field, text: str) -> str:
+    if is_blank(text) or text.lower() == "unknown":
+        return ""
+    for code, label in field.choices.items():
+        if text.lower() in (code, label.lower(), _(label).lower()):
+            return code
+    if field.name == "access_level" and (level := access.level_in([text])):
+        return level
+    listed = ", ".join(field.choices)
+    message = _("“%(text)s” is not one of %(listed)s.", text=text[:60], listed=listed)
+    raise BadInputError(f"{_(field.label)}: {message.removesuffix('.')}", field.name)
 
 
 def _answer(text: str) -> bool:

@@ -33,7 +33,8 @@ def test_every_list_is_imported_shown_found_and_exported(catalog, client, gratic
     assert graticule("export", str(tmp_path / "a.pdf")).exit_code == 0
     printed = "".join(each.extract_text() for each in PdfReader(tmp_path / "a.pdf").pages)
     for name, field in LIST_FIELDS.items():
-        word, is_public = list_values.texts_of(field, lists[name][1])[-1], field.group != "internal"
+        item, is_public = lists[name][1], field.group != "internal"
+        word = getattr(item, field.searched[-1]) if field.parts else item
         assert (word in page, word in json.dumps(feature)) == (is_public, is_public), name
         assert catalog.titles(q=word) == ["Isa"] * is_public
         assert word in printed or not is_public

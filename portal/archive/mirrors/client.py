@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 from urllib.parse import urlencode
 
@@ -123,9 +123,7 @@ def _check_record(record: Record) -> None:
     for name, field in LIST_FIELDS.items():
         words += [word for item in getattr(record, name) for word in texts_of(field, item)]
     words += [word for each in record.authors for word in (each.name, each.role)]
-    words += [
-        w for each in record.links for w in (each.url, each.label, each.kind, each.media_type)
-    ]
+    words += [word for each in record.links for word in astuple(each)]
     words += [w for each in record.footprint.parts for w in (each.how, each.crs, each.sheet or "")]
     _require(all(isinstance(each, str) for each in words), "a list in the record")
     for part in record.footprint.parts:

@@ -15,7 +15,6 @@ import Stemmer
 
 from portal.core.text.umlauts import both_ways, spelt_out
 from portal.core.text.words import words
-from portal.formats.list_values import list_text
 from portal.formats.record import FIELDS, Record
 
 # PostgreSQL keeps no position past 16,383.
@@ -35,7 +34,10 @@ _prose = operator.attrgetter(
     *(
         name
         for name, field in FIELDS.items()
-        if field.kind is str and field.group != "internal" and name not in _NOT_PROSE
+        if field.kind is str
+        and field.group != "internal"
+        and name not in _NOT_PROSE
+        and not field.choices
     )
 )
 _LISTS = [field for field in FIELDS.values() if field.is_list and field.group != "internal"]
@@ -76,13 +78,18 @@ class Lexemes(NamedTuple):
 def lexemes(record: Record) -> Lexemes:
     """Tokenize and stem a record. Internal fields are left out."""
     terms: list[str] = []
+    details: list[str] = []
     for field in _LISTS:
-        if items := getattr(record, field.name):
-            terms += [list_text(field, items)] if field.parts else items
+        if not (items := getattr(record, field.name)):
+            continue
+        if field.parts:
+            details += (getattr(item, part) for item in items for part in field.searched)
+        else:
+            terms += items
     sections = {
         "A": (record.title, record.alternative_title),
         "B": (*terms, *(author.name for author in record.authors)),
-        "C": (record.type, record.subtype, str(record.year or ""), *_prose(record)),
+        "C": (record.type, record.subtype, str(record.year or ""), *_prose(record), *details),
     }
     found: list[str] = []
     places: list[str] = []

@@ -29,7 +29,16 @@ from portal.curation.editing.validation import check_record
 from portal.formats.record import Entry, Record, Status
 
 # What tells one item from another, and so does not go into a copy.
-_OWN = ("isbn", "doi", "bookscan_id", "system_link", "attachments", "stored_files", *FOR_SALES)
+_OWN = (
+    "isbn",
+    "doi",
+    "identifiers",
+    "bookscan_id",
+    "system_link",
+    "attachments",
+    "stored_files",
+    *FOR_SALES,
+)
 
 
 class EditConflictError(ConflictError):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import shapely
 
-from portal.formats import list_values, names
+from portal.formats import links, list_values, names
 from portal.formats.mif.document import Mif, Parameter
 from portal.formats.mif.syntax import MAX_BYTES, VERSION
 from portal.formats.mif.to_record import DUBLIN_CORE, LISTS
@@ -82,6 +82,8 @@ def _lists(record: Record) -> Iterator[Parameter]:
         yield Parameter("Label", f"{name}_Label", link.label)
         yield Parameter("Kind", f"{name}_Kind", link.kind)
         yield Parameter("Media type", f"{name}_Media-Type", link.media_type)
+        for part in links.DETAILS:
+            yield Parameter(part.title(), f"{name}_{part.title()}", getattr(link, part))
 
 
 def _footprint(footprint: Footprint) -> list[Parameter]:

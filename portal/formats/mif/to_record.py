@@ -123,7 +123,9 @@ def _take(record: Record, each: Parameter, target: str, stated: dict[str, str], 
         record.authors += (_author(each.value, cast(Role, role), detail("Kind")),)
     elif target == "links":
         kind = cast(LinkKind, detail("Kind")) if detail("Kind") in get_args(LinkKind) else None
-        record.links += tuple(links.link(each.value, detail("Label"), kind, detail("Media-Type")))
+        more_of = {name: detail(name.title()) for name in links.DETAILS}
+        found = links.link(each.value, detail("Label"), kind, detail("Media-Type"), **more_of)
+        record.links += tuple(found)
     else:
         field = LIST_FIELDS[target]
         more = list_values.parse_item(field, each.value)

@@ -6,9 +6,19 @@ from decimal import Decimal
 from typing import Any, get_args
 
 from portal.core.text.cleaning import line, lines, paragraphs
-from portal.formats import dates, entry_types, geojson_parts, json_stream, keys, list_values, names
+from portal.formats import (
+    access,
+    dates,
+    entry_types,
+    geojson_parts,
+    json_stream,
+    keys,
+    list_values,
+    names,
+)
+from portal.formats.identifiers import RECORD_ID, add_identifiers, identifier
 from portal.formats.json_stream import Json
-from portal.formats.links import doi_among, link
+from portal.formats.links import DETAILS, doi_among, link
 from portal.formats.ogc_records.mapping import LISTS, PROPERTIES, RELS
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Author, Field, Link, LinkKind, Record, Related, RelationKind, Role
@@ -92,7 +102,13 @@ def parse_record(feature: Json, place: str = "", original: str = "") -> ParsedRe
         record.links = tuple(_links(links, skipped, warnings.append))
         pages = (each.get("href") for each in links if is_own and each.get("rel") == "alternate")
         key = line(next(pages, key))
+    record.access_level = access.level_named(record.access_level)
     if not is_own:
+        stated = [line(properties.get(name)) for name in ("accessRights", "rights")]
+        record.access_level = record.access_level or access.level_in(stated)
+        add_identifiers(record, identifier(key, otherwise=RECORD_ID))
+        for each in _objects(properties.get("externalIds")):
+            add_identifiers(record, identifier(each.get("value"), line(each.get("scheme"))))
         _read_time(record, feature.get("time"), warnings.append)
         if "themes" not in properties:
             record.themes, record.keywords = record.keywords, ()
@@ -190,7 +206,8 @@ def _links(links: list[Json], skipped: tuple[str, ...], warn: Warn) -> Iterator[
         if (rel := line(each.get("rel"))) in skipped:
             continue
         kind = "abstract" if each.get("kind") == "abstract" else _LINK_KINDS.get(rel)
-        found = link(each.get("href"), each.get("title"), kind, each.get("type"))
+        details = {name: each.get(name) for name in DETAILS}
+        found = link(each.get("href"), each.get("title"), kind, each.get("type"), **details)
         if not found:
             warn(f"the link {line(each.get('href'))[:60]!r} was left out: it is no web address")
         yield from found

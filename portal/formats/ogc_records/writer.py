@@ -6,6 +6,7 @@ from pathlib import Path
 
 from portal.formats import dates, geojson_parts, json_stream, list_values
 from portal.formats.json_stream import Json
+from portal.formats.links import DETAILS
 from portal.formats.ogc_records.mapping import LISTS, PROPERTIES, RELS
 from portal.formats.record import Author, Entry, Link, Record
 from portal.formats.writing import WriteOptions
@@ -70,6 +71,7 @@ def _link(each: Link) -> Json:
     found = {"rel": RELS[each.kind], "href": each.url}
     kind = each.kind if each.kind == "abstract" else ""
     optional = {"title": each.label, "type": each.media_type, "kind": kind}
+    optional |= {name: getattr(each, name) for name in DETAILS}
     return found | {name: value for name, value in optional.items() if value}
 
 

@@ -73,8 +73,8 @@ def _facts(item: Any) -> tuple[str, ...]:
     match item:
         case Author(name, role, corporate):
             return name, _(role) * (role != "author"), _("organisation") * corporate
-        case Link(url, label, kind, media_type):
-            return label, url, _(kind), media_type
+        case Link(url, label, kind, media_type, protocol, layer, file_format, size):
+            return label, url, _(kind), media_type, protocol, layer, file_format, size
         case Related(catno, kind):
             return (f"{_(kind)} {catno}",)
         case StoredFile(path, file_type, theme, comments):

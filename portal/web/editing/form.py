@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from types import MappingProxyType
 
 from phrases import gettext as _
 from portal.catalog.authorities import choices, unknown_values
@@ -9,6 +10,7 @@ from portal.catalog.authorities.publication_rules import required_of
 from portal.catalog.viewer import STAFF
 from portal.curation.editing.diff import changed_fields
 from portal.curation.signoff import rules
+from portal.formats.protocols import PROTOCOLS
 from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Entry, Record
 from portal.search.duplicates import Duplicate, likely_duplicates
 from portal.search.entries import get_entries
@@ -58,6 +60,7 @@ class EntryForm:
     is_footprint_sent: bool = False
 
     fields = FIELDS
+    protocols = MappingProxyType({"": ""} | {code: each.label for code, each in PROTOCOLS.items()})
     groups = _groups()
     wide = frozenset(
         ("source", "alternative_title", *(n for n in FIELDS if FIELDS[n].long or FIELDS[n].parts))

@@ -16,7 +16,7 @@ from werkzeug.datastructures import MultiDict
 from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, lines
-from portal.formats.links import link
+from portal.formats.links import DETAILS, link
 from portal.formats.list_values import make_item
 from portal.formats.names import is_organisation
 from portal.formats.record import (
@@ -156,10 +156,11 @@ def _items(name: str, rows: list[Row], before: tuple[Any, ...]) -> tuple[Any, ..
 
 
 def _authors(row: Row) -> list[Author]:
-    """A pasted list is parted at its semicolons."""
+    """A pasted list is parted at its semicolons. A name decides its kind only if none is chosen."""
     role = _choice(row["role"], Role)
+    stated = {"yes": True, "no": False}.get(row["corporate"])
     return [
-        Author(name, role, row["corporate"] == "yes" or ("," not in name and is_organisation(name)))
+        Author(name, role, "," not in name and is_organisation(name) if stated is None else stated)
         for name in lines(row["name"].split(";"))
     ]
 
@@ -168,7 +169,8 @@ def _links(row: Row) -> list[Link]:
     if not (row["url"] or row["label"]):
         return []
     kind = _choice(row["kind"], LinkKind)
-    if found := link(row["url"].replace(" ", "%20"), row["label"], kind, row["media_type"]):
+    url, details = row["url"].replace(" ", "%20"), {name: row[name] for name in DETAILS}
+    if found := link(url, row["label"], kind, row["media_type"], **details):
         return found
     message = _(
         "Links: “%(text)s” needs a web address that starts with https:// or http://.",

@@ -31,6 +31,9 @@ def labels() -> Iterator[str]:
     yield from (*NATURES.values(), *QUALITIES.values(), *STATES.values())
     yield from map(record_diff.label_of, record_diff.NAMES)
     yield from (label for field in record.FIELDS.values() for label in field.parts.values())
+    for field in record.FIELDS.values():
+        for choices in (field.choices, *field.part_choices.values()):
+            yield from choices.values()
     for kind in (record.Role, record.LinkKind, record.RelationKind, corrections.State):
         yield from get_args(kind)
     yield from (*get_args(footprint.Kind), *get_args(footprint.How))

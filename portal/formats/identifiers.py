@@ -1,0 +1,44 @@
+"""Makes a record's identifiers, and its relations to other records, from what a source says."""
+
+import re
+from collections.abc import Iterable
+
+from portal.core.text.cleaning import line
+from portal.formats.record import Identifier, Record, SourceRelation
+from portal.formats.urls import bare_doi
+
+# The scheme of the identifier by which the source's own catalogue knows the record.
+RECORD_ID = "Record ID"
+
+_SCHEMES = {
+    "UUID": re.compile(r"(?i)(urn:uuid:)?\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?"),
+    "DOI": re.compile(r"(?i)(doi:\s*|https?://(dx\.)?doi\.org/)10\.\d{4,9}/\S+"),
+    "ISBN": re.compile(r"(?i)(urn:)?ISBN[: ].*"),
+    "ISSN": re.compile(r"(?i)(urn:)?ISSN[: ].*"),
+    "Handle": re.compile(r"(?i)(hdl:|https?://hdl\.handle\.net/)\S+"),
+    "ARK": re.compile(r"(?i)(https?://\S+/)?ark:\S+"),
+    "URI": re.compile(r"(?i)(https?://|urn:|oai:)\S+"),
+}
+
+
+def identifier(value: object, scheme: str = "", *, otherwise: str = "") -> list[Identifier]:
+    """The identifier, or nothing for a blank. With no `scheme` its form decides."""
+    if not (text := line(value)):
+        return []
+    shown = (name for name, form in _SCHEMES.items() if form.fullmatch(text))
+    return [Identifier(text, line(scheme) or next(shown, otherwise))]
+
+
+def add_identifiers(record: Record, found: Iterable[Identifier]) -> None:
+    """Adds each value once. The record's DOI has a field of its own."""
+    first: dict[str, Identifier] = {}
+    for each in (*record.identifiers, *found):
+        if each.scheme == RECORD_ID or not record.doi or bare_doi(each.value) != record.doi:
+            first.setdefault(each.value, each)
+    record.identifiers = tuple(first.values())
+
+
+def relation(kind: str, target: object, title: object = "") -> list[SourceRelation]:
+    """The relation, or nothing where the other record has neither identifier nor title."""
+    found = SourceRelation(kind, line(target), line(title))
+    return [found] if found.identifier or found.title else []
