@@ -108,7 +108,9 @@ def records(draw):
     values = {}
     for name in ("title", *chosen):
         field = SINGLE_FIELDS[name]
-        if field.kind is not str:
+        if field.choices:
+            values[name] = draw(st.sampled_from(list(field.choices)))
+        elif field.kind is not str:
             values[name] = draw(_VALUES[field.kind])
         else:
             text = f"{draw(st.sampled_from(_WORDS))} {name}"
