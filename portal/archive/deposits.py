@@ -135,6 +135,34 @@ def discard(db: Session, version: VersionRow, by: str) -> None:
     db.flush()
 
 
+def set_access(
+    db: Session, user: User, version: VersionRow, password: str | None, embargo: dt.date | None
+) -> None:
+    """Sets the password and embargo from one of a dataset's versions, as `protect` does."""
+    dataset = version.dataset
+    _lock_managed(db, user, dataset)
+    is_new_day = embargo != dataset.embargo
+    is_new_password = bool(password or (password == "" and dataset.password_hash))
+    if (is_new_day or is_new_password) and (published := access_set_on(version)) is not version:
+        raise ConflictError(
+            _(
+                "Access applies to the published versions too, so set it on version %(number)s.",
+                number=published.number,
+            )
+        )
+    if is_new_day and embargo and embargo <= clock.today():
+        raise BadInputError(
+            _("An embargo must end after today. Leave the date empty for none."), "embargo"
+        )
+    protect(db, user, dataset, password, embargo)
+
+
+def access_set_on(version: VersionRow) -> VersionRow:
+    """The version from which access is set: never a draft, whose change would reach the public."""
+    published = [each for each in version.dataset.versions if each.state == "published"]
+    return published[-1] if published and version.name is None else version
+
+
 def protect(
     db: Session, user: User, dataset: DatasetRow, password: str | None, embargo: dt.date | None
 ) -> None:

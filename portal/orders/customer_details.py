@@ -66,6 +66,8 @@ def _read(name: str, typed: str, method: str) -> str:
     }
     if not text and needed.get(name):
         raise BadInputError(needed[name], name)
+    if name == "exemption" and text and not any(c.isdecimal() and int(c) for c in text):
+        raise BadInputError(_("This is not an exemption number. Leave it empty if you have none."))
     if name == "address":
         text = text.replace("\n\n", "\n")
         if text.count("\n") >= MAX_ADDRESS_LINES:

@@ -39,13 +39,18 @@ def notify_customer(
         "send": _("Your order %(reference)s has been sent", **said),
         "send-part": _("Part of your order %(reference)s has been sent", **said),
         "credit": _("Part of your order %(reference)s has been credited", **said),
+        "return": _("Part of your order %(reference)s has been credited", **said),
+        "charge-tax": _("Tax has been added to your order %(reference)s", **said),
         "cancel": _("Your order %(reference)s has been cancelled", **said),
         "refund": _("Your order %(reference)s has been refunded", **said),
     }[event.act]
     listed = labels.contents(parts.of_event(order, event)) if event.copies else []
     papers: list[_Paper] = [("invoice", None)] if with_invoice else []
-    if event.act == "credit":
+    if event in parts.credit_notes(order):
         papers.append(("credit-note", event))
+    if event.act == "charge-tax":
+        listed = [f"{label}: {amount}" for label, amount in labels.sums(order)]
+        papers.append(("confirmation", None))
     _send(db, order, terms, subject, ["\n".join(listed), event.note], papers)
 
 

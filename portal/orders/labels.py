@@ -6,7 +6,7 @@ from phrases import gettext as _
 from portal.orders import parts
 from portal.orders.models import OrderEventRow, OrderRow
 from portal.orders.money import money
-from portal.orders.states import UNPAID
+from portal.orders.states import UNDONE, UNPAID
 from portal.orders.terms import Terms
 
 
@@ -28,10 +28,24 @@ def sums(order: OrderRow) -> list[tuple[str, str]]:
 
 
 def after_credits(order: OrderRow) -> str:
-    if not parts.credit_notes(order):
+    if order.state in UNDONE or not parts.partial_credits(order):
         return ""
     total = money(parts.charged(order).total, order.currency)
     return str(_("After credits, the total is %(total)s.", total=total))
+
+
+def credit_sums(order: OrderRow) -> list[tuple[str, str]]:
+    """Return the amount of each credit note, and last what is left of the total."""
+    amounts = [
+        (
+            _("Credit note %(number)s", number=credit_number(order, each)),
+            -parts.of_event(order, each).total,
+        )
+        for each in parts.credit_notes(order)
+    ]
+    if amounts:
+        amounts.append((_("After credits"), order.total + sum(each for _label, each in amounts)))
+    return [(label, money(amount, order.currency)) for label, amount in amounts]
 
 
 def contents(part: OrderRow) -> list[str]:

@@ -13,6 +13,7 @@ from decimal import Decimal
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from portal.orders.states import CREDITS
 from phrases import gettext as _
 from portal.formats.spreadsheet import Cell
 from portal.orders import parts
@@ -85,7 +86,7 @@ def postings(db: Session, first: dt.date, last: dt.date) -> list[Posting]:
     # What is credited before the sale counts with the sale.
     credited = func.greatest(OrderEventRow.at, OrderRow.sold_at)
     notes = select(OrderRow, OrderEventRow, credited).join(OrderEventRow)
-    notes = notes.where(OrderEventRow.act == "credit", OrderRow.sold_at.is_not(None))
+    notes = notes.where(OrderEventRow.act.in_(CREDITS), OrderRow.sold_at.is_not(None))
     for order, event, at in db.execute(notes.where(credited.between(start, end))):
         found += _postings(order, parts.of_event(order, event), at, -1)
     return found

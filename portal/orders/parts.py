@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 
 from portal.orders.models import LineRow, OrderEventRow, OrderRow
+from portal.orders.states import CREDITS
 
 _PARCELS = ("send-part", "send")
 
@@ -49,24 +50,40 @@ def parcels(order: OrderRow) -> list[OrderEventRow]:
     return [event for event in order.events if event.act in _PARCELS and event.copies]
 
 
+def partial_credits(order: OrderRow) -> list[OrderEventRow]:
+    return [event for event in order.events if event.act in CREDITS]
+
+
 def credit_notes(order: OrderRow) -> list[OrderEventRow]:
-    return [event for event in order.events if event.act == "credit"]
+    """List the partial credits, and the refund or cancellation of the rest of an invoice."""
+    acts = (*CREDITS, "refund", "cancel")
+    return [event for event in order.events if event.act in acts and event.copies]
+
+
+def copies_for(order: OrderRow, act: str) -> list[int]:
+    """Return the most copies of each line that an act on a part can take."""
+    waiting, left = unsent(order), uncredited(order)
+    is_partly_sent = bool(parcels(order)) and any(waiting)
+    if act == "return":
+        return [a - b if is_partly_sent else 0 for a, b in zip(left, waiting, strict=True)]
+    return waiting if act == "send-part" or is_partly_sent else left
 
 
 def uncredited(order: OrderRow) -> list[int]:
     """Return the copies of each line that have not been credited."""
-    return _without(order, credit_notes(order))
+    return _without(order, partial_credits(order))
 
 
 def unsent(order: OrderRow) -> list[int]:
-    """Return the copies of each line still to send. Credits count against unsent copies first."""
+    """Return the copies of each line still to send."""
     if any(event.act == "send" for event in order.events):
         return [0] * len(order.lines)
-    return _without(order, [*parcels(order), *credit_notes(order)])
+    cancelled = [event for event in order.events if event.act == "credit"]
+    return _without(order, [*parcels(order), *cancelled])
 
 
 def charges_postage(order: OrderRow) -> bool:
-    return bool(order.postage) and not any(each.with_postage for each in credit_notes(order))
+    return bool(order.postage) and not any(each.with_postage for each in partial_credits(order))
 
 
 def charged(order: OrderRow) -> OrderRow:

@@ -63,8 +63,10 @@ def render_pdf(
         layout.gap(18),
         *layout.labelled_values(_facts(order, paper, step)),
         layout.gap(12),
-        *([_contents(shown)] if is_slip else [_charges(shown), layout.gap(6), _sums(shown)]),
+        *([_contents(shown)] if is_slip else [_charges(shown), layout.gap(6), _sums(labels.sums(shown))]),
     ]
+    if paper == "invoice" and (credited := labels.credit_sums(order)):
+        story += [layout.gap(6), _sums(credited)]
     paying = f"{labels.how_to_pay(order, terms)}\n{labels.payment_link(order, terms)}".strip()
     if paying and not (is_slip or is_credit):
         story += [layout.text(_("How to pay"), _HEADING), *layout.prose(paying)]
@@ -148,8 +150,8 @@ def _contents(order: OrderRow) -> Table:
     return layout.table(_header(_("Quantity"), _("Packed")), rows, (46, 345, 52, 52))
 
 
-def _sums(order: OrderRow) -> Flowable:
-    *parts, (label, total) = labels.sums(order)
+def _sums(amounts: list[tuple[str, str]]) -> Flowable:
+    *parts, (label, total) = amounts
     rows = [[layout.text(name), layout.text(amount, layout.FIGURE)] for name, amount in parts]
     rows.append([layout.text(label, _TOTAL), layout.text(total, _TOTAL_FIGURE)])
     looks: list[Any] = [

@@ -12,7 +12,9 @@ MOVES: dict[str, dict[str, str]] = {
     "refunded": {},
 }
 # Acts on some copies, which leave the state alone.
-IN_PARTS = ("send-part", "credit")
+IN_PARTS = ("send-part", "credit", "return")
+# A credit takes copies that are still to be sent, if there are any. A return takes sent ones.
+CREDITS = ("credit", "return")
 UNPAID = ("received", "owing")
 # The sales centre still has something to do or to collect.
 OPEN = ("received", "paid", "owing")
@@ -38,6 +40,8 @@ def act_labels() -> dict[str, str]:
         "send": _("Order sent"),
         "send-part": _("Part of the order sent"),
         "credit": _("Part of the order credited"),
+        "return": _("Sent copies credited"),
+        "charge-tax": _("Tax exemption refused"),
         "cancel": _("Order cancelled"),
         "refund": _("Order refunded"),
         "erase": _("Customer's details erased"),

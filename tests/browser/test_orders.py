@@ -24,11 +24,16 @@ def test_on_a_phone_from_a_sheet_to_an_order_and_its_dispatch(
     page.get_by_label("Name", exact=True).fill("Test Customer")
     page.get_by_label("Address, with town").fill("1 Example Street\nCanberra 2600")
     page.get_by_label("Email address").fill("buyer@customer.example")
+    page.get_by_role("link", name="Back to the basket").tap()
+    page.get_by_role("button", name="Continue to delivery").tap()
+    expect(page.get_by_label("Address, with town")).to_have_value("1 Example Street\nCanberra 2600")
     assert violations(page) == []
     page.get_by_role("button", name="Review the order").tap()
     page.get_by_role("button", name="Confirm order for A$1,015.00").dblclick()
     expect(page.get_by_text("We have received your order")).to_be_visible()
     link = page.url
+    page.wait_for_load_state()
+    assert page.evaluate("sessionStorage.getItem('delivery')") is None
 
     sign_in(page, "sales")
     page.goto("/staff/sales/orders")

@@ -105,3 +105,53 @@ def test_a_german_reader_gets_german_days_and_the_german_word_for_tax(
     db.commit()
     page = words(customer().client.get(link, headers={"Accept-Language": "de"}))
     assert ("Steuer 0,50" in page, "5. März 2020, 09:30 UTC" in page) == (True, True)
+
+
+def test_copies_typed_for_a_part_stop_the_buttons_that_take_all(link, clerk, db):
+    do(clerk, "pay")
+    for act, part in (("send", "send-part"), ("refund", "credit")):
+        answer = clerk.post(PAGE, data=form_for(clerk, act) | {part: ["2", ""]})
+        assert (answer.status_code, 'value="2"' in answer.text, state(db)) == (400, True, "paid")
+    older = form_for(clerk, "send")
+    do(clerk, "credit", "1", "0")
+    assert (clerk.post(PAGE, data=older).status_code, state(db)) == (409, "paid")
+
+
+def test_refunding_a_delivered_copy_leaves_the_rest_to_send(link, clerk, db, words):
+    do(clerk, "pay"), do(clerk, "send-part", "2", "1")
+    assert [do(clerk, "credit", "0", "1"), do(clerk, "return", "3", "0")] == [400, 400]
+    assert (do(clerk, "return", "1", "0"), state(db)) == (303, "paid")
+    assert "1 Map 1 ☐" in words(clerk.get(f"{PAGE}/packing-slip.pdf"))
+    assert (do(clerk, "send"), state(db), sales(clerk)["Map"]) == (303, "sent", (2, 44))
+
+
+def test_each_credit_is_shown_first_and_stands_on_the_invoice(link, clerk, db, words, mailbox):
+    do(clerk, "pay")
+    form = form_for(clerk, "credit", "1", "0", preview="credit")
+    for copies, amount in (("1", "A$22.00"), ("2", "A$44.00")):
+        page = clerk.post(PAGE, data=form | {"credit": [copies, "0"]})
+        assert f"The credit note will be for {amount}." in words(page)
+        [shown] = lxml.html.fromstring(page.text).xpath("//input[@name='shown']/@value")
+        form = form_for(clerk, "credit", copies, "0", shown=shown)
+    assert "Credit note" not in words(clerk.get(link))
+    assert clerk.post(PAGE, data=form).status_code == 303
+    invoice = words(clerk.get(f"{link}/invoice.pdf"))
+    assert "Total A$191.00 Credit note 000001-C1 -A$44.00 After credits A$147.00" in invoice
+    assert "The credit note will be for A$147.00." in words(clerk.get(PAGE))
+    assert do(clerk, "refund") == 303
+    [note] = mailbox.received()[-1].iter_attachments()
+    assert note.get_filename() == "credit-note-000001-C2.pdf"
+    assert "Total A$147.00" in words(note.get_content())
+    assert "After credits A$0.00" in words(clerk.get(f"{link}/invoice.pdf"))
+    assert set(sales(clerk).values()) == {(0, 0)}
+
+
+def test_only_a_number_exempts_and_the_clerk_can_refuse_it(customer, product, clerk, words):
+    buyer = customer().add(product("Map", "20"), product("Data", "10", tax="0"))
+    for typed in ("N/A", "none", "-", "000"):
+        assert "not an exemption number" in buyer.review(exemption=typed).text
+    link = buyer.order(exemption="EX 12")
+    assert "Total A$45.00" in words(clerk.get(link))
+    assert [do(clerk, "charge-tax"), do(clerk, "charge-tax"), do(clerk, "pay")] == [303, 409, 303]
+    invoice = words(clerk.get(f"{link}/invoice.pdf"))
+    assert ("GST A$2.00 Total A$47.00" in invoice, "EX 12" in invoice) == (True, False)

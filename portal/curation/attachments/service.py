@@ -4,7 +4,7 @@ Each change is an edit of the entry, with its history, freezes and approvals.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 from sqlalchemy import select, union_all
 from sqlalchemy.orm import Session
@@ -52,13 +52,14 @@ class Description:
 def attach(db: Session, user: User, catno: int, files: Sequence[Attachment]) -> EditResult:
     """Attach files to an entry.
 
-    A file that the entry already has stays as it is, so sending a form twice is harmless.
+    A file that the entry already has keeps its place, and gains whatever is now said about it.
     """
 
     def added(present: Attachments) -> Attachments:
         known = {each.checksum: each for each in present}
         for each in files:
-            known.setdefault(each.checksum, each)
+            said = {f.name: value for f in fields(Description) if (value := getattr(each, f.name))}
+            known[each.checksum] = replace(known.get(each.checksum, each), **said)
         if len(known) > max(MAX_ATTACHMENTS, len(present)):
             raise BadInputError(
                 _(

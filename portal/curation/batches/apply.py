@@ -19,13 +19,13 @@ from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 from portal.curation.batches.operations import BatchOperation
 from portal.curation.editing.permissions import check_fields, check_not_deleted
-from portal.curation.editing.validation import check_record
+from portal.curation.editing.validation import check_record, spelt_as_listed
 from portal.curation.signoff import release, review
 from portal.curation.signoff.policy import CHECKS
 from portal.curation.signoff.queues import IMPORTED
 from portal.curation.signoff.release_checks import missing_signoffs, release_action
 from portal.curation.signoff.state import SignOffState, signoff_states
-from portal.formats.record import Entry
+from portal.formats.record import Entry, Record
 
 
 class Outcome(NamedTuple):
@@ -81,9 +81,10 @@ def apply_operation(
         release.withdraw_all(db, entries, user.name, review.checked_reason(operation.value))
     elif operation.action != "publish":
         versions = [
-            Version(operation.applied_to(each.record), catno=each.catno) for each in entries
+            Version(_edited(db, operation, each), catno=each.catno) for each in entries
         ]
         save_all(db, begin_change(db, user.name, "edited", note), versions)
+        release.recheck_scheduled(db, [each.catno for each in entries], user.name)
     elif operation.value == "imported":
         note = _("%(batch)s, as an administrator’s release of an import", batch=note)
         release.release_imported(db, entries, user.name, note)
@@ -94,8 +95,12 @@ def apply_operation(
         release.release_all(db, entries, user.name, note)
 
 
+def _edited(db: Session, operation: BatchOperation, entry: Entry) -> Record:
+    return spelt_as_listed(db, entry.record, operation.applied_to(entry.record))
+
+
 def _would_edit(db: Session, user: User, operation: BatchOperation, entry: Entry) -> bool:
-    record = operation.applied_to(entry.record)
+    record = _edited(db, operation, entry)
     if record == entry.record:
         return False
     require(db, user, "edit-entry", entry)

@@ -8,6 +8,8 @@ import orjson
 from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
+from portal.curation.editing.validation import check_record
+from portal.curation.signoff.release import recheck_scheduled
 from phrases import gettext as _
 from portal.catalog.document import json_of, record_of
 from portal.catalog.entries import load
@@ -91,13 +93,16 @@ def approve(db: Session, user: User, number: int, seen: int | None = None) -> En
         raise ConflictError(
             _("Entry %(catno)s was changed in the meantime. Look at it again.", catno=entry.catno)
         )
+    check_record(db, found.after, entry)
     _decide(row, user, "approved")
     subject = f"Your correction to entry {entry.catno} was approved"
     emails.notify_user(db, row.by, entry, user.name, subject)
     if found.after == entry.record:
         return entry
     note = "; ".join(filter(None, (f"approved by {user.name}", row.note)))
-    return save(db, found.after, by=row.by, action="corrected", note=note, catno=entry.catno)
+    entry = save(db, found.after, by=row.by, action="corrected", note=note, catno=entry.catno)
+    recheck_scheduled(db, [entry.catno], user.name)
+    return entry
 
 
 def refuse(db: Session, user: User, number: int, reason: str) -> None:

@@ -2,11 +2,16 @@
 
 from collections.abc import Collection, Iterable
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
-from sqlalchemy import select, update
+from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
+from portal.curation.editing.validation import check_record
+from portal.curation.signoff.release import recheck_scheduled
+from portal.curation.editing.history import revisions
+from portal.catalog.merges import merged_into
 from phrases import gettext as _
 from portal.catalog.archived import check_not_archived
 from portal.catalog.change_log import begin_change
@@ -20,7 +25,7 @@ from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError
 from portal.core.text.words import words
 from portal.curation.editing import corrections
-from portal.curation.editing.diff import COLLECTIONS, changed_fields
+from portal.curation.editing.diff import COLLECTIONS, changed_fields, with_fields_from
 from portal.curation.editing.permissions import check_not_deleted
 from portal.formats.record import SINGLE_FIELDS, Author, Entry, Record, Related
 from portal.search.label_filters import label_equals
@@ -100,9 +105,7 @@ def merge(
     Entry `catno` stays. `based_on` holds the revisions of the two that the user looked at.
     """
     require(db, user, "merge-entries")
-    naming = db.scalars(
-        select(ListingRow.catno).where(label_equals(db, "related", [str(other_catno)]))
-    )
+    naming = _linking_to(db, other_catno)
     locked = {n: load(db, n, lock=True) for n in sorted({catno, other_catno, *naming})}
     kept, other = locked[catno], locked[other_catno]
     check_merge(db, kept, other)
@@ -111,6 +114,8 @@ def merge(
             _("One of the entries was changed in the meantime. Look at them again.")
         )
     by, record = user.name, merged_record(kept, other, take)
+    # These two only move over from an entry that held them already.
+    check_record(db, with_fields_from(record, kept.record, ("related", "bookscan_id")), kept)
     entry = save(db, record, by=by, action="merged", note=f"with entry {other_catno}", catno=catno)
     note = f"into entry {catno}"
     save(db, other.record, by=by, action="merged", note=note, catno=other_catno, status="deleted")
@@ -127,7 +132,52 @@ def merge(
     db.execute(update(MergeRow).where(MergeRow.successor == other_catno).values(successor=catno))
     db.add(MergeRow(catno=other_catno, successor=catno))
     db.flush()
+    recheck_scheduled(db, list(locked), by)
     return entry
+
+
+def unmerge(db: Session, user: User, catno: int) -> None:
+    """Stop a merged entry's redirect, and give it back the links that the merge took from it."""
+    if not (successor := merged_into(db, catno)):
+        return
+    require(db, user, "merge-entries")
+    db.execute(delete(MergeRow).where(MergeRow.catno == catno))
+    versions = []
+    for number in _linking_to(db, successor):
+        entry = load(db, number, lock=True)
+        before = _links_before_merge(db, entry, catno)
+        links: list[Related] = []
+        for link in entry.record.related:
+            former = replace(link, catno=catno)
+            was_moved = link.catno == successor and former in before
+            links += [link] if not was_moved or link in before else []
+            links += [former] if was_moved else []
+        if (related := tuple(dict.fromkeys(links))) != entry.record.related:
+            versions.append(Version(replace(entry.record, related=related), None, number))
+    if versions:
+        save_all(db, begin_change(db, user.name, "relinked", f"entry {catno} was restored"), versions)
+        recheck_scheduled(db, [each.catno for each in versions if each.catno], user.name)
+
+
+def with_current_links(db: Session, record: Record, entry: Entry) -> Record:
+    """Point an old record's links at the entries that theirs were merged into since."""
+    related = record.related
+    for link in set(related) - set(entry.record.related):
+        if successor := merged_into(db, link.catno):
+            related = _pointed(related, link.catno, successor, entry.catno)
+    return replace(record, related=related)
+
+
+def _linking_to(db: Session, catno: int) -> list[int]:
+    linking = select(ListingRow.catno).where(label_equals(db, "related", [str(catno)]))
+    return sorted(db.scalars(linking))
+
+
+def _links_before_merge(db: Session, entry: Entry, merged: int) -> tuple[Related, ...]:
+    for after, before in pairwise(revisions(db, entry.catno, 1, entry.revision)):
+        if after.action == "relinked" and after.note.startswith(f"entry {merged} was merged"):
+            return before.record.related
+    return ()
 
 
 def _pointed(related: Iterable[Related], old: int, new: int, own: int) -> tuple[Related, ...]:

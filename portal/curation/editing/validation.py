@@ -3,6 +3,8 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from portal.catalog.authorities.former_names import as_listed
+from portal.curation.editing.diff import changed_fields, with_fields_from
 from phrases import gettext as _
 from portal.catalog.authorities import unknown_values
 from portal.catalog.authorities.publication_rules import required_of
@@ -11,6 +13,11 @@ from portal.core.errors import BadInputError
 from portal.curation.editing.models import HAS_BOOKSCAN_ID
 from portal.curation.signoff.rules import omissions
 from portal.formats.record import MAX_CATNO, Entry, Record
+
+
+def spelt_as_listed(db: Session, before: Record, record: Record) -> Record:
+    """Give each changed value the spelling that its authority table has."""
+    return with_fields_from(record, as_listed(db, record), changed_fields(before, record))
 
 
 def check_record(db: Session, record: Record, entry: Entry | None) -> None:

@@ -132,12 +132,30 @@ def release_due(db: Session) -> None:
         db.commit()
 
 
+def recheck_scheduled(db: Session, catnos: Sequence[int], by: str) -> None:
+    """After a change, call off each scheduled release that could no longer happen, and say so."""
+    scheduled = select(ReviewRow.catno, ReviewRow.by).filter_by(stage="scheduled")
+    for catno, scheduler in db.execute(scheduled.where(ReviewRow.catno.in_(catnos))).all():
+        now = signoff_state(db, load(db, catno))
+        entry = now.entry
+        is_deleted = entry.status == "deleted"
+        reasons = _("It is deleted.") if is_deleted else _why_not_after_all(db, now)
+        if entry.status == "published" or not reasons:
+            continue
+        _call_off(db, [entry], by, reasons)
+        subject = f"The scheduled release of entry {catno} was called off"
+        for name in dict.fromkeys([entry.entered_by, scheduler]):
+            emails.notify_user(db, name, entry, events.SYSTEM, subject, reasons)
+        if not is_deleted:
+            emails.notify_officers(db, now, by)
+
+
 def is_due(record: Record) -> bool:
     return not record.released or record.released <= today()
 
 
 def _why_not_after_all(db: Session, now: SignOffState) -> str:
-    found = blockers(db, now)
+    found = blockers(db, now, max(now.entry.record.released or today(), today()))
     if "sales" in now.missing:
         found.append(_("The sales centre has not signed the current version."))
     if not now.entry.record.released:

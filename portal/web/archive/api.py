@@ -114,8 +114,8 @@ def _change(user: User, version: VersionRow, said: dict[str, Any]) -> None:
     if "password" in said or "embargo" in said:
         password = _text(said, "password") if "password" in said else None
         day = forms.parse_day(_text(said, "embargo"), "embargo")
-        deposits.protect(
-            db(), user, dataset, password, day if "embargo" in said else dataset.embargo
+        deposits.set_access(
+            db(), user, version, password, day if "embargo" in said else dataset.embargo
         )
     if "notify" in said:
         set_download_notices(db(), dataset, said["notify"] is True)

@@ -98,7 +98,7 @@ def change_deposit(number: int) -> ResponseReturnValue:
             case "access":
                 password = "" if "no_password" in form else form.get("password") or None
                 embargo = forms.parse_day(form.get("embargo", ""), "embargo")
-                service.protect(db(), user, version.dataset, password, embargo)
+                service.set_access(db(), user, version, password, embargo)
                 downloads.set_download_notices(db(), version.dataset, "tells_owner" in form)
                 flash(_("Saved."), "success")
     except (BadInputError, ConflictError) as error:
@@ -149,6 +149,7 @@ def render_deposit(number: int, **more: object) -> str:
         **facts,
         **locator_context(version),
         missing=missing_fields(version) if version.state == "draft" else {},
+        access_set_on=service.access_set_on(version),
         begun=service.unpublished_version(version.dataset),
         taken=downloads.download_counts(db(), version.dataset),
         stamp=review.submission_stamp(version),

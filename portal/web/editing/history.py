@@ -5,6 +5,8 @@ import math
 from flask import flash, render_template, request
 from flask.typing import ResponseReturnValue
 
+from portal.core.errors import BadInputError, ConflictError
+from portal.web.middleware.error_pages import status_of
 from phrases import gettext as _
 from portal.catalog.entries import load
 from portal.curation.editing import service
@@ -52,17 +54,26 @@ def compare(catno: int) -> str:
 @blueprint.route("/staff/entries/<int:catno>/revert/<int:revision>", methods=["GET", "POST"])
 @needs("revert-entry")
 def revert(catno: int, revision: int) -> ResponseReturnValue:
-    if request.method == "POST":
+    if request.method != "POST":
+        return _revert_page(catno, revision)
+    try:
         done = service.revert(db(), signed_in(), catno, revision, requested_number("based_on"))
-        message = _("Reverted to revision %(number)d.", number=revision)
-        flash(message if done.fields else _("Nothing had to be changed."), "success")
-        return redirect_to_entry(catno)
+    except (BadInputError, ConflictError) as error:
+        db().rollback()
+        return _revert_page(catno, revision, str(error)), status_of(error)
+    message = _("Reverted to revision %(number)d.", number=revision)
+    flash(message if done.fields else _("Nothing had to be changed."), "success")
+    return redirect_to_entry(catno)
+
+
+def _revert_page(catno: int, revision: int, refusal: str = "") -> str:
     entry, old = load(db(), catno), revision_of(db(), catno, revision).record
     record = service.reverted_record(db(), signed_in(), entry, old)
     return render_template(
         "editing/entry/revert.html",
         entry=entry,
         revision=revision,
+        refusal=refusal,
         differences=differences(entry.record, record),
         staying=changed_fields(old, record),
     )

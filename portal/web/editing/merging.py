@@ -30,16 +30,23 @@ def merge(catno: int) -> ResponseReturnValue:
     except (BadInputError, ConflictError, NotFoundError) as error:
         return _page(entry, error=str(error)), status_of(error)
     disputed = merging.conflicting_fields(entry.record, other.record)
-    if request.method == "GET":
-        disputes = differences(entry.record, other.record, disputed)
-        gains = differences(entry.record, merging.merged_record(entry, other))
-        return _page(entry, other=other, disputes=disputes, gains=gains)
+    compared = {
+        "other": other,
+        "disputes": differences(entry.record, other.record, disputed),
+        "gains": differences(entry.record, merging.merged_record(entry, other)),
+    }
+    if request.method != "POST":
+        return _page(entry, **compared)
     take = [name for name in disputed if request.form.get(f"keep.{name}") == "second"]
     seen = (
         requested_number("based_on") or entry.revision,
         requested_number("other_based_on") or other.revision,
     )
-    merging.merge(db(), signed_in(), catno, number, take, seen)
+    try:
+        merging.merge(db(), signed_in(), catno, number, take, seen)
+    except (BadInputError, ConflictError) as error:
+        db().rollback()
+        return _page(entry, refusal=str(error), **compared), status_of(error)
     flash(
         _("Entry %(other)d was merged into this one, and now redirects here.", other=number),
         "success",

@@ -150,15 +150,18 @@ def _check_post() -> ResponseReturnValue | None:
     except ValidationError as error:
         if kept := _kept_form():
             return render_resubmit_page(here(), kept, 400)
-        raise BadRequest(
-            _("The form has expired, or came from another site. Open the page again.")
-        ) from error
+        said = _("The form has expired, or came from another site. Open the page again.")
+        if "X-CSRFToken" in request.headers and _is_from_here():
+            # Our own script can go on with the new token, after a sign-in in another tab.
+            return jsonify(code="BadRequest", description=said, csrf_token=generate_csrf()), 400
+        raise BadRequest(said) from error
     return None
 
 
 def _ask_to_sign_in(error: NotSignedInError) -> ResponseReturnValue:
     if _is_script():
-        return jsonify(code="Unauthorized", description=_("Sign in first.")), 401
+        said = _("You are not signed in. Sign in from another tab, then try again here.")
+        return jsonify(code="Unauthorized", description=said), 401
     if request.method in SAFE_METHODS:
         return redirect(url_for("account.login", next=here()))
     kept = _kept_form()

@@ -1,3 +1,4 @@
+import socket
 import ssl
 import subprocess
 
@@ -86,15 +87,56 @@ def test_the_outbox_shows_each_message_to_its_audience_alone(db, client_as):
     assert (file.data, file.mimetype) == (b"<p>", "application/octet-stream")
 
 
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
-@pytest.mark.parametrize("scheme", ["smtp", "smtp+starttls", "smtps"])
-def test_a_password_goes_only_to_a_trusted_server(db, run_jobs, monkeypatch, tmp_path, scheme):
+def use_server(monkeypatch, url):
+    monkeypatch.setenv("GRATICULE_SMTP_URL", url)
+    settings.cache_clear()
+
+
+@pytest.fixture
+def tls(tmp_path):
+    """A server's TLS context, and the file of its self-signed certificate."""
     key, certificate = tmp_path / "key", tmp_path / "certificate"
     request = "openssl req -x509 -nodes -newkey ed25519 -subj /CN=test"
     names = ["-addext", "subjectAltName=IP:127.0.0.1", "-keyout", key, "-out", certificate]
     subprocess.run([*request.split(), *names], check=True, capture_output=True)
-    context, logins = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH), []
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
     context.load_cert_chain(certificate, key)
+    return context, certificate
+
+
+def test_mail_waits_while_the_server_hangs(db, mailbox, run_jobs, monkeypatch, client_as):
+    monkeypatch.setattr("portal.core.mail.smtp.TIMEOUT_SECONDS", 0.2)
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        use_server(monkeypatch, f"smtp://127.0.0.1:{silent.getsockname()[1]}")
+        send(db)
+        run_jobs(failing=True)
+    assert "timed out" in client_as("administrator").get("/staff/jobs").text
+    monkeypatch.setattr("portal.core.mail.smtp.TIMEOUT_SECONDS", 30)
+    use_server(monkeypatch, f"smtp://127.0.0.1:{mailbox.port}")
+    run_jobs(waiting=True)
+    assert mailbox.recipients == [KIM]
+
+
+def test_mail_waits_until_the_tls_that_the_server_needs_is_set(db, run_jobs, monkeypatch, tls):
+    box = Mailbox(run_jobs, tls_context=tls[0], require_starttls=True)
+    monkeypatch.setenv("SSL_CERT_FILE", str(tls[1]))
+    box.start()
+    try:
+        use_server(monkeypatch, f"smtp://127.0.0.1:{box.port}")
+        send(db)
+        run_jobs(failing=True)
+        assert box.recipients == []
+        use_server(monkeypatch, f"smtp+starttls://127.0.0.1:{box.port}")
+        run_jobs(waiting=True)
+    finally:
+        box.stop()
+    assert box.recipients == [KIM]
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("scheme", ["smtp", "smtp+starttls", "smtps"])
+def test_a_password_goes_only_to_a_trusted_server(db, run_jobs, monkeypatch, tls, scheme):
+    (context, certificate), logins = tls, []
     box = Mailbox(
         run_jobs,
         **{"ssl_context" if scheme == "smtps" else "tls_context": context},

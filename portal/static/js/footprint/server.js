@@ -6,12 +6,17 @@ export function serverOf(root, text) {
   const routes = JSON.parse(root.dataset.routes);
   const waiting = new Set();
 
-  async function send(route, fields) {
+  async function send(route, fields, isRetry = false) {
     const body = new FormData();
     for (const [name, values] of Object.entries(fields)) [values].flat().forEach((value) => body.append(name, value));
     const headers = { Accept: "application/json", "X-CSRFToken": root.closest("form")?.elements.csrf_token?.value ?? "" };
     const response = await fetch(routes[route], { method: "POST", body, headers }).catch(() => null);
     const answer = await response?.json().catch(() => null);
+    if (answer?.csrf_token && !isRetry) {
+      // The user has signed in again, in another tab.
+      for (const token of document.getElementsByName("csrf_token")) token.value = answer.csrf_token;
+      return send(route, fields, true);
+    }
     if (!response?.ok || !answer) throw new Refusal(answer?.description ?? text.unreachable);
     return answer;
   }

@@ -3,6 +3,7 @@
 from flask import Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from portal.web.middleware.idempotency import previews
 from phrases import gettext as _
 from phrases import ngettext
 from portal.core.errors import BadInputError, ConflictError
@@ -10,7 +11,7 @@ from portal.core.text.cleaning import line
 from portal.orders import erasure, fulfilment
 from portal.orders import queries as order_queries
 from portal.orders.forms import strip_card_numbers
-from portal.orders.states import MOVES, act_labels
+from portal.orders.states import CREDITS, IN_PARTS, MOVES, act_labels
 from portal.web.common.paging import paged
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
@@ -53,18 +54,31 @@ def order_page(number: int) -> str:
 
 @blueprint.post("/orders/<int:number>")
 @needs("handle-orders")
+@previews
 def act(number: int) -> ResponseReturnValue:
-    chosen, note = request.form.get("act", ""), request.form.get("note", "")
+    form = request.form
+    chosen, note = form.get("preview") or form.get("act", ""), form.get("note", "")
+    copies = [_copies(each) for each in form.getlist(chosen)]
+    with_postage = chosen == "credit" and "with_postage" in form
+    steps_seen = form.get("steps_seen", type=int)
+    # A credit is issued only for the copies whose amount was shown.
+    asked = f"{chosen} {copies} {with_postage}"
     try:
+        _refuse_unused_copies(chosen)
+        if chosen in CREDITS and ("preview" in form or form.get("shown", asked) != asked):
+            order = order_queries.order_numbered(db(), number)
+            amount = fulfilment.credit_amount(order, chosen, copies, with_postage, steps_seen)
+            credit = {"act": chosen, "amount": amount, "shown": asked}
+            return _order_page(number, note=strip_card_numbers(note), credit=credit)
         order = fulfilment.apply_action(
             db(),
             signed_in(),
             number,
             chosen,
             note,
-            copies=[_copies(each) for each in request.form.getlist(chosen)],
-            with_postage="with_postage" in request.form,
-            steps_seen=request.form.get("steps_seen", type=int),
+            copies=copies,
+            with_postage=with_postage,
+            steps_seen=steps_seen,
         )
     except ConflictError as error:
         return _order_page(number, trouble=str(error), note=strip_card_numbers(note)), 409
@@ -97,13 +111,23 @@ def erase(number: int) -> ResponseReturnValue:
     return redirect(url_for(".order_page", number=number), 303)
 
 
+def _refuse_unused_copies(chosen: str) -> None:
+    """Copies that were typed for one button say that another was not the one meant."""
+    for act in IN_PARTS:
+        has_postage = act == "credit" and "with_postage" in request.form
+        if act != chosen and (has_postage or any(map(_copies, request.form.getlist(act)))):
+            raise BadInputError(
+                _("Nothing was done. Use the button below these copies, or clear them."), act
+            )
+
+
 def _copies(typed: str) -> int:
     """What is no number is out of range."""
     typed = typed.strip() or "0"
     return int(typed) if typed.isdecimal() and len(typed) < 10 else -1
 
 
-def _order_page(number: int, errors: dict[str, str] | None = None, **said: str) -> str:
+def _order_page(number: int, errors: dict[str, str] | None = None, **said: object) -> str:
     order = order_queries.order_numbered(db(), number)
     return render_template(
         "orders/sales/order.html",
