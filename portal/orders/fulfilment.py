@@ -6,20 +6,20 @@ from decimal import Decimal
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from portal.catalog.viewer import STAFF
-from portal.search.entries import get_entries
-from portal.orders.money import rounded
 from phrases import gettext as _
 from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.permissions import require
+from portal.catalog.viewer import STAFF
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError, ConflictError
 from portal.orders import emails, parts
 from portal.orders.forms import clean_text
 from portal.orders.models import OrderEventRow, OrderRow
+from portal.orders.money import rounded
 from portal.orders.queries import order_numbered
 from portal.orders.states import CREDITS, IN_PARTS, MOVES, UNDONE, state_labels
 from portal.orders.terms import Terms, current_terms
+from portal.search.entries import get_entries
 
 MAX_NOTE = 500
 

@@ -13,13 +13,13 @@ from decimal import Decimal
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
-from portal.orders.states import CREDITS
 from phrases import gettext as _
 from portal.formats.spreadsheet import Cell
 from portal.orders import parts
 from portal.orders.labels import invoice_number
 from portal.orders.models import OrderEventRow, OrderRow
 from portal.orders.money import rounded
+from portal.orders.states import CREDITS
 
 FIGURES = ("quantity", "net", "tax", "total")
 

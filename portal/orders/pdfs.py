@@ -63,7 +63,11 @@ def render_pdf(
         layout.gap(18),
         *layout.labelled_values(_facts(order, paper, step)),
         layout.gap(12),
-        *([_contents(shown)] if is_slip else [_charges(shown), layout.gap(6), _sums(labels.sums(shown))]),
+        *(
+            [_contents(shown)]
+            if is_slip
+            else [_charges(shown), layout.gap(6), _sums(labels.sums(shown))]
+        ),
     ]
     if paper == "invoice" and (credited := labels.credit_sums(order)):
         story += [layout.gap(6), _sums(credited)]

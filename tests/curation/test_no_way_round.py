@@ -51,7 +51,10 @@ def test_deleting_or_correcting_calls_off_a_scheduled_release(office, user, mail
     with office.database.transaction() as db:
         service.edit(db, editor, corrected.catno, replace(corrected.record, abstract="New"), None)
         service.edit(db, editor, priced.catno, replace(priced.record, price=Decimal(5)), None)
-    assert "It becomes public" not in office.client("kim").get(f"/staff/entries/{corrected.catno}").text
+    assert (
+        "It becomes public"
+        not in office.client("kim").get(f"/staff/entries/{corrected.catno}").text
+    )
     told = {(m["To"], m["Subject"]) for m in mailbox.received() if "called off" in m["Subject"]}
     assert told == {
         (f"{name}@survey.example", f"The scheduled release of entry {e.catno} was called off")

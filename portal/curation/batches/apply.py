@@ -80,9 +80,7 @@ def apply_operation(
     if operation.action == "withdraw":
         release.withdraw_all(db, entries, user.name, review.checked_reason(operation.value))
     elif operation.action != "publish":
-        versions = [
-            Version(_edited(db, operation, each), catno=each.catno) for each in entries
-        ]
+        versions = [Version(_edited(db, operation, each), catno=each.catno) for each in entries]
         save_all(db, begin_change(db, user.name, "edited", note), versions)
         release.recheck_scheduled(db, [each.catno for each in entries], user.name)
     elif operation.value == "imported":

@@ -8,8 +8,6 @@ import orjson
 from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
-from portal.curation.editing.validation import check_record
-from portal.curation.signoff.release import recheck_scheduled
 from phrases import gettext as _
 from portal.catalog.document import json_of, record_of
 from portal.catalog.entries import load
@@ -25,7 +23,9 @@ from portal.curation.editing.diff import changed_fields, three_way_merge, with_f
 from portal.curation.editing.history import revision_of
 from portal.curation.editing.models import CorrectionRow
 from portal.curation.editing.permissions import CORRECTABLE, check_not_deleted
+from portal.curation.editing.validation import check_record
 from portal.curation.signoff import emails
+from portal.curation.signoff.release import recheck_scheduled
 from portal.formats.record import Entry, Record
 
 State = Literal["waiting", "approved", "refused", "taken back"]

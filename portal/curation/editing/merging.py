@@ -8,16 +8,13 @@ from typing import Any
 from sqlalchemy import delete, select, update
 from sqlalchemy.orm import Session
 
-from portal.curation.editing.validation import check_record
-from portal.curation.signoff.release import recheck_scheduled
-from portal.curation.editing.history import revisions
-from portal.catalog.merges import merged_into
 from phrases import gettext as _
 from portal.catalog.archived import check_not_archived
 from portal.catalog.change_log import begin_change
 from portal.catalog.entries import load
 from portal.catalog.freezing import fixed_fields
 from portal.catalog.index.models import ListingRow
+from portal.catalog.merges import merged_into
 from portal.catalog.models import MergeRow
 from portal.catalog.permissions import require
 from portal.catalog.saving import Version, save, save_all, why_not_public
@@ -26,7 +23,10 @@ from portal.core.errors import BadInputError, ConflictError
 from portal.core.text.words import words
 from portal.curation.editing import corrections
 from portal.curation.editing.diff import COLLECTIONS, changed_fields, with_fields_from
+from portal.curation.editing.history import revisions
 from portal.curation.editing.permissions import check_not_deleted
+from portal.curation.editing.validation import check_record
+from portal.curation.signoff.release import recheck_scheduled
 from portal.formats.record import SINGLE_FIELDS, Author, Entry, Record, Related
 from portal.search.label_filters import label_equals
 from spatial.footprint import Footprint
@@ -155,7 +155,9 @@ def unmerge(db: Session, user: User, catno: int) -> None:
         if (related := tuple(dict.fromkeys(links))) != entry.record.related:
             versions.append(Version(replace(entry.record, related=related), None, number))
     if versions:
-        save_all(db, begin_change(db, user.name, "relinked", f"entry {catno} was restored"), versions)
+        save_all(
+            db, begin_change(db, user.name, "relinked", f"entry {catno} was restored"), versions
+        )
         recheck_scheduled(db, [each.catno for each in versions if each.catno], user.name)
 
 

@@ -5,13 +5,10 @@ Nothing here makes an entry public: that is the sign-off's business.
 
 from dataclasses import dataclass, replace
 
-from sqlalchemy import delete as delete_rows
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from portal.catalog.entries import load
-from portal.catalog.merges import merged_into
-from portal.catalog.models import MergeRow
 from portal.catalog.permissions import may, require
 from portal.catalog.saving import save
 from portal.core.accounts.users import User
@@ -19,13 +16,15 @@ from portal.core.errors import ConflictError
 from portal.curation.editing import corrections
 from portal.curation.editing.diff import changed_fields, label_of, three_way_merge, with_fields_from
 from portal.curation.editing.history import revision_of
+from portal.curation.editing.merging import unmerge, with_current_links
 from portal.curation.editing.permissions import (
     FOR_SALES,
     check_fields,
     check_not_deleted,
     editable_fields,
 )
-from portal.curation.editing.validation import check_record
+from portal.curation.editing.validation import check_record, spelt_as_listed
+from portal.curation.signoff.release import recheck_scheduled
 from portal.formats.record import Entry, Record, Status
 
 # What tells one item from another, and so does not go into a copy.
@@ -73,6 +72,7 @@ class EditResult:
 def create(db: Session, user: User, record: Record, note: str = "") -> Entry:
     """Create a draft entry."""
     require(db, user, "create-entry")
+    record = spelt_as_listed(db, Record(), record)
     check_fields(db, user, None, changed_fields(Record(), record))
     check_record(db, record, None)
     return save(db, record, by=user.name, action="entered", note=note)
@@ -94,6 +94,7 @@ def edit(
         if clashes:
             check_fields(db, user, entry, changed_fields(entry.record, record))
             raise EditConflictError(entry, record, clashes)
+    record = spelt_as_listed(db, entry.record, record)
     if not (names := changed_fields(entry.record, record)):
         return EditResult(entry, [])
     check_fields(db, user, entry, names)
@@ -102,7 +103,9 @@ def edit(
     if not is_editor and _needs_approval(db, user, entry, record):
         return EditResult(entry, names, corrections.propose(db, user, entry, record, note))
     action = "edited" if is_editor else "corrected"
-    return EditResult(save(db, record, by=user.name, action=action, note=note, catno=catno), names)
+    entry = save(db, record, by=user.name, action=action, note=note, catno=catno)
+    recheck_scheduled(db, [catno], user.name)
+    return EditResult(entry, names)
 
 
 def revert(db: Session, user: User, catno: int, to: int, based_on: int | None = None) -> EditResult:
@@ -117,11 +120,13 @@ def revert(db: Session, user: User, catno: int, to: int, based_on: int | None = 
         check_record(db, record, entry)
         note = f"to revision {to}"
         entry = save(db, record, by=user.name, action="reverted", note=note, catno=catno)
+        recheck_scheduled(db, [catno], user.name)
     return EditResult(entry, names)
 
 
 def reverted_record(db: Session, user: User, entry: Entry, old: Record) -> Record:
     """Return the record that reverting to `old` would save."""
+    old = spelt_as_listed(db, entry.record, with_current_links(db, old, entry))
     return with_fields_from(entry.record, old, editable_fields(db, user, entry) - {"released"})
 
 
@@ -131,7 +136,9 @@ def delete(db: Session, user: User, catno: int, note: str = "") -> Entry:
         return entry
     if entry.status == "published" and entry.record.product:
         require(db, user, "release-product", entry)
-    return _with_status(db, user, entry, "deleted", "deleted", note)
+    entry = _with_status(db, user, entry, "deleted", "deleted", note)
+    recheck_scheduled(db, [catno], user.name)
+    return entry
 
 
 def restore(db: Session, user: User, catno: int) -> Entry:
@@ -142,9 +149,9 @@ def restore(db: Session, user: User, catno: int) -> Entry:
     entry = _lock(db, user, "restore-entry", catno)
     if entry.status != "deleted":
         return entry
-    if merged_into(db, catno):
-        require(db, user, "merge-entries")
-        db.execute(delete_rows(MergeRow).where(MergeRow.catno == catno))
+    unmerge(db, user, catno)
+    # One that an earlier release deleted may still be scheduled.
+    recheck_scheduled(db, [catno], user.name)
     return _with_status(db, user, entry, _status_before(db, entry), "restored")
 
 

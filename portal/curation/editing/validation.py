@@ -3,13 +3,13 @@
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.catalog.authorities.former_names import as_listed
-from portal.curation.editing.diff import changed_fields, with_fields_from
 from phrases import gettext as _
 from portal.catalog.authorities import unknown_values
+from portal.catalog.authorities.former_names import as_listed
 from portal.catalog.authorities.publication_rules import required_of
 from portal.catalog.models import EntryRow
 from portal.core.errors import BadInputError
+from portal.curation.editing.diff import changed_fields, with_fields_from
 from portal.curation.editing.models import HAS_BOOKSCAN_ID
 from portal.curation.signoff.rules import omissions
 from portal.formats.record import MAX_CATNO, Entry, Record

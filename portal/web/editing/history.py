@@ -5,10 +5,9 @@ import math
 from flask import flash, render_template, request
 from flask.typing import ResponseReturnValue
 
-from portal.core.errors import BadInputError, ConflictError
-from portal.web.middleware.error_pages import status_of
 from phrases import gettext as _
 from portal.catalog.entries import load
+from portal.core.errors import BadInputError, ConflictError
 from portal.curation.editing import service
 from portal.curation.editing.diff import changed_fields
 from portal.curation.editing.history import revision_of, revisions
@@ -17,6 +16,7 @@ from portal.web.context import db
 from portal.web.editing.diff import differences
 from portal.web.editing.routes import blueprint, redirect_to_entry, requested_number
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.error_pages import status_of
 
 PAGE_SIZE = 50
 

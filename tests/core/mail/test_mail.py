@@ -110,7 +110,7 @@ def test_mail_waits_while_the_server_hangs(db, mailbox, run_jobs, monkeypatch, c
         use_server(monkeypatch, f"smtp://127.0.0.1:{silent.getsockname()[1]}")
         send(db)
         run_jobs(failing=True)
-    assert "timed out" in client_as("administrator").get("/staff/jobs").text
+    assert "timed out" in client_as("administrator").get("/staff/outbox/1").text
     monkeypatch.setattr("portal.core.mail.smtp.TIMEOUT_SECONDS", 30)
     use_server(monkeypatch, f"smtp://127.0.0.1:{mailbox.port}")
     run_jobs(waiting=True)

@@ -3,7 +3,6 @@
 from flask import Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from portal.web.middleware.idempotency import previews
 from phrases import gettext as _
 from phrases import ngettext
 from portal.core.errors import BadInputError, ConflictError
@@ -15,6 +14,7 @@ from portal.orders.states import CREDITS, IN_PARTS, MOVES, act_labels
 from portal.web.common.paging import paged
 from portal.web.context import db
 from portal.web.middleware.auth import needs, signed_in
+from portal.web.middleware.idempotency import previews
 from portal.web.orders.sales.routes import PAGE_SIZE, blueprint
 from portal.web.orders.shop import send_pdf
 
