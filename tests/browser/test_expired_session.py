@@ -27,5 +27,8 @@ def test_signing_in_from_another_tab_saves_all_that_was_typed(
     save.click()
     expect(page.get_by_text("Saved as draft 1.")).to_be_visible()
     record = catalog.entry(1).record
-    assert (record.title, record.footprint.geometry.centroid.coords[0]) == ("Borehole 7", (139.25, -20.5))
+    assert (record.title, record.footprint.geometry.centroid.coords[0]) == (
+        "Borehole 7",
+        (139.25, -20.5),
+    )
     browser_problems[:] = [each for each in browser_problems if "status of 40" not in each]
