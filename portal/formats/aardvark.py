@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import orjson
@@ -9,9 +10,21 @@ import shapely
 
 from portal.core.text.cleaning import line, lines, paragraphs
 from portal.core.text.words import words
-from portal.formats import dates, entry_types, extents, json_stream, keys, names, topics
+from portal.formats import (
+    access,
+    dates,
+    entry_types,
+    extents,
+    json_stream,
+    keys,
+    languages,
+    names,
+    topics,
+)
+from portal.formats.identifiers import RECORD_ID, add_identifiers, identifier, relation
 from portal.formats.json_stream import Json
 from portal.formats.links import deduplicate, doi_among, link
+from portal.formats.protocols import LAYERED, PROTOCOLS, protocol_of
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Entry, Link, LinkKind, Record
 from portal.formats.scales import scale_in, stated_scale
@@ -26,7 +39,6 @@ _TEXTS = {
     "dct_title_s": "title",
     "dct_alternative_sm": "alternative_title",
     "dct_description_sm": "abstract",
-    "dct_language_sm": "language",
     "dct_publisher_sm": "publisher",
     "gbl_displayNote_sm": "comments",
     "dct_format_s": "available_format",
@@ -45,11 +57,19 @@ _CLASSES = {
     "Collection": "Collections",
     "Service": "Web services",
 }
-_RESTRICTED = "Access is restricted."
+_ACCESS = {access.OPEN: "Public", access.RESTRICTED: "Restricted"}
+_RELATIONS = {
+    "pcdm_memberOf_sm": "member of",
+    "dct_isPartOf_sm": "part of",
+    "dct_isVersionOf_sm": "version of",
+    "dct_source_sm": "source",
+    "dct_replaces_sm": "replaces",
+    "dct_isReplacedBy_sm": "replaced by",
+    "dct_relation_sm": "related",
+}
 
 _PAGE, _DOWNLOAD = "http://schema.org/url", "http://schema.org/downloadUrl"
 _THUMBNAIL, _RELATED = "http://schema.org/thumbnailUrl", "https://schema.org/relatedLink"
-_OGC = "http://www.opengis.net/def/serviceType/ogc/"
 _REFERENCES: dict[str, tuple[LinkKind, str]] = {
     _PAGE: ("page", ""),
     _DOWNLOAD: ("download", ""),
@@ -61,17 +81,7 @@ _REFERENCES: dict[str, tuple[LinkKind, str]] = {
     "http://www.opengis.net/cat/csw/csdgm": ("metadata", "FGDC metadata"),
     "http://www.loc.gov/mods/v3": ("metadata", "MODS metadata"),
     "http://www.w3.org/1999/xhtml": ("metadata", "Metadata"),
-    "http://geojson.org/geojson-spec.html": ("download", "GeoJSON"),
-    "https://openindexmaps.org": ("download", "Index map"),
-    "https://github.com/cogeotiff/cog-spec": ("download", "Cloud-optimised GeoTIFF"),
-    "https://github.com/protomaps/PMTiles": ("service", "PMTiles"),
-    "https://github.com/mapbox/tilejson-spec": ("service", "TileJSON"),
-    "https://wiki.openstreetmap.org/wiki/Slippy_map_tilenames": ("service", "XYZ tiles"),
-    "https://wiki.osgeo.org/wiki/Tile_Map_Service_Specification": ("service", "TMS"),
-    "https://oembed.com": ("service", "oEmbed"),
-    "http://iiif.io/api/image": ("service", "IIIF image"),
-    "http://iiif.io/api/presentation#manifest": ("service", "IIIF manifest"),
-    **{_OGC + name: ("service", name.upper()) for name in ("wms", "wfs", "wcs", "wmts")},
+    **{each.uri: (each.kind, each.label) for each in PROTOCOLS.values()},
 }
 _REFERENCE_OF = {meaning: uri for uri, meaning in _REFERENCES.items()}
 
@@ -102,16 +112,27 @@ def parse_record(document: Json, place: str = "", original: str = "") -> ParsedR
     def every(*fields: str) -> tuple[str, ...]:
         return lines([each for name in fields for each in lines(document.get(name))])
 
-    record.authors = tuple(names.author(n, inverted=True) for n in every("dct_creator_sm"))
+    record.authors = names.headings(every("dct_creator_sm"))
+    record.language = languages.joined(every("dct_language_sm"))
     record.themes = topics.themes_of(every("dcat_theme_sm"))
     record.subtype, *other_types = every("gbl_resourceType_sm") or [""]
     record.keywords = lines([*every("dct_subject_sm", "dcat_keyword_sm"), *other_types])
     record.places = every("dct_spatial_sm")
     record.doi = doi_among(every("dct_identifier_sm"))
     record.scale = scale_in(record.title) or stated_scale(record.abstract)
-    record.links = deduplicate(_links(document.get("dct_references_s"), warnings.append))
-    if document.get("dct_accessRights_s") == "Restricted" and not record.access_constraints:
-        record.access_constraints = _RESTRICTED
+    record.links = deduplicate(_links(document, warnings.append))
+    record.access_level = access.level_in(every("dct_accessRights_s"))
+    record.suppressed = str(document.get("gbl_suppressed_b")).lower() == "true"
+    key = line(document.get("id"))
+    add_identifiers(record, identifier(key, RECORD_ID))
+    add_identifiers(record, (one for n in every("dct_identifier_sm") for one in identifier(n)))
+    record.relations = tuple(
+        one
+        for name, kind in _RELATIONS.items()
+        for target in every(name)
+        # GeoBlacklight 1.0 names a collection by its title, and converted records still do.
+        for one in (relation(kind, "", target) if " " in target else relation(kind, target))
+    )
     _classify(record, every("gbl_resourceClass_sm"))
 
     record.year, record.date = dates.year_and_date(line(document.get("dct_issued_s")))
@@ -127,7 +148,6 @@ def parse_record(document: Json, place: str = "", original: str = "") -> ParsedR
             record.footprint = Footprint(tuple(parts))
             break
 
-    key = line(document.get("id"))
     return ParsedRecord(
         record=record,
         place=place,
@@ -145,7 +165,8 @@ def _classify(record: Record, classes: tuple[str, ...]) -> None:
     record.dataset = "Dataset" in types
 
 
-def _links(references: object, warn: Warn) -> list[Link]:
+def _links(document: Json, warn: Warn) -> list[Link]:
+    references = document.get("dct_references_s")
     try:
         if isinstance(references, str):
             references = orjson.loads(references.strip() or "{}")
@@ -153,20 +174,26 @@ def _links(references: object, warn: Warn) -> list[Link]:
         warn(f"the links were left out: dct_references_s is not valid JSON ({error.msg})")
     found: list[Link] = []
     for uri, targets in references.items() if isinstance(references, dict) else ():
-        unlisted = "ArcGIS service" if uri.startswith("urn:x-esri") else ""
-        kind, label = _REFERENCES.get(uri.rstrip("/"), ("service", unlisted))
+        kind, label = _REFERENCES.get(uri.rstrip("/"), ("service", ""))
         for target in targets if isinstance(targets, list) else [targets]:
-            if isinstance(target, dict):
-                found += link(target.get("url"), target.get("label") or label, kind)
-            else:
-                found += link(target, label, kind)
+            said = target if isinstance(target, dict) else {"url": target}
+            found += link(said.get("url"), said.get("label") or label, kind, protocol=uri)
+    layer = line(document.get("gbl_wxsIdentifier_s"))
+    found = [replace(e, layer=layer) if layer and e.protocol in LAYERED else e for e in found]
+    # The record's format and size are those of its download, if it has but one.
+    downloads = [each for each in found if each.kind == "download" and not each.protocol]
+    if len(downloads) == 1:
+        size = line(document.get("gbl_fileSize_s"))
+        size += " MB" * bool(re.fullmatch(r"[\d.]+", size))
+        file_format = line(document.get("dct_format_s"))
+        found[found.index(downloads[0])] = replace(downloads[0], format=file_format, size=size)
     return found
 
 
 def document(entry: Entry, options: WriteOptions) -> Json:
     """Builds the Aardvark document of an entry."""
     record, address = entry.record, options.address(entry.catno)
-    found: Json = {"id": "-".join([*words(options.site_name), "entry", str(entry.catno)])}
+    found: Json = {"id": _id_of(entry.catno, options)}
     for name, field in _TEXTS.items():
         if value := getattr(record, field):
             listed = value.split("\n\n" if field in _PARAGRAPHS else "; ")
@@ -177,6 +204,7 @@ def document(entry: Entry, options: WriteOptions) -> Json:
         *["Datasets"] * record.dataset,
     ]
     first, last = record.period_start, record.period_end
+    doi = record.doi and f"https://doi.org/{record.doi}"
     found |= {
         "dct_creator_sm": [author.name for author in record.authors],
         "gbl_resourceClass_sm": lines(classes),
@@ -187,13 +215,22 @@ def document(entry: Entry, options: WriteOptions) -> Json:
         "dct_issued_s": record.date if dates.year_of(record.date) == record.year else "",
         "gbl_indexYear_im": [record.year] if record.year else [],
         "gbl_dateRange_drsim": [f"[{first.year} TO {last.year}]"] if first and last else [],
-        "dct_identifier_sm": lines([address, record.doi and f"https://doi.org/{record.doi}"]),
-        "dct_references_s": json_stream.text_of(_references(record, address)),
-        "dct_accessRights_s": "Public",
+        "dct_language_sm": lines(
+            [*map(languages.three_letters, languages.listed(record.language))]
+        ),
+        "dct_identifier_sm": lines([address, doi, *(each.value for each in record.identifiers)]),
+        "dct_references_s": json_stream.text_of(_references(record.links, address)),
+        "gbl_wxsIdentifier_s": next((e.layer for e in record.links if e.layer), ""),
+        "dct_accessRights_s": _ACCESS.get(access.level_of(record)),
+        "gbl_suppressed_b": record.suppressed,
         "gbl_mdModified_dt": dates.timestamp(entry.updated_at),
         "gbl_mdVersion_s": "Aardvark",
     }
     found["dct_issued_s"] = found["dct_issued_s"] or str(record.year or "")
+    for name, kind in _RELATIONS.items():
+        theirs = [each.identifier or each.title for each in record.relations if each.kind == kind]
+        ours = [_id_of(each.catno, options) for each in record.related if each.kind == kind]
+        found[name] = lines([*theirs, *ours])
     if rectangle := record.footprint.rectangle:
         found["locn_geometry"] = found["dcat_bbox"] = _envelope(rectangle)
         parts = record.footprint.parts
@@ -203,19 +240,39 @@ def document(entry: Entry, options: WriteOptions) -> Json:
 
 
 def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
-    json_stream.write_each((document(entry, options) for entry in entries), path, b"[", b"]")
+    unstated = 0
+
+    def documents() -> Iterator[Json]:
+        nonlocal unstated
+        for entry in entries:
+            found = document(entry, options)
+            unstated += "dct_accessRights_s" not in found
+            yield found
+
+    json_stream.write_each(documents(), path, b"[", b"]")
+    if unstated:
+        options.warn(f"Aardvark asks for an access level. Entries that state none: {unstated:,}.")
+
+
+def _id_of(catno: int, options: WriteOptions) -> str:
+    return "-".join([*words(options.site_name), "entry", str(catno)])
 
 
 def _envelope(box: Rectangle) -> str:
     return f"ENVELOPE({box.west},{box.east},{box.north},{box.south})"
 
 
-def _references(record: Record, address: str) -> Json:
+def _references(links: Iterable[Link], address: str) -> Json:
     """Only downloads may be several; of the other kinds the schema holds one each."""
     found: Json = {_PAGE: address}
-    for each in record.links:
-        if each.kind == "download":
-            found.setdefault(_DOWNLOAD, []).append({"url": each.url, "label": each.label})
+    for each in links:
+        known = PROTOCOLS.get(protocol_of(each))
+        if known and known.uri not in found:
+            found[known.uri] = each.url
+        elif each.kind == "download":
+            found.setdefault(_DOWNLOAD, []).append(
+                {"url": each.url, "label": each.label or each.format}
+            )
         elif each.kind == "thumbnail":
             found.setdefault(_THUMBNAIL, each.url)
         else:

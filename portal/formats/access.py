@@ -1,5 +1,6 @@
 """Reads the access level and the licence from the words and codes that sources use."""
 
+import functools
 import re
 from collections.abc import Iterable
 
@@ -54,12 +55,24 @@ def level_in(statements: Iterable[str]) -> str:
     return OPEN if any(map(_UNLIMITED.search, said)) else ""
 
 
+def level_of(record: Record) -> str:
+    """The level to show and to write: as stated, or else as the record's own words give it."""
+    if record.access_level or not record.access_constraints:
+        return record.access_level
+    return RESTRICTED if _restricts(record.access_constraints) else ""
+
+
+@functools.lru_cache(maxsize=256)
+def _restricts(constraints: str) -> bool:
+    return level_in(constraints.split("\n\n")) == RESTRICTED
+
+
 def rights_of(record: Record) -> list[str]:
     """The level and the licence, for a format that has one element for all rights."""
     licence = record.licence
     if licence and not _LICENCE.fullmatch(licence):
         licence = f"Licence: {licence}"
-    return list(filter(None, (STATEMENTS.get(record.access_level), licence)))
+    return list(filter(None, (STATEMENTS.get(level_of(record)), licence)))
 
 
 def read_rights(record: Record, statements: Iterable[str]) -> str:

@@ -21,6 +21,9 @@ _RENAMED = {
     "dc_format_s": "dct_format_s",
     "dc_rights_s": "dct_accessRights_s",
     "dct_provenance_s": "schema_provider_s",
+    "layer_id_s": "gbl_wxsIdentifier_s",
+    "dc_source_sm": "dct_source_sm",
+    "suppressed_b": "gbl_suppressed_b",
     "solr_geom": "locn_geometry",
     "solr_year_i": "gbl_indexYear_im",
 }

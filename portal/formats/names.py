@@ -2,6 +2,7 @@
 
 import functools
 import re
+from collections.abc import Iterable
 
 from portal.core.text.cleaning import line
 from portal.core.text.words import words
@@ -35,7 +36,7 @@ _TRADE = re.compile(
 )
 _FULLER_FORM = re.compile(r" \([^()]*\)")
 _CLOSING_STOP = re.compile(r"(?<=[^\W\d]{3})(?<!Ltd|Inc|Pty)(?<!Corp|Dept)\.$")
-_INITIALS = re.compile(r"(?:[^\W\da-z]\.[ -]?)+(?:[^\W\da-z])?|[A-Z]{1,3}")
+_INITIALS = re.compile(r"(?:[^\W\da-z]\.[ -]?)+(?:[^\W\da-z])?|[A-Z]{1,3}\.?")
 _SUFFIX = re.compile(r"(?:Jr|Sr|II|III|IV)\.?")
 
 
@@ -67,6 +68,15 @@ def author(name: str, role: Role = "author", *, inverted: bool = False) -> Autho
     if is_organisation(name) or is_acronym or any(map(str.isdigit, name)):
         return body(name, role)
     return person(name, role)
+
+
+def headings(said: Iterable[str]) -> tuple[Author, ...]:
+    """Parses a library's headings. One that is given twice, as with two forms of a date, is one."""
+    first: dict[tuple[str, ...], Author] = {}
+    for each in said:
+        found = author(each, inverted=True)
+        first.setdefault(tuple(words(found.name)), found)
+    return tuple(first.values())
 
 
 def authors(text: str, role: Role = "author") -> tuple[Author, ...]:
@@ -101,6 +111,7 @@ def _heading(name: str, role: Role) -> Author:
     lifeless = _LIFE.sub("", name)
     has_life = "," in name and lifeless not in (name, "")
     bare = _CLOSING_STOP.sub("", _FULLER_FORM.sub("", lifeless).rstrip(","))
+    bare = re.sub(r"\.\.$", ".", bare)
     has_initials = bool(re.match(r"(\w{2,} )?(\w\. ?)+ ?\w{2,}$", bare))
     reads_as_person = ("," in bare and not _UNDER_PLACE.match(bare)) or has_initials
     if not is_organisation(lifeless) and (has_life or reads_as_person):
@@ -118,7 +129,8 @@ def _surname_first(name: str) -> str:
         surname, initials = found[1], found[2]
     is_suffix = _SUFFIX.fullmatch(initials)
     if surname and _INITIALS.fullmatch(initials) and not is_suffix and not surname.isupper():
-        return f"{surname}, {initials}"
+        # The stop after `RE.` ends the list; it is no initial's.
+        return f"{surname}, {re.sub(r'(?<=[A-Z][A-Z])[.]$', '', initials)}"
 
     import nameparser  # slow to import, and most files never need it
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from urllib.parse import parse_qsl
 
-from portal.formats.record import LinkKind
+from portal.formats.record import Link, LinkKind
 
 
 @dataclass(frozen=True, slots=True)
@@ -78,6 +78,14 @@ def protocol_at(url: str) -> str:
     service = asked.get("service", "").lower()
     is_file = asked.get("request", "").lower() in ("getmap", "getfeature", "getcoverage")
     return service if service in LAYERED and not is_file else ""
+
+
+def protocol_of(link: Link) -> str:
+    """A link's protocol. One that was saved without it may show it in its label or address."""
+    if link.protocol or link.kind not in ("service", "download"):
+        return link.protocol
+    named = _BY_LABEL.get(link.label.lower(), "")
+    return named or (protocol_at(link.url) if link.kind == "service" else "")
 
 
 def layer_at(url: str) -> str:

@@ -10,6 +10,10 @@ _NUMBER = (
 )
 _RATIO = re.compile(rf"(?<![\d:.])1\s?:\s?{_NUMBER}", re.IGNORECASE)
 _FIELD = re.compile(rf"(?:1\s?[:/]\s?)?{_NUMBER}(?:\.0+)?", re.IGNORECASE)
+_STATED = re.compile(
+    rf"(?i)\bscale (?:of |is )?(?:about |approx\S* )?1\s?:|1\s?:\s?{_NUMBER}[- ]scale"
+)
+_OF_SOURCE = re.compile(r"(?i)\b(from|sources?|using|based on|insets?|appropriate|than)\b")
 # Below this, a ratio in running text is more likely a time, a verse or a volume and page.
 _SMALLEST_IN_TEXT = 500
 
@@ -31,8 +35,17 @@ def scale_in(text: str) -> int | None:
 
 
 def stated_scale(notes: str) -> int | None:
-    """The scale in a library's note, `Scale [ca. 1:63,360]`; other ratios don't count."""
-    return scale_in(" ".join(re.findall(r"\bScales?:? [^;\n]{0,40}", notes)))
+    """The scale that a description states: `Scale [ca. 1:63,360]`, `at 1:100,000 scale`.
+
+    A library's note wins over prose. Other ratios don't count, nor the scale of a source.
+    """
+    if ":" not in notes:
+        return None
+    if noted := re.findall(r"\bScales?:? [^;\n]{0,40}", notes):
+        return scale_in(" ".join(noted))
+    sentences = (each for each in re.split(r"(?<=\w\w)\. |\n", notes) if ":" in each)
+    own = (each for each in sentences if _STATED.search(each) and not _OF_SOURCE.search(each))
+    return scale_in("; ".join(own))
 
 
 def _denominator(found: re.Match[str]) -> int | None:

@@ -14,6 +14,8 @@ from portal.formats.reading import ParsedRecord, ReadOptions
 from spatial.rectangle import Rectangle
 from tests.support.records import readings_in
 
+LEVELS = {"Public": "open", "Restricted": "restricted"}
+
 
 def tidy(text):
     return " ".join(text.split())
@@ -74,7 +76,15 @@ def test_the_library_catalogue(shared):
         said, record = json.loads(reading.original), reading.record
         assert reading.key == said["id"]
         assert not said["dct_title_s"].isascii() or record.title == tidy(said["dct_title_s"])
-        assert len(record.authors) == len(set(map(tidy, said.get("dct_creator_sm", []))))
+        creators, authors = said.get("dct_creator_sm", []), [a.name for a in record.authors]
+        assert len(set(authors)) == len(authors) <= len(creators)
+        # Only a heading that starts like another one may have been taken for it.
+        assert len(authors) >= len({tidy(each).lstrip("[")[:4].lower() for each in creators})
+        assert record.access_level == LEVELS[said["dct_accessRights_s"]]
+        members_of = [each.identifier for each in record.relations if each.kind == "member of"]
+        assert members_of == said.get("pcdm_memberOf_sm", [])
+        layers = [each.layer for each in record.links if each.protocol == "wms"]
+        assert layers == [said.get("gbl_wxsIdentifier_s")] * ("ogc/wms" in said["dct_references_s"])
         years[said.get("dct_issued_s")] = record.year
         if record.footprint:
             assert record.footprint.rectangle == envelope(said["dcat_bbox"])

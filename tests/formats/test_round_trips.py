@@ -20,7 +20,7 @@ CITED = "edition source volpart other_details larger_work doi scale period_start
 QUALITY = "lineage positional_accuracy attribute_accuracy logical_consistency completeness"
 HELD = {
     "aardvark": f"{COMMON} alternative_title subtype language comments available_format file_size "
-    "access_constraints copyright licence doi themes keywords",
+    "access_level access_constraints copyright licence doi themes keywords",
     "iso19139": f"{COMMON} {CITED} {QUALITY} authors alternative_title pages isbn issn language "
     "comments contact custodian owner_agency available_format access_constraints copyright "
     "licence themes keywords",
