@@ -12,6 +12,7 @@ from urllib.parse import urljoin
 
 from urllib3 import BaseHTTPResponse
 
+from portal.core import clock
 from portal.core.http import ssrf, transport
 from portal.core.http.deadline import Deadline
 from portal.core.http.errors import BusyError, DeclinedError, RemoteError, TooLargeError
@@ -156,7 +157,7 @@ def _retry_after(headers: Mapping[str, str]) -> int:
         seconds = float(said)
     elif until := http_date(said):
         # Both by the server's clock, which may be wrong.
-        now = http_date(headers.get("Date")) or dt.datetime.now(dt.UTC)
+        now = http_date(headers.get("Date")) or clock.now()
         seconds = (until - now).total_seconds()
     return math.ceil(min(max(seconds, 1), LONGEST_PAUSE))
 

@@ -33,6 +33,7 @@ class Cursor:
     nameless: int = 0
     # The first two different totals that the source stated.
     totals: list[int] = field(default_factory=list)
+    is_estimate: bool = False
     # Digests of the latest positions.
     trail: list[str] = field(default_factory=list)
 
@@ -44,7 +45,8 @@ class Cursor:
             position=page.following,
             clock=self.clock if self.pages else page.clock.isoformat() if page.clock else "",
             pages=self.pages + 1,
-            idle=0 if new else self.idle + 1,
+            is_estimate=page.is_estimate,
+            idle=0 if new or page.is_bounded else self.idle + 1,
             identifiers=self.identifiers + new,
             nameless=self.nameless + sum(not item.key for item in page.items),
             totals=list(dict.fromkeys(self.totals + stated))[:2],
@@ -61,13 +63,25 @@ class Cursor:
             raise LoopError(f"The source has more than {MAX_PAGES:,} pages.")
 
     @property
+    def shortfall(self) -> int:
+        """How many more records the source announced than it gave."""
+        return self.totals[0] - self.identifiers - self.nameless if self.totals else 0
+
+    @property
+    def miscount(self) -> str:
+        """Says how the records given differ from those announced, if they do."""
+        if not self.shortfall:
+            return ""
+        given = self.identifiers + self.nameless
+        return f"The source announced {self.totals[0]:,} records, but gave {given:,}."
+
+    @property
     def doubt(self) -> str:
         """Why records may have been missed; empty where there is no sign of that."""
-        given = self.identifiers + self.nameless
-        if len(self.totals) > 1:
+        if not self.is_estimate and len(self.totals) > 1:
             return "The source changed while it was read."
-        if self.totals and self.totals[0] != given:
-            return f"The source announced {self.totals[0]:,} records, but gave {given:,}."
+        if not self.is_estimate and self.shortfall:
+            return self.miscount
         if self.is_full and not self.identifiers:
             return "The source lists no records."
         return ""

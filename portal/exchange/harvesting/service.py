@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 import time
+from collections import Counter
 from dataclasses import asdict
 
 from sqlalchemy import func, select, update
@@ -25,6 +26,8 @@ from portal.exchange.harvesting.withdrawals import apply_deletions
 LIMITS = Limits(size=50_000_000, seconds=120, patience=60)
 FULL_EVERY = dt.timedelta(days=7)
 _NOTHING_WITHDRAWN = "Nothing was withdrawn."
+# In a full run's counts: the records that the source counted but did not give.
+_UNSHOWN = "unshown"
 
 
 class _OutOfTimeError(Exception):
@@ -99,7 +102,7 @@ class _Run:
         self._conclude(listing)
         if reason := apply_deletions(source, self._run, self._client):
             return "held", f"{reason} That is too many to believe. {_NOTHING_WITHDRAWN}"
-        return "done", ""
+        return "done", listing.miscount
 
     def save(self, **values: object) -> None:
         """Stores values on the source, in a transaction of their own."""
@@ -158,7 +161,10 @@ class _Run:
         stated = self._client.count()
         own = (HarvestedRow.source == self._source.id, HarvestedRow.state == "listed")
         with database().transaction() as db:
-            return stated in (None, db.scalar(select(func.count()).where(*own)))
+            listed = db.execute(select(func.count()).where(*own)).scalar_one()
+            full = (r for r in runs.runs_of(db, self._source) if r.full and r.state == "done")
+            unshown = next((run.counts.get(_UNSHOWN, 0) for run in full), 0)
+            return stated in (None, listed + unshown)
 
     def _conclude(self, listing: Cursor) -> None:
         with database().transaction() as db:
@@ -166,6 +172,8 @@ class _Run:
             self._set(db, listing=None, since=since)
             if listing.is_full:
                 self._set(db, listed_in_full=func.now())
+                if listing.shortfall > 0:
+                    runs.Report(Counter({_UNSHOWN: listing.shortfall})).add_to(db, self._run.id)
             # A record without an identifier could be any of those that seem to be missing.
             if listing.is_full and not listing.nameless:
                 unseen = update(HarvestedRow).where(

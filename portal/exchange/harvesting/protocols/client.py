@@ -19,6 +19,11 @@ MAX_KEY = 500
 ISO = "http://www.isotc211.org/2005/gmd"
 # How a Graticule names an entry to others.
 ENTRY_ADDRESS = re.compile(r"(https?://[^?#\s]+)/entries/([0-9]{1,9})")
+_CONTROL_SPACE = re.compile(rb"[\x0b\x0c]|&#(?:0*1[12]|x0*[bcBC]);")
+_CONTROL = re.compile(
+    rb"[\x00-\x08\x0e-\x1f]|\xef\xbf[\xbe\xbf]"
+    rb"|&#0*(?:[0-8]|1[4-9]|2[0-9]|3[01]|6553[45]);|&#x0*(?i:[0-8ef]|1[0-9a-f]|fff[ef]);"
+)
 
 # All that is needed to ask for a page, fit to be saved as JSON.
 Position = dict[str, str]
@@ -48,6 +53,10 @@ class Page:
     # Of the whole listing, where the source says.
     total: int | None
     clock: dt.datetime | None
+    # Whether the listing may be whole although it has more or fewer records than `total`.
+    is_estimate: bool = False
+    # Whether the client itself makes sure of an end, so that a page with nothing new is no loop.
+    is_bounded: bool = False
 
 
 class Client(ABC):
@@ -111,12 +120,19 @@ def source_time(said: object, answer: Response) -> dt.datetime | None:
 def parse_xml_root(answer: Response, protocol: str, *names: str) -> Element:
     """Parses an XML answer, and raises `RemoteError` unless its root has one of `names`."""
     try:
-        root = xml.parse(answer.body.strip())
+        root = xml.parse(_without_controls(answer.body.strip()))
     except UnreadableError as error:
         raise RemoteError(f"The answer is not {protocol}: {error}.") from None
     if (name := xml.name_of(root)) not in names:
         raise RemoteError(f"The answer is not {protocol}: it is <{name[:40]}>. Check the address.")
     return root
+
+
+def _without_controls(document: bytes) -> bytes:
+    """Drops the control characters that XML forbids, so that one record cannot spoil a page."""
+    if b"\0" in document[:4]:
+        return document  # UTF-16
+    return _CONTROL.sub(b"", _CONTROL_SPACE.sub(b" ", document))
 
 
 def xml_item(key: str, element: Element, fallback_page: str) -> Item:

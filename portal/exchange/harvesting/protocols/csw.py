@@ -2,11 +2,13 @@
 
 import datetime as dt
 import re
+from dataclasses import replace
 
 from lxml import etree
 
 from portal.core.http.client import Response, fetch
-from portal.core.http.errors import DeclinedError, RemoteError
+from portal.core.http.errors import BusyError, DeclinedError, RemoteError
+from portal.exchange.harvesting.protocols import csw_paging as paging
 from portal.exchange.harvesting.protocols.client import (
     ISO,
     Client,
@@ -26,7 +28,6 @@ from portal.formats.xml import Element
 from portal.formats.xml_writer import Builder, decimal
 from spatial.rectangle import Rectangle
 
-PAGE = 200
 _SERVICE = {"service": "CSW", "version": "2.0.2"}
 _MOST_WORDS = 12
 _build = Builder(
@@ -58,15 +59,45 @@ class Catalogue(Client):
         ]
 
     def page(self, position: Position) -> Page:
-        start, tests = int(position["start"]), []
-        if position["since"]:
-            tests.append(_test("PropertyIsGreaterThanOrEqualTo", "dct:modified", position["since"]))
-        page, stated = self._get_records(tests, PAGE, position["schema"], start, position["order"])
+        start, depth = int(position["start"]), int(position.get("depth", 0))
+        size = min(paging.PAGE, depth - start + 1) if depth else paging.PAGE
+        tests = _modified(position["since"], position.get("until", ""))
+        can_slice = start > 1 and not depth
+        is_deep = can_slice and start + size - 1 > paging.USUAL_DEPTH
+        try:
+            page, stated = self._get_records(
+                tests, size, position["schema"], start, position["order"]
+            )
+        except RemoteError as error:
+            is_refusal = is_deep or (can_slice and isinstance(error, DeclinedError))
+            if isinstance(error, BusyError) or not is_refusal:
+                raise
+            return self.page(paging.first_slice(position, self._count_between))
+        if is_deep and not page.items:
+            return self.page(paging.first_slice(position, self._count_between))
+        after = paging.stepped(position, [item.key for item in page.items], page.total, stated)
         # Servers get nextRecord wrong in many ways, so it only counts where there is no total.
-        following = start + len(page.items)
-        has_more = following <= page.total if page.total is not None else bool(stated)
-        after = position | {"start": str(following)} if has_more and page.items else None
-        return Page(page.items, after, page.total, page.clock)
+        if page.total is None:
+            return replace(page, following=after if stated and page.items else None)
+        page = replace(page, is_estimate=True, is_bounded=True)
+        if depth:
+            return self._in_slice(page, after)
+        return replace(page, following=after if int(after["start"]) <= (page.total or 0) else None)
+
+    def _in_slice(self, page: Page, after: Position) -> Page:
+        """A slice's page as a page of the whole listing."""
+        reach, whole = min(page.total or 0, int(after["depth"])), int(after["whole"])
+        if int(after["start"]) <= reach:
+            return replace(page, following=after, total=whole)
+        covered = int(after["covered"]) + reach
+        if after["until"]:
+            after = paging.next_slice(after | {"covered": str(covered)}, self._count_between)
+            return replace(page, following=after, total=whole)
+        # Records without a date are in no slice, and so may have been missed.
+        return replace(page, total=whole, is_estimate=covered >= whole)
+
+    def _count_between(self, since: str, until: str) -> int:
+        return self._get_records(_modified(since, until), 1)[0].total or 0
 
     def count(self) -> int | None:
         return self._get_records([], 1)[0].total
@@ -146,6 +177,11 @@ def _test(operator: str, name: str, value: str) -> Element:
     _build.add(test, "PropertyName", name)
     _build.add(test, "Literal", value)
     return test
+
+
+def _modified(since: str, until: str) -> list[Element]:
+    bounds = {"PropertyIsGreaterThanOrEqualTo": since, "PropertyIsLessThan": until}
+    return [_test(operator, "dct:modified", time) for operator, time in bounds.items() if time]
 
 
 def _joined(operator: str, tests: list[Element]) -> Element:

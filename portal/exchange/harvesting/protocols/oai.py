@@ -24,6 +24,13 @@ from portal.formats.reading import Reject
 from portal.formats.xml import Element
 
 _ARGUMENTS = ("verb", "metadataPrefix", "set", "from", "until", "identifier", "resumptionToken")
+# In a position: the repository wants a token with the first request's arguments, as pycsw 3 does.
+_REPEATS = "repeats arguments"
+_NO_METADATA = "it has no metadata"
+
+
+class _ExpiredError(DeclinedError):
+    """The repository no longer knows a resumption token."""
 
 
 class Catalogue(Client):
@@ -47,19 +54,40 @@ class Catalogue(Client):
         return [asked | {"metadataPrefix": prefix} for prefix in (*richer[:1], "oai_dc")]
 
     def page(self, position: Position) -> Page:
+        page = self._list(position)
+        is_first = "resumptionToken" not in position
+        if is_first and position["metadataPrefix"] != "oai_dc" and _is_barren(page):
+            # That nothing has changed says nothing about the format.
+            everything = {name: value for name, value in position.items() if name != "from"}
+            if everything == position or _is_barren(self._list(everything)):
+                raise DeclinedError("The repository offers ISO 19139, but has no records in it.")
+        return page
+
+    def _list(self, position: Position) -> Page:
         token, prefix = position.get("resumptionToken"), position["metadataPrefix"]
-        asked = {"resumptionToken": token} if token else position
-        answer, root = self._ask("ListRecords", "" if token else "noRecordsMatch", **asked)
+        is_token_alone = token and _REPEATS not in position
+        names = ["resumptionToken"] if is_token_alone else position.keys() - {_REPEATS}
+        try:
+            asked = {name: position[name] for name in sorted(names)}
+            answer, root = self._ask("ListRecords", "noRecordsMatch", **asked)
+        except DeclinedError as error:
+            if not is_token_alone or isinstance(error, _ExpiredError):
+                raise
+            return self._list(position | {_REPEATS: "yes"})
         if not xml.find(root, "ListRecords", "error"):
             raise RemoteError("The answer to ListRecords holds no list.")
+        items = [self._item(each, prefix) for each in xml.find(root, "ListRecords/record")]
         following, total = None, None
         for each in xml.find(root, "ListRecords/resumptionToken"):
-            # It may be an estimate, which is reason enough for doubt only where absence counts.
-            total = None if "from" in position else whole_number(each.get("completeListSize"))
-            if token := (each.text or "").strip():
+            total, token = whole_number(each.get("completeListSize")), (each.text or "").strip()
+            # pycsw ends a list as CSW does, with 0.
+            is_end = token == "0" and (_REPEATS in position or total == len(items))
+            if token and not is_end:
                 following = position | {"resumptionToken": token}
-        items = [self._item(each, prefix) for each in xml.find(root, "ListRecords/record")]
-        return Page(items, following, total, source_time(xml.text(root, "responseDate"), answer))
+        clock = source_time(xml.text(root, "responseDate"), answer)
+        return Page(
+            items, following, None if "from" in position else total, clock, is_estimate=True
+        )
 
     def has(self, key: str) -> bool:
         # The standard keeps this error for a record that exists.
@@ -76,7 +104,7 @@ class Catalogue(Client):
             for element in children(metadata):
                 page = self._address("GetRecord", identifier=key, metadataPrefix=prefix)
                 return xml_item(key, element, page)
-        return Item(short_key(key), Reject(place="", reason="it has no metadata"))
+        return Item(short_key(key), Reject(place="", reason=_NO_METADATA))
 
     def _address(self, verb: str, **arguments: str) -> str:
         return with_parameters(self.url, _ARGUMENTS, verb=verb, **arguments)
@@ -87,5 +115,13 @@ class Catalogue(Client):
         for error in xml.find(root, "error"):
             if (code := error.get("code") or "an error") != harmless:
                 said = f"{code[:40]}: {xml.text(root, 'error')[:200]}".rstrip(":. ")
-                raise DeclinedError(f"The repository answers {said}.")
+                kind = _ExpiredError if code == "badResumptionToken" else DeclinedError
+                raise kind(f"The repository answers {said}.")
         return answer, root
+
+
+def _is_barren(page: Page) -> bool:
+    """Whether a first page shows that its format holds nothing: no records, or only empty ones."""
+    given = [item.found for item in page.items if item.found]
+    are_empty = all(isinstance(each, Reject) and each.reason == _NO_METADATA for each in given)
+    return are_empty and bool(given or not page.following)
