@@ -21,6 +21,12 @@ class WriteOptions:
     site_name: str
     # Told of whatever the format cannot hold.
     warn: Callable[[str], None] = lambda message: None
+    # The start of the catalogue's UUIDs, where it names its records by them.
+    uuid_stem: str = ""
+
+    def identifier(self, catno: int) -> str:
+        """What ISO and CSW call an entry's record: its UUID, or else its page."""
+        return f"{self.uuid_stem}{catno:08x}" if self.uuid_stem else self.address(catno)
 
     def address(self, catno: int) -> str:
         """An entry's page, which is also its identifier outside the catalogue."""
