@@ -25,6 +25,7 @@ PYCSW := $(SCHEMAS) sqlalchemy==1.3.24 owslib==0.28.1 geolinks==0.2.3 xmltodict=
 # What commit 72071ae needs besides, for the test that runs it. It stays out of the environment.
 FORMER := scipy==1.17.1
 RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_build.py
+RECIPE += basemaps/store.py $(wildcard basemaps/prepare/*.py)
 
 .PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
 .PHONY: screenshots faults stored lint-js
@@ -100,7 +101,7 @@ $(BIN)/uv:
 
 .venv/installed: $(RECIPE) | $(BIN)/uv
 	@echo "Installing Graticule and its libraries" >&2
-	@$(INSTALL) --reinstall-package graticule --editable .
+	@$(INSTALL) --build-constraints requirements.lock --reinstall-package graticule --editable .
 	@$(BIN)/python tools/trim_environment.py
 	@touch $@
 

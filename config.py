@@ -46,6 +46,7 @@ class Settings:
     site_name: str = "Graticule"
     site_url: str = ""
     tiles: str = ""
+    layers: str = ""
     workers: int = 2
     export_limit: int = 50_000
     file_store: str = ""

@@ -1,6 +1,5 @@
 """The production web server: gunicorn, set up from here alone and never from a file."""
 
-import ctypes
 import errno
 import gc
 import os
@@ -9,14 +8,13 @@ import socket
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
 from gunicorn.workers.base import Worker
 
-from basemaps import outline
 from basemaps.gazetteer import gazetteer
 from config import settings
 from portal.cli.job_worker import JobWorker
@@ -83,12 +81,6 @@ def _warm(worker: Worker) -> None:
         threading.Thread(target=gazetteer, args=[settings().cache], daemon=True).start()
 
 
-def _return_free_memory() -> None:
-    """glibc would keep the 40 MB that reading the outline took. Other C libraries lack the call."""
-    with suppress(AttributeError, OSError):
-        ctypes.CDLL(None).malloc_trim(0)
-
-
 class _Overseer(Arbiter):  # type: ignore[misc]
     def manage_workers(self) -> None:
         """Called every second, and whenever a child has ended."""
@@ -135,10 +127,6 @@ class Server(BaseApplication):  # type: ignore[misc]
         return self.app
 
     def run(self) -> None:
-        # Once, for all workers to share, instead of in each while its first visitors wait.
-        for level in outline.LEVELS:
-            outline.prepare(level)
-        _return_free_memory()
         # All this lives for ever, and a collection that walked it would stall a request.
         gc.freeze()
         gc.set_threshold(20_000, 20, 20)

@@ -13,9 +13,11 @@ def app(showcase_app):
 def test_a_sheet_click_a_rectangle_back_and_reload(explorer):
     page = explorer.page
     explorer.open("at=134,-27,4.5", QUARTER_MILLION)
-    weights = "performance.getEntries().reduce((sum, each) => sum + (each.transferSize ?? 0), 0)"
+    page.wait_for_selector("#map[data-geography=shown]")
     page.wait_for_load_state("networkidle")
-    assert 100_000 < page.evaluate(weights) < 400_000
+    sizes = page.evaluate("performance.getEntries().map((e) => [e.name, e.transferSize ?? 0])")
+    assert 100_000 < sum(size for url, size in sizes if "/map/geography/" not in url) < 400_000
+    assert sum(size for _, size in sizes) < 1_000_000
 
     page.mouse.move(*explorer.pixel(138.75, -20.5))
     expect(page.locator("#map-tip")).to_have_text("Mount Isa 4 entries")

@@ -1,13 +1,10 @@
-"""The map, and what its scripts fetch: the panel, the sheets in view and the outline."""
+"""The map, and what its scripts fetch: the panel and the sheets in view."""
 
 from dataclasses import asdict
-from typing import Any, cast
+from typing import Any
 
 from flask import Blueprint, Flask, Response, jsonify, render_template, request, url_for
 
-from basemaps import outline
-from basemaps.tiles import tile_layer
-from config import settings
 from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.search.query import Query
@@ -17,33 +14,23 @@ from portal.web.context import current_viewer, db, grids, requested_query
 from portal.web.discovery import display_shapes
 from portal.web.discovery.map_areas import areas, examples
 from portal.web.discovery.search_form import SearchForm, run_search
-from portal.web.middleware import security_headers
 from sheets.sheet import Sheet
 from spatial.errors import SpatialError
 from spatial.rectangle import WORLD, Rectangle
 
 MAX_CELLS = 5000
-# More than the widest screen shows of it. The whole world takes megabytes.
-MAX_FINE_DEGREES = 150
-A_WEEK = 7 * 24 * 3600
 
 blueprint = Blueprint("map", __name__)
 
 
 def init_app(app: Flask) -> None:
-    if tiles := tile_layer(settings().tiles):
-        security_headers.allow(app, "img-src", tiles.origin)
     app.add_template_global(map_settings)
     app.add_template_filter(display_shapes.footprint_geojson)
 
 
 def map_settings() -> dict[str, Any]:
     """What `createMap` and `SheetGrid` in static/js/map need to know."""
-    tiles = tile_layer(settings().tiles)
     return {
-        "outlines": {level: url_for("map.outline_data", level=level) for level in outline.LEVELS},
-        "credit": outline.CREDIT,
-        "tiles": tiles and asdict(tiles),
         "sheets": url_for("map.sheets_in_view"),
         "areas": [asdict(area) for area in areas(grids())],
     }
@@ -77,19 +64,6 @@ def sheets_in_view() -> Response:
         return jsonify([_cell(sheet) for sheet in found])
     counts = sheet_counts(db(), requested_query(), current_viewer(), found)
     return jsonify([_cell(sheet) | {"count": counts.get(sheet.key, 0)} for sheet in found])
-
-
-@blueprint.get("/map/outline/<any(coarse, medium, fine):level>")
-def outline_data(level: str) -> Response:
-    """The outline of the land as GeoJSON, at one level of detail."""
-    view = _view()
-    if level == "fine" and (view is None or view.width > MAX_FINE_DEGREES):
-        message = _("The fine outline needs a view of up to %(most)d°.", most=MAX_FINE_DEGREES)
-        raise BadInputError(message, "view")
-    land = outline.geojson(cast("outline.Level", level), view)
-    response = Response(land, mimetype="application/geo+json")
-    response.cache_control.public, response.cache_control.max_age = True, A_WEEK
-    return response
 
 
 def _panel(form: SearchForm) -> dict[str, Any]:

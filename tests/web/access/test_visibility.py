@@ -1,5 +1,6 @@
 """What signing in changes on public pages, and what it does not."""
 
+from basemaps import geography_tiles
 from portal.catalog.permissions import RULES, may
 
 PUBLIC_PAGES = ["/", "/search", "/sheets/au-250k/SF54-01", "/entries/1", "/nothing"]
@@ -14,7 +15,7 @@ def test_public_pages_set_no_cookie_and_pages_seen_signed_in_are_never_kept(
         public = client.get(path)
         assert ("Set-Cookie" in public.headers, "Cookie" in public.vary) == (False, True), path
         assert staff.get(path).headers["Cache-Control"] == "private, no-store", path
-    assert staff.get("/map/outline/coarse").cache_control.public
+    assert staff.get(f"/map/geography/{geography_tiles.version()}/0/0/0.json").cache_control.public
 
 
 def test_staff_see_drafts_where_they_ask_and_outsiders_nowhere(catalog, client, client_as):

@@ -13,7 +13,7 @@ export function addView({ root, find, on }) {
   // Handles are for the pointer; the keyboard changes a part through the list.
   L.Marker.mergeOptions({ keyboard: false });
   const map = createMap(element, settings);
-  if (!settings.tiles) map.setMaxZoom(MAX_ZOOM);
+  map.setMaxZoom(Math.max(map.getMaxZoom(), MAX_ZOOM));
   const grid = new SheetGrid(map, settings, { counts: false });
   grid.addEventListener("change", ({ detail }) => (element.dataset.grid = detail.titles.join(", ")));
   grid.show();
@@ -32,17 +32,6 @@ export function addView({ root, find, on }) {
   root.addEventListener("pointerleave", () => map.scrollWheelZoom.disable());
   element.addEventListener("pointerdown", () => element.focus({ preventScroll: true }));
 
-  const { across, up } = find("position").dataset;
-  const degrees = (value, letters) => {
-    const digits = map.getZoom() > 9 ? 4 : 2;
-    const size = Math.abs(value).toLocaleString(document.documentElement.lang, { minimumFractionDigits: digits, maximumFractionDigits: digits });
-    return `${size}°${letters[Number(value < 0)]}`;
-  };
-  element.addEventListener("pointermove", (event) => {
-    const { lat, lng } = map.mouseEventToLatLng(event).wrap();
-    find("position").textContent = `${degrees(lng, across)}, ${degrees(lat, up)}`;
-  });
-  element.addEventListener("pointerleave", () => (find("position").textContent = ""));
   // For scripts that work the editor from outside.
   root.map = map;
   return { map, grid };

@@ -19,6 +19,7 @@ export function paintedLayer(map, name, zIndex, paint) {
   const overlay = L.svgOverlay(canvas, map.getBounds(), { pane: name }).addTo(map);
   let zooming = false;
   let waiting = 0;
+  let painted = null;
 
   function repaint() {
     cancelAnimationFrame(waiting);
@@ -28,6 +29,7 @@ export function paintedLayer(map, name, zIndex, paint) {
   function paintNow() {
     const { min, max } = map.getPixelBounds();
     const spare = map.getSize().multiplyBy(MARGIN).round();
+    painted = L.bounds(min.subtract(spare), max.add(spare));
     const world = map.getPixelWorldBounds().getSize().x;
     const corner = L.point(min.x - spare.x, Math.max(0, min.y - spare.y)).round();
     const far = L.point(max.x + spare.x, Math.min(Math.floor(world), max.y + spare.y)).round();
@@ -51,6 +53,8 @@ export function paintedLayer(map, name, zIndex, paint) {
 
   map.on("zoomstart zoomend", ({ type }) => (zooming = type === "zoomstart"));
   map.on("moveend resize", repaint);
+  // A long drag runs off what was painted.
+  map.on("move", () => painted?.contains(map.getPixelBounds()) || repaint());
   return repaint;
 }
 

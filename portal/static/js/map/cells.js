@@ -4,9 +4,11 @@ import { MARGIN, colour, trace } from "./canvas.js";
 import { linesOf, turnsIn } from "./world.js";
 
 // The opacity of the palest and the deepest shade, which `.ramp` in map.css repeats.
-const [PALEST, DEEPEST] = [0.12, 0.6];
+const [PALEST, DEEPEST] = [0.05, 0.34];
 // Pixels that a sheet must be wide to carry its name.
 const LABELLED = 44;
+// Where a name may stand, by preference, in shares of the room that its sheet leaves around it.
+const SPOTS = [[0, 0], [0, -0.5], [0, 0.5], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1]];
 
 /** Shades go by rank, since world-wide entries give every sheet a high count to start from. */
 export function shadesOf(counts) {
@@ -63,16 +65,6 @@ function onScreen(placed, frame) {
   return placed.cell.shape ? placed : { ...placed, x, y, width, height };
 }
 
-/** Thin the shade off shore, so that the coast stays plain. */
-export function fadeSea(context, land) {
-  if (!land) return;
-  land.rect(0, 0, context.canvas.width, context.canvas.height);
-  context.globalCompositeOperation = "destination-out";
-  context.globalAlpha = 0.72;
-  context.fill(land, "evenodd");
-  context.globalCompositeOperation = "source-over";
-}
-
 export function outlineCells(context, frame, cells, width, opacity) {
   const path = new Path2D();
   for (const placed of inView(frame, cells)) addTo(path, frame, placed);
@@ -83,31 +75,36 @@ export function outlineCells(context, frame, cells, width, opacity) {
 }
 
 /** Returns whether the sheets were large enough. `broad` is for those of the series above. */
-export function labelCells(context, frame, cells, { broad = false } = {}) {
+export function labelCells(context, frame, space, cells, { broad = false } = {}) {
   const all = [...inView(frame, cells)];
   const typical = all.map(({ width }) => width).sort((a, b) => a - b)[all.length >> 1] ?? 0;
   if (typical < (all[0]?.cell.name ? LABELLED : LABELLED * 0.7)) return false;
   const size = broad ? 11 : Math.max(9, Math.min(13, typical / 8.5));
-  context.textAlign = "center";
-  context.textBaseline = "middle";
-  context.fillStyle = colour("--brand");
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", letterSpacing: "0px", fillStyle: colour("--primary") });
   for (const { cell, x, y, width, height } of all.map((placed) => onScreen(placed, frame))) {
-    context.font = `${broad ? 600 : 520} ${size}px Inter, sans-serif`;
-    const lines = wrapped(context, cell.name || cell.number, width - 6);
-    if (lines.some((line) => context.measureText(line).width > width * 1.2)) continue;
+    context.font = `${broad ? 600 : 560} ${size}px Inter, sans-serif`;
+    const text = cell.name || cell.number;
+    const lines = wrapped(context, text, width - 6);
+    const widest = Math.max(...lines.map((line) => context.measureText(line).width));
+    if (widest > width * 1.2) continue;
     const hasRoom = height > (lines.length + 2.5) * size && width > 84;
     const id = hasRoom && cell.name && /\d/.test(cell.number) ? cell.number : "";
-    let middle = y + height / 2 - (lines.length - (id ? 0 : 1)) * size * 0.6;
+    const room = { width: Math.min(width - 4, Math.max(widest, context.measureText(id).width * 0.85)), height: (lines.length + (id ? 1 : 0)) * size * 1.2 };
+    const box = SPOTS.slice(0, cell.shape ? 3 : undefined)
+      .map(([right, down]) => ({ ...room, x: x + width / 2 + right * Math.max(0, (width - room.width) / 2 - 3), y: y + height / 2 + down * Math.max(0, (height - room.height) / 2 - 2) }))
+      .find((each) => space.take(each, text, "sheet"));
+    if (!box) continue;
+    let middle = box.y - box.height / 2 + size * 0.6;
     // The middle of a broad sheet is where the edges of the smaller ones cross.
-    if (broad) drawPlate(context, x + width / 2, middle, context.measureText(lines[0]).width);
-    context.globalAlpha = 0.88;
+    if (broad) drawPlate(context, box.x, middle, context.measureText(lines[0]).width);
+    context.globalAlpha = 0.92;
     for (const line of lines) {
-      context.fillText(line, x + width / 2, middle, width - 4);
+      context.fillText(line, box.x, middle, box.width);
       middle += size * 1.2;
     }
     context.font = `${size - 2}px Inter, sans-serif`;
-    context.globalAlpha = 0.75;
-    context.fillText(id, x + width / 2, middle + 1);
+    context.globalAlpha = 0.8;
+    context.fillText(id, box.x, middle, box.width);
   }
   return true;
 }

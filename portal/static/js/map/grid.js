@@ -1,9 +1,9 @@
 // The sheet grid: it follows the zoom, and each sheet is shaded by how many entries match.
 
 import { Newest, withQuery } from "../fetching.js";
-import { landOf } from "./base.js";
+import { geographyOf } from "./base.js";
 import { MARGIN, paintedLayer } from "./canvas.js";
-import { clearCells, fadeSea, labelCells, outlineCells, shadeCells, shadesOf } from "./cells.js";
+import { clearCells, labelCells, outlineCells, shadeCells, shadesOf } from "./cells.js";
 import { fromLeaflet, holds, linesOf, nearestTurn, roundedOut, turnsIn } from "./world.js";
 
 // Pixels that a sheet must be wide for its series to take over; names earn an earlier turn.
@@ -32,8 +32,14 @@ export class SheetGrid extends EventTarget {
     super();
     this.#map = map;
     this.#settings = { ...settings, counts };
-    this.#repaint = paintedLayer(map, "grid", 250, (context, frame) => this.#paint(context, frame));
-    map.on("moveend", () => this.#update()).on("outline", this.#repaint);
+    const { labels } = geographyOf(map);
+    const repaint = paintedLayer(map, "grid", 250, (context, frame) => this.#paint(context, frame));
+    labels.add((context, frame, space) => this.#label(context, frame, space));
+    this.#repaint = () => {
+      repaint();
+      labels.repaint();
+    };
+    map.on("moveend", () => this.#update()).on("geography", repaint);
     document.fonts.ready.then(this.#repaint);
   }
 
@@ -189,15 +195,26 @@ export class SheetGrid extends EventTarget {
       clearCells(context, frame, this.#cells(series));
       shadeCells(context, frame, this.#cells(series), shade);
     }
-    if (layers.length || backdrop) fadeSea(context, landOf(this.#map, frame));
-    if (backdrop?.prominent) labelCells(context, frame, backdrop.free);
-    let onTop = [];
-    for (const { series, parent } of layers) {
-      const [cells, above] = [this.#cells(series), this.#cells(parent)];
-      const free = uncovered(cells, onTop);
+    if (layers.length || backdrop) geographyOf(this.#map).fadeSea(context, frame, 0.72);
+    for (const { free, above } of this.#stacked()) {
       outlineCells(context, frame, free, 0.6, 0.28);
       outlineCells(context, frame, above, 1, 0.38);
-      if (!labelCells(context, frame, free)) labelCells(context, frame, uncovered(above, onTop), { broad: true });
+    }
+  }
+
+  #label(context, frame, space) {
+    for (const { free, above, onTop } of this.#stacked()) {
+      if (!labelCells(context, frame, space, free)) labelCells(context, frame, space, uncovered(above, onTop), { broad: true });
+    }
+    if (this.#backdrop?.prominent) labelCells(context, frame, space, this.#backdrop.free);
+  }
+
+  /** For each series shown: its sheets that no earlier one covers, those of the series above, and the earlier ones. */
+  *#stacked() {
+    let onTop = [];
+    for (const { series, parent } of this.#layers()) {
+      const cells = this.#cells(series);
+      yield { free: uncovered(cells, onTop), above: this.#cells(parent), onTop };
       onTop = [...onTop, ...cells];
     }
   }
