@@ -1,12 +1,14 @@
 """Spatial ranking: the very area first, then what lies inside, is wider, or clips an edge."""
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from portal.search import boxes
 from portal.search.boxes import EPSILON
 from portal.search.results import Fit
-from portal.search.spatial_sql import geometry_literal, measure_box, measure_footprint
-from portal.search.sql import FALSE, Sql, sql_and, sql_or
+from portal.search.spatial_sql import geometry_literal, index_test, measure_box, measure_footprint
+from portal.search.sql import FALSE, Sql, integer_array, sql_and, sql_or
+from spatial.local import LOCAL
 from spatial.rectangle import Rectangle
 from spatial.region import Region
 
@@ -14,6 +16,8 @@ from spatial.region import Region
 SAME = 2 / 3
 INSIDE = 0.9
 EDGE = 0.05
+# A local entry that names a sheet is of that sheet if it covers this much of it.
+NAMED = 1 / 3
 
 # In SQL, a fit is its place here.
 FITS: tuple[Fit, ...] = ("same", "inside", "wider", "edge")
@@ -21,10 +25,14 @@ IS_SAME, IS_INSIDE, IS_WIDER, IS_EDGE = (Sql("fit = {}", place) for place in ran
 
 
 class FitSql:
-    """SQL that measures how footprints fit one region."""
+    """SQL that measures how footprints fit one region.
 
-    def __init__(self, region: Region) -> None:
+    `named` are the entries whose titles name the region, which is then a sheet.
+    """
+
+    def __init__(self, region: Region, named: Sequence[int] = ()) -> None:
         self._region = region
+        self._named = [Sql("catno = ANY({})", integer_array(named))] if named else []
         self.area = region.area
         self._area = max(self.area, EPSILON)
         self._boxes = region.rectangle.pieces()
@@ -54,7 +62,7 @@ class FitSql:
         is_edge = Sql("own < {0} AND {1} < {0}", EDGE, of_region) if self.area else FALSE
         return Sql(
             "CASE WHEN {} THEN 0 WHEN own >= {} THEN 1 WHEN {} THEN 3 ELSE 2 END",
-            is_same,
+            sql_or([is_same, *self._is_named]),
             INSIDE,
             is_edge,
         )
@@ -62,7 +70,10 @@ class FitSql:
     @property
     def jaccard(self) -> Sql:
         """Shared area over joint area, in hundredths, so that a shift of datum makes no odds."""
-        return Sql("round(100 * own * area / (area + {} - own * area))", self._area)
+        shared = Sql("round(100 * own * area / (area + {} - own * area))", self._area)
+        if self._named:
+            return Sql("CASE WHEN {} THEN 100 ELSE {} END", *self._is_named, shared)
+        return shared
 
     @cached_property
     def order(self) -> Sql:
@@ -99,7 +110,7 @@ class FitSql:
             # Over half of a rectangle takes in its centre, which spares a look at the neighbours.
             x, y = box.west + box.width / 2, box.south + box.height / 2
             tests.append(boxes.reaches(Rectangle(x, y, x, y)))
-        return sql_and(tests)
+        return sql_or([sql_and(tests), *self._named])
 
     @property
     def may_be_inside(self) -> Sql:
@@ -109,7 +120,33 @@ class FitSql:
     @property
     def may_be_local(self) -> Sql:
         """A prefilter: true of all that is the same or inside."""
-        return self._may_own(SAME)
+        return sql_or([self._may_own(SAME), *self._named])
+
+    @property
+    def has_a_fifth(self) -> Sql:
+        """The rule of `spatial.local` in SQL: a fifth or more of a footprint lies inside."""
+        return Sql("{} >= {}", self.own, LOCAL)
+
+    @property
+    def may_have_a_fifth(self) -> Sql:
+        """A prefilter for `has_a_fifth`."""
+        return self._may_own(LOCAL)
+
+    @property
+    def may_be_named(self) -> Sql:
+        """A prefilter: true of all that a name could make fit better than it does."""
+        least = self._area * NAMED * 0.999
+        covers = Sql("area >= {0} AND {1} >= {0}", least, self._around)
+        tests = [index_test(self._region), covers, self._may_own(LOCAL)]
+        if self._region.is_rectangle:
+            fills = Sql("boxy AND area >= {}", self._area * 0.999)
+            tests.append(Sql("NOT ({} AND {})", fills, boxes.lies_in(self._boxes[0])))
+        return sql_and(tests)
+
+    @property
+    def _is_named(self) -> list[Sql]:
+        is_about = Sql("own >= {} AND own * area >= {}", LOCAL, self._area * NAMED)
+        return [sql_and([named, is_about]) for named in self._named]
 
     def _may_own(self, least: float) -> Sql:
         least *= 0.999

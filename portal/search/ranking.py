@@ -16,6 +16,7 @@ from portal.catalog.index.models import ListingRow
 from portal.catalog.prepared import sort_title
 from portal.search.compiled_query import CompiledQuery
 from portal.search.fit import FITS, IS_EDGE, IS_INSIDE, IS_SAME, IS_WIDER, SAME, FitSql
+from portal.search.local import fit_to
 from portal.search.query import Sort
 from portal.search.results import Fit
 from portal.search.spatial_sql import WIDE_AREA
@@ -108,8 +109,8 @@ def _blended(db: Session, compiled: CompiledQuery, limit: int, offset: int) -> R
         + case((ListingRow.title == sort_title(compiled.query.text), 0.1), else_=0.0)
         + case((ListingRow.catno == (compiled.typed_catno or 0), 9.0), else_=0.0)
     )
-    if regions := compiled.query.regions:
-        fit_sql = FitSql(regions[0])
+    if compiled.query.regions:
+        fit_sql = fit_to(db, compiled.query)
         near, found = compiled.near, compiled.found
         if found is not None:
             near = Sql("catno = ANY({})", integer_array(found))
@@ -129,7 +130,7 @@ class _ByFit:
 
     def __init__(self, db: Session, compiled: CompiledQuery, total: int) -> None:
         self._db, self._compiled, self._total = db, compiled, total
-        self._fit_sql = FitSql(compiled.query.regions[0])
+        self._fit_sql = fit_to(db, compiled.query)
 
     def page(self, window: Sql, holds: Sql, limit: int, offset: int = 0) -> Ranked:
         """A page of the rows of which `holds` is true. `window` is a quick prefilter for them."""

@@ -15,6 +15,7 @@ from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Author, Record
 from portal.search import count_planner, ranking
+from portal.search.local import count_local
 from portal.search.query import Circle, Query
 from portal.search.service import search
 from portal.search.sheet_counts import sheet_counts
@@ -154,6 +155,36 @@ def test_the_grid_is_shaded_by_what_a_click_finds(session, published, footprints
     assert sheet_counts(session, Query(types=("map",)), PUBLIC, sheets) == {
         key: len(catnos & maps) for key, catnos in clicked.items()
     }
+
+
+def own_share(geometry, region):
+    top = max(map(shapely.get_dimensions, brute_force.pieces(geometry)))
+    main = [each for each in brute_force.pieces(geometry) if shapely.get_dimensions(each) == top]
+    size = [shapely.get_num_coordinates, shapely.length, shapely.area][top]
+    return sum(size(each.intersection(region)) for each in main) / sum(map(size, main))
+
+
+def test_what_is_local_is_counted_alike_for_the_grid_and_the_list(session, footprints):
+    sheets = Random(3).sample(nearby_sheets(session), 14)
+    sheets += [sheet for sheet in nearby_sheets(session) if sheet.series == "ak-qmq"][:6]
+    local = {
+        sheet.key: {
+            catno
+            for catno in brute_force.matches(footprints, sheet.geometry)
+            if own_share(footprints[catno], sheet.geometry) > 0.199_999
+        }
+        for sheet in sheets
+    }
+    expected = {key: len(catnos) for key, catnos in local.items()}
+    assert len(set(expected.values())) > 2
+
+    for query in [Query(), Query(located=True)]:  # From stored counts, and afresh.
+        assert sheet_counts(session, query, PUBLIC, sheets, local=True) == expected
+    for sheet in sheets:
+        query, catnos = Query(sheets=(sheet,)), local[sheet.key]
+        assert count_local(session, query, PUBLIC) == len(catnos)
+        first = search(session, query, PUBLIC, limit=len(catnos)).entries
+        assert {entry.catno for entry in first} == catnos
 
 
 def tier(geometry, region):

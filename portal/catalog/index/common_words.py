@@ -57,7 +57,7 @@ def _count_in(db: Session, words: list[str]) -> None:
     """Appends what the entries add up to, less what saves have tallied since the marking."""
     if not words:
         return
-    names = set(map(count_keys.grid, words))
+    names = {count_keys.grid(word, local) for word in words for local in (False, True)}
 
     def keep(differences: Iterable[Difference]) -> None:
         facet_counts.append(db, (each for each in differences if each[0] in names))

@@ -10,6 +10,7 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+import shapely
 from sqlalchemy.orm import Session
 
 from portal.catalog.index import count_keys, facet_counts
@@ -22,6 +23,7 @@ from sheets.grids import Grids
 from sheets.sheet import Sheet
 from spatial.counting import OverlapFinder
 from spatial.extent import Extent
+from spatial.local import local_pairs
 
 Sink = Callable[[Iterable[Difference]], None]
 
@@ -117,15 +119,17 @@ class CountDeltas:
             self.flush()
 
     def flush(self) -> None:
-        numbers = self._numbers.tolist() if self._sheets.held else []
+        numbers = self._numbers.tolist() if self._sheets.held or self._local_sheets.held else []
         self._sink(
             chain(
                 self._sheets.rows(map(count_keys.sheet, numbers)),
+                self._local_sheets.rows(count_keys.sheet(n, local=True) for n in numbers),
                 self._cells.rows(count_keys.cell(*cell) for cell in self._cells.places),
                 self._words.rows(map(count_keys.word, self._words.places)),
                 self._labels.rows(map(count_keys.label, self._labels.places)),
                 self._whole.rows(self._whole.places),
                 self._grids.rows(map(count_keys.grid, self._common)),
+                self._local_grids.rows(count_keys.grid(w, local=True) for w in self._common),
             )
         )
         self._start()
@@ -133,6 +137,7 @@ class CountDeltas:
     def _start(self) -> None:
         self._sheets, self._cells, self._words = _Sums(), _Sums(), _Sums(self._common)
         self._labels, self._whole, self._grids = _Sums(), _Sums(), _Sums()
+        self._local_sheets, self._local_grids = _Sums(), _Sums()
 
     @functools.cached_property
     def _finder(self) -> tuple[Sequence[Sheet], OverlapFinder]:
@@ -152,11 +157,17 @@ class CountDeltas:
         if not extents:
             return
         footprints = _Sums().members([[e.extent.shape] if e.extent else () for e in entries])
-        footprint, sheet = self._finder[1].pairs(list(extents.values()))
-        self._sheets.add(Matrix.of(sheet, footprint) @ (footprints @ facets))
-        if len(common) and len(sheet):
-            meets = Matrix.of(footprint, self._numbers[sheet])
-            self._grids.add(common @ footprints.transposed() @ meets)
+        finder, labels = self._finder[1], footprints @ facets
+        pairs = finder.pairs(list(extents.values()))
+        local = local_pairs(finder, shapely.from_wkb(np.array(list(extents), object)), pairs)
+        for (footprint, sheet), by_sheet, by_word in [
+            (pairs, self._sheets, self._grids),
+            (local, self._local_sheets, self._local_grids),
+        ]:
+            by_sheet.add(Matrix.of(sheet, footprint) @ labels)
+            if len(common) and len(sheet):
+                meets = Matrix.of(footprint, self._numbers[sheet])
+                by_word.add(common @ footprints.transposed() @ meets)
 
 
 def _labels(packed: Sequence[bytes]) -> Matrix:

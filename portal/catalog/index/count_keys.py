@@ -10,9 +10,9 @@ AUTHORS = "authors"
 CELLS_A_DEGREE = 2
 
 
-def sheet(number: int) -> str:
-    """The key for the entries that overlap a sheet."""
-    return f"s{number}"
+def sheet(number: int, local: bool = False) -> str:
+    """The key for the entries that overlap a sheet, or for those that are local to it."""
+    return f"{'n' if local else 's'}{number}"
 
 
 def word(lexeme: str) -> str:
@@ -20,9 +20,9 @@ def word(lexeme: str) -> str:
     return f"w{lexeme}"
 
 
-def grid(lexeme: str) -> str:
+def grid(lexeme: str, local: bool = False) -> str:
     """The key for the entries with a common word, counted by sheet instead of by label."""
-    return f"g{lexeme}"
+    return f"{'h' if local else 'g'}{lexeme}"
 
 
 def label(number: int) -> str:
@@ -33,6 +33,11 @@ def label(number: int) -> str:
 def cell(column: int, row: int) -> str:
     """The key for the entries that belong to a cell."""
     return f"c{column:03}{row:03}"
+
+
+def cell_of(key: str) -> tuple[int, int]:
+    """The column and row in a cell's key."""
+    return int(key[1:4]), int(key[4:])
 
 
 def cell_at(longitude: float, latitude: float) -> tuple[int, int]:

@@ -37,9 +37,9 @@ _TAKE = text("""
 """)
 
 
-def tallied(db: Session, sheets: Sequence[Sheet]) -> list[int]:
+def tallied(db: Session, sheets: Sequence[Sheet], local: bool = False) -> list[int]:
     numbers = sheet_numbers(db)
-    names = [count_keys.sheet(numbers[sheet.key]) for sheet in sheets]
+    names = [count_keys.sheet(numbers[sheet.key], local) for sheet in sheets]
     found = totals(db, names)
     return [found.get(name, 0) for name in names]
 
@@ -48,10 +48,13 @@ def totals(db: Session, names: list[str]) -> dict[str, int]:
     return dict(db.execute(_TOTALS, {"scopes": names}).all())
 
 
-def tallied_with(db: Session, sheets: Sequence[Sheet], labels: list[int]) -> list[int]:
+def tallied_with(
+    db: Session, sheets: Sequence[Sheet], labels: list[int], local: bool = False
+) -> list[int]:
     """For each sheet, the sum of the counts of these labels."""
     numbers = sheet_numbers(db)
-    places = {count_keys.sheet(numbers[sheet.key]): place for place, sheet in enumerate(sheets)}
+    names = [count_keys.sheet(numbers[sheet.key], local) for sheet in sheets]
+    places = {name: place for place, name in enumerate(names)}
     chosen = select(TallyRow.scope, TallyRow.labels).where(among(list(places)))
     rows = db.execute(chosen, execution_options=IN_BINARY).all()
     pairs = _pairs(b"".join(row.labels for row in rows))
@@ -63,8 +66,11 @@ def tallied_with(db: Session, sheets: Sequence[Sheet], labels: list[int]) -> lis
     return [int(count) for count in counts]
 
 
-def tallied_for(db: Session, sheets: Sequence[Sheet], common_word: str) -> list[int]:
-    numbers, counts = sheet_numbers(db), add_up(db, [count_keys.grid(common_word)])[1].tolist()
+def tallied_for(
+    db: Session, sheets: Sequence[Sheet], common_word: str, local: bool = False
+) -> list[int]:
+    numbers = sheet_numbers(db)
+    counts = add_up(db, [count_keys.grid(common_word, local)])[1].tolist()
     return [counts[n] if (n := numbers[sheet.key]) < len(counts) else 0 for sheet in sheets]
 
 

@@ -82,6 +82,8 @@ class ListingRow(Base):
     labels: Mapped[list[int]] = mapped_column(ARRAY(Integer))
     title: Mapped[str] = mapped_column(Text(collation="C"))
     words: Mapped[str] = mapped_column(TSVECTOR)
+    # See `spatial.outline`. Only a footprint of many points has one.
+    outline: Mapped[bytes | None]
     # The `INDEX_VERSION` that wrote this row.
     version: Mapped[int] = mapped_column(SmallInteger, server_default="1")
 

@@ -22,8 +22,9 @@ from portal.core.db.arrays import among
 
 _AT_A_TIME = 2000
 _NUMBERED = ("facets", "authors", "labels")
-# PostgreSQL gives these back in another spelling; the box follows from the edges.
-_COMPARED = [name for name in COLUMNS if name not in ("words", "reach")]
+# PostgreSQL gives these back in another spelling; the box follows from the edges, and
+# another release of GEOS may simplify an outline differently.
+_COMPARED = [name for name in COLUMNS if name not in ("words", "reach", "outline")]
 _OTHER_WORDS = text("""
     SELECT catno FROM unnest(CAST(:catnos AS integer[]), CAST(:words AS text[]))
         AS due (catno, said)
@@ -122,7 +123,7 @@ def _wrong_tallies(db: Session) -> int:
         for scope, entries, labels, counts in differences:
             if re.fullmatch(r"s\d+", scope) and scope not in in_use:
                 continue  # Earlier releases counted large series too. Nothing reads those rows.
-            if scope.startswith(count_keys.grid("")):
+            if scope.startswith((count_keys.grid(""), count_keys.grid("", local=True))):
                 # The counts of a sheet that was reshaped stay behind under its old number.
                 counts = counts * np.isin(labels, sheets)
             weights = (labels.astype(np.int64) ** 2 + 7) * 2_654_435 % 1_000_003 + 2
@@ -131,6 +132,9 @@ def _wrong_tallies(db: Session) -> int:
     count_afresh(db, true(), add)
     add(facet_counts.stored(db, true()), -1)
     partial = {
-        count_keys.grid(word) for word, is_counted in common_words(db).items() if not is_counted
+        count_keys.grid(word, local)
+        for word, is_counted in common_words(db).items()
+        for local in (False, True)
+        if not is_counted
     }
     return sum(1 for scope, total in sums.items() if total and scope not in partial)

@@ -19,6 +19,7 @@ from portal.core.db.bulk_copy import copy_rows
 from portal.formats.record import Status
 from sheets.sheet import Sheet
 from spatial.extent import Extent
+from spatial.outline import outline_of
 from spatial.rectangle import Rectangle
 
 COLUMNS = [column.name for column in ListingRow.__table__.columns]
@@ -100,6 +101,7 @@ def row_of(entry: IndexedEntry, numbers: Mapping[Label, int]) -> tuple[Sequence[
         "{" + str(facets + authors + others)[1:-1] + "}",
         content.sort_title,
         content.wording.vector,
+        outline_of(content.extent) if content.extent else None,
         version.INDEX_VERSION,
     )
     return row, Counted(*packed, content.wording.stems, content.extent)

@@ -110,7 +110,8 @@ def _delete_sheets(db: Session, stored_as: str, *only: ColumnElement[bool]) -> N
 
 
 def _delete_counts(db: Session, numbers: Sequence[int]) -> None:
-    db.execute(delete(TallyRow).where(facet_counts.among(list(map(count_keys.sheet, numbers)))))
+    names = [count_keys.sheet(number, local) for number in numbers for local in (False, True)]
+    db.execute(delete(TallyRow).where(facet_counts.among(names)))
 
 
 def _row(stored_as: str, sheet: Sheet) -> tuple[Any, ...]:

@@ -6,6 +6,7 @@ import shapely
 from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
+from portal.search.outlines import Outline
 from spatial.antimeridian import envelope, unwrap
 from spatial.footprint import Footprint
 from spatial.rectangle import Rectangle
@@ -27,6 +28,12 @@ def geojson(geometry: BaseGeometry) -> dict[str, Any]:
     around, whole = envelope(geometry), unwrap(geometry)
     if shapely.get_num_coordinates(whole) > MANY_POINTS:
         whole = whole.simplify(max(around.width, around.height) / 1000)
+    return outline_geojson(Outline(whole, around))
+
+
+def outline_geojson(outline: Outline) -> dict[str, Any]:
+    """An outline as GeoJSON for display."""
+    whole, around = outline
     rounded = shapely.transform(whole, lambda points: points.round(6))
     return {**mapping(rounded), "bbox": unwrapped_bounds(around)}
 

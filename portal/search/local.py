@@ -1,0 +1,57 @@
+"""What is of the very place that a search asks about, and not of a wider area."""
+
+from sqlalchemy import func, select
+from sqlalchemy.orm import Session
+
+from portal.catalog.index.models import STATES, ListingRow
+from portal.catalog.models import EntryRow
+from portal.catalog.sheets.cache import grids
+from portal.catalog.viewer import Viewer
+from portal.search.compiled_query import CompiledQuery
+from portal.search.fit import FitSql
+from portal.search.query import Query
+from portal.search.sql import Sql, inline, sql_and
+from sheets.naming import sheets_named
+from sheets.sheet import Sheet
+from spatial.region import Region
+
+# The titles that are read for one sheet, from the newest entry.
+MAX_TITLES = 300
+
+
+def count_local(db: Session, query: Query, viewer: Viewer) -> int:
+    """The matches that are local to the place. In the order of fit, they come before all others."""
+    compiled, fit_sql = CompiledQuery(db, query, viewer), FitSql(query.regions[0])
+    where = sql_and([compiled.near, fit_sql.may_have_a_fifth, compiled.in_place])
+    sql = Sql(
+        "SELECT count(*) FILTER (WHERE {}) FROM listed AS listing WHERE {}",
+        fit_sql.has_a_fifth,
+        where,
+    )
+    return int(db.execute(compiled.statement(), {"sql": sql}).scalar_one())
+
+
+def fit_to(db: Session, query: Query) -> FitSql:
+    """The measure of fit for a query's place. An entry that names a sheet is of that sheet."""
+    region = query.regions[0]
+    return FitSql(region, _naming(db, query.sheets[0], region) if len(query.sheets) == 1 else ())
+
+
+def _naming(db: Session, sheet: Sheet, region: Region) -> list[int]:
+    """The entries that name a sheet in their title, and lie about it without being its cell."""
+    about = (
+        select(ListingRow.catno)
+        .where(inline(FitSql(region).may_be_named), ListingRow.state != STATES["deleted"])
+        .order_by(ListingRow.catno.desc())
+        .limit(MAX_TITLES)
+    )
+    title = func.jsonb_extract_path_text(EntryRow.record, "title")
+    scale = EntryRow.record["scale"].as_integer()
+    rows = db.execute(select(EntryRow.catno, title, scale).where(EntryRow.catno.in_(about))).all()
+    known = grids(db) if rows else None
+    return [
+        catno
+        for catno, *said in rows
+        if known
+        and any(m.unambiguous and m.sheet.key == sheet.key for m in sheets_named(known, *said))
+    ]
