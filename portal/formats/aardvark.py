@@ -21,6 +21,7 @@ from portal.formats import (
     names,
     topics,
 )
+from portal.formats.html_text import plain_text
 from portal.formats.identifiers import RECORD_ID, add_identifiers, identifier, relation
 from portal.formats.json_stream import Json
 from portal.formats.links import deduplicate, doi_among, link
@@ -103,7 +104,11 @@ def parse_record(document: Json, place: str = "", original: str = "") -> ParsedR
         if value := document.get(name):
             listed = value if isinstance(value, list) else [value]
             if field in _PARAGRAPHS:
-                setattr(record, field, "\n\n".join(filter(None, map(paragraphs, listed))))
+                setattr(
+                    record,
+                    field,
+                    "\n\n".join(filter(None, map(plain_text, map(paragraphs, listed)))),
+                )
             else:
                 setattr(record, field, "; ".join(lines(listed)))
     if not record.title:

@@ -31,13 +31,18 @@ _UNLIMITED = re.compile(
 )
 _LIMITED = re.compile(
     r"(?i)^\W*restricted\b|\brestricted (access|to)\b|\baccess\b[^.]{0,40}\b(restricted|limited)\b"
-    r"|\b(access|available)\b[^.]{0,80}\b(licensees?|affiliates|staff|members|subscribers)"
+    r"|\b(access|available|licensed)\b[^.]{0,80}\b(licensees?|affiliate[sd]|staff|members|subscribers)"
     r"\b[^.]{0,30}\bonly\b|\b(access|available)\b[^.]{0,20}\bonly (to|for|by)\b"
 )
 _LICENCE = re.compile(
     r"(?i)https?://(www\.)?(creativecommons\.org/(licenses|publicdomain)|spdx\.org/licenses"
     r"|opendatacommons\.org/licenses)/\S+|CC[- ]?(0|BY([- ](NC|SA|ND))*)([- ]\d\.\d)?"
 )
+
+
+def is_licence(text: str) -> bool:
+    """Whether a text is a well-known licence's address or short name, and no more."""
+    return bool(_LICENCE.fullmatch(text))
 
 
 def level_named(term: str) -> str:
@@ -69,10 +74,13 @@ def _restricts(constraints: str) -> bool:
 
 def rights_of(record: Record) -> list[str]:
     """The level and the licence, for a format that has one element for all rights."""
-    licence = record.licence
-    if licence and not _LICENCE.fullmatch(licence):
-        licence = f"Licence: {licence}"
-    return list(filter(None, (STATEMENTS.get(level_of(record)), licence)))
+    return list(filter(None, (STATEMENTS.get(level_of(record)), licence_statement(record))))
+
+
+def licence_statement(record: Record) -> str:
+    """The licence, in words that `read_rights` knows again among other terms."""
+    is_known = not record.licence or is_licence(record.licence)
+    return record.licence if is_known else f"Licence: {record.licence}"
 
 
 def read_rights(record: Record, statements: Iterable[str]) -> str:

@@ -2,7 +2,7 @@
 
 from urllib.parse import quote
 
-from portal.formats import dates
+from portal.formats import access, dates
 from portal.formats.json_stream import Json
 from portal.formats.record import Entry, Link, Record
 from portal.formats.writing import WriteOptions
@@ -22,12 +22,13 @@ def dataset(entry: Entry, options: WriteOptions) -> Json:
     """Builds the `dcat:Dataset` node of an entry."""
     record, address = entry.record, options.address(entry.catno)
     issued = dates.iso_date(record.year, record.date)
+    numbers = [each.value for each in record.identifiers]
     ways = [link for link in record.links if link.kind in ("download", "service", "order", "page")]
     return _filled(
         {
             "@id": address,
             "@type": "dcat:Dataset",
-            "dct:identifier": address,
+            "dct:identifier": [address, *numbers] if numbers else address,
             "dct:title": record.title,
             "dct:description": record.abstract or record.title,
             "dcat:landingPage": {"@id": address},
@@ -44,7 +45,8 @@ def dataset(entry: Entry, options: WriteOptions) -> Json:
             "dct:issued": issued and _typed(issued, _PRECISIONS[len(issued)]),
             "dct:modified": _typed(dates.timestamp(entry.updated_at), "xsd:dateTime"),
             "dct:license": _terms(record.licence, "dct:LicenseDocument"),
-            "dct:accessRights": _terms(record.access_constraints, "dct:RightsStatement"),
+            "dct:accessRights": _terms(access.URIS.get(access.level_of(record), ""), ""),
+            "dct:rights": _terms(record.access_constraints, "dct:RightsStatement"),
             "dct:spatial": _place(record),
             "dct:temporal": _period(record),
             "dcat:distribution": [_distribution(link, record) for link in ways],

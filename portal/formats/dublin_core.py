@@ -5,8 +5,16 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from portal.core.text.cleaning import lines
-from portal.formats import dates, entry_types, extents, gml, names, xml
+from portal.formats import access, dates, entry_types, extents, gml, languages, names, xml
+from portal.formats.identifiers import (
+    RECORD_ID,
+    add_identifiers,
+    all_relations,
+    identifier,
+    relation,
+)
 from portal.formats.links import deduplicate, doi_among, link
+from portal.formats.protocols import LAYERED, protocol_named, protocol_of, standard_name
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Entry, Link, LinkKind, Record
 from portal.formats.scales import scale_in, stated_scale
@@ -44,6 +52,15 @@ _SCHEMES: dict[LinkKind, str] = {
     "download": "WWW:DOWNLOAD-1.0-http--download",
     "thumbnail": "WWW:LINK-1.0-http--image-thumbnail",
 }
+_RELATIONS = {
+    "isPartOf": "part of",
+    "hasPart": "has part",
+    "isVersionOf": "version of",
+    "replaces": "replaces",
+    "isReplacedBy": "replaced by",
+}
+_TERM_OF = {"member of": "isPartOf"} | {kind: name for name, kind in _RELATIONS.items()}
+_RESOURCE = "{http://www.w3.org/1999/02/22-rdf-syntax-ns#}resource"
 # Other documents that carry a little Dublin Core about themselves.
 _HOSTS = re.compile(r"<(\w+:)?(kml|gpx|svg|html|xmpmeta|M[DI]_Metadata)[\s>]")
 _SETTING = re.compile(r"\b(\w++)\s*+=\s*([^;]*)")
@@ -83,14 +100,25 @@ def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
             *(names.author(name, "contributor") for name in texts(element, "contributor")),
         ),
         keywords=texts(element, "subject"),
-        access_constraints=prose(find(element, "rights", "accessRights")),
-        licence=text(element, "license"),
+        licence=next(iter(_values(element, "license")), ""),
         copyright=text(element, "rightsHolder"),
         doi=doi_among(identifiers),
         links=deduplicate(_links(element)),
     )
     for name, field in _TEXTS.items():
         setattr(record, field, "; ".join(texts(element, name)))
+    record.language = languages.joined(languages.listed(record.language))
+    terms = [
+        prose(find(element, "rights", "accessRights")),
+        *_resources(element, "rights", "accessRights"),
+    ]
+    record.access_constraints = access.read_rights(record, terms)
+    record.relations = tuple(
+        one
+        for name, kind in _RELATIONS.items()
+        for said in _values(element, name)
+        for one in (relation(kind, "", said) if " " in said else relation(kind, said))
+    )
     days = texts(element, "issued", "date", "created", "dateCopyrighted")
     record.year, record.date = dates.year_and_date(next(filter(dates.year_of, days), ""))
     record.scale = scale_in(title) or stated_scale(record.abstract)
@@ -99,7 +127,18 @@ def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
     # An ISSN or ISBN is shared by all the papers of a journal or book.
     own = [each for each in identifiers if not re.match(r"(?i)(urn:)?IS[SB]N|\d{4}-\d{3}.$", each)]
     key = _oai_identifier(element) or next(iter(own), "")
+    add_identifiers(record, identifier(key, RECORD_ID))
+    add_identifiers(record, (one for each in identifiers for one in identifier(each)))
     return xml.to_result(element, place, record, key, warnings)
+
+
+def _resources(element: Element, *names: str) -> tuple[str, ...]:
+    """RDF gives an address as an attribute."""
+    return lines([each.get(_RESOURCE) for each in find(element, *names)])
+
+
+def _values(element: Element, name: str) -> tuple[str, ...]:
+    return texts(element, name) or _resources(element, name)
 
 
 def _oai_identifier(element: Element) -> str:
@@ -114,7 +153,11 @@ def _links(element: Element) -> list[Link]:
         scheme = (each.get("scheme") or each.get("protocol") or "").lower()
         kind = next((kind for kind in _SCHEMES if kind in scheme), None)
         is_service = scheme.startswith(("ogc:", "esri:"))
-        found += link(each.text, each.get("name"), "service" if is_service else kind)
+        name, code = each.get("name"), protocol_named(scheme)
+        if code in LAYERED:
+            found += link(each.text, each.get("description"), protocol=code, layer=name)
+        else:
+            found += link(each.text, name, "service" if is_service else kind, protocol=code)
     return found
 
 
@@ -166,7 +209,7 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     _oai.each(root, "title", record.alternative_title)
     _oai.each(root, "description", record.abstract)
     _oai.each(root, "relation", *(each.url for each in record.links))
-    _oai.each(root, "rights", record.licence, record.copyright)
+    _oai.each(root, "rights", access.licence_statement(record), record.copyright)
     boxes = [
         "; ".join(f"{edge}limit={decimal(getattr(box, edge))}" for edge in EDGES)
         for box in _boxes(record)
@@ -187,10 +230,12 @@ def csw_element(entry: Entry, options: WriteOptions) -> Element:
     _csw.each(root, "dct:rightsHolder", record.copyright)
     _csw.each(root, "dct:spatial", *record.places)
     _csw.each(root, "dct:temporal", _period(record))
+    for other in all_relations(record, options.address):
+        if term := _TERM_OF.get(other.kind):
+            _csw.each(root, f"dct:{term}", other.identifier or other.title)
     for each in record.links:
         scheme = _SCHEMES.get(each.kind, "WWW:LINK-1.0-http--link")
-        if each.kind == "service" and each.label in ("WMS", "WFS", "WCS", "WMTS"):
-            scheme = f"OGC:{each.label}"
+        scheme = standard_name(protocol_of(each)) or scheme
         _csw.add(root, "dct:references", each.url, scheme=scheme)
     for box in _boxes(record):
         corners = _csw.add(root, "ows:BoundingBox", crs=gml.LATITUDE_FIRST)
@@ -202,7 +247,13 @@ def csw_element(entry: Entry, options: WriteOptions) -> Element:
 def _add_simple(builder: Builder, root: Element, entry: Entry, options: WriteOptions) -> None:
     record = entry.record
     doi = record.doi and f"doi:{record.doi}"
-    builder.each(root, "identifier", options.address(entry.catno), doi)
+    builder.each(
+        root,
+        "identifier",
+        options.address(entry.catno),
+        doi,
+        *(each.value for each in record.identifiers),
+    )
     builder.each(root, "title", record.title)
     builder.each(root, "type", record.type)
     for author in record.authors:
@@ -211,7 +262,12 @@ def _add_simple(builder: Builder, root: Element, entry: Entry, options: WriteOpt
     builder.each(root, "date", dates.iso_date(record.year, record.date))
     for name, field in _TEXTS.items():
         builder.each(root, name, getattr(record, field))
-    builder.each(root, "rights", record.access_constraints)
+    builder.each(
+        root,
+        "rights",
+        access.STATEMENTS.get(access.level_of(record), ""),
+        record.access_constraints,
+    )
 
 
 def _boxes(record: Record) -> list[Rectangle]:

@@ -23,6 +23,9 @@ from spatial.repair import Warn, clean
 # Degrees by which the outer cells of a world-wide grid may stick out.
 OVERSHOOT = 1.0
 
+# Degrees by which a box may miss its shape for having been rounded.
+_ROUNDING = 0.1
+
 _SWAPPED = "latitude and longitude were swapped; they were put right"
 _PAST_180 = "longitudes past ±180° were brought into the range from -180° to 180°"
 _ENVELOPE = re.compile(r"ENVELOPE\s*\((.*)\)", re.IGNORECASE | re.DOTALL)
@@ -105,6 +108,25 @@ def from_geojson(geometry: Any, warn: Warn) -> list[Part]:
     except (*_MALFORMED, RecursionError) as error:
         return warn_unusable(f"the geometry is not valid GeoJSON ({str(error).strip()})", warn)
     return from_shape(shape, warn)
+
+
+def in_own_boxes(boxes: list[Part], shapes: list[Part], warn: Warn) -> list[Part]:
+    """Checks a record's shapes against its bounding boxes, and gives those to keep.
+
+    One that lies outside them all is kept with a warning, unless its coordinates were plainly
+    misread: it came from another CRS, or lands at 0°N 0°E.
+    """
+    kept = []
+    for part in shapes:
+        shape = part.geometry
+        if not boxes or any(box.geometry.distance(shape) < _ROUNDING for box in boxes):
+            kept.append(part)
+        elif part.crs != WGS84 or max(map(abs, shape.bounds)) < _ROUNDING:
+            warn(f"a shape in {part.crs} was left out: it lies outside the record's own box")
+        else:
+            warn("a shape lies outside the record's own box; both were kept")
+            kept.append(part)
+    return kept
 
 
 def merge_parts(boxes: list[Part], shapes: list[Part]) -> Footprint:

@@ -6,8 +6,11 @@ from pathlib import Path
 
 import shapely
 
-from portal.formats import dates
-from portal.formats.record import Entry, Record
+from portal.formats import access, dates
+from portal.formats.fgdc_attributes import UNKNOWN, add_attributes, add_reference_system
+from portal.formats.identifiers import all_relations
+from portal.formats.protocols import protocol_of, standard_name
+from portal.formats.record import SOURCE_RELATIONS, Entry, Record, SourceRelation
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
 from portal.formats.xml_writer import Builder, decimal, write_each
@@ -15,8 +18,9 @@ from spatial.footprint import Footprint
 from spatial.rectangle import Rectangle
 from spatial.shapes import members
 
-UNKNOWN = "Unknown"
 THEMES = "Catalogue themes"
+# The standard has no identifiers. The USGS gives them as keywords of a thesaurus so named.
+IDENTIFIER = "Identifier"
 # The fields that are only text, by their path in `citeinfo` and in `dataqual`.
 CITATION = {
     "title": "title",
@@ -34,7 +38,14 @@ QUALITY = {
     "posacc/horizpa/horizpar": "positional_accuracy",
 }
 
-_PROGRESS = {"in progress": "In work", "in work": "In work", "planned": "Planned"}
+_PROGRESS = {
+    "in progress": "In work",
+    "in work": "In work",
+    "planned": "Planned",
+    "complete": "Complete",
+    "completed": "Complete",
+}
+_ACCESS = {access.OPEN: "None", access.RESTRICTED: access.STATEMENTS[access.RESTRICTED]}
 
 _builder = Builder({})
 _add, _each = _builder.add, _builder.each
@@ -56,7 +67,7 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     _each(description, "supplinf", record.comments)
     _period(_add(about, "timeperd"), record.period_start, record.period_end)
     status = _add(about, "status")
-    _add(status, "progress", _PROGRESS.get(record.progress.lower(), "Complete"))
+    _add(status, "progress", _PROGRESS.get(record.progress.lower(), UNKNOWN))
     _add(status, "update", record.update_frequency or UNKNOWN)
     if box := record.footprint.rectangle:
         if not _domain(_add(about, "spdom"), box, record.footprint):
@@ -66,13 +77,28 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     keywords = _add(about, "keywords")
     _terms(keywords, "theme", THEMES, record.themes)
     _terms(keywords, "theme", "None", record.keywords or (() if record.themes else ("None",)))
+    for each in record.identifiers:
+        _terms(keywords, "theme", f"{IDENTIFIER}: {each.scheme}".rstrip(": "), (each.value,))
     _terms(keywords, "place", "None", record.places)
-    _add(about, "accconst", "None")
-    _add(about, "useconst", record.access_constraints or "None")
+    _add(about, "accconst", _ACCESS.get(access.level_of(record), UNKNOWN))
+    terms = filter(None, (access.licence_statement(record), record.access_constraints))
+    _add(about, "useconst", "\n\n".join(terms) or UNKNOWN)
     if record.contact:
         _contact(_add(about, "ptcontac"), record.contact)
+    for picture in record.links:
+        if picture.kind == "thumbnail":
+            browse = _add(about, "browse")
+            _add(browse, "browsen", picture.url)
+            _add(browse, "browsed", picture.label or UNKNOWN)
+            _add(browse, "browset", picture.media_type or UNKNOWN)
+    for other in all_relations(record, options.address):
+        if other != SourceRelation("part of", "", record.larger_work):
+            _relation(_add(about, "crossref/citeinfo"), other)
     if record.scale or record.lineage or any(getattr(record, f) for f in QUALITY.values()):
         _quality(_add(root, "dataqual"), record)
+    add_reference_system(root, record.reference_system)
+    add_attributes(root, record)
+    _services(root, record)
     meta = _add(root, "metainfo")
     _add(meta, "metd", _day(entry.updated_at.date()))
     _contact(_add(meta, "metc"), options.site_name)
@@ -106,9 +132,34 @@ def _citation(citation: Element, record: Record, address: str) -> None:
                 _add(parent, name, value or UNKNOWN)
     _each(citation, "othercit", record.other_details)
     doi = record.doi and f"https://doi.org/{record.doi}"
-    _each(citation, "onlink", address, doi, *(link.url for link in record.links))
+    pages = (e.url for e in record.links if e.kind != "thumbnail" and not protocol_of(e))
+    _each(citation, "onlink", address, doi, *pages)
     if record.larger_work:
         _cite(_add(citation, "lworkcit/citeinfo"), record.larger_work)
+
+
+def _relation(citation: Element, other: SourceRelation) -> None:
+    """A cross-reference has no kind and no identifier, so its details say both."""
+    _cite(citation, other.title or UNKNOWN)
+    label = SOURCE_RELATIONS.get(other.kind, SOURCE_RELATIONS["related"])
+    _add(citation, "othercit", ": ".join(filter(None, (label, other.identifier))))
+    _each(citation, "onlink", other.identifier * other.identifier.startswith("http"))
+
+
+def _services(root: Element, record: Record) -> None:
+    if not (links := [each for each in record.links if protocol_of(each)]):
+        return
+    distribution = _add(root, "distinfo")
+    _contact(_add(distribution, "distrib"), record.custodian or UNKNOWN)
+    _add(distribution, "distliab", UNKNOWN)
+    order = _add(distribution, "stdorder")
+    for each in links:
+        form = _add(order, "digform")
+        said = _add(form, "digtinfo")
+        _add(said, "formname", standard_name(protocol_of(each)))
+        _each(said, "formcont", each.layer)
+        _add(form, "digtopt/onlinopt/computer/networka/networkr", each.url)
+    _add(order, "fees", UNKNOWN)
 
 
 def _period(period: Element, first: dt.date | None, last: dt.date | None) -> None:
@@ -118,7 +169,7 @@ def _period(period: Element, first: dt.date | None, last: dt.date | None) -> Non
         span = _add(period, "timeinfo/rngdates")
         _add(span, "begdate", _day(first))
         _add(span, "enddate", _day(last))
-    _add(period, "current", "ground condition")
+    _add(period, "current", UNKNOWN)
 
 
 def _domain(domain: Element, box: Rectangle, footprint: Footprint) -> bool:

@@ -1,10 +1,10 @@
 """Makes a record's identifiers, and its relations to other records, from what a source says."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 
 from portal.core.text.cleaning import line
-from portal.formats.record import Identifier, Record, SourceRelation
+from portal.formats.record import SOURCE_RELATIONS, Identifier, Record, SourceRelation
 from portal.formats.urls import bare_doi
 
 # The scheme of the identifier by which the source's own catalogue knows the record.
@@ -36,6 +36,14 @@ def add_identifiers(record: Record, found: Iterable[Identifier]) -> None:
         if each.scheme == RECORD_ID or not record.doi or bare_doi(each.value) != record.doi:
             first.setdefault(each.value, each)
     record.identifiers = tuple(first.values())
+
+
+def all_relations(record: Record, address: Callable[[int], str]) -> Iterator[SourceRelation]:
+    """The relations that a writer states: the source's, and those to entries, by their address."""
+    yield from record.relations
+    for each in record.related:
+        kind = each.kind if each.kind in SOURCE_RELATIONS else "related"
+        yield SourceRelation(kind, address(each.catno))
 
 
 def relation(kind: str, target: object, title: object = "") -> list[SourceRelation]:

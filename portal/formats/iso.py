@@ -8,12 +8,26 @@ from collections.abc import Iterator
 from typing import get_args
 
 from portal.core.text.cleaning import lines
-from portal.formats import dates, entry_types, extents, gml, names, topics, xml
-from portal.formats.links import deduplicate, doi_among, link
+from portal.formats import (
+    dates,
+    entry_types,
+    extents,
+    gml,
+    iso_references,
+    iso_values,
+    languages,
+    names,
+    topics,
+    xml,
+)
+from portal.formats.html_text import plain_text
+from portal.formats.identifiers import RECORD_ID, add_identifiers, identifier
+from portal.formats.links import doi_among
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
-from portal.formats.record import Author, Link, LinkKind, Record, Role
+from portal.formats.record import Attribute, Author, Record, Role, Translation
 from portal.formats.scales import scale_in, scale_of, stated_scale
 from portal.formats.source import Source
+from portal.formats.urls import bare_doi
 from portal.formats.xml import Element, find, prose, text, texts
 from spatial.footprint import Footprint, Part
 from spatial.repair import Warn
@@ -41,13 +55,6 @@ PARTIES = {
 PROGRESS = {"completed": "Complete", "onGoing": "In progress"}
 # The thesaurus under which the catalogue's own themes are written.
 THEMES = "Catalogue themes"
-LINK_FUNCTIONS: dict[str, LinkKind] = {
-    "download": "download",
-    "order": "order",
-    "information": "page",
-    "browseGraphic": "thumbnail",
-    "completeMetadata": "metadata",
-}
 
 _ROLES: dict[str, Role] = {
     "author": "author",
@@ -60,21 +67,32 @@ _ROLES: dict[str, Role] = {
 }
 _FORMS = {"map": "Map", "document": "Report", "image": "Image"}
 _LONGEST_TYPE = 40
+_LOCALES = ("defaultLocale/*/language", "otherLocale/*/language")
+# National profiles put their own letters first, as in the Swiss `CHE_MD_Metadata`.
+_ROOT = re.compile(r"<(?:\w+:)?((?:[A-Z]+_)?M[DI]_Metadata)[\s>]")
+_TRANSLATED = {
+    "title": "citation/*/title",
+    "abstract": "abstract",
+    "keyword": "descriptiveKeywords/*/keyword",
+}
 
 
 def has_record(opening: str) -> bool:
     """Whether the start of an XML file has an ISO metadata element."""
-    return bool(re.search(r"<(\w+:)?M[DI]_Metadata[\s>]", opening))
+    return bool(_ROOT.search(opening))
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
-    return xml.read_each(source, ("MD_Metadata", "MI_Metadata"), parse_record)
+    roots = {"MD_Metadata", "MI_Metadata", "CHE_MD_Metadata", *_ROOT.findall(xml.opening(source))}
+    return xml.read_each(source, tuple(roots), parse_record)
 
 
 def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
     """Parses one ISO metadata element into a record."""
     record = Record()
     warnings: list[str] = []
+    key = text(element, "fileIdentifier", "metadataIdentifier/*/code")
+    add_identifiers(record, identifier(key, RECORD_ID))
     if citations := find(element, "identificationInfo/*/citation/*"):
         about = find(element, "identificationInfo/*[{*}citation]")[0]
         for other in citations[1:]:
@@ -83,18 +101,17 @@ def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
         _read_parties(record, citations[0], about)
         _read_description(record, about)
         _read_keywords(record, about)
+        _read_translations(record, about)
         _read_distribution(record, element)
+        iso_references.read_rights(record, about)
+        record.relations = iso_references.relations_of(element, about)
+        record.reference_system = iso_references.reference_system_of(element)
+        record.attributes = _attributes(element)
         _read_quality(record, element)
         record.type = _type(element, about)
         entry_types.flag(record)
         record.footprint = _footprint(element, warnings.append)
-        period = "extent/*/temporalElement/*/extent//"
-        record.period_start, record.period_end = dates.period_of(
-            text(about, period + "beginPosition", period + "begin//timePosition"),
-            text(about, period + "endPosition", period + "end//timePosition"),
-            warnings.append,
-        )
-    key = text(element, "fileIdentifier", "metadataIdentifier/*/code")
+        record.period_start, record.period_end = _period(about, warnings.append)
     found = xml.to_result(element, place, record, key, warnings)
     if key and isinstance(found, ParsedRecord) and found.local:
         # A short identifier is unique within the organisation that keeps the record.
@@ -105,9 +122,9 @@ def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
 
 def _read_citation(record: Record, citation: Element) -> None:
     record.title = text(citation, "title")
-    record.alternative_title = text(citation, "alternateTitle")
+    record.alternative_title = "; ".join(texts(citation, "alternateTitle"))
     record.edition = text(citation, "edition")
-    record.doi = doi_among(texts(citation, "identifier/*/code"))
+    _read_identifiers(record, citation)
     for path, field in SERIES.items():
         setattr(record, field, text(citation, f"series/*/{path}"))
     for path, field in CITATION_END.items():
@@ -119,16 +136,65 @@ def _read_citation(record: Record, citation: Element) -> None:
     )
 
 
+def _read_identifiers(record: Record, citation: Element) -> None:
+    found = []
+    for each in find(citation, "identifier/*"):
+        code, space = text(each, "code"), text(each, "codeSpace")
+        anchors = iso_references.addresses(each, "code")
+        record.doi = record.doi or doi_among(tuple(map(bare_doi, (code, *anchors))))
+        # Words beside an address are only its label.
+        found += identifier("" if anchors and " " in code else code, space)
+        found += (one for anchor in anchors for one in identifier(anchor))
+    add_identifiers(record, found)
+
+
+def _read_translations(record: Record, about: Element) -> None:
+    found = (
+        Translation(language, of, plain_text(said))
+        for of, path in _TRANSLATED.items()
+        for each in find(about, path)
+        for language, said in iso_values.in_languages(each)
+        if plain_text(said) != plain_text(xml.content(each))
+    )
+    record.translations = tuple(dict.fromkeys(found))
+
+
+def _period(about: Element, warn: Warn) -> dates.Period:
+    """From the first start to the last end of the record's periods and instants."""
+    within = "extent/*/temporalElement/*/extent/"
+    instants = texts(about, within + "TimeInstant/timePosition")
+    starts = (*instants, *texts(about, within + "/beginPosition", within + "/begin//timePosition"))
+    ends = (*instants, *texts(about, within + "/endPosition", within + "/end//timePosition"))
+    return dates.period_of(min(starts, default=""), max(ends, default=""), warn)
+
+
+def _attributes(element: Element) -> tuple[Attribute, ...]:
+    """From a feature catalogue inside the record."""
+    found = (
+        Attribute(
+            text(each, "memberName"),
+            text(each, "definition"),
+            text(each, "valueType/*/aName"),
+            "; ".join(" = ".join(texts(v, "code", "label")) for v in find(each, "listedValue/*")),
+        )
+        for each in find(element, "contentInfo//FC_FeatureAttribute")
+    )
+    return tuple(each for each in found if each.name)
+
+
 def _read_parties(record: Record, citation: Element, about: Element) -> None:
     cited, contacts = find(citation, "citedResponsibleParty/*"), find(about, "pointOfContact/*")
     record.authors = _authors(cited) or _authors(contacts)
+    named: dict[str, list[str]] = {field: [] for field in PARTIES.values()}
     for party in (*cited, *contacts):
-        if (field := PARTIES.get(text(party, "role"))) and not getattr(record, field):
-            setattr(
-                record, field, text(party, "organisationName", "party/*/name", "individualName")
-            )
+        if field := PARTIES.get(text(party, "role")):
+            named[field].append(text(party, "organisationName", "party/*/name", "individualName"))
             if field == "publisher":
-                record.publication_place = text(party, ".//city")
+                record.publication_place = record.publication_place or text(party, ".//city")
+    for field, said in named.items():
+        # An entry has one owner and one custodian, from the authority tables.
+        kept = lines(said) if field in ("publisher", "contact") else lines(said)[:1]
+        setattr(record, field, "; ".join(kept))
 
 
 def _authors(parties: list[Element]) -> tuple[Author, ...]:
@@ -142,7 +208,9 @@ def _authors(parties: list[Element]) -> tuple[Author, ...]:
         for each in find(party, "party/*") or [party]:
             own, is_person = texts(each, "name"), xml.name_of(each) == "CI_Individual"
             persons = own if is_person else texts(each, "individualName", "individual/*/name")
-            if persons:
+            if swiss := texts(each, "individualLastName", "individualFirstName"):
+                found.append(Author(", ".join(swiss), role))
+            elif persons:
                 found += [names.author(name, role) for name in persons]
             else:
                 found += [names.body(name, role) for name in own or texts(each, "organisationName")]
@@ -152,7 +220,10 @@ def _authors(parties: list[Element]) -> tuple[Author, ...]:
 def _read_description(record: Record, about: Element) -> None:
     record.abstract = prose(find(about, "abstract"))
     record.comments = prose(find(about, "purpose", "supplementalInformation"))
-    record.language = text(about, "language", "defaultLocale/*/language")
+    record.language = languages.joined(
+        # ISO lets a country follow the language: "eng; USA".
+        tuple(each.partition(";")[0] for each in texts(about, "language", *_LOCALES))
+    )
     status = text(about, "status")
     record.progress = PROGRESS.get(status) or code_label(status)
     frequency = text(about, "resourceMaintenance/*/maintenanceAndUpdateFrequency")
@@ -162,18 +233,6 @@ def _read_description(record: Record, about: Element) -> None:
         or scale_in(record.title)
         or stated_scale(record.abstract)
     )
-    notes: dict[str, list[Element]] = {"licence": [], "copyright": [], "": []}
-    for rule in find(about, "resourceConstraints/*"):
-        codes = set(texts(rule, "useConstraints", "accessConstraints"))
-        field = (
-            "licence" if codes & {"license", "licence"} else "copyright" * ("copyright" in codes)
-        )
-        notes[field] += find(rule, "reference/*/title") * bool(field)
-        notes[field] += find(rule, "otherConstraints")
-        notes[""] += find(rule, "useLimitation")
-    record.access_constraints = prose(notes.pop(""))
-    for field, said in notes.items():
-        setattr(record, field, "; ".join(lines(prose(said).split("\n\n"))))
 
 
 def code_label(code: str) -> str:
@@ -195,20 +254,17 @@ def _read_keywords(record: Record, about: Element) -> None:
 
 
 def _read_distribution(record: Record, element: Element) -> None:
-    formats = "distributionInfo//MD_Format/"
-    named = texts(element, formats + "name", formats + "formatSpecificationCitation/*/title")
+    formats = "distributionInfo//{}/*/"
+    named = texts(
+        element,
+        *(
+            formats.format(holder) + path
+            for holder in ("distributionFormat", "distributorFormat")
+            for path in ("name", "formatSpecificationCitation/*/title")
+        ),
+    )
     record.available_format = ", ".join(named)
-    links: list[Link] = []
-    for online in find(element, "distributionInfo//onLine/*", "identificationInfo//connectPoint/*"):
-        protocol, kind = text(online, "protocol"), LINK_FUNCTIONS.get(text(online, "function"))
-        if re.match(r"(?i)OGC[: ]|ESRI:", protocol):
-            kind = "service"
-        elif "download" in protocol.lower():
-            kind = "download"
-        links += link(text(online, "linkage"), text(online, "name", "description"), kind)
-    for picture in find(element, "identificationInfo/*/graphicOverview/*"):
-        links += link(text(picture, "fileName"), text(picture, "fileDescription"), "thumbnail")
-    record.links = deduplicate(links + link(text(element, "dataSetURI")))
+    record.links = iso_references.links_of(element)
 
 
 def _read_quality(record: Record, element: Element) -> None:
@@ -225,7 +281,7 @@ def _type(element: Element, about: Element) -> str:
     stated = text(element, "hierarchyLevelName")
     if stated and stated.lower() != level.lower() and len(stated) <= _LONGEST_TYPE:
         return entry_types.type_of(stated)
-    if xml.name_of(about) == "SV_ServiceIdentification":
+    if xml.name_of(about).endswith("ServiceIdentification"):
         return "Service"
     # ArcGIS calls every layer a digital map.
     if level in ("dataset", "nonGeographicDataset") and not text(
@@ -249,4 +305,5 @@ def _footprint(element: Element, warn: Warn) -> Footprint:
             west, east = text(area, "westBoundLongitude"), text(area, "eastBoundLongitude")
             south, north = text(area, "southBoundLatitude"), text(area, "northBoundLatitude")
             boxes += extents.from_bounds(west, south, east, north, warn)
-    return extents.merge_parts(boxes, gml.check_axis_order(boxes, shapes, warn))
+    shapes = gml.check_axis_order(boxes, shapes, warn)
+    return extents.merge_parts(boxes, extents.in_own_boxes(boxes, shapes, warn))

@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from portal.formats import dates, entry_types, gml, iso, topics, xml
+from portal.formats import access, dates, entry_types, gml, iso, languages, topics, xml
+from portal.formats.identifiers import all_relations
 from portal.formats.iso import parse_record, read
-from portal.formats.record import Entry, Record
+from portal.formats.protocols import protocol_of, standard_name
+from portal.formats.record import SOURCE_RELATIONS, Entry, Link, Record, SourceRelation, Translation
 from portal.formats.source import Source
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
@@ -19,7 +21,12 @@ NAMESPACE = "http://www.isotc211.org/2005/gmd"
 
 _CODE_LISTS = "http://standards.iso.org/iso/19139/resources/gmxCodelists.xml"
 _LEVELS = {"Collection": "series", "Service": "service"}
-_FORMS = {"Map": "mapDigital", "Image": "imageDigital"}
+_FORMS = {"Map": "map", "Image": "image"}
+_ASSOCIATIONS = {
+    "member of": "largerWorkCitation",
+    "part of": "largerWorkCitation",
+    "source": "source",
+}
 _STATES = ("historicalArchive", "obsolete", "planned", "required", "underDevelopment")
 _PROGRESS = {iso.PROGRESS.get(c) or iso.code_label(c): c for c in (*iso.PROGRESS, *_STATES)}
 _FREQUENCIES = {
@@ -31,7 +38,13 @@ _FREQUENCIES = {
 }
 
 _builder = Builder(
-    {"gmd": NAMESPACE, "gco": "http://www.isotc211.org/2005/gco", "gml": gml.NAMESPACE}, "gmd"
+    {
+        "gmd": NAMESPACE,
+        "gco": "http://www.isotc211.org/2005/gco",
+        "gml": gml.NAMESPACE,
+        "xsi": "http://www.w3.org/2001/XMLSchema-instance",
+    },
+    "gmd",
 )
 _add = _builder.add
 
@@ -59,6 +72,8 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     root = _builder.root("MD_Metadata")
     _text(root, "fileIdentifier", address)
     _code(root, "characterSet/MD_CharacterSetCode", "utf8")
+    parents = (each.identifier for each in record.relations if each.kind == "member of")
+    _text(root, "parentIdentifier", next(filter(None, parents), ""))
     _code(root, "hierarchyLevel/MD_ScopeCode", level)
     _text(root, "hierarchyLevelName", record.type)
     _party(root, "contact", options.site_name, "pointOfContact")
@@ -66,7 +81,16 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     _text(root, "metadataStandardName", "ISO 19115:2003/19139")
     _text(root, "metadataStandardVersion", "1.0")
     _text(root, "dataSetURI", address)
-    _identification(_add(root, "identificationInfo/MD_DataIdentification"), entry)
+    for language in dict.fromkeys(_locale(each.language) for each in record.translations):
+        locale = _add(root, "locale/PT_Locale", id=f"{language}-{entry.catno}")
+        _code(locale, "languageCode/LanguageCode", languages.three_letters(language))
+        _code(locale, "characterEncoding/MD_CharacterSetCode", "utf8")
+    for system in filter(None, record.reference_system.split("; ")):
+        path = "referenceSystemInfo/MD_ReferenceSystem/referenceSystemIdentifier/RS_Identifier"
+        _text(_add(root, path), "code", system)
+    about = _add(root, "identificationInfo/MD_DataIdentification")
+    _identification(about, entry, options)
+    _translate(about, entry)
     _distribution(_add(root, "distributionInfo/MD_Distribution"), record, address)
     _quality(root, record, level)
     return root
@@ -74,6 +98,32 @@ def element(entry: Entry, options: WriteOptions) -> Element:
 
 def _text(parent: Element, path: str, *texts: str) -> None:
     _builder.each(parent, f"{path}/gco:CharacterString", *texts)
+
+
+def _locale(language: str) -> str:
+    return languages.code(language) or "und"
+
+
+def _translate(about: Element, entry: Entry) -> None:
+    """Adds the translations beside the title and the abstract. Keywords are not paired."""
+    for of, path in (("title", "citation/*/title"), ("abstract", "abstract")):
+        versions = [each for each in entry.record.translations if each.of == of]
+        if versions:
+            _free_text(xml.find(about, path)[0], versions, entry.catno)
+    keywords = [each for each in entry.record.translations if each.of == "keyword"]
+    if keywords and (groups := xml.find(about, "descriptiveKeywords")):
+        group = _add(about, "descriptiveKeywords/MD_Keywords")
+        for each in keywords:
+            _free_text(_add(group, "keyword"), [each], entry.catno)
+        groups[-1].addnext(about[-1])
+
+
+def _free_text(element: Element, versions: list[Translation], catno: int) -> None:
+    element.set(_builder.tag("xsi:type"), "gmd:PT_FreeText_PropertyType")
+    whole = _add(element, "PT_FreeText")
+    for each in versions:
+        locale = f"#{_locale(each.language)}-{catno}"
+        _add(whole, "textGroup/LocalisedCharacterString", each.text, locale=locale)
 
 
 def _unknown(parent: Element, path: str) -> None:
@@ -112,6 +162,10 @@ def _citation(citation: Element, record: Record) -> None:
         _unknown(citation, "date")
     _text(citation, "edition", record.edition)
     _text(citation, "identifier/MD_Identifier/code", record.doi and f"https://doi.org/{record.doi}")
+    for each in record.identifiers:
+        known_as = _add(citation, "identifier/RS_Identifier")
+        _text(known_as, "code", each.value)
+        _text(known_as, "codeSpace", each.scheme)
     for author in record.authors:
         party = _add(citation, "citedResponsibleParty/CI_ResponsibleParty")
         _text(party, "organisationName" if author.corporate else "individualName", author.name)
@@ -119,10 +173,7 @@ def _citation(citation: Element, record: Record) -> None:
         _code(party, "role/CI_RoleCode", "author")
     place = record.publication_place
     _party(citation, "citedResponsibleParty", record.publisher, "publisher", place)
-    family = entry_types.family(record.type)
-    is_text = entry_types.KINDS[family].flag == "publication"
-    form = _FORMS.get(family, "documentDigital" * is_text)
-    _code(citation, "presentationForm/CI_PresentationFormCode", form)
+    _code(citation, "presentationForm/CI_PresentationFormCode", _form_of(record))
     if record.source or record.volpart or record.pages:
         series = _add(citation, "series/CI_Series")
         for path, field in iso.SERIES.items():
@@ -131,7 +182,17 @@ def _citation(citation: Element, record: Record) -> None:
         _text(citation, path, getattr(record, field))
 
 
-def _identification(about: Element, entry: Entry) -> None:
+def _form_of(record: Record) -> str:
+    """Each code says digital or hardcopy, so there is none where the record does not tell."""
+    family = entry_types.family(record.type)
+    form = _FORMS.get(family, "document" * (entry_types.KINDS[family].flag == "publication"))
+    if form and re.search(r"(?i)paper|print|hard ?copy|film", record.medium):
+        return f"{form}Hardcopy"
+    is_digital = record.attachments or any(each.kind == "download" for each in record.links)
+    return f"{form}Digital" if form and is_digital else ""
+
+
+def _identification(about: Element, entry: Entry, options: WriteOptions) -> None:
     record = entry.record
     _citation(_add(about, "citation/CI_Citation"), record)
     _required(about, "abstract", record.abstract)
@@ -154,21 +215,42 @@ def _identification(about: Element, entry: Entry) -> None:
     _keywords(about, record.keywords, "theme")
     _keywords(about, record.places, "place")
     _text(about, "resourceConstraints/MD_Constraints/useLimitation", record.access_constraints)
+    if level := access.level_of(record):
+        rule = _add(about, "resourceConstraints/MD_LegalConstraints")
+        if level == access.RESTRICTED:
+            _code(rule, "accessConstraints/MD_RestrictionCode", "restricted")
+        _code(rule, "accessConstraints/MD_RestrictionCode", "otherRestrictions")
+        _text(rule, "otherConstraints", access.STATEMENTS[level])
     for code, terms in (("license", record.licence), ("copyright", record.copyright)):
         if terms:
             rule = _add(about, "resourceConstraints/MD_LegalConstraints")
             _code(rule, "useConstraints/MD_RestrictionCode", code)
             _code(rule, "useConstraints/MD_RestrictionCode", "otherRestrictions")
             _text(rule, "otherConstraints", terms)
+    for other in all_relations(record, options.address):
+        _relation(about, other)
     if record.scale:
         fraction = "spatialResolution/MD_Resolution/equivalentScale/MD_RepresentativeFraction"
         _add(about, f"{fraction}/denominator/gco:Integer", str(record.scale))
-    _required(about, "language", record.language)
+    for language in languages.listed(record.language) or [""]:
+        _required(about, "language", languages.three_letters(language))
     categories = [topics.CODES[theme] for theme in record.themes if theme in topics.CODES]
     _builder.each(about, "topicCategory/MD_TopicCategoryCode", *categories)
     if record.footprint or record.period_start or record.period_end:
         _extent(_add(about, "extent/EX_Extent"), record, f"entry-{entry.catno}")
     _text(about, "supplementalInformation", record.comments)
+
+
+def _relation(about: Element, other: SourceRelation) -> None:
+    found = _add(about, "aggregationInfo/MD_AggregateInformation")
+    if other.title:
+        citation = _add(found, "aggregateDataSetName/CI_Citation")
+        _text(citation, "title", other.title)
+        _unknown(citation, "date")
+    _text(found, "aggregateDataSetIdentifier/MD_Identifier/code", other.identifier)
+    code = _ASSOCIATIONS.get(other.kind, "crossReference")
+    _code(found, "associationType/DS_AssociationTypeCode", code)
+    found[-1][0].text = SOURCE_RELATIONS.get(other.kind, code)
 
 
 def _keywords(about: Element, terms: tuple[str, ...], kind: str, thesaurus: str = "") -> None:
@@ -211,14 +293,15 @@ def _distribution(distribution: Element, record: Record, address: str) -> None:
         _text(named, "name", record.available_format)
         _unknown(named, "version")
     transfer = _add(distribution, "transferOptions/MD_DigitalTransferOptions")
-    links = [(each.url, each.label, each.kind) for each in record.links if each.kind != "thumbnail"]
-    for url, label, kind in [*links, (address, "", "page")]:
+    for each in (*record.links, Link(address)):
+        if each.kind == "thumbnail":
+            continue
         online = _add(transfer, "onLine/CI_OnlineResource")
-        _add(online, "linkage/URL", _as_uri(url))
-        if kind == "service" and label in ("WMS", "WFS", "WCS", "WMTS"):
-            _text(online, "protocol", f"OGC:{label}")
-        _text(online, "name", label)
-        function = kind if kind in ("download", "order") else "information"
+        _add(online, "linkage/URL", _as_uri(each.url))
+        _text(online, "protocol", standard_name(protocol_of(each)))
+        _text(online, "name", each.layer or each.label)
+        _text(online, "description", each.layer and each.label)
+        function = each.kind if each.kind in ("download", "order") else "information"
         _code(online, "function/CI_OnLineFunctionCode", function)
 
 

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 
 from lxml import etree
 
-from portal.core.text.cleaning import line, lines, paragraphs
-from portal.formats import keys
+from portal.core.text.cleaning import lines
+from portal.formats import iso_values, keys
+from portal.formats.html_text import plain_line, plain_text
 from portal.formats.reading import ParsedRecord, ReadResult, Reject, UnreadableError
 from portal.formats.record import Record
 from portal.formats.source import Source
@@ -136,28 +137,24 @@ def find(element: Element, *paths: str) -> list[Element]:
 
 def content(element: Element) -> str:
     """An element's text; for ISO, the code or text of the element that wraps its value."""
-    if len(element) and not (element.text or "").strip():
-        value = element[0]
-        if name_of(value) == "PT_FreeText":
-            value = next(value.iter("{*}LocalisedCharacterString"), value)
-        if name_of(value)[:1].isupper():
-            return value.get("codeListValue") or "".join(value.itertext())
+    if len(element) and not (element.text or "").strip() and name_of(element[0])[:1].isupper():
+        return iso_values.value_of(element)
     return "".join(element.itertext())
 
 
 def texts(element: Element, *paths: str) -> tuple[str, ...]:
     """The distinct texts at these paths."""
-    return lines([content(found) for found in find(element, *paths)])
+    return lines([plain_line(content(found)) for found in find(element, *paths)])
 
 
 def text(element: Element, *paths: str) -> str:
     """The first text at these paths that is not empty."""
-    return next(filter(None, (line(content(found)) for found in find(element, *paths))), "")
+    return next(filter(None, (plain_line(content(found)) for found in find(element, *paths))), "")
 
 
 def prose(elements: Iterable[Element]) -> str:
     """Joins texts as paragraphs, without the `None` that standards ask for in place of nothing."""
-    said = dict.fromkeys(paragraphs(content(each)) for each in elements)
+    said = dict.fromkeys(plain_text(content(each)) for each in elements)
     return "\n\n".join(each for each in said if each.lower().rstrip(".") not in ("", "none"))
 
 

@@ -23,11 +23,11 @@ HELD = {
     "access_level access_constraints copyright licence doi themes keywords",
     "iso19139": f"{COMMON} {CITED} {QUALITY} authors alternative_title pages isbn issn language "
     "comments contact custodian owner_agency available_format access_constraints copyright "
-    "licence themes keywords",
+    "access_level reference_system licence themes keywords",
     "fgdc": f"{COMMON} {CITED} {QUALITY} publication_place comments contact update_frequency "
-    "access_constraints themes keywords",
+    "access_level licence reference_system access_constraints themes keywords",
     "dublin-core": f"{COMMON} alternative_title source language available_format doi "
-    "period_start period_end",
+    "access_level licence period_start period_end",
 }
 FILES = {"aardvark": "out.json", "iso19139": "out.xml", "fgdc": "out.xml", "dublin-core": "out.xml"}
 

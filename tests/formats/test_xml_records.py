@@ -50,7 +50,7 @@ def test_every_area_counts_but_the_empty_and_the_excluded(saved):
     (reading,) = readings_in(saved(iso(*areas, *ignored, polygon("5 5 6 5 6 6 5 5", included=0))))
     rectangles = [str(part.rectangle) for part in reading.record.footprint.counted]
     assert rectangles == ["138,-21,139,-20", "172,51,-170,53", "1,1,3,3"]
-    assert reading.warnings == []
+    assert reading.warnings == ["a shape lies outside the record's own box; both were kept"]
 
 
 def test_the_gap_between_two_outlines_is_not_filled_by_their_box(saved):
