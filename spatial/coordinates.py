@@ -43,6 +43,7 @@ _ANGLE = re.compile(
 _SCIENTIFIC = re.compile(r"[-+]?\d(?:[.,]\d+)?e[-+]\d+", re.IGNORECASE)
 # Bare whole numbers are more often volumes and pages than a place; 20 30 S is half a place.
 _NO_POSITION = re.compile(r"\d+(?:(?:[\s/-]|,\s?)\d+)*|[\d\s]+[NSEW]|[NSEW][\d\s]+", re.IGNORECASE)
+_GAP = r"\s?[,;/]\s?|\s|(?<=[NSEW])(?=[-+\d])|(?<=[\d°'\"])(?=[EWNS])"
 _LABELLED = re.compile(r"\b(lat|lon|lng)(?:itude|g|gitude)?\b\.?\s*[:=]?", re.IGNORECASE)
 
 
@@ -98,9 +99,7 @@ def parse_position(text: str) -> shapely.Point | None:
     if not labels and _NO_POSITION.fullmatch(text):
         return None
     readings = {}
-    for gap in re.finditer(
-        r"\s?[,;/]\s?|\s|(?<=[NSEW])(?=[-+\d])|(?<=[\d°'\"])(?=[EWNS])", text, re.I
-    ):
+    for gap in re.finditer(_GAP, text, re.I):
         first, second = text[: gap.start()], text[gap.end() :]
         if position := _pair(first, second, longitude_first=labels[:1] in (["lon"], ["lng"])):
             # The likeliest cut leaves two halves that are written alike.
@@ -109,6 +108,23 @@ def parse_position(text: str) -> shapely.Point | None:
             unlike += first[-1].isalpha() != second[-1].isalpha()
             readings[(unlike, gap[0] == ",", gap[0] == " ", gap.start())] = position
     return readings[min(readings)] if readings else None
+
+
+def check_position(text: str) -> None:
+    """Raises with the fault of what is written as a position but is none, such as 20°67′S."""
+    if len(text) > MAX_LENGTH or parse_position(text):
+        return
+    text = _tidy(_LABELLED.sub(" ", text)).strip("()[]@ ")
+    for gap in re.finditer(_GAP, text, re.I):
+        halves = text[: gap.start()], text[gap.end() :]
+        angles = [angle for half in halves if (angle := _ANGLE.fullmatch(half))]
+        letters = [(angle["before"] or angle["after"] or "").upper() for angle in angles]
+        is_lettered = {letter in "NS" for letter in letters if letter} == {True, False}
+        if len(angles) == 2 and (is_lettered or all("°" in half for half in halves)):
+            latitude, longitude = halves[::-1] if letters[0] in ("E", "W") else halves
+            if not re.search(r"(?<![\d.,])\d{4}", text):
+                parse_degrees(latitude, "latitude")
+                parse_degrees(longitude, "longitude")
 
 
 def format_degrees(value: float, axis: Axis, *, minutes: bool = False) -> str:

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from phrases import gettext as _
+from spatial import zones
+from spatial.coordinates import format_position
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84
 from spatial.projection import project, unproject
@@ -23,6 +25,8 @@ from spatial.transformer import Points, PointTransformer, Shapes
 __all__ = ["CODE", "Crs", "CrsError", "Points", "Shapes", "parse_crs", "to_wgs84"]
 
 CODE = re.compile(r"(?:([A-Za-z_]{3,10})[\s:]*)?(\d{4,6})")
+# Degrees outside a system's area of use: surveys run a little over a zone's edge, but not far.
+NEAR, FAR = 0.5, 4
 
 
 class CrsError(SpatialError):
@@ -57,6 +61,35 @@ class Crs(PointTransformer):
                 _("the numbers look like degrees, but %(label)s is projected", label=self.label)
             )
 
+    def degrees_outside(self, geometry: BaseGeometry) -> float:
+        """How far the farthest position of a shape in this system lies outside its area of use."""
+        found = self.inward(shapely.get_coordinates(geometry))
+        if not np.isfinite(found).all():
+            return np.inf
+        if not (area := self.system.area_of_use):
+            return 0
+        box = Rectangle(*area.bounds)
+        across = np.abs((found[:, 0] - box.west - box.width / 2 + 180) % 360 - 180) - box.width / 2
+        up = np.maximum(box.south - found[:, 1], found[:, 1] - box.north)
+        return float(np.maximum(across, up).max(initial=0))
+
+    def check_area(self, geometry: BaseGeometry, warn: Warn, far: float = FAR) -> None:
+        """Warns of a shape outside the area of use, and refuses a projected one `far` outside."""
+        outside, area = self.degrees_outside(geometry), self.system.area_of_use
+        if outside <= NEAR or not area:
+            return
+        west, south, east, north = area.bounds
+        said = _(
+            "a position lies outside the area of %(name)s (%(first)s to %(last)s): "
+            "check the system, and the order of the numbers",
+            name=self.system.name,
+            first=format_position(west, south),
+            last=format_position(east, north),
+        )
+        if outside > far and not self.is_geographic:
+            raise SpatialError(said)
+        warn(said)
+
     def from_wgs84(self, shapes: Shapes) -> tuple[Shapes, NDArray[np.bool_]]:
         """Valid, split shapes in this system, and which of them had to be cut to its reach.
 
@@ -83,6 +116,9 @@ def parse_crs(text: str) -> Crs:
                 shown=shown,
             )
         )
+    text = zones.epsg_name(text)
+    if re.search(r"/ UTM zone \d+$", text):
+        raise CrsError(_("%(shown)s needs N or S after the zone’s number", shown=shown))
     code = CODE.fullmatch(text)
     try:
         system = pyproj.CRS(f"{(code[1] or 'EPSG').upper()}:{code[2]}" if code else text)

@@ -14,10 +14,10 @@ from shapely.geometry.base import BaseGeometry
 
 from phrases import gettext as _
 from phrases import grouped
-from spatial import wkt
+from spatial import survey_table, wkt, zones
 from spatial.antimeridian import looks_crossing
-from spatial.coordinates import MAX_LENGTH, Axis, parse_degrees, parse_position
-from spatial.crs import Crs, parse_crs
+from spatial.coordinates import MAX_LENGTH, Axis, check_position, parse_degrees, parse_position
+from spatial.crs import NEAR, Crs, parse_crs
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, Part, parts_of
 from spatial.rectangle import Rectangle
@@ -37,9 +37,7 @@ _WKT = re.compile(
 )
 _NUMBER = r"([-+]?\d+(?:\.\d*)?)"
 _PAIR = re.compile(rf"[(\[]?{_NUMBER}(?:\s*[,;]\s*|\s+){_NUMBER}[)\]]?[,;]?")
-_HEADER = re.compile(
-    r"(lat|lon|lng|east|north|x\b|y\b)[a-z]*\W+(lat|lon|lng|east|north|x\b|y\b)[a-z]*", re.I
-)
+_POINT_NAME = re.compile(r"^(?![NSEW]\d)(?:[a-z][\w-]*|\d+(?=[,;\t]))[\s,;:]+", re.IGNORECASE)
 _AXES: tuple[Axis, ...] = ("longitude", "latitude") * 2
 
 
@@ -63,7 +61,9 @@ def read_typed(
     if text.lstrip().startswith("{"):
         return reader.geojson(text)
     items: list[list[Part] | str] = []
-    for number, line in _statements(text):
+    statements = list(_statements(text))
+    reader.is_numbered = survey_table.are_numbered([line for _number, line in statements])
+    for number, line in statements:
         try:
             items += reader.statement(line, named)
         except ValueError as error:
@@ -107,8 +107,14 @@ class _Reader:
     system: Crs | None
     join: Join
     warn: Warn
-    # Set by a header row such as "Longitude, Latitude".
-    x_first: bool | None = None
+    header: survey_table.Header | None = None
+    is_numbered: bool = False
+    # Whether letters or a header have said which number is the easting.
+    knows_easting: bool = False
+
+    @property
+    def x_first(self) -> bool | None:
+        return self.header.x < self.header.y if self.header else None
 
     @property
     def is_projected(self) -> bool:
@@ -121,18 +127,27 @@ class _Reader:
         if found := _WKT.match(line):
             system = parse_crs(found[1]) if found[1] else self.system
             return [self._parts(wkt.read(line[found.start(2) :]), system)]
-        if len(line) < MAX_LENGTH and (header := _HEADER.fullmatch(line)):
-            self.x_first = header[1].lower() in ("lon", "lng", "east", "x")
+        if not (line := self._without_system(line)):
             return []
+        if header := survey_table.read_header(line, is_projected=self.is_projected):
+            # A sheet may be called "North East Cape".
+            if not (parts := _quietly(named, line)):
+                self.header = header
+            return [parts] if parts else []
+        pieces = [piece.strip() for piece in line.split(";") if piece.strip()]
+        if pieces[1:] and len(pieces) <= MAX_LINES and all(map(self._is_pair, pieces)):
+            return [self._row(piece) or piece for piece in pieces]
+        if row := self._row(line):
+            return [row]
         if not _PAIR.fullmatch(line) and (parts := named(line)):
             return [parts]
-        pieces = [piece.strip() for piece in line.split(";") if piece.strip()]
-        if pieces[1:] and len(pieces) <= MAX_LINES and all(map(_PAIR.fullmatch, pieces)):
-            return list(pieces)
         edges = _four(line, (";", "\t", r",\s|\s(?:to|–)\s", ",", r"\s+"))
         if not edges and self._position(line, self.x_first):
             return [line]
-        if edges := edges or _four(line, (r"\s*,\s*|\s+",)):
+        if (rest := _POINT_NAME.sub("", line)) != line and self._position(rest, self.x_first):
+            return [rest]
+        is_unplaced = not self.is_projected and _is_grid_row(line, self.header)
+        if not is_unplaced and (edges := edges or _four(line, (r"\s*,\s*|\s+",))):
             try:
                 return [self._bounds(edges)]
             except SpatialError:
@@ -140,7 +155,10 @@ class _Reader:
                 if re.search(r"[NSEW]", line, re.I) and self._position(line, self.x_first):
                     return [line]
                 raise
-        if _PAIR.fullmatch(line):
+        check_position(_POINT_NAME.sub("", line))
+        if self.system and self.is_projected and parse_position(line):
+            self.system.check_units(shapely.Point(0, 0))
+        if _PAIR.fullmatch(line) or is_unplaced:
             raise SpatialError(
                 _("%(line)s is not in degrees: name its coordinate system", line=repr(line[:40]))
             )
@@ -150,6 +168,49 @@ class _Reader:
                 line=repr(line[:40]),
             )
         )
+
+    def _without_system(self, line: str) -> str:
+        """Takes up a zone that the line names, such as "MGA zone 54", and gives the rest."""
+        if len(line) > survey_table.MAX_ROW or not (found := zones.NAME.search(line)):
+            return line
+        system = parse_crs(found[0])
+        if self.system and not (self.is_projected and _zone(self.system) == _zone(system)):
+            raise SpatialError(_other_system(found[0], self.system))
+        self.system = self.system or system
+        rest = line.replace(found[0], "").strip(" ,;:")
+        is_header = survey_table.read_header(rest, is_projected=True)
+        return rest if is_header or re.search(r"\d{3}", rest) else ""
+
+    def _is_pair(self, text: str) -> bool:
+        # In a grid, 330000,5 is one number.
+        is_decimal = self.is_projected and re.fullmatch(r"\d{5,},\d{1,4}", text)
+        return bool(_PAIR.fullmatch(text)) and not is_decimal
+
+    def _row(self, line: str) -> str | None:
+        """The position in a row of a table. That of a grid is given back easting first."""
+        if not (self.system and self.is_projected):
+            row = survey_table.degree_position(line, self.header, is_numbered=self.is_numbered)
+            return row if row and self._position(row, self.x_first) else None
+        if not (found := survey_table.grid_position(line, self.header)):
+            return None
+        zone, own = survey_table.stated_zone(line, self.header), _zone(self.system)
+        if zone and own and zone != own:
+            raise SpatialError(_other_system(f"{_('zone')} {zone}", self.system))
+        easting, northing, is_stated = found
+        self.knows_easting |= is_stated
+        return f"{easting:f} {northing:f}"
+
+    def _easting_first(self, points: list[Position]) -> list[Position]:
+        """Swaps the numbers of a grid if only that puts them into its area."""
+        if not (self.system and self.is_projected) or self.knows_easting:
+            return points
+        swapped, outside = [(y, x) for x, y in points], self.system.degrees_outside
+        if outside(shapely.multipoints(swapped)) <= NEAR < outside(shapely.multipoints(points)):
+            self.warn(
+                _("the numbers were read northing first, since only so do they fit the system")
+            )
+            return swapped
+        return points
 
     def geojson(self, text: str) -> list[Part]:
         try:
@@ -179,6 +240,7 @@ class _Reader:
                     _("%(line)s is not in the order of the other positions", line=repr(line[:40]))
                 )
             points.append(point)
+        points = self._easting_first(points)
         if len(points) == 1 or self.join == "points":
             return self._parts(combine(map(shapely.Point, points)), self.system)
         if self.join == "polygon" and len(set(points)) < 3:
@@ -194,7 +256,7 @@ class _Reader:
         if pair := _PAIR.fullmatch(line):
             first, second = float(pair[1]), float(pair[2])
             if self.is_projected:
-                return (second, first) if x_first is False else (first, second)
+                return first, second
             if x_first is None:
                 x_first = abs(first) > 90
             x, y = (first, second) if x_first else (second, first)
@@ -222,6 +284,7 @@ class _Reader:
             south, north = sorted((south, north))
         box, label = Rectangle.wrapped(west, south, east, north), WGS84
         if self.system and not self.system.is_wgs84:
+            self.system.check_area(box.geometry, self.warn)
             box, label = self.system.rectangle_to_wgs84(box), self.system.label
         if box.crosses_180 and box.width > 180:
             self.warn(
@@ -235,12 +298,37 @@ class _Reader:
     def _parts(self, shape: BaseGeometry, system: Crs | None) -> list[Part]:
         if system and not system.is_wgs84:
             system.check_units(shape)
+            system.check_area(shape, self.warn)
             return parts_of(system.to_wgs84(shape), "typed", system.label)
         check_coordinates(shape)
         pieces = list(members(shape))
         sound = [clean(piece, self.warn) for piece in pieces if piece.is_valid]
         faulty = [Part(piece, "typed") for piece in pieces if not piece.is_valid]
         return (parts_of(combine(sound), "typed") if sound else []) + faulty
+
+
+def _quietly(named: Callable[[str], list[Part]], line: str) -> list[Part]:
+    try:
+        return named(line)
+    except ValueError:
+        return []
+
+
+def _is_grid_row(line: str, header: survey_table.Header | None) -> bool:
+    found = survey_table.grid_position(line, header)
+    return bool(found and min(map(abs, found[:2])) > 10_000)
+
+
+def _zone(system: Crs) -> int | None:
+    return survey_table.stated_zone(system.system.name, None)
+
+
+def _other_system(named: str, system: Crs) -> str:
+    return _(
+        "it names %(named)s, but the system is %(name)s: add one system’s positions at a time",
+        named=named,
+        name=system.system.name,
+    )
 
 
 def _four(line: str, gaps: tuple[str, ...]) -> list[str]:

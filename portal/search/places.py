@@ -42,7 +42,8 @@ def find_places(grids: Grids, text: str, limit: int = 8) -> list[Place]:
     if not text or len(text) > MAX_NAME:
         return []
     called = grids.called(text)
-    if not called and (point := parse_position(text)):
+    # Names ignore punctuation, so "-34, -58" is also what sheet 3458 is called.
+    if not (called and any(map(str.isalpha, text))) and (point := parse_position(text)):
         label = format_position(point.x, point.y)
         detail = _with_sheet(grids, _("Within %(km)s km", km=DISTANCE), point.x, point.y)
         return [Place("coordinates", label, detail, _around(point.x, point.y), True)][:limit]

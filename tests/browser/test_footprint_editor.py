@@ -255,3 +255,48 @@ def test_without_scripts_sheets_bounds_and_wkt_are_typed(open_form, save):
         Part(Rectangle(170, 51, -175, 53), "typed"),
         Part(shapely.LineString([(1, 2), (3, 4)]), "typed"),
     )
+
+
+def test_a_double_click_acts_once_and_changing_a_part_follows_its_drag(
+    edit, save, browser_problems
+):
+    editor = edit()
+    page, zoom = editor.page, lambda: editor.root.evaluate("root => root.map.getZoom()")
+    editor.root.get_by_label("Snap").uncheck()
+    editor.look_at(*SURVEY)
+    before = zoom()
+    for ending in (SURVEY[:1], []):
+        editor.use("Polygon")
+        *corners, last = [*SURVEY, *ending]
+        editor.click(*corners)
+        editor.changes(editor.click, last, click_count=2)
+        assert (zoom(), editor.text.count(",")) == (before, 4)
+        if ending:
+            editor.changes(editor.button("Undo").click)
+
+    editor.use("Hole")
+    bow_tie = [(138.5, -20.4), (139, -20.7), (139, -20.4), (138.5, -20.7)]
+    editor.click(*bow_tie, bow_tie[0])
+    expect(editor.root.locator("[data-is=message]")).to_contain_text("crosses itself")
+    browser_problems[:] = [each for each in browser_problems if "400" not in each]
+    editor.button("Undo").click()
+    editor.changes(editor.button("Finish").click)
+
+    editor.button("Edit the coordinates of Polygon with a hole").click()
+    typed = page.get_by_label("Coordinates", exact=True)
+    editor.changes(editor.drag, SURVEY[2], (139.1, -20.9))
+    expect(typed).to_have_value(editor.text.split("  #")[0])
+    typed.fill("POINT (139 -20.5)")
+    editor.changes(editor.drag, SURVEY[0], (138.1, -20.1))
+    editor.changes(editor.button("Change the part").click)
+
+    page.get_by_label("Coordinate system", exact=True).fill("MGA zone 54")
+    typed.fill("340 000 mE 7 700 000 mN")
+    editor.changes(editor.button("Add to the footprint").dblclick)
+    typed.fill("-20.1, 139.1")
+    editor.changes(editor.button("Add to the footprint").click)
+    assert [part.shape.coords[0] for part in save(page)] == [
+        (139, -20.5),
+        pytest.approx((139.4627, -20.7930), abs=1e-4),
+        (139.1, -20.1),
+    ]

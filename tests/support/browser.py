@@ -18,18 +18,49 @@ DESKTOP = {"width": 1280, "height": 800}
 PATIENCE = 60_000  # Milliseconds. Only a failure waits so long, even on a busy machine.
 
 
+def pytest_addoption(parser):
+    parser.addoption("--firefox", metavar="PROGRAM", help="use this Firefox instead of Chromium")
+
+
 @pytest.fixture(scope="module")
-def browser():
-    """Lasts one module: while Playwright runs, no other event loop can in its thread."""
+def browser(request):
+    """Lasts one module: while Playwright runs, no other event loop can in its thread.
+
+    The indirect parameter "cached" turns the back-forward cache on.
+    """
     from playwright.sync_api import sync_playwright
 
+    is_cached = getattr(request, "param", "") == "cached"
     with sync_playwright() as playwright:
-        program = next(filter(None, map(shutil.which, NAMES)), None)
-        if not program and not Path(playwright.chromium.executable_path).exists():
-            subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
-        chromium = playwright.chromium.launch(executable_path=program, args=ARGUMENTS)
-        yield chromium
-        chromium.close()
+        if program := request.config.getoption("--firefox"):
+            launched = _firefox(playwright, program, is_cached)
+        else:
+            launched = _chromium(playwright, is_cached)
+        yield launched
+        launched.close()
+
+
+def _chromium(playwright, is_cached):
+    program = next(filter(None, map(shutil.which, NAMES)), None)
+    if not program and not Path(playwright.chromium.executable_path).exists():
+        subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
+    added, dropped = (
+        (["--enable-bfcache"], ["--disable-back-forward-cache"]) if is_cached else ([], [])
+    )
+    return playwright.chromium.launch(
+        executable_path=program, args=[*ARGUMENTS, *added], ignore_default_args=dropped
+    )
+
+
+def _firefox(playwright, program, is_cached):
+    """An ordinary Firefox, driven over WebDriver BiDi."""
+    preferences = {
+        "browser.sessionhistory.max_total_viewers": 3 if is_cached else 0,
+        "network.dns.disabled": True,
+    }
+    return playwright.firefox.launch(
+        channel="moz-firefox", executable_path=program, firefox_user_prefs=preferences
+    )
 
 
 @pytest.fixture

@@ -120,6 +120,7 @@ def _corners(texts: dict[str, str], crs: str, warn: Warn) -> list[Part]:
         numbers = [float(parse_number(text)) for text in texts.values()]
         shape = shapely.MultiPoint(np.reshape(numbers, (-1, 2))).envelope
         system.check_units(shape)
+        system.check_area(shape, warn, far=np.inf)
         return parts_of(system.to_wgs84(shape, warn), crs=system.label)
     numbers = _degrees(texts, warn)
     if numbers[2:]:
@@ -181,4 +182,5 @@ def _shape(cells: Mapping[str, str], crs: str, warn: Warn) -> list[Part]:
         return extents.from_text(text, warn)
     shape = wkt.read(text)
     system.check_units(shape)
+    system.check_area(shape, warn, far=np.inf)
     return parts_of(system.to_wgs84(shape, warn), crs=system.label)

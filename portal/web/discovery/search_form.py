@@ -20,6 +20,8 @@ from portal.web.discovery.results_page import PLACE, ResultsPage, SearchLinks
 from portal.web.middleware.error_pages import status_of, suggested_sheets
 from sheets.errors import SheetError
 from sheets.sheet import Sheet
+from spatial.coordinates import check_position
+from spatial.errors import SpatialError
 
 MAX_OFFERS = 4
 
@@ -107,6 +109,10 @@ def _shown_facets() -> tuple[FacetName, ...]:
 def _with_place_named(query: Query) -> tuple[Query, list[Place]]:
     """Coordinates or a sheet's number in the box mean that place; a name may be just a word."""
     places = [place for place in find_places(shown_grids(), query.text) if place.exact]
+    try:
+        check_position("" if places else query.text)
+    except SpatialError as error:
+        raise BadInputError(f"{error}.", "q") from error
     is_number = re.search(r"\d", query.text) and not query.text.isdigit()
     if len(places) == 1 and is_number:
         kept = [pair for pair in query_parameters(query) if pair[0] not in ("q", *PLACE)]

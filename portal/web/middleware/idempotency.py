@@ -60,14 +60,15 @@ def _answer_repeat() -> ResponseReturnValue | None:
     if db().scalar(first.on_conflict_do_nothing().returning(TokenRow.id)):
         g.form_fingerprint = key
         return None
-    earlier = select(TokenRow.label, func.now() - TokenRow.made_at).filter_by(digest=key)
-    label, age = db().execute(earlier).one()
+    is_recent = TokenRow.made_at > func.now() - DOUBLE_CLICK
+    earlier = select(TokenRow.label, is_recent).filter_by(digest=key)
+    label, is_double_click = db().execute(earlier).one()
     location, messages = orjson.loads(label) if label else (None, [])
     said = _("This form had already been sent, so nothing was done again.")
     if not location:
         # The first answer was a page. It is not stored, since it may show a secret once.
         return render_template("accounts/already_sent.html", message=said)
-    for category, message in messages if age < DOUBLE_CLICK else [("info", said)]:
+    for category, message in messages if is_double_click else [("info", said)]:
         if (category, message) not in session.get("_flashes", ()):
             flash(message, category)
     return redirect(location, 303)

@@ -5,6 +5,7 @@ import { serverOf } from "./server.js";
 export class Editor {
   #rectangles = [];
   #kept = new WeakSet();
+  #busy = new Set();
 
   constructor(root) {
     this.root = root;
@@ -33,11 +34,13 @@ export class Editor {
     return this.server.attempt(work, (message) => this.say(message, "error"));
   }
 
-  /** A refusal is shown in the fold where its cause was typed. */
+  /** A refusal is shown in the fold where its cause was typed. A fold does one thing at a time. */
   attemptIn(fold, work) {
+    if (this.#busy.has(fold)) return;
+    this.#busy.add(fold);
     const place = fold.querySelector(".control-error");
     place.textContent = "";
-    return this.server.attempt(work, (message) => {
+    return this.server.attempt(() => work().finally(() => this.#busy.delete(fold)), (message) => {
       fold.open = true;
       place.textContent = message;
       place.scrollIntoView({ block: "nearest" });

@@ -13,8 +13,14 @@ import { addView } from "./view.js";
 
 const editor = new Editor(document.getElementById("field-footprint"));
 const field = editor.root.querySelector("[name=footprint]");
+// After Back, the browser puts the field's former text back, but only as the page is shown.
+if (document.readyState !== "complete") await new Promise((resolve) => addEventListener("pageshow", () => setTimeout(resolve), { once: true }));
+let first, shownText;
+while (shownText !== field.value) {
+  shownText = field.value;
+  first = shownText.trim() ? await editor.server.ask("read", { text: shownText }).catch(() => null) : { parts: [] };
+}
 // Text that cannot be read stays in the plain field, where it can be put right.
-const first = field.value.trim() ? await editor.server.ask("read", { text: field.value }).catch(() => null) : { parts: [] };
 if (first) start(new Parts(first.parts));
 
 function start(parts) {
@@ -35,13 +41,15 @@ function start(parts) {
     editor.button("redo").ariaDisabled = !parts.canRedo;
   };
   parts.addEventListener("change", () => {
-    field.value = parts.text;
+    field.value = shownText = parts.text;
     field.dispatchEvent(new Event("input", { bubbles: true }));
     find("refusal")?.remove();
     editor.say("");
     editor.reviewQuestion();
     showHistory();
   });
+  // The second half of a double click would add a part again, or delete the next one.
+  root.querySelector(".footprint-side").addEventListener("click", (event) => event.detail > 1 && event.stopPropagation(), true);
   on("fit", () => editor.board.fit(parts.all));
   on("enlarge", () => editor.enlarge(!find("frame").classList.contains("enlarged")));
   on("replace", () => editor.reply(true));
@@ -62,6 +70,7 @@ function start(parts) {
 
 /** A shape that is still being drawn, or coordinates that were typed but not added, are saved too. */
 async function saveLooseEnds(event) {
+  field.value = shownText;
   if (!editor.tools.finish()) {
     event.preventDefault();
     editor.say(editor.text.unfinished, "error");

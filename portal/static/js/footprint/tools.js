@@ -25,7 +25,6 @@ export function addTools(editor) {
     tool = board.mode = root.dataset.using = name;
     for (const button of buttons) button.setAttribute("aria-pressed", button.dataset.tool === name);
     map.dragging[name === "rectangle" ? "disable" : "enable"]();
-    map.doubleClickZoom[name === "reshape" ? "enable" : "disable"]();
     if (SHAPES[name]) {
       parts.choose(null);
       map.pm.enableDraw(SHAPES[name], { tooltips: false, continueDrawing: false, templineStyle: sketch, hintlineStyle: sketch, pathOptions: sketch });
@@ -48,7 +47,14 @@ export function addTools(editor) {
     const [used, part] = [tool, partOf(layer, tool === "hole" ? "polygon" : tool, { turn })];
     layer.remove();
     use("reshape");
-    return used === "hole" ? editor.cut([part]) : editor.add([part], { fit: false });
+    if (used !== "hole") return editor.add([part], { fit: false });
+    return editor.cut([part]).then((isCut) => isCut || resume(used, layer.getLatLngs().flat()));
+  }
+
+  /** A refused outline goes back to being drawn, so that Undo can take corners off it. */
+  function resume(name, corners) {
+    use(name);
+    for (const latlng of corners) map.fire("click", { latlng });
   }
 
   /** Returns whether no shape is left half drawn. */
@@ -67,8 +73,21 @@ export function addTools(editor) {
 
   map.on("pm:drawstart", ({ workingLayer }) => (working = workingLayer?.on("pm:vertexadded pm:vertexremoved", hint)));
   // Geoman goes on to end the drawing, which must come before the next tool begins.
-  map.on("pm:create", ({ layer }) => setTimeout(keep, 0, layer));
+  map.on("pm:create", ({ layer }) => {
+    working = null;
+    setTimeout(keep, 0, layer);
+  });
   map.on("click", ({ latlng }) => tool === "sheet" && editor.toggleSheetAt(latlng));
+  // A double click belongs to the tool that it began with, though its first half may end that tool.
+  let began = tool;
+  const capture = (type, listener) => map.getContainer().addEventListener(type, listener, true);
+  capture("mousedown", ({ detail }) => detail < 2 && (began = tool));
+  capture("click", (event) => event.detail > 1 && (began !== tool || tool === "sheet") && event.stopPropagation());
+  capture("dblclick", (event) => {
+    if (began === "reshape") return;
+    event.stopPropagation();
+    finish();
+  });
   dragRectangles(map, () => tool === "rectangle");
   for (const button of buttons) button.addEventListener("click", () => use(button.dataset.tool === tool ? "reshape" : button.dataset.tool));
   for (const type of ["change", "choose"]) parts.addEventListener(type, hint);

@@ -8,6 +8,7 @@ export function addTyping(editor) {
   const edges = ["west", "south", "east", "north"].map(find);
   const [typed, join, crs] = ["typed", "join", "crs"].map(find);
   let editing = null;
+  let listed = parts.all;
 
   async function read(fields) {
     const answer = await server.ask("read", fields);
@@ -38,16 +39,33 @@ export function addTyping(editor) {
 
   function begin(part, words = part ? coordinatesOf(part) : "") {
     const hadFocus = document.activeElement === editor.button("change-typed");
-    editing = part;
+    edit(part);
     typed.value = words;
-    editor.button("add-typed").hidden = Boolean(part);
-    editor.button("change-typed").hidden = !part;
     find("typing-fold").querySelector(".control-error").textContent = "";
-    if (part) crs.value = "";
+    if (part || !words) crs.value = "";
     if (words) find("typing-fold").open = true;
     if (words || hadFocus) typed.focus();
   }
 
+  /** The part being edited may be dragged, undone or deleted meanwhile. */
+  function follow() {
+    const before = listed;
+    listed = parts.all;
+    if (!editing || listed.includes(editing)) return;
+    const successor = listed.length === before.length ? listed[before.indexOf(editing)] : null;
+    if (typed.value === coordinatesOf(editing)) typed.value = successor ? coordinatesOf(successor) : "";
+    edit(successor);
+  }
+
+  function edit(part) {
+    editing = part;
+    editor.button("add-typed").hidden = Boolean(part);
+    editor.button("change-typed").hidden = !part;
+  }
+
+  // What the browser put back after Back would be saved, so it must be seen.
+  if (typed.value) find("typing-fold").open = true;
+  parts.addEventListener("change", follow);
   on("add-bounds", addBounds);
   on("add-typed", addTyped);
   on("change-typed", addTyped);
