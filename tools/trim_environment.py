@@ -5,6 +5,7 @@ import compileall
 import importlib
 import os
 import shutil
+import subprocess
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -29,6 +30,19 @@ def remove_unused() -> None:
             path.unlink(missing_ok=True)
 
 
+def strip_rasterio() -> None:
+    """Its modules come with 30 MB of debugging data. A stripped one is kept only if it loads."""
+    if sys.platform != "linux" or not shutil.which("strip"):
+        return
+    for module in Path(sysconfig.get_path("platlib")).glob("rasterio/*.so"):
+        smaller = module.with_suffix(".stripped")
+        strip = ["strip", "--strip-debug", "-o", smaller, module]
+        load = [sys.executable, "-Sc", "import ctypes, sys; ctypes.CDLL(sys.argv[1])", smaller]
+        if all(subprocess.run(each, capture_output=True).returncode == 0 for each in (strip, load)):
+            smaller.replace(module)
+        smaller.unlink(missing_ok=True)
+
+
 def compile_used() -> None:
     """Importing a library saves its bytecode, which is far less than compiling all of it."""
     for package in PACKAGES:
@@ -50,6 +64,7 @@ def imported_modules() -> Iterator[str]:
 
 if __name__ == "__main__":
     remove_unused()
+    strip_rasterio()
     if os.environ.get("PRECOMPILE") == "true":
         sys.dont_write_bytecode = False
         compile_used()
