@@ -78,6 +78,7 @@ class Settings:
     accent_colour: str = ""
     home_view: str = ""
     sheet_series: str = ""
+    record_identifiers: Literal["", "uuid", "url"] = ""
 
     def __post_init__(self) -> None:
         if self.site_url and not _SITE_URL.fullmatch(self.site_url):

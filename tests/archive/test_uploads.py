@@ -213,3 +213,17 @@ def test_the_command_goes_on_where_it_stopped(
     assert (late.exit_code, "Version 2 is submitted, so nothing" in late.stderr) == (1, True)
     wrong = graticule(*words, "--title", "Other", "--from", "soon")
     assert (wrong.exit_code, "period_start: " in wrong.stderr) == (1, True)
+
+
+def test_a_method_can_be_given_in_a_header(sender, client):
+    def posted(url, method, data=b""):
+        headers = sender.headers(0) | {"X-HTTP-Method-Override": method}
+        return client.post(url, data=data, headers=headers)
+
+    url = sender.begin().location
+    assert posted(url, "PATCH", DATA[:2000]).status_code == 204
+    assert posted(url, "HEAD").headers["Upload-Offset"] == "2000"
+    assert posted(url, "DELETE").status_code == 204
+    gone = posted(url, "HEAD")
+    assert (gone.status_code, gone.content_length) == (404, 0)
+    assert posted(sender.deposit, "DELETE").status_code == 405

@@ -147,7 +147,8 @@ def sales(admin, catalog, db, user):
 
 def people(admin, catalog, db):
     paper = catalog.publish("Fictional paper", type="Report", year=2020, authors=AUTHOR)
-    unit = units.save_unit(db, Units(db), None, "Fictional institute", "FI", "institute", None)
+    unit = units.save_unit(db, Units(db), None, "Fictional school", "FI", "institute", None)
+    unit = units.save_unit(db, Units(db), unit, "Fictional institute", "FI", "institute", None)
     person, namesake = persons.add_person(db, AUTHOR), persons.add_person(db, "Example, Anna")
     persons.set_memberships(db, person, [persons.parse_membership(unit.id, "1980", "")])
     merge_split.assign(db, paper.catno, AUTHOR, namesake)

@@ -82,5 +82,7 @@ def schema(name):
 
 
 def number(identifier):
-    """The catalogue number at the end of a page's address or an OAI identifier."""
+    """The catalogue number at the end of a UUID, a page's address or an OAI identifier."""
+    if len(identifier) == 36 and identifier.count("-") == 4:
+        return int(identifier[-8:], 16)
     return int(identifier.replace(":", "/").rpartition("/")[2])

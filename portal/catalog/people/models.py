@@ -57,6 +57,15 @@ class UnitRow(Base):
     parent: Mapped[int | None] = mapped_column(ForeignKey("unit.id"))
 
 
+class FormerUnitNameRow(Base):
+    """A name or code that a unit once had, so that addresses with it keep working."""
+
+    __tablename__ = "former_unit_name"
+
+    key: Mapped[str] = mapped_column(primary_key=True)
+    unit: Mapped[int] = mapped_column(ForeignKey("unit.id", ondelete="CASCADE"), primary_key=True)
+
+
 class MembershipRow(Base):
     """A person's time in a unit. Both years are included, and either may be open."""
 

@@ -8,12 +8,13 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.labels import key_of
-from portal.catalog.people.models import UnitRow
+from portal.catalog.people.models import FormerUnitNameRow, UnitRow
 from portal.core.db.row_lookup import parse_id
 
 # Smallest first. A unit lies in one of a larger kind, so the tree has no loops.
 Kind = Literal["group", "institute", "faculty"]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+_BY_NUMBER = "id:"
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,11 +27,17 @@ class Unit:
     kind: Kind
     parent: int | None
 
+    @property
+    def reference(self) -> str:
+        """Names this unit in a search for good, whatever names and codes are given later."""
+        return f"{_BY_NUMBER}{self.id}"
+
 
 class Units:
     """A snapshot of the tree of units. It lists each before those inside it."""
 
     def __init__(self, db: Session) -> None:
+        self._db = db
         listed = [Unit(*row) for row in db.execute(select(UnitRow.__table__))]
         self._units = {unit.id: unit for unit in sorted(listed, key=lambda u: key_of(u.name))}
 
@@ -64,10 +71,18 @@ class Units:
         return unit
 
     def meant(self, text: str) -> list[Unit]:
-        """The units that a search means by an id, a code or a name."""
-        if (number := parse_id(text)) is None:
-            return self.called(text)
-        return [self._units[number]] if number in self._units else []
+        """The units that a search means: by `reference`, code, name, former name or number."""
+        if text.startswith(_BY_NUMBER):
+            return self._numbered([parse_id(text.removeprefix(_BY_NUMBER))])
+        former = select(FormerUnitNameRow.unit).where(FormerUnitNameRow.key == key_of(text))
+        return (
+            self.called(text)
+            or self._numbered(self._db.scalars(former))
+            or self._numbered([parse_id(text)])
+        )
+
+    def _numbered(self, numbers: Iterable[int | None]) -> list[Unit]:
+        return [unit for number in numbers if (unit := self.get(number))]
 
     def lineage(self, number: int) -> list[Unit]:
         """The unit, then its ancestors."""

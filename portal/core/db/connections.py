@@ -10,6 +10,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.types.json import set_json_loads
 
 from portal.core.db.cluster import Cluster
+from portal.core.db.poolers import check_pooling
 from portal.core.errors import UnavailableError
 
 CONNECT_SECONDS = 10
@@ -54,7 +55,9 @@ def connect(url: str, cluster: Cluster | None = None) -> psycopg.Connection:
                 return _connect(url)
             except psycopg.OperationalError:
                 create_database(cluster.url(), str(conninfo_to_dict(url)["dbname"]))
-        return _connect(url)
+        connection = _connect(url)
+        check_pooling(url, connection, lambda: _connect(url))
+        return connection
     except psycopg.Error as error:
         remedy = (
             f"See {cluster.log_file}."

@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from portal.catalog.authorities.values import checked_name
 from portal.catalog.index.labels import key_of
-from portal.catalog.people.models import UnitRow
+from portal.catalog.people.models import FormerUnitNameRow, UnitRow
 from portal.catalog.people.persons import members_of
 from portal.catalog.people.units import KINDS, Kind, Unit, Units
 from portal.core.errors import BadInputError, ConflictError
@@ -65,6 +65,8 @@ def save_unit(
     row = db.get_one(UnitRow, old.id) if old else UnitRow()
     row.name, row.code, row.kind, row.parent = new.name, new.code, new.kind, new.parent
     db.add(row)
+    for former in {old.name, old.code} - {new.name, new.code, ""} if old else ():
+        db.merge(FormerUnitNameRow(key=key_of(former), unit=row.id))
     db.flush()
     return units.note(Unit(row.id, new.name, new.code, new.kind, new.parent))
 

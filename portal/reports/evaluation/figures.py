@@ -100,7 +100,7 @@ def evaluate(
         require(db, user, "see-weights")
     _check(terms)
     scope = Query(
-        units=tuple(str(unit.id) for unit in terms.units),
+        units=tuple(unit.reference for unit in terms.units),
         years=Span(terms.first, terms.last),
         statuses=("published", "draft") if terms.with_drafts else ("published",),
     )

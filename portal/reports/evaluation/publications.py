@@ -24,6 +24,7 @@ from portal.search.service import select_matches
 
 MAX_ENTRIES = 50_000
 
+_OTHERS = 2
 _UNREAD = ["footprint", "links", *(name for name, field in FIELDS.items() if field.long)]
 
 
@@ -41,10 +42,14 @@ class Publication:
     supervisors: list[Credit]
 
     def share_of(self, units: Collection[int]) -> float:
-        """Writers divide one whole between them, and supervisors another. The larger counts."""
+        """Writers divide one whole between them, and supervisors another. The larger counts.
+
+        "And others" stands for two more writers, the fewest that it can mean.
+        """
+        unnamed = _OTHERS if self.record.more_authors else 0
         return max(
-            sum(not each.units.isdisjoint(units) for each in people) / (len(people) or 1)
-            for people in (self.writers, self.supervisors)
+            sum(not each.units.isdisjoint(units) for each in people) / (len(people) + more or 1)
+            for people, more in ((self.writers, unnamed), (self.supervisors, 0))
         )
 
 

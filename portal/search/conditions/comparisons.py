@@ -7,11 +7,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from sqlalchemy import Numeric, Text, cast, func, literal, true
+from sqlalchemy import Numeric, Text, cast, func, literal, select, true
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.models import ListingRow
-from portal.formats.record import MAX_CATNO
+from portal.catalog.models import EntryRow
+from portal.catalog.uuids.lookup import find_catnos, parse_uuid
+from portal.formats.licences import spdx_id
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.queryables import Queryable
 from portal.search.conditions.times import parse_period
@@ -57,12 +59,6 @@ class Pattern:
         return " ".join(re.sub(r"(?<=\w)\0", "* ", marked).replace("\0", " ").split())
 
 
-def parse_catno(identifier: str, site_url: str) -> int:
-    """The catalogue number in a number or an entry's address; 0 for anything else."""
-    number = identifier.strip().removeprefix(f"{site_url}/entries/")
-    return int(number) if re.fullmatch(r"[0-9]{1,10}", number) and int(number) <= MAX_CATNO else 0
-
-
 @dataclass(frozen=True, slots=True)
 class Operand:
     """The property on the left of a comparison. Each method gives the SQL of one operator."""
@@ -87,7 +83,11 @@ class Operand:
         if about.kind in TIMES:
             return self._holds(lambda s, e: any_of((s <= p.end) & (e >= p.start) for p in values))
         if about.name == "identifier":
-            return ListingRow.catno.in_([parse_catno(text, self.site_url) for text in values])
+            return ListingRow.catno.in_(find_catnos(self.db, values, self.site_url))
+        if about.name == "license":
+            # Records show a licence by its SPDX identifier, however it was typed.
+            stated = self.db.scalars(select(EntryRow.record["licence"].astext).distinct())
+            values += [text for text in stated if text and (spdx_id(text) or "other") in values]
         found = self._holds(lambda value: self._cased(value).in_([*map(self._sql, values)]))
         if about.label:
             indexed = label_equals(self.db, about.label, values)
@@ -112,6 +112,8 @@ class Operand:
             return TextQuery(self.db, said, "filter").anywhere if said else true()
         if self.queryable.kind == "geometry":
             raise bad_filter(_SPATIAL_ONLY)
+        if self.queryable.name == "identifier" and parse_uuid(bare := pattern.written("", "", str)):
+            return self.among([bare])
         matches = "ilike" if self.any_case else "like"
         return self._holds(lambda own, *_: getattr(cast(own, Text), matches)(pattern.as_sql))
 

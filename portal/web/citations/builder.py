@@ -3,6 +3,7 @@
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
+from portal.catalog.people.units import Units
 from portal.core.errors import BadInputError
 from portal.reports.citations.limits import MAX_ON_PAGE
 from portal.reports.citations.styles import source_of
@@ -47,8 +48,14 @@ def builder() -> ResponseReturnValue:
         typed=typed,
         carried=carried,
         removals=[] if errors else [each for each in links.removals() if each.url not in dropping],
-        arguments=arguments,
+        arguments=[(name, _lasting(v) if name == "unit" else v) for name, v in arguments],
         site=site_url().removesuffix(request.script_root),
         most=MAX_ON_PAGE,
     )
     return page, 400 if errors else 200
+
+
+def _lasting(unit: str) -> str:
+    """A unit as the address of a list should name it, since another may take its name or code."""
+    found = Units(db()).meant(unit)
+    return found[0].reference if len(found) == 1 else unit

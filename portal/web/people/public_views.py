@@ -80,7 +80,7 @@ def unit_page(number: int) -> str:
     former = [(p, held) for p, held in everyone if (held.last_year or year) < year]
     return _works(
         "people/unit.html",
-        Query(units=(str(number),)),
+        Query(units=(unit.reference,)),
         unit=unit,
         units=units,
         members=list(present.items()),

@@ -129,3 +129,16 @@ def test_an_address_may_end_in_a_slash(public, scattered):
     for path in ("/api/collections/", "/api/collections/catalog/", "/csw/", "/oai/?verb=Identify"):
         answer = public.get(path)
         assert (answer.status_code, answer.access_control_allow_origin) == (200, "*")
+
+
+def test_a_box_past_the_poles_is_cut_off_there(public):
+    assert ids(public, "bbox=-180,-120.5,180,95") == ids(public, "bbox=-180,-90,180,90") != []
+    assert public.get("/api/collections/ak-qmq/items?bbox=-170,50,-160,99").json["features"]
+    for box in ("0,91,1,95", "0,-inf,1,nan"):
+        assert public.get(f"{ITEMS}?bbox={box}").status_code == 400
+
+
+def test_the_catalogue_comes_in_its_own_media_type_on_request(public):
+    for media_type in ("application/ogc-catalog+json", "application/json"):
+        answer = public.get("/api/collections/catalog", headers={"Accept": media_type})
+        assert (answer.content_type, "Accept" in answer.vary) == (media_type, True)

@@ -8,6 +8,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, quote, urlencode, urlsplit
 
+from portal.catalog.uuids.lookup import parse_uuid
 from portal.core.http.client import Limits, Response, http_date
 from portal.core.http.errors import RemoteError
 from portal.formats import dublin_core, iso, xml
@@ -140,9 +141,10 @@ def xml_item(key: str, element: Element, fallback_page: str) -> Item:
     is_iso = xml.name_of(element) in ("MD_Metadata", "MI_Metadata")
     identifiers = xml.texts(element, "fileIdentifier", "identifier", "dataSetURI")
     found = (iso if is_iso else dublin_core).parse_record(element)
-    # Only the first is the record's own; a later one may be a page that it refers to.
-    is_page = identifiers and ENTRY_ADDRESS.fullmatch(identifiers[0])
-    return Item(short_key(key), found, identifiers[0] if is_page else fallback_page, identifiers)
+    # Only the first that is no UUID is the record's own; a later one may be a page it refers to.
+    own = next((each for each in identifiers if not parse_uuid(each)), "")
+    page = own if ENTRY_ADDRESS.fullmatch(own) else fallback_page
+    return Item(short_key(key), found, page, identifiers)
 
 
 def children(element: Element) -> list[Element]:

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass
 
+from portal.catalog.uuids.lookup import with_uuids
 from portal.formats import dublin_core, iso19139, xml
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
 from portal.web.api.csw.namespaces import ISO, build
 from portal.web.api.csw.params import CswError, CswRequest
-from portal.web.context import write_options
+from portal.web.context import db, write_options
 
 # In the order that the schema demands.
 _BRIEF = ("identifier", "title", "type")
@@ -58,4 +59,4 @@ def requested_element_set(asked: CswRequest) -> ElementSet:
     if unknown := sorted(elements - _ELEMENTS):
         raise CswError(f"A record has no element {unknown[0][:40]!r}.", "ElementName")
     schema, size = asked.choice("outputSchema"), asked.choice("ElementSetName")
-    return ElementSet(schema, size, elements, write_options())
+    return ElementSet(schema, size, elements, with_uuids(db(), write_options()))

@@ -4,13 +4,13 @@ import copy
 import datetime as dt
 import re
 
+from portal.catalog.uuids.lookup import find_catnos
 from portal.catalog.viewer import PUBLIC
 from portal.core.errors import BadInputError
 from portal.formats import xml
 from portal.formats.dates import timestamp
 from portal.formats.xml import Element
 from portal.search.conditions import cql_text, filter_xml
-from portal.search.conditions.comparisons import parse_catno
 from portal.search.conditions.queryables import queryable
 from portal.search.conditions.tree import apply_filter
 from portal.search.entries import get_entries
@@ -64,9 +64,9 @@ def get_record_by_id(asked: CswRequest) -> Element:
     """
     asked.required("Id")
     view = requested_element_set(asked)
-    catnos = list(dict.fromkeys(parse_catno(each, site_url()) for each in asked.listed("Id")))
-    if len(catnos) > MAX_RECORDS:
+    if len(identifiers := dict.fromkeys(asked.listed("Id"))) > MAX_RECORDS:
         raise CswError(f"Id takes up to {MAX_RECORDS:,} identifiers.", "Id")
+    catnos = list(dict.fromkeys(find_catnos(db(), identifiers, site_url())))
     root = build.root("GetRecordByIdResponse")
     root.extend(map(view.element, get_entries(db(), catnos, PUBLIC)))
     return root

@@ -7,13 +7,13 @@ from typing import NamedTuple
 import orjson
 from lxml import etree
 
+from portal.catalog.uuids.lookup import find_catnos, parse_uuid
 from portal.core.errors import BadInputError
 from portal.formats import dublin_core, iso19139
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.formats.xml import Element
 from portal.formats.xml_writer import Builder
-from portal.search.conditions.comparisons import parse_catno
 from portal.search.keyset_paging import Change, last_change
 from portal.web.api.xml_responses import XSI, site_host
 from portal.web.context import db
@@ -56,9 +56,10 @@ def identifier_of(catno: int | str) -> str:
 
 
 def find_record(identifier: str) -> Change:
-    """The last change of the record with this OAI identifier, or raise `idDoesNotExist`."""
-    catno = parse_catno(identifier.removeprefix(identifier_of("")), "")
-    if identifier != identifier_of(catno) or not (change := last_change(db(), catno)):
+    """The last change of the record with this OAI identifier or UUID, or raise `idDoesNotExist`."""
+    (catno,) = find_catnos(db(), [identifier.removeprefix(identifier_of(""))], "")
+    is_known = parse_uuid(identifier) or identifier == identifier_of(catno)
+    if not is_known or not (change := last_change(db(), catno)):
         raise OaiError("idDoesNotExist", f"There is no record {identifier[:80]!r}.")
     return change
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import re
 
+from portal.catalog.uuids.lookup import with_uuids
 from portal.catalog.viewer import PUBLIC
 from portal.core.errors import BadInputError
 from portal.formats.dates import timestamp
@@ -51,7 +52,7 @@ def _list(answer: Element, arguments: Arguments, *, with_metadata: bool) -> None
 def _add(answer: Element, found: list[Change], form: Format | None) -> None:
     catnos = [change.bookmark.catno for change in found]
     public = {entry.catno: entry for entry in get_entries(db(), catnos, PUBLIC)}
-    options, prefix = write_options(), protocol.identifier_of("")
+    options, prefix = with_uuids(db(), write_options()), protocol.identifier_of("")
     for catno, change in zip(catnos, found, strict=True):
         entry = public.get(catno)
         parent = build.add(answer, "record") if form else answer

@@ -10,7 +10,9 @@ from portal.search.keyset_paging import SORTABLES
 from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc.landing import description
 from portal.web.api.ogc.responses import (
+    CATALOG_JSON,
     CRS84,
+    JSON,
     REL,
     SCHEMA,
     blueprint,
@@ -44,7 +46,12 @@ def collections() -> Response:
 @blueprint.get("/collections/<name>", strict_slashes=False)
 def collection(name: str) -> Response:
     check_parameters()
-    return json_response(_catalog() if name == "catalog" else _series(find_series(name)))
+    if name != "catalog":
+        return json_response(_series(find_series(name)))
+    wanted = request.accept_mimetypes.best_match([JSON, CATALOG_JSON], JSON)
+    response = json_response(_catalog(), wanted)
+    response.vary.add("Accept")
+    return response
 
 
 @blueprint.get("/collections/<name>/queryables")

@@ -28,6 +28,8 @@ def _page() -> str:
             return _search_page()
         case "ogc.item":
             return f"/entries/{named['catno']}"
+        case "ogc.item_by_uuid":
+            return f"/entries/{named['identifier']}"
         case "ogc.sheet":
             return f"/sheets/{named['name']}/{named['sheet_id']}"
         case "ogc.collection" | "ogc.sheets":
@@ -41,6 +43,7 @@ def _search_page() -> str:
         # Without it the page would show another set.
         if name not in parameters.NAMES:
             raise BadInputError(f"f=html cannot go with {name[:40]!r}; use f=json.", "f")
+    asked = [(name, params.flat_bbox(text) if name == "bbox" else text) for name, text in asked]
     if params.get_one("bbox") and not params.get_one("relation"):
         asked.append(("relation", "intersects"))
     if any(name == "q" for name, _ in asked) and not params.get_one("mode"):

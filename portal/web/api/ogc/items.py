@@ -1,5 +1,7 @@
 """The catalogue's records: a search, and one record."""
 
+from collections.abc import Callable
+
 from flask import Response, request
 
 from portal.catalog.viewer import PUBLIC, Viewer
@@ -14,6 +16,7 @@ from portal.web.api.geojson import GEOJSON, ITEMS, feature_collection, page_link
 from portal.web.api.ogc import params
 from portal.web.api.ogc.bearer import token_user
 from portal.web.api.ogc.responses import CATALOG, blueprint, check_parameters, json_response
+from portal.web.api.permalinks import catno_of
 from portal.web.context import db, write_options
 
 
@@ -49,11 +52,20 @@ def items() -> Response:
 @blueprint.get(f"{CATALOG}/items/<int:catno>")
 def item(catno: int) -> Response:
     """One record. With a token, staff can read back the draft that they are writing."""
+    return _item(lambda viewer: catno)
+
+
+@blueprint.get(f"{CATALOG}/items/<identifier>")
+def item_by_uuid(identifier: str) -> Response:
+    return _item(lambda viewer: catno_of(identifier, viewer))
+
+
+def _item(number: Callable[[Viewer], int]) -> Response:
     check_parameters(["crs"])
     params.check_crs()
     user = token_user()
     viewer = Viewer(staff=user.is_staff) if user else PUBLIC
-    response = record_response(find_entry(db(), catno, viewer))
+    response = record_response(find_entry(db(), number(viewer), viewer))
     if user:
         response.headers["Cache-Control"] = "no-store"
     return response

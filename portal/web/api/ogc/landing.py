@@ -19,10 +19,8 @@ _CLASSES = {
     "ogcapi-features-1": ("core", "geojson", "oas30"),
     "ogcapi-features-3": ("queryables", "filter", "features-filter"),
     "ogcapi-features-4": ("create-replace-delete",),
-    "ogcapi-records-1": (
-        *("record-core", "record-collection", "record-core-query-parameters"),
-        *("record-api", "sorting", "json", "oas30"),
-    ),
+    # Not the classes that would change what requests mean: see `docs/api.md`.
+    "ogcapi-records-1": ("record-core", "sorting", "json", "oas30"),
     "cql2": (
         *("cql2-text", "cql2-json", "basic-cql2", "advanced-comparison-operators"),
         *("case-insensitive-comparison", "basic-spatial-functions"),

@@ -33,8 +33,11 @@ STANDARD: dict[str, tuple[str, Json]] = {
     "datetime": ("A time, or a period such as 1960/1969 or 1990-06-01/.. for an open end.", TEXT),
     "q": ("Words that must all occur. Commas separate alternatives.", _list()),
     "type": ("Any of these types.", _list()),
-    "ids": ("Any of these catalogue numbers.", _list()),
-    "externalIds": ("Any of these DOIs, ISBNs or ISSNs.", _list()),
+    "ids": ("Any of these catalogue numbers or UUIDs.", _list()),
+    "externalIds": (
+        "Any of these identifiers, as value, scheme:value or scheme: alone.",
+        _list(),
+    ),
     "filter": ("A CQL2 expression on the queryables.", TEXT),
     "filter-lang": ("How the filter is written.", _choice("cql2-text", "cql2-json")),
     "sortby": (f"Of {', '.join(SORTABLES)}; a minus sign turns the order round.", _list()),

@@ -1,5 +1,6 @@
 """The standard's parameters, read into the one query beside the portal's own."""
 
+import math
 import re
 from dataclasses import dataclass, replace
 from typing import Any
@@ -11,7 +12,7 @@ from portal.catalog.index.facet_table import FACETS
 from portal.core.errors import BadInputError
 from portal.search import parameters
 from portal.search.conditions import cql_json, cql_text, times
-from portal.search.conditions.comparisons import parse_catno
+from portal.search.conditions.external_ids import ExternalIds
 from portal.search.conditions.tree import FilterCondition, apply_filter
 from portal.search.keyset_paging import SORTABLES, SortKey
 from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, parse_integer, parse_query
@@ -57,9 +58,18 @@ def paging() -> Paging:
 
 
 def flat_bbox(text: str) -> str:
-    """A bbox without its heights, if it has them."""
-    numbers = text.split(",")
-    return ",".join(numbers[:2] + numbers[3:5]) if len(numbers) == 6 else text
+    """A bbox without its heights, and cut off at the poles, as a GIS zoomed far out needs."""
+    edges = text.split(",")
+    edges = edges[:2] + edges[3:5] if len(edges) == 6 else edges
+    try:
+        _, south, _, north = map(float, edges)
+    except ValueError:
+        return ",".join(edges)  # The search says what is wrong with it.
+    if -math.inf < south < -90 <= north:
+        edges[1] = "-90"
+    if south <= 90 < north < math.inf:
+        edges[3] = "90"
+    return ",".join(edges)
 
 
 def check_crs() -> None:
@@ -88,11 +98,9 @@ def record_query() -> Query:
     if len(choices := _choices(query.text)) > 1:
         query = _with(replace(query, text=""), ast.In(ast.Attribute("anytext"), choices, False))
     if ids := get_list("ids"):
-        catnos = [parse_catno(each, site_url()) for each in ids]
-        query = _with(query, ast.In(ast.Attribute("id"), catnos, False))
+        query = _with(query, ast.In(ast.Attribute("identifier"), ids, False))
     if ids := get_list("externalIds"):
-        tests = (ast.In(ast.Attribute(name), ids, False) for name in ("doi", "isbn", "issn"))
-        query = _with(query, ast.Or.from_items(*tests))
+        query = replace(query, conditions=(*query.conditions, ExternalIds(tuple(ids))))
     if span := period():
         interval = values.Interval(*(".." if end == times.EARLIEST else end for end in span))
         query = _with(query, ast.Function("t_intersects", [ast.Attribute("time"), interval]))
@@ -123,4 +131,4 @@ def _choices(text: str) -> list[str]:
 
 
 def _with(query: Query, tree: Any) -> Query:
-    return replace(query, conditions=(*query.conditions, FilterCondition(tree)))
+    return replace(query, conditions=(*query.conditions, FilterCondition(tree, site_url())))

@@ -11,6 +11,7 @@ from portal.formats.json_stream import Json
 from portal.web.context import site_url
 
 JSON = "application/json"
+CATALOG_JSON = "application/ogc-catalog+json"
 SCHEMA = "application/schema+json"
 OPENAPI = "application/vnd.oai.openapi+json;version=3.0"
 CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"

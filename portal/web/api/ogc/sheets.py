@@ -5,7 +5,6 @@ from urllib.parse import quote
 import shapely
 from flask import Response, request
 
-from portal.catalog.entries import no_such_entry
 from portal.formats.geojson_parts import geometry_of
 from portal.formats.json_stream import Json
 from portal.search.parameters import parse_query
@@ -40,8 +39,6 @@ def sheets(name: str) -> Response:
 
 @blueprint.get("/collections/<name>/items/<sheet_id>")
 def sheet(name: str, sheet_id: str) -> Response:
-    if name == "catalog":
-        raise no_such_entry(sheet_id)
     check_parameters(["crs"])
     params.check_crs()
     return json_response(_feature(grids().find(find_series(name).id, sheet_id)), GEOJSON)
