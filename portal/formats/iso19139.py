@@ -70,7 +70,7 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     record, address = entry.record, options.address(entry.catno)
     level = level_of(record.type)
     root = _builder.root("MD_Metadata")
-    _text(root, "fileIdentifier", address)
+    _text(root, "fileIdentifier", options.identifier(entry.catno))
     _code(root, "characterSet/MD_CharacterSetCode", "utf8")
     parents = (each.identifier for each in record.relations if each.kind == "member of")
     _text(root, "parentIdentifier", next(filter(None, parents), ""))

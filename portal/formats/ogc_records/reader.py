@@ -19,6 +19,7 @@ from portal.formats import (
 from portal.formats.identifiers import RECORD_ID, add_identifiers, identifier
 from portal.formats.json_stream import Json
 from portal.formats.links import DETAILS, doi_among, link
+from portal.formats.ogc_records import coded
 from portal.formats.ogc_records.mapping import LISTS, PROPERTIES, RELS
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Author, Field, Link, LinkKind, Record, Related, RelationKind, Role
@@ -94,11 +95,12 @@ def parse_record(feature: Json, place: str = "", original: str = "") -> ParsedRe
     # What Graticule wrote is complete, so nothing is guessed for it.
     catno = properties.get("catno")
     is_own = type(catno) is int and catno > 0
+    coded.read_stated(record, properties)
     _read_contacts(record, properties.get("contacts"), is_own)
     _read_lists(record, properties)
     key = line(feature.get("id"))
     if links := _objects(feature.get("links")):
-        skipped = (*_NAVIGATION, "alternate") if is_own else _NAVIGATION
+        skipped = (*_NAVIGATION, "alternate", "license") if is_own else _NAVIGATION
         record.links = tuple(_links(links, skipped, warnings.append))
         pages = (each.get("href") for each in links if is_own and each.get("rel") == "alternate")
         key = line(next(pages, key))

@@ -7,6 +7,7 @@ from pathlib import Path
 from portal.formats import dates, geojson_parts, json_stream, list_values
 from portal.formats.json_stream import Json
 from portal.formats.links import DETAILS
+from portal.formats.ogc_records import coded
 from portal.formats.ogc_records.mapping import LISTS, PROPERTIES, RELS
 from portal.formats.record import Author, Entry, Link, Record
 from portal.formats.writing import WriteOptions
@@ -24,8 +25,7 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
     for (name, field), value in zip(PROPERTIES.items(), _PUBLIC_VALUES(record), strict=True):
         if value != field.default:
             properties[name] = value if field.kind in (str, int, bool) else str(value)
-    if record.language:
-        properties["language"] = {"code": record.language}
+    properties |= coded.members(record)
     properties["created"] = dates.timestamp(entry.entered_at)
     properties["updated"] = dates.timestamp(entry.updated_at)
     properties["contacts"] = [_contact(author) for author in record.authors]
@@ -52,6 +52,7 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
             {"rel": "self", "href": own, "type": "application/geo+json"},
             {"rel": "alternate", "href": options.address(entry.catno), "type": "text/html"},
             {"rel": "collection", "href": collection, "type": "application/json"},
+            *coded.licence_links(record, options.address(entry.catno)),
             *map(_link, (*record.links, *options.file_links(entry))),
         ],
     }

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 import pytest
 
 from portal.exchange.harvesting import sources
-from portal.exchange.harvesting.protocols import csw, records
+from portal.exchange.harvesting.protocols import csw_paging, records
 from tests.support.catalog import Catalog
 from tests.support.databases import pointing_at
 
@@ -66,7 +66,7 @@ def test_an_update_and_a_withdrawal_are_followed(
     protocol, their_url, there, add_source, harvest, catalog, client, monkeypatch
 ):
     monkeypatch.setattr(records, "PAGE", 2)
-    monkeypatch.setattr(csw, "PAGE", 2)
+    monkeypatch.setattr(csw_paging, "PAGE", 2)
     with there() as theirs:
         isa = theirs.publish("Mount Isa", sheet="SF54-01", authors="Blake, D.H.", year=1987)
         attu = theirs.publish("Attu", bbox="172,51,-178,53")

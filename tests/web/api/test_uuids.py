@@ -1,4 +1,4 @@
-"""An entry's own UUID and its source's resolve alike in every protocol."""
+"""UUIDs in every protocol, and the identifiers and codes of OGC API records."""
 
 import uuid
 
@@ -11,6 +11,7 @@ from portal.catalog.models import MergeRow, OriginRow
 from portal.catalog.uuids import lookup
 from portal.catalog.uuids.models import UuidStemRow
 from portal.core.db.migrate import migrate
+from portal.formats.ogc_records import parse_record
 from portal.formats.record import Identifier
 from portal.web.api.csw.namespaces import ISO
 from tests.support.protocols import ITEMS
@@ -108,3 +109,21 @@ def test_external_ids_may_have_a_scheme(catalog, client, asked, titles):
     catalog.publish("Log", identifiers=own)
     features = client.get(ITEMS, query_string={"externalIds": asked}).json["features"]
     assert sorted(each["properties"]["title"] for each in features) == titles
+
+
+@pytest.mark.parametrize(
+    ("licence", "language", "codes"),
+    [("CC BY 4.0", "German; fre", ("CC-BY-4.0", "de")), ("Ask us", "Unknown", ("other", "und"))],
+)
+def test_a_record_has_the_standards_codes_and_loses_no_words(
+    catalog, client, licence, language, codes
+):
+    catalog.publish("Karte", licence=licence, language=language, doi="10.1000/a")
+    asked = {"filter": f"license = '{codes[0]}'"}
+    (feature,) = client.get(ITEMS, query_string=asked).json["features"]
+    said = feature["properties"]
+    assert (said["license"], said["language"]["code"]) == codes
+    assert said["externalIds"] == [{"scheme": "doi", "value": "10.1000/a"}]
+    assert any(each["rel"] == "license" for each in feature["links"]) == (codes[0] == "other")
+    read = parse_record(feature).record
+    assert (read.licence, read.language, read.links) == (licence, language, ())
