@@ -82,6 +82,15 @@ def shading(z: int, x: int, y: int) -> bytes:
     return file.getvalue()
 
 
+def covering(edges: tuple[float, float, float, float], z: int) -> list[tuple[int, int]]:
+    """The tiles between a west, south, east and north edge. East may pass 180°."""
+    west, south, east, north = edges
+    corners = np.floor(projected(np.array([(west, north), (east, south)])) * 2**z).astype(int)
+    (left, top), (right, bottom) = corners.tolist()
+    columns = sorted({x % 2**z for x in range(left, right + 1)})
+    return [(x, y) for x in columns for y in range(max(0, top), min(2**z, bottom + 1))]
+
+
 def _check(z: int, x: int, y: int, last_zoom: int) -> None:
     if not (0 <= z <= last_zoom and 0 <= x < 2**z and 0 <= y < 2**z):
         raise NoSuchTileError(f"{z}/{x}/{y}")

@@ -1,30 +1,32 @@
-"""A small map around a shape, as lines and labels for a page or a PDF to draw."""
+"""A small map around a shape, as an image and lines for a page or a PDF to draw."""
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import shapely
+from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
-from basemaps import outline
+from basemaps import painting
 from sheets.grids import Grids
 from sheets.sheet import Sheet
 from spatial.antimeridian import envelope, shift, unwrap
 from spatial.rectangle import Rectangle
 from spatial.shapes import AREAS, POINTS, dimension, members
 
-# Pixels: what is smaller becomes a dot; what is narrower gets no grid; a letter of a label.
-DOT, NARROWEST_SHEET, LETTER = 5, 30, 5.6
+# Pixels: what is smaller becomes a dot; what is narrower gets no grid.
+DOT, NARROWEST_SHEET = 5, 30
+# Kilometres in a degree of latitude, and the degrees past which no one scale holds for a view.
+DEGREE, ONE_SCALE = 111.2, 30
 GRATICULE_STEPS = (0.5, 1, 2, 5, 10, 20, 30, 60, 90)
 
 
-@dataclass(frozen=True, slots=True)
-class Label:
-    x: float
+class ScaleBar(NamedTuple):
+    left: float
+    right: float
     y: float
-    text: str
+    kilometres: int
 
 
 class Tick(NamedTuple):
@@ -38,6 +40,7 @@ class Trace(NamedTuple):
 
     points: list[list[float]]
     is_ring: bool
+    is_hole: bool = False
 
 
 class Picture:
@@ -58,7 +61,7 @@ class Picture:
             tall, self.height = 180, round(180 * self._up)
         self._west, self._north = x - wide / 2, min(90, max(y + tall / 2, tall - 90))
         self._east, self._south = self._west + wide, self._north - tall
-        # Wider than the picture, so that the edges of the cut are not taken for coast.
+        self.edges = (self._west, self._south, self._east, self._north)
         spare = tall / 20
         self.view = Rectangle.wrapped(
             self._west - spare,
@@ -66,16 +69,32 @@ class Picture:
             self._east + spare,
             min(90, self._north + spare),
         )
-        span = max(wide, tall)
-        self.level: outline.Level = "fine" if span < 3 else "medium" if span < 40 else "coarse"
 
-    @property
-    def land(self) -> str:
-        return self._path(outline.land(self.level, self.view), 0.5)
+    def ground(self, density: int = 2) -> Image.Image:
+        """The geography, without names."""
+        return painting.ground(self.edges, self.width, self.height, density)
 
-    @property
-    def borders(self) -> str:
-        return self._path(outline.borders(self.level, self.view), 0.5)
+    def pixels(self, rectangle: Rectangle) -> tuple[float, float]:
+        """Its width and height."""
+        return rectangle.width * self._across, rectangle.height * self._up
+
+    def scale_bar(self) -> ScaleBar | None:
+        """At the bottom right, above the degrees. None where the scale varies too much."""
+        squeeze = math.cos(math.radians((self._south + self._north) / 2))
+        if self._north - self._south > ONE_SCALE or abs(self._across / self._up - squeeze) > 0.03:
+            return None
+        pixels, right = self._up / DEGREE, self.width - 8
+        rounded = (first * 10**power for power in range(4, -1, -1) for first in (5, 2, 1))
+        length = next((each for each in rounded if each * pixels <= 90), 1)
+        return ScaleBar(round(right - length * pixels, 1), right, self.height - 22, length)
+
+    def margins(self) -> list[tuple[float, float, float, float]]:
+        """The boxes that the degrees and the scale bar take."""
+        boxes = [(x - 20, y - 15, x + 20, y) for x, y, _ in self.meridians()]
+        boxes += [(0, y - 5, 40, y + 5) for _, y, _ in self.parallels()]
+        if bar := self.scale_bar():
+            boxes.append((bar.left, bar.y - 13, bar.right, bar.y))
+        return boxes
 
     @property
     def areas(self) -> str:
@@ -105,16 +124,6 @@ class Picture:
     def grid(self, sheets: list[Sheet]) -> str:
         return "".join(self._path(sheet.geometry) for sheet in sheets)
 
-    def names(self, sheets: list[Sheet]) -> Iterator[Label]:
-        for sheet in sheets:
-            text = sheet.name or sheet.id
-            half = len(text) * LETTER / 2
-            for centre in self._copies(sheet.rectangle.centre):
-                x, y = shapely.get_coordinates(centre)[0].round(1)
-                fits = half * 2 < sheet.rectangle.width * self._across - 4
-                if fits and half < x < self.width - half and 10 < y < self.height - 20:
-                    yield Label(x, y, text)
-
     def sheets(self, grids: Grids, series: str | None) -> list[Sheet]:
         """Of that series or else the best one here: stored and named if it can be, then finest."""
         if self.view.width > 90:
@@ -140,7 +149,8 @@ class Picture:
     def spots(self, shape: BaseGeometry) -> list[list[float]]:
         """Its points, and whatever is too small to see, in pixels."""
         small = [m.centroid for m in members(shape) if self._size(m) < DOT]
-        return [shapely.get_coordinates(c)[0].tolist() for m in small for c in self._copies(m)]
+        copies = (copy for member in small for copy in self._copies(member))
+        return [shapely.get_coordinates(copy)[0].round(1).tolist() for copy in copies]
 
     def traces(self, shape: BaseGeometry, tolerance: float = 0.2) -> Iterator[Trace]:
         for member in members(shape):
@@ -148,8 +158,8 @@ class Picture:
                 continue
             for copy in self._copies(member):
                 simple, is_area = copy.simplify(tolerance), dimension(copy) == AREAS
-                for line in shapely.get_rings(simple) if is_area else [simple]:
-                    yield Trace(shapely.get_coordinates(line).tolist(), is_area)
+                for at, line in enumerate(shapely.get_rings(simple) if is_area else [simple]):
+                    yield Trace(shapely.get_coordinates(line).tolist(), is_area, at > 0)
 
     def _size(self, shape: BaseGeometry) -> float:
         west, south, east, north = shape.bounds
@@ -163,10 +173,10 @@ class Picture:
             if west + turn < self._east and east + turn > self._west:
                 yield shapely.transform(shift(shape, turn), lambda xy: (xy - origin) * scale)
 
-    def _path(self, shape: BaseGeometry, tolerance: float = 0.2) -> str:
+    def _path(self, shape: BaseGeometry) -> str:
         return "".join(
             "M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in points) + "z" * is_ring
-            for points, is_ring in self.traces(shape, tolerance)
+            for points, is_ring, _ in self.traces(shape)
         )
 
 

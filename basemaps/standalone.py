@@ -1,5 +1,7 @@
-"""A folium map in one file, with its libraries, coast and data inside, so that it opens offline."""
+"""A folium map in one file, with its libraries, geography and data inside, so that it opens offline."""
 
+import base64
+import gzip
 import html
 import re
 from collections.abc import Sequence
@@ -12,7 +14,7 @@ import orjson
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from basemaps import outline
+from basemaps import geography_tiles
 from spatial.antimeridian import enclose, envelope, shift, unwrap
 from spatial.rectangle import WORLD, Rectangle
 
@@ -20,6 +22,8 @@ _HERE = Path(__file__).parent
 # Shapes wider than this many degrees don't decide the first view, unless all are.
 _WIDE = 100
 _LEAST_VIEW = 0.5
+# The most tiles of geography that a page holds at each zoom.
+_TILES = 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,7 +54,7 @@ def page(
     legend: Legend | None = None,
     about: str = "",
 ) -> str:
-    """`script` and `style` are Leaflet's own."""
+    """`style` is Leaflet's. `script` is Leaflet too, and defines the portal's `Geography`."""
     import folium
 
     positions: dict[tuple[bytes, str], int] = {}
@@ -68,10 +72,9 @@ def page(
     data = {
         "items": rows,
         "shapes": [(_drawn(shape, middle), fill) for shape, fill in shapes],
-        "outlines": _outlines(view),
+        "geography": geography_tiles.settings() | {"tiles": _tiles(view)},
         "middle": middle,
         "legend": legend and (legend.title, list(legend.classes)),
-        "credit": outline.CREDIT,
         "about": about,
     }
 
@@ -134,15 +137,20 @@ def _drawn(shape: BaseGeometry, middle: float) -> orjson.Fragment:
     return orjson.Fragment(shapely.to_geojson(rounded))
 
 
-def _outlines(view: Rectangle) -> list[dict[str, object]]:
-    """The coarse world, and over it a finer piece around the view."""
-    found: list[dict[str, object]] = [{"features": orjson.Fragment(outline.geojson("coarse"))}]
-    if (level := outline.level_for(view)) != "coarse":
-        around = _grown(view, max(view.width, view.height, 2))
-        found.append(
-            {
-                "features": orjson.Fragment(outline.geojson(level, around)),
-                "bounds": [(around.south, around.west), (around.north, around.unwrapped_east)],
-            }
-        )
-    return found
+def _tiles(view: Rectangle) -> dict[str, str]:
+    """The coarse world and ever finer tiles around the view, gzipped and in base 64."""
+    files = {}
+    for z in range(geography_tiles.LAST_VECTOR_ZOOM + 1):
+        # A window shows more than the view, by up to a tile.
+        around = _grown(view, 180 / 2**z) if z > 1 else WORLD
+        edges = (around.west, around.south, around.unwrapped_east, around.north)
+        if len(numbers := geography_tiles.covering(edges, z)) > _TILES:
+            break
+        for x, y in numbers:
+            files[f"{z}/{x}/{y}.json"] = geography_tiles.vectors(z, x, y)
+            if z <= geography_tiles.LAST_RELIEF_ZOOM:
+                files[f"{z}/{x}/{y}.webp"] = geography_tiles.shading(z, x, y)
+    return {
+        name: base64.b64encode(gzip.compress(data, 6, mtime=0)).decode()
+        for name, data in files.items()
+    }

@@ -13,32 +13,18 @@ function show(map) {
   const link = (item, text) =>
     /^https?:/.test(item.url) ? element("a", { href: item.url }, text) : element("span", {}, text);
 
-  // The land has a canvas of its own, so that pointing at a footprint does not draw it again.
-  map.createPane("land").style.zIndex = 300;
-  const ground = { renderer: L.canvas({ pane: "land" }), interactive: false };
-  for (const { features, bounds } of data.outlines) {
-    for (const turn of [-360, 0, 360]) {
-      const sea = { ...ground, stroke: false, fillColor: "#cfe0ea", fillOpacity: 1 };
-      if (bounds) L.rectangle(bounds.map(([y, x]) => [y, x + turn]), sea).addTo(map);
-    }
-    for (const turn of [-360, 0, 360]) {
-      L.geoJSON(features, {
-        ...ground,
-        coordsToLatLng: ([x, y]) => L.latLng(y, x + turn),
-        style: ({ properties }) => ({
-          stroke: properties.kind === "border",
-          color: "#b9b4a6", weight: 1, fillColor: "#fbf9f2", fillOpacity: 1,
-        }),
-      }).addTo(map);
-    }
-  }
+  const { tiles } = data.geography;
+  const unpacked = async (file) => {
+    const bytes = Uint8Array.from(atob(tiles[file]), (letter) => letter.charCodeAt(0));
+    return new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("gzip")));
+  };
   map.setMinZoom(1).setMaxZoom(16);
-  map.attributionControl.addAttribution(element("span", {}, data.credit).innerHTML);
+  new Geography(map, data.geography, unpacked, (file) => file in tiles);
 
   let found = items;
   const layers = data.shapes.map(([geometry, fill], shape) => {
     const style = fill
-      ? { color: "#fff", weight: 0.6, fillColor: fill, fillOpacity: 0.85 }
+      ? { color: "#fff", weight: 0.6, fillColor: fill, fillOpacity: 0.65 }
       : { color: "#15527f", weight: 1, opacity: 0.6, fillOpacity: Math.min(0.1, 0.6 / data.shapes.length) };
     const dot = (_, at) => L.circleMarker(at, { radius: 4 });
     const layer = L.geoJSON(geometry, { style, pointToLayer: dot });

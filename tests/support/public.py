@@ -8,7 +8,7 @@ import pytest
 from werkzeug.routing.converters import AnyConverter, NumberConverter
 
 # Files that are the same for every catalogue.
-FIXED = ("static", "geography.tile", "geography.layer_tile")
+FIXED = ("static", "geography.tile", "geography.ground", "geography.layer_tile")
 CSW = "service=CSW&version=2.0.2&elementSetName=full&request="
 # What a route needs before it says anything about entries. Others get the searches alone.
 ASKED = {

@@ -1,5 +1,6 @@
 """An export as one page with a map, which opens without a network."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,10 @@ from portal.core.text.words import plain
 from portal.exchange.exporting.batch import Batch, Layer
 from portal.exchange.exporting.shading import SHADINGS, Shading
 
-LEAFLET = Path(__file__).parents[2] / "static" / "vendor" / "leaflet"
+STATIC = Path(__file__).parents[2] / "static"
+LEAFLET = STATIC / "vendor" / "leaflet"
+# The modules that paint the geography, each after those that it imports.
+PAINTER = ("world", "canvas", "geography-tiles", "label-space", "label-pen", "labels", "geography")
 
 
 def write(batches: Iterable[Batch], path: Path, layer: Layer) -> None:
@@ -23,12 +27,19 @@ def write(batches: Iterable[Batch], path: Path, layer: Layer) -> None:
     page = standalone.page(
         items,
         title=layer.title,
-        script=(LEAFLET / "leaflet.js").read_text(encoding="utf-8"),
+        script=(LEAFLET / "leaflet.js").read_text(encoding="utf-8") + _painter(),
         style=(LEAFLET / "leaflet.css").read_text(encoding="utf-8"),
         legend=standalone.Legend(shading.title, shading.legend) if shading else None,
         about=layer.about,
     )
     path.write_text(page, encoding="utf-8")
+
+
+def _painter() -> str:
+    """As one script, since a page that is opened from a file can import nothing."""
+    modules = ((STATIC / f"js/map/{name}.js").read_text(encoding="utf-8") for name in PAINTER)
+    joined = re.sub(r"(?m)^import .*$|^export ", "", "\n".join(modules))
+    return f"\nconst Geography = (() => {{\n{joined}\nreturn Geography;\n}})();"
 
 
 def _entry(row: dict[str, Any], shape: Any) -> standalone.Item:

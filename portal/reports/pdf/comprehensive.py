@@ -8,7 +8,6 @@ from PIL import Image as Pillow
 from reportlab.platypus import CondPageBreak, Flowable, Image
 from sqlalchemy.orm import Session
 
-from basemaps import outline
 from phrases import gettext as _
 from phrases import grouped, ngettext
 from portal.catalog import notation
@@ -53,7 +52,6 @@ def search_report(db: Session, query: Query, viewer: Viewer, options: WriteOptio
         legend = joined(
             _("The footprints of %(some)s entries", some=len(shapes)),
             searched and _("Dashed: the area searched"),
-            _("Coast and borders: %(credit)s", credit=outline.CREDIT),
         )
         overview = LocatorMap(shapes, options.grids, (layout.WIDTH, 250), searched)
         story += [layout.gap(8), overview, layout.gap(4), layout.text(legend, layout.SMALL)]

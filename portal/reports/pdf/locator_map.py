@@ -1,15 +1,17 @@
-"""A locator map, drawn as lines so that it prints sharply."""
+"""A locator map: footprints, sheets and names over an image of the geography."""
 
 import hashlib
+import io
 import math
 from collections.abc import Iterable, Sequence
 
 import shapely
 from reportlab.lib.colors import Color, HexColor
+from reportlab.lib.utils import ImageReader
 from reportlab.platypus import Flowable
 from shapely.geometry.base import BaseGeometry
 
-from basemaps import outline
+from basemaps import geography, lettering, style
 from basemaps.picture import Picture, Trace
 from portal.catalog.notation import latitude, longitude
 from portal.reports.pdf import layout
@@ -19,16 +21,21 @@ from spatial.antimeridian import enclose, envelope
 from spatial.rectangle import Rectangle
 from spatial.shapes import AREAS, dimension
 
-SEA, LAND, COAST = map(HexColor, ("#d9e7ee", "#faf8f2", "#8fa9b3"))
 SHADE = HexColor("#e39a3b47", hasAlpha=True)
 # Degrees of latitude: the closest view, and the view of the inset.
 CLOSEST, INSET_SPAN = 1.5, 48
-# Degrees of longitude past which borders are only clutter.
-WORLD_WIDE = 200
+# Degrees of longitude past which the whole world is shown.
+WORLD_WIDE = 150
 # The size of a picture's pixel, in points.
 PIXEL = 0.66
 
-_NAME = layout.style(6.2, colour=layout.BRAND, alignment=1)
+_INKS = {
+    "sheet": layout.PRIMARY,
+    "town": HexColor(style.LETTERING["town2"].colour),
+    "area": HexColor(style.LETTERING["country"].colour),
+    "water": HexColor(style.LETTERING["sea"].colour),
+}
+_NAMES = {kind: layout.style(6.2, colour=ink, alignment=1) for kind, ink in _INKS.items()}
 
 
 class LocatorMap(Flowable):
@@ -56,7 +63,7 @@ class LocatorMap(Flowable):
         canvas.saveState()
         self._ground(picture, 0, self.height)
         grid = (trace for sheet in sheets for trace in picture.traces(sheet.geometry))
-        self._paint(grid, HexColor("#b4ccd2"), 0.5)
+        self._paint(grid, HexColor("#8fb0b8"), 0.5)
         self._footprints(picture, self._shapes)
         if self._searched:
             canvas.setDash(5, 3)
@@ -65,12 +72,15 @@ class LocatorMap(Flowable):
         canvas.restoreState()
         # Where only the shortest names fit, they would look like a choice of sheets.
         is_roomy = sheets and sheets[0].rectangle.width > picture.view.width * 44 / picture.width
-        for label in picture.names(sheets if is_roomy else []):
-            is_hidden = inset and label.x > picture.width - 112 and label.y < 70
-            if not is_hidden and label.x > 50:
-                name = layout.text(label.text, _NAME)
-                name.wrap(120, 20)
-                name.drawOn(canvas, label.x * PIXEL - 60, self.height - label.y * PIXEL - 4)
+        taken = picture.margins() + [(picture.width - 80, 0, picture.width, 62)] * bool(inset)
+        for label in lettering.labels(picture, sheets if is_roomy else [], taken):
+            name = layout.text(label.text, _NAMES[label.kind])
+            name.wrap(200, 20)
+            name.drawOn(canvas, label.x * PIXEL - 100, self.height - label.y * PIXEL - 4.6)
+            if label.dot:
+                x, y = label.dot
+                canvas.setFillColor(_INKS["town"])
+                canvas.circle(x * PIXEL, self.height - y * PIXEL, 1.1, stroke=0, fill=1)
         self._degrees()
         if inset:
             canvas.saveState()
@@ -79,6 +89,9 @@ class LocatorMap(Flowable):
             self._border(inset.width, inset.height, 1.5)
             canvas.restoreState()
         self._border(self.width, self.height, 0.5)
+        canvas.setFont(REGULAR, 4.5)
+        canvas.setFillColor(layout.QUIET)
+        canvas.drawRightString(self.width, -5.5, geography.CREDIT)
 
     def _ground(self, picture: Picture, left: float, top: float) -> None:
         """Leaves the canvas in the picture's pixels, and clipped to it."""
@@ -88,20 +101,15 @@ class LocatorMap(Flowable):
         canvas.setLineJoin(1)
         edge = canvas.beginPath()
         edge.rect(0, 0, picture.width, picture.height)
-        canvas.setFillColor(SEA)
-        canvas.clipPath(edge, stroke=0, fill=1)
-        # Many entries share a view, whose coast is then worked out and stored only once.
+        canvas.clipPath(edge, stroke=0)
+        # Many entries share a view, whose ground is then painted and stored only once.
         name = "ground" + hashlib.sha256(f"{picture.view}{picture.width}".encode()).hexdigest()[:16]
         if not canvas.hasForm(name):
             canvas.beginForm(name, 0, 0, picture.width, picture.height)
-            canvas.setLineJoin(1)
-            land = list(picture.traces(outline.land(picture.level, picture.view), 0.6))
-            # The fill covers the inner half of the coast, and so the seam along 180°.
-            self._paint(land, COAST, 1.3)
-            self._paint(land, None, 0, LAND)
-            if picture.view.width < WORLD_WIDE:
-                borders = outline.borders(picture.level, picture.view)
-                self._paint(picture.traces(borders, 0.6), COAST, 0.6)
+            file = io.BytesIO()
+            picture.ground().save(file, "JPEG", quality=80, subsampling=0)
+            canvas.transform(1, 0, 0, -1, 0, picture.height)
+            canvas.drawImage(ImageReader(file), 0, 0, picture.width, picture.height)
             canvas.endForm()
         canvas.doForm(name)
 
@@ -128,7 +136,7 @@ class LocatorMap(Flowable):
         steps = [
             " l ".join(f"{x:.1f} {y:.1f}" for x, y in points).replace(" l ", " m ", 1)
             + (" l h" if is_ring else " l")
-            for points, is_ring in traces
+            for points, is_ring, _ in traces
             if len(points) > 1
         ]
         if not steps:
@@ -152,6 +160,11 @@ class LocatorMap(Flowable):
         for _, y, degrees in self.picture.parallels():
             canvas.line(0, height := self.height - y * PIXEL, 3, height)
             canvas.drawString(4.5, height - 2, latitude(degrees))
+        if bar := self.picture.scale_bar():
+            left, right, y = bar.left * PIXEL, bar.right * PIXEL, self.height - bar.y * PIXEL
+            canvas.setStrokeColor(layout.QUIET)
+            canvas.lines([(left, y + 3, left, y), (left, y, right, y), (right, y, right, y + 3)])
+            canvas.drawCentredString((left + right) / 2, y + 2.5, f"{bar.kilometres} km")
 
     def _border(self, width: float, height: float, thickness: float) -> None:
         self.canv.setStrokeColor(layout.EDGE)
@@ -161,7 +174,7 @@ class LocatorMap(Flowable):
 
 def _to_show(around: Rectangle) -> Rectangle:
     """Wide views are rounded outwards, so that similar footprints share one."""
-    if around.width > WORLD_WIDE * 0.75 and around.west < around.east:
+    if around.width > WORLD_WIDE and around.west < around.east:
         return Rectangle(-180, -90, 180, 90)
     if max(around.width, around.height) < 20 or around.width > 340:
         return around

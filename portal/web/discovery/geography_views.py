@@ -1,17 +1,22 @@
 """What lies under every map: tiles of the built-in geography, and the survey's own layers."""
 
 import gzip
+import io
 from dataclasses import asdict, replace
 from typing import Any
 
 from flask import Blueprint, Flask, Response, abort, request, url_for
 
-from basemaps import geography_tiles
+from basemaps import geography_tiles, painting
 from basemaps.layers import Layer, configured_layers
+from basemaps.picture import Picture
 from config import settings
 from phrases import gettext as _
 from portal.web.common.assets import cache_forever
 from portal.web.middleware import security_headers
+
+# Pixels: the largest ground of a picture, and the widest that is painted twice as fine.
+LARGEST_GROUND, FINE_GROUND = 800, 400
 
 # Not among the public reads: tiles need no database, and one view asks for twenty at once.
 blueprint = Blueprint("geography", __name__, url_prefix="/map")
@@ -21,6 +26,14 @@ def init_app(app: Flask) -> None:
     for origin in dict.fromkeys(layer.origin for layer in _layers() if layer.url):
         security_headers.allow(app, "img-src", origin)
     app.add_template_global(geography_settings)
+    app.add_template_global(ground_url)
+
+
+def ground_url(picture: Picture) -> str:
+    """The address of the geography under a picture."""
+    edges = ",".join(f"{edge:.4f}" for edge in picture.edges)
+    size: dict[str, Any] = {"width": picture.width, "height": picture.height}
+    return url_for("geography.ground", version=geography_tiles.version(), edges=edges, **size)
 
 
 def geography_settings() -> dict[str, Any]:
@@ -56,6 +69,22 @@ def tile(version: str, z: int, x: int, y: int, kind: str) -> Response:
             response = Response(geography_tiles.shading(z, x, y), mimetype="image/webp")
     except geography_tiles.NoSuchTileError:
         abort(404)
+    return cache_forever(response) if version == geography_tiles.version() else response
+
+
+@blueprint.get("/geography/<version>/<edges>/<int:width>/<int:height>/ground.webp")
+def ground(version: str, edges: str, width: int, height: int) -> Response:
+    try:
+        west, south, east, north = map(float, edges.split(","))
+    except ValueError:
+        abort(404)
+    is_view = abs(west) <= 540 and 0.01 < east - west < 361 and -91 < south < north - 0.01 < 91
+    if not is_view or not all(0 < side <= LARGEST_GROUND for side in (width, height)):
+        abort(404)
+    file, density = io.BytesIO(), 2 if max(width, height) <= FINE_GROUND else 1
+    image = painting.ground((west, south, east, north), width, height, density)
+    image.save(file, "WEBP", quality=85, method=1)
+    response = Response(file.getvalue(), mimetype="image/webp")
     return cache_forever(response) if version == geography_tiles.version() else response
 
 

@@ -80,7 +80,7 @@ export function labelCells(context, frame, space, cells, { broad = false } = {})
   const typical = all.map(({ width }) => width).sort((a, b) => a - b)[all.length >> 1] ?? 0;
   if (typical < (all[0]?.cell.name ? LABELLED : LABELLED * 0.7)) return false;
   const size = broad ? 11 : Math.max(9, Math.min(13, typical / 8.5));
-  Object.assign(context, { textAlign: "center", textBaseline: "middle", letterSpacing: "0px", fillStyle: colour("--primary") });
+  Object.assign(context, { textAlign: "center", textBaseline: "middle", letterSpacing: "0px", fillStyle: colour("--primary"), strokeStyle: "rgb(250 249 244 / 55%)", lineWidth: 2.5 });
   for (const { cell, x, y, width, height } of all.map((placed) => onScreen(placed, frame))) {
     context.font = `${broad ? 600 : 560} ${size}px Inter, sans-serif`;
     const text = cell.name || cell.number;
@@ -99,11 +99,13 @@ export function labelCells(context, frame, space, cells, { broad = false } = {})
     if (broad) drawPlate(context, box.x, middle, context.measureText(lines[0]).width);
     context.globalAlpha = 0.92;
     for (const line of lines) {
+      context.strokeText(line, box.x, middle, box.width);
       context.fillText(line, box.x, middle, box.width);
       middle += size * 1.2;
     }
     context.font = `${size - 2}px Inter, sans-serif`;
     context.globalAlpha = 0.8;
+    context.strokeText(id, box.x, middle, box.width);
     context.fillText(id, box.x, middle, box.width);
   }
   return true;

@@ -28,16 +28,19 @@ export class TileCache {
   #loading = new Map();
   #timer = 0;
   #load;
+  #has;
   #lastZoom;
   #arrived;
 
   /**
    * @param {(key: string, signal: AbortSignal) => Promise<T>} load Gets a key such as "3/7/4".
+   * @param {(key: string) => boolean} has
    * @param {number} lastZoom
    * @param {() => void} arrived
    */
-  constructor(load, lastZoom, arrived) {
+  constructor(load, has, lastZoom, arrived) {
     this.#load = load;
+    this.#has = has;
     this.#lastZoom = lastZoom;
     this.#arrived = arrived;
   }
@@ -63,7 +66,8 @@ export class TileCache {
     for (let row = firstRow; row < count && top + row * size < frame.y(south); row++) {
       for (let column = Math.floor((frame.x(west) - left) / size); left + column * size < frame.x(east); column++) {
         const x = ((column % count) + count) % count;
-        wanted.add(`${z}/${x}/${row}`);
+        const keys = Array.from({ length: z + 1 }, (_, up) => `${z - up}/${x >> up}/${row >> up}`);
+        wanted.add(keys.find(this.#has) ?? keys[z]);
         const found = this.#nearest({ x: left + column * size, y: top + row * size, size }, z, x, row);
         if (found) placed.push(found);
       }

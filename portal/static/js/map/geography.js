@@ -38,14 +38,15 @@ export class Geography {
    * @param {L.Map} map
    * @param {GeographySettings} settings
    * @param {(file: string, signal: AbortSignal) => Promise<Response>} get Gets "3/7/4.json" or "3/7/4.webp".
+   * @param {(file: string) => boolean} [has] Whether it can. A wider tile stands in for one that is not there.
    */
-  constructor(map, settings, get) {
+  constructor(map, settings, get, has = () => true) {
     this.#map = map;
     this.#settings = settings;
     const arrived = () => map.fire("geography");
     const { lastZooms } = settings;
-    this.#vectors = new TileCache(async (key, signal) => decodeTile(await (await get(`${key}.json`, signal)).json()), lastZooms.vectors, arrived);
-    this.#relief = new TileCache(async (key, signal) => createImageBitmap(await (await get(`${key}.webp`, signal)).blob()), lastZooms.relief, arrived);
+    this.#vectors = new TileCache(async (key, signal) => decodeTile(await (await get(`${key}.json`, signal)).json()), (key) => has(`${key}.json`), lastZooms.vectors, arrived);
+    this.#relief = new TileCache(async (key, signal) => createImageBitmap(await (await get(`${key}.webp`, signal)).blob()), (key) => has(`${key}.webp`), lastZooms.relief, arrived);
     this.#repaint = paintedLayer(map, "geography", 150, this.#paint.bind(this));
     this.labels = new Labels(map, settings, (frame) => this.#vectors.covering(frame));
     map.getContainer().style.background = settings.sea;

@@ -128,8 +128,7 @@ export class Pen {
       const [left, far] = [Math.min(x - radius, at.x - width / 2), Math.max(x + radius, at.x + width / 2)];
       const [top, bottom] = [Math.min(y - radius, at.y - size / 2), Math.max(y + radius, at.y + size / 2)];
       const box = { x: (left + far) / 2, y: (top + bottom) / 2, width: far - left, height: bottom - top };
-      const isCut = this.#shows(x, y) && !(this.#shows(left, top) && this.#shows(far, bottom));
-      if (isCut || !this.#space.take(box, text, "town", margin)) continue;
+      if (!this.#space.take(box, text, "town", margin)) continue;
       this.#write([text], at);
       context.beginPath();
       context.arc(x, y, radius, 0, 2 * Math.PI);

@@ -9,6 +9,20 @@ export class LabelSpace {
   #squares = new Map();
   /** What has been placed. @type {(Box & {text: string, kind: string})[]} */
   labels = [];
+  #view;
+
+  /** @param {number[]} view Left, top, right and bottom. No label is cut by these edges. */
+  constructor(view) {
+    this.#view = view;
+  }
+
+  /**
+   * Keep labels from under something that floats on the map.
+   * @param {number[]} edges
+   */
+  reserve(edges) {
+    for (const square of this.#under(edges)) square.push(edges);
+  }
 
   /**
    * Take the room for a label, if it is free.
@@ -19,8 +33,9 @@ export class LabelSpace {
    */
   take(box, text, kind, margin = 1) {
     const pieces = uprightPieces(box);
+    if (this.#isCut(pieces)) return false;
     if (!pieces.every(([left, top, right, bottom]) => this.#isFree([left - margin, top - margin, right + margin, bottom + margin]))) return false;
-    for (const piece of pieces) for (const square of this.#under(piece)) square.push(piece);
+    for (const piece of pieces) this.reserve(piece);
     this.labels.push({ ...box, text, kind });
     return true;
   }
@@ -28,6 +43,13 @@ export class LabelSpace {
   /** @param {Box} box */
   isFree(box) {
     return uprightPieces(box).every((piece) => this.#isFree(piece));
+  }
+
+  /** @param {number[][]} pieces */
+  #isCut(pieces) {
+    const [left, top, right, bottom] = this.#view;
+    const shows = pieces.some((piece) => piece[2] > left && piece[0] < right && piece[3] > top && piece[1] < bottom);
+    return shows && pieces.some((piece) => piece[0] < left || piece[2] > right || piece[1] < top || piece[3] > bottom);
   }
 
   /** @param {number[]} edges */

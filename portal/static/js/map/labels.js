@@ -17,6 +17,8 @@ import { LabelSpace } from "./label-space.js";
 /** @type {Record<string, number>} */
 const HEAD_START = { ocean: 3, country: 2.5, state: 0.4, range: 0.6, sea: 0.3, region: -0.6, island: -0.3 };
 
+const FLOATING = ".map-control, .leaflet-control:not(.map-position), .locator-inset";
+
 export class Labels {
   /** @type {Letterer[]} */
   #others = [];
@@ -60,11 +62,20 @@ export class Labels {
    */
   #paint(context, frame) {
     const { extent, lettering } = this.#settings;
-    const [space, zoom] = [new LabelSpace(), zoomOf(frame)];
+    const zoom = zoomOf(frame);
     const tiles = this.#showsPlaces ? this.#tilesIn(frame) : [];
     const seen = this.#map.getBounds();
-    const view = L.bounds([frame.x(seen.getWest()), frame.y(seen.getNorth())], [frame.x(seen.getEast()), frame.y(seen.getSouth())]);
-    const pen = new Pen(context, space, lettering, view);
+    const [left, top, right, bottom] = [frame.x(seen.getWest()), frame.y(seen.getNorth()), frame.x(seen.getEast()), frame.y(seen.getSouth())];
+    const space = new LabelSpace([left, top, right, bottom]);
+    const element = this.#map.getContainer();
+    // The view's top may lie past the world's, where the frame ends.
+    const { x, y } = element.getBoundingClientRect();
+    const down = frame.y(0) - this.#map.latLngToContainerPoint([0, 0]).y - y;
+    for (const control of element.parentElement?.querySelectorAll(FLOATING) ?? []) {
+      const box = control.getBoundingClientRect();
+      if (box.width) space.reserve([box.left - x + left, box.top + down, box.right - x + left, box.bottom + down]);
+    }
+    const pen = new Pen(context, space, lettering, L.bounds([left, top], [right, bottom]));
     const places = placesOn(tiles, extent);
     /** @param {Place} place */
     const isChief = ({ kind, rank }) => ["town", "country"].includes(kind) && rank <= Math.floor(zoom) - 1;
