@@ -1,4 +1,4 @@
-"""A folium map in one file, with its libraries, geography and data inside, so that it opens offline."""
+"""A folium map in one file, with its libraries, geography and data inside: it opens offline."""
 
 import base64
 import gzip
