@@ -21,7 +21,7 @@ _AREAS = {"country": "area", "state": "area", "ocean": "water", "sea": "water"}
 
 @dataclass(frozen=True, slots=True)
 class Label:
-    """`x` and `y` are the middle of its text."""
+    """`y` is the middle of its text, and `x` its start, middle or end, as the `anchor` says."""
 
     kind: str  # sheet, town, area or water
     text: str
@@ -29,11 +29,13 @@ class Label:
     y: float
     # Where a town lies.
     dot: tuple[float, float] | None = None
+    anchor: str = "middle"
 
     @property
     def box(self) -> Box:
         half = half_width(self.text)
-        xs = [self.x - half, self.x + half, *(self.dot or ())[:1]]
+        middle = self.x + {"start": half, "middle": 0, "end": -half}[self.anchor]
+        xs = [middle - half, middle + half, *(self.dot or ())[:1]]
         ys = [self.y - SIZE / 2, self.y + SIZE / 2, *(self.dot or ())[1:]]
         return min(xs), min(ys), max(xs), max(ys)
 
@@ -77,11 +79,10 @@ def _places(picture: Picture, german: bool) -> list[list[Label]]:
     found = []
     # A small picture has few places of its own zoom.
     for name in geography.names(painting.frame_of(picture.edges, *size, zoom + 1)):
-        text, x, y = name.names[-german], round(name.x, 1), round(name.y, 1)
+        text, x, y = name.names[-german], round(name.x), round(name.y)
         if name.kind == "town":
-            beside = half_width(text) * 0.94 + 4
-            spots = ((x + beside, y), (x - beside, y), (x, y - 9), (x, y + 9))
-            found.append([Label("town", text, round(a, 1), round(b, 1), (x, y)) for a, b in spots])
+            spots = ((4, 0, "start"), (-4, 0, "end"), (0, -9, "middle"), (0, 9, "middle"))
+            found.append([Label("town", text, x + a, y + b, (x, y), side) for a, b, side in spots])
         elif (kind := _AREAS.get(name.kind)) and name.first_zoom <= max(1, zoom + 0.5):
             found.append([Label(kind, text.upper() if kind == "area" else text, x, y)])
     return found

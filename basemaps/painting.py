@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+import shapely
 from PIL import Image, ImageColor, ImageDraw
 
 from basemaps import geography, relief, style
@@ -53,6 +54,15 @@ def ground(edges: Edges, width: int, height: int, density: int = 2) -> Image.Ima
         if not paint.on_land:
             _paint(image, lines.get(paint.kind, []), paint, pixel)
     return image.reduce(OVERSIZE)
+
+
+def coast(edges: Edges, width: int, height: int) -> list[Floats]:
+    """The rings around the land, in pixels, to draw over what hides the ground."""
+    frame = frame_of(edges, width, height, zoom_of(edges, width, height))
+    pieces = [shapely.Polygon(ring.points) for ring in geography.lines(frame, 0.4).get("land", ())]
+    land = shapely.union_all(shapely.buffer(shapely.make_valid(pieces), 0.05, quad_segs=1))
+    rings = shapely.get_rings(shapely.get_parts(land.simplify(0.2, preserve_topology=False)))
+    return [shapely.get_coordinates(ring) for ring in rings]
 
 
 def _relief(edges: Edges, width: int, height: int, zoom: float) -> Image.Image:

@@ -1,7 +1,7 @@
 """A small map around a shape, as an image and lines for a page or a PDF to draw."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import shapely
@@ -97,6 +97,11 @@ class Picture:
         return boxes
 
     @property
+    def coast(self) -> str:
+        rings = painting.coast(self.edges, self.width, self.height)
+        return _written(Trace(ring.tolist(), True) for ring in rings)
+
+    @property
     def areas(self) -> str:
         return "".join(self._path(m) for m in self.parts(self._shape) if dimension(m) == AREAS)
 
@@ -174,10 +179,15 @@ class Picture:
                 yield shapely.transform(shift(shape, turn), lambda xy: (xy - origin) * scale)
 
     def _path(self, shape: BaseGeometry) -> str:
-        return "".join(
-            "M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in points) + "z" * is_ring
-            for points, is_ring, _ in self.traces(shape)
-        )
+        return _written(self.traces(shape))
+
+
+def _written(traces: Iterable[Trace]) -> str:
+    """As the path of an SVG."""
+    return "".join(
+        "M" + " ".join(f"{x:.1f} {y:.1f}" for x, y in points) + "z" * is_ring
+        for points, is_ring, _ in traces
+    )
 
 
 def _steps(first: float, last: float) -> list[float]:

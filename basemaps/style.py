@@ -6,7 +6,7 @@ import numpy as np
 
 from basemaps.store import LAND
 
-SEA, SHORE, RIVER = "#d3e4ee", "#93b4c7", "#8fb8d3"
+SEA, SHORE, RIVER = "#d3e4ee", "#88abc0", "#8fb8d3"
 # The relief has a pixel to about 4 km, so it fades as the map closes in: zooms, and opacities.
 RELIEF_FADE = ((7, 9, 12), (1, 0.72, 0))
 # Lines widen with the zoom: zooms, and what the widths are multiplied by.
@@ -40,7 +40,7 @@ class Lettering:
     spacing: float = 0
 
 
-COAST = Paint("land", SHORE, 1.7, LAND)
+COAST = Paint("land", SHORE, 2.1, LAND)
 # From the bottom up, over the land and its relief.
 PAINTS = (
     Paint("ice", fill="#f8fcff", opacity=0.5, on_land=True),

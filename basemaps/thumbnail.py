@@ -3,12 +3,14 @@
 from PIL import Image, ImageColor, ImageDraw
 from shapely.geometry.base import BaseGeometry
 
+from basemaps import style
 from basemaps.painting import OVERSIZE
 from basemaps.picture import Picture
 
 # Degrees of latitude in the closest view.
 CLOSEST = 1.5
-_SHADE = 56
+# The opacity of its fill, out of 255.
+_SHADE = 30
 
 
 def thumbnail(
@@ -30,6 +32,6 @@ def thumbnail(
         pen.circle((x * scale, y * scale), 3 * scale, 255)
     image.paste(ImageColor.getrgb(colour), mask=ink.reduce(OVERSIZE))
     # The whole world is lower than most pictures.
-    whole = Image.new("RGB", (width * density, height * density), image.getpixel((0, 0)))
+    whole = Image.new("RGB", (width * density, height * density), style.SEA)
     whole.paste(image, (0, (whole.height - image.height) // 2))
     return whole

@@ -21,7 +21,7 @@ from spatial.antimeridian import enclose, envelope
 from spatial.rectangle import Rectangle
 from spatial.shapes import AREAS, dimension
 
-SHADE = HexColor("#e39a3b47", hasAlpha=True)
+SHADE = HexColor("#e39a3b2e", hasAlpha=True)
 # Degrees of latitude: the closest view, and the view of the inset.
 CLOSEST, INSET_SPAN = 1.5, 48
 # Degrees of longitude past which the whole world is shown.
@@ -35,7 +35,8 @@ _INKS = {
     "area": HexColor(style.LETTERING["country"].colour),
     "water": HexColor(style.LETTERING["sea"].colour),
 }
-_NAMES = {kind: layout.style(6.2, colour=ink, alignment=1) for kind, ink in _INKS.items()}
+# ReportLab's alignments.
+_ANCHORS = {"start": 0, "middle": 1, "end": 2}
 
 
 class LocatorMap(Flowable):
@@ -74,9 +75,11 @@ class LocatorMap(Flowable):
         is_roomy = sheets and sheets[0].rectangle.width > picture.view.width * 44 / picture.width
         taken = picture.margins() + [(picture.width - 80, 0, picture.width, 62)] * bool(inset)
         for label in lettering.labels(picture, sheets if is_roomy else [], taken):
-            name = layout.text(label.text, _NAMES[label.kind])
+            side = _ANCHORS[label.anchor]
+            look = layout.style(6.2, colour=_INKS[label.kind], alignment=side)
+            name = layout.text(label.text, look)
             name.wrap(200, 20)
-            name.drawOn(canvas, label.x * PIXEL - 100, self.height - label.y * PIXEL - 4.6)
+            name.drawOn(canvas, label.x * PIXEL - 100 * side, self.height - label.y * PIXEL - 4.6)
             if label.dot:
                 x, y = label.dot
                 canvas.setFillColor(_INKS["town"])

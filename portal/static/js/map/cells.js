@@ -78,7 +78,8 @@ export function outlineCells(context, frame, cells, width, opacity) {
 export function labelCells(context, frame, space, cells, { broad = false } = {}) {
   const all = [...inView(frame, cells)];
   const typical = all.map(({ width }) => width).sort((a, b) => a - b)[all.length >> 1] ?? 0;
-  if (typical < (all[0]?.cell.name ? LABELLED : LABELLED * 0.7)) return false;
+  // A long number on every small sheet would hide the map.
+  if (!all.length || typical < (all[0].cell.name ? LABELLED : 11 * all[0].cell.number.length)) return false;
   const size = broad ? 11 : Math.max(9, Math.min(13, typical / 8.5));
   Object.assign(context, { textAlign: "center", textBaseline: "middle", letterSpacing: "0px", fillStyle: colour("--primary"), strokeStyle: "rgb(250 249 244 / 55%)", lineWidth: 2.5 });
   for (const { cell, x, y, width, height } of all.map((placed) => onScreen(placed, frame))) {

@@ -74,7 +74,11 @@ export class Geography {
     sea.setTransform(context.getTransform());
     sea.globalCompositeOperation = "destination-out";
     for (const placed of this.#vectors.covering(frame)) {
-      inCell(sea, placed, this.#settings.extent, ({ paths }) => paths.land && sea.fill(paths.land));
+      inCell(sea, placed, this.#settings.extent, ({ paths }) => {
+        if (paths.land) sea.fill(paths.land);
+        sea.globalCompositeOperation = "source-over";
+        if (paths.lake) sea.fill(paths.lake);
+      });
     }
     context.save();
     context.resetTransform();

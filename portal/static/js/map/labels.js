@@ -17,6 +17,8 @@ import { LabelSpace } from "./label-space.js";
 /** @type {Record<string, number>} */
 const HEAD_START = { ocean: 3, country: 2.5, state: 0.4, range: 0.6, sea: 0.3, region: -0.6, island: -0.3 };
 
+// The size of a town of 100,000 people, which goes before the sheets' names.
+const CITY = 2;
 const FLOATING = ".map-control, .leaflet-control:not(.map-position), .locator-inset";
 
 export class Labels {
@@ -78,7 +80,7 @@ export class Labels {
     const pen = new Pen(context, space, lettering, L.bounds([left, top], [right, bottom]));
     const places = placesOn(tiles, extent);
     /** @param {Place} place */
-    const isChief = ({ kind, rank }) => ["town", "country"].includes(kind) && rank <= Math.floor(zoom) - 1;
+    const isChief = ({ kind, rank, value }) => (kind === "town" && value >= CITY) || (["town", "country"].includes(kind) && rank <= Math.floor(zoom) - 1);
     for (const place of places.filter(isChief)) pen.place(place, 6);
     for (const letterer of this.#others) {
       context.save();

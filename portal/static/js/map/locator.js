@@ -10,7 +10,7 @@ function enliven(root) {
   const element = /** @type {HTMLElement} */ (root.querySelector(".locator-map"));
   root.classList.add("live");
   const map = createMap(element, settings);
-  const showAll = () => showBounds(map, view, { animate: false, paddingTopLeft: [0, 0], paddingBottomRight: [0, 0] });
+  const showAll = () => showBounds(map, view, { animate: false, paddingTopLeft: [-24, -18], paddingBottomRight: [-24, -18] });
   map.setMinZoom(-1);
   showAll();
   new SheetGrid(map, settings, { counts: false }).show([], series);
