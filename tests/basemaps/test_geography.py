@@ -73,7 +73,7 @@ def test_the_painted_ground_is_whole_across_180():
     assert {image.getpixel((x, 90)) for x in range(90, 110)} == {sea}
 
 
-@pytest.mark.parametrize("edges", [(138, -21, 139.5, -20), (6, 45, 11, 48), (170, 50, -160, 60)])
+@pytest.mark.parametrize("edges", [(138, -21, 139.5, -20), (6, 45, 11, 48), (177, -19, -179, -16)])
 def test_names_on_a_picture_keep_apart_and_inside(edges):
     picture = Picture(Rectangle(*edges).geometry, 368, 276, 1.5)
     labels = lettering.labels(picture, picture.sheets(builtin(), None), picture.margins())

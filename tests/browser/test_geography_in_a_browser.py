@@ -74,7 +74,15 @@ def test_labels_the_position_and_the_layer_switch(explorer, violations):
     position = page.locator(".map-position").inner_text().replace("\u202f", "")
     east, south, _, *grid = map(float, re.findall(r"[\d.]+", position))
     assert (east, south) == pytest.approx((138.4, 20.25), abs=0.02)
-    assert grid == pytest.approx(Transformer.from_crs(4326, 32754).transform(-south, east), abs=150)
+    # At this zoom it is rounded to a kilometre, and the degrees to 100 m.
+    assert grid == pytest.approx(Transformer.from_crs(4326, 32754).transform(-south, east), abs=560)
+    module = page.locator("script[src$='map/main.js']").get_attribute("src").replace("main", "utm")
+    for code, position in {32606: (-147.7, 64.8), 32701: (-179.9, -16), 32632: (4, 60)}.items():
+        utm = page.evaluate(
+            "async ([url, at]) => (await import(url)).toUtm(...at)", [module, [*position]]
+        )
+        exact = Transformer.from_crs(4326, code, always_xy=True).transform(*position)
+        assert (utm["easting"], utm["northing"]) == pytest.approx(exact, abs=0.5)
 
     def wait_for_red(is_red):
         for _ in range(100):

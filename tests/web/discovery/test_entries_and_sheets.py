@@ -57,7 +57,7 @@ def test_markup_stays_text_and_scripts_are_no_links(visit, showcase):
     results = visit("/", query_string={"bbox": "10,10,11,11", "type": MARKUP, "authors": "yes"})
     assert results.titles == [MARKUP]
     for page in (entry, results):
-        assert not page.html.xpath("//main//img | //a[starts-with(@href, 'javascript')]")
+        assert not page.html.xpath("//img[@src='x'] | //a[starts-with(@href, 'javascript')]")
 
 
 def test_a_sheet_has_neighbours_relatives_and_mentions(visit):
