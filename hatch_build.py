@@ -37,6 +37,12 @@ FILES = [
         "400Regular/*.ttf 600SemiBold/*.ttf LICENSE_FONT",
         f"{STATIC}/fonts/print",
     ),
+    (
+        "@expo-google-fonts/noto-sans-jp",
+        "400Regular/*.ttf LICENSE_FONT",
+        f"{STATIC}/fonts/print/jp",
+    ),
+    ("@expo-google-fonts/sarabun", "400Regular/*.ttf LICENSE_FONT", f"{STATIC}/fonts/print/thai"),
     ("dejavu-fonts-ttf", "ttf/DejaVuSans.ttf", f"{STATIC}/fonts/print"),
     ("tus-js-client", "dist/tus.min.js", f"{STATIC}/tus"),
     ("protomaps-leaflet", "dist/protomaps-leaflet.js", f"{STATIC}/protomaps"),

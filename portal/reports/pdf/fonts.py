@@ -2,6 +2,7 @@
 
 import datetime as dt
 import functools
+import re
 import unicodedata
 from decimal import Decimal
 from itertools import groupby
@@ -19,16 +20,33 @@ REGULAR, BOLD, SPARE = "Inter", "Inter-SemiBold", "DejaVuSans"
 MISSING = "\ufffd"
 
 _FOLDER = Path(__file__).parents[2] / "static/vendor/fonts/print"
-_FILES = {REGULAR: "Inter_400Regular.ttf", BOLD: "Inter_600SemiBold.ttf", SPARE: "DejaVuSans.ttf"}
+# Tried in this order for a letter that Inter lacks, and only read then.
+_FALLBACKS = {
+    SPARE: "DejaVuSans.ttf",
+    "Sarabun": "thai/Sarabun_400Regular.ttf",
+    "NotoSansJP": "jp/NotoSansJP_400Regular.ttf",
+}
+_FILES = {REGULAR: "Inter_400Regular.ttf", BOLD: "Inter_600SemiBold.ttf", **_FALLBACKS}
+# A Thai tone mark goes higher over an upper vowel or a tall consonant, and before the vowel "am".
+# ReportLab's own shaping would do that, but it garbles a word that mixes fonts.
+_HIGH_TONE = re.compile(
+    "(?<=[\u0e31\u0e34-\u0e37\u0e4dปฝฟฬ])[\u0e48-\u0e4c]"
+    "|(?<=[ปฝฟฬ][\u0e38\u0e39])[\u0e48-\u0e4c]|[\u0e48-\u0e4b](?=\u0e33)"
+)
+
+
+def load_fonts() -> None:
+    """Registers the fonts that styles name."""
+    _load(REGULAR)
+    _load(BOLD)
 
 
 @functools.cache
-def load_fonts() -> dict[str, frozenset[int]]:
-    """Registers the fonts, and gives the characters that each has."""
-    fonts = [TTFont(name, _FOLDER / file) for name, file in _FILES.items()]
-    for font in fonts:
-        registerFont(font)
-    return {font.fontName: frozenset(font.face.charToGlyph) for font in fonts}
+def _load(name: str) -> frozenset[int]:
+    """Registers a font, and gives the characters that it has."""
+    font = TTFont(name, _FOLDER / _FILES[name])
+    registerFont(font)
+    return frozenset(font.face.charToGlyph)
 
 
 def to_markup(text: str) -> str:
@@ -58,23 +76,25 @@ def _line(text: str) -> str:
     if text.isascii() and text.isprintable():
         return escape(text)
     runs = []
-    for is_spare, letters in groupby(map(_letter, text), key=lambda letter: letter[0]):
-        run = escape("".join(letter for _is_spare, letter in letters))
-        runs.append(f'<font name="{SPARE}">{run}</font>' if is_spare else run)
-    return "".join(runs)
+    for font, letters in groupby(map(_letter, text), key=lambda letter: letter[0]):
+        run = escape("".join(letter for _font, letter in letters))
+        runs.append(f'<font name="{font}">{run}</font>' if font else run)
+    return _HIGH_TONE.sub(r'<super rise="26%" size="100%">\g<0></super>', "".join(runs))
 
 
 @functools.lru_cache(maxsize=4096)
-def _letter(character: str) -> tuple[bool, str]:
-    """Whether it takes the spare font, and what is printed for it."""
-    code, has = ord(character), load_fonts()
+def _letter(character: str) -> tuple[str, str]:
+    """The fallback font that it needs, if any, and what is printed for it."""
+    code = ord(character)
     if character.isspace():
-        return False, "\u00a0" if character in "\u00a0\u202f" else " "
+        return "", "\u00a0" if character in "\u00a0\u202f" else " "
     if unicodedata.category(character) in ("Cc", "Cf") or 0xFE00 <= code <= 0xFE0F:
-        return False, ""
+        return "", ""
     # Right-to-left scripts would come out backwards, which is worse than not at all.
-    if code > 0xFFFF or unicodedata.bidirectional(character) in ("R", "AL"):
-        return True, MISSING
-    if code in has[REGULAR] and code in has[BOLD]:
-        return False, character
-    return True, character if code in has[SPARE] else MISSING
+    if code <= 0xFFFF and unicodedata.bidirectional(character) not in ("R", "AL"):
+        if code in _load(REGULAR) and code in _load(BOLD):
+            return "", character
+        if font := next((name for name in _FALLBACKS if code in _load(name)), None):
+            return font, character
+    _load(SPARE)
+    return SPARE, MISSING

@@ -35,6 +35,8 @@ NAMES = [
     "Їжакевич, Ґ.",
     "Մանուկյան, Ա.",
     "ბერიძე, გ.",
+    "やまだ, タロウ",
+    "ศรีสวัสดิ์, ส.",
 ]
 MARKUP = '<b>x</b> <img src="nowhere.png"/> &amp; <a href="x">( \\'
 
@@ -48,12 +50,12 @@ def text_of(response):
     return " ".join(pages_of(response.data))
 
 
-def test_european_names_print_in_embedded_fonts_and_other_scripts_leave_a_mark(catalog, client):
+def test_names_print_in_embedded_fonts_and_other_scripts_leave_a_mark(catalog, client):
     entry = catalog.publish("Map 地質図 خريطة", authors=[*NAMES, "Mu\u0308ller, A."])
     response = client.get(f"/entries/{entry.catno}/report.pdf")
     text = text_of(response).replace(" ", "")
     assert [name for name in [*NAMES, "Müller"] if name.replace(" ", "") not in text] == []
-    assert "Map" + "\ufffd" * 8 in text
+    assert "Map地質図" + "\ufffd" * 5 in text
     assert "standsforaletter" in text
     fonts = PdfReader(io.BytesIO(response.data)).pages[0]["/Resources"]["/Font"].values()
     assert all("/FontFile2" in font["/FontDescriptor"] for font in fonts)
