@@ -79,14 +79,10 @@ class RevisionRow(Base):
     record: Mapped[dict[str, Any]] = mapped_column(JSONB)
 
 
-class OriginRow(Base):
-    """The record in a file or another catalogue that an entry was last imported from."""
-
-    __tablename__ = "origin"
+class _Origin:
+    """The columns of an origin, present or former."""
 
     catno: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
-    # A hash of the issuer and the key, since either may be too long to index.
-    lookup: Mapped[int] = mapped_column(BigInteger, index=True)
     issuer: Mapped[str] = mapped_column(Text)
     key: Mapped[str] = mapped_column(Text)
     source: Mapped[str] = mapped_column(Text)
@@ -95,6 +91,48 @@ class OriginRow(Base):
     # A hash of the record as it was imported, which tells later edits from later versions.
     digest: Mapped[bytes]
     original: Mapped[str] = mapped_column(Text)
+    # The base of the next merge. Only where that is not the revision which has the digest.
+    record: Mapped[dict[str, Any] | None] = mapped_column(JSONB(none_as_null=True))
+
+
+class OriginRow(_Origin, Base):
+    """The record in a file or another catalogue that an entry was last imported from."""
+
+    __tablename__ = "origin"
+
+    # A hash of the issuer and the key, since either may be too long to index.
+    lookup: Mapped[int] = mapped_column(BigInteger, index=True)
+
+
+class FormerOriginRow(_Origin, Base):
+    """An origin that the import `change` replaced. Undoing that import puts it back."""
+
+    __tablename__ = "former_origin"
+
+    change: Mapped[int] = mapped_column(BigInteger, primary_key=True, sort_order=-1)
+    lookup: Mapped[int] = mapped_column(BigInteger)
+
+
+class ConflictRow(Base):
+    """A field that staff and an import both changed, with the value that the import offered."""
+
+    __tablename__ = "import_conflict"
+
+    id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
+    catno: Mapped[int] = mapped_column(index=True)
+    field: Mapped[str] = mapped_column(Text)
+    # A record's document, with at most that field.
+    offered: Mapped[dict[str, Any]] = mapped_column(JSONB)
+    source: Mapped[str] = mapped_column(Text)
+    change: Mapped[int] = mapped_column(BigInteger)
+
+
+class OpenSourceRow(Base):
+    """A file, folder or catalogue whose original records are published."""
+
+    __tablename__ = "open_source"
+
+    source: Mapped[str] = mapped_column(Text, primary_key=True)
 
 
 class MergeRow(Base):

@@ -3,6 +3,7 @@
 import os
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
@@ -12,8 +13,11 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from portal.cli.terminal import counted, printable
 from portal.core import clock
+from portal.curation.editing.diff import changed_fields
 from portal.exchange.importing.outcomes import ImportOptions, Outcome, Summary, Verdict, reject_line
 from portal.formats.encodings import EncodingLog
+from portal.formats.record import Record
+from portal.formats.unread import Unread, UnreadLog
 
 SHOWN = 20
 _REMARKS: tuple[Verdict, ...] = ("rejected", "conflict", "warning", "suggestion")
@@ -27,7 +31,9 @@ class ImportReport(ExitStack):
     A context manager. Without `rejects`, the file is made in the working folder.
     """
 
-    def __init__(self, first_path: Path, rejects: Path | None, verbose: bool) -> None:
+    def __init__(
+        self, first_path: Path, rejects: Path | None, verbose: bool, *, compares: bool = False
+    ) -> None:
         super().__init__()
         stamp = clock.now().astimezone().strftime("%Y%m%d-%H%M%S")
         folder = Path() if os.access(".", os.W_OK) else None
@@ -37,7 +43,9 @@ class ImportReport(ExitStack):
         self._verbose = verbose
         self._seen: Counter[Verdict] = Counter()
         self._step = 0
-        self.encodings = EncodingLog()
+        self.encodings, self.parts = EncodingLog(), UnreadLog()
+        self.questions = self._unsettled = 0
+        self._compares = compares
         self._console = Console(
             stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True
         )
@@ -57,22 +65,31 @@ class ImportReport(ExitStack):
     def note(self, outcome: Outcome) -> None:
         """Report the outcome of one record."""
         verdict = outcome.verdict
-        if verdict not in _REMARKS:
+        self.questions += outcome.is_question
+        self._unsettled += bool(outcome.fields)
+        if verdict not in _REMARKS and not (self._compares and outcome.comparison):
             return
         self._seen[verdict] += 1
         if self._verbose or self._seen[verdict] <= SHOWN:
-            self._console.print(printable(f"{outcome.where}: {verdict}: {outcome.message}"))
+            for line in _lines(outcome):
+                self._console.print(printable(line))
         if verdict == "rejected":
             # A working folder that is read-only must not cost the import.
             self._rejects = self._rejects or Path(tempfile.mkdtemp(prefix="graticule-"), self._name)
             self._file = self._file or self.enter_context(self._rejects.open("wb"))
             self._file.write(reject_line(outcome))
 
-    def conclude(self, summary: Summary, options: ImportOptions) -> None:
+    def conclude(self, summary: Summary, options: ImportOptions, unread: list[Unread]) -> None:
         """Print the summary."""
         counts, say = summary.counts, self._console.print
         if not self._verbose and (more := sum(max(0, n - SHOWN) for n in self._seen.values())):
             say(f"… and {counted(more, 'more remark')}; --verbose shows them all.")
+        if unread:
+            say("These parts were not read, and are kept in the originals:")
+            for each in unread if self._verbose else unread[:SHOWN]:
+                say(printable(f"  {each.part} ({each.format}): {counted(each.records, 'record')}"))
+            if not self._verbose and unread[SHOWN:]:
+                say(f"  … and {len(unread) - SHOWN:,} more; --verbose shows them all.")
         if encodings := self.encodings.summary():
             advice = "" if encodings == "UTF-8" else " If letters look wrong, give --encoding."
             say(printable(f"Text was read as {encodings}.{advice}"))
@@ -85,8 +102,30 @@ class ImportReport(ExitStack):
             say(printable(f"The rejects are in {self._rejects}."))
         if counts["suggestion"] and not options.infer_sheets:
             say("--infer-sheets applies the suggested sheets where they are unambiguous.")
+        if self._unsettled and summary.is_kept:
+            say("Settle the fields that changed on both sides at /staff/imports/conflicts.")
         if not summary.is_kept:
             why = "this is a dry run" if options.dry_run else "--strict allows no rejects"
             say(f"Nothing was loaded: {why}.")
         elif counts["created"] and not options.publish:
             say("New entries are drafts. Add --publish to the same command to release them.")
+
+
+def _lines(outcome: Outcome) -> Iterator[str]:
+    """A remark, and below it each changed field with its old and new value."""
+    shown = outcome.comparison
+    entry = f"{'public ' * bool(shown and shown.is_public)}entry {outcome.catno}"
+    yield f"{outcome.where}: {outcome.verdict}: {outcome.message or entry}"
+    if shown:
+        for name in outcome.fields or changed_fields(shown.old, shown.new):
+            yield f"    {name}: {_brief(shown.old, name)} -> {_brief(shown.new, name)}"
+
+
+def _brief(record: Record, name: str) -> str:
+    value = getattr(record, name)
+    if name == "footprint":
+        value = value.rectangle if value else None
+    elif isinstance(value, tuple):
+        value = "; ".join(str(getattr(x, "name", getattr(x, "url", x))) for x in value)
+    text = "(empty)" if value in (None, "") else " ".join(str(value).split())
+    return text if len(text) <= 70 else f"{text[:69]}…"

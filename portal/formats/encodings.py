@@ -49,4 +49,13 @@ def _encoding_of(source: Source) -> str:
         return source.dbf_encoding(table) if table and table.is_file() else ""
     if is_dbase(source):
         return source.dbf_encoding(source.path)
-    return "" if source.is_binary else source.encoding
+    if source.is_binary:
+        return ""
+    # ASCII reads the same in most encodings, so the one that was detected says nothing.
+    is_in_doubt = not source.chosen_encoding and not source.encoding.startswith(("utf", "iso2022"))
+    return "utf-8" if is_in_doubt and _is_ascii(source) else source.encoding
+
+
+def _is_ascii(source: Source) -> bool:
+    with source.path.open("rb") as file:
+        return all(chunk.isascii() for chunk in iter(lambda: file.read(2**20), b""))

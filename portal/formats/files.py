@@ -13,6 +13,7 @@ from portal.formats.mif.paths import companion_files
 from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.registry import Format
 from portal.formats.source import Source
+from portal.formats.unread import UnreadLog
 from portal.formats.walk import CompanionFinder, total_size, walk
 from spatial.errors import SpatialError
 
@@ -31,10 +32,11 @@ def read_files(
     format: str | None = None,
     progress: Progress | None = None,
     encodings: EncodingLog | None = None,
+    parts: UnreadLog | None = None,
 ) -> Iterator[tuple[Source, ReadResult]]:
     """Reads all records in files, folders and archives. `progress` gets bytes done, and of all.
 
-    `encodings` is told in which encoding each text file was read.
+    `encodings` is told in which encoding each text file was read, and `parts` of each record.
     A `place` lies inside its source, and is empty where the whole file is meant.
     """
     chosen = registry.get_format(format) if format else None
@@ -56,7 +58,7 @@ def read_files(
             if stop.fault:
                 findings: Iterable[ReadResult] = [Reject(place="", reason=stop.fault)]
             else:
-                findings = _read(source, options, chosen, unknown, encodings)
+                findings = _read(source, options, chosen, unknown, encodings, parts)
             for count, found in enumerate(findings, 1):
                 is_barren = is_barren and isinstance(found, FileWarning)
                 yield source, found
@@ -92,6 +94,7 @@ def _read(
     chosen: Format | None,
     unknown: dict[Path, Source],
     encodings: EncodingLog | None,
+    parts: UnreadLog | None,
 ) -> Iterator[ReadResult]:
     last: ReadResult | None = None
     try:
@@ -101,6 +104,8 @@ def _read(
             for last in format.read(source, options):
                 if isinstance(last, ParsedRecord):
                     last.record = options.respell(last.record)
+                    if parts is not None:
+                        parts.note(format.name, last)
                 yield last
             if last is None and not source.named:
                 yield FileWarning(place="", message="skipped: it holds no records")

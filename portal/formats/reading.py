@@ -31,6 +31,8 @@ class ParsedRecord:
     # True where only the record's footprint counts: shapes for the existing entry `catno`.
     shapes_only: bool = False
     warnings: list[str] = field(default_factory=list)
+    # For a table's row: the text of each column that is read, empty or not, by what it stands for.
+    cells: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -7,7 +7,14 @@ from portal.formats import long_values
 from portal.formats.columns import Columns
 from portal.formats.columns.names import guess_target, mapping_key, parse_mapping
 from portal.formats.file_keys import FileKeys
-from portal.formats.reading import FileWarning, ReadOptions, ReadResult, Reject, UnreadableError
+from portal.formats.reading import (
+    FileWarning,
+    ParsedRecord,
+    ReadOptions,
+    ReadResult,
+    Reject,
+    UnreadableError,
+)
 from portal.formats.record import FIELDS
 from portal.formats.rows import Table, as_original, is_binary_table, read_tables
 from portal.formats.rows.lines import Known
@@ -54,8 +61,11 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
         for row in table.rows:
             if row.fault:
                 yield Reject(place=row.place, reason=row.fault, original=as_original(row.cells))
-            else:
-                yield columns.read(row.cells, row.place)
+                continue
+            if isinstance(found := columns.read(row.cells, row.place), ParsedRecord):
+                for name, target in columns.targets.items():
+                    found.cells[target] = found.cells.get(target) or row.cells.get(name, "")
+            yield found
     for table in untitled:
         fault = (
             f"no column holds the title ({', '.join(table.columns)[:300]}); "

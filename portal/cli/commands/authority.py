@@ -7,6 +7,7 @@ import click
 from portal.catalog.authorities.csv_files import load_table, write_table
 from portal.catalog.authorities.lookup import sizes
 from portal.catalog.authorities.tables import TABLES, Table, table_named
+from portal.cli.encoding_option import encoding_option
 from portal.cli.load_report import report
 from portal.core.db.database import database
 from portal.core.errors import BadInputError, NotFoundError
@@ -30,11 +31,12 @@ def list_tables() -> None:
 @command.command()
 @click.argument("table")
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-def load(table: str, file: Path) -> None:
+@encoding_option
+def load(table: str, file: Path, encoding: str) -> None:
     """Add or update values from a CSV or Excel file: all of its rows, or none."""
     known = _table(table)
     with database().transaction() as db:
-        loaded = load_table(db, known, Source.of(file))
+        loaded = load_table(db, known, Source.of(file, encoding))
     report(known.title, loaded)
 
 

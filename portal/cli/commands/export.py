@@ -28,6 +28,7 @@ MAX_NOTES = 20
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @search_filters
 @click.option("--format", "name", metavar="F", help=f"One of {', '.join(formats.TARGETS)}.")
+@click.option("--all-fields", is_flag=True, help="Every public field, in a table or GIS file.")
 @click.option("--rectangles", is_flag=True, help="Bounding rectangles in place of footprints.")
 @click.option(
     "--crs", default="", metavar="CODE", help="Another coordinate system, such as EPSG:3577."

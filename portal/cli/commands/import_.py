@@ -3,25 +3,27 @@
 import getpass
 import os
 import sys
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import click
 
+from portal.cli.encoding_option import encoding_option
 from portal.cli.import_report import SHOWN, ImportReport
 from portal.cli.terminal import printable
 from portal.core.db.database import database
 from portal.exchange.importing.duplicates import MAX_CHECKED, DuplicateCheck
 from portal.exchange.importing.options import read_options
 from portal.exchange.importing.orphans import OrphanCheck
-from portal.exchange.importing.outcomes import ImportOptions, Outcome
+from portal.exchange.importing.outcomes import IF_UNSURE, ImportOptions, Outcome, Summary
 from portal.exchange.importing.service import import_records
 from portal.exchange.importing.uploads.datasets import DatasetImporter
 from portal.formats import registry
 from portal.formats.columns.names import parse_mapping
-from portal.formats.encodings import parse_encoding
 from portal.formats.files import read_files
+from portal.formats.reading import ReadOptions
 from portal.formats.record import MAX_CATNO
 
 
@@ -66,8 +68,12 @@ def _mapping(
 @click.option(
     "--crs", default="", metavar="CRS", help="The coordinate system of files that state none."
 )
+@encoding_option
 @click.option(
-    "--encoding", default="", metavar="NAME", help="If not the detected one, such as windows-1251."
+    "--if-unsure",
+    type=click.Choice(IF_UNSURE),
+    default="ask",
+    help="For a record that may not be its entry's: replace the entry, or add a new one.",
 )
 @click.option(
     "--column",
@@ -123,16 +129,38 @@ def command(
     if format := format or ("gis" if shape_uses else None):
         registry.get_format(format)
     parse_mapping(given["columns"])
-    given["encoding"] = parse_encoding(given["encoding"])
     flags = ("publish", "dry_run", "strict", "keep_numbers", "infer_sheets", "replace_shapes")
     options = ImportOptions(
         by=f"{_account()} (command line)",
         note=printable(", ".join(path.absolute().name for path in paths))[:300],
+        if_unsure=given.pop("if_unsure"),
         **{name: given.pop(name) for name in flags},
     )
     with database().transaction() as db:
         reading = read_options(db, **given)
-    with ImportReport(paths[0], rejects, verbose) as report:
+    while True:
+        report = ImportReport(paths[0], rejects, verbose, compares=options.dry_run)
+        summary = _run(paths, format, reading, options, report, check_duplicates)
+        if not (report.questions and summary.is_kept and sys.stdin.isatty()):
+            break
+        asked = f"Replace those {report.questions:,} entries, add new ones, or leave them"
+        choices = click.Choice(["replace", "add", "leave"])
+        if (answer := click.prompt(asked, "leave", type=choices, err=True)) == "leave":
+            break
+        options = replace(options, if_unsure=answer)
+    if summary.counts["rejected"]:
+        sys.exit(1)
+
+
+def _run(
+    paths: tuple[Path, ...],
+    format: str | None,
+    reading: ReadOptions,
+    options: ImportOptions,
+    report: ImportReport,
+    check_duplicates: bool,
+) -> Summary:
+    with report:
         left_behind = OrphanCheck()
         check = DuplicateCheck(None if check_duplicates else MAX_CHECKED)
 
@@ -142,7 +170,7 @@ def command(
             left_behind.note(outcome)
 
         datasets = DatasetImporter(options, note)
-        found = read_files(paths, reading, format, report.progress, report.encodings)
+        found = read_files(paths, reading, format, report.progress, report.encodings, report.parts)
         findings = datasets.set_aside(found)
         summary = import_records(left_behind.watch(findings), options, note, datasets.archive)
         with database().transaction() as db:
@@ -150,12 +178,11 @@ def command(
             for warning in chain(corrections, check.warnings(db)):
                 summary.counts["warning"] += 1
                 report.note(warning)
-    report.conclude(summary, options)
+    report.conclude(summary, options, report.parts.unread(reading))
     if check.is_skipped:
         hint = f"Past {MAX_CHECKED:,} new entries, only --check-duplicates looks for duplicates."
         click.echo(hint, err=True)
-    if summary.counts["rejected"]:
-        sys.exit(1)
+    return summary
 
 
 def _account() -> str:

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from portal.cli.encoding_option import encoding_option
 from portal.cli.load_report import report
 from portal.core.db.database import database
 from portal.core.errors import BadInputError
@@ -21,10 +22,11 @@ def command() -> None:
 @command.command()
 @_what
 @click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
-def load(what: What, file: Path) -> None:
+@encoding_option
+def load(what: What, file: Path, encoding: str) -> None:
     """Add or update persons or units from a CSV or Excel file: all of its rows, or none."""
     with database().transaction() as db:
-        loaded = load_file(db, what, Source.of(file))
+        loaded = load_file(db, what, Source.of(file, encoding))
     report(what.capitalize(), loaded)
 
 

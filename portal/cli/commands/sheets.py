@@ -4,6 +4,8 @@ from pathlib import Path
 
 import click
 
+from portal.cli.encoding_option import encoding_option
+
 
 @click.group("sheets")
 def command() -> None:
@@ -54,6 +56,7 @@ def list_(series: str | None) -> None:
 @click.option("--name-column", default="", metavar="NAME", help="The column of sheet names.")
 @click.option("--alias-column", multiple=True, metavar="NAME", help="A column of other names.")
 @click.option("--crs", default="", help="The system of a file that states none, such as EPSG:4283.")
+@encoding_option
 @click.option("--shapes", is_flag=True, help="Add and reshape sheets of an existing series.")
 @click.option("--replace", is_flag=True, help="Make this file the whole series, dropping the rest.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
@@ -67,6 +70,7 @@ def add(
     name_column: str,
     alias_column: tuple[str, ...],
     crs: str,
+    encoding: str,
     shapes: bool,
     replace: bool,
     dry_run: bool,
@@ -82,7 +86,7 @@ def add(
         raise click.BadParameter(
             f"{scale!r} is not a scale such as 1:250000.", param_hint="--scale"
         )
-    index = read_index(file, IndexColumns(id_column, name_column, alias_column), crs)
+    index = read_index(file, IndexColumns(id_column, name_column, alias_column), crs, encoding)
     columns = index.columns
     read = {"ids": columns.id, "names": columns.name, "aliases": " and ".join(columns.aliases)}
     sources = ", ".join(f"{what} from {column}" for what, column in read.items() if column)

@@ -1,17 +1,23 @@
 """The operations that a batch can apply, and their validation."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from phrases import gettext as _
 from portal.core.errors import BadInputError
-from portal.core.text.cleaning import line
+from portal.core.text.cleaning import line, lines
 from portal.core.text.words import plain
 from portal.curation.signoff.review import checked_reason
-from portal.formats.record import SINGLE_FIELDS, Record
+from portal.formats import names
+from portal.formats.links import deduplicate, is_followable, link
+from portal.formats.record import FIELDS, SINGLE_FIELDS, Author, Link, Record
 from portal.formats.values import parse_value
 
-Action = Literal["set", "add-theme", "remove-theme", "publish", "withdraw"]
+Action = Literal[
+    "set", "replace", "publish", "withdraw", "undo",
+    "add-theme", "add-keyword", "add-author", "add-link",
+    "remove-theme", "remove-keyword", "remove-author", "remove-link",
+]  # fmt: skip
 # How the sign-offs are come by: they are there already, the user gives those that they may, or an
 # administrator releases imported entries as `import --publish` would have.
 Signing = Literal["signed", "sign", "imported"]
@@ -23,6 +29,18 @@ SHARED_FIELDS = {
     for name, field in SINGLE_FIELDS.items()
     if name not in ("title", "alternative_title", "abstract", "isbn", "doi", "bookscan_id")
 }
+# A purge could not find a financial code in the text of a replacement.
+REPLACEABLE = (
+    *(
+        name
+        for name, field in FIELDS.items()
+        if (field.kind is str or (field.is_list and not field.parts))
+        and not field.choices
+        and name not in ("financial_code", "bookscan_id")
+    ),
+    "authors",
+    "links",
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,12 +50,14 @@ class BatchOperation:
     action: Action
     field: str = ""
     # As typed: the field's value, the theme, the way of signing or the reason for withdrawing.
+    # For "replace" it is the text to find; "undo" has "batch" or "import" and its number.
     value: str = ""
+    replacement: str = ""
 
     def check(self) -> None:
-        if self.action not in get_args(Action):
+        if self.action not in get_args(Action) or self.action == "undo":
             raise BadInputError(_("Choose what to do."), "action")
-        if len(self.value) > MAX_VALUE or "\0" in self.value:
+        if any(len(text) > MAX_VALUE or "\0" in text for text in (self.value, self.replacement)):
             raise BadInputError(_("The value must be text of up to %(n)s characters.", n=MAX_VALUE))
         if self.action == "withdraw":
             checked_reason(self.value)
@@ -48,24 +68,65 @@ class BatchOperation:
             if self.field not in SHARED_FIELDS:
                 raise BadInputError(_("Choose a field."), "field")
             parse_value(SHARED_FIELDS[self.field], self.value)
+        elif self.action == "replace":
+            if self.field not in REPLACEABLE:
+                raise BadInputError(_("Choose a field."), "field")
+            if not self.value:
+                raise BadInputError(_("Enter the text to find."))
+        elif self.action == "add-link" and not link(self.value):
+            raise BadInputError(_("Enter a web address that starts with https:// or http://."))
         elif not plain(self.value):
-            raise BadInputError(_("Enter a theme."))
+            is_theme = self.changes == "themes"
+            raise BadInputError(_("Enter a theme.") if is_theme else _("Enter a value."))
 
     @property
     def changes(self) -> str:
         """The field that it edits, if any."""
-        return {"set": self.field, "add-theme": "themes", "remove-theme": "themes"}.get(
-            self.action, ""
-        )
+        if self.action in ("set", "replace"):
+            return self.field
+        return f"{self.action.partition('-')[2]}s" if "-" in self.action else ""
 
     def applied_to(self, record: Record) -> Record:
         if self.action == "set":
-            return replace(
-                record, **{self.field: parse_value(SINGLE_FIELDS[self.field], self.value)}
+            value = parse_value(SINGLE_FIELDS[self.field], self.value)
+        elif self.action == "replace":
+            value = self._replaced(getattr(record, self.field))
+        else:
+            value = self._added_or_removed(getattr(record, self.changes))
+        return replace(record, **{self.changes: value})
+
+    def _added_or_removed(self, items: tuple[Any, ...]) -> Any:
+        item: object = line(self.value)
+        if self.changes == "authors":
+            item = names.author(line(self.value))
+        elif self.changes == "links":
+            item = next(iter(link(self.value)), Link(line(self.value)))
+        same = (_key(item), plain(self.value))
+        others = tuple(each for each in items if _key(each) not in same)
+        if self.action.startswith("remove"):
+            return others
+        return items if others != items else (*items, item)
+
+    def _replaced(self, old: Any) -> Any:
+        def swap(text: str) -> str:
+            return (
+                text.replace(self.value, self.replacement).strip() if self.value in text else text
             )
-        others = tuple(theme for theme in record.themes if plain(theme) != plain(self.value))
-        if self.action == "remove-theme":
-            return replace(record, themes=others)
-        if others != record.themes:
-            return record
-        return replace(record, themes=(*others, line(self.value)))
+
+        if isinstance(old, str):
+            return swap(old)
+        if self.field == "links":
+            links = [replace(each, url=swap(each.url)) for each in old]
+            if not all(is_followable(each.url) for each in set(links) - set(old)):
+                raise BadInputError(_("One of its links would no longer be a web address."))
+            return old if tuple(links) == old else deduplicate(links)
+        if self.field == "authors":
+            return tuple(replace(each, name=name) for each in old if (name := swap(each.name)))
+        return lines(new) if (new := tuple(map(swap, old))) != old else old
+
+
+def _key(item: object) -> str:
+    """What tells a list's items apart."""
+    if isinstance(item, Link):
+        return item.url
+    return plain(item.name if isinstance(item, Author) else str(item))

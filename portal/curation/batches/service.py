@@ -9,21 +9,23 @@ from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from phrases import grouped
-from portal.catalog.models import EntryRow
+from portal.catalog.models import ChangeRow, EntryRow
 from portal.catalog.permissions import require
 from portal.catalog.viewer import STAFF
 from portal.core.accounts.users import User, get_user
 from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ForbiddenError, NotFoundError
-from portal.curation.batches.apply import Outcome, apply_operation, check_entries
+from portal.curation.batches import undo
+from portal.curation.batches.apply import apply_operation, check_entries
 from portal.curation.batches.models import BatchItemRow, BatchRow
 from portal.curation.batches.operations import BatchOperation
-from portal.formats.record import Entry
 from portal.search.query import Query
 from portal.search.service import count, select_matches
 
 MAX_ENTRIES = 100_000
 AT_A_TIME = 200
+# A harvest follows its source, and would only do the same again.
+_IMPORTS = select(ChangeRow).where(undo.IS_IMPORT, ChangeRow.by != "(harvest)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,10 +63,46 @@ def create_batch(db: Session, user: User, query: Query, operation: BatchOperatio
     return row.id
 
 
-def preview(db: Session, batch: Batch) -> list[tuple[Entry, Outcome]]:
-    """Return the first entries with the outcome that each would have."""
-    checked = check_entries(db, get_user(db, batch.by), batch.operation, _pending(db, batch.id))
-    return [(now.entry, result) for now, result in checked]
+def create_undo(db: Session, user: User, kind: str, number: int) -> int:
+    """Create an unconfirmed batch that undoes a batch or an import, and return its number."""
+    require(db, user, "change-many")
+    if kind == "batch":
+        done = _row(db, number)
+        if done.order["action"] == "undo" or _pending(db, number):
+            raise BadInputError(_("Only a finished batch can be undone, and only once."))
+        changed = undo.changed_by_batch(done).subquery()
+    elif 0 < number < 2**63 and db.scalar(_IMPORTS.where(ChangeRow.id == number)):
+        changed = undo.changed_by_import(number).subquery()
+    else:
+        raise NotFoundError(_("There is no such import."))
+    if not db.scalar(select(changed.c.catno).limit(1)):
+        raise BadInputError(_("It changed no entry, so there is nothing to undo."))
+    row = BatchRow(
+        by=user.name, order=asdict(BatchOperation("undo", kind, str(number))), confirmed=False
+    )
+    db.add(row)
+    db.flush()
+    items = select(literal(row.id), *changed.c)
+    db.execute(insert(BatchItemRow).from_select(["batch", "catno", "revision"], items))
+    return row.id
+
+
+def latest_imports(db: Session, most: int = 20) -> list[ChangeRow]:
+    """List the imports from the browser and the command line, newest first."""
+    return list(db.scalars(_IMPORTS.order_by(ChangeRow.id.desc()).limit(most)))
+
+
+def preview(db: Session, batch: Batch) -> list[undo.Plan]:
+    """Return the first entries, each with its outcome and what it would become."""
+    user, operation, pending = get_user(db, batch.by), batch.operation, _pending(db, batch.id)
+    if operation.action == "undo":
+        return undo.check_reversals(db, user, operation, pending)
+    planned = []
+    for now, result in check_entries(db, user, operation, pending):
+        entry, is_edited = now.entry, operation.changes and result.outcome == "done"
+        record = operation.applied_to(entry.record) if is_edited else entry.record
+        planned.append(undo.Plan(entry, result, record, entry.status))
+    return planned
 
 
 def confirm(db: Session, user: User, number: int) -> bool:
@@ -81,11 +119,23 @@ def process_chunk(db: Session, number: int) -> bool:
     """Process the next pending entries, and return whether any are left."""
     row = _row(db, number, lock=True)
     user, operation = get_user(db, row.by), BatchOperation(**row.order)
-    if checked := check_entries(db, user, operation, _pending(db, number), lock=True):
+    pending, note = _pending(db, number), _("Batch %(number)s", number=number)
+    items: list[dict[str, object]]
+    if operation.action == "undo":
+        reversals = undo.check_reversals(db, user, operation, pending, lock=True)
+        undo.apply_reversals(db, user, operation, reversals, note)
+        items = [{"catno": each.entry.catno, **each.outcome._asdict()} for each in reversals]
+    else:
+        checked = check_entries(db, user, operation, pending, lock=True)
         passed = [now for now, result in checked if result.outcome == "done"]
-        apply_operation(db, user, operation, passed, _("Batch %(number)s", number=number))
-        items = [{"batch": number, "catno": n.entry.catno, **v._asdict()} for n, v in checked]
-        db.execute(update(BatchItemRow), items)
+        apply_operation(db, user, operation, passed, note)
+        # Undoing needs the revision that was changed, which may be later than the preview's.
+        items = [
+            {"catno": n.entry.catno, "revision": n.entry.revision, **v._asdict()}
+            for n, v in checked
+        ]
+    if items:
+        db.execute(update(BatchItemRow), [{"batch": number, **each} for each in items])
     return bool(_pending(db, number))
 
 

@@ -8,13 +8,13 @@ import datetime as dt
 import re
 from dataclasses import replace
 
-from sqlalchemy import Select, func, select, union, update
+from sqlalchemy import Select, delete, func, select, union, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from portal.catalog.change_log import begin_change
 from portal.catalog.document import record_of
-from portal.catalog.models import EntryRow, OriginRow, RevisionRow
+from portal.catalog.models import ConflictRow, EntryRow, FormerOriginRow, OriginRow, RevisionRow
 from portal.catalog.saving import Version, save_all
 from portal.core.clock import today
 from portal.curation.batches.models import BatchItemRow, BatchRow
@@ -23,6 +23,7 @@ from portal.curation.signoff.models import PurgeRow
 from portal.curation.signoff.policy import current_policy
 
 CODE = "financial_code"
+PURGED = "purged of its financial code"
 _AT_A_TIME = 500
 
 
@@ -88,7 +89,7 @@ def _purge(db: Session, by: str, catnos: list[int]) -> None:
         if CODE in document
     ]
     if versions:
-        save_all(db, begin_change(db, by, "purged of its financial code"), versions)
+        save_all(db, begin_change(db, by, PURGED), versions)
     earlier = (RevisionRow.catno.in_(catnos), RevisionRow.record.has_key(CODE))
     codes = select(RevisionRow.catno, RevisionRow.record[CODE].astext).where(*earlier).distinct()
     for catno, code in db.execute(codes).all():
@@ -96,4 +97,8 @@ def _purge(db: Session, by: str, catnos: list[int]) -> None:
             origin.original = re.sub(
                 rf"(?<![\w.-]){re.escape(code)}(?![\w.-])", "", origin.original
             )
+    db.execute(delete(FormerOriginRow).where(FormerOriginRow.catno.in_(catnos)))
+    db.execute(delete(ConflictRow).where(ConflictRow.catno.in_(catnos), ConflictRow.field == CODE))
+    bases = update(OriginRow).where(OriginRow.catno.in_(catnos))
+    db.execute(bases.values(record=OriginRow.record.op("-")(CODE)))
     db.execute(update(RevisionRow).where(*earlier).values(record=RevisionRow.record.op("-")(CODE)))

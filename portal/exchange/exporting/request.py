@@ -35,6 +35,7 @@ class Export:
     crs: str = ""
     clip: bool = False
     by_kind: bool = False
+    all_fields: bool = False
     # Only for a bibliography.
     layout: Layout = Layout()
 
@@ -59,6 +60,11 @@ class Export:
             raise BadInputError(
                 _("%(title)s has one layer: use GeoPackage for several.", title=title), "by_kind"
             )
+        if self.all_fields and self.target.name in ("shp", "kml", "html"):
+            message = _(
+                "%(title)s cannot hold every field: use a table or GeoPackage.", title=title
+            )
+            raise BadInputError(message, "all_fields")
         if self.clip and self.area is None:
             message = _("Clipping needs a search area: a sheet, rectangle, circle or polygon.")
             raise BadInputError(message, "clip")

@@ -14,12 +14,16 @@ from sqlalchemy import Integer, Select, Text, column, func, literal_column, sele
 from sqlalchemy.dialects.postgresql import JSONB
 from sqlalchemy.orm import Session
 
+from portal.catalog.document import record_of
+from portal.catalog.entries import ENTRIES
 from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.viewer import Viewer
+from portal.exchange.exporting import cells
 from portal.exchange.exporting.batch import Batch
 from portal.exchange.exporting.coverage import Footprints
 from portal.exchange.exporting.on_sheets import SheetLists
+from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.search.query import Query
 from portal.search.service import select_matches
@@ -39,6 +43,10 @@ ENTRY_COLUMNS = pa.schema(
         "address": pa.string(),
         "extent_how": pa.string(),
     }
+)
+
+ALL_COLUMNS = pa.schema(
+    [*ENTRY_COLUMNS, *(pa.field(name, pa.string()) for name in (*cells.ON_REQUEST, cells.STAMP))]
 )
 
 # Unpacks each stored document once, however many of its fields are wanted.
@@ -63,7 +71,13 @@ _WKB: Any = literal_column("ST_AsBinary(entry.geometry)")
 
 
 def entry_batches(
-    db: Session, query: Query, viewer: Viewer, options: WriteOptions, *, rectangles: bool
+    db: Session,
+    query: Query,
+    viewer: Viewer,
+    options: WriteOptions,
+    *,
+    rectangles: bool,
+    all_fields: bool = False,
 ) -> Generator[Batch, None, None]:
     """Reads the matching entries in batches, in the order of their catalogue numbers."""
     fields = _FIELDS.c
@@ -78,6 +92,9 @@ def entry_batches(
         statement = statement.join(ListingRow, ListingRow.catno == EntryRow.catno).add_columns(
             ListingRow.boxy, ListingRow.west, ListingRow.south, ListingRow.east, ListingRow.north
         )
+    if all_fields:
+        # In the same statement, so that each row is one revision even while staff save.
+        statement = statement.add_columns(*ENTRIES.selected_columns)
     sheet_lists, address = SheetLists(options.grids), options.address(0).removesuffix("0")
     with closing(_columns(db, statement)) as chunks:
         for columns in chunks:
@@ -89,6 +106,9 @@ def entry_batches(
                 _how(columns[6]),
             ]
             table = pa.Table.from_arrays(plain + derived, schema=ENTRY_COLUMNS)
+            if all_fields:
+                width = len(ENTRIES.selected_columns)
+                table, columns = _with_all_fields(table, columns[-width:]), columns[:-width]
             batch = Batch(table, located.shapes, located.which, located.stored)
             yield _as_rectangles(batch, *columns[8:]) if rectangles else batch
 
@@ -113,6 +133,17 @@ def _columns(db: Session, statement: Select[Any]) -> Generator[list[Sequence[Any
         while rows := coming.result():
             coming = fetcher.submit(result.fetchmany, BATCH)
             yield list(zip(*rows, strict=True))
+
+
+def _with_all_fields(table: Any, columns: Sequence[Sequence[Any]]) -> Any:
+    rows = []
+    for values in zip(*columns, strict=True):
+        stored = dict(zip(ENTRIES.selected_columns.keys(), values, strict=True))
+        entry = Entry(**stored | {"record": record_of(stored["record"])})
+        texts = (cells.cell(entry.record, name) or None for name in cells.ON_REQUEST)
+        rows.append((*texts, cells.stamp(entry, entry.revision)))
+    more = [pa.array(values, pa.string()) for values in zip(*rows, strict=True)]
+    return pa.Table.from_arrays([*table.columns, *more], schema=ALL_COLUMNS)
 
 
 def _how(lists: Sequence[str | None]) -> Any:

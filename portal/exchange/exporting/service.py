@@ -141,8 +141,14 @@ def _write_shapes(
         batches = (batch for batch in [sheets] if len(batch))
     else:
         batches = rows.entry_batches(
-            db, wanted.query, viewer, options, rectangles=wanted.rectangles
+            db,
+            wanted.query,
+            viewer,
+            options,
+            rectangles=wanted.rectangles,
+            all_fields=wanted.all_fields,
         )
+        schema = rows.ALL_COLUMNS if wanted.all_fields else schema
     asked = "; ".join(f"{key}={text[:80]}" for key, text in query_parameters(wanted.query))
     layer = Layer(
         name=name,

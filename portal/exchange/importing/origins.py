@@ -1,19 +1,20 @@
 """Makes imports idempotent: finds a record that was imported before, and keeps its original."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import delete, select, text
+from sqlalchemy import delete, insert, literal, select, text
 from sqlalchemy.orm import Session
 
 from portal.catalog.document import Document, digest_of, json_of, record_of
-from portal.catalog.models import OriginRow
+from portal.catalog.models import FormerOriginRow, OriginRow
 from portal.core.db.bulk_copy import copy_rows
+from portal.exchange.importing.likeness import family_of
 from portal.exchange.importing.pipeline import IncomingRecord
 from portal.formats.record import Status
 
-_COLUMNS = [column.name for column in OriginRow.__table__.columns]
+_COLUMNS = ["catno", "lookup", "issuer", "key", "source", "work", "digest", "original", "record"]
 _KNOWN = text("""
     SELECT lookup, issuer, key, source, work, digest, origin.catno, entry.*
     FROM origin LEFT JOIN LATERAL (
@@ -54,16 +55,35 @@ class Origins:
         for lookup, *rest in db.execute(_KNOWN, {"lookups": [each.lookup for each in arrivals]}):
             self._known[lookup].append(KnownRecord(*rest))
 
-    def find(self, arrival: IncomingRecord) -> KnownRecord | None:
+    def find(self, arrival: IncomingRecord) -> list[KnownRecord]:
+        """The earlier records that this one may be, the likeliest first."""
         if not (listed := self._known.get(arrival.lookup)):
-            return None
+            return []
         reading = arrival.reading
         known = [
             each for each in listed if (each.issuer, each.key) == (reading.issuer, reading.key)
         ]
         here = [each for each in known if each.source == arrival.identity]
         elsewhere = [each for each in known if not reading.local or self._has_moved(arrival, each)]
-        return next(iter(here + elsewhere), None)
+        copies = [
+            each
+            for each in known
+            if each.entered not in (None, self._change)
+            and family_of(each.source) == family_of(arrival.identity)
+        ]
+        found = {id(each): each for each in here + elsewhere + copies}.values()
+        # Once both were kept, one file's key stands for two entries.
+        return sorted(
+            found, key=lambda k: (k.source != arrival.identity, k.digest != arrival.digest)
+        )
+
+    def is_certain(self, arrival: IncomingRecord, known: KnownRecord) -> bool:
+        """Whether the key alone, or with the same description, proves it the same record."""
+        return (
+            not arrival.reading.local
+            or known.digest == arrival.digest
+            or known.work == arrival.work
+        )
 
     def _has_moved(self, arrival: IncomingRecord, known: KnownRecord) -> bool:
         """Whether a key that is only unique in its file means the same in another file."""
@@ -79,8 +99,12 @@ class Origins:
         self._known[arrival.lookup].append(known)
 
 
-def keep_origins(db: Session, arrivals: Iterable[tuple[int, IncomingRecord]]) -> None:
-    """Stores the key and the original of each new entry."""
+def keep_origins(
+    db: Session,
+    arrivals: Iterable[tuple[int, IncomingRecord]],
+    bases: Mapping[int, str] | None = None,
+) -> None:
+    """Stores the key and the original of each new entry. `bases` holds documents, as JSON."""
     rows = (
         (
             catno,
@@ -91,16 +115,25 @@ def keep_origins(db: Session, arrivals: Iterable[tuple[int, IncomingRecord]]) ->
             a.work,
             a.digest,
             a.reading.original,
+            bases.get(catno) if bases else None,
         )
         for catno, a in arrivals
     )
     copy_rows(db, "origin", _COLUMNS, rows)
 
 
-def replace_origins(db: Session, arrivals: Sequence[tuple[int, IncomingRecord]]) -> None:
-    """Stores the keys and originals of updated entries, in place of the former ones."""
-    db.execute(delete(OriginRow).where(OriginRow.catno.in_([catno for catno, _ in arrivals])))
-    keep_origins(db, arrivals)
+def replace_origins(
+    db: Session,
+    change: int,
+    arrivals: Sequence[tuple[int, IncomingRecord]],
+    bases: Mapping[int, str],
+) -> None:
+    """Stores the keys and originals of updated entries, and puts the former ones aside."""
+    chosen = OriginRow.catno.in_([catno for catno, _ in arrivals])
+    former = select(literal(change), *(OriginRow.__table__.c[name] for name in _COLUMNS))
+    db.execute(insert(FormerOriginRow).from_select(["change", *_COLUMNS], former.where(chosen)))
+    db.execute(delete(OriginRow).where(chosen))
+    keep_origins(db, arrivals, bases)
 
 
 def origin_of(db: Session, catno: int) -> OriginRow | None:

@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from portal.formats.record import Record
 
+IF_UNSURE = ("ask", "replace", "add")
 Verdict = Literal[
     "created", "updated", "published", "unchanged", "conflict", "rejected", "warning", "suggestion"
 ]
@@ -29,8 +30,18 @@ class ImportOptions:
     infer_sheets: bool = False
     # Shapes for existing entries take the place of their footprints instead of adding to them.
     replace_shapes: bool = False
+    # What to do with a record that may not be its entry's: report a conflict, replace or add.
+    if_unsure: str = "ask"
     # Why the importer may not make an existing entry into this record; empty where they may.
     refusal: Callable[[Session, int, Record], str] = lambda db, catno, record: ""
+
+
+class Comparison(NamedTuple):
+    """An entry's record beside what an import makes, or would make, of it."""
+
+    old: Record
+    new: Record
+    is_public: bool
 
 
 class Outcome(NamedTuple):
@@ -46,6 +57,10 @@ class Outcome(NamedTuple):
     record: Record | None = None
     # The entries of which a warning says that it may be a duplicate.
     alike: tuple[int, ...] = ()
+    comparison: Comparison | None = None
+    # For a conflict: whether `if_unsure` would end it, or else the fields that wait to be settled.
+    is_question: bool = False
+    fields: tuple[str, ...] = ()
 
     @property
     def where(self) -> str:
@@ -71,6 +86,8 @@ class Summary:
     counts: Counter[Verdict] = field(default_factory=Counter)
     # False after a dry run, and after a strict import that rejected something.
     is_kept: bool = False
+    # The import's number in the log of changes, if anything was stored.
+    change: int | None = None
 
     @property
     def written(self) -> int:

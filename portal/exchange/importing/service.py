@@ -21,13 +21,18 @@ from portal.catalog.saving import MAX_KEPT_CATNO, Version, save_all, why_not_pub
 from portal.catalog.sheets.cache import grids
 from portal.core.db.database import database
 from portal.exchange.importing.backoff import Backoff
+from portal.exchange.importing.baselines import Baseline, baselines, purged_among
+from portal.exchange.importing.judging import judge, judge_returned, offered_by, question
+from portal.exchange.importing.likeness import is_related
+from portal.exchange.importing.mended import MendedRows
 from portal.exchange.importing.origins import KnownRecord, Origins, keep_origins
 from portal.exchange.importing.outcomes import ImportOptions, Listener, Outcome, Summary
 from portal.exchange.importing.pipeline import IncomingRecord, Provenance, batches
+from portal.exchange.importing.returning import returned_rows
 from portal.exchange.importing.spool import Spool
 from portal.exchange.importing.updates import Update, add_shapes, apply_updates, preview_updates
 from portal.formats.reading import ReadResult
-from portal.formats.record import Status
+from portal.formats.record import Record, Status
 
 # The statistics know nothing of rows that are not committed yet, so lookups must be told to use
 # their indexes. Words enter their index in large lots.
@@ -54,7 +59,8 @@ def import_records(
         with closing(_Import(db, options, listener)) as running:
             summary = running.run(findings)
         summary.is_kept = not (options.dry_run or (options.strict and summary.counts["rejected"]))
-        if summary.is_kept and summary.written:
+        if summary.is_kept and (summary.written or running.has_merged):
+            summary.change = running.change
             facet_counts.fold(db)
         else:
             db.rollback()
@@ -70,17 +76,21 @@ class _Import:
     def __init__(self, db: Session, options: ImportOptions, listener: Listener) -> None:
         self._db, self._options, self._listener = db, options, listener
         action = "imported and released" if options.publish else "imported"
-        self._change = begin_change(db, options.by, action, options.note)
+        self.change = begin_change(db, options.by, action, options.note)
         self._indexing = IndexWriter(db)
         self._summary = Summary()
         # Existing entries that a record of this import has already been matched with.
         self._met: set[int] = set()
+        self._purged: set[int] = set()
         self._kept_numbers: set[int] = set()
         # A dry run uses up no catalogue numbers, and two at once do not share their stand-ins.
-        self._stand_ins = itertools.count(-(self._change % 200) * 10**7 - 1, -1)
+        self._stand_ins = itertools.count(-(self.change % 200) * 10**7 - 1, -1)
         self._unnumbered: Spool[IncomingRecord] = Spool()
         self._updates: Spool[Update] = Spool()
         self._shapes: Spool[IncomingRecord] = Spool()
+        self._mended = MendedRows(db, self.change)
+        self._undecided: Spool[IncomingRecord] = Spool()
+        self.has_merged = False
 
     def run(self, findings: Iterable[tuple[Provenance, ReadResult]]) -> Summary:
         db, options = self._db, self._options
@@ -98,37 +108,90 @@ class _Import:
             self._take(arrivals)
         for arrivals in self._unnumbered.batches():
             self._take(arrivals)
+        for arrivals in self._undecided.batches():
+            self._take(self._unmended(arrivals), may_wait=False)
         for updates in self._updates.batches():
-            self._tell(*apply_updates(db, self._change, updates, self._indexing))
+            self.has_merged = True
+            self._tell(*apply_updates(db, self.change, updates, self._indexing))
         self._indexing.flush()
         reshaped: set[int] = set()
         for arrivals in self._shapes.batches():
-            self._tell(*add_shapes(db, self._change, arrivals, options, reshaped))
+            self._tell(*add_shapes(db, self.change, arrivals, options, reshaped))
         return self._summary
 
     def close(self) -> None:
-        for spool in (self._unnumbered, self._updates, self._shapes):
+        for spool in (self._unnumbered, self._updates, self._shapes, self._undecided):
             spool.close()
 
-    def _take(self, arrivals: Sequence[IncomingRecord]) -> None:
-        origins, taken = Origins(self._db, self._change, arrivals), self._taken_numbers(arrivals)
-        new, updates = [], []
-        for arrival in arrivals:
-            known = origins.find(arrival)
-            judged = self._judge(arrival, known) if known else self._check_number(arrival, taken)
-            if judged is None:
+    def _take(self, arrivals: Sequence[IncomingRecord], *, may_wait: bool = True) -> None:
+        db = self._db
+        origins, taken = Origins(db, self.change, arrivals), self._taken_numbers(arrivals)
+        found = {id(each): origins.find(each) for each in arrivals}
+        returned = self._take_returned([each for each in arrivals if not found[id(each)]])
+        wanted = {
+            known.catno
+            for each in arrivals
+            for known in found[id(each)]
+            if known.digest != each.digest or (known.status == "draft" and self._options.publish)
+        }
+        loaded, self._purged = baselines(db, wanted), purged_among(db, wanted)
+        new, waiting, judged = [], [], []
+        for arrival in (each for each in arrivals if id(each) not in returned):
+            if verdict := self._match(arrival, origins, loaded) or self._check_number(
+                arrival, taken
+            ):
+                judged.append(verdict)
+            elif may_wait and not self._options.keep_numbers and self._mended.may_be(arrival):
+                waiting.append(arrival)
+            else:
                 origins.add(arrival)
                 new.append(arrival)
-            elif isinstance(judged, Outcome):
-                self._tell(judged)
-            else:
-                updates.append(judged)
+        self._undecided.add(waiting)
+        self._accept(judged)
+        if new:
+            self._create(new)
+
+    def _accept(self, judged: Sequence[Outcome | Update]) -> None:
+        self._tell(*(each for each in judged if isinstance(each, Outcome)))
+        updates = [each for each in judged if isinstance(each, Update)]
         if self._options.dry_run:
             self._tell(*preview_updates(self._db, updates))
         else:
             self._updates.add(updates)
-        if new:
-            self._create(new)
+
+    def _take_returned(self, arrivals: Sequence[IncomingRecord]) -> set[int]:
+        """Takes the rows that were exported from here, and returns their `id`s."""
+        rows = [] if self._options.keep_numbers else list(returned_rows(self._db, arrivals))
+        judged = []
+        for row in rows:
+            message = f"an earlier row is for entry {row.entry.catno} too"
+            judged.append(
+                row.arrival.outcome("rejected", message)
+                if row.entry.catno in self._met
+                else judge_returned(self._db, row, self._options)
+            )
+            self._met.add(row.entry.catno)
+        self._accept(judged)
+        return {id(row.arrival) for row in rows}
+
+    def _unmended(self, arrivals: Sequence[IncomingRecord]) -> list[IncomingRecord]:
+        """Takes the rows that correct an entry of their file, and returns the others."""
+        new, judged, choice = [], [], self._options.if_unsure
+        for arrival in arrivals:
+            match = self._mended.match(arrival, self._met)
+            if not match or (choice == "add" and not match.is_sure):
+                new.append(arrival)
+                continue
+            entry = match.baseline.entry
+            self._met.add(entry.catno)
+            self._purged = purged_among(self._db, [entry.catno])
+            if match.is_sure or choice == "replace":
+                offered = offered_by(arrival, match.baseline, arrival.identity)
+                judged.append(self._merge(arrival, match.baseline, offered))
+            else:
+                judged.append(question(arrival, entry, "it may be a correction of"))
+        self._accept(judged)
+        return new
 
     def _create(self, arrivals: Sequence[IncomingRecord]) -> None:
         options = self._options
@@ -144,32 +207,61 @@ class _Import:
         if options.dry_run:
             catnos = [next(self._stand_ins) for _ in versions]
         else:
-            catnos = save_all(self._db, self._change, versions, self._indexing)
+            catnos = save_all(self._db, self.change, versions, self._indexing)
         keep_origins(self._db, zip(catnos, arrivals, strict=True))
         for catno, arrival in zip(catnos, arrivals, strict=True):
             self._tell(arrival.outcome("created", catno=catno if catno > 0 else None))
 
-    def _judge(self, arrival: IncomingRecord, known: KnownRecord) -> Outcome | Update:
-        catno, is_same = known.catno, known.digest == arrival.digest
-        if known.entered in (None, self._change) or catno in self._met:
+    def _match(
+        self, arrival: IncomingRecord, origins: Origins, loaded: dict[int, Baseline]
+    ) -> Outcome | Update | None:
+        """What becomes of a record that was imported before; None for a new one."""
+        record, unrelated = arrival.reading.record, None
+        for known in origins.find(arrival):
+            if known.entered in (None, self.change):
+                return self._double(arrival, known)
+            if origins.is_certain(arrival, known) or is_related(loaded[known.catno].base, record):
+                return self._judge(arrival, known, loaded.get(known.catno))
+            if known.source == arrival.identity and known.status != "deleted":
+                unrelated = unrelated or known
+        if not unrelated or self._options.if_unsure == "add":
+            return None
+        if unrelated.catno in self._met:
+            return self._double(arrival, unrelated)
+        self._met.add(unrelated.catno)
+        baseline = loaded[unrelated.catno]
+        if self._options.if_unsure == "replace":
+            return self._merge(arrival, baseline, record)
+        return question(arrival, baseline.entry, "it looks unrelated to, but has the id of,")
+
+    def _judge(
+        self, arrival: IncomingRecord, known: KnownRecord, baseline: Baseline | None
+    ) -> Outcome | Update:
+        catno = known.catno
+        if catno in self._met:
             return self._double(arrival, known)
         self._met.add(catno)
-        if known.status == "deleted":
-            return arrival.outcome("conflict", f"entry {catno} is deleted, and stays so", catno)
-        if known.is_edited:
-            message = f"entry {catno} has been edited here, and stays as it is"
+        if known.status == "deleted" or (known.status == "withdrawn" and self._options.publish):
+            message = f"entry {catno} is {known.status}, and stays so"
             return arrival.outcome("conflict", message, catno)
-        if known.status == "published" and (reason := why_not_public(arrival.reading.record)):
-            message = f"entry {catno} is public and stays as it is, though {reason}; withdraw it"
-            return arrival.outcome("conflict", message, catno)
-        if known.status == "withdrawn" and self._options.publish:
-            return arrival.outcome("conflict", f"entry {catno} is withdrawn, and stays so", catno)
-        status = self._status(arrival) if known.status == "draft" else None
-        if is_same and not status:
-            return arrival.outcome("unchanged", catno=catno)
-        if reason := self._options.refusal(self._db, catno, arrival.reading.record):
-            return arrival.outcome("conflict", reason, catno)
-        return Update(arrival, "published" if is_same else "updated", catno, known.revision, status)
+        if known.digest != arrival.digest and baseline:
+            return self._merge(arrival, baseline, offered_by(arrival, baseline, known.source))
+        if baseline and known.status == "draft" and self._options.publish:
+            judged = self._merge(arrival, baseline, baseline.base)
+            if isinstance(judged, Update) and not judged.content:
+                return judged.outcome
+            return judged._replace(keeps_origin=True) if isinstance(judged, Update) else judged
+        return arrival.outcome("unchanged", catno=catno)
+
+    def _merge(
+        self, arrival: IncomingRecord, baseline: Baseline, offered: Record
+    ) -> Outcome | Update:
+        entry = baseline.entry
+        if entry.catno in self._purged and arrival.reading.record.financial_code:
+            message = f"entry {entry.catno} was purged of its financial code, and stays as it is"
+            return arrival.outcome("conflict", message, entry.catno)
+        status = self._status(arrival) if entry.status == "draft" else None
+        return judge(self._db, arrival, entry, baseline.base, offered, status, self._options)
 
     def _double(self, arrival: IncomingRecord, known: KnownRecord) -> Outcome:
         """Of two records with one key in one import, the first stands."""

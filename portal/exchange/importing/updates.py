@@ -1,6 +1,6 @@
 """Changes to existing entries. They come last in an import, so their rows are locked briefly."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,16 +8,19 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from portal.catalog.archived import is_archived, refusal_for
+from portal.catalog.document import json_of
 from portal.catalog.entries import load
 from portal.catalog.freezing import under_review
 from portal.catalog.index.writer import IndexWriter
-from portal.catalog.models import EntryRow
+from portal.catalog.models import ConflictRow, EntryRow
+from portal.catalog.prepared import Prepared
 from portal.catalog.saving import Version, save_all
 from portal.core.errors import NotFoundError
+from portal.exchange.importing.conflicts import excerpt, forget_conflicts
 from portal.exchange.importing.origins import replace_origins
-from portal.exchange.importing.outcomes import ImportOptions, Outcome, Verdict
+from portal.exchange.importing.outcomes import ImportOptions, Outcome
 from portal.exchange.importing.pipeline import IncomingRecord
-from portal.formats.record import Status
+from portal.formats.record import Record, Status
 from spatial.footprint import Footprint
 
 
@@ -25,10 +28,25 @@ class Update(NamedTuple):
     """A pending change to an existing entry."""
 
     arrival: IncomingRecord
-    verdict: Verdict
-    catno: int
+    outcome: Outcome
     revision: int
     status: Status | None
+    # None where only the origin or a conflict is to be stored.
+    content: Prepared | None
+    # The base of the next merge, and the fields in which it differs from that of this one.
+    offered: Record
+    changed: tuple[str, ...] = ()
+    keeps_origin: bool = False
+    # A row of an exported table is an edit by staff, which sign-off does not keep out.
+    is_edit: bool = False
+
+    @property
+    def catno(self) -> int:
+        return self.outcome.catno or 0
+
+    def is_barred(self, reviewed: Collection[int]) -> bool:
+        is_felt = self.outcome.verdict != "unchanged"
+        return is_felt and not self.is_edit and self.catno in reviewed
 
 
 def apply_updates(
@@ -41,27 +59,42 @@ def apply_updates(
     reviewed = under_review(db, revisions)
     applied = []
     for update in updates:
-        if update.catno in reviewed:
+        if update.is_barred(reviewed):
             yield in_review(update.arrival, update.catno)
         elif revisions[update.catno] == update.revision:
             applied.append(update)
-            yield update.arrival.outcome(update.verdict, catno=update.catno)
+            yield update.outcome
         else:
             message = f"entry {update.catno} was changed during the import, and stays as it is"
             yield update.arrival.outcome("conflict", message, update.catno)
-    if applied:
-        versions = [Version(each.arrival.content, each.status, each.catno) for each in applied]
+    if versions := [Version(u.content, u.status, u.catno) for u in applied if u.content]:
         save_all(db, change, versions, indexing)
-        replace_origins(db, [(each.catno, each.arrival) for each in applied])
+    if renewed := [each for each in applied if not each.keeps_origin]:
+        bases = {
+            each.catno: json_of(each.offered).decode()
+            for each in renewed
+            if each.content is not each.arrival.content or each.offered != each.content.record
+        }
+        replace_origins(db, change, [(each.catno, each.arrival) for each in renewed], bases)
+    forget_conflicts(db, [(each.catno, name) for each in applied for name in each.changed])
+    db.add_all(
+        ConflictRow(
+            catno=each.catno,
+            field=name,
+            offered=excerpt(each.offered, [name]),
+            source=each.arrival.source,
+            change=change,
+        )
+        for each in applied
+        for name in each.outcome.fields
+    )
 
 
 def preview_updates(db: Session, updates: Sequence[Update]) -> Iterator[Outcome]:
     """The outcomes that the updates would have, for a dry run."""
     reviewed = under_review(db, [update.catno for update in updates]) if updates else ()
-    for arrival, verdict, catno, *_ in updates:
-        yield (
-            in_review(arrival, catno) if catno in reviewed else arrival.outcome(verdict, "", catno)
-        )
+    for each in updates:
+        yield in_review(each.arrival, each.catno) if each.is_barred(reviewed) else each.outcome
 
 
 def in_review(arrival: IncomingRecord, catno: int) -> Outcome:

@@ -89,6 +89,7 @@ _NAMES = {
     "point": "lat lon, lat long, latitude longitude, position",
     "crs": "epsg, epsg code, srid, srs, coordinate system",
     "extent_how": "",
+    "export_stamp": "",
     **dict.fromkeys(EDGES, ""),
     **{f"{kind}_link": "" for kind in LINK_WORDS.values() if kind != "page"},
 }

@@ -13,7 +13,7 @@ from phrases import gettext as _
 from portal.catalog.viewer import STAFF
 from portal.core.errors import BadInputError
 from portal.curation.batches import service, tasks
-from portal.curation.batches.operations import SHARED_FIELDS, Action, BatchOperation
+from portal.curation.batches.operations import REPLACEABLE, SHARED_FIELDS, Action, BatchOperation
 from portal.formats.record import Status
 from portal.formats.spreadsheet import write_csv
 from portal.search.parameters import query_parameters
@@ -22,21 +22,26 @@ from portal.search.service import count
 from portal.web.common.paging import requested_page
 from portal.web.context import db, requested_query
 from portal.web.discovery.results_page import SearchLinks
+from portal.web.editing.diff import differences
 from portal.web.middleware.auth import needs, signed_in
 
 blueprint = Blueprint("batches", __name__, url_prefix="/staff/batches")
 
 PAGE_SIZE = 50
+COMPARED = 20
 STATUSES: tuple[Status, ...] = ("draft", "published", "withdrawn")
 # The control that holds each action's value.
-_CONTROLS = {"set": "value", "publish": "signing", "withdraw": "reason"}
+_CONTROLS = {"set": "value", "publish": "signing", "withdraw": "reason", "replace": "find"}
+_FIELD_CONTROLS = {"set": "field", "replace": "within"}
 
 
 @blueprint.get("")
 @needs("change-many")
 def list_batches() -> str:
     batches = service.latest_batches(db())
-    return render_template("batches/list.html", batches=batches, fields=SHARED_FIELDS)
+    return render_template(
+        "batches/list.html", batches=batches, imports=service.latest_imports(db())
+    )
 
 
 @blueprint.get("/new")
@@ -53,10 +58,15 @@ def propose() -> ResponseReturnValue:
     form = request.form
     statuses = tuple(status for status in STATUSES if status in form.getlist("status"))
     query = replace(requested_query(), statuses=statuses)
-    action = cast(Action, form.get("action", ""))
+    action = form.get("action", "")
+    if action in ("add", "remove"):
+        action += f"-{form.get('list')}"
     control = _CONTROLS.get(action, "theme")
     operation = BatchOperation(
-        action, form.get("field", "") if action == "set" else "", form.get(control, "")
+        cast(Action, action),
+        form.get(_FIELD_CONTROLS[action], "") if action in _FIELD_CONTROLS else "",
+        form.get(control, ""),
+        form.get("replacement", "") if action == "replace" else "",
     )
     try:
         if not statuses:
@@ -68,14 +78,23 @@ def propose() -> ResponseReturnValue:
     return redirect(url_for(".batch_page", number=number), 303)
 
 
+@blueprint.post("/undo/<any(batch, import):kind>/<int:number>")
+@needs("change-many")
+def undo(kind: str, number: int) -> ResponseReturnValue:
+    batch = service.create_undo(db(), signed_in(), kind, number)
+    return redirect(url_for(".batch_page", number=batch), 303)
+
+
 @blueprint.get("/<int:number>")
 @needs("change-many")
 def batch_page(number: int) -> str:
     batch = service.find_batch(db(), number)
-    shown = {"batch": batch, "fields": SHARED_FIELDS}
+    shown = {"batch": batch}
     if not batch.confirmed:
         checked = service.preview(db(), batch)
-        return render_template("batches/preview.html", checked=checked, **shown)
+        edited = [each for each in checked if each.record != each.entry.record][:COMPARED]
+        changes = {each.entry.catno: differences(each.entry.record, each.record) for each in edited}
+        return render_template("batches/preview.html", checked=checked, changes=changes, **shown)
     page = requested_page()
     refused = service.refusals(number).offset((page - 1) * PAGE_SIZE).limit(PAGE_SIZE)
     return render_template(
@@ -120,5 +139,6 @@ def _form(query: Query, errors: dict[str, str]) -> str:
         statuses=query.statuses,
         counts={each: count(db(), replace(query, statuses=(each,)), STAFF) for each in STATUSES},
         fields=SHARED_FIELDS,
+        replaceable=REPLACEABLE,
         errors=errors,
     )

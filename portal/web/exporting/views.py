@@ -31,7 +31,7 @@ from spatial.crs import CODE
 
 blueprint = Blueprint("exports", __name__)
 
-SWITCHES = ("rectangles", "clip", "by_kind")
+SWITCHES = ("rectangles", "clip", "by_kind", "all_fields")
 SYSTEMS = {
     "EPSG:4326": "WGS 84",
     "EPSG:3857": "Web Mercator",

@@ -8,6 +8,7 @@ from flask import Blueprint, Response, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
+from portal.catalog.document import Document, record_of
 from portal.core.errors import BadInputError, NotFoundError
 from portal.core.files.service import size_of
 from portal.exchange.importing.duplicates import MAX_CHECKED
@@ -17,6 +18,7 @@ from portal.formats.registry import FORMATS
 from portal.web.common.downloads import send_stored
 from portal.web.common.file_uploads import form_limit, too_large, uploaded_files
 from portal.web.context import db
+from portal.web.editing.diff import Difference, differences
 from portal.web.middleware.auth import needs, signed_in
 from portal.web.middleware.csrf import max_body_size
 from spatial.gisfile.encodings import ENCODINGS
@@ -67,7 +69,7 @@ def check_again(number: int) -> ResponseReturnValue:
 @blueprint.post("/<int:number>/confirm")
 @needs("import-entries")
 def confirm(number: int) -> ResponseReturnValue:
-    service.confirm(db(), signed_in(), number)
+    service.confirm(db(), signed_in(), number, request.form.get("if_unsure", ""))
     return _redirect_to(number)
 
 
@@ -89,6 +91,11 @@ def rejects(number: int) -> Response:
 
 
 @blueprint.app_template_filter()
+def compared_sides(sides: list[Document]) -> list[Difference]:
+    return differences(record_of(sides[0]), record_of(sides[1]))
+
+
+@blueprint.app_template_filter()
 def without_flags(message: str) -> str:
     """Rewrites a reader's advice on command-line options in terms of the form's fields."""
     labels = {
@@ -102,6 +109,7 @@ def without_flags(message: str) -> str:
         "shapes-for": _("The entry with this number"),
         "join": _("The entries numbered in this attribute"),
     }
+    message = message.partition(". Replace the entry with --if-unsure")[0]
     flag = rf"`?--({'|'.join(labels)})\b(?: [A-Z=]+(?![:\w]))?`?"
     return re.sub(flag, lambda found: _("the option “%(name)s”", name=labels[found[1]]), message)
 

@@ -101,11 +101,11 @@ class _Raw:
     fault: str = ""
 
 
-def read_index(path: Path, wanted: IndexColumns, crs: str = "") -> Index:
+def read_index(path: Path, wanted: IndexColumns, crs: str = "", encoding: str = "") -> Index:
     """Reads a sheet index from a GIS file or a table."""
     index, raws = Index(path.name), []
     try:
-        for raw in _raw_rows(Source.of(path), wanted, crs):
+        for raw in _raw_rows(Source.of(path, encoding), wanted, crs):
             raws.append(raw)
             if len(raws) > MAX_ROWS:
                 raise UnreadableError(f"it has more than {MAX_ROWS:,} rows")
@@ -142,7 +142,7 @@ def _raw_rows(source: Source, wanted: IndexColumns, crs: str) -> Iterator[_Raw]:
     with source.open_bytes() as file:
         is_gis = kind_of(file.read(65_536)) and not is_binary_table(source)
     if is_gis or source.suffix == ".shp":
-        for feature in features(source.path, crs=crs):
+        for feature in features(source.path, crs=crs, encoding=source.chosen_encoding):
             cells = {name: _text(value) for name, value in feature.attributes.items()}
             area = gather([feature.geometry], AREAS) if feature.geometry else None
             yield _Raw(feature.place, cells, area, feature.warnings)

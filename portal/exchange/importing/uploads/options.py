@@ -40,6 +40,8 @@ class UploadOptions:
     shapes_for: str = ""
     join: str = ""
     replace_shapes: bool = False
+    # One of `IF_UNSURE`; empty to ask.
+    if_unsure: str = ""
 
     def check(self, db: Session, user: User) -> None:
         require(db, user, "import-entries")

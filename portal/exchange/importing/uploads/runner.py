@@ -67,6 +67,7 @@ def run(number: int, stage: Stage) -> None:
         keep_numbers=choices.keep_numbers,
         infer_sheets=choices.infer_sheets,
         replace_shapes=choices.replace_shapes,
+        if_unsure=choices.if_unsure or "ask",
         refusal=functools.partial(_refusal, user),
     )
     with tempfile.TemporaryDirectory(prefix="graticule-") as folder, Report() as report:
@@ -77,16 +78,21 @@ def run(number: int, stage: Stage) -> None:
             ending = "checked" if options.dry_run else "imported" if summary.is_kept else "refused"
             if options.dry_run:
                 report.look_for_duplicates(db)
-            _note(db, number, stage, state=ending, percent=100, **report.to_store(summary))
+            _note(db, number, stage, state=ending, percent=100, **report.to_store(summary, reading))
 
         path = Path(folder).resolve() / row.name
         copy_to(row.checksum, path)
         found = read_files(
-            [path], reading, choices.format_name, _progress(number, stage), report.encodings
+            [path],
+            reading,
+            choices.format_name,
+            _progress(number, stage),
+            report.encodings,
+            report.parts,
         )
         found = found if may_price else _without_prices(found)
         records = datasets.set_aside(_as_sent(found, path.parent, user))
-        import_records(records, options, report.note, conclude)
+        import_records(report.orphans.watch(records), options, report.note, conclude)
 
 
 def fail(db: Session, cause: str, number: int) -> None:

@@ -14,6 +14,7 @@ from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import ConflictError, ForbiddenError, NotFoundError
 from portal.core.files.names import file_name
 from portal.core.files.service import store_upload
+from portal.exchange.importing.outcomes import IF_UNSURE
 from portal.exchange.importing.uploads.models import UploadRow
 from portal.exchange.importing.uploads.options import UploadOptions
 from portal.exchange.importing.uploads.tasks import check_upload, import_upload
@@ -49,7 +50,7 @@ def check_again(db: Session, user: User, number: int, choices: UploadOptions) ->
     return _begin(db, user, row.name, row.checksum, choices)
 
 
-def confirm(db: Session, user: User, number: int) -> None:
+def confirm(db: Session, user: User, number: int, if_unsure: str = "") -> None:
     """Queues the import of a checked upload. Idempotent: it imports only once."""
     row = _own(db, user, number)
     if row.state in ("importing", "imported", "refused"):
@@ -57,6 +58,8 @@ def confirm(db: Session, user: User, number: int) -> None:
     if row.state != "checked":
         raise ConflictError(_("This upload is not ready to be imported. Open it again."))
     UploadOptions(**row.choices).check(db, user)
+    if if_unsure in IF_UNSURE:
+        row.choices = {**row.choices, "if_unsure": if_unsure}
     row.state, row.percent = "importing", None
     import_upload.enqueue(db, number)
 

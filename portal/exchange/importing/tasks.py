@@ -1,0 +1,15 @@
+"""The job that reads stored entries again from their originals."""
+
+from collections import Counter
+
+from sqlalchemy.orm import Session
+
+from portal.core.jobs.queue import task
+from portal.exchange.importing.rereading import reread
+
+
+@task("imports.reread", lane="long")
+def reread_all(db: Session, after: int = 0) -> None:
+    """A chain of jobs, so that other long jobs get their turn."""
+    if last := reread(db, after, Counter()):
+        reread_all.enqueue(db, last)
