@@ -214,6 +214,7 @@ def cataloguing(t):
     t.run_jobs(failing=True)
     t.see(upload, "/staff/integrity", "/staff/integrity/entries")
     t.see_refused("/staff/imports")
+    t.see("/staff/imports/conflicts")
 
 
 def other_catalogues(t):

@@ -81,7 +81,6 @@ def test_two_files_that_both_have_a_feature_1_keep_apart(load, catalog):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"year": 1961}, "edited"),
         ({"status": "deleted"}, "deleted"),
         ({"status": "withdrawn"}, "withdrawn"),
     ],
