@@ -6,13 +6,11 @@ import tempfile
 from pathlib import Path
 from typing import Literal
 
-from portal.core.errors import GraticuleError
 from portal.formats import registry
 from portal.formats.columns import Columns
 from portal.formats.reading import ParsedRecord, ReadOptions
 from portal.formats.rows import as_original
 from portal.formats.source import Source
-from spatial.errors import SpatialError
 
 # "row" is a table's row or a feature's attributes. "other" is MDIRA, a .mif, or bare shapes.
 Kind = Literal["xml", "json", "bibtex", "ris", "row", "other"]
@@ -67,6 +65,7 @@ def read_again(original: str, options: ReadOptions, format: str = "") -> ParsedR
             if reader is None or reader.name in ("gis", "table"):
                 return None
             found = [x for x in reader.read(source, options) if isinstance(x, ParsedRecord)]
-        except (GraticuleError, SpatialError):
+        except Exception:
+            # Libraries fail on damaged records in more ways than can be listed.
             return None
     return found[0] if len(found) == 1 else None

@@ -6,7 +6,7 @@ An item's `revision` is here the one before the change that is undone, or 0 for 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from sqlalchemy import Select, delete, insert, select, union
+from sqlalchemy import Select, delete, func, insert, select, union
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
@@ -52,8 +52,7 @@ def changed_by_import(change: int) -> Select[Any, Any]:
     made = union(
         *(select(t.catno, t.revision).where(t.changed == change) for t in (EntryRow, RevisionRow))
     ).subquery()
-    first = select(made.c.catno, made.c.revision - 1).order_by(made.c.catno, made.c.revision)
-    return first.distinct(made.c.catno)
+    return select(made.c.catno, func.min(made.c.revision) - 1).group_by(made.c.catno)
 
 
 def changed_by_batch(batch: BatchRow) -> Select[Any, Any]:

@@ -59,12 +59,15 @@ def _number(row: ParsedRecord) -> int | None:
 
 
 def _exported(row: ParsedRecord, entry: Entry, states: dict[int, Record]) -> Record | None:
-    """The revision that the stamp names, or else the latest of those that are most like the row."""
+    """The revision that the stamp names, or else the one most like the row.
+
+    Of several, the earliest: a later edit then gives a conflict, and is not overwritten.
+    """
     if stamp := row.cells.get(cells.STAMP):
         return next(
             (r for number, r in states.items() if cells.stamp(entry, number) == stamp), None
         )
-    likest = min(states.values(), key=lambda each: len(_changed_columns(each, row)))
+    likest = min(reversed(states.values()), key=lambda each: len(_changed_columns(each, row)))
     return likest if is_related(likest, row.record) else None
 
 

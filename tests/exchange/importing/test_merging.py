@@ -6,6 +6,7 @@ import json
 import re
 from dataclasses import replace
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 from sqlalchemy import text
@@ -19,7 +20,8 @@ from portal.formats.record import Author, Identifier, Link, Record
 from portal.search.query import Query
 
 TABLE = "id,title,year,licence\n1,Geology of Dobbyn,1990,CC0\n2,Soils of Camooweal,1991,CC0\n"
-RICH = "TY  - JOUR\nTI  - Faults of Isa\nPY  - 1999\nDO  - 10.1000/x\nAB  - Long.\nKW  - a\nKW  - b\nER  - \n"
+RICH = "TY  - JOUR\nTI  - Faults of Isa\nPY  - 1999\n"
+RICH += "DO  - 10.1000/x\nAB  - Long.\nKW  - a\nKW  - b\nER  - \n"
 
 
 @pytest.fixture
@@ -156,7 +158,7 @@ def test_an_exported_table_changes_only_the_cells_that_changed(load, catalog, gr
     more = {"price": Decimal("5.50"), "identifiers": (Identifier("OF1", "report"),)}
     entry = catalog.publish("Map, 1970", sheet="SF54-01", authors=people, links=links, **more)
     graticule("export", "out.csv", *options)
-    with open("out.csv", encoding="utf-8-sig", newline="") as file:
+    with Path("out.csv").open(encoding="utf-8-sig", newline="") as file:
         [row] = csv.DictReader(file)
     assert row.get("links") == (links[0].url if options else None)
     later = catalog.change(entry, year=1971, staff_notes="Ours").record
@@ -204,7 +206,7 @@ def test_each_kind_of_batch_is_undone(catalog, db, admin):
 
 
 def test_the_report_counts_unread_parts_of_each_kind_of_file(load):
-    feature = {"type": "Feature", "id": "a", "geometry": None}
+    feature = {"type": "Feature", "id": "a", "geometry": None, "time": None, "links": []}
     feature["properties"] = {"type": "Map", "title": "Map", "depth": 12}
     fgdc = "<metadata><idinfo><citation><citeinfo><title>T</title><pubdate>1990</pubdate>"
     fgdc += "</citeinfo></citation><rig>Big</rig></idinfo></metadata>"
