@@ -34,7 +34,7 @@ def reread(dry_run: bool, fields: tuple[str, ...]) -> None:
 
     if unknown := [name for name in fields if name not in FIELDS]:
         raise BadInputError(f"There is no field {unknown[0]!r}. Use one of: {', '.join(FIELDS)}.")
-    counts: Counter[rereading.Result] = Counter(updated=0, unchanged=0)
+    counts: Counter[rereading.Result] = Counter({"updated": 0, "unchanged": 0})
     last: int | None = 0
     while last is not None:
         with database().transaction() as db:

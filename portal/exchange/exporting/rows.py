@@ -139,7 +139,8 @@ def _with_all_fields(table: Any, columns: Sequence[Sequence[Any]]) -> Any:
     rows = []
     for values in zip(*columns, strict=True):
         stored = dict(zip(ENTRIES.selected_columns.keys(), values, strict=True))
-        entry = Entry(**stored | {"record": record_of(stored["record"])})
+        stored["record"] = record_of(stored["record"])
+        entry = Entry(**stored)
         texts = (cells.cell(entry.record, name) or None for name in cells.ON_REQUEST)
         rows.append((*texts, cells.stamp(entry, entry.revision)))
     more = [pa.array(values, pa.string()) for values in zip(*rows, strict=True)]

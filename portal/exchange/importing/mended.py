@@ -79,7 +79,7 @@ class MendedRows:
         earlier = self._db.scalars(
             select(OriginRow.catno)
             .join(EntryRow, EntryRow.catno == OriginRow.catno)
-            .where(OriginRow.source.in_((self._sources or {})[family]))
+            .where(OriginRow.source.in_(self._sources[family] if self._sources else []))
             .where(EntryRow.entered != self._change, EntryRow.status != "deleted")
         ).all()
         left = [catno for catno in earlier if catno not in met]

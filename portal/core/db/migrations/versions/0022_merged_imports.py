@@ -6,8 +6,8 @@ from sqlalchemy.dialects.postgresql import JSONB
 
 from portal.core.db.migrations.jobs import queue_job
 
-revision = "0020"
-down_revision = "0019"
+revision = "0022"
+down_revision = "0021"
 
 
 def upgrade() -> None:
