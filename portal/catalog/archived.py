@@ -1,14 +1,16 @@
 """The entry of an archived dataset follows its versions, so only `portal.archive` changes it."""
 
 from collections.abc import Collection
+from typing import NamedTuple
 
-from sqlalchemy import Integer, column, select, table
+from sqlalchemy import Integer, column, select, table, text
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from portal.catalog.models import ChangeRow
 from portal.core.db.arrays import among
 from portal.core.errors import ConflictError
+from portal.core.mail.addresses import link_to
 from portal.formats.record import Entry
 
 ARCHIVED = "archived"
@@ -16,6 +18,32 @@ ARCHIVED = "archived"
 _ALLOWED = (ARCHIVED, "respelt")
 # By name, since its model is in a package above this one.
 _DATASET = table("dataset", column("catno", Integer))
+_NEWEST = text("""
+    SELECT DISTINCT ON (catno) catno, number, dataset_version.name, origin, doi
+    FROM dataset JOIN dataset_version ON dataset_id = dataset.id
+    WHERE catno = ANY (:catnos) AND state = 'published' ORDER BY catno, number DESC
+""")
+
+
+class CitedVersion(NamedTuple):
+    """The version of a dataset that its entry describes."""
+
+    number: int
+    url: str
+    doi: str
+
+
+def cited_versions(db: Session, entries: Collection[Entry]) -> dict[int, CitedVersion]:
+    """The version of each of these entries that is an archived dataset, by catalogue number."""
+    catnos = [entry.catno for entry in entries if entry.record.dataset]
+    return {
+        catno: CitedVersion(
+            number, f"{(origin or link_to('')).rstrip('/')}/archive/{name}", doi or ""
+        )
+        for catno, number, name, origin, doi in (
+            db.execute(_NEWEST, {"catnos": catnos}) if catnos else ()
+        )
+    }
 
 
 def is_archived(db: Session, entry: Entry) -> bool:

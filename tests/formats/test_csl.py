@@ -7,7 +7,7 @@ from portal.formats.csl import markup, numbers, style, validation
 from portal.formats.csl.items import citation_item
 from portal.formats.csl.locales import data_folder
 from portal.formats.csl.state import StyleError
-from portal.formats.record import Author, Record
+from portal.formats.record import Author, Link, Record
 
 HALE, NG = Author("Hale, Jean-Paul R"), Author("Ng, Ann")
 ARTICLE = Record(
@@ -210,3 +210,44 @@ def test_a_style_that_passes_is_still_stopped(monkeypatch):
     monkeypatch.setattr(style, "MAX_SECONDS", -1)
     with pytest.raises(StyleError, match="too much"):
         listed(doubling(1), MAP)
+
+
+def test_works_that_would_be_cited_alike_get_letters():
+    works = [replace(ARTICLE, authors=(NG, Author(name), HALE)) for name in ("Ito, A.", "Ray, B.")]
+    alone = replace(ARTICLE, authors=(NG,))
+    for name in ("usgs", "agso", "apa"):
+        found = listed(style.built_in_source(name), alone, *works)
+        assert [re.search(r"2001\w?", each)[0] for each in found] == ["2001", "2001a", "2001b"]
+
+
+def test_apa_gives_a_link_where_there_is_no_doi():
+    linked = replace(MAP, links=(Link("https://example.org/nome"),))
+    apa = style.built_in_source("apa")
+    assert listed(apa, linked)[0].endswith("Press. https://example.org/nome")
+    assert listed(apa, replace(linked, doi="10.1/a"))[0].endswith("Press. https://doi.org/10.1/a")
+
+
+def test_only_english_gets_title_case():
+    source = csl('<text variable="title" text-case="title"/>')
+    german = Record(title="Geologie der südlichen Alpen", language="ger")
+    english = Record(title="tin of the west", language="eng")
+    assert listed(source, german, english) == [german.title, "Tin of the West"]
+    assert listed(source, replace(german, language=""), language="de") == [german.title]
+
+
+def test_minutes_and_seconds_are_not_taken_for_quotes():
+    title = """O'Brien's "Big Hole", 7.5' x 15' sheet at 20°30'15"S"""
+    assert listed(csl('<text variable="title" quotes="true"/>'), Record(title=title)) == [
+        "“O’Brien’s ‘Big Hole’, 7.5&#x27; x 15&#x27; sheet at 20°30&#x27;15&quot;S”"
+    ]
+
+
+def test_editors_who_stand_in_for_authors_take_their_form():
+    source = csl(
+        """<names variable="author"><name name-as-sort-order="first" and="text"/>
+        <label form="short" prefix=", "/><substitute><choose><if type="book">
+        <names variable="editor"/></if></choose></substitute></names>"""
+    )
+    editors = (Author("van der Berg, Ann", "editor"), Author("Wu, Xi", "editor"))
+    book = Record(title="Ores", type="Book", authors=editors)
+    assert listed(source, book) == ["Berg, Ann van der and Xi Wu, eds."]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 
+from portal.formats import languages
 from portal.formats.csl import markup, numbers
 from portal.formats.csl.locales import Locale
 from portal.formats.csl.names import NameList
@@ -10,7 +11,7 @@ from portal.formats.xml import Element
 
 Test = Callable[[Item], bool]
 
-# The other conditions concern citations in running text, and never hold in a list.
+# The other conditions concern a citation's place in running text, and never hold in a list.
 _TESTS: dict[str, Callable[[str], Test]] = {
     "variable": lambda name: lambda item: name in item,
     "type": lambda name: lambda item: item["type"] == name,
@@ -27,8 +28,15 @@ def tag(element: Element) -> str:
 class Compiler:
     """Compiles the elements of a validated style."""
 
-    def __init__(self, style: Element, locale: Locale, name_options: Mapping[str, str]) -> None:
-        self._locale, self._name_options = locale, name_options
+    def __init__(
+        self,
+        style: Element,
+        locale: Locale,
+        name_options: Mapping[str, str],
+        overrides: Mapping[str, str] | None = None,
+    ) -> None:
+        """`overrides` win over each `name` element's own options, as a sort key's do."""
+        self._locale, self._name_options, self._overrides = locale, name_options, overrides
         self._sources = {each.get("name", ""): each for each in style.iterfind("{*}macro")}
         self._macros: dict[str, Render] = {}
         self._page_form = style.get("page-range-format", "")
@@ -38,8 +46,11 @@ class Compiler:
             self._macros[name] = _grouped(self.sequence(self._sources[name]))
         return self._macros[name]
 
-    def sequence(self, elements: Iterable[Element], delimiter: str = "") -> Render:
-        steps = [self._element(each, delimiter) for each in elements]
+    def sequence(
+        self, elements: Iterable[Element], delimiter: str = "", names: Element | None = None
+    ) -> Render:
+        """`names` is the element in whose substitute these stand, if they do."""
+        steps = [self._element(each, delimiter, names) for each in elements]
         if len(steps) == 1:
             return steps[0]
         append = markup.append
@@ -54,16 +65,25 @@ class Compiler:
         return render
 
     def dressed(self, element: Element, render: Render) -> Render:
-        if not (dress := self._locale.dress(dict(element.items()))):
+        given = dict(element.items())
+        if not (dress := self._locale.dress(given)):
             return render
-        return lambda state: dress(text) if (text := render(state)) else ""
+        if given.get("text-case") != "title":
+            return lambda state: dress(text) if (text := render(state)) else ""
+        uncased = self._locale.dress(given | {"text-case": ""}) or str
+        return lambda state: (dress if self._is_english(state.item) else uncased)(render(state))
+
+    def _is_english(self, item: Item) -> bool:
+        """Only English has title case. An item that names no language is in the style's."""
+        code = languages.code(item.get("language", ""))
+        return code == "en" if code else self._locale.is_english
 
     def _element(self, element: Element, delimiter: str, names: Element | None = None) -> Render:
         match tag(element):
             case "choose":
-                return self._choose(element, delimiter)
+                return self._choose(element, delimiter, names)
             case "group":
-                render = _grouped(self.sequence(element, element.get("delimiter", "")))
+                render = _grouped(self.sequence(element, element.get("delimiter", ""), names))
             case "names":
                 render = self._names(element, element if names is None or len(element) else names)
             case "date":
@@ -86,6 +106,10 @@ class Compiler:
             return lambda state: text
         if name == "year-suffix":
             return lambda state: state.item.get(name, "")
+        if name == "citation-label":
+            return _label
+        if name == "issue" and form in ("", "numeric"):
+            return lambda state: numbers.pages(state.take(name) or "", "", "–")
         if name == "page":
             dash = locale.term("page-range-delimiter") or "–"
             return lambda state: numbers.pages(state.take(name) or "", self._page_form, dash)
@@ -93,8 +117,8 @@ class Compiler:
             return lambda state: numbers.number(state.take(name) or "", form or "numeric", locale)
         return lambda state: state.take(name) or ""
 
-    def _choose(self, element: Element, delimiter: str) -> Render:
-        branches = [(_condition(each), self.sequence(each, delimiter)) for each in element]
+    def _choose(self, element: Element, delimiter: str, names: Element | None) -> Render:
+        branches = [(_condition(each), self.sequence(each, delimiter, names)) for each in element]
 
         def render(state: State) -> str:
             for holds, branch in branches:
@@ -107,15 +131,18 @@ class Compiler:
     def _names(self, element: Element, model: Element) -> Render:
         """`model` has the parts: a bare `names` in a substitute takes those of the one it is in."""
         variables = element.get("variable", "").split()
-        listed = NameList(model, self._name_options, self._locale)
+        listed = NameList(model, self._name_options, self._locale, self._overrides)
         delimiter = element.get("delimiter", self._name_options.get("names-delimiter", ""))
         labelled = self._labelled(model)
+        merges = sorted(variables) == ["editor", "translator"]
         others = [self._element(each, "", model) for each in element.iterfind("{*}substitute/*")]
 
         def render(state: State) -> str:
             found = [(role, names) for role in variables if (names := state.take(role))]
             if not found:
                 return _substitute(state, others)
+            if merges and len(found) == 2 and found[0][1] == found[1][1]:
+                found = [("editortranslator", found[0][1])]
             if listed.counts:
                 return str(sum(len(listed.shown(names)) for _, names in found))
             texts = []
@@ -152,7 +179,16 @@ def _substitute(state: State, others: list[Render]) -> str:
     text = next((text for other in others if (text := other(state))), "")
     state.substituting = before
     state.filled += bool(text)
+    if text and state.names is None:
+        state.names = text
+        if state.ditto is not None and text == state.names_before:
+            return state.ditto
     return text
+
+
+def _label(state: State) -> str:
+    suffix, state.year_suffix = state.year_suffix, ""
+    return f"{state.take('citation-label') or ''}{suffix}"
 
 
 def _grouped(inner: Render) -> Render:

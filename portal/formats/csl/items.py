@@ -65,6 +65,8 @@ def item_of(record: Record, kind: str = "") -> Item:
 def citation_item(record: Record, kind: str = "") -> Item:
     """The item tidied for a reference: no full stop after the title, no publisher named twice."""
     item = item_of(record, kind)
+    if url := next((each.url for each in record.links if each.kind in ("page", "download")), ""):
+        item["URL"] = as_text(url)
     if record.more_authors and "author" in item:
         item["author"].append(OTHERS)
     title = item.get("title", "").strip()

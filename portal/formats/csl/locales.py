@@ -47,6 +47,14 @@ class Locale:
         self.options: dict[str, str] = {}
         for layer in layers:
             self._add(layer)
+        self.is_english = language == "en"
+        takes_stops = self.options.get("punctuation-in-quote") == "true"
+        self.close_quote = markup.CLOSE_QUOTE + markup.TAKES_STOPS * takes_stops
+
+    def with_quotes(self, marked: str) -> str:
+        outer = self.term("open-quote"), self.term("close-quote")
+        inner = self.term("open-inner-quote"), self.term("close-inner-quote")
+        return markup.with_quotes(marked, outer, inner)
 
     def _add(self, layer: Element) -> None:
         terms = [each for each in layer.iterfind("*/{*}term") if not each.get("gender-form")]
@@ -75,9 +83,7 @@ class Locale:
         case, bare = markup.CASES.get(given.get("text-case", "")), given.get("strip-periods")
         prefix, suffix, before, after = given.get("prefix", ""), given.get("suffix", ""), "", ""
         if given.get("quotes") == "true":
-            before, after = self.term("open-quote"), self.term("close-quote")
-            if after and self.options.get("punctuation-in-quote") == "true":
-                after += markup.TAKES_STOPS
+            before, after = markup.OPEN_QUOTE, self.close_quote
         for (name, value), (opening, closing) in markup.MARKS.items():
             if given.get(name) == value:
                 before, after = opening + before, after + closing

@@ -22,9 +22,12 @@ _FONTS = {
 MARKS = {font: (chr(0xFDD0 + 2 * n), chr(0xFDD1 + 2 * n)) for n, font in enumerate(_FONTS)}
 # Follows a closing quotation mark that takes commas and full stops inside.
 TAKES_STOPS = "\ufdef"
+# Which quotation marks these become depends on how deeply they are nested.
+OPEN_QUOTE, CLOSE_QUOTE = "\ufded", "\ufdee"
 
 _ALL = "".join(map(chr, range(0xFDD0, 0xFDF0)))
 _MARK = re.compile(f"[{_ALL}]")
+_QUOTE = re.compile(f"[{OPEN_QUOTE}{CLOSE_QUOTE}]")
 _HTML: dict[str, str] = {}
 _TEX: dict[str, str] = {}
 for _font, (_element, _command) in _FONTS.items():
@@ -37,7 +40,9 @@ _TEX_MARK = re.compile(f'[{_ALL}<>|"]')
 _NEEDLESS_AFTER = {".": ".?!", ":": ":?!", ",": ",", ";": ";", " ": " "}
 _SMALL_WORDS = re.compile(
     "a|an|and|as|at|but|by|down|for|from|in|into|nor|of|on|onto|or|over|so|the|till|to|up|via"
-    "|with|yet"
+    "|with|yet|about|above|across|after|against|along|among|around|before|behind|below|beneath"
+    "|between|beyond|during|near|off|per|through|throughout|towards?|under|upon|versus|vs|within"
+    "|without|et|al|de|van|von|[b-z]"
 )
 _WORD = re.compile(r"[^\W_][\w'’]*")
 
@@ -62,11 +67,26 @@ def append(text: str, more: str) -> str:
     if not (text and more) or more[0] not in _NEEDLESS_AFTER:
         return text + more
     first, bare = more[0], text.rstrip(_ALL)
-    if first in ".," and TAKES_STOPS in text[len(bare) :]:
-        return append(bare[:-1], first) + text[len(bare) - 1 :] + more[1:]
+    if (closing := text.find(CLOSE_QUOTE, len(bare))) >= 0:
+        if first in ".," and TAKES_STOPS in text[closing:]:
+            return append(text[:closing], first) + text[closing:] + more[1:]
+        return text + more
     if bare and bare[-1] in _NEEDLESS_AFTER[first]:
         return text + more[1:]
     return text + more
+
+
+def with_quotes(marked: str, outer: tuple[str, str], inner: tuple[str, str]) -> str:
+    """Writes quotation marks, the outer and the inner pair by turns as they are nested."""
+    depth = 0
+
+    def written(mark: re.Match[str]) -> str:
+        nonlocal depth
+        closes = mark[0] == CLOSE_QUOTE
+        depth += -1 if closes else 1
+        return (outer if (depth + closes) % 2 else inner)[closes]
+
+    return _QUOTE.sub(written, marked) if OPEN_QUOTE in marked else marked
 
 
 def join(parts: Iterable[str], delimiter: str) -> str:

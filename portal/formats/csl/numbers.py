@@ -95,9 +95,9 @@ def date(element: Element, locale: Locale) -> Render:
         numbers = tuple(value["date-parts"][0])
         if state.sorting:
             filled = zip((*numbers, 0, 0), _PARTS, strict=False)
-            return "".join(f"{n:04}" for n, name in filled if name in parts)
+            return "".join(f"{n * (name in parts):04}" for n, name in filled)
         suffix = ""
-        if "year" in parts:
+        if "year" in parts and variable != "accessed":
             suffix, state.year_suffix = state.year_suffix, ""
         text = written(numbers, suffix)
         state.filled -= not text

@@ -24,6 +24,8 @@ class State:
 
     def __init__(self, item: Item, sorting: bool = False) -> None:
         self.item, self.sorting = item, sorting
+        # Whether the style has named the version.
+        self.has_version = False
         # A group is left out if it asked for variables and none was filled.
         self.asked = self.filled = 0
         # What stands in for the authors is not given a second time.
@@ -43,6 +45,7 @@ class State:
         if not value or variable in self.used:
             return None
         self.filled += 1
+        self.has_version |= variable == "version"
         self.spend(len(value) * (_PER_NAME if isinstance(value, list) else 1))
         if self.substituting:
             self.used.add(variable)

@@ -4,13 +4,13 @@ import functools
 import re
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
 
 from portal.core.text.words import fold
-from portal.formats.csl import markup, names
+from portal.formats.csl import markup, names, typography
 from portal.formats.csl.compiler import Compiler
 from portal.formats.csl.locales import Locale, data_folder
 from portal.formats.csl.state import Item, Render, State, StyleError
@@ -61,40 +61,104 @@ class Style:
         else:
             body = compiler.sequence(layout)
         self._layout = compiler.dressed(layout, body)
-        self._keys = [
-            (_key(compiler, key), key.get("sort") == "descending")
-            for key in listing.iterfind("{*}sort/{*}key")
-        ]
+        keys = listing.findall("{*}sort/{*}key")
+        self._keys = [(self._key(root, options, k), k.get("sort") == "descending") for k in keys]
+        self._counts_down = any(k.get("sort") == "descending" and _is_number(root, k) for k in keys)
         self._ditto = listing.get("subsequent-author-substitute")
-        self._adds_suffix = root.find("*[@disambiguate-add-year-suffix='true']") is not None
+        self._cite = self._citation(root)
         self._places_suffix = root.find(".//{*}text[@variable='year-suffix']") is not None
+        self._has_labels = root.find(".//{*}text[@variable='citation-label']") is not None
 
     def reference(self, item: Item) -> str:
         """With the marks of `markup`."""
-        return self._written(State(item))
+        return self._written(self._prepared(item))[0]
 
     def references(self, groups: Iterable[Sequence[Item]]) -> list[list[tuple[Item, str]]]:
         """Each group in the style's order. Numbers and year suffixes run through all of them."""
         meter = _Budget()
-        ordered = [self._sorted([dict(item) for item in group], meter) for group in groups]
-        self._number([item for group in ordered for item in group])
+        given = [[self._prepared(item) for item in group] for group in groups]
+        # A style may sort by the order in which the items came.
+        _number([item for group in given for item in group])
+        ordered = [self._sorted(group, meter) for group in given]
+        everything = [item for group in ordered for item in group]
+        _number(everything[::-1] if self._counts_down else everything)
+        self._add_suffixes(everything, meter)
         lists = []
         for group in ordered:
             listed, before = [], None
             for item in group:
-                state = State(item)
-                state.names_before, state.ditto = before, self._ditto
-                listed.append((item, meter.count(self._written(state))))
-                before = state.names
+                text, before = self._written(item, before)
+                listed.append((item, meter.count(text)))
             lists.append(listed)
         return lists
 
-    def _written(self, state: State) -> str:
+    def _prepared(self, item: Item) -> Item:
+        ready = typography.prepared(item, self.locale.close_quote)
+        if self._has_labels:
+            ready.setdefault("citation-label", typography.citation_label(ready))
+        return ready
+
+    def _written(self, item: Item, names_before: str | None = None) -> tuple[str, str | None]:
+        """The reference and its first names. It gives a version and its address in any style."""
+        state = State(item)
+        state.names_before, state.ditto = names_before, self._ditto
         if not self._places_suffix:
-            state.year_suffix = state.item.get("year-suffix", "")
+            state.year_suffix = item.get("year-suffix", "")
         text = " ".join(filter(None, self._layout(state).replace("\n", " ").split(" ")))
         # A style that knows nothing of an item's type must not hide the entry.
-        return text or state.item.get("title", "")
+        text = self.locale.with_quotes(text or item.get("title", ""))
+        if address := item.get("persistent-address"):
+            if "version" in item and not state.has_version:
+                rest = {name: value for name, value in item.items() if name != "version"}
+                version = f"{self.locale.term('version').capitalize()} {item['version']}"
+                title = f"{item.get('title', '')} ({version})"
+                return self._written(rest | {"title": title}, names_before)
+            if address.removeprefix("https://doi.org/") not in text:
+                text = f"{markup.append(text, '.')} {address}"
+        return text, state.names
+
+    def _key(self, root: Element, options: Mapping[str, str], key: Element) -> Render:
+        if (macro := key.get("macro")) is not None:
+            limits = {
+                name.replace("names", "et-al"): text
+                for name, text in key.items()
+                if name.startswith("names-")
+            }
+            return Compiler(root, self.locale, options, limits).macro(macro)
+        variable = key.get("variable", "")
+
+        def value(state: State) -> str:
+            found = state.item.get(variable, "")
+            if isinstance(found, list):
+                return "  ".join(names.sort_key(n, options, n.get("given", "")) for n in found)
+            if isinstance(found, dict):
+                return " ".join(map(str, found["date-parts"][0]))
+            return str(found)
+
+        return value
+
+    def _citation(self, root: Element) -> Render | None:
+        """An item as running text would cite it at its fullest, if the style adds year suffixes."""
+        citation = root.find("{*}citation[@disambiguate-add-year-suffix='true']")
+        if citation is None:
+            return None
+        fuller = {}
+        if citation.get("disambiguate-add-names") == "true":
+            fuller["et-al-min"] = "0"
+        if citation.get("disambiguate-add-givenname") == "true":
+            fuller |= {"form": "long", names.ALL_GIVEN: "true"}
+        compiler = Compiler(root, self.locale, names.inherited_options(root, citation), fuller)
+        return compiler.sequence(citation.iterfind("{*}layout/*"))
+
+    def _add_suffixes(self, items: list[Item], meter: "_Budget") -> None:
+        """Tells apart, by a letter after the year, the items whose citations would be the same."""
+        alike: dict[str, list[Item]] = defaultdict(list)
+        for item in items:
+            if self._cite and (cited := meter.count(self._cite(State(item)))):
+                alike[cited].append(item)
+        for same in alike.values():
+            for number, item in enumerate(same if len(same) > 1 else (), 1):
+                item["year-suffix"] = _letters(number)
 
     def _sorted(self, items: list[Item], meter: "_Budget") -> list[Item]:
         for key, descending in reversed(self._keys):
@@ -102,17 +166,6 @@ class Style:
             filled = sorted((p for p in keyed if p[0]), key=lambda p: p[0], reverse=descending)
             items = [item for _, item in filled] + [item for text, item in keyed if not text]
         return items
-
-    def _number(self, items: list[Item]) -> None:
-        alike: dict[tuple[str, int], list[Item]] = defaultdict(list)
-        for number, item in enumerate(items, 1):
-            item["citation-number"] = str(number)
-            people = item.get("author") or item.get("editor") or item.get("compiler")
-            if self._adds_suffix and people and "issued" in item:
-                alike[str(people), item["issued"]["date-parts"][0][0]].append(item)
-        for same in alike.values():
-            for number, item in enumerate(same if len(same) > 1 else (), 1):
-                item["year-suffix"] = _letters(number)
 
 
 class _Budget:
@@ -128,18 +181,16 @@ class _Budget:
         return text
 
 
-def _key(compiler: Compiler, key: Element) -> Callable[[State], str]:
-    if (macro := key.get("macro")) is not None:
-        return compiler.macro(macro)
-    variable = key.get("variable", "")
+def _number(items: list[Item]) -> None:
+    for number, item in enumerate(items, 1):
+        item["citation-number"] = str(number)
 
-    def value(state: State) -> str:
-        found = state.item.get(variable, "")
-        if isinstance(found, list):
-            return "  ".join(" ".join(name.values()) for name in found)
-        return " ".join(map(str, found["date-parts"][0])) if isinstance(found, dict) else str(found)
 
-    return value
+def _is_number(style: Element, key: Element) -> bool:
+    """Whether a sort key is the citation number, itself or through a macro."""
+    macros = (each for each in style.iterfind("{*}macro") if each.get("name") == key.get("macro"))
+    parts = (key, *(part for macro in macros for part in macro.iter()))
+    return any(part.get("variable") == "citation-number" for part in parts)
 
 
 def _sortable(text: str) -> str:

@@ -36,7 +36,9 @@ def check(source: bytes) -> None:
         raise StyleError("This style has no bibliography, only citations in the text.")
     _check_texts(style)
     _check_grammar(style)
-    if _Cost(style).of(bibliography, 0)[0] > MAX_STEPS:
+    # Citations are formatted too, to find those that need a letter after the year.
+    parts = (bibliography, *style.iterfind("{*}citation"))
+    if max(_Cost(style).of(each, 0)[0] for each in parts) > MAX_STEPS:
         raise StyleError(f"The style can take over {MAX_STEPS:,} steps for one reference.")
 
 

@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 
 from sqlalchemy.orm import Session
 
+from portal.catalog.archived import CitedVersion, cited_versions
 from portal.catalog.authorities.publication_rules import citation_formats
 from portal.catalog.index.labels import key_of
 from portal.catalog.viewer import Viewer
 from portal.core.text.words import fold
 from portal.formats.csl import items, markup
 from portal.formats.csl.state import Item
-from portal.formats.record import Entry
+from portal.formats.record import Entry, Link
 from portal.reports.citations import styles
 from portal.reports.citations.layout import Layout
 from portal.search.query import Query
@@ -81,25 +82,50 @@ class Citer:
     def item(self, entry: Entry) -> Item:
         return items.item_of(entry.record, self._kind(entry))
 
+    def version(self, entry: Entry) -> CitedVersion | None:
+        return cited_versions(self._db, [entry]).get(entry.catno)
+
+    def versioned(self, entry: Entry) -> Entry:
+        """An entry with its dataset's version as its edition, and that version's address."""
+        if not (version := self.version(entry)):
+            return entry
+        edition, links = f"Version {version.number}", (Link(version.url),)
+        record = replace(entry.record, edition=edition, links=links, doi=version.doi)
+        return replace(entry, record=record)
+
     def reference(self, entry: Entry, layout: Layout = Layout()) -> Reference:  # noqa: B008
         style = styles.find(self._db, layout.style, layout.language)
-        return Reference(entry, style.reference(self._cited(entry)))
+        return Reference(entry, style.reference(self._cited(entry, self.version(entry))))
 
     def sections(self, entries: list[Entry], layout: Layout) -> list[Section]:
         style = styles.find(self._db, layout.style, layout.language)
         groups = _grouped(entries, layout)
-        lists = style.references([self._cited(each) for each in group] for group in groups.values())
+        versions = cited_versions(self._db, entries)
+        lists = style.references(
+            [self._cited(each, versions.get(each.catno)) for each in group]
+            for group in groups.values()
+        )
         numbered = {entry.catno: entry for entry in entries}
         return [
             Section(heading, [Reference(numbered[int(item["id"])], text) for item, text in listed])
             for heading, listed in zip(groups, lists, strict=True)
         ]
 
-    def _cited(self, entry: Entry) -> Item:
-        return items.citation_item(entry.record, self._kind(entry)) | {"id": str(entry.catno)}
+    def _cited(self, entry: Entry, version: CitedVersion | None) -> Item:
+        item = items.citation_item(entry.record, self._kind(entry)) | {"id": str(entry.catno)}
+        if version:
+            address = f"https://doi.org/{version.doi}" if version.doi else version.url
+            item = of_version(item, version) | {"persistent-address": address}
+        return item
 
     def _kind(self, entry: Entry) -> str:
         return self._kinds.get(key_of(entry.record.type), "") if self._kinds else ""
+
+
+def of_version(item: Item, version: CitedVersion) -> Item:
+    """An item with a version's number and address. A DOI of anything else would hide those."""
+    own = item | {"version": str(version.number), "URL": version.url, "DOI": version.doi}
+    return {name: value for name, value in own.items() if value}
 
 
 def bibliography(

@@ -13,7 +13,7 @@ from portal.formats.csl.markup import as_tex
 from portal.formats.csl.state import Item
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
-from portal.reports.citations.service import Bibliography, Citer, Reference
+from portal.reports.citations.service import Bibliography, Citer, Reference, of_version
 
 _PAGE = """<!doctype html>
 <html lang="{language}">
@@ -141,4 +141,5 @@ def csl_json(entries: Iterable[Entry], citer: Citer, options: WriteOptions) -> I
 
 def _csl(entry: Entry, citer: Citer, options: WriteOptions) -> Item:
     address = references.addresses(entry, options)[0]
-    return {"id": options.address(entry.catno), **citer.item(entry), "URL": address}
+    item = {"id": options.address(entry.catno), **citer.item(entry), "URL": address}
+    return of_version(item, version) if (version := citer.version(entry)) else item

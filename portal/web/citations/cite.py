@@ -28,7 +28,7 @@ def styles(catno: int) -> str:
         (title, citer.reference(entry, Layout(name, language=page_language())))
         for name, title in available(db()).items()
     ]
-    written = bibtex.reference(entry, write_options())
+    written = bibtex.reference(citer.versioned(entry), write_options())
     return render_template(
         "citations/cite.html", entry=entry, references=references, bibtex=written
     )
@@ -38,13 +38,14 @@ def styles(catno: int) -> str:
 @staff_see_all
 def file(catno: int, suffix: str) -> Response:
     entry, options = find_entry(db(), catno, current_viewer()), write_options()
+    citer = Citer(db())
     content: str | bytes
     if suffix == "json":
-        content = b"".join(writers.csl_json([entry], Citer(db()), options))
+        content = b"".join(writers.csl_json([entry], citer, options))
     elif suffix == "ris":
-        content = ris.reference(entry, options).replace("\n", "\r\n")
+        content = ris.reference(citer.versioned(entry), options).replace("\n", "\r\n")
     else:
-        content = bibtex.reference(entry, options)
+        content = bibtex.reference(citer.versioned(entry), options)
     media_type = TARGETS[_FORMATS[suffix]].media_type
     response = Response(content, content_type=f"{media_type}; charset=utf-8")
     response.headers.set("Content-Disposition", "attachment", filename=f"entry-{catno}.{suffix}")
