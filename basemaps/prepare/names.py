@@ -71,9 +71,12 @@ def add_areas(writer: Writer, files: Shapefiles) -> None:
         first = 1 if row["min_label"] < 2 else math.ceil(row["min_label"])
         at = shapely.Point(row["label_x"], row["label_y"])
         add("country", row, at, range(first, max(first + 3, 8)))
-    for row in files.rows("ne_10m_admin_1_states_provinces_lakes", *fields):
+    for row in files.rows(
+        "ne_10m_admin_1_states_provinces_lakes", *fields, "longitude", "latitude"
+    ):
         if (first := round(row["min_label"])) <= 8:
-            add("state", row, _middle(row["shape"])[0], range(first, first + 4))
+            at = shapely.Point(row["longitude"], row["latitude"])
+            add("state", row, at, range(first, first + 4))
     for row in files.rows("ne_10m_geography_marine_polys", *fields):
         kind, first = "ocean" if row["featurecla"] == "ocean" else "sea", round(row["min_label"])
         at, slant = _middle(row["shape"])
