@@ -21,6 +21,7 @@ from portal.reports.pdf.limits import MAX_CHARACTERS, MAX_REPORTED
 from portal.reports.pdf.locator_map import LocatorMap
 from sheets.grids import builtin
 from spatial.rectangle import Rectangle
+from tests.support.pdf_pictures import pictures_on
 
 NAMES = [
     "Þórðarson, Ægir",
@@ -97,7 +98,7 @@ def test_the_public_gets_no_draft_and_no_internal_field(catalog, client, client_
         for who in (client, staff):
             text = text_of(response := who.get(path))
             assert ("A public comment" in text, "SECRET" in text) == (True, False)
-            assert response.data.count(b"/Subtype /Image") == 1
+            assert len(pictures_on(PdfReader(io.BytesIO(response.data)).pages)) == 1
     assert client.get(f"/entries/{draft.catno}/report.pdf").status_code == 404
     assert "SECRET" not in text_of(client.get("/latest/products.pdf"))
     whole = text_of(staff.get(f"/staff/entries/{entry.catno}/report.pdf"))

@@ -14,6 +14,7 @@ from portal.web.app import create_app
 from portal.web.common.assets import STATIC
 from tests.browser.conftest import MapPage
 from tests.support.deployment import MANUAL, settings_in
+from tests.support.pdf_pictures import pictures_on
 
 
 @pytest.fixture
@@ -71,7 +72,7 @@ def test_series_that_are_left_out_are_not_offered_but_still_answer(client):
     assert "data:image/png" in client.get("/favicon.ico").text
     first = PdfReader(io.BytesIO(client.get("/entries/1/report.pdf").data)).pages[0]
     assert "Alaska Geodata" in first.extract_text()
-    assert [each.image.size for each in first.images] == [(300, 100)]
+    assert pictures_on([first]) == [(300, 100)]
 
 
 @pytest.mark.parametrize(
