@@ -55,11 +55,12 @@ def read_again(original: str, options: ReadOptions, format: str = "") -> ParsedR
         return row if isinstance(row, ParsedRecord) else None
     if kind == "other":
         return None
-    with tempfile.NamedTemporaryFile("w", encoding="utf-8", suffix=_SUFFIXES[kind]) as file:
+    with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
+        # Always the same name, since a record without an identifier is known by its file.
+        path = Path(folder, f"original{_SUFFIXES[kind]}")
         # A line end in JSON is only ever white space.
-        file.write(original.replace("\n", " ") if kind == "json" else original)
-        file.flush()
-        source = Source.of(Path(file.name), "utf-8")
+        path.write_text(original.replace("\n", " ") if kind == "json" else original, "utf-8")
+        source = Source.of(path, "utf-8")
         try:
             reader = registry.get_format(format) if format else registry.detect(source)
             if reader is None or reader.name in ("gis", "table"):

@@ -14,7 +14,9 @@ from decimal import Decimal
 from pathlib import Path
 
 from PIL import Image
+from sqlalchemy import select
 
+from portal.catalog.models import ConflictRow, FormerOriginRow, OpenSourceRow, OriginRow
 from portal.catalog.people.units import Units
 from portal.core.accounts.models import SecretRow
 from portal.core.accounts.tokens import new_api_token
@@ -177,6 +179,16 @@ def bulk_work(admin, catalog, db, run_jobs):
         db, admin, Query(text="twin"), BatchOperation("set", "comments", "In a batch")
     )
     batches.confirm(db, admin, batch)
+    db.commit()
+    run_jobs()
+    origin = db.scalars(select(OriginRow)).first()
+    first = {each.name: getattr(origin, each.name) for each in OriginRow.__table__.columns}
+    db.add(FormerOriginRow(change=1, **first))
+    offered = {"title": "Fiction as the file has it"}
+    db.add(
+        ConflictRow(catno=origin.catno, field="title", offered=offered, source="a.csv", change=1)
+    )
+    db.add(OpenSourceRow(source="upload:admin/fiction.xml"))
     integrity.request_run(db, admin, "entries")
     check.enqueue(db, "entries")
     db.commit()
@@ -190,6 +202,7 @@ def bulk_work(admin, catalog, db, run_jobs):
         f"/staff/imports/{upload}": ["fiction.csv"],
         f"/staff/imports/{upload}/rejects": ["f2"],
         "/sheets/au-250k/SF54-02": ["Imported fiction"],
+        "/staff/imports/conflicts": ["Fiction"],
         f"/staff/batches/{batch}": ["In a batch"],
     }
 
