@@ -9,7 +9,7 @@ export const valuesOf = (pairs, name) => pairs.filter(([each]) => each === name)
 export const filledIn = (form) => [...new FormData(form)].filter(([, value]) => value.trim());
 
 /** The same filters in another place. */
-export const movedTo = (pairs, place) => [...without(pairs, ...PLACE, "page"), ...place];
+export const movedTo = (pairs, place) => [...without(pairs, ...PLACE, "page", "wider"), ...place];
 
 /** The filters that hold on any sheet. */
-export const anywhere = (pairs) => without(pairs, ...PLACE, "relation", "match", "page", "sort");
+export const anywhere = (pairs) => without(pairs, ...PLACE, "relation", "match", "page", "wider", "sort");

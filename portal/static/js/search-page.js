@@ -4,6 +4,7 @@ import { withQuery } from "./fetching.js";
 import { filledIn, movedTo } from "./parameters.js";
 import { loadWhenShown } from "./results.js";
 import { suggestPlaces } from "./search-box.js";
+import { carryUnsent } from "./unsent.js";
 
 const form = document.getElementById("search-form");
 const search = (pairs) => location.assign(withQuery(form.action, pairs));
@@ -14,3 +15,4 @@ form.addEventListener("submit", (event) => {
 });
 suggestPlaces(document.querySelector(".search-box"), (place) => search(movedTo(filledIn(form), place)));
 loadWhenShown(document);
+carryUnsent(form);

@@ -8,7 +8,6 @@ from shapely.geometry.base import BaseGeometry
 
 from portal.search.outlines import Outline
 from spatial.antimeridian import envelope, unwrap
-from spatial.footprint import Footprint
 from spatial.rectangle import Rectangle
 
 # West, south, east, north, with east past 180 where they cross it.
@@ -36,8 +35,3 @@ def outline_geojson(outline: Outline) -> dict[str, Any]:
     whole, around = outline
     rounded = shapely.transform(whole, lambda points: points.round(6))
     return {**mapping(rounded), "bbox": unwrapped_bounds(around)}
-
-
-def footprint_geojson(footprint: Footprint) -> dict[str, Any] | None:
-    geometry = footprint.geometry
-    return None if geometry is None else geojson(geometry)

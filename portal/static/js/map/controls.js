@@ -16,7 +16,37 @@ export function wording(strings) {
   return { ...strings, count };
 }
 
-export function addControls(map, grid) {
+/** On a narrow map, one button shows all the controls. */
+function addMenu(map) {
+  const [button, menu] = [byId("map-menu-button"), byId("map-menu")];
+  const isOpen = () => button.ariaExpanded === "true";
+  const close = () => (button.ariaExpanded = "false");
+  button.addEventListener("click", () => (button.ariaExpanded = String(!isOpen())));
+  menu.addEventListener("click", ({ target }) => {
+    if (!isOpen() || !target.closest(".map-tools button, .map-areas button")) return;
+    close();
+    button.focus();
+  });
+  button.closest(".stage").addEventListener("keydown", ({ key }) => {
+    if (key !== "Escape" || !isOpen()) return;
+    close();
+    button.focus();
+  });
+  // A tap beside the menu closes it, and chooses nothing.
+  const onClick = (event) => {
+    if (!isOpen() || !button.offsetParent || event.target.closest(".leaflet-control")) return;
+    event.stopPropagation();
+    close();
+  };
+  map.getContainer().addEventListener("click", onClick, true);
+}
+
+export function addControls(map, grid, density) {
+  addMenu(map);
+  density.addEventListener("change", () => {
+    byId("legend-density").hidden = density.most < 2;
+    byId("density-most").textContent = number(density.most);
+  });
   for (const button of document.querySelectorAll("[data-zoom]")) {
     button.addEventListener("click", () => map.zoomIn(Number(button.dataset.zoom)));
   }

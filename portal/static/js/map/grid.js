@@ -1,4 +1,4 @@
-// The sheet grid: it follows the zoom, and each sheet is shaded by how many entries match.
+// The sheet grid: it follows the zoom, and each sheet is shaded by the matches that are local to it.
 
 import { Newest, withQuery } from "../fetching.js";
 import { geographyOf } from "./base.js";
@@ -12,7 +12,7 @@ const TAKES_OVER = { named: 16, numbered: 72, dense: 56 };
 const NARROWEST = { first: 5, chosen: 9 };
 // The same for a series with too many sheets to fetch them all; the world's sheets stand in.
 const NARROWEST_DENSE = { first: 44, chosen: 30 };
-// Once national sheets fill this share of the view, the world's sheets around them are not counted.
+// Once national sheets fill this share of the view, the world's sheets around them are not named.
 const MOSTLY_NATIONAL = 0.2;
 
 /** Fires "change" with `detail`: {state: shown|far|none|failed, titles, least, most}. */
@@ -50,7 +50,7 @@ export class SheetGrid extends EventTarget {
     this.#update();
   }
 
-  /** The sheet that is shown at a position: {key, id, name, label, bounds, count}. */
+  /** The sheet that is shown at a position: {key, id, name, label, bounds, count, local}. */
   sheetAt({ lng, lat }) {
     const at = (cells) => cells.find((cell) => covers(cell, lng, lat));
     const national = at(this.#nationalCells());
@@ -58,6 +58,12 @@ export class SheetGrid extends EventTarget {
     const cell = at(this.#cells(this.#backdrop.series));
     // What was counted for an earlier search may still be at hand.
     return cell && !this.#backdrop.counted ? { ...cell, count: undefined } : cell;
+  }
+
+  /** How many pixels wide the sheet at a position is, if its shade stands for its entries; else 0. */
+  shadedAt(position) {
+    const cell = this.sheetAt(position);
+    return cell?.count >= 0 ? this.#pixels({ width: cell.bounds[2] - cell.bounds[0] }) : 0;
   }
 
   #cells(series) {
@@ -140,7 +146,8 @@ export class SheetGrid extends EventTarget {
     // Close in on an island chain, its sheets are what the visitor looks at, however few they are.
     const isCloseIn = this.#pixels(series) > 2 * TAKES_OVER.numbered && isNational(lng, lat);
     const prominent = share < MOSTLY_NATIONAL && !isCloseIn;
-    const counted = prominent && this.#settings.counts;
+    // Unless the visitor chose them, the density says more than the shade of such large sheets.
+    const counted = series.id === this.#series && this.#settings.counts;
     await this.#load(series, counted);
     return { series, prominent, counted, free: uncovered(this.#cells(series), national) };
   }
@@ -148,8 +155,8 @@ export class SheetGrid extends EventTarget {
   #countsInView() {
     const view = fromLeaflet(this.#map.getBounds());
     return [...this.#nationalCells(), ...(this.#backdrop?.counted ? this.#backdrop.free : [])]
-      .filter(({ count, bounds }) => count && turnsIn(view, bounds).length)
-      .map(({ count }) => count);
+      .filter(({ local, bounds }) => local && turnsIn(view, bounds).length)
+      .map(({ local }) => local);
   }
 
   #tell(detail) {
@@ -182,7 +189,8 @@ export class SheetGrid extends EventTarget {
 
   #paint(context, frame) {
     const layers = this.#layers();
-    const shade = shadesOf(this.#countsInView());
+    const shadeOfCount = shadesOf(this.#countsInView());
+    const shade = ({ local }) => shadeOfCount({ count: local });
     const backdrop = this.#backdrop;
     if (backdrop?.counted) shadeCells(context, frame, this.#cells(backdrop.series), shade);
     if (backdrop) {

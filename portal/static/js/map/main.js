@@ -1,12 +1,15 @@
-// The map page. Its address holds the whole state: the search, `at` (the view) and `grid`.
+// The map page. Its address holds the whole state: the search, `at` (the view), `grid` and `follow`.
 
 import { Newest, Refusal, withQuery } from "../fetching.js";
 import { anywhere, filledIn, movedTo, valuesOf, without } from "../parameters.js";
 import { suggestPlaces } from "../search-box.js";
 import { createMap, showBounds } from "./base.js";
 import { addControls, wording } from "./controls.js";
+import { Density } from "./density.js";
+import { Footprints } from "./footprints.js";
 import { SheetGrid } from "./grid.js";
 import { Panel } from "./panel.js";
+import { edgesOf, locate, pointAt } from "./positions.js";
 import { Shapes } from "./shapes.js";
 import { addTools } from "./tools.js";
 import { nearestTurn, toLeaflet } from "./world.js";
@@ -15,40 +18,49 @@ import { nearestTurn, toLeaflet } from "./world.js";
 const [TOO_SMALL, COMFORTABLE] = [50, 130];
 // A place of so many degrees gets more pixels, so that the sheets inside it show their names.
 const BROAD = { degrees: 4, pixels: 200 };
+// Milliseconds that the map must rest before its view is searched.
+const REST = 250;
+const LOCATED_ZOOM = 9;
 
 const data = document.getElementById("explorer").dataset;
 const settings = JSON.parse(data.settings);
 const text = wording(JSON.parse(data.text));
 const gridChoice = document.getElementById("grid-choice");
+const follow = document.getElementById("follow");
 const asking = new Newest();
 let state = JSON.parse(data.state);
 // The search last asked for, which the state catches up with.
 let asked = state.parameters;
+// The search and the switch before that, for a click that turns out to be half of a double click.
+let before = null;
+let resting = 0;
 
-const panel = new Panel({
-  search,
-  retry: () => load(),
-  footprint: (geometry) => footprint.show(geometry ? [geometry] : []),
-});
+const panel = new Panel({ search, retry: () => load() });
 const map = createMap(document.getElementById("map"), settings);
 const grid = new SheetGrid(map, settings);
 const chosen = new Shapes(map, "chosen");
-const footprint = new Shapes(map, "footprint");
+const clicked = new Shapes(map, "clicked");
+const footprints = new Footprints(map, document.getElementById("panel-content"));
+const density = new Density(map, grid, data.density);
 
 const isSame = (one, other) => withQuery("", one) === withQuery("", other);
+const placeOf = (parameters) => parameters.filter((pair) => !movedTo([pair], []).length && !["page", "wider"].includes(pair[0]));
 
 function writeAddress(how = "replaceState") {
   const { lng, lat } = map.getCenter().wrap();
   const at = [lng.toFixed(4), lat.toFixed(4), map.getZoom().toFixed(2)].map(Number);
   const series = gridChoice.value ? [["grid", gridChoice.value]] : [];
-  history[how](null, "", withQuery(location.pathname, [...asked, ...series, ["at", at]]));
+  const following = follow.checked ? [["follow", "yes"]] : [];
+  const url = withQuery(location.pathname, [...asked, ...series, ...following, ["at", at]]);
+  history[how](how === "pushState" ? null : history.state, "", url);
 }
 
 /** Returns whether the address named a view. */
 function readAddress() {
   const parameters = new URLSearchParams(location.search);
   const [lng, lat, zoom] = (parameters.get("at") ?? "").split(",").map(parseFloat);
-  asked = without([...parameters], "at", "grid");
+  asked = without([...parameters], "at", "grid", "follow");
+  follow.checked = parameters.has("follow");
   gridChoice.value = parameters.get("grid") ?? "";
   gridChoice.selectedIndex = Math.max(0, gridChoice.selectedIndex);
   const isView = Math.abs(lng) <= 720 && Math.abs(lat) <= 90 && Number.isFinite(zoom);
@@ -58,12 +70,24 @@ function readAddress() {
 
 function search(parameters, options) {
   const isNew = !isSame(parameters, asked);
+  before = { asked, following: follow.checked };
+  // Another place was chosen, so the view is no longer what is searched.
+  if (!isSame(placeOf(parameters), placeOf(asked))) follow.checked = false;
   asked = parameters;
   if (isNew) writeAddress("pushState");
   load(options);
 }
 
-async function load({ stay = false } = {}) {
+/** Search the view. Only the first of a run of moves is a step in the history. */
+function searchView(how = "replaceState") {
+  const parameters = movedTo(asked, [["bbox", Object.values(edgesOf(map)).join(",")]]);
+  if (!follow.checked || (how === "replaceState" && isSame(placeOf(parameters), placeOf(asked)))) return;
+  asked = parameters;
+  writeAddress(how);
+  load({ stay: true, still: how === "replaceState" });
+}
+
+async function load({ stay = false, position, returning, ...showing } = {}) {
   panel.wait();
   let answer;
   try {
@@ -75,22 +99,27 @@ async function load({ stay = false } = {}) {
   if (!answer) return;
   const moved = JSON.stringify(answer.places) !== JSON.stringify(state.places);
   state = answer;
-  panel.show(state.html, valuesOf(state.parameters, "q").join(" "));
-  draw(moved && !stay);
+  panel.show(state.html, valuesOf(state.parameters, "q").join(" "), showing);
+  if (returning) panel.resume();
+  if (position) panel.offerPoint(withQuery(location.pathname, movedTo(state.parameters, pointAt(map, position))));
+  clicked.show(position ? [{ type: "Point", coordinates: [position.lng, position.lat], bbox: [position.lng, position.lat, position.lng, position.lat] }] : []);
+  draw(moved && !stay && !follow.checked);
 }
 
 function draw(reveal) {
   if (state.understood) asked = state.parameters;
-  footprint.show([]);
-  chosen.show(state.places);
+  chosen.show(follow.checked ? [] : state.places);
   map.invalidateSize();
+  footprints.read();
   if (reveal && state.places.length) bringIntoView(state.places[0].bbox);
   shade();
   writeAddress();
 }
 
 function shade() {
-  grid.show(state.understood ? anywhere(state.parameters) : [], gridChoice.value);
+  const filters = state.understood ? anywhere(state.parameters) : [];
+  grid.show(filters, gridChoice.value);
+  density.show(filters);
 }
 
 function bringIntoView(bounds) {
@@ -104,15 +133,44 @@ function bringIntoView(bounds) {
   showBounds(map, bounds, { maxZoom: isSheet || !size ? maxZoom : Math.min(10, maxZoom + 1) });
 }
 
-function chooseSheet({ key }, adding) {
-  const before = adding ? valuesOf(asked, "sheet") : [];
-  const sheets = before.includes(key) ? before.filter((each) => each !== key) : [...before, key];
-  search(movedTo(asked, sheets.map((each) => ["sheet", each])), { stay: adding });
+function chooseSheet({ key }, { adding, position, byKeyboard }) {
+  const others = adding ? valuesOf(asked, "sheet") : [];
+  const sheets = others.includes(key) ? others.filter((each) => each !== key) : [...others, key];
+  search(movedTo(asked, sheets.map((each) => ["sheet", each])), { stay: adding, position: !adding && position, byKeyboard });
 }
 
-addTools(map, grid, text, { sheet: chooseSheet, place: (place) => search(movedTo(asked, place)) });
-addControls(map, grid);
+/** Whether a sheet is the place that is searched, or holds the point that is. */
+function isChosen({ key }) {
+  const [lng, lat] = valuesOf(asked, "point")[0]?.split(",").map(Number) ?? [];
+  if (Number.isFinite(lat) && !Number(valuesOf(asked, "distance")[0])) return grid.sheetAt({ lng, lat })?.key === key;
+  return String(valuesOf(asked, "sheet")) === key;
+}
+
+function undo() {
+  if (!before) return;
+  ({ asked, following: follow.checked } = before);
+  writeAddress();
+  load({ stay: true });
+}
+
+const say = addTools(map, grid, text, {
+  sheet: chooseSheet,
+  place: (place, options) => search(movedTo(asked, place), options),
+  isChosen,
+  undo,
+});
+addControls(map, grid, density);
+document.getElementById("locate").addEventListener("click", async () => {
+  say(text.locating);
+  const position = await locate();
+  say(position ? "" : text.notLocated);
+  if (!position) return;
+  map.setView(position, Math.max(map.getZoom(), LOCATED_ZOOM), { animate: false });
+  if (!follow.checked) search(movedTo(asked, pointAt(map, position)), { stay: true });
+});
+follow.addEventListener("change", () => (follow.checked ? searchView("pushState") : draw(false)));
 suggestPlaces(document.querySelector(".search-box"), (place) => {
+  panel.markSent();
   search(movedTo(filledIn(document.getElementById("search-form")), place));
 });
 gridChoice.addEventListener("change", () => {
@@ -123,11 +181,15 @@ gridChoice.addEventListener("change", () => {
   writeAddress();
 });
 addEventListener("popstate", () => {
-  const before = asked;
+  const left = asked;
   const stay = readAddress();
-  if (isSame(before, asked)) shade();
-  else load({ stay });
+  if (isSame(left, asked)) draw(false);
+  else load({ stay, returning: true });
 });
 
 draw(!readAddress());
-map.on("moveend", () => writeAddress());
+map.on("moveend", () => {
+  writeAddress();
+  clearTimeout(resting);
+  resting = setTimeout(searchView, REST);
+});

@@ -20,7 +20,6 @@ export class Sketch {
     this.#tool = tool;
     this.#done = done;
     this.#layer.addTo(map);
-    map.doubleClickZoom.disable();
     if (tool !== "polygon") this.#allowDragging();
   }
 
@@ -68,7 +67,6 @@ export class Sketch {
     this.#listening.abort();
     this.#layer.remove();
     this.#map.dragging.enable();
-    this.#map.doubleClickZoom.enable();
   }
 
   #allowDragging() {

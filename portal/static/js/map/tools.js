@@ -1,12 +1,18 @@
 // Choosing a place on the map: a sheet under the pointer or the cross, or a drawn area.
 
 import { filledIn } from "../parameters.js";
+import { edgesOf, pointAt } from "./positions.js";
 import { Shapes } from "./shapes.js";
-import { fromLeaflet } from "./world.js";
 
 const byId = (id) => document.getElementById(id);
+// Milliseconds that a click waits for a second one, and within which a slow one may still come.
+const [DOUBLE_CLICK, SLOW_DOUBLE_CLICK] = [250, 600];
 
-/** `on.sheet(cell, adding)` and `on.place(parameters)` are told what was chosen. */
+/**
+ * `on.sheet(cell, {adding, position, byKeyboard})` and `on.place(parameters, {byKeyboard})` are told
+ * what was chosen, and `on.undo()` that it was not meant. `on.isChosen(cell)` is asked.
+ * Returns the function that shows a passing message on the map.
+ */
 export function addTools(map, grid, text, on) {
   const element = map.getContainer();
   const buttons = [...document.querySelectorAll("[data-tool]")];
@@ -17,10 +23,12 @@ export function addTools(map, grid, text, on) {
   let gridHint = "";
   let byKeyboard = false;
   let drewAt = -Infinity;
+  let message = "";
+  let lastClick = {};
 
   function hint() {
-    byId("hint-text").textContent = text[tool] ?? gridHint;
-    byId("map-hint").hidden = !tool && !gridHint;
+    byId("hint-text").textContent = message || (text[tool] ?? gridHint);
+    byId("map-hint").hidden = !message && !tool && !gridHint;
     byId("finish").hidden = !sketch?.canFinish && tool !== "several";
     byId("cancel").hidden = !sketch;
   }
@@ -29,6 +37,7 @@ export function addTools(map, grid, text, on) {
     const { Sketch } = name && name !== "several" ? await import("./sketch.js") : {};
     sketch?.stop();
     tool = name;
+    message = "";
     sketch = Sketch && new Sketch(map, name, drawn);
     for (const button of buttons) button.ariaPressed = String(button.dataset.tool === name);
     element.classList.toggle("drawing", Boolean(sketch));
@@ -39,7 +48,7 @@ export function addTools(map, grid, text, on) {
   function drawn(place) {
     drewAt = performance.now();
     use("");
-    on.place(place);
+    on.place(place, { byKeyboard });
   }
 
   function choose(position, adding) {
@@ -48,7 +57,9 @@ export function addTools(map, grid, text, on) {
       return hint();
     }
     const cell = grid.sheetAt(position);
-    if (cell) on.sheet(cell, adding || tool === "several");
+    adding ||= tool === "several";
+    if (cell && (adding || !on.isChosen(cell))) on.sheet(cell, { adding, position, byKeyboard: byKeyboard && !adding });
+    else if (!adding) on.place(pointAt(map, position), { byKeyboard, stay: true });
   }
 
   /** Name what lies at a position, beside it. */
@@ -62,7 +73,10 @@ export function addTools(map, grid, text, on) {
     if (tip.hidden) return;
     const name = document.createElement("b");
     name.textContent = cell ? cell.label : text.count("kilometres", kilometres);
-    tip.replaceChildren(name, cell?.count >= 0 ? ` ${text.count("entries", cell.count)}` : "");
+    const counts = cell?.count >= 0 ? [text.count("entries", cell.count)] : [];
+    if (cell?.local < cell?.count) counts.push(text.count("local", cell.local));
+    tip.replaceChildren(name, counts.length ? ` ${counts.join(", ")}` : "");
+    if (cell && !tool && !byKeyboard && on.isChosen(cell)) tip.append(Object.assign(document.createElement("small"), { textContent: text.point }));
     const { x, y } = map.latLngToContainerPoint(position);
     tip.style.translate = `${Math.min(x + 14, element.clientWidth - tip.offsetWidth - 4)}px ${y + 16}px`;
   }
@@ -81,7 +95,25 @@ export function addTools(map, grid, text, on) {
   map.on("click", ({ latlng, originalEvent: event }) => {
     // The click that ends a drag, or the second of a double click, chooses nothing more.
     if (performance.now() - drewAt < 400 || (!sketch && event.detail > 1)) return;
-    choose(latlng, event.shiftKey || event.ctrlKey || event.metaKey);
+    const adding = event.shiftKey || event.ctrlKey || event.metaKey;
+    lastClick = {};
+    if (tool || adding) return choose(latlng, adding);
+    const click = lastClick;
+    clearTimeout(waiting);
+    waiting = setTimeout(() => {
+      click.isDone = true;
+      choose(latlng, false);
+    }, DOUBLE_CLICK);
+  });
+  // A double click zooms, and does nothing else. While drawing, it only ends the shape.
+  let waiting = 0;
+  map.doubleClickZoom.disable();
+  map.on("dblclick", ({ containerPoint, originalEvent: event }) => {
+    if (sketch || performance.now() - drewAt < SLOW_DOUBLE_CLICK) return;
+    clearTimeout(waiting);
+    if (lastClick.isDone) on.undo();
+    lastClick = {};
+    map.setZoomAround(containerPoint, map.getZoom() + (event.shiftKey ? -1 : 1));
   });
   element.addEventListener("pointermove", (event) => {
     if (event.pointerType === "touch") return;
@@ -132,6 +164,16 @@ export function addTools(map, grid, text, on) {
     pointAtCross();
   });
   addBoundsForm(map, byId("bounds"), on);
+  let clearing = 0;
+  return (words) => {
+    message = words;
+    hint();
+    clearTimeout(clearing);
+    clearing = setTimeout(() => {
+      message = "";
+      hint();
+    }, 8000);
+  };
 }
 
 function addBoundsForm(map, form, on) {
@@ -141,13 +183,7 @@ function addBoundsForm(map, form, on) {
     on.place(filledIn(form));
   });
   byId("use-view").addEventListener("click", () => {
-    const view = map.getBounds();
-    const [west, south, east, north] = fromLeaflet(view);
-    const wrap = (lng) => L.latLng(0, lng).wrap().lng;
-    const across = east - west >= 360 ? { west: -180, east: 180 } : { west: wrap(west), east: wrap(east) };
-    for (const [edge, degrees] of Object.entries({ ...across, south, north })) {
-      form.elements[edge].value = Number(degrees.toFixed(2));
-    }
+    for (const [edge, degrees] of Object.entries(edgesOf(map))) form.elements[edge].value = degrees;
   });
 }
 
