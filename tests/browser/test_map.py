@@ -1,4 +1,5 @@
 import pytest
+import shapely
 from playwright.sync_api import expect
 
 ON_MOUNT_ISA = ["Mount Isa geology", "Deep borehole", "Inlier GIS package", "World relief"]
@@ -20,7 +21,7 @@ def test_a_sheet_click_a_rectangle_back_and_reload(explorer):
     assert sum(size for _, size in sizes) < 1_000_000
 
     page.mouse.move(*explorer.pixel(138.75, -20.5))
-    expect(page.locator("#map-tip")).to_have_text("Mount Isa 4 entries")
+    expect(page.locator("#map-tip")).to_have_text("Mount Isa 4 entries, 2 of this area")
     explorer.click(138.75, -20.5)
     expect(explorer.titles).to_have_text(ON_MOUNT_ISA)
     assert explorer.parameter("sheet") == ["au-250k:SF54-01"]
@@ -74,7 +75,7 @@ def test_several_sheets_filters_relation_and_order(explorer):
     page.locator("#facet-author summary").click()
     page.get_by_role("link", name="Blake, D.").click()
     expect(explorer.titles).to_have_text(["Mount Isa geology", "Inlier GIS package"])
-    expect(page.locator("#legend-most")).to_have_text("2")
+    expect(page.locator("#legend-most")).to_have_text("1")
     page.locator("#sort-menu").click()
     page.get_by_role("link", name="Newest").click()
     expect(explorer.titles).to_have_text(["Inlier GIS package", "Mount Isa geology"])
@@ -148,9 +149,10 @@ def test_by_keyboard_alone(explorer):
 
     tab_to(page.get_by_role("link", name="Skip to the map"))
     press("Enter", *["ArrowRight"] * 6)
-    expect(page.locator("#announcer")).to_have_text("Cloncurry 3 entries")
+    expect(page.locator("#announcer")).to_have_text("Cloncurry 3 entries, 1 of this area")
     press("Enter")
     expect(explorer.heading).to_have_text("Cloncurry")
+    expect(explorer.heading).to_be_focused()
 
     tab_to(page.get_by_role("button", name="Distance"))
     press("Enter")
@@ -198,7 +200,7 @@ def test_on_a_phone_from_a_tap_to_an_entry(phone, violations):
     expect(phone.titles.last).to_be_in_viewport()
     page.get_by_role("link", name="Deep borehole").tap()
     expect(page.get_by_role("heading", level=1)).to_have_text("Deep borehole")
-    page.get_by_role("button", name="Menu").tap()
+    page.get_by_role("button", name="Menu", exact=True).tap()
     page.get_by_text("Browse", exact=True).tap()
     expect(page.get_by_role("link", name="Latest releases")).to_be_visible()
 
@@ -214,3 +216,134 @@ def test_the_map_is_accessible_in_each_state(explorer, violations):
     explorer.use("Polygon")
     page.get_by_role("button", name="Type bounds").click()
     assert violations(page) == []
+
+
+def test_results_are_numbered_on_the_map_and_a_second_click_searches_the_point(explorer):
+    page = explorer.open("at=138.75,-20.5,7.5", QUARTER_MILLION).page
+    explorer.click(138.3, -20.3)
+    expect(explorer.titles).to_have_text(ON_MOUNT_ISA)
+    expect(page.locator("#panel-split")).to_have_text("2 of this area, and 2 of wider areas")
+    expect(page.locator(".card-number")).to_have_text(["1", "2", "3", "4"])
+    tag = page.locator(".map-tag span", has_text="2")
+    tag.hover()
+    expect(page.locator(".card.marked .card-title")).to_have_text(["Deep borehole"])
+    explorer.titles.first.hover()
+    expect(page.locator(".map-tag .marked")).to_have_text(["1"])
+
+    at_point = [title for title in ON_MOUNT_ISA if title != "Deep borehole"]
+    page.get_by_role("link", name="Only what covers the point you clicked").click()
+    expect(explorer.titles).to_have_text(at_point)
+    page.go_back()
+    expect(explorer.titles).to_have_text(ON_MOUNT_ISA)
+    explorer.click(138.4, -20.6)
+    expect(explorer.heading).to_have_text("At this point")
+    expect(explorer.titles).to_have_text(at_point)
+    point = [float(each) for each in explorer.parameter("point")[0].split(",")]
+    assert point == pytest.approx([138.4, -20.6], abs=0.02)
+
+
+def test_double_clicks_and_a_polygon_that_crosses_itself(explorer):
+    page = explorer.open("at=139,-20.5,7", QUARTER_MILLION).page
+    explorer.use("Polygon")
+    for corner in [(138.2, -20.1), (140.5, -20.9), (140.5, -20.1)]:
+        explorer.click(*corner)
+    page.mouse.dblclick(*explorer.pixel(138.2, -20.9))
+    expect(explorer.titles).to_contain_text(["Cloncurry geology"])
+    expect(page.locator("path.chosen")).to_have_count(1)
+    drawn = explorer.parameter("polygon")
+    assert drawn[0].startswith("MULTIPOLYGON")
+    assert explorer.parameter("at")[0].endswith(",7")
+
+    page.clock.install()
+    page.clock.run_for(1000)
+    page.mouse.dblclick(*explorer.pixel(139, -21.5))
+    page.clock.run_for(1000)
+    page.wait_for_url("**,8")
+    assert explorer.parameter("polygon") == drawn
+    # So slowly that the first click has already chosen a sheet.
+    explorer.click(139, -21.5)
+    expect(explorer.heading).not_to_have_text("Drawn shape")
+    page.mouse.down(click_count=2)
+    page.mouse.up(click_count=2)
+    expect(explorer.heading).to_have_text("Drawn shape")
+    assert explorer.parameter("polygon") == drawn
+
+
+def test_the_search_follows_the_map_and_dots_show_where_matches_lie(explorer):
+    page = explorer.open("q=borehole&at=146,-20.5,7", QUARTER_MILLION).page
+    page.get_by_role("switch", name="Search as I move the map").check()
+    expect(page.get_by_text("Nothing matches")).to_be_visible()
+    expect(page.locator("#map")).to_have_attribute("data-dots", "0")
+    page.locator("#map").focus()
+    for _ in range(4):
+        page.keyboard.press("Shift+ArrowLeft")
+    expect(explorer.titles).to_have_text(["Deep borehole"])
+    expect(page.locator("#map")).to_have_attribute("data-dots", "1")
+    page.reload()
+    expect(page.get_by_role("switch")).to_be_checked()
+    explorer.shows(QUARTER_MILLION)
+    explorer.click(138.3, -20.3)
+    expect(explorer.heading).to_have_text("Mount Isa")
+    expect(page.get_by_role("switch")).not_to_be_checked()
+
+
+def test_words_not_yet_searched_for_and_the_place_in_the_list_are_kept(explorer):
+    page = explorer.page
+    page.set_viewport_size({"width": 1280, "height": 420})
+    explorer.open("at=138.75,-20.5,7", QUARTER_MILLION)
+    page.fill("#field-q", "z")
+    explorer.click(138.75, -20.5)
+    page.get_by_role("button", name="Filters").click()
+    page.locator("#fields-who summary").click()
+    page.fill("#field-title", "lead")
+    page.locator("#facet-type a").first.click()
+    expect(page.locator(".chip")).to_have_count(1)
+    expect(page.locator("#field-q")).to_have_value("z")
+    expect(page.locator("#field-title")).to_have_value("lead")
+
+    explorer.open("sheet=SF54-01")
+    last, body = page.get_by_role("link", name="World relief"), page.locator("#panel-body")
+    last.scroll_into_view_if_needed()
+    scrolled = body.evaluate("body => body.scrollTop")
+    assert scrolled > 100
+    last.click()
+    expect(page.get_by_role("heading", level=1)).to_have_text("World relief")
+    page.go_back()
+    expect(last).to_be_focused()
+    expect(body).to_have_js_property("scrollTop", scrolled)
+
+    page.goto("/search")
+    page.fill("#field-q", "z")
+    page.locator("#facet-type a").first.click()
+    expect(page.locator(".chip")).to_have_count(1)
+    expect(page.locator("#field-q")).to_have_value("z")
+
+
+def test_the_controls_leave_the_map_free_at_every_width(explorer):
+    page = explorer.open("sheet=SF54-01", QUARTER_MILLION).page
+    boxes = """() => [...document.querySelectorAll("#map, .stage .map-control")]
+        .filter((each) => each.checkVisibility())
+        .map((each) => each.getBoundingClientRect())
+        .map(({ left, top, right, bottom }) => [left, top, right, bottom])"""
+    for width in [*range(320, 1400, 40), 576, 577, 736, 737]:
+        page.set_viewport_size({"width": width, "height": 800})
+        whole, *controls = (shapely.box(*edges) for edges in page.evaluate(boxes))
+        covered = shapely.union_all(controls)
+        assert whole.covers(covered), width
+        assert covered.area == pytest.approx(sum(each.area for each in controls)), width
+        assert covered.area < whole.area / 5, width
+        assert len(controls) == 2 or whole.bounds[2] - whole.bounds[0] > 576, width
+
+
+def test_a_phone_locates_its_owner_and_keeps_the_tools_in_a_menu(phone, violations):
+    page = phone.open().page
+    page.context.grant_permissions(["geolocation"])
+    page.context.set_geolocation({"longitude": 140.2, "latitude": -20.5})
+    page.get_by_role("button", name="Locate me").tap()
+    expect(phone.titles).to_have_text(["Cloncurry geology", "Inlier GIS package", "World relief"])
+    page.get_by_role("button", name="Map tools").tap()
+    expect(page.get_by_role("button", name="Layers")).to_be_visible()
+    assert violations(page) == []
+    page.get_by_role("button", name="Rectangle").tap()
+    expect(page.locator("#map-hint")).to_contain_text("Drag a rectangle")
+    expect(page.locator("#map-menu")).to_be_hidden()
