@@ -64,7 +64,7 @@ def _scanned(db: Session, matches: Clause, step: float) -> list[Cluster]:
 def _tallied(db: Session, is_wide: Clause, step: float) -> list[Cluster]:
     """Each entry counts in the middle of the half degree that the index keeps it under."""
     stored = select(TallyRow.scope, func.sum(TallyRow.entries)).group_by(TallyRow.scope)
-    is_cell = TallyRow.scope.between(count_keys.cell(0, 0), count_keys.cell(999, 999))
+    is_cell = (TallyRow.scope >= count_keys.cell(0, 0)) & (TallyRow.scope < count_keys.cell(999, 0))
     counts = Counter({count_keys.cell_of(key): n for key, n in db.execute(stored.where(is_cell))})
     cell = ListingRow.cell_column, ListingRow.cell_row
     wide = select(*cell, func.count()).where(is_wide, visible(PUBLIC)).group_by(*cell)
