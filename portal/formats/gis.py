@@ -32,7 +32,15 @@ MAX_SEPARATE = 100
 MAX_WARNINGS = 20
 
 # In an OpenIndexMap, `date` is when the ground was mapped, and `label` is the sheet's number.
-_OPEN_INDEX_MAP = {"datePub": "year", "label": "volpart", "titleAlt": "alternative_title"}
+_OPEN_INDEX_MAP = {
+    **{"datePub": "year", "label": "volpart", "titleAlt": "alternative_title"},
+    **{"inst": "repository", "location": "places", "color": "medium"},
+    **dict.fromkeys(("websiteUrl", "digHold"), "links"),
+    **dict.fromkeys(("download", "downloadUrl"), "download_link"),
+    **dict.fromkeys(("thumbUrl", "thumbnailUrl"), "thumbnail_link"),
+    "iiifUrl": "service_link",
+}
+_ONLY_THERE = {"datePub", "inst", "instCallNo", "websiteUrl", "thumbUrl", "iiifUrl", "downloadUrl"}
 
 
 def recognises(source: Source) -> bool:
@@ -84,7 +92,7 @@ def _each(
 
 
 def _with_conventions(options: ReadOptions, names: Collection[str]) -> ReadOptions:
-    if "label" not in names or not {"datePub", "inst", "instCallNo"}.intersection(names):
+    if "label" not in names or _ONLY_THERE.isdisjoint(names):
         return options
     known = {name: target for name, target in _OPEN_INDEX_MAP.items() if name in names}
     if "title" not in names:

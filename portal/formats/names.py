@@ -26,6 +26,17 @@ _BODY_WORDS = """
 """
 _BODIES = frozenset(_BODY_WORDS.split())
 # Libraries file a government's bodies under its country: "Turkey, Erkânıharbiye".
+# Firms that are often authors here, and whose names read as a person's.
+_FIRMS = frozenset(
+    (
+        *("rio tinto", "bhp billiton", "anglo american", "barrick gold", "gold fields"),
+        *("teck cominco", "placer dome", "phelps dodge", "falconbridge nickel", "baker hughes"),
+    )
+)
+# How anyone says which a name is: `{Rio Tinto}`, `Rio Tinto (organisation)`, `Ann Mines (person)`.
+_MARKED = re.compile(
+    r"(?i)\{(?P<braced>[^{}]+)\}|(?P<name>.+) \((?P<kind>organi[sz]ation|person)\)"
+)
 _UNDER_PLACE = re.compile(r"[^,.]{4,}\. \w{3}|[^,]+, (?:[^ ,]+ ){4}|.*\w{4}\., \w{4}")
 _LIFE = re.compile(
     r"(?i),? \(?-?(?:(?:active|approximately|fl\.|ca\.|b\.|d\.|born|died) ?)*-?\d{4}(?!\d).*$"
@@ -42,7 +53,32 @@ _SUFFIX = re.compile(r"(?:Jr|Sr|II|III|IV)\.?")
 
 def is_organisation(name: str) -> bool:
     """Whether a name reads as an organisation's."""
-    return not _BODIES.isdisjoint(words(name)) or "&" in name
+    said = words(name)
+    return not _BODIES.isdisjoint(said) or "&" in name or " ".join(said[:2]) in _FIRMS
+
+
+def marked(name: str, role: Role = "author") -> Author | None:
+    """The author of a name that says itself whether it is a person's or an organisation's."""
+    if not (found := _MARKED.fullmatch(line(name))):
+        return None
+    if (found["kind"] or "").lower() == "person":
+        return person(found["name"], role)
+    return body(found["braced"] or found["name"], role)
+
+
+def typed(given: Author) -> str:
+    """A name as it is to be typed, so that `author` reads it as the same kind."""
+    if author(given.name, given.role).corporate == given.corporate:
+        return given.name
+    return f"{given.name} ({'organisation' if given.corporate else 'person'})"
+
+
+def is_guess(given: Author, text: str) -> bool:
+    """Whether a person's name was turned round in `text` with no initial to show it is one."""
+    surname, _, rest = given.name.partition(", ")
+    is_plain = bool(rest) and all(len(each) > 3 or each.istitle() for each in rest.split())
+    is_turned = re.search(rf"{re.escape(f'{rest} {surname}')}(?! \(person)", text)
+    return not given.corporate and is_plain and "." not in rest and bool(is_turned)
 
 
 def body(name: str, role: Role = "author") -> Author:
@@ -62,6 +98,8 @@ def author(name: str, role: Role = "author", *, inverted: bool = False) -> Autho
     neither comma nor initials is a body's, and a person's years of life are dropped.
     """
     name = line(name)
+    if stated := marked(name, role):
+        return stated
     if inverted:
         return _heading(name, role)
     is_acronym = name.isupper() and name.isalpha()
@@ -84,10 +122,12 @@ def authors(text: str, role: Role = "author") -> tuple[Author, ...]:
     text = line(text)
     if ";" in text or "|" in text:
         names = [re.sub(r"^\s*(and|&) ", "", name) for name in re.split("[;|]", text)]
-    elif not _BODIES.isdisjoint(words(text)):
+    elif _MARKED.fullmatch(text) or not _BODIES.isdisjoint(words(text)):
         names = [text]
     else:
-        names = [name for run in re.split(",? (?:and|&) ", text) for name in _by_commas(run)]
+        # A marked name stays whole.
+        runs = re.split(r",? (?:and|&) (?![^{}]{0,200}\})", text)
+        names = [name for run in runs for name in ([run] if marked(run) else _by_commas(run))]
     return tuple(author(name, role) for name in names if name.strip(" ,."))
 
 

@@ -55,6 +55,12 @@ _BY_LABEL = {each.label.lower(): code for code, each in PROTOCOLS.items()}
 _OGC_NAME = re.compile(r"(?:ogc[: -]|.*/ogc/)?(wmts|wms|wfs|wcs)\b")
 _SPELT_OUT = {"map tile": "wmts", "map": "wms", "feature": "wfs", "coverage": "wcs"}
 _ARCGIS = {"map": "arcgis-map", "image": "arcgis-image", "feature": "arcgis-features"}
+_ADDRESSES = {
+    "iiif-manifest": re.compile(r"(?i)/iiif\d?/(\S*/)?manifest(\.json)?$"),
+    "iiif-image": re.compile(r"(?i)/iiif\d?/\S*/info\.json$"),
+    "pmtiles": re.compile(r"(?i)\.pmtiles$"),
+    "xyz": re.compile(r"/\{z\}/(\{x\}/\{y\}|\{y\}/\{x\})"),
+}
 _LAYER_PARAMETERS = ("layers", "layer", "typenames", "typename", "coverageid", "coverage")
 
 
@@ -74,6 +80,8 @@ def protocol_at(url: str) -> str:
     """The protocol that an address itself shows, or "". A request for a file shows none."""
     if found := re.search(r"(?i)/rest/services/.*/(map|image|feature)server(/\d+)?/?$", url):
         return _ARCGIS[found[1].lower()]
+    if shown := next((code for code, form in _ADDRESSES.items() if form.search(url)), ""):
+        return shown
     asked = _parameters(url)
     service = asked.get("service", "").lower()
     is_file = asked.get("request", "").lower() in ("getmap", "getfeature", "getcoverage")

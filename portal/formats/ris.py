@@ -1,13 +1,16 @@
-"""RIS, as reference managers and literature databases write it."""
+"""RIS, as reference managers and literature databases write it, and its near kin."""
 
+import itertools
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from portal.core.text.cleaning import line, lines, paragraphs
-from portal.formats import dates, entry_types, names, references
+from portal.core.text.cleaning import line, lines
+from portal.formats import access, dates, entry_types, names, references, ris_dialects
 from portal.formats.file_keys import FileKeys, described_key
+from portal.formats.html_text import plain_line, plain_text
+from portal.formats.identifiers import add_identifiers, identifier
 from portal.formats.links import deduplicate
 from portal.formats.reading import (
     FileWarning,
@@ -20,7 +23,7 @@ from portal.formats.reading import (
 from portal.formats.record import FIELDS, Author, Entry, Record, Role
 from portal.formats.scales import scale_of
 from portal.formats.source import Source, bounded_lines
-from portal.formats.urls import bare_doi, links_in
+from portal.formats.urls import bare_doi, doi_in, links_in
 from portal.formats.writing import WriteOptions
 from spatial.gisfile.sizes import Gauge
 from spatial.repair import Warn
@@ -54,6 +57,8 @@ _ROLES: dict[str, Role] = {
     **{"A3": "contributor", "A4": "contributor"},
 }
 _ROLE_TAGS = {"author": "AU", "editor": "A2", "compiler": "A2"}
+# Where programs put a DOI. EBSCO uses L3, and publishers use M3 and N1.
+_DOI_TAGS = ("DO", "DI", "L3", "M3", "M1", "N1", "U1", "U2", "U3", "C7", "AN", "ID")
 _ISSN = re.compile(r"\d{4}-?\d{3}[\dXx]")
 
 
@@ -78,13 +83,15 @@ class _Item:
 
 
 def recognises(source: Source) -> bool:
-    return not source.is_binary and bool(_START.search(source.head[:5000]))
+    start = source.head[:5000]
+    return not source.is_binary and bool(_START.search(start) or ris_dialects.dialect_of(start))
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
     keys = FileKeys()
     with source.open_text() as text:
-        for item in _items(bounded_lines(text)):
+        texts, dialect = bounded_lines(text), ris_dialects.dialect_of(source.head[:5000])
+        for item in _dialect_items(texts, dialect) if dialect else _items(texts):
             place, original = f"line {item.first}", "\n".join(item.texts).strip()
             warnings = [] if item.is_closed else ["it has no ER line, so it may be cut short"]
             record = _record(item, warnings.append)
@@ -94,15 +101,18 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
                 else:
                     yield FileWarning(place=place, message="tags outside any record were skipped")
                 continue
+            # A DOI from elsewhere is no key: entries that were saved without it are known again.
+            doi = bare_doi(item.one("DO")).lower()
+            pubmed = item.one("AN") if dialect is ris_dialects.MEDLINE else ""
             reading = ParsedRecord(
                 record=references.fill_defaults(record, options),
                 place=place,
                 original=original,
-                key=item.one("ID") or record.doi.lower() or described_key(record),
+                key=item.one("ID") or pubmed or doi or described_key(record),
                 local=True,
                 warnings=warnings,
             )
-            yield keys.settle(reading, "ID" if item.one("ID") else record.doi and "DOI")
+            yield keys.settle(reading, "ID" if item.one("ID") else doi and "DOI")
 
 
 def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
@@ -133,6 +143,8 @@ def reference(entry: Entry, options: WriteOptions) -> str:
         ("M3", record.degree if code == "THES" else record.subtype),
         ("C2", f"1:{record.scale}" if record.scale and code == "MAP" else ""),
         *(("SN", record.isbn), ("SN", record.issn), ("DO", record.doi)),
+        *(("AN", each.value) for each in record.identifiers),
+        *(("N1", each) for each in access.rights_of(record)),
         *(("KW", keyword) for keyword in record.keywords or record.themes),
         *(("UR", url) for url in references.addresses(entry, options)),
     ]
@@ -167,6 +179,21 @@ def _items(texts: Iterable[str]) -> Iterator[_Item]:
         yield item
 
 
+def _dialect_items(texts: Iterable[str], dialect: ris_dialects.Dialect) -> Iterator[_Item]:
+    item, gauge = None, Gauge(UnreadableError)
+    for number, text in enumerate(itertools.chain(texts, [None]), 1):
+        found = dialect.line.fullmatch(said := (text or "").strip("\ufeff").rstrip())
+        if text is None or (found and found[1] == dialect.first):
+            if item:
+                item.tags = ris_dialects.as_ris(dialect, item.texts)
+                yield item
+            item = _Item(number, is_closed=True)
+            gauge.next_record()
+        if item:
+            gauge.line(said)
+            item.texts.append(said)
+
+
 def _record(item: _Item, warn: Warn) -> Record:
     code = item.one("TY").upper()
     record = Record(
@@ -174,35 +201,48 @@ def _record(item: _Item, warn: Warn) -> Record:
     )
     for name, tags in _TAGS.items():
         texts = next(filter(None, (list(filter(None, item.all(tag))) for tag in tags)), [])
-        whole = paragraphs("\n".join(texts)) if FIELDS[name].long else item.one(*tags)
+        if name == "comments":
+            texts = [each for each in references.take_rights(record, texts) if not doi_in([each])]
+        whole = plain_text("\n".join(texts)) if FIELDS[name].long else plain_line(item.one(*tags))
         setattr(record, name, whole)
     if record.type == "Book chapter":
         record.larger_work, record.source = item.one("T2", "BT"), item.one("T3")
     else:
         book = "" if record.title else item.one("BT")
-        record.source = item.one("T2", "JF", "JO", "JA", "J2", "T3", "" if book else "BT")
+        record.source = item.one("T2", "JF", "JO", "JA", "J2", "J1", "T3", "" if book else "BT")
         record.title = record.title or book
     if record.alternative_title == record.title:
         record.alternative_title = ""
+    genre = next((each for each in item.listed("M3") if not doi_in([each])), "")
     if record.type == "Thesis":
-        record.institution, record.degree = item.one("PB"), item.one("M3")
+        record.institution, record.degree = item.one("PB"), genre
     else:
-        record.publisher, record.subtype = item.one("PB"), item.one("M3")
+        record.publisher, record.subtype = item.one("PB"), genre
     record.authors = tuple(
         _author(name, _ROLES[tag])
         for tag, rows in item.tags
         if tag in _ROLES
         for name in lines(rows)
-        if name.strip(" ,")
+        if name.strip(" ,") and not (tag == "A2" and _is_cited_list(name))
     )
-    record.year, record.date = _dated(item.one("PY", "Y1"), item.one("DA"))
+    record.year, record.date = _dated(item.one("PY", "Y1", "YR"), item.one("DA"))
     record.volpart = references.volpart(item.one("VL"), item.one("IS"))
     pages = (*references.page_range(item.one("SP")), item.one("EP"))
     record.pages = "-".join(dict.fromkeys(filter(None, pages)))
+    if code == "JOUR" and not (record.pages or doi_in(item.all("C7"))):
+        record.pages = item.one("C7")  # the article's number
     record.scale = scale_of(item.one("C2")) if code == "MAP" else None
     _standard_numbers(record, item.listed("SN"))
-    record.doi = bare_doi(item.one("DO"))
-    record.keywords = item.listed("KW")
+    found = doi_in(
+        each for tag in _DOI_TAGS for each in item.listed(tag)[: 1 if tag == "N1" else None]
+    )
+    record.doi = found or bare_doi(item.one("DO"))
+    database = "; ".join(item.listed("DB"))
+    add_identifiers(
+        record, (one for each in item.listed("AN") for one in identifier(each, database))
+    )
+    # Ovid and PubMed put a star before a main subject.
+    record.keywords = lines([re.sub(r"^\*(?=[A-Z])", "", each) for each in item.listed("KW")])
     links = [link for url in item.listed("UR", "LK") for link in links_in(url, warn)]
     # These mostly name files on the exporter's own disk.
     links += links_in(" ".join(u for u in item.listed("L1", "L2") if u.startswith("http")), warn)
@@ -210,7 +250,15 @@ def _record(item: _Item, warn: Warn) -> Record:
     return record
 
 
+def _is_cited_list(name: str) -> bool:
+    """Ovid gives the surnames of all the authors that a paper cites as one `A2`."""
+    return name.count(", ") >= 3 and not names.is_organisation(name.partition(",")[0])
+
+
 def _author(name: str, role: Role) -> Author:
+    if stated := names.marked(name, role):
+        return stated
+    name = name.removesuffix(", null")  # RefWorks
     if name.endswith(","):
         return names.body(name[:-1].replace(",,", ","), role)
     if "," in name and not names.is_organisation(name.partition(",")[2]):
@@ -221,6 +269,8 @@ def _author(name: str, role: Role) -> Author:
 def _dated(year: str, date: str) -> tuple[int | None, str]:
     """Either may be `2001/06/30/` or `2001///`; a date of another year is when it was fetched."""
     found = dates.year_of(year) or dates.year_of(date)
+    if re.fullmatch(r"[01]\d/[0-3]\d", date):  # RefWorks gives the month and day alone
+        date = f"{found}/{date}"
     for text in (date, year):
         if parts := re.match(rf"{found}[/-](\d\d?)(?:[/-](\d\d?))?(?!\d)", text):
             day = "-".join([str(found), *(part.zfill(2) for part in parts.groups() if part)])

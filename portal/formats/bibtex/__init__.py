@@ -6,18 +6,19 @@ from pathlib import Path
 
 from portal.core.text.cleaning import line
 from portal.core.text.words import words
-from portal.formats import dates, entry_types, references
+from portal.formats import access, dates, entry_types, references
 from portal.formats.bibtex.latex import to_latex, to_text, verbatim
 from portal.formats.bibtex.people import has_et_al, read_names, write_names
 from portal.formats.bibtex.syntax import Item, items
 from portal.formats.file_keys import FileKeys, described_key
+from portal.formats.identifiers import add_identifiers, identifier
 from portal.formats.links import deduplicate
 from portal.formats.list_values import join, split
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Entry, Record
 from portal.formats.scales import scale_of
 from portal.formats.source import Source, bounded_lines
-from portal.formats.urls import bare_doi, links_in
+from portal.formats.urls import bare_doi, doi_in, links_in
 from portal.formats.writing import WriteOptions
 
 _ENTRY = re.compile(r"^[ \t]*@\s*([A-Za-z]+)\s*[{(]\s*[^\s,=]*\s*[,=]", re.MULTILINE)
@@ -43,6 +44,7 @@ _AS_IS = {
     "isbn": "isbn",
     "issn": "issn",
     "copyright": "copyright",
+    "licence": "license",
 }
 _BIBLATEX = {"journaltitle": "journal", "location": "address", "keyword": "keywords"}
 
@@ -126,6 +128,8 @@ def _texts(record: Record, kind: str) -> dict[str, str]:
         "institution" if kind == "techreport" else "publisher": record.publisher,
         "school": record.institution,
         "scale": f"1:{record.scale}" if record.scale else "",
+        "access": access.STATEMENTS.get(access.level_of(record), ""),
+        "identifiers": join(tuple(each.value for each in record.identifiers)),
         "keywords": join(record.keywords or record.themes),
     }
 
@@ -185,8 +189,13 @@ def _record(item: Item, parent: dict[str, str]) -> Record:
     record.volpart = references.volpart(text("volume"), text("number", "issue"))
     record.pages = "-".join(filter(None, references.page_range(text("pages", "pagetotal"))))
     record.scale = scale_of(text("scale"))
-    record.keywords = split(text("keywords"))
-    record.doi = bare_doi(line(verbatim(raw.get("doi", ""))))
+    record.keywords = split(text("keywords", "author_keywords"))
+    record.access_level = access.level_in([text("access")])
+    record.doi = bare_doi(line(verbatim(raw.get("doi", "")))) or doi_in(
+        line(verbatim(raw.get(name, ""))) for name in ("note", "eprint", "ee", "howpublished")
+    )
+    numbers = [one for each in split(text("identifiers")) for one in identifier(each)]
+    add_identifiers(record, numbers + identifier(text("pmid"), "PMID"))
     urls = [verbatim(raw[name]) for name in raw if name == "url" or name.startswith("bdsk-url-")]
     urls += re.findall(r"^https?://\S+$", record.other_details)
     record.links = deduplicate([link for url in urls for link in links_in(line(url), warn)])

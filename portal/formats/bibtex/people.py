@@ -32,6 +32,8 @@ def write_names(authors: Iterable[Author], and_others: bool = False) -> str:
 
 def _author(name: str, role: Role) -> Author:
     text = to_text(name)
+    if text.endswith(")") and (stated := names.marked(text, role)):
+        return stated
     parts = [to_text(part) for part in _split(name, ",")]
     if len(parts) == 3 and _SUFFIX.fullmatch(parts[1]):
         parts = [parts[0], parts[2], parts[1]]

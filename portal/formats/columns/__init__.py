@@ -6,19 +6,23 @@ from dataclasses import replace
 
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
-from portal.formats import dates, entry_types
-from portal.formats.columns import extent, lists
+from portal.formats import dates, entry_types, references
+from portal.formats.columns import bibliographic, extent, lists
 from portal.formats.columns.names import IGNORE, guess_target, link_kind, mapping_key, parse_mapping
 from portal.formats.file_keys import FileKeys, described_key
+from portal.formats.identifiers import add_identifiers, identifier
+from portal.formats.names import is_guess
 from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, Reject
 from portal.formats.record import MAX_CATNO, SINGLE_FIELDS, Record
 from portal.formats.rows import as_original
 from portal.formats.rows.workbook import cell_text
 from portal.formats.scales import scale_in
-from portal.formats.urls import bare_doi, links_in
+from portal.formats.urls import bare_doi, doi_in, links_in
 from portal.formats.values import full_date, is_blank, parse_number, parse_value
 from spatial.footprint import Footprint
 from spatial.repair import Warn
+
+MAX_TURNED = 5
 
 _UNIVERSAL = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|(https?://|urn:)\S+", re.I)
 _ENTRY_ADDRESS = re.compile(r"https?://\S+/entries/\d+")
@@ -44,9 +48,11 @@ class Columns:
         self._names = list(names)
         chosen = parse_mapping(options.columns)
         self.targets = _targets(self._names, chosen)
-        self.unread = [
-            n for n in self._names if n not in self.targets and mapping_key(n) not in chosen
-        ]
+        rest = [n for n in self._names if n not in self.targets and mapping_key(n) not in chosen]
+        self._parts = bibliographic.parts_of(rest)
+        self.unread = [name for name in rest if name not in self._parts]
+        self._turned: set[str] = set()
+        self._named = [name for name, target in self.targets.items() if target in lists.ROLES]
         self._guessed = {
             n for n in self.targets if not guess_target(n) and mapping_key(n) not in chosen
         }
@@ -88,6 +94,9 @@ class Columns:
         record.title = record.title or line(title)
         if not record.title:
             return Reject(place=place, reason="it has no title", original=original)
+        if self._parts:
+            bibliographic.add_parts(record, self._parts, texts)
+        self._tell_turned(record, texts, warnings.append)
         self._complete(record, warnings.append)
         record.footprint = self._footprint(others, footprint, record.scale, warnings.append)
         reading = ParsedRecord(
@@ -138,6 +147,18 @@ class Columns:
             if name != "confidential" or value:
                 setattr(record, name, value)
 
+    def _tell_turned(self, record: Record, texts: dict[str, str], warn: Warn) -> None:
+        """Shows how the first names were read that may as well be an organisation's."""
+        for author in record.authors:
+            if len(self._turned) >= MAX_TURNED or author.name in self._turned:
+                continue
+            if is_guess(author, "\n".join(texts.get(column, "") for column in self._named)):
+                self._turned.add(author.name)
+                warn(
+                    f"{author.name!r} was read as a person; "
+                    "write “(organisation)” after a name that is none"
+                )
+
     def _complete(self, record: Record, warn: Warn) -> None:
         year, record.date = dates.year_and_date(full_date(record.date, warn))
         day = record.released or record.period_start or record.period_end
@@ -146,7 +167,8 @@ class Columns:
             record.year = record.year or (day.year if day else _closing_year(record.title))
         record.type = record.type or self._type
         record.scale = record.scale or scale_in(record.title)
-        record.doi = bare_doi(record.doi)
+        record.doi = bare_doi(record.doi) or doi_in(each.url for each in record.links)
+        record.abstract = references.own_abstract(record.abstract)
         record.owner_agency = record.owner_agency or self._options.agency
         # Authors come first, whatever the order of the columns.
         record.authors = tuple(sorted(record.authors, key=lambda each: each.role != "author"))
@@ -171,6 +193,10 @@ class Columns:
             reading.catno = _catno(cells["catno"], reading.warnings.append)
         if not _ENTRY_ADDRESS.fullmatch(cells.get("address", "")):
             record.links += tuple(links_in(cells.pop("address", ""), lambda message: None))
+        for said in (cells.get("id", ""), cells.get("uuid", "")):
+            # A short number only counts the rows.
+            if not re.fullmatch(r"\d{0,4}(\.0)?", said):
+                add_identifiers(record, identifier(said))
         stated = next((name for name in ("address", "uuid", "id", "catno") if name in cells), "")
         if stated:
             reading.key = line(cells[stated])
@@ -185,9 +211,12 @@ class Columns:
 def _targets(names: list[str], chosen: Mapping[str, str]) -> dict[str, str]:
     """What each column that is read stands for. A single field takes its surest column."""
     ranked: dict[str, tuple[str, int]] = {}
+    exported = bibliographic.targets_of(names)
     for name in names:
         if mapping_key(name) in chosen:
             ranked[name] = chosen[mapping_key(name)], -1
+        elif name in exported:
+            ranked[name] = exported[name], 1
         elif found := guess_target(name):
             ranked[name] = found
         elif kind := link_kind(name):

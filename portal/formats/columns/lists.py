@@ -18,14 +18,14 @@ from portal.formats.record import (
 from portal.formats.urls import links_in
 from spatial.repair import Warn
 
-_ROLES: dict[str, Role] = {f"{role}s": role for role in get_args(Role)}
+ROLES: dict[str, Role] = {f"{role}s": role for role in get_args(Role)}
 _RELATED = re.compile(rf"(?:({'|'.join(get_args(RelationKind))}):? )?#?([0-9]{{1,9}})")
 
 
 def is_list(target: str) -> bool:
     """Whether a column's target is a list, which several columns may add to."""
     return (
-        target.removeprefix("corporate_") in _ROLES
+        target.removeprefix("corporate_") in ROLES
         or target.endswith("_link")
         or target in LIST_FIELDS
         or target in ("links", "related", "stored_files", "sheets")
@@ -34,15 +34,15 @@ def is_list(target: str) -> bool:
 
 def add(record: Record, target: str, column: str, text: str, warn: Warn) -> None:
     """Parses a cell and appends its values to a list of the record."""
-    if target in _ROLES:
-        record.authors += names.authors(text.replace("\n", ";"), _ROLES[target])
-    elif role := _ROLES.get(target.removeprefix("corporate_")):
+    if target in ROLES:
+        record.authors += names.authors(text.replace("\n", ";"), ROLES[target])
+    elif role := ROLES.get(target.removeprefix("corporate_")):
         record.authors += tuple(names.body(name, role) for name in split(text, commas=False))
     elif target == "links":
         record.links = deduplicate([*record.links, *links_in(text, warn)])
     elif target.endswith("_link"):
         kind = cast(LinkKind, target.removesuffix("_link"))
-        label = "" if column == target else column
+        label = "" if column == target or re.fullmatch("[a-z]+Url", column) else column
         record.links = deduplicate(
             [*record.links, *links_in(text, warn, label, None if kind == "page" else kind)]
         )
