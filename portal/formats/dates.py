@@ -17,14 +17,6 @@ _YEAR = re.compile(r"(?<!\d)(\d{4})(?:[01]\d(?:[0-3]\d(?:\d{4,6})?)?)?(?!\d)")
 _VAGUE = re.compile(r"(?<![\d/.-])(\d{3}[-ux?_]|\d\d[-ux?_]{2})(?![\da-z])", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"(\d{4})(?:[-/. ](\d\d?)(?:[-/. ](\d\d?))?|(\d\d)(\d\d)?)?")
 _YEAR_LAST = re.compile(r"(?:(\d\d?)[-/. ])?(\d\d?)[-/. ](\d{4})")
-_IN_TITLE = re.compile(
-    r"(?<![\w:./#-])(?:1[6-9]\d\d|20[0-3]\d)"
-    r"(?:(?=[A-Z]\d{1,2}\b)|\b(?![.,]\d| ?(?:m|km|ft|feet|metres?|meters?|Ma|years|sheet)\b))"
-)
-_NUMBERED = re.compile(
-    r"(?i)(?:\b(?:sheet|map|no|nr|number|bulletin|report|paper|EL|EPM|EPSG|ISO|WGS|NAD|GDA|AGD)\.?"
-    r"|1 ?:|\d,? ?000) $"
-)
 _TIME = re.compile(r"(?:[T ]\s{0,9}\d\d?:\d\d.{0,99}|Z|(?<=\d{4}-\d\d-\d\d)[+-]\d\d:\d\d)$")
 
 
@@ -44,17 +36,6 @@ def year_of(value: object) -> int | None:
     if found := _VAGUE.search(text):
         year = int(re.sub(r"\D", "0", found[1]))
         return year if FIRST_YEAR <= year <= LAST_YEAR else None
-    return None
-
-
-def year_in_title(title: str) -> int | None:
-    """The first year that a title names: `Gravity Survey 1997, WA`, or the survey `1992A7`.
-
-    A number that follows a word such as `sheet`, or that a unit follows, is no year.
-    """
-    for found in _IN_TITLE.finditer(title):
-        if not _NUMBERED.search(title, max(0, found.start() - 20), found.start()):
-            return int(found[0])
     return None
 
 

@@ -89,6 +89,8 @@ def _each(
             if columns.has_title and found.record.title == title:
                 found.warnings.append(f"it has no title, so it is called {title!r}")
         yield found
+    for columns in list(tables.values())[:1]:
+        yield from columns.closing_notices("")
 
 
 def _with_conventions(options: ReadOptions, names: Collection[str]) -> ReadOptions:

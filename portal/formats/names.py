@@ -66,6 +66,13 @@ def marked(name: str, role: Role = "author") -> Author | None:
     return body(found["braced"] or found["name"], role)
 
 
+def as_entered(name: str, role: Role, is_body: str) -> Author:
+    """A name from the entry form, which keeps its spelling. `is_body` is `yes`, `no` or blank."""
+    if is_body in ("yes", "no"):
+        return Author(name, role, is_body == "yes")
+    return marked(name, role) or Author(name, role, "," not in name and is_organisation(name))
+
+
 def typed(given: Author) -> str:
     """A name as it is to be typed, so that `author` reads it as the same kind."""
     if author(given.name, given.role).corporate == given.corporate:

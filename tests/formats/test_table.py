@@ -74,6 +74,7 @@ def test_every_field_is_read(read_file):
         dt.date: dt.date(1999, 1, 2),
     }
     values = {name: samples[field.kind] for name, field in SINGLE_FIELDS.items()}
+    values |= {name: next(iter(f.choices)) for name, f in SINGLE_FIELDS.items() if f.choices}
     assert read_file("a.csv", saved([values, values.values()])).records == [Record(**values)]
 
 

@@ -22,7 +22,7 @@ from portal.formats.values import full_date, is_blank, parse_number, parse_value
 from spatial.footprint import Footprint
 from spatial.repair import Warn
 
-MAX_TURNED = 5
+MAX_TURNED = 30
 
 _UNIVERSAL = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}|(https?://|urn:)\S+", re.I)
 _ENTRY_ADDRESS = re.compile(r"https?://\S+/entries/\d+")
@@ -51,7 +51,7 @@ class Columns:
         rest = [n for n in self._names if n not in self.targets and mapping_key(n) not in chosen]
         self._parts = bibliographic.parts_of(rest)
         self.unread = [name for name in rest if name not in self._parts]
-        self._turned: set[str] = set()
+        self._turned: dict[str, None] = {}
         self._named = [name for name, target in self.targets.items() if target in lists.ROLES]
         self._guessed = {
             n for n in self.targets if not guess_target(n) and mapping_key(n) not in chosen
@@ -76,6 +76,15 @@ class Columns:
                 place=place, message=f"--column names no column here: {', '.join(absent)}"
             )
 
+    def closing_notices(self, place: str) -> Iterator[FileWarning]:
+        """After the last row: how the first names were read that may be an organisation's."""
+        if self._turned:
+            yield FileWarning(
+                place=place,
+                message=f"these were read as persons: {'; '.join(list(self._turned)[:MAX_TURNED])}."
+                " Write (organisation) after a name that is none",
+            )
+
     def read(
         self,
         cells: Mapping[str, object],
@@ -96,7 +105,7 @@ class Columns:
             return Reject(place=place, reason="it has no title", original=original)
         if self._parts:
             bibliographic.add_parts(record, self._parts, texts)
-        self._tell_turned(record, texts, warnings.append)
+        self._note_turned(record, texts)
         self._complete(record, warnings.append)
         record.footprint = self._footprint(others, footprint, record.scale, warnings.append)
         reading = ParsedRecord(
@@ -147,17 +156,10 @@ class Columns:
             if name != "confidential" or value:
                 setattr(record, name, value)
 
-    def _tell_turned(self, record: Record, texts: dict[str, str], warn: Warn) -> None:
-        """Shows how the first names were read that may as well be an organisation's."""
-        for author in record.authors:
-            if len(self._turned) >= MAX_TURNED or author.name in self._turned:
-                continue
-            if is_guess(author, "\n".join(texts.get(column, "") for column in self._named)):
-                self._turned.add(author.name)
-                warn(
-                    f"{author.name!r} was read as a person; "
-                    "write “(organisation)” after a name that is none"
-                )
+    def _note_turned(self, record: Record, texts: dict[str, str]) -> None:
+        if len(self._turned) < MAX_TURNED:
+            typed = "\n".join(texts.get(column, "") for column in self._named)
+            self._turned |= dict.fromkeys(a.name for a in record.authors if is_guess(a, typed))
 
     def _complete(self, record: Record, warn: Warn) -> None:
         year, record.date = dates.year_and_date(full_date(record.date, warn))

@@ -36,7 +36,7 @@ def form_values(metadata: Metadata) -> dict[str, str]:
     record = metadata.record
     return {
         "title": record.title,
-        "authors": "\n".join(author.name for author in record.authors),
+        "authors": "\n".join(map(names.typed, record.authors)),
         "abstract": record.abstract,
         "themes": "\n".join(record.themes),
         "keywords": "; ".join(record.keywords),

@@ -18,7 +18,7 @@ from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line, lines
 from portal.formats.links import DETAILS, link
 from portal.formats.list_values import make_item
-from portal.formats.names import is_organisation
+from portal.formats.names import as_entered
 from portal.formats.record import (
     LIST_FIELDS,
     SINGLE_FIELDS,
@@ -158,11 +158,7 @@ def _items(name: str, rows: list[Row], before: tuple[Any, ...]) -> tuple[Any, ..
 def _authors(row: Row) -> list[Author]:
     """A pasted list is parted at its semicolons. A name decides its kind only if none is chosen."""
     role = _choice(row["role"], Role)
-    stated = {"yes": True, "no": False}.get(row["corporate"])
-    return [
-        Author(name, role, "," not in name and is_organisation(name) if stated is None else stated)
-        for name in lines(row["name"].split(";"))
-    ]
+    return [as_entered(name, role, row["corporate"]) for name in lines(row["name"].split(";"))]
 
 
 def _links(row: Row) -> list[Link]:
