@@ -8,19 +8,32 @@ from sqlalchemy import ColumnElement
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.viewer import Viewer
-from portal.formats.record import Entry, Status
+from portal.formats.record import Entry, Record, Status
+
+# The state in the index of a published entry that searches and counts leave out.
+SUPPRESSED = 4
 
 
-def visible(viewer: Viewer, statuses: Collection[Status] = ()) -> ColumnElement[bool]:
+def state_of(status: Status, record: Record) -> int:
+    """An entry's state in the index, which is all that `visible` tests."""
+    return SUPPRESSED if status == "published" and record.suppressed else STATES[status]
+
+
+def visible(
+    viewer: Viewer, statuses: Collection[Status] = (), *, by_address: bool = False
+) -> ColumnElement[bool]:
     """The SQL condition on `listing` for the entries that a viewer may see.
 
-    The public sees what is published. Staff see all, but deleted entries only on request.
+    The public sees what is published, but a suppressed entry only `by_address`: never in results.
+    Staff see all, but deleted entries only on request.
     """
     if viewer.staff:
-        wanted = [STATES[status] for status in statuses]
+        wanted = [STATES[status] for status in statuses] + [SUPPRESSED] * ("published" in statuses)
         return ListingRow.state.in_(wanted) if wanted else ListingRow.state != STATES["deleted"]
     published = ListingRow.state == STATES["published"]
-    return published if not statuses or "published" in statuses else published & ~published
+    if statuses and "published" not in statuses:
+        return published & ~published
+    return published | (ListingRow.state == SUPPRESSED) if by_address else published
 
 
 def once_public() -> ColumnElement[bool]:
@@ -32,10 +45,8 @@ def once_public() -> ColumnElement[bool]:
 
 
 def sees_only_published(viewer: Viewer, statuses: Collection[Status]) -> bool:
-    """Whether `visible` is all that is published and no more, which is what the tallies count."""
-    if viewer.staff:
-        return set(statuses) == {"published"}
-    return not statuses or "published" in statuses
+    """Whether `visible` is what the public finds and no more, which is what the tallies count."""
+    return not viewer.staff and (not statuses or "published" in statuses)
 
 
 def as_seen(entry: Entry, viewer: Viewer, shown: Collection[int]) -> Entry:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 
 from portal.core.text.cleaning import line
+from portal.core.text.words import words
 from portal.formats.record import SOURCE_RELATIONS, Identifier, Record, SourceRelation
 from portal.formats.urls import bare_doi
 
@@ -19,6 +20,7 @@ _SCHEMES = {
     "ARK": re.compile(r"(?i)(https?://\S+/)?ark:\S+"),
     "URI": re.compile(r"(?i)(https?://|urn:|oai:)\S+"),
 }
+_LABEL = re.compile(r"(?i)^(https?://((dx\.)?doi\.org/)?|doi:|urn:uuid:|(urn:)?isbn[: ])")
 
 
 def identifier(value: object, scheme: str = "", *, otherwise: str = "") -> list[Identifier]:
@@ -36,6 +38,17 @@ def add_identifiers(record: Record, found: Iterable[Identifier]) -> None:
         if each.scheme == RECORD_ID or not record.doi or bare_doi(each.value) != record.doi:
             first.setdefault(each.value, each)
     record.identifiers = tuple(first.values())
+
+
+def identifier_key(text: str) -> str:
+    """Equal for identifiers that differ only in case, punctuation or a label such as `doi:`."""
+    return "".join(words(_LABEL.sub("", text.strip())))
+
+
+def identifier_keys(record: Record) -> set[str]:
+    """The keys of all the identifiers by which a record is found."""
+    said = (record.doi, record.isbn, *(each.value for each in record.identifiers))
+    return set(map(identifier_key, filter(None, said))) - {""}
 
 
 def all_relations(record: Record, address: Callable[[int], str]) -> Iterator[SourceRelation]:

@@ -176,8 +176,9 @@ def _surname_first(name: str) -> str:
         surname, initials = found[1], found[2]
     is_suffix = _SUFFIX.fullmatch(initials)
     if surname and _INITIALS.fullmatch(initials) and not is_suffix and not surname.isupper():
-        # The stop after `RE.` ends the list; it is no initial's.
-        return f"{surname}, {re.sub(r'(?<=[A-Z][A-Z])[.]$', '', initials)}"
+        if re.fullmatch(r"[A-Z]{2,3}\.", initials):
+            initials = ".".join(initials[:-1]) + "."
+        return f"{surname}, {initials}"
 
     import nameparser  # slow to import, and most files never need it
 

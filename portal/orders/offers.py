@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from portal.formats import access
 from portal.formats.record import Entry, Link, Record
 from portal.orders.money import rounded
 from portal.orders.terms import Terms
@@ -31,8 +32,14 @@ def is_on_sale(entry: Entry) -> bool:
     return is_offered and entry.status == "published"
 
 
+def is_restricted(record: Record) -> bool:
+    return access.level_of(record) == access.RESTRICTED
+
+
 def is_free_download(record: Record) -> bool:
-    """Whether it has a download link or a public file. Images count only as illustrations."""
+    """Whether anyone may have its download link or public file. Images only illustrate."""
+    if is_restricted(record):
+        return False
     has_file = any(file.is_public and not file.thumbnail for file in record.attachments)
     return has_file or any(link.kind == "download" for link in record.links)
 

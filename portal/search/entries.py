@@ -58,14 +58,18 @@ def get_entries(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entr
     found = {entry.catno: entry for entry in map(entry_of, rows)}
     shown: set[int] = set()
     if linked := [each.catno for entry in found.values() for each in entry.record.related]:
-        seen = select(ListingRow.catno).where(ListingRow.catno == among(linked), visible(viewer))
+        seen = select(ListingRow.catno).where(
+            ListingRow.catno == among(linked), visible(viewer, by_address=True)
+        )
         shown.update(db.scalars(seen))
     return [as_seen(found[catno], viewer, shown) for catno in catnos if catno in found]
 
 
 @functools.lru_cache(maxsize=8)
 def _numbered(viewer: Viewer) -> Select[*tuple[Any, ...]]:
-    is_seen = select(visible(viewer, get_args(Status))).where(ListingRow.catno == EntryRow.catno)
+    is_seen = select(visible(viewer, get_args(Status), by_address=True)).where(
+        ListingRow.catno == EntryRow.catno
+    )
     catnos = bindparam("catnos", type_=ARRAY(Integer))
     return ENTRIES.where(EntryRow.catno == any_(catnos), is_seen.scalar_subquery())
 
@@ -84,7 +88,7 @@ def related_entries(db: Session, entry: Entry, viewer: Viewer) -> list[tuple[Rel
     """The entries that an entry names or that name it, each with the kind of relation."""
     kinds = {related.catno: related.kind for related in entry.record.related}
     naming = select(ListingRow.catno).where(
-        label_equals(db, "related", [str(entry.catno)]), visible(viewer)
+        label_equals(db, "related", [str(entry.catno)]), visible(viewer, by_address=True)
     )
     catnos = list(dict.fromkeys([*kinds, *sorted(db.scalars(naming))]))[:MAX_RELATED]
     others = [other for other in get_entries(db, catnos, viewer) if other.status != "deleted"]

@@ -8,7 +8,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from phrases import gettext as _
-from portal.formats.record import Record
+from portal.formats.access import level_of
+from portal.formats.inferred_year import inferred_year
+from portal.formats.record import ACCESS_LEVELS, Record
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,11 @@ class Facet:
     sort_key: Callable[[str], int] | None = None
 
 
+def _decades(record: Record) -> list[str]:
+    year = inferred_year(record) or record.year
+    return [] if year is None else [str(year // 10 * 10)]
+
+
 # Authors are so many that the index keeps them in a column of their own, counted on demand.
 AUTHOR = Facet(
     "author",
@@ -50,7 +57,7 @@ QUICK_FACETS = (
     Facet(
         "decade",
         "Decade",
-        lambda record: [] if record.year is None else [str(record.year // 10 * 10)],
+        _decades,
         filter="year",
         filter_text=lambda first: f"{first}-{int(first) + 9}",
         describe=lambda first: _("%(decade)ss", decade=first),
@@ -59,6 +66,15 @@ QUICK_FACETS = (
         sort_key=lambda first: -int(first),
     ),
     Facet("theme", "Theme", lambda record: record.themes, filter="theme", position=2),
+    Facet(
+        "access",
+        "Access",
+        lambda record: [level_of(record)],
+        filter="access",
+        describe=lambda level: _(ACCESS_LEVELS.get(level, level)),
+        position=4,
+        single_valued=True,
+    ),
 )
 FACETS = {
     facet.name: facet for facet in sorted((*QUICK_FACETS, AUTHOR), key=lambda facet: facet.position)

@@ -12,7 +12,7 @@ from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.people.persons import resolve_persons
 from portal.catalog.people.units import Units
-from portal.formats.record import FLAGS, Status
+from portal.formats.record import ACCESS_LEVELS, FLAGS, Status
 from portal.search.filters import clauses
 from portal.search.filters.clauses import HasLabel, has_label_like, in_range
 from portal.search.filters.model import ActiveFilter, Control, Filter
@@ -219,6 +219,15 @@ _ROWS = (
                 "resource": "Resources",
             },
         ),
+    ),
+    Filter(
+        "access",
+        Choices(tuple(ACCESS_LEVELS)),
+        "Any of these access levels.",
+        label="Access",
+        where=HasLabel("access"),
+        chip=lambda text, context: _(ACCESS_LEVELS[text]),
+        control=Control("what", 5, options=ACCESS_LEVELS),
     ),
     Filter(
         "project",

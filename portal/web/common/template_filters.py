@@ -7,7 +7,7 @@ from typing import Any
 from urllib.parse import quote
 
 from flask import url_for
-from flask_babel import format_decimal
+from flask_babel import format_decimal, get_locale
 
 from phrases import gettext as _
 from portal.catalog.notation import (
@@ -20,9 +20,11 @@ from portal.catalog.notation import (
     scale,
     short_day,
 )
+from portal.formats import languages
 from portal.formats.entry_types import family, flags_of
+from portal.formats.inferred_year import inferred_year
 from portal.formats.links import is_followable
-from portal.formats.record import Author
+from portal.formats.record import Author, Record
 from sheets.sheet import Sheet
 
 __all__ = ["bounds", "day", "latitude", "longitude", "scale"]
@@ -54,6 +56,19 @@ def byline(authors: Sequence[Author], most: int = 3) -> str:
     return names if len(authors) <= most else str(_("%(names)s and others", names=names))
 
 
+def year_of(record: Record) -> str:
+    """A record's year. One that only its title gives is marked as inferred."""
+    if inferred := inferred_year(record):
+        return _("%(year)s (inferred)", year=inferred)
+    return str(record.year or "")
+
+
+def language_names(language: str) -> str:
+    """The names of a record's languages, in that of the page."""
+    locale = str(get_locale() or "en")
+    return "; ".join(languages.name(each, locale) for each in languages.listed(language))
+
+
 def paragraphs(text: str) -> list[str]:
     return [each.strip() for each in re.split(r"\n\s*\n", text) if each.strip()]
 
@@ -80,6 +95,6 @@ FILTERS: dict[str, Callable[..., Any]] = {
     for each in (
         *(number, scale, day, short_day, moment, longitude, latitude, bounds),
         *(byline, paragraphs, translated, unbroken, capitalize, in_sentence),
-        *(safe_url, doi_url, sheet_url, type_icon, flags_of),
+        *(safe_url, doi_url, sheet_url, type_icon, flags_of, year_of, language_names),
     )
 }
