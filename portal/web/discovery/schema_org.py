@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from portal.formats import access, languages
 from portal.formats.entry_types import family
 from portal.formats.record import Entry, Record
 from portal.web.common.template_filters import doi_url, safe_url
@@ -30,12 +31,14 @@ def linked_data(entry: Entry, url: str) -> dict[str, Any]:
     rectangles = [part.rectangle for part in parts]
     if len(parts) > MAX_PLACES and (around := record.footprint.rectangle):
         rectangles = [around]
+    numbers = [each.value for each in record.identifiers]
+    level = access.STATEMENTS.get(access.level_of(record))
     document = {
         "@context": "https://schema.org",
         "@type": kind,
         "@id": url,
         "url": url,
-        "identifier": str(entry.catno),
+        "identifier": [str(entry.catno), *numbers] if numbers else str(entry.catno),
         "name": record.title,
         "alternateName": record.alternative_title,
         "description": record.abstract,
@@ -46,10 +49,10 @@ def linked_data(entry: Entry, url: str) -> dict[str, Any]:
         "publisher": record.publisher and {"@type": "Organization", "name": record.publisher},
         "datePublished": record.year and f"{record.year:04}",
         "dateModified": entry.updated_at.date().isoformat(),
-        "inLanguage": record.language,
+        "inLanguage": languages.code(record.language) or record.language,
         "keywords": list(dict.fromkeys(record.themes + record.keywords)),
         "license": safe_url(record.licence),
-        "conditionsOfAccess": record.access_constraints,
+        "conditionsOfAccess": record.access_constraints or level,
         "sameAs": record.doi and doi_url(record.doi),
         "isPartOf": record.source and {"@type": "CreativeWorkSeries", "name": record.source},
         "temporalCoverage": _period(record),
