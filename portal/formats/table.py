@@ -66,6 +66,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
                 for name, target in columns.targets.items():
                     found.cells[target] = found.cells.get(target) or row.cells.get(name, "")
             yield found
+        yield from columns.closing_notices(table.place)
     for table in untitled:
         fault = (
             f"no column holds the title ({', '.join(table.columns)[:300]}); "

@@ -270,6 +270,7 @@ def test_a_name_says_what_it_is(read_file):
         *(("Rio Tinto", True), ("Mount Lyell", True), ("Cape Flattery", True)),
         *(("Mines, Ann", False), ("Hale, Jo", False)),
     ]
+    assert "read as persons: Hale, Jo. Write" in found.notices[-1]
     assert tuple(names.author(names.typed(each)) for each in first.authors) == first.authors
     assert (first.identifiers, second.identifiers) == ((Identifier("OF1981-1"),), ())
 

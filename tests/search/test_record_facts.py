@@ -1,6 +1,6 @@
 """Access levels, suppressed entries and inferred years, as searches and pages show them."""
 
-from portal.formats.record import Author, Link
+from portal.formats.record import Author, Identifier, Link
 
 ZIP = (Link("https://a.example/isa.zip", kind="download"),)
 
@@ -38,3 +38,10 @@ def test_a_year_in_the_title_is_searched_and_marked(catalog, client):
         assert "1997 (inferred)" in client.get(address).text
     feature = client.get(f"/api/collections/catalog/items/{entry.catno}").json
     assert feature["properties"]["year"] is None
+
+
+def test_an_identifier_is_found_however_it_is_punctuated(catalog):
+    catalog.publish("Report", identifiers=[Identifier("OF1981-1")], doi="10.5555/a.b")
+    catalog.publish("Notes on OF1981-1", identifiers=[Identifier("OF1981-12")])
+    for typed in ("OF1981-1", "of 1981/1", "OF19811", "https://doi.org/10.5555/A.B"):
+        assert catalog.titles(external_id=typed) == ["Report"]

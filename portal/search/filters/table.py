@@ -12,6 +12,7 @@ from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.people.persons import resolve_persons
 from portal.catalog.people.units import Units
+from portal.formats.identifiers import identifier_key
 from portal.formats.record import ACCESS_LEVELS, FLAGS, Status
 from portal.search.filters import clauses
 from portal.search.filters.clauses import HasLabel, has_label_like, in_range
@@ -348,6 +349,14 @@ _ROWS = (
         field="catnos",
         where=clauses.has_catno,
         control=Control("who", 5, label="Catalogue numbers"),
+        selective=True,
+    ),
+    Filter(
+        "external_id",
+        Texts("CODE"),
+        "Any of these identifiers, DOIs or ISBNs, however they are punctuated.",
+        label="Identifier",
+        where=lambda db, said: HasLabel("identifier")(db, tuple(map(identifier_key, said))),
         selective=True,
     ),
     Filter(
