@@ -207,11 +207,11 @@ def test_real_arcgis_metadata(shared):
         (reading,) = found_in(path)
         record, said = reading.record, etree.parse(path)
         assert record.title == " ".join(said.findtext("dataIdInfo/idCitation/resTitle").split())
-        assert record.year
-        assert record.footprint
+        assert bool(record.year) == bool(said.findtext("dataIdInfo/idCitation/date/*"))
+        assert bool(record.footprint) == bool(said.findtext("dataIdInfo//westBL"))
         roles = {each.get("value") for each in said.iterfind("dataIdInfo/idCitation//RoleCd")}
         assert record.authors or "006" not in roles
-        assert record.abstract
+        assert bool(record.abstract) == bool(said.findtext("dataIdInfo/idAbs"))
         assert "<SPAN" not in record.abstract
 
 
