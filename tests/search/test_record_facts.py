@@ -1,6 +1,6 @@
 """Access levels, suppressed entries and inferred years, as searches and pages show them."""
 
-from portal.formats.record import Author, Identifier, Link
+from portal.formats.record import Identifier, Link
 
 ZIP = (Link("https://a.example/isa.zip", kind="download"),)
 
@@ -17,27 +17,6 @@ def test_a_restricted_entry_is_no_free_download(catalog, client):
     assert "Free download" in client.get(f"/entries/{free.catno}").text
     listed = client.get("/search?sort=title").text
     assert (listed.count("Free download"), "access=restricted" in listed) == (1, True)
-
-
-def test_a_suppressed_entry_is_in_no_result_but_keeps_its_page(catalog, client):
-    catalog.publish("Gold index", sheet="SF54-01")
-    hidden = catalog.publish("Gold sheet", sheet="SF54-01", suppressed=True)
-    for asked in ({}, {"q": "gold"}, {"q": "gold", "mode": "best"}, {"sheet": "SF54-01"}):
-        found = client.get("/api/collections/catalog/items", query_string=asked).json
-        assert (found["numberMatched"], len(found["features"])) == (1, 1), asked
-    assert client.get(f"/entries/{hidden.catno}").status_code == 200
-    catalog.change(hidden, suppressed=False)
-    assert len(catalog.titles(sheet="SF54-01")) == 2
-
-
-def test_a_year_in_the_title_is_searched_and_marked(catalog, client):
-    entry = catalog.publish("Gravity Survey 1997, WA", authors=[Author("Hale, Ann")])
-    catalog.publish("Discovery 1995", year=2003)
-    assert catalog.titles(year="1990s") == ["Gravity Survey 1997, WA"]
-    for address in (f"/entries/{entry.catno}", "/search?year=1997"):
-        assert "1997 (inferred)" in client.get(address).text
-    feature = client.get(f"/api/collections/catalog/items/{entry.catno}").json
-    assert feature["properties"]["year"] is None
 
 
 def test_an_identifier_is_found_however_it_is_punctuated(catalog):

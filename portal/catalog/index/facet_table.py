@@ -9,7 +9,6 @@ from dataclasses import dataclass
 
 from phrases import gettext as _
 from portal.formats.access import level_of
-from portal.formats.inferred_year import inferred_year
 from portal.formats.record import ACCESS_LEVELS, Record
 
 
@@ -36,7 +35,7 @@ class Facet:
 
 
 def _decades(record: Record) -> list[str]:
-    year = inferred_year(record) or record.year
+    year = record.year
     return [] if year is None else [str(year // 10 * 10)]
 
 
