@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from phrases import grouped
+from portal.catalog.uuids.lookup import with_uuids
 from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError
 from portal.exchange.exporting import grids, rows
@@ -80,7 +81,7 @@ def export(
         else:
             entries = _counted(all_entries(db, wanted.query, viewer), tally)
             name = wanted.target.record_format or wanted.target.name
-            registry.get_format(name).write(entries, draft, options)
+            registry.get_format(name).write(entries, draft, with_uuids(db, options))
         with draft.open("rb") as file:
             os.fsync(file.fileno())
         draft.replace(path)
