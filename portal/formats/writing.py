@@ -25,7 +25,7 @@ class WriteOptions:
     uuid_stem: str = ""
 
     def identifier(self, catno: int) -> str:
-        """What ISO and CSW call an entry's record: its UUID, or else its page."""
+        """What ISO calls an entry's record: its UUID, or else its page."""
         return f"{self.uuid_stem}{catno:08x}" if self.uuid_stem else self.address(catno)
 
     def address(self, catno: int) -> str:

@@ -76,7 +76,7 @@ def _name(
         family = family.strip('"')
     elif not non_dropping_particle and (found := _LEADING.match(family)):
         non_dropping_particle, family = found[1].strip(), family[found.end() :]
-    if not dropping_particle and (found := _TRAILING.fullmatch(given[:200])):
+    if not dropping_particle and len(given) < 200 and (found := _TRAILING.fullmatch(given)):
         given, dropping_particle = found[1], found[2].strip()
     particles = {"dropping": dropping_particle, "non-dropping": non_dropping_particle}
     return {"family": family, "given": given, "suffix": suffix, **particles}

@@ -21,7 +21,7 @@ def init_app(app: Flask) -> None:
         environ["REQUEST_METHOD"] = method
         return inner(environ, _bodiless(start_response) if method == "HEAD" else start_response)
 
-    app.wsgi_app = overriding  # type: ignore[method-assign,assignment]
+    app.wsgi_app = overriding  # type: ignore[method-assign]
 
 
 def _bodiless(start_response: StartResponse) -> StartResponse:
