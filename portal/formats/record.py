@@ -144,6 +144,10 @@ class Attachment:
     # The checksums of an image's small and large copies, which any browser can show.
     thumbnail: str = ""
     preview: str = ""
+    # Of a scan that staff placed: its sheet as `series:id`, and the `column,row` of the sheet's
+    # four corners, clockwise from the north-west.
+    sheet: str = ""
+    corners: str = ""
 
     @property
     def is_paper(self) -> bool:

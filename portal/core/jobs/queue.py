@@ -19,7 +19,7 @@ from portal.core.plugins import import_all
 
 P = ParamSpec("P")
 # Each lane runs one job at a time in each worker, so no lane holds up another.
-Lane = Literal["quick", "long", "mail"]
+Lane = Literal["quick", "long", "mail", "fetch"]
 
 
 @dataclass(frozen=True)

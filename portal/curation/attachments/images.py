@@ -1,11 +1,16 @@
 """Thumbnails and previews of an image, in a format that any browser shows."""
 
 import io
+import shutil
+import tempfile
 import threading
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
 from PIL import Image, ImageOps
+
+from portal.core import sandbox
 
 MAX_PIXELS = 80_000_000
 THUMBNAIL_EDGE = 480
@@ -14,7 +19,8 @@ COPY_TYPE = "image/webp"
 
 # No other decoder is ever run on an upload.
 _FORMATS = ("JPEG", "PNG", "GIF", "WEBP", "TIFF", "BMP")
-# The largest image takes several hundred MB, so a process decodes one at a time.
+_SIGNATURES = (b"\xff\xd8", b"\x89PNG", b"GIF8", b"RIFF", b"II", b"MM", b"BM")
+# The largest image takes several hundred MB, so a process has one decoded at a time.
 _decoding = threading.Lock()
 
 
@@ -27,6 +33,28 @@ class ImageCopies:
     preview: bytes
 
 
+def make_copies_in_child(file: IO[bytes]) -> ImageCopies | None:
+    """As `make_copies`, with the decoder confined to a child process."""
+    if not file.read(4).startswith(_SIGNATURES):
+        return None
+    file.seek(0)
+    with tempfile.TemporaryDirectory(prefix="graticule-image-") as name, _decoding:
+        folder = Path(name)
+        with (folder / "image").open("wb") as copy:
+            shutil.copyfileobj(file, copy)
+        try:
+            made = sandbox.run(_copies_as_text, folder / "image", reads=[folder])
+        except sandbox.UnreadableError:
+            return None
+    return ImageCopies(made[0], bytes.fromhex(made[1]), bytes.fromhex(made[2])) if made else None
+
+
+def _copies_as_text(path: Path) -> list[str] | None:
+    with path.open("rb") as file:
+        made = make_copies(file)
+    return [made.media_type, made.thumbnail.hex(), made.preview.hex()] if made else None
+
+
 def make_copies(file: IO[bytes]) -> ImageCopies | None:
     """Make the thumbnail and preview; None if it is no image, is damaged or is too large."""
     try:
@@ -35,12 +63,11 @@ def make_copies(file: IO[bytes]) -> ImageCopies | None:
                 return None
             # Cameras write JPEGs that hold several pictures.
             media_type = "image/jpeg" if image.format == "MPO" else Image.MIME[image.format or ""]
-            with _decoding:
-                image.draft(None, (PREVIEW_EDGE, PREVIEW_EDGE))
-                ImageOps.exif_transpose(image, in_place=True)
-                shown = _in_eight_bits(image)
-                preview = _shrunk(shown, PREVIEW_EDGE)
-                return ImageCopies(media_type, _shrunk(shown, THUMBNAIL_EDGE), preview)
+            image.draft(None, (PREVIEW_EDGE, PREVIEW_EDGE))
+            ImageOps.exif_transpose(image, in_place=True)
+            shown = _in_eight_bits(image)
+            preview = _shrunk(shown, PREVIEW_EDGE)
+            return ImageCopies(media_type, _shrunk(shown, THUMBNAIL_EDGE), preview)
     except Exception:  # Decoders fail on damaged files in more ways than can be listed.
         return None
 

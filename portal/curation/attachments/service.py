@@ -75,12 +75,17 @@ def attach(db: Session, user: User, catno: int, files: Sequence[Attachment]) -> 
 
 def describe(db: Session, user: User, catno: int, key: str, description: Description) -> EditResult:
     """Change an attachment's description."""
+    return change_attachment(db, user, catno, key, description.applied_to)
 
-    def described(present: Attachments) -> Attachments:
+
+def change_attachment(
+    db: Session, user: User, catno: int, key: str, change: Callable[[Attachment], Attachment]
+) -> EditResult:
+    def changed(present: Attachments) -> Attachments:
         meant = _keyed(present, key)
-        return tuple(description.applied_to(each) if each is meant else each for each in present)
+        return tuple(change(each) if each is meant else each for each in present)
 
-    return _change(db, user, catno, described)
+    return _change(db, user, catno, changed)
 
 
 def put_first(db: Session, user: User, catno: int, key: str) -> EditResult:

@@ -6,7 +6,7 @@ from typing import IO
 
 from portal.core.files.names import file_name
 from portal.core.files.service import store_bytes, store_upload
-from portal.curation.attachments.images import make_copies
+from portal.curation.attachments.images import make_copies_in_child
 from portal.formats.record import PAPERS, Attachment
 
 # Python's own table, which is the same on every machine.
@@ -18,7 +18,7 @@ def attachment_from_upload(file: IO[bytes], given_name: str) -> Attachment:
     name = file_name(given_name)
     kept = store_upload(file, name)
     file.seek(0)
-    if copies := make_copies(file):
+    if copies := make_copies_in_child(file):
         small, large = (
             store_bytes([copies.thumbnail]).checksum,
             store_bytes([copies.preview]).checksum,

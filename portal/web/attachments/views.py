@@ -8,7 +8,7 @@ from portal.catalog.entries import load
 from portal.core.errors import BadInputError, NotFoundError
 from portal.core.files.service import size_of
 from portal.curation.attachments import service
-from portal.curation.attachments.images import COPY_TYPE, MAX_PIXELS
+from portal.curation.attachments.images import COPY_TYPE
 from portal.curation.attachments.service import Description
 from portal.curation.attachments.uploads import attachment_from_upload
 from portal.curation.editing.service import EditResult
@@ -22,7 +22,6 @@ from portal.web.middleware.stale_forms import watches
 
 blueprint = Blueprint("attachments", __name__)
 blueprint.register_error_handler(413, too_large)
-blueprint.add_app_template_global(lambda: MAX_PIXELS, "max_pixels")
 
 
 @blueprint.get("/entries/<int:catno>/files/<key>/<name>")
@@ -56,7 +55,7 @@ def attach(catno: int) -> ResponseReturnValue:
         return _again(catno, "", error)
     if not edited.fields:
         flash(_("The entry already has that file."), "info")
-    return _done(edited, _("Attached."))
+    return after_edit(edited, _("Attached."))
 
 
 @blueprint.post("/staff/entries/<int:catno>/files/<key>")
@@ -66,7 +65,7 @@ def change(catno: int, key: str) -> ResponseReturnValue:
     user, action = signed_in(), request.form.get("action")
     if action == "remove":
         removed = _("The file has been removed. You can restore it from the entry’s history.")
-        return _done(service.remove(db(), user, catno, key), removed)
+        return after_edit(service.remove(db(), user, catno, key), removed)
     try:
         edited = service.describe(db(), user, catno, key, _description())
     except BadInputError as error:
@@ -74,7 +73,7 @@ def change(catno: int, key: str) -> ResponseReturnValue:
     if action == "first":
         moved = service.put_first(db(), user, catno, key)
         edited = moved if moved.fields else edited
-    return _done(edited, _("Saved."))
+    return after_edit(edited, _("Saved."))
 
 
 def _description() -> Description:
@@ -82,7 +81,8 @@ def _description() -> Description:
     return Description(hidden="hidden" in request.form, **texts)
 
 
-def _done(edited: EditResult, message: str) -> ResponseReturnValue:
+def after_edit(edited: EditResult, message: str) -> ResponseReturnValue:
+    """Says how an edit went, and leads back to the entry."""
     if edited.waiting:
         flash(_("The entry has been released, so your change is waiting for approval."), "info")
     elif edited.fields:

@@ -81,7 +81,8 @@ def _facts(item: Any) -> tuple[str, ...]:
             return path, file_type, theme, comments
         case Attachment():
             state = _("public") if item.is_public else _("not public")
-            return item.name, item.caption, item.comments, item.permission, state, item.key[:8]
+            said = (item.caption, item.comments, item.permission, item.sheet, item.corners)
+            return item.name, *said, state, item.key[:8]
         case Part():
             return item.sheet or _(item.kind), template_filters.bounds(item.rectangle), _(item.how)
     return (str(item),)

@@ -27,7 +27,8 @@ BUCKETS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5, 15)
 _JOBS = text("""
     SELECT lane, count(*) FILTER (WHERE run_at <= now()), count(*) FILTER (WHERE error <> ''),
            greatest(0, extract(epoch FROM now() - min(run_at)))
-    FROM unnest(ARRAY['quick', 'long', 'mail']) AS lane LEFT JOIN job USING (lane) GROUP BY lane
+    FROM unnest(ARRAY['quick', 'long', 'mail', 'fetch']) AS lane
+    LEFT JOIN job USING (lane) GROUP BY lane
 """)
 _JOB_GAUGES = {
     "graticule_jobs_due": "Jobs that are due or running.",
