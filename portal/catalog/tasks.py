@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index import facet_counts, rebuild
 from portal.catalog.index.common_words import count_common_words
+from portal.catalog.index.postings import lists
 from portal.catalog.index.vacuum import vacuum_if_due
 from portal.core.jobs.queue import task
 
@@ -20,6 +21,7 @@ def maintain_index(db: Session) -> None:
     vacuum_if_due()
     count_common_words()
     facet_counts.fold(db)
+    lists.fold(db)
     reindex.enqueue_if_needed(db)
 
 

@@ -6,6 +6,7 @@ that an import shares its work between two processors.
 
 import functools
 import operator
+import re
 import threading
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import islice
@@ -14,7 +15,7 @@ from typing import NamedTuple
 import Stemmer
 
 from portal.core.text.umlauts import both_ways, spelt_out
-from portal.core.text.words import words
+from portal.core.text.words import fold, words
 from portal.formats.record import FIELDS, Record
 
 # PostgreSQL keeps no position past 16,383.
@@ -28,6 +29,8 @@ GERMAN = "~"
 PAIRED = "0"
 # German stems and second spellings. A `tsvector` holds a megabyte at most.
 MAX_OTHER_FORMS = 6_000
+# The sections of a record: its titles; its keywords, themes and authors; and the rest.
+TITLE, TERMS, PROSE = range(3)
 
 _NOT_PROSE = {"title", "alternative_title", "type", "subtype", "file_size", "year_type"}
 _prose = operator.attrgetter(
@@ -45,6 +48,8 @@ _LISTS = [field for field in FIELDS.values() if field.is_list and field.group !=
 GAP_WORD = "0x0gap"
 _GAP = f" {GAP_WORD} "
 _PLACES = {weight: [f":{n}{weight} " for n in range(1, MAX_WORDS + 1)] for weight in "ABC"}
+# The articles of French and Italian that lean on the next word, as in l'Afrique.
+_ELISION = re.compile(r"(?i)\b(?:[dl]|qu|(?:a|da|de|ne|su)ll)['’]([^\W\d_]{3,})")
 _GERMAN_NAMES = frozenset(("de", "deu", "ger", "german", "deutsch"))
 
 
@@ -73,6 +78,8 @@ class Lexemes(NamedTuple):
     # For the vocabulary. A German word is also there as `GERMAN` and its `PAIRED` stems.
     words: list[str]
     stems: list[str]
+    # The section that each of the stems is in.
+    sections: bytes
 
 
 def lexemes(record: Record) -> Lexemes:
@@ -93,13 +100,15 @@ def lexemes(record: Record) -> Lexemes:
     }
     found: list[str] = []
     places: list[str] = []
-    has_umlauts = False
-    for weight, texts in sections.items():
+    has_umlauts, where, elided = False, bytearray(), {}
+    for section, (weight, texts) in enumerate(sections.items()):
         text = _GAP.join(filter(None, texts)) + _GAP
         has_umlauts = has_umlauts or not (text.isascii() or spelt_out(text) == text)
         found += words(text)[: MAX_WORDS - len(found)]
         places += _PLACES[weight][len(places) : len(found)]
-        if weight == "A":
+        where += bytes([section]) * (len(found) - len(where))
+        elided.update(elisions(text))
+        if section == TITLE:
             in_title = len(found) - 1
     stems = list(map(stem, found))
     # Each stem and then its place. Slices spare an import a loop over every word.
@@ -107,15 +116,23 @@ def lexemes(record: Record) -> Lexemes:
     pieces[::2], pieces[1::2] = stems, places
     title = "".join(pieces[: 2 * in_title]).replace(" ", " " + IN_TITLE).removesuffix(IN_TITLE)
     german = _german_texts(record)
-    if german or has_umlauts:
-        for lexeme, place, word in islice(_other_forms(sections, german), MAX_OTHER_FORMS):
+    if german or has_umlauts or elided:
+        for lexeme, place, word in islice(_other_forms(sections, german, elided), MAX_OTHER_FORMS):
             if place < len(places):
                 pieces.append(lexeme + places[place])
                 if place < in_title:
                     pieces.append(IN_TITLE + pieces[-1])
                 stems.append(lexeme)
                 found.append(word)
-    return Lexemes((title and IN_TITLE + title) + "".join(pieces), found, stems)
+                where.append(where[place])
+    return Lexemes((title and IN_TITLE + title) + "".join(pieces), found, stems, bytes(where))
+
+
+def elisions(text: str) -> dict[str, str]:
+    """The folded words that begin with an elided article, and each without it."""
+    if "'" not in text and "’" not in text:
+        return {}
+    return {fold(found[0]): fold(found[1]) for found in _ELISION.finditer(text)}
 
 
 @functools.lru_cache(maxsize=1000)
@@ -135,7 +152,7 @@ def _german_texts(record: Record) -> Sequence[str]:
 
 
 def _other_forms(
-    sections: Mapping[str, Sequence[str]], german: Sequence[str]
+    sections: Mapping[str, Sequence[str]], german: Sequence[str], elided: Mapping[str, str]
 ) -> Iterator[tuple[str, int, str]]:
     """More lexemes for a word's place, from 0, each with what the vocabulary is to keep."""
     place, in_german = 0, set(german)
@@ -145,6 +162,8 @@ def _other_forms(
             for bare, spelt in both_ways(text):
                 if spelt != bare:
                     yield stem(spelt), place, bare
+                if bare in elided:
+                    yield stem(elided[bare]), place, elided[bare]
                 if text in in_german and bare.isalpha():
                     lexeme = GERMAN + german_stem(bare)
                     yield lexeme, place, lexeme + PAIRED + stem(bare)

@@ -16,6 +16,8 @@ from portal.catalog.document import record_of
 from portal.catalog.index import facet_counts, version
 from portal.catalog.index.labels import COUNTED
 from portal.catalog.index.models import LabelRow, ListingRow, TallyRow
+from portal.catalog.index.postings import lists
+from portal.catalog.index.postings.models import PostingRow
 from portal.catalog.index.vacuum import vacuum_after
 from portal.catalog.index.writer import IndexedEntry, IndexWriter, count_afresh
 from portal.catalog.locks import Lock, acquire_lock
@@ -38,7 +40,11 @@ def is_outdated(db: Session) -> bool:
 def rebuild() -> int:
     """Rebuild the whole index, whatever its version or damage, and return the number of entries."""
     rebuild_counts()
-    entries = sum(map(len, reindex_batches()))
+    with database().transaction() as db:
+        # Searches read the old posting lists until this commits, when the new ones are whole.
+        acquire_lock(db, Lock.FOLDING)
+        db.execute(delete(PostingRow))
+        entries = sum(map(len, reindex_batches()))
     compact(entries)
     return entries
 
@@ -85,6 +91,7 @@ def compact(reindexed: int) -> None:
     """Clear away the rows that reindexing so many entries has left behind."""
     with database().transaction() as db:
         facet_counts.fold(db, rows=2)
+        lists.fold(db)
     vacuum_after(reindexed)
 
 

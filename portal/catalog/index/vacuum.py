@@ -31,7 +31,7 @@ def vacuum_after(changed: int) -> None:
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while connection.scalar(_OLDER_READERS, moment) and time.monotonic() < deadline:
             time.sleep(0.05)
-        connection.execute(text("VACUUM (ANALYZE) listing, label, tally"))
+        connection.execute(text("VACUUM (ANALYZE) listing, label, tally, posting"))
         connection.execute(
             text("ANALYZE entry (catno, status, entered, changed), origin (lookup), change")
         )

@@ -1,0 +1,1 @@
+"""The posting lists that words are ranked by."""

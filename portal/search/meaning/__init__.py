@@ -1,0 +1,1 @@
+"""Searching by meaning, with a small embedding model. All else works without it."""

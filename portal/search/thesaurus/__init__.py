@@ -1,0 +1,1 @@
+"""The thesaurus: equivalent, broader and narrower terms for the words of a search."""
