@@ -28,12 +28,16 @@ RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_buil
 RECIPE += basemaps/store.py $(wildcard basemaps/prepare/*.py)
 
 .PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
-.PHONY: screenshots faults stored lint-js
+.PHONY: screenshots faults stored lint-js meaning relevance
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
 
 install: .venv/installed
+
+# The libraries for searching by meaning. The server then fetches the model.
+meaning: .venv/installed
+	@$(INSTALL) --requirements pyproject.toml --extra meaning
 
 # The tests compile what they import.
 test:
@@ -62,6 +66,10 @@ format: .venv/installed-test
 bench: .venv/installed-test browser
 	$(BIN)/python -m benchmarks.compare --size $(SIZE) $(ARGS)
 
+# The ranking beside BM25, on the Cranfield collection. ARGS=--help lists the options.
+relevance: .venv/installed-test
+	$(BIN)/python -m benchmarks.relevance $(ARGS)
+
 # 2 GB up and down, with the server's memory. ARGS=--help lists the options.
 large-files: .venv/installed-test
 	$(BIN)/python -m benchmarks.large_files $(ARGS)
@@ -81,7 +89,7 @@ screenshots: .venv/installed-test browser
 # Keeps the versions already locked; `make lock ARGS=--upgrade` moves them on.
 lock: $(BIN)/uv
 	$(BIN)/uv pip compile --quiet --universal --python-version 3.11 --no-header --no-annotate \
-		--extra test --output-file requirements.lock $(ARGS) pyproject.toml
+		--all-extras --output-file requirements.lock $(ARGS) pyproject.toml
 
 translations: install
 	$(BIN)/python -m portal.web.translations
@@ -107,7 +115,7 @@ $(BIN)/uv:
 
 .venv/installed-test: $(RECIPE) | .venv/installed
 	@echo "Installing the test tools" >&2
-	@$(INSTALL) --requirements pyproject.toml --extra test
+	@$(INSTALL) --requirements pyproject.toml --extra test --extra meaning
 	@$(INSTALL) --no-deps $(SCHEMAS)
 	@$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps --target .venv/pycsw $(PYCSW)
 	@$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps \

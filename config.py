@@ -60,7 +60,8 @@ class Settings:
     s3_secret: str = field(default="", repr=False)
     contact_email: str = ""
     private_networks: str = ""
-    background_fetches: Literal["on", "off"] = "off"
+    meaning: str = ""
+    background_fetches: Literal["", "on", "off"] = ""
     replica_url: str = field(default="", repr=False)
     replica_lag: int = 5
     statement_seconds: int = 15

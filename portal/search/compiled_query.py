@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import (
     ColumnElement,
@@ -18,11 +18,16 @@ from sqlalchemy.orm import Session
 from portal.catalog.index.models import ListingRow
 from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import visible
+from portal.core.db.arrays import among
 from portal.core.db.row_lookup import parse_id
+from portal.search.bm25 import WordScores
 from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import active_filters
 from portal.search.fulltext import TextQuery
+from portal.search.meaning.vectors import Meaning
 from portal.search.query import Query
+from portal.search.scope import MAX_LISTED, Scope, is_looked_up, is_one_of
+from portal.search.scores import NOTHING, Catnos, Values
 from portal.search.spatial_sql import (
     disjoint_scans,
     index_boxes,
@@ -31,29 +36,34 @@ from portal.search.spatial_sql import (
     relation_test,
 )
 from portal.search.sql import NULL, Clause, Sql, inline, sql_and
+from portal.search.widening import widen
 from spatial.rectangle import WORLD
 
 # In square degrees: a little more than a 1:1M sheet.
 _SMALL_AREA = 30
 
 
+class Found(NamedTuple):
+    """The matches in order of number, and the areas of their footprints if there is a place."""
+
+    catnos: Catnos
+    areas: Values
+
+
 class CompiledQuery:
     """A query as SQL for one viewer.
 
     `filters` is a clause for all but the place. `in_place` tests the place exactly, and `near`
-    is a looser test that the spatial index can answer.
+    is a looser test that the spatial index can answer. With words, `scores` has the score of each
+    entry that they find, and `missing` the terms that each partial match lacks.
     """
 
     def __init__(self, db: Session, query: Query, viewer: Viewer) -> None:
-        self.query, self.viewer = query, viewer
-        self.text_query = TextQuery(db, query.text) if query.text.strip() else None
-        if self.text_query and any(
-            region.rectangle.area <= _SMALL_AREA for region in query.regions
-        ):
-            self.text_query.skip_index_if_common(db)
+        self._db, self.query, self.viewer = db, query, viewer
+        self.text_query = TextQuery(db, query.text, mode=query.mode) if query.text.strip() else None
         self.active = list(active_filters(query))
         self._other_conditions = [c for c in query.conditions if not isinstance(c, ActiveFilter)]
-        self.filters = and_(visible(viewer, query.statuses), *self._filters(db))
+        self.other_filters = and_(visible(viewer, query.statuses), *self._filters(db))
         is_narrowed = self._other_conditions or any(row.selective for row, _ in self.active)
         self._near = [
             region
@@ -61,9 +71,34 @@ class CompiledQuery:
             if not (is_broad(region) and is_narrowed) and region.rectangle.area < WORLD.area / 8
         ]
         self.near = sql_and(map(index_test, self._near))
-        # Words in a place take a visit to the table for all that is near. So the count leaves the
-        # catalogue numbers that it found for the ranking, if they are few enough to be weighed.
-        self.found: list[int] | None = None
+        self.scores, self._is_exact = NOTHING, False
+        self.missing: dict[int, tuple[str, ...]] = {}
+        self.filters = self.other_filters
+        if self.text_query:
+            self.filters &= self._match_words(self.text_query)
+        # The count leaves what it found here, for ranking by words.
+        self.found: Found | None = None
+
+    @cached_property
+    def meaning(self) -> Meaning | None:
+        """What the words mean, if the best matches are sought and there is a model."""
+        if self.query.mode != "best" or not (self.text_query and self.text_query.is_plain):
+            return None
+        return Meaning.of(self._db, self.text_query.corrected or self.query.text)
+
+    @property
+    def is_scored_exactly(self) -> bool:
+        """Whether the entries in `scores` are just those that the words match."""
+        return self._is_exact and not self.typed_catno
+
+    @property
+    def counting_filters(self) -> Clause:
+        """`filters` in the form that is quickest for reading all matches."""
+        query = self.query
+        is_many = self.is_scored_exactly and len(self.scores.catnos) > MAX_LISTED
+        if is_many and query == Query(text=query.text, mode=query.mode, sort=query.sort):
+            return self.other_filters & is_looked_up(self.scores.catnos)
+        return self.filters
 
     @cached_property
     def in_place(self) -> Sql:
@@ -89,10 +124,11 @@ class CompiledQuery:
         parts = disjoint_scans(index_boxes(self._near[0])) if len(self._near) == 1 else [self.near]
         return [Sql("{} AND {}", part, self.in_place) for part in parts]
 
-    def statement(self, *more: ColumnElement[Any]) -> Executable:
+    def statement(self, *more: ColumnElement[Any], filters: Clause | None = None) -> Executable:
         """A statement that runs its parameter `sql`, in which `listed` passes the `filters`."""
         listed = select(literal_column("listing.*"), *more).select_from(ListingRow.__table__)
-        named = listed.where(self.filters).cte("listed").prefix_with("NOT MATERIALIZED")
+        listed = listed.where(self.filters if filters is None else filters)
+        named = listed.cte("listed").prefix_with("NOT MATERIALIZED")
         return text(":sql").bindparams(inline(NULL, "sql")).columns().add_cte(named)
 
     @property
@@ -100,10 +136,27 @@ class CompiledQuery:
         """The number that stands alone in the search box, which may be a catalogue number."""
         return parse_id(self.query.text.strip())
 
+    def _match_words(self, text_query: TextQuery) -> Clause:
+        """Score the words, and give the condition on a listing that they find it."""
+        db, query = self._db, self.query
+        words = WordScores(db, text_query.choices)
+        self.scores, self._is_exact = words.complete, words.is_exact
+        is_small = any(region.rectangle.area <= _SMALL_AREA for region in query.regions)
+        listed = is_one_of(self.scores.catnos, in_small_place=is_small) if words.is_exact else None
+        said = text_query.anywhere if listed is None else listed
+        if self.typed_catno:
+            return said | (ListingRow.catno == self.typed_catno)
+        if query.mode == "best" and text_query.is_plain:
+            is_here = inline(sql_and([self.near, self.in_place]))
+            scope = Scope(
+                db, visible(self.viewer, query.statuses) & is_here, in_small_place=is_small
+            )
+            if widened := widen(db, words, said, scope, lambda: self.meaning):
+                self.missing, self.scores = widened
+                return ListingRow.catno == among(self.scores.catnos.tolist())
+        return said
+
     def _filters(self, db: Session) -> Iterator[Clause]:
-        if self.text_query:
-            said = self.text_query.anywhere
-            yield said | (ListingRow.catno == self.typed_catno) if self.typed_catno else said
         for row, value in self.active:
             if row.staff_only and not self.viewer.staff:
                 yield false()

@@ -49,7 +49,8 @@ def _scopes(db: Session, query: Query, compiled: CompiledQuery) -> list[str] | N
     is_click = len(query.sheets) == 1 and query == Query(sheets=query.sheets)
     if is_click and (number := number_of(db, query.sheets[0])):
         return [count_keys.sheet(number)]
-    if stem := sole_stem(compiled):
+    # Without a scan, only the posting lists tell the ranking what matches.
+    if compiled.is_scored_exactly and (stem := sole_stem(compiled)):
         return [count_keys.word(stem)]
     labels = sole_labels(db, query)
     return None if labels is None else list(map(count_keys.label, labels))
@@ -59,7 +60,7 @@ def sole_stem(compiled: CompiledQuery) -> str | None:
     """The lexeme, where one plain word is all that is asked for."""
     query = replace(compiled.query, sort="fit", statuses=())
     is_words = query == Query(text=query.text, mode=query.mode)
-    if is_words and compiled.text_query and not compiled.typed_catno:
+    if is_words and compiled.text_query and not (compiled.typed_catno or compiled.missing):
         return compiled.text_query.only_stem
     return None
 

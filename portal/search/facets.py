@@ -15,15 +15,15 @@ from portal.catalog.index import facet_counts
 from portal.catalog.index.facet_counts import PACKED, Numbers
 from portal.catalog.index.facet_table import AUTHOR, FACETS
 from portal.core.db.binary import IN_BINARY
-from portal.search.compiled_query import CompiledQuery
+from portal.search.compiled_query import CompiledQuery, Found
 from portal.search.count_planner import CountPlan, plan_count
-from portal.search.ranking import MAX_SCORED
 from portal.search.results import FacetName, FacetValue
 from portal.search.sql import NULL, Sql
 
 Facets = dict[FacetName, list[FacetValue]]
 
-_CATNOS = Sql("CASE WHEN count(*) <= {} THEN string_agg(int4send(catno), '') END", MAX_SCORED)
+_CATNOS = Sql("string_agg(int4send(catno), '')")
+_AREAS = Sql("string_agg(float4send(CAST(area AS real)), '')")
 _LABELS = text("""
     SELECT twin.id, kind, key, twin.name FROM label JOIN label AS twin USING (kind, key)
     WHERE label.id = ANY(CAST(:numbers AS integer[])) GROUP BY 1, 2, 3, 4 ORDER BY 1
@@ -59,20 +59,29 @@ def _count(
         total, times = facet_counts.add_up(db, how.tallies)
     if how.scans:
         strung = Sql("string_agg({}, '')", column) if column else NULL
-        is_kept = how.tallies is None and compiled.text_query and compiled.query.regions
-        counted = Sql("count(*), {}, {}", strung, _CATNOS if is_kept else NULL)
+        is_kept = compiled.text_query and compiled.query.sort == "fit"
+        areas = _AREAS if is_kept and compiled.query.regions else NULL
+        counted = Sql("count(*), {}, {}, {}", strung, _CATNOS if is_kept else NULL, areas)
         scans = (
             Sql("SELECT {} FROM listed AS listing WHERE {}", counted, scan) for scan in how.scans
         )
         sql = {"sql": Sql(" UNION ALL ").join(scans)}
-        rows = db.execute(compiled.statement(), sql, execution_options=IN_BINARY).all()
-        if is_kept and all(catnos or not count for count, _, catnos in rows):
-            compiled.found = np.frombuffer(b"".join(row[2] or b"" for row in rows), ">i4").tolist()
-        for count, string, _ in rows:
+        statement = compiled.statement(filters=compiled.counting_filters)
+        rows = db.execute(statement, sql, execution_options=IN_BINARY).all()
+        if is_kept:
+            compiled.found = _found(*(b"".join(row[n] or b"" for row in rows) for n in (2, 3)))
+        for count, string, *_ in rows:
             more = np.bincount(np.frombuffer(string or b"", PACKED), minlength=len(times))
             more[: len(times)] += times
             total, times = total + count, more
     return total, times
+
+
+def _found(catnos: bytes, areas: bytes) -> Found:
+    numbers = np.frombuffer(catnos, ">i4").astype(np.int32)
+    sizes = np.frombuffer(areas or bytes(len(catnos)), ">f4").astype(np.float32)
+    order = np.argsort(numbers)
+    return Found(numbers[order], sizes[order])
 
 
 def _name(db: Session, times: Numbers, counts: dict[str, Counter[str]], most: int = 0) -> None:

@@ -17,6 +17,8 @@ class Hit:
 
     entry: Entry
     fit: Fit | None = None
+    # The typed terms that it lacks, if it was found by the others or by its meaning.
+    missing: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,6 +40,8 @@ class Results:
     facets: dict[FacetName, list[FacetValue]] = field(default_factory=dict)
     # Words that do find something, where those typed find nothing.
     suggestion: str = ""
+    # The words that were searched as well, where those typed have a slip.
+    corrected: str = ""
 
     @property
     def entries(self) -> list[Entry]:

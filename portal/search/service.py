@@ -12,6 +12,7 @@ from portal.search.entries import get_entries
 from portal.search.facets import Facets, count_with_facets
 from portal.search.query import Query
 from portal.search.ranking import rank_page
+from portal.search.relevance import rank_by_words
 from portal.search.results import FacetName, Hit, Results
 from portal.search.spellcheck import suggest
 
@@ -30,13 +31,27 @@ def search(
     """One page of the matches, in the query's order, with their total and facets."""
     matches = CompiledQuery(db, query, viewer)
     total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
-    fits = dict(rank_page(db, matches, total, offset, limit) if limit and offset < total else ())
-    hits = [Hit(entry, fits[entry.catno]) for entry in get_entries(db, list(fits), viewer)]
+    if not limit or offset >= total:
+        fits = {}
+    elif matches.text_query and query.sort == "fit":
+        fits = dict(rank_by_words(db, matches, offset, limit))
+    else:
+        fits = dict(rank_page(db, matches, total, offset, limit))
+    hits = [
+        Hit(entry, fits[entry.catno], matches.missing.get(entry.catno, ()))
+        for entry in get_entries(db, list(fits), viewer)
+    ]
     suggestion = ""
     if not total and query.text:
         suggestion = suggest(db, query, lambda other: count(db, other, viewer, up_to=100))
     return Results(
-        hits=hits, total=total, offset=offset, limit=limit, facets=counted, suggestion=suggestion
+        hits=hits,
+        total=total,
+        offset=offset,
+        limit=limit,
+        facets=counted,
+        suggestion=suggestion,
+        corrected=matches.text_query.corrected if matches.text_query and total else "",
     )
 
 

@@ -1,7 +1,6 @@
 """Better words after a typo. Only words that the viewer could find are ever offered."""
 
 import re
-import string
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal.core.text.words import fold
 from portal.search.query import Query
+from portal.search.spellings import slips
 
 _MOST_WORDS = 8
 _MOST_TRIED = 6
@@ -32,7 +32,7 @@ def suggest(db: Session, query: Query, finds: Callable[[Query], int]) -> str:
     better = {}
     for word in list(dict.fromkeys(typed))[:_MOST_WORDS]:
         if not finds(Query(text=word)):
-            tried = [(-slips, finds(Query(text=w)), w) for slips, w in _near(db, fold(word))]
+            tried = [(-apart, finds(Query(text=w)), w) for apart, w in _near(db, fold(word))]
             if found := [each for each in tried if each[1]]:
                 better[word] = max(found)[2]
     suggested = re.sub(r"\w+", lambda word: better.get(word[0], word[0]), query.text)
@@ -42,15 +42,6 @@ def suggest(db: Session, query: Query, finds: Callable[[Query], int]) -> str:
 def _near(db: Session, word: str) -> list[tuple[int, str]]:
     from rapidfuzz.distance import OSA
 
-    known = db.scalars(_NEAR, {"word": word, "slips": list(_one_slip_from(word))})
+    known = db.scalars(_NEAR, {"word": word, "slips": list(slips(word))})
     distances = sorted((OSA.distance(word, other), other) for other in known)
     return [each for each in distances if each[0] <= 1 + (len(word) > 5)][:_MOST_TRIED]
-
-
-def _one_slip_from(word: str) -> set[str]:
-    slips = set()
-    for at in range(len(word) + 1):
-        head, tail = word[:at], word[at:]
-        slips |= {head + tail[1:], head + tail[1:2] + tail[:1] + tail[2:]}
-        slips |= {head + new + rest for new in string.ascii_lowercase for rest in (tail, tail[1:])}
-    return slips

@@ -3,7 +3,7 @@ import datetime as dt
 import pytest
 from sqlalchemy import text
 
-from portal.search import ranking
+from portal.search import relevance
 from tests.support.catalog import Catalog
 
 ENTRIES = {
@@ -117,7 +117,7 @@ def test_a_filter_finds(shelf, parameters, expected):
 
 
 def test_among_very_many_matches_those_in_the_title_come_first(shelf, monkeypatch):
-    monkeypatch.setattr(ranking, "MAX_SCORED", 0)
+    monkeypatch.setattr(relevance, "LEADERS", 1)
     assert names(shelf, q="carte OR smith") == "map gold"
 
 

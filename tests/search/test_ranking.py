@@ -10,9 +10,9 @@ from portal.catalog.change_log import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Record
-from portal.search import facets, fulltext, ranking, sql
+from portal.search import compiled_query, ranking, relevance, scope
 from portal.search.query import Query
-from portal.search.service import search
+from portal.search.service import count, search
 from sheets.grids import builtin
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
@@ -53,10 +53,9 @@ def session(module_database):
 
 
 @pytest.mark.parametrize("place", PLACES)
-@pytest.mark.parametrize("text", ["", "gold"])
-def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place, text):
-    query = replace(place, text=text)
-    monkeypatch.setattr(ranking, "MAX_SCORED", 0)
+def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place):
+    query = place
+    monkeypatch.setattr(ranking, "MAX_AT_ONCE", 0)
 
     def pages(size):
         total = search(session, query, PUBLIC, limit=0).total
@@ -69,20 +68,26 @@ def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place,
     with_all_that_is_local_at_once = pages(41)
     monkeypatch.setattr(ranking, "MAX_SPARSE", 0)
     in_stretches = pages(41)
-    monkeypatch.setattr(fulltext, "VERY_COMMON", 0)
-    without_the_word_index = pages(1000)
+    in_one_page = pages(1000)
     monkeypatch.setattr(ranking, "DEEP_OFFSET", 0)
 
     assert len(in_stretches) > 5
     assert in_stretches == with_all_that_is_local_at_once
-    assert in_stretches == without_the_word_index == pages(41)
+    assert in_stretches == in_one_page == pages(41)
 
 
-@pytest.mark.parametrize("place", PLACES)
-def test_ranking_what_the_count_found_is_ranking_afresh(session, monkeypatch, place):
+@pytest.mark.parametrize("place", [*PLACES, Query()])
+def test_pages_for_words_hold_each_match_once_however_it_is_found(session, monkeypatch, place):
     query = replace(place, text="gold")
-    remembered = search(session, query, PUBLIC, limit=1000)
-    monkeypatch.setattr(facets, "_CATNOS", sql.NULL)
+    whole = search(session, query, PUBLIC, limit=1000)
+    monkeypatch.setattr(scope, "MAX_LISTED", 0)
+    monkeypatch.setattr(compiled_query, "MAX_LISTED", 0)
+    assert search(session, query, PUBLIC, limit=1000) == whole
+    either = count(session, replace(query, text="gold OR tin"), PUBLIC)
+    assert either == count(session, replace(query, text="gol* OR tin"), PUBLIC) >= whole.total
 
-    assert len(remembered.hits) == remembered.total > 5
-    assert remembered == search(session, query, PUBLIC, limit=1000)
+    monkeypatch.setattr(relevance, "LEADERS", 4)
+    pages = (search(session, query, PUBLIC, offset=n, limit=23) for n in range(0, whole.total, 23))
+    paged = [(hit.entry.catno, hit.fit) for page in pages for hit in page.hits]
+    assert len(paged) == whole.total > 5
+    assert sorted(paged) == sorted((hit.entry.catno, hit.fit) for hit in whole.hits)

@@ -46,6 +46,8 @@ def pytest_configure(config):
         config.add_cleanup(sweeper.communicate)
     config.stash[FOLDER] = folder
     os.environ["GRATICULE_HOME"] = str(folder / "home")
+    # Only the tests of meaning fetch the model, or use one that is in the cache.
+    os.environ["GRATICULE_MEANING"] = "off"
     # Real records name outside hosts. A test that wants a fetch turns it on, for its own server.
     os.environ["GRATICULE_BACKGROUND_FETCHES"] = "off"
 

@@ -14,6 +14,8 @@ from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.facet_counts import PACKED, Difference
 from portal.catalog.index.labels import Label, common_words, key_of
 from portal.catalog.index.models import LabelRow, ListingRow
+from portal.catalog.index.postings import lists
+from portal.catalog.index.postings.writer import PostingWriter
 from portal.catalog.index.rebuild import STORED, indexed_entry, is_outdated
 from portal.catalog.index.writer import COLUMNS, IndexedEntry, count_afresh, row_of
 from portal.catalog.models import EntryRow
@@ -44,12 +46,24 @@ def faults(db: Session) -> Iterator[str]:
         yield "The search index is of an earlier version, until a worker has rebuilt it."
         return
     numbers = _Numbers(db)
+    sums: Counter[str] = Counter()
+    due = PostingWriter(db, lambda rows: sums.update({k: _checksum(v) for k, v in rows}))
     for entries in _entries(db):
         yield from _listing_faults(db, entries, numbers)
+        due.add([entry.catno for entry in entries], [entry.content.wording for entry in entries])
+    due.flush()
+    for lexeme, postings in lists.read_all(db):
+        sums[lexeme] -= _checksum(postings.tobytes())
+    if wrong := sum(1 for total in sums.values() if total % 2**64):
+        yield f"Words whose lists of entries in the search index are wrong: {wrong:,}."
     for catno in db.scalars(_STRAYS):
         yield f"The search index has entry {catno}, which does not exist."
     if wrong := _wrong_tallies(db):
         yield f"Sheets, words or labels whose counts in the search index are wrong: {wrong:,}."
+
+
+def _checksum(postings: bytes) -> int:
+    return int(np.frombuffer(postings, np.uint64).sum())
 
 
 def _entries(db: Session) -> Iterator[list[IndexedEntry]]:

@@ -13,6 +13,7 @@ from portal.catalog.index.count_deltas import CountDeltas, Counted, Sink
 from portal.catalog.index.labels import Label, Numbering
 from portal.catalog.index.lexemes import IN_TITLE
 from portal.catalog.index.models import STATES, ListingRow
+from portal.catalog.index.postings.writer import PostingWriter
 from portal.catalog.models import EntryRow
 from portal.catalog.prepared import FACET_AUTHORS, Prepared
 from portal.core.db.bulk_copy import copy_rows
@@ -41,6 +42,7 @@ class IndexWriter:
     def __init__(self, db: Session) -> None:
         self._db = db
         self._numbering, self._deltas = Numbering(db), CountDeltas(db)
+        self._postings = PostingWriter(db)
 
     def add(self, entries: Sequence[IndexedEntry]) -> None:
         contents = [entry.content for entry in entries]
@@ -49,6 +51,7 @@ class IndexWriter:
         self._numbering.note_words(set().union(*(each.wording.words for each in contents)))
         rows = [row_of(entry, numbers) for entry in entries]
         copy_rows(self._db, "listing", COLUMNS, (row for row, _ in rows))
+        self._postings.add([entry.catno for entry in entries], [each.wording for each in contents])
         shown = (
             each
             for entry, (_, each) in zip(entries, rows, strict=True)
@@ -60,11 +63,14 @@ class IndexWriter:
         """Remove rows. Call it before their entries change, which hold their footprints."""
         for counted in _as_counted(self._db, chosen):
             self._deltas.add(counted, -1)
-        self._db.execute(delete(ListingRow).where(chosen))
+        had = ListingRow.catno, func.tsvector_to_array(ListingRow.words)
+        gone = self._db.execute(delete(ListingRow).where(chosen).returning(*had))
+        self._postings.remove([(catno, lexemes) for catno, lexemes in gone])
 
     def flush(self) -> None:
-        """Write the pending changes to the counts."""
+        """Write the pending changes to the counts and the posting lists."""
         self._deltas.flush()
+        self._postings.flush()
 
 
 def count_new_sheets(db: Session, sheets: Sequence[Sheet]) -> None:

@@ -4,8 +4,9 @@ Writers only append rows, so they never queue. Of two postings for one entry the
 and a posting that counts nothing takes the entry off the list.
 """
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from itertools import groupby
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,6 +27,7 @@ SIZE_STEPS = 16
 _SCATTERED_ROWS = 48
 
 _READ = text("SELECT lexeme, entries FROM posting WHERE lexeme = ANY(:lexemes) ORDER BY lexeme, id")
+_READ_ALL = text("SELECT lexeme, entries FROM posting ORDER BY lexeme, id")
 _SIZES = text("""
     SELECT lexeme, sum(octet_length(entries)) FROM posting
     WHERE lexeme = ANY(:lexemes) GROUP BY lexeme
@@ -41,10 +43,12 @@ _PUT = text("INSERT INTO posting (id, lexeme, entries) VALUES (:id, :lexeme, :en
 def read(db: Session, lexemes: Collection[str]) -> dict[str, Postings]:
     """The list of each lexeme that has one, by catalogue number. Drafts are on the lists too."""
     rows = db.execute(_READ, {"lexemes": list(lexemes)}, execution_options=IN_BINARY)
-    return {
-        lexeme: _current(b"".join(row[1] for row in parts))
-        for lexeme, parts in groupby(rows, lambda row: row[0])
-    }
+    return dict(_lists(rows))
+
+
+def read_all(db: Session) -> Iterator[tuple[str, Postings]]:
+    """Every list, one at a time."""
+    return _lists(db.execute(_READ_ALL, execution_options={"yield_per": 100}))
 
 
 def lengths(db: Session, lexemes: Collection[str]) -> dict[str, int]:
@@ -62,6 +66,11 @@ def fold(db: Session, rows: int = _SCATTERED_ROWS) -> None:
         # Under the first id, so that a save which has yet to commit still comes later.
         if entries := _current(packed).tobytes():
             db.execute(_PUT, {"id": first, "lexeme": lexeme, "entries": entries})
+
+
+def _lists(rows: Iterable[Any]) -> Iterator[tuple[str, Postings]]:
+    for lexeme, parts in groupby(rows, lambda row: row.lexeme):
+        yield lexeme, _current(b"".join(row.entries for row in parts))
 
 
 def _current(packed: bytes) -> Postings:

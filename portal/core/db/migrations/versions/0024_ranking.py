@@ -4,8 +4,8 @@ import sqlalchemy as sa
 from alembic import op
 from sqlalchemy.dialects.postgresql import ARRAY
 
-revision = "0020"
-down_revision = "0019"
+revision = "0024"
+down_revision = "0023"
 
 
 def upgrade() -> None:
@@ -17,6 +17,9 @@ def upgrade() -> None:
     )
     # Unpacking a compressed list would take longer than scoring it.
     op.execute("ALTER TABLE posting ALTER entries SET STORAGE EXTERNAL")
+    op.create_index(
+        "ix_listing_counted", "listing", ["catno"], postgresql_include=["state", "facets"]
+    )
     op.create_table(
         "concept",
         sa.Column("id", sa.Integer, sa.Identity(), primary_key=True),

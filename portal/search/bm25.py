@@ -1,0 +1,140 @@
+"""BM25F: scoring entries for typed words, from the posting lists."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+from sqlalchemy import select, text
+from sqlalchemy.orm import Session
+
+from portal.catalog.index import count_keys, facet_counts
+from portal.catalog.index.models import ListingRow
+from portal.catalog.index.postings import lists
+from portal.catalog.index.postings.lists import SIZE_STEPS, Postings
+from portal.catalog.index.rebuild import is_outdated
+from portal.core.db.arrays import among
+from portal.search.fulltext import has_words
+from portal.search.scores import NOTHING, Scores, Values, intersection, union
+from portal.search.terms import Form, Term
+
+# How soon a word's repeats stop counting, and how much a field's length dilutes a word in it.
+K1, B_TITLE, B_BODY = 2.0, 0.75, 0.75
+# A word in the title counts as so many in the abstract.
+TITLE_WEIGHT = 3.0
+# Of a longer text, only so many of the rarest terms are scored.
+MAX_TERMS = 20
+# A phrase is checked in the text of so many entries that have its words. Past that they all score.
+MAX_CHECKED = 3_000
+
+_SAMPLE = 500
+_BEGINNING = text("""
+    SELECT DISTINCT lexeme FROM posting WHERE lexeme >= :start AND lexeme < :start || chr(1114111)
+    ORDER BY lexeme LIMIT 30
+""")
+
+
+class WordScores:
+    """The scores of all entries for the choices of a text query, whoever may see them.
+
+    With `is_exact`, the entries in `complete` are just those that the query matches.
+    """
+
+    def __init__(self, db: Session, choices: list[list[Term]]) -> None:
+        self._db = db
+        self.choices = [c for c in choices if not any(t.is_excluded for t in c)]
+        self.is_exact = 0 < len(self.choices) == len(choices) <= MAX_TERMS and not is_outdated(db)
+        if len(self.choices) > MAX_TERMS:
+            self.choices = _rarest(db, self.choices)
+        self._entries = sum(facet_counts.totals(db, [count_keys.EVERYTHING]).values())
+        forms = [form for choice in self.choices for term in choice for form in term.forms]
+        self._begun = {one: self._beginning(one) for one in _lexemes(forms) if one.endswith("*")}
+        self._lists = lists.read(db, _lexemes(forms).union(*self._begun.values()))
+        # For each of the `choices`, the entries that have it.
+        self.each = [self._choice([f for t in choice for f in t.forms]) for choice in self.choices]
+        self.complete = intersection(self.each, np.add)
+
+    def broader(self) -> list[Scores]:
+        """For each of the `choices`, the entries that have a broader term."""
+        forms = [[form for term in choice for form in term.broader] for choice in self.choices]
+        self._read(_lexemes(form for each in forms for form in each))
+        return list(map(self._choice, forms))
+
+    def of_lexemes(self, weights: dict[str, float]) -> Scores:
+        """The scores for any of some other lexemes, each with a weight."""
+        self._read(weights)
+        return union([self._choice([Form(((k,),), w)]) for k, w in weights.items()], np.add)
+
+    @staticmethod
+    def counted(each: Sequence[Scores]) -> Scores:
+        """In how many of some sets each entry is."""
+        return union([Scores(one.catnos, np.ones_like(one.values)) for one in each], np.add)
+
+    def rarity(self, entries: int) -> float:
+        """The weight of a term that so many entries have."""
+        return math.log(1 + (max(self._entries - entries, 0) + 0.5) / (entries + 0.5))
+
+    def _read(self, lexemes: Iterable[str]) -> None:
+        if unread := set(lexemes) - self._lists.keys():
+            self._lists |= lists.read(self._db, unread)
+
+    def _choice(self, forms: Sequence[Form]) -> Scores:
+        """All forms share one rarity, so that a rare synonym does not outrank the typed word."""
+        found = union([self._form(form) for form in forms], np.maximum)
+        return found.times(self.rarity(len(found.catnos)))
+
+    def _form(self, form: Form) -> Scores:
+        places = [
+            union([self._word(w) for one in place for w in self._begun.get(one, [one])], np.maximum)
+            for place in form.places
+        ]
+        found = intersection(places, np.minimum)
+        if len(places) > 1 and len(found.catnos) > MAX_CHECKED:
+            self.is_exact = False
+        elif len(places) > 1 and len(found.catnos):
+            chosen = select(ListingRow.catno).where(
+                ListingRow.catno == among(found.catnos.tolist())
+            )
+            said = self._db.scalars(chosen.where(has_words(form.written()))).all()
+            found = found.where(np.isin(found.catnos, said))
+        return found if form.weight == 1 else found.times(form.weight)
+
+    def _word(self, lexeme: str) -> Scores:
+        if (postings := self._lists.get(lexeme)) is None or not len(postings):
+            return NOTHING
+        title, body = self._dilutions
+        often = postings["title"] * title.take(postings["title_size"])
+        often += postings["body"] * body.take(postings["body_size"])
+        return Scores(np.ascontiguousarray(postings["catno"]), often / (often + np.float32(K1)))
+
+    @cached_property
+    def _dilutions(self) -> tuple[Values, Values]:
+        """What one word counts in a title and in a body of each size."""
+        sample = np.concatenate([p[:: len(p) // _SAMPLE + 1] for p in self._lists.values()])
+        return (
+            TITLE_WEIGHT * _dilution(sample, "title_size", B_TITLE),
+            _dilution(sample, "body_size", B_BODY),
+        )
+
+    def _beginning(self, prefix: str) -> list[str]:
+        self.is_exact = False
+        return list(self._db.scalars(_BEGINNING, {"start": prefix.rstrip("*")}))
+
+
+def _dilution(sample: Postings, size: str, b: float) -> Values:
+    """The usual length is the geometric mean, which a few huge records do not move."""
+    relative = np.exp2((np.arange(256) - sample[size].mean()) / SIZE_STEPS)
+    dilution: Values = (1 / (1 - b + b * relative)).astype(np.float32)
+    return dilution
+
+
+def _lexemes(forms: Iterable[Form]) -> set[str]:
+    return {one for form in forms for place in form.places for one in place}
+
+
+def _rarest(db: Session, choices: list[list[Term]]) -> list[list[Term]]:
+    lexemes = [_lexemes(form for term in choice for form in term.forms) for choice in choices]
+    lengths = lists.lengths(db, set().union(*lexemes))
+    entries = [sum(lengths.get(one, 0) for one in each) or math.inf for each in lexemes]
+    kept = sorted(range(len(choices)), key=entries.__getitem__)[:MAX_TERMS]
+    return [choices[at] for at in sorted(kept)]

@@ -1,0 +1,108 @@
+"""The order of results for words: BM25, blended with nearness, meaning and fit.
+
+Every match is scored by BM25 and by the best fit that its size allows. The leaders are then
+weighed in full, and the rest follow in their first order, so paging never repeats or drops one.
+"""
+
+from typing import Any
+
+import numpy as np
+from sqlalchemy import ColumnElement, Integer, Row, cast, literal
+from sqlalchemy.orm import Session
+
+from portal.catalog.index.models import ListingRow
+from portal.catalog.prepared import sort_title
+from portal.search.compiled_query import CompiledQuery, Found
+from portal.search.fit import FITS, SAME, FitSql
+from portal.search.local import fit_to
+from portal.search.ranking import Ranked, with_fit
+from portal.search.scope import Scope
+from portal.search.scores import Catnos, Scores, Values
+from portal.search.sql import Sql, integer_array
+
+LEADERS = 150
+# What each adds at most, beside 1 for the best BM25 score and 1 for the best fit.
+NEARNESS, WHOLE_TITLE, MEANING = 0.2, 0.3, 1.5
+# Far more than all of those together.
+_TIER = 100
+
+Measured = Row[*tuple[Any, ...]]
+
+
+def rank_by_words(db: Session, compiled: CompiledQuery, offset: int, limit: int) -> Ranked:
+    """One page of catalogue numbers in order, each with its fit. The count must have run."""
+    wanted = max(offset + limit, LEADERS)
+    found = compiled.found or _best_without_a_scan(db, compiled, wanted)
+    relevance = compiled.scores.of(found.catnos)
+    relevance /= relevance.max(initial=0) or 1
+    relevance[found.catnos == (compiled.typed_catno or 0)] += _TIER
+    first = Scores(found.catnos, relevance + _best_fit(compiled, found)).best(wanted)
+    leaders, rest = found.catnos[first[:LEADERS]], found.catnos[first[max(LEADERS, offset) :]]
+    fit_sql = fit_to(db, compiled.query) if compiled.query.regions else None
+    ranked = []
+    if offset < LEADERS:
+        scores = dict(zip(leaders.tolist(), relevance[first[:LEADERS]].tolist(), strict=True))
+        ranked = _weighed(compiled, scores, _measured(db, compiled, fit_sql, leaders))
+        ranked = ranked[offset : offset + limit]
+    if len(rest):
+        fits = {row.catno: row.fit for row in _measured(db, compiled, fit_sql, rest)}
+        ranked += [(catno, fits[catno]) for catno in rest.tolist() if catno in fits]
+    return [(catno, None if fit is None else FITS[fit]) for catno, fit in ranked]
+
+
+def _best_without_a_scan(db: Session, compiled: CompiledQuery, most: int) -> Found:
+    catnos = np.sort(Scope(db, compiled.other_filters).best(compiled.scores, most))
+    return Found(catnos, np.zeros(len(catnos), np.float32))
+
+
+def _best_fit(compiled: CompiledQuery, found: Found) -> Values:
+    """About the highest `FitSql.score` that a footprint of each area can have."""
+    if not compiled.query.regions:
+        return np.zeros_like(found.areas)
+    size = found.areas.astype(float) / max(compiled.query.regions[0].area, 1e-12)
+    wider = 0.1 + 0.5 * size.clip(min=1) ** -0.25
+    return np.select([size < SAME, size <= 1 / SAME], [0.7 + 0.1 * size, 1], wider).astype("f4")
+
+
+def _weighed(
+    compiled: CompiledQuery, scores: dict[int, float], rows: list[Measured]
+) -> list[tuple[int, int | None]]:
+    """Complete matches come first. Ties go to the newer entry, then to the lower number."""
+    for row in rows:
+        scores[row.catno] += float(row.bonus)
+    if compiled.meaning and compiled.text_query:
+        # One word says too little for the model to know better than its spelling does.
+        weight = MEANING * min(1, len(compiled.text_query.choices) / 3) ** 2
+        for catno, likeness in compiled.meaning.likeness(scores, weight).items():
+            scores[catno] += likeness
+
+    def order(row: Measured) -> tuple[float, ...]:
+        score = scores[row.catno] + float(row.score) - _TIER * (row.catno in compiled.missing)
+        return -round(score, 5), -(row.year or -1), row.catno
+
+    return [(row.catno, row.fit) for row in sorted(rows, key=order)]
+
+
+def _measured(
+    db: Session, compiled: CompiledQuery, fit_sql: FitSql | None, catnos: Catnos
+) -> list[Measured]:
+    """Each entry's year, fit, score for that fit, and bonus for how its words stand."""
+    chosen = Sql("catno = ANY({})", integer_array(catnos.tolist()))
+    if fit_sql:
+        rows = with_fit(fit_sql, chosen, Sql("bonus"))
+        sql = Sql("SELECT catno, year, bonus, fit, {} AS score FROM {}", fit_sql.score, rows)
+    else:
+        sql = Sql("SELECT catno, year, bonus, NULL AS fit, 0 AS score FROM listed WHERE {}", chosen)
+    statement = compiled.statement(_bonus(compiled).label("bonus"), filters=compiled.other_filters)
+    return list(db.execute(statement, {"sql": sql}))
+
+
+def _bonus(compiled: CompiledQuery) -> ColumnElement[float]:
+    assert compiled.text_query
+    pairs = compiled.text_query.near_pairs
+    bonus = literal(WHOLE_TITLE) * cast(
+        ListingRow.title == sort_title(compiled.query.text), Integer
+    )
+    for is_near in pairs:
+        bonus += literal(NEARNESS / len(pairs)) * cast(is_near, Integer)
+    return bonus

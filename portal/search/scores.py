@@ -1,0 +1,63 @@
+"""Sets of entries with a score for each, as NumPy arrays in the order of catalogue numbers."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Catnos = NDArray[np.int32]
+Values = NDArray[np.float32]
+
+
+class Scores(NamedTuple):
+    """Catalogue numbers in ascending order, and the score of each."""
+
+    catnos: Catnos
+    values: Values
+
+    def of(self, catnos: Catnos) -> Values:
+        """The scores of these entries, and 0 for those that are not in the set."""
+        if not len(self.catnos):
+            return np.zeros(len(catnos), np.float32)
+        at = np.searchsorted(self.catnos, catnos).clip(max=len(self.catnos) - 1)
+        return np.where(self.catnos[at] == catnos, self.values[at], np.float32(0))
+
+    def where(self, is_kept: NDArray[np.bool_]) -> "Scores":
+        return Scores(self.catnos[is_kept], self.values[is_kept])
+
+    def times(self, factor: float) -> "Scores":
+        return Scores(self.catnos, self.values * np.float32(factor))
+
+    def best(self, most: int) -> NDArray[np.intp]:
+        """The positions of the highest scores, best first. Ties go to the lower number."""
+        at = np.arange(len(self.values))
+        if most < len(at):
+            least = np.partition(self.values, -most)[-most]
+            above = np.flatnonzero(self.values > least)
+            at = np.append(above, np.flatnonzero(self.values == least)[: most - len(above)])
+        return at[np.lexsort((at, -self.values[at]))]
+
+
+NOTHING = Scores(np.zeros(0, np.int32), np.zeros(0, np.float32))
+
+
+def union(sets: Sequence[Scores], combine: np.ufunc) -> Scores:
+    """The entries in any of the sets, with their scores combined."""
+    sets = [each for each in sets if len(each.catnos)]
+    if len(sets) < 2:
+        return sets[0] if sets else NOTHING
+    catnos, values = map(np.concatenate, zip(*sets, strict=True))
+    order = np.argsort(catnos, kind="stable")
+    catnos = catnos[order]
+    starts = np.flatnonzero(np.append(True, catnos[1:] != catnos[:-1]))
+    return Scores(catnos[starts], combine.reduceat(values[order], starts))
+
+
+def intersection(sets: Sequence[Scores], combine: np.ufunc) -> Scores:
+    """The entries in all of the sets, with their scores combined. No score may be 0."""
+    found, *others = sorted(sets, key=lambda each: len(each.catnos)) or [NOTHING]
+    for other in others:
+        values = other.of(found.catnos)
+        found = Scores(found.catnos, combine(found.values, values)).where(values > 0)
+    return found
