@@ -38,7 +38,7 @@ def stepped(position: Position, keys: list[str], total: int | None, stated: int 
         raise LoopError("The source's pages go round in a loop.")
     if stated == start + PAGE:
         step = PAGE
-    elif not keys or position.get("last") in filter(None, keys):
+    elif not keys or (position.get("last") or None) in keys:
         step = max(widest, _SMALLEST_PAGE)
     else:
         step = len(keys)
