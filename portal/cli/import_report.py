@@ -118,14 +118,20 @@ def _lines(outcome: Outcome) -> Iterator[str]:
     yield f"{outcome.where}: {outcome.verdict}: {outcome.message or entry}"
     if shown:
         for name in outcome.fields or changed_fields(shown.old, shown.new):
-            yield f"    {name}: {_brief(shown.old, name)} -> {_brief(shown.new, name)}"
+            yield f"    {name}: {' -> '.join(_brief(_text(shown.old, name), _text(shown.new, name)))}"
 
 
-def _brief(record: Record, name: str) -> str:
+def _brief(*texts: str) -> Iterator[str]:
+    """Cuts long texts to the place where they begin to differ."""
+    start = max(len(os.path.commonprefix(texts)) - 20, 0) if max(map(len, texts)) > 70 else 0
+    for text in texts:
+        yield f"{'…' * bool(start)}{text[start : start + 70]}{'…' * (len(text) > start + 70)}"
+
+
+def _text(record: Record, name: str) -> str:
     value = getattr(record, name)
     if name == "footprint":
         value = value.rectangle if value else None
     elif isinstance(value, tuple):
         value = "; ".join(str(getattr(x, "name", getattr(x, "url", x))) for x in value)
-    text = "(empty)" if value in (None, "") else " ".join(str(value).split())
-    return text if len(text) <= 70 else f"{text[:69]}…"
+    return "(empty)" if value in (None, "") else " ".join(str(value).split())
