@@ -8,6 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
+from rapidfuzz.distance import Prefix
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
@@ -118,13 +119,14 @@ def _lines(outcome: Outcome) -> Iterator[str]:
     yield f"{outcome.where}: {outcome.verdict}: {outcome.message or entry}"
     if shown:
         for name in outcome.fields or changed_fields(shown.old, shown.new):
-            yield f"    {name}: {' -> '.join(_brief(_text(shown.old, name), _text(shown.new, name)))}"
+            old, new = _brief(_text(shown.old, name), _text(shown.new, name))
+            yield f"    {name}: {old} -> {new}"
 
 
-def _brief(*texts: str) -> Iterator[str]:
+def _brief(old: str, new: str) -> Iterator[str]:
     """Cuts long texts to the place where they begin to differ."""
-    start = max(len(os.path.commonprefix(texts)) - 20, 0) if max(map(len, texts)) > 70 else 0
-    for text in texts:
+    start = max(Prefix.similarity(old, new) - 20, 0) if max(len(old), len(new)) > 70 else 0
+    for text in (old, new):
         yield f"{'…' * bool(start)}{text[start : start + 70]}{'…' * (len(text) > start + 70)}"
 
 
