@@ -54,12 +54,13 @@ class Name(NamedTuple):
 
 def lines(frame: Frame, tolerance: float) -> dict[str, list[Line]]:
     """The lines and rings of each kind, moved by at most `tolerance` pixels."""
-    data, found = store(), defaultdict(list)
+    data = store()
+    found: dict[str, list[Line]] = defaultdict(list)
     west, south, east, north = frame.edges
     low, high = frame.project(np.array([(west, north), (east, south)]))
     for turn, rows in frame.turns():
         rows = rows[data.kind[rows] < _FIRST_NAME]
-        corners = [frame.project(data.bounds[at : at + 2, rows].T) for at in (0, 2)]
+        corners = [frame.project(data.bounds[at : at + 2, rows].T.astype(float)) for at in (0, 2)]
         is_area = data.kind[rows] < len(AREAS)
         # A short line may be a link in a long one; a small area is a speck.
         rows = rows[~is_area | (np.abs(corners[1] - corners[0]).max(axis=1) > tolerance * 3)]

@@ -57,7 +57,7 @@ class Store:
         west, south, east, north = self.bounds[:, :count]
         rows = np.flatnonzero((west <= float(edges[2])) & (east >= float(edges[0])))
         near = (south[rows] <= edges[3]) & (north[rows] >= edges[1])
-        return rows[near & (self.last_zoom[rows] >= zoom)]
+        return np.asarray(rows[near & (self.last_zoom[rows] >= zoom)])
 
     def coordinates(self, rows: NDArray[np.intp]) -> tuple[Floats, NDArray[np.intp]]:
         """The points of these features in degrees, and which of them each point belongs to."""

@@ -79,7 +79,7 @@ def _pmtiles(path: Path) -> Any:
             file.seek(offset)
             return file.read(length)
 
-    return Reader(read)
+    return Reader(read)  # type: ignore[no-untyped-call]
 
 
 def _pmtiles_facts(path: Path) -> dict[str, Any]:

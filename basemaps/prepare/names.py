@@ -69,7 +69,7 @@ def add_areas(writer: Writer, files: Shapefiles) -> None:
     countries = files.rows("ne_10m_admin_0_countries", *fields, *more)
     for row in sorted(countries, key=lambda row: -row["pop_est"]):
         first = 1 if row["min_label"] < 2 else math.ceil(row["min_label"])
-        at = shapely.Point(row["label_x"], row["label_y"])
+        at: BaseGeometry = shapely.Point(row["label_x"], row["label_y"])
         add("country", row, at, range(first, max(first + 3, 8)))
     for row in files.rows(
         "ne_10m_admin_1_states_provinces_lakes", *fields, "longitude", "latitude"

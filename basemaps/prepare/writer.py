@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
@@ -18,7 +19,7 @@ class Writer:
     def add(
         self,
         kind: str,
-        shapes: ArrayLike,
+        shapes: Any,
         first: ArrayLike,
         last: ArrayLike = LAST_ZOOM,
         *,

@@ -97,7 +97,7 @@ def layer_tile(number: int, version: str, z: int, x: int, y: int) -> Response:
     response = Response(data, 200 if data else 204, mimetype=file.media_type)
     if data.startswith(b"\x1f\x8b"):
         response.vary.add("Accept-Encoding")
-        if "gzip" in request.accept_encodings:
+        if request.accept_encodings["gzip"]:
             response.content_encoding = "gzip"
         else:
             response.set_data(gzip.decompress(data))
