@@ -36,7 +36,10 @@ export async function streetLayer(script, { url, base, max_zoom: maxDataZoom, so
     names.includes("earth") && names.includes("roads") ? { flavor: "light", lang }
     : ROADS.some((name) => names.includes(name)) ? streetRules(library, base)
     : plainRules(library, names);
-  return library.leafletLayer({ ...options, ...style, url, maxDataZoom, attribution: options.attribution || " " });
+  const layer = library.leafletLayer({ ...options, ...style, url, maxDataZoom });
+  // The library would credit OpenStreetMap for a file that names no one.
+  L.setOptions(layer, { attribution: options.attribution });
+  return layer;
 }
 
 /**
