@@ -92,6 +92,7 @@ _READS = f"""
 /search?q=isa&sheet=SF54-01 /search?point=139,-20.5&distance=50 /search/places?q=isa
 /search/authors?q=ad /search/elsewhere?q=isa /map/panel?sheet=SF54-01 /export?format=csv&q=isa
 /map/sheets?series=au-250k&view=137,-22,141,-19 /coverage?series=au-250k&q=isa
+/map/density?view=137,-22,141,-19&zoom=6&q=isa /map/panel?sheet=SF54-01&wider=1
 /embed/list.html?q=isa /embed/list.json?q=isa /embed/frame?q=isa /bibliography?q=isa
 /language?to=de&next=/search /staff/entries/suggest?field=source&q=te /sitemap-pages-0.xml
 /staff/entries/{{catno}}/merge?other={{twin}} /staff/people/1/merge?into=2

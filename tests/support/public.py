@@ -18,6 +18,7 @@ ASKED = {
         "series=au-250k&view=137,-22,141,-19",
         "series=au-250k&view=137,-22,141,-19&q={word}&status=draft",
     ],
+    "/map/density": ["", "view=137,-22,141,-19&zoom=6&q={word}&status=draft"],
     "/export": ["format=csv", "format=geojson&status=draft"],
     "/csw": [
         CSW + "GetRecords&typeNames=csw:Record&resultType=results",

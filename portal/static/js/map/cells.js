@@ -10,11 +10,11 @@ const LABELLED = 44;
 // Where a name may stand, by preference, in shares of the room that its sheet leaves around it.
 const SPOTS = [[0, 0], [0, -0.5], [0, 0.5], [0, -1], [0, 1], [-1, -1], [1, -1], [-1, 1], [1, 1]];
 
-/** Shades go by rank, since world-wide entries give every sheet a high count to start from. */
+/** Shades go by rank, since a few sheets hold far more than all the others. */
 export function shadesOf(counts) {
   const ranked = [...new Set(counts)].sort((a, b) => a - b);
   const share = (count) => (ranked.length > 1 ? ranked.findLastIndex((each) => each <= count) / (ranked.length - 1) : 0.4);
-  return ({ count }) => (count ? PALEST + Math.max(0, share(count)) * (DEEPEST - PALEST) : 0);
+  return ({ local }) => (local ? PALEST + Math.max(0, share(local)) * (DEEPEST - PALEST) : 0);
 }
 
 function* inView(frame, cells) {

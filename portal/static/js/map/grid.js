@@ -189,8 +189,7 @@ export class SheetGrid extends EventTarget {
 
   #paint(context, frame) {
     const layers = this.#layers();
-    const shadeOfCount = shadesOf(this.#countsInView());
-    const shade = ({ local }) => shadeOfCount({ count: local });
+    const shade = shadesOf(this.#countsInView());
     const backdrop = this.#backdrop;
     if (backdrop?.counted) shadeCells(context, frame, this.#cells(backdrop.series), shade);
     if (backdrop) {

@@ -71,8 +71,8 @@ function readAddress() {
 function search(parameters, options) {
   const isNew = !isSame(parameters, asked);
   before = { asked, following: follow.checked };
-  // Another place was chosen, so the view is no longer what is searched.
-  if (!isSame(placeOf(parameters), placeOf(asked))) follow.checked = false;
+  // Another place was chosen, so the view is no longer what is searched. For a form, the answer tells.
+  if (!options?.typed && !isSame(placeOf(parameters), placeOf(asked))) follow.checked = false;
   asked = parameters;
   if (isNew) writeAddress("pushState");
   load(options);
@@ -87,7 +87,7 @@ function searchView(how = "replaceState") {
   load({ stay: true, still: how === "replaceState" });
 }
 
-async function load({ stay = false, position, returning, ...showing } = {}) {
+async function load({ stay = false, position, returning, typed, ...showing } = {}) {
   panel.wait();
   let answer;
   try {
@@ -98,6 +98,7 @@ async function load({ stay = false, position, returning, ...showing } = {}) {
   }
   if (!answer) return;
   const moved = JSON.stringify(answer.places) !== JSON.stringify(state.places);
+  if (typed && moved) follow.checked = false;
   state = answer;
   panel.show(state.html, valuesOf(state.parameters, "q").join(" "), showing);
   if (returning) panel.resume();

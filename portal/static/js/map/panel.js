@@ -25,6 +25,8 @@ export class Panel {
       const elsewhere = event.ctrlKey || event.metaKey || event.shiftKey;
       if (!link || elsewhere || link.origin + link.pathname !== location.origin + location.pathname) return;
       event.preventDefault();
+      // A link with no query clears everything.
+      if (!link.search) this.markSent();
       on.search([...new URLSearchParams(link.search)], { stay: link.id === "at-point", atFold: Boolean(link.closest("#wider")) });
     });
     content.addEventListener("submit", (event) => {
@@ -32,7 +34,7 @@ export class Panel {
       event.preventDefault();
       this.#showFilters(false);
       this.markSent();
-      on.search(filledIn(event.target));
+      on.search(filledIn(event.target), { typed: true });
     });
     // The browser only remembers how far the page itself was scrolled.
     const remember = (link) => {
