@@ -99,7 +99,15 @@ def test_a_product_is_drawn_returned_signed_four_times_and_found_by_a_click(
         address.split("?")[0] for address in released if released[address] != without_it[address]
     }
     assert showing >= {
-        *("/search", "/map/panel", "/map/sheets", "/map/density", "/export", "/coverage", "/latest"),
+        *(
+            "/search",
+            "/map/panel",
+            "/map/sheets",
+            "/map/density",
+            "/export",
+            "/coverage",
+            "/latest",
+        ),
         *("/api/collections/catalog/items", "/csw", "/oai", "/feed.atom", "/catalog.jsonld"),
         *(f"/entries/{catno}", f"/entries/{catno}/files/{known['key']}/lines.png"),
         "/sheets/au-250k/SF54-01",
