@@ -11,13 +11,12 @@ import shapely
 
 from portal.core.text.cleaning import lines
 from portal.formats import access, dates, entry_types, esri, extents, names, topics, xml
-from portal.formats.fgdc_attributes import attributes_of, reference_system_of
+from portal.formats.fgdc_attributes import UNKNOWN, attributes_of, reference_system_of
 from portal.formats.fgdc_writer import (
     CITATION,
     IDENTIFIER,
     QUALITY,
     THEMES,
-    UNKNOWN,
     element,
     write,
 )

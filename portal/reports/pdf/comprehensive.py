@@ -173,8 +173,8 @@ def _fields(record: Record, *, is_long: bool) -> Iterator[Fact]:
     for name, field in SINGLE_FIELDS.items():
         value = getattr(record, name)
         if name not in _APART and field.long == is_long and value != field.default:
-            value = _(field.choices[value]) if value in field.choices else value
-            yield _(field.label), notation.scale(value) if name == "scale" else format_value(value)
+            said = notation.scale(value) if name == "scale" else format_value(value)
+            yield _(field.label), _(field.choices[value]) if value in field.choices else said
 
 
 def _attached(file: Attachment) -> str:
