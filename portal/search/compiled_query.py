@@ -15,15 +15,18 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.labels import MAX_KEY, numbers_of
 from portal.catalog.index.models import ListingRow
 from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import visible
 from portal.core.db.arrays import among
 from portal.core.db.row_lookup import parse_id
+from portal.formats.identifiers import identifier_key
 from portal.search.bm25 import WordScores
 from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import active_filters
 from portal.search.fulltext import TextQuery
+from portal.search.label_filters import has_label
 from portal.search.meaning.vectors import Meaning
 from portal.search.query import Query
 from portal.search.scope import MAX_LISTED, Scope, is_looked_up, is_one_of
@@ -41,6 +44,7 @@ from spatial.rectangle import WORLD
 
 # In square degrees: a little more than a 1:1M sheet.
 _SMALL_AREA = 30
+MAX_NAMED = 100
 
 
 class Found(NamedTuple):
@@ -89,7 +93,7 @@ class CompiledQuery:
     @property
     def is_scored_exactly(self) -> bool:
         """Whether the entries in `scores` are just those that the words match."""
-        return self._is_exact and not self.typed_catno
+        return self._is_exact and not self.named
 
     @property
     def counting_filters(self) -> Clause:
@@ -131,10 +135,17 @@ class CompiledQuery:
         named = listed.cte("listed").prefix_with("NOT MATERIALIZED")
         return text(":sql").bindparams(inline(NULL, "sql")).columns().add_cte(named)
 
-    @property
-    def typed_catno(self) -> int | None:
-        """The number that stands alone in the search box, which may be a catalogue number."""
-        return parse_id(self.query.text.strip())
+    @cached_property
+    def named(self) -> list[int]:
+        """The entries whose catalogue number or identifier is all that the search box holds."""
+        typed = self.query.text.strip()
+        found = [catno] if (catno := parse_id(typed)) else []
+        is_code = len(typed) <= MAX_KEY and any(map(str.isdigit, typed)) and typed[0] != "-"
+        if is_code and (labels := numbers_of(self._db, "identifier", [identifier_key(typed)])):
+            seen = visible(self.viewer, self.query.statuses)
+            chosen = select(ListingRow.catno).where(has_label(labels), seen)
+            found += self._db.scalars(chosen.order_by(ListingRow.catno).limit(MAX_NAMED))
+        return found
 
     def _match_words(self, text_query: TextQuery) -> Clause:
         """Score the words, and give the condition on a listing that they find it."""
@@ -144,8 +155,8 @@ class CompiledQuery:
         is_small = any(region.rectangle.area <= _SMALL_AREA for region in query.regions)
         listed = is_one_of(self.scores.catnos, in_small_place=is_small) if words.is_exact else None
         said = text_query.anywhere if listed is None else listed
-        if self.typed_catno:
-            return said | (ListingRow.catno == self.typed_catno)
+        if self.named:
+            return said | ListingRow.catno.in_(self.named)
         if query.mode == "best" and text_query.is_plain:
             is_here = inline(sql_and([self.near, self.in_place]))
             scope = Scope(

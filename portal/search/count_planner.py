@@ -60,7 +60,7 @@ def sole_stem(compiled: CompiledQuery) -> str | None:
     """The lexeme, where one plain word is all that is asked for."""
     query = replace(compiled.query, sort="fit", statuses=())
     is_words = query == Query(text=query.text, mode=query.mode)
-    if is_words and compiled.text_query and not (compiled.typed_catno or compiled.missing):
+    if is_words and compiled.text_query and not (compiled.named or compiled.missing):
         return compiled.text_query.only_stem
     return None
 

@@ -35,7 +35,7 @@ def rank_by_words(db: Session, compiled: CompiledQuery, offset: int, limit: int)
     found = compiled.found or _best_without_a_scan(db, compiled, wanted)
     relevance = compiled.scores.of(found.catnos)
     relevance /= relevance.max(initial=0) or 1
-    relevance[found.catnos == (compiled.typed_catno or 0)] += _TIER
+    relevance[np.isin(found.catnos, compiled.named)] += _TIER
     first = Scores(found.catnos, relevance + _best_fit(compiled, found)).best(wanted)
     leaders, rest = found.catnos[first[:LEADERS]], found.catnos[first[max(LEADERS, offset) :]]
     fit_sql = fit_to(db, compiled.query) if compiled.query.regions else None

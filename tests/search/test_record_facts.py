@@ -1,6 +1,6 @@
 """Access levels, suppressed entries and inferred years, as searches and pages show them."""
 
-from portal.formats.record import Identifier, Link
+from portal.formats.record import Author, Identifier, Link
 
 ZIP = (Link("https://a.example/isa.zip", kind="download"),)
 
@@ -19,8 +19,33 @@ def test_a_restricted_entry_is_no_free_download(catalog, client):
     assert (listed.count("Free download"), "access=restricted" in listed) == (1, True)
 
 
-def test_an_identifier_is_found_however_it_is_punctuated(catalog):
+def test_a_suppressed_entry_is_in_no_result_but_keeps_its_page(catalog, client):
+    catalog.publish("Gold index", sheet="SF54-01")
+    hidden = catalog.publish("Gold sheet", sheet="SF54-01", suppressed=True)
+    for asked in ({}, {"q": "gold"}, {"q": "gold", "mode": "best"}, {"sheet": "SF54-01"}):
+        found = client.get("/api/collections/catalog/items", query_string=asked).json
+        assert (found["numberMatched"], len(found["features"])) == (1, 1), asked
+    assert client.get(f"/entries/{hidden.catno}").status_code == 200
+    catalog.change(hidden, suppressed=False)
+    assert len(catalog.titles(sheet="SF54-01")) == 2
+
+
+def test_a_year_in_the_title_is_searched_and_marked(catalog, client):
+    entry = catalog.publish("Gravity Survey 1997, WA", authors=[Author("Hale, Ann")])
+    catalog.publish("Discovery 1995", year=2003)
+    assert catalog.titles(year="1990s") == ["Gravity Survey 1997, WA"]
+    for address in (f"/entries/{entry.catno}", "/search?year=1997"):
+        assert "1997 (inferred)" in client.get(address).text
+    feature = client.get(f"/api/collections/catalog/items/{entry.catno}").json
+    assert feature["properties"]["year"] is None
+
+
+def test_an_identifier_is_found_however_it_is_punctuated(catalog, client):
     catalog.publish("Report", identifiers=[Identifier("OF1981-1")], doi="10.5555/a.b")
     catalog.publish("Notes on OF1981-1", identifiers=[Identifier("OF1981-12")])
     for typed in ("OF1981-1", "of 1981/1", "OF19811", "https://doi.org/10.5555/A.B"):
         assert catalog.titles(external_id=typed) == ["Report"]
+        assert catalog.titles(q=typed)[0] == catalog.titles(q=typed, mode="best")[0] == "Report"
+    catalog.publish("Well log", identifiers=[Identifier("27-023-00012")])
+    for typed in ("27-023-00012", "2702300012", "27 023 00012"):
+        assert "Well log" in client.get("/search", query_string={"q": typed}).text, typed

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from phrases import gettext as _
 from portal.formats.access import level_of
+from portal.formats.inferred_year import inferred_year
 from portal.formats.record import ACCESS_LEVELS, Record
 
 
@@ -35,7 +36,7 @@ class Facet:
 
 
 def _decades(record: Record) -> list[str]:
-    year = record.year
+    year = inferred_year(record) or record.year
     return [] if year is None else [str(year // 10 * 10)]
 
 

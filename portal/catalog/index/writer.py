@@ -16,7 +16,9 @@ from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.index.postings.writer import PostingWriter
 from portal.catalog.models import EntryRow
 from portal.catalog.prepared import FACET_AUTHORS, Prepared
+from portal.catalog.visibility import state_of
 from portal.core.db.bulk_copy import copy_rows
+from portal.formats.inferred_year import inferred_year
 from portal.formats.record import Status
 from sheets.sheet import Sheet
 from spatial.extent import Extent
@@ -34,6 +36,10 @@ class IndexedEntry(NamedTuple):
     status: Status
     first_published: dt.date | None
     content: Prepared
+
+    @property
+    def state(self) -> int:
+        return state_of(self.status, self.content.record)
 
 
 class IndexWriter:
@@ -55,7 +61,7 @@ class IndexWriter:
         shown = (
             each
             for entry, (_, each) in zip(entries, rows, strict=True)
-            if entry.status == "published"
+            if entry.state == STATES["published"]
         )
         self._deltas.add(list(shown))
 
@@ -98,9 +104,9 @@ def row_of(entry: IndexedEntry, numbers: Mapping[Label, int]) -> tuple[Sequence[
     packed = (_packed(facets), _packed(authors[:FACET_AUTHORS]))
     row = (
         entry.catno,
-        STATES[entry.status],
+        entry.state,
         *(_place(content.extent) if content.extent else _NOWHERE),
-        content.record.year,
+        inferred_year(content.record) or content.record.year,
         content.record.scale,
         content.record.released or entry.first_published,
         *packed,
