@@ -28,6 +28,10 @@ class ScaleBar(NamedTuple):
     y: float
     kilometres: int
 
+    @property
+    def text(self) -> str:
+        return f"{self.kilometres} km"
+
 
 class Tick(NamedTuple):
     x: float

@@ -167,7 +167,7 @@ class LocatorMap(Flowable):
             left, right, y = bar.left * PIXEL, bar.right * PIXEL, self.height - bar.y * PIXEL
             canvas.setStrokeColor(layout.QUIET)
             canvas.lines([(left, y + 3, left, y), (left, y, right, y), (right, y, right, y + 3)])
-            canvas.drawCentredString((left + right) / 2, y + 2.5, f"{bar.kilometres} km")
+            canvas.drawCentredString((left + right) / 2, y + 2.5, bar.text)
 
     def _border(self, width: float, height: float, thickness: float) -> None:
         self.canv.setStrokeColor(layout.EDGE)
