@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
 from sqlalchemy import text
 from sqlalchemy.orm import Session
 
@@ -41,10 +42,8 @@ def join_compounds(db: Session, choices: Choices) -> None:
         for form in _joined([first, second])
         if form in first.forms and len(first.words + second.words) == 2
     ]
-    counts = _published(db, [word for a, b, _ in pairs for word in _pair_and_compound(a, b)])
     for first, second, compound in pairs:
-        one, other, both = (counts[word] for word in _pair_and_compound(first, second))
-        if [first] in choices and both and 2 * both >= min(one, other):
+        if [first] in choices and _is_usual(db, first.words[0], second.words[0]):
             at = choices.index([first])
             forms = [Form(first.forms[0].places + second.forms[0].places), compound]
             joined = Term(f"{first.typed} {second.typed}", first.words + second.words, forms)
@@ -88,7 +87,7 @@ def add_slips(db: Session, choices: Choices) -> None:
         kept = [other for entries, other in likely[:3] if 5 * entries <= likely[0][0]]
         if kept and not has and all(len(form.places) == 1 for form in term.forms):
             term.correction = kept[0]
-        term.forms += [_form([stem(other)], SLIP) for other in kept]
+        term.forms += [_form([stem(other)], SLIP if has else SPELLING) for other in kept]
 
 
 def _respellings(term: Term) -> Iterator[Form]:
@@ -116,8 +115,13 @@ def _joined(run: Sequence[Term]) -> list[Form]:
     return [_form([stem(each)], SPELLING) for each in spelt]
 
 
-def _pair_and_compound(first: Term, second: Term) -> list[str]:
-    return [stem(first.words[0]), stem(second.words[0]), stem(first.words[0] + second.words[0])]
+def _is_usual(db: Session, first: str, second: str) -> bool:
+    """Whether a compound has at least a third as many entries as its two words have together."""
+    whole, parts = stem(first + second), [stem(first), stem(second)]
+    if not (entries := _published(db, [whole])[whole]):
+        return False
+    found = [each["catno"] for each in lists.read(db, parts).values()]
+    return len(found) < 2 or 3 * entries >= len(np.intersect1d(*found, assume_unique=True))
 
 
 def _runs(choices: Choices, size: int) -> list[list[Term]]:

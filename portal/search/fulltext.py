@@ -67,14 +67,14 @@ class TextQuery:
         return has_words(self._written(IN_TITLE))
 
     @property
+    def spelt_in_title(self) -> ColumnElement[bool]:
+        """The words themselves occur in the title, and not just related terms."""
+        return has_words(self._written(IN_TITLE, expansion.SPELLING))
+
+    @property
     def near_pairs(self) -> list[ColumnElement[bool]]:
         """For neighbouring terms, the tests that they are neighbours or nearly so in an entry."""
-        said = [
-            "("
-            + " | ".join(f.written() for f in term.forms if f.weight >= expansion.SPELLING)
-            + ")"
-            for term in self._wanted[: _MOST_PAIRS + 1]
-        ]
+        said = [term.written(least=expansion.SPELLING) for term in self._wanted[: _MOST_PAIRS + 1]]
         return [
             has_words(written)
             for a, b in pairwise(said)
@@ -112,8 +112,8 @@ class TextQuery:
     def _wanted(self) -> list[Term]:
         return [term for choice in self.choices for term in choice if not term.is_excluded]
 
-    def _written(self, mark: str) -> str:
-        choices = (" | ".join(term.written(mark) for term in choice) for choice in self.choices)
+    def _written(self, mark: str, least: float = 0) -> str:
+        choices = (" | ".join(t.written(mark, least) for t in choice) for choice in self.choices)
         return " & ".join(f"({choice})" for choice in choices)
 
 

@@ -13,7 +13,7 @@ SENTENCE_FILLERS = FILLERS | frozenset(
     """about also am any anyone anything are as be been being but can could did do does far had has
     have how i if into is it its me must my not our please should so some such than that their them
     then there these they this those was we were what when where whether which while who why will
-    would you your
+    would you your around find looking need show showing shows want
     das dem den der des ein eine für im ist mit und vom von zum zur""".split()  # noqa: SIM905
 )
 
@@ -47,9 +47,9 @@ class Term:
     # The word that it is taken to be a slip for, if no entry has the typed one.
     correction: str = ""
 
-    def written(self, mark: str = "") -> str:
-        """The term as a PostgreSQL text query."""
-        either = " | ".join(form.written(mark) for form in self.forms)
+    def written(self, mark: str = "", least: float = 0) -> str:
+        """The term as a PostgreSQL text query, with the forms of at least some weight."""
+        either = " | ".join(form.written(mark) for form in self.forms if form.weight >= least)
         return "!" * self.is_excluded + f"({either})"
 
 

@@ -63,7 +63,11 @@ def widen(
     catnos = np.union1d(found, complete).astype(np.int32)
     lacks = [one.of(catnos) == 0 for one in words.each]
     missing = {
-        catno: tuple(c[0].typed for c, lack in zip(words.choices, lacks, strict=True) if lack[at])
+        catno: tuple(
+            c[0].typed.strip(".,;:?!()")
+            for c, lack in zip(words.choices, lacks, strict=True)
+            if lack[at]
+        )
         for at, catno in enumerate(catnos.tolist())
         if catno not in complete
     }

@@ -154,6 +154,8 @@ def tables_and_people(t):
     t.see("/staff/tables", "/staff/tables/lacking", "/staff/tables/venues")
     t.see_refused(t.find("td/a/@href"), name="")
     t.see("/staff/tables/themes?show=lacking")
+    t.see("/staff/thesaurus", "/staff/thesaurus/edit?concept=petroleum")
+    t.see_refused("/staff/thesaurus/load")
     t.see_refused("/staff/tables/types/new")
     t.see_refused("/staff/tables/themes/load")
     t.see_refused("/staff/tables/themes/merge?value=Geolgy", into="")

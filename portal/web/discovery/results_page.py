@@ -144,8 +144,15 @@ class ResultsPage:
 
     @property
     def groups(self) -> list[tuple[Fit | None, list[Hit]]]:
-        """The hits grouped by fit where that alone decides the order, or else in one group."""
+        """The hits grouped by fit where that alone decides the order, or else in one group.
+
+        Partial matches are a group of their own.
+        """
         query, hits = self.query, self.results.hits
+        if query.sort == "fit" and any(hit.missing for hit in hits):
+            return [
+                (None, list(run)) for _, run in itertools.groupby(hits, lambda h: not h.missing)
+            ]
         if query.sort != "fit" or query.text or query.title:
             return [(None, hits)]
         return [(fit, list(run)) for fit, run in itertools.groupby(hits, lambda hit: hit.fit)]
