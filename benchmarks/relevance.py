@@ -114,7 +114,7 @@ def catalogue(folder: Path, home: Path | None) -> Iterator[None]:
         os.environ["GRATICULE_DATABASE_URL"] = ""
         settings.cache_clear()
         try:
-            graticule("import", "--publish", folder / "documents.csv")
+            graticule("import", "--publish", "--keep-numbers", folder / "documents.csv")
             graticule("worker", "--until-idle")
             yield
         finally:

@@ -10,6 +10,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
@@ -26,8 +27,8 @@ from portal.search.sql import Clause
 # With fewer complete matches than this, more are sought.
 FEW = 10
 MAX_PARTIAL, MAX_BY_MEANING = 80, 20
-# An entry needs half of the terms, but never more than this.
-MOST_NEEDED = 3
+# An entry needs half of the terms but never more than three, or else this share of their rarity.
+MOST_NEEDED, NEEDED_RARITY = 3, 0.35
 # So many lexemes of so many of the first results join the typed ones, with this share of the say.
 FEEDBACK_LEXEMES, FEEDBACK_ENTRIES, FEEDBACK_WEIGHT = 20, 8, 0.6
 _LONGEST_FED_BACK = 50_000
@@ -55,8 +56,7 @@ def widen(
         return None
     each = [union(pair, np.maximum) for pair in zip(words.each, words.broader(), strict=True)]
     scores = union(each, np.add)
-    has = words.counted(each)
-    most = scores.where(has.values >= min(math.ceil(len(each) / 2), MOST_NEEDED))
+    most = scores.where(_has_most(words, each))
     found = scope.best(most, MAX_PARTIAL + len(complete), tries=5_000)
     if (meaning := meaning_of()) and _makes_sense(words, meaning):
         found = np.append(found, scope.best(meaning.nearest(), MAX_BY_MEANING))
@@ -72,6 +72,17 @@ def widen(
         if catno not in complete
     }
     return Widened(missing, _with_feedback(db, words, Scores(catnos, scores.of(catnos))))
+
+
+def _has_most(words: WordScores, each: list[Scores]) -> NDArray[np.bool_]:
+    """For each entry that has any of the terms, whether it has enough of them."""
+    rarities = [words.rarity(len(one.catnos)) for one in each]
+    weighed = [
+        Scores(one.catnos, np.full_like(one.values, rarity))
+        for one, rarity in zip(each, rarities, strict=True)
+    ]
+    is_telling = union(weighed, np.add).values >= NEEDED_RARITY * sum(rarities)
+    return is_telling | (words.counted(each).values >= min(math.ceil(len(each) / 2), MOST_NEEDED))
 
 
 def _makes_sense(words: WordScores, meaning: Meaning) -> bool:

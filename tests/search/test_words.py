@@ -131,7 +131,7 @@ def test_a_slip_is_mended_but_never_to_the_word_of_a_draft(session):
 
 def test_entries_with_most_of_the_words_follow_and_say_what_they_lack(session):
     hits = best(session, "What are the prices of zinc and copper?").hits
-    assert {hit.entry.record.title: hit.missing for hit in hits} == {
+    assert {hit.entry.record.title: hit.missing for hit in hits[:3]} == {
         "Zinc and copper": ("prices",),
         "Copper prices": ("zinc",),
         "Zinc prices": ("copper",),

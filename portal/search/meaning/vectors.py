@@ -22,7 +22,7 @@ from portal.search.scores import NOTHING, Catnos, Scores
 # An entry is found by meaning alone if the cosine is at least this.
 CLOSE = 0.45
 # The text's vector is moved towards those of so many of the first results, by this much.
-FEEDBACK_ENTRIES, FEEDBACK_WEIGHT = 3, 0.7
+FEEDBACK_ENTRIES, FEEDBACK_WEIGHT = 3, 1.5
 _CANDIDATES = 300
 
 _SIGNS = text("""
