@@ -7,7 +7,7 @@ weighed in full, and the rest follow in their first order, so paging never repea
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, Integer, Row, cast, literal
+from sqlalchemy import ColumnElement, Integer, Row, cast, func, literal
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.models import ListingRow
@@ -22,7 +22,8 @@ from portal.search.sql import Sql, integer_array
 
 LEADERS = 150
 # What each adds at most, beside 1 for the best BM25 score and 1 for the best fit.
-NEARNESS, WHOLE_TITLE, MEANING = 0.2, 0.3, 1.5
+NEARNESS, MEANING = 0.2, 1.5
+IN_TITLE, SHORT_TITLE, WHOLE_TITLE = 0.1, 0.3, 0.2
 # Far more than all of those together.
 _TIER = 100
 
@@ -100,9 +101,12 @@ def _measured(
 def _bonus(compiled: CompiledQuery) -> ColumnElement[float]:
     assert compiled.text_query
     pairs = compiled.text_query.near_pairs
-    bonus = literal(WHOLE_TITLE) * cast(
-        ListingRow.title == sort_title(compiled.query.text), Integer
-    )
+    typed, title = sort_title(compiled.query.text), ListingRow.title
+    # The less else a title says, the surer it is that the entry is about the words.
+    share = func.least(literal(float(len(typed))) / func.greatest(func.length(title), 1), 1)
+    in_title = cast(compiled.text_query.spelt_in_title, Integer)
+    bonus: ColumnElement[float] = in_title * (literal(IN_TITLE) + literal(SHORT_TITLE) * share)
+    bonus += literal(WHOLE_TITLE) * cast(title == typed, Integer)
     for is_near in pairs:
         bonus += literal(NEARNESS / len(pairs)) * cast(is_near, Integer)
     return bonus
