@@ -17,6 +17,8 @@ from portal.search.thesaurus.lookup import LONGEST_TERM, related_terms
 SPELLING, EQUIVALENT, NARROWER, BROADER, SLIP = 0.9, 0.5, 0.4, 0.25, 0.5
 # A word that fewer entries have may be a slip, for one that so many times more have.
 _RARE, _LIKELIER = 3, 30
+# Swapped or doubled letters are so many times likelier than another slip.
+_SAME_LETTERS = 100
 _MOST_SLIPPED = 8
 _MOST_FORMS = 40
 
@@ -83,7 +85,11 @@ def add_slips(db: Session, choices: Choices) -> None:
         near = [each for each in spellings.slips(word) if len(word) > 4 or each[0] == word[0]]
         known = list(db.scalars(_KNOWN_WORDS, {"words": near}))
         counts = _published(db, list(map(stem, known)))
-        likely = sorted((-counts[stem(w)], w) for w in known if counts[stem(w)] > has * _LIKELIER)
+        likely = sorted(
+            (-counts[stem(other)] * (_SAME_LETTERS if set(other) == set(word) else 1), other)
+            for other in known
+            if counts[stem(other)] > has * _LIKELIER
+        )
         kept = [other for entries, other in likely[:3] if 5 * entries <= likely[0][0]]
         if kept and not has and all(len(form.places) == 1 for form in term.forms):
             term.correction = kept[0]
