@@ -26,4 +26,5 @@ def name_readings() -> Response:
 
 
 def _described(author: Author) -> str:
-    return f"{author.name} ({_('organisation') if author.corporate else _('person')})"
+    kind = _("Organisation") if author.corporate else _("Person")
+    return f"{author.name} ({kind})"
