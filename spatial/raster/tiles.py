@@ -27,6 +27,7 @@ TILE = 256
 RAMP = ("#30308c", "#2a78c8", "#3cc0d0", "#78cc6e", "#f2ec62", "#f59c38", "#d7342b", "#e88ac4")
 # Every eighth pixel is transformed, and those between are interpolated.
 _KNOTS = 33
+_CENTRES: Floats = np.arange(0.5, TILE, dtype=np.float64)
 _STOPS = np.array([list(bytes.fromhex(colour[1:])) for colour in RAMP])
 _COLOURS = np.column_stack(
     [np.interp(np.linspace(0, len(RAMP) - 1, 256), range(len(RAMP)), each) for each in _STOPS.T]
@@ -55,7 +56,7 @@ def tile(
         latitudes = np.degrees(np.arctan(np.sinh(np.pi * (1 - 2 * (y + steps / TILE) / 2**z))))
         return np.stack(np.meshgrid(longitudes, latitudes), -1)
 
-    centres = degrees(np.arange(TILE) + 0.5)
+    centres = degrees(_CENTRES)
     longitudes, latitudes = centres[..., 0], centres[..., 1]
     # Far from its middle, a projection may fold other ground onto the raster.
     shown = ((longitudes - around.west) % 360 <= around.width) & (latitudes >= around.south)
@@ -67,19 +68,19 @@ def tile(
     with _opened(path) as copy:
         size = (copy.width, copy.height)
         pixels = _pixels(lambda at: place.pixels(at, *size), degrees, shown)
-        shown &= ((pixels >= 0) & (pixels < size)).all(-1)
+        shown &= (pixels[0] >= 0) & (pixels[0] < size[0]) & (pixels[1] >= 0) & (pixels[1] < size[1])
         if not shown.any():
             return None
-        wanted = pixels[shown]
-        low = np.maximum(np.floor(wanted.min(0)) - 1, 0)
-        high = np.minimum(np.ceil(wanted.max(0)) + 1, size)
+        wanted = np.stack([pixels[0][shown], pixels[1][shown]])
+        low = np.maximum(np.floor(wanted.min(1)) - 1, 0)
+        high = np.minimum(np.ceil(wanted.max(1)) + 1, size)
         rows, columns = np.nonzero(shown)
         step = max(1, max(high - low) / (max(np.ptp(rows), np.ptp(columns)) + 1) / 1.5)
         read = np.ceil((high - low) / step).astype(int)
         image = _region(copy, (low[0], low[1], high[0], high[1]), (read[0], read[1]), stretch)
-    drawn = np.zeros((TILE, TILE, 4), np.uint8)
-    drawn[shown] = _sampled(np.asarray(image), (wanted - low) * read / (high - low))
-    return Image.fromarray(drawn)
+    drawn = np.zeros((TILE, TILE), np.uint32)
+    drawn[shown] = _sampled(image, (wanted - low[:, None]) * (read / (high - low))[:, None])
+    return Image.frombytes("RGBA", (TILE, TILE), drawn.tobytes())
 
 
 def value_at(path: Path, place: Georeference, longitude: float, latitude: float) -> float | None:
@@ -103,7 +104,7 @@ def closest_zoom(place: Georeference, around: Rectangle, width: int, height: int
 
 def _opened(path: Path) -> Any:
     with rasterio.Env(GDAL_DISABLE_READDIR_ON_OPEN="EMPTY_DIR"):
-        return rasterio.open(path, driver="GTiff")
+        return rasterio.open(path, driver="GTiff", GEOREF_SOURCES="NONE")
 
 
 def _region(copy: Any, box: Box, size: tuple[int, int], stretch: Stretch) -> Image.Image:
@@ -127,31 +128,36 @@ def _pixels(
     degrees: Callable[[Floats], Floats],
     shown: NDArray[np.bool_],
 ) -> Floats:
-    """The raster's column and row under each pixel of a tile."""
-    steps, centres = np.linspace(0, TILE, _KNOTS), np.arange(TILE) + 0.5
+    """The raster's columns, and its rows, under the pixels of a tile."""
+    steps = np.linspace(0, TILE, _KNOTS)
     knots = transform(degrees(steps).reshape(-1, 2)).reshape(_KNOTS, _KNOTS, 2)
     if np.isfinite(knots).all():
         span = np.median(np.linalg.norm(np.diff(knots, axis=0), axis=-1))
         bend = max(np.abs(np.diff(knots, 2, axis)).max() for axis in (0, 1))
         # Interpolation is then within a tenth of a pixel. It is not at a seam or a pole.
         if bend < span / 10:
-            weights = np.maximum(0, 1 - np.abs(centres[:, None] - steps) / steps[1])
-            return np.stack([weights @ knots[..., axis] @ weights.T for axis in (0, 1)], -1)
-    pixels = np.full((TILE, TILE, 2), -1.0)
-    pixels[shown] = transform(degrees(centres)[shown])
+            weights = np.maximum(0, 1 - np.abs(_CENTRES[:, None] - steps) / steps[1])
+            return np.stack([weights @ knots[..., axis] @ weights.T for axis in (0, 1)])
+    pixels = np.full((2, TILE, TILE), -1.0)
+    pixels[:, shown] = transform(degrees(_CENTRES)[shown]).T
     return pixels
 
 
-def _sampled(image: NDArray[np.uint8], at: Floats) -> NDArray[np.uint8]:
-    """The colours at columns and rows, interpolated between the four nearest pixels."""
-    height, width = image.shape[:2]
-    at = (at - 0.5).clip(0, (width - 1, height - 1))
-    first = at.astype(int)
-    (left, top), (right, bottom) = first.T, np.minimum(first + 1, (width - 1, height - 1)).T
-    across, down = (at - first).astype(np.float32).T[..., None]
-    flat = image.reshape(-1, 4)
+def _sampled(image: Image.Image, at: Floats) -> NDArray[np.uint32]:
+    """The packed colours at columns and rows, interpolated between the four nearest pixels."""
+    width, height = image.size
+    flat = np.frombuffer(image.tobytes(), np.uint32)
+    x, y = (at[0] - 0.5).clip(0, width - 1), (at[1] - 0.5).clip(0, height - 1)
+    left, top = x.astype(int), y.astype(int)
+    right, bottom = np.minimum(left + 1, width - 1), np.minimum(top + 1, height - 1)
     upper, lower = (
-        flat.take(row * width + left, 0) * (1 - across) + flat.take(row * width + right, 0) * across
+        _mixed(flat[row * width + left], flat[row * width + right], x - left)
         for row in (top, bottom)
     )
-    return np.asarray(upper * (1 - down) + lower * down + 0.5, np.uint8)
+    return _mixed(upper, lower, y - top)
+
+
+def _mixed(first: NDArray[np.uint32], second: NDArray[np.uint32], share: Any) -> NDArray[np.uint32]:
+    weight = np.repeat((share * 256).astype(np.uint16), 4)
+    mixed = (first.view(np.uint8) * (256 - weight) + second.view(np.uint8) * weight) >> 8
+    return np.asarray(mixed, np.uint8).view(np.uint32)

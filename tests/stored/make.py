@@ -30,6 +30,8 @@ from portal.curation.editing import service as editing
 from portal.curation.integrity import service as integrity
 from portal.curation.integrity.tasks import check
 from portal.curation.people import merge_split, persons, units, validation
+from portal.curation.previews.service import preview_of
+from portal.curation.previews.sources import sources_among
 from portal.curation.signoff import release, review
 from portal.curation.signoff.models import PurgeRow
 from portal.curation.signoff.policy import Policy, set_policy
@@ -92,6 +94,7 @@ def entries(admin, catalog, db, user):
     Image.new("RGB", (8, 8), "olive").save(scan, "PNG")
     file, staff = attachment_from_upload(scan, "scan.png"), user("staff")
     attachments.attach(db, admin, sheet.catno, [file])
+    preview_of(db, sources_among([file])[0])
     merging.merge(db, admin, arc.catno, double.catno)
     editing.delete(db, admin, gone.catno)
     db.commit()

@@ -66,8 +66,8 @@ def sources_among(files: Sequence[File], crs: str = "") -> list[Source]:
         suffix = dot + end
         if not (kind := kind_of(suffix)) or (suffix == ".dbf" and f"{stem}.shp" in checksums):
             continue
-        wanted = (*_WORLD_FILES, ".prj", f"{suffix}.aux.xml") if kind == "raster" else ()
-        wanted = _SHAPEFILE if suffix == ".shp" else wanted
+        wanted = [*_WORLD_FILES, ".prj", f"{suffix}.aux.xml"] if kind == "raster" else []
+        wanted = list(_SHAPEFILE) if suffix == ".shp" else wanted
         beside = {each: checksums[stem + each] for each in wanted if stem + each in checksums}
         has_coordinates = suffix in (".shp", *_GRIDS) or not beside.keys().isdisjoint(_WORLD_FILES)
         given = crs if has_coordinates and ".prj" not in beside else ""

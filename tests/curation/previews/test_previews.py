@@ -3,6 +3,7 @@
 import datetime as dt
 import io
 import json
+import re
 
 import pytest
 from PIL import Image
@@ -88,6 +89,16 @@ def test_a_preview_goes_only_to_those_who_may_download_the_file(
     reader.post(f"/archive/{locked['name']}/unlock", data={"password": "granite over basalt"})
     assert "/previews/" in reader.get(f"/archive/{locked['name']}").text
     assert reader.get(address).json["state"] == "ready"
+
+
+def test_an_archived_pdf_is_its_entrys_thumbnail_and_opens_in_the_page(archive, client, run_jobs):
+    published = archive.publish("A report", {"report.pdf": saved(quarters(), "PDF")})
+    page = f"/entries/{published['catno']}"
+    client.get(f"{page}/thumbnail.webp")
+    run_jobs()
+    assert named(picture(client.get(f"{page}/thumbnail.webp")).getpixel((9, 9))) == RED
+    folder = re.search(rf"{page}/previews/\w+/", client.get(page).text)[0]
+    assert picture(client.get(f"{folder}pages/1.webp")).size == (1400, 1050)
 
 
 def test_the_sweep_removes_the_previews_of_files_that_are_gone(with_files, db):
