@@ -137,7 +137,9 @@ def _pixels(
         # Interpolation is then within a tenth of a pixel. It is not at a seam or a pole.
         if bend < span / 10:
             weights = np.maximum(0, 1 - np.abs(_CENTRES[:, None] - steps) / steps[1])
-            return np.stack([weights @ knots[..., axis] @ weights.T for axis in (0, 1)])
+            # Not with `@`, whose pool of threads would cost more than the rest of the tile.
+            across = np.einsum("xj,ija->aix", weights, knots, order="C")
+            return np.asarray(np.einsum("yi,aix->ayx", weights, across, order="C"))
     pixels = np.full((2, TILE, TILE), -1.0)
     pixels[:, shown] = transform(degrees(_CENTRES)[shown]).T
     return pixels
