@@ -66,10 +66,9 @@ class TextQuery:
         """The words occur in the title."""
         return has_words(self._written(IN_TITLE))
 
-    @property
-    def spelt_in_title(self) -> ColumnElement[bool]:
-        """The words themselves occur in the title, and not just related terms."""
-        return has_words(self._written(IN_TITLE, expansion.SPELLING))
+    def in_title_by(self, least: float) -> ColumnElement[bool]:
+        """The words occur in the title, in forms of at least this weight."""
+        return has_words(self._written(IN_TITLE, least))
 
     @property
     def near_pairs(self) -> list[ColumnElement[bool]]:

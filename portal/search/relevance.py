@@ -7,12 +7,13 @@ weighed in full, and the rest follow in their first order, so paging never repea
 from typing import Any
 
 import numpy as np
-from sqlalchemy import ColumnElement, Integer, Row, cast, func, literal
+from sqlalchemy import ColumnElement, Integer, Row, case, cast, func, literal
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.models import ListingRow
 from portal.catalog.prepared import sort_title
 from portal.search.compiled_query import CompiledQuery, Found
+from portal.search.expansion import SPELLING
 from portal.search.fit import FITS, SAME, FitSql
 from portal.search.local import fit_to
 from portal.search.ranking import Ranked, with_fit
@@ -24,6 +25,8 @@ LEADERS = 150
 # What each adds at most, beside 1 for the best BM25 score and 1 for the best fit.
 NEARNESS, MEANING = 0.2, 1.5
 IN_TITLE, SHORT_TITLE, WHOLE_TITLE = 0.1, 0.3, 0.2
+# A title that has the words in another spelling gets this share.
+RESPELT_TITLE = 0.6
 # Far more than all of those together.
 _TIER = 100
 
@@ -104,7 +107,11 @@ def _bonus(compiled: CompiledQuery) -> ColumnElement[float]:
     typed, title = sort_title(compiled.query.text), ListingRow.title
     # The less else a title says, the surer it is that the entry is about the words.
     share = func.least(literal(float(len(typed))) / func.greatest(func.length(title), 1), 1)
-    in_title = cast(compiled.text_query.spelt_in_title, Integer)
+    in_title = case(
+        (compiled.text_query.in_title_by(1), 1.0),
+        (compiled.text_query.in_title_by(SPELLING), RESPELT_TITLE),
+        else_=0.0,
+    )
     bonus: ColumnElement[float] = in_title * (literal(IN_TITLE) + literal(SHORT_TITLE) * share)
     bonus += literal(WHOLE_TITLE) * cast(title == typed, Integer)
     for is_near in pairs:

@@ -41,6 +41,11 @@ FILES = {
     "/staff/entries": ("scan.png", _picture()),
     "/staff/styles": ("house.csl", built_in_source("usgs")),
     "/staff/tables": ("values.csv", b"name,description\nGravity,Of the Earth\n"),
+    "/staff/thesaurus": (
+        "terms.ttl",
+        b"@prefix s: <http://www.w3.org/2004/02/skos/core#> ."
+        b' <urn:a> s:prefLabel "calcrete" ; s:altLabel "caliche" .',
+    ),
     "/staff/people": ("persons.csv", b'name,unit,from\n"Eyre, Ed",Mapping,1999\n'),
     "/mif": ("cores.mtf", CORES_MTF.encode()),
     "/deposits": ("cores.mif", CORES["cores.mif"].encode()),

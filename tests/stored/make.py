@@ -255,4 +255,16 @@ def mirrors(admin, db):
     return {}
 
 
-PARTS = [entries, sales, people, harvests, datasets, mirrors, bulk_work]
+def ranking(admin, db):
+    """A concept of the survey's own, and a vector from a model that no portal has."""
+    from portal.search.meaning.models import EmbeddingRow
+    from portal.search.thesaurus.concepts import Concept
+    from portal.search.thesaurus.editing import save_concept
+
+    save_concept(db, Concept("calcrete", ("caliche",), ("duricrust",)))
+    db.add(EmbeddingRow(catno=1, revision=1, model="made-up", signs=bytes(8), vector=b"\1" * 64))
+    db.commit()
+    return {"/staff/thesaurus?find=calcrete": ["caliche", "duricrust"]}
+
+
+PARTS = [entries, sales, people, harvests, datasets, mirrors, ranking, bulk_work]

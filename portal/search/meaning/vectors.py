@@ -20,7 +20,7 @@ from portal.search.meaning.models import EmbeddingRow
 from portal.search.scores import NOTHING, Catnos, Scores
 
 # An entry is found by meaning alone if the cosine is at least this.
-CLOSE = 0.45
+CLOSE = 0.4
 # The text's vector is moved towards those of so many of the first results, by this much.
 FEEDBACK_ENTRIES, FEEDBACK_WEIGHT = 3, 1.5
 _CANDIDATES = 300
