@@ -13,11 +13,11 @@ const [TAG, TOP, RIGHT] = [18, 56, 56];
 const [TINY, ROOMY] = [7, 44];
 
 /**
- * Numbers as "1–3, 7", and the rest as "+5".
+ * The first footprint's numbers, as "1–3, 7". A plus stands for those that have no room.
  * @param {Footprint[]} footprints
  */
-function numbering(footprints) {
-  const numbers = footprints.flatMap(({ cards }) => cards.map((card) => Number(card.dataset.number))).toSorted((a, b) => a - b);
+function numbering([first, ...others]) {
+  const numbers = first.cards.map((card) => Number(card.dataset.number));
   /** @type {number[][]} */
   const runs = [];
   for (const number of numbers) {
@@ -25,7 +25,7 @@ function numbering(footprints) {
     else runs.push([number]);
   }
   const shown = runs.slice(0, 2).map((run) => (run.length > 1 ? `${run[0]}–${run.at(-1)}` : run[0]));
-  return shown.join(", ") + (runs.length > 2 ? ` +${runs.slice(2).flat().length}` : "");
+  return shown.join(", ") + (runs.length > 2 || others.length ? "+" : "");
 }
 
 /**
@@ -150,7 +150,7 @@ export class Footprints {
    * @param {L.Bounds} pixels
    */
   #spots(footprint, turn, pixels) {
-    const size = L.point(Math.max(TAG, 8 + 6.5 * numbering([footprint]).length), TAG);
+    const size = L.point(15 + 6.5 * numbering([footprint]).length, TAG);
     const corners = cornersOf(footprint.outline).map(([x, y]) => this.#map.latLngToContainerPoint([Math.max(-85, Math.min(85, y)), x + turn]));
     const screen = L.bounds([0, 0], this.#map.getSize());
     const free = this.#map.getSize().x > 576 ? L.bounds([0, TOP], screen.getBottomRight().subtract([RIGHT, TOP])) : screen;
