@@ -1,3 +1,5 @@
+import re
+
 import pytest
 import shapely
 from playwright.sync_api import expect
@@ -196,8 +198,9 @@ def test_on_a_phone_from_a_tap_to_an_entry(phone, violations):
     expect(phone.titles.first).to_be_in_viewport()
     expect(page.locator("path.chosen")).to_be_in_viewport(ratio=1)
     assert violations(page) == []
+    expect(phone.titles.nth(1)).not_to_be_in_viewport()
     page.get_by_role("button", name="Enlarge the panel").tap()
-    expect(phone.titles.last).to_be_in_viewport()
+    expect(phone.titles.nth(1)).to_be_in_viewport()
     page.get_by_role("link", name="Deep borehole").tap()
     expect(page.get_by_role("heading", level=1)).to_have_text("Deep borehole")
     page.get_by_role("button", name="Menu", exact=True).tap()
@@ -258,7 +261,7 @@ def test_double_clicks_and_a_polygon_that_crosses_itself(explorer):
     page.clock.run_for(1000)
     page.mouse.dblclick(*explorer.pixel(139, -21.5))
     page.clock.run_for(1000)
-    page.wait_for_url("**,8")
+    expect(page).to_have_url(re.compile(",8$"))
     assert explorer.parameter("polygon") == drawn
     # So slowly that the first click has already chosen a sheet.
     explorer.click(139, -21.5)

@@ -83,7 +83,8 @@ export class Density extends EventTarget {
   #paint(context, frame) {
     const dots = this.#clusters.filter((each) => this.#isWanted(each)).toSorted((one, other) => other[2] - one[2]);
     const view = fromLeaflet(this.#map.getBounds());
-    this.most = dots.find(([x, y]) => turnsIn(view, [x, y, x, y]).length)?.[2] ?? 0;
+    const inView = dots.filter(([x, y]) => turnsIn(view, [x, y, x, y]).length);
+    this.most = inView[0]?.[2] ?? 0;
     const top = Math.sqrt(Math.max(MANY, this.most)) - 1;
     Object.assign(context, { fillStyle: colour("--density"), strokeStyle: colour("--paper"), lineWidth: 0.75 });
     for (const [x, y, entries] of dots) {
@@ -95,7 +96,7 @@ export class Density extends EventTarget {
         context.stroke();
       }
     }
-    this.#map.getContainer().dataset.dots = String(dots.length);
+    this.#map.getContainer().dataset.dots = String(inView.length);
     this.dispatchEvent(new Event("change"));
   }
 }

@@ -43,6 +43,8 @@ export class Footprints {
   #list;
   #layer = L.layerGroup();
   #marked;
+  /** @type {HTMLElement[]} */
+  #markedCards = [];
   /** @type {Footprint[]} */
   #footprints = [];
   /** @type {Map<Footprint, HTMLElement>} */
@@ -83,6 +85,7 @@ export class Footprints {
 
   /** @param {HTMLElement[]} cards */
   #mark(cards) {
+    this.#markedCards = cards;
     const footprints = this.#footprints.filter((each) => each.cards.some((card) => cards.includes(card)));
     const marked = new Set([...cards, ...footprints.map((each) => this.#tags.get(each))]);
     for (const element of [...this.#footprints.flatMap((each) => each.cards), ...this.#tags.values()]) {
@@ -97,7 +100,7 @@ export class Footprints {
    */
   #addMarking(layer, footprints) {
     const cards = footprints.flatMap((each) => each.cards);
-    layer.on("mouseover", () => this.#mark(cards)).on("mouseout", () => this.#mark([]));
+    layer.on("mouseover", () => this.#mark(cards)).on("mouseout", () => this.#markedCards === cards && this.#mark([]));
     this.#layer.addLayer(layer);
     return cards;
   }
