@@ -68,7 +68,7 @@ def _tallied(db: Session, is_wide: Clause, step: float) -> list[Cluster]:
     counts = Counter({count_keys.cell_of(key): n for key, n in db.execute(stored.where(is_cell))})
     cell = ListingRow.cell_column, ListingRow.cell_row
     wide = select(*cell, func.count()).where(is_wide, visible(PUBLIC)).group_by(*cell)
-    counts -= Counter({(column, row): n for column, row, n in db.execute(wide)})
+    counts -= Counter({(column or 0, row or 0): n for column, row, n in db.execute(wide)})
 
     half = 0.5 / count_keys.CELLS_A_DEGREE
     sums: dict[tuple[float, float], tuple[float, float, int]] = {}

@@ -35,7 +35,7 @@ def outlines(db: Session, entries: Sequence[Entry]) -> dict[int, Outline]:
     )
     found = {}
     for catno, stored, whole, *edges in db.execute(chosen):
-        around = Rectangle(*edges)
+        around = Rectangle(*(edge or 0.0 for edge in edges))
         if stored:
             shape = shapely.from_wkb(stored)
         else:

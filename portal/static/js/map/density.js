@@ -5,7 +5,8 @@ import { colour, MARGIN, paintedLayer } from "./canvas.js";
 import { fromLeaflet, holds, roundedOut, turnsIn } from "./world.js";
 
 /** @typedef {[longitude: number, latitude: number, entries: number]} Cluster */
-/** @typedef {{view: number[], x: (longitude: number) => number, y: (latitude: number) => number}} Frame */
+/** @typedef {[number, number, number, number]} Bounds */
+/** @typedef {{view: Bounds, x: (longitude: number) => number, y: (latitude: number) => number}} Frame */
 
 // Pixels: the radius of a dot for one entry, and for the most in view. `.dots` in map.css shows them.
 const [SMALLEST, LARGEST] = [2.25, 11];
@@ -56,7 +57,7 @@ export class Density extends EventTarget {
     const question = JSON.stringify([zoom, this.#filters]);
     this.#repaint();
     if (this.#asked?.question === question && holds(this.#asked.bounds, view)) return;
-    const bounds = roundedOut(view, 128 / 2 ** zoom);
+    const bounds = roundedOut(/** @type {Bounds} */ (view), 128 / 2 ** zoom);
     this.#asked = { question, bounds };
     try {
       const found = await this.#asking.get(withQuery(this.#url, [...this.#filters, ["view", bounds], ["zoom", zoom]]));
@@ -82,7 +83,7 @@ export class Density extends EventTarget {
    */
   #paint(context, frame) {
     const dots = this.#clusters.filter((each) => this.#isWanted(each)).toSorted((one, other) => other[2] - one[2]);
-    const view = fromLeaflet(this.#map.getBounds());
+    const view = /** @type {Bounds} */ (fromLeaflet(this.#map.getBounds()));
     const inView = dots.filter(([x, y]) => turnsIn(view, [x, y, x, y]).length);
     this.most = inView[0]?.[2] ?? 0;
     const top = Math.sqrt(Math.max(MANY, this.most)) - 1;

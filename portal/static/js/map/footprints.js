@@ -106,7 +106,7 @@ export class Footprints {
   }
 
   #draw() {
-    const view = fromLeaflet(this.#map.getBounds().pad(0.5));
+    const view = /** @type {Outline["bbox"]} */ (fromLeaflet(this.#map.getBounds().pad(0.5)));
     /** @type {Tag[]} */
     const tags = [];
     this.#layer.clearLayers();
