@@ -246,6 +246,7 @@ def test_results_are_numbered_on_the_map_and_a_second_click_searches_the_point(e
 
 
 def test_double_clicks_and_a_polygon_that_crosses_itself(explorer):
+    explorer.page.clock.install()
     page = explorer.open("at=139,-20.5,7", QUARTER_MILLION).page
     explorer.use("Polygon")
     for corner in [(138.2, -20.1), (140.5, -20.9), (140.5, -20.1)]:
@@ -257,7 +258,6 @@ def test_double_clicks_and_a_polygon_that_crosses_itself(explorer):
     assert drawn[0].startswith("MULTIPOLYGON")
     assert explorer.parameter("at")[0].endswith(",7")
 
-    page.clock.install()
     page.clock.run_for(1000)
     page.mouse.dblclick(*explorer.pixel(139, -21.5))
     page.clock.run_for(1000)
