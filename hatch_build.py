@@ -46,6 +46,8 @@ FILES = [
     ("dejavu-fonts-ttf", "ttf/DejaVuSans.ttf", f"{STATIC}/fonts/print"),
     ("tus-js-client", "dist/tus.min.js", f"{STATIC}/tus"),
     ("protomaps-leaflet", "dist/protomaps-leaflet.js", f"{STATIC}/protomaps"),
+    ("geotiff", "dist-browser/geotiff.js", f"{STATIC}/geotiff"),
+    ("proj4", "dist/proj4.js", f"{STATIC}/proj4"),
     ("world-atlas", "countries-10m.json", BASEMAPS),
 ]
 NPM_FILES = ["package.json", "package-lock.json", ".npmrc"]
@@ -92,7 +94,7 @@ def fetch(root: Path, scratch: Path) -> Path:
 
 def copy(package: Path, patterns: list[str], folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    shutil.copyfile(package / "LICENSE", folder / f"LICENSE-{package.name}.txt")
+    shutil.copyfile(min(package.glob("LICENSE*")), folder / f"LICENSE-{package.name}.txt")
     for pattern in patterns:
         if not (files := list(package.glob(pattern))):
             raise RuntimeError(f"The npm package {package.name} has no {pattern}.")
