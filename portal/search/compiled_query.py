@@ -164,7 +164,7 @@ class CompiledQuery:
             )
             if widened := widen(db, words, said, scope, lambda: self.meaning):
                 self.missing, self.scores = widened
-                return ListingRow.catno == among(self.scores.catnos.tolist())
+                said = ListingRow.catno == among(self.scores.catnos.tolist())
         return said
 
     def _filters(self, db: Session) -> Iterator[Clause]:

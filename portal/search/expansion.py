@@ -127,7 +127,7 @@ def _is_usual(db: Session, first: str, second: str) -> bool:
     if not (entries := _published(db, [whole])[whole]):
         return False
     found = [each["catno"] for each in lists.read(db, parts).values()]
-    return len(found) < 2 or 3 * entries >= len(np.intersect1d(*found, assume_unique=True))
+    return len(found) < 2 or 3 * entries >= int(np.isin(found[0], found[1]).sum())
 
 
 def _runs(choices: Choices, size: int) -> list[list[Term]]:

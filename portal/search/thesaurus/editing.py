@@ -19,7 +19,7 @@ _STORED = select(ConceptRow.key, ConceptRow.name, ConceptRow.equivalents, Concep
 
 def all_concepts(db: Session) -> list[Concept]:
     """The concepts in use, built in or stored, by name."""
-    concepts = built_in() | {key: _concept(*rest) for key, *rest in db.execute(_STORED)}
+    concepts = built_in() | {k: _concept(n, same, up) for k, n, same, up in db.execute(_STORED)}
     in_use = (each for each in concepts.values() if each.equivalents or each.broader)
     return sorted(in_use, key=lambda concept: concept.name.casefold())
 
