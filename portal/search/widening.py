@@ -64,7 +64,7 @@ def widen(
     lacks = [one.of(catnos) == 0 for one in words.each]
     missing = {
         catno: tuple(
-            c[0].typed.strip(".,;:?!()")
+            c[0].correction or c[0].typed.strip(".,;:?!()")
             for c, lack in zip(words.choices, lacks, strict=True)
             if lack[at]
         )
