@@ -9,12 +9,12 @@ from typing import Any
 from portal.archive.metadata import LICENCES, NATURES, QUALITIES, record_of
 from portal.archive.models import VersionRow
 from portal.archive.names import DATASET_NAME, VERSION_NAME, named_versions
+from portal.formats.datacite.mapping import NAMESPACE, UNAVAILABLE
+from portal.formats.datacite.writer import box_of, name_of
 from portal.formats.links import doi_among, link
-from portal.formats.record import Author, Record
+from portal.formats.record import Record
 
 _TYPES = mimetypes.MimeTypes().types_map[True]
-# DataCite's word for a value that is not to be had.
-_UNAVAILABLE = "(:unav)"
 
 
 def version_url(version: VersionRow, site: str) -> str:
@@ -51,9 +51,9 @@ def datacite(version: VersionRow, site: str) -> dict[str, Any]:
         "doi": version.doi,
         "url": version_url(version, site),
         "types": {"resourceTypeGeneral": "Dataset", "resourceType": _kind(version)},
-        "creators": [_creator(each) for each in record.authors] or [{"name": _UNAVAILABLE}],
+        "creators": [name_of(each) for each in record.authors] or [{"name": UNAVAILABLE}],
         "titles": [{"title": record.title}],
-        "publisher": {"name": record.publisher or _UNAVAILABLE},
+        "publisher": {"name": record.publisher or UNAVAILABLE},
         "publicationYear": f"{record.year or 0:04}",
         "version": str(version.number),
         "subjects": [{"subject": each} for each in dict.fromkeys(record.themes + record.keywords)],
@@ -64,22 +64,14 @@ def datacite(version: VersionRow, site: str) -> dict[str, Any]:
         "formats": sorted(set(filter(None, types))),
         "rightsList": [_rights(record.licence)] if record.licence else [],
         "descriptions": list(_descriptions(version, record)),
-        "geoLocations": [_place(record)] if record.footprint else [],
-        "schemaVersion": "http://datacite.org/schema/kernel-4",
+        "geoLocations": [box_of(box)] if (box := record.footprint.rectangle) else [],
+        "schemaVersion": NAMESPACE,
     }
     return {name: value for name, value in said.items() if value}
 
 
 def _kind(version: VersionRow) -> str:
     return f"{NATURES[version.nature]} data" if version.nature else "Data"
-
-
-def _creator(author: Author) -> dict[str, str]:
-    if author.corporate:
-        return {"name": author.name, "nameType": "Organizational"}
-    family, _, given = author.name.partition(", ")
-    parts = {"familyName": family, "givenName": given} if given else {}
-    return {"name": author.name, "nameType": "Personal", **parts}
 
 
 def _dates(version: VersionRow, record: Record) -> Iterator[dict[str, str]]:
@@ -138,18 +130,3 @@ def _descriptions(version: VersionRow, record: Record) -> Iterator[dict[str, str
         "Other": version.changes,
     }
     return ({"description": text, "descriptionType": kind} for kind, text in texts.items() if text)
-
-
-def _place(record: Record) -> dict[str, dict[str, float]]:
-    assert record.footprint.rectangle
-    west, south, east, north = record.footprint.rectangle.bounds
-    if (west, south) == (east, north):
-        return {"geoLocationPoint": {"pointLongitude": west, "pointLatitude": south}}
-    return {
-        "geoLocationBox": {
-            "westBoundLongitude": west,
-            "eastBoundLongitude": east,
-            "southBoundLatitude": south,
-            "northBoundLatitude": north,
-        }
-    }

@@ -1,0 +1,5 @@
+"""DataCite's metadata, in JSON. `portal.formats.datacite_xml` has the XML."""
+
+from portal.formats.datacite.writer import attributes, write
+
+__all__ = ["attributes", "write"]

@@ -1,0 +1,5 @@
+"""STAC, the SpatioTemporal Asset Catalog: its catalogues, collections and items."""
+
+from portal.formats.stac.writer import item, write
+
+__all__ = ["item", "write"]
