@@ -1,0 +1,80 @@
+"""Finding authors and kinds of entry in typed words, among those that the catalogue has."""
+
+import re
+from typing import NamedTuple
+
+from sqlalchemy import or_, select
+
+from portal.catalog.index.labels import key_of, numbers_of
+from portal.catalog.index.lexemes import stem
+from portal.catalog.index.models import LabelRow
+from portal.core.text.words import words
+from portal.search.query import Query
+from portal.search.service import facet_counts
+from portal.search.terms import SENTENCE_FILLERS
+from portal.search.understanding.evidence import Evidence, share_with
+from portal.search.understanding.typed import Run, Typed
+
+# A surname alone is an author's if this share of the entries with the word are that author's.
+SUPPORT = 0.7
+LONGEST_NAME, MAX_SURNAMES, MAX_NAMESAKES, MAX_TYPES = 6, 12, 500, 200
+
+
+class Kinds(NamedTuple):
+    """The types that a run stands for, and their label numbers."""
+
+    run: Run
+    types: tuple[str, ...]
+    labels: list[int]
+
+
+def kinds_in(typed: Typed, evidence: Evidence) -> Kinds | None:
+    """A type's name in the plural. "Maps" also stands for "Topographic Map" and its like."""
+    runs = [run for run in typed.runs(3) if run.text.lower().endswith("s")]
+    if not runs:
+        return None
+    used = facet_counts(evidence.db, Query(), evidence.viewer, ["type"], MAX_TYPES)["type"]
+    stems = {each.name: [stem(word) for word in words(each.name)] for each in used}
+    # The shortest first: not every topographic map has that for its type.
+    for run in reversed(runs):
+        if (said := [stem(word) for word in words(run.text)]) and said in stems.values():
+            types = tuple(name for name, own in stems.items() if own[-len(said) :] == said)
+            return Kinds(run, types, numbers_of(evidence.db, "type", types))
+    return None
+
+
+def author_in(typed: Typed, evidence: Evidence) -> Run | None:
+    """A surname with any given names or initials, or a body's whole name. The run has its "by"."""
+    runs = [(run, words(run.text)) for run in typed.runs(LONGEST_NAME, over_commas=True)]
+    singles = [said[0] for _, said in runs if len(said) == 1 and len(said[0]) > 2]
+    surnames = [word for word in singles if word.isalpha() and word not in SENTENCE_FILLERS]
+    if not surnames:
+        return None
+    key = LabelRow.key
+    is_near = or_(*(key.like(f"{word} %") for word in surnames[:MAX_SURNAMES]))
+    chosen = select(LabelRow.id, key, LabelRow.name).where(LabelRow.kind == "author", is_near)
+    known = evidence.db.execute(chosen.order_by(LabelRow.id).limit(MAX_NAMESAKES)).all()
+    people = [(row.id, *map(words, row.name.split(",")[:2])) for row in known if "," in row.name]
+    for run, said in runs:
+        labels = [number for number, surname, given in people if _is_name(said, surname, given)]
+        has_initials = bool(labels) and len(said) > 1 and min(map(len, said)) == 1
+        labels += [row.id for row in known if row.key == key_of(run.text)]
+        if not labels:
+            continue
+        if (by := typed.before(run, "by|von")) or has_initials:
+            is_meant = evidence.finds(Query(authors=(run.text,)))
+        else:
+            rows = evidence.mentions(run.text) or evidence.mentions(max(said, key=len))
+            is_meant = share_with(rows, labels) >= SUPPORT
+        if is_meant:
+            return Run(re.sub(r"\s+", " ", run.text), by.start() if by else run.start, run.end)
+    return None
+
+
+def _is_name(said: list[str], surname: list[str], given: list[str]) -> bool:
+    """Whether words are the surname, with some given names or initials before or after it."""
+    size = len(surname)
+    others = said[size:] if said[:size] == surname else said[:-size]
+    if not size or surname not in (said[:size], said[-size:]) or len(others) > len(given):
+        return False
+    return all(typed in (name, name[0]) for typed, name in zip(others, given, strict=False))
