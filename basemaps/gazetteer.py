@@ -72,6 +72,12 @@ class Gazetteer:
         towns = (_town(line, whole) for line in lines)
         return [town for town in towns if all(_is_in(town, region) for region in wanted)]
 
+    def named(self, text: str) -> list[Town]:
+        """Towns with just this name, from the largest, and then those that have it as another."""
+        whole = spelling.spelled_out(text)
+        towns = [_town(line, whole) for line in self._lines(f"{whole}\t")] if whole else []
+        return sorted(towns, key=lambda town: (town.by_other_name, -town.population))
+
     def _lines(self, start: str) -> list[str]:
         def line_at(offset: int) -> bytes:
             begin = self._index.rfind(b"\n", 0, offset) + 1

@@ -54,6 +54,17 @@ def named(text: str) -> list[NamedRegion]:
     return list(_by_name().get(spelling.spelled_out(text), ()))
 
 
+def starting(text: str) -> list[NamedRegion]:
+    """The regions whose own name starts so, in the order of `all_regions`."""
+    start = spelling.spelled_out(text)
+    return [each for name, each in _own_names() if name.startswith(start)] if start[2:] else []
+
+
+@functools.cache
+def _own_names() -> list[tuple[str, NamedRegion]]:
+    return [(spelling.spelled_out(region.name), region) for region in all_regions()]
+
+
 @functools.cache
 def _by_name() -> dict[str, list[NamedRegion]]:
     found: dict[str, list[NamedRegion]] = {}

@@ -25,7 +25,7 @@ from portal.formats.identifiers import identifier_key
 from portal.search.bm25 import WordScores
 from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import active_filters
-from portal.search.fulltext import TextQuery
+from portal.search.fulltext import TextQuery, phrase_query
 from portal.search.label_filters import has_label
 from portal.search.meaning.vectors import Meaning
 from portal.search.query import Query
@@ -38,13 +38,16 @@ from portal.search.spatial_sql import (
     is_broad,
     relation_test,
 )
-from portal.search.sql import NULL, Clause, Sql, inline, sql_and
+from portal.search.sql import NULL, Clause, Sql, inline, integer_array, sql_and, sql_or
 from portal.search.widening import widen
 from spatial.rectangle import WORLD
+from spatial.region import Region
 
 # In square degrees: a little more than a 1:1M sheet.
 _SMALL_AREA = 30
 MAX_NAMED = 100
+# Outside a named place, so many entries are found by having its name: those that score highest.
+MAX_MENTIONS = 10_000
 
 
 class Found(NamedTuple):
@@ -59,7 +62,8 @@ class CompiledQuery:
 
     `filters` is a clause for all but the place. `in_place` tests the place exactly, and `near`
     is a looser test that the spatial index can answer. With words, `scores` has the score of each
-    entry that they find, and `missing` the terms that each partial match lacks.
+    entry that they find, and `missing` the terms that each partial match lacks. With a named
+    place, `mentions` has the score of each entry that has its name.
     """
 
     def __init__(self, db: Session, query: Query, viewer: Viewer) -> None:
@@ -74,7 +78,11 @@ class CompiledQuery:
             for region in query.regions
             if not (is_broad(region) and is_narrowed) and region.rectangle.area < WORLD.area / 8
         ]
-        self.near = sql_and(map(index_test, self._near))
+        self.name_query = phrase_query(db, query.place.name) if query.place else None
+        self.mentions = NOTHING
+        if self.name_query:
+            self.mentions = WordScores(db, self.name_query.choices).complete
+        self.near = sql_and(self._or_mentions(region, index_test(region)) for region in self._near)
         self.scores, self._is_exact = NOTHING, False
         self.missing: dict[int, tuple[str, ...]] = {}
         self.filters = self.other_filters
@@ -86,7 +94,7 @@ class CompiledQuery:
     @cached_property
     def meaning(self) -> Meaning | None:
         """What the words mean, if the best matches are sought and there is a model."""
-        if self.query.mode != "best" or not (self.text_query and self.text_query.is_plain):
+        if self.query.mode == "all" or not (self.text_query and self.text_query.is_plain):
             return None
         return Meaning.of(self._db, self.text_query.corrected or self.query.text)
 
@@ -109,7 +117,8 @@ class CompiledQuery:
         """The exact test of every place in the query."""
         query = self.query
         return sql_and(
-            relation_test(region, query.relation, query.match) for region in query.regions
+            self._or_mentions(region, relation_test(region, query.relation, query.match))
+            for region in query.regions
         )
 
     @property
@@ -125,7 +134,8 @@ class CompiledQuery:
     @property
     def scans(self) -> list[Sql]:
         """`near` and `in_place`, in parts that share no row."""
-        parts = disjoint_scans(index_boxes(self._near[0])) if len(self._near) == 1 else [self.near]
+        is_plain = len(self._near) == 1 and not self.query.place
+        parts = disjoint_scans(index_boxes(self._near[0])) if is_plain else [self.near]
         return [Sql("{} AND {}", part, self.in_place) for part in parts]
 
     def statement(self, *more: ColumnElement[Any], filters: Clause | None = None) -> Executable:
@@ -147,6 +157,15 @@ class CompiledQuery:
             found += self._db.scalars(chosen.order_by(ListingRow.catno).limit(MAX_NAMED))
         return found
 
+    def _or_mentions(self, region: Region, test: Sql) -> Sql:
+        """A region's test, which for a named place also passes the entries that have its name."""
+        query, mentions = self.query, self.mentions
+        is_named = query.place and region is query.regions[-1]
+        if not is_named or query.relation in ("within", "contains") or not len(mentions.catnos):
+            return test
+        best = mentions.catnos[mentions.best(MAX_MENTIONS)]
+        return sql_or([Sql("catno = ANY({})", integer_array(best.tolist())), test])
+
     def _match_words(self, text_query: TextQuery) -> Clause:
         """Score the words, and give the condition on a listing that they find it."""
         db, query = self._db, self.query
@@ -157,7 +176,7 @@ class CompiledQuery:
         said = text_query.anywhere if listed is None else listed
         if self.named:
             return said | ListingRow.catno.in_(self.named)
-        if query.mode == "best" and text_query.is_plain:
+        if query.mode != "all" and text_query.is_plain:
             is_here = inline(sql_and([self.near, self.in_place]))
             scope = Scope(
                 db, visible(self.viewer, query.statuses) & is_here, in_small_place=is_small

@@ -23,7 +23,7 @@ from portal.search.sql import NULL, Sql
 Facets = dict[FacetName, list[FacetValue]]
 
 _CATNOS = Sql("string_agg(int4send(catno), '')")
-_AREAS = Sql("string_agg(float4send(CAST(area AS real)), '')")
+_AREAS = Sql("string_agg(float4send(CAST(coalesce(area, 0) AS real)), '')")
 _LABELS = text("""
     SELECT twin.id, kind, key, twin.name FROM label JOIN label AS twin USING (kind, key)
     WHERE label.id = ANY(CAST(:numbers AS integer[])) GROUP BY 1, 2, 3, 4 ORDER BY 1
@@ -59,7 +59,7 @@ def _count(
         total, times = facet_counts.add_up(db, how.tallies)
     if how.scans:
         strung = Sql("string_agg({}, '')", column) if column else NULL
-        is_kept = compiled.text_query and compiled.query.sort == "fit"
+        is_kept = compiled.query.is_by_relevance
         areas = _AREAS if is_kept and compiled.query.regions else NULL
         counted = Sql("count(*), {}, {}, {}", strung, _CATNOS if is_kept else NULL, areas)
         scans = (

@@ -33,8 +33,8 @@ _QUOTES = str.maketrans(dict.fromkeys("“”„«»", '"'))
 class TextQuery:
     """Typed words, parsed into PostgreSQL text queries on `listing`.
 
-    An entry matches if it has a term of each of the `choices`. The mode `best` also takes the
-    thesaurus's terms, and mends slips.
+    An entry matches if it has a term of each of the `choices`. Any mode but `all` also takes
+    the thesaurus's terms, and mends slips.
     """
 
     def __init__(self, db: Session, text: str, field: str = "q", mode: Mode = "all") -> None:
@@ -49,9 +49,9 @@ class TextQuery:
                 field,
             )
         self._text = text
-        self.choices = _parse(db, text, SENTENCE_FILLERS if mode == "best" else FILLERS)
+        self.choices = _parse(db, text, SENTENCE_FILLERS if mode != "all" else FILLERS)
         expansion.add_spellings(db, self.choices)
-        if mode == "best":
+        if mode != "all":
             expansion.join_compounds(db, self.choices)
             expansion.add_slips(db, self.choices)
             expansion.add_related(db, self.choices)
@@ -108,12 +108,23 @@ class TextQuery:
         return None
 
     @property
+    def lexemes(self) -> set[str]:
+        """Every lexeme that is sought, in any form."""
+        forms = (form for term in self._wanted for form in term.forms)
+        return {lexeme for form in forms for place in form.places for lexeme in place}
+
+    @property
     def _wanted(self) -> list[Term]:
         return [term for choice in self.choices for term in choice if not term.is_excluded]
 
     def _written(self, mark: str, least: float = 0) -> str:
         choices = (" | ".join(t.written(mark, least) for t in choice) for choice in self.choices)
         return " & ".join(f"({choice})" for choice in choices)
+
+
+def phrase_query(db: Session, name: str) -> TextQuery:
+    """The query for a name's words in their order, in any spelling."""
+    return TextQuery(db, '"{}"'.format(name.translate(_QUOTES).replace('"', " ")))
 
 
 def has_words(written: str) -> ColumnElement[bool]:

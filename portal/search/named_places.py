@@ -105,7 +105,7 @@ def places_named(grids: Grids, text: str) -> list[Place]:
     if len(text) > MAX_NAME or "," in text or not any(map(str.isalpha, text)):
         return []
     areas = regions.named(text) or _abbreviations().get(spelling.key(text), [])
-    towns = sorted(gazetteer(settings().cache).named(text), key=lambda town: -town.population)
+    towns = gazetteer(settings().cache).named(text)
     found = [
         *(of_region(area) for area in areas if area.code),
         *(of_sheet(grids, sheet) for sheet in grids.names.called(text) if sheet.name),

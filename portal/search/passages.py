@@ -35,7 +35,7 @@ def marked(text: str, lexemes: Collection[str]) -> list[Piece]:
 
 
 def passage(record: Record, lexemes: Collection[str]) -> list[Piece]:
-    """The stretch outside the title with the most sought words, first those that the title lacks."""
+    """The stretch with the most sought words. Those that the title lacks count first."""
     if not lexemes:
         return []
     shown = {_lexeme_of(word, lexemes) for word in _WORD.findall(record.title)}
@@ -54,7 +54,10 @@ def passage(record: Record, lexemes: Collection[str]) -> list[Piece]:
 
 def _stretch(text: str, words: list[re.Match[str]], first: int) -> str:
     is_cut = first + WORDS < len(words)
-    start, end = words[first].start() if first else 0, words[first + WORDS - 1].end() if is_cut else None
+    start, end = (
+        words[first].start() if first else 0,
+        words[first + WORDS - 1].end() if is_cut else None,
+    )
     return "… " * bool(first) + " ".join(text[start:end].split()) + " …" * is_cut
 
 

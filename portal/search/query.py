@@ -16,10 +16,13 @@ if TYPE_CHECKING:
     from sqlalchemy import ColumnElement
     from sqlalchemy.orm import Session
 
+    from portal.search.named_places import Place
+
 Relation = Literal["overlaps", "intersects", "within", "contains"]
 Match = Literal["footprint", "rectangle"]
-# How words are taken: `all` of them must occur, or the `best` matches are found.
-Mode = Literal["all", "best"]
+# How words are taken: `all` of them must occur, or the `best` matches are found. `words` is `best`
+# with no place, year or other filter read out of them.
+Mode = Literal["all", "best", "words"]
 # `year` and `released` put the newest first; a leading minus turns an order round.
 Sort = Literal[
     "fit", "year", "-year", "title", "-title", "released", "-released", "catno", "-catno"
@@ -65,6 +68,8 @@ class Query:
     circle: Circle | None = None
     # As drawn: its longitudes run past ±180° where it crosses.
     polygon: BaseGeometry | None = None
+    # Entries that have its name in their text are found too, wherever they lie.
+    place: "Place | None" = None
     relation: Relation = "overlaps"
     match: Match = "footprint"
     located: bool | None = None
@@ -121,9 +126,16 @@ class Query:
             found.append(Region.around(circle.longitude, circle.latitude, circle.kilometres))
         if self.bbox:
             found.append(Region.of(self.bbox))
+        if self.place:
+            found.append(self.place.region)
         return tuple(found)
+
+    @property
+    def is_by_relevance(self) -> bool:
+        """Whether words or a place's name decide the order, beside the fit."""
+        return self.sort == "fit" and bool(self.text.strip() or self.place)
 
     def anywhere(self) -> "Query":
         """The same filters without the place."""
-        nowhere = replace(self, sheets=(), bbox=None, circle=None, polygon=None)
+        nowhere = replace(self, sheets=(), bbox=None, circle=None, polygon=None, place=None)
         return replace(nowhere, relation="overlaps", match="footprint")

@@ -1,8 +1,9 @@
-"""The types of filter values that are places: sheets, a rectangle, a point and a polygon."""
+"""The types of filter values that are places: sheets, names, rectangles, points and polygons."""
 
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 import shapely
@@ -13,6 +14,7 @@ from phrases import grouped
 from portal.core.errors import BadInputError
 from portal.search.filters.raw_parameters import Pairs, RawParameters
 from portal.search.filters.value_types import ChipContext, Parameter, Texts, ValueType, Widget
+from portal.search.named_places import Place, places_named
 from portal.search.query import Circle
 from sheets.errors import SheetError
 from sheets.grids import Grids
@@ -20,7 +22,7 @@ from sheets.sheet import Sheet
 from spatial.coordinates import parse_degrees
 from spatial.errors import SpatialError
 from spatial.rectangle import EDGES, Rectangle
-from spatial.region import MAX_VERTICES, Region
+from spatial.region import MAX_KILOMETRES, MAX_VERTICES, Region
 
 
 class Sheets(Texts):
@@ -39,6 +41,44 @@ class Sheets(Texts):
     @staticmethod
     def chip(text: str, context: ChipContext) -> str:
         return context.grids.label(sheet) if (sheet := context.grids.get(text)) else ""
+
+
+class NamedPlace(ValueType):
+    """A place as `Place.key` writes it. The code can be left out where the name is enough."""
+
+    metavar = "NAME"
+
+    def parse(self, given: RawParameters, name: str, grids: Grids) -> Place | None:
+        return self._resolve(text, grids) if (text := given.one(name)) else None
+
+    def write(self, name: str, value: Place) -> Pairs:
+        return [(name, value.key)]
+
+    @classmethod
+    def chip(cls, text: str, context: ChipContext) -> str:
+        place = cls._resolve(text, context.grids)
+        is_plain = place.kind not in ("town", "state")
+        return place.label if is_plain else f"{place.label}, {place.detail(context.grids)}"
+
+    @staticmethod
+    def _resolve(text: str, grids: Grids) -> Place:
+        reach = re.search(r"~(\d{1,4}(?:\.\d+)?)km$", text)
+        name, _at, code = text[: reach.start() if reach else None].partition("@")
+        found = places_named(grids, name.strip())
+        if len(chosen := [each for each in found if code in ("", each.code)]) > 1 and not code:
+            choices = "; ".join(f"{each.key} ({each.detail(grids)})" for each in chosen[:5])
+            message = _(
+                "Several places are called %(text)s: use %(choices)s.",
+                text=repr(name),
+                choices=choices,
+            )
+            raise BadInputError(message, "place")
+        if not chosen:
+            raise BadInputError(_("No place is called %(text)s.", text=repr(text[:60])), "place")
+        if reach and float(reach[1]) > MAX_KILOMETRES:
+            message = _("the distance must be from 0 to %(most)s km", most=grouped(MAX_KILOMETRES))
+            raise BadInputError(f"place: {message}.", "place")
+        return replace(chosen[0], kilometres=float(reach[1]) or None) if reach else chosen[0]
 
 
 class Bbox(ValueType):

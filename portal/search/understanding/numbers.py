@@ -63,6 +63,9 @@ def scale_in(typed: Typed) -> tuple[Run, Span[int]] | None:
             run = Run(found[0], *found.span())
             before = typed.before(run, r"(?:at )?(?:a )?scale(?: of)?")
             after = re.match(r"(?i)[\s-]+scale\b", typed.free[run.end :])
-            start, end = before.start() if before else run.start, run.end + len(after[0] if after else "")
+            start, end = (
+                before.start() if before else run.start,
+                run.end + len(after[0] if after else ""),
+            )
             return Run(found[0], start, end), Span(scale, scale)
     return None

@@ -21,9 +21,9 @@ from spatial.rectangle import WORLD, Rectangle
 from spatial.region import MAX_KILOMETRES
 
 LONGEST_NAME, MAX_NAMES = 5, 8
-# The share of the entries with a name that must lie at a place of that name: alone, and after "in".
+# The share of the entries with a name that must lie at such a place: alone, and after "in".
 SUPPORT, SUPPORT_WITH_CUE = 0.4, 0.1
-# A footprint says nothing of a place if it is so many times larger, and over so many square degrees.
+# A footprint says nothing of a place if it is so many times larger, and over so many degrees².
 _WIDER, _WIDE = 12, 12
 # Between places with about the same support, the likelier kind wins.
 _LIKELIHOOD = {"country": 1.0, "state": 1.0, "sheet": 0.9, "town": 0.7}
@@ -170,7 +170,9 @@ def _has_entries(place: Place, evidence: Evidence) -> bool:
 
 def _lies_in(place: Place, area: Place) -> bool:
     frame = place.frame
-    middle = shapely.Point((frame.west + frame.width / 2 + 180) % 360 - 180, frame.south + frame.height / 2)
+    middle = shapely.Point(
+        (frame.west + frame.width / 2 + 180) % 360 - 180, frame.south + frame.height / 2
+    )
     return frame.area < area.frame.area and bool(area.region.geometry.intersects(middle))
 
 

@@ -58,7 +58,10 @@ def suggestions(db: Session, text: str, viewer: Viewer, grids: Grids) -> list[Su
     for run in (r for r in typed.runs(4, over_commas=True) if r.end == len(text.rstrip(",; "))):
         if run.start and len(run.text) < 3:
             break
-        places = [*sheets(grids, run.text, slips=not run.start), *_places(grids, run.text, evidence)]
+        places = [
+            *sheets(grids, run.text, slips=not run.start),
+            *_places(grids, run.text, evidence),
+        ]
         places.sort(key=lambda each: (each.kind == "sheet") != _is_sheet_first(grids, run.text))
         rest, far = before_name(typed, run)
         offers = [_reaching(replace(each, words=rest), far) for each in places]
@@ -144,7 +147,9 @@ def _labels(db: Session, text: str, viewer: Viewer) -> Iterator[Suggestion]:
         chosen = select(LabelRow.id, LabelRow.name).where(
             LabelRow.kind == kind, LabelRow.key.like(f"{start}%")
         )
-        rows = db.execute(chosen.order_by(func.length(LabelRow.key), LabelRow.id).limit(_TRIED_LABELS))
+        rows = db.execute(
+            chosen.order_by(func.length(LabelRow.key), LabelRow.id).limit(_TRIED_LABELS)
+        )
         seen = select(ListingRow.catno).where(visible(viewer)).limit(1)
         names = (name for number, name in rows.all() if db.scalar(seen.where(has_label([number]))))
         for name in dict.fromkeys(islice(names, EACH_KIND - 1)):
