@@ -1,0 +1,1 @@
+"""The groups of editions that staff have joined or parted."""
