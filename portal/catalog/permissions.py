@@ -86,6 +86,7 @@ RULES: dict[str, Rule] = {
     "revert-entry": Rule("revert a change", DATA, LEVELS),
     "delete-entry": Rule("delete an entry", DATA, (OWN_OPEN,)),
     "restore-entry": Rule("restore a deleted entry", DATA, (OWN,)),
+    "group-editions": Rule("join and part groups of editions", ("general-editor", *OFFICERS)),
     "merge-entries": Rule("merge two entries", ADMIN),
     "import-entries": Rule("import a file as drafts", STAFF),
     "keep-numbers": Rule("keep the catalogue numbers of an import", ADMIN),

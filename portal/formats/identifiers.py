@@ -11,6 +11,11 @@ from portal.formats.urls import bare_doi
 # The scheme of the identifier by which the source's own catalogue knows the record.
 RECORD_ID = "Record ID"
 
+MAX_COLLECTIONS = 10
+MAX_NAME = 250
+# The relations that put a record into a collection.
+MEMBERSHIPS = ("member of", "part of")
+
 _SCHEMES = {
     "UUID": re.compile(r"(?i)(urn:uuid:)?\{?[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}\}?"),
     "DOI": re.compile(r"(?i)(doi:\s*|https?://(dx\.)?doi\.org/)10\.\d{4,9}/\S+"),
@@ -63,3 +68,17 @@ def relation(kind: str, target: object, title: object = "") -> list[SourceRelati
     """The relation, or nothing where the other record has neither identifier nor title."""
     found = SourceRelation(kind, line(target), line(title))
     return [found] if found.identifier or found.title else []
+
+
+def relation_keys(other: SourceRelation) -> set[str]:
+    """The keys of the identifier and the title by which a relation names the other record."""
+    return {identifier_key(other.identifier), identifier_key(other.title)} - {""}
+
+
+def collection_names(record: Record) -> list[str]:
+    """What a record calls its collections and its series: an identifier, or else a title."""
+    stated = [each for each in record.relations if each.kind in MEMBERSHIPS]
+    titles = {each.title for each in stated}
+    names = [each.identifier or each.title for each in stated]
+    names += [name for name in (record.larger_work, record.source) if name not in titles]
+    return list(dict.fromkeys(name[:MAX_NAME] for name in names if name.strip()))[:MAX_COLLECTIONS]

@@ -6,7 +6,7 @@ match. A map series shares authors and source throughout, so what tells its memb
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Literal
 
@@ -16,8 +16,10 @@ from sqlalchemy import ColumnElement, cast, false, func, literal, select, true
 from sqlalchemy.dialects.postgresql import TSQUERY
 from sqlalchemy.orm import Session
 
+from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index.lexemes import IN_TITLE, stem
 from portal.catalog.index.models import LabelRow, ListingRow
+from portal.catalog.index.works import work_key
 from portal.catalog.prepared import sort_title
 from portal.catalog.viewer import STAFF
 from portal.core.text.words import plain, words
@@ -70,6 +72,9 @@ def likely_duplicates(db: Session, record: Record, catno: int | None = None) -> 
             nearness = _nearness(title, other) + 10 * bool(here)
             near[number] = (nearness, year == record.year, -number)
     nearest = sorted(near, key=near.__getitem__, reverse=True)[:_COMPARED]
+    if catno:
+        chosen = chosen_works(db, [catno, *nearest])
+        nearest = [other for other in nearest if not are_joined(chosen, catno, other)]
     duplicates = [
         Duplicate(entry, matches)
         for entry in get_entries(db, nearest, STAFF)
@@ -80,7 +85,7 @@ def likely_duplicates(db: Session, record: Record, catno: int | None = None) -> 
 
 def matching_properties(one: Record, other: Record) -> tuple[Property, ...]:
     """The properties that match, if they are enough to suspect a duplicate."""
-    if _are_told_apart(one, other):
+    if _are_told_apart(one, other) or _are_printings(one, other):
         return ()
     # None where either record does not say.
     verdicts: dict[Property, bool | None] = {
@@ -99,6 +104,11 @@ def matching_properties(one: Record, other: Record) -> tuple[Property, ...]:
     if matches == ("authors", "source") and not (one.volpart and other.volpart):
         return ()
     return matches if len(matches) >= 2 else ()
+
+
+def are_joined(chosen: Mapping[int, int], one: int, other: int) -> bool:
+    """Whether staff have said that two entries are editions of one map, by their chosen works."""
+    return one in chosen and chosen[one] == chosen.get(other)
 
 
 def is_same_source(one: list[str], other: list[str]) -> bool:
@@ -182,6 +192,25 @@ def _are_told_apart(one: Record, other: Record) -> bool:
     if all(marks) and marks[0] != marks[1]:
         return True
     return _lie_apart(one.footprint.rectangle, other.footprint.rectangle)
+
+
+def _are_printings(one: Record, other: Record) -> bool:
+    """Two of one map, of which each has its own year or edition, or its own file at one host."""
+    if not family(one.type) == family(other.type) == "Map":
+        return False
+    if (key := work_key(one)) is None or key != work_key(other):
+        return False
+    stated = [(one.year, other.year), (plain(one.edition), plain(other.edition))]
+    if any(ours and theirs and ours != theirs for ours, theirs in stated):
+        return True
+    ours, theirs = (
+        {link.url for link in each.links if link.kind == "download"} for each in (one, other)
+    )
+    return ours.isdisjoint(theirs) and not _hosts(ours).isdisjoint(_hosts(theirs))
+
+
+def _hosts(urls: set[str]) -> set[str]:
+    return {url.partition("//")[2].partition("/")[0] for url in urls}
 
 
 def _marks(title: str) -> list[str]:

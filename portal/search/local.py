@@ -10,6 +10,7 @@ from portal.catalog.viewer import Viewer
 from portal.search.compiled_query import CompiledQuery
 from portal.search.fit import FitSql
 from portal.search.query import Query
+from portal.search.results import GroupCount
 from portal.search.sql import Sql, inline, sql_and
 from sheets.naming import sheets_named
 from sheets.sheet import Sheet
@@ -21,14 +22,21 @@ MAX_TITLES = 300
 
 def count_local(db: Session, query: Query, viewer: Viewer) -> int:
     """The matches that are local to the place. In the order of fit, they come before all others."""
+    return count_local_groups(db, query, viewer).entries
+
+
+def count_local_groups(db: Session, query: Query, viewer: Viewer) -> GroupCount:
+    """The local matches, with the printings and the maps among them."""
     compiled, fit_sql = CompiledQuery(db, query, viewer), FitSql(query.regions[0])
     where = sql_and([compiled.near, fit_sql.may_have_a_fifth, compiled.in_place])
     sql = Sql(
-        "SELECT count(*) FILTER (WHERE {}) FROM listed AS listing WHERE {}",
+        "SELECT count(*), count(work), count(DISTINCT work) FROM"
+        " (SELECT work, {} AS is_local FROM listed AS listing WHERE {} OFFSET 0) AS near"
+        " WHERE is_local",
         fit_sql.has_a_fifth,
         where,
     )
-    return int(db.execute(compiled.statement(), {"sql": sql}).scalar_one())
+    return GroupCount(*db.execute(compiled.statement(), {"sql": sql}).one())
 
 
 def fit_to(db: Session, query: Query) -> FitSql:

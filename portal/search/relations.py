@@ -18,7 +18,7 @@ from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import visible
 from portal.core.db.arrays import among
 from portal.core.text.words import plain
-from portal.formats.identifiers import identifier_key, identifier_keys, relation_keys
+from portal.formats.identifiers import MEMBERSHIPS, identifier_key, identifier_keys, relation_keys
 from portal.formats.record import Entry, SourceRelation
 from portal.search.entries import get_entries
 from portal.search.label_filters import label_equals
@@ -52,7 +52,7 @@ class Relations:
 def relations_of(db: Session, entry: Entry, viewer: Viewer) -> Relations:
     """The entries that an entry names or that name it, but for collections and their members."""
     found = Relations()
-    stated = [each for each in entry.record.relations if each.kind not in ("member of", "part of")]
+    stated = [each for each in entry.record.relations if each.kind not in MEMBERSHIPS]
     named = {each: find_named(db, each, viewer, entry.catno) for each in stated[:MAX_LINKS]}
     entries = {e.catno: e for e in get_entries(db, [n for n in named.values() if n], viewer)}
     for each in stated:
@@ -64,7 +64,7 @@ def relations_of(db: Session, entry: Entry, viewer: Viewer) -> Relations:
     naming = _seen(db, label_equals(db, "relation", keys), viewer, entry.catno)
     for other in get_entries(db, naming, viewer):
         for each in other.record.relations:
-            is_candidate = each.kind not in ("member of", "part of") and keys & relation_keys(each)
+            is_candidate = each.kind not in MEMBERSHIPS and keys & relation_keys(each)
             if is_candidate and find_named(db, each, viewer, other.catno) == entry.catno:
                 found.add(CONVERSE.get(each.kind, "related"), other)
     return found

@@ -1,7 +1,7 @@
 """What a search gives back."""
 
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from portal.formats.record import Entry
 
@@ -9,6 +9,26 @@ from portal.formats.record import Entry
 FacetName = str
 # How a footprint fits the area asked about, best first.
 Fit = Literal["same", "inside", "wider", "edge"]
+
+
+class Printing(NamedTuple):
+    """One edition or printing of a map."""
+
+    catno: int
+    year: int | None
+
+
+class GroupCount(NamedTuple):
+    """Some entries, how many of them are printings of maps, and of how many maps."""
+
+    entries: int
+    printings: int
+    maps: int
+
+    @property
+    def results(self) -> int:
+        """The entries, with each map's printings counted as one."""
+        return self.entries - self.printings + self.maps
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +39,8 @@ class Hit:
     fit: Fit | None = None
     # The typed terms that it lacks, if it was found by the others or by its meaning.
     missing: tuple[str, ...] = ()
+    # Where it stands for a group: all the printings that match, oldest first.
+    printings: tuple[Printing, ...] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -42,6 +64,13 @@ class Results:
     suggestion: str = ""
     # The words that were searched as well, where those typed have a slip.
     corrected: str = ""
+    # Set where `offset` and `limit` count groups of printings, and not entries.
+    grouped: GroupCount | None = None
+
+    @property
+    def length(self) -> int:
+        """The number of results on all pages together."""
+        return self.grouped.results if self.grouped else self.total
 
     @property
     def entries(self) -> list[Entry]:

@@ -1,6 +1,7 @@
 """The search service: results, counts and facets, for every page, command and protocol."""
 
 from collections.abc import Collection
+from functools import partial
 
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
@@ -8,10 +9,11 @@ from sqlalchemy.orm import Session
 from portal.catalog.index.models import ListingRow
 from portal.catalog.viewer import Viewer
 from portal.search.compiled_query import CompiledQuery
+from portal.search.editions import Printings, count_groups, grouped_page
 from portal.search.entries import get_entries
 from portal.search.facets import Facets, count_with_facets
 from portal.search.query import Query
-from portal.search.ranking import rank_page
+from portal.search.ranking import Ranked, rank_page
 from portal.search.relevance import rank_by_words
 from portal.search.results import FacetName, Hit, Results
 from portal.search.spellcheck import suggest
@@ -27,18 +29,31 @@ def search(
     offset: int = 0,
     limit: int = 20,
     facets: Collection[FacetName] = (),
+    group: bool = False,
 ) -> Results:
-    """One page of the matches, in the query's order, with their total and facets."""
+    """One page of the matches, in the query's order, with their total and facets.
+
+    With `group`, the printings of a map are one hit.
+    """
     matches = CompiledQuery(db, query, viewer)
     total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
+    grouped = count_groups(db, matches.indexed, total) if group else None
+    rank = partial(_rank, db, matches, total)
+    printings: Printings = {}
     if not limit or offset >= total:
-        fits = {}
-    elif matches.text_query and query.sort == "fit":
-        fits = dict(rank_by_words(db, matches, offset, limit))
+        ranked = []
+    elif group:
+        ranked, printings = grouped_page(db, matches, rank, grouped, offset, limit)
     else:
-        fits = dict(rank_page(db, matches, total, offset, limit))
+        ranked = rank(offset, limit)
+    fits = dict(ranked)
     hits = [
-        Hit(entry, fits[entry.catno], matches.missing.get(entry.catno, ()))
+        Hit(
+            entry,
+            fits[entry.catno],
+            matches.missing.get(entry.catno, ()),
+            printings.get(entry.catno, ()),
+        )
         for entry in get_entries(db, list(fits), viewer)
     ]
     suggestion = ""
@@ -51,8 +66,15 @@ def search(
         limit=limit,
         facets=counted,
         suggestion=suggestion,
+        grouped=grouped,
         corrected=matches.text_query.corrected if matches.text_query and total else "",
     )
+
+
+def _rank(db: Session, matches: CompiledQuery, total: int, offset: int, limit: int) -> Ranked:
+    if matches.text_query and matches.query.sort == "fit":
+        return rank_by_words(db, matches, offset, limit)
+    return rank_page(db, matches, total, offset, limit)
 
 
 def count(db: Session, query: Query, viewer: Viewer, *, up_to: int | None = None) -> int:

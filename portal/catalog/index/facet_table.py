@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 from phrases import gettext as _
 from portal.formats.access import level_of
+from portal.formats.identifiers import collection_names
 from portal.formats.inferred_year import inferred_year
 from portal.formats.record import ACCESS_LEVELS, Record
 
@@ -75,6 +76,7 @@ QUICK_FACETS = (
         position=4,
         single_valued=True,
     ),
+    Facet("collection", "Collection or series", collection_names, filter="collection", position=5),
 )
 FACETS = {
     facet.name: facet for facet in sorted((*QUICK_FACETS, AUTHOR), key=lambda facet: facet.position)

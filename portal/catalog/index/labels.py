@@ -12,7 +12,7 @@ from portal.catalog.index.facet_table import AUTHOR, FACETS, QUICK_FACETS
 from portal.catalog.index.lexemes import GERMAN
 from portal.catalog.index.models import LabelRow
 from portal.core.text.words import fold, plain
-from portal.formats.identifiers import identifier_keys
+from portal.formats.identifiers import MEMBERSHIPS, identifier_keys, relation_keys
 from portal.formats.record import FLAGS, Record
 
 # A facet's name, one that `labels_of` gives, or for words "word", "german" or "common".
@@ -64,6 +64,8 @@ def labels_of(record: Record) -> Labels:
     others += [Label("file_type", each.file_type) for each in record.stored_files if each.file_type]
     others += [Label("file_theme", each.theme) for each in record.stored_files if each.theme]
     others += [Label("identifier", key) for key in identifier_keys(record)]
+    linked = (each for each in record.relations if each.kind not in MEMBERSHIPS)
+    others += [Label("relation", key) for each in linked for key in sorted(relation_keys(each))]
     authors = [Label(AUTHOR.name, name) for name in AUTHOR.values(record)]
     return Labels(facets, authors, [label for label in others if label.kind not in FACETS])
 

@@ -13,7 +13,7 @@ from portal.core.db.base import Base
 STATES = {"published": 0, "draft": 1, "withdrawn": 2, "deleted": 3}
 # With these inside the tree, counting and ranking never visit the table.
 _PLACE = ["state", "boxy", "west", "south", "east", "north"]
-_CARRIED = ["catno", "year", "cell_column", "cell_row", *_PLACE, "facets", "authors"]
+_CARRIED = ["catno", "year", "cell_column", "cell_row", *_PLACE, "facets", "authors", "work"]
 
 
 class Box(UserDefinedType[str]):
@@ -54,6 +54,12 @@ class ListingRow(Base):
         Index("ix_listing_released", text("released DESC NULLS LAST"), text("catno DESC")),
         Index("ix_listing_title", "title", "catno"),
         Index("ix_listing_counted", "catno", postgresql_include=["state", "facets"]),
+        Index(
+            "ix_listing_work",
+            "work",
+            postgresql_include=["catno", "state"],
+            postgresql_where="work IS NOT NULL",
+        ),
         Index("ix_listing_version", "version"),
         Index("ix_listing_words", "words", postgresql_using="gin"),
         Index("ix_listing_labels", "labels", postgresql_using="gin"),
@@ -85,6 +91,8 @@ class ListingRow(Base):
     words: Mapped[str] = mapped_column(TSVECTOR)
     # See `spatial.outline`. Only a footprint of many points has one.
     outline: Mapped[bytes | None]
+    # What the editions of one map share. See `portal.catalog.index.works`.
+    work: Mapped[int | None] = mapped_column(BigInteger)
     # The `INDEX_VERSION` that wrote this row.
     version: Mapped[int] = mapped_column(SmallInteger, server_default="1")
 

@@ -10,6 +10,7 @@ import numpy as np
 from sqlalchemy import select, text, true
 from sqlalchemy.orm import Session
 
+from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.facet_counts import PACKED, Difference
 from portal.catalog.index.labels import Label, common_words, key_of
@@ -91,7 +92,8 @@ class _Numbers(dict[Label, int]):
 def _listing_faults(
     db: Session, entries: Sequence[IndexedEntry], numbers: _Numbers
 ) -> Iterator[str]:
-    due = {e.catno: dict(zip(COLUMNS, row_of(e, numbers)[0], strict=True)) for e in entries}
+    chosen = chosen_works(db, [entry.catno for entry in entries])
+    due = {e.catno: dict(zip(COLUMNS, row_of(e, numbers, chosen)[0], strict=True)) for e in entries}
     columns = select(*(ListingRow.__table__.c[name] for name in _COMPARED))
     found = {
         r.catno: r._asdict() for r in db.execute(columns.where(ListingRow.catno == among(due)))

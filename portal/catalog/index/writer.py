@@ -8,12 +8,14 @@ from typing import Any, NamedTuple
 from sqlalchemy import ColumnElement, delete, func, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index import count_keys, version
 from portal.catalog.index.count_deltas import CountDeltas, Counted, Sink
 from portal.catalog.index.labels import Label, Numbering
 from portal.catalog.index.lexemes import IN_TITLE
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.index.postings.writer import PostingWriter
+from portal.catalog.index.works import work_of
 from portal.catalog.models import EntryRow
 from portal.catalog.prepared import FACET_AUTHORS, Prepared
 from portal.catalog.visibility import state_of
@@ -55,7 +57,8 @@ class IndexWriter:
         labels = {label: 0 for content in contents for group in content.labels for label in group}
         numbers = self._numbering.number(labels)
         self._numbering.note_words(set().union(*(each.wording.words for each in contents)))
-        rows = [row_of(entry, numbers) for entry in entries]
+        chosen = chosen_works(self._db, [entry.catno for entry in entries])
+        rows = [row_of(entry, numbers, chosen) for entry in entries]
         copy_rows(self._db, "listing", COLUMNS, (row for row, _ in rows))
         self._postings.add([entry.catno for entry in entries], [each.wording for each in contents])
         shown = (
@@ -95,9 +98,12 @@ def _count(db: Session, deltas: CountDeltas, chosen: ColumnElement[bool]) -> Non
     deltas.flush()
 
 
-def row_of(entry: IndexedEntry, numbers: Mapping[Label, int]) -> tuple[Sequence[Any], Counted]:
-    """An entry's values for `COLUMNS`, and what it adds to the counts."""
+def row_of(
+    entry: IndexedEntry, numbers: Mapping[Label, int], chosen: Mapping[int, int]
+) -> tuple[Sequence[Any], Counted]:
+    """An entry's values for `COLUMNS`, and what it adds to the counts. `chosen` has works."""
     content = entry.content
+    work = work_of(entry.catno, content.record)
     facets, authors, others = (
         list(dict.fromkeys(map(numbers.__getitem__, group))) for group in content.labels
     )
@@ -114,6 +120,7 @@ def row_of(entry: IndexedEntry, numbers: Mapping[Label, int]) -> tuple[Sequence[
         content.sort_title,
         content.wording.vector,
         outline_of(content.extent) if content.extent else None,
+        None if work is None else chosen.get(entry.catno, work),
         version.INDEX_VERSION,
     )
     return row, Counted(*packed, content.wording.stems, content.extent)

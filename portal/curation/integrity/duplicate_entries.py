@@ -11,11 +11,12 @@ from rapidfuzz.fuzz import ratio
 from sqlalchemy import Text, func, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow, MergeRow
 from portal.catalog.viewer import STAFF
 from portal.curation.integrity.findings import Finding, neighbours
-from portal.search.duplicates import matching_properties
+from portal.search.duplicates import are_joined, matching_properties
 from portal.search.entries import get_entries
 from portal.search.query import Query
 from portal.search.service import select_matches
@@ -54,8 +55,11 @@ def find(db: Session) -> Iterator[Finding]:
     while lot := list(islice(pairs, _AT_A_TIME)):
         catnos = list({catno for pair in lot for catno in pair})
         records = {entry.catno: entry.record for entry in get_entries(db, catnos, STAFF)}
+        chosen = chosen_works(db, catnos)
         for one, other in lot:
-            if matching_properties(records[one], records[other]):
+            if not are_joined(chosen, one, other) and matching_properties(
+                records[one], records[other]
+            ):
                 yield Finding(str(one), str(other))
 
 

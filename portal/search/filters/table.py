@@ -352,6 +352,14 @@ _ROWS = (
         selective=True,
     ),
     Filter(
+        "collection",
+        Texts("NAME"),
+        "Any of these collections or series, by the identifier or title that members give.",
+        label="Collection or series",
+        where=HasLabel("collection"),
+        selective=True,
+    ),
+    Filter(
         "external_id",
         Texts("CODE"),
         "Any of these identifiers, DOIs or ISBNs, however they are punctuated.",

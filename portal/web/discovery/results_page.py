@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from flask import request
@@ -11,6 +11,7 @@ from flask import request
 from phrases import ngettext
 from portal.catalog.index.facet_table import AUTHOR, FACETS, Facet
 from portal.core.errors import NotFoundError
+from portal.search import collections
 from portal.search.filters.clauses import HasLabel
 from portal.search.filters.table import FILTERS, active_filters, without_filter
 from portal.search.parameters import MAX_OFFSET, parse_integer, query_parameters
@@ -66,11 +67,11 @@ class SearchLinks:
         """The address of the same search without its place."""
         return self.changed((*PLACE, "relation", "match"))
 
-    def removals(self) -> list[SearchLink]:
+    def removals(self, but: str = "") -> list[SearchLink]:
         """Each filter in words, with the address that drops it."""
         options = []
         for name, value in self.parameters:
-            if label := filter_label(name, value, dict(self.parameters)):
+            if name != but and (label := filter_label(name, value, dict(self.parameters))):
                 names = FILTERS[name].names
                 url = self.changed(names) if len(names) > 1 else self.toggled(name, value)
                 options.append(SearchLink(label, url))
@@ -78,7 +79,17 @@ class SearchLinks:
 
     def facet(self, name: FacetName, values: Iterable[FacetValue]) -> list[SearchLink]:
         """A link for each value of a facet, which sets its filter or clears it."""
-        return [self._option(FACETS[name], value) for value in values]
+        values = list(values)
+        options = [self._option(FACETS[name], value) for value in values]
+        if name != "collection":
+            return options
+        titles = collections.titles(db(), [value.name for value in values], current_viewer())
+        # An identifier alone says nothing to someone who is choosing.
+        return [
+            replace(option, label=titles[value.name] or value.name)
+            for option, value in zip(options, values, strict=True)
+            if titles[value.name] or option.chosen
+        ]
 
     def _option(self, facet: Facet, value: FacetValue) -> SearchLink:
         pair = (facet.filter, facet.filter_text(value.name))
@@ -103,12 +114,25 @@ class ResultsPage:
 
     @classmethod
     def of(
-        cls, query: Query, links: SearchLinks, facets: tuple[FacetName, ...] = ()
+        cls,
+        query: Query,
+        links: SearchLinks,
+        facets: tuple[FacetName, ...] = (),
+        *,
+        group: bool = False,
     ) -> "ResultsPage":
         """Run a search for the page that the request's `page` parameter names."""
         page = parse_integer("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
         offset = (page - 1) * PAGE_SIZE
-        found = search(db(), query, current_viewer(), offset=offset, limit=PAGE_SIZE, facets=facets)
+        found = search(
+            db(),
+            query,
+            current_viewer(),
+            offset=offset,
+            limit=PAGE_SIZE,
+            facets=facets,
+            group=group and is_grouped(query),
+        )
         for name in facets:
             if (widened := _without_own_filter(query, FACETS[name])) is not None:
                 found.facets.update(facet_counts(db(), widened, current_viewer(), [name]))
@@ -133,14 +157,14 @@ class ResultsPage:
     def facets(self) -> list[tuple[Facet, list[SearchLink]]]:
         """Each quick facet that has values, with a link for each value."""
         return [
-            (FACETS[name], self.links.facet(name, values))
+            (FACETS[name], options)
             for name, values in self.results.facets.items()
-            if values and FACETS[name] is not AUTHOR
+            if FACETS[name] is not AUTHOR and (options := self.links.facet(name, values))
         ]
 
     @property
     def pages(self) -> int:
-        return max(1, math.ceil(self.results.total / PAGE_SIZE))
+        return max(1, math.ceil(self.results.length / PAGE_SIZE))
 
     @property
     def groups(self) -> list[tuple[Fit | None, list[Hit]]]:
@@ -156,6 +180,11 @@ class ResultsPage:
         if query.sort != "fit" or query.text or query.title:
             return [(None, hits)]
         return [(fit, list(run)) for fit, run in itertools.groupby(hits, lambda hit: hit.fit)]
+
+
+def is_grouped(query: Query) -> bool:
+    """Whether printings are grouped. Not where single entries are asked for by their numbers."""
+    return not query.catnos and query.sort not in ("catno", "-catno")
 
 
 def _without_own_filter(query: Query, facet: Facet) -> Query | None:

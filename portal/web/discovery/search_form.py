@@ -74,7 +74,9 @@ class SearchForm:
         ]
 
 
-def run_search(endpoint: str, *, list_all: bool = True, mode: Mode = "best") -> SearchForm:
+def run_search(
+    endpoint: str, *, list_all: bool = True, mode: Mode = "best", group: bool = True
+) -> SearchForm:
     """Run the request's search, in this `mode` unless it names one.
 
     Without `list_all`, a search for nothing lists nothing.
@@ -91,7 +93,7 @@ def run_search(endpoint: str, *, list_all: bool = True, mode: Mode = "best") -> 
             form.links.parameters.append(("mode", "all"))
             form.typed["mode"] = "all"
         if list_all or form.links.parameters or "page" in request.args:
-            form.listing = ResultsPage.of(query, form.links, _shown_facets())
+            form.listing = ResultsPage.of(query, form.links, _shown_facets(), group=group)
     except (BadInputError, NotFoundError) as error:
         form.status = status_of(error)
         form.errors = {getattr(error, "field", "page"): str(error)}

@@ -9,11 +9,13 @@ from flask import Blueprint, render_template, url_for
 from portal.core.text.words import plain
 from portal.search.query import Query
 from portal.search.service import search
+from portal.search.timeline import timeline_of
 from portal.web.common.paging import requested_page
 from portal.web.context import current_viewer, db, grids, shown_grids
 from portal.web.discovery.locator import locate
 from portal.web.discovery.map_areas import with_sheets
 from portal.web.discovery.results_page import ResultsPage, SearchLinks
+from portal.web.discovery.timeline import lay_out
 from sheets.sheet import Sheet
 from sheets.tables import SheetTable
 
@@ -68,7 +70,8 @@ def sheet_page(series: str, sheet_id: str) -> str:
     return render_template(
         "discovery/sheets/page.html",
         sheet=sheet,
-        listing=ResultsPage.of(Query(sheets=(sheet,)), links),
+        listing=ResultsPage.of(Query(sheets=(sheet,)), links, group=True),
+        timeline=lay_out(timeline_of(db(), sheet, current_viewer()), sheet),
         locator=locate(sheet.geometry, grids(), sheet.series),
         neighbours=neighbours,
         naming=naming,

@@ -32,7 +32,7 @@ SHOWN_ORIGINAL = 20_000
 @blueprint.get("/staff/entries")
 @needs("see-staff-pages")
 def entries() -> ResponseReturnValue:
-    form = run_search("editing.entries", mode="all")
+    form = run_search("editing.entries", mode="all", group=False)
     whole = form.listing
     if whole and not whole.query.statuses:
         # Exports and bulk changes take drafts along only where the address names them.
