@@ -86,7 +86,7 @@ def find_named(db: Session, named: SourceRelation, viewer: Viewer, by: int = 0) 
     if found and (len(found) > 1 or is_serial):
         origins = select(OriginRow.catno, OriginRow.issuer)
         rows = db.execute(origins.where(OriginRow.catno == among([by, *found])))
-        issuers = {catno: issuer for catno, issuer in rows}
+        issuers = dict(rows.all())
         found = [catno for catno in found if issuers.get(catno) == issuers.get(by)]
     return found[0] if len(found) == 1 else None
 

@@ -12,4 +12,4 @@ from portal.core.db.arrays import among
 def chosen_works(db: Session, catnos: Collection[int]) -> dict[int, int]:
     """The chosen work of each of these entries that has one."""
     chosen = select(ChosenWorkRow.catno, ChosenWorkRow.work)
-    return {n: work for n, work in db.execute(chosen.where(ChosenWorkRow.catno == among(catnos)))}
+    return dict(db.execute(chosen.where(ChosenWorkRow.catno == among(catnos))).all())
