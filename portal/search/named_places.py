@@ -65,6 +65,12 @@ class Place:
             return _("%(km)s km around %(point)s", km=reach, point=self.name)
         return _("%(name)s sheet", name=self.name) if self.kind == "sheet" else self.name
 
+    @property
+    def population(self) -> int:
+        """A town's, where the name is its own; else 0."""
+        is_own = not getattr(self.source, "by_other_name", False)
+        return getattr(self.source, "population", 0) if is_own else 0
+
     def detail(self, grids: Grids) -> str:
         """What tells it from its namesakes, in words."""
         from basemaps.gazetteer import Town

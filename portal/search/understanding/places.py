@@ -27,6 +27,7 @@ SUPPORT, SUPPORT_WITH_CUE = 0.4, 0.1
 _WIDER, _WIDE = 12, 12
 # Between places with about the same support, the likelier kind wins.
 _LIKELIHOOD = {"country": 1.0, "state": 1.0, "sheet": 0.9, "town": 0.7}
+_CITY, _WELL_KNOWN = 500_000, 50_000
 _OTHER_KIND, _TOWN_WHEN_NEAR = 0.8, 1.5
 
 _WITHIN = (
@@ -94,7 +95,8 @@ def place_in(typed: Typed, grids: Grids, evidence: Evidence) -> tuple[list[Run],
         if inside and (first is chosen or len(runs) == 1):
             runs = [*runs, second.run] if first is chosen else [first.run, second.run]
             chosen, readings = first, inside + [place for place in pool if place not in inside]
-    return runs, readings
+    best, *others = readings
+    return runs, [best, *(place for place in others if is_worth_offering(place, best))]
 
 
 def before_name(typed: Typed, run: Run) -> tuple[str, float]:
@@ -125,16 +127,17 @@ def _supported(typed: Typed, run: Run, places: list[Place], evidence: Evidence) 
     if after and (sheets := [place for place in places if place.kind == "sheet"]):
         places, end, has_cue = sheets, after.end(), True
     mentions = evidence.mentions(run.text)
-    located = _located(mentions)
-    there = {place: _lying_at(place.frame, located) for place in places}
-    share = len(set().union(*there.values())) / max(len(located), len(mentions) / 2, 1)
+    # A city is often only where an entry was printed, so titles are heard by themselves too.
+    samples = [mentions, evidence.titled(f'"{run.text}"')] if mentions else [mentions]
+    share, there = max((_support(places, rows) for rows in samples), key=lambda each: each[0])
 
     def likelihood(place: Place) -> float:
         is_town = is_near and place.kind == "town"
         return _TOWN_WHEN_NEAR if is_town else _LIKELIHOOD.get(place.kind, _OTHER_KIND)
 
     readings = sorted(there, key=lambda p: -len(there[p]) * likelihood(p))
-    if share < (SUPPORT_WITH_CUE if has_cue else SUPPORT):
+    is_likely = has_cue or run.text == typed.text.strip() or _is_city(readings[0])
+    if share < (SUPPORT_WITH_CUE if is_likely else SUPPORT):
         # With no word from the entries, the place that has entries of its own is meant.
         is_meant = has_cue and (len(mentions) < 3 or (is_near and run.text[0].isupper()))
         if mentions and not is_meant:
@@ -146,6 +149,31 @@ def _supported(typed: Typed, run: Run, places: list[Place], evidence: Evidence) 
     if cue and (far := _kilometres(cue)):
         readings = [replace(place, kilometres=far) for place in readings]
     return Named(Run(run.text, cue.start() if cue else run.start, end), readings)
+
+
+def _support(places: list[Place], rows: list[Listed]) -> tuple[float, dict[Place, set[int]]]:
+    """The share of some entries that lie at any of the places, and those that lie at each."""
+    located = _located(rows)
+    there = {place: _lying_at(place.frame, located) for place in places}
+    return len(set().union(*there.values())) / max(len(located), len(rows) / 2, 1), there
+
+
+def _is_city(place: Place) -> bool:
+    return place.population >= _CITY
+
+
+def is_worth_offering(place: Place, chosen: Place) -> bool:
+    """Whether a namesake is well known or on the chosen sheet, and is not the same area over again."""
+    if place.kind == "town":
+        return place.population >= _WELL_KNOWN or (
+            chosen.kind == "sheet" and _lies_in(place, chosen)
+        )
+    is_twin = place.frame.geometry.intersects(chosen.frame.geometry) and place.kind != "sheet"
+    return not (
+        is_twin
+        and chosen.kind not in ("town", "sheet")
+        and place.frame.area > chosen.frame.area / 4
+    )
 
 
 def _largest(frame: Rectangle) -> float:

@@ -1,5 +1,6 @@
 """What the search box offers while one types, by kind: places, authors, themes and entries."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
@@ -23,7 +24,7 @@ from portal.search.named_places import DISTANCE, Place, of_region, of_town, shee
 from portal.search.query import Query
 from portal.search.service import select_matches
 from portal.search.understanding.evidence import Evidence
-from portal.search.understanding.places import before_name, by_support
+from portal.search.understanding.places import before_name, by_support, is_worth_offering
 from portal.search.understanding.typed import Typed
 from sheets.grids import MAX_NAME, Grids
 from sheets.sheet import Sheet
@@ -65,8 +66,9 @@ def suggestions(db: Session, text: str, viewer: Viewer, grids: Grids) -> list[Su
         places.sort(key=lambda each: (each.kind == "sheet") != _is_sheet_first(grids, run.text))
         rest, far = before_name(typed, run)
         offers = [_reaching(replace(each, words=rest), far) for each in places]
-        rest = text[: run.start].strip().removesuffix(" by")
-        offers += [replace(each, words=rest) for each in _labels(db, run.text, viewer)]
+        if rest == text[: run.start].strip():
+            rest = re.sub(r"(?i)\s*\bby$", "", rest)
+            offers += [replace(each, words=rest) for each in _labels(db, run.text, viewer)]
         if offers:
             break
     entries = list(_entries(db, text, viewer))
@@ -118,7 +120,11 @@ def _places(grids: Grids, text: str, evidence: Evidence) -> Iterator[Suggestion]
         ranked.append((0.5 if area in whole else 1.5 if area.code else 3.5, 0, of_region(area)))
     ranked.sort(key=lambda each: each[:2])
     likely = list(dict.fromkeys(place for *_order, place in ranked))[: 2 * EACH_KIND]
-    for place in by_support(likely, evidence)[:EACH_KIND]:
+    likely = by_support(likely, evidence)
+    if likely and likely[0].kind != "town":
+        best, *others = likely
+        likely = [best, *(p for p in others if p.name != best.name or is_worth_offering(p, best))]
+    for place in likely[:EACH_KIND]:
         yield Suggestion("place", place.name, _detail(grids, place), {"place": place.key})
 
 
