@@ -163,7 +163,7 @@ def _is_city(place: Place) -> bool:
 
 
 def is_worth_offering(place: Place, chosen: Place) -> bool:
-    """Whether a namesake is well known or on the chosen sheet, and is not the same area over again."""
+    """Whether a namesake is well known or on the chosen sheet, and not the same area again."""
     if place.kind == "town":
         return place.population >= _WELL_KNOWN or (
             chosen.kind == "sheet" and _lies_in(place, chosen)
