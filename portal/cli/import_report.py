@@ -112,6 +112,18 @@ class ImportReport(ExitStack):
             say("New entries are drafts. Add --publish to the same command to release them.")
 
 
+def files_summary(counts: Counter[str]) -> Iterator[str]:
+    """The lines that sum up an `Attacher`'s work, if it had any."""
+    if counts["new"] or counts["known"]:
+        size = f" ({counts['bytes'] / 10**6:,.1f} MB)" * bool(counts["new"])
+        yield f"Files: {counts['new']:,} new{size}, {counts['known']:,} already stored."
+    if counts["private"]:
+        yield (
+            f"No permission was given for {counted(counts['private'], 'paper')}. The public gets "
+            "only papers that have one: add --permission TEXT to the same command."
+        )
+
+
 def _lines(outcome: Outcome) -> Iterator[str]:
     """A remark, and below it each changed field with its old and new value."""
     shown = outcome.comparison

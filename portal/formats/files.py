@@ -4,17 +4,19 @@ import logging
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from portal.core.errors import GraticuleError
 from portal.formats import registry
+from portal.formats.dataset_files import sidecars
 from portal.formats.encodings import EncodingLog
 from portal.formats.mif.paths import companion_files
 from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.registry import Format
 from portal.formats.source import Source
 from portal.formats.unread import UnreadLog
-from portal.formats.walk import CompanionFinder, total_size, walk
+from portal.formats.walk import total_size, walk
 from spatial.errors import SpatialError
 
 Progress = Callable[[int, int], None]
@@ -40,10 +42,9 @@ def read_files(
     A `place` lies inside its source, and is empty where the whole file is meant.
     """
     chosen = registry.get_format(format) if format else None
-    # The files that a .mif names are archived with it, and are not read for records of their own.
-    spare: CompanionFinder = (
-        companion_files if not chosen or chosen.name == "mif" else lambda files: set()
-    )
+    if options.datasets:
+        chosen, encodings, parts = registry.DATASETS, None, None
+    spare = partial(_companions, chosen, options)
     spared = spare(paths := list(paths))
     paths = [path for path in paths if path.absolute() not in spared]
     total, done = sum(map(total_size, paths)), 0.0
@@ -54,6 +55,7 @@ def read_files(
         companions: set[Path] = set()
         for stop in walk(path, spare):
             source = stop.source
+            source.spared = source.spared or spared
             source.chosen_encoding = options.encoding
             if stop.fault:
                 findings: Iterable[ReadResult] = [Reject(place="", reason=stop.fault)]
@@ -68,9 +70,21 @@ def read_files(
             done += stop.size
             if progress:
                 progress(round(done), total)
-        yield from _skipped(each for at, each in unknown.items() if at not in companions)
+        yield from _skipped(
+            each for at, each in unknown.items() if not {at, at.absolute()} & companions
+        )
         if is_barren:
             yield Source.of(path), Reject(place="", reason="it holds no records")
+
+
+def _companions(chosen: Format | None, options: ReadOptions, files: list[Path]) -> set[Path]:
+    """The files that belong to a .mif, a row or a dataset, and hold no records of their own."""
+    from portal.formats.table import named_files
+
+    name = chosen.name if chosen else ""
+    found = sidecars(files) if name == "datasets" else set()
+    found |= companion_files(files) if name in ("", "mif") else set()
+    return found | (named_files(files, options) if name in ("", "table") and files[1:] else set())
 
 
 def _skipped(sources: Iterable[Source]) -> Iterator[tuple[Source, FileWarning]]:

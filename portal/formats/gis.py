@@ -44,8 +44,7 @@ _ONLY_THERE = {"datePub", "inst", "instCallNo", "websiteUrl", "thumbUrl", "iiifU
 
 
 def recognises(source: Source) -> bool:
-    with source.path.open("rb") as file:
-        kind = gisfile.kind_of(file.read(gisfile.HEAD))
+    kind = gisfile.kind_of_file(source.path)
     return source.suffix == ".kmz" if kind == "zip" else kind is not None
 
 
@@ -61,7 +60,7 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
 def _each(
     features: Iterable[Feature], source: Source, options: ReadOptions
 ) -> Iterator[ReadResult]:
-    keys, stem = FileKeys(), PurePosixPath(source.path.name).stem
+    keys, stem = FileKeys(), PurePosixPath(source.own_name).stem
     tables: dict[tuple[str, ...], Columns] = {}
     said: set[str] = set()
     long_values = LongValues(source)
@@ -109,7 +108,8 @@ def _notices(columns: Columns) -> Iterator[FileWarning]:
         yield FileWarning(
             place="",
             message="no attribute holds a title, so features are named after the file. Choose one "
-            "with --column NAME=title, or make one entry of them all with --one-entry TITLE",
+            "with --column NAME=title, or make one entry of them all with --one-entry TITLE "
+            "or --datasets",
         )
 
 

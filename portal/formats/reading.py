@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from portal.core.errors import GraticuleError
@@ -33,6 +34,8 @@ class ParsedRecord:
     warnings: list[str] = field(default_factory=list)
     # For a table's row: the text of each column that is read, empty or not, by what it stands for.
     cells: dict[str, str] = field(default_factory=dict)
+    # To be attached. They are only sure to be there until the next finding is asked for.
+    files: list[Path] = field(default_factory=list)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -73,6 +76,8 @@ class ReadOptions:
     one_entry: str = ""
     shapes_for: int | None = None
     join: str = ""
+    # Each GIS file and raster is one entry, with its files attached, and nothing else is read.
+    datasets: bool = False
     # A table's own column names, and the field that each stands for.
     columns: Mapping[str, str] = field(default_factory=dict)
     # How to read `3/6/1998` in a table whose other dates do not show it.

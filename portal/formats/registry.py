@@ -47,7 +47,10 @@ _JSON = (".json", ".jsonl", ".ndjson")
 _GEOJSON = (".geojson", ".geojsonl", ".geojsons", *_JSON)
 _SPREADSHEET = (".csv", ".xlsx", ".xls", ".xlsm", ".ods", ".tsv", ".txt", ".dbf")
 _MIF = (".mif", ".mtf", ".csv", ".tsv", ".txt")
-_GIS = (".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".fgb", ".parquet", ".geoparquet", *_GEOJSON)
+_GIS = (
+    *(".gpkg", ".shp", ".kml", ".kmz", ".gpx", ".fgb", ".parquet", ".geoparquet", *_GEOJSON),
+    *(".gdbtable", ".tab", ".mif"),
+)
 
 # In the order of asking: a particular format before the general one that it is written in.
 FORMATS = {
@@ -69,6 +72,8 @@ FORMATS = {
         Format("gis", "GIS file", "gis", _GIS, writes=False),
     )
 }
+# Never detected: it reads the same files as `gis`, each as one entry.
+DATASETS = Format("datasets", "Datasets", "datasets", (), writes=False)
 
 
 def get_format(name: str) -> Format:

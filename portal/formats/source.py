@@ -2,13 +2,14 @@
 
 import functools
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
 from portal.formats.reading import UnreadableError
 from spatial.gisfile.encodings import as_text, dbf_encoding, detect_encoding
+from spatial.gisfile.parts import GDB_CATALOG
 
 HEAD_CHARACTERS = 65_536
 MAX_LINE = 32 * 2**20
@@ -33,6 +34,8 @@ class Source:
     chosen_encoding: str = ""
     # The files beside it that its reader has taken in.
     companions: set[Path] = field(default_factory=set, init=False, repr=False)
+    # The files of its folder that other files have taken in.
+    spared: Set[Path] = field(default=frozenset(), repr=False)
     _opened: BinaryIO | None = field(default=None, init=False, repr=False)
 
     @classmethod
@@ -48,6 +51,11 @@ class Source:
             root=folder,
             chosen_encoding=encoding,
         )
+
+    @property
+    def own_name(self) -> str:
+        """The name of the file, or of the File Geodatabase for which it stands."""
+        return self.path.parent.name if self.path.name == GDB_CATALOG else self.path.name
 
     @property
     def suffix(self) -> str:

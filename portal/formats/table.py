@@ -1,12 +1,15 @@
 """CSV, Excel, OpenDocument and DBF tables with one entry a row."""
 
+import contextlib
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from pathlib import Path
 
 from portal.formats import long_values
 from portal.formats.columns import Columns
 from portal.formats.columns.names import guess_target, mapping_key, parse_mapping
 from portal.formats.file_keys import FileKeys
+from portal.formats.named_files import NamedFiles
 from portal.formats.reading import (
     FileWarning,
     ParsedRecord,
@@ -22,6 +25,7 @@ from portal.formats.source import Source
 from portal.formats.values import day_order
 from spatial.crs import parse_crs
 
+_NAMING = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 _DAYS = {name for name, field in FIELDS.items() if field.kind is dt.date}
 
 
@@ -40,13 +44,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
-    chosen = parse_mapping(options.columns)
+    known, named = _known(options), NamedFiles(source)
     if options.crs:
         parse_crs(options.crs)
-
-    def known(name: str) -> bool:
-        return bool(guess_target(name)) or mapping_key(name) in chosen
-
     keys, untitled, has_read = FileKeys(), list[Table](), False
     for table in read_tables(source, known):
         columns = Columns(table.columns, options, origin=source.path.stem, keys=keys)
@@ -65,8 +65,10 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
             if isinstance(found := columns.read(row.cells, row.place), ParsedRecord):
                 for name, target in columns.targets.items():
                     found.cells[target] = found.cells.get(target) or row.cells.get(name, "")
+                found.files = named.find(found.cells.get("files", ""), found.warnings.append)
             yield found
         yield from columns.closing_notices(table.place)
+    yield from named.closing_notices()
     for table in untitled:
         fault = (
             f"no column holds the title ({', '.join(table.columns)[:300]}); "
@@ -75,6 +77,27 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
         if not has_read:
             raise UnreadableError(fault)
         yield FileWarning(place=table.name, message=f"skipped: {fault}")
+
+
+def named_files(paths: Iterable[Path], options: ReadOptions) -> set[Path]:
+    """The files that the tables among `paths` name: they are attached, and not read alone."""
+    taken: set[Path] = set()
+    for path in (each for each in paths if each.suffix.lower() in _NAMING and each.is_file()):
+        named = NamedFiles(source := Source.of(path, options.encoding))
+        # A fault is reported when the file's own turn comes.
+        with contextlib.suppress(Exception):
+            for table in read_tables(source, _known(options)):
+                columns = Columns(table.columns, options)
+                column = next((n for n, to in columns.targets.items() if to == "files"), "")
+                for row in table.rows if column and columns.has_title else ():
+                    named.find(row.cells.get(column, ""), lambda message: None)
+        taken |= named.claimed
+    return taken
+
+
+def _known(options: ReadOptions) -> Known:
+    chosen = parse_mapping(options.columns)
+    return lambda name: bool(guess_target(name)) or mapping_key(name) in chosen
 
 
 def _day_first(source: Source, known: Known, worksheet: str, columns: Columns) -> bool | None:

@@ -9,7 +9,9 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
+from portal.formats.dataset_files import PARTS
 from portal.formats.source import Source
+from spatial.gisfile.parts import GDB_CATALOG, main_file
 from spatial.gisfile.unzip import Quota, TooLargeError, UnzipError, unzip
 
 MAX_UNPACKED_BYTES = 8 * 2**30
@@ -18,11 +20,6 @@ MAX_RATIO = 200
 FREE_BYTES = 64 * 2**20
 MAX_MEMBERS = 250_000
 MAX_NESTING = 3
-
-_SHAPEFILE_PARTS = (
-    *(".dbf", ".shx", ".prj", ".cpg", ".sbn", ".sbx", ".qix", ".qpj", ".qmd", ".fix"),
-    ".shp.xml",
-)
 
 # Of a folder's files, the absolute paths of those that belong to another, and are passed by.
 CompanionFinder = Callable[[list[Path]], set[Path]]
@@ -54,7 +51,9 @@ def total_size(path: Path) -> int:
 def walk(path: Path, spare: CompanionFinder = lambda files: set()) -> Iterator[WalkedFile]:
     """Yields each file in turn. An unpacked one lasts until the next is asked for."""
     source, way = Source.of(path), _WalkState(spare)
-    if path.is_dir():
+    if (main := main_file(path)) != path:
+        yield WalkedFile(replace(source, path=main, name=path.resolve().name), total_size(path))
+    elif path.is_dir():
         yield from _folder(replace(source, name=path.resolve().name), total_size(path), way)
     elif path.is_file():
         yield from _file(source, _size(path), way)
@@ -67,7 +66,7 @@ def _size(path: Path) -> int:
     return path.stat().st_size if path.is_file() else 0
 
 
-def _is_junk(name: str) -> bool:
+def is_junk(name: str) -> bool:
     return (
         name.startswith((".", "~$"))
         or name.endswith(".rejects.jsonl")
@@ -75,15 +74,20 @@ def _is_junk(name: str) -> bool:
     )
 
 
+def files_in(folder: Path) -> list[Path]:
+    """All files in and below a folder, in a fixed order."""
+    found = (each for each in sorted(folder.rglob("*")) if each.is_file())
+    return [each for each in found if not any(map(is_junk, each.relative_to(folder).parts))]
+
+
 def _files(folder: Path) -> Iterator[Path]:
     """In a fixed order. A folder that can't be listed is given too, so that it is reported."""
     closed: list[OSError] = []
     for parent, folders, names in os.walk(folder, onerror=closed.append):
-        folders[:] = sorted(name for name in folders if not _is_junk(name))
-        shapefiles = [name.lower()[:-4] for name in names if name.lower().endswith(".shp")]
-        parts = {stem + suffix for stem in shapefiles for suffix in _SHAPEFILE_PARTS}
-        for name in sorted(names):
-            if not _is_junk(name) and name.lower() not in parts:
+        folders[:] = sorted(name for name in folders if not is_junk(name))
+        parts = {n[:-4] + end for n in map(str.lower, names) for end in PARTS.get(n[-4:], ())}
+        for name in [GDB_CATALOG] if GDB_CATALOG in names else sorted(names):
+            if not is_junk(name) and name.lower() not in parts:
                 yield Path(parent, name)
     yield from (Path(error.filename) for error in closed)
 
@@ -94,7 +98,7 @@ def _folder(whole: Source, size: float, way: _WalkState) -> Iterator[WalkedFile]
         files = [path for path in files if path.absolute() not in spared]
     scale = size / (sum(map(_size, files)) or 1)
     for path in files:
-        inner = path.relative_to(whole.path).as_posix()
+        inner = path.relative_to(whole.path).as_posix().removesuffix(f"/{GDB_CATALOG}")
         source = Source(
             name=f"{whole.name}/{inner}",
             path=path,
@@ -102,6 +106,7 @@ def _folder(whole: Source, size: float, way: _WalkState) -> Iterator[WalkedFile]
             folder=path.parent,
             root=whole.path,
             named=False,
+            spared=spared,
         )
         if path.is_file():
             yield from _file(source, _size(path) * scale, way)

@@ -1,7 +1,8 @@
-"""GeoPackage, Shapefile and FlatGeobuf through GDAL, and GeoParquet through Arrow."""
+"""The binary formats and MapInfo's through GDAL, and GeoParquet through Arrow."""
 
 import contextlib
 import json
+import re
 import warnings
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -9,18 +10,22 @@ from typing import Any
 
 import shapely
 
+from spatial.crs import parse_crs
 from spatial.footprint import WGS84
-from spatial.gisfile.encodings import STRAY_BYTES, dbf_encoding
+from spatial.gisfile.encodings import STRAY_BYTES, dbf_encoding, detect_encoding
 from spatial.gisfile.feature import Feature, GisFileError, settle, system_of
 
-BATCH = 1000
+# A batch has at most this many features, and about this many bytes.
+BATCH, BATCH_BYTES = 250, 2**21
 # Unpacked. Writers keep to 128 MB or a million rows unless they are told otherwise.
 MAX_ROW_GROUP = 2**30
+# How a GeoPackage and MapInfo say that a system is not known.
+_NOT_KNOWN = re.compile('"Undefined |"Nonearth"')
 _DAMAGED = "it is damaged or cut short"
 
 
 def read(path: Path, crs: str, encoding: str = "") -> Iterator[Feature]:
-    """Reads the features of a GeoPackage, Shapefile or FlatGeobuf file."""
+    """Reads the features of a file that `parts.link_parts` has named after its kind."""
     import pyarrow
     import pyogrio
     from pyogrio import errors
@@ -45,23 +50,33 @@ def read(path: Path, crs: str, encoding: str = "") -> Iterator[Feature]:
 def _layer(path: Path, layer: str, crs: str, encoding: str, *, named: bool) -> Iterator[Feature]:
     import pyogrio
 
-    if path.suffix != ".shp":
+    if path.suffix in (".tab", ".mif"):
+        encoding = _mapinfo_encoding(path, encoding)
+    elif path.suffix != ".shp":
         encoding = ""
     elif not (encoding or _states_encoding(path)):
         encoding = dbf_encoding(path.with_suffix(".dbf"), None)
     options = {"layer": layer, "encoding": "ISO-8859-1" if encoding else None}
+    if path.suffix in (".tab", ".mif"):
+        options["encoding"] = None
     with contextlib.ExitStack() as stack:
         with warnings.catch_warnings(action="ignore"):
             expected = pyogrio.read_info(path, **options)["features"]
+            files = path.iterdir() if path.is_dir() else [path]
+            size = _batch_size(expected, sum(each.stat().st_size for each in files))
             meta, batches = stack.enter_context(
-                pyogrio.open_arrow(path, batch_size=BATCH, use_pyarrow=True, **options)
+                pyogrio.open_arrow(path, batch_size=size, use_pyarrow=True, **options)
             )
-        # A GeoPackage has names of its own for "not known".
-        stated = None if '"Undefined ' in (meta["crs"] or "")[:30] else meta["crs"]
+        stated = None if _NOT_KNOWN.search((meta["crs"] or "")[:30]) else meta["crs"]
+        if stated and path.suffix in (".tab", ".mif"):
+            # MapInfo's own datum shifts would put a sheet metres beside its Shapefile's.
+            stated = parse_crs(stated).code or stated
         what = f"the layer {layer}" if named else "it"
         system = system_of(stated, crs, what) if meta["geometry_type"] else WGS84
         count = 0
         column = meta["geometry_name"] or "wkb_geometry"
+        if encoding and path.suffix != ".shp":
+            batches = map(_bytewise, batches)
         if meta["geometry_type"] and path.suffix != ".shp":
             batches = _linearised(batches, column, path, layer)
         for feature in _rows(batches, column, system):
@@ -78,6 +93,33 @@ def _layer(path: Path, layer: str, crs: str, encoding: str, *, named: bool) -> I
         raise GisFileError(f"{_DAMAGED}: {count:,} of {expected:,} features can be read")
     if path.suffix == ".shp" and _is_cut_short(path):
         raise GisFileError(_DAMAGED)
+
+
+def _batch_size(features: int, size: int) -> int:
+    return min(BATCH, max(1, BATCH_BYTES * features // (size or 1))) if features > 0 else BATCH
+
+
+def _mapinfo_encoding(path: Path, chosen: str) -> str:
+    """Empty where the table states a character set, from which GDAL converts."""
+    with path.open("rb") as file:
+        if re.search(rb'(?i)charset\s+"(?!neutral)', file.read(4096)):
+            return ""
+    texts = path.with_suffix(".mid")
+    if chosen or not texts.exists():
+        return chosen or "utf-8"
+    with texts.open("rb") as file:
+        return detect_encoding(file)
+
+
+def _bytewise(batch: Any) -> Any:
+    """Text that GDAL has passed on as it was, read byte for byte."""
+    import pyarrow
+
+    for at, column in enumerate(batch.columns):
+        if column.type == pyarrow.string():
+            texts = [raw and raw.decode("latin-1") for raw in column.view("binary").to_pylist()]
+            batch = batch.set_column(at, batch.field(at), pyarrow.array(texts, "string"))
+    return batch
 
 
 def _linearised(batches: Iterable[Any], column: str, path: Path, layer: str) -> Iterator[Any]:
@@ -148,7 +190,8 @@ def read_parquet(path: Path, crs: str) -> Iterator[Feature]:
             system = system_of(
                 json.dumps(stated) if isinstance(stated, dict) else stated, crs, "it"
             )
-            yield from _rows(file.iter_batches(BATCH), geo["primary_column"], system)
+            size = _batch_size(file.metadata.num_rows, path.stat().st_size)
+            yield from _rows(file.iter_batches(size), geo["primary_column"], system)
     except pyarrow.ArrowException:
         raise GisFileError(_DAMAGED) from None
 

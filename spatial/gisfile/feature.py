@@ -12,6 +12,9 @@ from spatial.footprint import WGS84, How, Part, parts_of
 
 # Degrees: what is left over where two outlines were meant to coincide.
 SLIVER = 1e-7
+# Degrees outside its system's area of use at which a shape is refused. A whole country is
+# sometimes kept in one zone.
+FAR = 30
 
 
 class GisFileError(SpatialError):
@@ -64,7 +67,10 @@ def settle(feature: Feature, system: str) -> Feature:
     try:
         if crs is None or crs.is_geographic:
             shape = _in_order(shape, feature.warnings)
-        feature.geometry = to_wgs84(shape, system, feature.warnings.append)
+        moved = to_wgs84(shape, system, feature.warnings.append)
+        if crs and not crs.is_wgs84:
+            crs.check_area(shape, feature.warnings.append, FAR)
+        feature.geometry = moved
     except (SpatialError, shapely.errors.GEOSException) as error:
         feature.warnings.append(f"{error}; the shape was left out")
     else:

@@ -83,7 +83,7 @@ def _copy(source: Any, target: Path, crs: str) -> Copy:
     width, height = source.width, source.height
     if width * height > MAX_PIXELS:
         raise SpatialError(f"it has more than {MAX_PIXELS // 10**6:,} million pixels")
-    place = _georeference(source, crs)
+    place = georeference_of(source, crs)
     is_palette = source.colorinterp[0] == ColorInterp.palette
     bands = [1, 2, 3] if source.count >= 3 else [1]
     stretch = None if is_palette or source.dtypes[0] == "uint8" else _stretch(source, bands)
@@ -100,7 +100,7 @@ def _copy(source: Any, target: Path, crs: str) -> Copy:
     return copy
 
 
-def _georeference(source: Any, given: str) -> Georeference | None:
+def georeference_of(source: Any, given: str) -> Georeference | None:
     points, points_crs = source.gcps
     stated = source.crs or points_crs
     is_usable = stated and (stated.is_geographic or stated.is_projected)

@@ -1,6 +1,5 @@
 """`graticule import`."""
 
-import getpass
 import os
 import sys
 from dataclasses import replace
@@ -11,9 +10,10 @@ from typing import Any
 import click
 
 from portal.cli.encoding_option import encoding_option
-from portal.cli.import_report import SHOWN, ImportReport
-from portal.cli.terminal import printable
+from portal.cli.import_report import SHOWN, ImportReport, files_summary
+from portal.cli.terminal import account_name, printable
 from portal.core.db.database import database
+from portal.exchange.importing.attaching import Attacher
 from portal.exchange.importing.duplicates import MAX_CHECKED, DuplicateCheck
 from portal.exchange.importing.options import read_options
 from portal.exchange.importing.orphans import OrphanCheck
@@ -83,6 +83,12 @@ def _mapping(
     callback=_mapping,
     help="Read a column or attribute as this field. May be repeated.",
 )
+@click.option(
+    "--permission", default="", metavar="TEXT", help="Who allowed the papers to be put on the web."
+)
+@click.option(
+    "--datasets", is_flag=True, help="Make one entry of each GIS file or raster, and attach it."
+)
 @click.option("--day-first/--month-first", default=None, help="How to read 3/6/1998 in a table.")
 @click.option(
     "--one-entry",
@@ -111,17 +117,21 @@ def command(
     rejects: Path | None,
     verbose: bool,
     check_duplicates: bool,
+    permission: str,
     **given: Any,
 ) -> None:
     """Load records from files, folders, and .gz or .zip archives.
 
     All that is accepted is committed together, or nothing is. Importing a file again changes
     nothing, and a changed record updates its entry. A .mif is archived with the files that it
-    names, and a change in any of them makes a new version.
+    names, and a change in any of them makes a new version. The files that a table names in a
+    column `files` are attached to their rows' entries.
     """
     shape_uses = sum(bool(given[name]) for name in ("one_entry", "shapes_for", "join"))
     if shape_uses > 1:
         raise click.UsageError("Give only one of --one-entry, --shapes-for and --join.")
+    if given["datasets"] and (shape_uses or format):
+        raise click.UsageError("--datasets goes without --format and the options for shapes.")
     if given["replace_shapes"] and not (given["shapes_for"] or given["join"]):
         raise click.UsageError("--replace-shapes needs --shapes-for or --join.")
     if rejects and not os.access(rejects if rejects.exists() else rejects.parent, os.W_OK):
@@ -131,7 +141,7 @@ def command(
     parse_mapping(given["columns"])
     flags = ("publish", "dry_run", "strict", "keep_numbers", "infer_sheets", "replace_shapes")
     options = ImportOptions(
-        by=f"{_account()} (command line)",
+        by=account_name(),
         note=printable(", ".join(path.absolute().name for path in paths))[:300],
         if_unsure=given.pop("if_unsure"),
         **{name: given.pop(name) for name in flags},
@@ -140,7 +150,8 @@ def command(
         reading = read_options(db, **given)
     while True:
         report = ImportReport(paths[0], rejects, verbose, compares=options.dry_run)
-        summary = _run(paths, format, reading, options, report, check_duplicates)
+        attacher = Attacher(permission, dry_run=options.dry_run)
+        summary = _run(paths, format, reading, options, report, attacher, check_duplicates)
         if not (report.questions and summary.is_kept and sys.stdin.isatty()):
             break
         asked = f"Replace those {report.questions:,} entries, add new ones, or leave them"
@@ -158,6 +169,7 @@ def _run(
     reading: ReadOptions,
     options: ImportOptions,
     report: ImportReport,
+    attacher: Attacher,
     check_duplicates: bool,
 ) -> Summary:
     with report:
@@ -171,22 +183,17 @@ def _run(
 
         datasets = DatasetImporter(options, note)
         found = read_files(paths, reading, format, report.progress, report.encodings, report.parts)
-        findings = datasets.set_aside(found)
+        findings = datasets.set_aside(attacher.attach(found))
         summary = import_records(left_behind.watch(findings), options, note, datasets.archive)
         with database().transaction() as db:
             corrections = () if check.is_skipped else left_behind.warnings(db)
             for warning in chain(corrections, check.warnings(db)):
                 summary.counts["warning"] += 1
                 report.note(warning)
+    for line in files_summary(attacher.counts):
+        click.echo(line, err=True)
     report.conclude(summary, options, report.parts.unread(reading))
     if check.is_skipped:
         hint = f"Past {MAX_CHECKED:,} new entries, only --check-duplicates looks for duplicates."
         click.echo(hint, err=True)
     return summary
-
-
-def _account() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):  # A container's user may have no name.
-        return "administrator"

@@ -47,7 +47,7 @@ def list_(series: str | None) -> None:
 
 
 @command.command()
-@click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+@click.argument("file", type=click.Path(exists=True, path_type=Path))
 @click.option("--series", required=True, metavar="ID", help="A new or existing series: fr-250k.")
 @click.option("--title", default="", help="What pages call the series.")
 @click.option("--scale", default="", help="Its scale, such as 1:250000.")

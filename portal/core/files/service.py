@@ -42,6 +42,17 @@ def store_staged(path: Path, kept: Blob) -> None:
         db.execute(update(FileRow).filter_by(checksum=kept.checksum).values(is_shelved=True))
 
 
+def is_stored(checksum: str) -> bool:
+    """Whether the store has these bytes. If so, a sweep spares them for another day."""
+    kept = update(FileRow).filter_by(checksum=checksum, is_shelved=True).values(kept_at=func.now())
+    with database().transaction() as db:
+        is_listed = db.scalar(kept.returning(FileRow.checksum))
+    try:
+        return bool(is_listed and b"".join(read(checksum, 0, 1)))
+    except LostFileError:
+        return False
+
+
 def store_upload(file: IO[bytes], name: str) -> Blob:
     """Store a file that a browser has sent, unless it is empty or past the site's limit."""
     if not (size := file.seek(0, os.SEEK_END)):

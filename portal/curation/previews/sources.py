@@ -75,6 +75,11 @@ def sources_among(files: Sequence[File], crs: str = "") -> list[Source]:
     return sorted(found, key=lambda each: list(_SUFFIXES).index(each.kind))
 
 
+def is_vector_in_zip(name: str) -> bool:
+    """MapInfo tables and File Geodatabases are several files, so they only come in a zip."""
+    return kind_of(name) == "vector" or name.lower().endswith((".gdbtable", ".map", ".mid"))
+
+
 def is_wanted_in_zip(name: PurePosixPath) -> bool:
     """Whether a member of a zip is a raster, or belongs to one."""
     ends = (*_SUFFIXES["raster"], *_WORLD_FILES, ".prj", ".aux.xml")

@@ -1,8 +1,10 @@
 """Merges a record into its entry, field by field. Imports and rereading share this."""
 
 from collections.abc import Collection
+from dataclasses import replace
 from typing import NamedTuple
 
+from portal.curation.attachments.service import Attachments
 from portal.curation.editing.diff import NAMES, changed_fields, three_way_merge, with_fields_from
 from portal.formats.record import Record
 
@@ -18,7 +20,34 @@ class Merge(NamedTuple):
 
 def merge(base: Record, offered: Record, current: Record) -> Merge:
     """Takes what has changed from `base` to `offered` into `current`."""
-    return Merge(*three_way_merge(base, current, offered))
+    files = merge_files(base.attachments, offered.attachments, current.attachments)
+    sides = (replace(each, attachments=files) for each in (base, current, offered))
+    return Merge(*three_way_merge(*sides))
+
+
+def merge_files(base: Attachments, offered: Attachments, current: Attachments) -> Attachments:
+    """Adds the files that are new since `base`, and any new permission. Never a conflict.
+
+    A changed file takes the place of the one that was imported under its name. Otherwise nothing
+    is removed, and what staff removed or said about a file stays so.
+    """
+    before, files = {each.checksum: each for each in base}, list(current)
+    gone = {each.name: each.checksum for each in base}
+    gone = {name: old for name, old in gone.items() if all(old != x.checksum for x in offered)}
+    for each in offered:
+        places = {had.checksum: at for at, had in enumerate(files)}
+        old = before.get(each.checksum)
+        if (at := places.get(each.checksum)) is not None:
+            if each.permission and files[at].permission == (old.permission if old else ""):
+                files[at] = replace(files[at], permission=each.permission)
+        elif old:
+            continue
+        elif (at := places.get(gone.get(each.name, ""))) is not None:
+            said = {name: getattr(files[at], name) for name in ("caption", "comments", "hidden")}
+            files[at] = replace(each, **said, permission=each.permission or files[at].permission)
+        else:
+            files.append(each)
+    return tuple(files)
 
 
 def enriched(offered: Record, base: Record, names: Collection[str] = NAMES) -> Record:

@@ -100,6 +100,7 @@ def _edited(base: Record, row: ParsedRecord, options: ReadOptions) -> Record:
             not is_blank(new, name) or row.cells[name].lower() in ("no", "false", "0")
         ):
             record = with_fields_from(record, new, [name])
+    record = replace(record, attachments=new.attachments)
     if people := [name for name in changed if name not in FIELDS and _role(name)]:
         record = replace(record, authors=_authors(base, new, set(map(_role, people))))
     if any(name == "links" or name.endswith("_link") for name in changed if name not in FIELDS):

@@ -80,6 +80,7 @@ _NAMES = {
     "links": "link, url, urls, website, web address, uri",
     "related": "related entries, related catno",
     "stored_files": "stored file, file path",
+    "files": "attachments, attached files, attachment",
     "sheets": "sheet, map sheet, map sheets, sheet name, sheet names, sheet id, sheet number, "
     "sheet no, quadrangle, quadrangles, quad, quads, qmq, qmqs",
     "bbox": "bounds, bounding box, bounding rectangle, envelope, extent, rectangle",

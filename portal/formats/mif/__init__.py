@@ -31,7 +31,8 @@ class ParsedDataset(ParsedRecord):
 
 def recognises(source: Source) -> bool:
     if source.suffix in (".mif", ".mtf"):
-        return source.named or not syntax.other_kind(source)
+        other = syntax.other_kind(source)
+        return other != "MapInfo" and (source.named or not other)
     return paths.has_signature(source.path)
 
 

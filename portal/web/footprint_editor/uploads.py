@@ -77,7 +77,7 @@ def _saved(uploads: list[FileStorage], folder: Path) -> list[tuple[str, Path]]:
         name = PurePath(upload.filename or "file")
         suffix = name.suffix.lower()
         stem = stems.setdefault(name.stem.lower(), len(stems))
-        if suffix in (".shp", *_BESIDE_SHAPEFILE):
+        if suffix in (".shp", ".tab", ".mif", *_BESIDE_SHAPEFILE):
             path = folder / f"{stem}{suffix}"
         else:
             path = folder / f"other-{len(found)}"

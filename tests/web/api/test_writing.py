@@ -1,5 +1,6 @@
 """Creating, replacing and deleting with a personal API token."""
 
+import hashlib
 from dataclasses import replace
 from decimal import Decimal
 
@@ -100,3 +101,17 @@ def test_a_former_name_is_replaced_as_in_an_import(client, bearer, catalog, data
         rename(db, find_value(db, TABLES["types"], "Report"), "Survey report", "kim")
     client.post(ITEMS, json=NEW, headers=bearer("staff"))
     assert catalog.entry(1).record.type == "Survey report"
+
+
+def test_a_file_is_attached_once_and_listed_with_its_checksum(client, bearer, catalog):
+    catalog.draft("Report", by="kim")
+    kim, address, paper = bearer("staff", name="kim"), f"{ITEMS}/1/files", b"%PDF-1.4 Gold"
+    assert client.put(f"{address}/a.pdf", data=paper).status_code == 401
+    assert client.put(f"{address}/a.pdf", data=b"", headers=kim).status_code == 400
+    assert client.put(f"{address}/a.pdf", data=paper, headers=kim).status_code == 201
+    # As curl labels a body unless it is told otherwise.
+    form = kim | {"Content-Type": "application/x-www-form-urlencoded"}
+    again = client.put(f"{address}/a.pdf?permission=Chief", data=paper, headers=form)
+    assert again.status_code == 200
+    [listed] = client.get(address, headers=kim).json["files"]
+    assert (listed["sha256"], listed["public"]) == (hashlib.sha256(paper).hexdigest(), True)

@@ -19,7 +19,8 @@ from portal.formats.scales import scale_of
 from portal.formats.source import Source
 from sheets.grids import MAX_NAME
 from spatial.errors import SpatialError
-from spatial.gisfile import features, kind_of
+from spatial.gisfile import features, kind_of_file
+from spatial.gisfile.parts import main_file
 from spatial.rectangle import EDGES
 from spatial.shapes import AREAS, gather
 
@@ -139,8 +140,10 @@ def read_index(path: Path, wanted: IndexColumns, crs: str = "", encoding: str = 
 
 
 def _raw_rows(source: Source, wanted: IndexColumns, crs: str) -> Iterator[_Raw]:
-    with source.open_bytes() as file:
-        is_gis = kind_of(file.read(65_536)) and not is_binary_table(source)
+    if main_file(source.path).is_dir():
+        raise UnreadableError("it is a folder, and no File Geodatabase")
+    kind = kind_of_file(source.path)
+    is_gis = kind and (kind == "gdb" or not is_binary_table(source))
     if is_gis or source.suffix == ".shp":
         for feature in features(source.path, crs=crs, encoding=source.chosen_encoding):
             cells = {name: _text(value) for name, value in feature.attributes.items()}

@@ -9,6 +9,7 @@ from phrases import grouped
 from portal.catalog.permissions import require
 from portal.core.accounts.users import User
 from portal.core.errors import BadInputError
+from portal.exchange.importing.attaching import Attacher
 from portal.exchange.importing.options import read_options
 from portal.formats import registry
 from portal.formats.columns.names import parse_mapping
@@ -36,6 +37,8 @@ class UploadOptions:
     columns: str = ""
     # "day", "month", or empty for whichever the file shows.
     date_order: str = ""
+    permission: str = ""
+    datasets: bool = False
     one_entry: str = ""
     shapes_for: str = ""
     join: str = ""
@@ -56,6 +59,9 @@ class UploadOptions:
                 )
         if len(uses := self._shape_uses()) > 1:
             raise BadInputError(_("Fill in only one of the three fields for shapes."), uses[1])
+        if self.datasets and uses:
+            raise BadInputError(_("Leave this empty when each dataset becomes an entry."), uses[0])
+        Attacher(self.permission)
         if self.format:
             registry.get_format(self.format)
         if self.crs:
@@ -77,6 +83,7 @@ class UploadOptions:
             one_entry=self.one_entry,
             shapes_for=self._catno(),
             join=self.join,
+            datasets=self.datasets,
         )
 
     def _shape_uses(self) -> list[str]:

@@ -32,6 +32,7 @@ class Report(ExitStack):
         self._check = DuplicateCheck()
         self._kinds: Counter[str] = Counter()
         self.encodings, self.parts, self.orphans = EncodingLog(), UnreadLog(), OrphanCheck()
+        self.files: Counter[str] = Counter()
         self._rejects = self.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
 
     def note(self, outcome: Outcome) -> None:
@@ -68,6 +69,7 @@ class Report(ExitStack):
             **self._listed,
             "encodings": _storable(self.encodings.summary()),
             "unread": unread,
+            "files": self.files,
             "change": summary.change,
         }
         return {"counts": counts, "listed": listed, "rejects": rejects}

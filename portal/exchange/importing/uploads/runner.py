@@ -18,6 +18,7 @@ from portal.core.errors import BadInputError, ForbiddenError
 from portal.core.files.service import copy_to
 from portal.curation.editing.diff import changed_fields, with_fields_from
 from portal.curation.editing.permissions import FOR_SALES, check_fields
+from portal.exchange.importing.attaching import Attacher
 from portal.exchange.importing.outcomes import ImportOptions, Summary
 from portal.exchange.importing.service import import_records
 from portal.exchange.importing.uploads.datasets import DatasetImporter
@@ -71,6 +72,8 @@ def run(number: int, stage: Stage) -> None:
         refusal=functools.partial(_refusal, user),
     )
     with tempfile.TemporaryDirectory(prefix="graticule-") as folder, Report() as report:
+        attacher = Attacher(choices.permission, dry_run=options.dry_run)
+        report.files = attacher.counts
         datasets = DatasetImporter(options, report.note)
 
         def conclude(db: Session, summary: Summary) -> None:
@@ -91,7 +94,7 @@ def run(number: int, stage: Stage) -> None:
             report.parts,
         )
         found = found if may_price else _without_prices(found)
-        records = datasets.set_aside(_as_sent(found, path.parent, user))
+        records = datasets.set_aside(_as_sent(attacher.attach(found), path.parent, user))
         import_records(report.orphans.watch(records), options, report.note, conclude)
 
 

@@ -38,6 +38,19 @@ def _array(name: str) -> Json:
     return {"type": "array", "items": _named(name)}
 
 
+_FILE = {
+    "parameters": [
+        {"name": name, "in": "query", "description": about, "schema": TEXT}
+        for name, about in {
+            "permission": "Who allowed a paper to be put on the web.",
+            "caption": "What the file shows.",
+        }.items()
+    ],
+    "requestBody": {
+        "required": True,
+        "content": {"application/octet-stream": {"schema": {**TEXT, "format": "binary"}}},
+    },
+}
 _LINKS = {"links": _array("link")}
 _SCHEMAS = {
     "link": _object({"href": TEXT, "rel": TEXT}, type=TEXT, title=TEXT),
@@ -114,6 +127,14 @@ def definition() -> Json:
             "get": _read("record", "One record, by its catalogue number", "feature", GEOJSON),
             "put": _write("replace", "Replace a record", 204, 202, 404, 409, 412, 415),
             "delete": _write("delete", "Delete a record", 204, 404, 409, 412),
+        },
+        f"{CATALOG}/items/{{recordId}}/files": {
+            "parameters": [_in_path("recordId", _INTEGER)],
+            "get": _write("files", "A record's files, with their checksums", 200, 404),
+        },
+        f"{CATALOG}/items/{{recordId}}/files/{{name}}": {
+            "parameters": [_in_path("recordId", _INTEGER), _in_path("name", TEXT)],
+            "put": _write("attach", "Attach a file", 200, 201, 202, 404, 409, 413) | _FILE,
         },
         "/collections/{seriesId}/items": {
             "parameters": [of_sheets],
