@@ -121,7 +121,9 @@ class NamedFiles:
     def _is_usable(self, path: Path) -> bool:
         # The table itself may have columns that are for staff alone.
         is_table = _folded(path.name) == _folded(self._table.path.name)
-        return os.access(path, os.F_OK) and path.is_file() and self._is_inside(path) and not is_table
+        return (
+            os.access(path, os.F_OK) and path.is_file() and self._is_inside(path) and not is_table
+        )
 
     def _is_inside(self, path: Path) -> bool:
         return Path(os.path.realpath(path)).is_relative_to(self._folder.resolve())

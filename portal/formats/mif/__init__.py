@@ -14,6 +14,7 @@ from portal.formats.mif.errors import Fault, MifError
 from portal.formats.mif.to_record import record_of
 from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.source import Source
+from spatial.gisfile import kind_of_file
 
 _SHOWN_FAULTS = 10
 
@@ -31,8 +32,8 @@ class ParsedDataset(ParsedRecord):
 
 def recognises(source: Source) -> bool:
     if source.suffix in (".mif", ".mtf"):
-        other = syntax.other_kind(source)
-        return other != "MapInfo" and (source.named or not other)
+        is_mapinfo = kind_of_file(source.path) == "mif"
+        return not is_mapinfo and (source.named or not syntax.other_kind(source))
     return paths.has_signature(source.path)
 
 
