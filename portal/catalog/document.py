@@ -15,6 +15,7 @@ from typing import Any
 import orjson
 import shapely
 
+from portal.formats.own_fields.model import OwnValue, in_order
 from portal.formats.record import FIELDS, Attachment, Author, Link, Record, Related, StoredFile
 from spatial.footprint import WGS84, Footprint, Part
 from spatial.rectangle import Rectangle
@@ -62,6 +63,8 @@ def json_of(record: Record) -> bytes:
             ]
     if record.footprint:
         document["footprint"] = [_written(part) for part in record.footprint.parts]
+    if record.own_values:
+        document["own_values"] = {each.name: each.texts for each in record.own_values}
     return orjson.dumps(document, default=str)
 
 
@@ -77,6 +80,8 @@ def record_of(document: Document) -> Record:
             values[name] = tuple(value)
         elif name == "footprint":
             values[name] = Footprint(tuple(map(_part, value)))
+        elif name == "own_values":
+            values[name] = in_order(OwnValue(key, tuple(texts)) for key, texts in value.items())
     return Record(**values)
 
 

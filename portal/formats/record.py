@@ -10,6 +10,7 @@ from dataclasses import dataclass, field, fields, replace
 from decimal import Decimal
 from typing import Any, Literal, get_args, get_origin
 
+from portal.formats.own_fields.model import OwnValue
 from spatial.footprint import Footprint
 
 Role = Literal["author", "editor", "compiler", "supervisor", "contributor"]
@@ -275,6 +276,8 @@ class Record:
     stored_files: tuple[StoredFile, ...] = ()
     attachments: tuple[Attachment, ...] = ()
     footprint: Footprint = field(default_factory=Footprint)
+    # In the fields that the survey has defined, in the order of their names.
+    own_values: tuple[OwnValue, ...] = ()
 
     def public(self) -> "Record":
         """Without what only staff may see."""
@@ -287,6 +290,8 @@ class Record:
         # `replace` takes several times as long, and a page of results does this for each.
         values: dict[str, Any] = dict(zip(_NAMES, _values_of(self), strict=True))
         values.update(_INTERNAL, attachments=served)
+        if self.own_values:
+            values["own_values"] = tuple(each for each in self.own_values if each.is_public)
         return Record(**values)
 
 

@@ -190,6 +190,8 @@ class CompiledQuery:
         for row, value in self.active:
             if row.staff_only and not self.viewer.staff:
                 yield false()
+            elif row.where_for:
+                yield row.where_for(db, value, self.viewer)
             elif row.where:
                 yield row.where(db, value)
         yield from (condition.clause(db) for condition in self._other_conditions)

@@ -8,7 +8,7 @@ from sqlalchemy import func, or_
 from sqlalchemy.orm import Session
 
 from portal.catalog.index import count_keys
-from portal.catalog.index.facet_table import AUTHOR, FACETS
+from portal.catalog.index.facet_table import QUICK
 from portal.catalog.index.labels import numbers_of
 from portal.catalog.index.models import TallyRow
 from portal.catalog.sheets.cache import number_of
@@ -72,8 +72,8 @@ def sole_labels(db: Session, query: Query) -> list[int] | None:
         return None
     row, value = active[0]
     if isinstance(row.where, HasLabel) and not row.staff_only:
-        facet, names = FACETS.get(row.where.kind), as_tuple(value)
-        if facet is None or facet is AUTHOR:
+        facet, names = QUICK.get(row.where.kind), as_tuple(value)
+        if facet is None:
             return None
         adds_up = len(names) == 1 or (facet.single_valued and not row.where.all_of)
         return numbers_of(db, facet.name, names) if adds_up else None

@@ -12,6 +12,7 @@ from portal.catalog.entries import ENTRIES, entry_of, no_such_entry
 from portal.catalog.index.models import ListingRow
 from portal.catalog.merges import merged_into
 from portal.catalog.models import EntryRow
+from portal.catalog.own_fields.definitions import define_values
 from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import as_seen, visible
 from portal.core.db.arrays import among
@@ -56,6 +57,7 @@ def get_entries(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entr
         return []
     rows = db.execute(_numbered(viewer), {"catnos": list(catnos)}).all()
     found = {entry.catno: entry for entry in map(entry_of, rows)}
+    define_values(db, [entry.record for entry in found.values()])
     shown: set[int] = set()
     if linked := [each.catno for entry in found.values() for each in entry.record.related]:
         seen = select(ListingRow.catno).where(

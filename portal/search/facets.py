@@ -13,10 +13,12 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index import facet_counts
 from portal.catalog.index.facet_counts import PACKED, Numbers
-from portal.catalog.index.facet_table import AUTHOR, FACETS
+from portal.catalog.index.facet_table import AUTHOR, QUICK, Facet
 from portal.core.db.binary import IN_BINARY
 from portal.search.compiled_query import CompiledQuery, Found
 from portal.search.count_planner import CountPlan, plan_count
+from portal.search.facet_rows import find_facet
+from portal.search.label_counts import count_labels
 from portal.search.results import FacetName, FacetValue
 from portal.search.sql import NULL, Sql
 
@@ -34,19 +36,23 @@ def count_with_facets(
     db: Session, compiled: CompiledQuery, names: Collection[FacetName], top: int
 ) -> tuple[int, Facets]:
     """The number of matches, and the `top` values of each facet, or all if it has an order."""
-    counts: dict[str, Counter[str]] = {name: Counter() for name in names}
+    rows = {name: find_facet(db, name, compiled.viewer) for name in names}
+    counts: dict[str, Counter[str]] = {n: Counter() for n in names if n in (*QUICK, AUTHOR.name)}
     others = counts.keys() - {AUTHOR.name}
     if AUTHOR.name in names:
         total, times = _count(
             db, compiled, plan_count(db, compiled, with_authors=True), Sql("authors")
         )
         _name(db, times, counts, most=3 * top)
-    if others or not names:
+    if others or not counts:
         total, times = _count(
             db, compiled, plan_count(db, compiled), Sql("facets") if others else None
         )
         _name(db, times if others else times[:0], counts)
-    return total, {name: _listed(name, counts[name], top) for name in names}
+    for name in rows.keys() - counts.keys():
+        most = None if rows[name].sort_key else top
+        counts[name] = count_labels(db, compiled, name, most)
+    return total, {name: _listed(row, counts[name], top) for name, row in rows.items()}
 
 
 def _count(
@@ -95,8 +101,8 @@ def _name(db: Session, times: Numbers, counts: dict[str, Counter[str]], most: in
             counts[kind][shown.setdefault((kind, key), name)] += int(times[number])
 
 
-def _listed(facet: FacetName, counts: Counter[str], top: int) -> list[FacetValue]:
-    if sort_key := FACETS[facet].sort_key:
+def _listed(facet: Facet, counts: Counter[str], top: int) -> list[FacetValue]:
+    if sort_key := facet.sort_key:
         ordered = sorted(counts, key=sort_key)
     else:
         ordered = sorted(counts, key=lambda name: (-counts[name], name.casefold()))[:top]

@@ -3,6 +3,7 @@
 from typing import Any
 
 from portal.search.filters.model import ActiveFilter
+from portal.search.filters.own_fields import from_controls
 from portal.search.filters.raw_parameters import Pairs, RawParameters, parse_integer
 from portal.search.filters.table import FILTERS, active_filters
 from portal.search.query import Query, Relation
@@ -31,7 +32,7 @@ def parse_query(pairs: Pairs, grids: Grids, *, relation: Relation = "overlaps") 
     A fault raises `BadInputError` with the parameter as its `field`. For a sheet, its
     `__cause__` is the `SheetError` that holds the choices or suggestions.
     """
-    given = RawParameters(pairs, _MAX_LENGTHS)
+    given = RawParameters(from_controls(pairs), _MAX_LENGTHS)
     fields: dict[str, Any] = {"relation": relation}
     conditions = []
     for row in FILTERS.values():

@@ -12,10 +12,11 @@ from portal.search.compiled_query import CompiledQuery
 from portal.search.editions import Printings, count_groups, grouped_page
 from portal.search.entries import get_entries
 from portal.search.facets import Facets, count_with_facets
+from portal.search.label_counts import count_labels
 from portal.search.query import Query
 from portal.search.ranking import Ranked, rank_page
 from portal.search.relevance import rank_by_words
-from portal.search.results import FacetName, Hit, Results
+from portal.search.results import FacetName, FacetValue, Hit, Results
 from portal.search.spellcheck import suggest
 
 TOP_VALUES = 30
@@ -90,6 +91,14 @@ def facet_counts(
 ) -> Facets:
     """The commonest values of these facets among the matches."""
     return count_with_facets(db, CompiledQuery(db, query, viewer), names, top)[1]
+
+
+def label_counts(
+    db: Session, query: Query, viewer: Viewer, kind: str, top: int
+) -> list[FacetValue]:
+    """The commonest values among the matches of a kind of label that is no facet."""
+    counted = count_labels(db, CompiledQuery(db, query, viewer), kind, top)
+    return [FacetValue(name, total) for name, total in counted.items()]
 
 
 def select_matches(db: Session, query: Query, viewer: Viewer) -> Select[int]:

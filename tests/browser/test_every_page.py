@@ -16,7 +16,7 @@ TEMPLATES = Path(portal.__file__).parent / "templates"
 NO_PAGES = """
     static favicon brand.* health.* metrics.* language.* sitemap.* feeds.* dcat.* csw.* oai.*
     ogc.landing ogc.co* ogc.item* ogc.sheet* ogc.*ables ogc.openapi mirrors.* archive.api_*
-    map.panel map.sheets_in_view geography.* search.places search.authors editing.suggest
+    map.panel map.sheets_in_view geography.* search.places search.facet editing.suggest
     embed.fragment embed.document reports.* *.download *.file *_file *.order_paper archive.bundle
     archive.upload attachments.image editing.original queues.mail_attachment uploads.rejects
     permalinks.entry

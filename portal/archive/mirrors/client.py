@@ -119,6 +119,7 @@ def _check_record(record: Record) -> None:
     for name, field in FIELDS.items():
         value = getattr(record, name)
         _require(value is field.default or type(value) is field.kind, f"the field {name}")
+    _require(not record.own_values, "the record")
     words: list[Any] = []
     for name, field in LIST_FIELDS.items():
         words += [word for item in getattr(record, name) for word in texts_of(field, item)]

@@ -11,7 +11,11 @@ from phrases import gettext as _
 from portal.formats.access import level_of
 from portal.formats.identifiers import collection_names
 from portal.formats.inferred_year import inferred_year
+from portal.formats.list_values import split
 from portal.formats.record import ACCESS_LEVELS, Record
+
+# A filter takes no longer text, and a label is known by less of it.
+MAX_CLICKED = 900
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,27 @@ class Facet:
     # No entry has two values, so the counts of several values can be added up.
     single_valued: bool = False
     # With this, all values are listed in its order, and not just the commonest by their counts.
-    sort_key: Callable[[str], int] | None = None
+    sort_key: Callable[[str], float] | None = None
+
+    @property
+    def is_quick(self) -> bool:
+        return self.name in QUICK
+
+
+def _online(record: Record) -> list[str]:
+    is_linked = any(link.kind in ("download", "service") for link in record.links)
+    return ["yes"] if is_linked or any(file.is_public for file in record.attachments) else []
+
+
+def _formats(record: Record) -> list[str]:
+    stated = split(record.available_format) if record.available_format else ()
+    return [*stated, *(link.format for link in record.links)]
+
+
+def _scale(denominator: str) -> str:
+    from portal.catalog import notation  # It loads Flask, which few commands need.
+
+    return notation.scale(int(denominator))
 
 
 def _decades(record: Record) -> list[str]:
@@ -50,7 +74,7 @@ AUTHOR = Facet(
     filter_text=lambda name: f'"{name}"',
     position=99,
 )
-# These share the column `facets`, and are counted together.
+# These share the column `facets`, are counted together for every search, and have stored counts.
 QUICK_FACETS = (
     Facet(
         "type", "Type", lambda record: [record.type], filter="type", position=1, single_valued=True
@@ -59,8 +83,7 @@ QUICK_FACETS = (
         "decade",
         "Decade",
         _decades,
-        filter="year",
-        filter_text=lambda first: f"{first}-{int(first) + 9}",
+        filter="decade",
         describe=lambda first: _("%(decade)ss", decade=first),
         position=3,
         single_valued=True,
@@ -77,7 +100,37 @@ QUICK_FACETS = (
         single_valued=True,
     ),
     Facet("collection", "Collection or series", collection_names, filter="collection", position=5),
+    Facet(
+        "online",
+        "Availability",
+        _online,
+        filter="online",
+        describe=lambda yes: _("Available online"),
+        position=5,
+        single_valued=True,
+    ),
+)
+# These have too many values for stored counts. Each is counted only when someone opens it.
+SCANNED_FACETS = (
+    Facet(
+        "scale",
+        "Scale",
+        lambda record: [str(record.scale or "")],
+        filter="scale",
+        describe=_scale,
+        position=11,
+    ),
+    *(
+        Facet(name, label, values, filter=row, filter_text=lambda text: text[:MAX_CLICKED])
+        for name, label, values, row in (
+            ("keyword", "Keyword", lambda record: record.keywords, "keyword"),
+            ("format", "Format", _formats, "file_format"),
+            ("publisher", "Publisher", lambda record: [record.publisher], "publisher"),
+        )
+    ),
 )
 FACETS = {
-    facet.name: facet for facet in sorted((*QUICK_FACETS, AUTHOR), key=lambda facet: facet.position)
+    facet.name: facet
+    for facet in sorted((*QUICK_FACETS, *SCANNED_FACETS, AUTHOR), key=lambda facet: facet.position)
 }
+QUICK = {facet.name: facet for facet in QUICK_FACETS}

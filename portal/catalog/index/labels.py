@@ -8,7 +8,7 @@ from sqlalchemy import Text, any_, bindparam, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
-from portal.catalog.index.facet_table import AUTHOR, FACETS, QUICK_FACETS
+from portal.catalog.index.facet_table import AUTHOR, QUICK_FACETS, SCANNED_FACETS
 from portal.catalog.index.lexemes import GERMAN
 from portal.catalog.index.models import LabelRow
 from portal.core.text.words import fold, plain
@@ -26,11 +26,12 @@ _FIELDS: tuple[Kind, ...] = (
     "medium",
     "supplier",
     "owner_agency",
-    "publisher",
     "financial_code",
 )
 _REMEMBERED = 300_000
 COUNTED = "counted"
+# The kind of the labels that name the own fields in which an entry has a value.
+HOLDS = "field"
 _COMMON = select(LabelRow.key, LabelRow.name).where(LabelRow.kind == "common")
 
 
@@ -59,6 +60,8 @@ def labels_of(record: Record) -> Labels:
     """A record's labels: those of the quick facets, its authors, and those that only filter."""
     facets = [Label(f.name, value) for f in QUICK_FACETS for value in f.values(record) if value]
     others = [Label(kind, value) for kind in _FIELDS if (value := getattr(record, kind))]
+    others += [Label(f.name, value) for f in SCANNED_FACETS for value in f.values(record) if value]
+    others += [Label(HOLDS, each.name) for each in record.own_values]
     others += [Label("flag", flag) for flag in FLAGS if getattr(record, flag)]
     others += [Label("related", str(related.catno)) for related in record.related]
     others += [Label("file_type", each.file_type) for each in record.stored_files if each.file_type]
@@ -67,7 +70,7 @@ def labels_of(record: Record) -> Labels:
     linked = (each for each in record.relations if each.kind not in MEMBERSHIPS)
     others += [Label("relation", key) for each in linked for key in sorted(relation_keys(each))]
     authors = [Label(AUTHOR.name, name) for name in AUTHOR.values(record)]
-    return Labels(facets, authors, [label for label in others if label.kind not in FACETS])
+    return Labels(facets, authors, others)
 
 
 def numbers_of(db: Session, kind: Kind, names: Iterable[str]) -> list[int]:

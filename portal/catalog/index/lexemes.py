@@ -82,10 +82,10 @@ class Lexemes(NamedTuple):
     sections: bytes
 
 
-def lexemes(record: Record) -> Lexemes:
-    """Tokenize and stem a record. Internal fields are left out."""
+def lexemes(record: Record, more: Sequence[str] = ()) -> Lexemes:
+    """Tokenize and stem a record, and `more` texts of its prose. Internal fields are left out."""
     terms: list[str] = []
-    details: list[str] = []
+    details = list(more)
     for field in _LISTS:
         if not (items := getattr(record, field.name)):
             continue

@@ -18,7 +18,7 @@ from portal.catalog.index.models import LabelRow, ListingRow
 from portal.catalog.index.postings import lists
 from portal.catalog.index.postings.writer import PostingWriter
 from portal.catalog.index.rebuild import STORED, indexed_entry, is_outdated
-from portal.catalog.index.writer import COLUMNS, IndexedEntry, count_afresh, row_of
+from portal.catalog.index.writer import COLUMNS, IndexedEntry, completed, count_afresh, row_of
 from portal.catalog.models import EntryRow
 from portal.catalog.sheets.cache import sheet_numbers
 from portal.core.db.arrays import among
@@ -73,7 +73,7 @@ def _entries(db: Session) -> Iterator[list[IndexedEntry]]:
         STORED.where(EntryRow.catno > last).order_by(EntryRow.catno).limit(_AT_A_TIME)
     ).all():
         last = rows[-1].catno
-        yield list(map(indexed_entry, rows))
+        yield list(completed(db, list(map(indexed_entry, rows))))
 
 
 class _Numbers(dict[Label, int]):

@@ -17,6 +17,8 @@ from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.index.postings.writer import PostingWriter
 from portal.catalog.index.works import work_of
 from portal.catalog.models import EntryRow
+from portal.catalog.own_fields.definitions import all_fields
+from portal.catalog.own_fields.indexing import with_own_fields
 from portal.catalog.prepared import FACET_AUTHORS, Prepared
 from portal.catalog.visibility import state_of
 from portal.core.db.bulk_copy import copy_rows
@@ -53,6 +55,7 @@ class IndexWriter:
         self._postings = PostingWriter(db)
 
     def add(self, entries: Sequence[IndexedEntry]) -> None:
+        entries = completed(self._db, entries)
         contents = [entry.content for entry in entries]
         labels = {label: 0 for content in contents for group in content.labels for label in group}
         numbers = self._numbering.number(labels)
@@ -80,6 +83,14 @@ class IndexWriter:
         """Write the pending changes to the counts and the posting lists."""
         self._deltas.flush()
         self._postings.flush()
+
+
+def completed(db: Session, entries: Sequence[IndexedEntry]) -> Sequence[IndexedEntry]:
+    """The entries with what the survey's own fields add, as those are defined now."""
+    if not any(entry.content.record.own_values for entry in entries):
+        return entries
+    fields = all_fields(db)
+    return [entry._replace(content=with_own_fields(entry.content, fields)) for entry in entries]
 
 
 def count_new_sheets(db: Session, sheets: Sequence[Sheet]) -> None:

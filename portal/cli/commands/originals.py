@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from portal.catalog.own_fields.definitions import own_fields
 from portal.cli.terminal import counted, printable
 from portal.core.db.database import database
 from portal.core.errors import BadInputError
@@ -32,8 +33,10 @@ def reread(dry_run: bool, fields: tuple[str, ...]) -> None:
     """
     from portal.exchange.importing import rereading
 
-    if unknown := [name for name in fields if name not in FIELDS]:
-        raise BadInputError(f"There is no field {unknown[0]!r}. Use one of: {', '.join(FIELDS)}.")
+    with database().transaction() as db:
+        known = [*(each.name for each in own_fields(db)), *FIELDS]
+    if unknown := [name for name in fields if name not in known]:
+        raise BadInputError(f"There is no field {unknown[0]!r}. Use one of: {', '.join(known)}.")
     counts: Counter[rereading.Result] = Counter({"updated": 0, "unchanged": 0})
     last: int | None = 0
     while last is not None:

@@ -5,13 +5,17 @@ from dataclasses import fields, replace
 from typing import Any
 
 from phrases import gettext as _
+from portal.formats.own_fields.model import merged
 from portal.formats.record import FIELDS, SINGLE_FIELDS, Record
 
 NAMES = tuple(each.name for each in fields(Record))
 # Lists to which two people can add without getting in each other's way.
-COLLECTIONS = tuple(name for name in NAMES if name not in (*SINGLE_FIELDS, "authors", "footprint"))
+COLLECTIONS = tuple(
+    name for name in NAMES if name not in (*SINGLE_FIELDS, "authors", "footprint", "own_values")
+)
 
 _LABELS = {
+    "own_values": "Further fields",
     "related": "Related entries",
     "stored_files": "Files in the data store",
 }
@@ -40,7 +44,10 @@ def three_way_merge(base: Record, mine: Record, theirs: Record) -> tuple[Record,
         values[name] = new
         if other in (old, new):
             continue
-        if name in COLLECTIONS and (both := _both(old, new, other)) is not None:
+        if name == "own_values":
+            values[name], is_clash = merged(old, new, other)
+            clashes += [name] * is_clash
+        elif name in COLLECTIONS and (both := _both(old, new, other)) is not None:
             values[name] = both
         else:
             clashes.append(name)

@@ -27,6 +27,7 @@ from portal.curation.editing.history import revisions
 from portal.curation.editing.permissions import check_not_deleted
 from portal.curation.editing.validation import check_record
 from portal.curation.signoff.release import recheck_scheduled
+from portal.formats.own_fields.model import in_order
 from portal.formats.record import SINGLE_FIELDS, Author, Entry, Record, Related
 from portal.search.label_filters import label_equals
 from spatial.footprint import Footprint
@@ -58,6 +59,7 @@ def merged_record(kept: Entry, other: Entry, take: Collection[str] = ()) -> Reco
     }
     for name in COLLECTIONS:
         values[name] = tuple(dict.fromkeys(getattr(ours, name) + getattr(theirs, name)))
+    values["own_values"] = in_order((*theirs.own_values, *ours.own_values))
     files = {each.checksum for each in ours.attachments}
     more_files = (each for each in theirs.attachments if each.checksum not in files)
     values["attachments"] = (*ours.attachments, *more_files)

@@ -23,6 +23,8 @@ from portal.exchange.exporting import cells
 from portal.exchange.exporting.batch import Batch
 from portal.exchange.exporting.coverage import Footprints
 from portal.exchange.exporting.on_sheets import SheetLists
+from portal.formats.own_fields.model import OwnField, defined
+from portal.formats.own_fields.values import cell_of
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.search.query import Query
@@ -43,10 +45,6 @@ ENTRY_COLUMNS = pa.schema(
         "address": pa.string(),
         "extent_how": pa.string(),
     }
-)
-
-ALL_COLUMNS = pa.schema(
-    [*ENTRY_COLUMNS, *(pa.field(name, pa.string()) for name in (*cells.ON_REQUEST, cells.STAMP))]
 )
 
 # Unpacks each stored document once, however many of its fields are wanted.
@@ -70,6 +68,13 @@ _HOWS = "jsonb_path_query_array(fields.footprint, '$[*].how')::text"
 _WKB: Any = literal_column("ST_AsBinary(entry.geometry)")
 
 
+def all_columns(own: Sequence[OwnField]) -> Any:
+    """The schema of an export with all fields."""
+    more = [pa.field(name, pa.string()) for name in cells.ON_REQUEST]
+    more += [pa.field(f.name, pa.float64() if f.kind == "number" else pa.string()) for f in own]
+    return pa.schema([*ENTRY_COLUMNS, *more, pa.field(cells.STAMP, pa.string())])
+
+
 def entry_batches(
     db: Session,
     query: Query,
@@ -78,6 +83,7 @@ def entry_batches(
     *,
     rectangles: bool,
     all_fields: bool = False,
+    own: Sequence[OwnField] = (),
 ) -> Generator[Batch, None, None]:
     """Reads the matching entries in batches, in the order of their catalogue numbers."""
     fields = _FIELDS.c
@@ -108,7 +114,7 @@ def entry_batches(
             table = pa.Table.from_arrays(plain + derived, schema=ENTRY_COLUMNS)
             if all_fields:
                 width = len(ENTRIES.selected_columns)
-                table, columns = _with_all_fields(table, columns[-width:]), columns[:-width]
+                table, columns = _with_all_fields(table, columns[-width:], own), columns[:-width]
             batch = Batch(table, located.shapes, located.which, located.stored)
             yield _as_rectangles(batch, *columns[8:]) if rectangles else batch
 
@@ -135,16 +141,22 @@ def _columns(db: Session, statement: Select[Any]) -> Generator[list[Sequence[Any
             yield list(zip(*rows, strict=True))
 
 
-def _with_all_fields(table: Any, columns: Sequence[Sequence[Any]]) -> Any:
+def _with_all_fields(table: Any, columns: Sequence[Sequence[Any]], own: Sequence[OwnField]) -> Any:
     rows = []
     for values in zip(*columns, strict=True):
         stored = dict(zip(ENTRIES.selected_columns.keys(), values, strict=True))
         stored["record"] = record_of(stored["record"])
         entry = Entry(**stored)
         texts = (cells.cell(entry.record, name) or None for name in cells.ON_REQUEST)
-        rows.append((*texts, cells.stamp(entry, entry.revision)))
-    more = [pa.array(values, pa.string()) for values in zip(*rows, strict=True)]
-    return pa.Table.from_arrays([*table.columns, *more], schema=ALL_COLUMNS)
+        said = {
+            each.name: float(each.texts[0]) if each.kind == "number" else cell_of(each)
+            for each in defined(entry.record.own_values, own)
+        }
+        rows.append((*texts, *(said.get(f.name) for f in own), cells.stamp(entry, entry.revision)))
+    schema = all_columns(own)
+    kinds = schema.types[len(ENTRY_COLUMNS) :]
+    more = list(map(pa.array, zip(*rows, strict=True), kinds))
+    return pa.Table.from_arrays([*table.columns, *more], schema=schema)
 
 
 def _how(lists: Sequence[str | None]) -> Any:

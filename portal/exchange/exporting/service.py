@@ -10,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from phrases import gettext as _
 from phrases import grouped
+from portal.catalog.own_fields.definitions import own_fields
 from portal.catalog.uuids.lookup import with_uuids
 from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError
@@ -141,6 +142,7 @@ def _write_shapes(
         tally.total = len(sheets)
         batches = (batch for batch in [sheets] if len(batch))
     else:
+        own = own_fields(db, viewer) if wanted.all_fields else []
         batches = rows.entry_batches(
             db,
             wanted.query,
@@ -148,8 +150,9 @@ def _write_shapes(
             options,
             rectangles=wanted.rectangles,
             all_fields=wanted.all_fields,
+            own=own,
         )
-        schema = rows.ALL_COLUMNS if wanted.all_fields else schema
+        schema = rows.all_columns(own) if wanted.all_fields else schema
     asked = "; ".join(f"{key}={text[:80]}" for key, text in query_parameters(wanted.query))
     layer = Layer(
         name=name,

@@ -1,5 +1,7 @@
 """Decides what a record does to the entry that it was matched with."""
 
+from dataclasses import replace
+
 from sqlalchemy.orm import Session
 
 from portal.catalog.prepared import Prepared
@@ -15,6 +17,7 @@ from portal.exchange.importing.pipeline import IncomingRecord
 from portal.exchange.importing.returning import ReturnedRow
 from portal.exchange.importing.updates import Update
 from portal.formats.originals import kind_of
+from portal.formats.own_fields.model import PREFIX, in_order, without
 from portal.formats.record import Entry, Record, Status
 
 _WAYS_ON = "Replace the entry with --if-unsure replace, or keep both with --if-unsure add"
@@ -34,14 +37,20 @@ def offered_by(arrival: IncomingRecord, baseline: Baseline, source: str) -> Reco
 
     Only the entry's own source may empty a field, and then only if it could have filled it.
     """
-    reading = arrival.reading
-    kept: set[str] = set(NAMES)
-    if family_of(source) == family_of(arrival.identity):
+    reading, base = arrival.reading, baseline.base
+    is_own_source = family_of(source) == family_of(arrival.identity)
+    record = reading.record
+    if base.own_values:
+        columns = [name.removeprefix(PREFIX) for name in reading.cells if name.startswith(PREFIX)]
+        unsaid = without(base.own_values, columns if is_own_source else ())
+        record = replace(record, own_values=in_order((*unsaid, *record.own_values)))
+    kept = set(NAMES) - {"own_values"}
+    if is_own_source:
         if reading.cells:
             kept &= {name for name in NAMES if not _has_column(reading.cells, name)}
         elif kind_of(reading.original) not in ("ris", "bibtex"):
-            return reading.record
-    return enriched(reading.record, baseline.base, kept)
+            return record
+    return enriched(record, base, kept)
 
 
 def _has_column(cells: dict[str, str], name: str) -> bool:

@@ -28,6 +28,7 @@ from portal.exchange.importing.baselines import Baseline, baselines
 from portal.exchange.importing.merging import enriched, is_blank, merge
 from portal.exchange.importing.options import read_options
 from portal.formats.originals import kind_of, read_again
+from portal.formats.own_fields.model import in_order
 from portal.formats.reading import ReadOptions
 from portal.formats.record import FLAGS, Record
 
@@ -36,7 +37,7 @@ REREAD = "read again from its original"
 # The column mapping of a table is not kept, and a column may have been left out on purpose.
 FROM_ROWS = ("identifiers",)
 # The import's options and the importer's rights decided these, not the reader.
-_DECIDED = (*FLAGS, *FOR_SALES, "related", "financial_code")
+_DECIDED = (*FLAGS, *FOR_SALES, "related", "financial_code", "own_values")
 
 _BORROWED = re.compile(r"crossref\s*=|(?<!month)(?<!month )[=#]\s*[a-z][\w:-]*\s*[,#}\n]", re.I)
 
@@ -98,7 +99,10 @@ def _offered(
     # On its own, a BibTeX entry lacks its file's abbreviations and the entry that it refers to.
     if kind == "row" or (kind == "bibtex" and _BORROWED.search(origin.original)):
         names = from_rows if kind == "row" else set(NAMES) - {"source", "publisher", "larger_work"}
-        return with_fields_from(base, record, [name for name in names if is_blank(base, name)])
+        blank = [name for name in names if name in NAMES and is_blank(base, name)]
+        own = [each for each in reading.record.own_values if each.name in from_rows]
+        filled = with_fields_from(base, record, blank)
+        return replace(filled, own_values=in_order((*own, *base.own_values)))
     if trails := [each for each in base.links if "#via-" in each.url]:
         # A harvest adds a link to where the record came from.
         pages = {url for each in trails for url in (each.url, each.url.partition("#")[0])}

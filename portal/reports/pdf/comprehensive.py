@@ -11,6 +11,7 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from phrases import grouped, ngettext
 from portal.catalog import notation
+from portal.catalog.own_fields.shown import shown_value
 from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError, GraticuleError
 from portal.core.files import service as files
@@ -147,6 +148,7 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
         *short,
         (_("Bounding rectangle"), notation.bounds(record.footprint.rectangle)),
         *((_(each.label), list_text(each, getattr(record, n))) for n, each in LIST_FIELDS.items()),
+        *((each.label, shown_value(each)) for each in record.own_values),
         (_("Abstract"), record.abstract),
         (_("Comments"), record.comments),
         *long,

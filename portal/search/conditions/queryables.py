@@ -25,12 +25,16 @@ from sqlalchemy.orm import Session, aliased
 from portal.catalog.index import labels
 from portal.catalog.index.models import LabelRow, ListingRow
 from portal.catalog.models import ChangeRow, EntryRow
+from portal.catalog.own_fields.definitions import own_fields
+from portal.catalog.viewer import PUBLIC
 from portal.formats import topics
 from portal.formats.iso19139 import level_of
 from portal.formats.ogc_records.mapping import STANDARD_NAMES
+from portal.formats.own_fields.model import OwnField
 from portal.formats.record import LIST_FIELDS, SINGLE_FIELDS, Field
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.times import EARLIEST, LATEST
+from portal.search.filters.own_fields import stored_value
 from portal.search.label_filters import has_label
 from portal.search.sql import Clause
 
@@ -238,14 +242,49 @@ _BY_NAME = {
 _BY_NAME |= {f"{each.name}s": each for each in QUERYABLES if each.is_list}
 
 
-def queryable(name: str) -> Queryable:
+def _of_own(field: OwnField) -> Queryable:
+    value, path = stored_value(_record, field), f'$.own_values."{field.name}"[*]'
+    if field.kind == "terms":
+        return _list(field.name, field.heading, path, label=field.key)
+    kind: Kind
+    if field.kind == "number":
+        kind, holds = "number", _stored(value)
+    elif field.kind == "date":
+        kind, holds = "date", _days(value, value)
+    elif field.kind == "yes-no":
+        kind, holds = "boolean", _stored(value == "yes")
+    else:
+        kind, holds = "text", _stored(value)
+    return Queryable(field.name, field.heading, kind, holds, paths=(path,))
+
+
+def own_queryables(db: Session) -> list[Queryable]:
+    """The survey's own public fields."""
+    return [_of_own(each) for each in own_fields(db, PUBLIC) if each.name not in _BY_NAME]
+
+
+def is_built_in(name: str, kind: Kind) -> bool:
+    """Whether a name stands for a built-in queryable of this kind."""
+    found = _BY_NAME.get(_bare(name)) or _BY_NAME.get(_bare(name).rpartition(":")[2])
+    return bool(found and found.kind == kind)
+
+
+def _bare(name: str) -> str:
+    return name.lower().removeprefix("properties.").rpartition("/")[2]
+
+
+def queryable(name: str, db: Session | None = None) -> Queryable:
     """Find a queryable, or raise `BadInputError`.
 
     By any of its names, in any case and under any prefix, since clients choose their own.
+    With `db`, the survey's own public fields are found too.
     """
-    said = name.lower().removeprefix("properties.").rpartition("/")[2]
+    said = _bare(name)
     if found := _BY_NAME.get(said) or _BY_NAME.get(said.rpartition(":")[2]):
         return found
+    for own in own_queryables(db) if db else ():
+        if own.name == said:
+            return own
     close = difflib.get_close_matches(said[:60], [each.name for each in QUERYABLES], 1)
     hint = f"; did you mean {close[0]}" if close else ""
     raise bad_filter(f"there is no queryable property {name[:60]!r}{hint}")

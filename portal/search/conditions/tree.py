@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from portal.search.conditions import spatial_operators, times
 from portal.search.conditions.comparisons import TIMES, Operand, Pattern, check_characters
 from portal.search.conditions.limits import MAX_SHAPES, bad_filter, limit_time
-from portal.search.conditions.queryables import Predicate, queryable
+from portal.search.conditions.queryables import Predicate, is_built_in, queryable
 from portal.search.query import Query
 from portal.search.sql import Clause
 from spatial.rectangle import Rectangle
@@ -62,7 +62,7 @@ def _lifted(query: Query, node: Any) -> Query | None:
             return replace(query, polygon=shape)
     if isinstance(node, ast.Like) and not query.text:
         subject = _uncased(node.lhs)
-        if isinstance(subject, ast.Attribute) and queryable(subject.name).kind == "words":
+        if isinstance(subject, ast.Attribute) and is_built_in(subject.name, "words"):
             return replace(query, text=_pattern(node).as_words)
     return None
 
@@ -128,7 +128,7 @@ class FilterCondition:
         if not isinstance(bare := _uncased(node), ast.Attribute):
             raise bad_filter("each test must compare one property with plain values")
         any_case = any(_uncased(each) is not each for each in (node, *others))
-        return Operand(db, queryable(bare.name), any_case, self.site_url)
+        return Operand(db, queryable(bare.name, db), any_case, self.site_url)
 
     def _test(self, db: Session, node: Any) -> tuple[Operand, Clause]:
         if isinstance(node, ast.Comparison):

@@ -74,6 +74,16 @@ def is_located(db: Session, wanted: bool) -> Clause:
     return ListingRow.area.is_not(None) if wanted else ListingRow.area.is_(None)
 
 
+def is_online(db: Session, wanted: bool) -> Clause:
+    test = label_equals(db, "online", ["yes"])
+    return test if wanted else ~test
+
+
+def states_no(db: Session, columns: tuple[str, ...]) -> Clause:
+    """The entry has no value in any of these columns of `listing`."""
+    return and_(*(getattr(ListingRow, name).is_(None) for name in columns))
+
+
 def has_catno(db: Session, catnos: tuple[int, ...]) -> Clause:
     test: Clause = ListingRow.catno == among(catnos)
     return test

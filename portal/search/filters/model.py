@@ -9,6 +9,7 @@ from sqlalchemy import true
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
+from portal.catalog.viewer import PUBLIC, Viewer
 from portal.search.filters.value_types import ChipContext, Parameter, ValueType
 from portal.search.sql import Clause
 
@@ -59,6 +60,8 @@ class Filter:
     selective: bool = False
     # The public finds nothing by it.
     staff_only: bool = False
+    # In place of `where`, for SQL that depends on who is looking.
+    where_for: Callable[[Session, Any, Viewer], Clause] | None = None
 
     @cached_property
     def parameters(self) -> list[Parameter]:
@@ -89,4 +92,6 @@ class ActiveFilter(NamedTuple):
     value: Any
 
     def clause(self, db: Session) -> Clause:
+        if self.filter.where_for:
+            return self.filter.where_for(db, self.value, PUBLIC)
         return self.filter.where(db, self.value) if self.filter.where else true()

@@ -10,7 +10,7 @@ from typing import Any
 from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.search.filters.raw_parameters import Pairs, RawParameters
-from portal.search.filters.value_types import ChipContext, Parameter, ValueType, Widget
+from portal.search.filters.value_types import ChipContext, Parameter, Texts, ValueType, Widget
 from portal.search.query import Span
 from sheets.grids import Grids
 
@@ -36,6 +36,12 @@ class Range(ValueType):
         if not any(texts):
             ends = re.split(self.between, given.one(name), maxsplit=1)
             texts = [ends[0], ends[-1]]
+        elif not all(texts) and len(ends := re.split(self.between, max(texts), maxsplit=1)) > 1:
+            # A whole range, such as `1990-`, typed into the box for one end.
+            texts = ends
+        elif all(texts):
+            start, end = f"(?:{self.between})$", f"^(?:{self.between})"
+            texts = [re.sub(start, "", texts[0]), re.sub(end, "", texts[1])]
         try:
             first = self.parse_end(texts[0], False) if texts[0] else None
             last = self.parse_end(texts[1], True) if texts[1] else None
@@ -90,6 +96,17 @@ class Years(Range):
                 _("%(text)s is not a year; write 1995, 1990-1999 or 1990-", text=repr(text[:30]))
             )
         return int(text)
+
+
+class Decades(Texts):
+    """Decades, each as its first year."""
+
+    def parse(self, given: RawParameters, name: str, grids: Grids) -> tuple[str, ...]:
+        texts = super().parse(given, name, grids)
+        if faulty := [text for text in texts if not re.fullmatch(r"[0-9]{0,3}0s?", text)]:
+            message = _("%(text)s is not a decade; write 1990s.", text=repr(faulty[0][:30]))
+            raise BadInputError(f"{name}: {message}", name)
+        return tuple(dict.fromkeys(str(int(text.rstrip("s"))) for text in texts))
 
 
 class Scales(Range):

@@ -14,11 +14,11 @@ from portal.catalog.people.persons import resolve_persons
 from portal.catalog.people.units import Units
 from portal.formats.identifiers import identifier_key
 from portal.formats.record import ACCESS_LEVELS, FLAGS, Status
-from portal.search.filters import clauses
+from portal.search.filters import clauses, own_fields
 from portal.search.filters.clauses import HasLabel, has_label_like, in_range
 from portal.search.filters.model import ActiveFilter, Control, Filter
 from portal.search.filters.place_types import Bbox, Point, Polygon, Sheets
-from portal.search.filters.range_types import Days, Scales, Years
+from portal.search.filters.range_types import Days, Decades, Scales, Years
 from portal.search.filters.value_types import Catnos, Choice, Choices, Text, Texts, Words, YesNo
 from portal.search.people_filters import by_persons, by_units
 from portal.search.query import Match, Mode, Query, Relation, Sort
@@ -31,6 +31,7 @@ SECTIONS = {
     "who": "Title, authors and source",
     "what": "Category, type and theme",
     "when": "Years and scale",
+    "own": "Further fields",
     "saves": "Entered and updated",
 }
 # The public sees these only while one of their filters is in use.
@@ -231,6 +232,44 @@ _ROWS = (
         control=Control("what", 5, options=ACCESS_LEVELS),
     ),
     Filter(
+        "online",
+        YesNo(),
+        "Whether the entry has a download, a web service or a public file.",
+        where=clauses.is_online,
+        chip=lambda text, context: (
+            _("Available online") if text == "yes" else _("Not available online")
+        ),
+    ),
+    Filter(
+        "keyword",
+        Texts("KEYWORD"),
+        "All of these keywords.",
+        label="Keyword",
+        where=HasLabel("keyword", all_of=True),
+        selective=True,
+    ),
+    Filter(
+        "file_format",
+        Texts("FORMAT"),
+        "Available in any of these formats.",
+        label="Format",
+        where=HasLabel("format"),
+    ),
+    Filter(
+        "publisher",
+        Texts("NAME"),
+        "Any of these publishers.",
+        label="Publisher",
+        where=HasLabel("publisher"),
+    ),
+    Filter(
+        own_fields.NAME,
+        own_fields.FieldTests(),
+        "A test of one of the survey's own fields: formation:Corella, depth:100..250.",
+        where_for=own_fields.passes,
+        chip=own_fields.FieldTests.chip,
+    ),
+    Filter(
         "project",
         Text("NAME"),
         "Words of the project's name.",
@@ -275,6 +314,20 @@ _ROWS = (
         control=Control(
             "when", 1, label="Years", ends=("From year", "To year"), examples=("1950", "1999")
         ),
+    ),
+    Filter(
+        "decade",
+        Decades("DECADE"),
+        "Any of these decades: 1990s.",
+        where=HasLabel("decade"),
+        chip=lambda first, context: _("%(decade)ss", decade=first),
+    ),
+    Filter(
+        "unstated",
+        Choices(("year", "scale")),
+        "Only entries that do not state this.",
+        where=clauses.states_no,
+        chip=lambda text, context: _("No year stated") if text == "year" else _("No scale stated"),
     ),
     Filter(
         "released",

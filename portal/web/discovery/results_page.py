@@ -4,20 +4,25 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, NamedTuple
 
 from flask import request
 
+from config import settings
 from phrases import ngettext
-from portal.catalog.index.facet_table import AUTHOR, FACETS, Facet
+from portal.catalog.index.facet_table import AUTHOR, QUICK, Facet
 from portal.core.errors import NotFoundError
+from portal.formats.own_fields.model import PREFIX
+from portal.reports.pdf.limits import MAX_REPORTED
 from portal.search import collections
 from portal.search.filters.clauses import HasLabel
+from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import FILTERS, active_filters, without_filter
 from portal.search.parameters import MAX_OFFSET, parse_integer, query_parameters
 from portal.search.query import Query
-from portal.search.results import FacetName, FacetValue, Fit, Hit, Results
-from portal.search.service import facet_counts, search
+from portal.search.results import FacetValue, Fit, Hit, Results
+from portal.search.service import count, facet_counts, search
 from portal.web.common.templating import address
 from portal.web.context import current_viewer, db
 from portal.web.discovery.filter_labels import filter_label
@@ -77,11 +82,11 @@ class SearchLinks:
                 options.append(SearchLink(label, url))
         return options
 
-    def facet(self, name: FacetName, values: Iterable[FacetValue]) -> list[SearchLink]:
+    def facet(self, facet: Facet, values: Iterable[FacetValue]) -> list[SearchLink]:
         """A link for each value of a facet, which sets its filter or clears it."""
         values = list(values)
-        options = [self._option(FACETS[name], value) for value in values]
-        if name != "collection":
+        options = [self._option(facet, value) for value in values]
+        if facet.name != "collection":
             return options
         titles = collections.titles(db(), [value.name for value in values], current_viewer())
         # An identifier alone says nothing to someone who is choosing.
@@ -103,6 +108,14 @@ class SearchLinks:
         return address(self.endpoint, pairs, **self.route)
 
 
+class ShownFacet(NamedTuple):
+    """A facet on a page. One that is counted only when it is opened has no `options` till then."""
+
+    row: Facet
+    options: list[SearchLink] | None
+    is_in_use: bool
+
+
 @dataclass(frozen=True)
 class ResultsPage:
     """One page of results, as the templates show it."""
@@ -111,32 +124,37 @@ class ResultsPage:
     results: Results
     page: int
     links: SearchLinks
+    shown_facets: tuple[Facet, ...] = ()
 
     @classmethod
     def of(
         cls,
         query: Query,
         links: SearchLinks,
-        facets: tuple[FacetName, ...] = (),
+        facets: tuple[Facet, ...] = (),
         *,
         group: bool = False,
     ) -> "ResultsPage":
         """Run a search for the page that the request's `page` parameter names."""
         page = parse_integer("page", request.args.get("page"), 1, 1, MAX_OFFSET // PAGE_SIZE)
         offset = (page - 1) * PAGE_SIZE
+        asked = (AUTHOR.name if "authors" in request.args else "", request.args.get("facet"))
+        counted = {
+            f.name: without_own_filter(query, f) for f in facets if f.name in (*QUICK, *asked)
+        }
+        same = [name for name, wider in counted.items() if wider is query]
         found = search(
             db(),
             query,
             current_viewer(),
             offset=offset,
             limit=PAGE_SIZE,
-            facets=facets,
+            facets=same,
             group=group and is_grouped(query),
         )
-        for name in facets:
-            if (widened := _without_own_filter(query, FACETS[name])) is not None:
-                found.facets.update(facet_counts(db(), widened, current_viewer(), [name]))
-        listing = cls(query, found, page, links)
+        for name in counted.keys() - same:
+            found.facets.update(facet_counts(db(), counted[name], current_viewer(), [name]))
+        listing = cls(query, found, page, links, facets)
         if page > listing.pages:
             raise NotFoundError(
                 ngettext(
@@ -154,13 +172,40 @@ class ResultsPage:
         return query_parameters(self.query)
 
     @property
-    def facets(self) -> list[tuple[Facet, list[SearchLink]]]:
-        """Each quick facet that has values, with a link for each value."""
-        return [
-            (FACETS[name], options)
-            for name, values in self.results.facets.items()
-            if FACETS[name] is not AUTHOR and (options := self.links.facet(name, values))
+    def facets(self) -> list[ShownFacet]:
+        """Each facet that has values or is not counted yet, with a link for each value."""
+        counted = self.results.facets
+        shown = [
+            ShownFacet(
+                row,
+                self.links.facet(row, counted[row.name]) if row.name in counted else None,
+                any(_is_of(row, *pair) for pair in self.links.parameters),
+            )
+            for row in self.shown_facets
         ]
+        return [f for f in shown if f.options or (self.results.total and not f.row.is_quick)]
+
+    @cached_property
+    def unstated(self) -> dict[str, SearchLink]:
+        """For a filter by year or by scale, the entries that it leaves out for stating none."""
+        found, used = {}, {each.filter.name for each in active_filters(self.query)}
+        for what, names in (("year", ("year", "decade")), ("scale", ("scale",))):
+            if used.isdisjoint(names):
+                continue
+            query = self.query
+            for name in names:
+                query = without_filter(query, FILTERS[name])
+            lacking = ActiveFilter(FILTERS["unstated"], (what,))
+            query = replace(query, conditions=(*query.conditions, lacking))
+            if total := count(db(), query, current_viewer()):
+                kept = [pair for pair in self.links.parameters if pair[0] not in names]
+                links = replace(self.links, parameters=[*kept, ("unstated", what)])
+                found[what] = SearchLink(what, links.changed(), total)
+        return found
+
+    @property
+    def fits_a_pdf(self) -> bool:
+        return self.results.total <= min(MAX_REPORTED, settings().export_limit)
 
     @property
     def pages(self) -> int:
@@ -187,10 +232,25 @@ def is_grouped(query: Query) -> bool:
     return not query.catnos and query.sort not in ("catno", "-catno")
 
 
-def _without_own_filter(query: Query, facet: Facet) -> Query | None:
-    """Where any of a filter's values will do, the facet's other values stay on offer."""
+def without_own_filter(query: Query, facet: Facet) -> Query:
+    """The search in which a facet is counted, so that each count is what a click on it gives.
+
+    Where a click adds an alternative or replaces the value, the other values stay on offer.
+    """
     row = FILTERS[facet.filter]
-    is_any_of = isinstance(row.where, HasLabel) and not row.where.all_of and row.type.most > 1
-    if is_any_of and any(each.filter is row for each in active_filters(query)):
-        return without_filter(query, row)
-    return None
+    value = next((each.value for each in active_filters(query) if each.filter is row), None)
+    if value is None:
+        return query
+    wider = without_filter(query, row)
+    if facet.name.startswith(PREFIX):
+        others = tuple(test for test in value if not _is_of(facet, row.name, test))
+        kept = [ActiveFilter(row, others)] if others else []
+        return replace(wider, conditions=(*wider.conditions, *kept))
+    is_any_of = isinstance(row.where, HasLabel) and not row.where.all_of
+    return wider if is_any_of or row.type.most == 1 else query
+
+
+def _is_of(facet: Facet, name: str, value: str) -> bool:
+    """Whether a parameter is one that a facet sets. All own fields share one filter."""
+    is_own = facet.name.startswith(PREFIX)
+    return name == facet.filter and (not is_own or PREFIX + value.partition(":")[0] == facet.name)

@@ -7,15 +7,18 @@ from typing import NamedTuple
 from flask import request
 from werkzeug.datastructures import MultiDict
 
-from portal.catalog.index.facet_table import AUTHOR, FACETS
+from portal.catalog.index.facet_table import FACETS, Facet
+from portal.catalog.own_fields.definitions import own_fields
+from portal.catalog.own_fields.facet_choice import hidden_facets
 from portal.core.errors import BadInputError, NotFoundError
+from portal.formats.own_fields.model import OwnField
 from portal.search.filters.model import Filter
+from portal.search.filters.own_fields import facet_of, from_controls, to_controls
 from portal.search.filters.table import FILTERS, SECTIONS, STAFF_SECTIONS
 from portal.search.parameters import NAMES, parse_query, query_parameters
 from portal.search.places import Place, find_places
 from portal.search.query import Mode, Query
-from portal.search.results import FacetName
-from portal.web.context import grids, shown_grids
+from portal.web.context import current_viewer, db, grids, shown_grids
 from portal.web.discovery.results_page import PLACE, ResultsPage, SearchLinks
 from portal.web.middleware.error_pages import status_of, suggested_sheets
 from sheets.errors import SheetError
@@ -50,6 +53,13 @@ class SearchForm:
     # Each sheet that a faulty name may have meant, with the address that searches it.
     choices: list[tuple[Sheet, str]] = field(default_factory=list)
     status: int = 200
+    # The survey's own fields that the viewer may search by.
+    own_fields: list[OwnField] = field(default_factory=list)
+
+    def show(self, typed: MultiDict[str, str]) -> None:
+        """Put parameters into the controls."""
+        typed.update(to_controls(typed.poplist("field"), self.own_fields))
+        self.typed = typed
 
     def sections(self, staff: bool) -> list[FormSection]:
         """The folds to show, from the filter table."""
@@ -59,6 +69,10 @@ class SearchForm:
         for section, title in SECTIONS.items():
             rows = [row for control, row in placed if control.section == section]
             names = {name for row in rows for name in row.names}
+            if section == "own":
+                names = {each.key for each in self.own_fields}
+            if not names:
+                continue
             if staff or section not in STAFF_SECTIONS or any(map(self.typed.get, names)):
                 shown.append(FormSection(section, title, rows, not names.isdisjoint(self.errors)))
         return shown
@@ -81,19 +95,25 @@ def run_search(
 
     Without `list_all`, a search for nothing lists nothing.
     """
-    given = [(n, v) for n, v in request.args.items(multi=True) if n in NAMES and v.strip()]
-    form = SearchForm(SearchLinks(endpoint, given), MultiDict(given))
+    sent = from_controls(request.args.items(multi=True))
+    given = [(n, v) for n, v in sent if n in NAMES and v.strip()]
+    form = SearchForm(SearchLinks(endpoint, given), MultiDict())
+    form.own_fields = own_fields(db(), current_viewer())
+    form.show(MultiDict(given))
     try:
         default = [] if "mode" in form.typed else [("mode", mode)]
         query, form.places = _with_place_named(parse_query(given + default, grids()))
-        form.query, form.typed = query, _typed(query)
+        form.query = query
+        form.show(_typed(query))
         form.links = SearchLinks(endpoint, query_parameters(query))
         if query.text and query.mode == "all" != mode:
             # No other address needs to say so, since only here is it not the default.
             form.links.parameters.append(("mode", "all"))
             form.typed["mode"] = "all"
         if list_all or form.links.parameters or "page" in request.args:
-            form.listing = ResultsPage.of(query, form.links, _shown_facets(), group=group)
+            form.listing = ResultsPage.of(
+                query, form.links, _shown_facets(form.own_fields), group=group
+            )
     except (BadInputError, NotFoundError) as error:
         form.status = status_of(error)
         form.errors = {getattr(error, "field", "page"): str(error)}
@@ -101,11 +121,12 @@ def run_search(
     return form
 
 
-def _shown_facets() -> tuple[FacetName, ...]:
-    """The facets of the page, in order. Counting authors is slower, so that must be asked for."""
-    return tuple(
-        n for n, facet in FACETS.items() if facet is not AUTHOR or "authors" in request.args
-    )
+def _shown_facets(fields: list[OwnField]) -> tuple[Facet, ...]:
+    """The facets that the survey has chosen, in order. Its own come after the quick ones."""
+    hidden = hidden_facets(db())
+    chosen = [facet for name, facet in FACETS.items() if name not in hidden]
+    chosen += [facet_of(each) for each in fields if each.facet]
+    return tuple(sorted(chosen, key=lambda facet: facet.position))
 
 
 def _with_place_named(query: Query) -> tuple[Query, list[Place]]:

@@ -2,15 +2,14 @@
 
 from flask import Blueprint, Response, jsonify, render_template, request
 
-from portal.catalog.authorities import choices
 from portal.core.text.words import plain
+from portal.search.facet_rows import find_facet
 from portal.search.parameters import query_parameters
 from portal.search.places import find_places
 from portal.search.query import Query
-from portal.search.results import FacetValue
-from portal.search.service import count, facet_counts
+from portal.search.service import facet_counts, label_counts
 from portal.web.context import current_viewer, db, grids, requested_query
-from portal.web.discovery.results_page import ResultsPage, SearchLinks
+from portal.web.discovery.results_page import ResultsPage, SearchLinks, without_own_filter
 from portal.web.discovery.search_form import run_search
 
 MAX_TERMS = 500
@@ -36,13 +35,15 @@ def places() -> Response:
 
 
 @blueprint.get("/search/authors")
-def authors() -> Response:
-    """The author facet, with links to the map if `on=map` and else to the search page."""
-    query = requested_query()
+@blueprint.get("/search/facet")
+def facet() -> Response:
+    """The facet `facet`, or else the authors. Its links lead to the map if `on=map`."""
+    query, viewer = requested_query(), current_viewer()
+    row = find_facet(db(), request.args.get("facet", "author"), viewer)
     endpoint = "map.map_page" if request.args.get("on") == "map" else "search.search_page"
-    values = facet_counts(db(), query, current_viewer(), ["author"])["author"]
-    options = SearchLinks(endpoint, query_parameters(query)).facet("author", values)
-    return jsonify(html=render_template("discovery/search/authors.html", options=options))
+    values = facet_counts(db(), without_own_filter(query, row), viewer, [row.name])[row.name]
+    options = SearchLinks(endpoint, query_parameters(query)).facet(row, values)
+    return jsonify(html=render_template("discovery/search/facet.html", options=options))
 
 
 @blueprint.get("/search/tips")
@@ -58,12 +59,8 @@ def terms() -> str:
     """
     viewer = current_viewer()
     found = facet_counts(db(), Query(), viewer, ["type", "theme"], MAX_TERMS)
-    listed = {str(name): sorted(found[name], key=lambda term: plain(term.name)) for name in found}
-    listed["subtype"] = [
-        FacetValue(name, total)
-        for name in choices(db(), "subtypes")[:MAX_TERMS]
-        if (total := count(db(), Query(subtype=name), viewer))
-    ]
+    found["subtype"] = label_counts(db(), Query(), viewer, "subtype", MAX_TERMS)
+    listed = {name: sorted(found[name], key=lambda term: plain(term.name)) for name in found}
     return render_template("discovery/search/terms.html", terms=listed, most=MAX_TERMS)
 
 

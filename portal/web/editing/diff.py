@@ -9,11 +9,14 @@ from typing import Any
 from rapidfuzz.distance import Indel
 
 from phrases import gettext as _
+from portal.catalog.own_fields.definitions import all_fields
+from portal.catalog.own_fields.shown import shown_value
 from portal.curation.editing.diff import changed_fields, label_of
 from portal.formats.list_values import list_text
+from portal.formats.own_fields.model import defined
 from portal.formats.record import FIELDS, Attachment, Author, Link, Record, Related, StoredFile
 from portal.web.common import template_filters
-from portal.web.context import grids
+from portal.web.context import db, grids
 from portal.web.discovery.locator import locate
 from portal.web.editing.routes import blueprint
 from spatial.footprint import Part
@@ -58,6 +61,8 @@ def field_label(name: str) -> str:
 
 def text_of(record: Record, name: str) -> str:
     value = record.footprint.parts if name == "footprint" else getattr(record, name)
+    if name == "own_values" and value:
+        return "\n".join(f"{v.label}: {shown_value(v)}" for v in defined(value, all_fields(db())))
     if name in FIELDS and FIELDS[name].parts:
         return list_text(FIELDS[name], value)
     if isinstance(value, tuple):

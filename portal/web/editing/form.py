@@ -7,9 +7,11 @@ from types import MappingProxyType
 from phrases import gettext as _
 from portal.catalog.authorities import choices, unknown_values
 from portal.catalog.authorities.publication_rules import required_of
+from portal.catalog.own_fields.definitions import own_fields
 from portal.catalog.viewer import STAFF
 from portal.curation.editing.diff import changed_fields
 from portal.curation.signoff import rules
+from portal.formats.own_fields.model import OwnField
 from portal.formats.protocols import PROTOCOLS
 from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Entry, Record
 from portal.search.duplicates import Duplicate, likely_duplicates
@@ -77,6 +79,12 @@ class EntryForm:
             for name in _CHOSEN
             if (listed := choices(db(), name))
         }
+
+    @cached_property
+    def own_fields(self) -> list[OwnField]:
+        """Those of the entry's type, and any other in which something is typed."""
+        own = self.typed.own
+        return [f for f in own_fields(db()) if f.is_for(self.record.type) or own.get(f.key)]
 
     @property
     def leaves_out_footprint(self) -> bool:

@@ -5,8 +5,9 @@ would make of it, and so does one that does not come back at all.
 """
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, fields, replace
+from dataclasses import field as declared
 from functools import partial
 from itertools import zip_longest
 from typing import Any, get_args
@@ -19,6 +20,8 @@ from portal.core.text.cleaning import line, lines
 from portal.formats.links import DETAILS, link
 from portal.formats.list_values import make_item
 from portal.formats.names import as_entered
+from portal.formats.own_fields.model import PREFIX, OwnField, in_order
+from portal.formats.own_fields.values import parse_own
 from portal.formats.record import (
     LIST_FIELDS,
     SINGLE_FIELDS,
@@ -61,6 +64,8 @@ class FormData:
 
     texts: dict[str, str]
     rows: dict[str, list[Row]]
+    # The survey's own fields, by their keys.
+    own: dict[str, str] = declared(default_factory=dict)
 
     @classmethod
     def of(cls, record: Record) -> "FormData":
@@ -70,14 +75,17 @@ class FormData:
         texts |= {name: "\n".join(map(_text, getattr(record, name))) for name in WORD_LISTS}
         texts["footprint"] = field_of(record.footprint)
         rows = {name: [_row(name, item) for item in getattr(record, name)] for name in COLUMNS}
-        return cls(texts, rows)
+        own = {PREFIX + each.name: "\n".join(each.texts) for each in record.own_values}
+        return cls(texts, rows, own)
 
-    def overlaid(self, form: MultiDict[str, str], without: Iterable[str] = ()) -> "FormData":
+    def overlaid(self, form: MultiDict[str, str], without: Collection[str] = ()) -> "FormData":
         """With what the form sent. A list sends its own name too, since it may have no rows."""
         sent = set(form) - set(without)
         texts = {n: _text(form.getlist(n)[-1], long=True) for n in self.texts if n in sent}
         rows = {name: _rows(form, name) for name in COLUMNS if name in sent}
-        return FormData(self.texts | texts, self.rows | rows)
+        keys = () if "own_values" in without else [n for n in sent if n.startswith(PREFIX)]
+        own = {key: _text(form.getlist(key)[-1], long=True) for key in keys}
+        return FormData(self.texts | texts, self.rows | rows, self.own | own)
 
     def rearrange(self, order: str) -> str:
         """Obeys a row's button, as in `up authors 2`. Gives the row that then has the focus."""
@@ -96,7 +104,9 @@ class FormData:
                 rows.insert(place, row)
         return f"{found[2]}-{max(0, min(place, len(rows) - 1))}"
 
-    def record(self, base: Record, grids: Grids) -> tuple[Record, dict[str, str]]:
+    def record(
+        self, base: Record, grids: Grids, own_fields: Iterable[OwnField] = ()
+    ) -> tuple[Record, dict[str, str]]:
         """`base` with all that can be read, and a message for each field that cannot."""
         before = FormData.of(base)
         values, errors = {}, {}
@@ -106,7 +116,15 @@ class FormData:
                 values[name] = self._value(name, base, grids)
             except BadInputError as error:
                 errors[name] = str(error)
-        return replace(base, **values), errors
+        own = list(base.own_values)
+        for each in own_fields:
+            if (text := self.own.get(each.key, "")) != before.own.get(each.key, ""):
+                try:
+                    # Terms are typed one to a line, so a comma does not part them.
+                    own.append(parse_own(each, text + "\n"))
+                except BadInputError as error:
+                    errors[each.key] = f"{error}."
+        return replace(base, **values, own_values=in_order(own)), errors
 
     def _value(self, name: str, base: Record, grids: Grids) -> Any:
         if name in self.rows:

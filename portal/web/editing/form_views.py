@@ -9,6 +9,7 @@ from phrases import gettext as _
 from portal.catalog.authorities import lookup
 from portal.catalog.authorities.former_names import as_listed
 from portal.catalog.entries import load
+from portal.catalog.own_fields.definitions import own_fields
 from portal.core.errors import BadInputError, ConflictError, ForbiddenError
 from portal.curation.editing import service
 from portal.curation.editing.diff import NAMES, changed_fields, with_fields_from
@@ -73,7 +74,7 @@ def _form(entry: Entry | None) -> EntryForm:
     theirs = [name for name in NAMES if request.form.get(f"keep.{name}") == "first"]
     typed = FormData.of(base).overlaid(request.form, without=theirs)
     focus = typed.rearrange(request.form.get("rearrange", ""))
-    record, errors = typed.record(base, grids())
+    record, errors = typed.record(base, grids(), own_fields(db()))
     record = with_fields_from(record, as_listed(db(), record), changed_fields(base, record))
     # What was typed stays in sight even if the entry has been frozen since.
     shown = editable_fields(db(), signed_in(), entry) | set(request.form)
@@ -118,7 +119,7 @@ def _fill(form: EntryForm) -> ResponseReturnValue:
         typed = fill_from_pasted(form.typed, request.form.get("pasted", ""))
     except BadInputError as error:
         return _page(replace(form, errors={"pasted": str(error)}), 400)
-    record, errors = typed.record(Record(), grids())
+    record, errors = typed.record(Record(), grids(), own_fields(db()))
     return _page(replace(form, typed=typed, record=record, errors=errors), 200)
 
 

@@ -13,6 +13,7 @@ from portal.exchange.exporting.formats import TARGETS
 from portal.exchange.exporting.shading import SHADINGS
 from portal.exchange.harvesting.protocols import PROTOCOLS
 from portal.formats import record
+from portal.formats.own_fields.model import KINDS
 from portal.search.filters.table import FILTERS, SECTIONS
 from spatial import footprint
 
@@ -25,7 +26,7 @@ ACTIONS = (
 
 
 def labels() -> Iterator[str]:
-    yield from ACTIONS
+    yield from (*ACTIONS, *KINDS.values())
     yield from (*SECTIONS.values(), *(facet.label for facet in FACETS.values()))
     yield from (message for row in FILTERS.values() for message in row.messages())
     yield from (*NATURES.values(), *QUALITIES.values(), *STATES.values())

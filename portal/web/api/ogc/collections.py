@@ -5,7 +5,7 @@ from flask import Response, request
 from config import settings
 from portal.core.errors import NotFoundError
 from portal.formats.json_stream import Json
-from portal.search.conditions.queryables import QUERYABLES, Kind, queryable
+from portal.search.conditions.queryables import QUERYABLES, Kind, own_queryables, queryable
 from portal.search.keyset_paging import SORTABLES
 from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc.landing import description
@@ -20,7 +20,7 @@ from portal.web.api.ogc.responses import (
     json_response,
     link,
 )
-from portal.web.context import grids, shown_grids, site_url
+from portal.web.context import db, grids, shown_grids, site_url
 from sheets.sheet import Series
 from spatial.rectangle import WORLD
 
@@ -58,7 +58,9 @@ def collection(name: str) -> Response:
 def queryables(name: str) -> Response:
     if name != "catalog":
         return _schema(find_series(name).title, [])
-    return _schema("What filters can ask about", [each.name for each in QUERYABLES])
+    return _schema(
+        "What filters can ask about", [each.name for each in (*QUERYABLES, *own_queryables(db()))]
+    )
 
 
 @blueprint.get("/collections/catalog/sortables")
@@ -77,7 +79,7 @@ def _schema(title: str, names: list[str]) -> Response:
     check_parameters()
     properties = {
         each.name: {"title": each.title, **_SCHEMAS.get(each.kind, {"type": each.kind})}
-        for each in map(queryable, names)
+        for each in (queryable(name, db()) for name in names)
     }
     document = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

@@ -44,7 +44,10 @@ STANDARD: dict[str, tuple[str, Json]] = {
     "limit": (f"How many to give, up to {MAX_LIMIT:,}.", _whole(DEFAULT_LIMIT, MAX_LIMIT)),
     "offset": ("How many to pass over.", _whole(0, MAX_OFFSET)),
     "after": ("With sortby=id: the catalogue number to go on after.", {"type": "integer"}),
-    "facets": ("Also count the matches by these.", _list(_choice(*FACETS))),
+    "facets": (
+        f"Also count the matches by these: {', '.join(FACETS)}, or field.NAME.",
+        _list(TEXT),
+    ),
     "crs": _ONLY_CRS84,
     "bbox-crs": _ONLY_CRS84,
     "filter-crs": _ONLY_CRS84,

@@ -8,7 +8,6 @@ from typing import Any
 from flask import request
 from pygeofilter import ast, values
 
-from portal.catalog.index.facet_table import FACETS
 from portal.core.errors import BadInputError
 from portal.search import parameters
 from portal.search.conditions import cql_json, cql_text, times
@@ -120,10 +119,8 @@ def sort_keys() -> tuple[SortKey, ...]:
 
 
 def facet_names() -> list[FacetName]:
-    names = get_list("facets")
-    if unknown := [name for name in names if name not in FACETS]:
-        raise BadInputError(f"facets takes {', '.join(FACETS)}, not {unknown[0][:30]!r}.", "facets")
-    return names
+    """The search refuses any that is no facet."""
+    return get_list("facets")
 
 
 def _choices(text: str) -> list[str]:
