@@ -27,16 +27,16 @@ MAX_DRAWN = 1_500
 MAX_NAMES = 8
 
 # For each name: the one visible entry that has it as an identifier, and what a member calls it.
+# MATERIALIZED makes PostgreSQL use the index, and not scan the table for a first member.
 _TITLES = """
     SELECT
         (SELECT min(record ->> 'title') FROM listing JOIN entry USING (catno)
          WHERE labels && ARRAY(SELECT id FROM label WHERE kind = 'identifier' AND key = given.code)
              AND {seen} HAVING count(*) = 1),
-        (SELECT record -> 'relations' FROM entry WHERE catno = (
-            SELECT catno FROM listing
-            WHERE labels && ARRAY(
-                SELECT id FROM label WHERE kind = 'collection' AND key = given.key
-            ) AND {seen} LIMIT 1))
+        (WITH members AS MATERIALIZED (
+            SELECT catno FROM listing WHERE {seen} AND labels && ARRAY(
+                SELECT id FROM label WHERE kind = 'collection' AND key = given.key))
+         SELECT record -> 'relations' FROM entry WHERE catno = (SELECT catno FROM members LIMIT 1))
     FROM unnest(CAST(:codes AS text[]), CAST(:keys AS text[])) WITH ORDINALITY
         AS given (code, key, place) ORDER BY place
 """

@@ -198,11 +198,13 @@ def _are_printings(one: Record, other: Record) -> bool:
     """Two of one map, of which each has its own year or edition, or its own file at one host."""
     if not family(one.type) == family(other.type) == "Map":
         return False
-    if (key := work_key(one)) is None or key != work_key(other):
-        return False
+    is_one_map = (key := work_key(one)) is not None and key == work_key(other)
     stated = [(one.year, other.year), (plain(one.edition), plain(other.edition))]
-    if any(ours and theirs and ours != theirs for ours, theirs in stated):
+    if is_one_map and any(ours and theirs and ours != theirs for ours, theirs in stated):
         return True
+    # The sheets of a set may share one title, and are no duplicates either.
+    if not is_one_map and one.title != other.title:
+        return False
     ours, theirs = (
         {link.url for link in each.links if link.kind == "download"} for each in (one, other)
     )

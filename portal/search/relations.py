@@ -17,6 +17,7 @@ from portal.catalog.prepared import sort_title
 from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import visible
 from portal.core.db.arrays import among
+from portal.core.db.row_lookup import parse_id
 from portal.core.text.words import plain
 from portal.formats.identifiers import MEMBERSHIPS, identifier_key, identifier_keys, relation_keys
 from portal.formats.record import Entry, SourceRelation
@@ -49,23 +50,32 @@ class Relations:
             self.linked[kind].append(other)
 
 
-def relations_of(db: Session, entry: Entry, viewer: Viewer) -> Relations:
-    """The entries that an entry names or that name it, but for collections and their members."""
+def relations_of(db: Session, entry: Entry, viewer: Viewer, site_url: str) -> Relations:
+    """The entries that an entry names or that name it, but for collections and their members.
+
+    An entry's address under `site_url` names it too.
+    """
+
+    def find(named: SourceRelation, by: int) -> int | None:
+        return _addressed(named, site_url) or find_named(db, named, viewer, by)
+
     found = Relations()
     stated = [each for each in entry.record.relations if each.kind not in MEMBERSHIPS]
-    named = {each: find_named(db, each, viewer, entry.catno) for each in stated[:MAX_LINKS]}
+    named = {each: find(each, entry.catno) for each in stated[:MAX_LINKS]}
     entries = {e.catno: e for e in get_entries(db, [n for n in named.values() if n], viewer)}
     for each in stated:
-        if other := entries.get(named.get(each) or 0):
+        other = entries.get(named.get(each) or 0)
+        if other and other.status != "deleted":
             found.add(each.kind if each.kind in CONVERSE else "related", other)
-        else:
+        elif not _addressed(each, site_url):
             found.unlinked.append(each)
-    keys = identifier_keys(entry.record) | {identifier_key(entry.record.title)}
+    names = (entry.record.title, f"{site_url}/entries/{entry.catno}")
+    keys = identifier_keys(entry.record) | set(map(identifier_key, names))
     naming = _seen(db, label_equals(db, "relation", keys), viewer, entry.catno)
     for other in get_entries(db, naming, viewer):
         for each in other.record.relations:
             is_candidate = each.kind not in MEMBERSHIPS and keys & relation_keys(each)
-            if is_candidate and find_named(db, each, viewer, other.catno) == entry.catno:
+            if is_candidate and find(each, other.catno) == entry.catno:
                 found.add(CONVERSE.get(each.kind, "related"), other)
     return found
 
@@ -95,6 +105,11 @@ def titles_of(db: Session, catnos: Iterable[int]) -> list[tuple[int, str]]:
     """The titles of entries that the caller knows to be visible."""
     titles = select(EntryRow.catno, EntryRow.record["title"].astext)
     return [(n, t) for n, t in db.execute(titles.where(EntryRow.catno == among(list(catnos))))]
+
+
+def _addressed(named: SourceRelation, site_url: str) -> int | None:
+    start, _, number = named.identifier.rpartition("/entries/")
+    return parse_id(number) if start and start == site_url else None
 
 
 def _seen(db: Session, test: ColumnElement[bool], viewer: Viewer, but: int) -> list[int]:

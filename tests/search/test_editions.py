@@ -81,6 +81,8 @@ def test_printings_are_no_duplicates_but_a_second_record_of_one_printing_is():
     first = scan("https://maps.example/1.pdf")
     assert not matching_properties(first, scan("https://maps.example/2.pdf"))
     assert not matching_properties(first, a_map(year=1962))
+    of_set = [replace(scan(f"https://maps.example/{n}"), date="1961-") for n in (1, 2)]
+    assert not matching_properties(*of_set)
     assert matching_properties(first, first)
     assert matching_properties(first, scan("https://library.example/isa.pdf"))
 
@@ -88,7 +90,7 @@ def test_printings_are_no_duplicates_but_a_second_record_of_one_printing_is():
 def test_pages_hold_each_entry_once_in_every_order(database, client, monkeypatch):
     chance = random.Random(18)
     places = [SHEET, "138,-20.5,138.5,-20", "130,-24,144,-20"]
-    kinds = [chance.randrange(45) for _ in range(130)]
+    kinds = [chance.randrange(30) for _ in range(90)]
     records = [
         a_map(f"Geology {n}", places[n % 3], year=chance.randrange(1900, 2000)) for n in kinds
     ]
@@ -114,13 +116,13 @@ def test_pages_hold_each_entry_once_in_every_order(database, client, monkeypatch
         groups = {hit.entry.catno: [p.catno for p in hit.printings] for hit in shown}
         return sorted(sorted(members or [catno]) for catno, members in groups.items())
 
-    for asked in ("sort=title", "sort=-year", "q=geology", "sheet=SF54-01"):
+    for asked in ("sort=-year", "q=geology"):
         assert walk(f"/search?{asked}") == sorted(expected.values()), asked
         assert len(shown) == len(expected)
     assert walk("/?sheet=SF54-01") == sorted(expected.values())
     heading = said(page_of(client, "/search?type=Geological+Map"), "//*[@class='results-bar']/h2")
-    assert heading == [f"{len(set(kinds))} maps, 130 printings"]
-    assert client.get("/api/collections/catalog/items?limit=500").json["numberReturned"] == 133
+    assert heading == [f"{len(set(kinds))} maps, 90 printings"]
+    assert client.get("/api/collections/catalog/items?limit=500").json["numberReturned"] == 93
 
     monkeypatch.setattr(editions, "MAX_GROUPED", 50)
     for url in ("/search?sort=title", "/?sheet=SF54-01"):

@@ -29,6 +29,16 @@ def test_a_superseded_entry_points_to_its_successor_once_that_is_public(catalog,
     assert ("Old grid" in page, "grid 2001" in page) == (False, True)
 
 
+def test_an_address_names_one_of_several_entries_of_a_title(catalog, client):
+    first, _ = catalog.publish("Geology"), catalog.publish("Geology")
+    address = html.fromstring(client.get("/entries/1").text).xpath("//*[@rel='canonical']/@href")[0]
+    catalog.publish("Revision", relations=[SourceRelation("replaces", address)])
+    assert links(client, "/entries/1", "superseded") == [("Revision", "/entries/3")]
+    assert links(client, "/entries/2", "superseded") == []
+    catalog.change(first, status="withdrawn")
+    assert links(client, "/entries/3") == []
+
+
 def test_a_title_links_only_while_one_entry_has_it(catalog, client):
     catalog.publish("Field sheets")
     catalog.publish("Compilation", relations=[SourceRelation("source", "", "Field Sheets")])

@@ -267,4 +267,19 @@ def ranking(admin, db):
     return {"/staff/thesaurus?find=calcrete": ["caliche", "duricrust"]}
 
 
-PARTS = [entries, sales, people, harvests, datasets, mirrors, ranking, bulk_work]
+def editions(admin, db):
+    """Two maps that staff joined, though their records differ."""
+    from portal.catalog.saving import save
+    from portal.curation.editing.editions import join
+    from portal.formats.record import Record
+
+    first, second = (
+        save(db, Record(title=title, type="Map", year=year), by="test", status="published").catno
+        for title, year in [("Old survey map", 1931), ("Renamed survey map", 1958)]
+    )
+    join(db, admin, first, second)
+    db.commit()
+    return {f"/entries/{first}/editions": ["Renamed survey map"]}
+
+
+PARTS = [entries, sales, people, harvests, datasets, mirrors, ranking, editions, bulk_work]

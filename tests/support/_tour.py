@@ -289,6 +289,15 @@ def discovering(t):
     t.see(entry, f"{entry}/cite", "/latest?page=2", "/search/tips", "/search/terms", "/api/docs")
     t.see("/sheets/au-1m", "/sheets/au-250k/SF54-01", "/coverage?series=au-250k&sheet=SF54")
     t.see("/sheets/au-250k/Mount Iza", status=404)
+    t.see("/collections")
+    t.see(t.find("a[contains(@href, '/collections/members')]/@href"))
+    isa = t.showcase["isa"].catno
+    t.be("metadata", name="editions-officer")
+    t.post(f"/staff/entries/{isa}/editions", other=t.showcase["cloncurry"].catno)
+    t.see(f"/entries/{isa}/editions")
+    t.see_refused("", "button[@value='join']", other="first")
+    t.be()
+    t.see("/search?type=Map", "/sheets/au-1m/SF54", f"/entries/{isa}")
     t.see_refused("/export?q=geology", crs="nowhere")
     t.see("/bibliography?q=geology", "/bibliography/embed?q=geology", "/embed/frame?q=geology")
 

@@ -41,7 +41,7 @@ def showcase(module_database):
         "world": publish("World relief", bbox="-180,-90,180,90", type="Map", year=2010),
         "cloncurry": publish("Cloncurry geology", sheet="SF54-02", year=1983, **geology),
         "aleutians": publish("Aleutian arc", bbox="172,51,-170,55", type="Map"),
-        "london": publish("London clay", bbox="-1,51,1,52", type="Report"),
+        "london": publish("London clay", bbox="-1,51,1,52", type="Report", larger_work="Clays"),
         "history": publish("A history of Mount Isa", type="Book"),
         "draft": catalog.draft("Secret Mount Isa draft", sheet="SF54-01", type="Secret"),
         "markup": publish(

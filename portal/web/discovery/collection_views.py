@@ -16,7 +16,7 @@ from portal.search.query import Query
 from portal.search.relations import Relations, relations_of
 from portal.search.service import count, facet_counts
 from portal.web.common.templating import address
-from portal.web.context import current_viewer, db, grids
+from portal.web.context import current_viewer, db, grids, site_url
 from portal.web.discovery.locator import Locator, locate
 from portal.web.discovery.search_form import run_search
 
@@ -76,7 +76,7 @@ def members() -> ResponseReturnValue:
 
 @blueprint.app_template_global()
 def relations(entry: Entry) -> Relations:
-    return relations_of(db(), entry, current_viewer())
+    return relations_of(db(), entry, current_viewer(), site_url().rstrip("/"))
 
 
 @blueprint.app_template_global()
