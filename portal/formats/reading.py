@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from portal.core.errors import GraticuleError
+from portal.formats.own_fields.model import OwnField
 from portal.formats.record import Record
 
 if TYPE_CHECKING:
@@ -80,6 +81,8 @@ class ReadOptions:
     datasets: bool = False
     # A table's own column names, and the field that each stands for.
     columns: Mapping[str, str] = field(default_factory=dict)
+    # The fields that the survey has defined.
+    own_fields: tuple[OwnField, ...] = ()
     # How to read `3/6/1998` in a table whose other dates do not show it.
     day_first: bool | None = None
     # The owning agency of records that name none.

@@ -65,6 +65,8 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
             if isinstance(found := columns.read(row.cells, row.place), ParsedRecord):
                 for name, target in columns.targets.items():
                     found.cells[target] = found.cells.get(target) or row.cells.get(name, "")
+                for name, own in columns.own.items():
+                    found.cells[own.key] = found.cells.get(own.key) or row.cells.get(name, "")
                 found.files = named.find(found.cells.get("files", ""), found.warnings.append)
             yield found
         yield from columns.closing_notices(table.place)
@@ -103,6 +105,7 @@ def _known(options: ReadOptions) -> Known:
 def _day_first(source: Source, known: Known, worksheet: str, columns: Columns) -> bool | None:
     """What the table's own dates show, unless they contradict each other."""
     dated = [name for name, target in columns.targets.items() if target in _DAYS]
+    dated += [name for name, own in columns.own.items() if own.kind == "date"]
     orders = {
         day_order(row.cells[name])
         for table in (read_tables(source, known) if dated else ())

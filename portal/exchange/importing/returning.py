@@ -19,6 +19,7 @@ from portal.exchange.importing.merging import is_blank
 from portal.exchange.importing.pipeline import IncomingRecord
 from portal.formats import names
 from portal.formats.columns import Columns, lists
+from portal.formats.own_fields.model import PREFIX, OwnValue, in_order
 from portal.formats.reading import ParsedRecord, ReadOptions
 from portal.formats.record import FIELDS, Author, Entry, Record
 
@@ -109,7 +110,18 @@ def _edited(base: Record, row: ParsedRecord, options: ReadOptions) -> Record:
         kept = [each for each in base.links if not is_whole or each.url.replace(" ", "%20") in urls]
         had = {each.url.replace(" ", "%20") for each in kept}
         record = replace(record, links=(*kept, *(x for x in new.links if x.url not in had)))
+    record = replace(record, own_values=in_order((*base.own_values, *_own_values(row))))
     return replace(record, footprint=new.footprint) if _is_redrawn(base, row) else record
+
+
+def _own_values(row: ParsedRecord) -> list[OwnValue]:
+    """The row's values in the survey's own fields. An empty cell clears only an exported one."""
+    emptied = [
+        OwnValue(column.removeprefix(PREFIX), ())
+        for column, text in row.cells.items()
+        if column.startswith(PREFIX) and not text and row.cells.get(cells.STAMP)
+    ]
+    return [*emptied, *row.record.own_values]
 
 
 def _role(column: str) -> str:

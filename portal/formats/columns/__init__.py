@@ -12,6 +12,7 @@ from portal.formats.columns.names import IGNORE, guess_target, link_kind, mappin
 from portal.formats.file_keys import FileKeys, described_key
 from portal.formats.identifiers import add_identifiers, identifier
 from portal.formats.names import is_guess
+from portal.formats.own_fields.columns import own_columns, read_own
 from portal.formats.reading import FileWarning, ParsedRecord, ReadOptions, Reject
 from portal.formats.record import MAX_CATNO, SINGLE_FIELDS, Record
 from portal.formats.rows import as_original
@@ -47,8 +48,11 @@ class Columns:
         self._options, self._origin, self._keys = options, origin, keys or FileKeys()
         self._names = list(names)
         chosen = parse_mapping(options.columns)
-        self.targets = _targets(self._names, chosen)
-        rest = [n for n in self._names if n not in self.targets and mapping_key(n) not in chosen]
+        # Before any guess, which might put a staff-only column into a public field.
+        self.own = own_columns(self._names, options.own_fields, chosen)
+        others = [name for name in self._names if name not in self.own]
+        self.targets = _targets(others, chosen)
+        rest = [n for n in others if n not in self.targets and mapping_key(n) not in chosen]
         self._parts = bibliographic.parts_of(rest)
         self.unread = [name for name in rest if name not in self._parts]
         self._turned: dict[str, None] = {}
@@ -107,6 +111,10 @@ class Columns:
             bibliographic.add_parts(record, self._parts, texts)
         self._note_turned(record, texts)
         self._complete(record, warnings.append)
+        if self.own:
+            record.own_values = read_own(
+                self.own, texts, record.type, warnings, self.day_first, self.decimal_comma
+            )
         record.footprint = self._footprint(others, footprint, record.scale, warnings.append)
         reading = ParsedRecord(
             record=record, place=place, original=original, key="", warnings=warnings

@@ -8,6 +8,7 @@ from rapidfuzz import process
 
 from portal.core.errors import BadInputError
 from portal.core.text.words import words
+from portal.formats.own_fields.model import PREFIX
 from portal.formats.record import FIELDS, SINGLE_FIELDS
 from spatial.rectangle import EDGES
 
@@ -168,6 +169,10 @@ def parse_mapping(columns: Mapping[str, str]) -> dict[str, str]:
     """Validates a user's mapping of columns to fields, and keys it by `mapping_key`."""
     checked = {}
     for name, wanted in columns.items():
+        if wanted.startswith(PREFIX):
+            # Only the reader knows the survey's own fields.
+            checked[mapping_key(name)] = wanted
+            continue
         found = (IGNORE, 0) if normalise(wanted) in ("", IGNORE) else guess_target(wanted)
         if found is None:
             near = process.extractOne(wanted.lower(), TARGETS, score_cutoff=70)
