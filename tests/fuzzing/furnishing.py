@@ -39,6 +39,7 @@ def _picture():
 
 FILES = {
     "/staff/entries": ("scan.png", _picture()),
+    "/staff/fields": ("fields.csv", b"label,kind,unit,public\nDepth,number,m,yes\n"),
     "/staff/styles": ("house.csl", built_in_source("usgs")),
     "/staff/tables": ("values.csv", b"name,description\nGravity,Of the Earth\n"),
     "/staff/thesaurus": (
