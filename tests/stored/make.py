@@ -282,4 +282,20 @@ def editions(admin, db):
     return {f"/entries/{first}/editions": ["Renamed survey map"]}
 
 
-PARTS = [entries, sales, people, harvests, datasets, mirrors, ranking, editions, bulk_work]
+def own_fields(admin, db):
+    """A field of the survey's own with one value, and a facet that is hidden."""
+    from portal.catalog.own_fields.editing import save_field
+    from portal.catalog.own_fields.models import HiddenFacetRow
+    from portal.catalog.saving import save
+    from portal.formats.own_fields.model import OwnField, OwnValue
+    from portal.formats.record import Record
+
+    save_field(db, OwnField("depth", "Depth", "number", "m", public=True))
+    record = Record(title="A made-up borehole", own_values=(OwnValue("depth", ("120.5",)),))
+    entry = save(db, record, by="test", action="entered", status="published")
+    db.add(HiddenFacetRow(name="format"))
+    db.commit()
+    return {f"/entries/{entry.catno}": ["120.5 m"]}
+
+
+PARTS = [entries, sales, people, harvests, datasets, mirrors, ranking, editions, bulk_work, own_fields]
