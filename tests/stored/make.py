@@ -298,4 +298,15 @@ def own_fields(admin, db):
     return {f"/entries/{entry.catno}": ["120.5 m"]}
 
 
-PARTS = [entries, sales, people, harvests, datasets, mirrors, ranking, editions, bulk_work, own_fields]
+PARTS = [
+    entries,
+    sales,
+    people,
+    harvests,
+    datasets,
+    mirrors,
+    ranking,
+    editions,
+    bulk_work,
+    own_fields,
+]
