@@ -29,7 +29,7 @@ def test_files_are_viewed_listed_as_a_gallery_and_placed(
     stage.hover()
     expect(page.locator(".viewer-legend output")).to_have_text("12.5")
     page.get_by_label("Opacity").first.fill("0.5")
-    expect(page.locator(".leaflet-layer:has(img[src*='/previews/'])")).to_have_css("opacity", "0.5")
+    expect(page.locator(".service-pane:has(img[src*='/previews/'])")).to_have_css("opacity", "0.5")
     page.get_by_role("button", name="Use in other programs").click()
     address = f"{server}{folders['gravity.tif']}/tiles/{{z}}/{{x}}/{{y}}.png"
     expect(page.get_by_label("XYZ tiles")).to_have_value(address)

@@ -1,6 +1,6 @@
 """Security headers on every response: the content security policy, HSTS and others."""
 
-from flask import Flask
+from flask import Flask, Response, after_this_request, current_app
 
 # A capability that needs more calls `allow`, or sets the header on its own responses.
 CONTENT_POLICY = {
@@ -25,9 +25,7 @@ class SecurityHeaders:
     """The security headers, computed once and added to every response."""
 
     def __init__(self, app: Flask) -> None:
-        policy = app.config.get("CONTENT_POLICY", CONTENT_POLICY)
-        written = "; ".join(f"{directive} {sources}" for directive, sources in policy.items())
-        self._policy = [("Content-Security-Policy", written), ("X-Frame-Options", "SAMEORIGIN")]
+        self._policy = _headers(app.config.get("CONTENT_POLICY", CONTENT_POLICY))
 
     def complete(self, headers: list[tuple[str, str]], is_https: bool) -> None:
         present = {name for name, _value in headers}
@@ -43,3 +41,23 @@ def allow(app: Flask, directive: str, source: str) -> None:
     """Add a source to the content security policy, from an `init_app`."""
     policy = app.config.setdefault("CONTENT_POLICY", dict(CONTENT_POLICY))
     policy[directive] = f"{policy.get(directive, CONTENT_POLICY['default-src'])} {source}"
+
+
+def allow_outside_data() -> None:
+    """Let this one page load pictures and data from any site, but still no code or styles.
+
+    A service names further hosts in its answers, so they cannot be listed beforehand.
+    """
+    policy = dict(current_app.config.get("CONTENT_POLICY", CONTENT_POLICY))
+    for directive in ("img-src", "connect-src"):
+        policy[directive] = f"{policy.get(directive, policy['default-src'])} https: http:"
+
+    @after_this_request
+    def widen(response: Response) -> Response:
+        response.headers.update(_headers(policy))
+        return response
+
+
+def _headers(policy: dict[str, str]) -> list[tuple[str, str]]:
+    written = "; ".join(f"{directive} {sources}" for directive, sources in policy.items())
+    return [("Content-Security-Policy", written), ("X-Frame-Options", "SAMEORIGIN")]

@@ -1,5 +1,7 @@
 // Draws a survey's vector tiles with protomaps-leaflet, which is loaded only when one is switched on.
 
+import { library as loadLibrary } from "../services/asking.js";
+
 /** @import {LayerSettings} from "./layers.js" */
 
 // The layers of the Protomaps, OpenMapTiles and Shortbread schemas, from the bottom up.
@@ -14,9 +16,6 @@ const ROADS = ["transportation", "streets"];
 const ROAD_NAMES = ["transportation_name", "street_labels"];
 const PLACES = ["place", "place_labels"];
 
-/** @type {Promise<unknown> | undefined} */
-let loading;
-
 /**
  * @param {string} script
  * @param {LayerSettings} settings
@@ -24,13 +23,7 @@ let loading;
  * @returns {Promise<L.GridLayer>}
  */
 export async function streetLayer(script, { url, base, max_zoom: maxDataZoom, source_layers: names = [] }, options) {
-  await (loading ??= new Promise((onload, onerror) => {
-    document.head.append(Object.assign(document.createElement("script"), { src: script, onload, onerror }));
-  }).catch((error) => {
-    loading = undefined;
-    throw error;
-  }));
-  const library = Reflect.get(globalThis, "protomapsL");
+  const library = await loadLibrary(script, "protomapsL");
   const lang = document.documentElement.lang.slice(0, 2);
   const style =
     names.includes("earth") && names.includes("roads") ? { flavor: "light", lang }

@@ -1,5 +1,9 @@
 // A file on the map: a raster's tiles with a grid's legend and values, or features with their attributes.
 
+import { featureLayer } from "../services/features.js";
+import { boxNear } from "../services/overlay.js";
+import { attributes, counted } from "../services/text.js";
+
 /**
  * @typedef {object} Description What `preview.json` says.
  * @property {"waiting" | "ready" | "failed"} state
@@ -17,51 +21,39 @@
  * @property {boolean} [is_whole]
  */
 
-const CLOSEST = 18;
-
-/** @type {L.Canvas | undefined} */
-let renderer;
+const [FIRST_WAIT, LONGEST_WAIT] = [1000, 15_000];
 
 /**
- * @template {keyof HTMLElementTagNameMap} Name
- * @param {Name} name
- * @param {Partial<HTMLElementTagNameMap[Name]>} properties
- * @param {(Node | string)[]} children Strings stay text.
+ * Asks until the preview is made, or has failed.
+ * @param {string} folder
+ * @param {AbortSignal} signal
+ * @param {() => void} [waiting]
+ * @returns {Promise<Description>}
  */
-export function element(name, properties = {}, ...children) {
-  const made = Object.assign(document.createElement(name), properties);
-  made.append(...children);
-  return made;
+export async function describeFile(folder, signal, waiting, wait = FIRST_WAIT) {
+  const told = await fetch(`${folder}preview.json`, { signal }).then((answer) => answer.json()).catch(() => ({ state: "failed" }));
+  if (told.state !== "waiting" || signal.aborted) return told;
+  waiting?.();
+  await new Promise((resolve) => setTimeout(resolve, wait));
+  return describeFile(folder, signal, waiting, Math.min(wait * 1.3, LONGEST_WAIT));
 }
 
-/**
- * @param {L.Map} map
- * @param {string} folder
- * @param {Description} told
- * @param {AbortSignal} signal Takes it off the map again.
- * @returns {Promise<(opacity: number) => void>}
- */
-export async function addFile(map, folder, { bounds = [], zoom, has_features, columns = [] }, signal) {
-  const [west, south, east, north] = bounds;
-  const box = L.latLngBounds([south, west], [north, east < west ? east + 360 : east]);
-  map.setMaxZoom(zoom === undefined ? CLOSEST : Math.max(zoom + 3, map.getMaxZoom()));
-  map.fitBounds(box, { padding: [24, 24], animate: false, maxZoom: box.getNorthEast().equals(box.getSouthWest()) ? 9 : undefined });
-  if (!has_features) {
-    const tiles = L.tileLayer(`${folder}tiles/{z}/{x}/{y}.webp`, { bounds: box, maxZoom: 25, maxNativeZoom: Math.min(24, (zoom ?? 0) + 3), zIndex: 100 }).addTo(map);
-    signal.addEventListener("abort", () => tiles.remove());
-    return (opacity) => tiles.setOpacity(opacity);
+/** @type {import("../services/overlay.js").Opener} */
+export async function openFile({ url: folder }, context) {
+  const { map, pane, signal, words } = context;
+  const { bounds, zoom = 0, has_features, columns = [], is_whole, count } = await describeFile(folder, signal);
+  if (!bounds) throw new Error("It has no position.");
+  if (has_features) {
+    const { features } = await (await fetch(`${folder}features.json`, { signal })).json();
+    const shown = featureLayer(features, bounds, context, ({ row }) => attributes(columns.map((name, index) => [name, row[index]])));
+    return { ...shown, bounds, note: is_whole === false ? counted(words.firstFeatures, count) : "" };
   }
-  const answer = await fetch(`${folder}features.json`, { signal });
-  const color = getComputedStyle(map.getContainer()).getPropertyValue("--primary");
-  const style = { color, weight: 1.5, fillOpacity: 0.25, renderer: (renderer ??= L.canvas({ tolerance: 5 })) };
-  const features = L.geoJSON(await answer.json(), { style, pointToLayer: (_, place) => L.circleMarker(place, { ...style, radius: 5 }) }).addTo(map);
-  signal.addEventListener("abort", () => map.closePopup().removeLayer(features));
-  features.on("click", ({ propagatedFrom, latlng }) => {
-    const { row } = propagatedFrom.feature.properties;
-    const pairs = columns.flatMap((name, index) => (row[index] ? [element("dt", {}, name), element("dd", {}, row[index])] : []));
-    if (pairs.length) map.openPopup(element("dl", { className: "viewer-attributes" }, ...pairs), latlng, { maxHeight: 240 });
-  });
-  return (opacity) => features.setStyle({ opacity, fillOpacity: opacity * style.fillOpacity });
+  const layer = L.tileLayer(`${folder}tiles/{z}/{x}/{y}.webp`, { pane, maxZoom: 25, maxNativeZoom: Math.min(24, zoom + 3) });
+  // Leaflet's `bounds` hold for one copy of the world.
+  const place = () => L.setOptions(layer, { bounds: boxNear(map, bounds) });
+  layer.on("add", () => map.on("move", place)).on("remove", () => map.off("move", place));
+  place();
+  return { layer, bounds, maxZoom: zoom + 3 };
 }
 
 /**

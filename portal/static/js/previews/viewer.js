@@ -1,18 +1,27 @@
-// The viewer on an entry's page. It shows one file at a time, in each of the views that it has.
+// The viewer on an entry's page. It shows one file or service at a time, in each of the views that it has.
 
-import { addFile, addLegend, element } from "./layers.js";
+import { explain, watchTiles } from "../services/asking.js";
+import { showAt } from "../services/features.js";
+import { addOverlay } from "../services/overlay.js";
+import { withLayer } from "../services/remembered.js";
+import { counted, element } from "../services/text.js";
+import { addLegend, describeFile } from "./layers.js";
 import { addZooming, showScan } from "./scan.js";
 
 /** @import {Description} from "./layers.js" */
-
-const [FIRST_WAIT, LONGEST_WAIT] = [1000, 15_000];
+/** @import {Service} from "../services/overlay.js" */
 
 const root = /** @type {HTMLElement} */ (document.querySelector(".viewer"));
-const words = root.dataset;
+const { words: shared, addresses } = JSON.parse(root.dataset.settings ?? "");
+/** @type {Record<string, string>} */
+const words = { ...root.dataset, ...shared };
 /** @param {string} name */
 const part = (name) => /** @type {HTMLElement} */ (root.querySelector(`[data-part="${name}"]`));
 const file = /** @type {HTMLSelectElement | HTMLDataElement} */ (part("file"));
 const slider = /** @type {HTMLInputElement} */ (part("fader").querySelector("input"));
+const chooser = /** @type {HTMLSelectElement} */ (part("chooser"));
+const asking = part("asking");
+const adder = /** @type {HTMLAnchorElement} */ (part("add"));
 const buttons = /** @type {HTMLElement[]} */ ([...root.querySelectorAll("[data-view]")]);
 
 // The map of the geography is made once, and lies hidden under the other views.
@@ -20,26 +29,92 @@ const ground = element("div", { role: "group" });
 /** @type {L.Map | undefined} */
 let map;
 let shown = new AbortController();
-let timer = 0;
+let choice = new AbortController();
+// The hosts that the visitor has agreed to ask.
+const agreed = new Set();
 
-/** @type {(text: string | undefined, count: number | undefined) => string} */
-const counted = (text = "", count = 0) => text.replace("{}", count.toLocaleString(document.documentElement.lang));
+const chosen = () => (file instanceof HTMLSelectElement ? file.selectedOptions[0] : file);
+/** @returns {Service} */
+const chosenService = () => JSON.parse(chosen().dataset.service ?? "");
+
+/** @type {(holder: HTMLElement, service: Service, signal: AbortSignal) => Promise<L.Map | undefined>} */
+async function showOnMap(holder, service, signal) {
+  const { createMap } = await import("../map/base.js");
+  if (signal.aborted) return;
+  holder.replaceWith(Object.assign(ground, { ariaLabel: holder.ariaLabel }));
+  ground.style.visibility = "";
+  if (!map) addZooming((map = /** @type {L.Map} */ (createMap(ground, { areas: [] }))), words);
+  part("note").textContent = words.loading;
+  const { pane, note, legend, query, choices } = await addOverlay(map, service, { words, addresses, signal, report: (error) => fail(error, signal) }, true);
+  slider.value = "1";
+  slider.oninput = () => (pane.style.opacity = slider.value);
+  part("fader").hidden = adder.hidden = false;
+  adder.search = withLayer(service.key);
+  part("note").textContent = note || (query ? words.askable : "");
+  if (choices) offer(words.sheets, ["", ...choices.map(({ name }) => name)], (at) => choices[at - 1]?.open());
+  if (query) answerClicks(map, query, signal);
+  const key = (await legend?.().catch(() => [])) ?? [];
+  if (signal.aborted) return;
+  part("key").hidden = !key.length;
+  part("key").lastElementChild?.replaceChildren(...key);
+  return map;
+}
+
+/** @type {(on: L.Map, query: (place: L.LatLng) => Promise<Node[]>, signal: AbortSignal) => void} */
+function answerClicks(on, query, signal) {
+  let latest = 0;
+  /** @param {{latlng: L.LatLng}} event */
+  async function answer({ latlng }) {
+    const turn = ++latest;
+    const found = await query(latlng).catch((error) => [element("p", {}, explain(error, chosenService(), words))]);
+    if (turn === latest && !signal.aborted) showAt(on, latlng, found.length ? found : [element("p", {}, words.nothing)]);
+  }
+  on.on("click", answer);
+  signal.addEventListener("abort", () => on.off("click", answer));
+  // The keyboard asks about the middle of the map.
+  ground.addEventListener("keydown", ({ key, target }) => key === "Enter" && target === ground && answer({ latlng: on.getCenter() }), { signal });
+}
+
+/**
+ * Fills the list of a service's sheets or pages.
+ * @type {(label: string, names: string[], choose: (at: number) => void) => void}
+ */
+function offer(label, names, choose) {
+  chooser.replaceChildren(...names.map((name) => element("option", {}, name || label)));
+  Object.assign(chooser, { ariaLabel: label, hidden: names.length < 2, onchange: () => choose(chooser.selectedIndex) });
+}
+
+/** @type {(holder: HTMLElement, service: Service, signal: AbortSignal) => Promise<void>} */
+async function showIiif(holder, service, signal) {
+  const { readImage, readPages } = await import("../services/iiif.js");
+  part("note").textContent = words.loading;
+  const { pages, credit } = await readPages(service, signal);
+  /** @type {L.Map | undefined} */
+  let scan;
+  let latest = 0;
+  signal.addEventListener("abort", () => scan?.remove());
+  /** @param {number} at */
+  async function turnTo(at) {
+    latest = at;
+    const { address, width, height, tiling } = await readImage(pages[at], signal);
+    if (signal.aborted || at !== latest) return;
+    scan?.remove();
+    const made = showScan(holder, address, width, height, tiling);
+    addZooming((scan = made.map), words);
+    watchTiles(made.tiles, signal, (error) => fail(error, signal));
+    part("note").textContent = part("note").title = credit;
+  }
+  offer(words.pages, pages.map(({ name }) => name), (at) => turnTo(at).catch((error) => fail(error, signal)));
+  await turnTo(0);
+}
 
 /** @type {Record<string, (holder: HTMLElement, folder: string, told: Description, signal: AbortSignal) => Promise<void> | void>} */
 const VIEWS = {
   async map(holder, folder, told, signal) {
-    const { createMap } = await import("../map/base.js");
-    if (signal.aborted) return;
-    holder.replaceWith(Object.assign(ground, { ariaLabel: holder.ariaLabel }));
-    ground.style.visibility = "";
-    if (!map) addZooming((map = /** @type {L.Map} */ (createMap(ground, { areas: [] }))), words);
-    slider.value = "1";
-    part("fader").hidden = false;
-    part("legend").hidden = !told.legend;
-    if (told.legend) addLegend(map, folder, told.legend, part("legend"), signal);
-    if (told.is_whole === false) part("note").textContent = counted(words.firstFeatures, told.count);
-    const fade = await addFile(map, folder, told, signal);
-    slider.oninput = () => fade(slider.valueAsNumber);
+    const made = await showOnMap(holder, chosenService(), signal);
+    if (!made || !told.legend) return;
+    part("legend").hidden = false;
+    addLegend(made, folder, told.legend, part("legend"), signal);
   },
   image(holder, folder, { width = 1, height = 1 }, signal) {
     const scan = showScan(holder, `${folder}iiif`, width, height).map;
@@ -67,34 +142,61 @@ function stage(content) {
   shown.abort();
   shown = new AbortController();
   ground.style.visibility = "hidden";
-  part("fader").hidden = part("legend").hidden = true;
-  part("note").textContent = "";
+  root.classList.toggle("asking", content === asking);
+  for (const name of ["fader", "legend", "key", "chooser", "add"]) part(name).hidden = true;
+  part("note").textContent = part("note").title = "";
   part("stage").replaceChildren(...(map ? [ground] : []), content);
   return content;
 }
 
-/**
- * @param {string} view
- * @param {string} folder
- * @param {Description} told
- */
-async function show(view, folder, told) {
-  for (const button of buttons) button.ariaPressed = String(button.dataset.view === view);
-  const holder = stage(element("div", { role: "group", ariaLabel: file instanceof HTMLSelectElement ? file.selectedOptions[0].text : file.textContent }));
+/** @param {(holder: HTMLElement, signal: AbortSignal) => Promise<unknown> | void} draw */
+async function present(draw) {
+  const holder = stage(element("div", { role: "group", ariaLabel: chosen().textContent }));
   const { signal } = shown;
   try {
-    await VIEWS[view](holder, folder, told, signal);
-  } catch {
-    if (!signal.aborted) stage(element("p", {}, words.failed ?? ""));
+    await draw(holder, signal);
+  } catch (error) {
+    fail(error, signal);
   }
 }
 
-async function load(wait = FIRST_WAIT) {
-  clearTimeout(timer);
-  const folder = file.value;
-  /** @type {Description} */
-  const told = await fetch(`${folder}preview.json`).then((answer) => answer.json()).catch(() => ({ state: "failed" }));
-  if (folder !== file.value) return;
+/** @type {(error: unknown, signal: AbortSignal) => void} */
+function fail(error, signal) {
+  if (signal.aborted) return;
+  const service = chosenService();
+  if (service.host) ask(explain(error, service, words), words.again);
+  else stage(element("p", {}, words.failed));
+}
+
+/** Nothing is asked of another site until this button is pressed. @type {(text: string, label: string) => void} */
+function ask(text, label) {
+  const hadFocus = document.activeElement === part("stage");
+  stage(asking).hidden = false;
+  part("why").textContent = text;
+  part("load").textContent = label;
+  if (hadFocus) part("load").focus();
+}
+
+function showService() {
+  const service = chosenService();
+  agreed.add(service.host);
+  present((holder, signal) => (service.protocol.startsWith("iiif") ? showIiif : showOnMap)(holder, service, signal));
+}
+
+/** @type {(view: string, folder: string, told: Description) => void} */
+function show(view, folder, told) {
+  for (const button of buttons) button.ariaPressed = String(button.dataset.view === view);
+  present((holder, signal) => VIEWS[view](holder, folder, told, signal));
+}
+
+async function load() {
+  choice.abort();
+  const { signal } = (choice = new AbortController());
+  const { url: folder, host, protocol } = chosenService();
+  for (const each of [...buttons, part("use")]) each.hidden = true;
+  if (host) return agreed.has(host) ? showService() : ask(words.from.replace("{}", () => host), protocol.startsWith("iiif") ? words.showImage : words.showMap);
+  const told = await describeFile(folder, signal, () => stage(element("p", {}, words.waiting)));
+  if (signal.aborted) return;
   /** @type {Record<string, unknown>} */
   const has = { map: told.bounds, image: told.width && !told.legend, pages: told.pages, table: told.columns?.length };
   const views = Object.keys(VIEWS).filter((view) => has[view]);
@@ -111,11 +213,14 @@ async function load(wait = FIRST_WAIT) {
     input.value = address ?? "";
     input.onfocus = () => input.select();
   }
-  if (views.length) return show(views[0], folder, told);
-  stage(element("p", {}, (told.state === "waiting" ? words.waiting : words.failed) ?? ""));
-  if (told.state === "waiting") timer = setTimeout(() => load(Math.min(wait * 1.3, LONGEST_WAIT)), wait);
+  if (views.length) show(views[0], folder, told);
+  else stage(element("p", {}, words.failed));
 }
 
+part("load").addEventListener("click", () => {
+  part("stage").focus({ preventScroll: true });
+  showService();
+});
 file.addEventListener("change", () => load());
 part("enlarge").hidden = !document.fullscreenEnabled;
 part("enlarge").addEventListener("click", () => (document.fullscreenElement ? document.exitFullscreen() : root.requestFullscreen()));
