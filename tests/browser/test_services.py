@@ -8,7 +8,8 @@ from PIL import Image
 from playwright.sync_api import expect
 
 from portal.formats.record import Link
-from tests.support.map_services import MARKUP, SHEET
+from tests.support._map_services import MARKUP, SHEET, site_of, write_files
+from tests.support.clients import serving
 from tests.support.rasters import BLUE, GREEN, RED, YELLOW, geotiff, named, quarters
 
 SMALL = {"width": 480, "height": 600}
@@ -59,6 +60,14 @@ def wait_for_colours(holder, wanted, reach=25):
 def click_north_west(stage):
     box = stage.bounding_box()
     stage.click(position={"x": box["width"] / 2 - 40, "y": box["height"] / 2 - 40})
+
+
+@pytest.fixture(scope="module")
+def map_services(tmp_path_factory):
+    """The site's address, and the list of the paths that it was asked for."""
+    write_files(folder := tmp_path_factory.mktemp("services"))
+    with serving(app := site_of(folder)) as address:
+        yield address, app.asked
 
 
 @pytest.fixture

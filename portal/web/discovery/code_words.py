@@ -51,7 +51,7 @@ def system_name(text: str) -> str:
     from spatial.crs import parse_crs
 
     try:
-        return str(parse_crs(f"EPSG:{found[1]}").label)
+        return f"{parse_crs(found[1]).system.name} (EPSG:{found[1]})"
     except SpatialError:
         return text
 

@@ -1,8 +1,9 @@
-// The map page. Its address holds the whole state: the search, `at` (the view), `grid` and `follow`.
+// The map page. Its address holds the whole state: the search, `at` (the view), `grid`, `follow`, `layer` and `swipe`.
 
 import { Newest, Refusal, withQuery } from "../fetching.js";
 import { anywhere, filledIn, movedTo, valuesOf, without } from "../parameters.js";
 import { suggestPlaces } from "../search-box.js";
+import { AddedLayers } from "./added.js";
 import { createMap, showBounds } from "./base.js";
 import { addControls, wording } from "./controls.js";
 import { Density } from "./density.js";
@@ -42,6 +43,7 @@ const chosen = new Shapes(map, "chosen");
 const clicked = new Shapes(map, "clicked");
 const footprints = new Footprints(map, document.getElementById("panel-content"));
 const density = new Density(map, grid, data.density);
+const added = new AddedLayers(map, () => writeAddress());
 
 const isSame = (one, other) => withQuery("", one) === withQuery("", other);
 const placeOf = (parameters) => parameters.filter((pair) => !movedTo([pair], []).length && !["page", "wider"].includes(pair[0]));
@@ -51,15 +53,16 @@ function writeAddress(how = "replaceState") {
   const at = [lng.toFixed(4), lat.toFixed(4), map.getZoom().toFixed(2)].map(Number);
   const series = gridChoice.value ? [["grid", gridChoice.value]] : [];
   const following = follow.checked ? [["follow", "yes"]] : [];
-  const url = withQuery(location.pathname, [...asked, ...series, ...following, ["at", at]]);
+  const url = withQuery(location.pathname, [...asked, ...series, ...following, ...added.parameters, ["at", at]]);
   history[how](how === "pushState" ? null : history.state, "", url);
+  added.remember();
 }
 
 /** Returns whether the address named a view. */
 function readAddress() {
   const parameters = new URLSearchParams(location.search);
   const [lng, lat, zoom] = (parameters.get("at") ?? "").split(",").map(parseFloat);
-  asked = without([...parameters], "at", "grid", "follow");
+  asked = without([...parameters], "at", "grid", "follow", "layer", "swipe");
   follow.checked = parameters.has("follow");
   gridChoice.value = parameters.get("grid") ?? "";
   gridChoice.selectedIndex = Math.max(0, gridChoice.selectedIndex);

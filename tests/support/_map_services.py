@@ -1,4 +1,4 @@
-"""One local site that serves the same map by each standard, and refuses what a standard does not allow.
+"""A local site that serves one map by each standard, and refuses what a standard does not allow.
 
 The map is Mount Isa's sheet in quarters: red and green above, yellow and blue below.
 """
@@ -9,9 +9,6 @@ import json
 import math
 import re
 
-import pytest
-
-from tests.support.clients import serving
 from tests.support.rasters import BLUE, GREEN, RED, YELLOW, geotiff, quarters, saved
 from tests.support.tile_files import write_vector_tiles
 
@@ -101,6 +98,8 @@ def wmts_capabilities(site, is_restful):
         for z in range(3, 12)
     )
     sets = {"degrees": "4326", "web": "3857"}
+    link = "<TileMatrixSetLink><TileMatrixSet>{}</TileMatrixSet></TileMatrixSetLink>"
+    linked = "".join(map(link.format, sets))
     template = (
         f"{site}wmts/{{Style}}/{{Time}}/{{TileMatrixSet}}/{{TileMatrix}}/{{TileRow}}/{{TileCol}}"
     )
@@ -114,7 +113,7 @@ def wmts_capabilities(site, is_restful):
       <Layer><ows:Identifier>geo:units</ows:Identifier><Format>image/png</Format>
         <Style isDefault="true"><ows:Identifier>plain</ows:Identifier></Style>
         <Dimension><ows:Identifier>Time</ows:Identifier><Default>1987</Default></Dimension>
-        {"".join(f"<TileMatrixSetLink><TileMatrixSet>{s}</TileMatrixSet></TileMatrixSetLink>" for s in sets)}
+        {linked}
         {resource * is_restful}</Layer>
       {"".join(_matrix_set(name, code, matrices) for name, code in sets.items())}
       </Contents></Capabilities>"""
@@ -231,7 +230,7 @@ def write_files(folder):
     )
 
 
-def site(folder):
+def site_of(folder):
     from flask import Flask, request, send_from_directory
 
     app = Flask(__name__)
@@ -270,11 +269,3 @@ def site(folder):
         return response
 
     return app
-
-
-@pytest.fixture(scope="module")
-def map_services(tmp_path_factory):
-    """The site's address, and the list of the paths that it was asked for."""
-    write_files(folder := tmp_path_factory.mktemp("services"))
-    with serving(app := site(folder)) as address:
-        yield address, app.asked
