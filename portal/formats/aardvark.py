@@ -224,7 +224,7 @@ def document(entry: Entry, options: WriteOptions) -> Json:
             [*map(languages.three_letters, languages.listed(record.language))]
         ),
         "dct_identifier_sm": lines([address, doi, *(each.value for each in record.identifiers)]),
-        "dct_references_s": json_stream.text_of(_references(record.links, address)),
+        "dct_references_s": json_stream.text_of(_references(options.links(entry), address)),
         "gbl_wxsIdentifier_s": next((e.layer for e in record.links if e.layer), ""),
         "dct_accessRights_s": _ACCESS.get(access.level_of(record)),
         "gbl_suppressed_b": record.suppressed,

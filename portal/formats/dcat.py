@@ -23,7 +23,7 @@ def dataset(entry: Entry, options: WriteOptions) -> Json:
     record, address = entry.record, options.address(entry.catno)
     issued = dates.iso_date(record.year, record.date)
     numbers = [each.value for each in record.identifiers]
-    ways = [link for link in record.links if link.kind in ("download", "service", "order", "page")]
+    ways = [e for e in options.links(entry) if e.kind in ("download", "service", "order", "page")]
     return _filled(
         {
             "@id": address,

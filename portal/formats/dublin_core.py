@@ -208,7 +208,7 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     _add_simple(_oai, root, entry, options)
     _oai.each(root, "title", record.alternative_title)
     _oai.each(root, "description", record.abstract)
-    _oai.each(root, "relation", *(each.url for each in record.links))
+    _oai.each(root, "relation", *(each.url for each in options.links(entry)))
     _oai.each(root, "rights", access.licence_statement(record), record.copyright)
     boxes = [
         "; ".join(f"{edge}limit={decimal(getattr(box, edge))}" for edge in EDGES)
@@ -233,7 +233,7 @@ def csw_element(entry: Entry, options: WriteOptions) -> Element:
     for other in all_relations(record, options.address):
         if term := _TERM_OF.get(other.kind):
             _csw.each(root, f"dct:{term}", other.identifier or other.title)
-    for each in record.links:
+    for each in options.links(entry):
         scheme = _SCHEMES.get(each.kind, "WWW:LINK-1.0-http--link")
         scheme = standard_name(protocol_of(each)) or scheme
         _csw.add(root, "dct:references", each.url, scheme=scheme)

@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 import shapely
@@ -57,7 +58,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 
 def element(entry: Entry, options: WriteOptions) -> Element:
     """Builds the `metadata` element of an entry."""
-    record = entry.record
+    record = replace(entry.record, links=options.links(entry))
     root = _builder.root("metadata")
     about = _add(root, "idinfo")
     _citation(_add(about, "citation/citeinfo"), record, options.address(entry.catno))

@@ -67,7 +67,7 @@ def level_of(type: str) -> str:
 
 def element(entry: Entry, options: WriteOptions) -> Element:
     """Builds the `gmd:MD_Metadata` element of an entry."""
-    record, address = entry.record, options.address(entry.catno)
+    record = entry.record
     level = level_of(record.type)
     root = _builder.root("MD_Metadata")
     _text(root, "fileIdentifier", options.identifier(entry.catno))
@@ -80,7 +80,7 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     _add(root, "dateStamp/gco:DateTime", dates.timestamp(entry.updated_at))
     _text(root, "metadataStandardName", "ISO 19115:2003/19139")
     _text(root, "metadataStandardVersion", "1.0")
-    _text(root, "dataSetURI", address)
+    _text(root, "dataSetURI", options.address(entry.catno))
     for language in dict.fromkeys(_locale(each.language) for each in record.translations):
         locale = _add(root, "locale/PT_Locale", id=f"{language}-{entry.catno}")
         _code(locale, "languageCode/LanguageCode", languages.three_letters(language))
@@ -91,7 +91,7 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     about = _add(root, "identificationInfo/MD_DataIdentification")
     _identification(about, entry, options)
     _translate(about, entry)
-    _distribution(_add(root, "distributionInfo/MD_Distribution"), record, address)
+    _distribution(_add(root, "distributionInfo/MD_Distribution"), entry, options)
     _quality(root, record, level)
     return root
 
@@ -206,7 +206,7 @@ def _identification(about: Element, entry: Entry, options: WriteOptions) -> None
         "/MD_MaintenanceFrequencyCode",
         _FREQUENCIES.get(record.update_frequency.capitalize()),
     )
-    for link in record.links:
+    for link in options.links(entry):
         if link.kind == "thumbnail":
             picture = _add(about, "graphicOverview/MD_BrowseGraphic")
             _text(picture, "fileName", link.url)
@@ -287,13 +287,14 @@ def _extent(extent: Element, record: Record, name: str) -> None:
                 position.set("indeterminatePosition", "unknown")
 
 
-def _distribution(distribution: Element, record: Record, address: str) -> None:
+def _distribution(distribution: Element, entry: Entry, options: WriteOptions) -> None:
+    record = entry.record
     if record.available_format:
         named = _add(distribution, "distributionFormat/MD_Format")
         _text(named, "name", record.available_format)
         _unknown(named, "version")
     transfer = _add(distribution, "transferOptions/MD_DigitalTransferOptions")
-    for each in (*record.links, Link(address)):
+    for each in (*options.links(entry), Link(options.address(entry.catno))):
         if each.kind == "thumbnail":
             continue
         online = _add(transfer, "onLine/CI_OnlineResource")

@@ -35,9 +35,10 @@ def page_range(pages: str) -> tuple[str, str]:
 
 
 def addresses(entry: Entry, options: WriteOptions) -> list[str]:
-    """An entry's links, or else the address of its page in the catalogue."""
+    """An entry's links, or else the address of its page in the catalogue; then its public files."""
     urls = [link.url for link in entry.record.links if link.kind != "thumbnail"]
-    return urls or [options.address(entry.catno)]
+    files = [link.url for link in options.file_links(entry) if link.kind == "download"]
+    return (urls or [options.address(entry.catno)]) + files
 
 
 def take_rights(record: Record, notes: list[str]) -> list[str]:

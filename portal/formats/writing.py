@@ -32,6 +32,10 @@ class WriteOptions:
         """An entry's page, which is also its identifier outside the catalogue."""
         return f"{self.site_url}/entries/{catno}"
 
+    def links(self, entry: Entry) -> tuple[Link, ...]:
+        """The links that every format writes: the record's own, then those to its public files."""
+        return (*entry.record.links, *self.file_links(entry))
+
     def file_links(self, entry: Entry) -> Iterator[Link]:
         """To an entry's public files, and to the thumbnails of its images."""
         page = self.address(entry.catno)

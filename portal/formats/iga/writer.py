@@ -42,10 +42,10 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
 def _write_archive(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
     def filed(entry: Entry) -> _Paper:
         if not entry.record.abstract:
-            return _paper(entry)
+            return _paper(entry, options)
         name = f"entry-{entry.catno}.txt"
         archive.writestr(_FOLDER + name, entry.record.abstract)
-        return _paper(entry) | dict(zip(ABSTRACT, ("", _FOLDER, name), strict=True))
+        return _paper(entry, options) | dict(zip(ABSTRACT, ("", _FOLDER, name), strict=True))
 
     with (
         zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive,
@@ -61,16 +61,16 @@ def _alone(entries: Iterable[Entry], options: WriteOptions) -> Iterator[_Paper]:
     for entry in entries:
         if entry.record.abstract:
             options.warn("an abstract was left out: a .zip holds them beside the DBF table")
-        yield _paper(entry)
+        yield _paper(entry, options)
 
 
 def _rows(papers: Iterable[_Paper], header: tuple[str, ...]) -> Iterator[list[Cell]]:
     return ([paper[name] for name in header] for paper in papers)
 
 
-def _paper(entry: Entry) -> _Paper:
+def _paper(entry: Entry, options: WriteOptions) -> _Paper:
     record = entry.record
-    urls = {link.kind: link.url for link in reversed(record.links)}
+    urls = {link.kind: link.url for link in reversed(options.links(entry))}
     said: _Paper = {name: getattr(record, field) for name, field in AS_IS.items()}
     names, said["LAST1"] = write_authors([a for a in record.authors if a.role == "author"])
     said["AUTHORS"] = f"{names} et al." if names and record.more_authors else names

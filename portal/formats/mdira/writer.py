@@ -1,6 +1,7 @@
 """Writing MDIRA's lines."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from portal.core.text.cleaning import line
@@ -18,7 +19,11 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
     with path.open("w", encoding="utf-8", newline="\r\n") as file:
         for entry in entries:
             kind = _kind(entry.record)
-            said = _elements(entry.record, kind, options.grids)
+            links = (
+                *entry.record.links,
+                *(e for e in options.file_links(entry) if e.kind == "download"),
+            )
+            said = _elements(replace(entry.record, links=links), kind, options.grids)
             cells = [kind, *(line(said[name]) for name in ELEMENTS[kind])]
             incomplete += not (said["year"] and said["authors"] and said["quadrangles"])
             piped += any("|" in cell for cell in cells)

@@ -56,7 +56,7 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
             {"rel": "alternate", "href": options.address(entry.catno), "type": "text/html"},
             {"rel": "collection", "href": collection, "type": "application/json"},
             *coded.licence_links(record, options.address(entry.catno)),
-            *map(_link, (*record.links, *options.file_links(entry))),
+            *map(_link, options.links(entry)),
         ],
     }
 

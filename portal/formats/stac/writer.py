@@ -25,7 +25,7 @@ def item(
 ) -> Json:
     """Builds an entry's STAC item. An API gives its `collection`, and `links` such as `self`."""
     record = entry.record
-    files = [*record.links, *options.file_links(entry)]
+    files = options.links(entry)
     box = record.footprint.rectangle
     return {
         "type": "Feature",

@@ -107,6 +107,10 @@ def _entry(element: Element, entry: Entry, options: WriteOptions) -> None:
     if released := record.released or entry.first_published:
         _add(element, "published", f"{released}T00:00:00Z")
     _add(element, "link", rel="alternate", type="text/html", href=address)
+    for each in options.links(entry):
+        if each.kind == "download":
+            kind = each.media_type or "application/octet-stream"
+            _add(element, "link", rel="enclosure", type=kind, href=each.url)
     _build.each(element, "author/name", *(author.name for author in record.authors))
     for term in filter(None, (record.type, *record.themes)):
         _add(element, "category", term=term)

@@ -12,7 +12,7 @@ from portal.core.text.words import plain
 from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Field, Record
 from portal.reports.citations.service import Citer
 from portal.search.entries import find_entry, related_entries
-from portal.web.context import current_viewer, db, grids, shown_grids, site_url
+from portal.web.context import current_viewer, db, grids, shown_grids, site_url, write_options
 from portal.web.discovery.locator import locate
 from portal.web.discovery.schema_org import linked_data
 from portal.web.middleware.auth import staff_see_all
@@ -43,7 +43,7 @@ def entry_page(catno: int) -> str:
         abstracts=_by_language(record, record.abstract, record.german_abstract),
         keywords=_by_language(record, *map("; ".join, (record.keywords, record.german_keywords))),
         citation=Citer(db()).reference(entry),
-        linked_data=linked_data(entry, address),
+        linked_data=linked_data(entry, write_options()),
         locator=None if geometry is None else locate(geometry, grids()),
         sheets=sheets,
         max_sheets=MAX_SHEETS,

@@ -5,6 +5,7 @@ from typing import Any
 from portal.formats import access, languages
 from portal.formats.entry_types import family
 from portal.formats.record import Entry, Record
+from portal.formats.writing import WriteOptions
 from portal.web.common.template_filters import doi_url, safe_url
 from spatial.rectangle import Rectangle
 
@@ -23,9 +24,9 @@ TYPES = {
 MAX_PLACES = 20
 
 
-def linked_data(entry: Entry, url: str) -> dict[str, Any]:
+def linked_data(entry: Entry, options: WriteOptions) -> dict[str, Any]:
     """An entry as schema.org JSON-LD."""
-    record = entry.record
+    record, url = entry.record, options.address(entry.catno)
     kind = TYPES.get(family(record.type), "Dataset" if record.dataset else "CreativeWork")
     parts = record.footprint.counted
     rectangles = [part.rectangle for part in parts]
@@ -62,7 +63,7 @@ def linked_data(entry: Entry, url: str) -> dict[str, Any]:
                 "@type": "DataDownload" if kind == "Dataset" else "MediaObject",
                 "contentUrl": link.url,
             }
-            for link in record.links
+            for link in options.links(entry)
             if link.kind == "download" and safe_url(link.url)
         ],
     }
