@@ -96,9 +96,9 @@ def test_each_kind_of_service_is_shown_in_its_place_once_asked(catalog, visitor,
         expect(note).not_to_have_text("Loading…")
 
     answers = {
-        "WMS 1.3": f"quarterNWnote{MARKUP}",
+        "WMS 1.3": f"quarterNWremark{MARKUP}",
         "WMS 1.1": f"quarter = NW {MARKUP}",
-        "Drawn": f"quarterNWnote{MARKUP}",
+        "Drawn": f"quarterNWremark{MARKUP}",
         "Imagery": "ValueNW",
     }
     for label in MAPS:

@@ -85,7 +85,7 @@ def wms(asked, is_old):
     if is_old:
         is_plain = asked["INFO_FORMAT"] == "text/plain"
         return f"quarter = {quarter_at(x, y)} {MARKUP}" if is_plain else refusal
-    return {"features": [sheet(name := quarter_at(*degrees(x, y)), quarter=name, note=MARKUP)]}
+    return {"features": [sheet(name := quarter_at(*degrees(x, y)), quarter=name, remark=MARKUP)]}
 
 
 def wmts_capabilities(site, is_restful):
@@ -145,7 +145,7 @@ def arcgis(name, kind, rest, asked):
     if rest == "/identify":
         point = json.loads(asked["GEOMETRY"])
         here = quarter_at(*degrees(point["x"], point["y"]))
-        results = [{"attributes": {"quarter": here, "note": MARKUP}}]
+        results = [{"attributes": {"quarter": here, "remark": MARKUP}}]
         return {"value": here} if kind == "Image" else {"results": results}
     assert (rest, asked["F"], asked["OUTSR"]) == ("/4/query", "geojson", "4326")
     # Two to a page, and the north-west last.
