@@ -120,19 +120,22 @@ def _choices(query: Query, error: BadInputError | None = None) -> str:
     args = request.args
     subject = next((name for name in ("coverage", "grid") if args.get(name)), "")
     search, kept = query_parameters(query), {subject: args[subject]} if subject else {}
+    total = count(db(), query, current_viewer())
+    # A format that would refuse so many entries is not offered.
+    fitting = {n: t for n, t in formats.TARGETS.items() if subject or total <= (t.most or total)}
     return render_template(
         "exporting/choices.html",
         error=error,
         search=search,
         removals=SearchLinks("exports.export", [*search, *kept.items()]).removals(),
-        total=count(db(), query, current_viewer()),
+        total=total,
         most=_most(),
         has_area=area_of(query) is not None,
         subject=subject,
         series=args.get(subject) or likely_series(grids(), query).id,
         all_series=all_series(),
-        targets=list(formats.TARGETS.values()),
-        chosen=args["format"] if args.get("format") in formats.TARGETS else "gpkg",
+        targets=list(fitting.values()),
+        chosen=args["format"] if args.get("format") in fitting else "gpkg",
         ticked={name: args.get(name, "").lower() in _YES for name in SWITCHES},
         systems=SYSTEMS,
     )

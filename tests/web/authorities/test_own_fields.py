@@ -186,7 +186,7 @@ def test_staff_edits_survive_imports_and_an_export_comes_back(holes, catalog, cl
     table = csv.DictWriter(edited := io.StringIO(), rows[0])
     table.writeheader()
     table.writerows(rows)
-    run("import", "--yes", text=edited.getvalue())
+    run("import", text=edited.getvalue())
     assert said(catalog, 1) == {
         "depth": ("140",),
         "formation": ("Mackunda",),
