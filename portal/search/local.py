@@ -27,7 +27,7 @@ def count_local(db: Session, query: Query, viewer: Viewer) -> int:
 
 def count_local_groups(db: Session, query: Query, viewer: Viewer) -> GroupCount:
     """The local matches, with the printings and the maps among them."""
-    compiled, fit_sql = CompiledQuery(db, query, viewer), FitSql(query.regions[0])
+    compiled, fit_sql = CompiledQuery(db, query, viewer), FitSql(fitted_region(query))
     where = sql_and([compiled.near, fit_sql.may_have_a_fifth, compiled.in_place])
     sql = Sql(
         "SELECT count(*), count(work), count(DISTINCT work) FROM"
@@ -39,9 +39,15 @@ def count_local_groups(db: Session, query: Query, viewer: Viewer) -> GroupCount:
     return GroupCount(*db.execute(compiled.statement(), {"sql": sql}).one())
 
 
+def fitted_region(query: Query) -> Region:
+    """What footprints should fit. A map of a state is a rectangle, so it fits the state's frame."""
+    is_named = query.place and len(query.regions) == 1
+    return Region.of(query.place.frame) if query.place and is_named else query.regions[0]
+
+
 def fit_to(db: Session, query: Query) -> FitSql:
     """The measure of fit for a query's place. An entry that names a sheet is of that sheet."""
-    region = query.regions[0]
+    region = fitted_region(query)
     return FitSql(region, _naming(db, query.sheets[0], region) if len(query.sheets) == 1 else ())
 
 

@@ -64,6 +64,8 @@ class Results:
     suggestion: str = ""
     # The words that were searched as well, where those typed have a slip.
     corrected: str = ""
+    # What was sought in the text, for `portal.search.passages` to mark.
+    lexemes: frozenset[str] = frozenset()
     # Set where `offset` and `limit` count groups of printings, and not entries.
     grouped: GroupCount | None = None
 

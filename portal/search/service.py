@@ -60,6 +60,7 @@ def search(
     suggestion = ""
     if not total and query.text:
         suggestion = suggest(db, query, lambda other: count(db, other, viewer, up_to=100))
+    sought = (each for each in (matches.text_query, matches.name_query) if each)
     return Results(
         hits=hits,
         total=total,
@@ -69,11 +70,12 @@ def search(
         suggestion=suggestion,
         grouped=grouped,
         corrected=matches.text_query.corrected if matches.text_query and total else "",
+        lexemes=frozenset(lexeme for each in sought for lexeme in each.lexemes),
     )
 
 
 def _rank(db: Session, matches: CompiledQuery, total: int, offset: int, limit: int) -> Ranked:
-    if matches.text_query and matches.query.sort == "fit":
+    if matches.text_query and matches.query.is_by_relevance:
         return rank_by_words(db, matches, offset, limit)
     return rank_page(db, matches, total, offset, limit)
 

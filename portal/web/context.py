@@ -14,6 +14,7 @@ from portal.core.db.replica import FAILURES
 from portal.formats.writing import WriteOptions
 from portal.search.parameters import parse_query
 from portal.search.query import Query, Relation
+from portal.search.understanding.reading import understand
 from sheets.grids import Grids
 
 _STAFF_PATIENCE = 4
@@ -60,7 +61,14 @@ def current_viewer() -> Viewer:
 
 
 def requested_query(relation: Relation = "overlaps") -> Query:
-    return parse_query(request.args.items(multi=True), grids(), relation=relation)
+    return understood(parse_query(request.args.items(multi=True), grids(), relation=relation))
+
+
+def understood(query: Query) -> Query:
+    """Return the query with the filters that its words name, if its mode asks for that."""
+    if query.mode != "best":
+        return query
+    return understand(db(), query, current_viewer(), shown_grids()).query
 
 
 def site_url() -> str:

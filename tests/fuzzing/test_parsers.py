@@ -27,7 +27,9 @@ from portal.formats.writing import WriteOptions
 from portal.formats.xml import parse
 from portal.reports.evaluation.page_counts import page_count
 from portal.search.conditions import cql_json, cql_text, filter_xml, times
-from portal.search.places import find_places
+from portal.search.named_places import places_named
+from portal.search.query import Query
+from portal.search.understanding.reading import as_position
 from sheets.errors import SheetError
 from sheets.grids import builtin
 from sheets.naming import sheets_named
@@ -109,7 +111,8 @@ PARSERS = {
     ),
     "sheet": (lambda text: builtin().resolve(text), SHEETS),
     "sheets in a title": (lambda text: sheets_named(builtin(), text), SHEETS),
-    "search box": (lambda text: find_places(builtin(), text), [*SHEETS, *POSITIONS]),
+    "search box": (lambda text: as_position(Query(text=text), builtin()), [*SHEETS, *POSITIONS]),
+    "place": (lambda text: places_named(builtin(), text), SHEETS),
     "date": (dates.year_and_date, DAYS),
     "period": (lambda text: dates.period_of(text, text, ignore), DAYS),
     "time in a filter": (time_in_a_filter, DAYS),

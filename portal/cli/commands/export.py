@@ -20,6 +20,7 @@ from portal.exchange.exporting import formats
 from portal.exchange.exporting.request import Export, local_options
 from portal.reports.citations.layout import Layout
 from portal.search.parameters import Pairs, parse_query
+from portal.search.understanding.reading import understand
 
 MAX_NOTES = 20
 
@@ -88,7 +89,8 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
     bar = Progress(*columns, console=console, transient=True, disable=not console.is_terminal)
     with database().transaction() as db, bar, _seldom_collecting():
         known, task = grids(db), bar.add_task("Exporting", total=None)
-        wanted = Export(target=target, query=parse_query(filters, known), **choices)
+        query = understand(db, parse_query(filters, known), viewer, known).query
+        wanted = Export(target=target, query=query, **choices)
         written = export(
             db,
             wanted,

@@ -12,6 +12,7 @@ from portal.exchange.exporting.request import local_options
 from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, Pairs, parse_query
 from portal.search.results import Results
 from portal.search.service import search
+from portal.search.understanding.reading import understand
 from portal.web.api.geojson import feature_collection
 
 
@@ -36,7 +37,7 @@ def command(filters: Pairs, viewer: Viewer, limit: int, offset: int, as_json: bo
     """List the entries that match, best fit first."""
     with database().transaction() as db:
         known = grids(db)
-        query = parse_query(filters, known)
+        query = understand(db, parse_query(filters, known), viewer, known).query
         results = search(db, query, viewer, offset=offset, limit=limit)
         hint = "" if results.total or as_json else why_none(db, query, viewer)
     if as_json:

@@ -14,6 +14,7 @@ from portal.core.errors import BadInputError
 from portal.exchange.exporting import rows
 from portal.exchange.exporting.request import local_options
 from portal.search.parameters import NAMES, parse_query
+from portal.search.understanding.reading import understand
 
 _SCHEMA = rows.ENTRY_COLUMNS.append(pa.field("geometry", pa.binary()))
 
@@ -31,6 +32,7 @@ def search(*, staff: bool = False, **parameters: object) -> geopandas.GeoDataFra
     with database().transaction() as db:
         options = local_options(grids(db))
         query, viewer = parse_query(pairs, options.grids), STAFF if staff else PUBLIC
+        query = understand(db, query, viewer, options.grids).query
         with closing(rows.entry_batches(db, query, viewer, options, rectangles=False)) as batches:
             table = pa.concat_tables([_SCHEMA.empty_table(), *(b.with_wkb() for b in batches)])
     # Without the nullable type, one missing year would turn all years into floats.

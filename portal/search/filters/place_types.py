@@ -65,6 +65,8 @@ class NamedPlace(ValueType):
         reach = re.search(r"~(\d{1,4}(?:\.\d+)?)km$", text)
         name, _at, code = text[: reach.start() if reach else None].partition("@")
         found = places_named(grids, name.strip())
+        if not code and found and found[0].kind in ("country", "state"):
+            found = [each for each in found if each.kind in ("country", "state", "sheet")]
         if len(chosen := [each for each in found if code in ("", each.code)]) > 1 and not code:
             choices = "; ".join(f"{each.key} ({each.detail(grids)})" for each in chosen[:5])
             message = _(

@@ -17,7 +17,7 @@ from portal.formats.record import ACCESS_LEVELS, FLAGS, Status
 from portal.search.filters import clauses, own_fields
 from portal.search.filters.clauses import HasLabel, has_label_like, in_range
 from portal.search.filters.model import ActiveFilter, Control, Filter
-from portal.search.filters.place_types import Bbox, Point, Polygon, Sheets
+from portal.search.filters.place_types import Bbox, NamedPlace, Point, Polygon, Sheets
 from portal.search.filters.range_types import Days, Decades, Scales, Years
 from portal.search.filters.value_types import Catnos, Choice, Choices, Text, Texts, Words, YesNo
 from portal.search.people_filters import by_persons, by_units
@@ -50,7 +50,8 @@ _ROWS = (
     Filter(
         "mode",
         Choice(get_args(Mode), "all"),
-        "How to take the words: all must occur, or find the best matches as the search page does.",
+        "How to take the words: all must occur; best finds the best matches and recognises "
+        "places, years and the like, as the search page does; words is best without recognising.",
         field="mode",
     ),
     Filter(
@@ -60,6 +61,13 @@ _ROWS = (
         field="sheets",
         chip=Sheets.chip,
         control=Control("where", label="Sheet", hint="By name or number: Mount Isa, SF54-01"),
+    ),
+    Filter(
+        "place",
+        NamedPlace(),
+        "A town, state, country or region. It also finds entries that have the name in their text.",
+        field="place",
+        chip=NamedPlace.chip,
     ),
     Filter(
         "bbox",

@@ -10,7 +10,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from basemaps import regions
-from basemaps.gazetteer import gazetteer
+from basemaps.gazetteer import Town, gazetteer
 from config import settings
 from phrases import gettext as _
 from portal.catalog.index.facet_table import FACETS
@@ -129,9 +129,9 @@ def _places(grids: Grids, text: str, evidence: Evidence) -> Iterator[Suggestion]
 
 
 def _detail(grids: Grids, place: Place) -> str:
-    if place.kind != "town":
-        return place.detail(grids)
-    return _with_sheet(grids, place.detail(grids), *map(float, place.code.split(",")))
+    if isinstance(town := place.source, Town):
+        return _with_sheet(grids, town.region, town.longitude, town.latitude)
+    return place.detail(grids)
 
 
 def _with_sheet(grids: Grids, detail: str, longitude: float, latitude: float) -> str:

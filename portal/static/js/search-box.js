@@ -1,11 +1,11 @@
-// The search box as a combobox that offers sheets, towns and coordinates.
+// The search box as a combobox that offers places, authors, themes and entries, each kind under its heading.
 
 import { withQuery } from "./fetching.js";
 import { OfferList } from "./offer-list.js";
 
-const ICONS = { sheet: "grid", place: "pin", coordinates: "compass", words: "search" };
+const ICONS = { sheet: "grid", place: "pin", coordinates: "compass", author: "person", theme: "layers", entry: "document", words: "search" };
 
-/** `onPlace` gets the parameters of the place that was chosen. */
+/** `onPlace` gets the parameters of the place or other filter that was chosen. */
 export function suggestPlaces(box, onPlace) {
   const input = box.querySelector("input");
   const list = box.querySelector("[role=listbox]");
@@ -20,6 +20,7 @@ export function suggestPlaces(box, onPlace) {
     const item = document.createElement("li");
     item.id = `${list.id}-${position}`;
     item.role = "option";
+    if (place.group !== places.offers[position - 1]?.group) item.dataset.group = place.group ?? "";
     item.innerHTML = '<svg class="icon" aria-hidden="true"><use/></svg><span><b></b> <small></small></span>';
     item.querySelector("use").setAttribute("href", `${box.dataset.icons}#${ICONS[place.kind]}`);
     item.querySelector("b").textContent = place.label;
@@ -30,8 +31,9 @@ export function suggestPlaces(box, onPlace) {
 
   function choose(place) {
     places.close();
+    if (place.url) return location.assign(place.url);
     if (!place.parameters) return input.form.requestSubmit();
-    input.value = "";
+    input.value = place.words;
     onPlace(Object.entries(place.parameters));
   }
 

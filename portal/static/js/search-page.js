@@ -1,7 +1,7 @@
 // The search page works without this; it adds suggestions, the author facet and short addresses.
 
 import { withQuery } from "./fetching.js";
-import { filledIn, movedTo } from "./parameters.js";
+import { filledIn, withOffer } from "./parameters.js";
 import { loadWhenShown } from "./results.js";
 import { suggestPlaces } from "./search-box.js";
 import { carryUnsent } from "./unsent.js";
@@ -13,6 +13,6 @@ form.addEventListener("submit", (event) => {
   event.preventDefault();
   search(filledIn(form));
 });
-suggestPlaces(document.querySelector(".search-box"), (place) => search(movedTo(filledIn(form), place)));
+suggestPlaces(document.querySelector(".search-box"), (place) => search(withOffer(filledIn(form), place)));
 loadWhenShown(document);
 carryUnsent(form);

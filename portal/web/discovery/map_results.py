@@ -32,7 +32,7 @@ class MapResults:
     """What the map's panel lists, and draws."""
 
     listing: ResultsPage
-    # How many results are local to the place. None where the search has no area.
+    # How many results are local to the place. None where the search has no area, or a named place.
     local: int | None = None
     # The same in maps and printings, where the results are grouped.
     local_groups: GroupCount | None = None
@@ -44,13 +44,14 @@ class MapResults:
     def of(cls, listing: ResultsPage) -> "MapResults":
         """Split a page of results. The request's `wider` is the page at which the fold is open."""
         query, found = listing.query, listing.results
-        if not (query.regions and query.regions[0].area and 0 < found.total <= MAX_SORTED):
+        has_area = query.regions and query.regions[0].area and not query.place
+        if not (has_area and 0 < found.total <= MAX_SORTED):
             return cls(listing)
         counted = count_local_groups(db(), query, current_viewer())
         groups = counted if found.grouped else None
         local = min(groups.results if groups else counted.entries, found.length)
         # Only in the order of fit do the local ones come first.
-        is_by_fit = query.sort == "fit" and not (query.text or query.title)
+        is_by_fit = query.sort == "fit" and not (query.is_by_relevance or query.title)
         if not (is_by_fit and found.offset < local < found.length and found.length > FEW):
             return cls(listing, local, groups)
         # With too many matches to count their groups, `local` and the pages are in entries.

@@ -122,10 +122,13 @@ def _state(form: SearchForm, found: MapResults | None) -> dict[str, Any]:
     page = [("page", str(form.listing.page))] if form.listing and form.listing.page > 1 else []
     page += [("wider", str(found.wider.page))] if found and found.wider else []
     regions = form.query.regions if form.query else ()
+    places = [display_shapes.geojson(region.geometry) for region in regions]
+    if form.query and form.query.place:
+        places[-1]["bbox"] = display_shapes.unwrapped_bounds(form.query.place.frame)
     return {
         "understood": not form.errors,
         "parameters": form.links.parameters + page,
-        "places": [display_shapes.geojson(region.geometry) for region in regions],
+        "places": places,
     }
 
 

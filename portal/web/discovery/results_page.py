@@ -15,7 +15,7 @@ from portal.catalog.index.facet_table import AUTHOR, QUICK, Facet
 from portal.core.errors import NotFoundError
 from portal.formats.own_fields.model import PREFIX
 from portal.reports.pdf.limits import MAX_REPORTED
-from portal.search import collections
+from portal.search import collections, passages
 from portal.search.filters.clauses import HasLabel
 from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import FILTERS, active_filters, without_filter
@@ -29,7 +29,7 @@ from portal.web.discovery.filter_labels import filter_label
 
 PAGE_SIZE = 20
 # The parameters that say where.
-PLACE = ("sheet", "bbox", "point", "distance", "polygon")
+PLACE = ("sheet", "place", "bbox", "point", "distance", "polygon")
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,10 +63,6 @@ class SearchLinks:
 
     def page(self, number: int) -> str:
         return self.changed(page=number if number > 1 else None)
-
-    def moved(self, place: Mapping[str, str]) -> str:
-        """The address that searches a place, instead of the words and the place so far."""
-        return self.changed(("q", *PLACE), **place)
 
     def anywhere(self) -> str:
         """The address of the same search without its place."""
@@ -207,6 +203,14 @@ class ResultsPage:
     def fits_a_pdf(self) -> bool:
         return self.results.total <= min(MAX_REPORTED, settings().export_limit)
 
+    def marked(self, text: str) -> list[passages.Piece]:
+        """A title in pieces, with the sought words marked."""
+        return passages.marked(text, self.results.lexemes)
+
+    def passage(self, hit: Hit) -> list[passages.Piece]:
+        """The passage that shows why an entry was found."""
+        return passages.passage(hit.entry.record, self.results.lexemes)
+
     @property
     def pages(self) -> int:
         return max(1, math.ceil(self.results.length / PAGE_SIZE))
@@ -222,7 +226,7 @@ class ResultsPage:
             return [
                 (None, list(run)) for _, run in itertools.groupby(hits, lambda h: not h.missing)
             ]
-        if query.sort != "fit" or query.text or query.title:
+        if query.sort != "fit" or query.is_by_relevance or query.title:
             return [(None, hits)]
         return [(fit, list(run)) for fit, run in itertools.groupby(hits, lambda hit: hit.fit)]
 

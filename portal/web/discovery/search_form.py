@@ -1,6 +1,5 @@
 """A search as the map and the search page take it: what was typed, and what came of it."""
 
-import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -15,18 +14,17 @@ from portal.formats.own_fields.model import OwnField
 from portal.search.filters.model import Filter
 from portal.search.filters.own_fields import facet_of, from_controls, to_controls
 from portal.search.filters.table import FILTERS, SECTIONS, STAFF_SECTIONS
+from portal.search.named_places import Place
 from portal.search.parameters import NAMES, parse_query, query_parameters
-from portal.search.places import Place, find_places
 from portal.search.query import Mode, Query
+from portal.search.understanding.reading import Reading, as_position, understand
 from portal.web.context import current_viewer, db, grids, shown_grids
-from portal.web.discovery.results_page import PLACE, ResultsPage, SearchLinks
+from portal.web.discovery.results_page import ResultsPage, SearchLinks
 from portal.web.middleware.error_pages import status_of, suggested_sheets
 from sheets.errors import SheetError
 from sheets.sheet import Sheet
-from spatial.coordinates import check_position
-from spatial.errors import SpatialError
 
-MAX_OFFERS = 4
+MAX_OTHER_PLACES = 3
 
 
 class FormSection(NamedTuple):
@@ -47,8 +45,10 @@ class SearchForm:
     typed: MultiDict[str, str]
     query: Query | None = None
     listing: ResultsPage | None = None
-    # Places that the words may have meant.
-    places: list[Place] = field(default_factory=list)
+    # Where filters were read out of the words: the other places that a name may have meant, and
+    # the address that takes the words as they are.
+    other_places: tuple[Place, ...] = ()
+    as_words: str = ""
     errors: dict[str, str] = field(default_factory=dict)
     # Each sheet that a faulty name may have meant, with the address that searches it.
     choices: list[tuple[Sheet, str]] = field(default_factory=list)
@@ -85,6 +85,8 @@ class SearchForm:
             for name, row in FILTERS.items()
             if not row.control and name != "q" and name not in self.errors
             for value in self.typed.getlist(name)
+            # What is typed next is to be understood again.
+            if (name, value) != ("mode", "words")
         ]
 
 
@@ -102,7 +104,11 @@ def run_search(
     form.show(MultiDict(given))
     try:
         default = [] if "mode" in form.typed else [("mode", mode)]
-        query, form.places = _with_place_named(parse_query(given + default, grids()))
+        asked = parse_query(given + default, grids())
+        query, others = _read(asked)
+        form.other_places = others[:MAX_OTHER_PLACES]
+        if asked.mode == "best" and query != asked:
+            form.as_words = form.links.changed(mode="words")
         form.query = query
         form.show(_typed(query))
         form.links = SearchLinks(endpoint, query_parameters(query))
@@ -129,19 +135,11 @@ def _shown_facets(fields: list[OwnField]) -> tuple[Facet, ...]:
     return tuple(sorted(chosen, key=lambda facet: facet.position))
 
 
-def _with_place_named(query: Query) -> tuple[Query, list[Place]]:
-    """Coordinates or a sheet's number in the box mean that place; a name may be just a word."""
-    places = [place for place in find_places(shown_grids(), query.text) if place.exact]
-    try:
-        check_position("" if places else query.text)
-    except SpatialError as error:
-        raise BadInputError(f"{error}.", "q") from error
-    is_number = re.search(r"\d", query.text) and not query.text.isdigit()
-    if len(places) == 1 and is_number:
-        kept = [pair for pair in query_parameters(query) if pair[0] not in ("q", *PLACE)]
-        return parse_query([*kept, *places[0].parameters.items()], grids()), []
-    chosen = {sheet.key for sheet in query.sheets}
-    return query, [p for p in places if p.parameters.get("sheet") not in chosen][:MAX_OFFERS]
+def _read(query: Query) -> Reading:
+    """In any mode but `words`, coordinates or a sheet's number in the box mean that place."""
+    if query.mode == "all":
+        return Reading(as_position(query, shown_grids()))
+    return understand(db(), query, current_viewer(), shown_grids())
 
 
 def _typed(query: Query) -> MultiDict[str, str]:

@@ -1,14 +1,15 @@
 """Searching without the map, and the parts that both ways of searching fetch as they go."""
 
-from flask import Blueprint, Response, jsonify, render_template, request
+from flask import Blueprint, Response, jsonify, render_template, request, url_for
 
+from phrases import gettext as _
 from portal.core.text.words import plain
 from portal.search.facet_rows import find_facet
 from portal.search.parameters import query_parameters
-from portal.search.places import find_places
 from portal.search.query import Query
 from portal.search.service import facet_counts, label_counts
-from portal.web.context import current_viewer, db, grids, requested_query
+from portal.search.understanding.suggestions import Suggestion, suggestions
+from portal.web.context import current_viewer, db, requested_query, shown_grids
 from portal.web.discovery.results_page import ResultsPage, SearchLinks, without_own_filter
 from portal.web.discovery.search_form import run_search
 
@@ -26,12 +27,21 @@ def search_page() -> tuple[str, int]:
 @blueprint.get("/search/places")
 def places() -> Response:
     """What the search box offers while one types."""
-    return jsonify(
-        [
-            {"kind": p.kind, "label": p.label, "detail": p.detail, "parameters": dict(p.parameters)}
-            for p in find_places(grids(), request.args.get("q", ""), limit=7)
-        ]
-    )
+    found = suggestions(db(), request.args.get("q", ""), current_viewer(), shown_grids())
+    return jsonify(list(map(_offer, found)))
+
+
+def _offer(offer: Suggestion) -> dict[str, object]:
+    groups = {"sheet": _("Sheets"), "author": _("Authors"), "theme": _("Themes")}
+    return {
+        "kind": offer.kind,
+        "group": _("Entries") if offer.catno else groups.get(offer.kind, _("Places")),
+        "label": offer.label,
+        "detail": offer.detail,
+        "parameters": dict(offer.parameters),
+        "words": offer.words,
+        "url": offer.catno and url_for("entries.entry_page", catno=offer.catno),
+    }
 
 
 @blueprint.get("/search/authors")

@@ -107,10 +107,17 @@ def test_a_sheet_number_or_coordinates_in_the_box_search_that_place(visit, typed
     assert "Deep borehole" in visit("/search", query_string={"q": typed}).titles
 
 
-def test_a_name_in_the_box_is_searched_as_words_and_offered_as_a_place(visit):
-    page = visit("/search?q=Mount+Isa")
-    assert sorted(page.titles) == ["A history of Mount Isa", "Mount Isa geology"]
-    assert visit(page.link("SF54-01")).titles == ON_MOUNT_ISA
+def test_a_name_in_the_box_finds_what_lies_there_and_what_has_the_name(visit, site):
+    page = visit("/search?q=Mt+Isa")
+    assert page.titles[0] == "Mount Isa geology"
+    assert sorted(page.titles) == sorted([*ON_MOUNT_ISA, "A history of Mount Isa"])
+    assert set(page.texts("//mark")) == {"Mount", "Isa"}
+    assert "Gravity" in visit(page.link("Remove Mount Isa sheet")).text
+    assert "Deep borehole" not in visit(page.link("the words as typed")).titles
+    assert "Deep borehole" in site.get(page.link("Feed")).text
+    feed = page.link("Feed").partition("?")[0]
+    assert "Deep borehole" in site.get(f"{feed}?q=Mt+Isa&mode=best").text
+    assert "Deep borehole" not in site.get(f"{feed}?q=Mt+Isa").text
 
 
 def test_a_typo_gets_a_suggestion(visit):

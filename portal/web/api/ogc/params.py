@@ -18,7 +18,7 @@ from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, parse_integer, parse
 from portal.search.query import Query
 from portal.search.results import FacetName
 from portal.web.api.ogc.responses import CRS84
-from portal.web.context import grids, site_url
+from portal.web.context import grids, site_url, understood
 
 DEFAULT_LIMIT = 20
 FEATURE_NAMES = frozenset({"bbox", "bbox-crs", "crs", "datetime", "limit", "offset"})
@@ -94,6 +94,7 @@ def record_query() -> Query:
     # A type may have a comma in its name, so the whole value counts as well as its parts.
     pairs += [("type", name) for name in get_list("type")]
     query = parse_query(pairs, grids(), relation="intersects" if get_one("bbox") else "overlaps")
+    query = understood(query)
     if len(choices := _choices(query.text)) > 1:
         query = _with(replace(query, text=""), ast.In(ast.Attribute("anytext"), choices, False))
     if ids := get_list("ids"):
