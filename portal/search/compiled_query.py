@@ -39,7 +39,7 @@ from portal.search.spatial_sql import (
     relation_test,
 )
 from portal.search.sql import NULL, Clause, Sql, inline, integer_array, sql_and, sql_or
-from portal.search.widening import widen
+from portal.search.widening import widen, with_mentions
 from spatial.rectangle import WORLD
 from spatial.region import Region
 
@@ -182,7 +182,7 @@ class CompiledQuery:
                 db, visible(self.viewer, query.statuses) & is_here, in_small_place=is_small
             )
             if widened := widen(db, words, said, scope, lambda: self.meaning):
-                self.missing, self.scores = widened
+                self.missing, self.scores = with_mentions(widened, words, scope, self.mentions)
                 said = ListingRow.catno == among(self.scores.catnos.tolist())
         return said
 

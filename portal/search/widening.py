@@ -26,7 +26,7 @@ from portal.search.sql import Clause
 
 # With fewer complete matches than this, more are sought.
 FEW = 10
-MAX_PARTIAL, MAX_BY_MEANING = 80, 20
+MAX_PARTIAL, MAX_BY_MEANING, MAX_BY_NAME = 80, 20, 20
 # An entry needs half of the terms but never more than three, or else this share of their rarity.
 MOST_NEEDED, NEEDED_RARITY = 3, 0.35
 # So many lexemes of so many of the first results join the typed ones, with this share of the say.
@@ -72,6 +72,14 @@ def widen(
         if catno not in complete
     }
     return Widened(missing, _with_feedback(db, words, Scores(catnos, scores.of(catnos))))
+
+
+def with_mentions(found: Widened, words: WordScores, scope: Scope, mentions: Scores) -> Widened:
+    """Adds the entries that have only the place's name, which was typed with the words."""
+    more = np.setdiff1d(scope.best(mentions, MAX_BY_NAME), found.scores.catnos).astype(np.int32)
+    lacked = tuple(choice[0].typed for choice in words.choices)
+    scores = union([found.scores, Scores(more, np.zeros(len(more), np.float32))], np.add)
+    return Widened(found.missing | dict.fromkeys(more.tolist(), lacked), scores)
 
 
 def _has_most(words: WordScores, each: list[Scores]) -> NDArray[np.bool_]:

@@ -22,7 +22,7 @@ def test_with_words_the_fit_is_a_badge(visit):
 def test_facets_narrow_and_chips_widen_again(visit):
     page = visit(visit("/search?sheet=SF54-01").link("1990s"))
     assert page.titles == ["Inlier GIS package"]
-    assert visit(page.link("Remove Year: 1990 – 1999")).titles == ON_MOUNT_ISA
+    assert visit(page.link("Remove 1990s")).titles == ON_MOUNT_ISA
 
 
 def test_other_types_stay_on_offer(visit):
