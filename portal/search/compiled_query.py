@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
+import numpy as np
 from sqlalchemy import (
     ColumnElement,
     Executable,
@@ -30,7 +31,7 @@ from portal.search.label_filters import has_label
 from portal.search.meaning.vectors import Meaning
 from portal.search.query import Query
 from portal.search.scope import MAX_LISTED, Scope, is_looked_up, is_one_of
-from portal.search.scores import NOTHING, Catnos, Values
+from portal.search.scores import NOTHING, Catnos, Scores, Values, union
 from portal.search.spatial_sql import (
     disjoint_scans,
     index_boxes,
@@ -48,6 +49,8 @@ _SMALL_AREA = 30
 MAX_NAMED = 100
 # Outside a named place, so many entries are found by having its name: those that score highest.
 MAX_MENTIONS = 10_000
+# The best score for a place's name, beside 1 for the best score for the other words.
+NAME_WEIGHT = 0.6
 
 
 class Found(NamedTuple):
@@ -88,6 +91,11 @@ class CompiledQuery:
         self.filters = self.other_filters
         if self.text_query:
             self.filters &= self._match_words(self.text_query)
+        if self.name_query:
+            # The name counts in the ranking as a word would, but no entry needs to have it.
+            self.text_query = self.text_query or self.name_query
+            each = [_scaled(self.scores, 1), _scaled(self.mentions, NAME_WEIGHT)]
+            self.scores, self._is_exact = union(each, np.add), False
         # The count leaves what it found here, for ranking by words.
         self.found: Found | None = None
 
@@ -195,3 +203,7 @@ class CompiledQuery:
             elif row.where:
                 yield row.where(db, value)
         yield from (condition.clause(db) for condition in self._other_conditions)
+
+
+def _scaled(scores: Scores, best: float) -> Scores:
+    return scores.times(best / (float(scores.values.max(initial=0)) or 1))

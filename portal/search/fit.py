@@ -20,17 +20,21 @@ EDGE = 0.05
 NAMED = 1 / 3
 
 # In SQL, a fit is its place here.
-FITS: tuple[Fit, ...] = ("same", "inside", "wider", "edge")
-IS_SAME, IS_INSIDE, IS_WIDER, IS_EDGE = (Sql("fit = {}", place) for place in range(len(FITS)))
+FITS: tuple[Fit, ...] = ("same", "inside", "wider", "edge", "named")
+IS_SAME, IS_INSIDE, IS_WIDER, IS_EDGE = (Sql("fit = {}", place) for place in range(4))
 
 
 class FitSql:
     """SQL that measures how footprints fit one region.
 
-    `named` are the entries whose titles name the region, which is then a sheet.
+    `named` are the entries whose titles name the region, which is then a sheet. With
+    `with_mentions`, entries that lie elsewhere or nowhere are found too, by the region's name.
     """
 
-    def __init__(self, region: Region, named: Sequence[int] = ()) -> None:
+    def __init__(
+        self, region: Region, named: Sequence[int] = (), *, with_mentions: bool = False
+    ) -> None:
+        self._is_elsewhere = Sql("area IS NULL OR own <= {}", EPSILON) if with_mentions else FALSE
         self._region = region
         self._named = [Sql("catno = ANY({})", integer_array(named))] if named else []
         self.area = region.area
@@ -61,7 +65,8 @@ class FitSql:
         is_same = Sql("own >= {0} AND {1} >= {0}", SAME, of_region) if self.area else FALSE
         is_edge = Sql("own < {0} AND {1} < {0}", EDGE, of_region) if self.area else FALSE
         return Sql(
-            "CASE WHEN {} THEN 0 WHEN own >= {} THEN 1 WHEN {} THEN 3 ELSE 2 END",
+            "CASE WHEN {} THEN 4 WHEN {} THEN 0 WHEN own >= {} THEN 1 WHEN {} THEN 3 ELSE 2 END",
+            self._is_elsewhere,
             sql_or([is_same, *self._is_named]),
             INSIDE,
             is_edge,
@@ -91,7 +96,8 @@ class FitSql:
         """The fit as a number from 0 to 1, for blending with the relevance of words."""
         return Sql(
             "CASE WHEN {same} THEN 1 WHEN {inside} THEN 0.7 + 0.1 * least(area / {area}, 1)"
-            " WHEN {wider} THEN 0.1 + 0.5 * power(own, 0.25) ELSE 0 END",
+            " WHEN {wider} THEN 0.1 + 0.5 * power(own, 0.25)"
+            " WHEN area IS NULL THEN 0.5 ELSE 0 END",
             same=IS_SAME,
             inside=IS_INSIDE,
             wider=IS_WIDER,

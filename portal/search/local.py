@@ -48,6 +48,8 @@ def fitted_region(query: Query) -> Region:
 def fit_to(db: Session, query: Query) -> FitSql:
     """The measure of fit for a query's place. An entry that names a sheet is of that sheet."""
     region = fitted_region(query)
+    if query.place and len(query.regions) == 1:
+        return FitSql(region, with_mentions=True)
     return FitSql(region, _naming(db, query.sheets[0], region) if len(query.sheets) == 1 else ())
 
 

@@ -7,8 +7,8 @@ from portal.formats.record import Entry
 
 # A key of `portal.catalog.index.facet_table.FACETS`.
 FacetName = str
-# How a footprint fits the area asked about, best first.
-Fit = Literal["same", "inside", "wider", "edge"]
+# How a footprint fits the area asked about, best first. `named` only has the place's name.
+Fit = Literal["same", "inside", "wider", "edge", "named"]
 
 
 class Printing(NamedTuple):

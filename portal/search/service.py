@@ -75,7 +75,7 @@ def search(
 
 
 def _rank(db: Session, matches: CompiledQuery, total: int, offset: int, limit: int) -> Ranked:
-    if matches.text_query and matches.query.is_by_relevance:
+    if matches.query.is_by_relevance:
         return rank_by_words(db, matches, offset, limit)
     return rank_page(db, matches, total, offset, limit)
 

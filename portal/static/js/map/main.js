@@ -1,7 +1,7 @@
 // The map page. Its address holds the whole state: the search, `at` (the view), `grid`, `follow`, `layer` and `swipe`.
 
 import { Newest, Refusal, withQuery } from "../fetching.js";
-import { anywhere, filledIn, movedTo, valuesOf, without } from "../parameters.js";
+import { anywhere, filledIn, movedTo, valuesOf, withOffer, without } from "../parameters.js";
 import { suggestPlaces } from "../search-box.js";
 import { AddedLayers } from "./added.js";
 import { createMap, showBounds } from "./base.js";
@@ -175,7 +175,7 @@ document.getElementById("locate").addEventListener("click", async () => {
 follow.addEventListener("change", () => (follow.checked ? searchView("pushState") : draw(false)));
 suggestPlaces(document.querySelector(".search-box"), (place) => {
   panel.markSent();
-  search(movedTo(filledIn(document.getElementById("search-form")), place));
+  search(withOffer(filledIn(document.getElementById("search-form")), place));
 });
 gridChoice.addEventListener("change", () => {
   const area = settings.areas.find(({ series }) => series.some(({ id }) => id === gridChoice.value));
