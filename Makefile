@@ -68,7 +68,8 @@ bench: .venv/installed-test browser
 
 # The ranking beside BM25, on the Cranfield collection. ARGS=--help lists the options.
 relevance: .venv/installed-test
-	$(BIN)/python -m benchmarks.relevance $(ARGS)
+	$(BIN)/python -m benchmarks.relevance $(ARGS); judged=$$?; \
+	$(BIN)/python -m benchmarks.relevance --known-items && exit $$judged
 
 # 2 GB up and down, with the server's memory. ARGS=--help lists the options.
 large-files: .venv/installed-test

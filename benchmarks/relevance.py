@@ -1,7 +1,7 @@
 """How well the search page ranks, beside BM25 (`bm25s`), on a judged collection.
 
 The folder holds documents.csv, questions.csv and relevant.csv. The ranking is tuned on the odd
-questions, so the even ones are reported.
+questions, so the even ones are reported. `--known-items` measures on a real catalogue instead.
 """
 
 import argparse
@@ -22,12 +22,14 @@ import bm25s
 import Stemmer
 from lxml import html
 
+from benchmarks import known_items
 from config import settings
 from portal.search.meaning.model import current_model
 from portal.search.terms import SENTENCE_FILLERS
 from portal.web.app import create_app
 
 CRANFIELD = Path(__file__).parents[2] / "shared/relevance/cranfield"
+REAL_CATALOGUE = Path(__file__).parents[2] / "shared/records/catalogue"
 TARGET = 1.1
 TOP = 10
 
@@ -102,8 +104,8 @@ def search_page() -> Engine:
 
 
 @contextmanager
-def catalogue(folder: Path, home: Path | None) -> Iterator[None]:
-    """The collection, loaded and embedded in a home of its own."""
+def catalogue(home: Path | None, *loaded: str | Path) -> Iterator[None]:
+    """A collection, imported with these arguments and embedded, in a home of its own."""
 
     def graticule(*arguments: str | Path) -> None:
         subprocess.run([sys.executable, "-m", "portal.cli", *arguments], check=True)
@@ -114,7 +116,7 @@ def catalogue(folder: Path, home: Path | None) -> Iterator[None]:
         os.environ["GRATICULE_DATABASE_URL"] = ""
         settings.cache_clear()
         try:
-            graticule("import", "--publish", "--keep-numbers", folder / "documents.csv")
+            graticule("import", "--publish", *loaded)
             graticule("worker", "--until-idle")
             yield
         finally:
@@ -126,7 +128,15 @@ def main() -> None:
     parser.add_argument("folder", type=Path, nargs="?", default=CRANFIELD)
     parser.add_argument("--tuning", action="store_true", help="report the odd questions instead")
     parser.add_argument("--home", type=Path, help="keep the catalogue here, for the next run")
+    parser.add_argument("--records", type=Path, default=REAL_CATALOGUE, help="for known items")
+    parser.add_argument("--seed", type=int, default=1, help="of the known-item searches")
+    parser.add_argument("--known-items", action="store_true", help="measure these alone")
     options = parser.parse_args()
+    if options.known_items:
+        with catalogue(options.home, options.records):
+            if known_items.measure(search_page(), options.seed) < known_items.TARGET:
+                sys.exit(f"The target of {known_items.TARGET:.0%} of known items is missed.")
+        return
     if not (options.folder / "documents.csv").exists():
         parser.error(f"{options.folder} has no documents.csv")
     asked, relevant = questions(options.folder, odd=options.tuning), judgements(options.folder)
@@ -135,7 +145,7 @@ def main() -> None:
         return [mean_ndcg(engine, each, relevant) for each in asked.values()]
 
     figures = {"bm25s": measured(baseline(options.folder))}
-    with catalogue(options.folder, options.home):
+    with catalogue(options.home, "--keep-numbers", options.folder / "documents.csv"):
         if current_model():
             figures["Graticule"] = measured(search_page())
         os.environ["GRATICULE_MEANING"] = "off"

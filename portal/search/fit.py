@@ -97,7 +97,7 @@ class FitSql:
         return Sql(
             "CASE WHEN {same} THEN 1 WHEN {inside} THEN 0.7 + 0.1 * least(area / {area}, 1)"
             " WHEN {wider} THEN 0.1 + 0.5 * power(own, 0.25)"
-            " WHEN area IS NULL THEN 0.5 ELSE 0 END",
+            " WHEN area IS NULL THEN 0.25 ELSE 0 END",
             same=IS_SAME,
             inside=IS_INSIDE,
             wider=IS_WIDER,
