@@ -34,6 +34,9 @@ FILES = {
     **CORES,
     "Cores.mtf": CORES_MTF,
     "my-records/maps.csv": "Title,Year,Sheets\nCopper near Mount Isa,1998,SF54-01\n",
+    "pdfs/OF1981-1.pdf": "%PDF-1.4 Phosphate",
+    "pdfs/OF1982-7_text.pdf": "%PDF-1.4 Clay",
+    "more-pdfs/OF1982-7_plates.pdf": "%PDF-1.4 Plates",
     "grids/bouguer.xyz": "139.5 -20.7 -31.2\n",
     "agencies.csv": "Name,Agency ID\nGeological Survey of Queensland,GSQ\n",
     "units.csv": "Name,Code,Kind\nMapping,MAP,group\n",
@@ -92,8 +95,9 @@ def reader(request, catalog, database, user, graticule, move, tmp_path, monkeypa
     for name, text in FILES.items():
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
-    [table] = blocks("recipes.md", "csv")
-    (tmp_path / "publications.csv").write_text(textwrap.dedent(table.text))
+    tables = blocks("recipes.md", "csv")
+    for name, table in zip(("publications.csv", "reports.csv"), tables, strict=True):
+        (tmp_path / name).write_text(textwrap.dedent(table.text))
     monkeypatch.chdir(tmp_path)
     about = {"type": "Map", "scale": 250_000, "year": 2021, "authors": ["Hale, R."]}
     catalog.publish("Geology and gold of Mount Isa", sheet="SF54-01", **about)

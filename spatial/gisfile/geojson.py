@@ -18,6 +18,8 @@ from spatial.gisfile.sizes import Gauge
 from spatial.repair import MAX_VERTICES
 
 MAX_MENDED = 32 * 2**20
+# Points of one shape that are passed by. After these, the limits on a record apply again.
+MAX_SKIPPED = 3_000_000
 
 _SHAPES = (["geometry"], ["item", "geometry"], ["features", "item", "geometry"])
 _CRS_NAMES = (["crs"], ["crs", "properties", "name"], ["crs", "properties", "code"])
@@ -118,7 +120,7 @@ def _scan(path: Path, encoding: str) -> tuple[str, str, dict[int, _Span]]:
             place.pop()
             if start and previous == "number" and event == "end_array":
                 points += 1
-                if points > MAX_VERTICES:  # It will be passed by, and never held.
+                if MAX_VERTICES < points <= MAX_SKIPPED:  # It will be passed by, and never held.
                     gauge.next_record()
             elif start and place in _SHAPES:
                 if points > MAX_VERTICES:

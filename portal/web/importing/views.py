@@ -106,6 +106,7 @@ def without_flags(message: str) -> str:
         "day-first": _("Day first"),
         "month-first": _("Month first"),
         "one-entry": _("One new entry, with this title"),
+        "datasets": _("Make one entry of each GIS file or raster, and attach it"),
         "shapes-for": _("The entry with this number"),
         "join": _("The entries numbered in this attribute"),
     }
