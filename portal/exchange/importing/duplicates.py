@@ -1,6 +1,7 @@
 """Warnings about the likely duplicates among the entries that an import creates."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from sqlalchemy.orm import Session
 
@@ -9,7 +10,8 @@ from portal.exchange.importing.outcomes import Outcome
 from portal.formats.record import Record
 from portal.search.duplicates import likely_duplicates, matching_properties
 
-# Each record takes a few queries, so a larger import is checked only on request.
+# Each record takes a few queries, so a larger import is checked only on request.from spatial.footprint import Footprint, parts_of
+
 MAX_CHECKED = 1000
 _MOST_NAMESAKES = 20
 
@@ -28,7 +30,11 @@ class DuplicateCheck:
     def note(self, outcome: Outcome) -> None:
         if outcome.verdict != "created" or not outcome.record or self.is_skipped:
             return
-        self._created.append((outcome._replace(original=""), outcome.record))
+        # Only rectangles are compared, and the shapes of a whole file would fill the memory.
+        around = outcome.record.footprint.rectangle
+        parts = parts_of(around.geometry) if around else ()
+        record = replace(outcome.record, footprint=Footprint.of(*parts))
+        self._created.append((outcome._replace(original="", record=record), record))
         if self._limit is not None and len(self._created) > self._limit:
             self.is_skipped = True
             self._created.clear()
