@@ -10,7 +10,7 @@ from portal.exchange.importing.outcomes import Outcome
 from portal.formats.record import Record
 from portal.search.duplicates import likely_duplicates, matching_properties
 
-# Each record takes a few queries, so a larger import is checked only on request.from spatial.footprint import Footprint, parts_of
+# Each record takes a few queries, so a larger import is checked only on request.from spatial.footprint import Footprint, Part
 
 MAX_CHECKED = 1000
 _MOST_NAMESAKES = 20
@@ -32,8 +32,7 @@ class DuplicateCheck:
             return
         # Only rectangles are compared, and the shapes of a whole file would fill the memory.
         around = outcome.record.footprint.rectangle
-        parts = parts_of(around.geometry) if around else ()
-        record = replace(outcome.record, footprint=Footprint.of(*parts))
+        record = replace(outcome.record, footprint=Footprint((Part(around),) if around else ()))
         self._created.append((outcome._replace(original="", record=record), record))
         if self._limit is not None and len(self._created) > self._limit:
             self.is_skipped = True
