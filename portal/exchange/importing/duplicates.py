@@ -9,9 +9,9 @@ from portal.core.text.words import plain
 from portal.exchange.importing.outcomes import Outcome
 from portal.formats.record import Record
 from portal.search.duplicates import likely_duplicates, matching_properties
+from spatial.footprint import Footprint, Part
 
-# Each record takes a few queries, so a larger import is checked only on request.from spatial.footprint import Footprint, Part
-
+# Each record takes a few queries, so a larger import is checked only on request.
 MAX_CHECKED = 1000
 _MOST_NAMESAKES = 20
 
