@@ -7,17 +7,11 @@ from pathlib import PurePosixPath
 from flask import Flask
 
 from phrases import gettext as _
+from portal.formats.licences import spdx_id
 from portal.formats.protocols import PROTOCOLS
 from spatial.errors import SpatialError
 
-_COMMONS = re.compile(
-    r"(?i)https?://(?:www\.)?creativecommons\.org/(?:licenses|publicdomain)/([a-z-]+)/(\d\.\d)"
-    r"(?:/([a-z]{2})(?:/|$))?"
-)
-_OTHER_LICENCES = re.compile(
-    r"(?i)https?://(?:www\.)?(?:spdx\.org|opendatacommons\.org)/licenses/([\w.+-]+?)(?:\.html|/.*)?"
-)
-_OPEN_DATA = {"odbl": "ODC Open Database License", "by": "ODC Attribution", "pddl": "ODC PDDL"}
+_LICENCES = {"CC-PDM-1.0": "Public Domain Mark 1.0", "ODbL-1.0": "Open Database License 1.0"}
 _EPSG = re.compile(r"(?i)(?:\S*\b)?EPSG(?::[\d.]*:|:|/0/)(\d{4,5})")
 _FORMATS = {
     **{"gpkg": "GeoPackage", "shp": "Shapefile", "geojson": "GeoJSON", "fgb": "FlatGeobuf"},
@@ -35,13 +29,8 @@ def init_app(app: Flask) -> None:
 
 def licence_name(address: str) -> str:
     """The name of a well-known licence, from its address. Any other stays as it is."""
-    if found := _COMMONS.match(address):
-        kind, version, country = found[1].lower(), found[2], found[3] or ""
-        name = {"zero": "CC0", "mark": "Public Domain Mark"}.get(kind, f"CC {kind.upper()}")
-        return f"{name} {version} {country.upper()}".strip()
-    if found := _OTHER_LICENCES.fullmatch(address):
-        return _OPEN_DATA.get(found[1].lower(), found[1])
-    return address
+    spdx = spdx_id(address) if address.startswith(("http://", "https://")) else ""
+    return _LICENCES.get(spdx) or re.sub(r"(?<=^CC)-|-(?=\d)|(?<=\d)-", " ", spdx) or address
 
 
 def system_name(text: str) -> str:

@@ -36,7 +36,8 @@ def link_groups(entry: Entry) -> dict[str, list[Way]]:
     """By group: view, download, gis and metadata. Staff too see what the public will."""
     groups: dict[str, list[Way]] = {"view": [], "download": [], "gis": [], "metadata": []}
     groups["download"] += [_file(entry, f) for f in entry.record.attachments if f.is_public]
-    for link in entry.record.links:
+    # A GIS has least use for IIIF.
+    for link in sorted(entry.record.links, key=lambda each: each.protocol.startswith("iiif")):
         protocol, group = protocol_of(link), _GROUPS.get(link.kind, "view")
         # The first is shown as a picture, and the second is for programs that embed a page.
         if link.kind == "thumbnail" or protocol == "oembed":

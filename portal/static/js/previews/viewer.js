@@ -2,7 +2,7 @@
 
 import { explain, watchTiles } from "../services/asking.js";
 import { showAt } from "../services/features.js";
-import { addOverlay } from "../services/overlay.js";
+import { addOverlay, fit } from "../services/overlay.js";
 import { withLayer } from "../services/remembered.js";
 import { counted, element } from "../services/text.js";
 import { addLegend, describeFile } from "./layers.js";
@@ -39,12 +39,13 @@ const chosenService = () => JSON.parse(chosen().dataset.service ?? "");
 
 /** @type {(holder: HTMLElement, service: Service, signal: AbortSignal) => Promise<L.Map | undefined>} */
 async function showOnMap(holder, service, signal) {
+  part("note").textContent = words.loading;
   const { createMap } = await import("../map/base.js");
   if (signal.aborted) return;
   holder.replaceWith(Object.assign(ground, { ariaLabel: holder.ariaLabel }));
   ground.style.visibility = "";
   if (!map) addZooming((map = /** @type {L.Map} */ (createMap(ground, { areas: [] }))), words);
-  part("note").textContent = words.loading;
+  if (service.bounds) fit(map, service.bounds);
   const { pane, note, legend, query, choices } = await addOverlay(map, service, { words, addresses, signal, report: (error) => fail(error, signal) }, true);
   slider.value = "1";
   slider.oninput = () => (pane.style.opacity = slider.value);
@@ -86,8 +87,8 @@ function offer(label, names, choose) {
 
 /** @type {(holder: HTMLElement, service: Service, signal: AbortSignal) => Promise<void>} */
 async function showIiif(holder, service, signal) {
-  const { readImage, readPages } = await import("../services/iiif.js");
   part("note").textContent = words.loading;
+  const { readImage, readPages } = await import("../services/iiif.js");
   const { pages, credit } = await readPages(service, signal);
   /** @type {L.Map | undefined} */
   let scan;
@@ -111,7 +112,7 @@ async function showIiif(holder, service, signal) {
 /** @type {Record<string, (holder: HTMLElement, folder: string, told: Description, signal: AbortSignal) => Promise<void> | void>} */
 const VIEWS = {
   async map(holder, folder, told, signal) {
-    const made = await showOnMap(holder, chosenService(), signal);
+    const made = await showOnMap(holder, { ...chosenService(), bounds: told.bounds }, signal);
     if (!made || !told.legend) return;
     part("legend").hidden = false;
     addLegend(made, folder, told.legend, part("legend"), signal);

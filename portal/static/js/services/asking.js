@@ -90,10 +90,12 @@ export const diagnose = (address, signal) => ask(address, signal).then(() => new
  * @param {(trouble: Trouble) => void} report
  */
 export function watchTiles(layer, signal, report) {
-  let [hasOne, failed] = [false, ""];
-  layer.on("tileload", () => (hasOne = true)).on("tileerror", ({ tile }) => (failed = tile.src));
+  let hasOne = false;
+  /** A canvas has no address. @type {{src?: string} | undefined} */
+  let failed;
+  layer.on("tileload", () => (hasOne = true)).on("tileerror", ({ tile }) => (failed = tile));
   layer.once("load", async () => {
-    if (!hasOne && failed) report(await diagnose(failed, signal));
+    if (!hasOne && failed) report(failed.src ? await diagnose(failed.src, signal) : new Trouble("unreadable"));
   });
 }
 
