@@ -127,7 +127,7 @@ def test_each_kind_of_service_is_shown_in_its_place_once_asked(catalog, visitor,
     expect(answer).to_have_text(f"NW · {MARKUP}1958NW1972Download")
     expect(answer.get_by_role("link")).to_have_attribute("href", "https://library.example/nw.tif")
     page.get_by_label("Choose a sheet").select_option("SE")
-    expect(answer).to_have_text("SENot available")
+    expect(answer).to_have_text("SENot held")
 
 
 def test_a_service_that_fails_says_why(catalog, visitor, map_services):

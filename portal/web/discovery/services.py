@@ -121,8 +121,8 @@ def service_settings() -> dict[str, dict[str, str]]:
         "askable": _("Click the map for details."),
         "website": _("Web page"),
         "download": _("Download"),
-        "held": _("Available"),
-        "notHeld": _("Not available"),
+        "held": _("Held"),
+        "notHeld": _("Not held"),
         "sheets": _("Choose a sheet"),
         "pages": _("Pages"),
     }
