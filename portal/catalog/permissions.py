@@ -123,6 +123,8 @@ RULES: dict[str, Rule] = {
     "delete-version": Rule("delete a version that has been downloaded", ADMIN),
     # Administration
     "edit-authorities": Rule("change the authority tables", ADMIN),
+    "edit-site": Rule("change the site's pages, menu and switches", CURATORS),
+    "check-links": Rule("start and schedule the link checker", CURATORS),
     "manage-styles": Rule("upload and retire citation styles", ADMIN),
     "check-integrity": Rule("run the integrity checks", ADMIN),
     "manage-sources": Rule("list and harvest other catalogues", ADMIN),

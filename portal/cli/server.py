@@ -81,6 +81,11 @@ def _warm(worker: Worker) -> None:
         threading.Thread(target=gazetteer, args=[settings().cache], daemon=True).start()
 
 
+def _leave(arbiter: Arbiter, worker: Worker) -> None:
+    if counter := getattr(worker.app.app, "extensions", {}).get("usage"):
+        counter.store()
+
+
 class _Overseer(Arbiter):  # type: ignore[misc]
     def manage_workers(self) -> None:
         """Called every second, and whenever a child has ended."""
@@ -115,6 +120,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "proc_name": "graticule",
             "when_ready": lambda arbiter: ready(),
             "post_worker_init": _warm,
+            "worker_exit": _leave,
             "on_exit": lambda arbiter: self.jobs.stop() if self.jobs else None,
         }
         super().__init__()

@@ -6,6 +6,7 @@ from urllib.parse import quote
 from flask import Blueprint, Response, abort, request
 from lxml import etree
 
+from portal.curation.site.pages import own_pages
 from portal.formats.dates import timestamp
 from portal.formats.record import MAX_CATNO
 from portal.formats.xml import Element
@@ -63,6 +64,7 @@ def part(kind: str, block: int) -> Response:
 def _pages() -> list[Address]:
     sheets = shown_grids().listed
     paths = [f"/sheets/{sheet.series}/{quote(sheet.id, safe='')}" for sheet in sheets]
+    paths += [f"/pages/{page.name}" for page in own_pages(db())]
     site = site_url()
     return [(site + path, "") for path in ("/", "/search", "/sheets", *paths)]
 

@@ -11,6 +11,7 @@ from portal.web.common.downloads import content_disposition, send_stored
 from portal.web.context import db, site_url
 from portal.web.middleware.auth import PRIVATE, client_address, current_user
 from portal.web.middleware.public_reads import BLUEPRINTS
+from portal.web.statistics.counting import count_download
 
 # They are kept in a signed cookie, which ends with the browser.
 MAX_KEYS = 20
@@ -42,7 +43,7 @@ def send_file(version: VersionRow, name: str, reader: Reader) -> Response:
     response = send_stored(file.checksum, file.size, file.name)
     if request.method == "GET" and response.status_code != 304:
         log_download(db(), version, file.name, reader, client_address())
-    return response
+    return count_download(response, version.dataset.catno, file.checksum)
 
 
 def send_bundle(version: VersionRow, reader: Reader) -> Response:
@@ -57,4 +58,4 @@ def send_bundle(version: VersionRow, reader: Reader) -> Response:
     )
     if request.method == "GET":
         log_download(db(), version, "", reader, client_address())
-    return response
+    return count_download(response, version.dataset.catno, "")

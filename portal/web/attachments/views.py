@@ -19,6 +19,7 @@ from portal.web.context import current_viewer, db
 from portal.web.middleware.auth import needs, signed_in, staff_see_all
 from portal.web.middleware.csrf import max_body_size
 from portal.web.middleware.stale_forms import watches
+from portal.web.statistics.counting import count_download
 
 blueprint = Blueprint("attachments", __name__)
 blueprint.register_error_handler(413, too_large)
@@ -29,7 +30,8 @@ blueprint.register_error_handler(413, too_large)
 def file(catno: int, key: str, name: str) -> Response:
     """The address ends in the name only for the sake of download tools."""
     found = service.find_attachment(db(), catno, key, current_viewer())
-    return send_stored(found.checksum, found.size, found.name, found.media_type)
+    response = send_stored(found.checksum, found.size, found.name, found.media_type)
+    return count_download(response, catno, found.key)
 
 
 @blueprint.get("/entries/<int:catno>/images/<key>/<any(thumbnail, preview):copy>.webp")

@@ -15,11 +15,10 @@ from portal.web.context import db
 from portal.web.discovery.display_shapes import Bounds, unwrapped_bounds
 from sheets import tables, world
 from sheets.grids import Grids
-from sheets.sheet import Series, Sheet
+from sheets.sheet import Series
 from spatial.errors import SpatialError
 from spatial.rectangle import Rectangle
 
-EXAMPLES = ("au-250k:SF54-01", "au-250k:SI55-16", "au-250k:SH51-09", "ak-qmq:fairbanks")
 # One sheet in so many, at each side, is taken for a remote island and left out of the view.
 OUTLIERS = 200
 
@@ -93,15 +92,6 @@ def with_sheets(grids: Grids) -> list[Area]:
         for (name, is_worldwide), group in groups.items()
     ]
     return sorted(found, key=lambda area: (area.worldwide, area.series[0].id in grids.rules))
-
-
-def examples(grids: Grids) -> list[Sheet]:
-    """A few sheets to suggest on the empty map."""
-    offered = shown(grids)
-    if known := [sheet for key in EXAMPLES if (sheet := offered.get(key))]:
-        return known
-    named = [sheet for sheet in offered.listed if sheet.name]
-    return named[:: len(named) // len(EXAMPLES) + 1]
 
 
 def _grid(grids: Grids, series: Series) -> Grid:

@@ -17,7 +17,8 @@ from portal.search.sheet_counts import sheet_counts
 from portal.web.common.templating import address
 from portal.web.context import current_viewer, db, grids, requested_query
 from portal.web.discovery import display_shapes
-from portal.web.discovery.map_areas import areas, examples
+from portal.web.discovery.examples import examples
+from portal.web.discovery.map_areas import areas
 from portal.web.discovery.map_results import MapResults
 from portal.web.discovery.search_form import SearchForm, run_search
 from sheets.sheet import Sheet
@@ -114,7 +115,7 @@ def _panel(form: SearchForm) -> dict[str, Any]:
     if form.errors:
         return {"form": form}
     total = count(db(), Query(), current_viewer())
-    return {"form": form, "total": total, "examples": examples(grids())}
+    return {"form": form, "total": total, "examples": examples()}
 
 
 def _state(form: SearchForm, found: MapResults | None) -> dict[str, Any]:

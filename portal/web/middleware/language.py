@@ -18,6 +18,7 @@ from portal.web.middleware.auth import (
     cookie_path,
     is_cookieless,
 )
+from portal.web.site.current import site_languages
 from portal.web.translations import LANGUAGES, ORIGINAL, compiled
 
 blueprint = Blueprint("language", __name__)
@@ -43,7 +44,7 @@ def init_app(app: Flask) -> None:
 def switch() -> ResponseReturnValue:
     response = redirect(_page_before(), 303)
     response.headers["Cache-Control"] = PRIVATE
-    if (language := request.args.get("to", "")) in LANGUAGES:
+    if (language := request.args.get("to", "")) in site_languages():
         response.set_cookie(
             COOKIE, language, max_age=A_YEAR, path=cookie_path(), **cookie_options()
         )
@@ -53,12 +54,15 @@ def switch() -> ResponseReturnValue:
 def _chosen() -> str:
     if not has_request_context() or _is_for_programs():
         return ORIGINAL
+    first, *others = offered = site_languages()
+    if not others:
+        return first
     g.depends_on_language = True
-    if not is_cookieless() and (language := request.cookies.get(COOKIE, "")) in LANGUAGES:
+    if not is_cookieless() and (language := request.cookies.get(COOKIE, "")) in offered:
         return language
     # In the browser's order, so that "de-AT, en" is German.
     accepted = (tag[:3].rstrip("-_").lower() for tag, weight in _by_weight() if weight)
-    return next((language for language in accepted if language in LANGUAGES), ORIGINAL)
+    return next((language for language in accepted if language in offered), first)
 
 
 def _by_weight() -> list[tuple[str, float]]:

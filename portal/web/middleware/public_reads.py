@@ -15,7 +15,7 @@ from portal.web.middleware.http_cache import cacheable
 # Their reads write nothing. OAI-PMH stays on the primary, since its dates promise what is there.
 BLUEPRINTS = {
     *("map", "search", "sheets", "entries", "people", "bibliography", "cite", "embed"),
-    *("ogc", "csw", "dcat", "feeds", "sitemap"),
+    *("ogc", "csw", "dcat", "feeds", "pages", "sitemap"),
 }
 
 

@@ -15,6 +15,7 @@ from portal.exchange.harvesting.protocols import PROTOCOLS
 from portal.formats import record
 from portal.formats.own_fields.model import KINDS
 from portal.search.filters.table import FILTERS, SECTIONS
+from portal.search.gaps import GAPS
 from spatial import footprint
 
 # What the change log calls each change.
@@ -29,6 +30,7 @@ def labels() -> Iterator[str]:
     yield from (*ACTIONS, *KINDS.values())
     yield from (*SECTIONS.values(), *(facet.label for facet in FACETS.values()))
     yield from (message for row in FILTERS.values() for message in row.messages())
+    yield from GAPS.values()
     yield from (*NATURES.values(), *QUALITIES.values(), *STATES.values())
     yield from map(record_diff.label_of, record_diff.NAMES)
     yield from (label for field in record.FIELDS.values() for label in field.parts.values())

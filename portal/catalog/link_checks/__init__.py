@@ -1,0 +1,1 @@
+"""What the link checker has found, which searches can filter by."""

@@ -1,0 +1,1 @@
+"""How the catalogue is used: views, downloads and searches that found nothing."""

@@ -1,0 +1,50 @@
+"""What entries lack: the SQL of the `lacks` filter, and the counts of each gap."""
+
+from sqlalchemy import func, or_, select
+from sqlalchemy.dialects.postgresql import array
+from sqlalchemy.orm import Session
+
+from portal.catalog.index.models import ListingRow
+from portal.catalog.link_checks.models import LinkRow, still_links
+from portal.catalog.models import EntryRow
+from portal.search.sql import Clause
+
+# The label of each gap, and the keys of a stored record that would fill it.
+_KEYS = {
+    "abstract": ("No abstract", "abstract", "german_abstract"),
+    "extent": ("No footprint", "footprint"),
+    "licence": ("No licence", "licence"),
+    "authors": ("No author", "authors"),
+    "year": ("No year", "year"),
+    "type": ("No type", "type"),
+    "subjects": ("No theme or keyword", "themes", "keywords", "german_keywords"),
+    "access": ("No link or file", "links", "attachments", "doi"),
+}
+DEAD_LINK = "working-link"
+GAPS = {name: row[0] for name, row in _KEYS.items()} | {DEAD_LINK: "Has a dead link"}
+
+
+def lacks(db: Session, names: tuple[str, ...]) -> Clause:
+    """The entry has any of these gaps. It reads every record, so it is for staff alone."""
+    found = select(EntryRow.catno).where(or_(*map(_test, names)))
+    return ListingRow.catno.in_(found.correlate(None))
+
+
+def count_gaps(db: Session) -> dict[str, dict[str, int]]:
+    """Count the entries of each status that have each gap, and under "" all of them."""
+    counts = select(EntryRow.status, func.count(), *(func.count().filter(_test(n)) for n in GAPS))
+    rows = db.execute(counts.where(EntryRow.status != "deleted").group_by(EntryRow.status))
+    return {status: dict(zip(("", *GAPS), found, strict=True)) for status, *found in rows}
+
+
+def fields_in_use(db: Session) -> set[str]:
+    """The names of the fields that any entry has filled in."""
+    keys = select(func.jsonb_object_keys(EntryRow.record)).where(EntryRow.status != "deleted")
+    return set(db.scalars(keys.distinct()))
+
+
+def _test(name: str) -> Clause:
+    if name == DEAD_LINK:
+        dead = select(EntryRow.catno).join_from(LinkRow, EntryRow, still_links())
+        return EntryRow.catno.in_(dead.where(LinkRow.state == "dead").correlate(None))
+    return ~EntryRow.record.has_any(array(_KEYS[name][1:]))

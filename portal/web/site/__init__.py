@@ -1,0 +1,1 @@
+"""The survey's own pages, and the staff's forms for its site."""
