@@ -3,7 +3,7 @@
 from collections import Counter
 
 from sqlalchemy import func, select, true
-from sqlalchemy.dialects.postgresql import aggregate_order_by, array_agg
+from sqlalchemy.dialects.postgresql import aggregate_order_by
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.labels import Kind
@@ -26,7 +26,7 @@ def count_labels(
     )
     # One value may have two numbers.
     name, entries = (
-        array_agg(aggregate_order_by(each.c.name, each.c.id))[1],
+        func.array_agg(aggregate_order_by(each.c.name, each.c.id))[1],
         func.sum(each.c.entries),
     )
     counted = select(name, entries).group_by(each.c.key).order_by(entries.desc(), each.c.key)

@@ -146,7 +146,9 @@ def count_holders(db: Session, name: str) -> int:
 
 
 def _holds(db: Session, name: str) -> ColumnElement[bool]:
-    return ListingRow.labels.overlap(literal(numbers_of(db, HOLDS, [name]), ARRAY(Integer)))
+    numbers = literal(numbers_of(db, HOLDS, [name]), ARRAY(Integer))
+    holds: ColumnElement[bool] = ListingRow.labels.overlap(numbers)
+    return holds
 
 
 def _holders(db: Session, name: str) -> Iterator[Sequence[int]]:

@@ -35,9 +35,9 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
     for name, field in LISTS.items():
         if items := getattr(record, name):
             properties[name] = list_values.to_json(field, items)
-    for own in record.own_values:
-        if own.is_public:
-            properties.setdefault(own.name, own.as_json())
+    for said in record.own_values:
+        if said.is_public:
+            properties.setdefault(said.name, said.as_json())
     if record.related:
         properties["related"] = [{"catno": r.catno, "kind": r.kind} for r in record.related]
     if parts := geojson_parts.parts_to_json(record.footprint):

@@ -31,7 +31,6 @@ SECTIONS = {
     "who": "Title, authors and source",
     "what": "Category, type and theme",
     "when": "Years and scale",
-    "own": "Further fields",
     "saves": "Entered and updated",
 }
 # The public sees these only while one of their filters is in use.

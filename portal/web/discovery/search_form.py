@@ -69,12 +69,11 @@ class SearchForm:
         for section, title in SECTIONS.items():
             rows = [row for control, row in placed if control.section == section]
             names = {name for row in rows for name in row.names}
-            if section == "own":
-                names = {each.key for each in self.own_fields}
-            if not names:
-                continue
             if staff or section not in STAFF_SECTIONS or any(map(self.typed.get, names)):
                 shown.append(FormSection(section, title, rows, not names.isdisjoint(self.errors)))
+        if self.own_fields:
+            has_error = any(each.key in self.errors for each in self.own_fields)
+            shown.append(FormSection("own", "Further fields", [], has_error))
         return shown
 
     @property

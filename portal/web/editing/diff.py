@@ -62,7 +62,9 @@ def field_label(name: str) -> str:
 def text_of(record: Record, name: str) -> str:
     value = record.footprint.parts if name == "footprint" else getattr(record, name)
     if name == "own_values" and value:
-        return "\n".join(f"{v.label}: {shown_value(v)}" for v in defined(value, all_fields(db())))
+        return "\n".join(
+            f"{v.label}: {shown_value(v)}" for v in defined(record.own_values, all_fields(db()))
+        )
     if name in FIELDS and FIELDS[name].parts:
         return list_text(FIELDS[name], value)
     if isinstance(value, tuple):
