@@ -20,6 +20,7 @@ from portal.search.filters.model import ActiveFilter, Control, Filter
 from portal.search.filters.place_types import Bbox, NamedPlace, Point, Polygon, Sheets
 from portal.search.filters.range_types import Days, Decades, Scales, Years
 from portal.search.filters.value_types import Catnos, Choice, Choices, Text, Texts, Words, YesNo
+from portal.search.gaps import GAPS, lacks
 from portal.search.people_filters import by_persons, by_units
 from portal.search.query import Match, Mode, Query, Relation, Sort
 
@@ -59,7 +60,7 @@ _ROWS = (
         "A sheet's name, id or series:id. Several make one area.",
         field="sheets",
         chip=Sheets.chip,
-        control=Control("where", label="Sheet", hint="By name or number: Mount Isa, SF54-01"),
+        control=Control("where", label="Sheet", hint="By name or number"),
     ),
     Filter(
         "place",
@@ -399,6 +400,14 @@ _ROWS = (
         field="updated_by",
         where=clauses.saved_by(EntryRow.changed),
         control=Control("saves", 3),
+        staff_only=True,
+    ),
+    Filter(
+        "lacks",
+        Choices(tuple(GAPS)),
+        "Entries that lack any of these.",
+        where=lacks,
+        chip=lambda text, context: _(GAPS[text]),
         staff_only=True,
     ),
     Filter(

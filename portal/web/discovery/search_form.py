@@ -21,10 +21,15 @@ from portal.search.understanding.reading import Reading, as_position, understand
 from portal.web.context import current_viewer, db, grids, shown_grids
 from portal.web.discovery.results_page import ResultsPage, SearchLinks
 from portal.web.middleware.error_pages import status_of, suggested_sheets
+from portal.web.site.current import site
+from portal.web.statistics.counting import count_empty_search
 from sheets.errors import SheetError
 from sheets.sheet import Sheet
 
 MAX_OTHER_PLACES = 3
+
+# The field that a filter searches, where a survey may have switched that off.
+_SEARCHED = {"access": "access_level", "period": "period_start"}
 
 
 class FormSection(NamedTuple):
@@ -64,6 +69,7 @@ class SearchForm:
     def sections(self, staff: bool) -> list[FormSection]:
         """The folds to show, from the filter table."""
         placed = [(row.control, row) for row in FILTERS.values() if row.control]
+        placed = [(control, row) for control, row in placed if self._is_in_use(row)]
         placed.sort(key=lambda each: each[0].position)
         shown = []
         for section, title in SECTIONS.items():
@@ -75,6 +81,10 @@ class SearchForm:
             has_error = any(each.key in self.errors for each in self.own_fields)
             shown.append(FormSection("own", "Further fields", [], has_error))
         return shown
+
+    def _is_in_use(self, row: Filter) -> bool:
+        is_off = _SEARCHED.get(row.name, row.name) in site().fields_off
+        return not is_off or any(map(self.typed.get, row.names))
 
     @property
     def hidden_fields(self) -> list[tuple[str, str]]:
@@ -119,6 +129,9 @@ def run_search(
             form.listing = ResultsPage.of(
                 query, form.links, _shown_facets(form.own_fields), group=group
             )
+            if not form.listing.results.total:
+                is_narrowed = any(name not in ("q", "mode", "sort") for name, _text in given)
+                count_empty_search(request.args.get("q", ""), is_narrowed)
     except (BadInputError, NotFoundError) as error:
         form.status = status_of(error)
         form.errors = {getattr(error, "field", "page"): str(error)}
