@@ -81,7 +81,7 @@ class ReadOptions:
     datasets: bool = False
     # A table's own column names, and the field that each stands for.
     columns: Mapping[str, str] = field(default_factory=dict)
-    # The fields that the survey has defined.
+    # The fields that the survey has defined. The column of a removed one is not read at all.
     own_fields: tuple[OwnField, ...] = ()
     # How to read `3/6/1998` in a table whose other dates do not show it.
     day_first: bool | None = None

@@ -8,7 +8,7 @@ from portal.catalog.authorities.former_names import FormerNames
 from portal.catalog.authorities.lookup import values_of
 from portal.catalog.authorities.models import AuthorityRow
 from portal.catalog.authorities.tables import TABLES
-from portal.catalog.own_fields.definitions import own_fields
+from portal.catalog.own_fields.definitions import all_fields
 from portal.catalog.sheets.cache import grids
 from portal.formats.reading import ReadOptions
 
@@ -36,7 +36,7 @@ def read_options(db: Session, **chosen: Any) -> ReadOptions:
             if row.parent
             for other in _others(row)
         },
-        own_fields=tuple(own_fields(db)),
+        own_fields=tuple(all_fields(db)),
         respell=FormerNames(db),
         **chosen,
     )

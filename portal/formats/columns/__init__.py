@@ -49,8 +49,9 @@ class Columns:
         self._names = list(names)
         chosen = parse_mapping(options.columns)
         # Before any guess, which might put a staff-only column into a public field.
-        self.own = own_columns(self._names, options.own_fields, chosen)
-        others = [name for name in self._names if name not in self.own]
+        own = own_columns(self._names, options.own_fields, chosen)
+        self.own = {name: field for name, field in own.items() if not field.removed}
+        others = [name for name in self._names if name not in own]
         self.targets = _targets(others, chosen)
         rest = [n for n in others if n not in self.targets and mapping_key(n) not in chosen]
         self._parts = bibliographic.parts_of(rest)

@@ -18,6 +18,7 @@ def own_columns(
     names: Iterable[str], fields: Sequence[OwnField], chosen: Mapping[str, str]
 ) -> dict[str, OwnField]:
     """The field of each column that has one. `chosen` is a user's mapping, which comes first."""
+    fields = sorted(fields, key=lambda each: not each.removed)
     by_key = {each.key: each for each in fields}
     if unknown := [t for t in chosen.values() if t.startswith(PREFIX) and t not in by_key]:
         raise BadInputError(

@@ -219,6 +219,17 @@ def test_a_late_field_is_filled_from_originals_and_removed_without_loss(
     assert said(catalog, 1) == {}
 
 
+def test_the_column_of_a_removed_field_is_not_guessed_to_be_a_public_one():
+    from portal.formats.columns import Columns
+    from portal.formats.reading import ReadOptions
+
+    row = {"Title": "Alpha", "Notes": "Zebulon"}
+    removed = OwnField("landholder", "Landholder", columns=("Notes",), removed=True)
+    for fields, is_read in (((), True), ((removed,), False)):
+        record = Columns(row, ReadOptions(grids=None, own_fields=fields)).read(row, "").record
+        assert ("Zebulon" in repr(record)) == is_read
+
+
 def test_a_faulty_file_defines_nothing(graticule, run, tmp_path):
     (path := tmp_path / "f.csv").write_text("label,kind\nDepth,number\nColour,hue\n")
     assert "line 3" in graticule("fields", "load", str(path)).stderr
