@@ -278,7 +278,9 @@ def _read_quality(record: Record, element: Element) -> None:
 
 def _type(element: Element, about: Element) -> str:
     level = text(element, "hierarchyLevel", "metadataScope/*/resourceScope") or "dataset"
-    stated = text(element, "hierarchyLevelName")
+    # In 19115-3 the scope's name is often a remark, so only one of the catalogue's types counts.
+    named = (each for each in texts(element, "metadataScope/*/name") if each in entry_types.KINDS)
+    stated = text(element, "hierarchyLevelName") or next(named, "")
     if stated and stated.lower() != level.lower() and len(stated) <= _LONGEST_TYPE:
         return entry_types.type_of(stated)
     if xml.name_of(about).endswith("ServiceIdentification"):

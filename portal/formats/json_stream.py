@@ -1,5 +1,6 @@
 """Streams the records of a JSON file: one object, an array, a collection, or one a line."""
 
+import contextlib
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -19,6 +20,7 @@ RecordParser = Callable[[Json, str, str], ReadResult]
 
 # How many records are looked at to tell a file's format: the first few may be damaged.
 _SAMPLE = 5
+_LONGEST_PATH = 500
 _START = re.compile(r'[\s\x1e]*(?:\[\s*\{|\{\s*"|"\{)')
 _OBJECT_LINE = re.compile(r'\n[\x1e\ufeff]?\{ ?"')
 _LISTS = {
@@ -49,9 +51,28 @@ def has_member(source: Source, *names: str) -> bool:
     )
 
 
-def read_each(source: Source, parse_record: RecordParser) -> Iterator[ReadResult]:
-    """Parses each object of a file with the given function, and rejects other values."""
-    for place, original, value in _values(source):
+def paths_in(source: Source) -> set[str]:
+    """The paths of the values near a file's start, as `ijson` says them: `result.item.id`."""
+    paths: set[str] = set()
+    if _START.match(source.head):
+        # The start ends in the middle of a value.
+        with contextlib.suppress(ijson.JSONError, UnicodeError):
+            for path, _, _ in ijson.parse(source.head.encode(), multiple_values=True):
+                if len(path) > _LONGEST_PATH:
+                    break
+                paths.add(path)
+    return paths
+
+
+def read_each(
+    source: Source, parse_record: RecordParser, within: tuple[str, ...] = ()
+) -> Iterator[ReadResult]:
+    """Parses each object of a file with the given function, and rejects other values.
+
+    `within` are the paths at which a format may wrap its records, in the order of choosing.
+    """
+    paths = paths_in(source) if within else ()
+    for place, original, value in _values(source, next((p for p in within if p in paths), "")):
         if isinstance(value, dict):
             yield parse_record(value, place, original)
         elif isinstance(value, orjson.JSONDecodeError):
@@ -77,8 +98,8 @@ def write_each(values: Iterable[Json], path: Path, opening: bytes, closing: byte
         file.write(b"\n" + closing + b"\n")
 
 
-def _values(source: Source) -> Iterator[tuple[str, str, object]]:
-    prefix = _prefix(source.head.strip())
+def _values(source: Source, path: str = "") -> Iterator[tuple[str, str, object]]:
+    prefix = path or _prefix(source.head.strip())
     with source.open_text() as text:
         yield from _by_line(text) if prefix is None else _by_item(text, prefix)
 

@@ -2,7 +2,12 @@
 
 from typing import Any
 
+import orjson
+
+from portal.formats import json_stream, keys
 from portal.formats.json_stream import Json
+from portal.formats.reading import ParsedRecord, Reject
+from portal.formats.record import Record
 
 
 def listed(value: object) -> list[Any]:
@@ -23,3 +28,41 @@ def mapping(value: object) -> Json:
 def filled(node: Json) -> Json:
     """An object without its empty members."""
     return {name: value for name, value in node.items() if value}
+
+
+def decoded(value: object) -> Any:
+    """The list or object that a text holds as JSON. Any other value stays as it is."""
+    if isinstance(value, str) and value.lstrip()[:1] in ("[", "{"):
+        try:
+            return orjson.loads(value)
+        except orjson.JSONDecodeError:
+            pass  # Words in brackets.
+    return value
+
+
+def to_result(
+    document: Json,
+    place: str,
+    original: str,
+    record: Record,
+    key: str,
+    warnings: list[str],
+    issuer: str = "",
+) -> ParsedRecord | Reject:
+    """Wraps a record as a reader's result, or rejects it if it has no title.
+
+    A short `key` is unique only for its `issuer`, or else in its file.
+    """
+    original = original or json_stream.text_of(document)
+    if not record.title:
+        return Reject(place=place, reason="it has no title", original=original)
+    is_short = bool(key) and keys.is_local(key)
+    return ParsedRecord(
+        record=record,
+        place=place,
+        original=original,
+        key=key or keys.content_key(record),
+        issuer=issuer if is_short else "",
+        local=is_short and not issuer,
+        warnings=list(dict.fromkeys(warnings)),
+    )

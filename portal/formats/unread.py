@@ -152,7 +152,8 @@ def _members(document: dict[str, Any], above: str) -> Iterator[_Part]:
 
 def _elements(parent: Any, above: str) -> Iterator[_Part]:
     for element in parent.iterchildren(etree.Element):
-        name = name_of(element)
+        # MARC's fields differ only in their tags.
+        name = element.get("tag") or name_of(element)
         # ISO wraps each value in an element that only names its type.
         path = above if above and name[:1].isupper() else f"{above}/{name}".lstrip("/")
         if len(element):
