@@ -78,7 +78,9 @@ def parse_record(document: Json, place: str = "", original: str = "") -> ParsedR
         edition=said.text("version"),
         publisher=said.text("publisher", "publisher_name", "dcat_publisher_name", "organization"),
         custodian=said.text("organization"),
-        contact=said.text("contact", "contact_name", "contact_point", "contact_email", "maintainer"),
+        contact=said.text(
+            "contact", "contact_name", "contact_point", "contact_email", "maintainer"
+        ),
         jurisdiction=said.text("jurisdiction"),
         themes=said.texts("groups"),
         lineage=said.text("provenance", "lineage"),
@@ -102,7 +104,9 @@ def parse_record(document: Json, place: str = "", original: str = "") -> ParsedR
     others = said.texts("identifier", "guid", "alternate_identifier")
     add_identifiers(record, (one for each in others for one in identifier(each)))
     entry_types.flag(record)
-    found = json_values.to_result(document, place, original, record, key, warnings, record.publisher)
+    found = json_values.to_result(
+        document, place, original, record, key, warnings, record.publisher
+    )
     if document.get("state") == "deleted":
         return Reject(place=place, reason="it is marked as deleted", original=found.original)
     return found

@@ -46,7 +46,11 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
             unreachable += "hasEmail" not in found["contactPoint"]
             yield found
 
-    catalogue = {"@context": f"{SCHEMA}/catalog.jsonld", "@type": "dcat:Catalog", "conformsTo": SCHEMA}
+    catalogue = {
+        "@context": f"{SCHEMA}/catalog.jsonld",
+        "@type": "dcat:Catalog",
+        "conformsTo": SCHEMA,
+    }
     opening = json_stream.text_of(catalogue).removesuffix("}") + ',"dataset":['
     json_stream.write_each(datasets(), path, opening.encode(), b"]}")
     if unreachable:
@@ -78,7 +82,10 @@ def dataset(entry: Entry, options: WriteOptions) -> Json:
             "theme": list(record.themes),
             "issued": dates.iso_date(record.year, record.date),
             "modified": dates.timestamp(entry.updated_at),
-            "publisher": {"@type": "org:Organization", "name": record.publisher or options.site_name},
+            "publisher": {
+                "@type": "org:Organization",
+                "name": record.publisher or options.site_name,
+            },
             "contactPoint": filled(
                 {
                     "@type": "vcard:Contact",
@@ -87,7 +94,9 @@ def dataset(entry: Entry, options: WriteOptions) -> Json:
                 }
             ),
             "accessLevel": "restricted public" if is_restricted else "public",
-            "rights": rights if len(rights) <= _LONGEST_RIGHTS else rights[: _LONGEST_RIGHTS - 1] + "…",
+            "rights": rights
+            if len(rights) <= _LONGEST_RIGHTS
+            else rights[: _LONGEST_RIGHTS - 1] + "…",
             "license": _licence(record),
             "spatial": ",".join(map(decimal, box.bounds)) if box else "; ".join(record.places),
             "temporal": record.period_start

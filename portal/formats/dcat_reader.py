@@ -190,7 +190,10 @@ def _read_period(record: Record, dataset: Json, warn: Warn) -> None:
     ends: list[str] = []
     for each in map(_literal, _values(dataset, "temporal")):
         if isinstance(each, dict):
-            for days, term, instant in ((starts, "startDate", "hasBeginning"), (ends, "endDate", "hasEnd")):
+            for days, term, instant in (
+                (starts, "startDate", "hasBeginning"),
+                (ends, "endDate", "hasEnd"),
+            ):
                 days += _texts(each, term)
                 for one in _values(each, instant):
                     days += _texts(one, "inXSDDate", "inXSDDateTime")
@@ -209,7 +212,9 @@ def _read_places(record: Record, dataset: Json, warn: Warn) -> None:
             continue
         open_data.read_places(record, [_said(each)], warn)
         # A location gives one shape in several notations, and its box and centre too.
-        for said in map(_literal, _values(each, "geometry", "hasGeometry", "asWKT", "bbox", "centroid")):
+        for said in map(
+            _literal, _values(each, "geometry", "hasGeometry", "asWKT", "bbox", "centroid")
+        ):
             inner = [*map(_literal, _values(said, "asWKT", "asGML"))]
             if found := open_data.read_places(record, inner[:1] or [said], warn):
                 parts += found
@@ -230,7 +235,9 @@ def _distribution(said: object) -> list[Link]:
     downloads = _addresses(said, "downloadURL")
     label, format = _text(said, "title"), _text(said, "format")
     media_type, size = _text(said, "mediaType"), _text(said, "byteSize")
-    served = (url for each in _values(said, "accessService") for url in _addresses(each, "endpointURL"))
+    served = (
+        url for each in _values(said, "accessService") for url in _addresses(each, "endpointURL")
+    )
     return [
         *(
             one

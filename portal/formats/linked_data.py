@@ -44,7 +44,7 @@ def datasets_in(source: Source) -> Iterator[Json]:
         raise UnreadableError(f"RDF is read up to {MAX_GRAPH_BYTES // 2**20} MB; split the file")
     with source.open_text() as file:
         text = file.read().strip()
-    nodes = _json_nodes(text) if re.match(r'\{|\[\s*\{', text) else _rdf_nodes(text)
+    nodes = _json_nodes(text) if re.match(r"\{|\[\s*\{", text) else _rdf_nodes(text)
     by_id: defaultdict[str, Json] = defaultdict(dict)
     for at, each in enumerate(nodes):
         by_id[str(each.get("@id", f"_:{at}"))].update(each)
@@ -129,7 +129,9 @@ def _rdf_nodes(text: str) -> list[Json]:
     def value(term: Any) -> Json:
         if isinstance(term, rdflib.Literal):
             return {"@value": str(term)} | ({"@language": term.language} if term.language else {})
-        return {"@id": f"_:{term}" if isinstance(term, rdflib.BNode) else str(term).removeprefix(_BASE)}
+        return {
+            "@id": f"_:{term}" if isinstance(term, rdflib.BNode) else str(term).removeprefix(_BASE)
+        }
 
     nodes = []
     # Asked by type and by subject, the graph keeps the order of the file.

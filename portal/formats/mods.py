@@ -130,10 +130,14 @@ def _boxes(element: Element, warn: Warn) -> list[Part]:
 
 
 def _read_dates(record: Record, element: Element, warn: Warn) -> None:
-    days = texts(element, *(f"originInfo/{n}" for n in ("dateIssued", "dateCreated", "copyrightDate")))
+    days = texts(
+        element, *(f"originInfo/{n}" for n in ("dateIssued", "dateCreated", "copyrightDate"))
+    )
     record.year, record.date = dates.year_and_date(next(filter(dates.year_of, days), ""))
     covered = texts(element, "subject/temporal[@encoding]", "originInfo/dateValid")
-    if ends := sorted(day for each in covered for day in re.findall(r"\d{4}(?:-\d\d\b){0,2}", each)):
+    if ends := sorted(
+        day for each in covered for day in re.findall(r"\d{4}(?:-\d\d\b){0,2}", each)
+    ):
         record.period_start, record.period_end = dates.period_of(ends[0], ends[-1], warn)
 
 

@@ -33,7 +33,11 @@ def read_places(record: Record, values: Iterable[object], warn: Warn) -> list[Pa
         if isinstance(value, dict):
             for each in objects(value.get("features")) or [value]:
                 parts += extents.from_geojson(mapping(each.get("geometry")) or each, warn)
-        elif len(said) < 200 and _NUMBERS.fullmatch(said) and len(numbers := re.findall(_NUMBER, said)) != 3:
+        elif (
+            len(said) < 200
+            and _NUMBERS.fullmatch(said)
+            and len(numbers := re.findall(_NUMBER, said)) != 3
+        ):
             west, south, east, north = numbers if len(numbers) == 4 else numbers * 2
             parts += extents.from_bounds(west, south, east, north, warn)
         elif found := _WKT.fullmatch(said):

@@ -45,6 +45,7 @@ class Format:
 
 _JSON = (".json", ".jsonl", ".ndjson")
 _GEOJSON = (".geojson", ".geojsonl", ".geojsons", *_JSON)
+_RDF = (".rdf", ".ttl", ".nt", ".jsonld", ".xml", *_JSON)
 _SPREADSHEET = (".csv", ".xlsx", ".xls", ".xlsm", ".ods", ".tsv", ".txt", ".dbf")
 _MIF = (".mif", ".mtf", ".csv", ".tsv", ".txt")
 _GIS = (
@@ -56,12 +57,21 @@ _GIS = (
 FORMATS = {
     each.name: each
     for each in (
+        Format("stac", "STAC", "stac", (*_JSON, ".geojson", ".geojsonl", ".geojsons")),
         Format("ogc-records", "OGC API Records", "ogc_records", _GEOJSON),
         Format("aardvark", "OpenGeoMetadata Aardvark", "aardvark", _JSON),
         Format("geoblacklight", "GeoBlacklight 1.0", "geoblacklight", _JSON, writes=False),
+        Format("datacite", "DataCite JSON", "datacite", _JSON),
+        Format("ckan", "CKAN", "ckan", _JSON, writes=False),
+        Format("data-json", "data.json", "data_json", _JSON),
+        Format("dcat", "DCAT", "dcat_reader", _RDF, writes=False),
         Format("iso19139", "ISO 19139", "iso19139", (".xml",)),
-        Format("iso19115-3", "ISO 19115-3", "iso19115_3", (".xml",), writes=False),
+        Format("iso19115-3", "ISO 19115-3", "iso19115_3", (".xml",)),
         Format("fgdc", "FGDC CSDGM", "fgdc", (".xml",)),
+        Format("mods", "MODS", "mods", (".xml", ".mods"), writes=False),
+        Format("marcxml", "MARCXML", "marc", (".xml", ".marcxml")),
+        Format("marc", "MARC 21", "marc.binary", (".mrc", ".marc"), writes=False),
+        Format("datacite-xml", "DataCite XML", "datacite.in_xml", (".xml",)),
         Format("dublin-core", "Dublin Core", "dublin_core", (".xml", ".rdf")),
         Format("mif", "Metadata Interchange Format", "mif", _MIF, writes=False),
         Format("bibtex", "BibTeX", "bibtex", (".bib", ".bibtex", ".txt")),

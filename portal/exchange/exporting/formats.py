@@ -75,7 +75,7 @@ _MEDIA_TYPES = {
     ".csv": "text/csv",
 }
 # These can also be written as an archive of several files.
-_ZIPPED = ("iso19139", "fgdc", "dublin-core", "iga")
+_ZIPPED = ("iso19139", "iso19115-3", "marcxml", "datacite-xml", "fgdc", "dublin-core", "iga")
 _RECORDS = (
     *(
         ExportFormat(
@@ -125,6 +125,7 @@ _ALIASES = {"geopackage": "gpkg", "shapefile": "shp", "zip": "shp", "flatgeobuf"
 # Suffixes that several record formats share stand for the best known of them.
 _BY_SUFFIX = {suffix: each.name for each in _SHAPES for suffix in each.suffixes} | {
     ".xml": "iso19139",
+    ".marcxml": "marcxml",
     ".bib": "bibtex",
     ".ris": "ris",
     ".jsonl": "aardvark",

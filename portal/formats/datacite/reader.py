@@ -170,7 +170,9 @@ def _read_parties(record: Record, said: Json) -> None:
 
 
 def _read_dates(record: Record, said: Json, warn: Warn) -> None:
-    days = {line(each.get("dateType")): line(each.get("date")) for each in objects(said.get("dates"))}
+    days = {
+        line(each.get("dateType")): line(each.get("date")) for each in objects(said.get("dates"))
+    }
     record.year = dates.year_of(line(said.get("publicationYear")))
     year, date = dates.year_and_date(days.get("Issued", ""))
     if year and record.year in (None, year):
@@ -191,7 +193,9 @@ def _read_rights(record: Record, rights: list[Json]) -> None:
         elif (code or address) and not record.licence:
             is_ours = address.startswith("https://spdx.org/") and words
             record.licence = line(words) if is_ours else address or code
-            statements += [words] * (not code and not access.is_licence(address) and words != address)
+            statements += [words] * (
+                not code and not access.is_licence(address) and words != address
+            )
         else:
             statements.append(words or address)
     record.access_constraints = access.read_rights(record, statements)
@@ -199,7 +203,10 @@ def _read_rights(record: Record, rights: list[Json]) -> None:
 
 def _read_references(record: Record, said: Json) -> None:
     links = link(said.get("url"), kind="page")
-    for plural, name in (("identifiers", "identifier"), ("alternateIdentifiers", "alternateIdentifier")):
+    for plural, name in (
+        ("identifiers", "identifier"),
+        ("alternateIdentifiers", "alternateIdentifier"),
+    ):
         for each in objects(said.get(plural)):
             value, scheme = line(each.get(name)), line(each.get(f"{name}Type"))
             if scheme == "ISBN" and not record.isbn:

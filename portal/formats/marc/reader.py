@@ -114,7 +114,9 @@ def _language(fields: Fields) -> str:
     # Older records run several codes together.
     coded = [code for each in fields.terms("a", "041") for code in re.findall("[a-z]{3}", each)]
     said = (fields.control.get("008", "")[35:38], *coded)
-    return languages.joined(tuple(e for e in said if e.isalpha() and e not in ("und", "zxx", "mul")))
+    return languages.joined(
+        tuple(e for e in said if e.isalpha() and e not in ("und", "zxx", "mul"))
+    )
 
 
 def _read_publication(record: Record, fields: Fields) -> None:

@@ -64,7 +64,9 @@ def _field(tag: str, indicators: str = "  ", **subfields: object) -> Field:
 
 
 def _languages(record: Record) -> list[str]:
-    return [languages.three_letters(e) for e in languages.listed(record.language) if languages.code(e)]
+    return [
+        languages.three_letters(e) for e in languages.listed(record.language) if languages.code(e)
+    ]
 
 
 def _fixed(entry: Entry) -> str:
@@ -134,7 +136,9 @@ def _references(entry: Entry, options: WriteOptions) -> Iterator[Field]:
         yield _field("773", "0 ", t=record.larger_work)
     for other in all_relations(record, options.address):
         tag = _TAGS.get(other.kind, "787")
-        yield _field(tag, "00" if tag in ("780", "785") else "0 ", t=other.title, o=other.identifier)
+        yield _field(
+            tag, "00" if tag in ("780", "785") else "0 ", t=other.title, o=other.identifier
+        )
     page = Link(options.address(entry.catno))
     for link in (page, *record.links, *options.file_links(entry)):
         protocol = protocol_of(link)

@@ -22,6 +22,11 @@ PROTOCOLS = {
     "records": Protocol("OGC API Records", "records", True),
     "csw": Protocol("CSW 2.0.2", "csw", True),
     "oai": Protocol("OAI-PMH", "oai", False),
+    "stac": Protocol("STAC API", "stac", False),
+    "ckan": Protocol("CKAN", "ckan", False),
+    "data-json": Protocol("data.json", "data_json", False),
+    "folder": Protocol("Web folder of XML files", "folder", False),
+    "wms": Protocol("WMS", "wms", False),
     "link": Protocol("Link only", "", True),
 }
 

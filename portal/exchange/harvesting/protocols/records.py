@@ -3,12 +3,11 @@
 import datetime as dt
 import functools
 import re
-from typing import Any
 from urllib.parse import parse_qs, quote, urlsplit
 
 import orjson
 
-from portal.core.http.client import Response, fetch, joined
+from portal.core.http.client import Response, fetch
 from portal.core.http.errors import DeclinedError, RemoteError
 from portal.core.text.cleaning import line
 from portal.exchange.harvesting.protocols.client import (
@@ -16,20 +15,19 @@ from portal.exchange.harvesting.protocols.client import (
     Item,
     Page,
     Position,
-    short_key,
     source_time,
     whole_number,
     with_parameters,
 )
+from portal.exchange.harvesting.protocols.json_answers import ACCEPT, fetch_json, json_item, link_in
 from portal.formats import ogc_records
 from portal.formats.dates import timestamp
 from portal.formats.json_stream import Json
-from portal.formats.links import link
+from portal.formats.json_values import objects
 from portal.formats.reading import Reject
 from spatial.rectangle import Rectangle
 
 PAGE = 500
-_ACCEPT = {"Accept": "application/geo+json, application/schema+json, application/json"}
 # An address that was copied from a browser may have these.
 _OF_A_PAGE = ("f", "offset", "startindex", "after", "limit", "sortby")
 
@@ -55,7 +53,7 @@ class Catalogue(Client):
         answer, document = self._get(position["url"])
         if not isinstance(features := document.get("features"), list):
             raise RemoteError("The answer is not OGC API Records: it has no features.")
-        following = _link(document, answer.url, "next") if features else ""
+        following = link_in(document, answer.url, "next") if features else ""
         return Page(
             [self._item(each, answer.url) for each in features],
             {"url": following} if following else None,
@@ -87,8 +85,8 @@ class Catalogue(Client):
             if "features" in document:
                 return url
             if "collections" in document:
-                document = _catalogue_among(_objects(document["collections"]))
-            url = _link(document, answer.url, "items") or _link(document, answer.url, "data")
+                document = _catalogue_among(objects(document["collections"]))
+            url = link_in(document, answer.url, "items") or link_in(document, answer.url, "data")
             if not url:
                 break
             url = with_parameters(url, _OF_A_PAGE)
@@ -101,7 +99,7 @@ class Catalogue(Client):
     def _offered(self, schema: str) -> Json:
         """The properties of the queryables or the sortables, which a server need not have."""
         try:
-            document = orjson.loads(fetch(self._beside(schema), self.limits, headers=_ACCEPT).body)
+            document = orjson.loads(fetch(self._beside(schema), self.limits, headers=ACCEPT).body)
         except (DeclinedError, orjson.JSONDecodeError):
             return {}
         properties = document.get("properties") if isinstance(document, dict) else None
@@ -112,38 +110,14 @@ class Catalogue(Client):
             return Item("", Reject(place="", reason="it is not a JSON object"))
         key = line(feature.get("id"))
         page = (
-            _link(feature, url, "alternate", "html")
-            or _link(feature, url, "self")
+            link_in(feature, url, "alternate", "html")
+            or link_in(feature, url, "self")
             or self._beside(f"items/{quote(key, safe='')}")
         )
-        try:
-            return Item(short_key(key), ogc_records.parse_record(feature), page, (key,))
-        except orjson.JSONEncodeError:
-            return Item(short_key(key), Reject(place="", reason="it is nested too deeply"))
+        return json_item(key, feature, ogc_records.parse_record, page)
 
     def _get(self, url: str) -> tuple[Response, Json]:
-        answer = fetch(url, self.limits, headers=_ACCEPT)
-        try:
-            document = orjson.loads(answer.body.removeprefix(b"\xef\xbb\xbf"))
-        except orjson.JSONDecodeError:
-            document = None
-        if not isinstance(document, dict):
-            raise RemoteError("The answer is not OGC API Records: it is no JSON object.")
-        return answer, document
-
-
-def _objects(value: Any) -> list[Json]:
-    return [each for each in value if isinstance(each, dict)] if isinstance(value, list) else []
-
-
-def _link(document: Json, base: str, relation: str, media: str = "json") -> str:
-    for each in _objects(document.get("links")):
-        # A relation may also be written as an address that ends with its name.
-        is_wanted = line(each.get("rel")).rpartition("/")[2] == relation
-        if is_wanted and media in (line(each.get("type")) or "json") and line(each.get("href")):
-            for found in link(joined(base, line(each["href"]))):
-                return found.url
-    return ""
+        return fetch_json(url, self.limits, "OGC API Records")
 
 
 def _catalogue_among(collections: list[Json]) -> Json:
