@@ -37,13 +37,14 @@ def read(source: Source, options: ReadOptions) -> Iterator[ReadResult]:
 
 
 def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
-    unreachable = 0
+    unreachable = unstated = 0
 
     def datasets() -> Iterator[Json]:
-        nonlocal unreachable
+        nonlocal unreachable, unstated
         for entry in entries:
             found = dataset(entry, options)
             unreachable += "hasEmail" not in found["contactPoint"]
+            unstated += not access.level_of(entry.record)
             yield found
 
     catalogue = {
@@ -53,6 +54,11 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
     }
     opening = json_stream.text_of(catalogue).removesuffix("}") + ',"dataset":['
     json_stream.write_each(datasets(), path, opening.encode(), b"]}")
+    if unstated:
+        options.warn(
+            "data.json asks for an access level. "
+            f"Entries that state none, and were written as public: {unstated:,}."
+        )
     if unreachable:
         options.warn(
             "data.json asks for an e-mail address. "

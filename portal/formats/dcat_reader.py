@@ -81,7 +81,6 @@ def parse_record(dataset: Json, place: str = "", original: str = "") -> ParsedRe
     warnings: list[str] = []
     kind = entry_types.type_of(_text(dataset, "type"))
     identifiers = _texts(dataset, "identifier")
-    frequency = _text(dataset, "accrualPeriodicity")
     record = Record(
         type=kind if entry_types.family(kind) != "Other" else "Dataset",
         edition=_text(dataset, "version", "versionInfo"),
@@ -92,8 +91,7 @@ def parse_record(dataset: Json, place: str = "", original: str = "") -> ParsedRe
         authors=tuple(one for each in _values(dataset, "creator") for one in _author(each)),
         themes=topics.themes_of(tuple(e for e in _texts(dataset, "theme") if "://" not in e)),
         language=languages.joined(tuple(map(local_name, _texts(dataset, "language")))),
-        update_frequency=FREQUENCIES.get(frequency)
-        or (frequency if frequency.startswith("R/") else code_label(local_name(frequency))),
+        update_frequency=_frequency(_text(dataset, "accrualPeriodicity")),
         doi=doi_among((*identifiers, line(dataset.get("@id")))),
     )
     if "DatasetSeries" in types_of(dataset):
@@ -147,7 +145,10 @@ def _said(value: object) -> str:
 
 
 def _texts(node: object, *terms: str) -> tuple[str, ...]:
-    return lines([_said(each) for each in _values(node, *terms)])
+    """Those in English first."""
+    values = _values(node, *terms)
+    english = [each for each in objects(values) if each.get("@language") == "en"]
+    return lines([_said(each) for each in english + values])
 
 
 def _text(node: object, *terms: str) -> str:
@@ -162,6 +163,14 @@ def _name(node: object, term: str) -> str:
 def _addresses(node: object, *terms: str) -> tuple[str, ...]:
     values = _values(node, *terms)
     return lines([json_values.mapping(each).get("@id") or _said(each) for each in values])
+
+
+def _frequency(said: str) -> str:
+    """From a duration, a word, or an address in Dublin Core's or the European Union's list."""
+    if said in FREQUENCIES or said.startswith("R/"):
+        return FREQUENCIES.get(said, said)
+    is_listed = "://" not in said or re.search(r"/freq(uency)?/", said)
+    return code_label(local_name(said)) if is_listed else ""
 
 
 def _in_main_language(record: Record, dataset: Json, term: str, of: str) -> list[str]:

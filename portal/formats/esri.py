@@ -18,6 +18,15 @@ TITLE = "dataIdInfo/idCitation/resTitle"
 _AUTHORS = (6, 8, 11)
 _PARTIES = {2: "custodian", 3: "owner_agency", 7: "contact", 10: "publisher"}
 _PROGRESS = {1: "Complete", 4: "In progress", 5: "Planned"}
+_FREQUENCIES = dict(
+    enumerate(
+        (
+            *("Continual", "Daily", "Weekly", "Fortnightly", "Monthly", "Quarterly", "Biannually"),
+            *("Annually", "As needed", "Irregular", "Not planned"),
+        ),
+        1,
+    )
+)
 _RELATIONS = {2: "part of", 3: "part of", 4: "source"}
 _FUNCTIONS: dict[int, LinkKind] = {2: "page", 4: "order"}
 _RESTRICTED = 7
@@ -48,6 +57,7 @@ def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
         doi=doi_among(cited),
         language=languages.joined(_values(about, "dataLang/languageCode")),
         progress=_PROGRESS.get(_code(about, "idStatus"), ""),
+        update_frequency=_FREQUENCIES.get(_code(about, "resMaint/maintFreq"), ""),
         themes=topics.themes_of(tuple(n for at, n in enumerate(categories, 1) if at in codes)),
         places=texts(about, "placeKeys/keyword"),
         available_format=", ".join(texts(element, "distInfo//formatName")),
@@ -67,6 +77,7 @@ def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
         record.access_level = access.RESTRICTED
     terms = prose(find(about, "resConst/*/othConsts", "resConst/*/useLimit"))
     record.access_constraints = access.read_rights(record, [terms])
+    record.access_level = record.access_level or access.level_in(terms.split("\n\n"))
     key = text(element, "mdFileID")
     add_identifiers(record, identifier(key, RECORD_ID))
     add_identifiers(record, (one for each in cited for one in identifier(each)))
@@ -147,8 +158,10 @@ def _read_references(record: Record, element: Element) -> None:
         )
     ]
     record.links = deduplicate(links + link(text(element, "dataSetURI")))
-    relations = relation("member of", text(element, "mdParentID"))
+    relations = []
     for each in find(element, "dataIdInfo/aggrInfo"):
         kind = _RELATIONS.get(_code(each, "assocType"), "related")
         relations += relation(kind, text(each, ".//identCode"), text(each, "aggrDSName/resTitle"))
+    if (parent := text(element, "mdParentID")) not in (each.identifier for each in relations):
+        relations += relation("member of", parent)
     record.relations = tuple(dict.fromkeys(relations))

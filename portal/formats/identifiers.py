@@ -40,7 +40,8 @@ def add_identifiers(record: Record, found: Iterable[Identifier]) -> None:
     """Adds each value once. The record's DOI has a field of its own."""
     first: dict[str, Identifier] = {}
     for each in (*record.identifiers, *found):
-        if each.scheme == RECORD_ID or not record.doi or bare_doi(each.value) != record.doi:
+        is_doi = record.doi and bare_doi(each.value).lower() == record.doi.lower()
+        if each.scheme == RECORD_ID or not is_doi:
             first.setdefault(each.value, each)
     record.identifiers = tuple(first.values())
 

@@ -101,7 +101,9 @@ def _json_nodes(text: str) -> list[Json]:
             return [collected(each) for each in value]
         if not isinstance(value, dict):
             return value
-        node = {aliases.get(n, n): collected(said) for n, said in value.items() if n != "@context"}
+        node: Json = {
+            str(aliases.get(n, n)): collected(said) for n, said in value.items() if n != "@context"
+        }
         nodes.append(node)
         return node
 

@@ -9,7 +9,7 @@ from portal.formats.coordinate_statements import parse_statement
 from portal.formats.identifiers import RECORD_ID, add_identifiers, identifier, relation
 from portal.formats.iso_values import address_of
 from portal.formats.links import deduplicate, doi_among, link
-from portal.formats.marc.fields import bare, unbracketed
+from portal.formats.marc.fields import bare, imprint_name
 from portal.formats.marc.mapping import role_of
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Author, Record
@@ -57,7 +57,7 @@ def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
         type=_type(element, genres),
         authors=tuple(dict.fromkeys(a for each in find(element, "name") for a in _author(each))),
         edition=text(element, "originInfo/edition"),
-        publisher=bare(text(element, "originInfo/publisher", "originInfo/agent/namePart")),
+        publisher=imprint_name(text(element, "originInfo/publisher", "originInfo/agent/namePart")),
         language=languages.joined(texts(element, "language/languageTerm")),
         keywords=lines([bare(each) for each in texts(element, "subject/topic")]),
         places=texts(element, "subject/geographic", "subject/hierarchicalGeographic/*"),
@@ -65,7 +65,7 @@ def parse_record(element: Element, place: str = "") -> ParsedRecord | Reject:
         repository=text(element, "location/physicalLocation"),
     )
     towns = (e for e in find(element, "originInfo/place/placeTerm") if e.get("type") != "code")
-    record.publication_place = bare(unbracketed(next((text(e, ".") for e in towns), "")))
+    record.publication_place = imprint_name(next((text(e, ".") for e in towns), ""))
     form, extent = (text(element, f"physicalDescription/{name}") for name in ("form", "extent"))
     if record.type == "Dataset":
         record.available_format = form

@@ -53,7 +53,7 @@ def _records(source: Source) -> Iterator[bytes]:
 def _decoded(data: bytes) -> pymarc.Record:
     # Many exports are UTF-8 although their leaders say MARC-8.
     is_utf8 = not data.isascii() and data.decode(errors="ignore").encode() == data
-    return pymarc.Record(data, force_utf8=is_utf8, hide_utf8_warnings=True, utf8_handling="replace")  # type: ignore[arg-type]
+    return pymarc.Record(data, force_utf8=is_utf8, hide_utf8_warnings=True, utf8_handling="replace")
 
 
 def _element(record: pymarc.Record) -> Element:

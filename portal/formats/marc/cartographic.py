@@ -13,6 +13,7 @@ from spatial.repair import Warn
 
 # Degrees by which the two fields may differ for having been rounded.
 _ROUNDING = 1 / 59
+_SMALL = 10
 
 
 class _Reading(NamedTuple):
@@ -33,7 +34,7 @@ def footprint_in(fields: Fields, warn: Warn) -> Footprint:
         warn(f"the extent was left out: it is on {min(bodies)}")
         return Footprint()
     coded = [_read("034", parse_values, said) for f in fields("034") if (said := _values(f))]
-    worded = [_read("255", parse_statement, said) for f in fields("255") if (said := _words(f))]
+    worded = [_read("255", parse_statement, text) for f in fields("255") if (text := _words(f))]
     if len(coded) == len(worded):
         chosen = [_better(*pair, warn) for pair in zip(coded, worded, strict=True)]
     else:
@@ -42,7 +43,7 @@ def footprint_in(fields: Fields, warn: Warn) -> Footprint:
     boxes = []
     for each in chosen:
         if each.bounds:
-            boxes += extents.from_bounds(*each.bounds, warn)
+            boxes += extents.from_bounds(*_in_order(each.bounds, warn), warn)
         else:
             extents.warn_unusable(each.fault, warn)
     return extents.merge_parts(boxes, [])
@@ -66,10 +67,20 @@ def _read(tag: str, parse: Callable[..., Bounds], said: object) -> _Reading:
         return _Reading(None, f"in {tag}, {error}")
 
 
-def _doubts(bounds: Bounds) -> int:
+def _doubt(bounds: Bounds) -> tuple[int, float]:
+    """What had to be put right, and the size: a slip in one edge nearly always adds to it."""
     notes: list[str] = []
-    extents.from_bounds(*bounds, notes.append)
-    return len(notes)
+    boxes = extents.from_bounds(*bounds, notes.append)
+    return len(notes), round(sum(each.rectangle.area for each in boxes), 5)
+
+
+def _in_order(bounds: Bounds, warn: Warn) -> Bounds:
+    """No printed map is a narrow band around nearly all the world."""
+    west, south, east, north = bounds
+    if 0 < west - east < _SMALL and abs(north - south) < _SMALL:
+        warn(f"west ({west:g}) was east of east ({east:g}); they were exchanged")
+        return east, south, west, north
+    return bounds
 
 
 def _better(coded: _Reading, worded: _Reading, warn: Warn) -> _Reading:
@@ -80,7 +91,7 @@ def _better(coded: _Reading, worded: _Reading, warn: Warn) -> _Reading:
         return sound
     if all(abs(a - b) <= _ROUNDING for a, b in zip(coded.bounds, worded.bounds, strict=True)):
         return coded
-    # Readers see 255 and not 034, so its slips are the likelier to have been put right.
-    is_coded_better = _doubts(coded.bounds) < _doubts(worded.bounds)
+    # In a tie 255 wins: readers see it, so its slips are the likelier to have been put right.
+    is_coded_better = _doubt(coded.bounds) < _doubt(worded.bounds)
     warn(f"034 and 255 give different extents; {'034' if is_coded_better else '255'} was used")
     return coded if is_coded_better else worded

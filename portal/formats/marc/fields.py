@@ -72,6 +72,12 @@ def bare(text: str) -> str:
     return text if _KEEPS_STOP.search(text[-12:]) else text.removesuffix(".").rstrip()
 
 
+def imprint_name(text: str) -> str:
+    """A publisher or a place, or "" where the cataloguer says that it is not known."""
+    name = unbracketed(bare(text))
+    return "" if re.fullmatch(r"(?i)s\. ?[ln]\.?|.*not identified", name) else name
+
+
 def unbracketed(text: str) -> str:
     """Strips the brackets around what a cataloguer supplied."""
     return re.sub(r"[\[\]]", "", text).strip()

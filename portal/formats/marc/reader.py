@@ -8,7 +8,7 @@ from portal.formats import access, dates, entry_types, keys, languages, xml
 from portal.formats.identifiers import RECORD_ID, add_identifiers, identifier, relation
 from portal.formats.links import deduplicate, doi_among, link
 from portal.formats.marc import cartographic, mapping
-from portal.formats.marc.fields import Field, Fields, bare, unbracketed
+from portal.formats.marc.fields import Field, Fields, bare, imprint_name, unbracketed
 from portal.formats.reading import ParsedRecord, ReadOptions, ReadResult, Reject
 from portal.formats.record import Author, Link, Record
 from portal.formats.scales import scale_in
@@ -122,10 +122,8 @@ def _language(fields: Fields) -> str:
 def _read_publication(record: Record, fields: Fields) -> None:
     imprints = sorted(fields("260", "264"), key=lambda f: f.tag == "264" and f.indicators[1] != "1")
     imprint = next(iter(imprints), Field("", "", []))
-    place, publisher = (unbracketed(imprint.first(code)) for code in "ab")
-    unknown = re.compile(r"(?i)s\. ?[ln]\.?|.*not identified")
-    record.publication_place = "" if unknown.fullmatch(place) else place
-    record.publisher = "" if unknown.fullmatch(publisher) else publisher
+    record.publication_place = imprint_name(imprint.first("a"))
+    record.publisher = publisher = imprint_name(imprint.first("b"))
     # "The Survey" stands for the body that the record has already named.
     if short := re.fullmatch(r"[Tt]he (\w+)", publisher):
         bodies = (each.name for each in record.authors if each.corporate)

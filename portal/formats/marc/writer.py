@@ -49,9 +49,9 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     for tag, text in control.items():
         BUILDER.add(root, "controlfield", text, tag=tag)
     fields = (*_description(record), *_extent(record), *_references(entry, options))
-    for tag, (first, second), subfields in sorted(fields, key=lambda field: field.tag):
+    for tag, indicators, subfields in sorted(fields, key=lambda field: field.tag):
         if subfields:
-            added = BUILDER.add(root, "datafield", tag=tag, ind1=first, ind2=second)
+            added = BUILDER.add(root, "datafield", tag=tag, ind1=indicators[0], ind2=indicators[1])
             for code, value in subfields:
                 BUILDER.add(added, "subfield", value, code=code)
     return root

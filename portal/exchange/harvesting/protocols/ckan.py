@@ -53,7 +53,7 @@ class Catalogue(Client):
         return whole_number(self._search("", rows=1)[1].get("count"))
 
     def has(self, key: str) -> bool:
-        return self._ask("package_show", id=key)[1].get("state", "active") == "active"
+        return line(self._ask("package_show", id=key)[1].get("state")) in ("", "active")
 
     @property
     def _parts(self) -> re.Match[str]:

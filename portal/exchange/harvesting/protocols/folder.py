@@ -88,6 +88,6 @@ def _records(document: bytes) -> Iterator[ParsedRecord | Reject]:
         # Only the readers of metadata in XML, which open no other file.
         formats = (each for each in registry.FORMATS.values() if ".xml" in each.suffixes)
         if format := next((each for each in formats if each.recognises(source)), None):
-            for found in format.read(source, ReadOptions(grids=Grids([]))):
+            for found in format.read(source, ReadOptions(grids=Grids((), ()))):
                 if isinstance(found, ParsedRecord | Reject):
                     yield found

@@ -1,4 +1,4 @@
-"""The STAC API client. A landing page gives its collections; a collection or a search, its items."""
+"""The STAC API client. A landing page gives its collections, and a collection its items."""
 
 import datetime as dt
 import functools
