@@ -74,7 +74,7 @@ def test_a_real_record_says_what_its_source_does(shared, file, at, bounds, field
 
 @pytest.mark.parametrize(
     ("folder", "count"),
-    [("marc", 229), ("mods", 10), ("datacite", 15), ("stac", 22), ("dcat", 23), ("ckan", 11)],
+    [("marc", 229), ("mods", 10), ("datacite", 15), ("stac", 22), ("dcat", 22), ("ckan", 12)],
 )
 def test_each_real_record_is_one_entry_and_its_original_reads_the_same(shared, folder, count):
     total = 0
