@@ -45,10 +45,12 @@ class Fields:
             each.get("tag"): each.text or "" for each in xml.find(record, "controlfield")
         }
         self._by_tag: defaultdict[str, list[Field]] = defaultdict(list)
+        self.in_order: list[Field] = []
         for each in xml.find(record, "datafield"):
             said = ((part.get("code") or "?", line(part.text)) for part in each)
             tag, indicators = each.get("tag", ""), [each.get(f"ind{n}") or " " for n in (1, 2)]
-            self._by_tag[tag].append(Field(tag, "".join(indicators), [s for s in said if s[1]]))
+            self.in_order.append(Field(tag, "".join(indicators), [s for s in said if s[1]]))
+            self._by_tag[tag].append(self.in_order[-1])
 
     def __call__(self, *tags: str) -> list[Field]:
         return [field for tag in tags for field in self._by_tag.get(tag, ())]

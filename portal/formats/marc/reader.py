@@ -18,6 +18,7 @@ from portal.formats.xml import Element
 # By the leader's type of record.
 _TYPES = {"e": "Map", "f": "Map", "k": "Image", "m": "Dataset", "p": "Collection"}
 _NOT_BIBLIOGRAPHIC = ("q", "u", "v", "w", "x", "y", "z")
+_NAMES = ("100", "110", "111", "700", "710", "711")
 _NUMBERS = {
     "010": "LCCN",
     "027": "Report number",
@@ -101,7 +102,7 @@ def _type(fields: Fields) -> str:
 
 def _authors(fields: Fields) -> tuple[Author, ...]:
     found: dict[str, Author] = {}
-    for each in fields("100", "110", "111", "700", "710", "711"):
+    for each in (field for field in fields.in_order if field.tag in _NAMES):
         is_person = each.tag.endswith("00")
         name = each.joined("a" if is_person else "ab")
         # With a title, the field names another work.
@@ -140,7 +141,9 @@ def _read_publication(record: Record, fields: Fields) -> None:
             one
             for tag, kind in mapping.LINKING.items()
             for each in fields(tag)
-            for one in relation(kind, each.first("w") or each.first("o"), each.first("t"))
+            for one in relation(
+                kind, next(iter(each.each("w") or each.each("o")), ""), each.first("t")
+            )
         )
     )
 
@@ -178,7 +181,7 @@ def _read_rights(record: Record, fields: Fields) -> None:
     # The first indicator of 506 says whether there are restrictions.
     coded = [{"0": "open", "1": "restricted"}.get(each.indicators[0], "") for each in fields("506")]
     record.access_level = access.level_in([*coded, *fields.terms("af", "506")])
-    named = (*fields.terms("u", "540"), *fields.terms("f", "540"))
+    named = (*fields.notes("u", "540"), *fields.terms("f", "540"))
     record.licence = next(iter(named), "")
     record.access_constraints = access.read_rights(record, fields.notes("a", "506", "540"))
     record.copyright = fields.text("df", "542")

@@ -49,7 +49,8 @@ def element(entry: Entry, options: WriteOptions) -> Element:
     for tag, text in control.items():
         BUILDER.add(root, "controlfield", text, tag=tag)
     fields = (*_description(record), *_extent(record), *_references(entry, options))
-    for tag, indicators, subfields in sorted(fields, key=lambda field: field.tag):
+    # Persons and bodies stay in the order of the authors.
+    for tag, indicators, subfields in sorted(fields, key=lambda f: f.tag.replace("710", "700")):
         if subfields:
             added = BUILDER.add(root, "datafield", tag=tag, ind1=indicators[0], ind2=indicators[1])
             for code, value in subfields:
