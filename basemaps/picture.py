@@ -2,24 +2,32 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import shapely
 from PIL import Image
 from shapely.geometry.base import BaseGeometry
 
-from basemaps import painting
+from basemaps import outline, painting
 from sheets.grids import Grids
 from sheets.sheet import Sheet
 from spatial.antimeridian import envelope, shift, unwrap
 from spatial.rectangle import Rectangle
 from spatial.shapes import AREAS, POINTS, dimension, members
 
-# Pixels: what is smaller becomes a dot; what is narrower gets no grid.
-DOT, NARROWEST_SHEET = 5, 30
+# Pixels: what is smaller becomes a dot; what is narrower gets no grid; a letter of a label.
+DOT, NARROWEST_SHEET, LETTER = 5, 30, 5.6
 # Kilometres in a degree of latitude, and the degrees past which no one scale holds for a view.
 DEGREE, ONE_SCALE = 111.2, 30
 GRATICULE_STEPS = (0.5, 1, 2, 5, 10, 20, 30, 60, 90)
+
+
+@dataclass(frozen=True, slots=True)
+class Label:
+    x: float
+    y: float
+    text: str
 
 
 class ScaleBar(NamedTuple):
@@ -73,6 +81,17 @@ class Picture:
             self._east + spare,
             min(90, self._north + spare),
         )
+        span = max(wide, tall)
+        self.level: outline.Level = "fine" if span < 3 else "medium" if span < 40 else "coarse"
+
+    @property
+    def land(self) -> str:
+        """The land as an SVG path, for a drawing without `ground`."""
+        return _written(self.traces(outline.land(self.level, self.view), 0.5))
+
+    @property
+    def borders(self) -> str:
+        return _written(self.traces(outline.borders(self.level, self.view), 0.5))
 
     def ground(self, density: int = 2) -> Image.Image:
         """The geography, without names."""
@@ -132,6 +151,17 @@ class Picture:
 
     def grid(self, sheets: list[Sheet]) -> str:
         return "".join(self._path(sheet.geometry) for sheet in sheets)
+
+    def names(self, sheets: list[Sheet]) -> Iterator[Label]:
+        """The sheets' names that fit, for a drawing without the names of places."""
+        for sheet in sheets:
+            text = sheet.name or sheet.id
+            half = len(text) * LETTER / 2
+            for centre in self._copies(sheet.rectangle.centre):
+                x, y = shapely.get_coordinates(centre)[0].round(1)
+                fits = half * 2 < sheet.rectangle.width * self._across - 4
+                if fits and half < x < self.width - half and 10 < y < self.height - 20:
+                    yield Label(x, y, text)
 
     def sheets(self, grids: Grids, series: str | None) -> list[Sheet]:
         """Of that series or else the best one here: stored and named if it can be, then finest."""

@@ -1,6 +1,7 @@
 """Reading the TopoJSON in which Natural Earth is packaged."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,15 @@ class Topology:
                     whole = shell.difference(shapely.union_all(holes)) if holes else shell
                     found += [each for each in members(whole) if dimension(each) == AREAS]
         return found
+
+    def borders(self, name: str) -> list[BaseGeometry]:
+        """The lines that two `countries`, or two of their `subunits`, share."""
+        uses = Counter(
+            arc
+            for feature in self._objects[name]["geometries"]
+            for arc in {max(a, ~a) for rings in _polygons(feature) for r in rings for a in r}
+        )
+        return [shapely.LineString(self._arcs[arc]) for arc, count in uses.items() if count > 1]
 
     def _area(self, ring: list[int]) -> BaseGeometry:
         points = np.concatenate([self._arcs[a] if a >= 0 else self._arcs[~a][::-1] for a in ring])

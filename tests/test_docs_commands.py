@@ -27,7 +27,8 @@ PORTAL = "http://127.0.0.1:8000"
 ADDRESS = re.compile(f"{re.escape(PORTAL)}|https://maps.survey.example")
 FENCE = re.compile(r"^ *```([^\n]*)\n(.*?)^ *```$", re.M | re.S)
 RUN = ("sh", "python")
-NOT_RUN = ("sh no-run", "text", "csv", "ini", "json", "yaml", "nginx", "sql", "mermaid")
+NOT_RUN = ("sh no-run", "python no-run", "text", "mermaid", "sql", "nginx")
+NOT_RUN += ("csv", "ini", "json", "toml", "yaml")
 
 # The files that the manual expects its reader to have.
 FILES = {
@@ -189,7 +190,7 @@ def test_commands_that_are_not_run_exist_with_their_options():
     assert len(usages) > 50
     for usage in usages:
         check_names(usage)
-    for wrong in ("graticule sheets remove", "graticule backup FILE [--quickly]"):
+    for wrong in ("graticule sheets shred", "graticule backup FILE [--quickly]"):
         with pytest.raises(AssertionError, match="No such"):
             check_names(wrong)
 

@@ -84,7 +84,7 @@ class SourceRelation:
 
     kind: str = field(default="", metadata={"choices": SOURCE_RELATIONS, "searched": False})
     identifier: str = field(default="", metadata={"searched": False})
-    title: str = ""
+    title: str = field(default="", metadata={"label": "Its title"})
 
 
 @dataclass(frozen=True, slots=True)

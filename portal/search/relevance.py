@@ -22,8 +22,8 @@ from portal.search.scores import Catnos, Scores, Values
 from portal.search.sql import Sql, integer_array
 
 LEADERS = 150
-# What each adds at most, beside 1 for the best BM25 score and 1 for the best fit.
-NEARNESS, MEANING = 0.2, 1.5
+# What each adds at most, beside 1 for the best BM25 score.
+FIT, NEARNESS, MEANING = 1.5, 0.2, 1.5
 IN_TITLE, SHORT_TITLE, WHOLE_TITLE = 0.1, 0.3, 0.2
 # A title that has the words in another spelling gets this share.
 RESPELT_TITLE = 0.6
@@ -40,7 +40,7 @@ def rank_by_words(db: Session, compiled: CompiledQuery, offset: int, limit: int)
     relevance = compiled.scores.of(found.catnos)
     relevance /= relevance.max(initial=0) or 1
     relevance[np.isin(found.catnos, compiled.named)] += _TIER
-    first = Scores(found.catnos, relevance + _best_fit(compiled, found)).best(wanted)
+    first = Scores(found.catnos, relevance + FIT * _best_fit(compiled, found)).best(wanted)
     leaders, rest = found.catnos[first[:LEADERS]], found.catnos[first[max(LEADERS, offset) :]]
     fit_sql = fit_to(db, compiled.query) if compiled.query.regions else None
     ranked = []
@@ -81,7 +81,7 @@ def _weighed(
             scores[catno] += likeness
 
     def order(row: Measured) -> tuple[float, ...]:
-        score = scores[row.catno] + float(row.score) - _TIER * (row.catno in compiled.missing)
+        score = scores[row.catno] + FIT * float(row.score) - _TIER * (row.catno in compiled.missing)
         return -round(score, 5), -(row.year or -1), row.catno
 
     return [(row.catno, row.fit) for row in sorted(rows, key=order)]

@@ -27,7 +27,7 @@ def test_a_map_that_names_a_sheet_is_of_that_sheet(catalog, monkeypatch):
     assert fits("SI56-05", q="topographic") == expected[:1]
     assert dict(fits("SI56-09"))[SYDNEY] == "wider"
     # In tiers, as a large catalogue is ranked.
-    monkeypatch.setattr(ranking, "MAX_SCORED", 0)
+    monkeypatch.setattr(ranking, "MAX_AT_ONCE", 0)
     for sparse in (0, 100):
         monkeypatch.setattr(ranking, "MAX_SPARSE", sparse)
         assert fits("SI56-05") == expected

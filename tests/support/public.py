@@ -8,7 +8,7 @@ import pytest
 from werkzeug.routing.converters import AnyConverter, NumberConverter
 
 # Files that are the same for every catalogue.
-FIXED = ("static", "geography.tile", "geography.ground", "geography.layer_tile")
+FIXED = ("static", "map.outline_data", "geography.tile", "geography.ground", "geography.layer_tile")
 CSW = "service=CSW&version=2.0.2&elementSetName=full&request="
 # What a route needs before it says anything about entries. Others get the searches alone.
 ASKED = {
@@ -33,7 +33,7 @@ ASKED = {
 SEARCHES = ["status=draft&status=published", "sheet={sheet}"]
 MOMENT = re.compile(
     r"\d{4}-\d\d-\d\dT[\d:.]+|\b\d\d:\d\d\b(?= ?UTC)|(?<=name=\"csrf_token\" value=\")[^\"]+"
-    r"|(?<=Request )[0-9a-f]{16}"
+    r"|(?<=name=\"form_key\" value=\")[^\"]+|(?<=Request )[0-9a-f]{16}"
 )
 
 

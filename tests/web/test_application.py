@@ -29,6 +29,8 @@ PAGES += ["/sheets/au-250k/SF54-01", "/search/tips", "/nowhere"]
         ("/entries/1%00", 400, "NUL"),
         ("/search?page=3", 404, "these results fill 2 pages"),
         ("/?page=3", 404, "There is no page 3"),
+        ("/map/outline/fine", 400, "needs a view"),
+        ("/map/outline/fine?view=-180,-90,180,90", 400, "up to 150°"),
         ("/latest?page=9", 404, "There is no page 9"),
         ("/search?page=0", 400, "page must be a whole number"),
         ("/search?page=" + "9" * 30, 400, "page must be a whole number"),

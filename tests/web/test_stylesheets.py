@@ -20,7 +20,7 @@ def test_every_class_in_a_stylesheet_is_named_somewhere():
     files = [*PORTAL.glob("templates/**/*.html"), *PORTAL.glob("static/js/**/*.js")]
     files += [*PORTAL.glob("reports/citations/*.py"), *PORTAL.glob("formats/csl/*.py")]
     words = set(re.findall(r"[\w-]+", " ".join(file.read_text() for file in files)))
-    words |= {f"{word}-rows" for word in words}
+    words |= {f"{word}-{end}" for word in words for end in ("rows", "name")}
     unused = {
         f"{sheet.name}: {name}"
         for sheet in PORTAL.glob("static/css/*.css")

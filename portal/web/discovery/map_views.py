@@ -1,12 +1,13 @@
 """The map, and what its scripts fetch: the panel, the sheets in view and the density."""
 
 from dataclasses import asdict
-from typing import Any
+from typing import Any, cast
 
 import shapely
 from flask import Blueprint, Flask, Response, jsonify, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from basemaps import outline
 from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.search.density import density
@@ -27,6 +28,9 @@ from spatial.rectangle import WORLD, Rectangle
 from spatial.region import MAX_VERTICES
 
 MAX_CELLS = 5000
+# The whole world's fine outline takes megabytes.
+MAX_FINE_DEGREES = 150
+A_WEEK = 7 * 24 * 3600
 # The side of a cell of the density at zoom 0, in degrees: about 23 pixels.
 DENSITY_STEP = 32
 MAX_DENSITY_CELLS = 200_000
@@ -97,6 +101,19 @@ def density_in_view() -> Response:
         raise BadInputError(_("The view is too large for this zoom."), "view")
     found = density(db(), requested_query(), current_viewer(), view, step)
     return jsonify([(round(x, 6), round(y, 6), entries) for x, y, entries in found])
+
+
+@blueprint.get("/map/outline/<any(coarse, medium, fine):level>")
+def outline_data(level: str) -> Response:
+    """Land and borders as GeoJSON, for other programs. The map itself draws tiles."""
+    view = _view()
+    if level == "fine" and (view is None or view.width > MAX_FINE_DEGREES):
+        message = _("The fine outline needs a view of up to %(most)d°.", most=MAX_FINE_DEGREES)
+        raise BadInputError(message, "view")
+    land = outline.geojson(cast("outline.Level", level), view)
+    response = Response(land, mimetype="application/geo+json")
+    response.cache_control.public, response.cache_control.max_age = True, A_WEEK
+    return response
 
 
 def _untangled(wkt: str) -> str:

@@ -113,7 +113,7 @@ def test_the_public_gets_only_public_files_and_only_while_the_entry_is_public(
         assert "secret" not in text
         assert not any(each.key in text for each in files[2:])
     assert "The &lt;b&gt;map" in shown[0]
-    assert addresses(entry, files[0])[1] in shown[1]
+    assert f'src="/entries/{entry.catno}/thumbnail' in shown[1]
     links = [each["href"] for each in json.loads(shown[2])["links"] if each["rel"] == "enclosure"]
     assert [client.get(url).data for url in links] == [picture("TIFF"), PDF]
 

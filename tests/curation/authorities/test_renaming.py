@@ -71,8 +71,8 @@ def test_importing_the_old_spelling_again_changes_nothing(
     assert merged.status_code == 303
     rename(db, "themes", "Geology", "Earth science")
     assert load("1,A,Geol.;Geology\n") == [("A", ("Earth science",), 3)]
-    assert load("1,A2,Geol.;Geology\n2,B,GEOL\n") == [
-        ("A2", ("Earth science",), 4),
+    assert load("1,A too,Geol.;Geology\n2,B,GEOL\n") == [
+        ("A too", ("Earth science",), 4),
         ("B", ("Earth science",), 1),
     ]
 

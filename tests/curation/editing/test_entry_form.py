@@ -39,12 +39,16 @@ def test_every_field_can_be_typed_and_markup_stays_text(catalog, client_as, clie
         "places": MARKUP,
         "footprint": "SF54-01",
     }
-    typed = {name: samples[each.kind][0] for name, each in SINGLE_FIELDS.items()} | rows
+    sampled = {
+        name: [min(each.choices)] * 2 if each.choices else samples[each.kind]
+        for name, each in SINGLE_FIELDS.items()
+    }
+    typed = {name: text for name, (text, _) in sampled.items()} | rows
     assert set(typed) <= set(form.values)
     entry = saved(catalog, form.send(typed))
     record = entry.record
     assert {n: getattr(record, n) for n in SINGLE_FIELDS} == {
-        name: samples[each.kind][1] for name, each in SINGLE_FIELDS.items()
+        name: value for name, (_, value) in sampled.items()
     }
     assert record.authors == (
         Author(MARKUP),
@@ -58,7 +62,7 @@ def test_every_field_can_be_typed_and_markup_stays_text(catalog, client_as, clie
     assert record.footprint.parts[0].sheet == "au-250k:SF54-01"
 
     stale, corrector = entry_form(admin, entry), client_as("staff")
-    texts = {name: f"{MARKUP}!" for name, each in SINGLE_FIELDS.items() if each.kind is str}
+    texts = {name: f"{MARKUP}!" for name, (text, _) in sampled.items() if text == MARKUP}
     entry = saved(catalog, stale.send(texts, note=MARKUP, confidential="no"))
     catalog.change(entry, status="published")
     twin = catalog.add("x", status="draft")
@@ -205,7 +209,7 @@ def test_type_ahead_offers_what_is_in_use_or_in_a_table(catalog, client_as):
 
     assert offers("authors", "mu") == ["Müller, R.D."]
     assert [scale_of(each) for each in offers("scale", "1:25 0")] == [25_000, 250_000, 2_500_000]
-    assert len(offers("scale", "")) == 10
+    assert len(offers("scale", "")) == 12
     assert offers("project", "inl") == ["Isa Inlier"]
     assert "Geophysics" in offers("themes", "geo")
     assert "Bulletin" in set(offers("subtype", "", type="Report")) - set(

@@ -99,10 +99,12 @@ def test_a_repeated_import_leaves_alone_what_was_signed(office, graticule, tmp_p
         office.do(step, released, f"sign/{step}")
     office.do("sales", released, "release")
     office.do("metadata", signed, "sign/metadata")
-    result = import_rows(graticule, tmp_path, rows.format("New"), "--publish")
+    result = import_rows(
+        graticule, tmp_path, rows.format("New"), "--publish", "--if-unsure=replace"
+    )
     assert "sign-off" in result.stderr
     assert office.catalog.titles(sort="catno") == ["Old one", "New three"]
-    import_rows(graticule, tmp_path, rows.format("Old"), "--publish")
+    import_rows(graticule, tmp_path, rows.format("Old"), "--publish", "--if-unsure=replace")
     assert office.catalog.entry(2).status == "draft"
 
 

@@ -20,10 +20,12 @@ def linked_data(page):
 def test_an_entry_shows_every_public_field_and_no_other(catalog, client):
     values = {int: 1234, bool: True, Decimal: Decimal("12.5"), dt.date: dt.date(1998, 6, 30)}
     fields = {name: values.get(f.kind, f"<{name}>") for name, f in SINGLE_FIELDS.items()}
+    fields |= {name: max(f.choices) for name, f in SINGLE_FIELDS.items() if f.choices}
     entry = catalog.publish(**fields | {"confidential": False})
     text = client.get(f"/entries/{entry.catno}").text
     for name, field in SINGLE_FIELDS.items():
         shown = f"&lt;{name}&gt;" if field.kind is str else f"<dt>{field.label}</dt>"
+        shown = field.choices.get(fields[name], shown)
         if name not in FLAGS:
             assert (shown in text) == (field.group != "internal"), name
     assert "Product, Publication, Dataset, Resource" in text

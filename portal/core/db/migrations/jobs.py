@@ -15,4 +15,6 @@ def queue_job(task: str) -> None:
     It is for work on entries that is too slow for a migration, or needs the product's code. A
     catalogue without entries gets no job. An older backup gets one when it is restored.
     """
+    # Altering the sequence puts it into the transaction, so a failed upgrade leaves it as it was.
+    op.execute("ALTER SEQUENCE job_id_seq INCREMENT BY 1")
     op.execute(_QUEUE.bindparams(task=task))

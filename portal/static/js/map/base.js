@@ -35,7 +35,7 @@ export function createMap(element, settings) {
   map.attributionControl.setPrefix(false);
   map.fitBounds(toLeaflet(settings.areas[0]?.bounds ?? [-180, -60, 180, 75]), CLEAR);
   new ResizeObserver(() => map.invalidateSize()).observe(element);
-  const ground = JSON.parse(document.getElementById("geography-settings").textContent);
+  const ground = JSON.parse(document.getElementById("geography-settings").content);
   const geography = new Geography(map, ground.geography, (file, signal) => fetch(ground.geography.url + file, { signal }));
   parts.set(map, { geography, layers: new Layers(map, geography, ground) });
   addReadout(map, ground.words);
