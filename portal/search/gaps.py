@@ -1,5 +1,7 @@
 """What entries lack: the SQL of the `lacks` filter, and the counts of each gap."""
 
+from typing import Any
+
 from sqlalchemy import func, or_, select
 from sqlalchemy.dialects.postgresql import array
 from sqlalchemy.orm import Session
@@ -32,8 +34,12 @@ def lacks(db: Session, names: tuple[str, ...]) -> Clause:
 
 def count_gaps(db: Session) -> dict[str, dict[str, int]]:
     """Count the entries of each status that have each gap, and under "" all of them."""
-    counts = select(EntryRow.status, func.count(), *(func.count().filter(_test(n)) for n in GAPS))
-    rows = db.execute(counts.where(EntryRow.status != "deleted").group_by(EntryRow.status))
+    # Each test would decompress the record anew. This does so once, and OFFSET keeps it so.
+    unpacked = EntryRow.record.concat(func.jsonb_build_object()).label("record")
+    kept = select(EntryRow.catno, EntryRow.status, unpacked).where(EntryRow.status != "deleted")
+    each = kept.offset(0).subquery().c
+    tests = (func.count().filter(_test(name, each.catno, each.record)) for name in GAPS)
+    rows = db.execute(select(each.status, func.count(), *tests).group_by(each.status))
     return {status: dict(zip(("", *GAPS), found, strict=True)) for status, *found in rows}
 
 
@@ -43,8 +49,10 @@ def fields_in_use(db: Session) -> set[str]:
     return set(db.scalars(keys.distinct()))
 
 
-def _test(name: str) -> Clause:
+def _test(name: str, catno: Any = EntryRow.catno, record: Any = EntryRow.record) -> Clause:
     if name == DEAD_LINK:
         dead = select(EntryRow.catno).join_from(LinkRow, EntryRow, still_links())
-        return EntryRow.catno.in_(dead.where(LinkRow.state == "dead").correlate(None))
-    return ~EntryRow.record.has_any(array(_KEYS[name][1:]))
+        test: Clause = catno.in_(dead.where(LinkRow.state == "dead").correlate(None))
+    else:
+        test = ~record.has_any(array(_KEYS[name][1:]))
+    return test
