@@ -1,0 +1,1 @@
+"""Searching inside attached and archived files."""
