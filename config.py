@@ -61,6 +61,7 @@ class Settings:
     contact_email: str = ""
     private_networks: str = ""
     meaning: str = ""
+    ocr: str = ""
     background_fetches: Literal["", "on", "off"] = ""
     replica_url: str = field(default="", repr=False)
     replica_lag: int = 5

@@ -22,6 +22,7 @@ from portal.core.db.base import Base
 
 CATNOS = Sequence("catno", metadata=Base.metadata, maxvalue=2**31 - 1)
 COMMIT_ORDER = Sequence("commit_order", metadata=Base.metadata)
+HAS_ATTACHMENTS = "record ? 'attachments'"
 HAS_PERIOD = "record ?| ARRAY['period_start', 'period_end']"
 
 
@@ -52,6 +53,7 @@ class EntryRow(Base):
         CheckConstraint("status IN ('draft', 'published', 'withdrawn', 'deleted')", name="status"),
         CheckConstraint("status <> 'published' OR NOT record ? 'confidential'", name="secret"),
         Index("ix_entry_changed", "changed", "catno"),
+        Index("ix_entry_attached", "catno", postgresql_where=HAS_ATTACHMENTS),
         Index("ix_entry_period", "catno", postgresql_where=HAS_PERIOD),
     )
 

@@ -24,6 +24,7 @@ from portal.core.db.arrays import among
 from portal.core.db.row_lookup import parse_id
 from portal.formats.identifiers import identifier_key
 from portal.search.bm25 import WordScores
+from portal.search.documents.matching import NO_FILES, FileSearch
 from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import active_filters
 from portal.search.fulltext import TextQuery, phrase_query
@@ -66,7 +67,8 @@ class CompiledQuery:
     `filters` is a clause for all but the place. `in_place` tests the place exactly, and `near`
     is a looser test that the spatial index can answer. With words, `scores` has the score of each
     entry that they find, and `missing` the terms that each partial match lacks. With a named
-    place, `mentions` has the score of each entry that has its name.
+    place, `mentions` has the score of each entry that has its name. `in_files` has the entries
+    that are found by the text of their files.
     """
 
     def __init__(self, db: Session, query: Query, viewer: Viewer) -> None:
@@ -88,6 +90,7 @@ class CompiledQuery:
         self.near = sql_and(self._or_mentions(region, index_test(region)) for region in self._near)
         self.scores, self._is_exact = NOTHING, False
         self.missing: dict[int, tuple[str, ...]] = {}
+        self.in_files = NO_FILES
         self.filters = self.other_filters
         if self.text_query:
             self.filters &= self._match_words(self.text_query)
@@ -177,21 +180,27 @@ class CompiledQuery:
     def _match_words(self, text_query: TextQuery) -> Clause:
         """Score the words, and give the condition on a listing that they find it."""
         db, query = self._db, self.query
+        in_sight = visible(self.viewer, query.statuses)
+        is_here = in_sight & inline(sql_and([self.near, self.in_place]))
+        files = FileSearch.of(db, self.viewer, is_here) if query.mode != "all" else None
+        if files:
+            files.keep_typed(text_query)
         words = WordScores(db, text_query.choices)
         self.scores, self._is_exact = words.complete, words.is_exact
         is_small = any(region.rectangle.area <= _SMALL_AREA for region in query.regions)
         listed = is_one_of(self.scores.catnos, in_small_place=is_small) if words.is_exact else None
         said = text_query.anywhere if listed is None else listed
+        self.in_files = files.find(text_query, words) if files else NO_FILES
+        if self.in_files.matches:
+            said |= ListingRow.catno == among(self.in_files.catnos)
         if self.named:
-            return said | ListingRow.catno.in_(self.named)
-        if query.mode != "all" and text_query.is_plain:
-            is_here = inline(sql_and([self.near, self.in_place]))
-            scope = Scope(
-                db, visible(self.viewer, query.statuses) & is_here, in_small_place=is_small
-            )
+            said |= ListingRow.catno.in_(self.named)
+        elif query.mode != "all" and text_query.is_plain:
+            scope = Scope(db, is_here, in_small_place=is_small)
             if widened := widen(db, words, said, scope, lambda: self.meaning):
                 self.missing, self.scores = with_mentions(widened, words, scope, self.mentions)
                 said = ListingRow.catno == among(self.scores.catnos.tolist())
+        self.scores = self.in_files.added_to(self.scores)
         return said
 
     def _filters(self, db: Session) -> Iterator[Clause]:

@@ -60,7 +60,8 @@ def sole_stem(compiled: CompiledQuery) -> str | None:
     """The lexeme, where one plain word is all that is asked for."""
     query = replace(compiled.query, sort="fit", statuses=())
     is_words = query == Query(text=query.text, mode=query.mode)
-    if is_words and compiled.text_query and not (compiled.named or compiled.missing):
+    has_more = compiled.named or compiled.missing or compiled.in_files.matches
+    if is_words and compiled.text_query and not has_more:
         return compiled.text_query.only_stem
     return None
 

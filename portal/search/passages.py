@@ -1,7 +1,7 @@
 """The passage of an entry that shows why it was found, with the sought words marked."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Set
 from typing import NamedTuple
 
 from portal.catalog.index.lexemes import GERMAN, german_stem, stem
@@ -24,6 +24,18 @@ class Piece(NamedTuple):
     is_marked: bool = False
 
 
+class FilePassage(NamedTuple):
+    """The passage of a file by which its entry was found."""
+
+    name: str
+    checksum: str
+    # The name of the archived version that has the file, or "" for an attachment.
+    version: str
+    pieces: tuple[Piece, ...]
+    page: int | None = None
+    other_pages: tuple[int, ...] = ()
+
+
 def marked(text: str, lexemes: Collection[str]) -> list[Piece]:
     """A whole text in pieces. A lexeme that ends in * is a beginning."""
     pieces, at = [], 0
@@ -40,8 +52,16 @@ def passage(record: Record, lexemes: Collection[str]) -> list[Piece]:
         return []
     shown = {_lexeme_of(word, lexemes) for word in _WORD.findall(record.title)}
     terms = " · ".join(dict.fromkeys((*record.keywords, *record.themes, *record.places)))
+    texts = (record.abstract, record.german_abstract, record.alternative_title, terms)
+    return passage_in(texts, lexemes, shown)
+
+
+def passage_in(
+    texts: Iterable[str], lexemes: Collection[str], shown: Set[str] = frozenset()
+) -> list[Piece]:
+    """The stretch of any text with the most sought words. Those not yet `shown` count first."""
     best, most = "", (0, 0)
-    for whole in (record.abstract, record.german_abstract, record.alternative_title, terms):
+    for whole in texts:
         text = whole[:MAX_READ]
         words = list(_WORD.finditer(text))
         found = [_lexeme_of(word[0], lexemes) for word in words]

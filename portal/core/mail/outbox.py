@@ -41,10 +41,19 @@ def send_mail(
     attachments: Sequence[Attachment] = (),
     *,
     audience: str = "administrator",
+    unsubscribe: str = "",
 ) -> None:
-    """Queue plain text to one address. The role `audience` may read it until it is sent."""
+    """Queue plain text to one address. The role `audience` may read it until it is sent.
+
+    A post to the address `unsubscribe` must end such mail (RFC 8058).
+    """
     recipient, subject = mail_address(to), _header(subject)
     message = compose(recipient, subject, text, attachments)
+    if unsubscribe:
+        # Folding would turn a long address into encoded words, which mail programs do not follow.
+        message.policy = POLICY.clone(refold_source="none")
+        message.set_raw("List-Unsubscribe", f"<{unsubscribe}>")
+        message["List-Unsubscribe-Post"] = "List-Unsubscribe=One-Click"
     mail = MailRow(recipient=recipient, subject=subject, audience=audience, message=bytes(message))
     db.add(mail)
     db.flush()

@@ -22,13 +22,15 @@ _SYSTEM = (
 
 
 def main() -> None:
-    function, arguments, reads, writes, limits = pickle.load(sys.stdin.buffer)
+    function, arguments, reads, writes, runs, limits = pickle.load(sys.stdin.buffer)
     seconds = math.ceil(limits.seconds)
     _limit(resource.RLIMIT_CPU, seconds, seconds + 1)
     _limit(resource.RLIMIT_DATA, limits.megabytes * 2**20)
     _limit(resource.RLIMIT_FSIZE, limits.file_megabytes * 2**20)
     _limit(resource.RLIMIT_CORE, 0)
-    landlock.restrict(reads=[*_libraries(), *reads], writes=writes, lists=map(Path, sys.path))
+    # The kernel starts a program through the dynamic linker.
+    linkers = [each for name in ("/lib", "/lib64") if runs for each in Path(name).glob("ld-*")]
+    landlock.restrict([*_libraries(), *reads], writes, map(Path, sys.path), [*runs, *linkers])
     answer: dict[str, Any]
     try:
         answer = {"result": function(*arguments)}

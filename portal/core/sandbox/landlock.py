@@ -13,7 +13,7 @@ from pathlib import Path
 _CREATE_RULESET, _ADD_RULE, _RESTRICT_SELF = 444, 445, 446
 _NO_NEW_PRIVS = 38
 _EXECUTE, _WRITE_FILE, _READ_FILE, _READ_DIR, _TRUNCATE = 1, 2, 4, 8, 1 << 14
-_ON_FILES = _WRITE_FILE | _READ_FILE | _TRUNCATE
+_ON_FILES = _EXECUTE | _WRITE_FILE | _READ_FILE | _TRUNCATE
 # How many rights over files each version knows.
 _RIGHTS = {1: 13, 2: 14, 3: 15, 4: 15}
 TCP_SINCE, _SCOPES_SINCE = 4, 6
@@ -29,7 +29,9 @@ def version() -> int:
         return 0
 
 
-def restrict(reads: Iterable[Path], writes: Iterable[Path], lists: Iterable[Path]) -> None:
+def restrict(
+    reads: Iterable[Path], writes: Iterable[Path], lists: Iterable[Path], runs: Iterable[Path] = ()
+) -> None:
     """Leaves this process only these paths and what is under them. `lists` show only names."""
     if not (known := version()):
         return
@@ -38,7 +40,7 @@ def restrict(reads: Iterable[Path], writes: Iterable[Path], lists: Iterable[Path
     handled = struct.pack("=QQQ", every, tcp, scopes)
     ruleset = _call(_CREATE_RULESET, handled, len(handled), 0)
     granted = ((reads, _READ_FILE | _READ_DIR), (writes, every & ~_EXECUTE), (lists, _READ_DIR))
-    for paths, rights in granted:
+    for paths, rights in (*granted, (runs, _READ_FILE | _EXECUTE)):
         for path in filter(os.path.exists, paths):
             if allowed := rights if path.is_dir() else rights & _ON_FILES:
                 handle = os.open(path, os.O_PATH)

@@ -22,7 +22,8 @@ MAX_ANSWER = 256 * 2**20
 CLOCK_FACTOR = 5
 _START = "import sys; sys.path[:] = sys.argv[1:]; import portal.core.sandbox.child as c; c.main()"
 # Each thread of a pool would reserve memory of its own.
-_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1", "MALLOC_ARENA_MAX": "2"}
+_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "OMP_THREAD_LIMIT"), "1")
+_ENVIRONMENT = _ONE_THREAD | {"MALLOC_ARENA_MAX": "2"}
 
 
 class UnreadableError(BadInputError):
@@ -43,20 +44,22 @@ def run(
     *arguments: Any,
     reads: Iterable[Path] = (),
     writes: Iterable[Path] = (),
+    runs: Iterable[Path] = (),
     limits: Limits = Limits(),
 ) -> Any:
     """Returns `function(*arguments)`, called in a child process.
 
     The function stands at the top of a module, and returns what JSON can hold: a pickle from a
     child that a file has taken over could run code here. It may read the files and folders in
-    `reads`, and write in those in `writes` and in its own temporary one. Give absolute paths.
+    `reads`, and write in those in `writes` and in its own temporary one. It may start the programs in
+    `runs`, each under the same limits. Give absolute paths.
 
     Raises `UnreadableError` past a limit or on a crash, and with the message of a
     `GraticuleError` or `SpatialError` that the function raises.
     """
     with tempfile.TemporaryDirectory(prefix="graticule-child-") as name:
         folder = Path(name)
-        order = (function, arguments, list(reads), [*writes, folder], limits)
+        order = (function, arguments, list(reads), [*writes, folder], list(runs), limits)
         with (folder / "log").open("w+b") as output:
             try:
                 status = subprocess.run(

@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import Counter
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 
 from sqlalchemy import Select, delete, func, insert, literal, select, update
 from sqlalchemy.orm import Session
@@ -49,6 +49,8 @@ def create_batch(db: Session, user: User, query: Query, operation: BatchOperatio
     """Create an unconfirmed batch of the entries that a query finds, and return its number."""
     require(db, user, "change-many")
     operation.check()
+    if query.mode != "all":
+        raise BadInputError(_("A batch takes only entries that have all of the words."), "status")
     if (operation.action, operation.value) == ("publish", "imported"):
         require(db, user, "publish-many")
     if not 0 < count(db, query, STAFF, up_to=MAX_ENTRIES + 1) <= MAX_ENTRIES:
@@ -61,6 +63,12 @@ def create_batch(db: Session, user: User, query: Query, operation: BatchOperatio
     found = found.where(EntryRow.catno.in_(select_matches(db, query, STAFF)))
     db.execute(insert(BatchItemRow).from_select(["batch", "catno", "revision"], found))
     return row.id
+
+
+def finds_the_same_strictly(db: Session, query: Query) -> bool:
+    """Whether a search finds just the entries whose records have all of its words."""
+    loose, strict = (select_matches(db, q, STAFF) for q in (query, replace(query, mode="all")))
+    return not any(db.scalar(a.except_(b).limit(1)) for a, b in ((loose, strict), (strict, loose)))
 
 
 def create_undo(db: Session, user: User, kind: str, number: int) -> int:

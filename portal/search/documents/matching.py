@@ -23,8 +23,7 @@ from portal.search.bm25 import WordScores
 from portal.search.documents.models import DocumentPartRow, DocumentRow, HoldingRow
 from portal.search.documents.sources import Holding, downloadable
 from portal.search.fulltext import TextQuery, has_words
-from portal.search.passages import passage_in
-from portal.search.results import FilePassage
+from portal.search.passages import FilePassage, passage_in
 from portal.search.scope import Scope
 from portal.search.scores import NOTHING, Scores, union
 from portal.search.sql import Clause
@@ -65,6 +64,8 @@ class InFiles:
 
     def added_to(self, scores: Scores) -> Scores:
         """Records' scores with those of the files, which count less."""
+        if not self.matches:
+            return scores
         values = np.array([self.matches[catno].score for catno in self.catnos], np.float32)
         own = Scores(np.array(self.catnos, np.int32), values)
         return union([scores, own.times(WEIGHT * (scores.values.max(initial=0) or 1))], np.add)

@@ -41,7 +41,7 @@ def _attached_files() -> Select[*tuple[Any, ...]]:
     facts = (files.c.value[key].astext.label(key) for key in ("checksum", "name"))
     chosen = select(EntryRow.catno, literal("").label("version"), *facts)
     return chosen.join_from(EntryRow, files, true()).where(
-        text(HAS_ATTACHMENTS), EntryRow.status != "deleted"
+        text(f"entry.{HAS_ATTACHMENTS}"), EntryRow.status != "deleted"
     )
 
 

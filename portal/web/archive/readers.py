@@ -40,7 +40,8 @@ def api_reader(dataset: DatasetRow) -> Reader:
 def send_file(version: VersionRow, name: str, reader: Reader) -> Response:
     """Sends one file if the reader may have it, and logs the download."""
     file = readable_file(db(), version, name, reader)
-    response = send_stored(file.checksum, file.size, file.name)
+    is_viewed = request.args.get("view") == "yes" and file.name.lower().endswith(".pdf")
+    response = send_stored(file.checksum, file.size, file.name, "application/pdf" * is_viewed)
     if request.method == "GET" and response.status_code != 304:
         log_download(db(), version, file.name, reader, client_address())
     return count_download(response, version.dataset.catno, file.checksum)

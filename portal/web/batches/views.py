@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast
 
-from flask import Blueprint, Response, redirect, render_template, request, url_for
+from flask import Blueprint, Response, flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
@@ -20,6 +20,7 @@ from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.service import count
 from portal.web.common.paging import requested_page
+from portal.web.common.templating import address
 from portal.web.context import db, requested_query
 from portal.web.discovery.results_page import SearchLinks
 from portal.web.editing.diff import differences
@@ -46,10 +47,23 @@ def list_batches() -> str:
 
 @blueprint.get("/new")
 @needs("change-many")
-def new_batch() -> str:
+def new_batch() -> ResponseReturnValue:
     query = requested_query()
     # A search that names no status shows what is public.
-    return _form(replace(query, statuses=query.statuses or ("published",)), {})
+    shown = replace(query, statuses=query.statuses or ("published",))
+    if query.mode != "all" and not service.finds_the_same_strictly(db(), shown):
+        # A batch starts only from a list of exactly its entries.
+        flash(
+            _(
+                "A batch takes only entries that have all of your words: no close matches, related "
+                "terms, mended spellings or finds inside files. Check this list, then press "
+                "“Change or publish” again."
+            ),
+            "warning",
+        )
+        strict = [*query_parameters(replace(query, mode="all")), ("mode", "all")]
+        return redirect(address("search.search_page", strict))
+    return _form(replace(shown, mode="all"), {})
 
 
 @blueprint.post("/new")

@@ -5,7 +5,7 @@ from flask import Blueprint, url_for
 from portal.formats.record import Entry
 from portal.search.documents.models import DocumentRow
 from portal.search.documents.states import documents
-from portal.search.results import FilePassage
+from portal.search.passages import FilePassage
 from portal.web.context import db
 
 blueprint = Blueprint("documents", __name__)

@@ -109,6 +109,15 @@ def same_origin_only(view: V) -> V:
     return view
 
 
+def secret_address(view: V) -> V:
+    """Mark a view, below its route, that goes by a secret in its address and by no cookie.
+
+    Whoever could forge a post to it could as well send it, so it needs no token.
+    """
+    view.secret_address = True  # type: ignore[attr-defined]
+    return view
+
+
 def csrf_field() -> Markup:
     """Return the hidden fields of every form: its token, its key, and what its page showed."""
     fields = {
@@ -143,7 +152,7 @@ def _check_post() -> ResponseReturnValue | None:
         (name, value.replace("\0", "")) for name, value in request.form.items(multi=True)
     )
     g.sent_seen = request.form.get(SEEN)
-    if view_attribute("same_origin_only") and _is_from_here():
+    if view_attribute("secret_address") or (view_attribute("same_origin_only") and _is_from_here()):
         return None
     try:
         validate_csrf(request.headers.get("X-CSRFToken") or request.form.get("csrf_token"))
