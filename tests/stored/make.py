@@ -298,6 +298,22 @@ def own_fields(admin, db):
     return {f"/entries/{entry.catno}": ["120.5 m"]}
 
 
+def documents(admin, catalog, db):
+    """The text of an attached file, and a search that is followed by mail."""
+    from portal.search.documents import reading
+    from portal.search.following.models import SubscriptionRow
+
+    file = attachment_from_upload(io.BytesIO(b"Columnar stromatolites crop out."), "notes.txt")
+    catalog.publish("Field notes", attachments=[file])
+    reading.list_files(db)
+    while reading.read_next(db):
+        pass
+    followed = {"parameters": "q=tin", "title": "Tin finds", "position": 1}
+    db.add(SubscriptionRow(email="ana@example.org", digest="made-up", key="made-up", **followed))
+    db.commit()
+    return {"/search?q=stromatolites": ["Field notes"], "/follow/leave/made-up": ["Tin finds"]}
+
+
 PARTS = [
     entries,
     sales,
@@ -307,6 +323,7 @@ PARTS = [
     mirrors,
     ranking,
     editions,
+    documents,
     bulk_work,
     own_fields,
 ]

@@ -307,6 +307,18 @@ def discovering(t):
     t.see("/bibliography?q=geology", "/bibliography/embed?q=geology", "/embed/frame?q=geology")
 
 
+def following(t):
+    from portal.core.accounts.tokens import digest
+    from portal.search.following.models import SubscriptionRow
+
+    asked = {"email": "max@university.example", "parameters": "q=gravity", "title": "Gravity"}
+    with t.database.transaction() as db:
+        db.add(SubscriptionRow(digest=digest("token"), key="key", **asked))
+    t.be()
+    t.see("/follow?q=gravity", "/follow/confirm/token")
+    t.see_sent()
+
+
 LEGS = [
     accounts,
     tables_and_people,
@@ -315,6 +327,7 @@ LEGS = [
     depositing,
     ordering,
     discovering,
+    following,
 ]
 
 

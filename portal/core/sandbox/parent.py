@@ -51,8 +51,8 @@ def run(
 
     The function stands at the top of a module, and returns what JSON can hold: a pickle from a
     child that a file has taken over could run code here. It may read the files and folders in
-    `reads`, and write in those in `writes` and in its own temporary one. It may start the programs in
-    `runs`, each under the same limits. Give absolute paths.
+    `reads`, and write in those in `writes` and in its own temporary one. It may start the
+    programs in `runs`, each under the same limits. Give absolute paths.
 
     Raises `UnreadableError` past a limit or on a crash, and with the message of a
     `GraticuleError` or `SpatialError` that the function raises.
