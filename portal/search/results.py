@@ -1,9 +1,11 @@
 """What a search gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from portal.formats.record import Entry
+from portal.search.passages import FilePassage
 
 # A key of `portal.catalog.index.facet_table.FACETS`.
 FacetName = str
@@ -66,6 +68,8 @@ class Results:
     corrected: str = ""
     # What was sought in the text, for `portal.search.passages` to mark.
     lexemes: frozenset[str] = frozenset()
+    # Looks up the passage of a file by which an entry was found, while the session is open.
+    file_passage: Callable[[int], FilePassage | None] = field(default=lambda _: None, compare=False)
     # Set where `offset` and `limit` count groups of printings, and not entries.
     grouped: GroupCount | None = None
 

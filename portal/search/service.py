@@ -69,6 +69,7 @@ def search(
         facets=counted,
         suggestion=suggestion,
         grouped=grouped,
+        file_passage=partial(matches.in_files.passage, db),
         corrected=matches.text_query.corrected if matches.text_query and total else "",
         lexemes=frozenset(lexeme for each in sought for lexeme in each.lexemes),
     )

@@ -201,7 +201,7 @@ def test_text_is_read_in_turns_and_again_for_a_new_version(
 
 
 @pytest.mark.skipif(not shutil.which("tesseract"), reason="Tesseract is not installed")
-def test_scans_are_read_once_tesseract_is_there(catalog, db, read_files, monkeypatch):
+def test_scans_are_read_once_tesseract_is_there(catalog, client, db, read_files, monkeypatch):
     file = attached("old.pdf", pdf(FILLING, scan("Alluvial gold was won from the creek")))
     catalog.publish("Old report", attachments=[file])
     with monkeypatch.context() as without:
@@ -209,8 +209,7 @@ def test_scans_are_read_once_tesseract_is_there(catalog, db, read_files, monkeyp
         read_files()
     assert (complete(catalog, "alluvial"), db.scalar(select(DocumentRow.unread_scans))) == ([], 1)
     read_files()
-    [hit] = catalog.search(q="alluvial gold", mode="best").hits
-    assert hit.in_file.page == 2
+    assert "old.pdf#page=2" in client.get("/search?q=alluvial+gold").text
 
 
 @pytest.mark.parametrize(
