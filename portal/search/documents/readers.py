@@ -63,15 +63,14 @@ def read_text(
 
 
 def _pages(path: Path, first: int) -> Iterable[Page]:
-    from portal.search.documents import word_files
+    from portal.search.documents.word_files import word_text
 
     if path.suffix == ".pdf":
         return _pdf(path, first)
     if path.suffix in PICTURES:
         return _pictures(path, first)
     if path.suffix in (".doc", ".docx", ".odt"):
-        read = word_files.zipped_text if zipfile.is_zipfile(path) else word_files.binary_text
-        return ((None, text, None) for text in read(path))
+        return ((None, text, None) for text in word_text(path))
     return _plain(path)
 
 

@@ -22,7 +22,13 @@ _UNSEEN = (
 _FIELD_CODE = re.compile("\x13[^\x13\x14\x15]*[\x14\x15]")
 
 
-def zipped_text(path: Path) -> Iterator[str]:
+def word_text(path: Path) -> Iterator[str]:
+    """The text of a file in any of the formats, whatever its name."""
+    # Not `is_zipfile`, which also finds the zip of a theme inside the older format.
+    return _binary_text(path) if olefile.isOleFile(str(path)) else _zipped_text(path)
+
+
+def _zipped_text(path: Path) -> Iterator[str]:
     """The text of a .docx or .odt file."""
     parser = etree.XMLParser(resolve_entities=False)
     with zipfile.ZipFile(path) as package:
@@ -36,7 +42,7 @@ def zipped_text(path: Path) -> Iterator[str]:
             yield etree.tostring(root, method="text", encoding="unicode")
 
 
-def binary_text(path: Path) -> Iterator[str]:
+def _binary_text(path: Path) -> Iterator[str]:
     """The main text and footnotes of a Word 97 to 2003 file, by section 2.4.1 of [MS-DOC]."""
     with olefile.OleFileIO(path) as file:
         main = file.openstream("WordDocument").read()
