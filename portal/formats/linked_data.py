@@ -125,7 +125,7 @@ def _rdf_nodes(text: str) -> list[Json]:
         graph.parse(data=text, format=syntax, publicID=_BASE)
     except Exception as error:
         # The parsers fail in more ways than can be listed.
-        cause = " ".join(str(error).split())[:160]
+        cause = " ".join(str(error).replace(" of <>", "").partition(" at ^ in")[0].split())[:160]
         raise UnreadableError(f"it is not valid RDF ({cause})") from None
 
     def value(term: Any) -> Json:

@@ -69,7 +69,7 @@ def parse_record(
 ) -> ParsedRecord | Reject:
     """Parses a catalogue, collection or item. `base` is where it was fetched from."""
     warnings: list[str] = []
-    is_item = document.get("type") == "Feature"
+    is_item = "geometry" in document or document.get("type") == "Feature"
     said = json_values.mapping(document.get("properties")) if is_item else document
     record = Record(
         title=line(said.get("title")) or line(document.get("id")),
