@@ -314,10 +314,31 @@ def documents(admin, catalog, db):
     return {"/search?q=stromatolites": ["Field notes"], "/follow/leave/made-up": ["Tin finds"]}
 
 
+def own_site(admin, db):
+    """A page in the footer, some use, and a link check that has broken off."""
+    import datetime as dt
+
+    from portal.catalog.link_checks.models import HostRow, LinkRow, RunRow
+    from portal.curation.site.pages import save_page
+    from portal.curation.usage.models import EmptySearchRow, UsageRow
+
+    save_page(db, admin.name, "about", {"en": "About"}, {"en": "A made-up survey."}, ["footer"])
+    month, host = dt.date(2026, 1, 1), "https://gone.example"
+    began = dt.datetime(2026, 1, 1, tzinfo=dt.UTC)
+    db.add(UsageRow(month=month, catno=1, views=4321, downloads=2))
+    db.add(EmptySearchRow(month=month, words="kryptonite", is_narrowed=False, times=3))
+    db.add(LinkRow(key="made-up", url=f"{host}/map", host=host, catnos=[1], is_due=True))
+    db.add(HostRow(host=host, next_at=began))
+    db.add(RunRow(id=1, number=1, state="stopped", started=began))
+    db.commit()
+    return {"/pages/about": ["A made-up survey."], "/staff/statistics?in=2026": ["4,321"]}
+
+
 PARTS = [
     entries,
     sales,
     people,
+    own_site,
     harvests,
     datasets,
     mirrors,

@@ -13,6 +13,7 @@ def test_the_hooks_before_a_view(app):
         "_recognise",
         "_check_post",
         "_answer_repeat",
+        "_refuse_if_off",
     ]
 
 
