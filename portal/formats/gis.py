@@ -104,6 +104,8 @@ def _with_conventions(options: ReadOptions, names: Collection[str]) -> ReadOptio
 
 def _notices(columns: Columns) -> Iterator[FileWarning]:
     yield from columns.notices("")
+    if "files" in columns.targets.values():
+        yield FileWarning(place="", message="no files are attached: only a table can name them")
     if not columns.has_title:
         yield FileWarning(
             place="",

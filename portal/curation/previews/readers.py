@@ -225,10 +225,10 @@ def _zip(path: Path, crs: str, folder: Path) -> Facts:
 
     try:
         with zipfile.ZipFile(path) as archive:
-            kinds = set(map(sources.kind_of, archive.namelist()))
+            is_vector = any(map(sources.is_vector_in_zip, archive.namelist()))
     except zipfile.BadZipFile:
         raise BadInputError("it is damaged or cut short") from None
-    if "vector" in kinds:
+    if is_vector:
         return _vector(path, crs, folder)
     scratch, stems = Path(tempfile.mkdtemp()), dict[str, int]()
 
