@@ -13,7 +13,8 @@ from portal.search.editions import by_year, printings_of
 from portal.search.entries import find_entry, get_entries
 from portal.search.parameters import parse_integer
 from portal.search.results import Printing
-from portal.web.context import current_viewer, db
+from portal.web.context import current_viewer, db, grids
+from portal.web.discovery.locator import locate
 from portal.web.middleware.auth import needs, signed_in, staff_see_all
 from portal.web.middleware.error_pages import status_of
 
@@ -64,10 +65,12 @@ def _page(catno: int, **shown: Any) -> str:
     if not (found := printings(entry)):
         raise NotFoundError(_("Entry %(catno)s is not a map.", catno=catno))
     entries = get_entries(db(), [each.catno for each in found], current_viewer())
+    geometry = entry.record.footprint.geometry
     return render_template(
         "discovery/editions.html",
         entry=entry,
         printings=found,
         entries={each.catno: each for each in entries},
+        locator=None if geometry is None else locate(geometry, grids()),
         **shown,
     )
