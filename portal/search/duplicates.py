@@ -19,7 +19,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index.lexemes import IN_TITLE, stem
 from portal.catalog.index.models import LabelRow, ListingRow
-from portal.catalog.index.works import work_key
+from portal.catalog.index.works import SHORT, work_key
 from portal.catalog.prepared import sort_title
 from portal.catalog.viewer import STAFF
 from portal.core.text.words import plain, words
@@ -44,7 +44,6 @@ _ROMAN = {word: n for n, word in enumerate(words("i ii iii iv v vi vii viii ix x
 _SPELT = {word: n for n, word in enumerate(words("one two three four five six seven eight"), 1)}
 _PARTS = frozenset(("part", "pt", "vol", "volume", "sheet", "no", "plate", "appendix", "series"))
 _SIDE = re.compile(r"(north|south)?(east|west)?(?:ern)?")
-_SHORT = {"mt": "mount", "mts": "mountains", "mtns": "mountains", "st": "saint", "pt": "part"}
 
 
 @dataclass(frozen=True, slots=True)
@@ -245,7 +244,7 @@ def _lie_apart(one: Rectangle | None, other: Rectangle | None) -> bool:
 
 def normalized_terms(text: str) -> list[str]:
     """The words of a text, without stop words and with abbreviations spelt out."""
-    return [_SHORT.get(word, word) for word in words(text[:_LETTERS]) if word not in _FILLERS]
+    return [SHORT.get(word, word) for word in words(text[:_LETTERS]) if word not in _FILLERS]
 
 
 def _are_titles_alike(one: list[str], other: list[str]) -> bool:

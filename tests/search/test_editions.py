@@ -47,6 +47,7 @@ def said(page, path):
         (a_map("Mount Isa geology (2nd edition)"), True),
         (a_map("Mount Isa geology, 1987", year=1987), True),
         (a_map(bbox="138.0012,-20.9985,139.5012,-19.9985"), True),
+        (a_map("Mt. Isa geology"), True),
         (a_map("Mount Isa gravity"), False),
         (a_map(scale=100_000), False),
         (a_map(bbox="139.5,-21,141,-20"), False),

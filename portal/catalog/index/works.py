@@ -12,6 +12,7 @@ from portal.formats.entry_types import family
 from portal.formats.record import Record
 from spatial.rectangle import Rectangle
 
+SHORT = {"mt": "mount", "mts": "mountains", "mtns": "mountains", "st": "saint", "pt": "part"}
 # No sheet is taller than this, in metres. A taller extent is that of a whole series.
 _TALLEST_SHEET = 2.5
 _METRES_IN_A_DEGREE = 111_000
@@ -41,7 +42,7 @@ def work_key(record: Record) -> str | None:
     maker = record.authors[0].name.partition(",")[0] if record.authors else record.publisher
     if box is None or not maker or _may_be_one_of_a_set(record, box):
         return None
-    title = plain(record.title)
+    title = " ".join(SHORT.get(word, word) for word in words(record.title))
     if record.year:
         title = re.sub(rf" {record.year}$", "", title)
     parts = (_EDITION_WORDS.sub("", title), record.volpart, maker, str(record.scale or ""))
