@@ -66,7 +66,7 @@ def test_a_collection_has_a_page_a_search_and_a_facet(catalog, client):
     assert sorted(page.xpath("//*[@class='card-title']/a/text()")) == ["Coal", "Gold"]
     assert page.xpath("//*[@data-locator]")
     found = html.fromstring(client.get(f"{url}&q=gold", follow_redirects=True).text)
-    assert found.xpath("//*[@class='card-title']/a/text()") == ["Gold"]
+    assert [a.text_content() for a in found.xpath("//*[@class='card-title']/a")] == ["Gold"]
     assert "Browse this collection (2 entries)" in client.get(f"/entries/{parent.catno}").text
     facet = links(client, "/search", "facet-collection")
     assert {label.split()[0] for label, _ in facet} == {"Atlas", "Bulletin"}
