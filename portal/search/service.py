@@ -42,7 +42,7 @@ def search(
     rank = partial(_rank, db, matches, total)
     printings: Printings = {}
     if not limit or offset >= total:
-        ranked = []
+        ranked: Ranked = []
     elif group:
         ranked, printings = grouped_page(db, matches, rank, grouped, offset, limit)
     else:
