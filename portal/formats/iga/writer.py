@@ -34,9 +34,9 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
     elif suffix == ".dbf":
         write_dbf(path, _DBF_HEADER, _rows(_alone(entries, options), _DBF_HEADER), options.warn)
     elif suffix == ".xlsx":
-        write_xlsx(path, _HEADER, _rows(map(_paper, entries), _HEADER), "Papers")
+        write_xlsx(path, _HEADER, _rows((_paper(e, options) for e in entries), _HEADER), "Papers")
     else:
-        write_csv(path, _HEADER, _rows(map(_paper, entries), _HEADER))
+        write_csv(path, _HEADER, _rows((_paper(e, options) for e in entries), _HEADER))
 
 
 def _write_archive(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
