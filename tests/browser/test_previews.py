@@ -38,7 +38,7 @@ def test_files_are_viewed_listed_as_a_gallery_and_placed(
     with page.expect_response("**/features.json") as features:
         page.get_by_label("File to preview").select_option(label="holes.geojson")
     features.value.finished()
-    expect(page.locator(".viewer .leaflet-overlay-pane canvas")).to_be_attached()
+    expect(page.locator(".viewer .service-pane canvas")).to_be_attached()
     stage.click()
     expect(page.locator(".viewer-attributes dd")).to_have_text("<b>CY-1</b>")
     page.get_by_role("button", name="Table").click()

@@ -137,7 +137,7 @@ def test_a_service_that_fails_says_why(catalog, visitor, map_services):
         "b": (("xyz", "closed/{z}/{x}/{y}.png", ""), closed),
         "c": (("arcgis-map", "rest/services/closed/MapServer", ""), closed),
         "d": (("cog", "missing.tif", ""), gone),
-        "e": (("index-map", "private", ""), "does not let other sites show this"),
+        "e": (("geojson", "private", ""), "does not let other sites show this"),
         "f": (("iiif-manifest", "page", ""), odd),
         "g": (("wms", "wms?map=isa", "unknown"), odd),
     }
