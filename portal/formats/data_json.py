@@ -77,7 +77,7 @@ def dataset(entry: Entry, options: WriteOptions) -> Json:
         for each in all_relations(record, options.address)
         if each.kind in ("part of", "member of")
     )
-    links = (*record.links, *options.file_links(entry))
+    links = options.links(entry)
     return filled(
         {
             "@type": "dcat:Dataset",

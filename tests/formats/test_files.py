@@ -213,4 +213,4 @@ def test_a_file_that_cannot_be_used_is_rejected_with_the_cause(
 def test_a_missing_file_and_an_unknown_format_are_named(tmp_path):
     assert found_in(tmp_path / "gone.xml")[0].reason == "there is no such file or folder"
     with pytest.raises(BadInputError, match="iso19139"):
-        found_in(tmp_path, format="marc")
+        found_in(tmp_path, format="papyrus")

@@ -48,7 +48,7 @@ def parse_record(element: Element, place: str = "", is_alone: bool = True) -> Pa
     warnings: list[str] = []
     fields = Fields(element)
     record = Record(
-        title=fields.text("abknp", "245").replace(" : ", ": "),
+        title=_title(fields),
         alternative_title="; ".join(lines([each.joined("abnp") for each in fields("246")])),
         abstract="\n\n".join(fields.notes("ab", "520")),
         comments="\n\n".join(fields.notes("agrt", "500", "502", "505")),
@@ -81,6 +81,13 @@ def parse_record(element: Element, place: str = "", is_alone: bool = True) -> Pa
     if key and isinstance(found, ParsedRecord) and (issuer := line(fields.control.get("003"))):
         found.local, found.issuer = False, issuer
     return found
+
+
+def _title(fields: Fields) -> str:
+    # The leader says where a record has no cataloguer's punctuation, so that all is the title's.
+    if fields.leader[18:19] == "c" and all(len(each.subfields) == 1 for each in fields("245")):
+        return "".join(fields.notes("a", "245")[:1])
+    return fields.text("abknp", "245").replace(" : ", ": ")
 
 
 def _type(fields: Fields) -> str:

@@ -141,7 +141,7 @@ def _references(entry: Entry, options: WriteOptions) -> Iterator[Field]:
             tag, "00" if tag in ("780", "785") else "0 ", t=other.title, o=other.identifier
         )
     page = Link(options.address(entry.catno))
-    for link in (page, *record.links, *options.file_links(entry)):
+    for link in (page, *options.links(entry)):
         protocol = protocol_of(link)
         yield _field(
             "856",
