@@ -319,6 +319,21 @@ def following(t):
     t.see_sent()
 
 
+def own_site(t):
+    from portal.curation.usage.counter import UsageCounter
+
+    used = UsageCounter()
+    used.add("a visitor", "view", t.showcase["isa"].catno)
+    used.add_empty_search("a visitor", "kryptonite", False)
+    used.store()
+    t.be(name="kim")
+    t.see_refused("/staff/site/new-page")
+    t.see_sent(**{"title-en": "About", "text-en": "## Our work\n\nMaps since **1946**."})
+    t.see("/pages/about", "/staff/site/pages/about", "/staff/site/switches")
+    t.see_refused("/staff/site/menu", **{"menu-0-address": "nowhere"})
+    t.see(*(f"/staff/statistics{page}" for page in ("", "/searches", "/gaps", "/links")))
+
+
 LEGS = [
     accounts,
     tables_and_people,
@@ -328,6 +343,7 @@ LEGS = [
     ordering,
     discovering,
     following,
+    own_site,
 ]
 
 

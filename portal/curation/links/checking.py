@@ -44,9 +44,9 @@ def collect(db: Session) -> None:
 
 def next_host(db: Session) -> tuple[HostRow, dt.timedelta] | None:
     """The server whose turn is next, and how long until then. None when all are done."""
-    first = select(HostRow, HostRow.next_at - func.clock_timestamp()).order_by(HostRow.next_at)
+    first = select(HostRow, func.clock_timestamp()).order_by(HostRow.next_at)
     found = db.execute(first.limit(1).execution_options(populate_existing=True)).first()
-    return (found[0], found[1]) if found else None
+    return (found[0], found[0].next_at - found[1]) if found else None
 
 
 def take_turn(db: Session, host: HostRow) -> None:
