@@ -18,7 +18,7 @@ from portal.web.discovery.schema_org import linked_data
 from portal.web.middleware.auth import staff_see_all
 
 # These have a place of their own on the page; internal fields have none.
-SHOWN_APART = {"title", "abstract", "german_abstract", "relations", *FLAGS}
+SHOWN_APART = {"title", "abstract", "german_abstract", *FLAGS}
 # A series of which an entry covers more sheets is only counted.
 MAX_SHEETS = 40
 
