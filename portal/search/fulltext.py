@@ -109,8 +109,8 @@ class TextQuery:
 
     @property
     def lexemes(self) -> set[str]:
-        """Every lexeme that is sought, in any form."""
-        forms = (form for term in self._wanted for form in term.forms)
+        """The lexemes to mark. Forms of more words are left out: "land" is not "landslide"."""
+        forms = (f for t in self._wanted for f in t.forms if len(f.places) <= len(t.words))
         return {lexeme for form in forms for place in form.places for lexeme in place}
 
     @property

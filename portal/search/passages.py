@@ -78,7 +78,7 @@ def _stretch(text: str, words: list[re.Match[str]], first: int) -> str:
         words[first].start() if first else 0,
         words[first + WORDS - 1].end() if is_cut else None,
     )
-    return "… " * bool(first) + " ".join(text[start:end].split()) + " …" * is_cut
+    return "… " * bool(first) + " ".join(text[start:end].split()) + "\N{NO-BREAK SPACE}…" * is_cut
 
 
 def _lexeme_of(word: str, lexemes: Collection[str]) -> str:
