@@ -54,7 +54,8 @@ def author_in(typed: Typed, evidence: Evidence) -> Run | None:
     is_near = or_(*(key.like(f"{word} %") for word in surnames[:MAX_SURNAMES]))
     chosen = select(LabelRow.id, key, LabelRow.name).where(LabelRow.kind == "author", is_near)
     known = evidence.db.execute(chosen.order_by(LabelRow.id).limit(MAX_NAMESAKES)).all()
-    people = [(row.id, *map(words, row.name.split(",")[:2])) for row in known if "," in row.name]
+    parts = {row.id: row.name.split(",") for row in known}
+    people = [(n, words(each[0]), words(each[1])) for n, each in parts.items() if len(each) > 1]
     for run, said in runs:
         labels = [number for number, surname, given in people if _is_name(said, surname, given)]
         has_initials = bool(labels) and len(said) > 1 and min(map(len, said)) == 1
