@@ -15,7 +15,7 @@ from portal.catalog.prepared import sort_title
 from portal.search.compiled_query import CompiledQuery, Found
 from portal.search.expansion import SPELLING
 from portal.search.fit import FITS, SAME, FitSql
-from portal.search.local import fit_to
+from portal.search.local import fit_to, fitted_region
 from portal.search.ranking import Ranked, with_fit
 from portal.search.scope import Scope
 from portal.search.scores import Catnos, Scores, Values
@@ -63,7 +63,7 @@ def _best_fit(compiled: CompiledQuery, found: Found) -> Values:
     """About the highest `FitSql.score` that a footprint of each area can have."""
     if not compiled.query.regions:
         return np.zeros_like(found.areas)
-    size = found.areas.astype(float) / max(compiled.query.regions[0].area, 1e-12)
+    size = found.areas.astype(float) / max(fitted_region(compiled.query).area, 1e-12)
     wider = 0.1 + 0.5 * size.clip(min=1) ** -0.25
     return np.select([size < SAME, size <= 1 / SAME], [0.7 + 0.1 * size, 1], wider).astype("f4")
 
@@ -104,7 +104,8 @@ def _measured(
 def _bonus(compiled: CompiledQuery) -> ColumnElement[float]:
     assert compiled.text_query
     pairs = compiled.text_query.near_pairs
-    typed, title = sort_title(compiled.query.text), ListingRow.title
+    query, title = compiled.query, ListingRow.title
+    typed = sort_title(f"{query.text} {query.place.name}" if query.place else query.text)
     # The less else a title says, the surer it is that the entry is about the words.
     share = func.least(literal(float(len(typed))) / func.greatest(func.length(title), 1), 1)
     in_title = case(
