@@ -25,7 +25,7 @@ def item(
 ) -> Json:
     """Builds an entry's STAC item. An API gives its `collection`, and `links` such as `self`."""
     record = entry.record
-    files = options.links(entry)
+    files = list(options.links(entry))
     box = record.footprint.rectangle
     return {
         "type": "Feature",

@@ -78,5 +78,5 @@ def _link(link: Link, group: str) -> Way:
     }
     name = link_name(link.label, protocol) or kind or unnamed[link.kind]
     place = "" if group == "gis" else (host_of(url) or link.url)
-    facts = tuple(filter(None, (kind != name and kind, link.size, place)))
+    facts = tuple(filter(None, ("" if kind == name else kind, link.size, place)))
     return Way(name, url, link.url.strip(), facts, link.layer)
