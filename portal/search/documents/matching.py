@@ -7,7 +7,7 @@ may be downloaded is asked in each search, and no other file sways a score.
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from sqlalchemy import ColumnElement, Text, and_, cast, exists, func, literal, select
@@ -175,10 +175,9 @@ class FileSearch:
         return found
 
 
-def _score(pages: ColumnElement[int]) -> ColumnElement[float]:
+def _score(pages: ColumnElement[int]) -> ColumnElement[Any]:
     """From 0 to 1, as BM25 would score a word that is said once on each of the pages."""
-    score: ColumnElement[float] = pages / (pages + 1 + DocumentRow.parts / float(LONG))
-    return score
+    return pages / (pages + 1 + DocumentRow.parts / float(LONG))
 
 
 def _respelt(term: Term) -> Term:

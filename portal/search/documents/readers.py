@@ -111,7 +111,7 @@ def _pictures(path: Path, first: int) -> Iterator[Page]:
         picture.seek(number - 1)
         if picture.mode[0] in "FI" or picture.width * picture.height > MAX_PIXELS:
             return
-        yield number if pages > 1 else None, "", partial(ImageOps.exif_transpose, picture)
+        yield number if pages > 1 else None, "", lambda: ImageOps.exif_transpose(picture)
 
 
 def _plain(path: Path) -> Iterator[Page]:

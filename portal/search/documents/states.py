@@ -25,9 +25,9 @@ def documents(db: Session, checksums: Collection[str]) -> dict[str, DocumentRow]
 
 
 def progress(db: Session) -> Progress:
-    counts = (func.count().filter(each) for each in (DocumentRow.parts > 0, is_due()))
+    with_text, waiting = func.count().filter(DocumentRow.parts > 0), func.count().filter(is_due())
     scans = func.coalesce(func.sum(DocumentRow.unread_scans), 0)
-    return Progress(*db.execute(select(*counts, scans)).one())
+    return Progress(*db.execute(select(with_text, waiting, scans)).one())
 
 
 def warnings(db: Session) -> list[tuple[int, str, str]]:
