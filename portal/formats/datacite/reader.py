@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 
 import shapely
+from shapely.errors import ShapelyError
 
 from portal.core.text.cleaning import line, lines, paragraphs
 from portal.formats import (
@@ -261,5 +262,5 @@ def _polygon(ring: list[Json], warn: Warn) -> list[Part]:
     try:
         corners = [(float(p["pointLongitude"]), float(p["pointLatitude"])) for p in points]
         return extents.from_shape(shapely.Polygon(corners), warn)
-    except (ValueError, TypeError, KeyError):
+    except (ValueError, TypeError, KeyError, ShapelyError):
         return extents.warn_unusable("a polygon needs three or more points, in numbers", warn)
