@@ -112,7 +112,7 @@ def _providers(record: Record) -> list[Json]:
     return [{"name": name, "roles": said} for name, said in roles.items()]
 
 
-def _links(entry: Entry, options: WriteOptions, files: list[Link]) -> Iterator[Json]:
+def _links(entry: Entry, options: WriteOptions, files: Iterable[Link]) -> Iterator[Json]:
     record = entry.record
     yield {"rel": "alternate", "href": options.address(entry.catno), "type": "text/html"}
     if record.doi:
@@ -128,7 +128,7 @@ def _links(entry: Entry, options: WriteOptions, files: list[Link]) -> Iterator[J
             yield filled({"rel": rel, "href": other.identifier, "title": other.title})
 
 
-def _assets(files: list[Link]) -> Json:
+def _assets(files: Iterable[Link]) -> Json:
     assets: Json = {}
     counts: Counter[str] = Counter()
     for each in files:
