@@ -104,10 +104,12 @@ def _measured(
 def _bonus(compiled: CompiledQuery) -> ColumnElement[float]:
     assert compiled.text_query
     pairs = compiled.text_query.near_pairs
-    query, title = compiled.query, ListingRow.title
-    typed = sort_title(f"{query.text} {query.place.name}" if query.place else query.text)
+    typed, title = sort_title(compiled.query.text), ListingRow.title
+    length: ColumnElement[float] = literal(float(len(typed)))
+    if compiled.query.place and compiled.name_query:
+        length += len(compiled.query.place.name) * cast(compiled.name_query.in_title, Integer)
     # The less else a title says, the surer it is that the entry is about the words.
-    share = func.least(literal(float(len(typed))) / func.greatest(func.length(title), 1), 1)
+    share = func.least(length / func.greatest(func.length(title), 1), 1)
     in_title = case(
         (compiled.text_query.in_title_by(1), 1.0),
         (compiled.text_query.in_title_by(SPELLING), RESPELT_TITLE),
