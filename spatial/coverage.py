@@ -62,6 +62,6 @@ def _closed(whole: BaseGeometry, reach: float) -> BaseGeometry:
     step = reach / 4
     points = shapely.get_coordinates(shapely.segmentize(whole, step))
     marks = shapely.points(np.unique(np.round(points / step), axis=0) * step)
-    grown = np.append(shapely.buffer(marks, reach, quad_segs=4), np.array([gather([whole], AREAS)]))
+    grown = [*shapely.buffer(np.asarray(marks), reach, quad_segs=4), gather([whole], AREAS)]
     shrunk = shapely.union_all(grown).buffer(-0.7 * reach, quad_segs=4).simplify(reach / 20)
     return shrunk.intersection(hull)

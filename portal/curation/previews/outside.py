@@ -83,9 +83,9 @@ def _get(db: Session, url: str) -> bytes:
         host = f"host {ssrf.parse_target(url).origin}"
     except RefusedAddressError as error:
         raise DeclinedError(str(error)) from None
-    left = db.scalar(select(PreviewRow.retry_at - func.clock_timestamp()).filter_by(key=host))
-    if left and left > dt.timedelta(0):
-        raise BusyError(math.ceil(left.total_seconds()))
+    wait = func.extract("epoch", PreviewRow.retry_at - func.clock_timestamp())
+    if (seconds := db.scalar(select(wait).where(PreviewRow.key == host)) or 0) > 0:
+        raise BusyError(math.ceil(seconds))
     while True:
         try:
             throttle(f"pictures from {host}", 1, PAUSE)

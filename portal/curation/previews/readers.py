@@ -173,7 +173,7 @@ def _vector(path: Path, crs: str, folder: Path) -> Facts:
     is_whole, found = len(found) <= MAX_FEATURES, found[:MAX_FEATURES]
     columns = list(dict.fromkeys(name for each in found for name in each.attributes))[:MAX_COLUMNS]
     rows = [[_cell(each.attributes.get(name)) for name in columns] for each in found]
-    facts = {"kind": "table", "columns": columns, "rows": rows[:MAX_ROWS]}
+    facts: Facts = {"kind": "table", "columns": columns, "rows": rows[:MAX_ROWS]}
     facts |= {"count": len(found), "is_whole": is_whole}
     drawn = [(f.geometry, row) for f, row in zip(found, rows, strict=True) if f.geometry]
     if not drawn:
