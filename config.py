@@ -17,10 +17,22 @@ PREFIX = "GRATICULE_"
 Network = ipaddress.IPv4Network | ipaddress.IPv6Network
 
 _SITE_URL = re.compile(r"(?i)https?://([\w-]{1,63}\.?|\[[0-9a-f:.]+\])++(:\d{1,5})?(/[^\s?#]*)?")
+_CONFIDENTIAL = re.compile(r"(?i)https://|http://(localhost|127\.0\.0\.1|\[::1\])(:\d+)?(/|$)")
+DOI_PREFIX = re.compile(r"10\.[0-9]{4,9}")
+# The address that turns a service on, and the settings that it cannot work without.
+_SERVICES = {
+    "oidc_issuer": ("oidc_client_id", "oidc_client_secret"),
+    "datacite_url": ("datacite_repository", "datacite_password", "doi_prefix", "site_url"),
+}
 
 
 class SettingError(ValueError):
     """A setting has a value that cannot be used."""
+
+
+def is_confidential(url: str) -> bool:
+    """Whether a secret may be sent to an address: over TLS, or within this machine."""
+    return bool(_CONFIDENTIAL.match(url))
 
 
 def _is_root() -> bool:
@@ -82,6 +94,18 @@ class Settings:
     home_view: str = ""
     sheet_series: str = ""
     record_identifiers: Literal["", "uuid", "url"] = ""
+    second_factor: Literal["", "optional", "staff"] = ""
+    oidc_issuer: str = ""
+    oidc_client_id: str = ""
+    oidc_client_secret: str = field(default="", repr=False)
+    oidc_name: str = ""
+    oidc_scopes: str = "openid profile email"
+    oidc_groups_claim: str = "groups"
+    oidc_roles: str = ""
+    oidc_second_factor: Literal["", "portal", "provider"] = ""
+    datacite_url: str = ""
+    datacite_repository: str = ""
+    datacite_password: str = field(default="", repr=False)
 
     def __post_init__(self) -> None:
         if self.site_url and not _SITE_URL.fullmatch(self.site_url):
@@ -89,6 +113,15 @@ class Settings:
                 f"{PREFIX}SITE_URL must read like https://survey.example or "
                 "https://survey.example/maps, with no query and no password."
             )
+        for service, needs in _SERVICES.items():
+            if not (url := getattr(self, service)):
+                continue
+            if not (_SITE_URL.fullmatch(url) and is_confidential(url)):
+                raise SettingError(f"{PREFIX}{service.upper()} must be an https:// address.")
+            if missing := [PREFIX + each.upper() for each in needs if not getattr(self, each)]:
+                raise SettingError(f"{PREFIX}{service.upper()} also needs {', '.join(missing)}.")
+        if self.datacite_url and not DOI_PREFIX.fullmatch(self.doi_prefix.strip("/")):
+            raise SettingError(f"{PREFIX}DOI_PREFIX must be like 10.12345.")
 
     def networks(self, name: Literal["private_networks", "proxy_networks"]) -> list[Network]:
         listed = getattr(self, name).replace(",", " ").split()

@@ -86,6 +86,7 @@ class _Lines(logging.Formatter):
         super().__init__()
         chosen = settings()
         found = [chosen.s3_secret, chosen.metrics_token]
+        found += [chosen.oidc_client_secret, chosen.datacite_password]
         for url in (chosen.database_url, chosen.replica_url, chosen.smtp_url):
             found += [each for pair in _PASSWORD.findall(url) for each in pair]
         known = {form for each in found for form in (each, unquote(each))}
