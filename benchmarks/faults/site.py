@@ -66,10 +66,10 @@ class Site:
                 stderr=log,
             )
 
-    def serve(self) -> None:
+    def serve(self, *options: str) -> None:
         """As a service manager would, whenever the server has ended."""
         if not self._server or self._server.poll() is not None:
-            self._server = self.start("serve", "--port", str(self.port))
+            self._server = self.start("serve", "--port", str(self.port), *options)
 
     def close(self) -> None:
         kill(self.server())

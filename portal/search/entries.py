@@ -9,6 +9,7 @@ from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
 from portal.catalog.entries import ENTRIES, entry_of, no_such_entry
+from portal.catalog.index.large_footprints.models import BRIEF_RECORD
 from portal.catalog.index.models import ListingRow
 from portal.catalog.merges import merged_into
 from portal.catalog.models import EntryRow
@@ -35,14 +36,14 @@ _CONVERSE: dict[RelationKind, RelationKind] = {
 }
 
 
-def find_entry(db: Session, catno: int, viewer: Viewer) -> Entry:
+def find_entry(db: Session, catno: int, viewer: Viewer, *, brief: bool = False) -> Entry:
     """Load one entry, or raise an error if it is missing, hidden or merged into another.
 
     What the viewer may not see is not found, just like what does not exist.
     """
     if not 0 < catno <= MAX_CATNO:
         raise no_such_entry(catno)
-    found = get_entries(db, [catno], viewer)
+    found = get_entries(db, [catno], viewer, brief=brief)
     successor = None if found and found[0].status != "deleted" else merged_into(db, catno)
     if successor and get_entries(db, [successor], viewer):
         raise MovedError(catno, successor)
@@ -51,11 +52,16 @@ def find_entry(db: Session, catno: int, viewer: Viewer) -> Entry:
     return found[0]
 
 
-def get_entries(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entry]:
-    """Load entries by number, in the order given, without those that the viewer may not see."""
+def get_entries(
+    db: Session, catnos: Sequence[int], viewer: Viewer, *, brief: bool = False
+) -> list[Entry]:
+    """Load entries by number, in the order given, without those that the viewer may not see.
+
+    With `brief`, a footprint of many points is only its bounding rectangle. That is for lists.
+    """
     if not catnos:
         return []
-    rows = db.execute(_numbered(viewer), {"catnos": list(catnos)}).all()
+    rows = db.execute(_numbered(viewer, brief), {"catnos": list(catnos)}).all()
     found = {entry.catno: entry for entry in map(entry_of, rows)}
     define_values(db, [entry.record for entry in found.values()])
     shown: set[int] = set()
@@ -67,13 +73,17 @@ def get_entries(db: Session, catnos: Sequence[int], viewer: Viewer) -> list[Entr
     return [as_seen(found[catno], viewer, shown) for catno in catnos if catno in found]
 
 
-@functools.lru_cache(maxsize=8)
-def _numbered(viewer: Viewer) -> Select[*tuple[Any, ...]]:
+@functools.lru_cache(maxsize=16)
+def _numbered(viewer: Viewer, brief: bool) -> Select[*tuple[Any, ...]]:
     is_seen = select(visible(viewer, get_args(Status), by_address=True)).where(
         ListingRow.catno == EntryRow.catno
     )
     catnos = bindparam("catnos", type_=ARRAY(Integer))
-    return ENTRIES.where(EntryRow.catno == any_(catnos), is_seen.scalar_subquery())
+    columns = dict(ENTRIES.selected_columns.items())
+    if brief:
+        columns["record"] = BRIEF_RECORD.label("record")
+    chosen = ENTRIES.with_only_columns(*columns.values())
+    return chosen.where(EntryRow.catno == any_(catnos), is_seen.scalar_subquery())
 
 
 def all_entries(db: Session, query: Query, viewer: Viewer) -> Iterator[Entry]:

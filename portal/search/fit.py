@@ -7,7 +7,7 @@ from portal.search import boxes
 from portal.search.boxes import EPSILON
 from portal.search.results import Fit
 from portal.search.spatial_sql import geometry_literal, index_test, measure_box, measure_footprint
-from portal.search.sql import FALSE, Sql, integer_array, sql_and, sql_or
+from portal.search.sql import FALSE, TRUE, Sql, integer_array, sql_and, sql_or
 from spatial.local import LOCAL
 from spatial.rectangle import Rectangle
 from spatial.region import Region
@@ -40,6 +40,7 @@ class FitSql:
         self.area = region.area
         self._area = max(self.area, EPSILON)
         self._boxes = region.rectangle.pieces()
+        self._is_box = bool(region.is_rectangle and self.area and len(self._boxes) == 1)
         # The area that the two bounding rectangles share.
         self._around = Sql("({})", Sql(" + ").join(map(boxes.shared_area, self._boxes)))
         self._shape = geometry_literal(region.geometry)
@@ -49,11 +50,13 @@ class FitSql:
         """The share of a footprint that lies inside the region."""
         region = self._region
         inner = self._boxes if region.is_rectangle else region.inner_boxes
+        is_box = TRUE if self._is_box else FALSE
+        by_pieces = Sql("pieces_inside(footprint.catno, {}, {})", self._shape, is_box)
         return Sql(
             "greatest(CASE WHEN {inside} THEN 1 WHEN boxy THEN {box} ELSE {shape} END, {least})",
             inside=sql_or(map(boxes.lies_in, inner)),
             box=self._of_a_box,
-            shape=measure_footprint(self._of_a_shape),
+            shape=measure_footprint(self._of_a_shape, by_pieces),
             least=EPSILON,
         )
 
@@ -173,7 +176,7 @@ class FitSql:
 
     def _of_a_shape(self, shape: Sql, marks: Sql) -> Sql:
         measured = self._measure(shape, marks)
-        if not (self._region.is_rectangle and self.area and len(self._boxes) == 1):
+        if not self._is_box:
             return measured
         clipped = _area_in(self._shape, Sql("ST_CollectionExtract({}, 3)", shape))
         return Sql("CASE WHEN area > 0 THEN {} / area ELSE {} END", clipped, measured)

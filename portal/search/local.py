@@ -1,8 +1,9 @@
 """What is of the very place that a search asks about, and not of a wider area."""
 
-from sqlalchemy import func, select
+from sqlalchemy import Integer, func, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.large_footprints.models import BRIEF_RECORD
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.sheets.cache import grids
@@ -61,8 +62,8 @@ def _naming(db: Session, sheet: Sheet, region: Region) -> list[int]:
         .order_by(ListingRow.catno.desc())
         .limit(MAX_TITLES)
     )
-    title = func.jsonb_extract_path_text(EntryRow.record, "title")
-    scale = EntryRow.record["scale"].as_integer()
+    title = func.jsonb_extract_path_text(BRIEF_RECORD, "title")
+    scale = func.jsonb_extract_path_text(BRIEF_RECORD, "scale").cast(Integer)
     rows = db.execute(select(EntryRow.catno, title, scale).where(EntryRow.catno.in_(about))).all()
     known = grids(db) if rows else None
     return [

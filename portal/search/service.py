@@ -31,10 +31,12 @@ def search(
     limit: int = 20,
     facets: Collection[FacetName] = (),
     group: bool = False,
+    brief: bool = False,
 ) -> Results:
     """One page of the matches, in the query's order, with their total and facets.
 
-    With `group`, the printings of a map are one hit.
+    With `group`, the printings of a map are one hit. With `brief`, a footprint of many points
+    is only its bounding rectangle.
     """
     matches = CompiledQuery(db, query, viewer)
     total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
@@ -55,7 +57,7 @@ def search(
             matches.missing.get(entry.catno, ()),
             printings.get(entry.catno, ()),
         )
-        for entry in get_entries(db, list(fits), viewer)
+        for entry in get_entries(db, list(fits), viewer, brief=brief)
     ]
     suggestion = ""
     if not total and query.text:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from shapely.geometry.base import BaseGeometry
 
+from portal.catalog.index.large_footprints.models import LARGE_BYTES
 from portal.search import boxes
 from portal.search.query import Match, Relation
 from portal.search.sql import FALSE, Sql, sql_and, sql_or
@@ -39,6 +40,8 @@ class _Tests(NamedTuple):
     # Sure for a footprint that fills its rectangle.
     surely_if_box: Sql
     exactly: Measure
+    # The same on the pieces of a large footprint. See `measure_footprint`.
+    by_pieces: Sql | None = None
 
 
 def relation_test(region: Region, relation: Relation, match: Match) -> Sql:
@@ -54,7 +57,7 @@ def relation_test(region: Region, relation: Relation, match: Match) -> Sql:
         return Sql("{} AND ({} OR {})", tests.maybe, surely, exactly)
 
     as_box = refined(tests.surely_if_box, measure_box(tests.exactly))
-    as_shape = refined(tests.surely, measure_footprint(tests.exactly))
+    as_shape = refined(tests.surely, measure_footprint(tests.exactly, tests.by_pieces))
     return Sql(
         "(CASE WHEN boxy THEN {} WHEN area IS NULL THEN false ELSE {} END)",
         tests.surely_if_box if _settles_boxes(region, relation) else as_box,
@@ -83,12 +86,16 @@ def is_broad(region: Region) -> bool:
     return region.rectangle.area > BROAD_AREA
 
 
-def measure_footprint(measure: Measure) -> Sql:
-    """Apply a measure to the listing's stored footprint."""
-    return Sql(
-        "(SELECT {} FROM entry AS footprint WHERE footprint.catno = listing.catno)",
-        measure(_SHAPE, _MARKS),
-    )
+def measure_footprint(measure: Measure, by_pieces: Sql | None = None) -> Sql:
+    """Apply a measure to the listing's stored footprint.
+
+    A large one is first measured `by_pieces`, and is only read whole where that gives null.
+    """
+    sql = measure(_SHAPE, _MARKS)
+    if by_pieces:
+        is_large = Sql("pg_column_size({}) > {}", _SHAPE, LARGE_BYTES)
+        sql = Sql("coalesce(CASE WHEN {} THEN {} END, {})", is_large, by_pieces, sql)
+    return Sql("(SELECT {} FROM entry AS footprint WHERE footprint.catno = listing.catno)", sql)
 
 
 def measure_box(measure: Measure) -> Sql:
@@ -125,6 +132,7 @@ def _meets(region: Region, relation: Relation) -> _Tests:
         sql_or(map(boxes.has_side_in, inner)),
         sql_or(map(boxes.touches, inner)),
         exactly,
+        Sql("pieces_meet(footprint.catno, {}, {})", core, whole),
     )
 
 
@@ -151,7 +159,13 @@ def _contains(region: Region) -> _Tests:
     is_sure = region.is_rectangle or _has_area(region)
     covers = sql_and(map(boxes.covers, around.pieces())) if is_sure else FALSE
     whole = geometry_literal(region.geometry)
-    return _Tests(maybe, FALSE, covers, lambda shape, _: Sql("takes_in({}, {})", shape, whole))
+    return _Tests(
+        maybe,
+        FALSE,
+        covers,
+        lambda shape, _: Sql("takes_in({}, {})", shape, whole),
+        Sql("pieces_take_in(footprint.catno, {})", whole),
+    )
 
 
 def _settles_boxes(region: Region, relation: Relation) -> bool:

@@ -13,6 +13,7 @@ from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
+import shapely
 from PIL import Image
 from sqlalchemy import select
 
@@ -87,6 +88,7 @@ def entries(admin, catalog, db, user):
     )
     catalog.change(sheet, year=1988)
     arc = catalog.publish("Fictional arc", bbox="172,51,-170,55", wkt="POINT(175 52)")
+    catalog.publish("Fictional lake", wkt=shapely.Point(135, -25).buffer(1, quad_segs=300).wkt)
     double = catalog.draft("Fictional arc", staff_notes="Entered twice")
     gone = catalog.draft("Fictional mistake")
     secret = catalog.draft("Fictional secret", confidential=True, wkt="LINESTRING(139 -20,140 -21)")

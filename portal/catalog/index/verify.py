@@ -14,6 +14,7 @@ from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.facet_counts import PACKED, Difference
 from portal.catalog.index.labels import Label, common_words, key_of
+from portal.catalog.index.large_footprints import writer as large_footprints
 from portal.catalog.index.models import LabelRow, ListingRow
 from portal.catalog.index.postings import lists
 from portal.catalog.index.postings.writer import PostingWriter
@@ -99,11 +100,12 @@ def _listing_faults(
         r.catno: r._asdict() for r in db.execute(columns.where(ListingRow.catno == among(due)))
     }
     words = {"catnos": list(due), "words": [row["words"] for row in due.values()]}
-    misspelt = set(db.scalars(_OTHER_WORDS, words))
+    wrong = set(db.scalars(_OTHER_WORDS, words))
+    wrong |= large_footprints.damaged(db, {entry.catno: entry.content for entry in entries})
     for catno, row in due.items():
         if catno not in found:
             yield f"Entry {catno} is missing from the search index."
-        elif catno in misspelt or not _agree(row, found[catno], numbers.lowest):
+        elif catno in wrong or not _agree(row, found[catno], numbers.lowest):
             yield f"The search index does not say of entry {catno} what the entry says."
 
 

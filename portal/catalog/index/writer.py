@@ -12,6 +12,7 @@ from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index import count_keys, version
 from portal.catalog.index.count_deltas import CountDeltas, Counted, Sink
 from portal.catalog.index.labels import Label, Numbering
+from portal.catalog.index.large_footprints import writer as large_footprints
 from portal.catalog.index.lexemes import IN_TITLE
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.index.postings.writer import PostingWriter
@@ -63,6 +64,7 @@ class IndexWriter:
         chosen = chosen_works(self._db, [entry.catno for entry in entries])
         rows = [row_of(entry, numbers, chosen) for entry in entries]
         copy_rows(self._db, "listing", COLUMNS, (row for row, _ in rows))
+        large_footprints.add(self._db, {entry.catno: entry.content for entry in entries})
         self._postings.add([entry.catno for entry in entries], [each.wording for each in contents])
         shown = (
             each
@@ -76,7 +78,8 @@ class IndexWriter:
         for counted in _as_counted(self._db, chosen):
             self._deltas.add(counted, -1)
         had = ListingRow.catno, func.tsvector_to_array(ListingRow.words)
-        gone = self._db.execute(delete(ListingRow).where(chosen).returning(*had))
+        gone = self._db.execute(delete(ListingRow).where(chosen).returning(*had)).all()
+        large_footprints.remove(self._db, [catno for catno, _ in gone])
         self._postings.remove([(catno, lexemes) for catno, lexemes in gone])
 
     def flush(self) -> None:

@@ -77,5 +77,5 @@ class MapResults:
 
 
 def _page(listing: ResultsPage, offset: int, limit: int) -> Results:
-    query, viewer = listing.query, current_viewer()
-    return search(db(), query, viewer, offset=offset, limit=limit, group=is_grouped(query))
+    query, viewer, group = listing.query, current_viewer(), is_grouped(listing.query)
+    return search(db(), query, viewer, offset=offset, limit=limit, group=group, brief=True)

@@ -18,11 +18,13 @@ from portal.curation.previews.sources import kind_of
 from portal.curation.previews.thumbnails import THUMBNAIL_PART, encoded
 from portal.formats.record import Entry, Record
 from portal.search.entries import find_entry
+from portal.search.outlines import outlines
 from portal.web.context import current_viewer, db
 from portal.web.middleware.auth import staff_see_all
 from portal.web.previews import access
 from portal.web.previews.responses import send_drawn
 from portal.web.previews.routes import blueprint
+from spatial.antimeridian import split
 
 # Of an entry's files, so many are tried.
 MAX_TRIED = 3
@@ -34,7 +36,7 @@ _WEBP = "image/webp"
 @blueprint.get("/entries/<int:catno>/thumbnail.webp")
 @staff_see_all
 def thumbnail(catno: int) -> Response:
-    entry = find_entry(db(), catno, current_viewer())
+    entry = find_entry(db(), catno, current_viewer(), brief=True)
     images = (each for each in entry.record.attachments if each.is_public and each.thumbnail)
     first = next(iter(access.attached_sources(entry, public=True)), None)
     image = next(images, None)
@@ -87,10 +89,9 @@ def _stored(checksum: str) -> Response:
 
 
 def _of_footprint(entry: Entry) -> Response:
-    geometry = entry.record.footprint.geometry
-    shape = b"" if geometry is None else geometry.wkb
-    draw = _drawn if len(shape) < 10_000 else _drawn.__wrapped__
-    return send_drawn(shape, _WEBP, lambda: draw(shape))
+    outline = outlines(db(), [entry]).get(entry.catno)
+    shape = split(shapely.make_valid(outline.shape)).wkb if outline else b""
+    return send_drawn(shape, _WEBP, lambda: _drawn(shape))
 
 
 @functools.lru_cache(maxsize=1000)

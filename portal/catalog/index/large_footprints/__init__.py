@@ -1,0 +1,1 @@
+"""What the index holds for a footprint of many points, so that no search reads all of it."""
