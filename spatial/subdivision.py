@@ -15,6 +15,7 @@ MAX_WHOLE = 1000
 PIECE_POINTS = 400
 # Off the middle, so that a cut seldom meets a corner or follows the edge of a sheet.
 _CUT_AT = 0.5 + 2**0.5 / 100
+_MARGIN = 2**0.5 / 1000
 # In degrees: about 10 cm.
 _SMALLEST = 1e-6
 # Cutting across the teeth of a comb would multiply its points, so such an area stays whole.
@@ -37,6 +38,23 @@ def subdivide(shape: BaseGeometry) -> list[BaseGeometry]:
     small = parts[~is_large]
     kinds = shapely.get_dimensions(small)
     return cut + [group for kind in _COLLECT for group in _grouped(small[kinds == kind], kind)]
+
+
+def around_each(area: BaseGeometry, bounds: NDArray[np.float64]) -> NDArray[Any]:
+    """For each row of bounds, a valid area that is the same as `area` within them."""
+    found = np.empty(len(bounds), object)
+    stack = [(area, np.arange(len(bounds)))] if len(bounds) else []
+    while stack:
+        wider, group = stack.pop()
+        low, high = bounds[group, :2].min(axis=0), bounds[group, 2:].max(axis=0)
+        box = shapely.box(*low - _MARGIN, *high + _MARGIN)
+        near = _clipped(wider, box)
+        if len(group) > 1 and shapely.get_num_coordinates(near) > PIECE_POINTS:
+            along = bounds[group, (high - low).argmax()]
+            stack += [(near, half) for half in np.array_split(group[along.argsort()], 2)]
+        else:
+            found[group] = near if near.is_valid else area.intersection(box)
+    return found
 
 
 def _parts(shape: Any) -> NDArray[Any]:

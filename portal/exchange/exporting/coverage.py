@@ -11,6 +11,7 @@ from portal.exchange.exporting.on_sheets import Positions, SheetIndex
 from sheets.sheet import Sheet
 from spatial.counting import Pieces
 from spatial.crs import Shapes
+from spatial.subdivision import MAX_WHOLE, around_each
 
 _NO_YEAR = -(2**31)
 
@@ -70,11 +71,19 @@ def _subtract(bare: Shapes, pieces: Pieces, at: Positions, on: Positions) -> Non
     """Take the pieces away from what is still bare of each sheet; None is "nothing is bare"."""
     open_ = ~shapely.is_missing(bare)[on]
     at, on = at[open_], on[open_]
+    shapes = pieces.shapes[at]
+    # An outline of many points covers most of its sheets wholly, and is cut down for the rest.
+    for large in np.unique(at[shapely.get_num_coordinates(shapes) > MAX_WHOLE]):
+        outline, under = pieces.shapes[large], np.flatnonzero(at == large)
+        shapely.prepare(outline)
+        bare[on[under][shapely.contains_properly(outline, bare[on[under]])]] = None
+        shapely.destroy_prepared(outline)
+        under = under[~shapely.is_missing(bare[on[under]])]
+        shapes[under] = around_each(outline, shapely.bounds(bare[on[under]]))
     # The largest first, since they often leave nothing for the rest.
     order = np.lexsort((-pieces.size[at].prod(axis=1), on))
-    at, on = at[order], on[order]
-    sheets, starts = np.unique(on, return_index=True)
-    for sheet, over in zip(sheets, np.split(pieces.shapes[at], starts[1:]), strict=False):
+    sheets, starts = np.unique(on[order], return_index=True)
+    for sheet, over in zip(sheets, np.split(shapes[order], starts[1:]), strict=False):
         for some in (over[:1], over[1:8], over[8:]):
             if len(some) and bare[sheet] is not None:
                 left = bare[sheet].difference(shapely.union_all(some))
