@@ -1,7 +1,7 @@
 """Keyset paging, for reading a catalogue that may change meanwhile: by number or by change."""
 
 import datetime as dt
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -81,6 +81,7 @@ def sorted_page(
     offset: int = 0,
     limit: int,
     facets: Sequence[FacetName] = (),
+    sortables: Mapping[str, Any] = SORTABLES,
 ) -> Results:
     """The public's search in an order of the protocols; with no keys, in the query's own."""
     if not keys or keys in _SORTS:
@@ -89,7 +90,7 @@ def sorted_page(
     chosen = select_matches(db, query, PUBLIC)
     if any(key.name == "updated" for key in keys):
         chosen = _with_changes(chosen)
-    columns = [(SORTABLES[key.name], key.descending) for key in keys]
+    columns = [(sortables[key.name], key.descending) for key in keys]
     order = [(column.desc() if down else column.asc()).nulls_last() for column, down in columns]
     catnos = db.scalars(chosen.order_by(*order, ListingRow.catno).offset(offset).limit(limit))
     return replace(_filled(db, query, list(catnos), limit, facets), offset=offset)

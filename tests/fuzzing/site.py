@@ -93,7 +93,7 @@ class Site(logging.Handler):
             own["Authorization"] = self.tokens[viewer]
         if ask.of("body"):
             own["X-CSRFToken"] = self.csrf
-        elif ask.method != "GET" and not ask.rule.startswith(("/api", "/csw", "/oai")):
+        elif ask.method != "GET" and not ask.rule.startswith(("/api", "/csw", "/oai", "/stac")):
             options["data"]["csrf_token"] = self.csrf
         options["headers"] = own | options["headers"]
         try:

@@ -34,6 +34,9 @@ FILTER = """<Filter xmlns="http://www.opengis.net/ogc" xmlns:gml="http://www.ope
 <BBOX><PropertyName>ows:BoundingBox</PropertyName><gml:Envelope srsName="EPSG:4326">
 <gml:lowerCorner>-21 138</gml:lowerCorner><gml:upperCorner>-20 140</gml:upperCorner>
 </gml:Envelope></BBOX></Or></Filter>"""
+STAC_SEARCH = """{"intersects": {"type": "Point", "coordinates": [139, -20.5]}, "limit": 2,
+"filter": {"op": ">", "args": [{"property": "datetime"}, {"timestamp": "1900-01-01T00:00:00Z"}]},
+"sortby": [{"field": "datetime", "direction": "desc"}], "collections": ["catalog"]}"""
 GET_RECORDS = f"""<c:GetRecords xmlns:c="http://www.opengis.net/cat/csw/2.0.2" service="CSW"
 version="2.0.2" resultType="results" maxRecords="10" startPosition="1">
 <c:Query typeNames="c:Record"><c:ElementSetName>full</c:ElementSetName>
@@ -108,6 +111,8 @@ _READS = f"""
 {_CSW}GetRecords&resultType=results&maxRecords=5&startPosition=1&sortBy=dc:title:A
 {_CSW}GetRecordById&id={{catno}}&outputSchema=http://www.isotc211.org/2005/gmd
 {_CSW}GetDomain&propertyName=dc:subject,dc:title {_CSW}GetCapabilities&sections=All
+/stac/search?datetime=1900-01-01T00:00:00Z/..&sortby=-datetime&collections=catalog&bbox=0,-80,170,0
+/stac/collections/catalog/items?limit=2 /stac/collections/catalog/items/{{catno}}
 /oai?verb=ListRecords&metadataPrefix=oai_dc&from=2001-02-03&until=2101-02-03 /oai?verb=ListSets
 /oai?verb=GetRecord&metadataPrefix=oai_dc&identifier=oai:localhost:{{catno}}
 """
@@ -131,6 +136,7 @@ def unlinked(site, known):
     yield ask("POST", "/login", form={"name": "staff", "password": PASSWORD, "next": "/staff"})
     yield ask("POST", "/staff/people/1/split", form={"name": "Adler, Al", "key": "adler a"})
     as_json = {"Content-Type": "application/json"}
+    yield ask("POST", "/stac/search", STAC_SEARCH, header=as_json)
     yield ask("POST", _ITEMS, RECORD, header=as_json)
     yield ask("PUT", f"{_ITEMS}/{known['catno'][1]}", RECORD, header=as_json | {"If-Match": "*"})
     yield ask("DELETE", f"{_ITEMS}/{catno}", header={"If-Match": "*"})

@@ -47,7 +47,8 @@ def addresses(app, known):
         for values in itertools.product(*options):
             path = rule.build(dict(zip(rule._converters, values, strict=True)))[1]
             # The API refuses parameters that a route does not take.
-            takes_none = path.startswith("/api") and not path.endswith("/items")
+            is_search = path.endswith(("/items", "/search"))
+            takes_none = path.startswith(("/api", "/stac")) and not is_search
             for query in ASKED.get(path, [""] if takes_none else SEARCHES):
                 yield f"{path}?{query.format(**known)}".rstrip("?")
 

@@ -54,7 +54,10 @@ def _geometry(footprint: Footprint) -> Json | None:
 
 
 def _times(entry: Entry) -> Json:
-    """STAC demands a time: the data's period, or else the year, or else when it was entered."""
+    """STAC demands a time: the data's period, or else the year, or else when it was entered.
+
+    `portal.search.conditions.stac_properties` has the same rule in SQL.
+    """
     record = entry.record
     first, last = record.period_start or record.period_end, record.period_end
     if first:
@@ -63,11 +66,9 @@ def _times(entry: Entry) -> Json:
         first, last = dt.date(record.year, 1, 1), dt.date(record.year, 12, 31)
     else:
         return {"datetime": dates.timestamp(entry.entered_at)}
-    return {
-        "datetime": None,
-        "start_datetime": f"{first}T00:00:00Z",
-        "end_datetime": f"{last}T23:59:59Z",
-    }
+    # Clients sort and label by `datetime`, so a period has one too.
+    start = f"{first}T00:00:00Z"
+    return {"datetime": start, "start_datetime": start, "end_datetime": f"{last}T23:59:59Z"}
 
 
 def _properties(entry: Entry) -> Json:

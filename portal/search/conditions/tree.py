@@ -1,6 +1,6 @@
 """A pygeofilter tree as a condition of the search."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,16 +11,20 @@ from sqlalchemy.orm import Session
 from portal.search.conditions import spatial_operators, times
 from portal.search.conditions.comparisons import TIMES, Operand, Pattern, check_characters
 from portal.search.conditions.limits import MAX_SHAPES, bad_filter, limit_time
-from portal.search.conditions.queryables import Predicate, is_built_in, queryable
+from portal.search.conditions.queryables import Predicate, Queryable, is_built_in, queryable
 from portal.search.query import Query
 from portal.search.sql import Clause
 from spatial.rectangle import Rectangle
 
 _MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _SPATIAL = (ast.SpatialComparisonPredicate, ast.SpatialDistancePredicate)
+# Finds a property by the name that a protocol has for it.
+Lookup = Callable[[str, Session], Queryable]
 
 
-def apply_filter(query: Query, tree: Any, site_url: str, *, complement: bool = False) -> Query:
+def apply_filter(
+    query: Query, tree: Any, site_url: str, *, complement: bool = False, lookup: Lookup = queryable
+) -> Query:
     """Add a parsed filter to a query.
 
     A place or words that every match must have go into the query itself, so that they rank.
@@ -31,9 +35,8 @@ def apply_filter(query: Query, tree: Any, site_url: str, *, complement: bool = F
     if (shapes := sum(isinstance(leaf, _SPATIAL) for leaf in _leaves(tree))) > MAX_SHAPES:
         raise bad_filter(f"it has {shapes} shapes; the limit is {MAX_SHAPES}")
     for node in _joined(tree, ast.And):
-        query = _lifted(query, node) or replace(
-            query, conditions=(*query.conditions, FilterCondition(node, site_url, complement))
-        )
+        condition = FilterCondition(node, site_url, complement, lookup)
+        query = _lifted(query, node) or replace(query, conditions=(*query.conditions, condition))
     return query
 
 
@@ -99,6 +102,7 @@ class FilterCondition:
     tree: Any
     site_url: str = ""
     complement: bool = False
+    lookup: Lookup = queryable
 
     def clause(self, db: Session) -> Clause:
         limit_time(db)
@@ -128,7 +132,7 @@ class FilterCondition:
         if not isinstance(bare := _uncased(node), ast.Attribute):
             raise bad_filter("each test must compare one property with plain values")
         any_case = any(_uncased(each) is not each for each in (node, *others))
-        return Operand(db, queryable(bare.name, db), any_case, self.site_url)
+        return Operand(db, self.lookup(bare.name, db), any_case, self.site_url)
 
     def _test(self, db: Session, node: Any) -> tuple[Operand, Clause]:
         if isinstance(node, ast.Comparison):

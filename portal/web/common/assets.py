@@ -5,7 +5,7 @@ import hashlib
 from pathlib import Path
 from typing import Any
 
-from flask import Flask, Response, send_from_directory
+from flask import Flask, Response, request, send_from_directory
 from flask_compress import Compress
 
 STATIC = Path(__file__).parents[2] / "static"
@@ -21,7 +21,14 @@ def init_app(app: Flask) -> None:
     app.add_url_rule("/static/<version>/<path:filename>", "static", static_file)
     app.url_defaults(_add_version)
     app.config.update(COMPRESS_MIMETYPES=COMPRESSED, COMPRESS_ALGORITHM=["br", "gzip"])
+    app.before_request(_any_encoding_is_gzip)
     Compress(app)
+
+
+def _any_encoding_is_gzip() -> None:
+    """Clients that say they take any encoding, as STAC's validator does, often lack Brotli."""
+    if request.environ.get("HTTP_ACCEPT_ENCODING") == "*":
+        request.environ["HTTP_ACCEPT_ENCODING"] = "gzip"
 
 
 @functools.cache

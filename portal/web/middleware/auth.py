@@ -26,7 +26,17 @@ V = TypeVar("V", bound=Callable[..., Any])
 
 COOKIE = "graticule_user"
 # Programs use these, with a token or with nothing. A cookie counts for nothing there.
-COOKIELESS = ("/api/", "/embed/", "/csw/", "/oai/", "/health/", "/ready/", "/metrics/", "/static/")
+COOKIELESS = (
+    "/api/",
+    "/embed/",
+    "/csw/",
+    "/oai/",
+    "/stac/",
+    "/health/",
+    "/ready/",
+    "/metrics/",
+    "/static/",
+)
 PRIVATE = "private, no-store"
 
 

@@ -5,7 +5,7 @@ import re
 from flask import Flask, Response, request
 
 _OPEN = re.compile(
-    r"/api(/.*)?|/embed/.*|/csw/?|/oai/?|/feed\.atom|/opensearch\.xml|/catalog\.jsonld"
+    r"/(api|stac)(/.*)?|/embed/.*|/csw/?|/oai/?|/feed\.atom|/opensearch\.xml|/catalog\.jsonld"
 )
 
 

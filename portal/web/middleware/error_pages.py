@@ -84,7 +84,7 @@ def _unavailable(error: Exception) -> Response:
 
 
 def _error_response(status: int, message: str, sheets: tuple[Sheet, ...] = ()) -> Response:
-    is_api = f"{request.path}/".startswith("/api/")
+    is_api = f"{request.path}/".startswith(("/api/", "/stac/"))
     if is_api or request.accept_mimetypes.best == "application/json":
         code = HTTPStatus(status).phrase.replace(" ", "")
         return make_response(jsonify(code=code, description=message), status)

@@ -15,7 +15,7 @@ from portal.web.middleware.http_cache import cacheable
 # Their reads write nothing. OAI-PMH stays on the primary, since its dates promise what is there.
 BLUEPRINTS = {
     *("map", "search", "sheets", "entries", "people", "bibliography", "cite", "embed"),
-    *("ogc", "csw", "dcat", "feeds", "pages", "sitemap"),
+    *("ogc", "stac", "csw", "dcat", "feeds", "pages", "sitemap"),
 }
 
 
@@ -34,7 +34,7 @@ def init_app(app: Flask) -> None:
 def _is_public_read() -> bool:
     if (blueprint := request.blueprint) not in BLUEPRINTS:
         return False
-    is_read = request.method in ("GET", "HEAD") or blueprint == "csw"
+    is_read = request.method in ("GET", "HEAD") or blueprint in ("csw", "stac")
     has_cookie = not is_cookieless() and COOKIE in request.cookies
     return is_read and not has_cookie and "HTTP_AUTHORIZATION" not in request.environ
 

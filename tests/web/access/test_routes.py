@@ -105,7 +105,7 @@ def test_no_page_takes_a_post_without_its_csrf_token(app, client_as, headers):
     forger = app.test_client()
     forger.set_cookie(COOKIE, client_as("administrator").get_cookie(COOKIE).value)
     # A mail program leaves by a secret address, with no cookie or token (RFC 8058).
-    cookieless = ("/api", "/csw", "/oai", "/follow/leave/")
+    cookieless = ("/api", "/csw", "/oai", "/stac", "/follow/leave/")
     for rule, method, _ in routes(app):
         if method != "GET" and not rule.rule.startswith(cookieless):
             response = forger.open(address(rule, 1), method=method, headers=headers)

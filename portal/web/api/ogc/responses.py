@@ -1,7 +1,7 @@
 """What all routes of the API share: media types, links and the check of parameters."""
 
 import difflib
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 
 import orjson
 from flask import Blueprint, Response, request
@@ -31,12 +31,13 @@ def link(rel: str, path: str, title: str, media_type: str = JSON) -> Json:
     return {"rel": rel, "type": media_type, "title": title, "href": site_url() + path}
 
 
-def check_parameters(names: Collection[str] = ()) -> None:
+def check_parameters(names: Collection[str] = (), args: Mapping[str, str] | None = None) -> None:
     """Refuse any parameter but these and `f`: a mistyped filter must not pass for no filter."""
-    for name in request.args:
+    args = request.args if args is None else args
+    for name in args:
         if name not in names and name != "f":
             close = difflib.get_close_matches(name[:40], names, 1)
             hint = f" Did you mean {close[0]}?" if close else ""
             raise BadInputError(f"There is no parameter {name[:40]!r} here.{hint}", name)
-    if request.args.get("f", "json").lower() not in _JSON_NAMES:
+    if args.get("f", "json").lower() not in _JSON_NAMES:
         raise BadInputError("f can only be json or html.", "f")
