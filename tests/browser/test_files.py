@@ -18,7 +18,7 @@ def chosen(name, content, kind="text/html"):
 
 
 def test_a_tiff_is_shown_and_uploaded_pages_never_run(
-    catalog, page, sign_in, violations, monkeypatch
+    catalog, page, sign_in, violations, monkeypatch, run_jobs
 ):
     monkeypatch.setenv("GRATICULE_UPLOAD_LIMIT_MB", "1")
     settings.cache_clear()
@@ -38,7 +38,9 @@ def test_a_tiff_is_shown_and_uploaded_pages_never_run(
 
     page.context.clear_cookies()
     page.goto(f"/entries/{entry.catno}")
-    expect(page.get_by_alt_text("View 地図.tif")).to_have_js_property("naturalWidth", 480)
+    run_jobs()
+    tiles = page.locator(".viewer img.leaflet-tile-loaded[src*='/iiif/']")
+    expect(tiles.first).to_be_visible()
     assert violations(page) == []
     for name in ("page.html", "drawing.svg", "地図.tif"):
         with page.expect_download() as started:

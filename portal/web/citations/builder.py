@@ -49,7 +49,7 @@ def builder() -> ResponseReturnValue:
         carried=carried,
         removals=[] if errors else [each for each in links.removals() if each.url not in dropping],
         arguments=[(name, _lasting(v) if name == "unit" else v) for name, v in arguments],
-        site=site_url().removesuffix(request.script_root),
+        origin=site_url().removesuffix(request.script_root),
         most=MAX_ON_PAGE,
     )
     return page, 400 if errors else 200

@@ -12,8 +12,10 @@ import pytest
 import shapely
 from pypdf import PdfReader
 from python_calamine import CalamineWorkbook
+from sqlalchemy import delete
 
 from graticule import GraticuleError, search
+from portal.core.accounts.models import ThrottleRow
 from portal.exchange.exporting import formats
 from portal.exchange.exporting.rows import ENTRY_COLUMNS
 from portal.formats.files import read_files
@@ -57,6 +59,13 @@ def _entries(module_database):
 @pytest.fixture(autouse=True)
 def _small_batches(monkeypatch):
     monkeypatch.setattr("portal.exchange.exporting.rows.BATCH", 4)
+
+
+@pytest.fixture(autouse=True)
+def _a_new_minute(module_database):
+    """The tests share a database, and together would pass the rate limit on downloads."""
+    with module_database.transaction() as db:
+        db.execute(delete(ThrottleRow))
 
 
 @pytest.fixture

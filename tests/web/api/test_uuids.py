@@ -70,7 +70,8 @@ def test_every_uuid_resolves_everywhere(catalog, client, db):
 
 
 def test_a_sources_uuid_is_found_by_index(db):
-    db.execute(text("SET LOCAL enable_seqscan = off"))
+    # An empty table is cheapest to read whole, also by way of another index.
+    db.execute(text("SET LOCAL enable_seqscan = off; SET LOCAL enable_indexscan = off"))
     asked = {"spellings": ["[1]"], "uuid": LISTED}
     plan = " ".join(db.scalars(text(f"EXPLAIN {lookup._OF_SOURCE.text}"), asked))
     assert ("ix_entry_identifiers" in plan, "ix_origin_uuid" in plan) == (True, True)
