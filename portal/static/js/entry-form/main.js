@@ -43,6 +43,9 @@ if (!unsaved) {
     if (outline && outline.value === outline.defaultValue) formData.delete("footprint");
   });
 }
+// On a slow line, typing starts before this script does.
+const typing = form.querySelector("input:focus, textarea:focus");
+if (typing && typing.value !== typing.defaultValue) changed();
 // On the document, so that the footprint editor has had its say.
 document.addEventListener("submit", (event) => {
   if (event.target === form && !event.defaultPrevented) unsaved = false;
