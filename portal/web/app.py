@@ -15,6 +15,7 @@ from portal.web import context
 from portal.web.common import assets
 from portal.web.middleware import (
     auth,
+    concurrency_limit,
     cors,
     csrf,
     error_pages,
@@ -39,6 +40,7 @@ MIDDLEWARE = (
     language,
     error_pages,
     public_reads,
+    concurrency_limit,  # around the view and the replica
 )
 
 

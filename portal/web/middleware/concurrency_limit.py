@@ -1,33 +1,136 @@
-"""A limit on how many public requests one server process works on at once."""
+"""Limits on how many of the public's requests one server process works on at once.
+
+Every route is under the limit for pages, unless a table here says otherwise. Each kind of work
+has its own limit, so a queue for exports holds up no click.
+"""
 
 import threading
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from typing import NamedTuple
 
+from flask import Flask, current_app, g, request
+from flask.typing import ResponseReturnValue
+
+from portal.core.accounts.users import user_of_token
 from portal.core.errors import UnavailableError
+from portal.web.context import db
 
-AT_ONCE = 4
-WAITING = 20
-PATIENCE_SECONDS = 3.0
+
+class Size(NamedTuple):
+    """So many requests are worked on, and so many more wait for up to so long."""
+
+    at_once: int
+    waiting: int
+    patience_seconds: float
+
+
+SIZES = {
+    "pages": Size(4, 20, 3),
+    # One view of the map asks for dozens.
+    "pictures": Size(3, 60, 10),
+    "documents": Size(2, 8, 20),
+    "exports": Size(1, 12, 45),
+}
+# Of all kinds together.
+AT_ONCE = sum(size.at_once for size in SIZES.values())
+WAITING = sum(size.waiting for size in SIZES.values())
+# By endpoint, or else by blueprint.
+KINDS = {
+    **dict.fromkeys(["geography", "previews", "services.drawing", "attachments.image"], "pictures"),
+    **dict.fromkeys(["reports", "shop.order_paper", "exports.coverage"], "documents"),
+    "exports.export": "exports",
+}
+# The endpoints that opt out, and why.
+UNLIMITED = {
+    **dict.fromkeys(["static", "favicon", "brand.file"], "Sends a small file."),
+    **dict.fromkeys(["health.health", "health.ready", "metrics.metrics"], "Watches the server."),
+    "account.login": "Staff must get in. Passwords are checked two at a time.",
+    "federation.elsewhere.search_elsewhere": "Waits for other catalogues, under its own limit.",
+}
 
 
 class ConcurrencyLimit:
     """Lets a few through and a few more wait, so that staff always find a free thread."""
 
-    def __init__(self) -> None:
-        self._admitted = threading.Semaphore(AT_ONCE + WAITING)
-        self._working = threading.Semaphore(AT_ONCE)
+    def __init__(self, size: Size) -> None:
+        self._size = size
+        self._admitted = threading.Semaphore(size.at_once + size.waiting)
+        self._working = threading.Semaphore(size.at_once)
+        self._changed, self._busy = threading.Condition(), 0
 
     @contextmanager
-    def slot(self) -> Iterator[None]:
-        with self._turn(self._admitted, 0), self._turn(self._working, PATIENCE_SECONDS):
+    def slot(self, before_waiting: Callable[[], None]) -> Iterator[None]:
+        with ExitStack() as stack:
+            _require(self._admitted.acquire(blocking=False))
+            stack.callback(self._admitted.release)
+            if not self._working.acquire(blocking=False):
+                before_waiting()
+                _require(self._working.acquire(timeout=self._size.patience_seconds))
+            stack.callback(self._working.release)
+            self._count(1)
+            stack.callback(self._count, -1)
             yield
 
-    @contextmanager
-    def _turn(self, places: threading.Semaphore, patience: float) -> Iterator[None]:
-        if not places.acquire(timeout=patience):
-            raise UnavailableError("There are too many requests at once.")
-        try:
-            yield
-        finally:
-            places.release()
+    def wait_until_idle(self, seconds: float) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: not self._busy, seconds)
+
+    def _count(self, more: int) -> None:
+        with self._changed:
+            self._busy += more
+            self._changed.notify_all()
+
+
+def init_app(app: Flask) -> None:
+    limits = {kind: ConcurrencyLimit(size) for kind, size in SIZES.items()}
+    app.extensions["concurrency_limits"], dispatch = limits, app.dispatch_request
+
+    def dispatch_request() -> ResponseReturnValue:
+        kind = kind_of(request.endpoint or "")
+        if kind == "exports" and not request.args.get("format"):
+            kind = "pages"  # Only the form.
+        if not kind or _is_signed_in():
+            return dispatch()
+        with ExitStack() as g.slot:
+            g.slot.enter_context(limits[kind].slot(_free_connection))
+            return dispatch()
+
+    app.dispatch_request = dispatch_request  # type: ignore[method-assign]
+
+
+def kind_of(endpoint: str) -> str | None:
+    """The limit that an endpoint is under, or None if it opts out."""
+    if endpoint in UNLIMITED:
+        return None
+    return KINDS.get(endpoint) or KINDS.get(endpoint.rpartition(".")[0], "pages")
+
+
+def limit_for(kind: str) -> ConcurrencyLimit:
+    limit: ConcurrencyLimit = current_app.extensions["concurrency_limits"][kind]
+    return limit
+
+
+def keep_slot() -> ExitStack:
+    """Take over the request's slot, for work that outlasts the view. Closing it frees the slot."""
+    slot: ExitStack = g.get("slot") or ExitStack()
+    return slot.pop_all()
+
+
+def _is_signed_in() -> bool:
+    """A cookie or a token counts only if it is valid."""
+    if g.get("user"):
+        return True
+    given = request.authorization
+    return bool(given and given.type == "bearer" and user_of_token(db(), given.token or ""))
+
+
+def _free_connection() -> None:
+    """More requests may wait than there are connections. A post may have written by now."""
+    if "db" in g and request.method in ("GET", "HEAD"):
+        g.db.rollback()
+
+
+def _require(has_place: bool) -> None:
+    if not has_place:
+        raise UnavailableError("There are too many requests at once.")

@@ -1,4 +1,4 @@
-"""Middleware for anonymous reads: the concurrency limit, the read replica and HTTP caching."""
+"""Middleware for anonymous reads: the read replica and HTTP caching."""
 
 from collections.abc import Callable
 
@@ -9,7 +9,6 @@ from portal.core.db.replica import FAILURES, replica
 from portal.core.errors import TooSlowError
 from portal.web.context import with_statement_timeout
 from portal.web.middleware.auth import COOKIE, is_cookieless
-from portal.web.middleware.concurrency_limit import ConcurrencyLimit
 from portal.web.middleware.http_cache import cacheable
 
 # Their reads write nothing. OAI-PMH stays on the primary, since its dates promise what is there.
@@ -20,13 +19,12 @@ BLUEPRINTS = {
 
 
 def init_app(app: Flask) -> None:
-    dispatch, limit = app.dispatch_request, ConcurrencyLimit()
+    dispatch = app.dispatch_request
 
     def dispatch_request() -> ResponseReturnValue:
         if not _is_public_read():
             return dispatch()
-        with limit.slot():
-            return cacheable(app.make_response(_from_replica(dispatch)))
+        return cacheable(app.make_response(_from_replica(dispatch)))
 
     app.dispatch_request = dispatch_request  # type: ignore[method-assign]
 

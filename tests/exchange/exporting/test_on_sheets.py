@@ -98,3 +98,17 @@ def test_coverage_agrees_with_brute_force():
     shares = {each.covered for each in found}
     assert 0 in shares
     assert len(shares) > 12
+
+
+def test_coverage_by_an_outline_of_many_points_agrees_with_brute_force():
+    angle = np.linspace(0, 2 * np.pi, 6000, endpoint=False)
+    radius = 3.5 + np.sin(7 * angle) + 0.3 * np.sin(61 * angle)
+    ragged = shapely.Polygon(np.c_[139 + radius * np.cos(angle), -23 + radius * np.sin(angle)])
+    outline = ragged.difference(shapely.Point(139.2, -23.4).buffer(0.3))
+    near = builtin().overlapping(Rectangle(133, -28, 145, -18), "au-250k")
+    found = measure(near + ODD, [Footprints(np.array([outline]), [1], [None])])
+    for each in found:
+        sheet = each.sheet.geometry
+        share = ground(outline.intersection(sheet)) / ground(sheet)
+        assert each.covered == pytest.approx(100 * share, abs=0.2)
+    assert {0, 100} < {each.covered for each in found}

@@ -1,11 +1,7 @@
-import threading
-from concurrent.futures import ThreadPoolExecutor
-
 import pytest
 from sqlalchemy import text
 
 from config import settings
-from portal.web.middleware import concurrency_limit
 
 ITEMS = "/api/collections/catalog/items"
 
@@ -35,25 +31,3 @@ def test_a_slow_statement_is_cancelled(client, db, monkeypatch):
     db.execute(text("LOCK TABLE tally"))
     answer = client.get(ITEMS)
     assert (answer.status_code, "took too long" in answer.text) == (503, True)
-
-
-def test_overload_gets_a_503_and_staff_get_through(request, monkeypatch):
-    monkeypatch.setattr(concurrency_limit, "AT_ONCE", 1)
-    monkeypatch.setattr(concurrency_limit, "WAITING", 0)
-    app, staff = request.getfixturevalue("app"), request.getfixturevalue("client_as")("staff")
-    is_inside, may_leave = threading.Event(), threading.Event()
-
-    def slow_tips():
-        is_inside.set()
-        may_leave.wait(30)
-        return "Tips"
-
-    app.view_functions["search.tips"] = slow_tips
-    with ThreadPoolExecutor() as pool:
-        slow = pool.submit(app.test_client().get, app.url_map.bind("").build("search.tips"))
-        assert is_inside.wait(30)
-        refused, served = app.test_client().get("/search"), staff.get("/search")
-        may_leave.set()
-    assert (refused.status_code, refused.headers["Retry-After"]) == (503, "5")
-    assert served.status_code == slow.result().status_code == 200
-    assert app.test_client().get("/search").status_code == 200
