@@ -1,5 +1,6 @@
 """Work that every test would repeat, done once."""
 
+import functools
 import gc
 
 import pytest
@@ -37,4 +38,20 @@ def _compiled_templates(run_folder):
     options = {**Flask.jinja_options, "bytecode_cache": FileSystemBytecodeCache(str(folder))}
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(Flask, "jinja_options", options)
+        yield
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _lazy_url_builders():
+    """Each new application would compile two functions for each route, and a test uses few."""
+    from werkzeug.routing import Rule
+
+    compile_builder = Rule._compile_builder
+
+    def lazily(rule, append_unknown=True):
+        compiled = functools.cache(lambda: compile_builder(rule, append_unknown))
+        return lambda *arguments, **values: compiled()(*arguments, **values)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Rule, "_compile_builder", lazily)
         yield
