@@ -1,7 +1,6 @@
 """The part of the Earth that a search asks about."""
 
 import functools
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -10,10 +9,10 @@ from shapely.geometry.base import BaseGeometry
 
 from phrases import gettext as _
 from phrases import grouped
-from spatial.antimeridian import envelope, mirror, split
+from spatial.antimeridian import envelope, mirror
 from spatial.errors import SpatialError
 from spatial.footprint import as_rectangle, marks
-from spatial.rectangle import Rectangle, wrap
+from spatial.rectangle import Rectangle
 from spatial.repair import clean
 from spatial.shapes import AREAS, combine, dimension, members
 
@@ -21,7 +20,8 @@ from spatial.shapes import AREAS, combine, dimension, members
 TOLERANCE = 0.001
 MAX_VERTICES = 2000
 MAX_KILOMETRES = 5000
-CIRCLE_POINTS = 180
+# For a distance around a shape: the degrees of its outline, and the points of the result.
+MAX_OUTLINE, MAX_WIDENED_VERTICES = 2500, 100_000
 _INNER_BOXES = 6
 
 
@@ -32,6 +32,8 @@ class Region:
     geometry: BaseGeometry
     rectangle: Rectangle
     is_rectangle: bool
+    # Whether its edge was measured from another shape. It then has no margin of `TOLERANCE`.
+    is_measured: bool = False
 
     @classmethod
     def of(cls, shape: Rectangle | BaseGeometry) -> "Region":
@@ -64,13 +66,12 @@ class Region:
     def around(cls, longitude: float, latitude: float, kilometres: float) -> "Region":
         """All within a distance of a point, measured on the ellipsoid."""
         centre = Rectangle.wrapped(longitude, latitude, longitude, latitude)
-        if not 0 <= kilometres <= MAX_KILOMETRES:
-            raise SpatialError(
-                _("the distance must be from 0 to %(most)s km", most=grouped(MAX_KILOMETRES))
-            )
-        if kilometres < 0.001:
-            return cls.of(centre)
-        return cls.of(_circle(centre.west, latitude, kilometres * 1000))
+        return cls.of(centre).widened(kilometres)
+
+    def widened(self, kilometres: float) -> "Region":
+        """All within a distance of the region, measured on the ellipsoid."""
+        check_distance(kilometres)
+        return self if kilometres < 0.001 else _widened(self.geometry, kilometres)
 
     @property
     def area(self) -> float:
@@ -79,6 +80,8 @@ class Region:
     @functools.cached_property
     def core(self) -> BaseGeometry:
         """What an area must touch to overlap the region: all but a margin of `TOLERANCE`."""
+        if self.is_measured:
+            return self.geometry
         if dimension(self.geometry) != AREAS:
             return combine([self.geometry, *mirror(self.geometry)])
         if self.is_rectangle and is_roomy(self.rectangle):
@@ -102,6 +105,13 @@ class Region:
             dimension(member) == AREAS and member.intersects(self.core)
             for member in members(geometry)
         ) or bool(marks(geometry).intersects(self.geometry))
+
+
+def check_distance(kilometres: float) -> None:
+    if not 0 <= kilometres <= MAX_KILOMETRES:
+        raise SpatialError(
+            _("the distance must be from 0 to %(most)s km", most=grouped(MAX_KILOMETRES))
+        )
 
 
 def is_roomy(rectangle: Rectangle) -> bool:
@@ -133,20 +143,11 @@ def _square_inside(area: BaseGeometry) -> Rectangle:
     return Rectangle(x - half, y - half, x + half, y + half)
 
 
-def _circle(longitude: float, latitude: float, metres: float) -> BaseGeometry:
-    from pyproj import Geod  # slow to import, and few searches need it
+@functools.lru_cache(maxsize=32)
+def _widened(shape: BaseGeometry, kilometres: float) -> Region:
+    from spatial.buffer import buffer  # pyproj is slow to import, and few searches need it
 
-    earth = Geod(ellps="WGS84")
-    pole = math.copysign(90, latitude)
-    has_pole = earth.inv(longitude, latitude, longitude, pole)[2] <= metres
-    # Half a step off north, so that no bearing runs exactly through a pole.
-    bearings = [(step + 0.5) * 360 / CIRCLE_POINTS for step in range(CIRCLE_POINTS)]
-    ring = [earth.fwd(longitude, latitude, bearing, metres)[:2] for bearing in bearings]
-    if has_pole:
-        ring.sort()
-        (west, first), (east, last) = ring[0], ring[-1]
-        seam = last + (first - last) * (180 - east) / ((west + 360 - east) or 1)
-        ring = [(-180, seam), *ring, (180, seam), (180, pole), (-180, pole)]
-    else:
-        ring = [(longitude + wrap(x - longitude), y) for x, y in ring]
-    return split(shapely.make_valid(shapely.Polygon(ring), method="structure"))
+    wider = buffer(shape, kilometres * 1000) if shape.length <= MAX_OUTLINE else None
+    if wider is None or shapely.get_num_coordinates(wider) > MAX_WIDENED_VERTICES:
+        raise SpatialError(_("the shape is too intricate to measure a distance from; simplify it"))
+    return Region(wider, envelope(wider), is_rectangle=False, is_measured=True)

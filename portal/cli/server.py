@@ -13,6 +13,7 @@ from contextlib import contextmanager
 from gunicorn.app.base import BaseApplication
 from gunicorn.arbiter import Arbiter
 from gunicorn.glogging import Logger
+from gunicorn.http import message
 from gunicorn.workers.base import Worker
 
 from basemaps.gazetteer import gazetteer
@@ -23,6 +24,8 @@ from portal.core.errors import BadInputError, UnavailableError
 from portal.web.middleware.concurrency_limit import AT_ONCE, WAITING
 from portal.web.operations.metrics import SHARED_FOLDER
 
+# Bytes. An address may hold a polygon of 2,000 points at full precision.
+MAX_REQUEST_LINE = 128 * 1024
 REMEDIES = {
     errno.EADDRINUSE: "Stop the program that uses it, or choose another port with --port.",
     errno.EACCES: "Choose a port above 1023 with --port.",
@@ -110,8 +113,7 @@ class Server(BaseApplication):  # type: ignore[misc]
             "threads": AT_ONCE + WAITING + POOL_SIZE,
             "preload_app": True,
             "graceful_timeout": 10,
-            # The longest that gunicorn allows: an address may hold a drawn polygon.
-            "limit_request_line": 8190,
+            "limit_request_line": MAX_REQUEST_LINE,
             "control_socket_disable": True,
             "logger_class": _Log,
             # Left to itself, gunicorn believes these headers from anyone on this machine.
@@ -126,6 +128,8 @@ class Server(BaseApplication):  # type: ignore[misc]
         super().__init__()
 
     def load_config(self) -> None:
+        # Its option offers only 8 kB or no limit at all.
+        message.MAX_REQUEST_LINE = MAX_REQUEST_LINE
         for name, value in self.options.items():
             self.cfg.set(name, value)
 

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import shapely
 from shapely import affinity
-from shapely.geometry.base import BaseGeometry
 
 from config import settings
 from phrases import gettext as _
@@ -165,24 +164,18 @@ def _region(place: Place) -> Region:
     source, reach = place.source, place.kilometres
     if isinstance(source, Town):
         return Region.around(source.longitude, source.latitude, reach or DISTANCE)
-    if isinstance(source, Sheet) and not reach:
-        return Region.of(source.shape)
-    shape = source.geometry if isinstance(source, Sheet) else source.outline
+    if isinstance(source, Sheet):
+        return Region.of(source.shape).widened(reach or 0)
+    if reach:
+        return _region(replace(place, kilometres=None)).widened(reach)
+    shape = source.outline
     # Widened first, so that nothing on the coast is lost to the simpler outline.
     margin = math.sqrt(shape.area) * _COARSENESS
     shape = shape.simplify(margin / 2).buffer(margin, quad_segs=1)
-    if reach:
-        shape = shapely.union_all([_widened(part, reach) for part in members(shape)])
     shape = shapely.make_valid(shape.simplify(margin / 2), method="structure")
     turns = [affinity.translate(shape, turn) for turn in (-360, 0, 360)]
     on_earth = shapely.union_all(shapely.intersection(turns, shapely.box(-180, -90, 180, 90)))
     return Region.of(combine(part for part in members(on_earth) if part.area))
-
-
-def _widened(shape: BaseGeometry, kilometres: float) -> BaseGeometry:
-    squeeze = max(math.cos(math.radians(shape.centroid.y)), 0.2)
-    wider = affinity.scale(shape, squeeze, origin=(0, 0)).buffer(kilometres / _KILOMETRES_A_DEGREE)
-    return affinity.scale(wider, 1 / squeeze, origin=(0, 0))
 
 
 @functools.lru_cache(maxsize=4096)

@@ -51,6 +51,18 @@ class Circle:
     kilometres: float = 0
 
 
+@dataclass(frozen=True, slots=True)
+class SavedShape:
+    """A shape that is stored for a while, so that an address can name it by its key."""
+
+    key: str
+    # The name of the file that it came in; empty for a polygon that was typed.
+    name: str
+    # Valid, of one dimension, and split at 180°.
+    geometry: BaseGeometry
+    expires_at: dt.datetime
+
+
 class Condition(Protocol):
     """A filter that the fields of `Query` cannot express, such as a protocol's."""
 
@@ -68,8 +80,11 @@ class Query:
     circle: Circle | None = None
     # As drawn: its longitudes run past ±180° where it crosses.
     polygon: BaseGeometry | None = None
+    shape: SavedShape | None = None
     # Entries that have its name in their text are found too, wherever they lie.
     place: "Place | None" = None
+    # Kilometres around each place. With a circle, they become its radius and widen nothing else.
+    distance: float = 0
     relation: Relation = "overlaps"
     match: Match = "footprint"
     located: bool | None = None
@@ -111,6 +126,9 @@ class Query:
         # Without words the mode says nothing, so it neither shows in links nor tells queries apart.
         if not self.text:
             object.__setattr__(self, "mode", "all")
+        if self.circle and self.distance:
+            object.__setattr__(self, "circle", replace(self.circle, kilometres=self.distance))
+            object.__setattr__(self, "distance", 0)
 
     @functools.cached_property
     def regions(self) -> tuple[Region, ...]:
@@ -122,13 +140,23 @@ class Query:
             found.append(Region.union(sheet.geometry for sheet in self.sheets))
         if self.polygon is not None:
             found.append(Region.drawn(self.polygon))
+        if self.shape:
+            found.append(Region.of(self.shape.geometry))
         if circle := self.circle:
             found.append(Region.around(circle.longitude, circle.latitude, circle.kilometres))
         if self.bbox:
             found.append(Region.of(self.bbox))
-        if self.place:
-            found.append(self.place.region)
+        found = [region.widened(self.distance) for region in found]
+        if place := self.widened_place:
+            found.append(place.region)
         return tuple(found)
+
+    @property
+    def widened_place(self) -> "Place | None":
+        """The named place, with `distance` as its reach if there is one."""
+        if self.place and self.distance:
+            return replace(self.place, kilometres=self.distance)
+        return self.place
 
     @property
     def is_by_relevance(self) -> bool:
@@ -138,4 +166,4 @@ class Query:
     def anywhere(self) -> "Query":
         """The same filters without the place."""
         nowhere = replace(self, sheets=(), bbox=None, circle=None, polygon=None, place=None)
-        return replace(nowhere, relation="overlaps", match="footprint")
+        return replace(nowhere, shape=None, distance=0, relation="overlaps", match="footprint")

@@ -56,6 +56,7 @@ MAX_NOTES = 20
 )
 @click.option("--group", default="", metavar="BY", help="Group a bibliography by year or by type.")
 @click.option("--language", default="", metavar="CODE", help="A bibliography's language: en or de.")
+@click.option("--heading", default="", metavar="TEXT", help="Write a PDF list under this title.")
 def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choices: Any) -> None:
     """Write the entries that match to a file.
 
@@ -70,6 +71,9 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
 
     styling = {each: choices.pop(each) for each in ("style", "group", "language")}
     styled, choices["layout"] = any(styling.values()), Layout.of(styling)
+    name = name or (
+        formats.PDF_LIST.name if choices["heading"] and file.suffix.lower() == ".pdf" else None
+    )
     target = formats.find_format(name) if name else formats.format_of_file(file, styled)
     if styled and target not in formats.LISTS:
         raise BadInputError(

@@ -8,7 +8,7 @@ from pathlib import Path
 from portal.core.errors import BadInputError
 from portal.formats import registry
 from portal.reports.citations.limits import MAX_IN_FILE
-from portal.reports.pdf.limits import MAX_REPORTED
+from portal.reports.pdf.limits import MAX_IN_LIST, MAX_REPORTED
 
 MAX_MAP_FEATURES = 25_000
 
@@ -99,6 +99,9 @@ _RECORDS = (
 REPORT = ExportFormat(
     "pdf", "PDF report", (".pdf",), "application/pdf", "To read or print", most=MAX_REPORTED
 )
+PDF_LIST = ExportFormat(
+    "pdf-list", "PDF list", (".pdf",), "application/pdf", "Compact, with a map", most=MAX_IN_LIST
+)
 CSL_JSON = ExportFormat(
     "csl-json", "CSL-JSON", (".json",), "application/vnd.citationstyles.csl+json"
 )
@@ -112,7 +115,7 @@ LISTS = tuple(
         ("bibliography-xml", "XML", (".xml",), "application/xml"),
     )
 )
-TARGETS = {each.name: each for each in (*_SHAPES, *_RECORDS, CSL_JSON, *LISTS, REPORT)}
+TARGETS = {each.name: each for each in (*_SHAPES, *_RECORDS, CSL_JSON, *LISTS, REPORT, PDF_LIST)}
 
 _ALIASES = {"geopackage": "gpkg", "shapefile": "shp", "zip": "shp", "flatgeobuf": "fgb"} | {
     "geoparquet": "parquet",

@@ -9,9 +9,10 @@ from config import settings
 from phrases import gettext as _
 from portal.catalog.sheets.shown_series import shown
 from portal.core.errors import BadInputError
-from portal.exchange.exporting.formats import ExportFormat
+from portal.exchange.exporting.formats import PDF_LIST, ExportFormat
 from portal.formats.writing import WriteOptions
 from portal.reports.citations.layout import Layout
+from portal.reports.pdf.limits import MAX_HEADING
 from portal.search.query import Query
 from sheets.grids import Grids
 from sheets.sheet import Series
@@ -38,6 +39,8 @@ class Export:
     all_fields: bool = False
     # Only for a bibliography.
     layout: Layout = Layout()
+    # Only for a PDF list.
+    heading: str = ""
 
     def __post_init__(self) -> None:
         title = self.target.title
@@ -65,6 +68,11 @@ class Export:
                 "%(title)s cannot hold every field: use a table or GeoPackage.", title=title
             )
             raise BadInputError(message, "all_fields")
+        if self.heading and (self.target is not PDF_LIST or len(self.heading) > MAX_HEADING):
+            message = _(
+                "A heading is for a PDF list, and has up to %(most)s characters.", most=MAX_HEADING
+            )
+            raise BadInputError(message, "heading")
         if self.clip and self.area is None:
             message = _("Clipping needs a search area: a sheet, rectangle, circle or polygon.")
             raise BadInputError(message, "clip")

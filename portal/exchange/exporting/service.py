@@ -16,13 +16,14 @@ from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError
 from portal.exchange.exporting import grids, rows
 from portal.exchange.exporting.batch import Batch, Layer, clipped, projected
-from portal.exchange.exporting.formats import CSL_JSON, LISTS, REPORT
+from portal.exchange.exporting.formats import CSL_JSON, LISTS, PDF_LIST, REPORT
 from portal.exchange.exporting.request import Export, series_named
 from portal.formats import registry
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.reports.citations import service as citations
 from portal.reports.citations import writers
+from portal.reports.pdf.limits import MAX_IN_LIST
 from portal.search.entries import all_entries
 from portal.search.parameters import query_parameters
 from portal.search.service import count
@@ -71,6 +72,11 @@ def export(
 
             draft.write_bytes(search_report(db, wanted.query, viewer, options))
             tally.add(tally.total)
+        elif wanted.target is PDF_LIST:
+            from portal.reports.pdf.compact import search_list
+
+            draft.write_bytes(search_list(db, wanted.query, viewer, options, wanted.heading))
+            tally.add(tally.total)
         elif wanted.target in LISTS:
             listed = citations.bibliography(db, wanted.query, viewer, wanted.layout, tally.total)
             draft.write_text(writers.WRITERS[suffixes[0]](listed, options), encoding="utf-8")
@@ -93,6 +99,7 @@ def _check_size(wanted: Export, total: int, most: int | None) -> None:
     found = _("This search finds %(total)s entries", total=grouped(total))
     if wanted.target.most and total > wanted.target.most:
         other = "BibTeX" if wanted.target in LISTS else "GeoPackage"
+        other = "pdf-list" if wanted.target is REPORT and total <= MAX_IN_LIST else other
         limit = _(
             "“%(format)s” holds at most %(most)s",
             format=wanted.target.title,
@@ -153,7 +160,9 @@ def _write_shapes(
             own=own,
         )
         schema = rows.all_columns(own) if wanted.all_fields else schema
-    asked = "; ".join(f"{key}={text[:80]}" for key, text in query_parameters(wanted.query))
+    # A file may go to people who are not meant to have a shape's key.
+    said = {"shape": wanted.query.shape.name} if wanted.query.shape else {}
+    asked = "; ".join(f"{k}={said.get(k, text)[:80]}" for k, text in query_parameters(wanted.query))
     layer = Layer(
         name=name,
         title=f"{options.site_name}: {subject}",

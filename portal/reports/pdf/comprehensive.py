@@ -24,7 +24,7 @@ from portal.reports.pdf.fonts import format_value, truncate
 from portal.reports.pdf.limits import MAX_CHARACTERS, MAX_REPORTED
 from portal.reports.pdf.locator_map import LocatorMap
 from portal.reports.pdf.record_text import joined
-from portal.search.parameters import query_parameters
+from portal.reports.pdf.search_text import describe_query
 from portal.search.query import Query
 from portal.search.service import search
 
@@ -45,7 +45,7 @@ def search_report(db: Session, query: Query, viewer: Viewer, options: WriteOptio
     found = ngettext("%(num)d entry", "%(num)d entries", number)
     story: list[Flowable] = [
         layout.text(title, layout.TITLE),
-        layout.text(joined(found, _describe_query(query, options)), layout.LEAD),
+        layout.text(joined(found, describe_query(query, options)), layout.LEAD),
     ]
     shapes = [shape for each in entries if (shape := each.record.footprint.geometry) is not None]
     searched = query.regions[0].geometry if query.regions else None
@@ -194,15 +194,3 @@ def _picture(file: Attachment, side: float) -> list[Flowable]:
     flat.convert("RGB").save(jpeg := io.BytesIO(), "JPEG", quality=85)
     jpeg.seek(0)
     return [Image(jpeg, side, side, kind="proportional", hAlign="LEFT"), layout.gap(2), caption]
-
-
-def _describe_query(query: Query, options: WriteOptions) -> str:
-    said = [options.grids.label(sheet) for sheet in query.sheets[:10]]
-    said += [notation.bounds(query.bbox), query.text and f"“{query.text}”"]
-    said.append(_("Drawn shape") if query.polygon else "")
-    said += [
-        f"{name.capitalize()}: {truncate(value, 80)}"
-        for name, value in query_parameters(query)
-        if name not in ("sheet", "bbox", "q", "mode", "polygon")
-    ]
-    return truncate(joined(*said), 500) or str(_("The whole catalogue"))

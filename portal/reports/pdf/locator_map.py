@@ -40,7 +40,10 @@ _ANCHORS = {"start": 0, "middle": 1, "end": 2}
 
 
 class LocatorMap(Flowable):
-    """A map of `shapes`. A `searched` area is outlined and sets the view."""
+    """A map of `shapes`. A `searched` area is outlined and sets the view.
+
+    `origin` is what its distance was measured from. `closest` is the least height, in degrees.
+    """
 
     def __init__(
         self,
@@ -48,12 +51,16 @@ class LocatorMap(Flowable):
         grids: Grids,
         size: tuple[float, float],
         searched: BaseGeometry | None = None,
+        *,
+        origin: BaseGeometry | None = None,
+        closest: float = CLOSEST,
     ) -> None:
         super().__init__()
         self._shapes, self._searched, self._grids = shapes, searched, grids
+        self._origin = origin
         self._around = _to_show(enclose(map(envelope, [searched] if searched else shapes))).geometry
         across, up = (round(side / PIXEL) for side in size)
-        self.picture = Picture(self._around, across, up, CLOSEST)
+        self.picture = Picture(self._around, across, up, closest)
         self.width, self.height = self.picture.width * PIXEL, self.picture.height * PIXEL
 
     def draw(self) -> None:
@@ -66,6 +73,12 @@ class LocatorMap(Flowable):
         grid = (trace for sheet in sheets for trace in picture.traces(sheet.geometry))
         self._paint(grid, HexColor("#8fb0b8"), 0.5)
         self._footprints(picture, self._shapes)
+        if self._origin:
+            edge = (t for part in picture.parts(self._origin) for t in picture.traces(part))
+            self._paint(edge, layout.BRAND, 2.2)
+            canvas.setFillColor(layout.BRAND, alpha=1)
+            for x, y in picture.spots(self._origin):
+                canvas.circle(x, y, 3, stroke=0, fill=1)
         if self._searched:
             canvas.setDash(5, 3)
             edge = (t for part in picture.parts(self._searched) for t in picture.traces(part))

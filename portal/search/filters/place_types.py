@@ -1,9 +1,10 @@
-"""The types of filter values that are places: sheets, names, rectangles, points and polygons."""
+"""The types of filter values that are places: sheets, names, rectangles, points and shapes."""
 
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import shapely
@@ -15,14 +16,15 @@ from portal.core.errors import BadInputError
 from portal.search.filters.raw_parameters import Pairs, RawParameters
 from portal.search.filters.value_types import ChipContext, Parameter, Texts, ValueType, Widget
 from portal.search.named_places import Place, places_named
-from portal.search.query import Circle
+from portal.search.query import Circle, SavedShape
+from portal.search.shapes.store import find_shape
 from sheets.errors import SheetError
 from sheets.grids import Grids
 from sheets.sheet import Sheet
 from spatial.coordinates import parse_degrees
 from spatial.errors import SpatialError
 from spatial.rectangle import EDGES, Rectangle
-from spatial.region import MAX_KILOMETRES, MAX_VERTICES, Region
+from spatial.region import MAX_KILOMETRES, MAX_VERTICES, Region, check_distance
 
 
 class Sheets(Texts):
@@ -57,6 +59,8 @@ class NamedPlace(ValueType):
     @classmethod
     def chip(cls, text: str, context: ChipContext) -> str:
         place = cls._resolve(text, context.grids)
+        if "distance" in context.parameters and "point" not in context.parameters:
+            return place.name
         is_plain = place.kind not in ("town", "state")
         return place.label if is_plain else f"{place.label}, {place.detail(context.grids)}"
 
@@ -122,7 +126,7 @@ class Bbox(ValueType):
 
 
 class Point(ValueType):
-    """A position, and the `distance` around it."""
+    """A position. `Query` gives it the `distance` as its radius."""
 
     widget: Widget = "point"
     metavar = "LON,LAT"
@@ -137,28 +141,13 @@ class Point(ValueType):
                 "point must be longitude,latitude in degrees, not %(text)s.", text=repr(text[:40])
             )
             raise BadInputError(message, "point") from None
-        distance = given.one("distance")
-        try:
-            kilometres = float(distance.lower().removesuffix("km") or 0)
-        except ValueError:
-            message = _(
-                "distance must be a number of kilometres, not %(distance)s.",
-                distance=repr(distance[:30]),
-            )
-            raise BadInputError(message, "distance") from None
         with _as_bad_input("point"):
             centre = Rectangle.wrapped(longitude, latitude, longitude, latitude)
-        with _as_bad_input("distance"):
-            Region.around(centre.west, latitude, kilometres)
-        return Circle(centre.west, latitude, kilometres)
+        return Circle(centre.west, latitude)
 
     def write(self, name: str, value: Circle) -> Pairs:
         position = f"{value.longitude:.12g},{value.latitude:.12g}"
         return [(name, position), ("distance", f"{value.kilometres:.12g}")]
-
-    def parameters(self, name: str, help: str) -> list[Parameter]:
-        distance = Parameter("distance", "Kilometres around the point.", "KM", json_type="number")
-        return [*super().parameters(name, help), distance]
 
     @staticmethod
     def chip(text: str, context: ChipContext) -> str:
@@ -197,6 +186,60 @@ class Polygon(ValueType):
 
     def write(self, name: str, value: BaseGeometry) -> Pairs:
         return [(name, value.wkt)]
+
+
+class Shape(ValueType):
+    """A saved shape, by its key."""
+
+    metavar = "KEY"
+
+    def parse(self, given: RawParameters, name: str, grids: Grids) -> SavedShape | None:
+        return find_shape(key) if (key := given.one(name)) else None
+
+    def write(self, name: str, value: SavedShape) -> Pairs:
+        return [(name, value.key)]
+
+    @staticmethod
+    def chip(text: str, context: ChipContext) -> str:
+        return find_shape(text).name or _("Drawn shape")
+
+
+class Distance(ValueType):
+    """Kilometres around a place."""
+
+    widget: Widget = "decimal"
+
+    def parse(self, given: RawParameters, name: str, grids: Grids) -> float:
+        return parse_distance(given.one(name))
+
+    def write(self, name: str, value: float) -> Pairs:
+        return [(name, f"{value:.12g}")]
+
+    def parameters(self, name: str, help: str) -> list[Parameter]:
+        return [Parameter(name, help, "KM", json_type="number")]
+
+    @staticmethod
+    def chip(text: str, context: ChipContext) -> str:
+        """A point's own chip has its distance."""
+        if "point" in context.parameters:
+            return ""
+        return _("Within %(km)s km", km=grouped(Decimal(text)))
+
+
+def parse_distance(text: str) -> float:
+    """Kilometres from "5", "2.5 km", "2,5" or "500 m". "1,500" could be either, and is refused."""
+    number = re.sub(r"^(\d+),(\d\d?)$", r"\1.\2", re.sub(r"\s*k?m$", "", text.lower()))
+    try:
+        kilometres = float(number if text else 0)
+    except ValueError:
+        message = _(
+            "distance must be a number of kilometres, not %(distance)s.", distance=repr(text[:30])
+        )
+        raise BadInputError(message, "distance") from None
+    kilometres /= 1000 if re.search(r"[\d ]m$", text.lower()) else 1
+    with _as_bad_input("distance"):
+        check_distance(kilometres)
+    return kilometres
 
 
 @contextmanager

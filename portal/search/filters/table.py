@@ -17,7 +17,15 @@ from portal.formats.record import ACCESS_LEVELS, FLAGS, Status
 from portal.search.filters import clauses, own_fields
 from portal.search.filters.clauses import HasLabel, has_label_like, in_range
 from portal.search.filters.model import ActiveFilter, Control, Filter
-from portal.search.filters.place_types import Bbox, NamedPlace, Point, Polygon, Sheets
+from portal.search.filters.place_types import (
+    Bbox,
+    Distance,
+    NamedPlace,
+    Point,
+    Polygon,
+    Shape,
+    Sheets,
+)
 from portal.search.filters.range_types import Days, Decades, Scales, Years
 from portal.search.filters.value_types import Catnos, Choice, Choices, Text, Texts, Words, YesNo
 from portal.search.gaps import GAPS, lacks
@@ -92,6 +100,23 @@ _ROWS = (
         field="polygon",
         chip=lambda text, context: _("Drawn shape"),
         control=Control("where", label="Polygon, as WKT"),
+    ),
+    Filter(
+        "shape",
+        Shape(),
+        "The key of a shape that was uploaded to /api/shapes, or dropped on the map.",
+        field="shape",
+        chip=Shape.chip,
+    ),
+    Filter(
+        "distance",
+        Distance(),
+        "Kilometres around the point, or without one around each other place.",
+        field="distance",
+        chip=Distance.chip,
+        control=Control(
+            "where", label="Distance in km", hint="Around the point, or any other place"
+        ),
     ),
     Filter(
         "relation",

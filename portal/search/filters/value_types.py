@@ -20,7 +20,9 @@ from portal.search.filters.raw_parameters import (
 from sheets.grids import Grids
 
 # The branches of `_control` in templates/macros/search_form.html.
-Widget = Literal["text", "several", "select", "checkboxes", "range", "rectangle", "point", "wkt"]
+Widget = Literal[
+    "text", "several", "select", "checkboxes", "range", "rectangle", "point", "wkt", "decimal"
+]
 
 
 class Parameter(NamedTuple):

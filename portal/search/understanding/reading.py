@@ -120,8 +120,10 @@ def _is_in_a_title(typed: Typed, span: Span[int], evidence: Evidence) -> bool:
 
 def _merged(query: Query, found: Query) -> Query:
     if found.regions:
-        query = replace(query, bbox=None, polygon=None, place=found.place)
-        query = replace(query, sheets=found.sheets, circle=found.circle)
+        # A distance goes with the place that it was given for.
+        distance = 0 if query.regions else query.distance
+        query = replace(query, bbox=None, polygon=None, shape=None, place=found.place)
+        query = replace(query, sheets=found.sheets, circle=found.circle, distance=distance)
     return replace(
         query,
         scale=found.scale or query.scale,

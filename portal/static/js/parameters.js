@@ -1,6 +1,6 @@
 // A search as a list of [name, value] pairs.
 
-const PLACE = ["sheet", "place", "bbox", "west", "south", "east", "north", "point", "distance", "polygon"];
+const PLACE = ["sheet", "place", "bbox", "west", "south", "east", "north", "point", "distance", "polygon", "shape"];
 
 export const without = (pairs, ...names) => pairs.filter(([name]) => !names.includes(name));
 

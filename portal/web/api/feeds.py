@@ -32,7 +32,7 @@ _NAMESPACES = {
     "geo": "http://a9.com/-/opensearch/extensions/geo/1.0/",
     "georss": "http://www.georss.org/georss",
 }
-_UNSAID = ("sheet", "sort", "relation", "match", "located", "mode")
+_UNSAID = ("sheet", "sort", "relation", "match", "located", "mode", "shape", "distance")
 _build = Builder(_NAMESPACES, "atom")
 _add = _build.add
 
@@ -96,6 +96,8 @@ def _root(name: str) -> Element:
 def _title(query: Query, options: WriteOptions) -> str:
     said = [options.grids.label(sheet) for sheet in query.sheets]
     said += [value[:60] for name, value in query_parameters(query) if name not in _UNSAID]
+    said += [query.shape.name or "shape"] if query.shape else []
+    said += [f"within {km} km" for name, km in query_parameters(query) if name == "distance"]
     return f"{options.site_name}: {', '.join(said) or 'new entries'}"
 
 

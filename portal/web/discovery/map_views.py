@@ -1,6 +1,6 @@
 """The map, and what its scripts fetch: the panel, the sheets in view and the density."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any, cast
 
 import shapely
@@ -141,8 +141,12 @@ def _state(form: SearchForm, found: MapResults | None) -> dict[str, Any]:
     page += [("wider", str(found.wider.page))] if found and found.wider else []
     regions = form.query.regions if form.query else ()
     places = [display_shapes.geojson(region.geometry) for region in regions]
-    if form.query and form.query.place:
-        places[-1]["bbox"] = display_shapes.unwrapped_bounds(form.query.place.frame)
+    if place := form.query and form.query.widened_place:
+        places[-1]["bbox"] = display_shapes.unwrapped_bounds(place.frame)
+    if form.query and form.query.distance:
+        # What the distance is measured from is drawn too.
+        inner = replace(form.query, distance=0, place=None).regions
+        places += [display_shapes.geojson(region.geometry) for region in inner]
     return {
         "understood": not form.errors,
         "parameters": form.links.parameters + page,

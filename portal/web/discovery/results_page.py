@@ -14,7 +14,7 @@ from phrases import ngettext
 from portal.catalog.index.facet_table import AUTHOR, QUICK, Facet
 from portal.core.errors import NotFoundError
 from portal.formats.own_fields.model import PREFIX
-from portal.reports.pdf.limits import MAX_REPORTED
+from portal.reports.pdf.limits import MAX_IN_LIST, MAX_REPORTED
 from portal.search import collections, passages
 from portal.search.filters.clauses import HasLabel
 from portal.search.filters.model import ActiveFilter
@@ -29,7 +29,7 @@ from portal.web.discovery.filter_labels import filter_label
 
 PAGE_SIZE = 20
 # The parameters that say where.
-PLACE = ("sheet", "place", "bbox", "point", "distance", "polygon")
+PLACE = ("sheet", "place", "bbox", "point", "distance", "polygon", "shape")
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +74,12 @@ class SearchLinks:
         for name, value in self.parameters:
             if name != but and (label := filter_label(name, value, dict(self.parameters))):
                 names = FILTERS[name].names
+                # A distance goes with its point, or with the last place.
+                places = [
+                    each for each, _ in self.parameters if each in PLACE and each != "distance"
+                ]
+                if name == "point" or places == [name]:
+                    names |= {"distance"}
                 url = self.changed(names) if len(names) > 1 else self.toggled(name, value)
                 options.append(SearchLink(label, url))
         return options
@@ -202,6 +208,10 @@ class ResultsPage:
     @property
     def fits_a_pdf(self) -> bool:
         return self.results.total <= min(MAX_REPORTED, settings().export_limit)
+
+    @property
+    def fits_a_pdf_list(self) -> bool:
+        return self.results.total <= min(MAX_IN_LIST, settings().export_limit)
 
     def marked(self, text: str) -> list[passages.Piece]:
         """A title in pieces, with the sought words marked."""

@@ -1,6 +1,6 @@
 """A search as the map and the search page take it: what was typed, and what came of it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from flask import request
@@ -20,11 +20,13 @@ from portal.search.query import Mode, Query
 from portal.search.understanding.reading import Reading, as_position, understand
 from portal.web.context import current_viewer, db, grids, shown_grids
 from portal.web.discovery.results_page import ResultsPage, SearchLinks
+from portal.web.discovery.shape_views import with_polygon_saved
 from portal.web.middleware.error_pages import status_of, suggested_sheets
 from portal.web.site.current import site
 from portal.web.statistics.counting import count_empty_search
 from sheets.errors import SheetError
 from sheets.sheet import Sheet
+from spatial.errors import SpatialError
 
 MAX_OTHER_PLACES = 3
 
@@ -118,7 +120,7 @@ def run_search(
         form.other_places = others[:MAX_OTHER_PLACES]
         if asked.mode == "best" and query != asked:
             form.as_words = form.links.changed(mode="words")
-        form.query = query
+        query = form.query = _for_links(query)
         form.show(_typed(query))
         form.links = SearchLinks(endpoint, query_parameters(query))
         if query.text and query.mode == "all" != mode:
@@ -152,6 +154,15 @@ def _read(query: Query) -> Reading:
     if query.mode == "all":
         return Reading(as_position(query, shown_grids()))
     return understand(db(), query, current_viewer(), shown_grids())
+
+
+def _for_links(query: Query) -> Query:
+    """Without a distance that has no place, and with a long polygon saved under a short key."""
+    try:
+        has_place = bool(query.regions)
+    except SpatialError as error:
+        raise BadInputError(f"distance: {error}.", "distance") from error
+    return with_polygon_saved(query) if has_place else replace(query, distance=0)
 
 
 def _typed(query: Query) -> MultiDict[str, str]:

@@ -9,10 +9,12 @@ from flask import Blueprint, Response, make_response, render_template, request, 
 from config import settings
 from phrases import gettext as _
 from portal.core.errors import BadInputError
+from portal.core.text.cleaning import line
 from portal.core.text.words import words
 from portal.exchange.exporting import formats
 from portal.exchange.exporting.request import Export, area_of, likely_series
 from portal.reports.citations.layout import Layout
+from portal.reports.pdf.limits import MAX_HEADING
 from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.service import count
@@ -59,6 +61,15 @@ def export() -> Response:
         return make_response(_choices(query, error), 400)
 
 
+@blueprint.get("/export/list")
+def pdf_list() -> str:
+    """Asks for the title of a PDF list."""
+    search = query_parameters(requested_query())
+    labels = [each.label for each in SearchLinks("search.search_page", search).removals()]
+    said = " · ".join(labels) or _("The whole catalogue")
+    return render_template("exporting/list.html", search=search, said=said, most=MAX_HEADING)
+
+
 def all_series() -> dict[str, str]:
     """The titles of the series on offer, by id."""
     return {series.id: series.title for series in shown_grids().series.values()}
@@ -78,6 +89,7 @@ def _wanted(query: Query) -> Export:
         coverage=args.get("coverage", "").strip(),
         crs=crs,
         layout=Layout.of(args),
+        heading=line(args.get("heading", "")),
         **{name: _switch(name) for name in SWITCHES},
     )
 
@@ -103,7 +115,9 @@ def _download(wanted: Export) -> Response:
     sheets = wanted.query.sheets
     place = sheets[0].id if len(sheets) == 1 else wanted.grid or wanted.coverage
     subject = "coverage" if wanted.coverage else "sheets" if wanted.grid else "entries"
-    name = "-".join([subject, *words(place)]) + wanted.target.suffixes[0]
+    name = (
+        "-".join(words(wanted.heading)[:12] or [subject, *words(place)]) + wanted.target.suffixes[0]
+    )
     with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
         path = Path(folder, "export" + wanted.target.suffixes[0])
         service.export(db(), wanted, current_viewer(), path, write_options(), most=_most())

@@ -8,6 +8,7 @@ from phrases import gettext as _
 from portal.core.errors import BadInputError
 from portal.exchange.importing.sheet_inference import infer
 from portal.formats.record import Record
+from portal.web.common import gis_uploads
 from portal.web.context import grids
 from portal.web.footprint_editor import summaries, uploads
 from portal.web.footprint_editor.field import cleaned, parse_parts
@@ -48,14 +49,14 @@ def describe() -> Response:
 
 
 @blueprint.post("/file")
-@max_body_size(lambda: uploads.MAX_BYTES)
+@max_body_size(lambda: gis_uploads.MAX_BYTES)
 @needs("draw-footprint")
 def file() -> Response:
     warnings: list[str] = []
     crs = request.form.get("crs", "").strip()
     try:
         parts = uploads.read_parts(request.files.getlist("file"), crs, warnings.append)
-    except uploads.CrsNeededError as error:
+    except gis_uploads.CrsNeededError as error:
         return jsonify(question=str(error))
     if not parts:
         raise BadInputError(" ".join([_("No shape was found."), *_sentences(warnings)]))

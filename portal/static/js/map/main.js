@@ -11,6 +11,7 @@ import { Footprints } from "./footprints.js";
 import { SheetGrid } from "./grid.js";
 import { Panel } from "./panel.js";
 import { edgesOf, locate, pointAt } from "./positions.js";
+import { addShapeFile } from "./shape-file.js";
 import { Shapes } from "./shapes.js";
 import { addTools } from "./tools.js";
 import { nearestTurn, toLeaflet } from "./world.js";
@@ -19,6 +20,8 @@ import { nearestTurn, toLeaflet } from "./world.js";
 const [TOO_SMALL, COMFORTABLE] = [50, 130];
 // A place of so many degrees gets more pixels, so that the sheets inside it show their names.
 const BROAD = { degrees: 4, pixels: 200 };
+// Pixels for a shape from a file.
+const OWN_SHAPE = 320;
 // Milliseconds that the map must rest before its view is searched.
 const REST = 250;
 const LOCATED_ZOOM = 9;
@@ -134,6 +137,8 @@ function bringIntoView(bounds) {
   const wanted = bounds[2] - bounds[0] >= BROAD.degrees ? BROAD.pixels : COMFORTABLE;
   const maxZoom = size ? Math.min(10, map.getZoom() + Math.log2(wanted / size)) : 8;
   const isSheet = valuesOf(state.parameters, "sheet").length === 1;
+  // A licence is far smaller than a sheet, and its owner wants to see its outline.
+  if (size && valuesOf(state.parameters, "shape").length) return showBounds(map, bounds, { maxZoom: Math.min(13, map.getZoom() + Math.log2(OWN_SHAPE / size)) });
   showBounds(map, bounds, { maxZoom: isSheet || !size ? maxZoom : Math.min(10, maxZoom + 1) });
 }
 
@@ -162,6 +167,10 @@ const say = addTools(map, grid, text, {
   place: (place, options) => search(movedTo(asked, place), options),
   isChosen,
   undo,
+});
+addShapeFile(text, (place, notes) => {
+  search(movedTo(asked, place), { byKeyboard: true });
+  say(notes.join(" "));
 });
 addControls(map, grid, density);
 document.getElementById("locate").addEventListener("click", async () => {

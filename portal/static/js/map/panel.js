@@ -30,10 +30,10 @@ export class Panel {
       on.search([...new URLSearchParams(link.search)], { stay: link.id === "at-point", atFold: Boolean(link.closest("#wider")) });
     });
     content.addEventListener("submit", (event) => {
-      if (event.target.id !== "search-form") return;
+      if (!["search-form", "distance-form"].includes(event.target.id)) return;
       event.preventDefault();
       this.#showFilters(false);
-      this.markSent();
+      if (event.target.id === "search-form") this.markSent();
       on.search(filledIn(event.target), { typed: true });
     });
     // The browser only remembers how far the page itself was scrolled.
@@ -133,6 +133,7 @@ export class Panel {
 
 /** What stands in the new panel where a control stood in the old one. */
 function successor(control) {
+  if (control.closest("#distance-form")) return byId("distance");
   const menu = control.closest(".menu")?.querySelector("summary");
   if (menu) return byId(menu.id);
   const name = control.closest(".facet a")?.querySelector(".name").textContent;
