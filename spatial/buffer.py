@@ -44,7 +44,9 @@ def buffer(shape: BaseGeometry, metres: float) -> BaseGeometry:
     for cell in _cells(shape, math.sqrt(slack / _BOW)):
         plane = _Plane(*shapely.get_coordinates(cell).mean(axis=0))
         flat = shapely.transform(cell, plane.project)
-        around = shapely.union_all(shapely.buffer(_runs(flat, slack, metres), metres, corners))
+        around = shapely.union_all(
+            shapely.buffer(_runs(flat, slack, metres), metres, quad_segs=corners)
+        )
         for area in members(around.simplify(slack / 2)):
             outer, *holes = (plane.enclosed(ring, slack) for ring in shapely.get_rings(area))
             areas.append(outer.difference(shapely.union_all(holes)) if holes else outer)

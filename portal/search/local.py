@@ -42,8 +42,8 @@ def count_local_groups(db: Session, query: Query, viewer: Viewer) -> GroupCount:
 
 def fitted_region(query: Query) -> Region:
     """What footprints should fit. A map of a state is a rectangle, so it fits the state's frame."""
-    is_named = query.place and len(query.regions) == 1
-    return Region.of(query.place.frame) if query.place and is_named else query.regions[0]
+    place = query.widened_place
+    return Region.of(place.frame) if place and len(query.regions) == 1 else query.regions[0]
 
 
 def fit_to(db: Session, query: Query) -> FitSql:
@@ -51,7 +51,8 @@ def fit_to(db: Session, query: Query) -> FitSql:
     region = fitted_region(query)
     if query.place and len(query.regions) == 1:
         return FitSql(region, with_mentions=True)
-    return FitSql(region, _naming(db, query.sheets[0], region) if len(query.sheets) == 1 else ())
+    is_sheet = len(query.sheets) == 1 and not query.distance
+    return FitSql(region, _naming(db, query.sheets[0], region) if is_sheet else ())
 
 
 def _naming(db: Session, sheet: Sheet, region: Region) -> list[int]:

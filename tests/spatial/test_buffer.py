@@ -32,7 +32,7 @@ def test_a_widened_region_holds_just_what_is_within_the_distance(name, kilometre
         np.random.default_rng(1),
     )
     edge = shape.boundary if shape.area else shape
-    edge = shapely.get_coordinates(edge.segmentize(max(shape.length / 1500, 1e-5)))
+    edge = shapely.get_coordinates(edge.segmentize(max(shape.length / 500, 1e-5)))
     # Probes close to the limit, where a fault would show.
     starts = edge[random.integers(len(edge), size=60)]
     reach = metres * random.choice([0.997, 1.003, 1.02], size=60)

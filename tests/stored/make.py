@@ -316,6 +316,20 @@ def documents(admin, catalog, db):
     return {"/search?q=stromatolites": ["Field notes"], "/follow/leave/made-up": ["Tin finds"]}
 
 
+def saved_shape(db):
+    """A shape to search by, which does not expire."""
+    import datetime as dt
+
+    import shapely
+
+    from portal.search.shapes.models import SavedShapeRow
+
+    wkb, never = shapely.box(139, -21, 140, -20).wkb, dt.datetime(2999, 1, 1, tzinfo=dt.UTC)
+    db.add(SavedShapeRow(key="made-up", name="EPM 7.kml", wkb=wkb, expires_at=never))
+    db.commit()
+    return {"/search?shape=made-up&distance=5": ["EPM 7.kml"]}
+
+
 def own_site(admin, db):
     """A page in the footer, some use, and a link check that has broken off."""
     import datetime as dt
@@ -347,6 +361,7 @@ PARTS = [
     ranking,
     editions,
     documents,
+    saved_shape,
     bulk_work,
     own_fields,
 ]

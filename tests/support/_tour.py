@@ -319,6 +319,16 @@ def following(t):
     t.see_sent()
 
 
+def shapes(t):
+    import shapely
+
+    from portal.search.shapes.store import save_shape
+
+    asked = f"shape={save_shape(shapely.box(139, -21, 140, -20), 'EPM 7.kml').key}&distance=5"
+    t.be()
+    t.see("/shapes", f"/?{asked}", f"/export/list?{asked}")
+
+
 def own_site(t):
     from portal.curation.usage.counter import UsageCounter
 
@@ -343,6 +353,7 @@ LEGS = [
     ordering,
     discovering,
     following,
+    shapes,
     own_site,
 ]
 

@@ -20,6 +20,7 @@ from portal.reports.pdf.limits import MAX_IN_LIST
 from portal.reports.pdf.locator_map import LocatorMap
 from portal.reports.pdf.record_text import joined
 from portal.reports.pdf.search_text import describe_query
+from portal.search.local import count_local
 from portal.search.outlines import outlines
 from portal.search.query import Query
 from portal.search.results import Hit
@@ -28,6 +29,10 @@ from spatial.antimeridian import split
 
 # Footprints on the map. More would only hide each other.
 MAX_DRAWN = 300
+# Of one that is larger than so many search areas, only stray edges would show.
+_NEAR_SIZE = 5
+# The least height of the map, in degrees.
+_CLOSEST = 0.05
 # In points.
 _NUMBER, _YEAR, _SCALE, _PADDING = 40, 34, 66, 2.5
 _TEXT = layout.WIDTH - _NUMBER - _YEAR - _SCALE
@@ -54,7 +59,8 @@ def search_list(
             "“Nearby” marks an entry within the distance that does not touch the place itself."
         )
         story.append(layout.text(note, layout.SMALL))
-    for name, group in _groups(query, hits):
+    local = count_local(db, query, viewer) if query.regions and query.regions[0].area else 0
+    for name, group in _groups(query, hits, local):
         story += [CondPageBreak(70), layout.text(joined(name, _count(group)), _GROUP)]
         story += [rows[hit.entry.catno] for hit in group]
     mark = _("For staff only") if viewer.staff else ""
@@ -74,22 +80,34 @@ def _nearby(db: Session, query: Query, viewer: Viewer, entries: list[Entry]) -> 
     return set(catnos) - set(db.scalars(select_matches(db, touching, viewer)))
 
 
-def _groups(query: Query, hits: Sequence[Hit]) -> Iterator[tuple[str, list[Hit]]]:
-    """By fit where that alone decides the order."""
+def _groups(query: Query, hits: Sequence[Hit], local: int) -> Iterator[tuple[str, list[Hit]]]:
+    """By fit where that alone decides the order. The first `local` hits are of the place itself."""
     names = {
         "same": _("Of this area"),
         "inside": _("Inside the area"),
+        "partly": _("Partly in the area"),
         "wider": _("Regional and wider"),
         "edge": _("Only on the edge"),
     }
     is_by_fit = query.sort == "fit" and not (query.is_by_relevance or query.title)
-    for name, run in groupby(hits, lambda hit: names.get(hit.fit or "", "") if is_by_fit else ""):
-        yield name, list(run)
+
+    def name_of(numbered: tuple[int, Hit]) -> str:
+        place, hit = numbered
+        fit = "partly" if hit.fit == "wider" and place < local else hit.fit
+        return names.get(fit or "", "") if is_by_fit else ""
+
+    for name, run in groupby(enumerate(hits), name_of):
+        yield name, [hit for _place, hit in run]
 
 
 def _map(db: Session, query: Query, entries: list[Entry], options: WriteOptions) -> list[Flowable]:
-    searched = query.regions[0].geometry if query.regions else None
-    shapes = [split(make_valid(each.shape)) for each in outlines(db, entries[:MAX_DRAWN]).values()]
+    region = query.regions[0] if query.regions else None
+    searched = region.geometry if region else None
+    shapes = [
+        split(make_valid(each.shape))
+        for each in outlines(db, entries[:MAX_DRAWN]).values()
+        if not (region and region.area) or each.rectangle.area <= _NEAR_SIZE * region.rectangle.area
+    ]
     if not (shapes or searched):
         return []
     is_measured = query.distance and searched and not query.place
@@ -97,14 +115,10 @@ def _map(db: Session, query: Query, entries: list[Entry], options: WriteOptions)
     legend = joined(
         origin and _("Solid: the place that the distance is measured from"),
         searched and _("Dashed: the area searched"),
-        shapes
-        and _(
-            "Orange: footprints of the first %(count)s entries", count=min(len(entries), MAX_DRAWN)
-        ),
+        shapes and _("The footprints of %(some)s entries", some=len(shapes)),
     )
-    drawn = LocatorMap(
-        shapes, options.grids, (layout.WIDTH, 290), searched, origin=origin, closest=0.05
-    )
+    size = (layout.WIDTH, 290)
+    drawn = LocatorMap(shapes, options.grids, size, searched, origin=origin, closest=_CLOSEST)
     return [layout.gap(8), drawn, layout.gap(7), layout.text(legend, layout.SMALL)]
 
 

@@ -36,7 +36,7 @@ def around(catalog, db):
 
 
 def found(client, **parameters):
-    answer = client.get("/api/collections/entries/items", query_string=parameters)
+    answer = client.get("/api/collections/catalog/items", query_string=parameters)
     assert answer.status_code == 200, answer.text
     return {each["properties"]["title"] for each in answer.json["features"]}
 
