@@ -80,7 +80,7 @@ def _runs(flat: BaseGeometry, slack: float, metres: float) -> list[BaseGeometry]
     for line in members(flat):
         points = shapely.get_coordinates(line.simplify(slack))
         chords = shapely.linestrings(np.stack([points[:-2], points[2:]], axis=1))
-        bends = shapely.distance(shapely.points(points[1:-1]), chords)
+        bends = np.asarray(shapely.distance(shapely.points(points[1:-1]), chords))
         # GEOS is slow on a long line that is folded within the distance.
         is_cut = (bends < metres / 90) | (np.arange(len(bends)) % 16 == 15)
         cuts = [0, *(np.flatnonzero(is_cut) + 1), len(points) - 1]

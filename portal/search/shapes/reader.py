@@ -12,7 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from spatial.errors import SpatialError
 from spatial.gisfile import features
 from spatial.gisfile.feature import UnstatedCrsError
-from spatial.shapes import AREAS, LINES, combine, dimension, gather, members
+from spatial.shapes import AREAS, combine, dimension, gather, members
 
 MAX_POINTS_READ = 500_000
 # Of the shape that is searched by. One with more points is simplified, by up to `MAX_SHIFT` metres.
@@ -64,7 +64,7 @@ def read_shape(files: list[tuple[str, Path]], crs: str, max_unpacked: int) -> Sh
 
 def _enclosed(shape: BaseGeometry) -> BaseGeometry | None:
     """A boundary from CAD or a GPS track is a closed line, but means the land inside."""
-    if dimension(shape) != LINES or not shape.is_closed or len(shape.coords) < 4:
+    if not isinstance(shape, shapely.LineString) or not shape.is_closed or len(shape.coords) < 4:
         return None
     return shapely.make_valid(shapely.Polygon(shape), method="structure", keep_collapsed=False)
 

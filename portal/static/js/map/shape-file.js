@@ -1,7 +1,5 @@
 // Searching by a GIS file, which is chosen in a form or dropped anywhere on the page.
 
-import "../file-limit.js";
-
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLInputElement} */ (document.getElementById(id));
 
