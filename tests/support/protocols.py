@@ -67,6 +67,19 @@ def public(portal_app, scattered):
     return portal_app.test_client()
 
 
+@pytest.fixture
+def bearer(user, database):
+    """`bearer("staff", name="kim")` gives the headers with a new user's API token."""
+    from portal.core.accounts.tokens import new_api_token
+
+    def headers(*roles, name=None):
+        name = user(*roles, name=name).name
+        with database.transaction() as db:
+            return {"Authorization": f"Bearer {new_api_token(db, name, 'test')}"}
+
+    return headers
+
+
 @functools.cache
 def schema(name):
     """pycsw's package carries the published files."""
@@ -74,6 +87,7 @@ def schema(name):
 
     path = {
         "csw": "core/schemas/ogc/csw/2.0.2/CSW-discovery.xsd",
+        "csw-t": "core/schemas/ogc/csw/2.0.2/CSW-publication.xsd",
         "ows": "core/schemas/ogc/ows/1.0.0/owsExceptionReport.xsd",
         "iso": "plugins/profiles/apiso/schemas/ogc/iso/19139/20070417/gmd/gmd.xsd",
     }[name]

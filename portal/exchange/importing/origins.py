@@ -9,9 +9,11 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.document import Document, digest_of, json_of, record_of
 from portal.catalog.models import FormerOriginRow, OriginRow
+from portal.catalog.prepared import Prepared
 from portal.core.db.bulk_copy import copy_rows
 from portal.exchange.importing.likeness import family_of
 from portal.exchange.importing.pipeline import IncomingRecord
+from portal.formats.reading import ParsedRecord
 from portal.formats.record import Status
 
 _COLUMNS = ["catno", "lookup", "issuer", "key", "source", "work", "digest", "original", "record"]
@@ -134,6 +136,14 @@ def replace_origins(
     db.execute(insert(FormerOriginRow).from_select(["change", *_COLUMNS], former.where(chosen)))
     db.execute(delete(OriginRow).where(chosen))
     keep_origins(db, arrivals, bases)
+
+
+def keep_sent_original(db: Session, catno: int, reading: ParsedRecord, source: str) -> None:
+    """Stores the original of a record that a program sent, unless an import's is in its place."""
+    db.execute(delete(OriginRow).where(OriginRow.catno == catno, OriginRow.source == source))
+    if not db.scalar(select(OriginRow.catno).where(OriginRow.catno == catno)):
+        arrival = IncomingRecord.of(source, source, reading, Prepared.of(reading.record))
+        keep_origins(db, [(catno, arrival)], {catno: arrival.content.json.decode()})
 
 
 def origin_of(db: Session, catno: int) -> OriginRow | None:

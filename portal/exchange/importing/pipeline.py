@@ -44,6 +44,14 @@ class IncomingRecord:
     work: str
     digest: bytes
 
+    @classmethod
+    def of(
+        cls, source: str, identity: str, found: ParsedRecord, content: Prepared
+    ) -> "IncomingRecord":
+        lookup = int.from_bytes(digest_of(f"{found.issuer}\n{found.key}".encode())[:8], signed=True)
+        work = content_key(found.record) if found.local else ""
+        return cls(source, identity, found, content, lookup, work, digest_of(content.json))
+
     def outcome(self, verdict: Verdict, message: str = "", catno: int | None = None) -> Outcome:
         place, original, record = self.reading.place, self.reading.original, self.reading.record
         return Outcome(verdict, self.source, place, message, record.title, catno, original, record)
@@ -121,10 +129,7 @@ def _prepare(
     except BadInputError as error:
         yield Outcome("rejected", name, place, str(error), record.title, original=found.original)
         return
-    lookup = int.from_bytes(digest_of(f"{found.issuer}\n{found.key}".encode())[:8], signed=True)
-    work = content_key(record) if found.local else ""
-    identity = _storable(source.identity)
-    yield IncomingRecord(name, identity, found, content, lookup, work, digest_of(content.json))
+    yield IncomingRecord.of(name, _storable(source.identity), found, content)
 
 
 def _storable(text: str) -> str:

@@ -9,7 +9,6 @@ from owslib.ogcapi.records import Records
 
 from portal.catalog.authorities.lookup import find_value
 from portal.catalog.authorities.tables import TABLES
-from portal.core.accounts.tokens import new_api_token
 from portal.curation.authorities.service import rename
 from tests.support.protocols import ITEMS
 
@@ -18,16 +17,6 @@ NEW = {
     "geometry": {"type": "Point", "coordinates": [139.5, -20.7]},
     "properties": {"title": "Borehole log", "type": "Report"},
 }
-
-
-@pytest.fixture
-def bearer(user, database):
-    def headers(*roles, name=None):
-        name = user(*roles, name=name).name
-        with database.transaction() as db:
-            return {"Authorization": f"Bearer {new_api_token(db, name, 'test')}"}
-
-    return headers
 
 
 def test_owslib_creates_replaces_and_deletes_a_draft(server, bearer, catalog, client):

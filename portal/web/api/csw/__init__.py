@@ -3,14 +3,19 @@
 from collections.abc import Callable
 
 from flask import Blueprint, Response, current_app
+from flask import request as flask_request
 from sqlalchemy.exc import OperationalError
+from werkzeug.datastructures import WWWAuthenticate
+from werkzeug.exceptions import Unauthorized
 
-from portal.core.errors import BadInputError, UnavailableError
+from portal.core.errors import BadInputError, GraticuleError, UnavailableError
 from portal.formats.xml import Element
 from portal.web.api.csw import capabilities, describe_record, domain, records, soap
 from portal.web.api.csw.namespaces import VERSION, build
 from portal.web.api.csw.params import CswError, CswRequest, parse_request
+from portal.web.api.csw.transaction.actions import ActionError, transact
 from portal.web.api.xml_responses import xml_response
+from portal.web.middleware.error_pages import status_of
 
 blueprint = Blueprint("csw", __name__)
 
@@ -27,12 +32,37 @@ OPERATIONS: dict[str, Callable[[CswRequest], Element]] = {
 def csw() -> Response:
     request = parse_request()
     name = request.required("request")
+    if name.lower() == "transaction":
+        return _transaction(request)
     if not (operation := OPERATIONS.get(name.lower())):
         raise CswError(f"There is no operation {name[:40]!r}.", "request", "OperationNotSupported")
     request.choice("service", ["CSW"])
     if operation is not capabilities.get_capabilities:
         request.choice("version", [VERSION])
-    return _answer(operation(request))
+    response = _answer(operation(request))
+    if flask_request.authorization:
+        response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+def _transaction(request: CswRequest) -> Response:
+    """A refusal has an HTTP status of its own, so nothing is committed and no script misses it."""
+    try:
+        request.choice("service", ["CSW"])
+        request.choice("version", [VERSION])
+        return _answer(*transact(request))
+    except Unauthorized as error:
+        response = _report("NoApplicableCode", "", error.description or "", 401)
+        response.www_authenticate = WWWAuthenticate("bearer")
+        return response
+    except UnavailableError:
+        raise
+    except GraticuleError as error:
+        cause, locator = (
+            (error.cause, error.locator) if isinstance(error, ActionError) else (error, "")
+        )
+        code = "InvalidParameterValue" if isinstance(cause, BadInputError) else "NoApplicableCode"
+        return _report(code, locator, str(error), status_of(cause))
 
 
 @blueprint.errorhandler(BadInputError)

@@ -9,6 +9,11 @@ from portal.web.api.ogc.landing import description
 from portal.web.context import site_url
 
 _HREF = build.tag("xlink:href")
+_TRANSACTION_SCHEMAS = (
+    *CHOICES["outputSchema"],
+    "http://standards.iso.org/iso/19115/-3/mdb/2.0",
+    "http://www.opengis.net/cat/csw/csdgm",
+)
 _SHAPES = ("Envelope", "Point", "LineString", "Polygon")
 _SPATIAL = (
     *("BBOX", "Intersects", "Within", "Contains", "Disjoint", "Equals"),
@@ -67,6 +72,9 @@ def _operations(section: Element) -> None:
             _values(operation, "Constraint", "SupportedDublinCoreQueryables", *core)
             iso = [each for each in names if each not in core]
             _values(operation, "Constraint", "SupportedISOQueryables", *iso)
+    transaction = build.add(section, "ows:Operation", name="Transaction")
+    build.add(transaction, "ows:DCP/ows:HTTP/ows:Post").set(_HREF, f"{site_url()}/csw")
+    _values(transaction, "Constraint", "TransactionSchemas", *_TRANSACTION_SCHEMAS)
     _values(section, "Parameter", "service", "CSW")
     _values(section, "Parameter", "version", VERSION)
     _values(section, "Constraint", "PostEncoding", "XML", "SOAP")

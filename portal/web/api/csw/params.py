@@ -13,6 +13,7 @@ from portal.formats.reading import UnreadableError
 from portal.formats.xml import Element
 from portal.web.api.csw import soap
 from portal.web.api.csw.namespaces import CHOICES, SHORT_NAMES
+from portal.web.api.ogc.bearer import known_user
 
 MAX_BYTES = 200_000
 
@@ -79,11 +80,13 @@ def parse_request() -> CswRequest:
     values = {name.lower(): value for name, value in request.args.items()}
     if request.method != "POST":
         return CswRequest(values or {"request": "GetCapabilities"})
-    request.max_content_length = MAX_BYTES
+    # Staff send whole records, so for them the limit of all requests holds.
+    if not ((user := known_user()) and user.is_staff):
+        request.max_content_length = MAX_BYTES
     try:
         body = request.get_data()
     except RequestEntityTooLarge:
-        message = f"The request is larger than {MAX_BYTES:,} bytes."
+        message = f"The request is larger than {request.max_content_length:,} bytes."
         raise CswError(message, "request", "NoApplicableCode") from None
     # Clients such as curl call XML a form unless they are told otherwise.
     if re.match(rb"\w+=", body):

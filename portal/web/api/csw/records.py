@@ -3,12 +3,14 @@
 import copy
 import datetime as dt
 import re
+from typing import Any
 
-from portal.catalog.uuids.lookup import find_catnos
-from portal.catalog.viewer import PUBLIC
+from portal.catalog.uuids.lookup import find_by_record_id, find_catnos
+from portal.catalog.viewer import PUBLIC, STAFF, Viewer
 from portal.core.errors import BadInputError
 from portal.formats import xml
 from portal.formats.dates import timestamp
+from portal.formats.record import Entry
 from portal.formats.xml import Element
 from portal.search.conditions import cql_text, filter_xml
 from portal.search.conditions.queryables import queryable
@@ -21,6 +23,7 @@ from portal.web.api.csw.element_sets import requested_element_set
 from portal.web.api.csw.levels import with_levels
 from portal.web.api.csw.namespaces import ISO, MAX_RECORDS, VERSION, build
 from portal.web.api.csw.params import CswError, CswRequest, parse_xml
+from portal.web.api.ogc.bearer import known_user
 from portal.web.context import db, site_url
 
 _SORTED_AS = {"identifier": "id", "catno": "id", "issued": "year"}
@@ -60,25 +63,42 @@ def get_records(asked: CswRequest) -> Element:
 def get_record_by_id(asked: CswRequest) -> Element:
     """Answer GetRecordById.
 
-    An identifier that is not known gives no record and no error, as the standard says.
+    An identifier that is not known gives no record and no error, as the standard says. With a
+    token, staff can read back the drafts that they are writing.
     """
     asked.required("Id")
     view = requested_element_set(asked)
     if len(identifiers := dict.fromkeys(asked.listed("Id"))) > MAX_RECORDS:
         raise CswError(f"Id takes up to {MAX_RECORDS:,} identifiers.", "Id")
-    catnos = list(dict.fromkeys(find_catnos(db(), identifiers, site_url())))
+    viewer = STAFF if (user := known_user()) and user.is_staff else PUBLIC
+    catnos = dict(zip(identifiers, find_catnos(db(), identifiers, site_url()), strict=True))
+    found = _shown(list(catnos.values()), viewer)
+    for each, catno in catnos.items():
+        # A bare number is always a catalogue number.
+        if catno not in found and not each.isdigit():
+            found |= _shown(find_by_record_id(db(), each), viewer)
     root = build.root("GetRecordByIdResponse")
-    root.extend(map(view.element, get_entries(db(), catnos, PUBLIC)))
+    root.extend(map(view.element, found.values()))
     return root
+
+
+def _shown(catnos: list[int], viewer: Viewer) -> dict[int, Entry]:
+    entries = get_entries(db(), catnos, viewer)
+    return {entry.catno: entry for entry in entries if entry.status != "deleted"}
+
+
+def parse_constraint(given: Element) -> Any:
+    """Parse the `Filter` or `CqlText` inside a `Constraint`."""
+    if xml.name_of(given) == "CqlText":
+        return cql_text.parse(given.text or "", any_case=True)
+    return filter_xml.parse(given)
 
 
 def _query(asked: CswRequest) -> Query:
     if asked.body is not None:
         if not (given := xml.find(asked.body, "Query/Constraint/*")):
             return Query()
-        is_text = xml.name_of(given[0]) == "CqlText"
-        text = given[0].text or ""
-        tree = cql_text.parse(text, any_case=True) if is_text else filter_xml.parse(given[0])
+        tree = parse_constraint(given[0])
     elif not (text := asked.get("Constraint")):
         return Query()
     elif asked.required("CONSTRAINTLANGUAGE") and asked.choice("CONSTRAINTLANGUAGE") == "FILTER":

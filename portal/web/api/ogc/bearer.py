@@ -18,9 +18,19 @@ def token_user() -> User | None:
     raise _refusal("This API token is not known. It may have been revoked.")
 
 
-def required_user() -> User:
-    """The user of the request's bearer token. Without one, the request is refused."""
-    if user := token_user():
+def known_user() -> User | None:
+    """The user of a token that is sent as a bearer token or as a Basic password, if it is known.
+
+    Many CSW clients can only send a name and a password. Other credentials may be a proxy's.
+    """
+    given = request.authorization
+    token = given and (given.token if given.type == "bearer" else given.password)
+    return user_of_token(db(), token) if token else None
+
+
+def required_user(*, as_password: bool = False) -> User:
+    """The user of the request's token. Without one, the request is refused."""
+    if user := (as_password and known_user()) or token_user():
         return user
     raise _refusal("This needs a personal API token, sent as Authorization: Bearer TOKEN.")
 

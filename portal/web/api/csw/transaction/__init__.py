@@ -1,0 +1,1 @@
+"""Transaction (CSW-T): inserting, updating and deleting, by the same service as the forms."""
