@@ -7,6 +7,9 @@ PORT ?= 8000
 JOBS ?= 3
 SIZE ?= 10000
 BIN := .venv/bin
+# Installs the real clients that some targets outside CI run, from conda-forge.
+CONDA ?= micromamba
+QGIS ?= build/qgis
 # uv reads neither pip's settings nor, by default, the system's certificates.
 export UV_SYSTEM_CERTS ?= true
 ifdef PIP_INDEX_URL
@@ -28,7 +31,7 @@ RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_buil
 RECIPE += basemaps/store.py $(wildcard basemaps/prepare/*.py)
 
 .PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
-.PHONY: screenshots faults stored lint-js meaning relevance
+.PHONY: screenshots faults stored lint-js meaning relevance qgis
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
@@ -78,6 +81,13 @@ large-files: .venv/installed-test
 # Filling disks needs root; without it, give ARGS="--fills 0".
 faults: .venv/installed-test
 	$(BIN)/python -m benchmarks.faults $(ARGS)
+
+# The real QGIS, offscreen, against a portal.
+qgis: .venv/installed-test | $(QGIS)
+	QGIS_PYTHON="$(CONDA) run --prefix $(abspath $(QGIS)) python" $(BIN)/pytest tests/qgis/check.py $(ARGS)
+
+$(QGIS):
+	$(CONDA) create --yes --quiet --prefix $(abspath $@) --channel conda-forge qgis=3.44
 
 # After a new or changed migration: the catalogue that later releases must open.
 stored: .venv/installed-test

@@ -1,12 +1,13 @@
 """A page of results as GeoJSON, for the items route and `graticule search --json` alike."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from urllib.parse import urlencode
 
 from portal.core import clock
 from portal.formats.dates import timestamp
 from portal.formats.json_stream import Json
 from portal.formats.ogc_records import feature
+from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.search.parameters import query_parameters
 from portal.search.query import Query
@@ -16,6 +17,7 @@ GEOJSON = "application/geo+json"
 ITEMS = "/api/collections/catalog/items"
 
 Pairs = Sequence[tuple[str, str]]
+FeatureWriter = Callable[[Entry, WriteOptions], Json]
 
 
 def feature_collection(
@@ -23,6 +25,8 @@ def feature_collection(
     results: Results,
     options: WriteOptions,
     asked: Pairs | None = None,
+    path: str = ITEMS,
+    write: FeatureWriter = feature,
 ) -> Json:
     """A page of results as a GeoJSON FeatureCollection.
 
@@ -33,10 +37,8 @@ def feature_collection(
         # In the protocol a comma offers a choice of words; in the search box it means nothing.
         asked = [(name, text.replace(",", " ") if name == "q" else text) for name, text in asked]
         asked += [("relation", query.relation)] if query.regions else []
-    features = [feature(entry, options) for entry in results.entries]
-    links = page_links(
-        options.site_url + ITEMS, asked, results.total, results.offset, results.limit
-    )
+    features = [write(entry, options) for entry in results.entries]
+    links = page_links(options.site_url + path, asked, results.total, results.offset, results.limit)
     document = page_of(features, results.total, links)
     if results.facets:
         document["facets"] = {

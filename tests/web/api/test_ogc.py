@@ -30,9 +30,12 @@ def test_the_definition_is_valid_and_answers_follow_it(public):
     validate(definition)
     assert {*openapi_params.STANDARD, *openapi_params.PORTAL} == params.NAMES | {"f"}
     values = {"collectionId": "catalog", "seriesId": "au-250k", "sheetId": "SF54-01", "recordId": 1}
+    values["kind"] = "rectangles"
     feature = definition["components"]["schemas"]["feature"]["properties"]
     feature["geometry"] = {"type": ["object", "null"]}  # JSON Schema's way to say `nullable`
     for path, item in definition["paths"].items():
+        if "get" not in item or "security" in item["get"]:
+            continue  # These need a token: see `test_writing.py`.
         answer = public.get(f"/api{path.format(**values)}")
         content = item["get"]["responses"]["200"]["content"][answer.content_type]
         jsonschema.validate(

@@ -4,7 +4,6 @@ import hashlib
 from dataclasses import replace
 from decimal import Decimal
 
-import pytest
 from owslib.ogcapi.records import Records
 
 from portal.catalog.authorities.lookup import find_value

@@ -1,4 +1,4 @@
-"""The collections, and what can be filtered and sorted by in each."""
+"""The collections: the schema of each, and what it can be filtered and sorted by."""
 
 from flask import Response, request
 
@@ -9,6 +9,7 @@ from portal.search.conditions.queryables import QUERYABLES, Kind, own_queryables
 from portal.search.keyset_paging import SORTABLES
 from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc.landing import description
+from portal.web.api.ogc.layer_features import LAYERS, Layer
 from portal.web.api.ogc.responses import (
     CATALOG_JSON,
     CRS84,
@@ -20,6 +21,7 @@ from portal.web.api.ogc.responses import (
     json_response,
     link,
 )
+from portal.web.api.ogc.schemas import TEXT, flat_schema, record_schema
 from portal.web.context import db, grids, shown_grids, site_url
 from sheets.sheet import Series
 from spatial.rectangle import WORLD
@@ -38,6 +40,7 @@ _SCHEMAS: dict[Kind, Json] = {
 def collections() -> Response:
     check_parameters()
     listed = [_catalog(), *map(_series, shown_grids().series.values())]
+    listed += map(_layer, LAYERS.values())
     return json_response(
         {"collections": listed, "links": [link("self", "/api/collections", "These")]}
     )
@@ -46,6 +49,8 @@ def collections() -> Response:
 @blueprint.get("/collections/<name>", strict_slashes=False)
 def collection(name: str) -> Response:
     check_parameters()
+    if name in LAYERS:
+        return json_response(_layer(LAYERS[name]))
     if name != "catalog":
         return json_response(_series(find_series(name)))
     wanted = request.accept_mimetypes.best_match([JSON, CATALOG_JSON], JSON)
@@ -56,38 +61,58 @@ def collection(name: str) -> Response:
 
 @blueprint.get("/collections/<name>/queryables")
 def queryables(name: str) -> Response:
-    if name != "catalog":
-        return _schema(find_series(name).title, [])
-    return _schema(
-        "What filters can ask about", [each.name for each in (*QUERYABLES, *own_queryables(db()))]
-    )
+    if name != "catalog" and name not in LAYERS:
+        return _schema(find_series(name).title, {})
+    listed = [*QUERYABLES, *own_queryables(db())]
+    if is_flat := name in LAYERS and LAYERS[name].dimension is not None:
+        # A filter tests each value of a list, and such a column has them all in one text.
+        listed = [each for each in listed if not each.is_list]
+    properties = _queryables([each.name for each in listed])
+    return _schema("What filters can ask about", properties, is_open=is_flat)
+
+
+@blueprint.get("/collections/<name>/schema")
+def schema(name: str) -> Response:
+    if layer := LAYERS.get(name):
+        title, shape = layer.title, layer.geometry_type
+        properties = record_schema() if layer.dimension is None else flat_schema()
+    elif name == "catalog":
+        title, shape, properties = settings().site_name, "any", record_schema()
+    else:
+        title, shape = find_series(name).title, "polygon-or-multipolygon"
+        properties = dict.fromkeys(("sheet", "name", "aliases"), TEXT)
+    geometry = _SCHEMAS["geometry"] | {"format": f"geometry-{shape}"}
+    return _schema(title, properties | {"geometry": geometry}, is_open=True)
 
 
 @blueprint.get("/collections/catalog/sortables")
 def sortables() -> Response:
-    return _schema("What results can be sorted by", list(SORTABLES))
+    return _schema("What results can be sorted by", _queryables(list(SORTABLES)))
 
 
 def find_series(name: str) -> Series:
     if name not in grids().series:
-        known = ", ".join(["catalog", *grids().series])
+        known = ", ".join(["catalog", *grids().series, *LAYERS])
         raise NotFoundError(f"There is no collection {name[:40]!r}. There are: {known}.")
     return grids().series[name]
 
 
-def _schema(title: str, names: list[str]) -> Response:
-    check_parameters()
-    properties = {
+def _queryables(names: list[str]) -> Json:
+    return {
         each.name: {"title": each.title, **_SCHEMAS.get(each.kind, {"type": each.kind})}
         for each in (queryable(name, db()) for name in names)
     }
+
+
+def _schema(title: str, properties: Json, *, is_open: bool = False) -> Response:
+    check_parameters()
     document = {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "$id": site_url() + request.path,
         "type": "object",
         "title": title,
         "properties": properties,
-        "additionalProperties": False,
+        "additionalProperties": is_open,
     }
     return json_response(document, SCHEMA)
 
@@ -99,6 +124,12 @@ def _catalog() -> Json:
     path = "/api/collections/catalog/sortables"
     found["links"].append(link(REL + "sortables", path, "What it can be sorted by", SCHEMA))
     return found | {"type": "Collection", "itemType": "record"}
+
+
+def _layer(layer: Layer) -> Json:
+    found = _described(layer.name, layer.title, layer.about, list(WORLD.bounds), "/search")
+    # Not `record`, or a harvester of all record collections would get each entry again.
+    return found | {"itemType": "feature"}
 
 
 def _series(series: Series) -> Json:
@@ -123,5 +154,6 @@ def _described(name: str, title: str, about: str, bounds: list[float], page: str
             link("items", f"{path}/items", "Its items", GEOJSON),
             link(REL + "queryables", f"{path}/queryables", "What it can be filtered by", SCHEMA),
             link("related", page, "In the portal", "text/html"),
+            link(REL + "schema", f"{path}/schema", "The properties of its items", SCHEMA),
         ],
     }

@@ -8,6 +8,7 @@ from werkzeug import Response
 from portal.core.errors import BadInputError
 from portal.search import parameters
 from portal.web.api.ogc import params
+from portal.web.api.ogc.layer_features import LAYERS
 from portal.web.api.ogc.responses import blueprint
 
 _OF_THE_API = ("f", "limit", "offset")
@@ -24,16 +25,16 @@ def _to_the_page() -> Response | None:
 def _page() -> str:
     named = {name: quote(str(value), safe="") for name, value in (request.view_args or {}).items()}
     match request.endpoint:
-        case "ogc.items":
+        case "ogc.items" | "ogc.layer_items":
             return _search_page()
         case "ogc.item":
             return f"/entries/{named['catno']}"
-        case "ogc.item_by_uuid":
+        case "ogc.item_by_uuid" | "ogc.layer_item":
             return f"/entries/{named['identifier']}"
         case "ogc.sheet":
             return f"/sheets/{named['name']}/{named['sheet_id']}"
         case "ogc.collection" | "ogc.sheets":
-            return "/search" if named["name"] == "catalog" else "/sheets"
+            return "/search" if named["name"] in ("catalog", *LAYERS) else "/sheets"
     return "/api/docs"
 
 

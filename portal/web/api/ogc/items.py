@@ -12,7 +12,8 @@ from portal.formats.record import MAX_CATNO, Entry
 from portal.search.entries import find_entry
 from portal.search.keyset_paging import BY_NUMBER, high_water_mark, page_after, sorted_page
 from portal.search.parameters import parse_integer
-from portal.web.api.geojson import GEOJSON, ITEMS, feature_collection, page_link
+from portal.search.query import Query
+from portal.web.api.geojson import GEOJSON, ITEMS, FeatureWriter, feature_collection, page_link
 from portal.web.api.ogc import params
 from portal.web.api.ogc.bearer import token_user
 from portal.web.api.ogc.responses import CATALOG, blueprint, check_parameters, json_response
@@ -23,7 +24,12 @@ from portal.web.context import db, write_options
 @blueprint.get(f"{CATALOG}/items", strict_slashes=False)
 def items() -> Response:
     check_parameters(params.NAMES)
-    query, keys, facets = params.record_query(), params.sort_keys(), params.facet_names()
+    return items_response(params.record_query(), ITEMS, feature)
+
+
+def items_response(query: Query, path: str, write: FeatureWriter) -> Response:
+    """The page of a query's matches that the request asks for, with links to others at `path`."""
+    keys, facets = params.sort_keys(), params.facet_names()
     page, options = params.paging(), write_options()
     asked = list(request.args.items(multi=True))
     # A harvester asks next time for what changed since this answer's time stamp.
@@ -32,9 +38,9 @@ def items() -> Response:
         after = parse_integer("after", params.get_one("after"), 0, 0, MAX_CATNO)
         results, last = page_after(db(), query, after, page.limit, facets)
         starts = {"self": after, "next": last} if last else {"self": after}
-        document = feature_collection(query, results, options, asked)
+        document = feature_collection(query, results, options, asked, path, write)
         document["links"] = [
-            page_link(rel, options.site_url + ITEMS, asked, limit=page.limit, after=start)
+            page_link(rel, options.site_url + path, asked, limit=page.limit, after=start)
             for rel, start in starts.items()
         ]
     elif "after" in request.args:
@@ -43,7 +49,7 @@ def items() -> Response:
         results = sorted_page(
             db(), query, keys, offset=page.offset, limit=page.limit, facets=facets
         )
-        document = feature_collection(query, results, options, asked)
+        document = feature_collection(query, results, options, asked, path, write)
     if settled:
         document["timeStamp"] = timestamp(settled)
     return json_response(document, GEOJSON)

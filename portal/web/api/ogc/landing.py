@@ -19,6 +19,7 @@ _CLASSES = {
     "ogcapi-features-1": ("core", "geojson", "oas30"),
     "ogcapi-features-3": ("queryables", "filter", "features-filter"),
     "ogcapi-features-4": ("create-replace-delete",),
+    "ogcapi-features-5": ("schemas",),
     # Not the classes that would change what requests mean: see `docs/api.md`.
     "ogcapi-records-1": ("record-core", "sorting", "json", "oas30"),
     "cql2": (

@@ -10,6 +10,7 @@ from portal.formats.json_stream import Json
 from portal.search.conditions.queryables import QUERYABLES
 from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc.landing import description
+from portal.web.api.ogc.layer_features import KINDS, LAYERS
 from portal.web.api.ogc.openapi_params import PORTAL, STANDARD, TEXT, parameter
 from portal.web.api.ogc.params import FEATURE_NAMES
 from portal.web.api.ogc.responses import (
@@ -88,14 +89,15 @@ def openapi() -> Response:
 @blueprint.get("/docs")
 def documentation() -> str:
     return render_template(
-        "api/docs.html", api=definition(), site=site_url(), queryables=QUERYABLES
+        "api/docs.html", api=definition(), address=site_url(), queryables=QUERYABLES
     )
 
 
 def definition() -> Json:
     """The OpenAPI document."""
     series = list(grids().series)
-    collection = _in_path("collectionId", {"type": "string", "enum": ["catalog", *series]})
+    collection = _in_path("collectionId", {"type": "string", "enum": ["catalog", *series, *LAYERS]})
+    of_entries = _in_path("kind", {"type": "string", "enum": list(KINDS)})
     of_sheets = _in_path("seriesId", {"type": "string", "enum": series})
     for_sheets = [name for name in STANDARD if name in FEATURE_NAMES | {"f"}]
     paths = {
@@ -112,6 +114,10 @@ def definition() -> Json:
         "/collections/{collectionId}/queryables": {
             "parameters": [collection],
             "get": _read("queryables", "Fields that you can filter on", "schema", SCHEMA),
+        },
+        "/collections/{collectionId}/schema": {
+            "parameters": [collection],
+            "get": _read("schema", "The properties of its items", "schema", SCHEMA),
         },
         f"{CATALOG}/sortables": {
             "get": _read("sortables", "What records can be sorted by", "schema", SCHEMA)
@@ -136,6 +142,16 @@ def definition() -> Json:
             "parameters": [_in_path("recordId", _INTEGER), _in_path("name", TEXT)],
             "put": _write("attach", "Attach a file", 200, 201, 202, 404, 409, 413) | _FILE,
         },
+        f"{CATALOG}-{{kind}}/items": {
+            "parameters": [of_entries, *map(parameter, PORTAL)],
+            "get": _read(
+                "layer", "Entries with one type of geometry", "features", GEOJSON, STANDARD
+            ),
+        },
+        f"{CATALOG}-{{kind}}/items/{{recordId}}": {
+            "parameters": [of_entries, _in_path("recordId", _INTEGER)],
+            "get": _read("layerFeature", "One entry of such a layer", "feature", GEOJSON),
+        },
         "/collections/{seriesId}/items": {
             "parameters": [of_sheets],
             "get": _read("sheets", "The sheets of a series", "features", GEOJSON, for_sheets),
@@ -152,6 +168,8 @@ def definition() -> Json:
         "paths": paths,
         "components": {
             "schemas": _SCHEMAS,
+            # QGIS looks here to choose the size of its pages.
+            "parameters": {"limit": parameter("limit")},
             "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
         },
     }
