@@ -4,7 +4,7 @@ import sys
 
 import click
 
-from portal.core.accounts import users
+from portal.core.accounts import second_factor, single_sign_on, users
 from portal.core.accounts.authentication import invitation_path
 from portal.core.accounts.roles import ROLES, roles_named
 from portal.core.db.database import database
@@ -89,6 +89,25 @@ def password(name: str, password_stdin: bool) -> None:
         _show_link(path)
     else:
         click.echo(f"The password of {user.name} is set.", err=True)
+
+
+@command.command("reset-second-factor")
+@click.argument("name")
+def reset_second_factor(name: str) -> None:
+    """Remove the second factor of a user who has lost it, which ends their sessions."""
+    with database().transaction() as db:
+        second_factor.remove(db, name, "the command line")
+        user = users.get_user(db, name)
+    click.echo(f"The second factor of {user.name} is reset.", err=True)
+
+
+@command.command()
+@click.argument("name")
+def unlink(name: str) -> None:
+    """Take an account back from the sign-in provider. `password` then gives it a password."""
+    with database().transaction() as db:
+        user = single_sign_on.unlink(db, name, "the command line")
+    click.echo(f"{user.name} is unlinked, and needs a password now.", err=True)
 
 
 def _password(from_stdin: bool) -> str | None:

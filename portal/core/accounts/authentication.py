@@ -47,6 +47,7 @@ def invitation_path(db: Session, user: User) -> str:
     """Make a link where the user chooses a password. Earlier links stop working."""
     if user.disabled:
         raise BadInputError(_("%(name)s is disabled. Enable the account first.", name=user.name))
+    users.check_not_linked(user)
     tokens.revoke_all(db, user.name, *PASSWORD_LINKS)
     return f"/password/{tokens.issue(db, 'invitation', user.name)}"
 
@@ -56,7 +57,7 @@ def reset_paths(db: Session, who: str) -> list[tuple[User, str]]:
     who = users.normalized_name(who)
     meant = (AccountRow.name == who) | (func.lower(AccountRow.email) == who)
     rows = db.scalars(select(AccountRow).where(meant, AccountRow.email != "", ~AccountRow.disabled))
-    found = [users.user_of(row) for row in rows]
+    found = [users.user_of(row) for row in rows if not row.oidc_subject]
     return [(user, f"/password/{tokens.issue(db, 'reset', user.name)}") for user in found]
 
 

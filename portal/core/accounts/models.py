@@ -2,7 +2,7 @@
 
 from datetime import datetime
 
-from sqlalchemy import BigInteger, ForeignKey, Identity, Text, func
+from sqlalchemy import BigInteger, ForeignKey, Identity, Text, UniqueConstraint, func
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Mapped, mapped_column
 
@@ -16,6 +16,7 @@ class AccountRow(Base):
     """
 
     __tablename__ = "account"
+    __table_args__ = (UniqueConstraint("oidc_issuer", "oidc_subject"),)
 
     name: Mapped[str] = mapped_column(primary_key=True)
     full_name: Mapped[str]
@@ -26,6 +27,15 @@ class AccountRow(Base):
     password_hash: Mapped[str]
     disabled: Mapped[bool]
     signed_in_at: Mapped[datetime | None]
+    # Empty without a second factor.
+    totp_key: Mapped[str] = mapped_column(server_default="")
+    # The time step of the last code that was used. Only a later one is taken.
+    totp_step: Mapped[int] = mapped_column(BigInteger, server_default="0")
+    # The hashes of those that are unused.
+    recovery_codes: Mapped[list[str]] = mapped_column(ARRAY(Text), server_default="{}")
+    # Who this is at the OpenID Connect provider, if the account is linked to one.
+    oidc_issuer: Mapped[str] = mapped_column(server_default="")
+    oidc_subject: Mapped[str | None]
 
 
 class TokenRow(Base):

@@ -13,9 +13,12 @@ from phrases import gettext as _
 from portal.core.accounts.models import SecretRow, TokenRow
 from portal.core.errors import BadInputError, NotFoundError
 
-Kind = Literal["session", "api", "reset", "invitation", "setup"]
+# "first-factor" is a sign-in that still waits for its second factor.
+Kind = Literal["session", "first-factor", "api", "reset", "invitation", "setup"]
+SIGN_INS: tuple[Kind, ...] = ("session", "first-factor")
 LIFETIMES: dict[Kind, dt.timedelta] = {
     "session": dt.timedelta(hours=12),
+    "first-factor": dt.timedelta(minutes=15),
     "reset": dt.timedelta(hours=1),
     "invitation": dt.timedelta(days=7),
     "setup": dt.timedelta(days=1),

@@ -10,7 +10,9 @@ from typing import get_args
 from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
+from config import settings
 from phrases import gettext as _
+from portal.core import clock
 from portal.core.accounts import passwords, tokens
 from portal.core.accounts.models import AccountRow, TokenRow
 from portal.core.accounts.roles import ADMINISTRATOR, STAFF_ROLES, roles_named
@@ -21,6 +23,8 @@ MAX_NAME = 64
 MAX_TEXT = 200
 # The history names these as the makers of changes that no user made.
 RESERVED = {"sample", "system", "graticule"}
+# Only a sign-in shows that the provider still knows a user, so API tokens wait for one after this.
+PROVIDER_TRUST = dt.timedelta(days=30)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,10 +39,19 @@ class User:
     disabled: bool = False
     has_password: bool = True
     signed_in_at: dt.datetime | None = None
+    has_second_factor: bool = False
+    # Whether they sign in through the OpenID Connect provider, and never by password.
+    is_linked: bool = False
 
     @property
     def is_staff(self) -> bool:
         return not self.roles.isdisjoint(STAFF_ROLES)
+
+    @property
+    def needs_second_factor(self) -> bool:
+        """Whether the survey requires them to have a second factor in this portal."""
+        is_covered = self.is_linked and settings().oidc_second_factor == "provider"
+        return settings().second_factor == "staff" and self.is_staff and not is_covered
 
     @property
     def label(self) -> str:
@@ -116,10 +129,20 @@ def change_user(
 
 def set_password(db: Session, name: str, password: str) -> None:
     """Set a password, and end the user's sessions and password links."""
-    row = _row(db, name)
+    row = locked_row(db, name)
+    check_not_linked(user_of(row))
     row.password_hash = passwords.hash_password(password, row.name)
     db.flush()
-    tokens.revoke_all(db, row.name, "session", "reset", "invitation")
+    tokens.revoke_all(db, row.name, *tokens.SIGN_INS, "reset", "invitation")
+
+
+def check_not_linked(user: User) -> None:
+    """Refuse a password for an account that signs in through the provider."""
+    if user.is_linked:
+        raise BadInputError(
+            _("%(name)s signs in through the provider, and has no password here.", name=user.name),
+            "password",
+        )
 
 
 def find_user(db: Session, name: str) -> User | None:
@@ -145,10 +168,19 @@ def users_with(db: Session, *roles: str) -> list[User]:
 
 
 def user_of_token(db: Session, token: str, *kinds: tokens.Kind) -> User | None:
-    """The user whom a token stands for. Without `kinds`, it must be an API token."""
-    live = tokens.is_valid(token, *(kinds or ("api",)))
-    row = db.scalar(select(AccountRow).join(TokenRow).where(live, ~AccountRow.disabled))
-    return user_of(row) if row else None
+    """The user whom a token stands for. Without `kinds`, it must be an API token.
+
+    Sessions and API tokens do not work for someone who lacks a second factor that is required.
+    """
+    kinds = kinds or ("api",)
+    live = select(AccountRow).join(TokenRow).where(tokens.is_valid(token, *kinds))
+    if not (row := db.scalar(live.where(~AccountRow.disabled))):
+        return None
+    user = user_of(row)
+    if {"session", "api"} & {*kinds} and user.needs_second_factor and not user.has_second_factor:
+        return None
+    is_recent = user.signed_in_at and user.signed_in_at > clock.now() - PROVIDER_TRUST
+    return None if "api" in kinds and user.is_linked and not is_recent else user
 
 
 def user_of(row: AccountRow) -> User:
@@ -161,6 +193,8 @@ def user_of(row: AccountRow) -> User:
         row.disabled,
         bool(row.password_hash),
         row.signed_in_at,
+        bool(row.totp_key),
+        bool(row.oidc_subject),
     )
 
 
@@ -178,10 +212,28 @@ def lock_accounts(db: Session) -> None:
     db.execute(text("SELECT pg_advisory_xact_lock(hashtext('graticule: accounts'))"))
 
 
+def is_last_local_administrator(db: Session, name: str) -> bool:
+    """Whether this is the one administrator who has a password, and so needs no provider."""
+    return [each.name for each in users_with(db, ADMINISTRATOR) if each.has_password] == [name]
+
+
+def locked_row(db: Session, name: str) -> AccountRow:
+    """A user's row, which nobody else can change until the transaction ends."""
+    return _row(db, name, is_locked=True)
+
+
 def _keep_an_administrator(db: Session, leaving: str) -> None:
-    administrators = users_with(db, ADMINISTRATOR)
-    staying = [each for each in administrators if each.name != leaving and each.has_password]
-    if not staying and any(each.name == leaving and each.has_password for each in administrators):
+    able = [u.name for u in users_with(db, ADMINISTRATOR) if u.has_password or u.is_linked]
+    if leaving in able and len(able) > 1 and is_last_local_administrator(db, leaving):
+        raise BadInputError(
+            _(
+                "%(leaving)s is the only administrator with a password, who is needed if the "
+                "provider is down. Appoint another first.",
+                leaving=leaving,
+            ),
+            "roles",
+        )
+    if able == [leaving]:
         raise BadInputError(
             _(
                 "%(leaving)s is the only administrator who can sign in. Appoint another first.",
@@ -191,8 +243,12 @@ def _keep_an_administrator(db: Session, leaving: str) -> None:
         )
 
 
-def _row(db: Session, name: str) -> AccountRow:
-    if row := db.get(AccountRow, normalized_name(name), populate_existing=True):
+def _row(db: Session, name: str, is_locked: bool = False) -> AccountRow:
+    db.flush()
+    lock = {"key_share": True} if is_locked else None
+    if row := db.get(
+        AccountRow, normalized_name(name), with_for_update=lock, populate_existing=True
+    ):
         return row
     raise NotFoundError(_("There is no user %(name)s.", name=normalized_name(name)[:MAX_NAME]))
 

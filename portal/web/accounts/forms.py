@@ -5,8 +5,11 @@ from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
 from portal.core.accounts import passwords
+from portal.core.accounts.authentication import check_password
 from portal.core.accounts.rate_limits import ThrottledError
 from portal.core.errors import BadInputError
+from portal.web.context import db
+from portal.web.middleware.auth import client_address
 
 blueprint = Blueprint("account", __name__)
 blueprint.add_app_template_global(lambda: passwords.MIN_LENGTH, "shortest_password")
@@ -55,6 +58,13 @@ def new_password() -> str:
     if password != request.form.get("password_again", ""):
         raise BadInputError(_("The two passwords do not match."), "password_again")
     return password
+
+
+def check_current_password(name: str) -> None:
+    try:
+        check_password(db(), name, request.form.get("current_password", ""), client_address())
+    except BadInputError as error:
+        raise BadInputError(_("That is not your current password."), "current_password") from error
 
 
 def render_with_error(

@@ -1,7 +1,6 @@
 """Signing in and out, forgotten passwords, and the first administrator."""
 
 import datetime as dt
-import re
 
 from flask import flash, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -14,35 +13,41 @@ from portal.core.accounts.tasks import mail_reset_link
 from portal.core.accounts.users import normalized_name
 from portal.core.errors import BadInputError
 from portal.core.mail.addresses import link_to
+from portal.web.accounts.entering import carried_form, enter, go_on, home, wanted_path
 from portal.web.accounts.forms import blueprint, form_values, new_password, render_with_error
 from portal.web.context import db
-from portal.web.middleware.auth import client_address, current_user, may, sign_in, sign_out
-from portal.web.middleware.csrf import SavedForm, render_resubmit_page
+from portal.web.middleware.auth import client_address, current_user, sign_out
+from portal.web.middleware.csrf import same_origin_only
 from portal.web.middleware.idempotency import repeatable
 
 RESETS_FOR_NAME, RESETS_FROM_ADDRESS = 3, 20
 AN_HOUR = dt.timedelta(hours=1)
-# Browsers read //host and /\host as other sites, and skip tabs and line ends while doing so.
-_OWN_PATH = re.compile(r"/(?![/\\])[^\x00-\x1f\x7f]*")
 
 
 @blueprint.route("/login", methods=["GET", "POST"])
 @repeatable
 def login() -> ResponseReturnValue:
-    wanted = request.values.get("next", "")
-    is_ours = _OWN_PATH.fullmatch(wanted) and wanted.startswith(f"{request.script_root}/")
-    wanted = wanted if is_ours else ""
+    wanted, kept = wanted_path(), carried_form()
     if request.method != "POST":
         if current_user():
-            return redirect(wanted or _home())
+            return redirect(wanted or home())
         return render_template("accounts/login.html", next=wanted)
-    kept = _carried_form() if wanted else None
     name, password = form_values("name", "password").values()
     try:
-        sign_in(authentication.check_password(db(), name, password, client_address()))
+        user = authentication.check_password(db(), name, password, client_address())
     except (BadInputError, ThrottledError) as error:
         return render_with_error("accounts/login.html", error, next=wanted, kept=kept)
-    return render_resubmit_page(wanted, kept) if kept else redirect(wanted or _home(), 303)
+    return enter(user, wanted)
+
+
+@blueprint.post("/login/resume")
+@repeatable
+@same_origin_only
+def resume() -> ResponseReturnValue:
+    """Goes on with a kept form. A sign-in in another tab has outdated this page's CSRF token."""
+    if current_user():
+        return go_on(wanted_path())
+    return render_template("accounts/login.html", next=wanted_path(), kept=carried_form())
 
 
 @blueprint.post("/logout")
@@ -72,11 +77,15 @@ def choose_password(token: str) -> ResponseReturnValue:
     if request.method != "POST":
         return render_template("accounts/choose.html", user=user)
     try:
-        sign_in(authentication.choose_password(db(), token, new_password()))
+        user = authentication.choose_password(db(), token, new_password())
     except BadInputError as error:
         return render_with_error("accounts/choose.html", error, user=user)
-    flash(_("Your password is set, and you are signed in."), "success")
-    return redirect(_home(), 303)
+    answer = enter(user)
+    if current_user():
+        flash(_("Your password is set, and you are signed in."), "success")
+    else:
+        flash(_("Your password is set."), "success")
+    return answer
 
 
 @blueprint.route("/setup/<token>", methods=["GET", "POST"])
@@ -86,11 +95,11 @@ def setup(token: str) -> ResponseReturnValue:
         return render_template("accounts/setup.html")
     details = form_values("name", "full_name", "email", "agency")
     try:
-        sign_in(authentication.first_administrator(db(), token, password=new_password(), **details))
+        user = authentication.first_administrator(db(), token, password=new_password(), **details)
     except BadInputError as error:
         return render_with_error("accounts/setup.html", error)
     flash(_("You are the administrator. Add your colleagues under More › Users."), "success")
-    return redirect(_home(), 303)
+    return enter(user)
 
 
 def _ask_for_reset(who: str) -> None:
@@ -105,18 +114,3 @@ def _ask_for_reset(who: str) -> None:
         "If that was not you, ignore this message. Your password stays as it is.\n"
     )
     mail_reset_link.enqueue(db(), who, subject, text, link_to(""))
-
-
-def _carried_form() -> SavedForm | None:
-    """The form that was sent after its session had ended, and rode along with the sign-in."""
-    if "kept" not in request.form:
-        return None
-    fields = request.form.items(multi=True)
-    carried = [(name.removeprefix("kept."), v) for name, v in fields if name.startswith("kept.")]
-    return SavedForm.of(carried, request.form.getlist("kept_file"))
-
-
-def _home() -> str:
-    if may("see-staff-pages"):
-        return url_for("staff.home")
-    return url_for("archive.deposits" if may("contribute") else "account.own")

@@ -5,12 +5,16 @@ from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
 from portal.core.accounts import tokens, users
-from portal.core.accounts.authentication import check_password
 from portal.core.accounts.rate_limits import ThrottledError
 from portal.core.errors import BadInputError
-from portal.web.accounts.forms import blueprint, new_password, render_with_error
+from portal.web.accounts.forms import (
+    blueprint,
+    check_current_password,
+    new_password,
+    render_with_error,
+)
 from portal.web.context import db
-from portal.web.middleware.auth import client_address, needs, sign_in, signed_in
+from portal.web.middleware.auth import needs, sign_in, signed_in
 
 PAGE = "accounts/own.html"
 
@@ -26,11 +30,11 @@ def own() -> str:
 def change_password() -> ResponseReturnValue:
     user = signed_in()
     try:
-        _check_current_password(user.name)
+        check_current_password(user.name)
         users.set_password(db(), user.name, new_password())
     except (BadInputError, ThrottledError) as error:
         return render_with_error(PAGE, error, **_shown())
-    sign_in(user)
+    sign_in(user, is_verified=True)
     flash(_("Your password has been changed, and you are signed out everywhere else."), "success")
     return redirect(url_for(".own"), 303)
 
@@ -51,13 +55,6 @@ def revoke_token(number: int) -> ResponseReturnValue:
     tokens.revoke_api_token(db(), signed_in().name, number)
     flash(_("The token has been revoked."), "success")
     return redirect(url_for(".own"), 303)
-
-
-def _check_current_password(name: str) -> None:
-    try:
-        check_password(db(), name, request.form.get("current_password", ""), client_address())
-    except BadInputError as error:
-        raise BadInputError(_("That is not your current password."), "current_password") from error
 
 
 def _shown() -> dict[str, object]:
