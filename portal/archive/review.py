@@ -1,11 +1,9 @@
 """Review by a second person, and the one path by which a version is published."""
 
-import re
-
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from config import SettingError, settings
+from config import DOI_PREFIX, SettingError, settings
 from phrases import gettext as _
 from portal.archive import emails
 from portal.archive.deposits import check_not_mirrored, find_deposit, lock_dataset
@@ -80,7 +78,7 @@ def publish(db: Session, version: VersionRow, by: str) -> None:
     name = mint_name(db, version, now)
     version.name, version.state, version.published_at = name, "published", now
     prefix = settings().doi_prefix.strip("/")
-    if prefix and not re.fullmatch(r"10\.[0-9]{4,9}", prefix):
+    if prefix and not DOI_PREFIX.fullmatch(prefix):
         raise SettingError("GRATICULE_DOI_PREFIX must be like 10.12345.")
     version.doi, version.reason = prefix and f"{prefix}/{name}", ""
     version.record = {"publisher": settings().site_name, **version.record, "year": now.year}

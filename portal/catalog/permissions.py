@@ -103,6 +103,7 @@ RULES: dict[str, Rule] = {
     "release-product": Rule("release or withdraw a product", SALES),
     "release-dataset": Rule("release or withdraw a dataset or resource", DATA),
     "release-publication": Rule("release an external publication", DATA, (OWN,)),
+    "register-doi": Rule("have an entry's DOI registered", DATA),
     "manage-workflow": Rule("choose the required sign-offs, cull and purge", ADMIN),
     # Sales
     "handle-orders": Rule("see and handle orders and their customers", ("sales",)),

@@ -1,0 +1,1 @@
+"""Registering DOIs with DataCite, and keeping them current."""
