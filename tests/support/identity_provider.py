@@ -17,7 +17,13 @@ def provider_app(state):
     import flask
     from authlib.integrations.flask_oauth2 import AuthorizationServer
     from authlib.oauth2 import rfc6749, rfc7636
-    from authlib.oidc.core import AuthorizationCodeMixin, OpenIDCode, UserInfo
+    from authlib.oidc.core import (
+        AuthorizationCodeMixin,
+        AuthorizationSessionMixin,
+        OpenIDCode,
+        UserInfo,
+    )
+    from joserfc import jwt
     from joserfc.jwk import KeySet
 
     codes, people = {}, {}
@@ -77,22 +83,31 @@ def provider_app(state):
         def exists_nonce(self, nonce, request):
             return False
 
-        def resolve_client_private_key(self, client):
-            return state.signing_key
-
         def get_client_claims(self, client):
             return {"iss": state.url, "aud": [CLIENT]}
 
-        def generate_user_info(self, person, scope):
-            return UserInfo((person if state.is_talkative else {"sub": person["sub"]}) | state.lies)
+        def generate_user_info(self, person, scope, claims=None):
+            return UserInfo(person if state.is_talkative else {"sub": person["sub"]})
+
+    class Pkce(rfc7636.CodeChallenge):
+        def is_code_challenge_required(self, request):
+            return True
+
+    class Server(AuthorizationServer):
+        def resolve_jwks(self):
+            return KeySet([state.key])
+
+    class Visit(AuthorizationSessionMixin):
+        def get_user(self):
+            return state.person
 
     app = flask.Flask(__name__)
-    server = AuthorizationServer(
+    server = Server(
         app,
         query_client=lambda name: Client() if name == CLIENT else None,
         save_token=lambda token, request: people.update({token["access_token"]: request.user}),
     )
-    server.register_grant(Grant, [IdTokens(require_nonce=True), rfc7636.CodeChallenge(True)])
+    server.register_grant(Grant, [IdTokens(require_nonce=True), Pkce()])
 
     @app.before_request
     def be_down():
@@ -107,14 +122,22 @@ def provider_app(state):
 
     @app.get("/authorize")
     def authorize():
-        grant = server.get_consent_grant(end_user=state.person)
+        grant = server.get_consent_grant(session=Visit())
         return server.create_authorization_response(grant_user=state.person, grant=grant)
 
     @app.get("/userinfo")
     def userinfo():
         return people[flask.request.authorization.token]
 
-    app.add_url_rule("/token", "token", server.create_token_response, methods=["POST"])
+    @app.post("/token")
+    def token():
+        answer = server.create_token_response()
+        if answer.status_code != 200 or (not state.lies and state.signing_key is state.key):
+            return answer
+        true = jwt.decode(answer.json["id_token"], state.key, ["ES256"])
+        false = jwt.encode(true.header, true.claims | state.lies, state.signing_key, ["ES256"])
+        return answer.json | {"id_token": false}
+
     app.add_url_rule("/keys", "keys", lambda: KeySet([state.key]).as_dict(private=False))
     return app
 

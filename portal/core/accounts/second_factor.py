@@ -44,7 +44,8 @@ def enrolment_uri(name: str, key: str) -> str:
     import pyotp
 
     # A colon parts the issuer from the account.
-    return pyotp.TOTP(key).provisioning_uri(name, settings().site_name.replace(":", ""))
+    issuer = settings().site_name.replace(":", "")
+    return pyotp.TOTP(key, name=name, issuer=issuer).provisioning_uri()
 
 
 def enrol(db: Session, name: str, key: str, code: str) -> list[str]:
@@ -120,7 +121,8 @@ def _step_of(key: str, code: str) -> int:
     import pyotp
 
     now, generator = int(clock.now().timestamp()) // _STEP_SECONDS, pyotp.HOTP(key)
-    return next((step for step in (now + 1, now, now - 1) if generator.verify(code, step)), 0)
+    steps = (now + 1, now, now - 1)
+    return next((step for step in steps if generator.verify(code, counter=step)), 0)
 
 
 def _tidy(code: str) -> str:

@@ -125,14 +125,21 @@ def require(action: str, entry: Entry | None = None) -> None:
     permissions.require(db(), signed_in(), action, entry)
 
 
-def sign_in(user: User) -> None:
+def sign_in(user: User, *, is_verified: bool = False) -> None:
+    """Start a session, or, where a second factor is due, only a token to give that with.
+
+    `is_verified` says that the second factor has been given.
+    """
     sign_out()
-    g.user, g.cookie = user, authentication.start_session(db(), user.name)
+    if is_verified or not (user.has_second_factor or user.needs_second_factor):
+        g.user, g.cookie = user, authentication.start_session(db(), user.name)
+    else:
+        g.cookie = tokens.issue(db(), "first-factor", user.name)
 
 
 def sign_out() -> None:
     if token := request.cookies.get(COOKIE):
-        tokens.consume(db(), token, "session")
+        tokens.consume(db(), token, *tokens.SIGN_INS)
     # Forms made for one user are not good for the next.
     session.pop("csrf_token", None)
     g.pop("csrf_token", None)
