@@ -19,7 +19,7 @@ NO_PAGES = """
     map.panel map.sheets_in_view geography.* search.places search.facet editing.suggest
     embed.fragment embed.document reports.* *.download *.file *_file *.order_paper archive.bundle
     archive.upload attachments.image editing.original queues.mail_attachment uploads.rejects
-    map.outline_data map.density_in_view permalinks.entry
+    map.outline_data map.density_in_view permalinks.entry account.*_single_sign_on
 """
 # Loading a page and axe-core anew costs several times the check, so one document takes each page
 # in turn. No script runs in it: the tests of the map and the editors check what those add.
