@@ -4,6 +4,7 @@ import ast
 import gc
 import importlib
 import logging
+import os
 import sys
 from pathlib import Path
 from types import ModuleType
@@ -17,6 +18,9 @@ from spatial.errors import SpatialError
 
 COMMANDS = Path(__file__).parent / "commands"
 INTERRUPTED = 130
+
+# NumPy's threads would spin after each small product, on the cores that PostgreSQL needs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 class Failure(click.ClickException):

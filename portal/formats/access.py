@@ -45,6 +45,7 @@ def is_licence(text: str) -> bool:
     return bool(_LICENCE.fullmatch(text))
 
 
+@functools.lru_cache(maxsize=256)
 def level_named(term: str) -> str:
     """The level that a code or term stands for, or ""."""
     return next((level for level, form in _TERMS.items() if form.fullmatch(term)), "")
@@ -52,7 +53,7 @@ def level_named(term: str) -> str:
 
 def level_in(statements: Iterable[str]) -> str:
     """The level that statements on access give, or "". A stated term wins, then any restriction."""
-    said = list(statements)
+    said = [each for each in statements if each]
     if named := set(map(level_named, said)) - {""}:
         return RESTRICTED if RESTRICTED in named else OPEN
     if any(_LIMITED.search(_UNLIMITED.sub("", each)) for each in said):

@@ -16,7 +16,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.facet_counts import PACKED, Difference, Numbers
 from portal.catalog.index.labels import common_words
-from portal.catalog.index.sparse import EMPTY, Matrix
+from portal.catalog.index.sparse import EMPTY, Matrix, total
 from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.sheets.cache import grids, sheet_numbers
 from sheets.grids import Grids
@@ -27,7 +27,7 @@ from spatial.local import local_pairs
 
 Sink = Callable[[Iterable[Difference]], None]
 
-_HELD = 2_000_000
+_HELD = 1_000_000
 _ITSELF = bytes(PACKED.itemsize)
 
 
@@ -53,14 +53,26 @@ class _Sums:
 
     def __init__(self, first: Iterable[object] = ()) -> None:
         self.places = _Places((key, place) for place, key in enumerate(first))
-        self.counts = EMPTY
+        self._sum = EMPTY
+        self._pending: list[Matrix] = []
+
+    @property
+    def counts(self) -> Matrix:
+        self._settle()
+        return self._sum
 
     @property
     def held(self) -> int:
-        return len(self.counts)
+        """The cells that have been added up so far."""
+        return len(self._sum)
 
     def add(self, counts: Matrix) -> None:
-        self.counts += counts
+        self._pending.append(counts)
+        if sum(map(len, self._pending)) > len(self._sum) // 2:
+            self._settle()
+
+    def _settle(self) -> None:
+        self._sum, self._pending = total([self._sum, *self._pending]), []
 
     def add_by_keys(self, keys: Sequence[Sequence[Any]], labels: Matrix) -> None:
         self.add(self.members(keys) @ labels)
@@ -72,7 +84,7 @@ class _Sums:
         return Matrix(members.rows, members.columns, np.ones_like(members.values))
 
     def rows(self, names: Iterable[str]) -> Iterator[Difference]:
-        if not self.held:
+        if not len(self.counts):
             return
         height = int(self.counts.rows[-1]) + 1
         totals, counts = self.counts[self.counts.columns == 0], self.counts[self.counts.columns > 0]
@@ -80,8 +92,8 @@ class _Sums:
         entries[totals.rows] = totals.values
         labels, values = counts.columns.astype(np.int32), counts.values.astype(np.int32)
         ends = counts.row_ends(height).tolist()
-        for name, total, start, end in zip(names, entries.tolist(), ends, ends[1:], strict=False):
-            yield name, total, labels[start:end], values[start:end]
+        for name, count, start, end in zip(names, entries.tolist(), ends, ends[1:], strict=False):
+            yield name, count, labels[start:end], values[start:end]
 
 
 class CountDeltas:
@@ -115,7 +127,7 @@ class CountDeltas:
             self._labels.add_by_keys([memoryview(e.facets).cast("i") for e in entries], facets)
             self._whole.add_by_keys([[count_keys.EVERYTHING]] * len(entries), facets)
             self._whole.add_by_keys([[count_keys.AUTHORS]] * len(entries), authors)
-        if len(self._words.places) > _HELD // 4 or self._words.held > _HELD:
+        if len(self._words.places) > _HELD // 8 or self._words.held > _HELD:
             self.flush()
 
     def flush(self) -> None:

@@ -28,7 +28,7 @@ _FIELDS: tuple[Kind, ...] = (
     "owner_agency",
     "financial_code",
 )
-_REMEMBERED = 300_000
+_REMEMBERED = 100_000
 COUNTED = "counted"
 # The kind of the labels that name the own fields in which an entry has a value.
 HOLDS = "field"

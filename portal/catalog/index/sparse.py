@@ -46,10 +46,7 @@ class Matrix:
         return Matrix(self.rows, self.columns, self.values * factor)
 
     def __add__(self, other: "Matrix") -> "Matrix":
-        if not len(self):
-            return other
-        both = _joined([self, other])
-        return Matrix.of(both.rows, both.columns, both.values)
+        return total([self, other])
 
     def __matmul__(self, other: "Matrix") -> "Matrix":
         if not (len(self) and len(other)):
@@ -76,6 +73,15 @@ class Matrix:
 
 
 EMPTY = Matrix(*np.zeros((3, 0), np.int64))
+
+
+def total(matrices: list[Matrix]) -> Matrix:
+    """The sum of some matrices. It sorts all their cells, so many are best added at once."""
+    parts = [each for each in matrices if len(each)]
+    if len(parts) < 2:
+        return parts[0] if parts else EMPTY
+    cells = _joined(parts)
+    return Matrix.of(cells.rows, cells.columns, cells.values)
 
 
 def _sparse_product(left: Matrix, right: Matrix, starts: Integers, lengths: Integers) -> Matrix:

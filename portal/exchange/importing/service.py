@@ -30,6 +30,7 @@ from portal.exchange.importing.outcomes import ImportOptions, Listener, Outcome,
 from portal.exchange.importing.pipeline import IncomingRecord, Provenance, batches
 from portal.exchange.importing.returning import returned_rows
 from portal.exchange.importing.spool import Spool
+from portal.exchange.importing.turns import Turns
 from portal.exchange.importing.updates import Update, add_shapes, apply_updates, preview_updates
 from portal.formats.reading import ReadResult
 from portal.formats.record import Record, Status
@@ -94,8 +95,8 @@ class _Import:
 
     def run(self, findings: Iterable[tuple[Provenance, ReadResult]]) -> Summary:
         db, options = self._db, self._options
-        pace = Backoff(db)
-        for batch in batches(findings, options, grids(db)):
+        pace, turns = Backoff(db), Turns()
+        for batch in batches(turns.read(findings), options, grids(db)):
             pace.keep()
             self._tell(*(each for each in batch if isinstance(each, Outcome)))
             arrivals = [each for each in batch if isinstance(each, IncomingRecord)]
@@ -105,7 +106,8 @@ class _Import:
                 # A new number must not take one that a later record wants to keep.
                 self._unnumbered.add([each for each in arrivals if each.reading.catno is None])
                 arrivals = [each for each in arrivals if each.reading.catno is not None]
-            self._take(arrivals)
+            with turns.writing(db):
+                self._take(arrivals)
         for arrivals in self._unnumbered.batches():
             self._take(arrivals)
         for arrivals in self._undecided.batches():
