@@ -1,7 +1,8 @@
 """The passage of an entry that shows why it was found, with the sought words marked."""
 
+import functools
 import re
-from collections.abc import Collection, Iterable, Set
+from collections.abc import Callable, Collection, Iterable, Set
 from typing import NamedTuple
 
 from portal.catalog.index.lexemes import GERMAN, german_stem, stem
@@ -38,9 +39,9 @@ class FilePassage(NamedTuple):
 
 def marked(text: str, lexemes: Collection[str]) -> list[Piece]:
     """A whole text in pieces. A lexeme that ends in * is a beginning."""
-    pieces, at = [], 0
+    pieces, at, lexeme_of = [], 0, _finder(lexemes)
     for word in _WORD.finditer(text) if lexemes else ():
-        if _lexeme_of(word[0], lexemes):
+        if lexeme_of(word[0]):
             pieces += [Piece(text[at : word.start()]), Piece(word[0], True)]
             at = word.end()
     return [piece for piece in (*pieces, Piece(text[at:])) if piece.text]
@@ -50,7 +51,7 @@ def passage(record: Record, lexemes: Collection[str]) -> list[Piece]:
     """The stretch with the most sought words. Those that the title lacks count first."""
     if not lexemes:
         return []
-    shown = {_lexeme_of(word, lexemes) for word in _WORD.findall(record.title)}
+    shown = set(map(_finder(lexemes), _WORD.findall(record.title)))
     terms = " · ".join(dict.fromkeys((*record.keywords, *record.themes, *record.places)))
     texts = (record.abstract, record.german_abstract, record.alternative_title, terms)
     return passage_in(texts, lexemes, shown)
@@ -60,11 +61,11 @@ def passage_in(
     texts: Iterable[str], lexemes: Collection[str], shown: Set[str] = frozenset()
 ) -> list[Piece]:
     """The stretch of any text with the most sought words. Those not yet `shown` count first."""
-    best, most = "", (0, 0)
+    best, most, lexeme_of = "", (0, 0), _finder(lexemes)
     for whole in texts:
         text = whole[:MAX_READ]
         words = list(_WORD.finditer(text))
-        found = [_lexeme_of(word[0], lexemes) for word in words]
+        found = [lexeme_of(word[0]) for word in words]
         for first in (max(at - LEAD, 0) for at, lexeme in enumerate(found) if lexeme):
             held = set(found[first : first + WORDS]) - {""}
             if (score := (len(held - shown), len(held))) > most:
@@ -81,10 +82,23 @@ def _stretch(text: str, words: list[re.Match[str]], first: int) -> str:
     return "… " * bool(first) + " ".join(text[start:end].split()) + "\N{NO-BREAK SPACE}…" * is_cut
 
 
-def _lexeme_of(word: str, lexemes: Collection[str]) -> str:
-    if (bare := fold(word)) in FILLERS:
-        return ""
-    for lexeme in (stem(bare), GERMAN + german_stem(bare)):
-        if lexeme in lexemes:
-            return lexeme
-    return next((one for one in lexemes if one[-1] == "*" and bare.startswith(one[:-1])), "")
+def _finder(lexemes: Collection[str]) -> Callable[[str], str]:
+    """A function that gives the sought lexeme that a word has, or ""."""
+    beginnings = [one for one in lexemes if one[-1] == "*"]
+
+    def lexeme_of(word: str) -> str:
+        bare, stems = _forms(word)
+        for lexeme in stems:
+            if lexeme in lexemes:
+                return lexeme
+        if not (stems and beginnings):
+            return ""
+        return next((one for one in beginnings if bare.startswith(one[:-1])), "")
+
+    return lexeme_of
+
+
+@functools.lru_cache(maxsize=20_000)
+def _forms(word: str) -> tuple[str, tuple[str, ...]]:
+    bare = fold(word)
+    return bare, () if bare in FILLERS else (stem(bare), GERMAN + german_stem(bare))

@@ -33,9 +33,12 @@ class SourceOptions:
     searched: bool = False
 
 
+# Built once, since each page of results asks.
+_KEPT = select(SourceRow).where(~SourceRow.removed).order_by(func.lower(SourceRow.name))
+
+
 def all_sources(db: Session) -> list[SourceRow]:
-    kept = select(SourceRow).where(~SourceRow.removed)
-    return list(db.scalars(kept.order_by(func.lower(SourceRow.name))))
+    return list(db.scalars(_KEPT))
 
 
 def searched_sources(db: Session) -> list[SourceRow]:

@@ -1,11 +1,13 @@
 """Values as pages show them. Each function in `FILTERS` is a template filter."""
 
+import functools
 import re
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any
 from urllib.parse import quote
 
+from babel.numbers import get_group_symbol
 from flask import url_for
 from flask_babel import format_decimal, get_locale
 
@@ -33,7 +35,15 @@ _ICONS = {"Map": "map", "Dataset": "layers", "Service": "layers", "Image": "imag
 
 
 def number(value: int | float | Decimal) -> str:
+    if type(value) is int and (locale := get_locale()):
+        return f"{value:,}".replace(",", _thousands_mark(locale.language))
     return str(format_decimal(value))
+
+
+@functools.cache
+def _thousands_mark(language: str) -> str:
+    """Babel takes twenty times as long to write a count, and a page has a hundred."""
+    return get_group_symbol(language)
 
 
 def capitalize(text: str) -> str:

@@ -30,12 +30,19 @@ FOR_PROGRAMS = tuple(path for path in COOKIELESS if path != "/embed/")
 
 class _Catalogues(Domain):  # type: ignore[misc]
     def get_translations(self) -> NullTranslations:
-        return compiled(str(get_locale() or ORIGINAL))
+        return compiled(locale.language if (locale := get_locale()) else ORIGINAL)
 
 
 def init_app(app: Flask) -> None:
     catalogues = Babel(app, locale_selector=_chosen).domain_instance = _Catalogues()
     phrases.translate_with(catalogues.get_translations, _grouped)
+    # Flask-Babel's own would first look the catalogues up, for each of a page's messages.
+    app.jinja_env.install_gettext_callables(  # type: ignore[attr-defined]
+        lambda message: catalogues.get_translations().gettext(message),
+        lambda one, many, n: catalogues.get_translations().ngettext(one, many, n),
+        newstyle=True,
+        pgettext=lambda context, message: catalogues.get_translations().pgettext(context, message),
+    )
     app.after_request(_tell_caches)
     app.jinja_env.globals.update(get_locale=get_locale, languages=LANGUAGES)
 
