@@ -15,7 +15,7 @@ from portal.catalog.index.postings.lists import SIZE_STEPS, Postings
 from portal.catalog.index.rebuild import is_outdated
 from portal.core.db.arrays import among
 from portal.search.fulltext import has_words
-from portal.search.scores import NOTHING, Scores, Values, intersection, union
+from portal.search.scores import NOTHING, Catnos, Scores, Values, intersection, union
 from portal.search.terms import Form, Term
 
 # How soon a word's repeats stop counting, and how much a field's length dilutes a word in it.
@@ -60,10 +60,24 @@ class WordScores:
         self._read(_lexemes(form for each in forms for form in each))
         return list(map(self._choice, forms))
 
-    def of_lexemes(self, weights: dict[str, float]) -> Scores:
-        """The scores for any of some other lexemes, each with a weight."""
+    def of_lexemes(self, weights: dict[str, float], catnos: Catnos) -> Values:
+        """The scores of a few entries for any of some other lexemes, each with a weight."""
         self._read(weights)
-        return union([self._choice([Form(((k,),), w)]) for k, w in weights.items()], np.add)
+        scores = np.zeros(len(catnos), np.float32)
+        for lexeme, weight in weights.items():
+            scores += self._choice([Form(((lexeme,),), weight)]).of(catnos)
+        return scores
+
+    def commonest_form(self) -> tuple[str, Catnos] | None:
+        """For one term: the lexeme that finds most by itself, and the matches that lack it."""
+        if len(self.choices) != 1:
+            return None
+        forms = (form for term in self.choices[0] for form in term.forms if len(form.places) == 1)
+        if not (alone := sorted(_lexemes(forms) & self._lists.keys())):
+            return None
+        lexeme = max(alone, key=lambda one: len(self._lists[one]))
+        catnos = self.complete.catnos
+        return lexeme, catnos[~np.isin(catnos, self._lists[lexeme]["catno"])]
 
     @staticmethod
     def counted(each: Sequence[Scores]) -> Scores:

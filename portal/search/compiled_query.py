@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from sqlalchemy import (
     ColumnElement,
     Executable,
@@ -91,6 +92,7 @@ class CompiledQuery:
         self.scores, self._is_exact = NOTHING, False
         self.missing: dict[int, tuple[str, ...]] = {}
         self.in_files = NO_FILES
+        self.words: WordScores | None = None
         self.filters = self.other_filters
         if self.text_query:
             self.filters &= self._match_words(self.text_query)
@@ -101,6 +103,8 @@ class CompiledQuery:
             self.scores, self._is_exact = union(each, np.add), False
         # The count leaves what it found here, for ranking by words.
         self.found: Found | None = None
+        # If it has read every match, also the works of the maps, for grouping.
+        self.works: NDArray[np.int64] | None = None
 
     @cached_property
     def meaning(self) -> Meaning | None:
@@ -115,11 +119,16 @@ class CompiledQuery:
         return self._is_exact and not self.named
 
     @property
-    def counting_filters(self) -> Clause:
-        """`filters` in the form that is quickest for reading all matches."""
+    def is_many_by_words(self) -> bool:
+        """Whether words alone are sought, and `scores` has just their many matches."""
         query = self.query
         is_many = self.is_scored_exactly and len(self.scores.catnos) > MAX_LISTED
-        if is_many and query == Query(text=query.text, mode=query.mode, sort=query.sort):
+        return is_many and query == Query(text=query.text, mode=query.mode, sort=query.sort)
+
+    @property
+    def counting_filters(self) -> Clause:
+        """`filters` in the form that is quickest for reading all matches."""
+        if self.is_many_by_words:
             return self.other_filters & is_looked_up(self.scores.catnos)
         return self.filters
 
@@ -185,7 +194,7 @@ class CompiledQuery:
         files = FileSearch.of(db, self.viewer, is_here) if query.mode != "all" else None
         if files:
             files.keep_typed(text_query)
-        words = WordScores(db, text_query.choices)
+        self.words = words = WordScores(db, text_query.choices)
         self.scores, self._is_exact = words.complete, words.is_exact
         is_small = any(region.rectangle.area <= _SMALL_AREA for region in query.regions)
         listed = is_one_of(self.scores.catnos, in_small_place=is_small) if words.is_exact else None

@@ -17,12 +17,15 @@ from portal.search.compiled_query import CompiledQuery
 from portal.search.filters.clauses import HasLabel, as_tuple
 from portal.search.filters.table import active_filters
 from portal.search.query import Query, Span
+from portal.search.scope import is_looked_up
 from portal.search.spatial_sql import WIDE_AREA, disjoint_scans
 from portal.search.sql import Clause, Sql, sql_or
 from spatial.rectangle import Rectangle
 
 # In square degrees. A smaller rectangle is quicker to scan than its rim and its cells are.
 TALLIED_AREA = 60
+# Fewer matches of a word are all scanned, since grouping editions reads them all anyway.
+TALLIED_MATCHES = 25_000
 
 
 class CountPlan(NamedTuple):
@@ -30,6 +33,8 @@ class CountPlan(NamedTuple):
 
     tallies: list[str] | Clause | None
     scans: Sequence[Sql]
+    # What the scans read, if not all that the query's filters pass.
+    filters: Clause | None = None
 
 
 def plan_count(db: Session, compiled: CompiledQuery, with_authors: bool = False) -> CountPlan:
@@ -42,6 +47,8 @@ def plan_count(db: Session, compiled: CompiledQuery, with_authors: bool = False)
             return CountPlan(names, [])
         if not with_authors and _is_large_rectangle(query):
             return _by_cells(compiled)
+        if not with_authors and (plan := _by_commonest_form(compiled)):
+            return plan
     return CountPlan(None, compiled.scans)
 
 
@@ -82,6 +89,18 @@ def sole_labels(db: Session, query: Query) -> list[int] | None:
     if query == Query(years=Span(first, first + 9)):
         return numbers_of(db, "decade", [str(first)])
     return None
+
+
+def _by_commonest_form(compiled: CompiledQuery) -> CountPlan | None:
+    """A word has stored counts, so only what its other forms add to it needs a scan."""
+    has_more = compiled.missing or compiled.in_files.matches
+    if has_more or not compiled.is_many_by_words or len(compiled.scores.catnos) < TALLIED_MATCHES:
+        return None
+    if not (compiled.words and (found := compiled.words.commonest_form())):
+        return None
+    lexeme, others = found
+    filters = compiled.other_filters & is_looked_up(others)
+    return CountPlan([count_keys.word(lexeme)], compiled.scans, filters)
 
 
 def _is_large_rectangle(query: Query) -> bool:

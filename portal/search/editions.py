@@ -7,7 +7,8 @@ the ranking's start, and no entry is on two pages or on none.
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 
-from sqlalchemy import ColumnElement, Select, func, select
+import numpy as np
+from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.models import ListingRow
@@ -15,6 +16,7 @@ from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import visible
 from portal.core.db.arrays import among
 from portal.search.compiled_query import CompiledQuery
+from portal.search.facets import matching_works
 from portal.search.ranking import Ranked
 from portal.search.results import GroupCount, Printing
 
@@ -31,13 +33,14 @@ _PRINTINGS = select(ListingRow.work, ListingRow.catno, ListingRow.year).order_by
 )
 
 
-def count_groups(db: Session, matches: ColumnElement[bool], total: int) -> GroupCount | None:
+def count_groups(db: Session, compiled: CompiledQuery, total: int) -> GroupCount | None:
     """How many results `total` matches make. None where they are too many to group."""
     if total > MAX_GROUPED:
         return None
-    counted = select(func.count(ListingRow.work), func.count(ListingRow.work.distinct()))
-    printings, maps = db.execute(counted.where(matches)).one() if total else (0, 0)
-    return GroupCount(max(total, printings), printings, maps)
+    works = compiled.works
+    if works is None:
+        works = matching_works(db, compiled) if total else np.zeros(0, np.int64)
+    return GroupCount(max(total, len(works)), len(works), len(np.unique(works)))
 
 
 def grouped_page(

@@ -5,10 +5,12 @@ is several times quicker than grouping rows.
 """
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+from typing import Any
 
 import numpy as np
-from sqlalchemy import text
+from numpy.typing import NDArray
+from sqlalchemy import Row, text
 from sqlalchemy.orm import Session
 
 from portal.catalog.index import facet_counts
@@ -23,9 +25,11 @@ from portal.search.results import FacetName, FacetValue
 from portal.search.sql import NULL, Sql
 
 Facets = dict[FacetName, list[FacetValue]]
+_Rows = Sequence[Row[*tuple[Any, ...]]]
 
 _CATNOS = Sql("string_agg(int4send(catno), '')")
 _AREAS = Sql("string_agg(float4send(CAST(coalesce(area, 0) AS real)), '')")
+_WORKS = Sql("string_agg(int8send(work), '')")
 _LABELS = text("""
     SELECT twin.id, kind, key, twin.name FROM label JOIN label AS twin USING (kind, key)
     WHERE label.id = ANY(CAST(:numbers AS integer[])) GROUP BY 1, 2, 3, 4 ORDER BY 1
@@ -55,6 +59,13 @@ def count_with_facets(
     return total, {name: _listed(row, counts[name], top) for name, row in rows.items()}
 
 
+def matching_works(db: Session, compiled: CompiledQuery) -> NDArray[np.int64]:
+    """A number for each map among the matches, which is the same for the printings of one."""
+    return np.frombuffer(
+        _strung(_scan(db, compiled, _WORKS, CountPlan(None, compiled.scans)), 0), np.int64
+    )
+
+
 def _count(
     db: Session, compiled: CompiledQuery, how: CountPlan, column: Sql | None
 ) -> tuple[int, Numbers]:
@@ -65,22 +76,35 @@ def _count(
         total, times = facet_counts.add_up(db, how.tallies)
     if how.scans:
         strung = Sql("string_agg({}, '')", column) if column else NULL
-        is_kept = compiled.query.is_by_relevance
+        reads_all = how.tallies is None
+        is_kept = reads_all and compiled.query.is_by_relevance
         areas = _AREAS if is_kept and compiled.query.regions else NULL
-        counted = Sql("count(*), {}, {}, {}", strung, _CATNOS if is_kept else NULL, areas)
-        scans = (
-            Sql("SELECT {} FROM listed AS listing WHERE {}", counted, scan) for scan in how.scans
+        works = _WORKS if reads_all else NULL
+        counted = Sql(
+            "count(*), {}, {}, {}, {}", strung, _CATNOS if is_kept else NULL, areas, works
         )
-        sql = {"sql": Sql(" UNION ALL ").join(scans)}
-        statement = compiled.statement(filters=compiled.counting_filters)
-        rows = db.execute(statement, sql, execution_options=IN_BINARY).all()
+        rows = _scan(db, compiled, counted, how)
         if is_kept:
-            compiled.found = _found(*(b"".join(row[n] or b"" for row in rows) for n in (2, 3)))
+            compiled.found = _found(_strung(rows, 2), _strung(rows, 3))
+        if reads_all:
+            compiled.works = np.frombuffer(_strung(rows, 4), np.int64)
         for count, string, *_ in rows:
             more = np.bincount(np.frombuffer(string or b"", PACKED), minlength=len(times))
             more[: len(times)] += times
             total, times = total + count, more
     return total, times
+
+
+def _scan(db: Session, compiled: CompiledQuery, columns: Sql, how: CountPlan) -> _Rows:
+    each = (Sql("SELECT {} FROM listed AS listing WHERE {}", columns, scan) for scan in how.scans)
+    filters = compiled.counting_filters if how.filters is None else how.filters
+    statement = compiled.statement(filters=filters)
+    sql = {"sql": Sql(" UNION ALL ").join(each)}
+    return db.execute(statement, sql, execution_options=IN_BINARY).all()
+
+
+def _strung(rows: _Rows, column: int) -> bytes:
+    return b"".join(row[column] or b"" for row in rows)
 
 
 def _found(catnos: bytes, areas: bytes) -> Found:

@@ -9,6 +9,9 @@ from numpy.typing import NDArray
 Catnos = NDArray[np.int32]
 Values = NDArray[np.float32]
 
+# Where one number in so many is in a set, a place for every number is quicker than sorting.
+_DENSE = 16
+
 
 class Scores(NamedTuple):
     """Catalogue numbers in ascending order, and the score of each."""
@@ -43,10 +46,18 @@ NOTHING = Scores(np.zeros(0, np.int32), np.zeros(0, np.float32))
 
 
 def union(sets: Sequence[Scores], combine: np.ufunc) -> Scores:
-    """The entries in any of the sets, with their scores combined."""
+    """The entries in any of the sets, with their scores combined. No score may be below 0."""
     sets = [each for each in sets if len(each.catnos)]
     if len(sets) < 2:
         return sets[0] if sets else NOTHING
+    past_all = max(int(each.catnos[-1]) for each in sets) + 1
+    if past_all < _DENSE * sum(len(each.catnos) for each in sets):
+        is_found, values = np.zeros(past_all, bool), np.zeros(past_all, np.float32)
+        for each in sets:
+            at = each.catnos.astype(np.intp)
+            is_found[at], values[at] = True, combine(values[at], each.values)
+        at = np.flatnonzero(is_found)
+        return Scores(at.astype(np.int32), values[at])
     catnos, values = map(np.concatenate, zip(*sets, strict=True))
     order = np.argsort(catnos, kind="stable")
     catnos = catnos[order]

@@ -40,7 +40,7 @@ def search(
     """
     matches = CompiledQuery(db, query, viewer)
     total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
-    grouped = count_groups(db, matches.indexed, total) if group else None
+    grouped = count_groups(db, matches, total) if group else None
     rank = partial(_rank, db, matches, total)
     printings: Printings = {}
     if not limit or offset >= total:

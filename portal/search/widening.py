@@ -121,7 +121,7 @@ def _with_feedback(db: Session, words: WordScores, found: Scores) -> Scores:
         for lexeme, length in lengths.items()
         if length <= _LONGEST_FED_BACK
     )
-    more = words.of_lexemes({k: shares[k] for _, k in telling[:FEEDBACK_LEXEMES]}).of(found.catnos)
+    more = words.of_lexemes({k: shares[k] for _, k in telling[:FEEDBACK_LEXEMES]}, found.catnos)
     if not more.any():
         return found
     blended = (1 - FEEDBACK_WEIGHT) * found.values / found.values.max()

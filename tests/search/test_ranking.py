@@ -10,7 +10,7 @@ from portal.catalog.change_log import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Record
-from portal.search import compiled_query, ranking, relevance, scope
+from portal.search import compiled_query, count_planner, ranking, relevance, scope
 from portal.search.query import Query
 from portal.search.service import count, search
 from sheets.grids import builtin
@@ -74,6 +74,22 @@ def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place)
     assert len(in_stretches) > 5
     assert in_stretches == with_all_that_is_local_at_once
     assert in_stretches == in_one_page == pages(41)
+
+
+@pytest.mark.parametrize("words", ["lead OR tin", "tin OR gold"])
+def test_a_stored_count_and_a_scan_of_the_rest_add_up(session, monkeypatch, words):
+    def found():
+        return search(session, Query(text=words), PUBLIC, facets=["decade"], group=True)
+
+    scanned = found()
+    monkeypatch.setattr(compiled_query, "MAX_LISTED", 0)
+    monkeypatch.setattr(count_planner, "TALLIED_MATCHES", 0)
+    compiled = compiled_query.CompiledQuery(session, Query(text=words), PUBLIC)
+    plan = count_planner.plan_count(session, compiled)
+
+    assert plan.tallies
+    assert plan.scans
+    assert found() == scanned
 
 
 @pytest.mark.parametrize("place", [*PLACES, Query()])

@@ -53,7 +53,7 @@ class ListingRow(Base):
         ),
         Index("ix_listing_released", text("released DESC NULLS LAST"), text("catno DESC")),
         Index("ix_listing_title", "title", "catno"),
-        Index("ix_listing_counted", "catno", postgresql_include=["state", "facets"]),
+        Index("ix_listing_counted", "catno", postgresql_include=["state", "facets", "work"]),
         Index(
             "ix_listing_work",
             "work",

@@ -30,10 +30,12 @@ from portal.core.db.database import database
 BATCH = 500
 STORED = select(EntryRow.catno, EntryRow.status, EntryRow.first_published, EntryRow.record)
 
+_OLDEST = select(func.min(ListingRow.version))
+
 
 def is_outdated(db: Session) -> bool:
     """Whether any entry was indexed by an earlier version."""
-    oldest = db.scalar(select(func.min(ListingRow.version)))
+    oldest = db.scalar(_OLDEST)
     return oldest is not None and oldest < version.INDEX_VERSION
 
 

@@ -41,6 +41,7 @@ MAX_PAGES_SHOWN = 6
 
 Choices = list[list[Term]]
 _PART = DocumentPartRow
+_HAS_TEXT = select(exists().where(DocumentRow.parts > 0))
 
 
 class _Match(NamedTuple):
@@ -102,8 +103,7 @@ class FileSearch:
     @classmethod
     def of(cls, db: Session, viewer: Viewer, scope: Clause) -> "FileSearch | None":
         """None if no file has any text, so that such a catalogue pays nothing."""
-        has_text = db.scalar(select(exists().where(DocumentRow.parts > 0)))
-        return cls(db, viewer, scope) if has_text else None
+        return cls(db, viewer, scope) if db.scalar(_HAS_TEXT) else None
 
     def keep_typed(self, text_query: TextQuery) -> None:
         """Take back the mending of each word that no record has, but a file does."""
