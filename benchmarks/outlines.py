@@ -57,8 +57,7 @@ class Trial:
 
     def __init__(self, site: Site) -> None:
         self.site = site
-        site.environment |= {"GRATICULE_WORKERS": "2", "GRATICULE_UPGRADE_BACKUPS": "off"}
-        site.environment |= {"GRATICULE_BACKGROUND_FETCHES": "off", "GRATICULE_MEANING": "off"}
+        site.environment["GRATICULE_UPGRADE_BACKUPS"] = "off"
 
     def command(self, *arguments: str | Path) -> float:
         """Runs a command, and gives the peak of its memory in MB."""

@@ -14,6 +14,7 @@ from typing import Any
 
 import psycopg
 
+from portal.cli.job_worker import NAME as JOB_WORKER
 from portal.core.db.cluster import Cluster
 
 PATIENCE_SECONDS = 180
@@ -42,6 +43,9 @@ class Site:
             "GRATICULE_DATABASE_URL": self.database_url if is_external else "",
             # Each customer names an address of their own, as a proxy would.
             "GRATICULE_PROXIES": "1",
+            # Nothing is fetched from outside, such as the optional model.
+            "GRATICULE_BACKGROUND_FETCHES": "off",
+            "GRATICULE_MEANING": "off",
             "TMPDIR": str(folder / "tmp"),
         }
         self.keys: dict[str, Any] = {}
@@ -90,10 +94,10 @@ class Site:
         return [self._server.pid, *_children(self._server.pid)]
 
     def job_workers(self) -> list[int]:
-        return [pid for pid in self.server()[1:] if b"\0worker\0" in _command_line(pid)]
+        return [pid for pid in self.server()[1:] if _name(pid) == JOB_WORKER]
 
     def web_workers(self) -> list[int]:
-        return [pid for pid in self.server()[1:] if b"\0serve\0" in _command_line(pid)]
+        return [pid for pid in self.server()[1:] if _command_line(pid) and _name(pid) != JOB_WORKER]
 
     def postgres(self) -> list[int]:
         """The postmaster, then its children. A stale number may be another program's by now."""
@@ -126,6 +130,12 @@ def _children(pid: int) -> list[int]:
         lists = [each.read_text() for each in Path(f"/proc/{pid}/task").glob("*/children")]
         return sorted(int(child) for child in " ".join(lists).split())
     return []
+
+
+def _name(pid: int) -> str:
+    with suppress(OSError):
+        return Path(f"/proc/{pid}/comm").read_text().strip()
+    return ""
 
 
 def _command_line(pid: int) -> bytes:

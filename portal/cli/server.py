@@ -94,7 +94,7 @@ class _Overseer(Arbiter):  # type: ignore[misc]
         """Called every second, and whenever a child has ended."""
         super().manage_workers()
         if self.app.jobs:
-            self.app.jobs.keep_running()
+            self.app.jobs.keep_running(self.LISTENERS)
 
 
 class Server(BaseApplication):  # type: ignore[misc]

@@ -6,9 +6,8 @@ from portal.cli.terminal import counted
 
 
 @click.command("worker")
-@click.option("--parent", type=int, hidden=True, help="Exit when the process with this id ends.")
 @click.option("--until-idle", is_flag=True, help="Exit when no job is due; with 1 if one failed.")
-def command(parent: int | None, until_idle: bool) -> None:
+def command(until_idle: bool) -> None:
     """Send mail and run other jobs until Ctrl-C.
 
     `graticule serve` does this too, unless it is given --no-worker. Any number may run at once.
@@ -23,6 +22,5 @@ def command(parent: int | None, until_idle: bool) -> None:
             if failed := work_until_idle():
                 raise click.ClickException(f"{counted(failed, 'job')} failed: see the log above.")
             return
-        if parent is None:
-            logs.announce("Graticule is running jobs (Ctrl-C stops it)")
-        work(parent)
+        logs.announce("Graticule is running jobs (Ctrl-C stops it)")
+        work()

@@ -23,7 +23,7 @@ def eventually(condition):
 def job_workers(parent):
     children = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()
     return [
-        int(pid) for pid in children if b"--parent" in Path(f"/proc/{pid}/cmdline").read_bytes()
+        int(pid) for pid in children if "graticule-jobs" in Path(f"/proc/{pid}/comm").read_text()
     ]
 
 
