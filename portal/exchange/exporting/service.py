@@ -52,10 +52,12 @@ def export(
     *,
     most: int | None = None,
     progress: Progress | None = None,
+    begun: Callable[[Path], None] = lambda draft: None,
 ) -> int:
     """Writes an export, and counts its entries or sheets. An old file stays until then.
 
-    A search that finds more than `most` entries is refused.
+    A search that finds more than `most` entries is refused. `begun` is given the file that is
+    about to be written, and that becomes `path`.
     """
     tally = _ProgressCounter(progress)
     if not (wanted.grid or wanted.coverage):
@@ -64,7 +66,7 @@ def export(
     suffixes = wanted.target.suffixes
     suffix = path.suffix.lower() if path.suffix.lower() in suffixes else suffixes[0]
     with tempfile.TemporaryDirectory(prefix=".graticule-", dir=path.parent) as folder:
-        draft = Path(folder, f"export{suffix}")
+        begun(draft := Path(folder, f"export{suffix}"))
         if wanted.target.has_shapes:
             _write_shapes(db, wanted, viewer, draft, options, tally)
         elif wanted.target is REPORT:

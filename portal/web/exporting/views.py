@@ -1,10 +1,10 @@
 """Downloading a search, and the form that offers the choices."""
 
 import re
-import tempfile
 from pathlib import Path
+from typing import Any
 
-from flask import Blueprint, Response, make_response, render_template, request, send_file
+from flask import Blueprint, Response, make_response, render_template, request
 
 from config import settings
 from phrases import gettext as _
@@ -27,6 +27,7 @@ from portal.web.context import (
     write_options,
 )
 from portal.web.discovery.results_page import SearchLinks
+from portal.web.exporting.streaming import Download
 from portal.web.middleware.auth import may
 from portal.web.middleware.rate_limits import limit_file_rate
 from spatial.crs import CODE
@@ -118,14 +119,12 @@ def _download(wanted: Export) -> Response:
     name = (
         "-".join(words(wanted.heading)[:12] or [subject, *words(place)]) + wanted.target.suffixes[0]
     )
-    with tempfile.TemporaryDirectory(prefix="graticule-") as folder:
-        path = Path(folder, "export" + wanted.target.suffixes[0])
-        service.export(db(), wanted, current_viewer(), path, write_options(), most=_most())
-        # The open file outlives its name, so nothing is left behind however the download ends.
-        response = send_file(
-            path.open("rb"), wanted.target.media_type, as_attachment=True, download_name=name
-        )
-        response.content_length = path.stat().st_size
+    viewer, options, most = current_viewer(), write_options(), _most()
+
+    def write(path: Path, **told: Any) -> None:
+        service.export(db(), wanted, viewer, path, options, most=most, **told)
+
+    response = Download(write, name, wanted.target.media_type).response()
     response.headers["X-Robots-Tag"] = "noindex"
     return response
 
