@@ -100,7 +100,10 @@ def _written(part: Part) -> Document:
 
 def _part(written: Document) -> Part:
     edges = written.get("rectangle")
-    shape = Rectangle(*map(float, edges)) if edges else shapely.from_wkb(str(written["wkb"]))
+    # GEOS reads bytes many times as fast as it reads hexadecimal.
+    shape = (
+        Rectangle(*map(float, edges)) if edges else shapely.from_wkb(bytes.fromhex(written["wkb"]))
+    )
     return Part(shape, written["how"], written.get("crs", WGS84), written.get("sheet"))
 
 

@@ -43,7 +43,8 @@ def similar_entries(
         cosines = meaning.cosines(catnos.tolist())
         if len(cosines.catnos) == len(catnos):
             likeness += 2 * cosines.values
-    return get_entries(db, catnos[Scores(catnos, likeness).best(MAX_SIMILAR)].tolist(), viewer)
+    best = catnos[Scores(catnos, likeness).best(MAX_SIMILAR)].tolist()
+    return get_entries(db, best, viewer, brief=True)
 
 
 def _telling(db: Session, entry: Entry) -> dict[str, float]:

@@ -170,7 +170,7 @@ def _entries(db: Session, text: str, viewer: Viewer) -> Iterator[Suggestion]:
     rows = some.add_columns(ListingRow.title).offset(0).subquery()
     tried = db.execute(select(rows).limit(_TRIED_TITLES)).all()
     shortest = {title: n for n, title in sorted(tried, key=lambda row: (len(row[1]), row[0]))}
-    for entry in get_entries(db, list(shortest.values())[:EACH_KIND], viewer):
+    for entry in get_entries(db, list(shortest.values())[:EACH_KIND], viewer, brief=True):
         record = entry.record
         detail = " · ".join(str(each) for each in (record.year, record.type) if each)
         yield Suggestion("entry", record.title[:120], detail, catno=entry.catno)

@@ -153,6 +153,7 @@ class ResultsPage:
             limit=PAGE_SIZE,
             facets=same,
             group=group and is_grouped(query),
+            brief=True,
         )
         for name in counted.keys() - same:
             found.facets.update(facet_counts(db(), counted[name], current_viewer(), [name]))
