@@ -350,6 +350,28 @@ def own_site(admin, db):
     return {"/pages/about": ["A made-up survey."], "/staff/statistics?in=2026": ["4,321"]}
 
 
+def dois(admin, catalog, db):
+    """The DOI of an entry that has been withdrawn."""
+    from portal.exchange.dois.models import DoiRow
+
+    entry = catalog.add("A map with a DOI", status="withdrawn", doi="10.80001/made-up")
+    sent = {"state": "registered", "url": "https://survey.example/doi/10.80001/made-up"}
+    db.add(DoiRow(doi=entry.record.doi, catno=entry.catno, **sent))
+    db.commit()
+    return {"/staff/dois": ["10.80001/made-up", "A map with a DOI"]}
+
+
+def sign_ins(admin, db):
+    """An account that is linked to a provider, and has a second factor."""
+    from portal.core.accounts import users
+
+    row = users.locked_row(db, users.add_user(db, "noor", ["staff"]).name)
+    row.oidc_issuer, row.oidc_subject = "https://id.survey.example", "1001"
+    row.totp_key, row.totp_step, row.recovery_codes = "MADEUP23" * 4, 1, ["made-up"]
+    db.commit()
+    return {"/staff/users/noor": ["Unlink", "Reset the second factor"]}
+
+
 PARTS = [
     entries,
     sales,
@@ -364,4 +386,6 @@ PARTS = [
     saved_shape,
     bulk_work,
     own_fields,
+    dois,
+    sign_ins,
 ]

@@ -344,6 +344,53 @@ def own_site(t):
     t.see(*(f"/staff/statistics{page}" for page in ("", "/searches", "/gaps", "/links")))
 
 
+def dois(t):
+    from portal.exchange.dois.models import DoiRow
+
+    gone = t.catalog.add("A withdrawn map", status="withdrawn", doi="10.80001/gone")
+    with t.database.transaction() as db:
+        db.add(DoiRow(doi=gone.record.doi, catno=gone.catno, url="sent", error="No answer."))
+    account = {"datacite_repository": "SURVEY.MAPS", "datacite_password": "made up"}
+    t.configure(site_url="http://localhost", doi_prefix="10.80001", **account)
+    t.configure(datacite_url="http://127.0.0.1")
+    t.be(name="kim")
+    t.see_sent(f"/staff/entries/{t.catalog.draft('A new map').catno}", in_form("doi"))
+    t.see("/staff/dois")
+    t.see("/doi/10.80001/gone", status=410)
+
+
+def signing_in(t):
+    """Last, since it requires a second factor of everyone."""
+    from tests.support.accounts import PASSWORD
+
+    def give_password(**more):
+        t.be()
+        t.open("/login")
+        form = dict(t.find("form[.//input[@name = 'name']]").form_values())
+        t.open("/login", "POST", data=form | {"name": "noor", "password": PASSWORD, **more})
+        t.stops.append(t.here)
+
+    t.user("staff", name="noor")
+    t.configure(oidc_issuer="http://127.0.0.1", oidc_client_id="portal", oidc_client_secret="none")
+    t.configure(second_factor="staff")
+    give_password(next="/staff", kept="yes")
+    t.see_sent()
+    t.authenticator.read(t.here.html)
+    t.see_refused()
+    t.see_sent(new_one_time_password=t.authenticator.code())
+    t.see_refused("/account/second-factor")
+    t.see_refused("/account/second-factor/new")
+    give_password()
+    t.see_refused()
+    t.be()
+    t.see("/login")
+    person = {"issuer": "", "subject": "1", "name": "noor", "full_name": "", "email": ""}
+    person |= {"is_verified": False, "roles": ["staff"]}
+    with t.reader.session_transaction() as cookie:
+        cookie["oidc identity"] = {"values": person, "next": "", "until": 2**40}
+    t.see_refused("/login/oidc/link")
+
+
 LEGS = [
     accounts,
     tables_and_people,
@@ -355,6 +402,8 @@ LEGS = [
     following,
     shapes,
     own_site,
+    dois,
+    signing_in,
 ]
 
 

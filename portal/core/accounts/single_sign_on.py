@@ -98,6 +98,8 @@ def account_for(db: Session, identity: Identity, *, is_new: bool = False) -> Use
         return link(db, addressed[0].name, identity)
     if not is_new and (addressed or db.scalar(free.where(AccountRow.name == identity.name))):
         raise UnprovenError
+    for row in addressed:  # Saying that one is new is no way back in.
+        _require_enabled(row)
     if identity.roles is None:
         raise ForbiddenError(_("You have no account here. Ask an administrator for one."))
     return link(db, users.add_user(db, _free_name(db, identity.name), []).name, identity)

@@ -97,6 +97,16 @@ def test_an_unverified_address_links_nothing(provider, client_as, visitor, who, 
     assert (who(client).name, who(client).is_linked) == ("kim", True)
 
 
+def test_someone_disabled_cannot_come_back_as_new(provider, user, visitor, graticule, who):
+    user("staff", name="ada")
+    graticule("user", "disable", "ada")
+    client = visitor()
+    assert "is disabled" in provider.sign_in(client).text
+    provider.sign_in(client, email_verified=False)
+    page = client.post("/login/oidc/link", data={"new": "yes"}, follow_redirects=True)
+    assert ("is disabled" in page.text, who(client)) == (True, None)
+
+
 def test_without_groups_only_known_people_enter(provider, user, visitor, who, configure):
     configure(oidc_roles="")
     client = visitor()

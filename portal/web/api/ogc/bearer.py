@@ -15,7 +15,9 @@ def token_user() -> User | None:
         return None
     if user := user_of_token(db(), given.token or ""):
         return user
-    raise _refusal("This API token is not known. It may have been revoked.")
+    raise _refusal(
+        "This API token is not known. It may have been revoked, or its owner may have to sign in."
+    )
 
 
 def known_user() -> User | None:
