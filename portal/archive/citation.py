@@ -22,6 +22,11 @@ def version_url(version: VersionRow, site: str) -> str:
     return f"{(version.dataset.origin or site).rstrip('/')}/archive/{version.name}"
 
 
+def media_type_of(name: str) -> str:
+    """The media type that a file's name suggests, or ""."""
+    return _TYPES.get(PurePosixPath(name).suffix.lower(), "")
+
+
 def citation(version: VersionRow, site: str) -> str:
     """A version's citation, in the order that DataCite recommends."""
     record = record_of(version)
@@ -45,7 +50,7 @@ def source_url(source: str, site: str) -> str:
 def datacite(version: VersionRow, site: str) -> dict[str, Any]:
     """A version's metadata as the `attributes` that DataCite's REST API takes."""
     record = record_of(version)
-    types = (_TYPES.get(PurePosixPath(each.name).suffix.lower()) for each in version.files)
+    types = (media_type_of(each.name) for each in version.files)
     identifier = {"alternateIdentifier": version.name, "alternateIdentifierType": "Archive name"}
     said = {
         "doi": version.doi,

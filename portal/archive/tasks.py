@@ -5,7 +5,7 @@ import datetime as dt
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from portal.archive import emails, registration, resumable_uploads
+from portal.archive import emails, public_files, registration, resumable_uploads
 from portal.archive.downloads import downloads_of
 from portal.archive.models import DatasetRow, DownloadRow, VersionRow
 from portal.core.jobs.queue import task
@@ -18,6 +18,12 @@ def expire(db: Session) -> None:
     """Deletes idle uploads and unconfirmed registrations."""
     resumable_uploads.expire(db)
     registration.expire(db)
+
+
+@task("archive.end-embargoes", every=dt.timedelta(hours=1))
+def end_embargoes(db: Session) -> None:
+    """Tells harvesters of files whose embargo has ended."""
+    public_files.announce_ended_embargoes(db)
 
 
 @task("archive.tell-of-downloads", every=dt.timedelta(hours=1))

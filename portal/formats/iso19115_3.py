@@ -128,7 +128,7 @@ def _recast(parent: Element, old: Element, package: str) -> None:
         return
     if gml.NAMESPACE in str(old.tag):
         package = "gml"
-    elif name[0].isupper():
+    elif name[0].isupper() and name not in ("ISBN", "ISSN"):  # Those are properties, not classes.
         package = next(each for each, starts in _PACKAGES.items() if name.startswith(starts))
     new = _add(parent, f"{package}:{name}", old.text or "")
     for attribute, value in old.items():

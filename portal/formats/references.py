@@ -37,7 +37,7 @@ def page_range(pages: str) -> tuple[str, str]:
 def addresses(entry: Entry, options: WriteOptions) -> list[str]:
     """An entry's links, or else the address of its page in the catalogue; then its public files."""
     urls = [link.url for link in entry.record.links if link.kind != "thumbnail"]
-    files = [link.url for link in options.file_links(entry) if link.kind == "download"]
+    files = [link.url for link in options.downloads(entry)]
     return (urls or [options.address(entry.catno)]) + files
 
 

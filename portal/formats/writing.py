@@ -1,11 +1,11 @@
 """What a format's writer is given besides the entries."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 from urllib.parse import quote
 
-from portal.formats.record import Entry, Link
+from portal.formats.record import Entry, Link, Record
 
 if TYPE_CHECKING:
     from sheets.grids import Grids
@@ -23,6 +23,8 @@ class WriteOptions:
     warn: Callable[[str], None] = lambda message: None
     # The start of the catalogue's UUIDs, where it names its records by them.
     uuid_stem: str = ""
+    # The public files of the archived dataset with this catalogue number, if there is one.
+    archived_files: Callable[[int], Iterable[Link]] = lambda catno: ()
 
     def identifier(self, catno: int) -> str:
         """What ISO calls an entry's record: its UUID, or else its page."""
@@ -36,8 +38,24 @@ class WriteOptions:
         """The links that every format writes: the record's own, then those to its public files."""
         return (*entry.record.links, *self.file_links(entry))
 
+    def without_files(self, entry: Entry, sent: Record) -> Record:
+        """A record that a client sent back, without the links that `links` had added to it.
+
+        Stored, they would go on naming a file after it was hidden or removed.
+        """
+        starts = tuple(f"{self.address(entry.catno)}/{each}/" for each in ("files", "images"))
+        stored = {each.url for each in entry.record.links}
+        kept = (e for e in sent.links if e.url in stored or not e.url.startswith(starts))
+        return replace(sent, links=tuple(kept))
+
+    def downloads(self, entry: Entry) -> list[Link]:
+        """To an entry's public files alone."""
+        return [each for each in self.file_links(entry) if each.kind == "download"]
+
     def file_links(self, entry: Entry) -> Iterator[Link]:
-        """To an entry's public files, and to the thumbnails of its images."""
+        """To an entry's public files, attached or archived, and to the thumbnails of its images."""
+        if entry.record.dataset:
+            yield from self.archived_files(entry.catno)
         page = self.address(entry.catno)
         for each in entry.record.attachments:
             if each.is_public:

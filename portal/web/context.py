@@ -6,6 +6,7 @@ from sqlalchemy import Connection, event
 from sqlalchemy.orm import Session
 
 from config import settings
+from portal.archive.public_files import with_archived_files
 from portal.catalog.sheets import cache as sheet_cache
 from portal.catalog.sheets.shown_series import shown
 from portal.catalog.viewer import PUBLIC, Viewer
@@ -76,7 +77,8 @@ def site_url() -> str:
 
 
 def write_options() -> WriteOptions:
-    return WriteOptions(grids=grids(), site_url=site_url(), site_name=settings().site_name)
+    options = WriteOptions(grids=grids(), site_url=site_url(), site_name=settings().site_name)
+    return with_archived_files(db(), options)
 
 
 def init_app(app: Flask) -> None:

@@ -143,6 +143,11 @@ def test_pymarc_reads_the_marcxml(tmp_path):
     assert found["255"]["c"] == "(E 172°30ʹ00ʺ--W 176°07ʹ30ʺ/N 53°00ʹ00ʺ--N 51°15ʹ00ʺ)"
 
 
+def test_isbn_and_issn_are_in_the_namespace_of_iso_19115_3s_citation():
+    root = iso19115_3.element(entry_of(replace(ADAK, isbn="0-00", issn="0000-0000")), WRITING)
+    assert [each.prefix for each in root.iter("{*}ISBN", "{*}ISSN")] == ["cit", "cit"]
+
+
 def test_owslib_reads_the_iso_19115_3():
     found = iso3.MD_Metadata(iso19115_3.element(entry_of(replace(ADAK, lineage="Mapped")), WRITING))
     (about,) = found.identification

@@ -100,7 +100,7 @@ def command(file: Path, filters: Pairs, viewer: Viewer, name: str | None, **choi
             wanted,
             viewer,
             file.resolve(),
-            replace(local_options(known), warn=note),
+            replace(local_options(db, known), warn=note),
             progress=lambda done, total: bar.update(task, completed=done, total=total),
         )
         if not written and (hint := why_none(db, wanted.query, viewer)):

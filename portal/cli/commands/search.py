@@ -39,10 +39,11 @@ def command(filters: Pairs, viewer: Viewer, limit: int, offset: int, as_json: bo
         known = grids(db)
         query = understand(db, parse_query(filters, known), viewer, known).query
         results = search(db, query, viewer, offset=offset, limit=limit)
-        hint = "" if results.total or as_json else why_none(db, query, viewer)
-    if as_json:
-        click.echo(orjson.dumps(feature_collection(query, results, local_options(known))))
-        return
+        if as_json:
+            options = local_options(db, known)
+            click.echo(orjson.dumps(feature_collection(query, results, options)))
+            return
+        hint = "" if results.total else why_none(db, query, viewer)
     _print_table(results, viewer)
     shown = f"; {len(results.hits):,} shown" if len(results.hits) < results.total else ""
     click.echo(f"{counted(results.total, 'entry', 'entries')}{shown}. {hint}".strip(), err=True)

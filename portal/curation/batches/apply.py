@@ -12,6 +12,7 @@ from portal.catalog.archived import check_not_archived
 from portal.catalog.change_log import begin_change
 from portal.catalog.entries import ENTRIES, entry_of
 from portal.catalog.models import ChangeRow, EntryRow
+from portal.catalog.own_fields.definitions import own_fields
 from portal.catalog.permissions import may, require
 from portal.catalog.prepared import Prepared
 from portal.catalog.saving import Version, save_all, why_not_public
@@ -80,7 +81,7 @@ def apply_operation(
     if operation.action == "withdraw":
         release.withdraw_all(db, entries, user.name, review.checked_reason(operation.value))
     elif operation.action != "publish":
-        versions = [Version(_edited(db, operation, each), catno=each.catno) for each in entries]
+        versions = [Version(edited(db, operation, each), catno=each.catno) for each in entries]
         save_all(db, begin_change(db, user.name, "edited", note), versions)
         release.recheck_scheduled(db, [each.catno for each in entries], user.name)
     elif operation.value == "imported":
@@ -93,12 +94,14 @@ def apply_operation(
         release.release_all(db, entries, user.name, note)
 
 
-def _edited(db: Session, operation: BatchOperation, entry: Entry) -> Record:
-    return spelt_as_listed(db, entry.record, operation.applied_to(entry.record))
+def edited(db: Session, operation: BatchOperation, entry: Entry) -> Record:
+    """The entry's record as the operation would leave it."""
+    own = own_fields(db) if operation.changes == "own_values" else ()
+    return spelt_as_listed(db, entry.record, operation.applied_to(entry.record, own))
 
 
 def _would_edit(db: Session, user: User, operation: BatchOperation, entry: Entry) -> bool:
-    record = _edited(db, operation, entry)
+    record = edited(db, operation, entry)
     if record == entry.record:
         return False
     require(db, user, "edit-entry", entry)

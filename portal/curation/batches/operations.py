@@ -1,5 +1,6 @@
 """The operations that a batch can apply, and their validation."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Literal, get_args
 
@@ -10,6 +11,8 @@ from portal.core.text.words import plain
 from portal.curation.signoff.review import checked_reason
 from portal.formats import names
 from portal.formats.links import deduplicate, is_followable, link
+from portal.formats.own_fields.model import PREFIX, OwnField
+from portal.formats.own_fields.values import parse_own, with_own_value
 from portal.formats.record import FIELDS, SINGLE_FIELDS, Author, Link, Record
 from portal.formats.values import parse_value
 
@@ -54,7 +57,8 @@ class BatchOperation:
     value: str = ""
     replacement: str = ""
 
-    def check(self) -> None:
+    def check(self, own: Sequence[OwnField] = ()) -> None:
+        """Validate the operation. `own` holds the survey's own fields."""
         if self.action not in get_args(Action) or self.action == "undo":
             raise BadInputError(_("Choose what to do."), "action")
         if any(len(text) > MAX_VALUE or "\0" in text for text in (self.value, self.replacement)):
@@ -64,6 +68,8 @@ class BatchOperation:
         elif self.action == "publish":
             if self.value not in get_args(Signing):
                 raise BadInputError(_("Choose how the entries are signed."))
+        elif self.changes == "own_values":
+            parse_own(self._own_field(own), self.value)
         elif self.action == "set":
             if self.field not in SHARED_FIELDS:
                 raise BadInputError(_("Choose a field."), "field")
@@ -82,11 +88,15 @@ class BatchOperation:
     @property
     def changes(self) -> str:
         """The field that it edits, if any."""
+        if self.action == "set" and self.field.startswith(PREFIX):
+            return "own_values"
         if self.action in ("set", "replace"):
             return self.field
         return f"{self.action.partition('-')[2]}s" if "-" in self.action else ""
 
-    def applied_to(self, record: Record) -> Record:
+    def applied_to(self, record: Record, own: Sequence[OwnField] = ()) -> Record:
+        if self.changes == "own_values":
+            return with_own_value(record, self._own_field(own), self.value)
         if self.action == "set":
             value = parse_value(SINGLE_FIELDS[self.field], self.value)
         elif self.action == "replace":
@@ -94,6 +104,11 @@ class BatchOperation:
         else:
             value = self._added_or_removed(getattr(record, self.changes))
         return replace(record, **{self.changes: value})
+
+    def _own_field(self, own: Sequence[OwnField]) -> OwnField:
+        if found := next((each for each in own if each.key == self.field), None):
+            return found
+        raise BadInputError(_("Choose a field."), "field")
 
     def _added_or_removed(self, items: tuple[Any, ...]) -> Any:
         item: object = line(self.value)

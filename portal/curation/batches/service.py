@@ -10,13 +10,14 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from phrases import grouped
 from portal.catalog.models import ChangeRow, EntryRow
+from portal.catalog.own_fields.definitions import own_fields
 from portal.catalog.permissions import require
 from portal.catalog.viewer import STAFF
 from portal.core.accounts.users import User, get_user
 from portal.core.db.row_lookup import row_by_id
 from portal.core.errors import BadInputError, ForbiddenError, NotFoundError
 from portal.curation.batches import undo
-from portal.curation.batches.apply import apply_operation, check_entries
+from portal.curation.batches.apply import apply_operation, check_entries, edited
 from portal.curation.batches.models import BatchItemRow, BatchRow
 from portal.curation.batches.operations import BatchOperation
 from portal.search.query import Query
@@ -48,7 +49,7 @@ class Batch:
 def create_batch(db: Session, user: User, query: Query, operation: BatchOperation) -> int:
     """Create an unconfirmed batch of the entries that a query finds, and return its number."""
     require(db, user, "change-many")
-    operation.check()
+    operation.check(own_fields(db))
     if query.mode != "all":
         raise BadInputError(_("A batch takes only entries that have all of the words."), "status")
     if (operation.action, operation.value) == ("publish", "imported"):
@@ -108,7 +109,7 @@ def preview(db: Session, batch: Batch) -> list[undo.Plan]:
     planned = []
     for now, result in check_entries(db, user, operation, pending):
         entry, is_edited = now.entry, operation.changes and result.outcome == "done"
-        record = operation.applied_to(entry.record) if is_edited else entry.record
+        record = edited(db, operation, entry) if is_edited else entry.record
         planned.append(undo.Plan(entry, result, record, entry.status))
     return planned
 

@@ -6,6 +6,8 @@ from portal.formats.list_values import item_text, join
 from portal.formats.record import FIELDS, Entry, Record
 
 STAMP = "export_stamp"
+# The addresses of the public files. An import passes over them.
+FILES = "public_files"
 _PUBLIC = {name: field for name, field in FIELDS.items() if field.group != "internal"}
 # The column `authors` holds all others.
 OWN_COLUMNS = {"contributors": "contributor", "supervisors": "supervisor"}

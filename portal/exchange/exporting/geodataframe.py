@@ -30,7 +30,7 @@ def search(*, staff: bool = False, **parameters: object) -> geopandas.GeoDataFra
         raise BadInputError(f"There is no search parameter {unknown[0]!r}. Use {known}.")
     pairs = [(name, text) for name, value in parameters.items() for text in _texts(name, value)]
     with database().transaction() as db:
-        options = local_options(grids(db))
+        options = local_options(db, grids(db))
         query, viewer = parse_query(pairs, options.grids), STAFF if staff else PUBLIC
         query = understand(db, query, viewer, options.grids).query
         with closing(rows.entry_batches(db, query, viewer, options, rectangles=False)) as batches:

@@ -4,9 +4,11 @@ import functools
 from dataclasses import dataclass
 
 from shapely.geometry.base import BaseGeometry
+from sqlalchemy.orm import Session
 
 from config import settings
 from phrases import gettext as _
+from portal.archive.public_files import with_archived_files
 from portal.catalog.sheets.shown_series import shown
 from portal.core.errors import BadInputError
 from portal.exchange.exporting.formats import PDF_LIST, ExportFormat
@@ -130,7 +132,8 @@ def series_named(grids: Grids, name: str) -> Series:
     )
 
 
-def local_options(grids: Grids) -> WriteOptions:
+def local_options(db: Session, grids: Grids) -> WriteOptions:
     """The options for writing outside a request, with the portal's address from the settings."""
     url = settings().site_url.rstrip("/") or LOCAL_URL
-    return WriteOptions(grids=grids, site_url=url, site_name=settings().site_name)
+    options = WriteOptions(grids=grids, site_url=url, site_name=settings().site_name)
+    return with_archived_files(db, options)

@@ -66,13 +66,14 @@ _AUTHORS = """(
 )"""
 _HOWS = "jsonb_path_query_array(fields.footprint, '$[*].how')::text"
 _WKB: Any = literal_column("ST_AsBinary(entry.geometry)")
+_LAST = (cells.FILES, cells.STAMP)
 
 
 def all_columns(own: Sequence[OwnField]) -> Any:
     """The schema of an export with all fields."""
     more = [pa.field(name, pa.string()) for name in cells.ON_REQUEST]
     more += [pa.field(f.name, pa.float64() if f.kind == "number" else pa.string()) for f in own]
-    return pa.schema([*ENTRY_COLUMNS, *more, pa.field(cells.STAMP, pa.string())])
+    return pa.schema([*ENTRY_COLUMNS, *more, *(pa.field(n, pa.string()) for n in _LAST)])
 
 
 def entry_batches(
@@ -114,7 +115,8 @@ def entry_batches(
             table = pa.Table.from_arrays(plain + derived, schema=ENTRY_COLUMNS)
             if all_fields:
                 width = len(ENTRIES.selected_columns)
-                table, columns = _with_all_fields(table, columns[-width:], own), columns[:-width]
+                table = _with_all_fields(table, columns[-width:], own, options)
+                columns = columns[:-width]
             batch = Batch(table, located.shapes, located.which, located.stored)
             yield _as_rectangles(batch, *columns[8:]) if rectangles else batch
 
@@ -141,7 +143,9 @@ def _columns(db: Session, statement: Select[Any]) -> Generator[list[Sequence[Any
             yield list(zip(*rows, strict=True))
 
 
-def _with_all_fields(table: Any, columns: Sequence[Sequence[Any]], own: Sequence[OwnField]) -> Any:
+def _with_all_fields(
+    table: Any, columns: Sequence[Sequence[Any]], own: Sequence[OwnField], options: WriteOptions
+) -> Any:
     rows = []
     for values in zip(*columns, strict=True):
         stored = dict(zip(ENTRIES.selected_columns.keys(), values, strict=True))
@@ -152,7 +156,9 @@ def _with_all_fields(table: Any, columns: Sequence[Sequence[Any]], own: Sequence
             each.name: float(each.texts[0]) if each.kind == "number" else cell_of(each)
             for each in defined(entry.record.own_values, own)
         }
-        rows.append((*texts, *(said.get(f.name) for f in own), cells.stamp(entry, entry.revision)))
+        files = "\n".join(each.url for each in options.downloads(entry)) or None
+        stamp = cells.stamp(entry, entry.revision)
+        rows.append((*texts, *(said.get(f.name) for f in own), files, stamp))
     schema = all_columns(own)
     kinds = schema.types[len(ENTRY_COLUMNS) :]
     more = list(map(pa.array, zip(*rows, strict=True), kinds))

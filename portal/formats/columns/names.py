@@ -92,6 +92,7 @@ _NAMES = {
     "crs": "epsg, epsg code, srid, srs, coordinate system",
     "extent_how": "",
     "export_stamp": "",
+    "public_files": "",
     **dict.fromkeys(EDGES, ""),
     **{f"{kind}_link": "" for kind in LINK_WORDS.values() if kind != "page"},
 }

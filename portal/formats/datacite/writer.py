@@ -53,7 +53,7 @@ def attributes(entry: Entry, options: WriteOptions, *, doi: str = "") -> Json:
             "dates": list(_dates(record)),
             "language": next(filter(None, spoken), ""),
             "alternateIdentifiers": _once(_identifiers(record)),
-            "relatedIdentifiers": _once(_relations(record, options)),
+            "relatedIdentifiers": _once([*_relations(record, options), *_files(entry, options)]),
             "sizes": [record.file_size] if record.file_size else [],
             "formats": [record.available_format] if record.available_format else [],
             "version": record.edition,
@@ -141,6 +141,16 @@ def _relations(record: Record, options: WriteOptions) -> Iterator[Json]:
                 "relatedIdentifier": doi or target,
                 "relatedIdentifierType": scheme,
             }
+
+
+def _files(entry: Entry, options: WriteOptions) -> Iterator[Json]:
+    """The schema has no place for downloads, so public files are parts of the item."""
+    for each in options.downloads(entry):
+        yield {
+            "relationType": "HasPart",
+            "relatedIdentifier": each.url,
+            "relatedIdentifierType": "URL",
+        }
 
 
 def _rights(record: Record) -> Iterator[Json]:

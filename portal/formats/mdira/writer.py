@@ -19,10 +19,7 @@ def write(entries: Iterable[Entry], path: Path, options: WriteOptions) -> None:
     with path.open("w", encoding="utf-8", newline="\r\n") as file:
         for entry in entries:
             kind = _kind(entry.record)
-            links = (
-                *entry.record.links,
-                *(e for e in options.file_links(entry) if e.kind == "download"),
-            )
+            links = (*entry.record.links, *options.downloads(entry))
             said = _elements(replace(entry.record, links=links), kind, options.grids)
             cells = [kind, *(line(said[name]) for name in ELEMENTS[kind])]
             incomplete += not (said["year"] and said["authors"] and said["quadrangles"])

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from dataclasses import replace
 from decimal import Decimal
 
 from phrases import gettext as _
@@ -11,8 +12,8 @@ from portal.core.text.cleaning import line
 from portal.core.text.words import plain
 from portal.formats import list_values
 from portal.formats.links import link
-from portal.formats.own_fields.model import OwnField, OwnValue
-from portal.formats.record import Field
+from portal.formats.own_fields.model import OwnField, OwnValue, in_order
+from portal.formats.record import Field, Record
 from portal.formats.values import NARROW, is_blank, parse_number, parse_value
 from spatial.repair import Warn
 
@@ -49,6 +50,17 @@ def parse_own(
     except ValueError as error:
         raise BadInputError(f"{field.label}: {error}", field.key) from None
     return OwnValue(field.name, texts, field)
+
+
+def with_own_value(record: Record, field: OwnField, text: str) -> Record:
+    """The record with a field set from a text, or cleared by a blank. Raises `BadInputError`."""
+    value = parse_own(field, text)
+    if value.texts and value not in record.own_values and not field.is_for(record.type):
+        message = _(
+            "The type “%(type)s” has no field “%(label)s”.", type=record.type, label=field.label
+        )
+        raise BadInputError(message, field.key)
+    return replace(record, own_values=in_order((*record.own_values, value)))
 
 
 def number_text(text: str, unit: str = "", *, decimal_comma: bool = False) -> str:

@@ -97,6 +97,8 @@ def xml(listed: Bibliography, options: WriteOptions) -> str:
             for name in _XML_FIELDS:
                 if value := getattr(record, name):
                     etree.SubElement(entry, name).text = for_xml(str(value))
+            for each in options.downloads(reference.entry):
+                etree.SubElement(entry, "download", url=each.url).text = for_xml(each.label)
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True).decode()
 
 
@@ -135,6 +137,9 @@ def csl_json(entries: Iterable[Entry], citer: Citer, options: WriteOptions) -> I
         record = entry.record
         more = {"abstract": record.abstract, "keyword": ", ".join(record.keywords or record.themes)}
         item = _csl(entry, citer, options) | {name: text for name, text in more.items() if text}
+        # CSL has one address. Its schema keeps `custom` for all else.
+        if files := [each.url for each in options.downloads(entry)]:
+            item["custom"] = {"downloads": files}
         yield (b",\n" if number else b"\n") + orjson.dumps(item)
     yield b"\n]\n"
 

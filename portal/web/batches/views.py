@@ -10,10 +10,13 @@ from flask import Blueprint, Response, flash, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from phrases import gettext as _
+from portal.catalog.own_fields.definitions import all_fields, own_fields
 from portal.catalog.viewer import STAFF
 from portal.core.errors import BadInputError
 from portal.curation.batches import service, tasks
 from portal.curation.batches.operations import REPLACEABLE, SHARED_FIELDS, Action, BatchOperation
+from portal.curation.editing.diff import label_of
+from portal.formats.own_fields.model import PREFIX
 from portal.formats.record import Status
 from portal.formats.spreadsheet import write_csv
 from portal.search.parameters import query_parameters
@@ -34,6 +37,12 @@ STATUSES: tuple[Status, ...] = ("draft", "published", "withdrawn")
 # The control that holds each action's value.
 _CONTROLS = {"set": "value", "publish": "signing", "withdraw": "reason", "replace": "find"}
 _FIELD_CONTROLS = {"set": "field", "replace": "within"}
+
+
+@blueprint.app_template_filter()
+def batch_field_label(name: str) -> str:
+    own = all_fields(db()) if name.startswith(PREFIX) else ()
+    return next((each.heading for each in own if each.key == name), label_of(name))
 
 
 @blueprint.get("")
@@ -152,7 +161,8 @@ def _form(query: Query, errors: dict[str, str]) -> str:
         ],
         statuses=query.statuses,
         counts={each: count(db(), replace(query, statuses=(each,)), STAFF) for each in STATUSES},
-        fields=SHARED_FIELDS,
+        fields={name: _(each.label) for name, each in SHARED_FIELDS.items()}
+        | {each.key: each.heading for each in own_fields(db())},
         replaceable=REPLACEABLE,
         errors=errors,
     )

@@ -90,6 +90,14 @@ def test_a_place_finds_what_meets_it_in_the_portals_order(api, entries, catalog,
     assert set(found) == set(ids(api, method=method, intersects=area)) == meeting != set()
 
 
+def test_a_mix_of_shapes_finds_what_meets_any(api):
+    shapes = [shapely.Point(139, -20.5), shapely.box(175, 50, 180, 54)]
+    apart = [set(ids(api, intersects=each)) for each in shapes]
+    assert set(ids(api, intersects=shapely.GeometryCollection(shapes))) == apart[0] | apart[1]
+    assert apart[0] - apart[1]
+    assert apart[1] - apart[0]
+
+
 @pytest.mark.parametrize(
     ("start", "end"),
     [

@@ -7,6 +7,7 @@ from decimal import Decimal
 import pytest
 
 from portal.catalog.own_fields.indexing import _band
+from portal.core.accounts.tokens import new_api_token
 from portal.core.errors import BadInputError
 from portal.formats.own_fields.model import OwnField, OwnValue, merged
 from portal.formats.own_fields.values import parse_own
@@ -158,6 +159,49 @@ def test_a_staff_only_value_reaches_nobody_else(holes, catalog, client, client_a
     run("fields", "load", text="label,public\nLandholder,no")
     assert leaks() == []
     run("check")
+
+
+def test_a_batch_sets_a_field_where_the_type_has_it_and_is_undone(holes, catalog, client_as):
+    admin = client_as("administrator")
+    assert ">Depth (m)<" in admin.get("/staff/batches/new").text
+    form = {"status": "published", "action": "set", "field": "field.depth", "value": "9 ft"}
+    refused = admin.post("/staff/batches/new", data=form)
+    assert (refused.status_code, "is not in m" in refused.text) == (400, True)
+    batch = admin.post("/staff/batches/new", data=form | {"value": "75 m"}).location
+    preview = admin.get(batch).text
+    assert "Set Depth (m) to" in preview
+    assert "has no field “Depth”" in preview
+    admin.post(batch)
+    assert [said(catalog, n).get("depth") for n in (1, 3, 4)] == [("75",), ("75",), None]
+    assert said(catalog, 1)["landholder"] == ("Zebulon",)
+    admin.post(admin.post("/staff/batches/undo/batch/1").location)
+    assert [said(catalog, n).get("depth") for n in (1, 3, 4)] == [("120.5",), None, None]
+
+
+def test_the_api_writes_the_fields_that_a_record_names(holes, catalog, client, user, database):
+    name = user("administrator").name
+    with database.transaction() as db:
+        token = {"Authorization": f"Bearer {new_api_token(db, name, 'test')}"}
+
+    def put(**values):
+        record = client.get(f"{ITEMS}/1").json
+        del record["properties"]["drilled"]
+        record["properties"] |= values
+        return client.put(f"{ITEMS}/1", json=record, headers=token)
+
+    before = said(catalog, 1)
+    assert "Depth: " in put(depth="deep").json["description"]
+    assert put(depth={"m": 1}).status_code == 400
+    assert (
+        put(depth=7.25, cored=False, formation=["Mount Guide, upper"], well_log=None).status_code
+        == 204
+    )
+    del before["well_log"]
+    changed = {"depth": ("7.25",), "cored": ("no",), "formation": ("Mount Guide, upper",)}
+    assert said(catalog, 1) == before | changed
+    new = {"type": "Feature", "properties": {"title": "Epsilon", "type": "Borehole", "depth": 3}}
+    assert client.post(ITEMS, json=new, headers=token).status_code == 201
+    assert said(catalog, 5) == {"depth": ("3",)}
 
 
 def test_staff_edits_survive_imports_and_an_export_comes_back(holes, catalog, client_as, run):

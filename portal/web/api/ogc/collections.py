@@ -5,7 +5,13 @@ from flask import Response, request
 from config import settings
 from portal.core.errors import NotFoundError
 from portal.formats.json_stream import Json
-from portal.search.conditions.queryables import QUERYABLES, Kind, own_queryables, queryable
+from portal.search.conditions.queryables import (
+    QUERYABLES,
+    Kind,
+    Queryable,
+    own_queryables,
+    queryable,
+)
 from portal.search.keyset_paging import SORTABLES
 from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc.landing import description
@@ -97,11 +103,12 @@ def find_series(name: str) -> Series:
     return grids().series[name]
 
 
+def property_schema(about: Queryable) -> Json:
+    return {"title": about.title, **_SCHEMAS.get(about.kind, {"type": about.kind})}
+
+
 def _queryables(names: list[str]) -> Json:
-    return {
-        each.name: {"title": each.title, **_SCHEMAS.get(each.kind, {"type": each.kind})}
-        for each in (queryable(name, db()) for name in names)
-    }
+    return {each.name: property_schema(each) for each in (queryable(name, db()) for name in names)}
 
 
 def _schema(title: str, properties: Json, *, is_open: bool = False) -> Response:

@@ -19,6 +19,7 @@ from portal.formats.record import Entry, Record
 from portal.web.api.geojson import GEOJSON, ITEMS
 from portal.web.api.ogc.bearer import required_user
 from portal.web.api.ogc.items import record_response
+from portal.web.api.ogc.own_values import with_own_values
 from portal.web.api.ogc.responses import CATALOG, blueprint, check_parameters, json_response
 from portal.web.context import db, site_url, write_options
 
@@ -30,7 +31,7 @@ def create() -> Response:
     user = required_user()
     require(db(), user, "create-entry")
     sent = _sent()
-    entry = service.create(db(), user, sent.record, NOTE)
+    entry = service.create(db(), user, _with_own(sent.record), NOTE)
     response = record_response(entry, 201, **({"warnings": sent.warnings} if sent.warnings else {}))
     response.headers["Location"] = f"{site_url()}{ITEMS}/{entry.catno}"
     return response
@@ -44,7 +45,7 @@ def replace(catno: int) -> Response:
     if sent.catno not in (None, catno):
         raise BadInputError(f"This is the record of entry {sent.catno}, not of {catno}.", "catno")
     entry = _locked(catno)
-    record = _replaced(user, entry, sent.record)
+    record = _with_own(_replaced(user, entry, sent.record))
     edited = service.edit(db(), user, catno, record, entry.revision, NOTE)
     if edited.waiting:
         return json_response({"description": "The change waits for approval."}, status=202)
@@ -77,11 +78,17 @@ def _locked(catno: int) -> Entry:
 
 def _replaced(user: User, entry: Entry, sent: Record) -> Record:
     """What a record cannot say stays, and so does what it omits and the user may not change."""
-    served = _read(orjson.loads(orjson.dumps(feature(entry, write_options())))).record
+    options = write_options()
+    served = _read(orjson.loads(orjson.dumps(feature(entry, options)))).record
+    served, sent = (options.without_files(entry, each) for each in (served, sent))
     allowed = editable_fields(db(), user, entry) | set(changed_fields(Record(), sent))
     return with_fields_from(
         entry.record, sent, [name for name in changed_fields(served, sent) if name in allowed]
     )
+
+
+def _with_own(record: Record) -> Record:
+    return with_own_values(db(), record, orjson.loads(request.get_data())["properties"])
 
 
 def _sent() -> ParsedRecord:

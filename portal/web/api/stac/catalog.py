@@ -6,7 +6,6 @@ from config import settings
 from portal.catalog.viewer import PUBLIC
 from portal.formats.json_stream import Json
 from portal.formats.stac.writer import VERSION
-from portal.search.conditions.queryables import Queryable
 from portal.search.conditions.stac_properties import (
     ABSENT,
     COLLECTION,
@@ -17,7 +16,7 @@ from portal.search.conditions.stac_properties import (
 from portal.search.extent import overall_extent
 from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc import landing as ogc
-from portal.web.api.ogc.collections import _SCHEMAS
+from portal.web.api.ogc.collections import property_schema
 from portal.web.api.ogc.responses import OPENAPI, REL, SCHEMA, check_parameters, json_response, link
 from portal.web.api.stac.responses import CATALOG, ROOT, blueprint, to_collection, to_root
 from portal.web.context import db, site_url
@@ -131,7 +130,3 @@ def _described(kind: str, name: str, links: list[Json]) -> Json:
         "description": ogc.description(),
         "links": links,
     }
-
-
-def property_schema(about: Queryable) -> Json:
-    return {"title": about.title, **_SCHEMAS.get(about.kind, {"type": about.kind})}

@@ -1,5 +1,6 @@
 """A STAC search, from an address or a JSON body, read into the one query."""
 
+import functools
 import re
 from dataclasses import replace
 from typing import Any
@@ -11,8 +12,9 @@ from werkzeug.datastructures import MultiDict
 
 from portal.core.errors import BadInputError
 from portal.formats.json_stream import Json
+from portal.formats.json_values import mapping
 from portal.formats.stac.mapping import PREFIX
-from portal.search.conditions import cql_json, times
+from portal.search.conditions import cql_json, spatial_operators, times
 from portal.search.conditions.stac_properties import COLLECTION, STAC_SORTABLES, stac_queryable
 from portal.search.conditions.tree import FilterCondition, apply_filter
 from portal.search.keyset_paging import SortKey
@@ -96,13 +98,29 @@ def item_query(given: Arguments) -> Query:
 
 def _intersecting(query: Query, text: str) -> Query:
     try:
-        tree = ast.GeometryIntersects(ast.Attribute("geometry"), cql_json.parse(text))
-        return apply_filter(query, tree, site_url())
+        shapes = _unmixed(cql_json.parse(text))
+        tests: list[Any] = [ast.GeometryIntersects(ast.Attribute("geometry"), s) for s in shapes]
+        for each in shapes:
+            spatial_operators.shape_of(each)
+        return apply_filter(query, functools.reduce(ast.Or, tests), site_url())
     except BadInputError as error:
         cause = str(error).partition(": ")[2]
         raise BadInputError(
             f"intersects must be a GeoJSON geometry: {cause}", "intersects"
         ) from None
+
+
+def _unmixed(shape: Any) -> list[Any]:
+    """A collection's points, lines and polygons apart, as the search needs them."""
+    match shape:
+        case values.Geometry(
+            geometry={"type": "GeometryCollection", "geometries": [_, *_] as parts}
+        ):
+            kinds: dict[str, list[Any]] = {}
+            for part in parts:
+                kinds.setdefault(str(mapping(part).get("type")), []).append(part)
+            return [values.Geometry(shape.geometry | {"geometries": k}) for k in kinds.values()]
+    return [shape]
 
 
 def _during(text: str) -> Any:
