@@ -38,15 +38,14 @@ class WriteOptions:
         """The links that every format writes: the record's own, then those to its public files."""
         return (*entry.record.links, *self.file_links(entry))
 
-    def without_files(self, entry: Entry, sent: Record) -> Record:
-        """A record that a client sent back, without the links that `links` had added to it.
+    def without_added_links(self, entry: Entry, sent: Record) -> Record:
+        """A record that a client sent back, without the links to the entry's page and files.
 
         Stored, they would go on naming a file after it was hidden or removed.
         """
-        starts = tuple(f"{self.address(entry.catno)}/{each}/" for each in ("files", "images"))
-        stored = {each.url for each in entry.record.links}
-        kept = (e for e in sent.links if e.url in stored or not e.url.startswith(starts))
-        return replace(sent, links=tuple(kept))
+        added = {self.address(entry.catno), *(each.url for each in self.file_links(entry))}
+        added -= {each.url for each in entry.record.links}
+        return replace(sent, links=tuple(each for each in sent.links if each.url not in added))
 
     def downloads(self, entry: Entry) -> list[Link]:
         """To an entry's public files alone."""

@@ -80,7 +80,7 @@ def _replaced(user: User, entry: Entry, sent: Record) -> Record:
     """What a record cannot say stays, and so does what it omits and the user may not change."""
     options = write_options()
     served = _read(orjson.loads(orjson.dumps(feature(entry, options)))).record
-    served, sent = (options.without_files(entry, each) for each in (served, sent))
+    served, sent = (options.without_added_links(entry, each) for each in (served, sent))
     allowed = editable_fields(db(), user, entry) | set(changed_fields(Record(), sent))
     return with_fields_from(
         entry.record, sent, [name for name in changed_fields(served, sent) if name in allowed]

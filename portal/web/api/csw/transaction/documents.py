@@ -51,12 +51,9 @@ class SentRecord:
 
     def _comparable(self, record: Record, entry: Entry) -> Record:
         """Without what the portal adds as it writes, and with what no standard says."""
-        options, own = write_options(), entry.record
-        added = {options.address(entry.catno), *(each.url for each in options.file_links(entry))}
-        added -= {each.url for each in own.links}
+        own = entry.record
         record = replace(
-            with_fields_from(record, own, FLAGS),
-            links=tuple(each for each in record.links if each.url not in added),
+            with_fields_from(write_options().without_added_links(entry, record), own, FLAGS),
             identifiers=tuple(x for x in record.identifiers if own_catno(x.value) != entry.catno),
         )
         if self.schema.parse is dublin_core.parse_record:
