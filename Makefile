@@ -69,10 +69,12 @@ format: .venv/installed-test
 bench: .venv/installed-test browser
 	$(BIN)/python -m benchmarks.compare --size $(SIZE) $(ARGS)
 
-# The ranking beside BM25, on the Cranfield collection. ARGS=--help lists the options.
+# The ranking beside BM25, on Cranfield and the real catalogue. ARGS=--help lists the options.
 relevance: .venv/installed-test
-	$(BIN)/python -m benchmarks.relevance $(ARGS); judged=$$?; \
-	$(BIN)/python -m benchmarks.relevance --known-items && exit $$judged
+	$(BIN)/python -m benchmarks.relevance $(ARGS); missed=$$?; \
+	for other in --subjects --known-items; do \
+		$(BIN)/python -m benchmarks.relevance $$other || missed=1; \
+	done; exit $$missed
 
 # 2 GB up and down, with the server's memory. ARGS=--help lists the options.
 large-files: .venv/installed-test

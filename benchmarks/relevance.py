@@ -1,7 +1,8 @@
 """How well the search page ranks, beside BM25 (`bm25s`), on a judged collection.
 
 The folder holds documents.csv, questions.csv and relevant.csv. The ranking is tuned on the odd
-questions, so the even ones are reported. `--known-items` measures on a real catalogue instead.
+questions, so the even ones are reported. `--subjects` and `--known-items` measure on a real
+catalogue instead.
 """
 
 import argparse
@@ -22,7 +23,7 @@ import bm25s
 import Stemmer
 from lxml import html
 
-from benchmarks import known_items
+from benchmarks import known_items, subject_headings
 from config import settings
 from portal.search.meaning.model import current_model
 from portal.search.terms import SENTENCE_FILLERS
@@ -123,29 +124,15 @@ def catalogue(home: Path | None, *loaded: str | Path) -> Iterator[None]:
             graticule("db", "stop")
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", default=CRANFIELD)
-    parser.add_argument("--tuning", action="store_true", help="report the odd questions instead")
-    parser.add_argument("--home", type=Path, help="keep the catalogue here, for the next run")
-    parser.add_argument("--records", type=Path, default=REAL_CATALOGUE, help="for known items")
-    parser.add_argument("--seed", type=int, default=1, help="of the known-item searches")
-    parser.add_argument("--known-items", action="store_true", help="measure these alone")
-    options = parser.parse_args()
-    if options.known_items:
-        with catalogue(options.home, options.records):
-            if known_items.measure(search_page(), options.seed) < known_items.TARGET:
-                sys.exit(f"The target of {known_items.TARGET:.0%} of known items is missed.")
-        return
-    if not (options.folder / "documents.csv").exists():
-        parser.error(f"{options.folder} has no documents.csv")
-    asked, relevant = questions(options.folder, odd=options.tuning), judgements(options.folder)
+def compare(folder: Path, home: Path | None, *, odd: bool) -> None:
+    """Print the figures for a collection, and exit with an error if they miss the target."""
+    asked, relevant = questions(folder, odd=odd), judgements(folder)
 
     def measured(engine: Engine) -> list[float]:
         return [mean_ndcg(engine, each, relevant) for each in asked.values()]
 
-    figures = {"bm25s": measured(baseline(options.folder))}
-    with catalogue(options.home, "--keep-numbers", options.folder / "documents.csv"):
+    figures = {"bm25s": measured(baseline(folder))}
+    with catalogue(home, "--keep-numbers", folder / "documents.csv"):
         if current_model():
             figures["Graticule"] = measured(search_page())
         os.environ["GRATICULE_MEANING"] = "off"
@@ -159,6 +146,31 @@ def main() -> None:
         print(f"| {name} | {' | '.join(cells)} |")
     if min(ratios.get("Graticule", [0])) < TARGET:
         sys.exit(f"The target of {TARGET} times BM25 is missed.")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path, nargs="?", default=CRANFIELD)
+    parser.add_argument("--tuning", action="store_true", help="report the odd questions instead")
+    parser.add_argument("--home", type=Path, help="keep the catalogue here, for the next run")
+    parser.add_argument("--records", type=Path, default=REAL_CATALOGUE, help="the real catalogue")
+    parser.add_argument("--seed", type=int, default=1, help="of the known-item searches")
+    parser.add_argument("--known-items", action="store_true", help="measure these alone")
+    parser.add_argument("--subjects", action="store_true", help="ask for subject headings")
+    options = parser.parse_args()
+    if options.known_items:
+        with catalogue(options.home, options.records):
+            if known_items.measure(search_page(), options.seed) < known_items.TARGET:
+                sys.exit(f"The target of {known_items.TARGET:.0%} of known items is missed.")
+        return
+    if options.subjects:
+        with tempfile.TemporaryDirectory() as made:
+            subject_headings.write_collection(options.records, Path(made))
+            compare(Path(made), options.home, odd=options.tuning)
+    elif (options.folder / "documents.csv").exists():
+        compare(options.folder, options.home, odd=options.tuning)
+    else:
+        parser.error(f"{options.folder} has no documents.csv")
 
 
 if __name__ == "__main__":
