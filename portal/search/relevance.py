@@ -15,6 +15,7 @@ from portal.catalog.prepared import sort_title
 from portal.search.compiled_query import CompiledQuery, Found
 from portal.search.expansion import SPELLING
 from portal.search.fit import FITS, SAME, FitSql
+from portal.search.label_filters import label_equals
 from portal.search.local import fit_to, fitted_region
 from portal.search.ranking import Ranked, with_fit
 from portal.search.scope import Scope
@@ -27,6 +28,10 @@ FIT, NEARNESS, MEANING = 1.5, 0.2, 1.5
 IN_TITLE, SHORT_TITLE, WHOLE_TITLE = 0.1, 0.3, 0.2
 # A title that has the words in another spelling gets this share.
 RESPELT_TITLE = 0.6
+# What a collection loses, unless the words are its title: its members are likelier to be meant.
+COLLECTION = 0.1
+# The share that is left to an entry that has a place's name, but is known to lie elsewhere.
+ELSEWHERE = 0.2
 # Far more than all of those together.
 _TIER = 100
 
@@ -74,6 +79,9 @@ def _weighed(
     """Complete matches come first. Ties go to the newer entry, then to the lower number."""
     for row in rows:
         scores[row.catno] += float(row.bonus)
+        # One with no footprint may well be of the place, and has a score for its fit.
+        if row.fit == FITS.index("named") and not row.score and not compiled.query.text:
+            scores[row.catno] *= ELSEWHERE
     if compiled.meaning and compiled.text_query:
         # One word says too little for the model to know better than its spelling does.
         weight = MEANING * min(1, len(compiled.text_query.choices) / 3) ** 2
@@ -97,11 +105,13 @@ def _measured(
         sql = Sql("SELECT catno, year, bonus, fit, {} AS score FROM {}", fit_sql.score, rows)
     else:
         sql = Sql("SELECT catno, year, bonus, NULL AS fit, 0 AS score FROM listed WHERE {}", chosen)
-    statement = compiled.statement(_bonus(compiled).label("bonus"), filters=compiled.other_filters)
+    statement = compiled.statement(
+        _bonus(db, compiled).label("bonus"), filters=compiled.other_filters
+    )
     return list(db.execute(statement, {"sql": sql}))
 
 
-def _bonus(compiled: CompiledQuery) -> ColumnElement[float]:
+def _bonus(db: Session, compiled: CompiledQuery) -> ColumnElement[float]:
     assert compiled.text_query
     pairs = compiled.text_query.near_pairs
     typed, title = sort_title(compiled.query.text), ListingRow.title
@@ -117,6 +127,8 @@ def _bonus(compiled: CompiledQuery) -> ColumnElement[float]:
     )
     bonus: ColumnElement[float] = in_title * (literal(IN_TITLE) + literal(SHORT_TITLE) * share)
     bonus += literal(WHOLE_TITLE) * cast(title == typed, Integer)
+    is_collection = label_equals(db, "type", ["Collection"])
+    bonus -= literal(COLLECTION) * cast(is_collection, Integer) * (literal(1.0) - share)
     for is_near in pairs:
         bonus += literal(NEARNESS / len(pairs)) * cast(is_near, Integer)
     return bonus

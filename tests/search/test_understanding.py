@@ -46,6 +46,21 @@ def test_scales(text):
     assert scale_in(Typed(text))[1] == Span(250_000, 250_000)
 
 
+def test_words_that_only_lead_up_to_the_subject_are_dropped():
+    typed = Typed("what maps do you have of faults of the coast")
+    typed.take(5, 9)
+    assert typed.rest == "faults of the coast"
+
+
+def test_a_namesake_elsewhere_and_a_whole_collection_follow_what_was_meant(catalog):
+    catalog.publish("Nome", bbox="10,46,12,47")
+    catalog.publish("Western Alaska", bbox="-170,58,-150,70")
+    assert catalog.titles(place="Nome@ak-qmq:nome") == ["Western Alaska", "Nome"]
+    catalog.publish("Elk River landslides", type="Collection", year=2005)
+    catalog.publish("Eel River landslides", type="Dataset", year=2004)
+    assert catalog.titles(q="landslide") == ["Eel River landslides", "Elk River landslides"]
+
+
 def test_typed_words_become_filters(catalog):
     wyborn = [Author("Wyborn, Lesley Ann")]
     sheet = {"sheet": "SH54-15", "type": "Map", "scale": 250_000}

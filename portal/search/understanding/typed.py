@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import dropwhile
 from typing import NamedTuple
 
 from portal.search.terms import SENTENCE_FILLERS
@@ -57,4 +58,11 @@ class Typed:
             return self.text
         kept = "".join(a if b != _TAKEN else b for a, b in zip(self.text, self.free, strict=True))
         parts = (part.strip(" ,;:.()[]?!") for part in kept.split(_TAKEN))
-        return " ".join(p for p in parts if not SENTENCE_FILLERS.issuperset(p.lower().split()))
+        return " ".join(
+            _trimmed(p) for p in parts if not SENTENCE_FILLERS.issuperset(p.lower().split())
+        )
+
+
+def _trimmed(text: str) -> str:
+    """Without the words that only led up to it: "do you have of faults" is "faults"."""
+    return " ".join(dropwhile(SENTENCE_FILLERS.__contains__, text.split()))

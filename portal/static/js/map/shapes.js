@@ -37,6 +37,7 @@ export class Shapes {
         const options = {
           style: this.#style,
           interactive: false,
+          smoothFactor: 0.25,
           pointToLayer: (_, position) => dot(position),
           coordsToLatLng: ([longitude, latitude]) => L.latLng(latitude, longitude + turn),
         };
