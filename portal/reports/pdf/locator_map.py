@@ -139,7 +139,7 @@ class LocatorMap(Flowable):
         areas = [p for p in parts if dimension(p) == AREAS and (is_single or not p.covers(view))]
         self._paint(picture.traces(shapely.union_all(areas)), None, 0, SHADE)
         edges = (trace for part in parts for trace in picture.traces(part))
-        self._paint(edges, layout.ACCENT, 1.5 if is_single else 0.7)
+        self._paint(edges, layout.ACCENT, 1.5 if is_single else 0.7 if len(distinct) < 40 else 0.2)
         canvas.setFillColor(layout.ACCENT, alpha=1)
         for x, y in sorted({(round(x), round(y)) for s in distinct for x, y in picture.spots(s)}):
             canvas.circle(x, y, 3 if is_single else 2, stroke=0, fill=1)
