@@ -65,7 +65,7 @@ def _size(context: click.Context, parameter: click.Parameter, text: str) -> str:
     type=click.Path(exists=True, dir_okay=False, resolve_path=True, path_type=Path),
     help="A corpus of that size that is already made.",
 )
-@click.option("--port", type=click.IntRange(1024, 65000), default=8300, help="The first of four.")
+@click.option("--port", type=click.IntRange(1024, 65000), default=8300, help="The first of six.")
 @click.option("--samples", type=click.IntRange(1), default=FULL_SAMPLE, help="Of each query.")
 @click.option(
     "--box", type=ABOVE_ZERO, default=5.0, help="A peer's seconds for a query; twice for a click."

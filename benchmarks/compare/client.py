@@ -19,6 +19,8 @@ class Request:
     path: str
     body: bytes | None = None
     media_type: str = ""
+    # Where it is not GET, or POST with a body.
+    method: str = ""
 
     @classmethod
     def get(cls, path: str, parameters: Mapping[str, object]) -> Self:
@@ -40,7 +42,8 @@ class Client:
         headers = {"Accept-Encoding": self._encodings}
         if request.body:
             headers["Content-Type"] = request.media_type
-        method, started = "POST" if request.body else "GET", time.perf_counter()
+        method = request.method or ("POST" if request.body else "GET")
+        started = time.perf_counter()
         try:
             self._connection.request(method, request.path, request.body, headers)
             response = self._connection.getresponse()

@@ -10,7 +10,7 @@ WIDTH, HEIGHT = 680, 380
 LEFT, RIGHT, TOP, BOTTOM = 80, 520, 56, 320
 LINE_HEIGHT = 16
 # From Okabe and Ito's palette, which colour-blind readers can tell apart.
-COLOURS = dict(zip(TITLES, ["#0072b2", "#d55e00", "#009e73", "#cc79a7"], strict=True))
+COLOURS = dict(zip(TITLES, ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00"], strict=True))
 
 
 def plot(runs: dict[str, Figures]) -> str:

@@ -61,7 +61,9 @@ def spent_by_children(pid: int) -> float:
 
 
 @contextmanager
-def server(command: Command, variables: Mapping[str, str], port: int, log: Path) -> Iterator[None]:
+def server(
+    command: Command, variables: Mapping[str, str], port: int, log: Path, user: str | None = None
+) -> Iterator[None]:
     try:
         socket.create_server((HOST, port)).close()
     except OSError as error:
@@ -74,9 +76,10 @@ def server(command: Command, variables: Mapping[str, str], port: int, log: Path)
             stdout=output,
             stderr=output,
             start_new_session=True,
+            user=user,
         )
     try:
-        deadline = time.monotonic() + 120
+        deadline = time.monotonic() + 600
         while not _listens(port):
             if process.poll() is not None or time.monotonic() > deadline:
                 raise BenchError(f"{command[0]} did not start. See {log}.")

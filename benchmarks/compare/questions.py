@@ -21,9 +21,11 @@ PAGE = 20
 # Words and authors are drawn from this many records, which is all of the real catalogue.
 SAMPLE = 25_000
 COMMON_WORDS = 5
+MOST_WORDS = 5
 AUSTRALIA = Rectangle(112, -44, 154, -9)
 
-View = Literal["page", "panel", "authors", "grid"]
+# A `page` is one of the API, and `search` the whole search page.
+View = Literal["page", "search", "panel", "authors", "grid"]
 
 
 @dataclass(frozen=True)
@@ -50,14 +52,14 @@ class Draw:
         self.total = corpus.count
         self.random = random.Random()
         self._decks: dict[str, Iterator[Sheet]] = {}
-        items = list(corpus.items(SAMPLE))
+        self._items = items = list(corpus.items(SAMPLE))
         themes = Counter(w for item in items for w in _words(" ".join(item.keywords)))
         self._common = [word for word, _ in themes.most_common(COMMON_WORDS)]
         self._rare = _rarer_half(w for item in items for w in _words(item.words))
         self._authors = sorted({name for item in items for name in item.authors if _is_plain(name)})
 
-    def questions(self, kind: "Kind", count: int) -> list[Question]:
-        self.random.seed(kind.name)
+    def questions(self, kind: "Kind", count: int, seed: str = "") -> list[Question]:
+        self.random.seed(kind.name + seed)
         self._decks.clear()
         return [kind.draw(self) for _ in range(count)]
 
@@ -75,6 +77,10 @@ class Draw:
         x, y = self._near(134, 16), self._near(-25, 9)
         return self.rectangle(Rectangle(x, y, x + 0.4, y + 0.4), 0.1)
 
+    def degree(self) -> Rectangle:
+        x, y = self._near(134, 16), self._near(-25, 9)
+        return Rectangle(x, y, round(x + 1, 4), round(y + 1, 4))
+
     def polygon(self) -> shapely.Polygon:
         x, y = self._near(134, 16), self._near(-25, 9)
         spokes = [(self._near(1.5, 0.6), n * math.tau / 8) for n in range(8)]
@@ -84,6 +90,16 @@ class Draw:
 
     def common(self) -> str:
         return self.random.choice(self._common)
+
+    def common_pair(self) -> str:
+        return " ".join(self.random.sample(self._common, 2))
+
+    def words(self, count: int) -> str:
+        """Of one record's title and keywords, and of its abstract where those are too few."""
+        item = self.random.choice(self._items)
+        telling = _words(" ".join([item.title, *item.keywords]))
+        self.random.shuffle(telling)
+        return " ".join(_words(" ".join([*telling, item.description]))[:count]) or self.common()
 
     def rare(self) -> str:
         return self.random.choice(self._rare)
@@ -113,7 +129,19 @@ def _grid(draw: Draw, word: str = "") -> Question:
     return Question(bbox=draw.rectangle(AUSTRALIA, 2), word=word, view="grid")
 
 
-KINDS = [
+def _on_the_page(name: str, title: str, draw: Callable[[Draw], Question]) -> Kind:
+    return Kind(f"page-{name}", title, lambda d: replace(draw(d), view="search"))
+
+
+def _with_words(count: int) -> Iterator[Kind]:
+    name, title = f"words-{count}", f"{count} word{'s' * (count > 1)}"
+    yield _on_the_page(name, title, lambda d: Question(word=d.words(count)))
+    yield _on_the_page(
+        f"{name}-sheet", f"{title} on a sheet", lambda d: replace(d.click(), word=d.words(count))
+    )
+
+
+API_KINDS = [
     Kind("click-1m", "Sheet click, 1:1M", lambda d: d.click("au-1m")),
     Kind("click-250k", "Sheet click, 1:250k", lambda d: d.click()),
     Kind("click-100k", "Sheet click, 1:100k", lambda d: d.click("au-100k")),
@@ -143,6 +171,14 @@ KINDS = [
     Kind("authors-all", "Author facet of everything", lambda d: Question(view="authors")),
     Kind("panel", "The map's panel for a sheet", lambda d: replace(d.click(), view="panel")),
 ]
+PAGE_KINDS = [
+    _on_the_page("click", "Sheet click", lambda d: d.click()),
+    _on_the_page("degree", "Rectangle of 1°", lambda d: Question(bbox=d.degree())),
+    _on_the_page("polygon", "Polygon of eight corners", lambda d: Question(polygon=d.polygon())),
+    _on_the_page("common-pair", "2 common words", lambda d: Question(word=d.common_pair())),
+    *(kind for count in range(1, MOST_WORDS + 1) for kind in _with_words(count)),
+]
+KINDS = [*PAGE_KINDS, *API_KINDS]
 
 
 def _words(text: str) -> list[str]:

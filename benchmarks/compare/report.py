@@ -3,20 +3,23 @@
 import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 
 from benchmarks.compare import targets
 from benchmarks.compare.figures import REAL, Figure, Figures
 from benchmarks.compare.plot import plot
 from benchmarks.compare.processes import BenchError
-from benchmarks.compare.questions import KINDS
-from benchmarks.compare.systems import OURS, PEERS, TITLES
+from benchmarks.compare.questions import API_KINDS, PAGE_KINDS, Kind
+from benchmarks.compare.systems import LUCENE, OURS, TITLES
 
 PLOT = "images/click-time.svg"
 FULL_SAMPLE = 60
 NOT_MEASURED = "not measured"
 LOADERS = [
     ("Graticule", OURS, "seconds"),
+    ("OpenSearch", LUCENE, "bare_seconds"),
+    ("OpenSearch, with the merge", LUCENE, "seconds"),
     ("pycsw's loader", "pycsw", "seconds"),
     ("pypgstac, with word and author indexes", "pgstac", "seconds"),
     ("pypgstac, without them", "pgstac", "bare_seconds"),
@@ -31,7 +34,8 @@ def write_report(runs: Runs, document: Path) -> None:
     parts = {
         "targets": _targets(runs[targets.SIZE]) if targets.SIZE in runs else "",
         "machine": _machine(runs),
-        "queries": _each(runs, _queries),
+        "page": _each(runs, partial(_queries, PAGE_KINDS, [OURS, LUCENE])),
+        "queries": _each(runs, partial(_queries, API_KINDS, list(TITLES))),
         "agreement": _each(runs, _agreement),
         "import": _table(
             ["Catalogue", "Loader", "Records", "Seconds", "A second", "MB", "Graticule's time"],
@@ -91,12 +95,18 @@ def _each(runs: Runs, table: Callable[[Figures], str]) -> str:
     return "\n\n".join(f"**{_called(size)}**\n\n{text}" for size, text in tables.items() if text)
 
 
-def _queries(figures: Figures) -> str:
-    rows = []
-    for kind in KINDS:
-        found = [figures.get(f"queries/{kind.name}/{name}") for name in TITLES]
+def _queries(kinds: Sequence[Kind], systems: Sequence[str], figures: Figures) -> str:
+    rows, names = [], _measured("queries", systems, figures)
+    for kind in kinds:
+        found = [figures.get(f"queries/{kind.name}/{name}") for name in names]
         rows += [[kind.title, *map(_times, found)]] if any(found) else []
-    return _table(["p50 / p95, ms", *TITLES.values()], rows)
+    return _table(["p50 / p95, ms", *map(TITLES.__getitem__, names)], rows)
+
+
+def _measured(step: str, systems: Sequence[str], figures: Figures) -> list[str]:
+    """Those of the systems that a step has any figure for."""
+    found = {name.rpartition("/")[2] for name in figures if name.startswith(f"{step}/")}
+    return [name for name in systems if name in found]
 
 
 def _times(figure: Figure | None) -> str:
@@ -113,12 +123,12 @@ def _times(figure: Figure | None) -> str:
 
 
 def _agreement(figures: Figures) -> str:
-    rows = []
-    for kind in KINDS:
-        found = [figures.get(f"check/{kind.name}/{peer}") for peer in PEERS]
+    rows, peers = [], _measured("check", list(TITLES), figures)
+    for kind in API_KINDS:
+        found = [figures.get(f"check/{kind.name}/{peer}") for peer in peers]
         if first := next(filter(None, found), None):
             rows.append([kind.title, f"{first['matches']:,}", *map(_difference, found)])
-    return _table(["", "Graticule finds", *PEERS], rows)
+    return _table(["", "Graticule finds", *map(TITLES.__getitem__, peers)], rows)
 
 
 def _difference(figure: Figure | None) -> str:
@@ -151,6 +161,9 @@ def _other(runs: Runs) -> Iterator[list[str]]:
     rows = [
         ("Import, processor time of Python", f"load/{OURS}", "{python:,.1f} s"),
         ("Import, processor time of PostgreSQL", f"load/{OURS}", "{postgresql:,.1f} s"),
+        ("Import, processor time of OpenSearch", f"load/{LUCENE}", "{java:,.1f} s"),
+        ("Size of Graticule's database", f"load/{OURS}", "{stored:,.0f} MB"),
+        ("Size of OpenSearch's index", f"load/{LUCENE}", "{stored:,.0f} MB"),
         ("Counting common words afterwards", f"load/{OURS}", "{upkeep:,.1f} s"),
         ("Export, Graticule", f"export/{OURS}", cost),
         ("Export, GDAL", "export/gdal", cost),

@@ -5,12 +5,21 @@ from dataclasses import dataclass
 from functools import partial
 
 from benchmarks.compare.figures import Figures
-from benchmarks.compare.questions import KINDS, Kind
-from benchmarks.compare.systems import OURS, PEERS
+from benchmarks.compare.questions import API_KINDS, PAGE_KINDS, Kind
+from benchmarks.compare.systems import LUCENE, OURS, PEERS
 
 SIZE = "1000000"
 CLICK_MS = 50
 QUERY_MS = 200
+# The most times OpenSearch's p95 that the search page may take.
+BESIDE_LUCENE = {
+    "page-click": 1,
+    "page-degree": 2,
+    "page-polygon": 2,
+    "page-common-pair": 2,
+    "page-words-2": 2,
+    "page-words-1-sheet": 2,
+}
 
 
 @dataclass(frozen=True)
@@ -33,7 +42,14 @@ class Target:
 
 
 def targets() -> Iterator[Target]:
-    for kind in KINDS:
+    for kind in (kind for kind in PAGE_KINDS if kind.name in BESIDE_LUCENE):
+        work = f"{kind.title}: the search page's p95 over OpenSearch's"
+        yield Target(work, partial(_beside_lucene, kind), BESIDE_LUCENE[kind.name], "×")
+    work = "Import, time over OpenSearch's before its merge"
+    yield Target(work, lambda f: import_ratio(f, LUCENE, "bare_seconds"), 1.5, "×")
+    work = "One to five words, with or without a sheet: the search page's highest p95"
+    yield Target(work, _slowest_words, QUERY_MS, " ms")
+    for kind in API_KINDS:
         bound = CLICK_MS if kind.is_click else QUERY_MS
         yield Target(f"{kind.title}, p95", partial(_p95, kind, OURS), bound, " ms")
     for peer in PEERS:
@@ -69,8 +85,17 @@ def _p95(kind: Kind, system: str, figures: Figures) -> float:
     return float(figure["p95"])
 
 
+def _beside_lucene(kind: Kind, figures: Figures) -> float:
+    return _p95(kind, OURS, figures) / _p95(kind, LUCENE, figures)
+
+
+def _slowest_words(figures: Figures) -> float:
+    with_words = (kind for kind in PAGE_KINDS if "word" in kind.title)
+    return max(_p95(kind, OURS, figures) for kind in with_words)
+
+
 def _lead(peer: str, figures: Figures) -> float:
-    clicks = [kind for kind in KINDS if kind.is_click]
+    clicks = [kind for kind in API_KINDS if kind.is_click]
     return min(_p95(kind, peer, figures) / _p95(kind, OURS, figures) for kind in clicks)
 
 

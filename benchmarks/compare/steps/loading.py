@@ -13,31 +13,20 @@ def fill(bench: Bench, systems: list[System]) -> None:
     arrivals(bench)
     for system in systems:
         system.prepare()
-        if not bench.has(system.database):
+        if not system.is_filled:
             say(f"Filling {system.name}")
-            with bench.scratch(f"{system.database}_filling") as database:
+            with system.scratch(f"{system.database}_filling") as database:
                 system.fill(database)
-                _adopt(system, database)
+                system.adopt(database)
 
 
 def load(bench: Bench, systems: list[System]) -> None:
     for system in systems:
         records = system.timed_records()
         system.prepare()
-        with bench.scratch(f"{system.database}_loading") as database:
+        with system.scratch(f"{system.database}_loading") as database:
             figure = system.load(database, records) | {"records": records}
             bench.keep(f"load/{system.name}", figure | {"of": bench.corpus.count})
             say(f"{system.name} loaded {records:,} records in {figure['seconds']:.1f} s")
             if system.load_is_complete and records == bench.corpus.count:
-                _adopt(system, database)
-
-
-def _adopt(system: System, database: str) -> None:
-    """Only a finished database gets the system's name, so an interrupted step starts afresh."""
-    system.bench.sql(database, "VACUUM ANALYZE")
-    system.bench.sql(
-        "postgres",
-        f"DROP DATABASE IF EXISTS {system.database} WITH (FORCE)",
-        f"ALTER DATABASE {database} RENAME TO {system.database}",
-        "CHECKPOINT",
-    )
+                system.adopt(database)

@@ -3,6 +3,7 @@
 import os
 import time
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 from benchmarks.compare.bench import WORKERS, Bench
 from benchmarks.compare.client import FAILURES, Client
@@ -14,8 +15,6 @@ from benchmarks.compare.systems.base import UnansweredError
 from portal.core.db.tuning import memory_megabytes
 
 WARM_UP = 5
-READ_ALL = """SELECT pg_prewarm(oid, 'read') FROM pg_class
-    WHERE relkind IN ('r', 'i', 't') AND relpersistence = 'p' AND oid >= 16384"""
 
 
 def queries(bench: Bench, systems: list[System]) -> None:
@@ -23,7 +22,7 @@ def queries(bench: Bench, systems: list[System]) -> None:
     with ExitStack() as servers:
         for system in systems:
             servers.enter_context(system.serving())
-            bench.sql(system.database, "CREATE EXTENSION IF NOT EXISTS pg_prewarm", READ_ALL)
+            system.read_into_memory()
             bench.keep(f"version/{system.name}", {"version": system.version})
             _wake(system, draw)
         bench.keep("machine", _machine(bench))
@@ -31,6 +30,8 @@ def queries(bench: Bench, systems: list[System]) -> None:
             questions = draw.questions(kind, WARM_UP + bench.samples)
             for system in systems:
                 box = float("inf") if system.name == OURS else bench.box * (1 + kind.is_click)
+                if system.rehearsals:
+                    _measure(system, draw.questions(kind, system.rehearsals, "rehearsal"), box / 2)
                 figure = _measure(system, questions, box)
                 bench.keep(f"queries/{kind.name}/{system.name}", figure)
                 told = {name: value for name, value in figure.items() if name != "times"}
@@ -42,6 +43,8 @@ def _wake(system: System, draw: Draw) -> None:
     for _ in range(WORKERS * 3):
         with closing(Client(system.port, timeout=120)) as client:
             client.send(system.request(Question(word=draw.rare())))
+            if system.name == OURS:
+                client.send(system.request(replace(draw.click(), word=draw.rare(), view="search")))
 
 
 def _measure(system: System, questions: list[Question], box: float) -> Figure:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from functools import cached_property
 from pathlib import Path
 from typing import ClassVar
@@ -16,6 +16,8 @@ from benchmarks.compare.processes import HOST, BenchError, Command, install, ser
 from benchmarks.compare.questions import Question
 
 PINS = Path(__file__).parents[1] / "pins"
+READ_ALL = """SELECT pg_prewarm(oid, 'read') FROM pg_class
+    WHERE relkind IN ('r', 'i', 't') AND relpersistence = 'p' AND oid >= 16384"""
 
 
 class UnansweredError(Exception):
@@ -26,6 +28,8 @@ class System(ABC):
     name: ClassVar[str]
     # Whether `load` leaves all the indexes that its searches need.
     load_is_complete: ClassVar[bool] = True
+    # Other searches of each kind that come first, for a compiler that works as the program runs.
+    rehearsals: ClassVar[int] = 0
 
     def __init__(self, bench: Bench, port: int) -> None:
         self.bench = bench
@@ -35,6 +39,27 @@ class System(ABC):
     @property
     @abstractmethod
     def version(self) -> str: ...
+
+    @property
+    def is_filled(self) -> bool:
+        return self.bench.has(self.database)
+
+    def scratch(self, name: str) -> AbstractContextManager[str]:
+        """An empty database, which is dropped afterwards unless it has been adopted."""
+        return self.bench.scratch(name)
+
+    def adopt(self, database: str) -> None:
+        """Only a finished database gets the system's name, so an interrupted step starts afresh."""
+        self.bench.sql(database, "VACUUM ANALYZE")
+        self.bench.sql(
+            "postgres",
+            f"DROP DATABASE IF EXISTS {self.database} WITH (FORCE)",
+            f"ALTER DATABASE {database} RENAME TO {self.database}",
+            "CHECKPOINT",
+        )
+
+    def read_into_memory(self) -> None:
+        self.bench.sql(self.database, "CREATE EXTENSION IF NOT EXISTS pg_prewarm", READ_ALL)
 
     def prepare(self) -> None:  # noqa: B027
         """Convert the corpus to what the loader reads, which is never timed."""
@@ -76,7 +101,7 @@ class System(ABC):
         self.bench.sql("postgres", f"SELECT pg_cancel_backend(pid) FROM {busy}")
 
     def require_filled(self) -> None:
-        if not self.bench.has(self.database):
+        if not self.is_filled:
             raise BenchError(f"{self.name} holds no records yet. Run the step `fill` first.")
 
     @contextmanager

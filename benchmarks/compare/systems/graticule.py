@@ -19,6 +19,7 @@ from config import settings
 
 PROGRAM = Path(sys.executable).with_name("graticule")
 ITEMS = "/api/collections/catalog/items"
+ROUTES = {"search": "/search", "panel": "/map/panel", "authors": "/search/authors"}
 LONGEST_PAGE = 10_000
 # What the job worker would do within ten minutes of an import.
 UPKEEP = "from portal.catalog.index.common_words import count_common_words; count_common_words()"
@@ -45,7 +46,8 @@ class Graticule(System):
         time.sleep(1)  # For the loader's connection to end.
         spent = {name: spent_by_children(pid) - before[name] for name, pid in parents.items()}
         upkeep = run([sys.executable, "-c", UPKEEP], self._variables(database))
-        return asdict(cost) | spent | {"upkeep": upkeep.seconds}
+        (stored,) = self.bench.sql(database, "SELECT pg_database_size(current_database())")
+        return asdict(cost) | spent | {"upkeep": upkeep.seconds, "stored": stored / 1e6}
 
     def launch(self, database: str) -> tuple[Command, dict[str, str]]:
         return [PROGRAM, "serve", f"--port={self.port}"], self._variables(database)
@@ -58,7 +60,7 @@ class Graticule(System):
         if question.view == "page":
             page = {"limit": PAGE, "offset": question.offset, "facets": "type,theme,decade"}
             return Request.get(ITEMS, filters | page)
-        return Request.get("/map/panel" if question.view == "panel" else "/search/authors", filters)
+        return Request.get(ROUTES[question.view], filters)
 
     def matched(self, client: Client, question: Question) -> int:
         request = Request.get(ITEMS, _filters(question, "intersects") | {"limit": 1})
@@ -82,6 +84,8 @@ class Graticule(System):
             "GRATICULE_DATABASE_URL": self.bench.cluster.url(database),
             "GRATICULE_WORKERS": str(WORKERS),
             "GRATICULE_UPGRADE_BACKUPS": "off",
+            "GRATICULE_BACKGROUND_FETCHES": "off",
+            "GRATICULE_MEANING": "off",
         }
 
 
