@@ -21,6 +21,7 @@ from config import settings
 from portal.cli.job_worker import JobWorker
 from portal.core.db.database import POOL_SIZE
 from portal.core.errors import BadInputError, UnavailableError
+from portal.core.memory import share_one_heap
 from portal.web.middleware.concurrency_limit import AT_ONCE, WAITING
 from portal.web.operations.metrics import SHARED_FOLDER
 
@@ -139,5 +140,6 @@ class Server(BaseApplication):  # type: ignore[misc]
     def run(self) -> None:
         # All this lives for ever, and a collection that walked it would stall a request.
         gc.freeze()
+        share_one_heap()
         gc.set_threshold(20_000, 20, 20)
         _Overseer(self).run()

@@ -47,7 +47,6 @@ _LISTS = [field for field in FIELDS.values() if field.is_list and field.group !=
 # Stands between two fields, so that no phrase runs from one into the next.
 GAP_WORD = "0x0gap"
 _GAP = f" {GAP_WORD} "
-_PLACES = {weight: [f":{n}{weight} " for n in range(1, MAX_WORDS + 1)] for weight in "ABC"}
 # The articles of French and Italian that lean on the next word, as in l'Afrique.
 _ELISION = re.compile(r"(?i)\b(?:[dl]|qu|(?:a|da|de|ne|su)ll)['’]([^\W\d_]{3,})")
 _GERMAN_NAMES = frozenset(("de", "deu", "ger", "german", "deutsch"))
@@ -105,7 +104,7 @@ def lexemes(record: Record, more: Sequence[str] = ()) -> Lexemes:
         text = _GAP.join(filter(None, texts)) + _GAP
         has_umlauts = has_umlauts or not (text.isascii() or spelt_out(text) == text)
         found += words(text)[: MAX_WORDS - len(found)]
-        places += _PLACES[weight][len(places) : len(found)]
+        places += _places(weight, len(found).bit_length())[len(places) : len(found)]
         where += bytes([section]) * (len(found) - len(where))
         elided.update(elisions(text))
         if section == TITLE:
@@ -169,3 +168,9 @@ def _other_forms(
                     yield lexeme, place, lexeme + PAIRED + stem(bare)
                 place += 1
             place += 1
+
+
+@functools.cache
+def _places(weight: str, bits: int) -> list[str]:
+    """The first positions as text. All of them would take 3 MB, and few records are so long."""
+    return [f":{n}{weight} " for n in range(1, min(2**bits, MAX_WORDS) + 1)]

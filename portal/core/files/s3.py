@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from obstore.exceptions import BaseError
@@ -11,12 +11,14 @@ from obstore.store import S3Store
 from config import SettingError, Settings
 from portal.core.errors import UnavailableError
 from portal.core.files.backends import CHUNK, LostFileError, key_of
+from portal.core.memory import release_freed
 
-PART = 8 << 20
-# S3 allows no more, so a file of over 80 GB gets larger parts.
+# The least that S3 allows. Two parts are held in memory at a time.
+PART = 5 << 20
+# S3 allows no more, so a file of over 50 GB gets larger parts.
 _MOST_PARTS = 10_000
 # A request must end within its timeout however slowly a visitor downloads, so none is longer.
-_RANGE = 4 * CHUNK
+_RANGE = 2 * CHUNK
 
 
 class S3Backend:
@@ -48,6 +50,7 @@ class S3Backend:
         with self._faults():
             part = max(PART, -(-staged.stat().st_size // _MOST_PARTS))
             self._store.put(key_of(checksum), staged, chunk_size=part, max_concurrency=2)
+        release_freed()
 
     def read(self, checksum: str, start: int = 0, stop: int | None = None) -> Iterator[bytes]:
         key = key_of(checksum)
@@ -66,7 +69,8 @@ class S3Backend:
             self._store.delete(key_of(checksum))
 
     def _chunks(self, key: str, ranges: Iterable[tuple[int, int]]) -> Iterator[bytes]:
-        with self._faults():
+        with self._faults(), ExitStack() as afterwards:
+            afterwards.callback(release_freed)
             for start, stop in ranges:
                 yield self._store.get_range(key, start=start, end=stop).to_bytes()
 

@@ -9,7 +9,6 @@ from contextlib import ExitStack, suppress
 from typing import Any, NamedTuple
 
 import urllib3
-from requests import utils as environment
 from urllib3 import BaseHTTPResponse
 from urllib3.exceptions import ConnectTimeoutError
 
@@ -78,6 +77,8 @@ def send(request: Request, deadline: Deadline, opened: ExitStack) -> BaseHTTPRes
 
 def _proxy_for(target: ssrf.Target, tls: dict[str, Any]) -> urllib3.ProxyManager | None:
     """The proxy that `HTTPS_PROXY`, `HTTP_PROXY` and `NO_PROXY` choose, if any."""
+    from requests import utils as environment  # 5 MB, which few processes need
+
     url = environment.select_proxy(target.origin, environment.get_environ_proxies(target.origin))
     if not url:
         return None

@@ -6,7 +6,6 @@ from typing import Any
 import orjson
 from pygeofilter import ast, values
 from pygeofilter.cql2 import COMPARISON_MAP, SPATIAL_PREDICATES_MAP
-from pygeofilter.parsers.cql2_json.parser import walk_cql_json
 
 from portal.search.conditions import limits
 from portal.search.conditions.limits import bad_filter
@@ -71,4 +70,6 @@ def _operation(name: str, arguments: list[Any]) -> Any:
         return ast.Like(arguments[0], arguments[1], False, "%", "_", "\\", False)
     if name == "between":
         arguments = [arguments[0], arguments[1:]]
+    from pygeofilter.parsers.cql2_json.parser import walk_cql_json  # large, and seldom needed
+
     return walk_cql_json({"op": name, "args": arguments})

@@ -6,15 +6,18 @@ nor a quote inside a string, so they would answer some filters wrongly.
 
 import functools
 import re
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import shapely
-from lark import Lark, Token, Tree, UnexpectedInput
 
 from portal.search.conditions import limits
 from portal.search.conditions.cql_json import to_ast
 from portal.search.conditions.limits import bad_filter
 from portal.search.conditions.spatial_operators import envelope
+
+# It is large, and seldom needed.
+if TYPE_CHECKING:
+    from lark import Lark, Token
 
 _GRAMMAR = r"""
 ?either: both (_OR both)*
@@ -68,11 +71,15 @@ _OLDER = {
 
 
 @functools.cache
-def _parser() -> Lark:
+def _parser() -> "Lark":
+    from lark import Lark
+
     return Lark(_GRAMMAR, start="either", parser="lalr")
 
 
 def parse(text: str, *, any_case: bool = False) -> Any:
+    from lark import UnexpectedInput
+
     limits.check_text(text)
     bare = _STRING.sub("", text)
     limits.check_brackets(bare, "(", ")")
@@ -93,7 +100,7 @@ def _op(name: str, *arguments: Any) -> dict[str, Any]:
 
 
 def _json(node: Any, any_case: bool) -> Any:
-    if not isinstance(node, Tree):
+    if node is None or isinstance(node, str):  # A token is a string.
         return node and _value(node)
     parts = [_json(child, any_case) for child in node.children]
     first = _op("casei", parts[0]) if any_case else parts[0]
@@ -128,7 +135,7 @@ def _json(node: Any, any_case: bool) -> Any:
     return _op("not", test) if parts[1] else test
 
 
-def _value(token: Token) -> Any:
+def _value(token: "Token") -> Any:
     text = str(token)
     match token.type:
         case "STRING":

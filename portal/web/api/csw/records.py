@@ -12,7 +12,7 @@ from portal.formats import xml
 from portal.formats.dates import timestamp
 from portal.formats.record import Entry
 from portal.formats.xml import Element
-from portal.search.conditions import cql_text, filter_xml
+from portal.search.conditions import cql_text
 from portal.search.conditions.queryables import queryable
 from portal.search.conditions.tree import apply_filter
 from portal.search.entries import get_entries
@@ -91,7 +91,7 @@ def parse_constraint(given: Element) -> Any:
     """Parse the `Filter` or `CqlText` inside a `Constraint`."""
     if xml.name_of(given) == "CqlText":
         return cql_text.parse(given.text or "", any_case=True)
-    return filter_xml.parse(given)
+    return _filter(given)
 
 
 def _query(asked: CswRequest) -> Query:
@@ -102,7 +102,7 @@ def _query(asked: CswRequest) -> Query:
     elif not (text := asked.get("Constraint")):
         return Query()
     elif asked.required("CONSTRAINTLANGUAGE") and asked.choice("CONSTRAINTLANGUAGE") == "FILTER":
-        tree = filter_xml.parse(parse_xml(text.encode(), "Constraint"))
+        tree = _filter(parse_xml(text.encode(), "Constraint"))
     else:
         tree = cql_text.parse(text, any_case=True)
     if asked.choice("outputSchema") == ISO or "gmd:MD_Metadata" in asked.type_names("typeNames"):
@@ -135,3 +135,9 @@ def _acknowledgement(asked: CswRequest, moment: dt.datetime) -> Element:
         query.set("typeNames", "csw:Record")
         build.add(query, "ElementSetName", asked.choice("ElementSetName"))
     return root
+
+
+def _filter(element: Element) -> Any:
+    from portal.search.conditions import filter_xml  # large, and seldom needed
+
+    return filter_xml.parse(element)
