@@ -14,7 +14,7 @@ def held(catalog, monkeypatch):
     class Held:
         go_on, ended, then = threading.Event(), threading.Event(), None
 
-    def export(db, wanted, viewer, path, options, *, most, begun, progress):
+    def export(db, wanted, viewer, path, options, *, begun, progress, **limits):
         try:
             begun(path)
             with path.open("wb", buffering=0) as file:

@@ -85,6 +85,7 @@ def entry_batches(
     rectangles: bool,
     all_fields: bool = False,
     own: Sequence[OwnField] = (),
+    size: int | None = None,
 ) -> Generator[Batch, None, None]:
     """Reads the matching entries in batches, in the order of their catalogue numbers."""
     fields = _FIELDS.c
@@ -103,7 +104,7 @@ def entry_batches(
         # In the same statement, so that each row is one revision even while staff save.
         statement = statement.add_columns(*ENTRIES.selected_columns)
     sheet_lists, address = SheetLists(options.grids), options.address(0).removesuffix("0")
-    with closing(_columns(db, statement)) as chunks:
+    with closing(_columns(db, statement, size or BATCH)) as chunks:
         for columns in chunks:
             plain = [pa.array(v, kind) for v, kind in zip(columns, ENTRY_COLUMNS.types[:6])]  # noqa: B905
             located = Batch.from_wkb(None, pa.array(columns[7], pa.binary()))
@@ -129,17 +130,19 @@ def footprints(db: Session, query: Query, viewer: Viewer) -> Iterator[Footprints
         .where(EntryRow.catno.in_(select_matches(db, query, viewer)), ListingRow.west.is_not(None))
         .group_by(_WKB)
     )
-    for wkb, entries, newest in _columns(db, statement):
+    for wkb, entries, newest in _columns(db, statement, BATCH):
         yield Footprints(shapely.from_wkb(np.array(wkb, dtype=object)), entries, newest)
 
 
-def _columns(db: Session, statement: Select[Any]) -> Generator[list[Sequence[Any]], None, None]:
+def _columns(
+    db: Session, statement: Select[Any], size: int
+) -> Generator[list[Sequence[Any]], None, None]:
     """From a cursor on the server, which works on the next batch while this one is written."""
-    result = db.connection().execute(statement, execution_options={"yield_per": BATCH})
+    result = db.connection().execute(statement, execution_options={"yield_per": size})
     with closing(result), ThreadPoolExecutor(1) as fetcher:
-        coming = fetcher.submit(result.fetchmany, BATCH)
+        coming = fetcher.submit(result.fetchmany, size)
         while rows := coming.result():
-            coming = fetcher.submit(result.fetchmany, BATCH)
+            coming = fetcher.submit(result.fetchmany, size)
             yield list(zip(*rows, strict=True))
 
 

@@ -53,6 +53,7 @@ def export(
     most: int | None = None,
     progress: Progress | None = None,
     begun: Callable[[Path], None] = lambda draft: None,
+    batch_size: int | None = None,
 ) -> int:
     """Writes an export, and counts its entries or sheets. An old file stays until then.
 
@@ -68,7 +69,7 @@ def export(
     with tempfile.TemporaryDirectory(prefix=".graticule-", dir=path.parent) as folder:
         begun(draft := Path(folder, f"export{suffix}"))
         if wanted.target.has_shapes:
-            _write_shapes(db, wanted, viewer, draft, options, tally)
+            _write_shapes(db, wanted, viewer, draft, options, tally, batch_size)
         elif wanted.target is REPORT:
             from portal.reports.pdf.comprehensive import search_report
 
@@ -140,6 +141,7 @@ def _write_shapes(
     path: Path,
     options: WriteOptions,
     tally: _ProgressCounter,
+    batch_size: int | None,
 ) -> None:
     name, subject, credit, schema = "entries", "catalogue entries", "", rows.ENTRY_COLUMNS
     if wanted.grid or wanted.coverage:
@@ -160,6 +162,7 @@ def _write_shapes(
             rectangles=wanted.rectangles,
             all_fields=wanted.all_fields,
             own=own,
+            size=batch_size,
         )
         schema = rows.all_columns(own) if wanted.all_fields else schema
     # A file may go to people who are not meant to have a shape's key.

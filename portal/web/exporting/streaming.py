@@ -18,8 +18,8 @@ from portal.web.middleware.concurrency_limit import keep_slot, limit_for
 APPENDED = {".csv", ".geojson", ".parquet", ".json", ".xml", ".bib", ".ris"}
 # An export that is done by then is sent with its length, or else its error is shown.
 HEAD_START_SECONDS = 1.0
-# An export works for so long, and then stands back for up to so long while pages are being made.
-TURN_SECONDS, PAUSE_SECONDS = 0.02, 0.1
+# While pages are being made, an export stands back for up to so many times as long as it works.
+TURN_SECONDS, PAUSES, LONGEST_PAUSE_SECONDS = 0.02, 4, 2
 _POLL_SECONDS, _CHUNK = 0.1, 1 << 18
 
 # Takes a path, and the `begun` and `progress` of `portal.exchange.exporting.service.export`.
@@ -36,7 +36,7 @@ class Download:
     def __init__(self, write: Write, name: str, media_type: str) -> None:
         self._write, self._name, self._media_type = write, name, media_type
         self._suffix = Path(name).suffix
-        self._pages, self._turn_ends = limit_for("pages"), 0.0
+        self._pages, self._turn_began = limit_for("pages"), time.monotonic()
         self._draft: BinaryIO | None = None
         self._whole: Future[BinaryIO] = Future()
         self._is_abandoned = False
@@ -79,9 +79,9 @@ class Download:
         if self._is_abandoned:
             raise _AbandonedError
         # Python runs one thread at a time, so a page would wait for this one after each query.
-        if time.monotonic() > self._turn_ends:
-            self._pages.wait_until_idle(PAUSE_SECONDS)
-            self._turn_ends = time.monotonic() + TURN_SECONDS
+        if (worked := time.monotonic() - self._turn_began) > TURN_SECONDS:
+            self._pages.wait_until_idle(min(worked * PAUSES, LONGEST_PAUSE_SECONDS))
+            self._turn_began = time.monotonic()
 
     def _streamed(self, draft: BinaryIO) -> Response:
         response = self._attachment(draft)

@@ -34,6 +34,8 @@ from spatial.crs import CODE
 
 blueprint = Blueprint("exports", __name__)
 
+# Fewer entries at a time than the command takes, so that pages get their turn between them.
+BATCH = 1000
 SWITCHES = ("rectangles", "clip", "by_kind", "all_fields")
 SYSTEMS = {
     "EPSG:4326": "WGS 84",
@@ -122,7 +124,7 @@ def _download(wanted: Export) -> Response:
     viewer, options, most = current_viewer(), write_options(), _most()
 
     def write(path: Path, **told: Any) -> None:
-        service.export(db(), wanted, viewer, path, options, most=most, **told)
+        service.export(db(), wanted, viewer, path, options, most=most, batch_size=BATCH, **told)
 
     response = Download(write, name, wanted.target.media_type).response()
     response.headers["X-Robots-Tag"] = "noindex"

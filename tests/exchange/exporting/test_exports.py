@@ -214,7 +214,7 @@ def test_the_public_gets_nothing_that_is_not_published(client, name):
         content = b"".join(map(archive.read, archive.namelist()))
     elif name == "parquet":
         content = geopandas.read_parquet(io.BytesIO(content)).to_csv().encode()
-    elif name == "pdf":
+    elif content.startswith(b"%PDF"):
         content = "".join(p.extract_text() for p in PdfReader(io.BytesIO(content)).pages).encode()
     assert b"Mount Isa geology" in content
     assert b"Secret" not in content
