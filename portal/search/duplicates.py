@@ -76,7 +76,7 @@ def likely_duplicates(db: Session, record: Record, catno: int | None = None) -> 
         nearest = [other for other in nearest if not are_joined(chosen, catno, other)]
     duplicates = [
         Duplicate(entry, matches)
-        for entry in get_entries(db, nearest, STAFF)
+        for entry in get_entries(db, nearest, STAFF, brief=True)
         if (matches := matching_properties(record, entry.record))
     ]
     return sorted(duplicates, key=lambda each: -len(each.matches))[:MAX_DUPLICATES]

@@ -54,7 +54,8 @@ def find(db: Session) -> Iterator[Finding]:
     pairs = candidate_pairs(db)
     while lot := list(islice(pairs, _AT_A_TIME)):
         catnos = list({catno for pair in lot for catno in pair})
-        records = {entry.catno: entry.record for entry in get_entries(db, catnos, STAFF)}
+        entries = get_entries(db, catnos, STAFF, brief=True)
+        records = {entry.catno: entry.record for entry in entries}
         chosen = chosen_works(db, catnos)
         for one, other in lot:
             if not are_joined(chosen, one, other) and matching_properties(
