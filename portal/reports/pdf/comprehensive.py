@@ -143,6 +143,7 @@ class _Room:
 def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
     """Short ones first, to stand beside the map."""
     record = entry.record
+    links = (*record.links, *options.downloads(entry))
     short, long = _fields(record, is_long=False), _fields(record, is_long=True)
     every = [
         *short,
@@ -152,7 +153,7 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
         (_("Abstract"), record.abstract),
         (_("Comments"), record.comments),
         *long,
-        (_("Web links"), "\n".join(joined(each.label, each.url) for each in record.links)),
+        (_("Web links"), "\n".join(joined(each.label, each.url) for each in links)),
         (_("Related entries"), "; ".join(f"{_(r.kind)} {r.catno}" for r in record.related)),
         (_("Attached files"), "\n".join(map(_attached, record.attachments))),
         (

@@ -6,6 +6,7 @@ import zipfile
 
 import pyarrow.parquet
 import pytest
+from pypdf import PdfReader
 
 from portal.archive import public_files
 from portal.core.accounts.tokens import new_api_token
@@ -16,7 +17,8 @@ from portal.formats.record import Attachment
 WITHOUT_FILES = {
     "html": "a map, whose shapes lead to the entries' pages",
     **dict.fromkeys(("shp", "kml"), "they take no further columns"),
-    **dict.fromkeys(("pdf", "pdf-list"), "for reading: they lead to the entries' pages"),
+    "pdf": "staff's report names hidden files too, so it is read below as the public",
+    "pdf-list": "one line for each entry",
     **dict.fromkeys(("bibliography-html", "text", "tex"), "a citation style has one address"),
 }
 CSW = "/csw?service=CSW&version=2.0.2&request=GetRecords&resultType=results&elementSetName=full"
@@ -62,6 +64,9 @@ def test_every_export_and_protocol_has_the_public_files_and_no_others(
             said[name] = text_of(path.read_bytes())
     for address in (*PROTOCOLS, *(OAI + name for name in FORMATS), "/export?format=ris"):
         said[address] = client.get(address).text
+    with client.get("/export?format=pdf") as report:
+        printed = PdfReader(io.BytesIO(report.data)).pages
+    said["pdf"] = "".join(page.extract_text() for page in printed).replace("\n", "")
     pages = (client.get(f"/entries/{catno}").text for catno in (1, first["catno"]))
     said["schema.org"] = " ".join(p.split("ld+json")[1].split("</script>")[0] for p in pages)
 
