@@ -3,8 +3,9 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import numpy as np
 import shapely
 from PIL import Image
 from shapely.geometry.base import BaseGeometry
@@ -14,7 +15,7 @@ from sheets.grids import Grids
 from sheets.sheet import Sheet
 from spatial.antimeridian import envelope, shift, unwrap
 from spatial.rectangle import Rectangle
-from spatial.shapes import AREAS, POINTS, dimension, members
+from spatial.shapes import AREAS, dimension, members
 
 # Pixels: what is smaller becomes a dot; what is narrower gets no grid; a letter of a label.
 DOT, NARROWEST_SHEET, LETTER = 5, 30, 5.6
@@ -182,14 +183,17 @@ class Picture:
 
     def parts(self, shape: BaseGeometry) -> list[BaseGeometry]:
         """Its lines and areas that are large enough to see, in one piece across 180°."""
-        whole = members(unwrap(shape))
-        return [m for m in whole if dimension(m) != POINTS and self._size(m) >= DOT]
+        whole, is_small = self._members(unwrap(shape))
+        return list(whole[~is_small])
 
     def spots(self, shape: BaseGeometry) -> list[list[float]]:
         """Its points, and whatever is too small to see, in pixels."""
-        small = [m.centroid for m in members(shape) if self._size(m) < DOT]
-        copies = (copy for member in small for copy in self._copies(member))
-        return [shapely.get_coordinates(copy)[0].round(1).tolist() for copy in copies]
+        whole, is_small = self._members(shape)
+        middles = shapely.get_coordinates(shapely.centroid(whole[is_small]))
+        copies = (middles[:, None] + [(-360, 0), (0, 0), (360, 0)]).reshape(-1, 2)
+        seen = copies[(self._west < copies[:, 0]) & (copies[:, 0] < self._east)]
+        pixels = (seen - (self._west, self._north)) * (self._across, -self._up)
+        return list(pixels.round(1).tolist())
 
     def traces(self, shape: BaseGeometry, tolerance: float = 0.2) -> Iterator[Trace]:
         for member in members(shape):
@@ -199,6 +203,13 @@ class Picture:
                 simple, is_area = copy.simplify(tolerance), dimension(copy) == AREAS
                 for at, line in enumerate(shapely.get_rings(simple) if is_area else [simple]):
                     yield Trace(shapely.get_coordinates(line).tolist(), is_area, at > 0)
+
+    def _members(self, shape: BaseGeometry) -> tuple[Any, Any]:
+        """As an array, and which of them are too small to see. There may be thousands."""
+        whole = np.fromiter(members(shape), object)
+        bounds = shapely.bounds(whole)
+        sizes = (bounds[:, 2:] - bounds[:, :2]) * (self._across, self._up)
+        return whole, sizes.max(axis=1) < DOT
 
     def _size(self, shape: BaseGeometry) -> float:
         west, south, east, north = shape.bounds

@@ -114,6 +114,11 @@ def marks(geometry: BaseGeometry) -> BaseGeometry:
 
     The inner points keep an area that is smaller than the tolerance of `overlaps` findable.
     """
+    if isinstance(geometry, shapely.MultiPolygon) and len(geometry.geoms) > 1:
+        # All at once, since there may be thousands.
+        return shapely.MultiPoint(
+            shapely.get_coordinates(shapely.point_on_surface(shapely.get_parts(geometry)))
+        )
     found: list[BaseGeometry] = []
     for member in members(geometry):
         if dimension(member) == AREAS:
