@@ -31,7 +31,7 @@ RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_buil
 RECIPE += basemaps/store.py $(wildcard basemaps/prepare/*.py)
 
 .PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
-.PHONY: screenshots faults stored lint-js meaning relevance qgis
+.PHONY: screenshots faults stored lint-js meaning relevance qgis outlines
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
@@ -75,6 +75,10 @@ relevance: .venv/installed-test
 	for other in --subjects --known-items; do \
 		$(BIN)/python -m benchmarks.relevance $$other || missed=1; \
 	done; exit $$missed
+
+# Footprints of very many points, many exports and large series. ARGS=--help lists the steps.
+outlines: .venv/installed-test
+	$(BIN)/python -m benchmarks.outlines $(ARGS)
 
 # 2 GB up and down, with the server's memory. ARGS=--help lists the options.
 large-files: .venv/installed-test
