@@ -53,7 +53,8 @@ def level_named(term: str) -> str:
 
 def level_in(statements: Iterable[str]) -> str:
     """The level that statements on access give, or "". A stated term wins, then any restriction."""
-    said = [each for each in statements if each]
+    if not (said := [each for each in statements if each]):
+        return ""
     if named := set(map(level_named, said)) - {""}:
         return RESTRICTED if RESTRICTED in named else OPEN
     if any(_LIMITED.search(_UNLIMITED.sub("", each)) for each in said):

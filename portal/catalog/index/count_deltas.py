@@ -27,7 +27,7 @@ from spatial.local import local_pairs
 
 Sink = Callable[[Iterable[Difference]], None]
 
-_HELD = 1_000_000
+_HELD = 750_000
 _ITSELF = bytes(PACKED.itemsize)
 
 

@@ -91,7 +91,7 @@ def add_up(db: Session, names: list[str] | ColumnElement[bool]) -> tuple[int, Nu
 
 def append(db: Session, rows: Iterable[Difference]) -> None:
     packed = (
-        (scope, entries, np.column_stack([labels, counts]).astype(PACKED).tobytes())
+        (scope, entries, np.array([labels, counts], PACKED).tobytes("F"))
         for scope, entries, labels, counts in rows
         if entries or len(labels)
     )

@@ -50,6 +50,10 @@ class Labels(NamedTuple):
     others: list[Label]
 
 
+# Finding a label that many entries share is quicker than making it again.
+_shared = functools.lru_cache(maxsize=2000)(Label)
+
+
 @functools.lru_cache(maxsize=50_000)
 def key_of(name: str) -> str:
     """Equal for names that differ only in case, accents or punctuation."""
@@ -58,7 +62,7 @@ def key_of(name: str) -> str:
 
 def labels_of(record: Record) -> Labels:
     """A record's labels: those of the quick facets, its authors, and those that only filter."""
-    facets = [Label(f.name, value) for f in QUICK_FACETS for value in f.values(record) if value]
+    facets = [_shared(f.name, value) for f in QUICK_FACETS for value in f.values(record) if value]
     others = [Label(kind, value) for kind in _FIELDS if (value := getattr(record, kind))]
     others += [Label(f.name, value) for f in SCANNED_FACETS for value in f.values(record) if value]
     others += [Label(HOLDS, each.name) for each in record.own_values]
