@@ -150,6 +150,12 @@ class FitSql:
         if self._region.is_rectangle:
             fills = Sql("boxy AND area >= {}", self._area * 0.999)
             tests.append(Sql("NOT ({} AND {})", fills, boxes.lies_in(self._boxes[0])))
+        if self._is_box:
+            # A third of a box reaches in a third from each side, so its neighbours are not read.
+            box = self._boxes[0]
+            x, y = (side * NAMED * 0.99 for side in (box.width, box.height))
+            middle = Rectangle(box.west + x, box.south + y, box.east - x, box.north - y)
+            tests[0] = boxes.reaches(middle)
         return sql_and(tests)
 
     @property

@@ -6,19 +6,31 @@ from sqlalchemy.orm import Session
 from portal.catalog.index.large_footprints.models import BRIEF_RECORD
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.models import EntryRow
-from portal.catalog.sheets.cache import grids
+from portal.catalog.sheets.cache import last_grids
 from portal.catalog.viewer import Viewer
 from portal.search.compiled_query import CompiledQuery
 from portal.search.fit import FitSql
 from portal.search.query import Query
 from portal.search.results import GroupCount
-from portal.search.sql import Sql, inline, sql_and
+from portal.search.sql import NULL, Sql, inline, sql_and
 from sheets.naming import sheets_named
 from sheets.sheet import Sheet
 from spatial.region import Region
 
 # The titles that are read for one sheet, from the newest entry.
 MAX_TITLES = 300
+
+_ABOUT = (
+    select(ListingRow.catno)
+    .where(inline(NULL, "about"), ListingRow.state != STATES["deleted"])
+    .order_by(ListingRow.catno.desc())
+    .limit(MAX_TITLES)
+)
+_TITLES = select(
+    EntryRow.catno,
+    func.jsonb_extract_path_text(BRIEF_RECORD, "title"),
+    func.jsonb_extract_path_text(BRIEF_RECORD, "scale").cast(Integer),
+).where(EntryRow.catno.in_(_ABOUT))
 
 
 def count_local(db: Session, query: Query, viewer: Viewer) -> int:
@@ -57,19 +69,13 @@ def fit_to(db: Session, query: Query) -> FitSql:
 
 def _naming(db: Session, sheet: Sheet, region: Region) -> list[int]:
     """The entries that name a sheet in their title, and lie about it without being its cell."""
-    about = (
-        select(ListingRow.catno)
-        .where(inline(FitSql(region).may_be_named), ListingRow.state != STATES["deleted"])
-        .order_by(ListingRow.catno.desc())
-        .limit(MAX_TITLES)
-    )
-    title = func.jsonb_extract_path_text(BRIEF_RECORD, "title")
-    scale = func.jsonb_extract_path_text(BRIEF_RECORD, "scale").cast(Integer)
-    rows = db.execute(select(EntryRow.catno, title, scale).where(EntryRow.catno.in_(about))).all()
-    known = grids(db) if rows else None
+    rows = db.execute(_TITLES, {"about": FitSql(region).may_be_named}).all()
+    known = last_grids(db) if rows else None
     return [
         catno
-        for catno, *said in rows
+        for catno, title, scale in rows
         if known
-        and any(m.unambiguous and m.sheet.key == sheet.key for m in sheets_named(known, *said))
+        and any(
+            m.unambiguous and m.sheet.key == sheet.key for m in sheets_named(known, title, scale)
+        )
     ]

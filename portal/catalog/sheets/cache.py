@@ -65,6 +65,12 @@ def grids(db: Session) -> Grids:
     return _current(db).grids
 
 
+def last_grids(db: Session) -> Grids:
+    """The grids that this session last read, without asking whether they have changed since."""
+    known: _Cached = db.info.get(_LAST) or _current(db)
+    return known.grids
+
+
 def sheet_numbers(db: Session) -> Mapping[str, int]:
     """Return the number under which a sheet's counts are stored, by `series:id`.
 
