@@ -61,9 +61,8 @@ def count_with_facets(
 
 def matching_works(db: Session, compiled: CompiledQuery) -> NDArray[np.int64]:
     """A number for each map among the matches, which is the same for the printings of one."""
-    return np.frombuffer(
-        _strung(_scan(db, compiled, _WORKS, CountPlan(None, compiled.scans)), 0), np.int64
-    )
+    how = CountPlan(None, [Sql("work IS NOT NULL AND {}", scan) for scan in compiled.scans])
+    return np.frombuffer(_strung(_scan(db, compiled, _WORKS, how), 0), np.int64)
 
 
 def _count(

@@ -41,6 +41,14 @@ class ListingRow(Base):
             postgresql_include=_CARRIED,
             postgresql_where="reach IS NOT NULL",
         ),
+        # The maps alone, to group the editions on a sheet, whose count needs no scan.
+        Index(
+            "ix_listing_maps",
+            "reach",
+            postgresql_using="gist",
+            postgresql_include=["catno", *_PLACE, "area", "work"],
+            postgresql_where="reach IS NOT NULL AND work IS NOT NULL",
+        ),
         Index(
             "ix_listing_area",
             text("area DESC"),
