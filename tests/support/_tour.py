@@ -120,11 +120,16 @@ def accounts(t):
 
     t.be("administrator", "sales", name="kim", full_name="Kim Example", agency="The Survey")
     t.see_refused("/account")
-    t.see_sent("", in_form("tokens"), label="QGIS on my laptop")
+    form = t.html
+    for _time in range(2):
+        t.html = form
+        t.see_sent("", in_form("tokens"), label="QGIS on my laptop")
     t.see_refused("/staff/new-user", name="kim")
     t.see_sent(name="lee", full_name="Lee Example", email="lee@survey.example")
     invitation = t.find("code").text
     t.see("/staff/users", "/staff/users/lee", "/staff/jobs")
+    t.open("/staff/users/lee")
+    t.see_sent(form_seen=t.find("input[@name='form_seen']/@value") + "old", status=409)
     t.be()
     t.see_refused(invitation[invitation.index("/password") :], password="short")
 
