@@ -32,7 +32,7 @@ def known_as(identifier: str, *, numbers: bool = False) -> list[int]:
 
     Inside a record a bare number is its source's, so only `numbers` takes it for one of ours.
     """
-    own = own_catno(f"{site_url()}/entries/{identifier}") if numbers else 0
+    own = own_catno(f"{site_url()}/entries/{identifier}") if numbers and identifier.isdigit() else 0
     entries = get_entries(db(), [own or own_catno(identifier)], STAFF)
     found = {entry.catno for entry in entries if entry.status != "deleted"}
     return sorted(found.union(find_by_record_id(db(), identifier)))
