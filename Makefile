@@ -10,6 +10,10 @@ BIN := .venv/bin
 # Installs the real clients that some targets outside CI run, from conda-forge.
 CONDA ?= micromamba
 QGIS ?= build/qgis
+FIREFOX ?= build/firefox
+# Later ones send commands that Firefox 157 does not know. It stays out of the environment.
+FIREFOX_DRIVER := playwright==1.58.0 pyee==13.0.1
+IN_FIREFOX := map footprint_editor entry_form_in_a_browser going_back
 # uv reads neither pip's settings nor, by default, the system's certificates.
 export UV_SYSTEM_CERTS ?= true
 ifdef PIP_INDEX_URL
@@ -31,7 +35,7 @@ RECIPE := Makefile pyproject.toml requirements.lock package-lock.json hatch_buil
 RECIPE += basemaps/store.py $(wildcard basemaps/prepare/*.py)
 
 .PHONY: run install translations test checks pytest lint format lock browser programs bench large-files
-.PHONY: screenshots faults stored lint-js meaning relevance qgis outlines
+.PHONY: screenshots faults stored lint-js meaning relevance qgis outlines firefox
 
 run: install
 	@$(BIN)/graticule serve --sample --host $(HOST) --port $(PORT)
@@ -94,6 +98,17 @@ qgis: .venv/installed-test | $(QGIS)
 
 $(QGIS):
 	$(CONDA) create --yes --quiet --prefix $(abspath $@) --channel conda-forge qgis=3.44
+
+# The browser tests of the map and the entry form, in Firefox.
+firefox: .venv/installed-test | $(FIREFOX)
+	@$(BIN)/uv pip install --quiet --python $(BIN)/python --no-deps \
+		--target build/firefox-driver $(FIREFOX_DRIVER)
+	FIREFOX_PREFIX=$(abspath $(FIREFOX)) PYTHONPATH=$(abspath build/firefox-driver) \
+		$(BIN)/pytest $(IN_FIREFOX:%=tests/browser/test_%.py) $(ARGS)
+
+$(FIREFOX):
+	$(CONDA) create --yes --quiet --prefix $(abspath $@) --channel conda-forge \
+		firefox=157 gtk3 alsa-lib dbus xorg-libxtst
 
 # After a new or changed migration: the catalogue that later releases must open.
 stored: .venv/installed-test

@@ -16,6 +16,7 @@ from portal.web.middleware.auth import needs
 from sheets.grids import builtin
 from spatial.footprint import Footprint, Part
 from spatial.rectangle import Rectangle
+from tests.support.browser import not_in_firefox
 
 FORM = """{% extends "base.html" %}
 {% from "macros/footprint_editor.html" import footprint_editor %}
@@ -244,6 +245,7 @@ def test_one_point_of_two_thousand_moves_and_the_rest_keep_every_digit(edit, sav
     assert moved == pytest.approx((140.3, -21), abs=0.06)
 
 
+@not_in_firefox("turn scripts off")
 def test_without_scripts_sheets_bounds_and_wkt_are_typed(open_form, save):
     kept = Part(shapely.Point(139 + 1 / 3, -20.1), "drawn")
     page = open_form(kept, java_script_enabled=False)
@@ -257,6 +259,7 @@ def test_without_scripts_sheets_bounds_and_wkt_are_typed(open_form, save):
     )
 
 
+@not_in_firefox("click twice as one double click")
 def test_a_double_click_acts_once_and_changing_a_part_follows_its_drag(
     edit, save, browser_problems
 ):

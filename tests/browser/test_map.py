@@ -4,6 +4,8 @@ import pytest
 import shapely
 from playwright.sync_api import expect
 
+from tests.support.browser import not_in_firefox
+
 ON_MOUNT_ISA = ["Mount Isa geology", "Deep borehole", "Inlier GIS package", "World relief"]
 QUARTER_MILLION = "Australia 1:250 000"
 
@@ -164,6 +166,7 @@ def test_by_keyboard_alone(explorer):
     assert 15 < float(explorer.parameter("distance")[0]) < 30
 
 
+@not_in_firefox("see a held request being given up")
 def test_a_slow_answer_never_replaces_a_newer_one(explorer):
     page = explorer.open("at=139.5,-20.5,7", QUARTER_MILLION).page
     held = []
@@ -188,6 +191,7 @@ def test_a_lost_connection_is_told_and_can_be_retried(explorer, browser_problems
     expect(explorer.titles).to_have_text(ON_MOUNT_ISA)
 
 
+@not_in_firefox("tap")
 def test_on_a_phone_from_a_tap_to_an_entry(phone, violations):
     page = phone.open("at=134,-27,3", "Australia 1:1 000 000").page
     page.touchscreen.tap(*phone.pixel(141, -22))
@@ -245,6 +249,7 @@ def test_results_are_numbered_on_the_map_and_a_second_click_searches_the_point(e
     assert point == pytest.approx([138.4, -20.6], abs=0.02)
 
 
+@not_in_firefox("click twice as one double click")
 def test_double_clicks_and_a_polygon_that_crosses_itself(explorer):
     explorer.page.clock.install()
     page = explorer.open("at=139,-20.5,7", QUARTER_MILLION).page
@@ -341,6 +346,7 @@ def test_the_controls_leave_the_map_free_at_every_width(explorer):
         assert len(controls) == 2 or whole.bounds[2] - whole.bounds[0] > 576, width
 
 
+@not_in_firefox("tap")
 def test_a_phone_locates_its_owner_and_keeps_the_tools_in_a_menu(phone, violations):
     page = phone.open().page
     page.context.grant_permissions(["geolocation"])

@@ -1,5 +1,6 @@
 """A real browser, cut off from everything but the portal under test."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -14,12 +15,15 @@ ARGUMENTS = [
     "--disable-quic",
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
 ]
+# The conda environment that `make firefox` names. Without it, tests use Chromium.
+FIREFOX = os.environ.get("FIREFOX_PREFIX")
 DESKTOP = {"width": 1280, "height": 800}
 PATIENCE = 60_000  # Milliseconds. Only a failure waits so long, even on a busy machine.
 
 
-def pytest_addoption(parser):
-    parser.addoption("--firefox", metavar="PROGRAM", help="use this Firefox instead of Chromium")
+def not_in_firefox(what):
+    """Marks a test that needs something that Playwright cannot do in an ordinary Firefox."""
+    return pytest.mark.skipif(bool(FIREFOX), reason=f"Playwright cannot {what} in Firefox.")
 
 
 @pytest.fixture(scope="module")
@@ -32,10 +36,7 @@ def browser(request):
 
     is_cached = getattr(request, "param", "") == "cached"
     with sync_playwright() as playwright:
-        if program := request.config.getoption("--firefox"):
-            launched = _firefox(playwright, program, is_cached)
-        else:
-            launched = _chromium(playwright, is_cached)
+        launched = (_firefox if FIREFOX else _chromium)(playwright, is_cached)
         yield launched
         launched.close()
 
@@ -52,14 +53,17 @@ def _chromium(playwright, is_cached):
     )
 
 
-def _firefox(playwright, program, is_cached):
+def _firefox(playwright, is_cached):
     """An ordinary Firefox, driven over WebDriver BiDi."""
     preferences = {
         "browser.sessionhistory.max_total_viewers": 3 if is_cached else 0,
         "network.dns.disabled": True,
     }
     return playwright.firefox.launch(
-        channel="moz-firefox", executable_path=program, firefox_user_prefs=preferences
+        channel="moz-firefox",
+        executable_path=f"{FIREFOX}/bin/FirefoxApp/firefox",
+        env=os.environ | {"LD_LIBRARY_PATH": f"{FIREFOX}/lib"},
+        firefox_user_prefs=preferences,
     )
 
 
@@ -84,6 +88,15 @@ def new_page(browser, server, browser_problems):
         if message.type == "error":
             browser_problems.append(f"{message.text} ({message.location['url']})")
 
+    def check_response(response):
+        if response.status >= 400:
+            browser_problems.append(f"Status {response.status} ({response.url})")
+
+    def check_failure(request):
+        # A request that the page itself gives up has another name.
+        if request.failure == "NS_ERROR_ABORT":
+            browser_problems.append(f"ERR_FAILED ({request.url})")
+
     def open_page(**options):
         context = browser.new_context(**{"base_url": server, "viewport": DESKTOP, **options})
         contexts.append(context)
@@ -91,6 +104,10 @@ def new_page(browser, server, browser_problems):
         context.on("request", check_request)
         context.on("console", check_message)
         context.on("weberror", lambda failure: browser_problems.append(str(failure.error)))
+        if FIREFOX:
+            # Chromium writes these to its console.
+            context.on("response", check_response)
+            context.on("requestfailed", check_failure)
         return context.new_page()
 
     yield open_page
