@@ -80,19 +80,29 @@ def parse_request() -> CswRequest:
     values = {name.lower(): value for name, value in request.args.items()}
     if request.method != "POST":
         return CswRequest(values or {"request": "GetCapabilities"})
-    # Staff send whole records, so for them the limit of all requests holds.
-    if not ((user := known_user()) and user.is_staff):
-        request.max_content_length = MAX_BYTES
-    try:
-        body = request.get_data()
-    except RequestEntityTooLarge:
-        message = f"The request is larger than {request.max_content_length:,} bytes."
-        raise CswError(message, "request", "NoApplicableCode") from None
+    body = _body()
     # Clients such as curl call XML a form unless they are told otherwise.
     if re.match(rb"\w+=", body):
         return CswRequest(values | {name.lower(): value for name, value in request.form.items()})
     root = soap.unwrap(parse_xml(body, "request"))
     return CswRequest(_values_in(root), root)
+
+
+def _body() -> bytes:
+    """A transaction holds whole records, so staff may send one as large as any other request."""
+    if not ((user := known_user()) and user.is_staff):
+        request.max_content_length = MAX_BYTES
+    try:
+        body = request.get_data()
+    except RequestEntityTooLarge:
+        raise _too_large(request.max_content_length) from None
+    if len(body) > MAX_BYTES and b"Transaction" not in body[:MAX_BYTES]:
+        raise _too_large(MAX_BYTES)
+    return body
+
+
+def _too_large(limit: int | None) -> CswError:
+    return CswError(f"The request is larger than {limit:,} bytes.", "request", "NoApplicableCode")
 
 
 def parse_xml(document: bytes, name: str) -> Element:
