@@ -106,7 +106,7 @@ def _halved(area: BaseGeometry, clip: Any) -> Iterator[BaseGeometry]:
     first, second = ([west - 1, south - 1, east + 1, north + 1] for _ in range(2))
     axis = int(height > width)
     first[axis + 2] = second[axis] = (west + width * _CUT_AT, south + height * _CUT_AT)[axis]
-    halves = [_areas(clip(area, shapely.box(*half))) for half in (first, second)]
+    halves = [_areas(clip(area, shapely.box(w, s, e, n))) for w, s, e, n in (first, second)]
     if shapely.get_num_coordinates(halves).sum() > points * _MOST_GROWTH + 20:
         yield area
         return

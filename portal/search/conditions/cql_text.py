@@ -100,7 +100,7 @@ def _op(name: str, *arguments: Any) -> dict[str, Any]:
 
 
 def _json(node: Any, any_case: bool) -> Any:
-    if node is None or isinstance(node, str):  # A token is a string.
+    if not hasattr(node, "children"):
         return node and _value(node)
     parts = [_json(child, any_case) for child in node.children]
     first = _op("casei", parts[0]) if any_case else parts[0]
