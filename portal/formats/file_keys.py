@@ -6,6 +6,9 @@ from portal.core.text.words import plain
 from portal.formats.reading import ParsedRecord
 from portal.formats.record import Record
 
+# What a `described_key` looks like, perhaps with the suffix that keeps repeats apart.
+DESCRIBED = "^[0-9a-f]{24}(#|$)"
+
 
 def key_of(*parts: object) -> str:
     """Makes a key that is equal for parts that differ only in case, accents and punctuation."""

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 
+from portal.core.text.cleaning import line
 from portal.formats.reading import FileWarning
 from portal.formats.source import Source
 from portal.formats.values import is_blank
@@ -39,7 +40,8 @@ class NamedFiles:
             for each in listed if is_list else [name]:
                 found += (matches := self._matches(each))
                 if not matches:
-                    warn(f"the file {each[:200]!r} {self._why_not(each)}")
+                    # Not its repr, which would double the backslashes of a Windows path.
+                    warn(f"the file '{line(each)[:200]}' {self._why_not(each)}")
         self.claimed.update(found)
         return list(dict.fromkeys(found))
 

@@ -29,7 +29,8 @@ LINK_WORDS = {
 # Besides each field's own name and label. Where a table has two, the earlier one is read.
 _NAMES = {
     "title": "map title, report title, document title, publication title, dataset title, "
-    "product title, survey title, map name, survey name, dataset name, product name, name",
+    "product title, survey title, map name, survey name, dataset name, product name, name, "
+    "well name, borehole name",
     "alternative_title": "alternate title, alt title, short title, subtitle",
     "abstract": "summary, description, desc, descr, descriptio",
     "german_abstract": "abstract de, abstract german, kurzfassung, zusammenfassung",
