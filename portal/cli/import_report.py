@@ -14,10 +14,12 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 
 from portal.cli.terminal import counted, printable
 from portal.core import clock
-from portal.curation.editing.diff import changed_fields
+from portal.curation.editing.diff import changed_singly
 from portal.exchange.importing.outcomes import ImportOptions, Outcome, Summary, Verdict, reject_line
 from portal.formats.encodings import EncodingLog
-from portal.formats.record import Record
+from portal.formats.list_values import item_text
+from portal.formats.own_fields.model import PREFIX, value_in
+from portal.formats.record import FIELDS, Record
 from portal.formats.unread import Unread, UnreadLog
 
 SHOWN = 20
@@ -130,7 +132,7 @@ def _lines(outcome: Outcome) -> Iterator[str]:
     entry = f"{'public ' * bool(shown and shown.is_public)}entry {outcome.catno}"
     yield f"{outcome.where}: {outcome.verdict}: {outcome.message or entry}"
     if shown:
-        for name in outcome.fields or changed_fields(shown.old, shown.new):
+        for name in outcome.fields or changed_singly(shown.old, shown.new):
             old, new = _brief(_text(shown.old, name), _text(shown.new, name))
             yield f"    {name}: {old} -> {new}"
 
@@ -143,9 +145,17 @@ def _brief(old: str, new: str) -> Iterator[str]:
 
 
 def _text(record: Record, name: str) -> str:
-    value = getattr(record, name)
+    is_own = name.startswith(PREFIX)
+    value = value_in(record.own_values, name).texts if is_own else getattr(record, name)
     if name == "footprint":
         value = value.rectangle if value else None
     elif isinstance(value, tuple):
-        value = "; ".join(str(getattr(x, "name", getattr(x, "url", x))) for x in value)
+        value = "; ".join(_item(name, each) for each in value)
     return "(empty)" if value in (None, "") else " ".join(str(value).split())
+
+
+def _item(name: str, item: object) -> str:
+    if name in FIELDS and FIELDS[name].parts:
+        return item_text(FIELDS[name], item)
+    telling = (each for each in ("name", "url", "path", "catno") if hasattr(item, each))
+    return str(next((getattr(item, each) for each in telling), item))

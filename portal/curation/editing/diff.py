@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from typing import Any
 
 from phrases import gettext as _
-from portal.formats.own_fields.model import merged
+from portal.formats.own_fields.model import PREFIX, changed_keys, in_order, merged, value_in
 from portal.formats.record import FIELDS, SINGLE_FIELDS, Record
 
 NAMES = tuple(each.name for each in fields(Record))
@@ -22,6 +22,8 @@ _LABELS = {
 
 
 def label_of(name: str) -> str:
+    if name.startswith(PREFIX):
+        return name.removeprefix(PREFIX).replace("_", " ").capitalize()
     return _(FIELDS[name].label if name in FIELDS else _LABELS.get(name, name.capitalize()))
 
 
@@ -30,9 +32,22 @@ def changed_fields(before: Record, after: Record) -> list[str]:
     return [name for name in NAMES if getattr(before, name) != getattr(after, name)]
 
 
+def changed_singly(before: Record, after: Record) -> list[str]:
+    """Like `changed_fields`, but names each of the survey's own fields by its key."""
+    names = [name for name in changed_fields(before, after) if name != "own_values"]
+    return [*names, *changed_keys(before.own_values, after.own_values)]
+
+
 def with_fields_from(record: Record, other: Record, names: Iterable[str]) -> Record:
     """Return `record` with the other record's values in the named fields."""
-    return replace(record, **{name: getattr(other, name) for name in names})
+    values: dict[str, Any] = {}
+    for name in names:
+        if name.startswith(PREFIX):
+            held = values.get("own_values", record.own_values)
+            values["own_values"] = in_order((*held, value_in(other.own_values, name)))
+        else:
+            values[name] = getattr(other, name)
+    return replace(record, **values)
 
 
 def three_way_merge(base: Record, mine: Record, theirs: Record) -> tuple[Record, list[str]]:
@@ -45,8 +60,8 @@ def three_way_merge(base: Record, mine: Record, theirs: Record) -> tuple[Record,
         if other in (old, new):
             continue
         if name == "own_values":
-            values[name], is_clash = merged(old, new, other)
-            clashes += [name] * is_clash
+            values[name], keys = merged(old, new, other)
+            clashes += keys
         elif name in COLLECTIONS and (both := _both(old, new, other)) is not None:
             values[name] = both
         else:

@@ -27,7 +27,7 @@ from portal.curation.editing.history import revisions
 from portal.curation.editing.permissions import check_not_deleted
 from portal.curation.editing.validation import check_record
 from portal.curation.signoff.release import recheck_scheduled
-from portal.formats.own_fields.model import in_order
+from portal.formats.own_fields.model import changed_keys, in_order, value_in
 from portal.formats.record import SINGLE_FIELDS, Author, Entry, Record, Related
 from portal.search.label_filters import label_equals
 from spatial.footprint import Footprint
@@ -38,13 +38,15 @@ _SECRECY = ("confidential", "classified_until")
 
 def conflicting_fields(kept: Record, other: Record) -> list[str]:
     """List the fields in which the two records have different values, neither empty."""
+    sides = kept.own_values, other.own_values
+    own = [key for key in changed_keys(*sides) if all(value_in(s, key).texts for s in sides)]
     return [
         name
         for name in changed_fields(kept, other)
         if name in SINGLE_FIELDS
         and name not in _SECRECY
         and SINGLE_FIELDS[name].default not in (getattr(kept, name), getattr(other, name))
-    ]
+    ] + own
 
 
 def merged_record(kept: Entry, other: Entry, take: Collection[str] = ()) -> Record:
@@ -59,7 +61,8 @@ def merged_record(kept: Entry, other: Entry, take: Collection[str] = ()) -> Reco
     }
     for name in COLLECTIONS:
         values[name] = tuple(dict.fromkeys(getattr(ours, name) + getattr(theirs, name)))
-    values["own_values"] = in_order((*theirs.own_values, *ours.own_values))
+    chosen = with_fields_from(ours, theirs, won).own_values
+    values["own_values"] = in_order((*theirs.own_values, *chosen))
     files = {each.checksum for each in ours.attachments}
     more_files = (each for each in theirs.attachments if each.checksum not in files)
     values["attachments"] = (*ours.attachments, *more_files)

@@ -21,21 +21,20 @@ from portal.curation.editing.diff import changed_fields, with_fields_from
 from portal.curation.editing.permissions import check_fields
 from portal.curation.editing.validation import check_record
 from portal.exchange.importing.baselines import entries_of
+from portal.formats.own_fields.model import PREFIX
 from portal.formats.record import Entry, Record
 
 SETTLED = "imported, to settle a conflict"
 MAX_SETTLED = 2000
 
+# Where a conflict's field lies in a record's document.
+_PATH = func.string_to_array(func.replace(ConflictRow.field, PREFIX, "own_values."), ".")
 # An edit that makes both sides agree settles a conflict too.
 _OPEN = (
     select(ConflictRow)
     .join(EntryRow, EntryRow.catno == ConflictRow.catno)
     .where(EntryRow.status != "deleted")
-    .where(
-        EntryRow.record.op("->")(ConflictRow.field).is_distinct_from(
-            ConflictRow.offered.op("->")(ConflictRow.field)
-        )
-    )
+    .where(EntryRow.record.op("#>")(_PATH).is_distinct_from(ConflictRow.offered.op("#>")(_PATH)))
 )
 
 
@@ -51,6 +50,7 @@ class Conflict(NamedTuple):
 
 def excerpt(record: Record, names: Collection[str]) -> Document:
     """The stored form of some fields of a record."""
+    names = {"own_values" if name.startswith(PREFIX) else name for name in names}
     return {name: value for name, value in orjson.loads(json_of(record)).items() if name in names}
 
 

@@ -7,7 +7,8 @@ from sqlalchemy.orm import Session
 from portal.catalog.prepared import Prepared
 from portal.catalog.saving import why_not_public
 from portal.core.errors import BadInputError, ConflictError
-from portal.curation.editing.diff import NAMES, changed_fields
+from portal.curation.editing.diff import NAMES, changed_singly, label_of
+from portal.curation.editing.validation import spelt_as_listed
 from portal.exchange.importing.baselines import Baseline
 from portal.exchange.importing.conflicts import check_edit
 from portal.exchange.importing.likeness import family_of
@@ -62,6 +63,8 @@ def _has_column(cells: dict[str, str], name: str) -> bool:
 def judge_returned(db: Session, row: ReturnedRow, options: ImportOptions) -> Outcome | Update:
     """Judges a row of an exported table, which is an edit by whoever imports it."""
     arrival, entry, base, offered = row
+    if offered != base:
+        offered = spelt_as_listed(db, base, offered)
     record, conflicts = merge(base, offered, entry.record)
     if record == entry.record and not conflicts:
         return arrival.outcome("unchanged", catno=entry.catno)
@@ -105,8 +108,9 @@ def judge(
         except BadInputError as error:
             return arrival.outcome("rejected", str(error), catno)
     if conflicts:
+        labels = ", ".join(label_of(name).lower() for name in conflicts)
         message = (
-            f"entry {catno} was edited here too, and keeps its {', '.join(conflicts)} until that "
+            f"entry {catno} was edited here too, and keeps its {labels} until that "
             f"is settled{'; its other changes are merged' * is_changed}"
         )
         shown = Comparison(entry.record, merge(base, entry.record, offered).record, is_public)
@@ -122,7 +126,7 @@ def judge(
         status,
         content,
         offered,
-        tuple(changed_fields(base, offered)),
+        tuple(changed_singly(base, offered)),
         # The original of a richer record is worth more than that of one which adds nothing.
         keeps_origin=offered == base != arrival.reading.record,
     )

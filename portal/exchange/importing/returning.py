@@ -19,7 +19,7 @@ from portal.exchange.importing.merging import is_blank
 from portal.exchange.importing.pipeline import IncomingRecord
 from portal.formats import names
 from portal.formats.columns import Columns, lists
-from portal.formats.own_fields.model import PREFIX, OwnValue, in_order
+from portal.formats.own_fields.model import PREFIX, OwnValue, in_order, value_in
 from portal.formats.reading import ParsedRecord, ReadOptions
 from portal.formats.record import FIELDS, Author, Entry, Record
 
@@ -79,8 +79,17 @@ def _changed_columns(base: Record, row: ParsedRecord) -> list[str]:
         column
         for column, text in row.cells.items()
         if (text or column in exported)
-        and (column not in _EXPORTED or paragraphs(text) != paragraphs(cells.cell(base, column)))
+        and (column not in _EXPORTED or not _is_same(text, cells.cell(base, column)))
     ]
+
+
+def _is_same(cell: str, exported: str) -> bool:
+    """Whether a cell is as exported. Excel's plain CSV has `?` for each letter that it lacks."""
+    new, old = paragraphs(cell), paragraphs(exported)
+    return new == old or (
+        len(new) == len(old)
+        and all(a == b or (a == "?" and not b.isascii()) for a, b in zip(new, old, strict=True))
+    )
 
 
 def _edited(base: Record, row: ParsedRecord, options: ReadOptions) -> Record:
@@ -110,18 +119,25 @@ def _edited(base: Record, row: ParsedRecord, options: ReadOptions) -> Record:
         kept = [each for each in base.links if not is_whole or each.url.replace(" ", "%20") in urls]
         had = {each.url.replace(" ", "%20") for each in kept}
         record = replace(record, links=(*kept, *(x for x in new.links if x.url not in had)))
-    record = replace(record, own_values=in_order((*base.own_values, *_own_values(row))))
+    record = replace(record, own_values=in_order((*base.own_values, *_own_values(base, row))))
     return replace(record, footprint=new.footprint) if _is_redrawn(base, row) else record
 
 
-def _own_values(row: ParsedRecord) -> list[OwnValue]:
+def _own_values(base: Record, row: ParsedRecord) -> list[OwnValue]:
     """The row's values in the survey's own fields. An empty cell clears only an exported one."""
     emptied = [
         OwnValue(column.removeprefix(PREFIX), ())
         for column, text in row.cells.items()
         if column.startswith(PREFIX) and not text and row.cells.get(cells.STAMP)
     ]
-    return [*emptied, *row.record.own_values]
+    changed = [
+        each
+        for each in row.record.own_values
+        if not _is_same(
+            "\n".join(each.texts), "\n".join(value_in(base.own_values, each.name).texts)
+        )
+    ]
+    return [*emptied, *changed]
 
 
 def _role(column: str) -> str:

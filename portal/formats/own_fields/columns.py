@@ -10,8 +10,8 @@ from portal.formats.own_fields.values import parse_own
 
 def headings_of(field: OwnField) -> set[str]:
     """The `mapping_key` of each heading that stands for a field. No other unit does."""
-    names = (field.name, field.label)
-    return set(map(mapping_key, (*names, *(f"{n} {field.unit}" for n in names), *field.columns)))
+    names = (field.name, field.label, *field.columns)
+    return set(map(mapping_key, (*names, *(f"{n} {field.unit}" for n in names))))
 
 
 def own_columns(

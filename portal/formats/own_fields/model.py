@@ -102,9 +102,19 @@ def defined(values: Values, fields: Iterable[OwnField]) -> Values:
     return tuple(replace(each, definition=known.get(each.name)) for each in values)
 
 
-def merged(base: Values, mine: Values, theirs: Values) -> tuple[Values, bool]:
-    """Merge two edits field by field, and say whether any conflicts. There `mine` wins."""
-    old, new, other = ({each.name: each.texts for each in side} for side in (base, mine, theirs))
-    changed = [name for name in old | new if old.get(name) != new.get(name)]
-    clashes = any(other.get(name) not in (old.get(name), new.get(name)) for name in changed)
-    return in_order((*theirs, *(OwnValue(name, new.get(name, ())) for name in changed))), clashes
+def value_in(values: Values, key: str) -> OwnValue:
+    """The value in the field with this key. It has no texts if there is none."""
+    name = key.removeprefix(PREFIX)
+    return next((each for each in values if each.name == name), OwnValue(name, ()))
+
+
+def changed_keys(before: Values, after: Values) -> list[str]:
+    """The keys of the fields in which two records' values differ."""
+    return sorted({PREFIX + each.name for each in set(before) ^ set(after)})
+
+
+def merged(base: Values, mine: Values, theirs: Values) -> tuple[Values, list[str]]:
+    """Merge two edits field by field, and list the keys of those in conflict, where `mine` wins."""
+    changed = changed_keys(base, mine)
+    clashes = set(changed).intersection(changed_keys(base, theirs), changed_keys(mine, theirs))
+    return in_order((*theirs, *(value_in(mine, key) for key in changed))), sorted(clashes)

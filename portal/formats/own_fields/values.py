@@ -10,11 +10,11 @@ from phrases import grouped
 from portal.core.errors import BadInputError
 from portal.core.text.cleaning import line
 from portal.core.text.words import plain
-from portal.formats import list_values
+from portal.formats import dates, list_values
 from portal.formats.links import link
 from portal.formats.own_fields.model import OwnField, OwnValue, in_order
 from portal.formats.record import Field, Record
-from portal.formats.values import NARROW, is_blank, parse_number, parse_value
+from portal.formats.values import NARROW, full_date, is_blank, parse_number, parse_value
 from spatial.repair import Warn
 
 MAX_LENGTH = 2000
@@ -91,6 +91,9 @@ def _day_or_answer(
         raise ValueError(str(error).partition(": ")[2]) from None
     if isinstance(value, bool):
         return ("yes" if value else "no",)
+    whole = full_date(text, lambda message: None)
+    if value and value != dates.date_of(whole, end=True, day_first=day_first):
+        warn(f"{text!r} names no day; it was read as {value.isoformat()}")
     return (value.isoformat(),) if value else ()
 
 

@@ -11,9 +11,9 @@ from rapidfuzz.distance import Indel
 from phrases import gettext as _
 from portal.catalog.own_fields.definitions import all_fields
 from portal.catalog.own_fields.shown import shown_value
-from portal.curation.editing.diff import changed_fields, label_of
+from portal.curation.editing.diff import changed_singly, label_of
 from portal.formats.list_values import list_text
-from portal.formats.own_fields.model import defined
+from portal.formats.own_fields.model import PREFIX, defined, value_in
 from portal.formats.record import FIELDS, Attachment, Author, Link, Record, Related, StoredFile
 from portal.web.common import template_filters
 from portal.web.context import db, grids
@@ -47,7 +47,7 @@ def differences(
     before: Record, after: Record, names: Iterable[str] | None = None
 ) -> list[Difference]:
     found = []
-    for name in changed_fields(before, after) if names is None else names:
+    for name in changed_singly(before, after) if names is None else names:
         old, new = _marked(text_of(before, name), text_of(after, name))
         sides = Side(old, _locator(before, name)), Side(new, _locator(after, name))
         found.append(Difference(name, field_label(name), sides))
@@ -56,10 +56,14 @@ def differences(
 
 @blueprint.app_template_filter()
 def field_label(name: str) -> str:
-    return label_of(name)
+    own = all_fields(db()) if name.startswith(PREFIX) else ()
+    return next((each.label for each in own if each.key == name), label_of(name))
 
 
 def text_of(record: Record, name: str) -> str:
+    if name.startswith(PREFIX):
+        own = value_in(defined(record.own_values, all_fields(db())), name)
+        return shown_value(own)
     value = record.footprint.parts if name == "footprint" else getattr(record, name)
     if name == "own_values" and value:
         return "\n".join(

@@ -83,7 +83,7 @@ class FormData:
         sent = set(form) - set(without)
         texts = {n: _text(form.getlist(n)[-1], long=True) for n in self.texts if n in sent}
         rows = {name: _rows(form, name) for name in COLUMNS if name in sent}
-        keys = () if "own_values" in without else [n for n in sent if n.startswith(PREFIX)]
+        keys = [name for name in sent if name.startswith(PREFIX)]
         own = {key: _text(form.getlist(key)[-1], long=True) for key in keys}
         return FormData(self.texts | texts, self.rows | rows, self.own | own)
 

@@ -71,7 +71,9 @@ def _form(entry: Entry | None) -> EntryForm:
         base, based_on = Record(supplier=lookup.default_supplier(db(), signed_in().agency)), None
     if copy:
         base = service.copy_of(base)
-    theirs = [name for name in NAMES if request.form.get(f"keep.{name}") == "first"]
+    theirs = [
+        name for name in (*NAMES, *request.form) if request.form.get(f"keep.{name}") == "first"
+    ]
     typed = FormData.of(base).overlaid(request.form, without=theirs)
     focus = typed.rearrange(request.form.get("rearrange", ""))
     record, errors = typed.record(base, grids(), own_fields(db()))

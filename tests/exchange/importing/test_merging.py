@@ -238,3 +238,21 @@ def test_a_table_of_values_is_read_in_the_chosen_encoding(graticule, tmp_path, d
     graticule("authority", "load", "themes", tmp_path / "a.csv", "--encoding", "windows-1250")
     graticule("authority", "save", "themes", tmp_path / "b.csv")
     assert "Ł" in (tmp_path / "b.csv").read_text()
+
+
+def test_rows_keep_their_entries_when_a_column_of_ids_is_mapped_later(load, catalog):
+    table = "Pub,title,year,lat,lon\nOF-1,Ely,1981,1,1\nOF-2,Ely,1981,2,2\nOF-3,Elko,1982,3,3\n"
+    load(table)
+    assert "1 created, 3 updated" in load(table + "OF-4,Ely,1981,4,4\n", "--column", "Pub=id")
+    ids = [catalog.entry(catno).record.identifiers[0].value for catno in (1, 2, 3, 4)]
+    assert ids == ["OF-1", "OF-2", "OF-3", "OF-4"]
+    # Once rows have ids, another id is another record.
+    assert "1 created" in load(table.replace("OF-3", "OF-5"), "--column", "Pub=id")
+
+
+def test_an_export_saved_as_excels_plain_csv_loses_no_letters(load, graticule, catalog):
+    load("id,title,type\nOF-1,Soils of Mānoa,Map\n", "--publish")
+    assert graticule("export", "all.csv", "--all-fields").exit_code == 0
+    saved = Path("all.csv").read_text("utf-8-sig").replace("ā", "?").replace(",Map,", ",map,")
+    said = load(saved.replace("OF-1", "OF-2"), "--dry-run", name="all.csv")
+    assert re.findall(r"^    (.*)", said, re.M) == ["identifiers: OF-1 -> OF-2"]

@@ -90,8 +90,8 @@ def test_a_number_lies_in_its_band(number):
 
 def test_edits_of_different_fields_merge_and_of_one_field_conflict():
     a, b, other = OwnValue("a", ("1",)), OwnValue("b", ("2",)), OwnValue("a", ("3",))
-    assert merged((), (b,), (a,)) == ((a, b), False)
-    assert merged((), (a,), (other, b)) == ((a, b), True)
+    assert merged((), (b,), (a,)) == ((a, b), [])
+    assert merged((), (a,), (other, b)) == ((a, b), ["field.a"])
     assert Record(own_values=(a,)).public().own_values == ()
 
 
@@ -278,3 +278,36 @@ def test_a_faulty_file_defines_nothing(graticule, run, tmp_path):
     (path := tmp_path / "f.csv").write_text("label,kind\nDepth,number\nColour,hue\n")
     assert "line 3" in graticule("fields", "load", str(path)).stderr
     assert run("fields", "list") == ""
+
+
+def test_a_conflict_in_one_own_field_leaves_the_others_alone(holes, catalog, client_as, run):
+    admin, edit, page = (
+        client_as("administrator"),
+        "/staff/entries/1/edit",
+        "/staff/imports/conflicts",
+    )
+    admin.post(edit, data={"field.depth": "130", "field.formation": "Corella"})
+    table = "id,Title,TD (m),Drilled\nBH-1,Alpha,140,{}\n"
+    told = run("import", text=table.format("1998-06-23"))
+    assert "keeps its depth until" in told
+    assert "field.depth: 130 -> 140" in told
+    assert "'1983' names no day" in run("import", text=table.format("1983"))
+    assert "140" in admin.get(page).text
+    admin.post(page, data={"first": 0, "last": 99, "side": "import"})
+    now = said(catalog, 1)
+    assert (now["depth"], now["formation"]) == (("140",), ("Corella",))
+
+    stale = {"based_on": catalog.entry(1).revision, "field.depth": "1", "field.formation": "Mine"}
+    admin.post(edit, data={"field.depth": "150"})
+    assert 'name="keep.field.depth"' in admin.post(edit, data=stale).text
+    admin.post(
+        edit, data=stale | {"based_on": catalog.entry(1).revision, "keep.field.depth": "first"}
+    )
+    now = said(catalog, 1)
+    assert (now["depth"], now["formation"]) == (("150",), ("Mine",))
+
+    other, merge = said(catalog, 2), "/staff/entries/1/merge?other=2"
+    assert 'name="keep.field.depth"' in admin.get(merge).text
+    admin.post(merge, data={"keep.field.depth": "second"})
+    now = said(catalog, 1)
+    assert (now["depth"], now["formation"]) == (other["depth"], ("Mine",))
