@@ -20,6 +20,9 @@ NO_PAGES = """
     embed.fragment embed.document reports.* *.download *.file *_file *.order_paper archive.bundle
     archive.upload attachments.image editing.original queues.mail_attachment uploads.rejects
     map.outline_data map.density_in_view permalinks.entry account.*_single_sign_on
+    stac.* ogc.layer_item* ogc.files ogc.schema editing.name_readings services.drawing
+    links.table statistics.usage_table previews.iiif_* previews.tile previews.cog previews.value
+    previews.description previews.features previews.page previews.thumbnail
 """
 # Loading a page and axe-core anew costs several times the check, so one document takes each page
 # in turn. No script runs in it: the tests of the map and the editors check what those add.
@@ -28,6 +31,8 @@ SHOW = """async html => {
   const sheets = page => [...page.querySelectorAll("link[rel=stylesheet]")];
   const wanted = new Map(sheets(next).map(link => [link.getAttribute("href"), link]));
   next.body.querySelectorAll("noscript, script, link").forEach(each => each.remove());
+  // Later stops of the tour change who may see these.
+  next.querySelectorAll("img[src^='/entries/']").forEach(each => each.removeAttribute("src"));
   next.querySelectorAll("details:not(.menu)").forEach(fold => fold.open = true);
   for (const link of sheets(document)) wanted.delete(link.getAttribute("href")) || link.remove();
   await Promise.all([...wanted.values()].map(link => new Promise((onload, onerror) =>

@@ -199,6 +199,8 @@ def cataloguing(t):
     t.post(f"{own}/files", file=sent_file("lines.png", image.getvalue()), caption="Flight lines")
     t.post(f"{own}/submit", revision=3)
     t.see("/staff/entries", own)
+    with t.reader.get(t.find("img[contains(@src, '/images/')]/@src")) as picture:
+        assert picture.status_code == 200
     t.run_jobs(failing=True)
     t.open(own)
     t.see_refused(t.find("a[contains(@href, '/place')]/@href"), sheet="Atlantis")
