@@ -1,9 +1,12 @@
+import pytest
+from rasterio.io import MemoryFile
 from sqlalchemy import func, select
 
 from portal.catalog.authorities.missing_values import missing_by_table
 from portal.catalog.models import EntryRow
 from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import PUBLIC
+from portal.core.files.service import read
 from portal.exchange.importing.sample import load_sample
 from portal.exchange.importing.sample.entries import invented_entries
 from portal.search.own_area import own_area
@@ -29,5 +32,12 @@ def test_the_sample_is_marked_loads_once_and_shows_every_kind_of_entry(db):
         assert len({each.scale for each in found if each.scale}) >= 4
         assert {"Borehole", "Geophysical Survey", "Report"} <= {each.type for each in found}
         assert any(each.price for each in found)
+        names = {file.name for each in found for file in each.attachments}
+        assert {"geology.tif", "gravity.tif", "magnetic.tif"} <= names
+        editions = [each for each in found if each.edition and each.scale == 250_000]
+        assert len({each.authors for each in editions}) == 1
+        newest = max(editions, key=lambda each: each.year)
+        with MemoryFile(b"".join(read(newest.attachments[0].checksum))) as file:
+            assert tuple(file.open().bounds) == pytest.approx(newest.footprint.rectangle.bounds)
     opening = own_area(db)
     assert 105 < opening.west < 116 < 152 < opening.east < 160

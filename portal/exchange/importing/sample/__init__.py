@@ -8,7 +8,10 @@ from portal.catalog.change_log import begin_change
 from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import EntryRow
 from portal.catalog.saving import save_all
+from portal.exchange.importing.sample.districts import read_districts
 from portal.exchange.importing.sample.entries import invented_entries
+from portal.exchange.importing.sample.files import attach_files
+from portal.formats.record import Record
 from portal.orders.models import TermsRow
 
 
@@ -17,6 +20,9 @@ def load_sample(db: Session) -> None:
     acquire_lock(db, Lock.IMPORT)
     if db.scalar(select(exists().select_from(EntryRow))):
         return
-    save_all(db, begin_change(db, "sample", "imported"), invented_entries())
+    versions = invented_entries()
+    records = [each.record for each in versions if isinstance(each.record, Record)]
+    attach_files(records, read_districts())
+    save_all(db, begin_change(db, "sample", "imported"), versions)
     adopt_all(db)  # Or a copy of one of these entries could not be released.
     db.add(TermsRow(terms={"destinations": [["Australia", "15.00", "0.00"]]}, by="sample"))

@@ -1,7 +1,6 @@
 """The sample's maps: editions of sheets, and compilations of whole regions."""
 
 from portal.exchange.importing.sample.survey import Survey
-from portal.formats.record import Related
 from sheets.grids import builtin
 from sheets.sheet import Sheet
 from spatial.footprint import Part
@@ -13,8 +12,8 @@ _EDITIONS = (
     ("second", 1978, 1997, "Remapped in the field, with cross-sections and isotopic ages."),
     (
         "third",
-        2006,
         2023,
+        2024,
         "Revised from airborne geophysics and drilling, with faults under cover.",
     ),
 )
@@ -51,7 +50,8 @@ _COMPILATIONS = (
 
 def add_editions(survey: Survey, sheet: Sheet, count: int, rock: str = "") -> int:
     """Add editions of a sheet's geological map. Return the number of the last, which is sold."""
-    earlier: tuple[Related, ...] = ()
+    # Editions are grouped only if they have the same first author.
+    authors, series = survey.team(), builtin().series[sheet.series]
     for position, (edition, first, last, basis) in enumerate(_EDITIONS[:count], 1):
         catno = survey.add(
             f"{title_of(sheet)} geological map, {edition} edition",
@@ -61,11 +61,11 @@ def add_editions(survey: Survey, sheet: Sheet, count: int, rock: str = "") -> in
             price=15 + 5 * count if position == count else None,
             type="Geological Map",
             edition=str(position),
-            scale=builtin().series[sheet.series].scale,
+            scale=series.scale,
             themes=("geology",),
-            related=earlier,
+            authors=authors,
+            source=f"{series.title} geological series",
         )
-        earlier = (Related(catno),)
     return catno
 
 

@@ -22,6 +22,10 @@ class Survey:
         self.dice = random.Random(16)
         self.versions: list[Version] = []
 
+    def team(self) -> tuple[Author, ...]:
+        """Choose one to three authors."""
+        return tuple(map(Author, self.dice.sample(_PEOPLE, self.dice.choice([1, 1, 2, 3]))))
+
     def add(
         self,
         title: str,
@@ -31,13 +35,14 @@ class Survey:
         year: int,
         price: int | None = None,
         status: Status = "published",
+        authors: tuple[Author, ...] = (),
         **fields: Any,
     ) -> int:
         """Add an entry and return its number. One with a price can be ordered."""
         record = Record(
             title=title,
             abstract=f"{abstract} {NOTICE}",
-            authors=tuple(map(Author, self.dice.sample(_PEOPLE, self.dice.choice([1, 1, 2, 3])))),
+            authors=authors or self.team(),
             year=year,
             released=dt.date(year, self.dice.randint(1, 12), self.dice.randint(1, 28)),
             publisher=NAME,
