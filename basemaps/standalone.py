@@ -22,6 +22,8 @@ _HERE = Path(__file__).parent
 # Shapes wider than this many degrees don't decide the first view, unless all are.
 _WIDE = 100
 _LEAST_VIEW = 0.5
+# Nor do those that are so many times as wide as the area which most of the shapes lie in.
+_DWARFS = 4
 # The most tiles of geography that a page holds at each zoom.
 _TILES = 16
 
@@ -114,10 +116,19 @@ def _json(data: object) -> str:
 
 
 def _view(rectangles: list[Rectangle]) -> Rectangle:
-    around = enclose([r for r in rectangles if r.width < _WIDE] or rectangles or [WORLD])
+    narrow = [r for r in rectangles if r.width < _WIDE]
+    around = enclose(_without_surrounding(narrow) if narrow else rectangles or [WORLD])
     if around.width > 300:
         return Rectangle(-180, max(around.south, -70), 180, max(min(around.north, 80), -69))
     return _grown(around, max(0, _LEAST_VIEW - max(around.width, around.height)) / 2)
+
+
+def _without_surrounding(rectangles: list[Rectangle]) -> list[Rectangle]:
+    """Leave out the few that dwarf all the others, as national maps do those of one sheet."""
+    by_width = sorted(rectangles, key=lambda each: each.width)
+    most = enclose(by_width[: len(by_width) // 2 + 1])
+    widest = _DWARFS * max(most.width, most.height, _LEAST_VIEW)
+    return [r for r in rectangles if r.width <= widest or not r.geometry.intersects(most.geometry)]
 
 
 def _grown(view: Rectangle, degrees: float) -> Rectangle:
