@@ -37,10 +37,14 @@ def is_restricted(record: Record) -> bool:
 
 
 def is_free_download(record: Record) -> bool:
-    """Whether anyone may have its download link or public file. Images only illustrate."""
+    """Whether anyone may have its download link or public file."""
     if is_restricted(record):
         return False
-    has_file = any(file.is_public and not file.thumbnail for file in record.attachments)
+    # Images only illustrate, but a TIFF is the scan or the grid itself.
+    has_file = any(
+        file.is_public and (not file.thumbnail or file.media_type == "image/tiff")
+        for file in record.attachments
+    )
     return has_file or any(link.kind == "download" for link in record.links)
 
 

@@ -1,6 +1,7 @@
 """Access levels, suppressed entries and inferred years, as searches and pages show them."""
 
-from portal.formats.record import Author, Identifier, Link
+from portal.formats.record import Attachment, Author, Identifier, Link, Record
+from portal.orders.offers import is_free_download
 
 ZIP = (Link("https://a.example/isa.zip", kind="download"),)
 
@@ -49,3 +50,11 @@ def test_an_identifier_is_found_however_it_is_punctuated(catalog, client):
     catalog.publish("Well log", identifiers=[Identifier("27-023-00012")])
     for typed in ("27-023-00012", "2702300012", "27 023 00012"):
         assert "Well log" in client.get("/search", query_string={"q": typed}).text, typed
+
+
+def test_a_scan_is_a_free_download_and_a_photograph_is_not():
+    scan, photograph = (
+        Record(title="Map", attachments=(Attachment("a", "map", 1, kind, thumbnail="b"),))
+        for kind in ("image/tiff", "image/jpeg")
+    )
+    assert (is_free_download(scan), is_free_download(photograph)) == (True, False)
