@@ -145,6 +145,7 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
     record = entry.record
     links = (*record.links, *options.downloads(entry))
     short, long = _fields(record, is_long=False), _fields(record, is_long=True)
+    related = (f"{_(r.kind)} {_('No. %(catno)s', catno=r.catno)}" for r in record.related)
     every = [
         *short,
         (_("Bounding rectangle"), notation.bounds(record.footprint.rectangle)),
@@ -154,7 +155,7 @@ def _facts(entry: Entry, options: WriteOptions) -> Iterator[Fact]:
         (_("Comments"), record.comments),
         *long,
         (_("Web links"), "\n".join(joined(each.label, each.url) for each in links)),
-        (_("Related entries"), "; ".join(f"{_(r.kind)} {r.catno}" for r in record.related)),
+        (_("Related entries"), "; ".join(related)),
         (_("Attached files"), "\n".join(map(_attached, record.attachments))),
         (
             _("In the data store"),
