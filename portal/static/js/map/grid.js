@@ -14,6 +14,8 @@ const NARROWEST = { first: 5, chosen: 9 };
 const NARROWEST_DENSE = { first: 44, chosen: 30 };
 // Once national sheets fill this share of the view, the world's sheets around them are not named.
 const MOSTLY_NATIONAL = 0.2;
+// Between these widths in pixels a sheet's shade fades out: it would only tint the streets under it.
+const FADING = { from: 300, to: 900 };
 
 /** Fires "change" with `detail`: {state: shown|far|none|failed, titles, least, most}. */
 export class SheetGrid extends EventTarget {
@@ -81,6 +83,12 @@ export class SheetGrid extends EventTarget {
 
   #pixels({ width }) {
     return (width / 360) * this.#map.getPixelWorldBounds().getSize().x;
+  }
+
+  /** How much of its shade a sheet shows, from 0 to 1. */
+  #strength({ bounds }) {
+    const pixels = this.#pixels({ width: bounds[2] - bounds[0] });
+    return Math.min(1, Math.max(0, (FADING.to - pixels) / (FADING.to - FADING.from)));
   }
 
   #worldSeries() {
@@ -155,7 +163,7 @@ export class SheetGrid extends EventTarget {
   #countsInView() {
     const view = fromLeaflet(this.#map.getBounds());
     return [...this.#nationalCells(), ...(this.#backdrop?.counted ? this.#backdrop.free : [])]
-      .filter(({ local, bounds }) => local && turnsIn(view, bounds).length)
+      .filter((cell) => cell.local && this.#strength(cell) && turnsIn(view, cell.bounds).length)
       .map(({ local }) => local);
   }
 
@@ -189,7 +197,8 @@ export class SheetGrid extends EventTarget {
 
   #paint(context, frame) {
     const layers = this.#layers();
-    const shade = shadesOf(this.#countsInView());
+    const ranked = shadesOf(this.#countsInView());
+    const shade = (cell) => ranked(cell) * this.#strength(cell);
     const backdrop = this.#backdrop;
     if (backdrop?.counted) shadeCells(context, frame, this.#cells(backdrop.series), shade);
     if (backdrop) {

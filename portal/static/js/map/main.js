@@ -17,7 +17,8 @@ import { addTools } from "./tools.js";
 import { nearestTurn, toLeaflet } from "./world.js";
 
 // Pixels: the map closes in on a place that is smaller, until it is about this wide.
-const [TOO_SMALL, COMFORTABLE] = [50, 130];
+// At 216 a finer series would take over the grid, and the next click would choose one of its sheets.
+const [TOO_SMALL, COMFORTABLE] = [50, 190];
 // A place of so many degrees gets more pixels, so that the sheets inside it show their names.
 const BROAD = { degrees: 4, pixels: 200 };
 // Pixels for a shape from a file.
@@ -135,11 +136,11 @@ function bringIntoView(bounds) {
   const size = Math.max(x, y);
   if (size >= TOO_SMALL && map.getBounds().contains(box)) return;
   const wanted = bounds[2] - bounds[0] >= BROAD.degrees ? BROAD.pixels : COMFORTABLE;
-  const maxZoom = size ? Math.min(10, map.getZoom() + Math.log2(wanted / size)) : 8;
+  const maxZoom = size ? Math.min(11, map.getZoom() + Math.log2(wanted / size)) : LOCATED_ZOOM;
   const isSheet = valuesOf(state.parameters, "sheet").length === 1;
   // A licence is far smaller than a sheet, and its owner wants to see its outline.
   if (size && valuesOf(state.parameters, "shape").length) return showBounds(map, bounds, { maxZoom: Math.min(13, map.getZoom() + Math.log2(OWN_SHAPE / size)) });
-  showBounds(map, bounds, { maxZoom: isSheet || !size ? maxZoom : Math.min(10, maxZoom + 1) });
+  showBounds(map, bounds, { maxZoom: isSheet || !size ? maxZoom : Math.min(11, maxZoom + 1) });
 }
 
 function chooseSheet({ key }, { adding, position, byKeyboard }) {
