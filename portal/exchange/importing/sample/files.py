@@ -23,7 +23,7 @@ def attach_files(records: list[Record], districts: list[District]) -> None:
     first, *others = districts
     inside = first.sheet.rectangle.geometry.buffer(-0.01)
     for record in records:
-        places = [(inside, first)]
+        places: list[tuple[shapely.Geometry, District]] = [(inside, first)]
         # Each map slows the first start, so these get only the newest.
         places += [(each.centre, each) for each in others if record.edition in ("", "3")]
         area = record.footprint.geometry
