@@ -22,5 +22,6 @@ def epsg_name(text: str) -> str:
     letters, year = _DATUMS[grid]
     datum = found["datum"] or found["datum_after"] or letters + (found["year"] or year)
     datum = "".join(datum.upper().split()).replace("WGS", "WGS ")
-    half = (found["half"] or "")[:1].upper() if grid == "UTM" else ""
+    # North Americans leave the hemisphere out, since their datums lie in one.
+    half = (found["half"] or "N" * datum.startswith("NAD"))[:1].upper() if grid == "UTM" else ""
     return f"{datum} / {grid} zone {int(found['zone'])}{half}"

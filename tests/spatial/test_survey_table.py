@@ -99,6 +99,7 @@ def test_a_named_point_in_minutes():
         ("GDA2020 MGA zone 55", 7855), ("MGA zone 55 (GDA2020)", 7855), ("AMG zone 54", 20254),
         ("AMG84 54", 20354), ("UTM 54S", 32754), ("NAD83 UTM zone 6 north", 26906),
         ("GDA94 / MGA zone 54", 28354), ("WGS 84 / UTM zone 6N", 32606),
+        ("UTM Zone 11 NAD83", 26911), ("NAD27 UTM 11", 26711),
     ],
 )  # fmt: skip
 def test_zones_by_their_everyday_names(name, code):
