@@ -88,6 +88,7 @@ def look_at_sheets(editor, *positions):
 
 def test_a_survey_with_a_hole_replaces_the_rectangle(edit, save, violations):
     editor = edit(Part(Rectangle(138, -21, 139.5, -20)))
+    editor.button("Layers").click(trial=True)  # No other control covers it.
     editor.root.get_by_label("Snap").uncheck()
     editor.draw_polygon(SURVEY)
     expect(editor.root.get_by_text("Does the polygon replace the rectangle?")).to_be_visible()
