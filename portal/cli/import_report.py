@@ -148,7 +148,7 @@ def _text(record: Record, name: str) -> str:
     is_own = name.startswith(PREFIX)
     value = value_in(record.own_values, name).texts if is_own else getattr(record, name)
     if name == "footprint":
-        value = value.rectangle if value else None
+        value = record.footprint.rectangle if value else None
     elif isinstance(value, tuple):
         value = "; ".join(_item(name, each) for each in value)
     return "(empty)" if value in (None, "") else " ".join(str(value).split())

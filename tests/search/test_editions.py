@@ -166,7 +166,7 @@ def test_staff_join_and_part_groups_and_that_outlasts_a_save(catalog, db, client
     def size(catno):
         return len(page_of(client, f"/entries/{catno}/editions").xpath("//li[@class='card']"))
 
-    assert post(action="join", other="3").status_code == 303
+    assert post(action="join", other="No. 3").status_code == 303
     catalog.change(catalog.entry(3), comments="Seen")
     assert size(1) == 3
     assert post(action="part", leaving="2").status_code == 303
@@ -176,6 +176,7 @@ def test_staff_join_and_part_groups_and_that_outlasts_a_save(catalog, db, client
         refused = post(action="join", other=other)
         assert refused.status_code in (400, 404)
         assert message in refused.text
+    assert "“x” is not a catalogue number" in post(action="join", other="x").text
     assert post(action="part", leaving="2").status_code == 409
     assert post(action="reset").status_code == 303
     assert size(3) == 1

@@ -15,6 +15,7 @@ from portal.search.parameters import parse_integer
 from portal.search.results import Printing
 from portal.web.context import current_viewer, db, grids
 from portal.web.discovery.locator import locate
+from portal.web.editing.routes import typed_catno
 from portal.web.middleware.auth import needs, signed_in, staff_see_all
 from portal.web.middleware.error_pages import status_of
 
@@ -41,23 +42,21 @@ def regroup(catno: int) -> ResponseReturnValue:
     form, user = request.form, signed_in()
     try:
         if form.get("action") == "part":
-            leaving = [_number("leaving", each) for each in form.getlist("leaving")]
+            leaving = [
+                parse_integer("leaving", n, 0, 1, MAX_CATNO) for n in form.getlist("leaving")
+            ]
             editions.part(db(), user, catno, leaving)
         elif form.get("action") == "reset":
             editions.reset(db(), user, catno)
+        elif other := typed_catno("other"):
+            editions.join(db(), user, catno, other)
         else:
-            editions.join(db(), user, catno, _number("other", form.get("other", "")))
+            raise BadInputError(_("Give the catalogue number of the other map."), "other")
     except (BadInputError, ConflictError, NotFoundError) as error:
         db().rollback()
         return _page(catno, error=str(error)), status_of(error)
     flash(_("The editions are grouped anew."), "success")
     return redirect(url_for("editions.page", catno=catno), 303)
-
-
-def _number(name: str, typed: str) -> int:
-    if not typed.strip():
-        raise BadInputError(_("Give the catalogue number of the other map."), name)
-    return parse_integer(name, typed, 0, 1, MAX_CATNO)
 
 
 def _page(catno: int, **shown: Any) -> str:

@@ -13,7 +13,7 @@ from portal.formats.record import Entry
 from portal.search.duplicates import likely_duplicates
 from portal.web.context import db
 from portal.web.editing.diff import differences
-from portal.web.editing.routes import blueprint, redirect_to_entry, requested_number
+from portal.web.editing.routes import blueprint, redirect_to_entry, requested_number, typed_catno
 from portal.web.middleware.auth import needs, signed_in
 from portal.web.middleware.error_pages import status_of
 
@@ -23,7 +23,7 @@ from portal.web.middleware.error_pages import status_of
 def merge(catno: int) -> ResponseReturnValue:
     entry = load(db(), catno)
     try:
-        if not (number := requested_number("other")):
+        if not (number := typed_catno("other")):
             return _page(entry)
         other = load(db(), number)
         merging.check_merge(db(), entry, other)

@@ -1,10 +1,13 @@
 """The blueprint and helpers of the editing pages, and the redirect from a merged entry."""
 
+import re
+
 from flask import Blueprint, current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import NotFound
 
-from portal.core.errors import MovedError
+from phrases import gettext as _
+from portal.core.errors import BadInputError, MovedError
 from portal.core.text.cleaning import line
 from portal.formats.record import MAX_CATNO
 from portal.search.parameters import parse_integer
@@ -22,6 +25,16 @@ def redirect_to_entry(catno: int) -> ResponseReturnValue:
 def requested_number(name: str) -> int | None:
     """Read a whole number from the form or the URL."""
     return parse_integer(name, request.values.get(name), 0, 1, MAX_CATNO) or None
+
+
+def typed_catno(name: str) -> int | None:
+    """Read a catalogue number that was typed into a form, perhaps as pages show it: `No. 12`."""
+    if not (typed := line(request.values.get(name, ""))):
+        return None
+    found = re.fullmatch(r"(?:n[or]\.?|#)? ?([0-9]{1,10})", typed, re.IGNORECASE)
+    if not found or not 0 < int(found[1]) <= MAX_CATNO:
+        raise BadInputError(_("“%(text)s” is not a catalogue number.", text=typed[:40]), name)
+    return int(found[1])
 
 
 def submitted_note(name: str = "note") -> str:
