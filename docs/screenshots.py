@@ -21,7 +21,7 @@ BROWSERS = ["chromium-headless-shell", "chromium", "chromium-browser", "google-c
 ARGUMENTS = ["--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 DESKTOP = ViewportSize(width=1280, height=800)
 PHONE = ViewportSize(width=390, height=760)
-# All that this script assumes of the sample is that this sheet has entries.
+# All that this script assumes of the sample is that this sheet's first entry has a map to view.
 SHEET = "au-250k:SF54-01"
 
 
@@ -36,6 +36,7 @@ def sample_portal() -> Iterator[tuple[str, str]]:
     }
     with tempfile.TemporaryDirectory() as home:
         environment["GRATICULE_HOME"] = home
+        environment["GRATICULE_BACKGROUND_FETCHES"] = environment["GRATICULE_MEANING"] = "off"
         server = subprocess.Popen(
             [GRATICULE, "serve", "--sample", "--port", "0"],
             env=environment,
@@ -79,6 +80,17 @@ def save(page: Page, name: str) -> None:
     print(f"{file.name}: {file.stat().st_size // 1000} kB")
 
 
+def wait_for_thumbnails(page: Page, url: str) -> None:
+    """Ask for a page's thumbnails until the worker has made them, and with them the previews."""
+    for address in re.findall(r'src="([^"]*/thumbnail\.webp[^"]*)"', page.request.get(url).text()):
+        for _ in range(90):
+            if "waiting" not in page.request.get(address).headers.get("server-timing", ""):
+                break
+            page.wait_for_timeout(1000)
+        else:
+            raise SystemExit(f"The portal did not make {address}.")
+
+
 def first_result(page: Page) -> str:
     """The catalogue number of the first entry that the page links to."""
     if found := re.search(r'href="[^"]*/entries/(\d+)', page.content()):
@@ -101,6 +113,7 @@ def main() -> None:
         program = next(filter(None, map(shutil.which, BROWSERS)), None)
         browser = playwright.chromium.launch(executable_path=program, args=ARGUMENTS)
         phone = new_page(browser, site, PHONE)
+        wait_for_thumbnails(phone, f"/search?sheet={SHEET}")
         visit(phone, f"/?sheet={SHEET}")
         save(phone, "map-phone")
 
@@ -115,6 +128,12 @@ def main() -> None:
         }
         for name, url in public.items():
             visit(page, url)
+            if name == "entry":
+                # The viewer asks for its tiles after the page has gone quiet.
+                page.wait_for_selector(".viewer img.leaflet-tile-loaded")
+                page.wait_for_selector(
+                    ".viewer img.leaflet-tile:not(.leaflet-tile-loaded)", state="detached"
+                )
             save(page, name)
 
         become_administrator(page, setup_link)
