@@ -6,6 +6,7 @@ import random
 from dataclasses import replace
 
 import shapely
+from shapely.geometry.base import BaseGeometry
 
 from portal.core.files.service import store_bytes
 from portal.curation.attachments.images import make_copies
@@ -23,7 +24,7 @@ def attach_files(records: list[Record], districts: list[District]) -> None:
     first, *others = districts
     inside = first.sheet.rectangle.geometry.buffer(-0.01)
     for record in records:
-        places: list[tuple[shapely.Geometry, District]] = [(inside, first)]
+        places: list[tuple[BaseGeometry, District]] = [(inside, first)]
         # Each map slows the first start, so these get only the newest.
         places += [(each.centre, each) for each in others if record.edition in ("", "3")]
         area = record.footprint.geometry
@@ -46,7 +47,7 @@ def _file_of(record: Record, district: District) -> tuple[str, bytes] | None:
     return None
 
 
-def _analyses(sites: shapely.Geometry, dice: random.Random) -> bytes:
+def _analyses(sites: BaseGeometry, dice: random.Random) -> bytes:
     features = [
         {
             "type": "Feature",
