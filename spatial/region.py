@@ -20,6 +20,8 @@ from spatial.shapes import AREAS, combine, dimension, members
 TOLERANCE = 0.001
 MAX_VERTICES = 2000
 MAX_KILOMETRES = 5000
+# Unused here, but programs written against an earlier release may import it.
+CIRCLE_POINTS = 180
 # For a distance around a shape: the degrees of its outline, and the points of the result.
 MAX_OUTLINE, MAX_WIDENED_VERTICES = 2500, 100_000
 _INNER_BOXES = 6

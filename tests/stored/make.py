@@ -316,7 +316,7 @@ def documents(admin, catalog, db):
     return {"/search?q=stromatolites": ["Field notes"], "/follow/leave/made-up": ["Tin finds"]}
 
 
-def saved_shape(db):
+def saved_shape(admin, db):
     """A shape to search by, which does not expire."""
     import datetime as dt
 

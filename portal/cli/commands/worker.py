@@ -7,7 +7,8 @@ from portal.cli.terminal import counted
 
 @click.command("worker")
 @click.option("--until-idle", is_flag=True, help="Exit when no job is due; with 1 if one failed.")
-def command(until_idle: bool) -> None:
+@click.option("--parent", type=int, hidden=True, help="End when this process has ended.")
+def command(until_idle: bool, parent: int | None) -> None:
     """Send mail and run other jobs until Ctrl-C.
 
     `graticule serve` does this too, unless it is given --no-worker. Any number may run at once.
@@ -22,5 +23,6 @@ def command(until_idle: bool) -> None:
             if failed := work_until_idle():
                 raise click.ClickException(f"{counted(failed, 'job')} failed: see the log above.")
             return
-        logs.announce("Graticule is running jobs (Ctrl-C stops it)")
-        work()
+        if parent is None:
+            logs.announce("Graticule is running jobs (Ctrl-C stops it)")
+        work(parent)

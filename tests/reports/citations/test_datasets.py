@@ -14,6 +14,8 @@ def test_every_style_names_the_version_and_its_address(archive, client):
     cited = [each.text_content() for each in page.iter("dd")][:4]
     cited += [client.get(f"{entry}/cite.{suffix}").text for suffix in ("bib", "ris")]
     cited += [client.get("/embed/list.html?style=agso").text]
+    # BibTeX and RIS also list the files, whose addresses begin with the version's.
+    cited = [each.replace(f"{address}/files/", "") for each in cited]
     assert [(each.count("Version 2"), each.count(address)) for each in cited] == [(1, 1)] * 7
     (item,) = client.get(f"{entry}/cite.json").json
     assert (item["version"], item["URL"].endswith(address)) == ("2", True)

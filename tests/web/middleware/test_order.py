@@ -11,6 +11,7 @@ def test_the_hooks_before_a_view(app):
     assert names(app.before_request_funcs) == [
         "_refuse_nul",
         "_recognise",
+        "_any_encoding_is_gzip",
         "_check_post",
         "_answer_repeat",
         "_refuse_if_off",
