@@ -74,7 +74,7 @@ class Settings:
     private_networks: str = ""
     meaning: str = ""
     ocr: str = ""
-    background_fetches: Literal["", "on", "off"] = ""
+    background_fetches: Literal["on", "off"] = "on"
     replica_url: str = field(default="", repr=False)
     replica_lag: int = 5
     statement_seconds: int = 15

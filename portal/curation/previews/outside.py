@@ -52,7 +52,7 @@ def fetch_picture(db: Session, key: str, links: list[list[str]]) -> None:
     """Keep the first picture that can be had, or note when to ask again."""
     from portal.curation.previews.readers import read_picture
 
-    if settings().background_fetches != "on":
+    if settings().background_fetches == "off":
         making.fail(db, key, "Fetching is switched off.", dt.timedelta(0))
         return
     cause, retry = "", RETRY_LATE

@@ -51,7 +51,7 @@ def outside_picture(db: Session, record: Record) -> Preview | None:
     if not (links := picture_links(record)):
         return None
     key = _key(links)
-    if (kept := _kept(db, key)) or settings().background_fetches != "on":
+    if (kept := _kept(db, key)) or settings().background_fetches == "off":
         return kept
     queued = select(func.count()).where(JobRow.lane == "fetch", JobRow.run_at.is_not(None))
     if db.execute(queued).scalar_one() >= MAX_WAITING_FETCHES:

@@ -131,7 +131,7 @@ def library(remote, monkeypatch):
 
     server = remote(answer)
     monkeypatch.setattr(outside, "PAUSE", dt.timedelta(milliseconds=20))
-    monkeypatch.setenv("GRATICULE_BACKGROUND_FETCHES", "on")
+    monkeypatch.delenv("GRATICULE_BACKGROUND_FETCHES")
     settings.cache_clear()
     return server
 
