@@ -102,9 +102,9 @@ def test_a_common_word_shades_the_grid_rightly_at_every_stage(survey, database, 
 def test_saves_while_a_common_word_is_counted_are_counted_once(survey, monkeypatch):
     count_afresh = common_words.count_afresh
 
-    def after_a_save(*arguments):
+    def after_a_save(*arguments, **options):
         survey.save(10, changed=15)
-        count_afresh(*arguments)
+        count_afresh(*arguments, **options)
 
     monkeypatch.setattr(common_words, "count_afresh", after_a_save)
     monkeypatch.setattr(sheet_counts, "_count_afresh", None)

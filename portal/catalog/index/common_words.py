@@ -65,7 +65,7 @@ def _count_in(db: Session, words: list[str]) -> None:
     so_far = list(facet_counts.stored(db, facet_counts.among(sorted(names))))
     keep((scope, -entries, sheets, -counts) for scope, entries, sheets, counts in so_far)
     any_of_them = cast(" | ".join(f"'{word}'" for word in words), TSQUERY)
-    count_afresh(db, ListingRow.words.bool_op("@@")(any_of_them), keep)
+    count_afresh(db, ListingRow.words.bool_op("@@")(any_of_them), keep, only_grids=True)
     marks = update(LabelRow).where(LabelRow.kind == "common", LabelRow.key.in_(words))
     db.execute(marks.values(name=COUNTED))
     facet_counts.fold(db)

@@ -99,22 +99,33 @@ class _Sums:
 class CountDeltas:
     """Gathers differences until `flush` appends them to the tallies, or gives them to `sink`.
 
-    With `only`, it counts nothing but what lies on those sheets.
+    With `only`, it counts nothing but what lies on those sheets. With `only_grids`, nothing but
+    the common words on each sheet.
     """
 
     def __init__(
-        self, db: Session, only: Sequence[Sheet] | None = None, sink: Sink | None = None
+        self,
+        db: Session,
+        only: Sequence[Sheet] | None = None,
+        sink: Sink | None = None,
+        *,
+        only_grids: bool = False,
     ) -> None:
         if sink is None:
             # New sheets and common words are counted from what is committed, so they must wait.
             acquire_lock(db, Lock.SHEETS, shared=True)
-        self._db, self._only = db, only
+        self._db, self._only, self._only_grids = db, only, only_grids
         self._sink = sink or functools.partial(facet_counts.append, db)
         self._common = list(common_words(db))
         self._start()
 
     def add(self, entries: Sequence[Counted], sign: int = 1) -> None:
         if not entries:
+            return
+        if self._only_grids:
+            common = self._words.places.keys()
+            words = self._words.members([list(common & set(entry.stems)) for entry in entries])
+            self._add_to_sheets(entries, EMPTY, words * sign)
             return
         facets = _labels([_ITSELF + entry.facets for entry in entries]) * sign
         words = self._words.members([entry.stems for entry in entries])

@@ -101,9 +101,11 @@ def count_new_sheets(db: Session, sheets: Sequence[Sheet]) -> None:
     _count(db, CountDeltas(db, only=sheets), ListingRow.area.is_not(None))
 
 
-def count_afresh(db: Session, chosen: ColumnElement[bool], sink: Sink) -> None:
+def count_afresh(
+    db: Session, chosen: ColumnElement[bool], sink: Sink, *, only_grids: bool = False
+) -> None:
     """Give `sink` the counts that the chosen rows of the index add up to."""
-    _count(db, CountDeltas(db, sink=sink), chosen)
+    _count(db, CountDeltas(db, sink=sink, only_grids=only_grids), chosen)
 
 
 def _count(db: Session, deltas: CountDeltas, chosen: ColumnElement[bool]) -> None:
