@@ -18,7 +18,7 @@ from portal.catalog.sheets.cache import grids
 from portal.catalog.sheets.service import add_sheets
 from portal.catalog.viewer import PUBLIC
 from portal.core.db.migrations.jobs import queue_job
-from portal.formats.record import Author, Record
+from portal.formats.record import Author, Identifier, Record
 from portal.search import sheet_counts
 from portal.search.query import Query, Span
 from sheets.sheet import Series, Sheet
@@ -119,6 +119,15 @@ def test_one_facet_value_shades_the_grid_from_the_tallies(survey, monkeypatch):
     survey.assert_shaded(Query(years=Span(1970, 1979)), lambda r: r.year in (1970, 1979))
     survey.assert_shaded(Query(themes=("coal",)), lambda r: "Coal" in r.themes)
     survey.assert_shaded(Query(types=("map", "report")), lambda r: True)
+
+
+def test_labels_in_another_order_are_no_damage(catalog, db):
+    catalog.publish("Tin", type="Report", identifiers=[Identifier("OF 1981-1"), Identifier("B-12")])
+    turned = "ARRAY(SELECT n FROM unnest(labels) WITH ORDINALITY AS _ (n, i) ORDER BY -i)"
+    assert db.execute(
+        text(f"UPDATE listing SET labels = {turned} WHERE labels <> {turned}")
+    ).rowcount
+    assert list(verify.faults(db)) == []
 
 
 def test_each_kind_of_damage_to_the_index_is_found_and_mended(survey, database):

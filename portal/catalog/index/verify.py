@@ -112,7 +112,8 @@ def _listing_faults(
 def _agree(due: dict[str, Any], found: dict[str, Any], lowest: Mapping[int, int]) -> bool:
     for name, value in found.items():
         if name in _NUMBERED:
-            is_same = _numbers(due[name]) == [lowest.get(number) for number in _numbers(value)]
+            # Their order means nothing, and those from a set come in another in each process.
+            is_same = Counter(_numbers(due[name])) == Counter(map(lowest.get, _numbers(value)))
         elif isinstance(value, float) and due[name] is not None:
             # Another release of GEOS may round a union differently.
             is_same = math.isclose(value, due[name], rel_tol=1e-9, abs_tol=1e-12)
