@@ -97,7 +97,8 @@ def _by_commonest_form(compiled: CompiledQuery) -> CountPlan | None:
     if has_more or not compiled.is_many_by_words or len(compiled.scores.catnos) < TALLIED_MATCHES:
         return None
     if not (compiled.words and (found := compiled.words.commonest_form())):
-        return None
+        # With a list of tallies, even an empty one, a scan gathers nothing but the counts.
+        return CountPlan([], compiled.scans)
     lexeme, others = found
     filters = compiled.other_filters & is_looked_up(others)
     return CountPlan([count_keys.word(lexeme)], compiled.scans, filters)

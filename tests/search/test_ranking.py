@@ -76,8 +76,10 @@ def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place)
     assert in_stretches == in_one_page == pages(41)
 
 
-@pytest.mark.parametrize("words", ["lead OR tin", "tin OR gold"])
-def test_a_stored_count_and_a_scan_of_the_rest_add_up(session, monkeypatch, words):
+@pytest.mark.parametrize(
+    ("words", "tallies"), [("lead OR tin", 1), ("tin OR gold", 1), ("tin gold", 0)]
+)
+def test_a_stored_count_and_a_scan_of_the_rest_add_up(session, monkeypatch, words, tallies):
     def found():
         return search(session, Query(text=words), PUBLIC, facets=["decade"], group=True)
 
@@ -87,7 +89,7 @@ def test_a_stored_count_and_a_scan_of_the_rest_add_up(session, monkeypatch, word
     compiled = compiled_query.CompiledQuery(session, Query(text=words), PUBLIC)
     plan = count_planner.plan_count(session, compiled)
 
-    assert plan.tallies
+    assert len(plan.tallies) == tallies
     assert plan.scans
     assert found() == scanned
 
