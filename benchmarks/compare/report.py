@@ -96,17 +96,12 @@ def _each(runs: Runs, table: Callable[[Figures], str]) -> str:
 
 
 def _queries(kinds: Sequence[Kind], systems: Sequence[str], figures: Figures) -> str:
-    rows, names = [], _measured("queries", systems, figures)
+    rows = []
+    names = [s for s in systems if any(f"queries/{kind.name}/{s}" in figures for kind in kinds)]
     for kind in kinds:
         found = [figures.get(f"queries/{kind.name}/{name}") for name in names]
         rows += [[kind.title, *map(_times, found)]] if any(found) else []
     return _table(["p50 / p95, ms", *map(TITLES.__getitem__, names)], rows)
-
-
-def _measured(step: str, systems: Sequence[str], figures: Figures) -> list[str]:
-    """Those of the systems that a step has any figure for."""
-    found = {name.rpartition("/")[2] for name in figures if name.startswith(f"{step}/")}
-    return [name for name in systems if name in found]
 
 
 def _times(figure: Figure | None) -> str:
@@ -123,7 +118,8 @@ def _times(figure: Figure | None) -> str:
 
 
 def _agreement(figures: Figures) -> str:
-    rows, peers = [], _measured("check", list(TITLES), figures)
+    rows = []
+    peers = [s for s in TITLES if any(f"check/{kind.name}/{s}" in figures for kind in API_KINDS)]
     for kind in API_KINDS:
         found = [figures.get(f"check/{kind.name}/{peer}") for peer in peers]
         if first := next(filter(None, found), None):
