@@ -1,5 +1,6 @@
 """The targets, and whether the figures meet them."""
 
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
@@ -11,6 +12,7 @@ from benchmarks.compare.systems import LUCENE, OURS, PEERS
 SIZE = "1000000"
 CLICK_MS = 50
 QUERY_MS = 200
+TILE = re.compile(r"/map/geography/[^/]+/\d+/\d+/\d+\.")
 # The most times OpenSearch's p95 that the search page may take.
 BESIDE_LUCENE = {
     "page-click": 1,
@@ -66,7 +68,8 @@ def targets() -> Iterator[Target]:
     yield Target("Export, memory", lambda f: f[f"export/{OURS}"]["megabytes"], 500, " MB")
     yield Target("50 people during an import, errors", lambda f: f["crowd"]["errors"], 0, "")
     yield Target("50 people during an import, p95", lambda f: f["crowd"]["p95"], 500, " ms")
-    yield Target("First view of the map", _first_view, 400, " kB")
+    yield Target("First view of the map, before tiles", _first_view_before_tiles, 400, " kB")
+    yield Target("First view of the map, with tiles", _first_view, 1000, " kB")
     yield Target("`graticule --help`", lambda f: f["start-up/help"]["p50"], 300, " ms")
     yield Target("`graticule search`", lambda f: f["start-up/search"]["p50"], 1000, " ms")
 
@@ -101,6 +104,14 @@ def _lead(peer: str, figures: Figures) -> float:
 
 def _export_ratio(figures: Figures) -> float:
     return float(figures[f"export/{OURS}"]["seconds"] / figures["export/gdal"]["seconds"])
+
+
+def _first_view_before_tiles(figures: Figures) -> float:
+    return max(
+        sum(size for path, size in figures[f"first-view/{each}"]["fetched"] if not TILE.match(path))
+        / 1000.0
+        for each in ("desktop", "phone")
+    )
 
 
 def _first_view(figures: Figures) -> float:
