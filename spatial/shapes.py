@@ -1,12 +1,18 @@
 """Taking geometries apart by dimension, and putting them together again."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import cast
 
 import shapely
 from shapely.geometry.base import BaseGeometry, BaseMultipartGeometry
 
 POINTS, LINES, AREAS = 0, 1, 2
+# What makes one shape, of the multiple type, from single ones of each dimension.
+MULTIPLE: dict[int, Callable[..., BaseGeometry]] = {
+    POINTS: shapely.multipoints,
+    LINES: shapely.multilinestrings,
+    AREAS: shapely.multipolygons,
+}
 
 
 def members(geometry: BaseGeometry) -> Iterator[BaseGeometry]:

@@ -8,7 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from spatial.shapes import AREAS, LINES, POINTS
+from spatial.shapes import AREAS, MULTIPLE
 
 # A shape with no more points than this is quick to test whole.
 MAX_WHOLE = 1000
@@ -20,11 +20,6 @@ _MARGIN = 2**0.5 / 1000
 _SMALLEST = 1e-6
 # Cutting across the teeth of a comb would multiply its points, so such an area stays whole.
 _MOST_GROWTH = 1.2
-_COLLECT = {
-    POINTS: shapely.multipoints,
-    LINES: shapely.multilinestrings,
-    AREAS: shapely.multipolygons,
-}
 
 
 def subdivide(shape: BaseGeometry) -> list[BaseGeometry]:
@@ -37,7 +32,7 @@ def subdivide(shape: BaseGeometry) -> list[BaseGeometry]:
     cut = [piece for part in parts[is_large] for piece in _cut(part)]
     small = parts[~is_large]
     kinds = shapely.get_dimensions(small)
-    return cut + [group for kind in _COLLECT for group in _grouped(small[kinds == kind], kind)]
+    return cut + [group for kind in MULTIPLE for group in _grouped(small[kinds == kind], kind)]
 
 
 def around_each(area: BaseGeometry, bounds: NDArray[np.float64]) -> NDArray[Any]:
@@ -70,7 +65,7 @@ def _grouped(parts: NDArray[Any], kind: int) -> Iterator[BaseGeometry]:
     while groups:
         group = groups.pop()
         if len(group) == 1 or points[group].sum() <= PIECE_POINTS:
-            yield _COLLECT[kind](parts[group])  # type: ignore[operator]
+            yield MULTIPLE[kind](parts[group])
         else:
             along = corners[group, np.ptp(corners[group], axis=0).argmax()]
             groups += np.array_split(group[np.argsort(along, kind="stable")], 2)

@@ -68,13 +68,13 @@ def collection(name: str) -> Response:
 @blueprint.get("/collections/<name>/queryables")
 def queryables(name: str) -> Response:
     if name != "catalog" and name not in LAYERS:
-        return _schema(find_series(name).title, {})
+        return schema_response(find_series(name).title, {})
     listed = [*QUERYABLES, *own_queryables(db())]
     if is_flat := name in LAYERS and LAYERS[name].dimension is not None:
         # A filter tests each value of a list, and such a column has them all in one text.
         listed = [each for each in listed if not each.is_list]
     properties = _queryables([each.name for each in listed])
-    return _schema("What filters can ask about", properties, is_open=is_flat)
+    return schema_response("What filters can ask about", properties, is_open=is_flat)
 
 
 @blueprint.get("/collections/<name>/schema")
@@ -88,12 +88,12 @@ def schema(name: str) -> Response:
         title, shape = find_series(name).title, "polygon-or-multipolygon"
         properties = dict.fromkeys(("sheet", "name", "aliases"), TEXT)
     geometry = _SCHEMAS["geometry"] | {"format": f"geometry-{shape}"}
-    return _schema(title, properties | {"geometry": geometry}, is_open=True)
+    return schema_response(title, properties | {"geometry": geometry}, is_open=True)
 
 
 @blueprint.get("/collections/catalog/sortables")
 def sortables() -> Response:
-    return _schema("What results can be sorted by", _queryables(list(SORTABLES)))
+    return schema_response("What results can be sorted by", _queryables(list(SORTABLES)))
 
 
 def find_series(name: str) -> Series:
@@ -111,17 +111,20 @@ def _queryables(names: list[str]) -> Json:
     return {each.name: property_schema(each) for each in (queryable(name, db()) for name in names)}
 
 
-def _schema(title: str, properties: Json, *, is_open: bool = False) -> Response:
+def schema_response(
+    title: str, properties: Json, *, is_open: bool = False, draft: str = "2020-12", **more: Json
+) -> Response:
+    """A JSON Schema for an object with these properties, as the answer to this request."""
     check_parameters()
     document = {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "$schema": f"https://json-schema.org/draft/{draft}/schema",
         "$id": site_url() + request.path,
         "type": "object",
         "title": title,
         "properties": properties,
         "additionalProperties": is_open,
     }
-    return json_response(document, SCHEMA)
+    return json_response(document | more, SCHEMA)
 
 
 def _catalog() -> Json:

@@ -1,24 +1,16 @@
 """The catalogue as layers for a GIS: one for each kind of shape, and one of bounding rectangles."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import orjson
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from portal.formats.json_stream import Json
 from portal.formats.ogc_records import feature
 from portal.formats.record import Entry
 from portal.formats.writing import WriteOptions
 from portal.web.api.ogc.schemas import flat_properties
-from spatial.shapes import AREAS, LINES, POINTS, dimension, members
-
-_MULTIPLE: dict[int, Callable[..., BaseGeometry]] = {
-    AREAS: shapely.multipolygons,
-    LINES: shapely.multilinestrings,
-    POINTS: shapely.multipoints,
-}
+from spatial.shapes import AREAS, LINES, MULTIPLE, POINTS, dimension, members
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +72,7 @@ def _shapes(entry: Entry, wanted: int) -> Json | None:
     if not (shapes := [one for one in members(whole) if dimension(one) == wanted] if whole else []):
         return None
     geometry: Json = orjson.loads(
-        shapely.to_geojson(shapely.orient_polygons(_MULTIPLE[wanted](shapes)))
+        shapely.to_geojson(shapely.orient_polygons(MULTIPLE[wanted](shapes)))
     )
     return geometry
 

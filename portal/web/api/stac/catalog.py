@@ -1,6 +1,6 @@
 """The landing page, the one collection, and what can be filtered and sorted by."""
 
-from flask import Response, request
+from flask import Response
 
 from config import settings
 from portal.catalog.viewer import PUBLIC
@@ -16,11 +16,13 @@ from portal.search.conditions.stac_properties import (
 from portal.search.extent import overall_extent
 from portal.web.api.geojson import GEOJSON
 from portal.web.api.ogc import landing as ogc
-from portal.web.api.ogc.collections import property_schema
+from portal.web.api.ogc.collections import property_schema, schema_response
 from portal.web.api.ogc.responses import OPENAPI, REL, SCHEMA, check_parameters, json_response, link
 from portal.web.api.stac.responses import CATALOG, ROOT, blueprint, to_collection, to_root
-from portal.web.context import db, site_url
+from portal.web.context import db
 
+# Of JSON Schema. STAC names an older one than the OGC API.
+_DRAFT = "2019-09"
 _CLASSES = (
     *("core", "collections", "ogcapi-features", "ogcapi-features#sort"),
     *("item-search", "item-search#sort", "item-search#filter"),
@@ -76,26 +78,16 @@ def collection() -> Response:
 def queryables() -> Response:
     listed = {each.name: property_schema(each) for each in stac_queryables(db())}
     absent = {f"^(?!graticule:).+:|^({'|'.join(ABSENT)})$": {"description": "Null if not listed"}}
-    return _schema("What filters can ask about", properties=listed, patternProperties=absent)
+    return schema_response(
+        "What filters can ask about", listed, draft=_DRAFT, patternProperties=absent
+    )
 
 
 @blueprint.get("/sortables")
 @blueprint.get(f"{CATALOG}/sortables")
 def sortables() -> Response:
     listed = {name: property_schema(stac_queryable(name, db())) for name in STAC_SORTABLES}
-    return _schema("What results can be sorted by", properties=listed)
-
-
-def _schema(title: str, **members: Json) -> Response:
-    check_parameters()
-    document = {
-        "$schema": "https://json-schema.org/draft/2019-09/schema",
-        "$id": site_url() + request.path,
-        "type": "object",
-        "title": title,
-        "additionalProperties": False,
-    }
-    return json_response(document | members, SCHEMA)
+    return schema_response("What results can be sorted by", listed, draft=_DRAFT)
 
 
 def _schema_links(path: str) -> list[Json]:
