@@ -21,13 +21,15 @@ from portal.formats.writing import WriteOptions
 # A version with more is given as its zip alone.
 MAX_LISTED = 20
 
+_ARCHIVED = select(func.array_agg(DatasetRow.catno))
+
 
 def with_archived_files(db: Session, options: WriteOptions) -> WriteOptions:
     """The options with the archive's files, which are only read when a writer asks for them."""
 
     @functools.cache
     def archived() -> frozenset[int]:
-        return frozenset(db.scalar(select(func.array_agg(DatasetRow.catno))) or ())
+        return frozenset(db.connection().scalar(_ARCHIVED) or ())
 
     @functools.lru_cache(maxsize=1)
     def links(catno: int) -> tuple[Link, ...]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from portal.formats import access
+from portal.formats.links import is_followable
 from portal.formats.record import Entry, Link, Record
 from portal.orders.money import rounded
 from portal.orders.terms import Terms
@@ -46,6 +47,19 @@ def is_free_download(record: Record) -> bool:
         for file in record.attachments
     )
     return has_file or any(link.kind == "download" for link in record.links)
+
+
+def has_offer(record: Record) -> bool:
+    """Whether there is anything to say of how an entry can be had."""
+    is_product = record.product or record.price is not None
+    return bool(is_product or is_free_download(record) or order_url(record)) or is_restricted(
+        record
+    )
+
+
+def order_url(record: Record) -> str:
+    """The first address at which to order it that a browser may follow, or ""."""
+    return next((link.url.strip() for link in order_links(record) if is_followable(link.url)), "")
 
 
 def order_links(record: Record) -> list[Link]:

@@ -5,16 +5,25 @@ from typing import NamedTuple
 
 import shapely
 from shapely.geometry.base import BaseGeometry
-from sqlalchemy import case, func, select
+from sqlalchemy import Integer, any_, bindparam, case, func, select
+from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow
-from portal.core.db.arrays import among
 from portal.formats.record import Entry
 from spatial.antimeridian import unwrap
 from spatial.outline import MAX_POINTS
 from spatial.rectangle import Rectangle
+
+_ROW, _IS_SMALL = ListingRow, func.ST_NPoints(EntryRow.geometry) <= MAX_POINTS
+_SMALL = select(case((_IS_SMALL, func.ST_AsBinary(EntryRow.geometry)))).where(
+    EntryRow.catno == _ROW.catno
+)
+_OUTLINES = select(
+    *(_ROW.catno, _ROW.outline, case((_ROW.outline.is_(None), _SMALL.scalar_subquery()))),
+    *(_ROW.west, _ROW.south, _ROW.east, _ROW.north),
+).where(_ROW.catno == any_(bindparam("catnos", type_=ARRAY(Integer))), _ROW.area.is_not(None))
 
 
 class Outline(NamedTuple):
@@ -26,15 +35,8 @@ class Outline(NamedTuple):
 
 def outlines(db: Session, entries: Sequence[Entry]) -> dict[int, Outline]:
     """The outline of each of these entries that has a footprint, by catalogue number."""
-    row, is_small = ListingRow, func.ST_NPoints(EntryRow.geometry) <= MAX_POINTS
-    small = case((row.outline.is_not(None), None), (is_small, func.ST_AsBinary(EntryRow.geometry)))
-    chosen = (
-        select(row.catno, row.outline, small, row.west, row.south, row.east, row.north)
-        .join_from(ListingRow, EntryRow, EntryRow.catno == row.catno)
-        .where(row.catno == among([entry.catno for entry in entries]), row.area.is_not(None))
-    )
-    found = {}
-    for catno, stored, whole, *edges in db.execute(chosen):
+    found, catnos = {}, [entry.catno for entry in entries]
+    for catno, stored, whole, *edges in db.execute(_OUTLINES, {"catnos": catnos}):
         around = Rectangle(*(edge or 0.0 for edge in edges))
         if stored:
             shape = shapely.from_wkb(stored)

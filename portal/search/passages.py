@@ -2,7 +2,8 @@
 
 import functools
 import re
-from collections.abc import Callable, Collection, Iterable, Set
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Set
 from typing import NamedTuple
 
 from portal.catalog.index.lexemes import GERMAN, german_stem, stem
@@ -15,7 +16,8 @@ WORDS, LEAD = 26, 6
 # Characters that are read of each field.
 MAX_READ = 10_000
 
-_WORD = re.compile(r"[^\W_]+(?:['’][^\W_]+)*")
+# Split by it, a text has its words at the odd places.
+_WORD = re.compile(r"([^\W_]+(?:['’][^\W_]+)*)")
 
 
 class Piece(NamedTuple):
@@ -39,19 +41,15 @@ class FilePassage(NamedTuple):
 
 def marked(text: str, lexemes: Collection[str]) -> list[Piece]:
     """A whole text in pieces. A lexeme that ends in * is a beginning."""
-    pieces, at, lexeme_of = [], 0, _finder(lexemes)
-    for word in _WORD.finditer(text) if lexemes else ():
-        if lexeme_of(word[0]):
-            pieces += [Piece(text[at : word.start()]), Piece(word[0], True)]
-            at = word.end()
-    return [piece for piece in (*pieces, Piece(text[at:])) if piece.text]
+    parts = _WORD.split(text) if lexemes else [text]
+    return _pieces(parts, _sought(parts[1::2], lexemes))
 
 
 def passage(record: Record, lexemes: Collection[str]) -> list[Piece]:
     """The stretch with the most sought words. Those that the title lacks count first."""
     if not lexemes:
         return []
-    shown = set(map(_finder(lexemes), _WORD.findall(record.title)))
+    shown = set(_sought(_WORD.findall(record.title), lexemes).values())
     terms = " · ".join(dict.fromkeys((*record.keywords, *record.themes, *record.places)))
     texts = (record.abstract, record.german_abstract, record.alternative_title, terms)
     return passage_in(texts, lexemes, shown)
@@ -61,44 +59,46 @@ def passage_in(
     texts: Iterable[str], lexemes: Collection[str], shown: Set[str] = frozenset()
 ) -> list[Piece]:
     """The stretch of any text with the most sought words. Those not yet `shown` count first."""
-    best, most, lexeme_of = "", (0, 0), _finder(lexemes)
-    for whole in texts:
-        text = whole[:MAX_READ]
-        words = list(_WORD.finditer(text))
-        found = [lexeme_of(word[0]) for word in words]
-        for first in (max(at - LEAD, 0) for at, lexeme in enumerate(found) if lexeme):
-            held = set(found[first : first + WORDS]) - {""}
+    best, most = "", (0, 0)
+    for text in filter(None, texts):
+        parts = _WORD.split(text[:MAX_READ])
+        found = _sought(parts[1::2], lexemes)
+        places, said = list(found), list(found.values())
+        for first in (max(at - LEAD, 0) for at in places):
+            held = set(said[bisect_left(places, first) : bisect_left(places, first + WORDS)])
             if (score := (len(held - shown), len(held))) > most:
-                most, best = score, _stretch(text, words, first)
+                most, best = score, _stretch(parts, first)
     return marked(best, lexemes)
 
 
-def _stretch(text: str, words: list[re.Match[str]], first: int) -> str:
-    is_cut = first + WORDS < len(words)
-    start, end = (
-        words[first].start() if first else 0,
-        words[first + WORDS - 1].end() if is_cut else None,
-    )
-    return "… " * bool(first) + " ".join(text[start:end].split()) + "\N{NO-BREAK SPACE}…" * is_cut
+def _stretch(parts: list[str], first: int) -> str:
+    is_cut = first + WORDS < len(parts) // 2
+    text = "".join(parts[2 * first + bool(first) : 2 * (first + WORDS) if is_cut else None])
+    return "… " * bool(first) + " ".join(text.split()) + "\N{NO-BREAK SPACE}…" * is_cut
 
 
-def _finder(lexemes: Collection[str]) -> Callable[[str], str]:
-    """A function that gives the sought lexeme that a word has, or ""."""
-    beginnings = [one for one in lexemes if one[-1] == "*"]
+def _pieces(parts: list[str], places: Iterable[int]) -> list[Piece]:
+    pieces, start = [], 0
+    for at in (2 * place + 1 for place in places):
+        pieces += [Piece("".join(parts[start:at])), Piece(parts[at], True)]
+        start = at + 1
+    return [piece for piece in (*pieces, Piece("".join(parts[start:]))) if piece.text]
 
-    def lexeme_of(word: str) -> str:
-        bare, stems = _forms(word)
-        for lexeme in stems:
-            if lexeme in lexemes:
-                return lexeme
-        if not (stems and beginnings):
-            return ""
-        return next((one for one in beginnings if bare.startswith(one[:-1])), "")
 
-    return lexeme_of
+def _sought(words: list[str], lexemes: Collection[str]) -> dict[int, str]:
+    """The lexeme of each word that is sought, by the word's place, in order."""
+    wanted, stems = frozenset(lexemes), list(map(_stems, words))
+    beginnings = [one[:-1] for one in lexemes if one[-1] == "*"]
+    found = {}
+    for at, its in enumerate(stems):
+        if not wanted.isdisjoint(its):
+            found[at] = its[0] if its[0] in wanted else its[1]
+        elif beginnings and its and (bare := fold(words[at])).startswith(tuple(beginnings)):
+            found[at] = next(filter(bare.startswith, beginnings)) + "*"
+    return found
 
 
 @functools.lru_cache(maxsize=20_000)
-def _forms(word: str) -> tuple[str, tuple[str, ...]]:
+def _stems(word: str) -> tuple[str, ...]:
     bare = fold(word)
-    return bare, () if bare in FILLERS else (stem(bare), GERMAN + german_stem(bare))
+    return () if bare in FILLERS else (stem(bare), GERMAN + german_stem(bare))

@@ -2,6 +2,7 @@
 
 import flask
 from flask import Flask, Response, g, request
+from flask_babel import get_locale
 from sqlalchemy import Connection, event
 from sqlalchemy.orm import Session
 
@@ -19,6 +20,7 @@ from portal.search.understanding.reading import understand
 from sheets.grids import Grids
 
 _STAFF_PATIENCE = 4
+_TIMEOUT = "statement_timeout"
 
 
 def db() -> Session:
@@ -35,13 +37,22 @@ def db() -> Session:
 def with_statement_timeout(session: Session) -> Session:
     """Set the statement timeout on a session. Staff pages get a longer one."""
     patience = _STAFF_PATIENCE if request.path.startswith("/staff") else 1
-    limit = f"SET LOCAL statement_timeout = {settings().statement_seconds * patience * 1000}"
-
-    @event.listens_for(session, "after_begin")
-    def set_limit(session: Session, transaction: object, connection: Connection) -> None:
-        connection.exec_driver_sql(limit)
-
+    session.info[_TIMEOUT] = settings().statement_seconds * patience * 1000
     return session
+
+
+@event.listens_for(Session, "after_begin")
+def _set_timeout(session: Session, transaction: object, connection: Connection) -> None:
+    if _TIMEOUT in session.info:
+        connection.exec_driver_sql(f"SET LOCAL statement_timeout = {session.info[_TIMEOUT]}")
+
+
+def page_language() -> str:
+    """The code of the page's language. A page asks hundreds of times, and Flask-Babel is slow."""
+    code: str = getattr(g, "language", "")
+    if not code:
+        code = g.language = get_locale().language
+    return code
 
 
 def grids() -> Grids:

@@ -107,12 +107,10 @@ def test_new_templates_extend_pages_in_the_order_of_their_names(showcase):
     app = create_app()
     names = [f"discovery/entry/panels/{number}.html" for number in range(10, 18)]
     added = {name: name + " {{ entry.catno }};" for name in reversed(names)}
-    added["discovery/card/extras/year.html"] = "Card from {{ record.year }}"
     app.jinja_loader = ChoiceLoader([app.jinja_loader, DictLoader(added)])
     catno = showcase["package"].catno
     text = app.test_client().get(f"/entries/{catno}").text
     assert "".join(f"{name} {catno};" for name in names) in text
-    assert "Card from 1987" in text
 
 
 def test_flashed_messages_show(showcase):

@@ -33,7 +33,6 @@ class SourceOptions:
     searched: bool = False
 
 
-# Built once, since each page of results asks.
 _KEPT = select(SourceRow).where(~SourceRow.removed).order_by(func.lower(SourceRow.name))
 
 

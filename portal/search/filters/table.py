@@ -478,12 +478,14 @@ _ROWS = (
     ),
 )
 FILTERS = {row.name: row for row in _ROWS}
+_DEFAULTS = [(row, row.field, getattr(Query, row.field)) for row in _ROWS if row.field]
 
 
 def active_filters(query: Query) -> Iterator[ActiveFilter]:
     """The filters that a query sets, with their values."""
-    for row in FILTERS.values():
-        if row.field and row.type.is_set(value := getattr(query, row.field)):
+    values = vars(query)
+    for row, field, default in _DEFAULTS:
+        if (value := values[field]) is not default and row.type.is_set(value):
             yield ActiveFilter(row, value)
     yield from (each for each in query.conditions if isinstance(each, ActiveFilter))
 

@@ -2,7 +2,8 @@
 
 import functools
 import re
-from collections.abc import Callable, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Sequence
 from decimal import Decimal
 from typing import Any
 from urllib.parse import quote
@@ -10,6 +11,7 @@ from urllib.parse import quote
 from babel.numbers import get_group_symbol
 from flask import url_for
 from flask_babel import format_decimal, get_locale
+from markupsafe import Markup, escape
 
 from phrases import gettext as _
 from portal.catalog.notation import (
@@ -27,14 +29,19 @@ from portal.formats.entry_types import family, flags_of
 from portal.formats.inferred_year import inferred_year
 from portal.formats.links import is_followable
 from portal.formats.record import Author, Record
+from portal.search.passages import Piece
 from sheets.sheet import Sheet
 
 __all__ = ["bounds", "day", "latitude", "longitude", "scale"]
 
+_LONGEST_EDITION = 65
+_IN_NUMBER = re.compile(r" (?<=\d )(?=\d{3}\b)")
 _ICONS = {"Map": "map", "Dataset": "layers", "Service": "layers", "Image": "image"}
 
 
 def number(value: int | float | Decimal) -> str:
+    if type(value) is int and 0 <= value < 1000:
+        return str(value)
     if type(value) is int and (locale := get_locale()):
         return f"{value:,}".replace(",", _thousands_mark(locale.language))
     return str(format_decimal(value))
@@ -58,12 +65,36 @@ def translated(label: str) -> str:
 
 def unbroken(text: str) -> str:
     """Use no-break spaces inside a number such as 1:250 000."""
-    return re.sub(r"(?<=\d) (?=\d{3}\b)", "\u00a0", text)
+    return _IN_NUMBER.sub("\u00a0", text)
 
 
 def byline(authors: Sequence[Author], most: int = 3) -> str:
     names = "; ".join(author.name for author in authors[:most])
     return names if len(authors) <= most else str(_("%(names)s and others", names=names))
+
+
+def credit(record: Record) -> str:
+    """Who made an entry and where it appeared, as its card says."""
+    who = byline(record.authors) or record.publisher.strip(" ,;:")
+    where = f"{record.source} {record.volpart}".strip()
+    return f"{who} · {where}" if who and where else who or where
+
+
+def facts(record: Record, is_group: bool = False) -> list[str]:
+    """The year, type, scale and edition on a card. A group of printings has no year or edition."""
+    edition = record.edition
+    if edition.isdecimal():
+        edition = f"{_('Edition')} {edition}"
+    elif len(edition) > _LONGEST_EDITION:
+        edition = textwrap.shorten(edition, _LONGEST_EDITION, placeholder="...")
+    found = [year_of(record), record.type, scale(record.scale), edition]
+    return list(filter(None, found[1:3] if is_group else found))
+
+
+def marked(pieces: Iterable[Piece]) -> Markup:
+    """A text with the sought words marked."""
+    parts = [f"<mark>{escape(text)}</mark>" if is_on else escape(text) for text, is_on in pieces]
+    return Markup("".join(parts))
 
 
 def year_of(record: Record) -> str:
@@ -96,6 +127,7 @@ def sheet_url(sheet: Sheet) -> str:
     return url_for("sheets.sheet_page", series=sheet.series, sheet_id=sheet.id)
 
 
+@functools.lru_cache(maxsize=256)
 def type_icon(type: str) -> str:
     return _ICONS.get(family(type), "document")
 
@@ -105,6 +137,7 @@ FILTERS: dict[str, Callable[..., Any]] = {
     for each in (
         *(number, scale, day, short_day, moment, longitude, latitude, bounds),
         *(byline, paragraphs, translated, unbroken, capitalize, in_sentence),
+        *(credit, facts, marked),
         *(safe_url, doi_url, sheet_url, type_icon, flags_of, year_of, language_names),
     )
 }

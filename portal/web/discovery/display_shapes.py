@@ -1,9 +1,11 @@
 """Shapes as the browser draws them: in one piece across 180°, and no finer than is seen."""
 
+from collections.abc import Collection
 from typing import Any
 
+import numpy as np
+import orjson
 import shapely
-from shapely.geometry import mapping
 from shapely.geometry.base import BaseGeometry
 
 from portal.search.outlines import Outline
@@ -27,11 +29,13 @@ def geojson(geometry: BaseGeometry) -> dict[str, Any]:
     around, whole = envelope(geometry), unwrap(geometry)
     if shapely.get_num_coordinates(whole) > MANY_POINTS:
         whole = whole.simplify(max(around.width, around.height) / 1000)
-    return outline_geojson(Outline(whole, around))
+    shown: dict[str, Any] = orjson.loads(outlines_json([Outline(whole, around)])[0])
+    return shown
 
 
-def outline_geojson(outline: Outline) -> dict[str, Any]:
-    """An outline as GeoJSON for display."""
-    whole, around = outline
-    rounded = shapely.transform(whole, lambda points: points.round(6))
-    return {**mapping(rounded), "bbox": unwrapped_bounds(around)}
+def outlines_json(outlines: Collection[Outline]) -> list[str]:
+    """Outlines as GeoJSON text for display. All at once is far quicker than one by one."""
+    shapes = np.array([each.shape for each in outlines], object)
+    texts = shapely.to_geojson(shapely.transform(shapes, lambda points: points.round(6)))
+    boxes = (orjson.dumps(unwrapped_bounds(each.rectangle)).decode() for each in outlines)
+    return [f'{text[:-1]},"bbox":{box}}}' for text, box in zip(texts, boxes, strict=True)]

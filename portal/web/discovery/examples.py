@@ -33,23 +33,37 @@ class Hint(NamedTuple):
         return ", ".join(dict.fromkeys(filter(None, (self.name, self.number))))
 
 
+class _Examples(NamedTuple):
+    grids: Grids
+    chosen_at: float
+    sheets: list[Sheet]
+    hint: Hint
+
+
 def init_app(app: Flask) -> None:
     app.add_template_global(sheet_hint)
 
 
 def examples() -> list[Sheet]:
     """A few sheets to suggest. They are chosen anew each minute, and when the grids change."""
-    grids = shown_grids()
-    of, chosen_at, found = current_app.extensions.get("examples", (None, 0, []))
-    if of is not grids or time.monotonic() - chosen_at > KEPT_SECONDS:
-        found = _chosen(grids)
-        current_app.extensions["examples"] = grids, time.monotonic(), found
-    return list(found)
+    return list(_current().sheets)
 
 
 def sheet_hint() -> Hint:
     """The example for a hint: if possible, a sheet whose name means no other."""
-    grids, found = shown_grids(), examples()
+    return _current().hint
+
+
+def _current() -> _Examples:
+    grids, kept = shown_grids(), current_app.extensions.get("examples")
+    if not kept or kept.grids is not grids or time.monotonic() - kept.chosen_at > KEPT_SECONDS:
+        found = _chosen(grids)
+        kept = _Examples(grids, time.monotonic(), found, _hint(grids, found))
+        current_app.extensions["examples"] = kept
+    return kept
+
+
+def _hint(grids: Grids, found: list[Sheet]) -> Hint:
     if not found:
         return Hint("", "", "", "", "")
     sheet = next((each for each in found if len(grids.called(each.name)) == 1), found[0])

@@ -1,9 +1,9 @@
 """The map's list of results: those of the place itself, and those of wider areas folded below."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 from flask import request
+from markupsafe import Markup
 
 from portal.search.local import count_local_groups
 from portal.search.outlines import outlines
@@ -12,7 +12,7 @@ from portal.search.ranking import MAX_SORTED
 from portal.search.results import GroupCount, Results
 from portal.search.service import search
 from portal.web.context import current_viewer, db
-from portal.web.discovery.display_shapes import outline_geojson
+from portal.web.discovery.display_shapes import outlines_json
 from portal.web.discovery.results_page import PAGE_SIZE, ResultsPage, SearchLinks, is_grouped
 
 # So short a list is shown whole.
@@ -70,10 +70,12 @@ class MapResults:
         wider = ResultsPage(query, rest, number, links)
         return cls(above, local, groups, links.page(0), wider)
 
-    def outlines(self) -> dict[int, dict[str, Any]]:
+    def outlines(self) -> dict[int, Markup]:
         """The footprint of each listed entry as GeoJSON, by catalogue number."""
         entries = self.listing.results.entries + (self.wider.results.entries if self.wider else [])
-        return {catno: outline_geojson(each) for catno, each in outlines(db(), entries).items()}
+        found = outlines(db(), entries)
+        # It holds only numbers and GeoJSON's own words.
+        return dict(zip(found, map(Markup, outlines_json(found.values())), strict=True))
 
 
 def _page(listing: ResultsPage, offset: int, limit: int) -> Results:

@@ -23,7 +23,7 @@ from portal.search.parameters import MAX_OFFSET, parse_integer, query_parameters
 from portal.search.query import Query
 from portal.search.results import FacetValue, Fit, Hit, Results
 from portal.search.service import count, facet_counts, search
-from portal.web.common.templating import address
+from portal.web.common.templating import address, with_query
 from portal.web.context import current_viewer, db
 from portal.web.discovery.filter_labels import filter_label
 
@@ -32,7 +32,7 @@ PAGE_SIZE = 20
 PLACE = ("sheet", "place", "bbox", "point", "distance", "polygon", "shape")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class SearchLink:
     """A link to another search: a facet's value, or a chip that removes a filter."""
 
@@ -87,7 +87,14 @@ class SearchLinks:
     def facet(self, facet: Facet, values: Iterable[FacetValue]) -> list[SearchLink]:
         """A link for each value of a facet, which sets its filter or clears it."""
         values = list(values)
-        options = [self._option(facet, value) for value in values]
+        name, options = facet.filter, []
+        given = [text for each, text in self.parameters if each == name]
+        # A filter that takes no further value has its values replaced.
+        base = self.changed([name] if FILTERS[name].type.most == len(given) else ())
+        for value in values:
+            text = facet.filter_text(value.name)
+            url = self.toggled(name, text) if text in given else with_query(base, [(name, text)])
+            options.append(SearchLink(facet.describe(value.name), url, value.count, text in given))
         if facet.name != "collection":
             return options
         titles = collections.titles(db(), [value.name for value in values], current_viewer())
@@ -98,16 +105,12 @@ class SearchLinks:
             if titles[value.name] or option.chosen
         ]
 
-    def _option(self, facet: Facet, value: FacetValue) -> SearchLink:
-        pair = (facet.filter, facet.filter_text(value.name))
-        chosen = pair in self.parameters
-        # A filter that takes no further value has its values replaced.
-        is_full = FILTERS[facet.filter].type.most == sum(n == pair[0] for n, _ in self.parameters)
-        url = self.changed((), **dict([pair])) if is_full and not chosen else self.toggled(*pair)
-        return SearchLink(facet.describe(value.name), url, value.count, chosen)
+    @cached_property
+    def _path(self) -> str:
+        return address(self.endpoint, **self.route)
 
     def _to(self, pairs: list[tuple[str, str]]) -> str:
-        return address(self.endpoint, pairs, **self.route)
+        return with_query(self._path, pairs)
 
 
 class ShownFacet(NamedTuple):
@@ -169,7 +172,7 @@ class ResultsPage:
             )
         return listing
 
-    @property
+    @cached_property
     def parameters(self) -> list[tuple[str, str]]:
         """The whole search, for another route such as an export."""
         return query_parameters(self.query)
@@ -213,6 +216,15 @@ class ResultsPage:
     @property
     def fits_a_pdf_list(self) -> bool:
         return self.results.total <= min(MAX_IN_LIST, settings().export_limit)
+
+    def number_of(self, hit: Hit) -> int:
+        """A hit's place among all the results, from 1."""
+        return self._numbers[hit.entry.catno]
+
+    @cached_property
+    def _numbers(self) -> dict[int, int]:
+        hits = enumerate(self.results.hits, self.results.offset + 1)
+        return {hit.entry.catno: number for number, hit in hits}
 
     def marked(self, text: str) -> list[passages.Piece]:
         """A title in pieces, with the sought words marked."""

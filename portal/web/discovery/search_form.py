@@ -8,7 +8,6 @@ from werkzeug.datastructures import MultiDict
 
 from portal.catalog.index.facet_table import FACETS, Facet
 from portal.catalog.own_fields.definitions import own_fields
-from portal.catalog.own_fields.facet_choice import hidden_facets
 from portal.core.errors import BadInputError, NotFoundError
 from portal.formats.own_fields.model import OwnField
 from portal.search.filters.model import Filter
@@ -20,6 +19,7 @@ from portal.search.query import Mode, Query
 from portal.search.understanding.reading import Reading, as_position, understand
 from portal.web.context import current_viewer, db, grids, shown_grids
 from portal.web.discovery.results_page import ResultsPage, SearchLinks
+from portal.web.discovery.search_choices import search_choices
 from portal.web.discovery.shape_views import with_polygon_saved
 from portal.web.middleware.error_pages import status_of, suggested_sheets
 from portal.web.site.current import site
@@ -32,6 +32,15 @@ MAX_OTHER_PLACES = 3
 
 # The field that a filter searches, where a survey may have switched that off.
 _SEARCHED = {"access": "access_level", "period": "period_start"}
+_POSITIONS = {row: row.control.position for row in FILTERS.values() if row.control}
+_PLACED = {
+    section: [
+        row
+        for row in sorted(_POSITIONS, key=_POSITIONS.__getitem__)
+        if row.control and row.control.section == section
+    ]
+    for section in SECTIONS
+}
 
 
 class FormSection(NamedTuple):
@@ -41,6 +50,8 @@ class FormSection(NamedTuple):
     title: str
     filters: list[Filter]
     has_error: bool
+    # The filters that show a value or an error. The others look the same in every search.
+    filled: list[Filter]
 
 
 @dataclass
@@ -70,23 +81,20 @@ class SearchForm:
 
     def sections(self, staff: bool) -> list[FormSection]:
         """The folds to show, from the filter table."""
-        placed = [(row.control, row) for row in FILTERS.values() if row.control]
-        placed = [(control, row) for control, row in placed if self._is_in_use(row)]
-        placed.sort(key=lambda each: each[0].position)
+        given, off = {*self.typed, *self.errors}, site().fields_off
         shown = []
-        for section, title in SECTIONS.items():
-            rows = [row for control, row in placed if control.section == section]
-            names = {name for row in rows for name in row.names}
-            if staff or section not in STAFF_SECTIONS or any(map(self.typed.get, names)):
-                shown.append(FormSection(section, title, rows, not names.isdisjoint(self.errors)))
+        for section, placed in _PLACED.items():
+            filled = [row for row in placed if not row.names.isdisjoint(given)]
+            if staff or section not in STAFF_SECTIONS or filled:
+                rows = [
+                    r for r in placed if _SEARCHED.get(r.name, r.name) not in off or r in filled
+                ]
+                has_error = any(not row.names.isdisjoint(self.errors) for row in filled)
+                shown.append(FormSection(section, SECTIONS[section], rows, has_error, filled))
         if self.own_fields:
             has_error = any(each.key in self.errors for each in self.own_fields)
-            shown.append(FormSection("own", "Further fields", [], has_error))
+            shown.append(FormSection("own", "Further fields", [], has_error, []))
         return shown
-
-    def _is_in_use(self, row: Filter) -> bool:
-        is_off = _SEARCHED.get(row.name, row.name) in site().fields_off
-        return not is_off or any(map(self.typed.get, row.names))
 
     @property
     def hidden_fields(self) -> list[tuple[str, str]]:
@@ -94,7 +102,7 @@ class SearchForm:
         return [
             (name, value)
             for name, row in FILTERS.items()
-            if not row.control and name != "q" and name not in self.errors
+            if not row.control and name != "q" and name in self.typed and name not in self.errors
             for value in self.typed.getlist(name)
             # What is typed next is to be understood again.
             if (name, value) != ("mode", "words")
@@ -111,7 +119,8 @@ def run_search(
     sent = from_controls(request.args.items(multi=True))
     given = [(n, v) for n, v in sent if n in NAMES and v.strip()]
     form = SearchForm(SearchLinks(endpoint, given), MultiDict())
-    form.own_fields = own_fields(db(), current_viewer())
+    if search_choices().has_own_fields:
+        form.own_fields = own_fields(db(), current_viewer())
     form.show(MultiDict(given))
     try:
         default = [] if "mode" in form.typed else [("mode", mode)]
@@ -143,7 +152,7 @@ def run_search(
 
 def _shown_facets(fields: list[OwnField]) -> tuple[Facet, ...]:
     """The facets that the survey has chosen, in order. Its own come after the quick ones."""
-    hidden = hidden_facets(db())
+    hidden = search_choices().hidden_facets
     chosen = [facet for name, facet in FACETS.items() if name not in hidden]
     chosen += [facet_of(each) for each in fields if each.facet]
     return tuple(sorted(chosen, key=lambda facet: facet.position))

@@ -15,6 +15,7 @@ from portal.search.parameters import query_parameters
 from portal.search.query import Query
 from portal.search.service import search
 from portal.web.context import db, requested_query, write_options
+from portal.web.discovery.search_choices import search_choices
 from portal.web.middleware.auth import client_address
 
 pages = Blueprint("elsewhere", __name__)
@@ -30,7 +31,7 @@ _places = threading.BoundedSemaphore(4)
 def can_search_elsewhere(query: Query) -> bool:
     """Whether there are other catalogues, and the query has something to ask them."""
     is_question = query.text or query.title or query.authors or query.regions
-    return bool(is_question and sources.searched_sources(db()))
+    return bool(is_question and search_choices().has_other_catalogues)
 
 
 @pages.app_template_global()

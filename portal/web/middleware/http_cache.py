@@ -20,8 +20,10 @@ def cacheable(response: Response) -> Response:
         return response
     headers = response.headers
     if "ETag" not in headers:
-        moment = _JSON_MOMENT if "json" in headers["Content-Type"] else _XML_MOMENT
-        digest = hashlib.sha256(moment.sub(b"", response.get_data())).hexdigest()
+        body, kind = response.get_data(), headers["Content-Type"]
+        if "html" not in kind:
+            body = (_JSON_MOMENT if "json" in kind else _XML_MOMENT).sub(b"", body)
+        digest = hashlib.sha256(body).hexdigest()
         headers.add("ETag", f'W/"{digest[:24]}"')
     # Browsers revalidate each time, so only a shared cache ever shows a stale response.
     lifetime = f"public, max-age=0, s-maxage={settings().cdn_seconds}"

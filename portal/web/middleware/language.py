@@ -1,5 +1,6 @@
 """Locale selection: the language chosen with the switch, or else the browser's."""
 
+import functools
 from decimal import Decimal
 from urllib.parse import urlsplit
 
@@ -7,10 +8,12 @@ from babel.support import NullTranslations
 from flask import Blueprint, Flask, Response, current_app, g, has_request_context, redirect, request
 from flask.typing import ResponseReturnValue
 from flask_babel import Babel, Domain, format_decimal, get_locale
+from markupsafe import Markup
 from werkzeug.exceptions import HTTPException
 
 import phrases
 from portal.web.common.assets import A_YEAR
+from portal.web.context import page_language
 from portal.web.middleware.auth import (
     COOKIELESS,
     PRIVATE,
@@ -30,19 +33,14 @@ FOR_PROGRAMS = tuple(path for path in COOKIELESS if path != "/embed/")
 
 class _Catalogues(Domain):  # type: ignore[misc]
     def get_translations(self) -> NullTranslations:
-        return compiled(locale.language if (locale := get_locale()) else ORIGINAL)
+        return _catalogue()
 
 
 def init_app(app: Flask) -> None:
-    catalogues = Babel(app, locale_selector=_chosen).domain_instance = _Catalogues()
-    phrases.translate_with(catalogues.get_translations, _grouped)
-    # Flask-Babel's own would first look the catalogues up, for each of a page's messages.
-    app.jinja_env.install_gettext_callables(  # type: ignore[attr-defined]
-        lambda message: catalogues.get_translations().gettext(message),
-        lambda one, many, n: catalogues.get_translations().ngettext(one, many, n),
-        newstyle=True,
-        pgettext=lambda context, message: catalogues.get_translations().pgettext(context, message),
-    )
+    Babel(app, locale_selector=_chosen).domain_instance = _Catalogues()
+    phrases.translate_with(_catalogue, _grouped)
+    # Jinja's own take the template's context, which it copies for each message inside a block.
+    app.jinja_env.globals.update(_=_gettext, gettext=_gettext, ngettext=_ngettext)
     app.after_request(_tell_caches)
     app.jinja_env.globals.update(get_locale=get_locale, languages=LANGUAGES)
 
@@ -56,6 +54,27 @@ def switch() -> ResponseReturnValue:
             COOKIE, language, max_age=A_YEAR, path=cookie_path(), **cookie_options()
         )
     return response
+
+
+def _catalogue() -> NullTranslations:
+    return compiled(locale.language if (locale := get_locale()) else ORIGINAL)
+
+
+def _gettext(message: str, /, **values: object) -> Markup:
+    """Translate a message of a template. It may hold markup, and its values are escaped."""
+    if values:
+        return Markup(compiled(page_language()).gettext(message)) % values
+    return _without_values(page_language(), message)
+
+
+@functools.lru_cache(maxsize=5000)
+def _without_values(code: str, message: str) -> Markup:
+    return Markup(compiled(code).gettext(message)) % {}
+
+
+def _ngettext(singular: str, plural: str, count: int, /, **values: object) -> Markup:
+    translated = compiled(page_language()).ngettext(singular, plural, count)
+    return Markup(translated) % {"num": count, **values}
 
 
 def _chosen() -> str:
