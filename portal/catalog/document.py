@@ -65,7 +65,8 @@ def json_of(record: Record) -> bytes:
         document["footprint"] = [_written(part) for part in record.footprint.parts]
     if record.own_values:
         document["own_values"] = {each.name: each.texts for each in record.own_values}
-    return orjson.dumps(document, default=str)
+    # A copy, since what orjson returns keeps at least 4 kB allocated.
+    return bytes(memoryview(orjson.dumps(document, default=str)))
 
 
 def record_of(document: Document) -> Record:

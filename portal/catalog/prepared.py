@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 
 from portal.catalog.document import json_of
-from portal.catalog.index.labels import Labels, labels_of
-from portal.catalog.index.lexemes import Lexemes, lexemes
 from portal.core.errors import BadInputError
 from portal.core.text.words import plain
 from portal.formats.record import Record
@@ -19,14 +17,11 @@ _SORTED_LETTERS = 100
 
 @dataclass(frozen=True, slots=True)
 class Prepared:
-    """A record with its JSON, extent, labels and lexemes, ready to save."""
+    """A record with its JSON and its extent, ready to save."""
 
     record: Record
     json: bytes
     extent: Extent | None
-    labels: Labels
-    wording: Lexemes
-    sort_title: str
 
     @classmethod
     def of(cls, record: Record) -> "Prepared":
@@ -40,8 +35,7 @@ class Prepared:
             raise BadInputError("The record holds a NUL character.")
         if len(json) > MAX_RECORD_BYTES:
             raise BadInputError(f"The record is larger than {MAX_RECORD_BYTES // 10**6} MB.")
-        extent, title = Extent.of(record.footprint), sort_title(record.title)
-        return cls(record, json, extent, labels_of(record), lexemes(record), title)
+        return cls(record, json, Extent.of(record.footprint))
 
 
 def sort_title(title: str) -> str:

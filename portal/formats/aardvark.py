@@ -115,13 +115,16 @@ def parse_record(document: Json, place: str = "", original: str = "") -> ParsedR
         return Reject(place=place, reason="it has no title", original=original)
 
     def every(*fields: str) -> tuple[str, ...]:
-        return lines([each for name in fields for each in lines(document.get(name))])
+        found = lines(document.get(fields[0]))
+        return tuple(dict.fromkeys(found + every(*fields[1:]))) if fields[1:] else found
 
     record.authors = names.headings(every("dct_creator_sm"))
     record.language = languages.joined(every("dct_language_sm"))
     record.themes = topics.themes_of(every("dcat_theme_sm"))
     record.subtype, *other_types = every("gbl_resourceType_sm") or [""]
-    record.keywords = lines([*every("dct_subject_sm", "dcat_keyword_sm"), *other_types])
+    record.keywords = tuple(
+        dict.fromkeys([*every("dct_subject_sm", "dcat_keyword_sm"), *other_types])
+    )
     record.places = every("dct_spatial_sm")
     record.doi = doi_among(every("dct_identifier_sm"))
     record.scale = scale_in(record.title) or stated_scale(record.abstract)

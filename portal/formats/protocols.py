@@ -1,5 +1,6 @@
 """The protocols that a link may speak, and what each standard calls them."""
 
+import functools
 import re
 from dataclasses import dataclass
 from urllib.parse import parse_qsl
@@ -64,6 +65,7 @@ _ADDRESSES = {
 _LAYER_PARAMETERS = ("layers", "layer", "typenames", "typename", "coverageid", "coverage")
 
 
+@functools.lru_cache(maxsize=256)
 def protocol_named(name: str) -> str:
     """The code for a protocol's name or URI, such as `OGC:WMS-1.3.0-http-get-map`, or ""."""
     name = name.lower().rstrip("/")

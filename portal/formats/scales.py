@@ -39,7 +39,7 @@ def stated_scale(notes: str) -> int | None:
 
     A library's note wins over prose. Other ratios don't count, nor the scale of a source.
     """
-    if ":" not in notes:
+    if ":" not in notes or "cale" not in notes.lower():
         return None
     if noted := re.findall(r"\bScales?:? [^;\n]{0,40}", notes):
         return scale_in(" ".join(noted))

@@ -10,9 +10,9 @@ from alembic.migration import MigrationContext
 from alembic.operations import Operations
 from sqlalchemy import text
 
-from portal.catalog import prepared, tasks
+from portal.catalog import tasks
 from portal.catalog.change_log import begin_change
-from portal.catalog.index import common_words, rebuild, verify, version
+from portal.catalog.index import analysis, common_words, rebuild, verify, version
 from portal.catalog.saving import Version, save_all
 from portal.catalog.sheets.cache import grids
 from portal.catalog.sheets.service import add_sheets
@@ -159,8 +159,8 @@ def test_a_new_version_is_built_by_jobs_while_searches_and_saves_go_on(
     survey, catalog, graticule, monkeypatch
 ):
     common_words.count_common_words()
-    lexemes, count_afresh, reindex = prepared.lexemes, rebuild.count_afresh, rebuild._reindex
-    monkeypatch.setattr(prepared, "lexemes", lambda r: lexemes(replace(r, abstract="Platinum")))
+    lexemes, count_afresh, reindex = analysis.lexemes, rebuild.count_afresh, rebuild._reindex
+    monkeypatch.setattr(analysis, "lexemes", lambda r, _: lexemes(replace(r, abstract="Platinum")))
     monkeypatch.setattr(version, "INDEX_VERSION", version.INDEX_VERSION + 1)
     monkeypatch.setattr(rebuild, "BATCH", 20)
     monkeypatch.setattr(tasks, "BATCHES_A_JOB", 1)

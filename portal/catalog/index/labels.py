@@ -2,79 +2,30 @@
 
 import functools
 from collections.abc import Collection, Iterable
-from typing import NamedTuple
 
+import orjson
 from sqlalchemy import Text, any_, bindparam, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
-from portal.catalog.index.facet_table import AUTHOR, QUICK_FACETS, SCANNED_FACETS
 from portal.catalog.index.lexemes import GERMAN
 from portal.catalog.index.models import LabelRow
+from portal.catalog.index.record_labels import Label
 from portal.core.text.words import fold, plain
-from portal.formats.identifiers import MEMBERSHIPS, identifier_keys, relation_keys
-from portal.formats.record import FLAGS, Record
 
 # A facet's name, one that `labels_of` gives, or for words "word", "german" or "common".
 Kind = str
 
 MAX_KEY = 250
-_FIELDS: tuple[Kind, ...] = (
-    "subtype",
-    "project",
-    "source",
-    "medium",
-    "supplier",
-    "owner_agency",
-    "financial_code",
-)
-_REMEMBERED = 100_000
+_REMEMBERED = 40_000
 COUNTED = "counted"
-# The kind of the labels that name the own fields in which an entry has a value.
-HOLDS = "field"
 _COMMON = select(LabelRow.key, LabelRow.name).where(LabelRow.kind == "common")
 
 
-class Label(NamedTuple):
-    """A value that entries share, such as one theme or one author."""
-
-    kind: Kind
-    name: str
-
-
-class Labels(NamedTuple):
-    """The labels of one record, grouped by how the index stores them."""
-
-    facets: list[Label]
-    authors: list[Label]
-    others: list[Label]
-
-
-# Finding a label that many entries share is quicker than making it again.
-_shared = functools.lru_cache(maxsize=2000)(Label)
-
-
-@functools.lru_cache(maxsize=50_000)
+@functools.lru_cache(maxsize=10_000)
 def key_of(name: str) -> str:
     """Equal for names that differ only in case, accents or punctuation."""
     return (plain(name) or fold(name))[:MAX_KEY]
-
-
-def labels_of(record: Record) -> Labels:
-    """A record's labels: those of the quick facets, its authors, and those that only filter."""
-    facets = [_shared(f.name, value) for f in QUICK_FACETS for value in f.values(record) if value]
-    others = [Label(kind, value) for kind in _FIELDS if (value := getattr(record, kind))]
-    others += [Label(f.name, value) for f in SCANNED_FACETS for value in f.values(record) if value]
-    others += [Label(HOLDS, each.name) for each in record.own_values]
-    others += [Label("flag", flag) for flag in FLAGS if getattr(record, flag)]
-    others += [Label("related", str(related.catno)) for related in record.related]
-    others += [Label("file_type", each.file_type) for each in record.stored_files if each.file_type]
-    others += [Label("file_theme", each.theme) for each in record.stored_files if each.theme]
-    others += [Label("identifier", key) for key in identifier_keys(record)]
-    linked = (each for each in record.relations if each.kind not in MEMBERSHIPS)
-    others += [Label("relation", key) for each in linked for key in sorted(relation_keys(each))]
-    authors = [Label(AUTHOR.name, name) for name in AUTHOR.values(record)]
-    return Labels(facets, authors, others)
 
 
 def numbers_of(db: Session, kind: Kind, names: Iterable[str]) -> list[int]:
@@ -122,7 +73,9 @@ class Numbering:
 
     def _find_or_add(self, names: dict[tuple[Kind, str], str]) -> dict[tuple[str, str], int]:
         kinds, keys = zip(*names, strict=True)
-        values = {"kinds": list(kinds), "keys": list(keys), "names": list(names.values())}
+        # The driver writes an array of texts many times as slowly as this.
+        lists = {"kinds": kinds, "keys": keys, "names": list(names.values())}
+        values = {name: orjson.dumps(texts).decode() for name, texts in lists.items()}
         return {(kind, key): n for kind, key, n in self._db.execute(_FIND_OR_ADD, values)}
 
 
@@ -130,8 +83,11 @@ _FIND_OR_ADD = text("""
     WITH wanted AS MATERIALIZED (
         SELECT kind, key, name,
                (SELECT id FROM label WHERE (kind, key) = (given.kind, given.key) LIMIT 1) AS id
-        FROM unnest(CAST(:kinds AS text[]), CAST(:keys AS text[]), CAST(:names AS text[]))
-             AS given (kind, key, name)
+        FROM ROWS FROM (
+            json_array_elements_text(CAST(:kinds AS json)),
+            json_array_elements_text(CAST(:keys AS json)),
+            json_array_elements_text(CAST(:names AS json))
+        ) AS given (kind, key, name)
     ), added AS (
         INSERT INTO label (kind, key, name) SELECT kind, key, name FROM wanted WHERE id IS NULL
         RETURNING kind, key, id

@@ -49,6 +49,8 @@ GAP_WORD = "0x0gap"
 _GAP = f" {GAP_WORD} "
 # The articles of French and Italian that lean on the next word, as in l'Afrique.
 _ELISION = re.compile(r"(?i)\b(?:[dl]|qu|(?:a|da|de|ne|su)ll)['’]([^\W\d_]{3,})")
+# Far quicker to look for, and most apostrophes are those of a possessive.
+_AFTER_APOSTROPHE = re.compile(r"['’][^\W\d_]{3}")
 _GERMAN_NAMES = frozenset(("de", "deu", "ger", "german", "deutsch"))
 
 
@@ -57,7 +59,7 @@ class _Stems(dict[str, str]):
         self._language, self._thread = language, threading.local()
 
     def __missing__(self, word: str) -> str:
-        if len(self) > 200_000:
+        if len(self) > 100_000:
             self.clear()
         if not hasattr(self._thread, "stemmer"):
             self._thread.stemmer = Stemmer.Stemmer(self._language, 0)
@@ -129,7 +131,7 @@ def lexemes(record: Record, more: Sequence[str] = ()) -> Lexemes:
 
 def elisions(text: str) -> dict[str, str]:
     """The folded words that begin with an elided article, and each without it."""
-    if "'" not in text and "’" not in text:
+    if ("'" not in text and "’" not in text) or not _AFTER_APOSTROPHE.search(text):
         return {}
     return {fold(found[0]): fold(found[1]) for found in _ELISION.finditer(text)}
 

@@ -12,14 +12,16 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index import count_keys, facet_counts
+from portal.catalog.index.analysis import Analysed
 from portal.catalog.index.facet_counts import PACKED, Difference
-from portal.catalog.index.labels import Label, common_words, key_of
+from portal.catalog.index.labels import common_words, key_of
 from portal.catalog.index.large_footprints import writer as large_footprints
 from portal.catalog.index.models import LabelRow, ListingRow
 from portal.catalog.index.postings import lists
 from portal.catalog.index.postings.writer import PostingWriter
 from portal.catalog.index.rebuild import STORED, indexed_entry, is_outdated
-from portal.catalog.index.writer import COLUMNS, IndexedEntry, completed, count_afresh, row_of
+from portal.catalog.index.record_labels import Label
+from portal.catalog.index.writer import COLUMNS, IndexedEntry, analysis_of, count_afresh, row_of
 from portal.catalog.models import EntryRow
 from portal.catalog.sheets.cache import sheet_numbers
 from portal.core.db.arrays import among
@@ -51,8 +53,9 @@ def faults(db: Session) -> Iterator[str]:
     sums: Counter[str] = Counter()
     due = PostingWriter(db, lambda rows: sums.update({k: _checksum(v) for k, v in rows}))
     for entries in _entries(db):
-        yield from _listing_faults(db, entries, numbers)
-        due.add([entry.catno for entry in entries], [entry.content.wording for entry in entries])
+        analysis = analysis_of(db, entries)
+        yield from _listing_faults(db, entries, analysis.records, numbers)
+        due.add(analysis.postings)
     due.flush()
     for lexeme, postings in lists.read_all(db):
         sums[lexeme] -= _checksum(postings.tobytes())
@@ -74,7 +77,7 @@ def _entries(db: Session) -> Iterator[list[IndexedEntry]]:
         STORED.where(EntryRow.catno > last).order_by(EntryRow.catno).limit(_AT_A_TIME)
     ).all():
         last = rows[-1].catno
-        yield list(completed(db, list(map(indexed_entry, rows))))
+        yield list(map(indexed_entry, rows))
 
 
 class _Numbers(dict[Label, int]):
@@ -91,10 +94,13 @@ class _Numbers(dict[Label, int]):
 
 
 def _listing_faults(
-    db: Session, entries: Sequence[IndexedEntry], numbers: _Numbers
+    db: Session, entries: Sequence[IndexedEntry], analysed: Sequence[Analysed], numbers: _Numbers
 ) -> Iterator[str]:
     chosen = chosen_works(db, [entry.catno for entry in entries])
-    due = {e.catno: dict(zip(COLUMNS, row_of(e, numbers, chosen)[0], strict=True)) for e in entries}
+    due = {
+        entry.catno: dict(zip(COLUMNS, row_of(entry, each, numbers, chosen)[0], strict=True))
+        for entry, each in zip(entries, analysed, strict=True)
+    }
     columns = select(*(ListingRow.__table__.c[name] for name in _COMPARED))
     found = {
         r.catno: r._asdict() for r in db.execute(columns.where(ListingRow.catno == among(due)))

@@ -2,7 +2,9 @@
 
 import datetime as dt
 import struct
+from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
+from concurrent.futures import Future
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, func, select
@@ -10,20 +12,22 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.editions.chosen import chosen_works
 from portal.catalog.index import count_keys, version
+from portal.catalog.index.analysis import Analysed, Analysis, analyse, analyse_json
 from portal.catalog.index.count_deltas import CountDeltas, Counted, Sink
-from portal.catalog.index.labels import Label, Numbering
+from portal.catalog.index.labels import Numbering
 from portal.catalog.index.large_footprints import writer as large_footprints
 from portal.catalog.index.lexemes import IN_TITLE
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.index.postings.writer import PostingWriter
-from portal.catalog.index.works import work_of
+from portal.catalog.index.record_labels import Label
 from portal.catalog.models import EntryRow
 from portal.catalog.own_fields.definitions import all_fields
-from portal.catalog.own_fields.indexing import with_own_fields
 from portal.catalog.prepared import FACET_AUTHORS, Prepared
 from portal.catalog.visibility import state_of
 from portal.core.db.bulk_copy import copy_rows
+from portal.core.subprocess_executor import SubprocessExecutor
 from portal.formats.inferred_year import inferred_year
+from portal.formats.own_fields.model import OwnField
 from portal.formats.record import Status
 from sheets.sheet import Sheet
 from spatial.extent import Extent
@@ -32,6 +36,12 @@ from spatial.rectangle import Rectangle
 
 COLUMNS = [column.name for column in ListingRow.__table__.columns]
 _NOWHERE = (False, *[None] * 8)
+# A child process takes a second to start, so this many entries are first analysed without one.
+ANALYSED_HERE = 3000
+# The batches that the child may be behind.
+_PENDING = 2
+# A batch with a record of so many bytes is neither copied to the child nor held for later.
+_LARGE_RECORD = 1_000_000
 
 
 class IndexedEntry(NamedTuple):
@@ -48,24 +58,51 @@ class IndexedEntry(NamedTuple):
 
 
 class IndexWriter:
-    """Writes to the index within one transaction. It must be flushed before that commits."""
+    """Writes to the index within one transaction. It must be flushed before that commits.
 
-    def __init__(self, db: Session) -> None:
-        self._db = db
+    With an `executor`, entries are analysed there, and written by a later call.
+    """
+
+    def __init__(self, db: Session, executor: SubprocessExecutor | None = None) -> None:
+        self._db, self._executor = db, executor
         self._numbering, self._deltas = Numbering(db), CountDeltas(db)
         self._postings = PostingWriter(db)
+        self._pending: deque[tuple[Sequence[IndexedEntry], Future[Analysis]]] = deque()
+        self._added = 0
 
     def add(self, entries: Sequence[IndexedEntry]) -> None:
-        entries = completed(self._db, entries)
-        contents = [entry.content for entry in entries]
-        labels = {label: 0 for content in contents for group in content.labels for label in group}
+        if not entries:
+            return
+        self._added += len(entries)
+        catnos, documents = [e.catno for e in entries], [e.content.json for e in entries]
+        is_bulk = self._added > ANALYSED_HERE and max(map(len, documents)) < _LARGE_RECORD
+        if self._executor and is_bulk:
+            fields = _own_fields(self._db, entries)
+            coming = self._executor.submit(analyse_json, catnos, documents, fields)
+            self._pending.append((entries, coming))
+            self._catch_up(_PENDING)
+        else:
+            self._catch_up()
+            self._write(entries, analysis_of(self._db, entries))
+
+    def _catch_up(self, behind: int = 0) -> None:
+        """Write the batches that are ready, and wait for more until only so many are left."""
+        while self._pending and (len(self._pending) > behind or self._pending[0][1].done()):
+            entries, coming = self._pending.popleft()
+            self._write(entries, coming.result())
+
+    def _write(self, entries: Sequence[IndexedEntry], analysis: Analysis) -> None:
+        labels = {label: 0 for each in analysis.records for group in each.labels for label in group}
         numbers = self._numbering.number(labels)
-        self._numbering.note_words(set().union(*(each.wording.words for each in contents)))
+        self._numbering.note_words(analysis.words)
         chosen = chosen_works(self._db, [entry.catno for entry in entries])
-        rows = [row_of(entry, numbers, chosen) for entry in entries]
+        rows = [
+            row_of(entry, analysed, numbers, chosen)
+            for entry, analysed in zip(entries, analysis.records, strict=True)
+        ]
         copy_rows(self._db, "listing", COLUMNS, (row for row, _ in rows))
         large_footprints.add(self._db, {entry.catno: entry.content for entry in entries})
-        self._postings.add([entry.catno for entry in entries], [each.wording for each in contents])
+        self._postings.add(analysis.postings)
         shown = (
             each
             for entry, (_, each) in zip(entries, rows, strict=True)
@@ -75,6 +112,7 @@ class IndexWriter:
 
     def remove(self, chosen: ColumnElement[bool]) -> None:
         """Remove rows. Call it before their entries change, which hold their footprints."""
+        self._catch_up()
         for counted in _as_counted(self._db, chosen):
             self._deltas.add(counted, -1)
         had = ListingRow.catno, func.tsvector_to_array(ListingRow.words)
@@ -83,17 +121,20 @@ class IndexWriter:
         self._postings.remove([(catno, lexemes) for catno, lexemes in gone])
 
     def flush(self) -> None:
-        """Write the pending changes to the counts and the posting lists."""
+        """Write the pending entries, and the changes to the counts and the posting lists."""
+        self._catch_up()
         self._deltas.flush()
         self._postings.flush()
 
 
-def completed(db: Session, entries: Sequence[IndexedEntry]) -> Sequence[IndexedEntry]:
-    """The entries with what the survey's own fields add, as those are defined now."""
-    if not any(entry.content.record.own_values for entry in entries):
-        return entries
-    fields = all_fields(db)
-    return [entry._replace(content=with_own_fields(entry.content, fields)) for entry in entries]
+def analysis_of(db: Session, entries: Sequence[IndexedEntry]) -> Analysis:
+    """Analyse entries, with the survey's own fields as those are defined now."""
+    records = [entry.content.record for entry in entries]
+    return analyse([entry.catno for entry in entries], records, _own_fields(db, entries))
+
+
+def _own_fields(db: Session, entries: Sequence[IndexedEntry]) -> list[OwnField]:
+    return all_fields(db) if any(entry.content.record.own_values for entry in entries) else []
 
 
 def count_new_sheets(db: Session, sheets: Sequence[Sheet]) -> None:
@@ -115,13 +156,12 @@ def _count(db: Session, deltas: CountDeltas, chosen: ColumnElement[bool]) -> Non
 
 
 def row_of(
-    entry: IndexedEntry, numbers: Mapping[Label, int], chosen: Mapping[int, int]
+    entry: IndexedEntry, analysed: Analysed, numbers: Mapping[Label, int], chosen: Mapping[int, int]
 ) -> tuple[Sequence[Any], Counted]:
     """An entry's values for `COLUMNS`, and what it adds to the counts. `chosen` has works."""
-    content = entry.content
-    work = work_of(entry.catno, content.record)
+    content, work = entry.content, analysed.work
     facets, authors, others = (
-        list(dict.fromkeys(map(numbers.__getitem__, group))) for group in content.labels
+        list(dict.fromkeys(map(numbers.__getitem__, group))) for group in analysed.labels
     )
     packed = (_packed(facets), _packed(authors[:FACET_AUTHORS]))
     row = (
@@ -133,13 +173,13 @@ def row_of(
         content.record.released or entry.first_published,
         *packed,
         "{" + str(facets + authors + others)[1:-1] + "}",
-        content.sort_title,
-        content.wording.vector,
+        analysed.sort_title,
+        analysed.vector,
         outline_of(content.extent) if content.extent else None,
         None if work is None else chosen.get(entry.catno, work),
         version.INDEX_VERSION,
     )
-    return row, Counted(*packed, content.wording.stems, content.extent)
+    return row, Counted(*packed, analysed.stems, content.extent)
 
 
 def _packed(numbers: list[int]) -> bytes:

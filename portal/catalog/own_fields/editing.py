@@ -12,9 +12,10 @@ from sqlalchemy.orm import Session
 from phrases import gettext as _
 from portal.catalog.change_log import begin_change
 from portal.catalog.document import record_of
-from portal.catalog.index.labels import HOLDS, numbers_of
+from portal.catalog.index.labels import numbers_of
 from portal.catalog.index.models import ListingRow
 from portal.catalog.index.rebuild import BATCH, STORED, indexed_entry
+from portal.catalog.index.record_labels import HOLDS
 from portal.catalog.index.writer import IndexWriter
 from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.models import EntryRow, RevisionRow

@@ -5,30 +5,27 @@ kind; a search checks that its viewer may know the field before it reads them.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from decimal import Decimal
 
-from portal.catalog.index.labels import Label
-from portal.catalog.index.lexemes import lexemes
-from portal.catalog.prepared import Prepared
+from portal.catalog.index.record_labels import Label
 from portal.formats.own_fields.model import OwnField, OwnValue, defined
+from portal.formats.record import Record
 
 # Between the ends of a range, and before an end that is not in it.
 TO, BELOW = "..", "<"
 _STEPS = (1, 2, 5, 10)
 
 
-def with_own_fields(content: Prepared, fields: Sequence[OwnField]) -> Prepared:
-    """A prepared record with the labels and the words of its own values."""
-    if not content.record.own_values:
-        return content
-    labels, said = list(content.labels.others), list[str]()
-    for value in defined(content.record.own_values, fields):
+def own_labels_and_texts(
+    record: Record, fields: Sequence[OwnField]
+) -> tuple[list[Label], list[str]]:
+    """The labels of a record's own values, and the texts among them whose words are searched."""
+    labels, said = list[Label](), list[str]()
+    for value in defined(record.own_values, fields) if record.own_values else ():
         if value.definition and not value.definition.removed:
             labels += (Label(value.definition.key, name) for name in _facet_values(value))
             said += value.texts * (value.is_public and value.kind in ("text", "terms"))
-    wording = lexemes(content.record, said) if said else content.wording
-    return replace(content, labels=content.labels._replace(others=labels), wording=wording)
+    return labels, said
 
 
 def _facet_values(value: OwnValue) -> Sequence[str]:

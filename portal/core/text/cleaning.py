@@ -25,13 +25,17 @@ def line(value: object) -> str:
 
 def paragraphs(value: object) -> str:
     """Like `line`, but with its line breaks."""
-    if not isinstance(value, str) or value.isprintable():
+    if not isinstance(value, str):
         return line(value)
+    if value.isprintable():
+        return value.strip() if value.isascii() and "  " not in value else line(value)
     return _EMPTY_LINES.sub("\n\n", "\n".join(map(line, value.splitlines()))).strip()
 
 
 def lines(values: object) -> tuple[str, ...]:
     """Clean a list, or a single value, with `line`: in order, with no blanks or repeats."""
+    if values is None:
+        return ()
     listed = values if isinstance(values, list | tuple) else (values,)
     return tuple(dict.fromkeys(filter(None, map(line, listed))))
 

@@ -13,7 +13,8 @@ from portal.core.text.words import words
 
 UMLAUT = "[äöüÄÖÜ]"
 
-_SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue"})
+_UMLAUT = re.compile(UMLAUT)
+_SPELT_OUT = {"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "Ae", "Ö": "Oe", "Ü": "Ue"}
 # What follows a likely umlaut: two letters that are no English ending, as in poets or truest.
 # Python and PostgreSQL both read this.
 _BEFORE_MORE = "(?=[b-df-hj-np-xz](?:[a-rt-z]|s[a-z]))(?!sts?(?: |$))"
@@ -28,7 +29,9 @@ SPELT_UMLAUT = f"[aou]e{_BEFORE_MORE}"
 
 def spelt_out(text: str) -> str:
     """The text with ae, oe and ue for its umlauts."""
-    return text if text.isascii() else unicodedata.normalize("NFC", text).translate(_SPELT_OUT)
+    if text.isascii():
+        return text
+    return _UMLAUT.sub(lambda found: _SPELT_OUT[found[0]], unicodedata.normalize("NFC", text))
 
 
 def both_ways(text: str) -> list[tuple[str, str]]:

@@ -4,10 +4,13 @@ import re
 import unicodedata
 
 # Letters that Unicode does not take apart into a plain letter and an accent.
-_PLAIN = str.maketrans(
-    {"ø": "o", "đ": "d", "ð": "d", "ł": "l", "ı": "i", "ħ": "h", "æ": "ae", "œ": "oe", "þ": "th"}
-    | dict.fromkeys("'’ʼʻʹʺ`")
-)
+_PLAIN = {
+    **{"ø": "o", "đ": "d", "ð": "d", "ł": "l", "ı": "i", "ħ": "h"},
+    **{"æ": "ae", "œ": "oe", "þ": "th"},
+    **dict.fromkeys("'’ʼʻʹʺ`", ""),
+}
+# Several times as quick as `str.translate`, which looks up every letter.
+_NOT_PLAIN = re.compile(f"[{''.join(_PLAIN)}]")
 _ACCENTS = re.compile("[\u0300-\u036f\u1ab0-\u1aff\u1dc0-\u1dff\ufe20-\ufe2f]")
 # Chinese and Japanese put no spaces between words, so each character counts as one.
 _UNSPACED = "\u3040-\u30ff\u3400-\u4dbf\u4e00-\u9fff"
@@ -20,7 +23,7 @@ def fold(text: str) -> str:
     if text.isascii():
         return text.lower().replace("'", "").replace("`", "")
     bare = _ACCENTS.sub("", unicodedata.normalize("NFKD", text.replace("´", "")).casefold())
-    return unicodedata.normalize("NFC", bare.translate(_PLAIN))
+    return unicodedata.normalize("NFC", _NOT_PLAIN.sub(lambda found: _PLAIN[found[0]], bare))
 
 
 def words(text: str) -> list[str]:

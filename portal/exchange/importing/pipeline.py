@@ -19,7 +19,7 @@ from sheets.grids import Grids
 from spatial.footprint import Footprint
 
 BATCH_RECORDS = 2000
-BATCH_BYTES = 8_000_000
+BATCH_BYTES = 3_000_000
 
 
 class Provenance(Protocol):

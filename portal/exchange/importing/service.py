@@ -20,6 +20,7 @@ from portal.catalog.models import EntryRow
 from portal.catalog.saving import MAX_KEPT_CATNO, Version, save_all, why_not_public
 from portal.catalog.sheets.cache import grids
 from portal.core.db.database import database
+from portal.core.subprocess_executor import SubprocessExecutor
 from portal.exchange.importing.backoff import Backoff
 from portal.exchange.importing.baselines import Baseline, baselines, purged_among
 from portal.exchange.importing.judging import judge, judge_returned, offered_by, question
@@ -36,10 +37,14 @@ from portal.formats.reading import ReadResult
 from portal.formats.record import Record, Status
 
 # The statistics know nothing of rows that are not committed yet, so lookups must be told to use
-# their indexes. Words enter their index in large lots.
+# their indexes. Words enter their index in large lots. Long values are compressed with LZ4 where
+# the server has it, which is several times as quick.
 _SETTINGS = text("""
     SELECT set_config('enable_seqscan', 'off', true), set_config('statement_timeout', '0', true),
-           set_config('work_mem', '128MB', true), set_config('gin_pending_list_limit', '16MB', true)
+           set_config('work_mem', '128MB', true),
+           set_config('gin_pending_list_limit', '16MB', true),
+           (SELECT set_config(name, 'lz4', true) FROM pg_settings
+            WHERE name = 'default_toast_compression' AND 'lz4' = ANY(enumvals))
 """)
 
 
@@ -78,7 +83,8 @@ class _Import:
         self._db, self._options, self._listener = db, options, listener
         action = "imported and released" if options.publish else "imported"
         self.change = begin_change(db, options.by, action, options.note)
-        self._indexing = IndexWriter(db)
+        self._executor = SubprocessExecutor()
+        self._indexing = IndexWriter(db, self._executor)
         self._summary = Summary()
         # Existing entries that a record of this import has already been matched with.
         self._met: set[int] = set()
@@ -122,6 +128,7 @@ class _Import:
         return self._summary
 
     def close(self) -> None:
+        self._executor.close()
         for spool in (self._unnumbered, self._updates, self._shapes, self._undecided):
             spool.close()
 

@@ -14,8 +14,8 @@ from sqlalchemy.orm import Session, aliased
 
 from phrases import gettext as _
 from portal.catalog.index.facet_table import Facet
-from portal.catalog.index.labels import HOLDS
 from portal.catalog.index.models import ListingRow
+from portal.catalog.index.record_labels import HOLDS
 from portal.catalog.models import EntryRow
 from portal.catalog.own_fields.definitions import own_fields
 from portal.catalog.own_fields.indexing import BELOW, TO

@@ -6,11 +6,15 @@ import pytest
 import shapely
 from sqlalchemy import text
 
+from portal.catalog.index import writer
+from portal.catalog.index.verify import faults
+from portal.catalog.own_fields.editing import save_field
 from portal.core.errors import UnavailableError
 from portal.exchange.importing import pipeline
 from portal.exchange.importing.origins import origin_of
 from portal.exchange.importing.outcomes import ImportOptions
 from portal.exchange.importing.service import import_records
+from portal.formats.own_fields.model import OwnField
 from portal.formats.reading import ParsedRecord
 from portal.formats.record import Record
 from portal.formats.source import Source
@@ -220,3 +224,20 @@ def test_the_owning_agency_may_be_given_by_its_id(load, graticule, tmp_path, db)
     graticule("authority", "load", "agencies", "agencies.csv")
     load(["title,year", "Soils,1991"], "--agency", "ts", name="a.csv")
     assert db.scalar(text("SELECT record ->> 'owner_agency' FROM entry")) == "Test Survey"
+
+
+def test_entries_that_a_child_process_analyses_are_indexed_alike(
+    load, catalog, db, monkeypatch, caplog
+):
+    monkeypatch.setattr(writer, "ANALYSED_HERE", 2)
+    save_field(db, OwnField("mineral", "Mineral", "text", public=True))
+    db.commit()
+    rows = [f"record-number-{n},Müller's map {n},Map,139,-20.5,opal{n}" for n in range(11)]
+    header = "id,title,type,longitude,latitude,mineral"
+    assert "9 created" in load([header, *rows[:9]], "--publish", name="maps.csv").stderr
+    rows = [row.replace("opal", "zinc") for row in rows]
+    assert "2 created, 9 updated" in load([header, *rows], "--publish", name="maps.csv").stderr
+    assert catalog.titles(q="zinc8") == ["Müller's map 8"]
+    assert catalog.titles(q="opal8", mode="words") == []
+    assert list(faults(db)) == []
+    assert "child process failed" not in caplog.text

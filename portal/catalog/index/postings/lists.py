@@ -13,17 +13,12 @@ from numpy.typing import NDArray
 from sqlalchemy import text
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.postings.batch import POSTING
+from portal.catalog.index.postings.batch import SIZE_STEPS as SIZE_STEPS
+from portal.catalog.index.postings.batch import Postings as Postings
 from portal.catalog.locks import Lock, try_acquire_lock
 from portal.core.db.binary import IN_BINARY
 
-# How often the lexeme is in the title and in the rest, and how long those two are.
-POSTING = np.dtype(
-    [("catno", "<i4"), ("title", "u1"), ("body", "u1"), ("title_size", "u1"), ("body_size", "u1")]
-)
-Postings = NDArray[np.void]
-
-# A size is the logarithm of a number of words, in so many steps for each doubling.
-SIZE_STEPS = 16
 _SCATTERED_ROWS = 48
 
 _READ = text("SELECT lexeme, entries FROM posting WHERE lexeme = ANY(:lexemes) ORDER BY lexeme, id")
