@@ -6,6 +6,7 @@ from itertools import islice
 from sqlalchemy.orm import Session
 
 from portal.catalog.index import facet_counts, rebuild
+from portal.catalog.index.columns.cache import shorten_log
 from portal.catalog.index.common_words import count_common_words
 from portal.catalog.index.postings import lists
 from portal.catalog.index.vacuum import vacuum_if_due
@@ -22,6 +23,7 @@ def maintain_index(db: Session) -> None:
     count_common_words()
     facet_counts.fold(db)
     lists.fold(db)
+    shorten_log(db)
     reindex.enqueue_if_needed(db)
 
 

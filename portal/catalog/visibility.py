@@ -1,9 +1,10 @@
 """The one rule on who sees what. Every page, count, export and protocol goes through it."""
 
+import functools
 from collections.abc import Collection
 from dataclasses import replace
 
-from sqlalchemy import ColumnElement
+from sqlalchemy import ColumnElement, false, or_
 
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.models import EntryRow
@@ -19,21 +20,31 @@ def state_of(status: Status, record: Record) -> int:
     return SUPPRESSED if status == "published" and record.suppressed else STATES[status]
 
 
-def visible(
+def visible_states(
     viewer: Viewer, statuses: Collection[Status] = (), *, by_address: bool = False
-) -> ColumnElement[bool]:
-    """The SQL condition on `listing` for the entries that a viewer may see.
+) -> list[int]:
+    """The states in the index of the entries that a viewer may see.
 
     The public sees what is published, but a suppressed entry only `by_address`: never in results.
     Staff see all, but deleted entries only on request.
     """
-    if viewer.staff:
-        wanted = [STATES[status] for status in statuses] + [SUPPRESSED] * ("published" in statuses)
-        return ListingRow.state.in_(wanted) if wanted else ListingRow.state != STATES["deleted"]
-    published = ListingRow.state == STATES["published"]
-    if statuses and "published" not in statuses:
-        return published & ~published
-    return published | (ListingRow.state == SUPPRESSED) if by_address else published
+    wanted: Collection[str] = statuses or STATES.keys() - {"deleted"}
+    if not viewer.staff:
+        wanted = {"published"}.intersection(wanted)
+    has_suppressed = "published" in wanted and (viewer.staff or by_address)
+    return sorted(STATES[status] for status in wanted) + [SUPPRESSED] * has_suppressed
+
+
+def visible(
+    viewer: Viewer, statuses: Collection[Status] = (), *, by_address: bool = False
+) -> ColumnElement[bool]:
+    """The SQL condition on `listing` for the entries that a viewer may see."""
+    return _has_state(*visible_states(viewer, statuses, by_address=by_address))
+
+
+@functools.lru_cache(maxsize=64)
+def _has_state(*states: int) -> ColumnElement[bool]:
+    return or_(false(), *(ListingRow.state == state for state in states))
 
 
 def once_public() -> ColumnElement[bool]:

@@ -18,6 +18,7 @@ from gunicorn.workers.base import Worker
 
 from basemaps.gazetteer import gazetteer
 from config import settings
+from portal.catalog.index.columns.cache import hold_large_catalogues
 from portal.cli.job_worker import JobWorker
 from portal.core.db.database import POOL_SIZE
 from portal.core.errors import BadInputError, UnavailableError
@@ -80,6 +81,7 @@ class _Log(Logger):  # type: ignore[misc]
 
 
 def _warm(worker: Worker) -> None:
+    hold_large_catalogues()
     # The workers share the gazetteer's file, so the first makes it for all.
     if worker.age == 1:
         threading.Thread(target=gazetteer, args=[settings().cache], daemon=True).start()

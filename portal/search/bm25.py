@@ -68,17 +68,6 @@ class WordScores:
             scores += self._choice([Form(((lexeme,),), weight)]).of(catnos)
         return scores
 
-    def commonest_form(self) -> tuple[str, Catnos] | None:
-        """For one term: the lexeme that finds most by itself, and the matches that lack it."""
-        if len(self.choices) != 1:
-            return None
-        forms = (form for term in self.choices[0] for form in term.forms if len(form.places) == 1)
-        if not (alone := sorted(_lexemes(forms) & self._lists.keys())):
-            return None
-        lexeme = max(alone, key=lambda one: len(self._lists[one]))
-        catnos = self.complete.catnos
-        return lexeme, catnos[~np.isin(catnos, self._lists[lexeme]["catno"])]
-
     @staticmethod
     def counted(each: Sequence[Scores]) -> Scores:
         """In how many of some sets each entry is."""

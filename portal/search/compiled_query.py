@@ -17,10 +17,12 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.columns.arrays import Columns
+from portal.catalog.index.columns.cache import current_columns
 from portal.catalog.index.labels import MAX_KEY, numbers_of
 from portal.catalog.index.models import ListingRow
 from portal.catalog.viewer import Viewer
-from portal.catalog.visibility import visible
+from portal.catalog.visibility import visible, visible_states
 from portal.core.db.arrays import among
 from portal.core.db.row_lookup import parse_id
 from portal.formats.identifiers import identifier_key
@@ -29,6 +31,7 @@ from portal.search.documents.matching import NO_FILES, FileSearch
 from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import active_filters
 from portal.search.fulltext import TextQuery, phrase_query
+from portal.search.held.scope import HeldScope
 from portal.search.label_filters import has_label
 from portal.search.meaning.vectors import Meaning
 from portal.search.query import Query
@@ -77,7 +80,8 @@ class CompiledQuery:
         self.text_query = TextQuery(db, query.text, mode=query.mode) if query.text.strip() else None
         self.active = list(active_filters(query))
         self._other_conditions = [c for c in query.conditions if not isinstance(c, ActiveFilter)]
-        self.other_filters = and_(visible(viewer, query.statuses), *self._filters(db))
+        self._narrowing = list(self._filters(db))
+        self.other_filters = and_(visible(viewer, query.statuses), *self._narrowing)
         is_narrowed = self._other_conditions or any(row.selective for row, _ in self.active)
         self._near = [
             region
@@ -89,10 +93,11 @@ class CompiledQuery:
         if self.name_query:
             self.mentions = WordScores(db, self.name_query.choices).complete
         self.near = sql_and(self._or_mentions(region, index_test(region)) for region in self._near)
-        self.scores, self._is_exact = NOTHING, False
+        self.scores = NOTHING
         self.missing: dict[int, tuple[str, ...]] = {}
         self.in_files = NO_FILES
-        self.words: WordScores | None = None
+        # All that the words find, whoever may see it, where that is known without PostgreSQL.
+        self._said: Catnos | None = None
         self.filters = self.other_filters
         if self.text_query:
             self.filters &= self._match_words(self.text_query)
@@ -100,7 +105,7 @@ class CompiledQuery:
             # The name counts in the ranking as a word would, but no entry needs to have it.
             self.text_query = self.text_query or self.name_query
             each = [_scaled(self.scores, 1), _scaled(self.mentions, NAME_WEIGHT)]
-            self.scores, self._is_exact = union(each, np.add), False
+            self.scores = union(each, np.add)
         # The count leaves what it found here, for ranking by words.
         self.found: Found | None = None
         # If it has read every match, also the works of the maps, for grouping.
@@ -113,23 +118,19 @@ class CompiledQuery:
             return None
         return Meaning.of(self._db, self.text_query.corrected or self.query.text)
 
-    @property
-    def is_scored_exactly(self) -> bool:
-        """Whether the entries in `scores` are just those that the words match."""
-        return self._is_exact and not self.named
-
-    @property
-    def is_many_by_words(self) -> bool:
-        """Whether words alone are sought, and `scores` has just their many matches."""
-        query = self.query
-        is_many = self.is_scored_exactly and len(self.scores.catnos) > MAX_LISTED
-        return is_many and query == Query(text=query.text, mode=query.mode, sort=query.sort)
+    @cached_property
+    def held_matches(self) -> tuple[Columns, Catnos] | None:
+        """The matches in order of number, where the columns in memory can tell them."""
+        if self._narrowing or (self.query.text.strip() and self._said is None):
+            return None
+        return (held.columns, held.passing(self._said)) if (held := self._held) else None
 
     @property
     def counting_filters(self) -> Clause:
         """`filters` in the form that is quickest for reading all matches."""
-        if self.is_many_by_words:
-            return self.other_filters & is_looked_up(self.scores.catnos)
+        is_alone = not (self._narrowing or self.query.regions)
+        if is_alone and self._said is not None and len(self._said) > MAX_LISTED:
+            return self.other_filters & is_looked_up(self._said)
         return self.filters
 
     @cached_property
@@ -177,38 +178,63 @@ class CompiledQuery:
             found += self._db.scalars(chosen.order_by(ListingRow.catno).limit(MAX_NAMED))
         return found
 
-    def _or_mentions(self, region: Region, test: Sql) -> Sql:
-        """A region's test, which for a named place also passes the entries that have its name."""
+    @cached_property
+    def _is_here(self) -> Clause:
+        in_place = inline(sql_and([self.near, self.in_place]))
+        return visible(self.viewer, self.query.statuses) & in_place
+
+    @cached_property
+    def _held(self) -> HeldScope | None:
+        """What is visible and in the place, by the columns in memory."""
+        query = self.query
+        if query.relation in ("within", "contains") or not (columns := current_columns(self._db)):
+            return None
+        return HeldScope(
+            self._db,
+            self._is_here,
+            columns=columns,
+            states=visible_states(self.viewer, query.statuses),
+            places=[(region, self._mentions_for(region)) for region in query.regions],
+            relation=query.relation,
+            in_place=inline(self.in_place),
+        )
+
+    def _mentions_for(self, region: Region) -> Catnos:
+        """For a named place, the entries that pass by having its name."""
         query, mentions = self.query, self.mentions
         is_named = query.place and region is query.regions[-1]
-        if not is_named or query.relation in ("within", "contains") or not len(mentions.catnos):
+        if not is_named or query.relation in ("within", "contains"):
+            return NOTHING.catnos
+        return mentions.catnos[mentions.best(MAX_MENTIONS)]
+
+    def _or_mentions(self, region: Region, test: Sql) -> Sql:
+        if not len(catnos := self._mentions_for(region)):
             return test
-        best = mentions.catnos[mentions.best(MAX_MENTIONS)]
-        return sql_or([Sql("catno = ANY({})", integer_array(best.tolist())), test])
+        return sql_or([Sql("catno = ANY({})", integer_array(catnos.tolist())), test])
 
     def _match_words(self, text_query: TextQuery) -> Clause:
         """Score the words, and give the condition on a listing that they find it."""
         db, query = self._db, self.query
-        in_sight = visible(self.viewer, query.statuses)
-        is_here = in_sight & inline(sql_and([self.near, self.in_place]))
-        files = FileSearch.of(db, self.viewer, is_here) if query.mode != "all" else None
+        files = FileSearch.of(db, self.viewer, self._is_here) if query.mode != "all" else None
         if files:
             files.keep_typed(text_query)
-        self.words = words = WordScores(db, text_query.choices)
-        self.scores, self._is_exact = words.complete, words.is_exact
+        words = WordScores(db, text_query.choices)
+        self.scores = words.complete
         is_small = any(region.rectangle.area <= _SMALL_AREA for region in query.regions)
         listed = is_one_of(self.scores.catnos, in_small_place=is_small) if words.is_exact else None
         said = text_query.anywhere if listed is None else listed
         self.in_files = files.find(text_query, words) if files else NO_FILES
-        if self.in_files.matches:
-            said |= ListingRow.catno == among(self.in_files.catnos)
-        if self.named:
-            said |= ListingRow.catno.in_(self.named)
-        elif query.mode != "all" and text_query.is_plain:
-            scope = Scope(db, is_here, in_small_place=is_small)
+        if more := [*self.in_files.catnos, *self.named]:
+            said |= ListingRow.catno == among(more)
+        if words.is_exact:
+            found = self.scores.catnos
+            self._said = np.union1d(found, more).astype(np.int32) if more else found
+        if not self.named and query.mode != "all" and text_query.is_plain:
+            scope = self._held or Scope(db, self._is_here, in_small_place=is_small)
             if widened := widen(db, words, said, scope, lambda: self.meaning):
                 self.missing, self.scores = with_mentions(widened, words, scope, self.mentions)
-                said = ListingRow.catno == among(self.scores.catnos.tolist())
+                self._said = self.scores.catnos
+                said = ListingRow.catno == among(self._said.tolist())
         self.scores = self.in_files.added_to(self.scores)
         return said
 

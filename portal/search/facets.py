@@ -1,6 +1,6 @@
-"""The count of matches and their facets: from the tallies, or from one pass over the index.
+"""The count of matches and their facets: from stored counts, the columns in memory, or a scan.
 
-In that pass PostgreSQL strings the matches' label numbers together and NumPy counts them, which
+In a scan PostgreSQL strings the matches' label numbers together and NumPy counts them, which
 is several times quicker than grouping rows.
 """
 
@@ -18,7 +18,7 @@ from portal.catalog.index.facet_counts import PACKED, Numbers
 from portal.catalog.index.facet_table import AUTHOR, QUICK, Facet
 from portal.core.db.binary import IN_BINARY
 from portal.search.compiled_query import CompiledQuery, Found
-from portal.search.count_planner import CountPlan, plan_count
+from portal.search.count_planner import stored_counts
 from portal.search.facet_rows import find_facet
 from portal.search.label_counts import count_labels
 from portal.search.results import FacetName, FacetValue
@@ -27,6 +27,7 @@ from portal.search.sql import NULL, Sql
 Facets = dict[FacetName, list[FacetValue]]
 _Rows = Sequence[Row[*tuple[Any, ...]]]
 
+_FACETS, _AUTHORS = Sql("facets"), Sql("authors")
 _CATNOS = Sql("string_agg(int4send(catno), '')")
 _AREAS = Sql("string_agg(float4send(CAST(coalesce(area, 0) AS real)), '')")
 _WORKS = Sql("string_agg(int8send(work), '')")
@@ -44,14 +45,10 @@ def count_with_facets(
     counts: dict[str, Counter[str]] = {n: Counter() for n in names if n in (*QUICK, AUTHOR.name)}
     others = counts.keys() - {AUTHOR.name}
     if AUTHOR.name in names:
-        total, times = _count(
-            db, compiled, plan_count(db, compiled, with_authors=True), Sql("authors")
-        )
+        total, times = _count(db, compiled, _AUTHORS)
         _name(db, times, counts, most=3 * top)
     if others or not counts:
-        total, times = _count(
-            db, compiled, plan_count(db, compiled), Sql("facets") if others else None
-        )
+        total, times = _count(db, compiled, _FACETS if others else None)
         _name(db, times if others else times[:0], counts)
     for name in rows.keys() - counts.keys():
         most = None if rows[name].sort_key else top
@@ -61,43 +58,43 @@ def count_with_facets(
 
 def matching_works(db: Session, compiled: CompiledQuery) -> NDArray[np.int64]:
     """A number for each map among the matches, which is the same for the printings of one."""
-    how = CountPlan(None, [Sql("work IS NOT NULL AND {}", scan) for scan in compiled.scans])
-    return np.frombuffer(_strung(_scan(db, compiled, _WORKS, how), 0), np.int64)
+    scans = [Sql("work IS NOT NULL AND {}", scan) for scan in compiled.scans]
+    return np.frombuffer(_strung(_scan(db, compiled, _WORKS, scans), 0), np.int64)
 
 
-def _count(
-    db: Session, compiled: CompiledQuery, how: CountPlan, column: Sql | None
-) -> tuple[int, Numbers]:
+def _count(db: Session, compiled: CompiledQuery, column: Sql | None) -> tuple[int, Numbers]:
     """The matches, and for each label number in a column of theirs how many have it."""
-    total = 0
-    times: Numbers = np.zeros(0, np.int64)
-    if how.tallies is not None:
-        total, times = facet_counts.add_up(db, how.tallies)
-    if how.scans:
-        strung = Sql("string_agg({}, '')", column) if column else NULL
-        reads_all = how.tallies is None
-        is_kept = reads_all and compiled.query.is_by_relevance
-        areas = _AREAS if is_kept and compiled.query.regions else NULL
-        works = _WORKS if reads_all else NULL
-        counted = Sql(
-            "count(*), {}, {}, {}, {}", strung, _CATNOS if is_kept else NULL, areas, works
-        )
-        rows = _scan(db, compiled, counted, how)
-        if is_kept:
-            compiled.found = _found(_strung(rows, 2), _strung(rows, 3))
-        if reads_all:
-            compiled.works = np.frombuffer(_strung(rows, 4), np.int64)
-        for count, string, *_ in rows:
-            more = np.bincount(np.frombuffer(string or b"", PACKED), minlength=len(times))
-            more[: len(times)] += times
-            total, times = total + count, more
-    return total, times
+    if (keys := stored_counts(db, compiled, of_authors=column is _AUTHORS)) is not None:
+        return facet_counts.add_up(db, keys)
+    if column is not _AUTHORS and (held := compiled.held_matches):
+        columns, catnos = held
+        if compiled.query.is_by_relevance:
+            compiled.found = Found(catnos, columns.area.take(catnos))
+        works = columns.work.take(catnos)
+        compiled.works = works[works != 0]
+        return len(catnos), columns.count_labels(catnos if column else catnos[:0])
+    return _count_by_scan(db, compiled, column)
 
 
-def _scan(db: Session, compiled: CompiledQuery, columns: Sql, how: CountPlan) -> _Rows:
-    each = (Sql("SELECT {} FROM listed AS listing WHERE {}", columns, scan) for scan in how.scans)
-    filters = compiled.counting_filters if how.filters is None else how.filters
-    statement = compiled.statement(filters=filters)
+def _count_by_scan(db: Session, compiled: CompiledQuery, column: Sql | None) -> tuple[int, Numbers]:
+    is_kept = compiled.query.is_by_relevance
+    counted = Sql(
+        "count(*), {}, {}, {}, {}",
+        Sql("string_agg({}, '')", column) if column else NULL,
+        _CATNOS if is_kept else NULL,
+        _AREAS if is_kept and compiled.query.regions else NULL,
+        _WORKS,
+    )
+    rows = _scan(db, compiled, counted, compiled.scans)
+    if is_kept:
+        compiled.found = _found(_strung(rows, 2), _strung(rows, 3))
+    compiled.works = np.frombuffer(_strung(rows, 4), np.int64)
+    return sum(row[0] for row in rows), np.bincount(np.frombuffer(_strung(rows, 1), PACKED))
+
+
+def _scan(db: Session, compiled: CompiledQuery, columns: Sql, scans: list[Sql]) -> _Rows:
+    each = (Sql("SELECT {} FROM listed AS listing WHERE {}", columns, scan) for scan in scans)
+    statement = compiled.statement(filters=compiled.counting_filters)
     sql = {"sql": Sql(" UNION ALL ").join(each)}
     return db.execute(statement, sql, execution_options=IN_BINARY).all()
 

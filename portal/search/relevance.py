@@ -18,7 +18,6 @@ from portal.search.fit import FITS, SAME, FitSql
 from portal.search.label_filters import label_equals
 from portal.search.local import fit_to, fitted_region
 from portal.search.ranking import Ranked, with_fit
-from portal.search.scope import Scope
 from portal.search.scores import Catnos, Scores, Values
 from portal.search.sql import Sql, integer_array
 
@@ -41,7 +40,8 @@ Measured = Row[*tuple[Any, ...]]
 def rank_by_words(db: Session, compiled: CompiledQuery, offset: int, limit: int) -> Ranked:
     """One page of catalogue numbers in order, each with its fit. The count must have run."""
     wanted = max(offset + limit, LEADERS)
-    found = compiled.found or _best_without_a_scan(db, compiled, wanted)
+    found = compiled.found
+    assert found
     relevance = compiled.scores.of(found.catnos)
     relevance /= relevance.max(initial=0) or 1
     relevance[np.isin(found.catnos, compiled.named)] += _TIER
@@ -57,11 +57,6 @@ def rank_by_words(db: Session, compiled: CompiledQuery, offset: int, limit: int)
         fits = {row.catno: row.fit for row in _measured(db, compiled, fit_sql, rest)}
         ranked += [(catno, fits[catno]) for catno in rest.tolist() if catno in fits]
     return [(catno, None if fit is None else FITS[fit]) for catno, fit in ranked]
-
-
-def _best_without_a_scan(db: Session, compiled: CompiledQuery, most: int) -> Found:
-    catnos = np.sort(Scope(db, compiled.other_filters).best(compiled.scores, most))
-    return Found(catnos, np.zeros(len(catnos), np.float32))
 
 
 def _best_fit(compiled: CompiledQuery, found: Found) -> Values:

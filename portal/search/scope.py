@@ -1,4 +1,4 @@
-"""Passing sets of entries to PostgreSQL, which alone decides what is visible and what is where."""
+"""Passing sets of entries to PostgreSQL, to tell which are visible and in a place."""
 
 import math
 
@@ -58,12 +58,12 @@ class Scope:
         if self._in_small_place and (
             (is_found := is_one_of(found.catnos, in_small_place=True)) is not None
         ):
-            found = found.where(np.isin(found.catnos, self._passing(is_found)))
+            found = found.where(np.isin(found.catnos, self.where(is_found)))
             return found.catnos[found.best(most)]
         kept, start, end = found.catnos[:0], 0, most + most // 4
         while len(kept) < most and start < min(len(found.catnos), tries):
             tried = found.catnos[found.best(end)[start:]]
-            passing = self._passing(ListingRow.catno == among(tried.tolist()))
+            passing = self.where(ListingRow.catno == among(tried.tolist()))
             kept, start, end = np.append(kept, tried[np.isin(tried, passing)]), end, 4 * end
         return kept[:most]
 
@@ -79,7 +79,8 @@ class Scope:
         rows = chosen.limit(None).where(condition).offset(0).subquery()
         return list(self._db.scalars(select(rows.c.catno).limit(most)))
 
-    def _passing(self, condition: Clause) -> Catnos:
+    def where(self, condition: Clause) -> Catnos:
+        """All that pass another condition too, in no order."""
         strung = func.string_agg(func.int4send(ListingRow.catno), literal(b"", LargeBinary))
         chosen = select(strung).where(self._condition, condition)
         packed = self._db.scalar(chosen, execution_options=IN_BINARY)

@@ -21,6 +21,8 @@ class Scores(NamedTuple):
 
     def of(self, catnos: Catnos) -> Values:
         """The scores of these entries, and 0 for those that are not in the set."""
+        if catnos is self.catnos:
+            return self.values.copy()
         if not len(self.catnos):
             return np.zeros(len(catnos), np.float32)
         at = np.searchsorted(self.catnos, catnos).clip(max=len(self.catnos) - 1)

@@ -60,7 +60,7 @@ def relation_test(region: Region, relation: Relation, match: Match) -> Sql:
     as_shape = refined(tests.surely, measure_footprint(tests.exactly, tests.by_pieces))
     return Sql(
         "(CASE WHEN boxy THEN {} WHEN area IS NULL THEN false ELSE {} END)",
-        tests.surely_if_box if _settles_boxes(region, relation) else as_box,
+        tests.surely_if_box if settles_boxes(region, relation) else as_box,
         as_box if match == "rectangle" else as_shape,
     )
 
@@ -72,7 +72,7 @@ def index_test(region: Region) -> Sql:
 
 def index_boxes(region: Region) -> Sequence[Rectangle]:
     """The boxes to look up in the spatial index, none across 180°."""
-    return region.rectangle.pieces() if _has_area(region) else _outer_boxes(region)
+    return region.rectangle.pieces() if _has_area(region) else outer_boxes(region)
 
 
 def disjoint_scans(around: Sequence[Rectangle]) -> list[Sql]:
@@ -116,19 +116,17 @@ def _meets(region: Region, relation: Relation) -> _Tests:
     if not _has_area(region):
         # The core of a point or a line is itself, and its mirror image where it lies on 180°.
         whole = core = geometry_literal(region.core)
-        inner = _outer_boxes(region) if region.is_rectangle else ()
     elif relation == "intersects":
         whole = core = geometry_literal(region.geometry)
-        inner = region.rectangle.pieces() if region.is_rectangle else region.inner_boxes
     else:
         whole, core = geometry_literal(region.geometry), geometry_literal(region.core)
-        inner = region.inner_boxes
+    inner = inner_boxes(region, relation)
 
     def exactly(shape: Sql, marks: Sql) -> Sql:
         return Sql("(ST_Intersects({}, {}) OR ST_Intersects({}, {}))", core, shape, whole, marks)
 
     return _Tests(
-        sql_or(map(boxes.touches, _outer_boxes(region))),
+        sql_or(map(boxes.touches, outer_boxes(region))),
         sql_or(map(boxes.has_side_in, inner)),
         sql_or(map(boxes.touches, inner)),
         exactly,
@@ -144,7 +142,7 @@ def _within(region: Region) -> _Tests:
     if east - west <= 180:
         maybe = boxes.lies_in(around)
     else:
-        touches = sql_or(map(boxes.touches, _outer_boxes(region)))
+        touches = sql_or(map(boxes.touches, outer_boxes(region)))
         maybe = sql_and([boxes.between_parallels(around), touches])
     # A rectangle that ends on 180° may stand for a point that is written with the other sign.
     surely = Sql("({} AND west > -180 AND east < 180)", inside)
@@ -154,7 +152,7 @@ def _within(region: Region) -> _Tests:
 
 def _contains(region: Region) -> _Tests:
     around = region.rectangle
-    touches = sql_or(map(boxes.touches, _outer_boxes(region)))
+    touches = sql_or(map(boxes.touches, outer_boxes(region)))
     maybe = Sql("(south <= {} AND north >= {} AND {})", around.south, around.north, touches)
     is_sure = region.is_rectangle or _has_area(region)
     covers = sql_and(map(boxes.covers, around.pieces())) if is_sure else FALSE
@@ -168,14 +166,22 @@ def _contains(region: Region) -> _Tests:
     )
 
 
-def _settles_boxes(region: Region, relation: Relation) -> bool:
+def settles_boxes(region: Region, relation: Relation) -> bool:
     """Whether arithmetic's "no" is as sure as its "yes" for a footprint that is a box."""
     if relation == "overlaps" and _has_area(region):
         return region.is_rectangle and is_roomy(region.rectangle)
     return region.is_rectangle and not (relation == "within" and region.rectangle.crosses_180)
 
 
-def _outer_boxes(region: Region) -> tuple[Rectangle, ...]:
+def inner_boxes(region: Region, relation: Relation) -> Sequence[Rectangle]:
+    """Boxes such that a footprint which reaches one surely overlaps, or intersects, the region."""
+    if not _has_area(region):
+        return outer_boxes(region) if region.is_rectangle else ()
+    is_whole = relation == "intersects" and region.is_rectangle
+    return region.rectangle.pieces() if is_whole else region.inner_boxes
+
+
+def outer_boxes(region: Region) -> tuple[Rectangle, ...]:
     """The bounding rectangle in pieces, and an edge that lies on 180° under both signs."""
     box = region.rectangle
     sides = [side for side in (-180.0, 180.0) if -side in (box.west, box.east)]

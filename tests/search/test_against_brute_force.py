@@ -14,7 +14,8 @@ from portal.catalog.saving import Version, save_all
 from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Author, Record
-from portal.search import count_planner, ranking
+from portal.search import compiled_query, ranking
+from portal.search.held import places
 from portal.search.local import count_local
 from portal.search.query import Circle, Query
 from portal.search.service import search
@@ -122,13 +123,18 @@ def counted(db, query):
 @pytest.mark.parametrize("relation", ["overlaps", "intersects"])
 @settings(max_examples=25)
 @given(seed=st.integers(0, 10**9))
-def test_tallies_of_places_agree_with_counting(session, published, footprints, relation, seed):
+def test_stored_counts_the_columns_and_a_scan_agree_with_counting(
+    session, published, footprints, relation, seed
+):
     random = Random(f"{seed}{relation}")
     query = replace(a_place(random, session), relation=relation)
     matches = brute_force.matches(footprints, query.regions[0].geometry, relation)
+    expected = (len(matches), facets_of([published[n] for n in matches]))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(count_planner, "TALLIED_AREA", 0)
-        assert counted(session, query) == (len(matches), facets_of([published[n] for n in matches]))
+        patch.setattr(places, "FEW_TESTS", 0)
+        assert counted(session, query) == expected
+        patch.setattr(compiled_query, "current_columns", lambda db: None)
+        assert counted(session, query) == expected
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from portal.catalog.change_log import begin_change
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Record
-from portal.search import compiled_query, count_planner, ranking, relevance, scope
+from portal.search import compiled_query, ranking, relevance, scope
 from portal.search.query import Query
 from portal.search.service import count, search
 from sheets.grids import builtin
@@ -76,28 +76,27 @@ def test_stretches_of_the_order_are_the_whole_order(session, monkeypatch, place)
     assert in_stretches == in_one_page == pages(41)
 
 
-@pytest.mark.parametrize(
-    ("words", "tallies"), [("lead OR tin", 1), ("tin OR gold", 1), ("tin gold", 0)]
-)
-def test_a_stored_count_and_a_scan_of_the_rest_add_up(session, monkeypatch, words, tallies):
+@pytest.mark.parametrize("place", [*PLACES, Query()])
+@pytest.mark.parametrize("words", ["lead OR tin", "tin OR gold", "tin gold", "tin gold zebra"])
+def test_the_columns_and_a_scan_give_the_same_page(session, monkeypatch, place, words):
+    query = replace(place, text=words, mode="best")
+
     def found():
-        return search(session, Query(text=words), PUBLIC, facets=["decade"], group=True)
+        return search(session, query, PUBLIC, facets=["decade"], group=True)
 
-    scanned = found()
+    assert compiled_query.CompiledQuery(session, query, PUBLIC).held_matches
+    from_memory = found()
+    monkeypatch.setattr(compiled_query, "current_columns", lambda db: None)
+    assert found() == from_memory
     monkeypatch.setattr(compiled_query, "MAX_LISTED", 0)
-    monkeypatch.setattr(count_planner, "TALLIED_MATCHES", 0)
-    compiled = compiled_query.CompiledQuery(session, Query(text=words), PUBLIC)
-    plan = count_planner.plan_count(session, compiled)
-
-    assert len(plan.tallies) == tallies
-    assert plan.scans
-    assert found() == scanned
+    assert found() == from_memory
 
 
 @pytest.mark.parametrize("place", [*PLACES, Query()])
 def test_pages_for_words_hold_each_match_once_however_it_is_found(session, monkeypatch, place):
     query = replace(place, text="gold")
     whole = search(session, query, PUBLIC, limit=1000)
+    monkeypatch.setattr(compiled_query, "current_columns", lambda db: None)
     monkeypatch.setattr(scope, "MAX_LISTED", 0)
     monkeypatch.setattr(compiled_query, "MAX_LISTED", 0)
     assert search(session, query, PUBLIC, limit=1000) == whole

@@ -133,8 +133,10 @@ class CountDeltas:
         if self._only is None:
             cells = [[count_keys.cell_at(*e.extent.anchor)] if e.extent else () for e in entries]
             authors = _labels([_ITSELF + entry.authors for entry in entries]) * sign
-            self._cells.add_by_keys(cells, facets)
-            self._words.add(words @ facets)
+            # Of a cell or a word, only the number of entries is kept.
+            itself = facets[facets.columns == 0]
+            self._cells.add_by_keys(cells, itself)
+            self._words.add(words @ itself)
             self._labels.add_by_keys([memoryview(e.facets).cast("i") for e in entries], facets)
             self._whole.add_by_keys([[count_keys.EVERYTHING]] * len(entries), facets)
             self._whole.add_by_keys([[count_keys.AUTHORS]] * len(entries), authors)

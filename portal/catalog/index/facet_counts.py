@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Text, any_, func, literal, select, text
+from sqlalchemy import ColumnElement, Text, any_, literal, select, text
 from sqlalchemy.dialects.postgresql import ARRAY
 from sqlalchemy.orm import Session
 
@@ -29,8 +29,7 @@ PACKED = np.dtype("<i4")
 _FOLDED_AT_A_TIME = 2000
 _SCATTERED = text("SELECT scope FROM tally GROUP BY scope HAVING count(*) >= :rows")
 _TOTALS = text("SELECT scope, sum(entries) FROM tally WHERE scope = ANY(:scopes) GROUP BY scope")
-_SUMS = select(func.sum(TallyRow.entries), func.string_agg(TallyRow.labels, text("''")))
-_NAMED_SUMS = _SUMS.where(text("scope = ANY(:scopes)"))
+_SUMS = text("SELECT sum(entries), string_agg(labels, '') FROM tally WHERE scope = ANY(:scopes)")
 _TAKE = text("""
     WITH gone AS (DELETE FROM tally WHERE scope = ANY(:scopes) RETURNING *)
     SELECT scope, sum(entries), string_agg(labels, '') FROM gone GROUP BY scope
@@ -78,13 +77,9 @@ def among(names: Sequence[str]) -> ColumnElement[bool]:
     return TallyRow.scope == any_(literal(list(names), ARRAY(Text)))
 
 
-def add_up(db: Session, names: list[str] | ColumnElement[bool]) -> tuple[int, Numbers]:
+def add_up(db: Session, names: list[str]) -> tuple[int, Numbers]:
     """The entries in some scopes, and for each label number how many of them have it."""
-    if isinstance(names, list):
-        found = db.execute(_NAMED_SUMS, {"scopes": names}, execution_options=IN_BINARY)
-    else:
-        found = db.execute(_SUMS.where(names), execution_options=IN_BINARY)
-    entries, labels = found.one()
+    entries, labels = db.execute(_SUMS, {"scopes": names}, execution_options=IN_BINARY).one()
     pairs = _pairs(labels or b"")
     return entries or 0, np.bincount(pairs[:, 0], pairs[:, 1]).astype(np.int64)
 

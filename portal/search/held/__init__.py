@@ -1,0 +1,1 @@
+"""Finding the matches among the columns that the process holds in memory."""
