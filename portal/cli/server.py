@@ -81,7 +81,7 @@ class _Log(Logger):  # type: ignore[misc]
 
 
 def _warm(worker: Worker) -> None:
-    hold_large_catalogues()
+    threading.Thread(target=hold_large_catalogues, daemon=True).start()
     # The workers share the gazetteer's file, so the first makes it for all.
     if worker.age == 1:
         threading.Thread(target=gazetteer, args=[settings().cache], daemon=True).start()

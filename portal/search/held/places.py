@@ -67,10 +67,7 @@ def settle(edges: Edges, region: Region, relation: Relation) -> tuple[Mask, Mask
 def _by_cells(edges: Edges, region: Region) -> tuple[Mask, Mask]:
     """The same, from the cells that each rectangle touches, and which of those are inside."""
     box = region.rectangle
-    xs, ys = (
-        np.linspace(box.west, box.east, CELLS + 1),
-        np.linspace(box.south, box.north, CELLS + 1),
-    )
+    xs, ys = np.linspace(box.bounds[:2], box.bounds[2:], CELLS + 1).T
     cells = shapely.STRtree(shapely.box(xs[:-1, None], ys[:-1], xs[1:, None], ys[1:]).ravel())
     left, bottom = np.searchsorted(xs[1:], edges.west), np.searchsorted(ys[1:], edges.south)
     right = np.searchsorted(xs[:-1], edges.east, "right")

@@ -7,6 +7,7 @@ cannot be had at once, there are none, and PostgreSQL counts.
 import logging
 import threading
 from collections.abc import Set
+from contextlib import suppress
 from typing import NamedTuple, cast
 from weakref import WeakKeyDictionary
 
@@ -17,7 +18,9 @@ from config import settings
 from portal.catalog.index.columns.arrays import BYTES_AN_ENTRY, Columns
 from portal.catalog.index.columns.models import ListingChangeRow
 from portal.catalog.index.models import ListingRow
+from portal.core.db.database import database
 from portal.core.db.tuning import MEGABYTE, memory_megabytes
+from portal.core.errors import UnavailableError
 
 # So many entries are read while a search waits, which takes under a tenth of a second.
 MAX_AT_ONCE = 50_000
@@ -25,6 +28,7 @@ MAX_AT_ONCE = 50_000
 MEMORY_SHARE = 1 / 4
 # Every search adds up the log, and a log that starts anew makes every process read all again.
 MAX_LOGGED = 1_000
+THREAD = "columns"
 _ALL = 0
 
 # A transaction that has written, or that keeps one snapshot, sees what others do not.
@@ -82,7 +86,7 @@ class _Cache:
         elif _is_server:
             self._is_reading = True
             reading = (db.get_bind(), logged, highest)
-            threading.Thread(target=self._read, args=reading, daemon=True).start()
+            threading.Thread(target=self._read, name=THREAD, args=reading, daemon=True).start()
         else:
             self._held = _Held(set(logged), sum(logged))
 
@@ -107,9 +111,11 @@ def current_columns(db: Session) -> Columns | None:
 
 
 def hold_large_catalogues() -> None:
-    """Let this process read a catalogue of any size, in the background. It is to run for long."""
+    """Start reading the catalogue, whatever its size. For a process that is to run for long."""
     global _is_server
     _is_server = True
+    with suppress(UnavailableError), database().session() as db:
+        current_columns(db)
 
 
 def shorten_log(db: Session) -> None:
