@@ -6,6 +6,7 @@ Every later release must read what this module writes.
 import datetime as dt
 import hashlib
 import operator
+import sys
 from collections.abc import Callable
 from dataclasses import fields
 from decimal import Decimal
@@ -71,7 +72,8 @@ def json_of(record: Record) -> bytes:
 
 def record_of(document: Document) -> Record:
     """The record that a stored document describes."""
-    values = dict(document)
+    # Python matches an interned keyword by its address, and any other letter by letter.
+    values = dict(zip(map(sys.intern, document), document.values(), strict=True))
     for name, value in document.items():
         if name in _PARSERS:
             values[name] = _PARSERS[name](value)

@@ -87,7 +87,7 @@ def iso_date(year: int | None, date: str) -> str:
 
 def timestamp(moment: dt.datetime) -> str:
     """Formats a moment in UTC, to the second: `2001-02-03T04:05:06Z`."""
-    return moment.astimezone(dt.UTC).isoformat(timespec="seconds").replace("+00:00", "Z")
+    return moment.astimezone(dt.UTC).isoformat()[:19] + "Z"
 
 
 def period_of(start: object, end: object, warn: Callable[[str], None]) -> Period:

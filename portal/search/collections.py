@@ -4,10 +4,11 @@ A collection is known by the name that its members give it, which is an identifi
 own record may be missing.
 """
 
+import functools
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sqlalchemy import func, select, text
+from sqlalchemy import TextClause, func, select, text
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.labels import key_of, numbers_of
@@ -82,9 +83,8 @@ def titles(db: Session, names: Sequence[str], viewer: Viewer) -> dict[str, str]:
     """The title of each collection, or "" where nothing but its identifier is known."""
     if not names:
         return {}
-    seen = visible(viewer, by_address=True).compile(compile_kwargs={"literal_binds": True})
     values = {"codes": list(map(identifier_key, names)), "keys": list(map(key_of, names))}
-    rows = db.execute(text(_TITLES.format(seen=f"({seen})")), values)
+    rows = db.execute(_titles(viewer), values)
     found = {}
     for name, (title, relations) in zip(names, rows, strict=True):
         stated = (
@@ -94,6 +94,12 @@ def titles(db: Session, names: Sequence[str], viewer: Viewer) -> dict[str, str]:
         )
         found[name] = title or next(stated, name)
     return found
+
+
+@functools.cache
+def _titles(viewer: Viewer) -> TextClause:
+    seen = visible(viewer, by_address=True).compile(compile_kwargs={"literal_binds": True})
+    return text(_TITLES.format(seen=f"({seen})"))
 
 
 def member_extents(db: Session, query: Query, viewer: Viewer) -> tuple[list[Rectangle], bool]:

@@ -35,13 +35,13 @@ class Outline(NamedTuple):
 
 def outlines(db: Session, entries: Sequence[Entry]) -> dict[int, Outline]:
     """The outline of each of these entries that has a footprint, by catalogue number."""
-    found, catnos = {}, [entry.catno for entry in entries]
-    for catno, stored, whole, *edges in db.execute(_OUTLINES, {"catnos": catnos}):
+    rows = db.execute(_OUTLINES, {"catnos": [entry.catno for entry in entries]}).all()
+    found = {}
+    for catno, stored, whole, *edges in rows:
         around = Rectangle(*(edge or 0.0 for edge in edges))
-        if stored:
-            shape = shapely.from_wkb(stored)
-        else:
-            # The rectangle stands in until an index of an earlier version has been rebuilt.
-            shape = unwrap(shapely.from_wkb(whole) if whole else around.geometry)
-        found[catno] = Outline(shape, around)
+        # The rectangle stands in until an index of an earlier version has been rebuilt.
+        shape = shapely.from_wkb(stored or whole) if stored or whole else around.geometry
+        found[catno] = Outline(
+            unwrap(shape) if around.crosses_180 and not stored else shape, around
+        )
     return found

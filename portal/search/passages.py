@@ -88,14 +88,15 @@ def _pieces(parts: list[str], places: Iterable[int]) -> list[Piece]:
 def _sought(words: list[str], lexemes: Collection[str]) -> dict[int, str]:
     """The lexeme of each word that is sought, by the word's place, in order."""
     wanted, stems = frozenset(lexemes), list(map(_stems, words))
-    beginnings = [one[:-1] for one in lexemes if one[-1] == "*"]
     found = {}
-    for at, its in enumerate(stems):
-        if not wanted.isdisjoint(its):
-            found[at] = its[0] if its[0] in wanted else its[1]
-        elif beginnings and its and (bare := fold(words[at])).startswith(tuple(beginnings)):
-            found[at] = next(filter(bare.startswith, beginnings)) + "*"
-    return found
+    if beginnings := tuple(one[:-1] for one in lexemes if one[-1] == "*"):
+        for at, bare in enumerate(map(fold, words)):
+            if stems[at] and bare.startswith(beginnings):
+                found[at] = next(filter(bare.startswith, beginnings)) + "*"
+    for at, is_other in enumerate(map(wanted.isdisjoint, stems)):
+        if not is_other:
+            found[at] = next(filter(wanted.__contains__, stems[at]))
+    return dict(sorted(found.items())) if beginnings else found
 
 
 @functools.lru_cache(maxsize=20_000)

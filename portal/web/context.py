@@ -1,10 +1,13 @@
 """The request context: database session, sheet grids, viewer and search query."""
 
+from typing import TypeVar, cast
+
 import flask
 from flask import Flask, Response, g, request
 from flask_babel import get_locale
 from sqlalchemy import Connection, event
 from sqlalchemy.orm import Session
+from werkzeug.local import LocalProxy
 
 from config import settings
 from portal.archive.public_files import with_archived_files
@@ -18,6 +21,8 @@ from portal.search.parameters import parse_query
 from portal.search.query import Query, Relation
 from portal.search.understanding.reading import understand
 from sheets.grids import Grids
+
+T = TypeVar("T")
 
 _STAFF_PATIENCE = 4
 _TIMEOUT = "statement_timeout"
@@ -47,9 +52,14 @@ def _set_timeout(session: Session, transaction: object, connection: Connection) 
         connection.exec_driver_sql(f"SET LOCAL statement_timeout = {session.info[_TIMEOUT]}")
 
 
+def unproxied(proxy: T) -> T:
+    """The object behind `g` or `request`, whose attributes are read several times as fast."""
+    return cast("LocalProxy[T]", proxy)._get_current_object()
+
+
 def page_language() -> str:
     """The code of the page's language. A page asks hundreds of times, and Flask-Babel is slow."""
-    code: str = getattr(g, "language", "")
+    code: str = getattr(unproxied(g), "language", "")
     if not code:
         code = g.language = get_locale().language
     return code

@@ -2,6 +2,7 @@
 
 import operator
 from collections.abc import Iterable
+from itertools import compress
 from pathlib import Path
 
 from portal.formats import dates, geojson_parts, json_stream, list_values
@@ -16,15 +17,18 @@ CONFORMS_TO = ["http://www.opengis.net/spec/ogcapi-records-1/1.0/conf/record-cor
 COLLECTION_PATH = "/api/collections/catalog"
 
 _PUBLIC_VALUES = operator.attrgetter(*(field.name for field in PROPERTIES.values()))
+_DEFAULTS = [field.default for field in PROPERTIES.values()]
 
 
 def feature(entry: Entry, options: WriteOptions) -> Json:
     """An entry's public fields, ready for `orjson` or `json`."""
     record = entry.record
     properties: Json = {"catno": entry.catno, "title": record.title, "year": record.year}
-    for (name, field), value in zip(PROPERTIES.items(), _PUBLIC_VALUES(record), strict=True):
-        if value != field.default:
-            properties[name] = value if field.kind in (str, int, bool) else str(value)
+    values = _PUBLIC_VALUES(record)
+    for name, value in compress(
+        zip(PROPERTIES, values, strict=False), map(operator.ne, values, _DEFAULTS)
+    ):
+        properties[name] = value if PROPERTIES[name].kind in (str, int, bool) else str(value)
     properties |= coded.members(record)
     properties["created"] = dates.timestamp(entry.entered_at)
     properties["updated"] = dates.timestamp(entry.updated_at)
@@ -43,7 +47,7 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
     if parts := geojson_parts.parts_to_json(record.footprint):
         properties["footprint"] = parts
     collection = options.site_url + COLLECTION_PATH
-    own = f"{collection}/items/{entry.catno}"
+    own, page = f"{collection}/items/{entry.catno}", options.address(entry.catno)
     return {
         "type": "Feature",
         "id": entry.catno,
@@ -53,9 +57,9 @@ def feature(entry: Entry, options: WriteOptions) -> Json:
         "properties": properties,
         "links": [
             {"rel": "self", "href": own, "type": "application/geo+json"},
-            {"rel": "alternate", "href": options.address(entry.catno), "type": "text/html"},
+            {"rel": "alternate", "href": page, "type": "text/html"},
             {"rel": "collection", "href": collection, "type": "application/json"},
-            *coded.licence_links(record, options.address(entry.catno)),
+            *coded.licence_links(record, page),
             *map(_link, options.links(entry)),
         ],
     }

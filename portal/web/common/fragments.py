@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from flask import Flask, request
 
 from portal.curation.site.choices import Site
-from portal.web.context import page_language
+from portal.web.context import page_language, unproxied
 from portal.web.site.current import site
 
 MAX_FRAGMENTS = 2000
@@ -31,7 +31,7 @@ class _Fragments:
         if (current is not known and current != known) or len(kept) > MAX_FRAGMENTS:
             kept = {}
         self._kept = current, kept
-        key += (page_language(), request.script_root)
+        key += (page_language(), unproxied(request).script_root)
         if key not in kept:
             kept[key] = caller()
         return kept[key]

@@ -12,7 +12,7 @@ from jinja2.runtime import Context, Macro
 from portal.formats.record import MAX_CATNO
 from portal.web.common import template_filters
 from portal.web.common.paging import page_numbers
-from portal.web.context import grids
+from portal.web.context import grids, unproxied
 
 _ANY_CATNO = str(MAX_CATNO)
 _FUNCTIONS = (FunctionType, MethodType, BuiltinFunctionType)
@@ -66,10 +66,11 @@ def _url_for(endpoint: str, **values: Any) -> str:
     """`url_for`, which builds only once what pages repeat: bare paths, files and entries' paths."""
     if not has_request_context() or endpoint[0] == ".":
         return url_for(endpoint, **values)
+    prefix = unproxied(request).script_root
     if values.keys() <= {"filename"}:
-        return _path(request.script_root, endpoint, **values)
+        return _path(prefix, endpoint, **values)
     if len(values) == 1 and type(catno := values.get("catno")) is int:
-        any_entry = _path(request.script_root, endpoint, catno=MAX_CATNO)
+        any_entry = _path(prefix, endpoint, catno=MAX_CATNO)
         before, _catno, after = any_entry.rpartition(_ANY_CATNO)
         return f"{before}{catno}{after}"
     return url_for(endpoint, **values)

@@ -11,7 +11,7 @@ from flask_babel import get_locale
 from portal.core.db.database import database
 from portal.curation.site.choices import Bar, ByLanguage, Site, read_site
 from portal.curation.site.menus import page_of
-from portal.web.context import db
+from portal.web.context import db, unproxied
 from portal.web.site.markdown import markdown, on_site
 from portal.web.translations import LANGUAGES
 
@@ -46,15 +46,15 @@ def init_app(app: Flask) -> None:
 
 def site() -> Site:
     """The site's choices, as they were a few seconds ago at most."""
-    if "site" not in g:
+    found: Site | None = unproxied(g).get("site")
+    if not found:
         known, read_at = current_app.extensions["site"]
         is_old = g.get("user") or time.monotonic() - read_at > KEPT_SECONDS
         # An error page must not need the database.
         if is_old and sys.exception() is None:
             known = read_site(db())
             current_app.extensions["site"] = known, time.monotonic()
-        g.site = known
-    found: Site = g.site
+        found = g.site = known
     return found
 
 
