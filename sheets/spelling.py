@@ -46,12 +46,8 @@ def key(text: str) -> str:
 def keys(text: str) -> set[str]:
     """Return every `key` that should find this name or id."""
     words = tokens(text)
-    found = {
-        key(text),
-        "".join(words),
-        "".join(_LONG.get(word, word) for word in words),
-        without_zeros(text),
-    }
+    short, long = map(_SHORT.get, words, words), map(_LONG.get, words, words)
+    found = {"".join(short), "".join(words), "".join(long), _without_zeros(words)}
     if _AUSTRALIAN_ID.fullmatch(text):
         # Older reports leave out the S of the southern hemisphere: F54/1.
         found |= {each[1:] for each in found}
@@ -60,4 +56,8 @@ def keys(text: str) -> set[str]:
 
 def without_zeros(text: str) -> str:
     """Return the `key` without the zeros that pad numbers."""
-    return "".join(_SHORT.get(word) or word.lstrip("0") or "0" for word in tokens(text))
+    return _without_zeros(tokens(text))
+
+
+def _without_zeros(words: list[str]) -> str:
+    return "".join([_SHORT.get(word) or word.lstrip("0") or "0" for word in words])

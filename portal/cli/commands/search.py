@@ -8,12 +8,10 @@ from portal.catalog.viewer import Viewer
 from portal.cli.filters import search_filters, why_none
 from portal.cli.terminal import counted, printable
 from portal.core.db.database import database
-from portal.exchange.exporting.request import local_options
 from portal.search.parameters import MAX_LIMIT, MAX_OFFSET, Pairs, parse_query
 from portal.search.results import Results
 from portal.search.service import search
 from portal.search.understanding.reading import understand
-from portal.web.api.geojson import feature_collection
 
 
 @click.command()
@@ -35,11 +33,15 @@ from portal.web.api.geojson import feature_collection
 @click.option("--json", "as_json", is_flag=True, help="Print GeoJSON, as the API does.")
 def command(filters: Pairs, viewer: Viewer, limit: int, offset: int, as_json: bool) -> None:
     """List the entries that match, best fit first."""
-    with database().transaction() as db:
+    with database().reading() as db:
         known = grids(db)
         query = understand(db, parse_query(filters, known), viewer, known).query
         results = search(db, query, viewer, offset=offset, limit=limit)
         if as_json:
+            # The writers load every format, and Flask.
+            from portal.exchange.exporting.request import local_options
+            from portal.web.api.geojson import feature_collection
+
             options = local_options(db, known)
             click.echo(orjson.dumps(feature_collection(query, results, options)))
             return

@@ -40,7 +40,6 @@ class Database:
     """
 
     def __init__(self, url: str, cluster: Cluster | None = None) -> None:
-        all_tables()
         self.url = url = libpq_url(url)
         self.cluster = cluster
         self.engine = create_engine(
@@ -60,7 +59,12 @@ class Database:
 
     def session(self) -> Session:
         """A session that the caller commits and closes."""
+        all_tables()
         return _Session(self.engine, expire_on_commit=False)
+
+    def reading(self) -> Session:
+        """A session for a quick command that saves nothing, and so need not import every model."""
+        return _Session(self.engine)
 
     @contextmanager
     def transaction(self) -> Iterator[Session]:
