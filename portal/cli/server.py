@@ -5,6 +5,7 @@ import gc
 import os
 import shutil
 import socket
+import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
@@ -28,6 +29,7 @@ from portal.web.operations.metrics import SHARED_FOLDER
 
 # Bytes. An address may hold a polygon of 2,000 points at full precision.
 MAX_REQUEST_LINE = 128 * 1024
+SWITCH_SECONDS = 0.0005
 REMEDIES = {
     errno.EADDRINUSE: "Stop the program that uses it, or choose another port with --port.",
     errno.EACCES: "Choose a port above 1023 with --port.",
@@ -144,4 +146,6 @@ class Server(BaseApplication):  # type: ignore[misc]
         gc.freeze()
         share_one_heap()
         gc.set_threshold(20_000, 20, 20)
+        # After each statement a page waits so long for a busy thread, such as an export's.
+        sys.setswitchinterval(SWITCH_SECONDS)
         _Overseer(self).run()

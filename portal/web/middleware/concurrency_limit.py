@@ -1,7 +1,8 @@
-"""Limits on how many of the public's requests one server process works on at once.
+"""Limits on how many requests one server process works on at once.
 
 Every route is under the limit for pages, unless a table here says otherwise. Each kind of work
-has its own limit, so a queue for exports holds up no click.
+has its own limit, so a queue for exports holds up no click. Whoever is signed in waits only for
+heavy work, and staff have a queue of their own for that.
 """
 
 import threading
@@ -12,7 +13,7 @@ from typing import NamedTuple
 from flask import Flask, current_app, g, request
 from flask.typing import ResponseReturnValue
 
-from portal.core.accounts.users import user_of_token
+from portal.core.accounts.users import User, user_of_token
 from portal.core.errors import UnavailableError
 from portal.web.context import db
 
@@ -31,7 +32,9 @@ SIZES = {
     "pictures": Size(3, 60, 10),
     "documents": Size(2, 8, 20),
     "exports": Size(1, 12, 45),
+    "staff": Size(2, 12, 60),
 }
+HEAVY = ("documents", "exports")
 # Of all kinds together.
 AT_ONCE = sum(size.at_once for size in SIZES.values())
 WAITING = sum(size.waiting for size in SIZES.values())
@@ -90,8 +93,12 @@ def init_app(app: Flask) -> None:
         kind = kind_of(request.endpoint or "")
         if kind == "exports" and not request.args.get("format"):
             kind = "pages"  # Only the form.
-        if not kind or _is_signed_in():
+        user = kind and _signed_in()
+        if not kind or (user and kind not in HEAVY):
             return dispatch()
+        # Anyone may register as a contributor.
+        if user and user.is_staff:
+            kind = "staff"
         with ExitStack() as g.slot:
             g.slot.enter_context(limits[kind].slot(_free_connection))
             return dispatch()
@@ -117,12 +124,12 @@ def keep_slot() -> ExitStack:
     return slot.pop_all()
 
 
-def _is_signed_in() -> bool:
+def _signed_in() -> User | None:
     """A cookie or a token counts only if it is valid."""
-    if g.get("user"):
-        return True
-    given = request.authorization
-    return bool(given and given.type == "bearer" and user_of_token(db(), given.token or ""))
+    user: User | None = g.get("user")
+    if not user and (given := request.authorization) and given.type == "bearer":
+        return user_of_token(db(), given.token or "")
+    return user
 
 
 def _free_connection() -> None:

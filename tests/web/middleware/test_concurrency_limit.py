@@ -69,6 +69,21 @@ def test_overload_gets_a_503_and_staff_get_through(app, limits, client_as, db, u
     assert app.test_client().get("/search").status_code == 200
 
 
+def test_heavy_work_is_limited_for_everyone_and_staff_have_their_own_queue(limits, client_as):
+    staff, contributor = client_as("staff"), client_as("contributor")
+    heavy, full = ("/export?format=ris", "/coverage"), Size(0, 0, 0)
+
+    def statuses(client, *paths):
+        return {client.get(path).status_code for path in paths}
+
+    limits(pages=full, documents=full, exports=full)
+    assert statuses(contributor, *heavy) == {503}
+    assert statuses(staff, *heavy) == {200}
+    limits(staff=full)
+    assert statuses(staff, *heavy) == {503}
+    assert statuses(staff, "/search", "/export") == statuses(contributor, "/search") == {200}
+
+
 def test_a_queue_of_exports_holds_up_no_page(client, limits):
     limits(exports=Size(0, 1, 0.01))
     assert client.get("/export?format=csv").status_code == 503
