@@ -115,8 +115,9 @@ def parse_record(document: Json, place: str = "", original: str = "") -> ParsedR
         return Reject(place=place, reason="it has no title", original=original)
 
     def every(*fields: str) -> tuple[str, ...]:
-        found = lines(document.get(fields[0]))
-        return tuple(dict.fromkeys(found + every(*fields[1:]))) if fields[1:] else found
+        if len(fields) == 1:
+            return lines(document.get(fields[0]))
+        return tuple(dict.fromkeys(each for name in fields for each in lines(document.get(name))))
 
     record.authors = names.headings(every("dct_creator_sm"))
     record.language = languages.joined(every("dct_language_sm"))

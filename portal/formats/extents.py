@@ -17,6 +17,7 @@ from shapely.geometry.base import BaseGeometry
 from spatial import wkt
 from spatial.errors import SpatialError
 from spatial.footprint import WGS84, Footprint, Part, parts_of
+from spatial.gisfile.large_shapes import points_left_out, too_large
 from spatial.rectangle import EDGES, Rectangle
 from spatial.repair import Warn, clean
 
@@ -94,8 +95,8 @@ def from_text(text: str, warn: Warn) -> list[Part]:
         return warn_unusable(error, warn)
 
 
-def from_geojson(geometry: Any, warn: Warn) -> list[Part]:
-    """The parts of a GeoJSON geometry."""
+def from_geojson(geometry: Any, warn: Warn, name: str = "") -> list[Part]:
+    """The parts of a GeoJSON geometry. `name` is that of its feature, for a warning."""
     if geometry is None:
         return []
     try:
@@ -103,6 +104,8 @@ def from_geojson(geometry: Any, warn: Warn) -> list[Part]:
             return [Part(plain)]
     except _MALFORMED:
         pass  # The general route names the fault.
+    if points := points_left_out(geometry):
+        return warn_unusable(too_large(name, points), warn)
     try:
         shape = shapely.geometry.shape(geometry)
     except (*_MALFORMED, RecursionError) as error:

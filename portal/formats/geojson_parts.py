@@ -60,7 +60,8 @@ def footprint_of(feature: Json, warn: Warn) -> Footprint:
                 return footprint
         except (SpatialError, TypeError, ValueError, LookupError):
             pass  # Another program's member of the same name.
-    read = Footprint(tuple(extents.from_geojson(geometry, warn)))
+    title = line(feature["properties"].get("title"))
+    read = Footprint(tuple(extents.from_geojson(geometry, warn, title)))
     # Reading a shape that is split at 180° can put its pieces and corners in another order.
     is_same = footprint and read and shapely.equals(footprint.geometry, read.geometry)
     return footprint if is_same else read

@@ -11,7 +11,8 @@ import ijson
 import orjson
 
 from portal.formats.reading import ReadResult, Reject, UnreadableError
-from portal.formats.source import Source, bounded_lines
+from portal.formats.source import Source, check_line
+from spatial.gisfile.large_shapes import PIECE, JsonStream, without_large_shapes
 from spatial.gisfile.sizes import MAX_JSON_MARKS, Gauge
 
 Json = dict[str, Any]
@@ -118,7 +119,7 @@ def _prefix(head: str) -> str | None:
 
 
 def _by_line(text: TextIO) -> Iterator[tuple[str, str, object]]:
-    for number, line in enumerate(bounded_lines(text), 1):
+    for number, line in enumerate(_lines(text), 1):
         # Files that were joined keep their byte-order marks.
         if not (line := line.strip(" \t\n\x1e\x1a\ufeff,")):
             continue
@@ -128,6 +129,26 @@ def _by_line(text: TextIO) -> Iterator[tuple[str, str, object]]:
                 yield f"line {number}, record {count}", text_of(item), item
         else:
             yield f"line {number}", line, value
+
+
+def _lines(text: TextIO) -> Iterator[str]:
+    """The lines, without their large shapes. One that is endless even so is refused."""
+
+    def rest_of_line(piece: str) -> Iterator[str]:
+        yield piece
+        while not piece.endswith("\n") and (piece := text.readline(PIECE)):
+            yield piece
+
+    for number, line in enumerate(iter(lambda: text.readline(PIECE), ""), 1):
+        if len(line) < PIECE:
+            check_line(number, len(line))
+            yield line
+            continue
+        kept, length = [], 0
+        for piece in without_large_shapes(rest_of_line(line)):
+            kept.append(piece)
+            check_line(number, length := length + len(piece))
+        yield "".join(kept)
 
 
 def _parsed(text: str) -> object:
@@ -147,21 +168,12 @@ def _unquoted(value: object) -> object:
     return _parsed(value) if isinstance(value, str) and value.startswith("{") else value
 
 
-class _Utf8:
-    """A text file as the stream of UTF-8 that the parser needs."""
-
-    def __init__(self, text: TextIO) -> None:
-        self.text, self.gauge = text, Gauge(UnreadableError)
-
-    def read(self, size: int) -> bytes:
-        return self.gauge.json(self.text.read(size).encode())
-
-
 def _by_item(text: TextIO, prefix: str) -> Iterator[tuple[str, str, object]]:
-    items = ijson.items(stream := _Utf8(text), prefix, use_float=True, multiple_values=True)
+    gauge = Gauge(UnreadableError)
+    items = ijson.items(JsonStream(text, gauge), prefix, use_float=True, multiple_values=True)
     try:
         for count, item in enumerate(map(_unquoted, items), 1):
-            stream.gauge.next_record()
+            gauge.next_record()
             is_broken = isinstance(item, Exception)
             yield f"record {count}", "" if is_broken else text_of(item), item
     except (ijson.JSONError, UnicodeError, orjson.JSONEncodeError) as error:

@@ -116,6 +116,11 @@ class Source:
 def bounded_lines(text: TextIO) -> Iterator[str]:
     """Iterates over lines, but refuses an endless one before it is read into memory."""
     for number, line in enumerate(iter(lambda: text.readline(MAX_LINE + 1), ""), 1):
-        if len(line) > MAX_LINE:
-            raise UnreadableError(f"line {number} is longer than {MAX_LINE // 2**20} MB")
+        check_line(number, len(line))
         yield line
+
+
+def check_line(number: int, length: int) -> None:
+    """Refuses a line of this many characters if it is too long."""
+    if length > MAX_LINE:
+        raise UnreadableError(f"line {number} is longer than {MAX_LINE // 2**20} MB")

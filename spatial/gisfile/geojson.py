@@ -14,12 +14,11 @@ from spatial.crs import CrsError, parse_crs
 from spatial.footprint import WGS84
 from spatial.gisfile.encodings import open_text
 from spatial.gisfile.feature import Feature, GisFileError, settle
+from spatial.gisfile.large_shapes import JsonStream, too_large
 from spatial.gisfile.sizes import Gauge
 from spatial.repair import MAX_VERTICES
 
 MAX_MENDED = 32 * 2**20
-# Points of one shape that are passed by. After these, the limits on a record apply again.
-MAX_SKIPPED = 3_000_000
 
 _SHAPES = (["geometry"], ["item", "geometry"], ["features", "item", "geometry"])
 _CRS_NAMES = (["crs"], ["crs", "properties", "name"], ["crs", "properties", "code"])
@@ -38,17 +37,6 @@ class _NotJsonError(GisFileError):
     """The streaming parser met something that is not JSON."""
 
     pass
-
-
-class _Utf8:
-    """The file as the parser wants it, whichever way it was saved."""
-
-    def __init__(self, path: Path, encoding: str, gauge: Gauge) -> None:
-        self.gauge = gauge
-        self.text = open_text(path, encoding)
-
-    def read(self, size: int) -> bytes:
-        return self.gauge.json(self.text.read(size).replace("\x1e", " ").encode())
 
 
 def read(path: Path, scratch: Path, crs: str, encoding: str = "") -> Iterator[Feature]:
@@ -79,8 +67,8 @@ def read(path: Path, scratch: Path, crs: str, encoding: str = "") -> Iterator[Fe
 
 
 def _parse(path: Path, encoding: str, gauge: Gauge, parser: Any, *prefix: str) -> Iterator[Any]:
-    stream = _Utf8(path, encoding, gauge)
-    with stream.text:
+    with open_text(path, encoding) as text:
+        stream = JsonStream(text, gauge)
         try:
             yield from parser(stream, *prefix, use_float=True, multiple_values=True)
         except (ijson.JSONError, UnicodeError) as error:
@@ -120,7 +108,7 @@ def _scan(path: Path, encoding: str) -> tuple[str, str, dict[int, _Span]]:
             place.pop()
             if start and previous == "number" and event == "end_array":
                 points += 1
-                if MAX_VERTICES < points <= MAX_SKIPPED:  # It will be passed by, and never held.
+                if points > MAX_VERTICES:  # It will be passed by, and never held.
                     gauge.next_record()
             elif start and place in _SHAPES:
                 if points > MAX_VERTICES:
@@ -129,6 +117,8 @@ def _scan(path: Path, encoding: str) -> tuple[str, str, dict[int, _Span]]:
             elif event == "end_map" and place in ([], ["item"], ["features", "item"]):
                 gauge.next_record()
                 number += 1
+        elif start and event == "number" and place[-2:] == ["coordinates", "points"]:
+            points += int(value)  # Those that `JsonStream` took out.
         elif place in _CRS_NAMES:
             system = str(value or "")
         elif place in _CRS_LINKS:
@@ -153,11 +143,7 @@ def _without_shapes(
 
 def _too_large(feature: Feature, points: int) -> str:
     names = (v for k, v in feature.attributes.items() if k.lower() in ("title", "name") and v)
-    name = str(next(names, feature.id))[:80]
-    return (
-        f"the shape{f' of {name!r}' * bool(name)} has {points:,} points; the limit is "
-        f"{MAX_VERTICES:,}; the shape was left out"
-    )
+    return f"{too_large(str(next(names, feature.id)), points)}; the shape was left out"
 
 
 def _feature(item: Any, number: int) -> Feature:

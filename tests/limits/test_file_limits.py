@@ -91,7 +91,8 @@ FILES = [
     ("line.jsonl", lambda: RECORDS[1:-6] + b"\n" + b"x" * 33 * MB, "line 2 is longer than 32 MB"),
     ("values.jsonl", lambda: RECORDS[1:-6] + b"\n[" + b"[]," * 10**7, "4,000,000 values"),
     ("deep.geojson", lambda: SHAPES + b"[" * 10**6, "nested more than 64 deep"),
-    ("values.geojson", lambda: SHAPES + b"[0,0]," * 10**7, "more than 4,000,000 values"),
+    ("values.geojson", lambda: SHAPES + b"[]," * 10**7, "more than 4,000,000 values"),
+    ("points.geojson", lambda: SHAPES + b"[0,0]," * 10**7 + b"[0,0]]}}]}", "'Isa' has 10,000,001"),
     (
         "points.csv",
         lambda: b'title,wkt\nA,"LINESTRING(' + b"0 0,1 1," * 250_000 + b'0 0)"',

@@ -87,7 +87,7 @@ def parse_record(
     _read_providers(record, objects(said.get("providers")))
     _read_links(record, document, said, base, warnings.append)
     if is_item:
-        parts = extents.from_geojson(document.get("geometry"), warnings.append)
+        parts = extents.from_geojson(document.get("geometry"), warnings.append, record.title)
         record.footprint = Footprint(tuple(parts or _box(document.get("bbox"), warnings.append)))
         period = [said.get(f"{end}_datetime") or said.get("datetime") for end in ("start", "end")]
     else:

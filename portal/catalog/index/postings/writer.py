@@ -39,13 +39,24 @@ class PostingWriter:
     def flush(self) -> None:
         if self._held:
             lexemes, postings = map(np.concatenate, zip(*self._parts, strict=True))
+            # Each copy is let go as soon as it can be, since this is the peak of an import.
+            self._parts.clear()
             order = np.lexsort((postings["catno"], lexemes))
-            lexemes, postings = lexemes[order], taken(postings, order)
+            lexemes = lexemes[order]
+            postings = taken(postings, order)
+            del order
             is_last = np.append((np.diff(lexemes) != 0) | (np.diff(postings["catno"]) != 0), True)
-            packed = taken(postings, is_last).tobytes()
-            ends = (np.bincount(lexemes[is_last]).cumsum() * POSTING.itemsize).tolist()
+            lexemes = lexemes[is_last]
+            postings = taken(postings, is_last)
+            ends = np.searchsorted(
+                lexemes, np.arange(len(self._numbers), dtype=np.int32), "right"
+            ).tolist()
             lists = zip(self._numbers, [0, *ends], ends, strict=False)
-            self._sink((name, packed[start:end]) for name, start, end in lists if name != GAP_WORD)
+            self._sink(
+                (name, postings[start:end].tobytes())
+                for name, start, end in lists
+                if name != GAP_WORD
+            )
         self._start()
 
     def _start(self) -> None:
