@@ -18,7 +18,8 @@ MAX_TITLE = 1000
 
 _MOST_WORDS = 5
 _WORD = re.compile(r"[^\W\d_]+(?:['’][^\W\d_]+)?")
-_ANY_CUE = re.compile(r"\d|sheet|quad", re.IGNORECASE)
+# A title without one of these names no sheet.
+ANY_CUE = re.compile(r"\d|sheet|quad", re.IGNORECASE)
 # What may stand between the names of a list, with the part of a quadrangle that each may have.
 _PART = r"\(?[A-F]-?[1-8]\b\)?(?: ?[NS][EW]\b)?"
 _PARTS = rf"(?: {_PART}(?:(?:,| and| &|, and|/|-)? ?{_PART})*)?"
@@ -64,7 +65,7 @@ class Mention:
 def sheets_named(grids: Grids, title: str, scale: int | None = None) -> list[Mention]:
     """Find the sheets that a title names. The item's `scale` chooses between namesakes."""
     title = " ".join(title[:MAX_TITLE].split())
-    if not _ANY_CUE.search(title):
+    if not ANY_CUE.search(title):
         return []
     reader = _Title(grids, title, scale)
     numbered = list(reader.numbered())

@@ -12,7 +12,7 @@ MAX_THEMES = 200
 # An index row must stay under 2.7 kB, so the author facet counts only this many of an entry's.
 FACET_AUTHORS = 300
 MAX_RECORD_BYTES = 40_000_000
-_SORTED_LETTERS = 100
+SORTED_LETTERS = 100
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,7 +40,7 @@ class Prepared:
 
 def sort_title(title: str) -> str:
     """The key that titles are sorted by."""
-    return plain(title)[:_SORTED_LETTERS]
+    return plain(title)[:SORTED_LETTERS]
 
 
 def _check(record: Record) -> None:

@@ -6,8 +6,8 @@ from itertools import islice
 from sqlalchemy.orm import Session
 
 from portal.catalog.index import facet_counts, rebuild
-from portal.catalog.index.columns.cache import shorten_log
 from portal.catalog.index.common_words import count_common_words
+from portal.catalog.index.held.change_log import shorten_log
 from portal.catalog.index.postings import lists
 from portal.catalog.index.vacuum import vacuum_if_due
 from portal.core.jobs.queue import task

@@ -19,7 +19,7 @@ from gunicorn.workers.base import Worker
 
 from basemaps.gazetteer import gazetteer
 from config import settings
-from portal.catalog.index.columns.cache import hold_large_catalogues
+from portal.catalog.index.held.column_cache import hold_large_catalogues
 from portal.cli.job_worker import JobWorker
 from portal.core.db.database import POOL_SIZE
 from portal.core.errors import BadInputError, UnavailableError

@@ -8,11 +8,10 @@ import numpy as np
 from sqlalchemy import select, text
 from sqlalchemy.orm import Session
 
-from portal.catalog.index import count_keys, facet_counts
+from portal.catalog.index.held.posting_cache import current_postings
 from portal.catalog.index.models import ListingRow
 from portal.catalog.index.postings import lists
 from portal.catalog.index.postings.lists import SIZE_STEPS, Postings
-from portal.catalog.index.rebuild import is_outdated
 from portal.core.db.arrays import among
 from portal.search.fulltext import has_words
 from portal.search.scores import NOTHING, Catnos, Scores, Values, intersection, union
@@ -41,15 +40,16 @@ class WordScores:
     """
 
     def __init__(self, db: Session, choices: list[list[Term]]) -> None:
-        self._db = db
+        self._db, self._cache = db, current_postings(db)
         self.choices = [c for c in choices if not any(t.is_excluded for t in c)]
-        self.is_exact = 0 < len(self.choices) == len(choices) <= MAX_TERMS and not is_outdated(db)
+        is_whole = 0 < len(self.choices) == len(choices) <= MAX_TERMS
+        self.is_exact = is_whole and not self._cache.is_outdated
         if len(self.choices) > MAX_TERMS:
             self.choices = _rarest(db, self.choices)
-        self._entries = sum(facet_counts.totals(db, [count_keys.EVERYTHING]).values())
+        self._entries = self._cache.published
         forms = [form for choice in self.choices for term in choice for form in term.forms]
         self._begun = {one: self._beginning(one) for one in _lexemes(forms) if one.endswith("*")}
-        self._lists = lists.read(db, _lexemes(forms).union(*self._begun.values()))
+        self._lists = self._cache.read(db, _lexemes(forms).union(*self._begun.values()))
         # For each of the `choices`, the entries that have it.
         self.each = [self._choice([f for t in choice for f in t.forms]) for choice in self.choices]
         self.complete = intersection(self.each, np.add)
@@ -79,7 +79,7 @@ class WordScores:
 
     def _read(self, lexemes: Iterable[str]) -> None:
         if unread := set(lexemes) - self._lists.keys():
-            self._lists |= lists.read(self._db, unread)
+            self._lists |= self._cache.read(self._db, unread)
 
     def _choice(self, forms: Sequence[Form]) -> Scores:
         """All forms share one rarity, so that a rare synonym does not outrank the typed word."""

@@ -17,8 +17,8 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import Session
 
-from portal.catalog.index.columns.arrays import Columns
-from portal.catalog.index.columns.cache import current_columns
+from portal.catalog.index.held.column_cache import current_columns
+from portal.catalog.index.held.columns import Columns
 from portal.catalog.index.labels import MAX_KEY, numbers_of
 from portal.catalog.index.models import ListingRow
 from portal.catalog.viewer import Viewer

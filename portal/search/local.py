@@ -6,6 +6,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.index.large_footprints.models import BRIEF_RECORD
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.models import EntryRow
+from portal.catalog.prepared import SORTED_LETTERS
 from portal.catalog.sheets.cache import last_grids
 from portal.catalog.viewer import Viewer
 from portal.search.compiled_query import CompiledQuery
@@ -13,16 +14,20 @@ from portal.search.fit import FitSql
 from portal.search.query import Query
 from portal.search.results import GroupCount
 from portal.search.sql import NULL, Sql, inline, sql_and
-from sheets.naming import sheets_named
+from sheets.naming import ANY_CUE, sheets_named
 from sheets.sheet import Sheet
 from spatial.region import Region
 
 # The titles that are read for one sheet, from the newest entry.
 MAX_TITLES = 300
 
+# The index has only the start of a long title.
+_MAY_NAME = ListingRow.title.regexp_match(ANY_CUE.pattern) | (
+    func.length(ListingRow.title) == SORTED_LETTERS
+)
 _ABOUT = (
     select(ListingRow.catno)
-    .where(inline(NULL, "about"), ListingRow.state != STATES["deleted"])
+    .where(inline(NULL, "about"), ListingRow.state != STATES["deleted"], _MAY_NAME)
     .order_by(ListingRow.catno.desc())
     .limit(MAX_TITLES)
 )

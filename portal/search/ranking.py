@@ -12,7 +12,9 @@ from typing import Any
 from sqlalchemy import ColumnElement, Executable, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.models import ListingRow
+from portal.catalog.sheets.cache import number_of
 from portal.search.compiled_query import CompiledQuery
 from portal.search.fit import FITS, IS_EDGE, IS_INSIDE, IS_SAME, IS_WIDER, SAME, FitSql
 from portal.search.local import fit_to
@@ -133,12 +135,14 @@ class _ByFit:
             sized = Sql("area >= {} AND area < {}", least, most) if is_many else TRUE
             yield partial(self._inside, sql_and([sized, fit_sql.may_be_inside]))
 
-    @cached_property
+    @property
     def _is_sparse(self) -> bool:
-        """At sea, say, where each tier of what is local would come back empty."""
-        local = sql_and([self._fit_sql.may_be_local, self._compiled.near])
-        sql = Sql("SELECT 0, NULL FROM listed WHERE {} OFFSET {} LIMIT 1", local, MAX_SPARSE)
-        return not self._fetch(sql)
+        """A sheet at sea, say, where each tier of what is local would come back empty."""
+        numbers = [number_of(self._db, sheet) for sheet in self._compiled.query.sheets]
+        if len(numbers) != 1 or not numbers[0]:
+            return False
+        local = facet_counts.totals(self._db, [count_keys.sheet(numbers[0], local=True)])
+        return sum(local.values()) <= MAX_SPARSE
 
     def _same(self, is_many: bool) -> Iterator[tuple[Sql, Sql]]:
         fit_sql = self._fit_sql

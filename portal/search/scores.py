@@ -25,11 +25,18 @@ class Scores(NamedTuple):
             return self.values.copy()
         if not len(self.catnos):
             return np.zeros(len(catnos), np.float32)
+        past_all = int(self.catnos[-1]) + 1
+        if past_all < _DENSE * 2 * len(catnos):
+            values = np.zeros(past_all + 1, np.float32)
+            values[self.catnos.astype(np.intp)] = self.values
+            return values.take(catnos, mode="clip")
         at = np.searchsorted(self.catnos, catnos).clip(max=len(self.catnos) - 1)
         return np.where(self.catnos[at] == catnos, self.values[at], np.float32(0))
 
     def where(self, is_kept: NDArray[np.bool_]) -> "Scores":
-        return Scores(self.catnos[is_kept], self.values[is_kept])
+        # Picking by position is several times quicker than by a mask.
+        at = np.flatnonzero(is_kept)
+        return Scores(self.catnos.take(at), self.values.take(at))
 
     def times(self, factor: float) -> "Scores":
         return Scores(self.catnos, self.values * np.float32(factor))

@@ -9,8 +9,8 @@ import pytest
 from sqlalchemy import text
 
 from portal.catalog.change_log import begin_change
-from portal.catalog.index.columns import cache
-from portal.catalog.index.columns.cache import current_columns
+from portal.catalog.index.held import change_log, column_cache
+from portal.catalog.index.held.column_cache import current_columns
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import PUBLIC, STAFF
 from portal.formats.record import Record
@@ -51,7 +51,7 @@ def found(database, viewer=PUBLIC):
 
 def wait_for_reading():
     for thread in threading.enumerate():
-        if thread.name == cache.THREAD:
+        if thread.name == column_cache.THREAD:
             thread.join()
 
 
@@ -116,9 +116,9 @@ def test_a_change_is_not_lost_when_the_log_starts_anew(database, monkeypatch):
     first, second = commit(database, *[Version(gold(), "published")] * 2)
     assert found(database)[0] == [first, second]
     commit(database, Version(gold(), "withdrawn", first))
-    monkeypatch.setattr(cache, "MAX_LOGGED", 1)
+    monkeypatch.setattr(change_log, "MAX_LOGGED", 1)
     with database.transaction() as db:
-        cache.shorten_log(db)
+        change_log.shorten_log(db)
         assert db.scalar(text("SELECT count(*) FROM listing_change")) == 1
     assert found(database)[0] == [second]
 
@@ -139,9 +139,9 @@ def test_a_row_that_leaves_the_index_leaves_the_columns(database):
 def test_a_large_catalogue_is_read_in_the_background_by_a_server_with_room(
     database, monkeypatch, is_server, megabytes, is_held
 ):
-    monkeypatch.setattr(cache, "MAX_AT_ONCE", 3)
-    monkeypatch.setattr(cache, "_is_server", is_server)
-    monkeypatch.setattr(cache, "memory_megabytes", lambda: megabytes)
+    monkeypatch.setattr(column_cache, "MAX_AT_ONCE", 3)
+    monkeypatch.setattr(column_cache, "_is_server", is_server)
+    monkeypatch.setattr(column_cache, "memory_megabytes", lambda: megabytes)
     catnos = commit(database, *[Version(gold(), "published")] * 5)
     with database.session() as db:
         assert seen(db)[0] == catnos

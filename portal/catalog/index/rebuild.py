@@ -14,6 +14,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.document import record_of
 from portal.catalog.index import facet_counts, version
+from portal.catalog.index.held.change_log import restart_log
 from portal.catalog.index.labels import COUNTED
 from portal.catalog.index.models import LabelRow, ListingRow, TallyRow
 from portal.catalog.index.postings import lists
@@ -47,6 +48,7 @@ def rebuild() -> int:
         acquire_lock(db, Lock.FOLDING)
         db.execute(delete(PostingRow))
         entries = sum(map(len, reindex_batches()))
+        restart_log(db)
     compact(entries)
     return entries
 

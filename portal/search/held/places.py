@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from portal.catalog.index.columns.arrays import Columns
+from portal.catalog.index.held.columns import Columns
 from portal.search.query import Relation
 from portal.search.spatial_sql import inner_boxes, outer_boxes, settles_boxes
 from spatial.rectangle import Rectangle
@@ -14,6 +14,7 @@ from spatial.region import Region
 
 Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]
+Sums = NDArray[np.int64]
 
 # A shape is cut into so many cells a side, where that spares PostGIS more than so many tests.
 CELLS, FEW_TESTS = 32, 400
@@ -40,6 +41,16 @@ class Edges(NamedTuple):
     def lie_in(self, box: Rectangle) -> Mask:
         across = (self.west >= box.west) & (self.east <= box.east) & (self.west <= self.east)
         return across & (self.south >= box.south) & (self.north <= box.north)
+
+    def twins(self) -> Places:
+        """For each entry, the place of one whose footprint is the same box, or else its own."""
+        order = np.lexsort(self)
+        is_new = ~self.boxy[order]
+        for column in self:
+            is_new |= np.diff(column[order].astype(float), prepend=np.nan) != 0
+        twins = np.empty_like(order)
+        twins[order] = order[is_new][is_new.cumsum() - 1]
+        return twins
 
 
 def in_latitudes(columns: Columns, region: Region, chosen: Places | slice) -> Mask:
@@ -69,17 +80,26 @@ def _by_cells(edges: Edges, region: Region) -> tuple[Mask, Mask]:
     box = region.rectangle
     xs, ys = np.linspace(box.bounds[:2], box.bounds[2:], CELLS + 1).T
     cells = shapely.STRtree(shapely.box(xs[:-1, None], ys[:-1], xs[1:, None], ys[1:]).ravel())
-    left, bottom = np.searchsorted(xs[1:], edges.west), np.searchsorted(ys[1:], edges.south)
-    right = np.searchsorted(xs[:-1], edges.east, "right")
-    top = np.searchsorted(ys[:-1], edges.north, "right")
+    inside = _sums(cells.query(region.core, "covers"))
+    reached = _sums(cells.query(region.geometry, "intersects"))
+    # The columns and rows count from a ring of cells around the region, which it does not reach.
+    left, right = np.searchsorted(xs, edges.west), np.searchsorted(xs, edges.east, "right")
+    bottom, top = np.searchsorted(ys, edges.south), np.searchsorted(ys, edges.north, "right")
 
-    def touched(chosen: Places) -> NDArray[np.int64]:
-        """How many of the chosen cells each rectangle touches, by a summed-area table."""
-        is_chosen = np.bincount(chosen, minlength=CELLS**2).reshape(CELLS, CELLS)
-        sums = np.pad(is_chosen.cumsum(0).cumsum(1), (1, 0))
-        return sums[right, top] - sums[left, top] - sums[right, bottom] + sums[left, bottom]  # type: ignore[no-any-return]
+    def count(sums: Sums, west: Places, south: Places, east: Places, north: Places) -> Sums:
+        to_the_north = sums[east + 1, north + 1] - sums[west, north + 1]
+        return np.asarray(to_the_north - sums[east + 1, south] + sums[west, south])
 
-    inside = touched(cells.query(region.core, "covers"))
-    is_within = (inside == (right - left) * (top - bottom)) & edges.lie_in(box)
-    maybe = touched(cells.query(region.geometry, "intersects")) > 0
-    return maybe, (inside > 0) & (edges.boxy | is_within)
+    surely = edges.boxy & (count(inside, left, bottom, right, top) > 0)
+    # A footprint has a point on each side of its rectangle.
+    for column in (left, right):
+        surely |= count(inside, column, bottom, column, top) == top - bottom + 1
+    for row in (bottom, top):
+        surely |= count(inside, left, row, right, row) == right - left + 1
+    return count(reached, left, bottom, right, top) > 0, surely
+
+
+def _sums(chosen: Places) -> Sums:
+    """The summed-area table of some cells, with a ring of others around them."""
+    is_chosen = np.bincount(chosen, minlength=CELLS**2).reshape(CELLS, CELLS)
+    return np.pad(is_chosen, (2, 1)).cumsum(0).cumsum(1)

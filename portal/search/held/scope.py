@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from sqlalchemy.orm import Session
 
-from portal.catalog.index.columns.arrays import Columns
-from portal.search.held.places import Edges, Places, in_latitudes, settle
+from portal.catalog.index.held.columns import Columns
+from portal.search.held.places import Edges, Mask, Places, in_latitudes, settle
 from portal.search.query import Relation
 from portal.search.scope import Scope, is_looked_up
 from portal.search.scores import Catnos, Scores
@@ -60,18 +60,27 @@ class HeldScope(Scope):
         for state in self._states:
             maybe |= states == state
         if self._places:
-            edges, surely = Edges.of(columns, chosen), maybe.copy()
-            for region, named in self._places:
-                may_meet, meets = settle(edges, region, self._relation)
-                is_named = np.isin(chosen, named)
-                maybe &= may_meet | is_named
-                surely &= meets | is_named
-            if len(unsure := np.flatnonzero(maybe & ~surely)):
-                confirmed = self._exactly.where(is_looked_up(chosen[unsure].astype(np.int32)))
-                maybe[unsure] = np.isin(chosen[unsure], confirmed)
+            maybe[maybe] = self._in_place(chosen[maybe])
         if catnos is not None and np.count_nonzero(maybe) == len(catnos):
             return catnos
         return chosen[maybe].astype(np.int32)
+
+    def _in_place(self, chosen: Places) -> Mask:
+        edges = Edges.of(self.columns, chosen)
+        maybe, surely = np.ones((2, len(chosen)), bool)
+        has_name = np.zeros(len(chosen), bool)
+        for region, named in self._places:
+            may_meet, meets = settle(edges, region, self._relation)
+            is_named = np.isin(chosen, named)
+            maybe &= may_meet | is_named
+            surely &= meets | is_named
+            has_name |= is_named
+        if len(unsure := np.flatnonzero(maybe & ~surely)):
+            # The many maps of one sheet need one test.
+            twins = Edges.of(edges._replace(boxy=edges.boxy & ~has_name), unsure).twins()
+            tested = chosen[unsure][twins].astype(np.int32)
+            maybe[unsure] = np.isin(tested, self._exactly.where(is_looked_up(np.unique(tested))))
+        return maybe
 
     def _candidates(self, catnos: Catnos | None) -> Places:
         size = len(self.columns.state)

@@ -1,4 +1,4 @@
-"""The log by which a process keeps its columns up to date."""
+"""The log by which a process keeps what it holds of the search index up to date."""
 
 from sqlalchemy import BigInteger, Integer, text
 from sqlalchemy.dialects.postgresql import ARRAY

@@ -6,17 +6,16 @@ cannot be had at once, there are none, and PostgreSQL counts.
 
 import logging
 import threading
-from collections.abc import Set
 from contextlib import suppress
 from typing import NamedTuple, cast
 from weakref import WeakKeyDictionary
 
-from sqlalchemy import Engine, delete, func, insert, select, text
+from sqlalchemy import Engine, func, select
 from sqlalchemy.orm import Session
 
 from config import settings
-from portal.catalog.index.columns.arrays import BYTES_AN_ENTRY, Columns
-from portal.catalog.index.columns.models import ListingChangeRow
+from portal.catalog.index.held import change_log
+from portal.catalog.index.held.columns import BYTES_AN_ENTRY, Columns
 from portal.catalog.index.models import ListingRow
 from portal.core.db.database import database
 from portal.core.db.tuning import MEGABYTE, memory_megabytes
@@ -26,22 +25,9 @@ from portal.core.errors import UnavailableError
 MAX_AT_ONCE = 50_000
 # The share of the machine's memory that the columns of all web workers may take.
 MEMORY_SHARE = 1 / 4
-# Every search adds up the log, and a log that starts anew makes every process read all again.
-MAX_LOGGED = 1_000
 THREAD = "columns"
-_ALL = 0
 
-# A transaction that has written, or that keeps one snapshot, sees what others do not.
-_CHECKSUM = text("""
-    SELECT sum(id) FROM listing_change WHERE pg_current_xact_id_if_assigned() IS NULL
-        AND current_setting('transaction_isolation') = 'read committed'
-""")
-_NEWS = text("""
-    SELECT ARRAY(SELECT id FROM listing_change), ARRAY(
-        SELECT unnest(catnos) FROM listing_change
-        WHERE id <> ALL(CAST(:seen AS bigint[])) LIMIT :most
-    )
-""")
+_HIGHEST = select(func.max(ListingRow.catno))
 
 log = logging.getLogger(__name__)
 
@@ -49,9 +35,13 @@ log = logging.getLogger(__name__)
 class _Held(NamedTuple):
     """The columns as of some rows of the log. None where they would not pay or not fit."""
 
-    seen: Set[int] = frozenset()
+    seen: frozenset[int] = frozenset()
     checksum: int | None = None
     columns: Columns | None = None
+
+    @classmethod
+    def of(cls, seen: frozenset[int], columns: Columns | None) -> "_Held":
+        return cls(seen, sum(seen), columns)
 
 
 class _Cache:
@@ -61,40 +51,40 @@ class _Cache:
         self._held, self._lock, self._is_reading = _Held(), threading.Lock(), False
 
     def current(self, db: Session) -> Columns | None:
-        if self._is_reading or (checksum := db.scalar(_CHECKSUM)) is None:
+        if self._is_reading or (checksum := change_log.checksum(db)) is None:
             return None
-        if checksum != self._held.checksum:
-            with self._lock:
-                if checksum != self._held.checksum and not self._is_reading:
-                    self._catch_up(db)
-        return self._held.columns
-
-    def _catch_up(self, db: Session) -> None:
-        seen, _, columns = self._held
-        logged, catnos = db.execute(_NEWS, {"seen": list(seen), "most": MAX_AT_ONCE}).one()
-        is_known = _ALL not in catnos and len(catnos) < MAX_AT_ONCE and seen <= set(logged)
-        if is_known and columns:
-            is_known = max(catnos, default=0) < len(columns.state) + MAX_AT_ONCE
-        if is_known:
-            columns = columns.updated(db, catnos) if columns and catnos else columns
-            self._held = _Held(set(logged), sum(logged), columns)
-            return
-        self._held = _Held()
-        highest = db.scalar(select(func.max(ListingRow.catno))) or 0
-        if highest <= MAX_AT_ONCE:
-            self._held = _Held(set(logged), sum(logged), Columns.read(db, highest))
-        elif _is_server:
+        if checksum == (held := self._held).checksum:
+            return held.columns
+        with self._lock:
+            if self._is_reading:
+                return None
+            self._held = self._caught_up(db)
+            if self._held.checksum is not None:
+                return self._held.columns
             self._is_reading = True
-            reading = (db.get_bind(), logged, highest)
-            threading.Thread(target=self._read, name=THREAD, args=reading, daemon=True).start()
-        else:
-            self._held = _Held(set(logged), sum(logged))
+            threading.Thread(target=self._read, name=THREAD, args=[db.bind], daemon=True).start()
+            return None
 
-    def _read(self, engine: Engine, logged: list[int], highest: int) -> None:
+    def _caught_up(self, db: Session) -> _Held:
+        """Without a checksum, if the columns are to be read in the background."""
+        seen, _, columns = self._held
+        logged, catnos = change_log.changes_since(db, seen, MAX_AT_ONCE)
+        if catnos is not None and seen:
+            if not (columns and catnos):
+                return _Held.of(logged, columns)
+            if max(catnos) < len(columns.state) + MAX_AT_ONCE:
+                return _Held.of(logged, columns.updated(db, catnos))
+        if (highest := db.scalar(_HIGHEST) or 0) <= MAX_AT_ONCE:
+            return _Held.of(logged, Columns.read(db, highest))
+        return _Held() if _is_server else _Held.of(logged, None)
+
+    def _read(self, engine: Engine) -> None:
         try:
             with Session(engine) as db:
+                logged = change_log.changes_since(db, frozenset(), 0).logged
+                highest = db.scalar(_HIGHEST) or 0
                 columns = Columns.read(db, highest) if _is_worth_holding(db, highest) else None
-            self._held = _Held(set(logged), sum(logged), columns)
+            self._held = _Held.of(logged, columns)
         except Exception:
             log.exception("The search index could not be read into memory.")
         finally:
@@ -116,13 +106,6 @@ def hold_large_catalogues() -> None:
     _is_server = True
     with suppress(UnavailableError), database().session() as db:
         current_columns(db)
-
-
-def shorten_log(db: Session) -> None:
-    """Start the log anew if it has grown long."""
-    if db.execute(select(func.count()).select_from(ListingChangeRow)).scalar_one() > MAX_LOGGED:
-        db.execute(delete(ListingChangeRow))
-        db.execute(insert(ListingChangeRow).values(catnos=[_ALL]))
 
 
 def _is_worth_holding(db: Session, highest: int) -> bool:

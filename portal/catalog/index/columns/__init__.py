@@ -1,1 +1,0 @@
-"""The columns of the search index that each process holds in memory, for counting."""

@@ -1,0 +1,59 @@
+"""The log of the search index's changes, which tells a process whether what it holds is current."""
+
+from typing import NamedTuple
+
+from sqlalchemy import delete, func, insert, select, text
+from sqlalchemy.orm import Session
+
+from portal.catalog.index.held.models import ListingChangeRow
+
+# Every search adds up the log, and a log that starts anew makes every process read all again.
+MAX_LOGGED = 1_000
+_ALL = 0
+
+_CHECKSUM = text("""
+    SELECT sum(id) FROM listing_change WHERE pg_current_xact_id_if_assigned() IS NULL
+        AND current_setting('transaction_isolation') = 'read committed'
+""")
+_SINCE = text("""
+    SELECT ARRAY(SELECT id FROM listing_change), ARRAY(
+        SELECT unnest(catnos) FROM listing_change
+        WHERE id <> ALL(CAST(:seen AS bigint[])) LIMIT :most
+    )
+""")
+
+
+class Changes(NamedTuple):
+    """The rows of the log, and the entries that the new ones name. None stands for any."""
+
+    logged: frozenset[int]
+    catnos: list[int] | None
+
+
+def checksum(db: Session) -> int | None:
+    """The sum of the log's ids, which every change alters.
+
+    None in a transaction that has written or keeps one snapshot: it sees what others do not.
+    """
+    total = db.scalar(_CHECKSUM)
+    return None if total is None else int(total)
+
+
+def changes_since(db: Session, seen: frozenset[int], most: int) -> Changes:
+    """What has changed since these rows of the log, if that is fewer than `most` entries."""
+    ids, catnos = db.execute(_SINCE, {"seen": list(seen), "most": most}).one()
+    logged = frozenset(ids)
+    is_known = _ALL not in catnos and len(catnos) < most and seen <= logged
+    return Changes(logged, catnos if is_known else None)
+
+
+def restart_log(db: Session) -> None:
+    """Start the log anew, so that every process reads the index again."""
+    db.execute(delete(ListingChangeRow))
+    db.execute(insert(ListingChangeRow).values(catnos=[_ALL]))
+
+
+def shorten_log(db: Session) -> None:
+    """Start the log anew if it has grown long."""
+    if db.execute(select(func.count()).select_from(ListingChangeRow)).scalar_one() > MAX_LOGGED:
+        restart_log(db)
