@@ -83,7 +83,9 @@ def current_viewer() -> Viewer:
 
 
 def requested_query(relation: Relation = "overlaps") -> Query:
-    return understood(parse_query(request.args.items(multi=True), grids(), relation=relation))
+    query = parse_query(request.args.items(multi=True), grids(), relation=relation)
+    g.shape = query.shape
+    return understood(query)
 
 
 def understood(query: Query) -> Query:

@@ -201,7 +201,8 @@ class Shape(ValueType):
 
     @staticmethod
     def chip(text: str, context: ChipContext) -> str:
-        return find_shape(text).name or _("Drawn shape")
+        shape = context.shape if context.shape and context.shape.key == text else find_shape(text)
+        return shape.name or _("Drawn shape")
 
 
 class Distance(ValueType):

@@ -17,6 +17,7 @@ from portal.search.filters.raw_parameters import (
     RawParameters,
     parse_integer,
 )
+from portal.search.query import SavedShape
 from sheets.grids import Grids
 
 # The branches of `_control` in templates/macros/search_form.html.
@@ -43,6 +44,8 @@ class ChipContext(NamedTuple):
     grids: Grids
     # All the parameters of the search.
     parameters: Mapping[str, str]
+    # Its saved shape, if that has been read already.
+    shape: SavedShape | None = None
 
 
 class ValueType(ABC):

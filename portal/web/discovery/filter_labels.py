@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+from flask import g
+
 from portal.search import collections
 from portal.search.filters.table import FILTERS
 from portal.search.filters.value_types import ChipContext
@@ -13,4 +15,4 @@ def filter_label(name: str, value: str, others: Mapping[str, str]) -> str:
     if name == "collection":
         value = collections.titles(db(), [value], current_viewer())[value] or value
     row = FILTERS.get(name)
-    return row.describe(value, ChipContext(db(), grids(), others)) if row else ""
+    return row.describe(value, ChipContext(db(), grids(), others, g.get("shape"))) if row else ""

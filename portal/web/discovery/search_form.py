@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from flask import request
+from flask import g, request
 from werkzeug.datastructures import MultiDict
 
 from portal.catalog.index.facet_table import FACETS, Facet
@@ -130,6 +130,7 @@ def run_search(
         if asked.mode == "best" and query != asked:
             form.as_words = form.links.changed(mode="words")
         query = form.query = _for_links(query)
+        g.shape = query.shape
         form.show(_typed(query))
         form.links = SearchLinks(endpoint, query_parameters(query))
         if query.text and query.mode == "all" != mode:
