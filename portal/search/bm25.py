@@ -14,7 +14,7 @@ from portal.catalog.index.postings import lists
 from portal.catalog.index.postings.lists import SIZE_STEPS, Postings
 from portal.core.db.arrays import among
 from portal.search.fulltext import has_words
-from portal.search.scores import NOTHING, Catnos, Scores, Values, intersection, union
+from portal.search.scores import NOTHING, Catnos, Scores, Values, intersection, places_of, union
 from portal.search.terms import Form, Term
 
 # How soon a word's repeats stop counting, and how much a field's length dilutes a word in it.
@@ -50,9 +50,14 @@ class WordScores:
         forms = [form for choice in self.choices for term in choice for form in term.forms]
         self._begun = {one: self._beginning(one) for one in _lexemes(forms) if one.endswith("*")}
         self._lists = self._cache.read(db, _lexemes(forms).union(*self._begun.values()))
-        # For each of the `choices`, the entries that have it.
-        self.each = [self._choice([f for t in choice for f in t.forms]) for choice in self.choices]
-        self.complete = intersection(self.each, np.add)
+        self._forms = [[form for term in choice for form in term.forms] for choice in self.choices]
+        self._scored: dict[int, Scores] = {}
+        self.complete = self._complete()
+
+    @cached_property
+    def each(self) -> list[Scores]:
+        """For each of the `choices`, the entries that have it."""
+        return [self._scored.get(at) or self._choice(forms) for at, forms in enumerate(self._forms)]
 
     def broader(self) -> list[Scores]:
         """For each of the `choices`, the entries that have a broader term."""
@@ -65,7 +70,7 @@ class WordScores:
         self._read(weights)
         scores = np.zeros(len(catnos), np.float32)
         for lexeme, weight in weights.items():
-            scores += self._choice([Form(((lexeme,),), weight)]).of(catnos)
+            scores += self._sole_word(lexeme, catnos).times(weight).of(catnos)
         return scores
 
     @staticmethod
@@ -80,6 +85,26 @@ class WordScores:
     def _read(self, lexemes: Iterable[str]) -> None:
         if unread := set(lexemes) - self._lists.keys():
             self._lists |= self._cache.read(self._db, unread)
+
+    def _complete(self) -> Scores:
+        """A word of one form is only scored for the entries that have the rarer words too."""
+        sole = {
+            at: lexeme
+            for at, forms in enumerate(self._forms)
+            if forms == [Form(((lexeme := forms[0].places[0][0],),))] and lexeme not in self._begun
+        }
+        by_length = sorted(sole, key=lambda at: len(self._lists.get(sole[at], ())))
+        for at, forms in enumerate(self._forms):
+            if at not in by_length[1:]:
+                self._scored[at] = self._choice(forms)
+        found = intersection(list(self._scored.values()), np.add)
+        for at in by_length[1:]:
+            word = self._sole_word(sole[at], found.catnos)
+            found = Scores(word.catnos, word.values + found.of(word.catnos))
+        return found
+
+    def _sole_word(self, lexeme: str, among: Catnos) -> Scores:
+        return self._word(lexeme, among).times(self.rarity(len(self._lists.get(lexeme, ()))))
 
     def _choice(self, forms: Sequence[Form]) -> Scores:
         """All forms share one rarity, so that a rare synonym does not outrank the typed word."""
@@ -102,9 +127,11 @@ class WordScores:
             found = found.where(np.isin(found.catnos, said))
         return found if form.weight == 1 else found.times(form.weight)
 
-    def _word(self, lexeme: str) -> Scores:
+    def _word(self, lexeme: str, among: Catnos | None = None) -> Scores:
         if (postings := self._lists.get(lexeme)) is None or not len(postings):
             return NOTHING
+        if among is not None:
+            postings = lists.taken(postings, places_of(among, postings["catno"]))
         title, body = self._dilutions
         often = postings["title"] * title.take(postings["title_size"])
         often += postings["body"] * body.take(postings["body_size"])

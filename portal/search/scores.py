@@ -54,6 +54,18 @@ class Scores(NamedTuple):
 NOTHING = Scores(np.zeros(0, np.int32), np.zeros(0, np.float32))
 
 
+def places_of(wanted: Catnos, catnos: Catnos) -> NDArray[np.intp]:
+    """The positions in `catnos` of those that are `wanted`. Both are in ascending order."""
+    if not (len(wanted) and len(catnos)):
+        return np.zeros(0, np.intp)
+    if int(wanted[-1]) < _DENSE * 4 * len(wanted):
+        is_wanted = np.zeros(int(wanted[-1]) + 2, bool)
+        is_wanted[wanted.astype(np.intp)] = True
+        return np.flatnonzero(is_wanted.take(catnos, mode="clip"))
+    at = np.searchsorted(catnos, wanted).clip(max=len(catnos) - 1)
+    return at[catnos[at] == wanted]
+
+
 def union(sets: Sequence[Scores], combine: np.ufunc) -> Scores:
     """The entries in any of the sets, with their scores combined. No score may be below 0."""
     sets = [each for each in sets if len(each.catnos)]

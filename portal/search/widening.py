@@ -21,8 +21,7 @@ from portal.core.db.arrays import among
 from portal.search.bm25 import WordScores
 from portal.search.meaning.vectors import Meaning
 from portal.search.scope import Scope
-from portal.search.scores import NOTHING, Catnos, Scores, union
-from portal.search.sql import Clause
+from portal.search.scores import Catnos, Scores, union
 
 # With fewer complete matches than this, more are sought.
 FEW = 10
@@ -46,14 +45,11 @@ class Widened(NamedTuple):
 def widen(
     db: Session,
     words: WordScores,
-    has_all: Clause,
+    complete: list[int],
     scope: Scope,
     meaning_of: Callable[[], Meaning | None],
-) -> Widened | None:
-    """The further entries for plain words, or None if enough have all of them."""
-    complete = scope.some(words.complete if words.is_exact else NOTHING, has_all, FEW)
-    if len(complete) >= FEW:
-        return None
+) -> Widened:
+    """The further entries for plain words, where only the few `complete` ones have them all."""
     each = [union(pair, np.maximum) for pair in zip(words.each, words.broader(), strict=True)]
     scores = union(each, np.add)
     most = scores.where(_has_most(words, each))

@@ -49,10 +49,6 @@ class HeldScope(Scope):
         catnos = self._find(found.catnos)
         return catnos[Scores(catnos, found.of(catnos)).best(most)]
 
-    def some(self, likely: Scores, condition: Clause, most: int) -> list[int]:
-        found: list[int] = self.passing(likely.catnos)[:most].tolist()
-        return found if len(found) == most else super().some(likely, condition, most)
-
     def _find(self, catnos: Catnos | None) -> Catnos:
         columns, chosen = self.columns, self._candidates(catnos)
         states = columns.state.take(chosen)
