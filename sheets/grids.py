@@ -18,6 +18,7 @@ from sheets.scales import SCALE, scale_of
 from sheets.sheet import Series, Sheet
 from sheets.supplied import ALASKA, SERIES, supplied_sheets
 from sheets.tables import Bounds, SheetTable, bounds_of
+from spatial.footprint import marks
 from spatial.rectangle import Rectangle, wrap
 from spatial.region import TOLERANCE
 
@@ -216,10 +217,11 @@ class Grids:
     def by_series(self, geometry: Rectangle | BaseGeometry) -> dict[Series, list[Sheet]]:
         """Group the sheets that a shape overlaps, leaving out tables that are too fine for it."""
         shape = _geometry(geometry)
-        found = self._positions.overlapping(shape)
+        its_marks = None if shape.is_empty else marks(shape)
+        found = self._positions.overlapping(shape, its_marks)
         for table in self.tables.values():
             if len(around := table.around(shape)) <= MAX_AROUND:
-                found += _index(table, around).overlapping(shape)
+                found += _index(table, around).overlapping(shape, its_marks)
         runs = itertools.groupby(self._without_twins(found), lambda sheet: sheet.series)
         return {self.series[name]: list(sheets) for name, sheets in runs}
 

@@ -52,11 +52,11 @@ class PositionIndex:
         covered = set(self._whole.query(points, "intersects")[0].tolist())
         return [index in covered for index in range(len(positions))]
 
-    def overlapping(self, geometry: BaseGeometry) -> list[Sheet]:
+    def overlapping(self, geometry: BaseGeometry, marks: BaseGeometry | None = None) -> list[Sheet]:
         """The sheets that a footprint overlaps."""
         if geometry.is_empty or not self._sheets:
             return []
-        return [self._sheets[position] for position in sorted(self._finder.of_geometry(geometry))]
+        return [self._sheets[at] for at in sorted(self._finder.of_geometry(geometry, marks))]
 
     def neighbours(self, sheet: Sheet) -> list[Neighbour]:
         """Return the sheets of the same series that touch one, clockwise from north."""

@@ -58,8 +58,8 @@ class SheetTable(Sequence[Sheet]):
 
     def around(self, geometry: BaseGeometry, distance: float = 0) -> list[int]:
         """Return the positions of the sheets that reach the rectangle of a part of the shape."""
-        parts = shapely.get_parts(geometry)
-        boxes = shapely.bounds(parts if len(parts) <= _MOST_PARTS else [geometry])
+        has_few = shapely.get_num_geometries(geometry) <= _MOST_PARTS
+        boxes = shapely.bounds(shapely.get_parts(geometry) if has_few else [geometry])
         boxes += np.array([-distance, -distance, distance, distance])
         edges, found = self.bounds, np.zeros(len(self), bool)
         for west, south, east, north in boxes.tolist():

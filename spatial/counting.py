@@ -106,9 +106,12 @@ class OverlapFinder:
         both = np.array([[each[0], each[1]] for each in shapes], object).reshape(-1, 2)
         return self._distinct(*self._overlaps(*map(_Probes, shapely.from_wkb(both).T)))
 
-    def of_geometry(self, geometry: BaseGeometry) -> set[int]:
-        """The places of the regions that one footprint overlaps."""
-        by_area, by_mark = self._overlaps(_Probes([*members(geometry)]), _Probes([marks(geometry)]))
+    def of_geometry(
+        self, geometry: BaseGeometry, its_marks: BaseGeometry | None = None
+    ) -> set[int]:
+        """The places of the regions that one footprint overlaps. Its marks may be known already."""
+        its_marks = marks(geometry) if its_marks is None else its_marks
+        by_area, by_mark = self._overlaps(_Probes([*members(geometry)]), _Probes([its_marks]))
         return {*by_area[1].tolist(), *by_mark[1].tolist()}
 
     def of_pieces(self, pieces: Pieces, chosen: NDArray[np.intp]) -> Pairs:

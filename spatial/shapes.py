@@ -17,9 +17,12 @@ MULTIPLE: dict[int, Callable[..., BaseGeometry]] = {
 
 def members(geometry: BaseGeometry) -> Iterator[BaseGeometry]:
     """Every single point, line and polygon that is not empty."""
-    if isinstance(geometry, BaseMultipartGeometry):
+    if isinstance(geometry, shapely.GeometryCollection):
         for member in geometry.geoms:
             yield from members(member)
+    elif isinstance(geometry, BaseMultipartGeometry):
+        parts = shapely.get_parts(geometry)
+        yield from parts[~shapely.is_empty(parts)]
     elif not geometry.is_empty:
         yield geometry
 

@@ -103,7 +103,9 @@ def related_entries(db: Session, entry: Entry, viewer: Viewer) -> list[tuple[Rel
         label_equals(db, "related", [str(entry.catno)]), visible(viewer, by_address=True)
     )
     catnos = list(dict.fromkeys([*kinds, *sorted(db.scalars(naming))]))[:MAX_RELATED]
-    others = [other for other in get_entries(db, catnos, viewer) if other.status != "deleted"]
+    others = [
+        other for other in get_entries(db, catnos, viewer, brief=True) if other.status != "deleted"
+    ]
     for other in others:
         for related in other.record.related:
             if related.catno == entry.catno:

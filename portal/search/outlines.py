@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.index.models import ListingRow
 from portal.catalog.models import EntryRow
 from portal.formats.record import Entry
-from spatial.antimeridian import unwrap
+from spatial.antimeridian import split, unwrap
 from spatial.outline import MAX_POINTS
 from spatial.rectangle import Rectangle
 
@@ -31,6 +31,11 @@ class Outline(NamedTuple):
 
     shape: BaseGeometry
     rectangle: Rectangle
+
+    @property
+    def split_shape(self) -> BaseGeometry:
+        """Valid and split at 180°, as a footprint is."""
+        return split(shapely.make_valid(self.shape))
 
 
 def outlines(db: Session, entries: Sequence[Entry]) -> dict[int, Outline]:

@@ -1,5 +1,6 @@
 """Searches on the pieces of large footprints, against plain Shapely on the whole ones."""
 
+import re
 from random import Random
 
 import numpy as np
@@ -16,6 +17,7 @@ from portal.search.fit import FitSql
 from portal.search.query import Query
 from portal.search.service import search
 from portal.search.sql import Sql
+from portal.web.app import create_app
 from spatial.footprint import Footprint, parts_of
 from spatial.rectangle import Rectangle
 from spatial.repair import clean
@@ -113,6 +115,19 @@ def test_a_click_reads_no_whole_footprint(session, footprints):
     assert [(hit.entry.catno, hit.fit) for hit in hits] == before
     assert len(hits) == 7
     assert {part.kind for hit in hits for part in hit.entry.record.footprint.parts} == {"rectangle"}
+
+
+def test_an_entrys_page_draws_the_outline_and_lists_the_same_sheets(footprints, monkeypatch):
+    client = create_app().test_client()
+    catnos = list(footprints)[2::3]  # Across 180°, of many parts, and with points.
+    whole = [client.get(f"/entries/{catno}").text for catno in catnos]
+    monkeypatch.setattr("portal.web.discovery.entry_views.MOST_POINTS", 1000)
+    for catno, before in zip(catnos, whole, strict=True):
+        page = client.get(f"/entries/{catno}").text
+        assert "data-locator" in before
+        assert "data-locator" not in page
+        assert re.search(r'class="(area|line|dots)" d="M', page)
+        assert page.partition("Sheets it lies on")[2] == before.partition("Sheets it lies on")[2]
 
 
 def test_searches_are_right_before_the_pieces_are_made(session, footprints):

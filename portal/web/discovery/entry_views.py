@@ -1,19 +1,23 @@
 """The page of one entry."""
 
 from collections import defaultdict
+from dataclasses import replace
 
+import shapely
 from flask import Blueprint, render_template
 from flask_babel import get_locale
+from shapely.geometry.base import BaseGeometry
 
 from phrases import gettext as _
 from portal.catalog.index.lexemes import is_german
 from portal.core.errors import NotFoundError
 from portal.core.text.words import plain
-from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Field, Record
+from portal.formats.record import FIELDS, FLAGS, MAX_CATNO, Entry, Field, Record
 from portal.reports.citations.service import Citer
 from portal.search.entries import find_entry, related_entries
+from portal.search.outlines import outlines
 from portal.web.context import current_viewer, db, grids, shown_grids, site_url, write_options
-from portal.web.discovery.locator import locate
+from portal.web.discovery.locator import MOST_POINTS, Locator, locate
 from portal.web.discovery.schema_org import linked_data
 from portal.web.middleware.auth import staff_see_all
 
@@ -44,11 +48,19 @@ def entry_page(catno: int) -> str:
         keywords=_by_language(record, *map("; ".join, (record.keywords, record.german_keywords))),
         citation=Citer(db()).reference(entry),
         linked_data=linked_data(entry, write_options()),
-        locator=None if geometry is None else locate(geometry, grids()),
+        locator=None if geometry is None else _locator(entry, geometry),
         sheets=sheets,
         max_sheets=MAX_SHEETS,
         related=related_entries(db(), entry, current_viewer()),
     )
+
+
+def _locator(entry: Entry, geometry: BaseGeometry) -> Locator:
+    """A footprint of very many points is drawn by its outline, as on the map."""
+    is_large = shapely.get_num_coordinates(geometry) > MOST_POINTS
+    if is_large and (outline := outlines(db(), [entry]).get(entry.catno)):
+        return replace(locate(outline.split_shape, grids()), is_outline=True)
+    return locate(geometry, grids())
 
 
 def _by_language(record: Record, usual: str, german: str) -> list[tuple[str, str]]:

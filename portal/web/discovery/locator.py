@@ -33,13 +33,15 @@ class Locator:
     sheets: list[Sheet]
     # The series that was asked for.
     series: str | None = None
+    # The shape stands for one with many more points, so it is not fit for a close look.
+    is_outline: bool = False
 
     @property
     def can_pan(self) -> bool:
         """Whether a live map can show it. Otherwise the picture stays."""
         _, south, _, north = self.shape.bounds
         is_light = shapely.get_num_coordinates(self.shape) <= MOST_POINTS
-        return bool(south < POLAR and north > -POLAR and is_light)
+        return bool(south < POLAR and north > -POLAR and is_light and not self.is_outline)
 
     def labels(self, language: str) -> list[lettering.Label]:
         inset = [(WIDTH - INSET_WIDTH - 8, 0, WIDTH, INSET_HEIGHT + 8)] if self.inset else []

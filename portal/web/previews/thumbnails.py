@@ -24,7 +24,6 @@ from portal.web.middleware.auth import staff_see_all
 from portal.web.previews import access
 from portal.web.previews.responses import send_drawn
 from portal.web.previews.routes import blueprint
-from spatial.antimeridian import split
 
 # Of an entry's files, so many are tried.
 MAX_TRIED = 3
@@ -90,7 +89,7 @@ def _stored(checksum: str) -> Response:
 
 def _of_footprint(entry: Entry) -> Response:
     outline = outlines(db(), [entry]).get(entry.catno)
-    shape = split(shapely.make_valid(outline.shape)).wkb if outline else b""
+    shape = outline.split_shape.wkb if outline else b""
     return send_drawn(shape, _WEBP, lambda: _drawn(shape))
 
 
