@@ -32,7 +32,9 @@ def identifier(value: object, scheme: str = "", *, otherwise: str = "") -> list[
     """The identifier, or nothing for a blank. With no `scheme` its form decides."""
     if not (text := line(value)):
         return []
-    shown = (name for name, form in _SCHEMES.items() if form.fullmatch(text))
+    # Each form has a colon, a space or four hyphens, and most plain numbers have none.
+    forms = _SCHEMES.items() if ":" in text or " " in text or text.count("-") > 3 else ()
+    shown = (name for name, form in forms if form.fullmatch(text))
     return [Identifier(text, line(scheme) or next(shown, otherwise))]
 
 

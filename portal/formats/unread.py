@@ -8,6 +8,8 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import orjson
@@ -22,6 +24,7 @@ SAMPLES = 3
 MAX_PARTS = 2000
 MAX_TRIALS = 1000
 _MAX_SAMPLE = 200_000
+_MAX_LAYOUTS = 200
 # A shorter text could be in the record by chance.
 _TELLING = 8
 _TABLES = ("table", "gis")
@@ -48,19 +51,39 @@ class UnreadLog:
     def __init__(self) -> None:
         self._counts: Counter[tuple[str, str]] = Counter()
         self._samples: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+        self._layouts: dict[tuple[str, frozenset[str]], int] = {}
 
     def note(self, format: str, reading: ParsedRecord) -> None:
         if reading.shapes_only:
             return
-        for name in _names(format, reading.original):
+        if len(self._layouts) > _MAX_LAYOUTS:
+            self._count_layouts()
+        # Most records have the same parts as many before them, and are counted with those.
+        names = _names(format, reading.original)
+        if (format, names) in self._layouts:
+            self._layouts[format, names] += 1
+            return
+        is_sampled = True
+        for name in names:
             key = (format, name)
             if key in self._counts or len(self._counts) < MAX_PARTS:
                 self._counts[key] += 1
                 if len(self._samples[key]) < SAMPLES and len(reading.original) < _MAX_SAMPLE:
                     self._samples[key].append(reading.original)
+                is_sampled = is_sampled and len(self._samples[key]) == SAMPLES
+        if is_sampled and len(names) < _MAX_LAYOUTS:
+            self._layouts[format, names] = 0
+
+    def _count_layouts(self) -> None:
+        for (format, names), records in self._layouts.items():
+            self._counts.update(
+                {(format, n): records for n in names if (format, n) in self._counts}
+            )
+        self._layouts.clear()
 
     def unread(self, options: ReadOptions) -> list[Unread]:
         """The unread parts, the commonest first."""
+        self._count_layouts()
         trials = _Trials(options)
         skipped = {
             format: Columns([n for f, n in self._counts if f == format], options).unread
@@ -103,12 +126,12 @@ class _Trials:
         return found and replace(found, original="", place="")
 
 
-def _names(format: str, original: str) -> set[str]:
+def _names(format: str, original: str) -> frozenset[str]:
     if format in _TABLES:
-        return {name for name in cells_of(original) or () if name != "(geometry)"}
+        return frozenset(cells_of(original) or ()) - {"(geometry)"}
     if format in _TAGGED:
-        return {found[1] for found in _TAGGED[format].finditer(original)}
-    return {name for name, _, _ in _parsed(original)[1]}
+        return frozenset(found[1] for found in _TAGGED[format].finditer(original))
+    return frozenset(map(itemgetter(0), _parsed(original)[1]))
 
 
 def _without(original: str, name: str) -> tuple[list[str], str]:
@@ -146,8 +169,8 @@ def _members(document: dict[str, Any], above: str) -> Iterator[_Part]:
     for name, value in document.items():
         if name == "properties" and not above and isinstance(value, dict):
             yield from _members(value, "properties.")
-        elif value not in (None, "", [], {}) and value != "Feature":
-            yield above + name, value, lambda name=name: document.pop(name)  # type: ignore[misc]
+        elif (value or value == 0) and value != "Feature":
+            yield above + name, value, partial(document.pop, name)
 
 
 def _elements(parent: Any, above: str) -> Iterator[_Part]:

@@ -25,7 +25,6 @@ class Analysed(NamedTuple):
     labels: Labels
     # See `Lexemes`.
     vector: str
-    stems: list[str]
     sort_title: str
     work: int | None
 
@@ -51,7 +50,7 @@ def analyse(
         words.update(wording.words)
         wordings.append((wording.stems, wording.sections))
         title, work = sort_title(record.title), work_of(catno, record)
-        analysed.append(Analysed(labels, wording.vector, wording.stems, title, work))
+        analysed.append(Analysed(labels, wording.vector, title, work))
     return Analysis(analysed, words, postings_of(catnos, wordings))
 
 

@@ -16,7 +16,9 @@ from sqlalchemy.orm import Session
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.facet_counts import PACKED, Difference, Numbers
 from portal.catalog.index.labels import common_words
-from portal.catalog.index.sparse import EMPTY, Matrix, total
+from portal.catalog.index.lexemes import IN_TITLE
+from portal.catalog.index.occurrences import Occurrences
+from portal.catalog.index.sparse import EMPTY, Matrix, ProductSum, total
 from portal.catalog.locks import Lock, acquire_lock
 from portal.catalog.sheets.cache import grids, sheet_numbers
 from sheets.grids import Grids
@@ -27,7 +29,7 @@ from spatial.local import local_pairs
 
 Sink = Callable[[Iterable[Difference]], None]
 
-_HELD = 750_000
+_HELD_WORDS = 100_000
 _ITSELF = bytes(PACKED.itemsize)
 
 
@@ -36,7 +38,6 @@ class Counted(NamedTuple):
 
     facets: bytes
     authors: bytes
-    stems: Sequence[str]
     extent: Extent | None
 
 
@@ -119,28 +120,28 @@ class CountDeltas:
         self._common = list(common_words(db))
         self._start()
 
-    def add(self, entries: Sequence[Counted], sign: int = 1) -> None:
+    def add(self, entries: Sequence[Counted], words: Occurrences, sign: int = 1) -> None:
+        """Count entries in, or with a `sign` of -1 out. No pair of `words` may be repeated."""
         if not entries:
             return
+        rows = self._word_rows(words.lexemes)[words.places]
+        is_common = (rows >= 0) & (rows < len(self._common))
+        common = Matrix.of(rows[is_common], words.entries[is_common], sign)
         if self._only_grids:
-            common = self._words.places.keys()
-            words = self._words.members([list(common & set(entry.stems)) for entry in entries])
-            self._add_to_sheets(entries, EMPTY, words * sign)
+            self._add_to_sheets(entries, EMPTY, common)
             return
         facets = _labels([_ITSELF + entry.facets for entry in entries]) * sign
-        words = self._words.members([entry.stems for entry in entries])
-        self._add_to_sheets(entries, facets, words[words.rows < len(self._common)] * sign)
+        self._add_to_sheets(entries, facets, common)
         if self._only is None:
             cells = [[count_keys.cell_at(*e.extent.anchor)] if e.extent else () for e in entries]
             authors = _labels([_ITSELF + entry.authors for entry in entries]) * sign
             # Of a cell or a word, only the number of entries is kept.
-            itself = facets[facets.columns == 0]
-            self._cells.add_by_keys(cells, itself)
-            self._words.add(words @ itself)
+            self._cells.add_by_keys(cells, facets[facets.columns == 0])
+            self._words.add(Matrix.of(rows[rows >= 0], 0, sign))
             self._labels.add_by_keys([memoryview(e.facets).cast("i") for e in entries], facets)
             self._whole.add_by_keys([[count_keys.EVERYTHING]] * len(entries), facets)
             self._whole.add_by_keys([[count_keys.AUTHORS]] * len(entries), authors)
-        if len(self._words.places) > _HELD // 8 or self._words.held > _HELD:
+        if len(self._words.places) > _HELD_WORDS:
             self.flush()
 
     def flush(self) -> None:
@@ -153,16 +154,28 @@ class CountDeltas:
                 self._words.rows(map(count_keys.word, self._words.places)),
                 self._labels.rows(map(count_keys.label, self._labels.places)),
                 self._whole.rows(self._whole.places),
-                self._grids.rows(map(count_keys.grid, self._common)),
-                self._local_grids.rows(count_keys.grid(w, local=True) for w in self._common),
+                self._grid_rows(self._grids, local=False),
+                self._grid_rows(self._local_grids, local=True),
             )
         )
         self._start()
 
     def _start(self) -> None:
         self._sheets, self._cells, self._words = _Sums(), _Sums(), _Sums(self._common)
-        self._labels, self._whole, self._grids = _Sums(), _Sums(), _Sums()
-        self._local_sheets, self._local_grids = _Sums(), _Sums()
+        self._labels, self._whole, self._local_sheets = _Sums(), _Sums(), _Sums()
+        # Common words by sheets.
+        self._grids, self._local_grids = ProductSum(), ProductSum()
+
+    def _word_rows(self, lexemes: Sequence[str]) -> Numbers:
+        """The row of each in `_words`, where the common ones come first; -1 if it has none."""
+        places = self._words.places
+        if self._only_grids:
+            return np.array([places.get(each, -1) for each in lexemes], np.int32)
+        return np.array([-1 if each[0] == IN_TITLE else places[each] for each in lexemes], np.int32)
+
+    def _grid_rows(self, sums: ProductSum, *, local: bool) -> Iterator[Difference]:
+        for word, sheets, counts in sums.rows():
+            yield count_keys.grid(self._common[word], local), 0, self._numbers[sheets], counts
 
     @functools.cached_property
     def _finder(self) -> tuple[Sequence[Sheet], OverlapFinder]:
@@ -183,6 +196,7 @@ class CountDeltas:
             return
         footprints = _Sums().members([[e.extent.shape] if e.extent else () for e in entries])
         finder, labels = self._finder[1], footprints @ facets
+        by_footprint = common @ footprints.transposed() if len(common) else EMPTY
         pairs = finder.pairs(list(extents.values()))
         local = local_pairs(finder, shapely.from_wkb(np.array(list(extents), object)), pairs)
         for (footprint, sheet), by_sheet, by_word in [
@@ -191,8 +205,8 @@ class CountDeltas:
         ]:
             by_sheet.add(Matrix.of(sheet, footprint) @ labels)
             if len(common) and len(sheet):
-                meets = Matrix.of(footprint, self._numbers[sheet])
-                by_word.add(common @ footprints.transposed() @ meets)
+                shape = len(self._common), len(self._numbers)
+                by_word.add(by_footprint, Matrix.of(footprint, sheet), shape)
 
 
 def _labels(packed: Sequence[bytes]) -> Matrix:

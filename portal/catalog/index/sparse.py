@@ -1,5 +1,6 @@
 """A sparse matrix of counts on numpy, with the few operations that `count_deltas` needs."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -17,6 +18,8 @@ _PRODUCTS = 1 << 16
 _DENSE_GAIN = 200
 # Below this many products, building dense arrays cannot pay.
 _SMALL = 50_000
+# From so many cells on, a row is multiplied as a dense one.
+_LONG_ROW = 64
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,6 +85,45 @@ def total(matrices: list[Matrix]) -> Matrix:
         return parts[0] if parts else EMPTY
     cells = _joined(parts)
     return Matrix.of(cells.rows, cells.columns, cells.values)
+
+
+class ProductSum:
+    """A sum of products in a dense array, for where most cells come to be filled."""
+
+    def __init__(self) -> None:
+        self._sum = np.zeros((0, 0), np.int32)
+        self._used: set[int] = set()
+
+    def add(self, left: Matrix, right: Matrix, shape: tuple[int, int]) -> None:
+        """Add `left @ right`, which has the same shape each time, and no cell over 2 ** 24."""
+        if not self._sum.size:
+            self._sum = np.zeros(shape, np.int32)
+        used, row_places = np.unique(left.rows, return_inverse=True)
+        self._used.update(used.tolist())
+        is_long = np.bincount(right.rows) >= _LONG_ROW
+        short = left @ right[~is_long[right.rows]]
+        self._sum[short.rows, short.columns] += short.values
+        long, step = np.flatnonzero(is_long), max(1, _BLOCK // max(shape))
+        for start in range(0, len(long), step):
+            inner = long[start : start + step]
+            first = _block(row_places, left.columns, left.values, len(used), inner)
+            second = _block(right.columns, right.rows, right.values, shape[1], inner)
+            self._sum[used] += (first @ second.T).astype(np.int32)
+
+    def rows(self) -> Iterator[tuple[int, Integers, Integers]]:
+        """The rows that were added to, each with the columns and values that are not zero."""
+        for row in sorted(self._used):
+            columns = np.flatnonzero(self._sum[row])
+            yield row, columns, self._sum[row, columns]
+
+
+def _block(
+    rows: Integers, columns: Integers, values: Integers, height: int, chosen: Integers
+) -> NDArray[np.float32]:
+    """The chosen columns of some cells as a dense array, in floats for BLAS."""
+    block, kept = np.zeros((height, len(chosen)), np.float32), np.isin(columns, chosen)
+    block[rows[kept], np.searchsorted(chosen, columns[kept])] = values[kept]
+    return block
 
 
 def _sparse_product(left: Matrix, right: Matrix, starts: Integers, lengths: Integers) -> Matrix:

@@ -5,6 +5,7 @@ import struct
 from collections import deque
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import Future
+from itertools import compress
 from typing import Any, NamedTuple
 
 from sqlalchemy import ColumnElement, delete, func, select
@@ -16,8 +17,8 @@ from portal.catalog.index.analysis import Analysed, Analysis, analyse, analyse_j
 from portal.catalog.index.count_deltas import CountDeltas, Counted, Sink
 from portal.catalog.index.labels import Numbering
 from portal.catalog.index.large_footprints import writer as large_footprints
-from portal.catalog.index.lexemes import IN_TITLE
 from portal.catalog.index.models import STATES, ListingRow
+from portal.catalog.index.occurrences import Occurrences
 from portal.catalog.index.postings.writer import PostingWriter
 from portal.catalog.index.record_labels import Label
 from portal.catalog.models import EntryRow
@@ -103,18 +104,15 @@ class IndexWriter:
         copy_rows(self._db, "listing", COLUMNS, (row for row, _ in rows))
         large_footprints.add(self._db, {entry.catno: entry.content for entry in entries})
         self._postings.add(analysis.postings)
-        shown = (
-            each
-            for entry, (_, each) in zip(entries, rows, strict=True)
-            if entry.state == STATES["published"]
-        )
-        self._deltas.add(list(shown))
+        is_shown = [entry.state == STATES["published"] for entry in entries]
+        counted = [each for _, each in compress(rows, is_shown)]
+        self._deltas.add(counted, analysis.postings.occurrences.among(is_shown))
 
     def remove(self, chosen: ColumnElement[bool]) -> None:
         """Remove rows. Call it before their entries change, which hold their footprints."""
         self._catch_up()
-        for counted in _as_counted(self._db, chosen):
-            self._deltas.add(counted, -1)
+        for counted, words in _as_counted(self._db, chosen):
+            self._deltas.add(counted, words, -1)
         had = ListingRow.catno, func.tsvector_to_array(ListingRow.words)
         gone = self._db.execute(delete(ListingRow).where(chosen).returning(*had)).all()
         large_footprints.remove(self._db, [catno for catno, _ in gone])
@@ -150,8 +148,8 @@ def count_afresh(
 
 
 def _count(db: Session, deltas: CountDeltas, chosen: ColumnElement[bool]) -> None:
-    for counted in _as_counted(db, chosen):
-        deltas.add(counted)
+    for counted, words in _as_counted(db, chosen):
+        deltas.add(counted, words)
     deltas.flush()
 
 
@@ -179,7 +177,7 @@ def row_of(
         None if work is None else chosen.get(entry.catno, work),
         version.INDEX_VERSION,
     )
-    return row, Counted(*packed, analysed.stems, content.extent)
+    return row, Counted(*packed, content.extent)
 
 
 def _packed(numbers: list[int]) -> bytes:
@@ -193,10 +191,13 @@ def _place(extent: Extent) -> Sequence[Any]:
     return (extent.boxy, *extent.rectangle.bounds, area, reach, *count_keys.cell_at(*extent.anchor))
 
 
-def _as_counted(db: Session, chosen: ColumnElement[bool]) -> Iterator[list[Counted]]:
+def _as_counted(
+    db: Session, chosen: ColumnElement[bool]
+) -> Iterator[tuple[list[Counted], Occurrences]]:
     """From what is stored, so that just what was once added is taken away."""
     row = ListingRow
-    lexemes = func.tsvector_to_array(row.words)
+    # One text is far quicker to fetch than an array, and no lexeme has a space.
+    lexemes = func.array_to_string(func.tsvector_to_array(row.words), " ")
     stored = (
         select(row.facets, row.authors, lexemes, row.west, row.south, row.east, row.north)
         .add_columns(
@@ -209,12 +210,12 @@ def _as_counted(db: Session, chosen: ColumnElement[bool]) -> Iterator[list[Count
         .where(chosen, row.state == STATES["published"])
     )
     for rows in db.execute(stored.execution_options(yield_per=2000)).partitions():
-        yield [
+        counted = [
             Counted(
                 facets,
                 authors,
-                [stem for stem in stems if not stem.startswith(IN_TITLE)],
                 None if rest[0] is None else Extent(Rectangle(*rest[:4]), *rest[4:]),
             )
-            for facets, authors, stems, *rest in rows
+            for facets, authors, _, *rest in rows
         ]
+        yield counted, Occurrences.of([each[2].split() for each in rows])

@@ -1,14 +1,13 @@
 """What a posting holds, and the postings of a batch of entries."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from itertools import chain, count
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from portal.catalog.index.lexemes import TERMS, TITLE
+from portal.catalog.index.occurrences import Occurrences
 
 # How often the lexeme is in the title and in the rest, and how long those two are.
 POSTING = np.dtype(
@@ -25,9 +24,8 @@ TERM_WEIGHT = 3
 class PostingBatch(NamedTuple):
     """The postings of some entries."""
 
-    lexemes: list[str]
-    # For each posting, the place of its lexeme among those.
-    places: NDArray[np.int32]
+    # One for each posting.
+    occurrences: Occurrences
     postings: Postings
 
 
@@ -35,13 +33,10 @@ def postings_of(
     catnos: Sequence[int], wordings: Sequence[tuple[Sequence[str], bytes]]
 ) -> PostingBatch:
     """The postings of entries, from the `stems` and the `sections` of each one's `Lexemes`."""
-    places: dict[str, int] = defaultdict(count().__next__)
-    stems = chain.from_iterable(stems for stems, _ in wordings)
-    lexeme = np.fromiter(map(places.__getitem__, stems), np.int64)
+    said, lexeme, entry = Occurrences.of([stems for stems, _ in wordings])
     section = np.frombuffer(b"".join(sections for _, sections in wordings), np.uint8)
-    entry = np.repeat(np.arange(len(catnos)), [len(stems) for stems, _ in wordings])
     in_title = section == TITLE
-    pairs, pair = np.unique(lexeme * len(catnos) + entry, return_inverse=True)
+    pairs, pair = np.unique(lexeme * np.int64(len(catnos)) + entry, return_inverse=True)
     lexemes, entries = np.divmod(pairs, len(catnos))
     postings = np.empty(len(pairs), POSTING)
     postings["catno"] = np.array(catnos)[entries]
@@ -51,4 +46,6 @@ def postings_of(
     for name, is_counted in (("title_size", in_title), ("body_size", ~in_title)):
         length = np.bincount(entry, is_counted).clip(min=1)
         postings[name] = np.rint(np.log2(length) * SIZE_STEPS).clip(max=255)[entries]
-    return PostingBatch(list(places), lexemes.astype(np.int32), postings)
+    return PostingBatch(
+        Occurrences(said, lexemes.astype(np.int32), entries.astype(np.int32)), postings
+    )

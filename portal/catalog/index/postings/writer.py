@@ -27,7 +27,8 @@ class PostingWriter:
 
     def add(self, batch: PostingBatch) -> None:
         """List entries under their lexemes."""
-        self._hold(self._numbered(batch.lexemes)[batch.places], batch.postings)
+        lexemes, places, _ = batch.occurrences
+        self._hold(self._numbered(lexemes)[places], batch.postings)
 
     def remove(self, listed: Sequence[tuple[int, Sequence[str]]]) -> None:
         """Take entries off the lists of the lexemes that they had."""
