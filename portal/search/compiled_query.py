@@ -31,6 +31,7 @@ from portal.search.documents.matching import NO_FILES, FileSearch
 from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import active_filters
 from portal.search.fulltext import TextQuery, phrase_query
+from portal.search.held.filters import tests_for
 from portal.search.held.scope import HeldScope
 from portal.search.label_filters import has_label
 from portal.search.meaning.vectors import Meaning
@@ -52,6 +53,8 @@ from spatial.region import Region
 # In square degrees: a little more than a 1:1M sheet.
 _SMALL_AREA = 30
 MAX_NAMED = 100
+# So many matches are read quicker by their numbers than through another index.
+MAX_LOOKED_UP = 50_000
 # Outside a named place, so many entries are found by having its name: those that score highest.
 MAX_MENTIONS = 10_000
 # The best score for a place's name, beside 1 for the best score for the other words.
@@ -121,9 +124,25 @@ class CompiledQuery:
     @cached_property
     def held_matches(self) -> tuple[Columns, Catnos] | None:
         """The matches in order of number, where the columns in memory can tell them."""
-        if self._narrowing or (self.query.text.strip() and self._said is None):
+        is_unscored = self.query.text.strip() and self._said is None
+        if is_unscored or self._other_conditions or not (held := self._held):
             return None
-        return (held.columns, held.passing(self._said)) if (held := self._held) else None
+        in_sql = (
+            f for f in self.active if f.filter.where or f.filter.where_for or f.filter.staff_only
+        )
+        each = [tests_for(self._db, active) for active in in_sql]
+        if None in each:
+            return None
+        catnos = held.passing(self._said)
+        for test in (test for tests in each for test in tests or ()):
+            catnos = catnos[test(held.columns, catnos)]
+        return held.columns, catnos
+
+    @property
+    def all_matches(self) -> Clause:
+        """The same rows as `indexed`, in the form that is quickest for reading them all."""
+        held = self.held_matches
+        return is_looked_up(held[1]) if held and len(held[1]) <= MAX_LOOKED_UP else self.indexed
 
     @property
     def counting_filters(self) -> Clause:

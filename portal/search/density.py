@@ -40,7 +40,7 @@ def density(
         found = _tallied(db, is_wide, step)
     else:
         nearby = replace(filters, bbox=view, relation="intersects", match="rectangle")
-        found = _scanned(db, CompiledQuery(db, nearby, viewer).indexed & ~is_wide, step)
+        found = _scanned(db, CompiledQuery(db, nearby, viewer).all_matches & ~is_wide, step)
     return sorted(
         each
         for each in found

@@ -15,7 +15,7 @@ def count_labels(
     db: Session, compiled: CompiledQuery, kind: Kind, most: int | None
 ) -> Counter[str]:
     """The commonest values of a kind among the matches, from one pass over them."""
-    matches = select(ListingRow.labels).where(compiled.indexed).subquery()
+    matches = select(ListingRow.labels).where(compiled.all_matches).subquery()
     held = func.unnest(matches.c.labels).table_valued("number").render_derived().lateral()
     each = (
         select(LabelRow.id, LabelRow.key, LabelRow.name, func.count().label("entries"))

@@ -81,7 +81,7 @@ def _in_order(db: Session, compiled: CompiledQuery, total: int, limit: int, offs
         rows = columns.where(compiled.exact).subquery()
     else:
         # With an offset, PostgreSQL works a subquery out by itself, whatever is done with its rows.
-        rows = columns.where(compiled.indexed).offset(0).subquery()
+        rows = columns.where(compiled.all_matches).offset(0).subquery()
     chosen = select(rows.c.catno).order_by(*sort_columns(sort, rows.c)).limit(limit).offset(offset)
     return [(catno, None) for catno in db.scalars(chosen)]
 

@@ -48,7 +48,7 @@ def sheet_counts(
     if rest := [sheet for sheet in listed if sheet.key not in counts]:
         around = enclose(sheet.rectangle for sheet in rest)
         nearby = replace(filters, bbox=around, relation="intersects", match="rectangle")
-        found = _count_afresh(db, rest, CompiledQuery(db, nearby, viewer).indexed, local)
+        found = _count_afresh(db, rest, CompiledQuery(db, nearby, viewer).all_matches, local)
         counts.update(zip((sheet.key for sheet in rest), found, strict=True))
     return {sheet.key: counts[sheet.key] for sheet in listed}
 

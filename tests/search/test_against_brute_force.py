@@ -15,9 +15,11 @@ from portal.catalog.sheets.cache import grids
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Author, Record
 from portal.search import compiled_query, ranking
+from portal.search.filters.model import ActiveFilter
+from portal.search.filters.table import FILTERS
 from portal.search.held import places
 from portal.search.local import count_local
-from portal.search.query import Circle, Query
+from portal.search.query import Circle, Query, Span
 from portal.search.service import search
 from portal.search.sheet_counts import sheet_counts
 from spatial.rectangle import Rectangle
@@ -144,10 +146,22 @@ def test_stored_counts_the_columns_and_a_scan_agree_with_counting(
         (Query(text="surveying"), lambda record: "urvey" in record.title),
         (Query(types=("Map",)), lambda record: record.type == "Map"),
         (Query(themes=("Coal",)), lambda record: "Coal" in record.themes),
+        (Query(themes=("Coal", "water")), lambda record: {"Coal", "Water"} == {*record.themes}),
+        (Query(themes=("Coal", "Tin")), lambda record: False),
+        (
+            Query(text="gold", types=("Report", "Thesis")),
+            lambda r: "G" in r.title and "R" in r.type,
+        ),
+        (Query(years=Span(1975, None)), lambda record: record.year in (1975, 1979)),
+        (Query(years=Span(None, 1975)), lambda record: record.year in (1961, 1975)),
+        (Query(conditions=(ActiveFilter(FILTERS["unstated"], ("year",)),)), lambda r: not r.year),
     ],
 )
-def test_other_tallies_agree_with_counting(session, published, query, holds):
+def test_filters_agree_with_counting(session, published, monkeypatch, query, holds):
     matches = list(filter(holds, [*published.values(), Record(title="Nowhere")]))
+    assert compiled_query.CompiledQuery(session, query, PUBLIC).held_matches
+    assert counted(session, query) == (len(matches), facets_of(matches))
+    monkeypatch.setattr(compiled_query, "current_columns", lambda db: None)
     assert counted(session, query) == (len(matches), facets_of(matches))
 
 

@@ -16,8 +16,8 @@ Mask = NDArray[np.bool_]
 Places = NDArray[np.intp]
 Sums = NDArray[np.int64]
 
-# A shape is cut into so many cells a side, where that spares PostGIS more than so many tests.
-CELLS, FEW_TESTS = 32, 400
+# With more entries in doubt than this, a shape is cut into cells to spare PostGIS most of them.
+FEW_TESTS = 400
 
 
 class Edges(NamedTuple):
@@ -78,10 +78,12 @@ def settle(edges: Edges, region: Region, relation: Relation) -> tuple[Mask, Mask
 def _by_cells(edges: Edges, region: Region) -> tuple[Mask, Mask]:
     """The same, from the cells that each rectangle touches, and which of those are inside."""
     box = region.rectangle
-    xs, ys = np.linspace(box.bounds[:2], box.bounds[2:], CELLS + 1).T
+    # The cells cost as the square of this, and the entries left in doubt as its inverse.
+    side = 8 + round(1.3 * len(edges.boxy) ** (1 / 3))
+    xs, ys = np.linspace(box.bounds[:2], box.bounds[2:], side + 1).T
     cells = shapely.STRtree(shapely.box(xs[:-1, None], ys[:-1], xs[1:, None], ys[1:]).ravel())
-    inside = _sums(cells.query(region.core, "covers"))
-    reached = _sums(cells.query(region.geometry, "intersects"))
+    inside = _sums(cells.query(region.core, "covers"), side)
+    reached = _sums(cells.query(region.geometry, "intersects"), side)
     # The columns and rows count from a ring of cells around the region, which it does not reach.
     left, right = np.searchsorted(xs, edges.west), np.searchsorted(xs, edges.east, "right")
     bottom, top = np.searchsorted(ys, edges.south), np.searchsorted(ys, edges.north, "right")
@@ -99,7 +101,7 @@ def _by_cells(edges: Edges, region: Region) -> tuple[Mask, Mask]:
     return count(reached, left, bottom, right, top) > 0, surely
 
 
-def _sums(chosen: Places) -> Sums:
+def _sums(chosen: Places, side: int) -> Sums:
     """The summed-area table of some cells, with a ring of others around them."""
-    is_chosen = np.bincount(chosen, minlength=CELLS**2).reshape(CELLS, CELLS)
+    is_chosen = np.bincount(chosen, minlength=side**2).reshape(side, side)
     return np.pad(is_chosen, (2, 1)).cumsum(0).cumsum(1)

@@ -14,9 +14,10 @@ from portal.catalog.index.models import ListingRow
 from portal.core.db.arrays import among
 from portal.core.db.binary import IN_BINARY
 
-BYTES_AN_ENTRY = 80
+BYTES_AN_ENTRY = 90
 # The state of a number that no entry has.
 ABSENT = -1
+NO_YEAR = -1
 
 _AT_A_TIME = 50_000
 _EDGES = ("west", "south", "east", "north")
@@ -27,6 +28,7 @@ _SENT = {
     "boxy": ("boolsend(boxy)", "?"),
     **{edge: (f"float8send(coalesce({edge}, 'NaN'))", ">f8") for edge in _EDGES},
     "area": ("float4send(CAST(coalesce(area, 0) AS real))", ">f4"),
+    "year": (f"int4send(coalesce(year, {NO_YEAR}))", ">i4"),
     "work": ("int8send(coalesce(work, 0))", ">i8"),
     "facet_bytes": ("int4send(octet_length(facets))", ">i4"),
     "facets": ("facets", PACKED.str),
@@ -48,6 +50,7 @@ class Columns:
     east: NDArray[np.float64]
     north: NDArray[np.float64]
     area: NDArray[np.float32]
+    year: NDArray[np.int32]
     # 0 for what is not a map.
     work: NDArray[np.int64]
     # Where an entry's labels start in `labels` and how many they are, as one number to write.
@@ -58,7 +61,7 @@ class Columns:
     @classmethod
     def read(cls, db: Session, highest: int) -> "Columns":
         """Read the entries up to the catalogue number `highest`."""
-        types = ("i1", "?", "f8", "f8", "f8", "f8", "f4", "i8", "i8")
+        types = ("i1", "?", "f8", "f8", "f8", "f8", "f4", "i4", "i8", "i8")
         empty: list[Any] = [*(np.zeros(0, each) for each in types), np.zeros(1, np.int32)]
         columns = cls(*empty)._with_room(highest, 0)
         for first in range(1, highest + 1, _AT_A_TIME):
@@ -73,12 +76,23 @@ class Columns:
 
     def count_labels(self, catnos: Numbers) -> Numbers:
         """For each label number of the quick facets, how many of these entries have it."""
+        return np.bincount(self._labels_of(catnos)[0])
+
+    def have_label(self, catnos: Numbers, numbers: Sequence[int]) -> NDArray[np.bool_]:
+        """Which of these entries have any of some label numbers of the quick facets."""
+        labels, ends = self._labels_of(catnos)
+        found = np.flatnonzero(np.isin(labels, numbers, kind="sort"))
+        return np.bincount(np.searchsorted(ends, found, "right"), minlength=len(catnos)) > 0
+
+    def _labels_of(self, catnos: Numbers) -> tuple[Numbers, Numbers]:
+        """The labels of one entry after another, and where those of each end."""
         facets = self.facets.take(catnos)
         lengths = facets & (2**_LENGTH_BITS - 1)
-        at = np.repeat((facets >> _LENGTH_BITS) - (lengths.cumsum() - lengths), lengths)
+        ends = lengths.cumsum()
+        at = np.repeat((facets >> _LENGTH_BITS) - (ends - lengths), lengths)
         at += np.arange(len(at))
         # An entry that is being updated may point past the labels that this copy has.
-        return np.bincount(self.labels.take(at, mode="clip"))
+        return self.labels.take(at, mode="clip"), ends
 
     def _with_rows(
         self, db: Session, chosen: ColumnElement[bool], expected: Sequence[int]
