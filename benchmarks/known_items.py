@@ -2,6 +2,7 @@
 
 Each search is made by a seed from one entry's own fields. No search is left out for being vague,
 so the table also gives the share that a search engine which made no mistake could expect.
+A second draw keeps only the searches that single out their entry, judged by the fields alone.
 """
 
 import math
@@ -10,6 +11,7 @@ import re
 import string
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from itertools import islice
 from statistics import fmean
 from typing import NamedTuple
 
@@ -49,17 +51,24 @@ class Maker:
         self._titles = {each.record.title: set(words(each.record.title)) for each in entries}
         self._used = Counter(w for each in entries for w in self._titles[each.record.title])
 
-    def searches(self) -> Iterator[Search]:
+    def searches(self, most_alike: int | None = None) -> Iterator[Search]:
+        """So many searches of each kind. With `most_alike`, only those that fit so few entries."""
         for kind, make in {
             "Two title words and a place": self._with_place,
             "An author and a year": self._with_author,
             "Three title words, one with a typo": self._with_typo,
         }.items():
-            drawn = self._random.sample(self._entries, len(self._entries))
-            made = ((each.catno, one) for each in drawn if (one := make(each.record)))
-            for _, (catno, one) in zip(range(EACH_KIND), made, strict=False):
-                alike = sum(one.fits(each.record) for each in self._entries)
-                yield Search(kind, one.typed.lower(), catno, alike)
+            yield from islice(self._drawn(kind, make, most_alike), EACH_KIND)
+
+    def _drawn(
+        self, kind: str, make: Callable[[Record], Made | None], most_alike: int | None
+    ) -> Iterator[Search]:
+        for entry in self._random.sample(self._entries, len(self._entries)):
+            if made := make(entry.record):
+                fitting = (each for each in self._entries if made.fits(each.record))
+                alike = len(list(islice(fitting, most_alike and most_alike + 1)))
+                if not most_alike or alike <= most_alike:
+                    yield Search(kind, made.typed.lower(), entry.catno, alike)
 
     def _with_place(self, record: Record) -> Made | None:
         place = self._random.choice(record.places or [""])
@@ -107,25 +116,29 @@ class Maker:
         return self._titles[record.title].issuperset(said)
 
 
-def seeded_searches(seed: int) -> list[Search]:
-    """The searches for the catalogue in use."""
+def seeded_searches(seed: int) -> tuple[list[Search], list[Search]]:
+    """For the catalogue in use: any searches, and searches that single out their entry."""
     with database().transaction() as db:
         catnos = db.scalars(select(ListingRow.catno).where(visible(PUBLIC)).order_by("catno"))
-        return list(Maker(get_entries(db, list(catnos), PUBLIC), seed).searches())
+        maker = Maker(get_entries(db, list(catnos), PUBLIC), seed)
+    return list(maker.searches()), list(maker.searches(FIRST))
 
 
 def measure(engine: Callable[[str], list[int]], seed: int) -> float:
-    """Print the table, and give the share of all searches whose entry is in the first three."""
-    searches = seeded_searches(seed)
+    """Print the tables, and give the share of any searches whose entry is in the first three."""
+    any_searches, specific = seeded_searches(seed)
+    share = _report("Any searches", any_searches, engine)
+    _report("Searches that fit three entries at most", specific, engine)
+    return share
+
+
+def _report(heading: str, searches: list[Search], engine: Callable[[str], list[int]]) -> float:
     found = {each: each.catno in engine(each.typed)[:FIRST] for each in searches}
     groups = {each.kind: [s for s in searches if s.kind == each.kind] for each in searches}
     groups["All"] = searches
-    groups["Those that fit three entries at most"] = [s for s in searches if s.alike <= FIRST]
-    print("| Known items | Searches | In the first three | Possible |\n|---|---|---|---|")
+    print(f"\n| {heading} | Searches | In the first three | Possible |\n|---|---|---|---|")
     for name, some in groups.items():
-        share, possible = (
-            fmean(map(found.__getitem__, some)),
-            fmean(min(1, FIRST / s.alike) for s in some),
-        )
+        share = fmean(found[each] for each in some)
+        possible = fmean(min(1, FIRST / each.alike) for each in some)
         print(f"| {name} | {len(some)} | {share:.0%} | {possible:.0%} |")
     return fmean(found[each] for each in searches)
