@@ -79,4 +79,6 @@ def _by_name() -> dict[str, list[NamedRegion]]:
 def _outline(number: int) -> BaseGeometry:
     with zipfile.ZipFile(FOLDER / "regions.zip") as archive:
         stored = shapely.from_wkb(archive.read(f"{number}.wkb"))
-    return shapely.make_valid(stored, method="structure", keep_collapsed=False)
+    valid = shapely.make_valid(stored, method="structure", keep_collapsed=False)
+    # Simplifying leaves no area of a sliver, such as one part of the Great Barrier Reef.
+    return valid if valid.area else shapely.box(*stored.bounds).buffer(0.001, quad_segs=1)
