@@ -46,7 +46,7 @@ from portal.search.spatial_sql import (
     relation_test,
 )
 from portal.search.sql import NULL, Clause, Sql, inline, integer_array, sql_and, sql_or
-from portal.search.widening import FEW, widen, with_mentions
+from portal.search.widening import FEW, MAX_VAST, are_few, widen, with_mentions
 from spatial.rectangle import WORLD
 from spatial.region import Region
 
@@ -250,11 +250,12 @@ class CompiledQuery:
             self._said = np.union1d(found, more).astype(np.int32) if more else found
         if not self.named and query.mode != "all" and text_query.is_plain:
             scope = self._held or Scope(db, self._is_here, in_small_place=is_small)
+            most = FEW + MAX_VAST * bool(query.place)
             if self._held and self._said is not None:
-                complete = self._held.passing(self._said)[:FEW].tolist()
+                complete = self._held.passing(self._said)[:most].tolist()
             else:
-                complete = scope.some(words.complete if words.is_exact else NOTHING, said, FEW)
-            if len(complete) < FEW:
+                complete = scope.some(words.complete if words.is_exact else NOTHING, said, most)
+            if len(complete) < most and are_few(db, complete):
                 widened = widen(db, words, complete, scope, lambda: self.meaning)
                 self.missing, self.scores = with_mentions(widened, words, scope, self.mentions)
                 self._said = self.scores.catnos

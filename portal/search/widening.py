@@ -22,9 +22,12 @@ from portal.search.bm25 import WordScores
 from portal.search.meaning.vectors import Meaning
 from portal.search.scope import Scope
 from portal.search.scores import Catnos, Scores, union
+from spatial.rectangle import WORLD
 
 # With fewer complete matches than this, more are sought.
 FEW = 10
+# In a named place, so many footprints of over so many square degrees do not count among those.
+MAX_VAST, VAST = 50, WORLD.area / 20
 MAX_PARTIAL, MAX_BY_MEANING, MAX_BY_NAME = 80, 20, 20
 # An entry needs half of the terms but never more than three, or else this share of their rarity.
 MOST_NEEDED, NEEDED_RARITY = 3, 0.35
@@ -40,6 +43,14 @@ class Widened(NamedTuple):
     # The typed terms that each lacks.
     missing: dict[int, tuple[str, ...]]
     scores: Scores
+
+
+def are_few(db: Session, complete: list[int]) -> bool:
+    """Whether there are few complete matches, apart from world maps and their like."""
+    if len(complete) < FEW:
+        return True
+    vast = select(func.count()).where(ListingRow.catno == among(complete), ListingRow.area > VAST)
+    return len(complete) - db.execute(vast).scalar_one() < FEW
 
 
 def widen(
