@@ -12,6 +12,7 @@ from portal.catalog.index.postings import lists
 from portal.search import spellings
 from portal.search.terms import SENTENCE_FILLERS, Form, Term
 from portal.search.thesaurus.lookup import LONGEST_TERM, related_terms
+from sheets.scales import SCALE, scale_of
 
 # How much each kind of form counts, beside 1 for the typed one.
 SPELLING, EQUIVALENT, NARROWER, BROADER, SLIP = 0.9, 0.5, 0.4, 0.25, 0.5
@@ -93,7 +94,9 @@ def add_slips(db: Session, choices: Choices) -> None:
         kept = [other for entries, other in likely[:3] if 5 * entries <= likely[0][0]]
         if kept and not has and all(len(form.places) == 1 for form in term.forms):
             term.correction = kept[0]
-        term.forms += [_form([stem(other)], SLIP if has else SPELLING) for other in kept]
+        for other in kept:
+            weight = 1 if other == term.correction else SLIP if has else SPELLING
+            term.forms.append(_form([stem(other)], weight))
 
 
 def _respellings(term: Term) -> Iterator[Form]:
@@ -110,6 +113,9 @@ def _respellings(term: Term) -> Iterator[Form]:
                     yield _form(list(map(stem, parts)), SPELLING)
     if len(term.words) == 2 and not term.typed.endswith(("*", "%")):
         yield from _joined([term])
+    if (scale := SCALE.fullmatch(term.typed.rstrip(",;."))) and term.words[0] == "1":
+        for digits in (f"{scale_of(scale):,}".split(","), [str(scale_of(scale))]):
+            yield _form(["1", *digits], SPELLING)
 
 
 def _joined(run: Sequence[Term]) -> list[Form]:

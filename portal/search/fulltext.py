@@ -26,7 +26,9 @@ from portal.search.terms import FILLERS, SENTENCE_FILLERS, Form, Term
 MAX_WORDS = 150
 _MOST_PAIRS = 12
 
-_TERM = re.compile(r'(?P<minus>[-−])?(?:"(?P<phrase>[^"]*)"?|(?P<word>[^\s"]+))')
+# A scale is one term, though it is written with spaces.
+_SCALE = r"1:\s?\d{1,3}(?:\s\d{3})+(?![\w*%])"
+_TERM = re.compile(rf'(?P<minus>[-−])?(?:"(?P<phrase>[^"]*)"?|(?P<word>{_SCALE}|[^\s"]+))')
 _QUOTES = str.maketrans(dict.fromkeys("“”„«»", '"'))
 
 

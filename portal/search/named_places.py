@@ -32,6 +32,8 @@ _KILOMETRES_A_DEGREE = 111.2
 _COARSENESS = 1 / 150
 # A part of a country with less than this share of the largest part's area is outlying.
 _OUTLYING = 0.4
+# The countries whose states are commonly written by their two letters.
+_CODES_IN_USE = ("AU", "BR", "CA", "US")
 # Numbers of sheets by rule that are likelier to be words: 3D, 25K, 45 N, 14C, "no. 12".
 _ALSO_A_WORD = re.compile(
     r"(\d[a-p]|\d+[km]|\d+\W+[a-p]|1[34]c|15n|18o|(no|nr|ne|se)\W+\d+)(\W+map)?", re.IGNORECASE
@@ -122,6 +124,11 @@ def places_named(grids: Grids, text: str) -> list[Place]:
     return [p if spelling.key(p.name) == typed else replace(p, name=text) for p in found]
 
 
+def states_coded(text: str) -> list[Place]:
+    """The states whose code ends in these two letters, as in "Perth WA", under their own names."""
+    return list(map(of_region, _two_letter_codes().get(text.upper(), ()))) if len(text) == 2 else []
+
+
 def sheets_called(grids: Grids, text: str) -> list[Sheet]:
     """The sheets that a text means, unless it is likelier a word."""
     is_word = _ALSO_A_WORD.fullmatch(text)
@@ -154,6 +161,18 @@ def _abbreviations() -> dict[str, list["NamedRegion"]]:
         for short in {initials, area.code.partition("-")[2].lower()}:
             if short.isalpha() and len(short) >= (2 if area.kind == "country" else 3):
                 found.setdefault(short, []).append(area)
+    return found
+
+
+@functools.cache
+def _two_letter_codes() -> dict[str, list["NamedRegion"]]:
+    from basemaps import regions
+
+    found: dict[str, list[NamedRegion]] = {}
+    for area in regions.all_regions():
+        country, _dash, letters = area.code.partition("-")
+        if country in _CODES_IN_USE and len(letters) == 2:
+            found.setdefault(letters, []).append(area)
     return found
 
 

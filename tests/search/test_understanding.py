@@ -61,6 +61,30 @@ def test_a_namesake_elsewhere_and_a_whole_collection_follow_what_was_meant(catal
     assert catalog.titles(q="landslide") == ["Eel River landslides", "Elk River landslides"]
 
 
+def test_what_is_of_a_place_leads_world_maps_that_only_have_the_word(catalog):
+    world = {"bbox": "-180,-90,180,90"}
+    for number in range(10):
+        catalog.publish(f"Planisphere {number}", abstract="Engraved on copper.", **world)
+    catalog.publish("World copper deposits", **world)
+    catalog.publish("Mount Isa geology", sheet="SF54-01")
+    asked = [("q", "copper"), ("mode", "words"), ("place", "Mount Isa@au-250k:SF54-01")]
+    with catalog.database.transaction() as db:
+        hits = search(db, parse_query(asked, builtin()), PUBLIC).hits
+    assert [(hit.entry.record.title, hit.missing) for hit in hits[:2]] == [
+        ("World copper deposits", ()),
+        ("Mount Isa geology", ("copper",)),
+    ]
+    assert [hit.missing for hit in hits[2:]] == 10 * [("Mount Isa",)]
+
+
+def test_a_scale_among_the_words_is_found_however_it_is_written(catalog):
+    titles = ["Sheet 1:63 360", "Sheet 1:63,360", "Sheet 1:63360"]
+    for title in [*titles, "Sheet 1:63 of 360"]:
+        catalog.publish(title)
+    for title in titles:
+        assert sorted(catalog.titles(q=title)) == titles
+
+
 def test_typed_words_become_filters(catalog):
     wyborn = [Author("Wyborn, Lesley Ann")]
     sheet = {"sheet": "SH54-15", "type": "Map", "scale": 250_000}
@@ -68,6 +92,9 @@ def test_typed_words_become_filters(catalog):
     catalog.publish("Mundi Mundi gravity", bbox="141.3,-32,141.5,-31.8", type="Report", year=1990)
     catalog.publish("Gravity notes", abstract="Read at Broken Hill.", type="Report")
     catalog.publish("Granite gravity of Victoria, 1970", bbox="144,-38,146,-37", year=1972)
+    catalog.publish("Perth Basin wells, WA", bbox="115.5,-32.2,116,-31.5", year=1905)
+    for number in range(3):
+        catalog.publish(f"Perth Basin line {number}", bbox="114.5,-29,115,-28.5")
     catalog.draft("Secret", authors=[Author("Hidden, Ann")], themes=["Hiding"], sheet="SH54-15")
 
     with catalog.database.transaction() as db:
@@ -91,6 +118,11 @@ def test_typed_words_become_filters(catalog):
             "gravity near -32, 141.4": {"q": "gravity", "point": "141.4,-32", "distance": "25"},
             "granite in victoria": {"q": "granite", "place": "Victoria@AU-VIC"},
             "250k maps": {"scale": "250000", "type": "Map"},
+            "Perth 1900s": {"place": "Perth@au-250k:SH50-14", "year": "1900-1999"},
+            "wells perth": {"q": "wells", "place": "Perth@au-250k:SH50-14"},
+            "latest wells wa": {"q": "wells", "place": "Western Australia@AU-WA"},
+            "Juneau B-2 geology": {"q": "geology", "sheet": "ak-63k:juneau-b-2"},
+            "at a scale of 1:63 360 near Broken Hill": {"q": "1:63 360", "place": town},
             "Wyborn, L.A.": {"author": "Wyborn, L.A."},
             "gravity by Lesley Wyborn 1955": {
                 "q": "gravity",
@@ -100,6 +132,9 @@ def test_typed_words_become_filters(catalog):
         }
         # A town's name that entries use as a word, a year in a title, quotes, a draft's author.
         for text in ("granite", "granite gravity 1970", '"Broken Hill"', "by Hidden, A."):
+            expected[text] = {"q": text}
+        # A part of another name, and a region of which one outline is a sliver.
+        for text in ("Perth Basin wells", "Great Barrier Reef"):
             expected[text] = {"q": text}
         assert {text: read(text) for text in expected} == expected
         assert read("Broken Hill 1950s", "all") == {"q": "Broken Hill 1950s"}

@@ -18,7 +18,9 @@ _STORED = text("""
     SELECT key, name, equivalents, broader FROM concept
     WHERE term_keys && CAST(:terms AS text[]) OR broader_keys && CAST(:broader AS text[])
         OR key = ANY(CAST(:built_in AS text[]))
-    ORDER BY key = ANY(CAST(:built_in AS text[])) DESC, key LIMIT :most
+    ORDER BY key = ANY(CAST(:built_in AS text[])) DESC,
+        term_keys && CAST(:terms AS text[]) DESC, key
+    LIMIT :most
 """)
 
 
@@ -32,11 +34,16 @@ class Related(NamedTuple):
 
 def related_terms(db: Session, keys: Collection[str]) -> dict[str, Related]:
     """What the thesaurus has for each of these keys, one level up and one down."""
-    named = _by(_terms, _concepts(db, terms=keys))
+    # Unless a stored concept brings further terms, one statement reads both levels.
+    expected = set(keys).union(*(_terms(c) for k in keys for c in _built_in_by()[0].get(k, ())))
+    concepts = _concepts(db, keys, expected)
+    named = _by(_terms, concepts)
     meant = {key: named[key] for key in keys if key in named}
     own = {key: {key}.union(*map(_terms, meant.get(key, ()))) for key in keys}
     # A broader term need not be a concept itself.
-    below = _by(_broader, _concepts(db, broader=set().union(*own.values())))
+    if not expected.issuperset(wanted := set().union(*own.values())):
+        concepts = _concepts(db, (), wanted)
+    below = _by(_broader, concepts)
     return {
         key: Related(
             _stems(term for concept in meant.get(key, ()) for term in concept.terms),
@@ -50,9 +57,7 @@ def related_terms(db: Session, keys: Collection[str]) -> dict[str, Related]:
     }
 
 
-def _concepts(
-    db: Session, terms: Collection[str] = (), broader: Collection[str] = ()
-) -> list[Concept]:
+def _concepts(db: Session, terms: Collection[str], broader: Collection[str]) -> list[Concept]:
     """Those with any of these terms or broader terms. A stored one hides a built-in one."""
     by_term, by_broader = _built_in_by()
     found = {c.key: c for key in terms for c in by_term.get(key, ())}

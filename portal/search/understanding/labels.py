@@ -19,6 +19,8 @@ from portal.search.understanding.typed import Run, Typed
 SUPPORT = 0.7
 LONGEST_NAME, MAX_SURNAMES, MAX_NAMESAKES, MAX_TYPES = 6, 12, 500, 200
 
+_TYPES = select(LabelRow.name).where(LabelRow.kind == "type")
+
 
 class Kinds(NamedTuple):
     """The types that a run stands for, and their label numbers."""
@@ -31,13 +33,15 @@ class Kinds(NamedTuple):
 def kinds_in(typed: Typed, evidence: Evidence) -> Kinds | None:
     """A type's name in the plural. "Maps" also stands for "Topographic Map" and its like."""
     runs = [run for run in typed.runs(3) if run.text.lower().endswith("s")]
-    if not runs:
+    # The labels, which are those of drafts too, rule out most words without a count.
+    names = set(map(_stems, evidence.db.scalars(_TYPES))) if runs else set()
+    if not (runs := [run for run in runs if _stems(run.text) in names]):
         return None
     used = facet_counts(evidence.db, Query(), evidence.viewer, ["type"], MAX_TYPES)["type"]
-    stems = {each.name: [stem(word) for word in words(each.name)] for each in used}
+    stems = {each.name: _stems(each.name) for each in used}
     # The shortest first: not every topographic map has that for its type.
     for run in reversed(runs):
-        if (said := [stem(word) for word in words(run.text)]) and said in stems.values():
+        if (said := _stems(run.text)) and said in stems.values():
             types = tuple(name for name, own in stems.items() if own[-len(said) :] == said)
             return Kinds(run, types, numbers_of(evidence.db, "type", types))
     return None
@@ -65,11 +69,16 @@ def author_in(typed: Typed, evidence: Evidence) -> Run | None:
         if (by := typed.before(run, "by|von")) or has_initials:
             is_meant = evidence.finds(Query(authors=(run.text,)))
         else:
-            rows = evidence.mentions(run.text) or evidence.mentions(max(said, key=len))
+            rows = evidence.mentions(run.text).in_text
+            rows = rows or evidence.mentions(max(said, key=len)).in_text
             is_meant = share_with(rows, labels) >= SUPPORT
         if is_meant:
             return Run(re.sub(r"\s+", " ", run.text), by.start() if by else run.start, run.end)
     return None
+
+
+def _stems(name: str) -> tuple[str, ...]:
+    return tuple(map(stem, words(name)))
 
 
 def _is_name(said: list[str], surname: list[str], given: list[str]) -> bool:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import shapely
 
-from portal.search.named_places import DISTANCE, Place, places_named, sheets_called
+from portal.search.named_places import DISTANCE, Place, places_named, sheets_called, states_coded
 from portal.search.query import Circle, Query
 from portal.search.terms import SENTENCE_FILLERS
 from portal.search.understanding.evidence import Evidence, Listed
@@ -37,6 +37,14 @@ _WITHIN = (
 _NEAR = rf"{_WITHIN}|near|around|close to|bei|nahe"
 _CUE = rf"(?:(?P<near>{_NEAR})|(?P<inside>in|at|within)|of|on|over|for|from)(?:\s+the)?"
 _SHEET_WORD = re.compile(r"(?i)\s+(?:map sheet|sheet|quad(?:rangle)?)\b")
+# With one of these, a name is that of another place: the Perth Basin is not Perth.
+_FEATURE_BEFORE = r"mount|mt\.?|lake|cape|port|fort|point|gulf of"
+_FEATURE_AFTER = re.compile(
+    r"(?i)\s+(?:county|shire|basin|craton|river|creek|bay|sound|strait|valley|ranges?|peninsula"
+    r"|islands?|glacier|desert|national park)\b"
+)
+# A sheet's number, or a quadrangle's name with its row and column: "Anchorage A-8".
+_SHEET_NUMBER = re.compile(r"\w+[-/ ]?\w*\d\S*|\d+[A-Z]|\D+ [A-Za-z]-?\d")
 
 
 @dataclass
@@ -59,12 +67,13 @@ def position_in(typed: Typed) -> tuple[Run, Circle] | None:
 
 def sheet_number_in(typed: Typed, grids: Grids, evidence: Evidence) -> tuple[Run, Sheet] | None:
     """The number of one sheet. By rule, many a code is one, so entries must lie inside that."""
-    runs = [r for r in typed.runs(2) if re.fullmatch(r"\w+[-/ ]?\w*\d\S*|\d+[A-Z]", r.text)]
+    runs = [r for r in typed.runs(4) if _SHEET_NUMBER.fullmatch(r.text)]
     for run in [r for r in runs if re.search("[A-Za-z]", r.text)][:MAX_NAMES]:
         sheets = grids.names.called(run.text) or grids.numbered(run.text)
         if len(sheets) == 1 and sheets == sheets_called(grids, run.text):
             inside = Query(sheets=(sheets[0],), relation="within")
-            if sheets[0].series not in grids.rules or evidence.finds(inside):
+            is_sure = sheets[0].series not in grids.rules or re.match(r"\D{4,} ", run.text)
+            if is_sure or evidence.finds(inside):
                 cue = typed.before(run, r"(?:(?:in|on|of|for)\s+)?(?:the\s+)?(?:sheet)?")
                 after = _SHEET_WORD.match(typed.free, run.end)
                 start, end = cue.start() if cue else run.start, after.end() if after else run.end
@@ -79,9 +88,10 @@ def place_in(typed: Typed, grids: Grids, evidence: Evidence) -> tuple[list[Run],
     for run in typed.runs(LONGEST_NAME):
         if tried == MAX_NAMES or any(run.meets(each.run) for each in found):
             continue
-        if _may_be_name(run.text) and (places := places_named(grids, run.text.rstrip("."))):
+        if _may_be_name(run.text) and (places := _places(grids, run.text.rstrip("."))):
             tried += 1
-            if named := _supported(typed, run, places, evidence):
+            named = _supported(typed, run, places, evidence)
+            if named and not _is_part_of_a_name(typed, run, evidence):
                 found.append(named)
     if not found:
         return [], []
@@ -107,7 +117,24 @@ def before_name(typed: Typed, run: Run) -> tuple[str, float]:
 
 def by_support(places: list[Place], evidence: Evidence) -> list[Place]:
     """Places in their order, but first those at which an entry with their name lies."""
-    return sorted(places, key=lambda p: not _lying_at(p.frame, _located(evidence.mentions(p.name))))
+    return sorted(
+        places, key=lambda p: not _lying_at(p.frame, _located(evidence.mentions(p.name).in_text))
+    )
+
+
+def _places(grids: Grids, name: str) -> list[Place]:
+    states = states_coded(name)
+    if len(name) < 3 and not name.isupper():
+        return states
+    codes = {state.code for state in states}
+    return states + [place for place in places_named(grids, name) if place.code not in codes]
+
+
+def _is_part_of_a_name(typed: Typed, run: Run, evidence: Evidence) -> bool:
+    """Whether a word such as "County" or "Mount" makes it another name, which entries use."""
+    before, after = typed.before(run, _FEATURE_BEFORE), _FEATURE_AFTER.match(typed.free, run.end)
+    whole = typed.text[before.start() if before else run.start : after.end() if after else run.end]
+    return whole != run.text and bool(evidence.mentions(whole).in_text)
 
 
 def _located(rows: list[Listed]) -> list[Listed]:
@@ -116,8 +143,7 @@ def _located(rows: list[Listed]) -> list[Listed]:
 
 def _may_be_name(text: str) -> bool:
     words = text.lower().split()
-    is_short = len(text) < 3 and not text.isupper()
-    return not (is_short or words[-1] in SENTENCE_FILLERS or words[0] in ("in", "at", "of", "on"))
+    return not (words[-1] in SENTENCE_FILLERS or words[0] in ("in", "at", "of", "on"))
 
 
 def _supported(typed: Typed, run: Run, places: list[Place], evidence: Evidence) -> Named | None:
@@ -126,9 +152,8 @@ def _supported(typed: Typed, run: Run, places: list[Place], evidence: Evidence) 
     end = run.end
     if after and (sheets := [place for place in places if place.kind == "sheet"]):
         places, end, has_cue = sheets, after.end(), True
-    mentions = evidence.mentions(run.text)
+    mentions, _in_titles = samples = evidence.mentions(run.text)
     # A city is often only where an entry was printed, so titles are heard by themselves too.
-    samples = [mentions, evidence.titled(f'"{run.text}"')] if mentions else [mentions]
     share, there = max((_support(places, rows) for rows in samples), key=lambda each: each[0])
 
     def likelihood(place: Place) -> float:
@@ -136,7 +161,7 @@ def _supported(typed: Typed, run: Run, places: list[Place], evidence: Evidence) 
         return _TOWN_WHEN_NEAR if is_town else _LIKELIHOOD.get(place.kind, _OTHER_KIND)
 
     readings = sorted(there, key=lambda p: -len(there[p]) * likelihood(p))
-    is_likely = has_cue or run.text == typed.text.strip() or _is_city(readings[0])
+    is_likely = has_cue or run.text == typed.rest.strip() or _is_city(readings[0], places)
     if share < (SUPPORT_WITH_CUE if is_likely else SUPPORT):
         # With no word from the entries, the place that has entries of its own is meant.
         is_meant = has_cue and (len(mentions) < 3 or (is_near and run.text[0].isupper()))
@@ -158,8 +183,10 @@ def _support(places: list[Place], rows: list[Listed]) -> tuple[float, dict[Place
     return len(set().union(*there.values())) / max(len(located), len(rows) / 2, 1), there
 
 
-def _is_city(place: Place) -> bool:
-    return place.population >= _CITY
+def _is_city(place: Place, namesakes: list[Place]) -> bool:
+    """Whether a place is a large city, or the sheet that is named after one."""
+    towns = [each for each in namesakes if each.population >= _CITY]
+    return place in towns or (place.kind == "sheet" and any(_lies_in(t, place) for t in towns))
 
 
 def is_worth_offering(place: Place, chosen: Place) -> bool:

@@ -21,6 +21,8 @@ from spatial.errors import SpatialError
 
 # A longer text is a pasted passage, whose names and years are no filters.
 MAX_WORDS = 30
+# Of equal matches the newest leads anyway, and only old maps call themselves so.
+_NEWEST = re.compile(r"(?i)\s*(?:the )?(?:latest|newest|most recent)\b")
 
 
 class Reading(NamedTuple):
@@ -80,9 +82,8 @@ def _recognise(typed: Typed, grids: Grids, evidence: Evidence) -> tuple[Query, t
     if position := places.position_in(typed):
         typed.take(*position[0][1:])
         found = replace(found, circle=position[1])
-    if (scale := numbers.scale_in(typed)) and evidence.finds(Query(scale=scale[1])):
+    if scale := numbers.scale_in(typed):
         typed.take(*scale[0][1:])
-        found = replace(found, scale=scale[1])
     if not found.circle and (sheet := places.sheet_number_in(typed, grids, evidence)):
         typed.take(*sheet[0][1:])
         found = replace(found, sheets=(sheet[1],))
@@ -103,10 +104,18 @@ def _recognise(typed: Typed, grids: Grids, evidence: Evidence) -> tuple[Query, t
             typed.take(*run[1:])
             found, others = replace(found, place=readings[0]), readings[1:]
     if kinds := labels.kinds_in(typed, evidence):
-        titled = evidence.titled(typed.text) if kinds.run.text != typed.text else []
+        titled = evidence.titled(typed.text, "best") if kinds.run.text != typed.text else []
         if not titled or share_with(titled, kinds.labels) >= 1 / 2:
             typed.take(*kinds.run[1:])
             found = replace(found, types=kinds.types)
+    if scale and evidence.finds(replace(found, scale=scale[1])):
+        found = replace(found, scale=scale[1])
+    elif scale:
+        # As a word it leaves the maps at other scales in the list, marked as lacking it.
+        start = typed.text.index(scale[0].text, scale[0].start)
+        typed.give_back(start, start + len(scale[0].text))
+    if found.regions and (newest := _NEWEST.match(typed.free)):
+        typed.take(*newest.span())
     return found, tuple(others)
 
 

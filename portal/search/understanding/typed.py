@@ -38,6 +38,10 @@ class Typed:
     def take(self, start: int, end: int) -> None:
         self.free = self.free[:start] + _TAKEN * (end - start) + self.free[end:]
 
+    def give_back(self, start: int, end: int) -> None:
+        """Leave words that were taken among the `rest` after all."""
+        self.free = self.free[:start] + _KEPT * (end - start) + self.free[end:]
+
     def runs(self, longest: int, *, over_commas: bool = False) -> Iterator[Run]:
         """Each run of up to so many free words, the longest first."""
         words = list(_WORD.finditer(self.free))
