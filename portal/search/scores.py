@@ -63,7 +63,7 @@ def places_of(wanted: Catnos, catnos: Catnos) -> NDArray[np.intp]:
         is_wanted[wanted.astype(np.intp)] = True
         return np.flatnonzero(is_wanted.take(catnos, mode="clip"))
     at = np.searchsorted(catnos, wanted).clip(max=len(catnos) - 1)
-    return at[catnos[at] == wanted]
+    return at.compress(catnos[at] == wanted)
 
 
 def union(sets: Sequence[Scores], combine: np.ufunc) -> Scores:

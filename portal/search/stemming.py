@@ -1,7 +1,7 @@
 """The lexemes that a typed word stands for.
 
 Beside its English stem, only those that some entry has. So most words remain a single lexeme,
-whose matches are counted from one tally.
+which has one posting list.
 """
 
 from sqlalchemy import select, text

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, literal_column, select
+from sqlalchemy import ColumnElement, LargeBinary, literal_column, select
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.facet_counts import PACKED, Numbers
@@ -33,8 +33,8 @@ _SENT = {
     "facet_bytes": ("int4send(octet_length(facets))", ">i4"),
     "facets": ("facets", PACKED.str),
 }
-_ROWS = select(*(literal_column(f"string_agg({sql}, '')") for sql, _ in _SENT.values()))
-_ROWS = _ROWS.select_from(ListingRow)
+_STRUNG = (literal_column(f"string_agg({sql}, '')", LargeBinary) for sql, _ in _SENT.values())
+_ROWS = select(*_STRUNG).select_from(ListingRow)
 _LENGTH_BITS = 16
 
 
