@@ -68,16 +68,16 @@ class TextQuery:
         """The words occur in the title."""
         return has_words(self._written(IN_TITLE))
 
-    def in_title_by(self, least: float) -> ColumnElement[bool]:
-        """The words occur in the title, in forms of at least this weight."""
-        return has_words(self._written(IN_TITLE, least))
+    def for_titles(self, least: float = 0) -> str | None:
+        """The text query for the words in a title, in forms of at least this weight."""
+        return self._written(IN_TITLE, least) or None
 
     @property
-    def near_pairs(self) -> list[ColumnElement[bool]]:
-        """For neighbouring terms, the tests that they are neighbours or nearly so in an entry."""
+    def near_pairs(self) -> list[str]:
+        """For neighbouring terms, the text queries for their being neighbours, or nearly so."""
         said = [term.written(least=expansion.SPELLING) for term in self._wanted[: _MOST_PAIRS + 1]]
         return [
-            has_words(written)
+            written
             for a, b in pairwise(said)
             for written in (
                 f"{a} <-> {b}",

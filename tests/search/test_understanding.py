@@ -95,6 +95,9 @@ def test_typed_words_become_filters(catalog):
     catalog.publish("Perth Basin wells, WA", bbox="115.5,-32.2,116,-31.5", year=1905)
     for number in range(3):
         catalog.publish(f"Perth Basin line {number}", bbox="114.5,-29,115,-28.5")
+    bodies = [Author("U.S. Geological Survey"), Author("Perth Air Maps (Firm)")]
+    catalog.publish("Photographs", authors=bodies, year=1961)
+    catalog.publish("Index", abstract="After the U.S. Geological Survey.")
     catalog.draft("Secret", authors=[Author("Hidden, Ann")], themes=["Hiding"], sheet="SH54-15")
 
     with catalog.database.transaction() as db:
@@ -123,6 +126,8 @@ def test_typed_words_become_filters(catalog):
             "latest wells wa": {"q": "wells", "place": "Western Australia@AU-WA"},
             "Juneau B-2 geology": {"q": "geology", "sheet": "ak-63k:juneau-b-2"},
             "at a scale of 1:63 360 near Broken Hill": {"q": "1:63 360", "place": town},
+            "U.S. Geological Survey 1961": {"author": "U.S. Geological Survey", "year": "1961"},
+            "photos perth air maps (firm)": {"q": "photos", "author": "perth air maps (firm)"},
             "Wyborn, L.A.": {"author": "Wyborn, L.A."},
             "gravity by Lesley Wyborn 1955": {
                 "q": "gravity",

@@ -19,7 +19,6 @@ from portal.search.compiled_query import CompiledQuery
 from portal.search.fulltext import TextQuery, phrase_query
 from portal.search.query import Mode, Query
 from portal.search.scores import Catnos
-from portal.search.service import select_matches
 from portal.search.spellings import other_spellings
 from portal.search.sql import Clause
 
@@ -59,7 +58,11 @@ class Evidence:
 
     def finds(self, query: Query, largest: float | None = None) -> bool:
         """Whether a query has a match, with a footprint of at most so many square degrees."""
-        chosen = select_matches(self.db, query, self.viewer).limit(1)
+        compiled = CompiledQuery(self.db, query, self.viewer)
+        if held := compiled.held_matches:
+            columns, catnos = held
+            return bool(len(catnos) if largest is None else (columns.area[catnos] <= largest).any())
+        chosen = select(_ROW.catno).where(compiled.indexed).limit(1)
         if largest is not None:
             chosen = chosen.where(_ROW.area <= largest)
         return self.db.scalar(chosen) is not None

@@ -1,6 +1,5 @@
 """Finding authors and kinds of entry in typed words, among those that the catalogue has."""
 
-import re
 from typing import NamedTuple
 
 from sqlalchemy import or_, select
@@ -10,16 +9,24 @@ from portal.catalog.index.lexemes import stem
 from portal.catalog.index.models import LabelRow
 from portal.core.text.words import words
 from portal.search.query import Query
-from portal.search.service import facet_counts
+from portal.search.service import count, facet_counts
 from portal.search.terms import SENTENCE_FILLERS
 from portal.search.understanding.evidence import Evidence, share_with
 from portal.search.understanding.typed import Run, Typed
 
 # A surname alone is an author's if this share of the entries with the word are that author's.
 SUPPORT = 0.7
-LONGEST_NAME, MAX_SURNAMES, MAX_NAMESAKES, MAX_TYPES = 6, 12, 500, 200
+# A body's whole name of so many words is seldom typed by chance.
+LONG_NAME = 3
+LONGEST_NAME, MAX_SURNAMES, MAX_NAMESAKES, MAX_TYPES = 10, 12, 500, 200
 
 _TYPES = select(LabelRow.name).where(LabelRow.kind == "type")
+_AUTHORS = (
+    select(LabelRow.id, LabelRow.key, LabelRow.name)
+    .where(LabelRow.kind == "author")
+    .order_by(LabelRow.id)
+    .limit(MAX_NAMESAKES)
+)
 
 
 class Kinds(NamedTuple):
@@ -49,31 +56,41 @@ def kinds_in(typed: Typed, evidence: Evidence) -> Kinds | None:
 
 def author_in(typed: Typed, evidence: Evidence) -> Run | None:
     """A surname with any given names or initials, or a body's whole name. The run has its "by"."""
-    runs = [(run, words(run.text)) for run in typed.runs(LONGEST_NAME, over_commas=True)]
+    runs = [(run, words(run.text)) for run in typed.runs(LONGEST_NAME, over=",()")]
     singles = [said[0] for _, said in runs if len(said) == 1 and len(said[0]) > 2]
     surnames = [word for word in singles if word.isalpha() and word not in SENTENCE_FILLERS]
     if not surnames:
         return None
-    key = LabelRow.key
-    is_near = or_(*(key.like(f"{word} %") for word in surnames[:MAX_SURNAMES]))
-    chosen = select(LabelRow.id, key, LabelRow.name).where(LabelRow.kind == "author", is_near)
-    known = evidence.db.execute(chosen.order_by(LabelRow.id).limit(MAX_NAMESAKES)).all()
+    keys = {run: key_of(run.text) for run, said in runs if len(said) > 1}
+    is_named = or_(
+        LabelRow.key.in_(keys.values()),
+        *(LabelRow.key.like(f"{word} %") for word in surnames[:MAX_SURNAMES]),
+    )
+    known = evidence.db.execute(_AUTHORS.where(is_named)).all()
     parts = {row.id: row.name.split(",") for row in known}
     people = [(n, words(each[0]), words(each[1])) for n, each in parts.items() if len(each) > 1]
-    for run, said in runs:
+    bodies = {row.key for row in known if "," not in row.name}
+    for run, said in runs if known else ():
         labels = [number for number, surname, given in people if _is_name(said, surname, given)]
         has_initials = bool(labels) and len(said) > 1 and min(map(len, said)) == 1
-        labels += [row.id for row in known if row.key == key_of(run.text)]
+        labels += [number for number, key, _name in known if key == keys.get(run)]
         if not labels:
             continue
         if (by := typed.before(run, "by|von")) or has_initials:
             is_meant = evidence.finds(Query(authors=(run.text,)))
+        elif len(said) >= LONG_NAME and keys[run] in bodies:
+            # A body is often credited in others' entries, so only their titles speak against it.
+            titled = evidence.mentions(run.text).in_title
+            least = 1 + 2 * sum(set(labels).isdisjoint(row.labels) for row in titled)
+            own = count(evidence.db, Query(authors=(run.text,)), evidence.viewer, up_to=least)
+            is_meant = own == least
         else:
             rows = evidence.mentions(run.text).in_text
             rows = rows or evidence.mentions(max(said, key=len)).in_text
             is_meant = share_with(rows, labels) >= SUPPORT
         if is_meant:
-            return Run(re.sub(r"\s+", " ", run.text), by.start() if by else run.start, run.end)
+            name = " ".join(run.text.split()) + ")" * (run.text.count("(") > run.text.count(")"))
+            return Run(name, by.start() if by else run.start, run.end)
     return None
 
 

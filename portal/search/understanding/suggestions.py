@@ -56,7 +56,7 @@ def suggestions(db: Session, text: str, viewer: Viewer, grids: Grids) -> list[Su
         return [found]
     evidence, typed = Evidence(db, viewer), Typed(text)
     offers: list[Suggestion] = []
-    for run in (r for r in typed.runs(4, over_commas=True) if r.end == len(text.rstrip(",; "))):
+    for run in (r for r in typed.runs(4, over=",") if r.end == len(text.rstrip(",; "))):
         if run.start and len(run.text) < 3:
             break
         places = [

@@ -42,10 +42,10 @@ class Typed:
         """Leave words that were taken among the `rest` after all."""
         self.free = self.free[:start] + _KEPT * (end - start) + self.free[end:]
 
-    def runs(self, longest: int, *, over_commas: bool = False) -> Iterator[Run]:
-        """Each run of up to so many free words, the longest first."""
+    def runs(self, longest: int, *, over: str = "") -> Iterator[Run]:
+        """Each run of up to so many free words, the longest first. It may go `over` some marks."""
         words = list(_WORD.finditer(self.free))
-        breaks = set("\0\1;:()[]" + "," * (not over_commas))
+        breaks = set("\0\1;:()[],") - set(over)
         for size in range(min(longest, len(words)), 0, -1):
             for first, last in zip(words, words[size - 1 :], strict=False):
                 if breaks.isdisjoint(text := self.free[first.start() : last.end()]):
