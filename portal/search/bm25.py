@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.index.held.posting_cache import current_postings
 from portal.catalog.index.models import ListingRow
 from portal.catalog.index.postings import lists
-from portal.catalog.index.postings.lists import SIZE_STEPS, Postings
+from portal.catalog.index.postings.batch import SIZE_STEPS, Postings
 from portal.core.db.arrays import among
 from portal.search.fulltext import has_words
 from portal.search.scores import NOTHING, Catnos, Scores, Values, intersection, places_of, union

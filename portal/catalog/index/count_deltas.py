@@ -30,6 +30,7 @@ from spatial.local import local_pairs
 Sink = Callable[[Iterable[Difference]], None]
 
 _HELD_WORDS = 100_000
+_HELD_CELLS = 750_000
 _ITSELF = bytes(PACKED.itemsize)
 
 
@@ -141,7 +142,10 @@ class CountDeltas:
             self._labels.add_by_keys([memoryview(e.facets).cast("i") for e in entries], facets)
             self._whole.add_by_keys([[count_keys.EVERYTHING]] * len(entries), facets)
             self._whole.add_by_keys([[count_keys.AUTHORS]] * len(entries), authors)
-        if len(self._words.places) > _HELD_WORDS:
+        held = sum(
+            each.held for each in (self._sheets, self._local_sheets, self._labels, self._whole)
+        )
+        if len(self._words.places) > _HELD_WORDS or held > _HELD_CELLS:
             self.flush()
 
     def flush(self) -> None:

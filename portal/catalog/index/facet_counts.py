@@ -26,7 +26,7 @@ Difference = tuple[str, int, Numbers, Numbers]
 # How label numbers and counts are stored.
 PACKED = np.dtype("<i4")
 
-_FOLDED_AT_A_TIME = 2000
+_FOLDED_AT_A_TIME = 200
 _SCATTERED = text("SELECT scope FROM tally GROUP BY scope HAVING count(*) >= :rows")
 _TOTALS = text("SELECT scope, sum(entries) FROM tally WHERE scope = ANY(:scopes) GROUP BY scope")
 _SUMS = text("SELECT sum(entries), string_agg(labels, '') FROM tally WHERE scope = ANY(:scopes)")

@@ -1,7 +1,7 @@
 """Tokenizing and stemming a record for the full-text index.
 
 They are made here and not by PostgreSQL, so that folding is the same on every server, and so
-that an import shares its work between two processors.
+that an import can make them on a core of their own.
 """
 
 import functools

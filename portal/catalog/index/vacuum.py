@@ -1,6 +1,7 @@
 """Vacuuming the search index. Until a row is vacuumed, searches must visit the table for it."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from sqlalchemy import Connection, text
 
@@ -31,10 +32,20 @@ def vacuum_after(changed: int) -> None:
         deadline = time.monotonic() + _PATIENCE_SECONDS
         while connection.scalar(_OLDER_READERS, moment) and time.monotonic() < deadline:
             time.sleep(0.05)
-        connection.execute(text("VACUUM (ANALYZE) listing, label, tally, posting"))
-        connection.execute(
-            text("ANALYZE entry (catno, status, entered, changed), origin (lookup), change")
+    with ThreadPoolExecutor(1) as other:
+        rest = other.submit(
+            _run,
+            "VACUUM (ANALYZE) label, tally, posting",
+            "ANALYZE entry (catno, status, entered, changed), origin (lookup), change",
         )
+        _run("VACUUM (ANALYZE) listing")
+        rest.result()
+
+
+def _run(*statements: str) -> None:
+    with _outside_a_transaction() as connection:
+        for statement in statements:
+            connection.execute(text(statement))
 
 
 def vacuum_if_due() -> None:

@@ -17,13 +17,14 @@ from portal.formats.reading import ParsedRecord
 from portal.formats.record import Status
 
 _COLUMNS = ["catno", "lookup", "issuer", "key", "source", "work", "digest", "original", "record"]
+# With an ORDER BY, a table that the statistics take for empty would be read whole for each batch.
 _KNOWN = text("""
     SELECT lookup, issuer, key, source, work, digest, origin.catno, entry.*
     FROM origin LEFT JOIN LATERAL (
         SELECT status, revision, entered, CASE WHEN revision > 1 THEN record END
         FROM entry WHERE entry.catno = origin.catno LIMIT 1
     ) AS entry ON true
-    WHERE lookup = ANY(CAST(:lookups AS bigint[])) ORDER BY origin.catno
+    WHERE lookup = ANY(CAST(:lookups AS bigint[]))
 """)
 
 
@@ -54,7 +55,8 @@ class Origins:
     def __init__(self, db: Session, change: int, arrivals: Sequence[IncomingRecord]) -> None:
         self._change = change
         self._known: defaultdict[int, list[KnownRecord]] = defaultdict(list)
-        for lookup, *rest in db.execute(_KNOWN, {"lookups": [each.lookup for each in arrivals]}):
+        rows = db.execute(_KNOWN, {"lookups": str({each.lookup for each in arrivals} or "{}")})
+        for lookup, *rest in sorted(rows, key=lambda row: row.catno):
             self._known[lookup].append(KnownRecord(*rest))
 
     def find(self, arrival: IncomingRecord) -> list[KnownRecord]:

@@ -10,7 +10,7 @@ from portal.catalog.index import writer
 from portal.catalog.index.verify import faults
 from portal.catalog.own_fields.editing import save_field
 from portal.core.errors import UnavailableError
-from portal.exchange.importing import pipeline
+from portal.exchange.importing import origins, pipeline
 from portal.exchange.importing.origins import origin_of
 from portal.exchange.importing.outcomes import ImportOptions
 from portal.exchange.importing.service import import_records
@@ -230,6 +230,7 @@ def test_entries_that_a_child_process_analyses_are_indexed_alike(
     load, catalog, db, monkeypatch, caplog
 ):
     monkeypatch.setattr(writer, "ANALYSED_HERE", 2)
+    monkeypatch.setattr("portal.catalog.index.postings.writer._SORTED_AT_A_TIME", 20)
     save_field(db, OwnField("mineral", "Mineral", "text", public=True))
     db.commit()
     rows = [f"record-number-{n},Müller's map {n},Map,139,-20.5,opal{n}" for n in range(11)]
@@ -239,5 +240,13 @@ def test_entries_that_a_child_process_analyses_are_indexed_alike(
     assert "2 created, 9 updated" in load([header, *rows], "--publish", name="maps.csv").stderr
     assert catalog.titles(q="zinc8") == ["Müller's map 8"]
     assert catalog.titles(q="opal8", mode="words") == []
+    monkeypatch.setattr("portal.catalog.index.postings.writer._SORTED_AT_A_TIME", 10**6)
     assert list(faults(db)) == []
     assert "child process failed" not in caplog.text
+
+
+def test_earlier_imports_are_looked_up_by_key_in_a_table_that_seems_empty(db):
+    db.execute(text("ANALYZE origin; SET LOCAL enable_seqscan = off"))
+    lookups = {"lookups": str(set(range(2000)))}
+    plan = "\n".join(db.scalars(text(f"EXPLAIN {origins._KNOWN.text}"), lookups))
+    assert "ix_origin_lookup" in plan

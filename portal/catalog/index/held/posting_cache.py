@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.held import change_log
 from portal.catalog.index.postings import lists
-from portal.catalog.index.postings.lists import Postings
+from portal.catalog.index.postings.batch import Postings
 from portal.catalog.index.rebuild import is_outdated
 
 MAX_BYTES = 64 * 2**20

@@ -13,9 +13,7 @@ from numpy.typing import NDArray
 from sqlalchemy import text
 from sqlalchemy.orm import Session
 
-from portal.catalog.index.postings.batch import POSTING
-from portal.catalog.index.postings.batch import SIZE_STEPS as SIZE_STEPS
-from portal.catalog.index.postings.batch import Postings as Postings
+from portal.catalog.index.postings.batch import POSTING, Postings
 from portal.catalog.locks import Lock, try_acquire_lock
 from portal.core.db.binary import IN_BINARY
 

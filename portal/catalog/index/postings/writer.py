@@ -1,7 +1,7 @@
 """Putting entries on the posting lists of their lexemes, and taking them off."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import count
 
 import numpy as np
@@ -16,6 +16,7 @@ from portal.core.db.bulk_copy import copy_rows
 Sink = Callable[[Iterable[tuple[str, bytes]]], None]
 
 _HELD = 2_000_000
+_SORTED_AT_A_TIME = 400_000
 
 
 class PostingWriter:
@@ -39,26 +40,26 @@ class PostingWriter:
 
     def flush(self) -> None:
         if self._held:
-            lexemes, postings = map(np.concatenate, zip(*self._parts, strict=True))
-            # Each copy is let go as soon as it can be, since this is the peak of an import.
-            self._parts.clear()
-            order = np.lexsort((postings["catno"], lexemes))
-            lexemes = lexemes[order]
-            postings = taken(postings, order)
-            del order
-            is_last = np.append((np.diff(lexemes) != 0) | (np.diff(postings["catno"]) != 0), True)
-            lexemes = lexemes[is_last]
-            postings = taken(postings, is_last)
-            ends = np.searchsorted(
-                lexemes, np.arange(len(self._numbers), dtype=np.int32), "right"
-            ).tolist()
-            lists = zip(self._numbers, [0, *ends], ends, strict=False)
-            self._sink(
-                (name, postings[start:end].tobytes())
-                for name, start, end in lists
-                if name != GAP_WORD
-            )
+            # Sorting all at once would be the peak of an import's memory.
+            shares = 1 + self._held // _SORTED_AT_A_TIME
+            self._sink(each for share in range(shares) for each in self._lists(share, shares))
         self._start()
+
+    def _lists(self, share: int, shares: int) -> Iterator[tuple[str, bytes]]:
+        """The postings of every so many lexemes. Of two for one entry, the later is kept."""
+        parts = []
+        for lexemes, postings in self._parts:
+            is_chosen = lexemes % shares == share
+            parts.append((lexemes[is_chosen], taken(postings, is_chosen)))
+        lexemes, postings = map(np.concatenate, zip(*parts, strict=True))
+        order = np.lexsort((postings["catno"], lexemes))
+        lexemes, postings = lexemes[order], taken(postings, order)
+        is_last = (np.diff(lexemes, append=-1) != 0) | (np.diff(postings["catno"], append=-1) != 0)
+        packed = taken(postings, is_last).tobytes()
+        ends = (np.bincount(lexemes[is_last]).cumsum() * POSTING.itemsize).tolist()
+        for name, start, end in zip(self._numbers, [0, *ends], ends, strict=False):
+            if end > start and name != GAP_WORD:
+                yield name, packed[start:end]
 
     def _start(self) -> None:
         self._numbers: dict[str, int] = defaultdict(count().__next__)
