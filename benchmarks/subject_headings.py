@@ -1,7 +1,7 @@
 """A judged collection made from the subject headings that Stanford's cataloguers assigned.
 
 A heading is the question, and the records that have it are its answers. The records are searched
-without their headings. Nothing was tuned on this collection.
+without their headings. The ranking is tuned on the odd headings.
 """
 
 import csv

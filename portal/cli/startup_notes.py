@@ -10,6 +10,7 @@ from portal.catalog.sheets.shown_series import chosen_series
 from portal.core import logs
 from portal.core.accounts.authentication import setup_path
 from portal.core.mail.addresses import link_to
+from portal.search.meaning.model import lacks_libraries
 
 
 def setup_reminders(db: Session) -> Iterator[str]:
@@ -23,3 +24,8 @@ def setup_reminders(db: Session) -> Iterator[str]:
         yield f"GRATICULE_SHEET_SERIES names series that are not loaded: {unknown}."
     if settings().proxies and not settings().site_url:
         yield "Set GRATICULE_SITE_URL: until then, links follow the Host header."
+    if lacks_libraries():
+        yield (
+            "Searches go by words alone. To find by meaning too, run `make meaning`"
+            " (or install the extra `meaning`), and start again."
+        )

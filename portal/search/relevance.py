@@ -13,13 +13,15 @@ from portal.search.compiled_query import CompiledQuery, Found
 from portal.search.fit import FITS, SAME
 from portal.search.leaders import Measured, measured
 from portal.search.local import fit_to, fitted_region
+from portal.search.meaning import vectors
 from portal.search.ranking import Ranked
 from portal.search.scores import Scores, Values
 from portal.search.widening import VAST
 
 LEADERS = 150
-# What each adds at most, beside 1 for the best BM25 score.
-FIT, MEANING = 1.5, 1.5
+# What the fit adds at most, beside 1 for the best BM25 score.
+FIT = 1.5
+MEANING_IN_A_PLACE = 0.3
 # The share that is left to an entry that has a place's name, but lies elsewhere, or is vast.
 ELSEWHERE = 0.2
 # With other words, an entry inside a state or region is nearly as good as one of all of it.
@@ -97,14 +99,16 @@ def _weighed(
             scores[row.catno] *= ELSEWHERE
         if row.fit == FITS.index("inside") and is_in_region:
             scores[row.catno] += FIT * INSIDE
-    if compiled.meaning and compiled.text_query:
-        # One word says too little for the model to know better than its spelling does.
-        weight = MEANING * min(1, len(compiled.text_query.choices) / 3) ** 2
+    for catno in compiled.missing.keys() & scores.keys():
+        scores[catno] -= _TIER
+    if compiled.meaning:
+        # The model knows nothing of where an entry lies, so it must not outweigh the fit.
+        weight = vectors.WEIGHT * (MEANING_IN_A_PLACE if compiled.query.regions else 1)
         for catno, likeness in compiled.meaning.likeness(scores, weight).items():
             scores[catno] += likeness
 
     def order(row: Measured) -> tuple[float, ...]:
-        score = scores[row.catno] + FIT * row.score - _TIER * (row.catno in compiled.missing)
+        score = scores[row.catno] + FIT * row.score
         return -round(score, 5), -(row.year or -1), row.catno
 
     return [(row.catno, row.fit) for row in sorted(rows, key=order)]

@@ -28,7 +28,7 @@ from spatial.rectangle import WORLD
 FEW = 10
 # In a named place, so many footprints of over so many square degrees do not count among those.
 MAX_VAST, VAST = 50, WORLD.area / 20
-MAX_PARTIAL, MAX_BY_MEANING, MAX_BY_NAME = 80, 20, 20
+MAX_PARTIAL, MAX_BY_MEANING, MAX_LIKE_THE_FIRST, MAX_BY_NAME = 80, 20, 20, 20
 # An entry needs half of the terms but never more than three, or else this share of their rarity.
 MOST_NEEDED, NEEDED_RARITY = 3, 0.35
 # So many lexemes of so many of the first results join the typed ones, with this share of the say.
@@ -67,6 +67,9 @@ def widen(
     found = scope.best(most, MAX_PARTIAL + len(complete), tries=5_000)
     if (meaning := meaning_of()) and _makes_sense(words, meaning):
         found = np.append(found, scope.best(meaning.nearest(), MAX_BY_MEANING))
+        leading = np.union1d(found, complete).astype(np.int32)
+        alike = meaning.like_the_first(_standing(scores, leading, complete))
+        found = np.append(found, scope.best(alike, MAX_LIKE_THE_FIRST))
     catnos = np.union1d(found, complete).astype(np.int32)
     lacks = [one.of(catnos) == 0 for one in words.each]
     missing = {
@@ -87,6 +90,13 @@ def with_mentions(found: Widened, words: WordScores, scope: Scope, mentions: Sco
     lacked = tuple(choice[0].typed for choice in words.choices)
     scores = union([found.scores, Scores(more, np.zeros(len(more), np.float32))], np.add)
     return Widened(found.missing | dict.fromkeys(more.tolist(), lacked), scores)
+
+
+def _standing(scores: Scores, catnos: Catnos, complete: list[int]) -> dict[int, float]:
+    """Scores of at most 1 for the partial matches, and far higher ones for the complete."""
+    values = scores.of(catnos)
+    values = values / (values.max(initial=0) or 1) + 100 * np.isin(catnos, complete)
+    return dict(zip(catnos.tolist(), values.tolist(), strict=True))
 
 
 def _has_most(words: WordScores, each: list[Scores]) -> NDArray[np.bool_]:

@@ -3,6 +3,7 @@
 import pytest
 
 from config import settings
+from portal.cli.startup_notes import setup_reminders
 from portal.search.meaning import model, tasks
 
 
@@ -42,6 +43,18 @@ def test_entries_are_found_by_meaning_once_a_job_has_made_their_vectors(catalog,
     assert found("melting ice sheets") == ["Thawing of the polar caps"]
     set_to(meaning="off")
     assert found("melting ice sheets") == []
+
+
+def test_serve_says_so_when_the_libraries_for_meaning_are_missing(db, set_to, monkeypatch):
+    def is_told():
+        return any("make meaning" in line for line in setup_reminders(db))
+
+    set_to(meaning="")
+    assert not is_told()
+    monkeypatch.setattr(model, "_is_installed", lambda: False)
+    assert is_told()
+    set_to(meaning="off")
+    assert not is_told()
 
 
 def test_one_setting_stops_the_fetch_and_a_broken_model_stops_no_search(set_to, tmp_path):

@@ -24,6 +24,9 @@ _FILES = {
     ),
 }
 MAX_TOKENS = 256
+# A record says first what it is about, and later how it was made. The token at this position
+# counts half as much as the first.
+_HALF_WEIGHT_AT = 8
 
 Vector = NDArray[np.float32]
 
@@ -45,15 +48,15 @@ class Model:
         tokenizer = Tokenizer.from_file(str(folder / TOKENIZER))
         tokenizer.padding, tokenizer.truncation = None, Truncation(MAX_TOKENS)
         self._tokenizer = tokenizer.compile()
-        # Vectors of two models cannot be compared.
-        self.name = _checksum(folder / WEIGHTS)[:12]
+        # Vectors of two models, or of two ways of pooling, cannot be compared.
+        self.name = f"{_checksum(folder / WEIGHTS)[:12]}/{_HALF_WEIGHT_AT}"
 
     def embed(self, text: str) -> Vector:
-        """The mean of the vectors of the text's tokens, scaled to length 1."""
+        """The weighted sum of the vectors of the text's tokens, scaled to length 1."""
         ids = np.array([self._tokenizer.encode(text[: MAX_TOKENS * 10]).ids], np.int64)
         given = {"input_ids": ids, "attention_mask": np.ones_like(ids), "token_type_ids": 0 * ids}
         tokens = self._session.run(None, {name: given[name] for name in self._inputs})[0][0]
-        return unit(tokens.mean(axis=0))
+        return unit((1 / (1 + np.arange(len(tokens)) / _HALF_WEIGHT_AT)) @ tokens)
 
     def knows(self, word: str) -> bool:
         """Whether a word is whole in the model's vocabulary, or nearly so."""
@@ -77,6 +80,11 @@ def is_to_be_fetched() -> bool:
     """Whether the default model is wanted and missing, and the server may fetch it."""
     folder, may_fetch = _folder(), settings().background_fetches != "off"
     return bool(folder and may_fetch and not settings().meaning and not (folder / WEIGHTS).exists())
+
+
+def lacks_libraries() -> bool:
+    """Whether meaning is not switched off, but its optional libraries are not installed."""
+    return settings().meaning.lower() != "off" and not _is_installed()
 
 
 def fetch() -> None:

@@ -21,6 +21,10 @@ from portal.search.scores import NOTHING, Catnos, Scores
 
 # An entry is found by meaning alone if the cosine is at least this.
 CLOSE = 0.4
+# Or at least this with the moved vector, and this with the text's own.
+CLOSE_TO_FIRST, RELATED = 0.5, 0.2
+# What a cosine of 1 adds, beside 1 for the best BM25 score.
+WEIGHT = 2.5
 # The text's vector is moved towards those of so many of the first results, by this much.
 FEEDBACK_ENTRIES, FEEDBACK_WEIGHT = 3, 1.5
 _CANDIDATES = 300
@@ -71,14 +75,20 @@ class Meaning:
 
     def nearest(self) -> Scores:
         """The entries that are close in meaning, whoever may see them, with their cosines."""
-        if not (held := _signs(self._db, self._model)):
-            return NOTHING
-        apart = np.zeros(len(held.catnos), np.int16)
-        for row, own in zip(held.bits, np.frombuffer(signs(self._vector), np.uint64), strict=True):
-            apart += np.bitwise_count(row ^ own)
-        closest = np.argpartition(apart, min(_CANDIDATES, len(apart) - 1))[:_CANDIDATES]
-        found = self.cosines(held.catnos[closest].tolist())
+        found = self.cosines(self._candidates(self._vector))
         return found.where(found.values >= CLOSE)
+
+    def like_the_first(self, scores: Mapping[int, float]) -> Scores:
+        """The entries that are close to the text and the best of some results together."""
+        catnos, vectors = _stored(self._db, self._model, list(scores))
+        if not len(catnos):
+            return NOTHING
+        moved = self._moved(vectors, [scores[n] for n in catnos.tolist()], WEIGHT)
+        catnos, vectors = _stored(self._db, self._model, self._candidates(moved))
+        if not len(catnos):
+            return NOTHING
+        found = Scores(catnos, vectors @ moved)
+        return found.where((found.values >= CLOSE_TO_FIRST) & (vectors @ self._vector >= RELATED))
 
     def cosines(self, catnos: Sequence[int]) -> Scores:
         """The cosine of each of these entries that has a vector."""
@@ -90,11 +100,26 @@ class Meaning:
         catnos, vectors = _stored(self._db, self._model, list(scores))
         if not len(catnos):
             return {}
-        so_far = np.array([scores[n] for n in catnos.tolist()]) + weight * (vectors @ self._vector)
-        first = vectors[np.argsort(-so_far, kind="stable")[:FEEDBACK_ENTRIES]]
-        alike = weight * (vectors @ unit(self._vector + FEEDBACK_WEIGHT * first.mean(axis=0)))
+        moved = self._moved(vectors, [scores[n] for n in catnos.tolist()], weight)
+        alike = weight * (vectors @ moved)
         known = zip(catnos.tolist(), alike.tolist(), strict=True)
         return dict.fromkeys(scores, float(np.median(alike))) | dict(known)
+
+    def _moved(self, vectors: Vector, scores: list[float], weight: float) -> Vector:
+        """The text's vector, moved towards those that lead by their scores and their cosines."""
+        so_far = np.array(scores) + weight * (vectors @ self._vector)
+        first = vectors[np.argsort(-so_far, kind="stable")[:FEEDBACK_ENTRIES]]
+        return unit(self._vector + FEEDBACK_WEIGHT * first.mean(axis=0))
+
+    def _candidates(self, vector: Vector) -> list[int]:
+        if not (held := _signs(self._db, self._model)):
+            return []
+        apart = np.zeros(len(held.catnos), np.int16)
+        for row, own in zip(held.bits, np.frombuffer(signs(vector), np.uint64), strict=True):
+            apart += np.bitwise_count(row ^ own)
+        closest = np.argpartition(apart, min(_CANDIDATES, len(apart) - 1))[:_CANDIDATES]
+        catnos: list[int] = held.catnos[closest].tolist()
+        return catnos
 
 
 def signs(vector: Vector) -> bytes:
