@@ -128,6 +128,8 @@ def test_typed_words_become_filters(catalog):
             "at a scale of 1:63 360 near Broken Hill": {"q": "1:63 360", "place": town},
             "U.S. Geological Survey 1961": {"author": "U.S. Geological Survey", "year": "1961"},
             "photos perth air maps (firm)": {"q": "photos", "author": "perth air maps (firm)"},
+            "Washington DC": {"place": "Washington@-77.04,38.90"},
+            "Perth earthquake 1968": {"q": "earthquake 1968", "place": "Perth@au-250k:SH50-14"},
             "Wyborn, L.A.": {"author": "Wyborn, L.A."},
             "gravity by Lesley Wyborn 1955": {
                 "q": "gravity",

@@ -39,10 +39,8 @@ _CUE = rf"(?:(?P<near>{_NEAR})|(?P<inside>in|at|within)|of|on|over|for|from)(?:\
 _SHEET_WORD = re.compile(r"(?i)\s+(?:map sheet|sheet|quad(?:rangle)?)\b")
 # With one of these, a name is that of another place: the Perth Basin is not Perth.
 _FEATURE_BEFORE = r"mount|mt\.?|lake|cape|port|fort|point|gulf of"
-_FEATURE_AFTER = re.compile(
-    r"(?i)\s+(?:county|shire|basin|craton|river|creek|bay|sound|strait|valley|ranges?|peninsula"
-    r"|islands?|glacier|desert|national park)\b"
-)
+_FEATURE_AFTER = re.compile(r"(?i)\s+(?:county|shire|basin|craton|river|ranges?|desert)\b")
+_STATE_CODE = re.compile(r"(?i),?\s+([a-z]\.?[a-z])\b\.?(?![-'’.])")
 # A sheet's number, or a quadrangle's name with its row and column: "Anchorage A-8".
 _SHEET_NUMBER = re.compile(r"\w+[-/ ]?\w*\d\S*|\d+[A-Z]|\D+ [A-Za-z]-?\d")
 
@@ -90,7 +88,7 @@ def place_in(typed: Typed, grids: Grids, evidence: Evidence) -> tuple[list[Run],
             continue
         if _may_be_name(run.text) and (places := _places(grids, run.text.rstrip("."))):
             tried += 1
-            named = _supported(typed, run, places, evidence)
+            named = _with_state(typed, run, places) or _supported(typed, run, places, evidence)
             if named and not _is_part_of_a_name(typed, run, evidence):
                 found.append(named)
     if not found:
@@ -128,6 +126,24 @@ def _places(grids: Grids, name: str) -> list[Place]:
         return states
     codes = {state.code for state in states}
     return states + [place for place in places_named(grids, name) if place.code not in codes]
+
+
+def _with_state(typed: Typed, run: Run, places: list[Place]) -> Named | None:
+    """A well-known town with its state's two letters needs no support: "Washington DC"."""
+    code = _STATE_CODE.match(typed.free, run.end)
+    if not code or code[1] in SENTENCE_FILLERS:
+        return None
+    states = states_coded(code[1].replace(".", ""))
+    there = [
+        p for p in places if p.kind in ("town", "sheet") and any(_lies_in(p, s) for s in states)
+    ]
+    if not any(place.population >= _WELL_KNOWN for place in there):
+        return None
+    cue = typed.before(run, _CUE)
+    if cue and cue["near"]:
+        far = _kilometres(cue) or None
+        there = [replace(place, kilometres=far) for place in there if place.kind == "town"]
+    return Named(Run(run.text, cue.start() if cue else run.start, code.end()), there)
 
 
 def _is_part_of_a_name(typed: Typed, run: Run, evidence: Evidence) -> bool:
@@ -228,7 +244,8 @@ def _lies_in(place: Place, area: Place) -> bool:
     middle = shapely.Point(
         (frame.west + frame.width / 2 + 180) % 360 - 180, frame.south + frame.height / 2
     )
-    return frame.area < area.frame.area and bool(area.region.geometry.intersects(middle))
+    is_smaller = place.kind == "town" or frame.area < area.frame.area
+    return is_smaller and bool(area.region.geometry.intersects(middle))
 
 
 def _kilometres(cue: re.Match[str]) -> float:

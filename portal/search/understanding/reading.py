@@ -50,9 +50,16 @@ def understand(db: Session, query: Query, viewer: Viewer, grids: Grids) -> Readi
     found, others = _recognise(typed, grids, evidence)
     if typed.rest == text:
         return Reading(query)
-    # A reading that finds nothing is wrong, if the plain words do find something.
-    if not evidence.finds(replace(found, text=typed.rest)) and evidence.finds(Query(text=text)):
-        return Reading(query)
+    if not evidence.finds(replace(found, text=typed.rest)):
+        # A reading that finds nothing is wrong, if the plain words do find something.
+        if evidence.finds(Query(text=text)):
+            return Reading(query)
+        # In "Alaska earthquake 1964", the year may be that of the event.
+        years = numbers.years_in(Typed(text)) if found.years and typed.rest else None
+        widely = replace(found, text=typed.rest, mode="words")
+        if years and years.is_bare and not evidence.finds(widely):
+            typed.give_back(*years.run[1:])
+            found = replace(found, years=Span())
     return Reading(replace(_merged(query, found), text=typed.rest, mode="words"), others)
 
 
