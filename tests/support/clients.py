@@ -1,7 +1,8 @@
 """The portal as its users reach it: by HTTP and by the command line."""
 
 import threading
-from contextlib import contextmanager
+from contextlib import chdir, contextmanager
+from pathlib import Path
 
 import pytest
 from click.testing import CliRunner
@@ -41,12 +42,17 @@ def server(app):
 
 
 @pytest.fixture
-def graticule(database):
+def graticule(database, pytestconfig, tmp_path_factory):
     """`graticule("search", "--json")` gives a result with `exit_code`, `stdout` and `stderr`."""
     from portal.cli.main import main
 
     def run(*arguments, input=None):
         words = [str(argument) for argument in arguments]
-        return CliRunner().invoke(main, words, input, catch_exceptions=False, prog_name="graticule")
+        # An import leaves its rejects in the working folder.
+        is_ours = Path.cwd() != pytestconfig.invocation_params.dir
+        with chdir("." if is_ours else tmp_path_factory.mktemp("working")):
+            return CliRunner().invoke(
+                main, words, input, catch_exceptions=False, prog_name="graticule"
+            )
 
     return run

@@ -42,16 +42,25 @@ def _compiled_templates(run_folder):
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _lazy_url_builders():
-    """Each new application would compile two functions for each route, and a test uses few."""
+def _compiled_routes():
+    """A route is parsed once for all applications, and its builders are compiled on first use."""
     from werkzeug.routing import Rule
 
-    compile_builder = Rule._compile_builder
+    compile_rule, compile_builder, known = Rule.compile, Rule._compile_builder, {}
+    results = ("arguments", "_parts", "_trace", "_converters", "_build", "_build_unknown")
+
+    def once(rule):
+        key = rule.rule, rule.merge_slashes, repr(rule.defaults)
+        if key not in known:
+            compile_rule(rule)
+            known[key] = {name: getattr(rule, name) for name in results}
+        vars(rule).update(known[key])
 
     def lazily(rule, append_unknown=True):
         compiled = functools.cache(lambda: compile_builder(rule, append_unknown))
         return lambda *arguments, **values: compiled()(*arguments, **values)
 
     with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Rule, "compile", once)
         patch.setattr(Rule, "_compile_builder", lazily)
         yield

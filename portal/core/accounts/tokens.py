@@ -39,8 +39,13 @@ def issue(db: Session, kind: Kind, name: str | None, label: str = "") -> str:
 
 def is_valid(token: str, *kinds: Kind) -> ColumnElement[bool]:
     """The SQL condition that finds this token, if it is of one of `kinds` and unexpired."""
+    return (TokenRow.digest == digest(token)) & is_live(*kinds)
+
+
+def is_live(*kinds: Kind) -> ColumnElement[bool]:
+    """The SQL condition for the unexpired tokens of these kinds."""
     unexpired = TokenRow.expires_at.is_(None) | (TokenRow.expires_at > func.now())
-    return (TokenRow.digest == digest(token)) & TokenRow.kind.in_(kinds) & unexpired
+    return TokenRow.kind.in_(kinds) & unexpired
 
 
 def consume(db: Session, token: str, *kinds: Kind) -> bool:

@@ -1,13 +1,14 @@
 """Users: adding, finding and changing them. None is ever deleted or renamed."""
 
 import datetime as dt
+import functools
 import re
 import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import get_args
 
-from sqlalchemy import select, text
+from sqlalchemy import Select, bindparam, select, text
 from sqlalchemy.orm import Session
 
 from config import settings
@@ -173,14 +174,20 @@ def user_of_token(db: Session, token: str, *kinds: tokens.Kind) -> User | None:
     Sessions and API tokens do not work for someone who lacks a second factor that is required.
     """
     kinds = kinds or ("api",)
-    live = select(AccountRow).join(TokenRow).where(tokens.is_valid(token, *kinds))
-    if not (row := db.scalar(live.where(~AccountRow.disabled))):
+    if not (row := db.scalar(_holder(*kinds), {"digest": tokens.digest(token)})):
         return None
     user = user_of(row)
     if {"session", "api"} & {*kinds} and user.needs_second_factor and not user.has_second_factor:
         return None
     is_recent = user.signed_in_at and user.signed_in_at > clock.now() - PROVIDER_TRUST
     return None if "api" in kinds and user.is_linked and not is_recent else user
+
+
+@functools.cache
+def _holder(*kinds: tokens.Kind) -> Select[AccountRow]:
+    """Built once, since every request of someone who is signed in asks."""
+    is_theirs = (TokenRow.digest == bindparam("digest")) & tokens.is_live(*kinds)
+    return select(AccountRow).join(TokenRow).where(is_theirs, ~AccountRow.disabled)
 
 
 def user_of(row: AccountRow) -> User:

@@ -32,10 +32,12 @@ class _Context(Context):
 
 
 def init_app(app: Flask) -> None:
+    all_templates = functools.cache(app.jinja_env.list_templates)
+
     @functools.cache
     def templates_in(folder: str) -> list[str]:
         """An extension point: the templates of one folder, in the order of their names."""
-        return sorted(n for n in app.jinja_env.list_templates() if n.rpartition("/")[0] == folder)
+        return sorted(n for n in all_templates() if n.rpartition("/")[0] == folder)
 
     environment = app.jinja_env
     environment.context_class = _Context
