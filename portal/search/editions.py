@@ -40,7 +40,8 @@ def count_groups(db: Session, compiled: CompiledQuery, total: int) -> GroupCount
     works = compiled.works
     if works is None:
         works = matching_works(db, compiled) if total else np.zeros(0, np.int64)
-    return GroupCount(max(total, len(works)), len(works), len(np.unique(works)))
+    repeats = int(np.count_nonzero(np.diff(np.sort(works)) == 0))
+    return GroupCount(max(total, len(works)), len(works), len(works) - repeats)
 
 
 def grouped_page(

@@ -1,5 +1,7 @@
 """What is of the very place that a search asks about, and not of a wider area."""
 
+from collections.abc import Iterable
+
 from sqlalchemy import Integer, func, select
 from sqlalchemy.orm import Session
 
@@ -13,7 +15,7 @@ from portal.search.compiled_query import CompiledQuery
 from portal.search.fit import FitSql
 from portal.search.query import Query
 from portal.search.results import GroupCount
-from portal.search.sql import NULL, Sql, inline, sql_and
+from portal.search.sql import NULL, Sql, inline, integer_array, sql_and
 from sheets.naming import ANY_CUE, sheets_named
 from sheets.sheet import Sheet
 from spatial.region import Region
@@ -63,18 +65,25 @@ def fitted_region(query: Query) -> Region:
     return Region.of(place.frame) if place and len(query.regions) == 1 else query.regions[0]
 
 
-def fit_to(db: Session, query: Query) -> FitSql:
-    """The measure of fit for a query's place. An entry that names a sheet is of that sheet."""
+def fit_to(db: Session, query: Query, only: Iterable[int] | None = None) -> FitSql:
+    """The measure of fit for a query's place. An entry that names a sheet is of that sheet.
+
+    It is quicker to make if it is `only` for a few entries.
+    """
     region = fitted_region(query)
     if query.place and len(query.regions) == 1:
         return FitSql(region, with_mentions=True)
     is_sheet = len(query.sheets) == 1 and not query.distance
-    return FitSql(region, _naming(db, query.sheets[0], region) if is_sheet else ())
+    return FitSql(region, _naming(db, query.sheets[0], region, only) if is_sheet else ())
 
 
-def _naming(db: Session, sheet: Sheet, region: Region) -> list[int]:
+def _naming(db: Session, sheet: Sheet, region: Region, only: Iterable[int] | None) -> list[int]:
     """The entries that name a sheet in their title, and lie about it without being its cell."""
-    rows = db.execute(_TITLES, {"about": FitSql(region).may_be_named}).all()
+    about = FitSql(region).may_be_named
+    if only is not None:
+        # In `coalesce`, the test cannot lead PostgreSQL to the spatial index.
+        about = Sql("catno = ANY({}) AND coalesce({}, false)", integer_array(only), about)
+    rows = db.execute(_TITLES, {"about": about}).all()
     known = last_grids(db) if rows else None
     return [
         catno

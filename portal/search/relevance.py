@@ -43,7 +43,8 @@ def rank_by_words(db: Session, compiled: CompiledQuery, offset: int, limit: int)
     relevance[np.isin(found.catnos, compiled.named)] += _TIER
     first = Scores(found.catnos, relevance + FIT * _best_fit(compiled, found)).best(wanted)
     leaders, rest = found.catnos[first[:LEADERS]], found.catnos[first[max(LEADERS, offset) :]]
-    fit_sql = fit_to(db, compiled.query) if compiled.query.regions else None
+    shown = [*leaders.tolist(), *rest.tolist()]
+    fit_sql = fit_to(db, compiled.query, shown) if compiled.query.regions else None
     ranked = []
     if offset < LEADERS:
         scores = dict(zip(leaders.tolist(), relevance[first[:LEADERS]].tolist(), strict=True))

@@ -30,7 +30,7 @@ def is_one_of(catnos: Catnos, *, in_small_place: bool) -> Clause | None:
     # The spatial index holds the catalogue numbers, so this test needs no visit to the table.
     past_all = int(catnos[-1]) + 1
     bits = np.zeros(past_all + 1, bool)
-    bits[catnos] = True
+    bits[catnos.astype(np.intp)] = True
     packed = literal(np.packbits(bits, bitorder="little").tobytes(), LargeBinary)
     return func.get_bit(packed, func.least(ListingRow.catno, past_all)) == 1
 
