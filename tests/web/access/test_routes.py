@@ -87,7 +87,12 @@ def test_each_role_gets_into_its_own_routes_and_no_others(app, catalog, visitor,
     for rule, method, who in routes(app):
         matters = who and "staff" not in who and (who & ADDED or "catno" in rule.arguments)
         for role in [role for role in clients if matters or role not in ADDED]:
-            response = clients[role].open(address(rule, entry.catno), method=method)
+            # The page that says no is the same for all staff, and takes longer than the guard.
+            is_brief = role in STAFF - {"staff"} and role not in (who or ())
+            headers = {"Accept": "application/json"} if is_brief else {}
+            response = clients[role].open(
+                address(rule, entry.catno), method=method, headers=headers
+            )
             response.close()
             if outcome(response) != ("gets in" if role in (who or ()) else "is refused"):
                 wrong.append(f"{role} {outcome(response)} at {method} {rule}")
