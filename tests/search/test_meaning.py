@@ -41,6 +41,17 @@ def test_entries_are_found_by_meaning_once_a_job_has_made_their_vectors(catalog,
     tasks.embed(db)
     db.commit()
     assert found("melting ice sheets") == ["Thawing of the polar caps"]
+
+    # Too far from the word alone, but close to what it finds.
+    catalog.publish("Wharves of Sydney Harbour")
+    tasks.embed(db)
+    db.commit()
+    assert found("ferries") == []
+    catalog.publish("Ferries and harbour terminals of Sydney")
+    tasks.embed(db)
+    db.commit()
+    assert found("ferries")[1:] == ["Wharves of Sydney Harbour"]
+
     set_to(meaning="off")
     assert found("melting ice sheets") == []
 
