@@ -113,6 +113,19 @@ def test_new_templates_extend_pages_in_the_order_of_their_names(showcase):
     assert "".join(f"{name} {catno};" for name in names) in text
 
 
+def test_what_is_rendered_once_keeps_nothing_of_a_search_a_user_or_a_language(
+    showcase, app, client_as
+):
+    client, untouched = app.test_client(), create_app().test_client().get("/search").text
+    client_as("staff", name="quartz").get("/search?author=Quartz&year=x")
+    client.get("/search?bbox=1,2,3&title=Quartz", headers={"Accept-Language": "de"})
+    client.get("/search?sheet=SF54-01&project=Quartz", base_url="http://localhost/maps")
+    client.get("/search?sheet=SF54-01&flag=product&relation=within&year_from=1990")
+    client.get("/latest")
+    assert client.get("/search").text == untouched
+    assert 'value="Quartz"' in client.get("/search?project=Quartz").text
+
+
 def test_flashed_messages_show(showcase):
     app = create_app()
     app.secret_key = "for this test"
