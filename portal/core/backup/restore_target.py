@@ -10,6 +10,8 @@ from portal.core.errors import ConflictError
 
 # A portal fills these by merely running.
 HOUSEKEEPING = {VERSION_TABLE, "secret", "token", "throttle", "job", "integrity_check"}
+# The log of the search index starts with a row that has a random number.
+HOUSEKEEPING |= {"listing_change"}
 
 _SCRATCH = "graticule_unused"
 # The rows that migrations supply get new times and random ids in each database.
