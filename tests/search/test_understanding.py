@@ -115,6 +115,8 @@ def test_typed_words_become_filters(catalog):
         assert town.startswith("Broken Hill@141.")
         expected = {
             "gravity near Broken Hill": {"q": "gravity", "place": town},
+            "gravty near Brokn Hill": {"q": "gravity", "place": town},
+            "gravty in notes": {"q": "gravty in notes"},
             "gravity within 50 km of broken hill": {"q": "gravity", "place": f"{town}~50km"},
             "Broken Hill, NSW 1950s": {"place": "Broken Hill@au-250k:SH54-15", "year": "1950-1959"},
             "SH54-15 gravity": {"q": "gravity", "sheet": "au-250k:SH54-15"},

@@ -107,6 +107,11 @@ def place_in(typed: Typed, grids: Grids, evidence: Evidence) -> tuple[list[Run],
     return runs, [best, *(place for place in others if is_worth_offering(place, best))]
 
 
+def has_cue(text: str) -> bool:
+    """Whether a word such as "near" or "in" says that a place follows."""
+    return bool(re.search(rf"(?i)\b(?:{_NEAR}|in|at)\s+\w", text))
+
+
 def before_name(typed: Typed, run: Run) -> tuple[str, float]:
     """The words before a name and its cue, and the kilometres that the cue gives."""
     cue = typed.before(run, _CUE)

@@ -10,6 +10,7 @@ from portal.catalog.viewer import Viewer
 from portal.core.errors import BadInputError
 from portal.core.text.words import words
 from portal.search.filters.table import MAX_AUTHORS
+from portal.search.fulltext import TextQuery
 from portal.search.named_places import DISTANCE, Place, places_named, sheets_called
 from portal.search.query import Circle, Query, Span
 from portal.search.understanding import labels, numbers, places
@@ -48,6 +49,11 @@ def understand(db: Session, query: Query, viewer: Viewer, grids: Grids) -> Readi
         return Reading(query)
     typed = Typed(text)
     found, others = _recognise(typed, grids, evidence)
+    may_be_misspelt = not found.regions and places.has_cue(typed.rest)
+    if may_be_misspelt and (mended := TextQuery(db, text, mode="best").corrected):
+        reading = understand(db, replace(query, text=mended), viewer, grids)
+        if reading.query.place != query.place:
+            return reading
     if typed.rest == text:
         return Reading(query)
     if not evidence.finds(replace(found, text=typed.rest)):
