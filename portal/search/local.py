@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sqlalchemy import Integer, func, select
+from sqlalchemy import Integer, any_, func, select
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.large_footprints.models import BRIEF_RECORD
@@ -23,21 +23,23 @@ from spatial.region import Region
 # The titles that are read for one sheet, from the newest entry.
 MAX_TITLES = 300
 
-# The index has only the start of a long title.
-_MAY_NAME = ListingRow.title.regexp_match(ANY_CUE.pattern) | (
-    func.length(ListingRow.title) == SORTED_LETTERS
-)
 _ABOUT = (
     select(ListingRow.catno)
-    .where(inline(NULL, "about"), ListingRow.state != STATES["deleted"], _MAY_NAME)
+    .where(inline(NULL, "about"), ListingRow.state != STATES["deleted"])
     .order_by(ListingRow.catno.desc())
     .limit(MAX_TITLES)
+)
+# Tested apart, so that the spatial index answers alone. A listing has the start of a long title.
+_LISTED = ListingRow.__table__.alias().c
+_MAY_NAME = select(_LISTED.catno).where(
+    _LISTED.catno == any_(func.array(_ABOUT.scalar_subquery())),
+    _LISTED.title.regexp_match(ANY_CUE.pattern) | (func.length(_LISTED.title) == SORTED_LETTERS),
 )
 _TITLES = select(
     EntryRow.catno,
     func.jsonb_extract_path_text(BRIEF_RECORD, "title"),
     func.jsonb_extract_path_text(BRIEF_RECORD, "scale").cast(Integer),
-).where(EntryRow.catno.in_(_ABOUT))
+).where(EntryRow.catno.in_(_MAY_NAME))
 
 
 def count_local(db: Session, query: Query, viewer: Viewer) -> int:

@@ -7,9 +7,9 @@ import numpy as np
 from sqlalchemy import Row, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.held.posting_cache import current_postings
 from portal.catalog.index.lexemes import stem
 from portal.catalog.index.models import ListingRow
-from portal.catalog.index.postings import lists
 from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import visible
 from portal.core.db.arrays import among
@@ -73,7 +73,8 @@ class Evidence:
 
     def _with_word(self, bare: str, spelt: str) -> Mentions:
         """Most plain words are some town's name too, so this takes two statements and no scan."""
-        found = lists.read(self.db, set(map(stem, {bare, spelt, *other_spellings(bare)})))
+        lexemes = set(map(stem, {bare, spelt, *other_spellings(bare)}))
+        found = current_postings(self.db).read(self.db, lexemes)
         if not found:
             return Mentions([], [])
         in_text = _sample([each["catno"] for each in found.values()])
