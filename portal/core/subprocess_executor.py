@@ -74,8 +74,8 @@ def _started() -> subprocess.Popen[bytes]:
         stderr=subprocess.DEVNULL,
         pipesize=_PIPE_BYTES,
         env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
-        # Ctrl-C is for the parent.
-        start_new_session=True,
+        # Ctrl-C is for the parent. A new session would get a processor share of its own.
+        process_group=0,
     )
 
 

@@ -5,12 +5,14 @@ from collections.abc import Iterable
 from sqlalchemy import Integer, any_, func, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.large_footprints.models import BRIEF_RECORD
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.prepared import SORTED_LETTERS
-from portal.catalog.sheets.cache import last_grids
+from portal.catalog.sheets.cache import last_grids, number_of
 from portal.catalog.viewer import Viewer
+from portal.catalog.visibility import sees_only_published
 from portal.search.compiled_query import CompiledQuery
 from portal.search.fit import FitSql
 from portal.search.query import Query
@@ -44,7 +46,16 @@ _TITLES = select(
 
 def count_local(db: Session, query: Query, viewer: Viewer) -> int:
     """The matches that are local to the place. In the order of fit, they come before all others."""
-    return count_local_groups(db, query, viewer).entries
+    stored = stored_local_count(db, query) if sees_only_published(viewer, ()) else None
+    return count_local_groups(db, query, viewer).entries if stored is None else stored
+
+
+def stored_local_count(db: Session, query: Query) -> int | None:
+    """The published entries that are local to a sheet, where that is all that a query asks."""
+    is_click = len(query.sheets) == 1 and query == Query(sheets=query.sheets, sort=query.sort)
+    if not (is_click and (number := number_of(db, query.sheets[0]))):
+        return None
+    return sum(facet_counts.totals(db, [count_keys.sheet(number, local=True)]).values())
 
 
 def count_local_groups(db: Session, query: Query, viewer: Viewer) -> GroupCount:

@@ -12,13 +12,11 @@ from typing import Any
 from sqlalchemy import ColumnElement, Executable, select
 from sqlalchemy.orm import Session
 
-from portal.catalog.index import count_keys, facet_counts
 from portal.catalog.index.models import ListingRow
-from portal.catalog.sheets.cache import number_of
 from portal.search.compiled_query import CompiledQuery
 from portal.search.fit import FITS, IS_EDGE, IS_INSIDE, IS_SAME, IS_WIDER, SAME, FitSql
-from portal.search.local import fit_to
-from portal.search.query import Sort
+from portal.search.local import fit_to, stored_local_count
+from portal.search.query import Query, Sort
 from portal.search.results import Fit
 from portal.search.spatial_sql import WIDE_AREA
 from portal.search.sql import TRUE, Sql, sql_and, sql_or
@@ -138,11 +136,8 @@ class _ByFit:
     @property
     def _is_sparse(self) -> bool:
         """A sheet at sea, say, where each tier of what is local would come back empty."""
-        numbers = [number_of(self._db, sheet) for sheet in self._compiled.query.sheets]
-        if len(numbers) != 1 or not numbers[0]:
-            return False
-        local = facet_counts.totals(self._db, [count_keys.sheet(numbers[0], local=True)])
-        return sum(local.values()) <= MAX_SPARSE
+        local = stored_local_count(self._db, Query(sheets=self._compiled.query.sheets))
+        return local is not None and local <= MAX_SPARSE
 
     def _same(self, is_many: bool) -> Iterator[tuple[Sql, Sql]]:
         fit_sql = self._fit_sql

@@ -18,7 +18,7 @@ from portal.search import compiled_query, ranking
 from portal.search.filters.model import ActiveFilter
 from portal.search.filters.table import FILTERS
 from portal.search.held import places
-from portal.search.local import count_local
+from portal.search.local import count_local, count_local_groups
 from portal.search.query import Circle, Query, Span
 from portal.search.service import search
 from portal.search.sheet_counts import sheet_counts
@@ -203,6 +203,7 @@ def test_what_is_local_is_counted_alike_for_the_grid_and_the_list(session, footp
     for sheet in sheets:
         query, catnos = Query(sheets=(sheet,)), local[sheet.key]
         assert count_local(session, query, PUBLIC) == len(catnos)
+        assert count_local_groups(session, query, PUBLIC).entries == len(catnos)
         first = search(session, query, PUBLIC, limit=len(catnos)).entries
         assert {entry.catno for entry in first} == catnos
 

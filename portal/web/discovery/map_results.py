@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from flask import request
 from markupsafe import Markup
 
-from portal.search.local import count_local_groups
+from portal.search.local import count_local, count_local_groups
 from portal.search.outlines import outlines
 from portal.search.parameters import MAX_OFFSET, parse_integer
 from portal.search.ranking import MAX_SORTED
@@ -47,9 +47,9 @@ class MapResults:
         has_area = query.regions and query.regions[0].area and not query.place
         if not (has_area and 0 < found.total <= MAX_SORTED):
             return cls(listing)
-        counted = count_local_groups(db(), query, current_viewer())
-        groups = counted if found.grouped else None
-        local = min(groups.results if groups else counted.entries, found.length)
+        viewer = current_viewer()
+        groups = count_local_groups(db(), query, viewer) if found.grouped else None
+        local = min(groups.results if groups else count_local(db(), query, viewer), found.length)
         # Only in the order of fit do the local ones come first.
         is_by_fit = query.sort == "fit" and not (query.is_by_relevance or query.title)
         if not (is_by_fit and found.offset < local < found.length and found.length > FEW):
