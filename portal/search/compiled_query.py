@@ -2,12 +2,11 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import (
-    ColumnElement,
     Executable,
     and_,
     false,
@@ -178,9 +177,9 @@ class CompiledQuery:
         parts = disjoint_scans(index_boxes(self._near[0])) if is_plain else [self.near]
         return [Sql("{} AND {}", part, self.in_place) for part in parts]
 
-    def statement(self, *more: ColumnElement[Any], filters: Clause | None = None) -> Executable:
+    def statement(self, filters: Clause | None = None) -> Executable:
         """A statement that runs its parameter `sql`, in which `listed` passes the `filters`."""
-        listed = select(literal_column("listing.*"), *more).select_from(ListingRow.__table__)
+        listed = select(literal_column("listing.*")).select_from(ListingRow.__table__)
         listed = listed.where(self.filters if filters is None else filters)
         named = listed.cte("listed").prefix_with("NOT MATERIALIZED")
         return text(":sql").bindparams(inline(NULL, "sql")).columns().add_cte(named)
