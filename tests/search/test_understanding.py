@@ -7,7 +7,7 @@ from portal.core.errors import BadInputError
 from portal.formats.record import Author, Record
 from portal.search.parameters import parse_query, query_parameters
 from portal.search.passages import marked, passage
-from portal.search.query import Span
+from portal.search.query import Query, Span
 from portal.search.service import search
 from portal.search.understanding.numbers import scale_in, years_in
 from portal.search.understanding.reading import understand
@@ -83,6 +83,13 @@ def test_a_scale_among_the_words_is_found_however_it_is_written(catalog):
         catalog.publish(title)
     for title in titles:
         assert sorted(catalog.titles(q=title)) == titles
+
+
+def test_a_slip_is_not_mended_to_a_place_that_no_entry_names(catalog):
+    catalog.publish("Brown coal gravity", bbox="143.7,-37.7,144,-37.4")
+    with catalog.database.transaction() as db:
+        asked = Query(text="gravity near Brokn Hill", mode="best")
+        assert understand(db, asked, PUBLIC, builtin()).query == asked
 
 
 def test_typed_words_become_filters(catalog):

@@ -52,7 +52,9 @@ def understand(db: Session, query: Query, viewer: Viewer, grids: Grids) -> Readi
     may_be_misspelt = not found.regions and places.has_cue(typed.rest)
     if may_be_misspelt and (mended := TextQuery(db, text, mode="best").corrected):
         reading = understand(db, replace(query, text=mended), viewer, grids)
-        if reading.query.place != query.place:
+        # The likeliest word need not make the likeliest name: Brokn Hill is not Brown Hill.
+        place = reading.query.place
+        if place and place != query.place and evidence.mentions(place.name).in_text:
             return reading
     if typed.rest == text:
         return Reading(query)
