@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from sqlalchemy import (
+    ColumnElement,
     Executable,
     and_,
     false,
@@ -179,7 +180,8 @@ class CompiledQuery:
 
     def statement(self, filters: Clause | None = None) -> Executable:
         """A statement that runs its parameter `sql`, in which `listed` passes the `filters`."""
-        listed = select(literal_column("listing.*")).select_from(ListingRow.__table__)
+        every_column: ColumnElement[Any] = literal_column("listing.*")
+        listed = select(every_column).select_from(ListingRow.__table__)
         listed = listed.where(self.filters if filters is None else filters)
         named = listed.cte("listed").prefix_with("NOT MATERIALIZED")
         return text(":sql").bindparams(inline(NULL, "sql")).columns().add_cte(named)
