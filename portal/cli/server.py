@@ -83,7 +83,7 @@ class _Log(Logger):  # type: ignore[misc]
 
 
 def _warm(worker: Worker) -> None:
-    threading.Thread(target=hold_large_catalogues, daemon=True).start()
+    hold_large_catalogues()
     # The workers share the gazetteer's file, so the first makes it for all.
     if worker.age == 1:
         threading.Thread(target=gazetteer, args=[settings().cache], daemon=True).start()

@@ -6,7 +6,6 @@ cannot be had at once, there are none, and PostgreSQL counts.
 
 import logging
 import threading
-from contextlib import suppress
 from typing import NamedTuple, cast
 from weakref import WeakKeyDictionary
 
@@ -17,9 +16,7 @@ from config import settings
 from portal.catalog.index.held import change_log
 from portal.catalog.index.held.columns import BYTES_AN_ENTRY, Columns
 from portal.catalog.index.models import ListingRow
-from portal.core.db.database import database
 from portal.core.db.tuning import MEGABYTE, memory_megabytes
-from portal.core.errors import UnavailableError
 
 # So many entries are read while a search waits, which takes under a tenth of a second.
 MAX_AT_ONCE = 50_000
@@ -101,11 +98,9 @@ def current_columns(db: Session) -> Columns | None:
 
 
 def hold_large_catalogues() -> None:
-    """Start reading the catalogue, whatever its size. For a process that is to run for long."""
+    """Let this process hold a catalogue of any size, from its first search. It is to run long."""
     global _is_server
     _is_server = True
-    with suppress(UnavailableError), database().session() as db:
-        current_columns(db)
 
 
 def _is_worth_holding(db: Session, highest: int) -> bool:
