@@ -1,6 +1,5 @@
 """A query as conditions on the `listing` table."""
 
-from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -10,7 +9,6 @@ from sqlalchemy import (
     ColumnElement,
     Executable,
     and_,
-    false,
     literal_column,
     select,
     text,
@@ -83,7 +81,9 @@ class CompiledQuery:
         self.text_query = TextQuery(db, query.text, mode=query.mode) if query.text.strip() else None
         self.active = list(active_filters(query))
         self._other_conditions = [c for c in query.conditions if not isinstance(c, ActiveFilter)]
-        self._narrowing = list(self._filters(db))
+        self._in_sql = [each for each in self.active if each.filter.where or each.filter.where_for]
+        self._narrowing = [each.clause(db, viewer) for each in self._in_sql]
+        self._narrowing += [condition.clause(db) for condition in self._other_conditions]
         self.other_filters = and_(visible(viewer, query.statuses), *self._narrowing)
         is_narrowed = self._other_conditions or any(row.selective for row, _ in self.active)
         self._near = [
@@ -127,10 +127,7 @@ class CompiledQuery:
         is_unscored = self.query.text.strip() and self._said is None
         if is_unscored or self._other_conditions or not (held := self._held):
             return None
-        in_sql = (
-            f for f in self.active if f.filter.where or f.filter.where_for or f.filter.staff_only
-        )
-        each = [tests_for(self._db, active) for active in in_sql]
+        each = [tests_for(self._db, active) for active in self._in_sql]
         if None in each:
             return None
         catnos = held.passing(self._said)
@@ -221,11 +218,15 @@ class CompiledQuery:
 
     def _mentions_for(self, region: Region) -> Catnos:
         """For a named place, the entries that pass by having its name."""
-        query, mentions = self.query, self.mentions
+        query = self.query
         is_named = query.place and region is query.regions[-1]
         if not is_named or query.relation in ("within", "contains"):
             return NOTHING.catnos
-        return mentions.catnos[mentions.best(MAX_MENTIONS)]
+        return self._best_mentions
+
+    @cached_property
+    def _best_mentions(self) -> Catnos:
+        return self.mentions.catnos[self.mentions.best(MAX_MENTIONS)]
 
     def _or_mentions(self, region: Region, test: Sql) -> Sql:
         if not len(catnos := self._mentions_for(region)):
@@ -263,16 +264,6 @@ class CompiledQuery:
                 said = ListingRow.catno == among(self._said.tolist())
         self.scores = self.in_files.added_to(self.scores)
         return said
-
-    def _filters(self, db: Session) -> Iterator[Clause]:
-        for row, value in self.active:
-            if row.staff_only and not self.viewer.staff:
-                yield false()
-            elif row.where_for:
-                yield row.where_for(db, value, self.viewer)
-            elif row.where:
-                yield row.where(db, value)
-        yield from (condition.clause(db) for condition in self._other_conditions)
 
 
 def _scaled(scores: Scores, best: float) -> Scores:

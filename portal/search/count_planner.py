@@ -24,11 +24,16 @@ def stored_counts(db: Session, compiled: CompiledQuery, *, of_authors: bool) -> 
         return [count_keys.AUTHORS if of_authors else count_keys.EVERYTHING]
     if of_authors:
         return None
-    is_click = len(query.sheets) == 1 and query == Query(sheets=query.sheets)
-    if is_click and (number := number_of(db, query.sheets[0])):
+    if number := sole_sheet(db, query):
         return [count_keys.sheet(number)]
     labels = sole_labels(db, query)
     return None if labels is None else list(map(count_keys.label, labels))
+
+
+def sole_sheet(db: Session, query: Query) -> int | None:
+    """The number under which a sheet's counts are stored, where that sheet is all that is asked."""
+    is_click = len(query.sheets) == 1 and query == Query(sheets=query.sheets, sort=query.sort)
+    return number_of(db, query.sheets[0]) if is_click else None
 
 
 def sole_stem(compiled: CompiledQuery) -> str | None:

@@ -10,10 +10,11 @@ from portal.catalog.index.large_footprints.models import BRIEF_RECORD
 from portal.catalog.index.models import STATES, ListingRow
 from portal.catalog.models import EntryRow
 from portal.catalog.prepared import SORTED_LETTERS
-from portal.catalog.sheets.cache import last_grids, number_of
+from portal.catalog.sheets.cache import last_grids
 from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import sees_only_published
 from portal.search.compiled_query import CompiledQuery
+from portal.search.count_planner import sole_sheet
 from portal.search.fit import FitSql
 from portal.search.query import Query
 from portal.search.results import GroupCount
@@ -52,8 +53,7 @@ def count_local(db: Session, query: Query, viewer: Viewer) -> int:
 
 def stored_local_count(db: Session, query: Query) -> int | None:
     """The published entries that are local to a sheet, where that is all that a query asks."""
-    is_click = len(query.sheets) == 1 and query == Query(sheets=query.sheets, sort=query.sort)
-    if not (is_click and (number := number_of(db, query.sheets[0]))):
+    if not (number := sole_sheet(db, query)):
         return None
     return sum(facet_counts.totals(db, [count_keys.sheet(number, local=True)]).values())
 

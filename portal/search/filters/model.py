@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from sqlalchemy import true
+from sqlalchemy import false, true
 from sqlalchemy.orm import Session
 
 from phrases import gettext as _
@@ -91,7 +91,9 @@ class ActiveFilter(NamedTuple):
     filter: Filter
     value: Any
 
-    def clause(self, db: Session) -> Clause:
+    def clause(self, db: Session, viewer: Viewer = PUBLIC) -> Clause:
+        if self.filter.staff_only and not viewer.staff:
+            return false()
         if self.filter.where_for:
-            return self.filter.where_for(db, self.value, PUBLIC)
+            return self.filter.where_for(db, self.value, viewer)
         return self.filter.where(db, self.value) if self.filter.where else true()

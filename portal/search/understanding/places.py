@@ -35,7 +35,8 @@ _WITHIN = (
     r"(?P<unit>km|kilomet(?:er|re)s?|mi|miles?)\s+(?:of|from|around|um)"
 )
 _NEAR = rf"{_WITHIN}|near|around|close to|bei|nahe"
-_CUE = rf"(?:(?P<near>{_NEAR})|(?P<inside>in|at|within)|of|on|over|for|from)(?:\s+the)?"
+_STRONG_CUE = rf"(?P<near>{_NEAR})|(?P<inside>in|at|within)"
+_CUE = rf"(?:{_STRONG_CUE}|of|on|over|for|from)(?:\s+the)?"
 _SHEET_WORD = re.compile(r"(?i)\s+(?:map sheet|sheet|quad(?:rangle)?)\b")
 # With one of these, a name is that of another place: the Perth Basin is not Perth.
 _FEATURE_BEFORE = r"mount|mt\.?|lake|cape|port|fort|point|gulf of"
@@ -109,7 +110,7 @@ def place_in(typed: Typed, grids: Grids, evidence: Evidence) -> tuple[list[Run],
 
 def has_cue(text: str) -> bool:
     """Whether a word such as "near" or "in" says that a place follows."""
-    return bool(re.search(rf"(?i)\b(?:{_NEAR}|in|at)\s+\w", text))
+    return bool(re.search(rf"(?i)\b(?:{_STRONG_CUE})\s+\w", text))
 
 
 def before_name(typed: Typed, run: Run) -> tuple[str, float]:
@@ -169,10 +170,10 @@ def _may_be_name(text: str) -> bool:
 
 def _supported(typed: Typed, run: Run, places: list[Place], evidence: Evidence) -> Named | None:
     cue, after = typed.before(run, _CUE), _SHEET_WORD.match(typed.free, run.end)
-    is_near, has_cue = bool(cue and cue["near"]), bool(cue and (cue["near"] or cue["inside"]))
+    is_near, is_cued = bool(cue and cue["near"]), bool(cue and (cue["near"] or cue["inside"]))
     end = run.end
     if after and (sheets := [place for place in places if place.kind == "sheet"]):
-        places, end, has_cue = sheets, after.end(), True
+        places, end, is_cued = sheets, after.end(), True
     mentions, _in_titles = samples = evidence.mentions(run.text)
     # A city is often only where an entry was printed, so titles are heard by themselves too.
     share, there = max((_support(places, rows) for rows in samples), key=lambda each: each[0])
@@ -182,10 +183,10 @@ def _supported(typed: Typed, run: Run, places: list[Place], evidence: Evidence) 
         return _TOWN_WHEN_NEAR if is_town else _LIKELIHOOD.get(place.kind, _OTHER_KIND)
 
     readings = sorted(there, key=lambda p: -len(there[p]) * likelihood(p))
-    is_likely = has_cue or run.text == typed.rest.strip() or _is_city(readings[0], places)
+    is_likely = is_cued or run.text == typed.rest.strip() or _is_city(readings[0], places)
     if share < (SUPPORT_WITH_CUE if is_likely else SUPPORT):
         # With no word from the entries, the place that has entries of its own is meant.
-        is_meant = has_cue and (len(mentions) < 3 or (is_near and run.text[0].isupper()))
+        is_meant = is_cued and (len(mentions) < 3 or (is_near and run.text[0].isupper()))
         if mentions and not is_meant:
             return None
         likely = sorted(places, key=lambda place: -likelihood(place) * is_near)[:MAX_NAMES]
