@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from sqlalchemy import select, text
@@ -42,17 +43,20 @@ class WordScores:
     def __init__(self, db: Session, choices: list[list[Term]]) -> None:
         self._db, self._cache = db, current_postings(db)
         self.choices = [c for c in choices if not any(t.is_excluded for t in c)]
-        is_whole = 0 < len(self.choices) == len(choices) <= MAX_TERMS
-        self.is_exact = is_whole and not self._cache.is_outdated
+        unwanted = [c[0] for c in choices if len(c) == 1 and c[0].is_excluded]
+        is_whole = len(self.choices) + len(unwanted) == len(choices) <= MAX_TERMS
+        self.is_exact = is_whole and bool(self.choices) and not self._cache.is_outdated
         if len(self.choices) > MAX_TERMS:
             self.choices = _rarest(db, self.choices)
         self._entries = self._cache.published
-        forms = [form for choice in self.choices for term in choice for form in term.forms]
-        self._begun = {one: self._beginning(one) for one in _lexemes(forms) if one.endswith("*")}
-        self._lists = self._cache.read(db, _lexemes(forms).union(*self._begun.values()))
         self._forms = [[form for term in choice for form in term.forms] for choice in self.choices]
+        lexemes = _lexemes(chain.from_iterable(self._forms))
+        self._begun = {one: self._beginning(one) for one in lexemes if one.endswith("*")}
+        self._lists = self._cache.read(db, lexemes.union(*self._begun.values()))
         self._scored: dict[int, Scores] = {}
         self.complete = self._complete()
+        if unwanted and self.is_exact:
+            self._exclude([form for term in unwanted for form in term.forms])
 
     @cached_property
     def each(self) -> list[Scores]:
@@ -102,6 +106,15 @@ class WordScores:
             word = self._sole_word(sole[at], found.catnos)
             found = Scores(word.catnos, word.values + found.of(word.catnos))
         return found
+
+    def _exclude(self, forms: Sequence[Form]) -> None:
+        """Take the entries with any of these forms out of `complete`, if the lists can tell."""
+        lexemes = _lexemes(forms)
+        self._read(lexemes)
+        having = union([self._form(form) for form in forms], np.maximum)
+        self.is_exact &= not any(one.endswith("*") for one in lexemes)
+        if self.is_exact:
+            self.complete = self.complete.where(having.of(self.complete.catnos) == 0)
 
     def _sole_word(self, lexeme: str, among: Catnos) -> Scores:
         return self._word(lexeme, among).times(self.rarity(len(self._lists.get(lexeme, ()))))

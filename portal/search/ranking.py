@@ -9,15 +9,18 @@ from functools import cached_property, partial
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 from sqlalchemy import ColumnElement, Executable, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.held.columns import NO_YEAR, Columns
 from portal.catalog.index.models import ListingRow
 from portal.search.compiled_query import CompiledQuery
 from portal.search.fit import FITS, IS_EDGE, IS_INSIDE, IS_SAME, IS_WIDER, SAME, FitSql
 from portal.search.local import fit_to, stored_local_count
 from portal.search.query import Query, Sort
 from portal.search.results import Fit
+from portal.search.scores import Catnos, Scores
 from portal.search.spatial_sql import WIDE_AREA
 from portal.search.sql import TRUE, Sql, sql_and, sql_or
 
@@ -74,6 +77,9 @@ def sort_columns(sort: Sort, row: Any = _LISTING.c) -> Order:
 def _in_order(db: Session, compiled: CompiledQuery, total: int, limit: int, offset: int) -> Ranked:
     sort = compiled.query.sort
     name = "year" if sort == "fit" else sort.removeprefix("-")
+    is_worth_reading = compiled.text_query or total <= MAX_SORTED
+    if name == "year" and is_worth_reading and (held := compiled.held_matches):
+        return [(catno, None) for catno in _by_year(*held, sort, offset + limit)[offset:]]
     columns = select(*(_LISTING.c[each] for each in {"catno": 0, name: 0}))
     if total > MAX_SORTED:
         rows = columns.where(compiled.exact).subquery()
@@ -82,6 +88,14 @@ def _in_order(db: Session, compiled: CompiledQuery, total: int, limit: int, offs
         rows = columns.where(compiled.all_matches).offset(0).subquery()
     chosen = select(rows.c.catno).order_by(*sort_columns(sort, rows.c)).limit(limit).offset(offset)
     return [(catno, None) for catno in db.scalars(chosen)]
+
+
+def _by_year(columns: Columns, catnos: Catnos, sort: Sort, most: int) -> list[int]:
+    """The first so many in the order of `sort_columns`, from the years in memory."""
+    years = columns.year.take(catnos).astype(np.float32)
+    if sort == "-year":
+        years = np.where(years == NO_YEAR, -np.inf, -years)
+    return [*catnos[Scores(catnos, years).best(most)].tolist()]
 
 
 class _ByFit:

@@ -144,6 +144,9 @@ def test_stored_counts_the_columns_and_a_scan_agree_with_counting(
     [
         (Query(), lambda record: True),
         (Query(text="surveying"), lambda record: "urvey" in record.title),
+        (Query(text="gold -surveying"), lambda record: record.title == "Gold"),
+        (Query(text='survey NOT "gold survey"'), lambda record: record.title == "Surveys"),
+        (Query(text="gold -tin -coal"), lambda r: "G" in r.title and "Coal" not in r.themes),
         (Query(types=("Map",)), lambda record: record.type == "Map"),
         (Query(themes=("Coal",)), lambda record: "Coal" in record.themes),
         (Query(themes=("Coal", "water")), lambda record: {"Coal", "Water"} == {*record.themes}),
@@ -163,6 +166,28 @@ def test_filters_agree_with_counting(session, published, monkeypatch, query, hol
     assert counted(session, query) == (len(matches), facets_of(matches))
     monkeypatch.setattr(compiled_query, "current_columns", lambda db: None)
     assert counted(session, query) == (len(matches), facets_of(matches))
+
+
+def test_an_excluded_beginning_is_left_to_postgresql(session, published):
+    query = Query(text="gold -surv*")
+    assert not compiled_query.CompiledQuery(session, query, PUBLIC).held_matches
+    assert found(session, query) == {n for n, each in published.items() if each.title == "Gold"}
+
+
+@pytest.mark.parametrize(("sort", "sign"), [("year", -1), ("-year", 1)])
+def test_the_order_by_year_is_the_same_from_the_columns(
+    session, published, monkeypatch, sort, sign
+):
+    def listed():
+        query = Query(text="gold", sort=sort)
+        pages = (search(session, query, PUBLIC, offset=n, limit=50) for n in range(0, 250, 50))
+        return [entry.catno for page in pages for entry in page.entries]
+
+    years = {catno: each.year for catno, each in published.items() if "Gold" in each.title}
+    expected = sorted(years, key=lambda n: (not years[n], sign * (years[n] or 0), n))
+    assert listed() == expected
+    monkeypatch.setattr(compiled_query, "current_columns", lambda db: None)
+    assert listed() == expected
 
 
 def test_the_grid_is_shaded_by_what_a_click_finds(session, published, footprints):
