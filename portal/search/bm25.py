@@ -15,7 +15,16 @@ from portal.catalog.index.postings import lists
 from portal.catalog.index.postings.batch import SIZE_STEPS, Postings
 from portal.core.db.arrays import among
 from portal.search.fulltext import has_words
-from portal.search.scores import NOTHING, Catnos, Scores, Values, intersection, places_of, union
+from portal.search.scores import (
+    NOTHING,
+    Catnos,
+    Scores,
+    Values,
+    count_in_any,
+    intersection,
+    places_of,
+    union,
+)
 from portal.search.terms import Form, Term
 
 # How soon a word's repeats stop counting, and how much a field's length dilutes a word in it.
@@ -74,7 +83,7 @@ class WordScores:
         self._read(weights)
         scores = np.zeros(len(catnos), np.float32)
         for lexeme, weight in weights.items():
-            scores += self._sole_word(lexeme, catnos).times(weight).of(catnos)
+            scores += self._choice_among([Form(((lexeme,),), weight)], catnos).of(catnos)
         return scores
 
     @staticmethod
@@ -91,20 +100,20 @@ class WordScores:
             self._lists |= self._cache.read(self._db, unread)
 
     def _complete(self) -> Scores:
-        """A word of one form is only scored for the entries that have the rarer words too."""
-        sole = {
-            at: lexeme
+        """A term of single words is only scored for the entries that have the rarer terms too."""
+        lengths = {
+            at: sum(len(self._lists.get(one, ())) for one in _lexemes(forms))
             for at, forms in enumerate(self._forms)
-            if forms == [Form(((lexeme := forms[0].places[0][0],),))] and lexeme not in self._begun
+            if all(len(f.places) == 1 and self._begun.keys().isdisjoint(*f.places) for f in forms)
         }
-        by_length = sorted(sole, key=lambda at: len(self._lists.get(sole[at], ())))
+        later = sorted(lengths, key=lengths.__getitem__)[1:]
         for at, forms in enumerate(self._forms):
-            if at not in by_length[1:]:
+            if at not in later:
                 self._scored[at] = self._choice(forms)
         found = intersection(list(self._scored.values()), np.add)
-        for at in by_length[1:]:
-            word = self._sole_word(sole[at], found.catnos)
-            found = Scores(word.catnos, word.values + found.of(word.catnos))
+        for at in later:
+            term = self._choice_among(self._forms[at], found.catnos)
+            found = Scores(term.catnos, term.values + found.of(term.catnos))
         return found
 
     def _exclude(self, forms: Sequence[Form]) -> None:
@@ -116,13 +125,16 @@ class WordScores:
         if self.is_exact:
             self.complete = self.complete.where(having.of(self.complete.catnos) == 0)
 
-    def _sole_word(self, lexeme: str, among: Catnos) -> Scores:
-        return self._word(lexeme, among).times(self.rarity(len(self._lists.get(lexeme, ()))))
-
     def _choice(self, forms: Sequence[Form]) -> Scores:
         """All forms share one rarity, so that a rare synonym does not outrank the typed word."""
         found = union([self._form(form) for form in forms], np.maximum)
         return found.times(self.rarity(len(found.catnos)))
+
+    def _choice_among(self, forms: Sequence[Form], among: Catnos) -> Scores:
+        """The same for some of the entries, where each form is a single word."""
+        each = [self._word(one, among).times(f.weight) for f in forms for one in f.places[0]]
+        held = [self._lists[one]["catno"] for one in _lexemes(forms) if one in self._lists]
+        return union(each, np.maximum).times(self.rarity(count_in_any(held)))
 
     def _form(self, form: Form) -> Scores:
         places = [

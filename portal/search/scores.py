@@ -86,6 +86,18 @@ def union(sets: Sequence[Scores], combine: np.ufunc) -> Scores:
     return Scores(catnos[starts], combine.reduceat(values[order], starts))
 
 
+def count_in_any(sets: Sequence[Catnos]) -> int:
+    """How many entries are in any of the sets."""
+    if len(sets) < 2:
+        return sum(map(len, sets))
+    found = np.concatenate(sets, dtype=np.intp)
+    if found.max(initial=0) >= _DENSE * 16 * len(found):
+        return len(np.unique(found))
+    is_found = np.zeros(found.max() + 1, bool)
+    is_found[found] = True
+    return int(np.count_nonzero(is_found))
+
+
 def intersection(sets: Sequence[Scores], combine: np.ufunc) -> Scores:
     """The entries in all of the sets, with their scores combined. No score may be 0."""
     found, *others = sorted(sets, key=lambda each: len(each.catnos)) or [NOTHING]

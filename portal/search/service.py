@@ -6,6 +6,7 @@ from functools import partial
 from sqlalchemy import Select, func, select
 from sqlalchemy.orm import Session
 
+from portal.catalog.index.held.change_log import checksum_read_once
 from portal.catalog.index.models import ListingRow
 from portal.catalog.viewer import Viewer
 from portal.search.compiled_query import CompiledQuery
@@ -38,8 +39,9 @@ def search(
     With `group`, the printings of a map are one hit. With `brief`, a footprint of many points
     is only its bounding rectangle.
     """
-    matches = CompiledQuery(db, query, viewer)
-    total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
+    with checksum_read_once(db):
+        matches = CompiledQuery(db, query, viewer)
+        total, counted = count_with_facets(db, matches, facets, TOP_VALUES)
     grouped = count_groups(db, matches, total) if group else None
     rank = partial(_rank, db, matches, total)
     printings: Printings = {}

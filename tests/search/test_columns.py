@@ -6,7 +6,7 @@ from dataclasses import replace
 from random import Random
 
 import pytest
-from sqlalchemy import text
+from sqlalchemy import event, text
 
 from portal.catalog.change_log import begin_change
 from portal.catalog.index.held import change_log, column_cache
@@ -80,6 +80,21 @@ def test_each_save_shows_in_the_next_search(database):
                 if each.status in statuses and each.record.footprint.rectangle == HERE
             }
             assert found(database, viewer) == (sorted(due), Counter(sum(due.values(), ())))
+
+
+def test_a_search_reads_the_log_once_and_the_next_reads_it_again(database):
+    statements = []
+
+    def note(statement, **_):
+        statements.append(statement)
+
+    [first] = commit(database, Version(gold(), "published"))
+    with database.session() as db:
+        assert seen(db)[0] == [first]
+        [second] = commit(database, Version(gold(), "published"))
+        event.listen(db.connection(), "before_cursor_execute", note, named=True)
+        assert seen(db)[0] == [first, second]
+    assert sum("sum(id) FROM listing_change" in each for each in statements) == 1
 
 
 def test_what_is_not_committed_shows_to_its_writer_alone(database):

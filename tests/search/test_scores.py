@@ -3,7 +3,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from portal.search.scores import Scores, places_of, union
+from portal.search.scores import Scores, count_in_any, places_of, union
 
 
 @pytest.mark.parametrize("highest", [60, 2**31 - 1])
@@ -20,6 +20,7 @@ def test_a_union_is_the_same_for_close_and_for_scattered_numbers(highest, combin
     assert list(zip(found.catnos.tolist(), found.values.tolist(), strict=True)) == [
         (n, plainly(each[n] for each in sets if n in each)) for n in sorted(set().union(*sets))
     ]
+    assert count_in_any([each.catnos for each in scores]) == len(set().union(*sets))
 
 
 @pytest.mark.parametrize("highest", [60, 2**31 - 1])

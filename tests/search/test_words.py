@@ -2,6 +2,7 @@
 
 import random
 
+import numpy as np
 import pytest
 
 from portal.catalog.change_log import begin_change
@@ -10,8 +11,11 @@ from portal.catalog.index.postings import lists
 from portal.catalog.saving import Version, save_all
 from portal.catalog.viewer import PUBLIC
 from portal.formats.record import Record
+from portal.search.bm25 import WordScores
 from portal.search.entries import find_entry
+from portal.search.fulltext import TextQuery
 from portal.search.query import Query
+from portal.search.scores import intersection
 from portal.search.service import count, search
 from portal.search.similar import similar_entries
 from portal.search.spellings import other_spellings
@@ -120,6 +124,15 @@ def test_the_thesaurus_adds_equivalent_and_narrower_terms_after_the_exact_ones(s
         "Basalt lava flows",
     }
     assert complete(session, '"oil" wells') == ["Oil wells"]
+
+
+@pytest.mark.parametrize("typed", ["oil wells", "petroleum wells", "mt isa", "mount isa gravity"])
+def test_a_term_scores_the_same_among_a_few_entries_as_among_all(session, typed):
+    scores = WordScores(session, TextQuery(session, typed, mode="best").choices)
+    whole = intersection(scores.each, np.add)
+
+    assert scores.complete.catnos.tolist() == whole.catnos.tolist() != []
+    assert scores.complete.values == pytest.approx(whole.values)
 
 
 def test_a_slip_is_mended_but_never_to_the_word_of_a_draft(session):

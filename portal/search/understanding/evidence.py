@@ -4,12 +4,13 @@ from collections.abc import Collection
 from typing import Any, NamedTuple
 
 import numpy as np
-from sqlalchemy import Row, select
+from sqlalchemy import Float, Integer, Row, bindparam, cast, func, select
 from sqlalchemy.orm import Session
 
 from portal.catalog.index.held.posting_cache import current_postings
 from portal.catalog.index.lexemes import stem
 from portal.catalog.index.models import ListingRow
+from portal.catalog.index.postings.batch import Postings
 from portal.catalog.viewer import Viewer
 from portal.catalog.visibility import visible
 from portal.core.db.arrays import among
@@ -18,7 +19,7 @@ from portal.search.bm25 import WordScores
 from portal.search.compiled_query import CompiledQuery
 from portal.search.fulltext import TextQuery, phrase_query
 from portal.search.query import Mode, Query
-from portal.search.scores import Catnos
+from portal.search.scores import NOTHING, Catnos
 from portal.search.spellings import other_spellings
 from portal.search.sql import Clause
 
@@ -28,6 +29,7 @@ SAMPLE = 120
 Listed = Row[*tuple[Any, ...]]
 _ROW = ListingRow
 _COLUMNS = _ROW.west, _ROW.south, _ROW.east, _ROW.north, _ROW.area, _ROW.year, _ROW.labels
+_SHARE = select(cast(func.avg(cast(_ROW.labels.overlap(bindparam("labels")), Integer)), Float))
 
 
 class Mentions(NamedTuple):
@@ -52,6 +54,16 @@ class Evidence:
             self._mentions[name] = found
         return self._mentions[name]
 
+    def share_labelled(self, name: str, labels: list[int]) -> float | None:
+        """The share of the entries with a name that have any of these labels, if there are any."""
+        if len(said := both_ways(name)) != 1:
+            rows = self.mentions(name).in_text
+            return share_with(rows, labels) if rows else None
+        # Many a word is some author's surname, so PostgreSQL counts and sends no rows.
+        catnos = _sample([each["catno"] for each in self._postings(*said[0])])
+        share = _SHARE.where(visible(self.viewer), _ROW.catno == among(catnos))
+        return self.db.scalar(share, {"labels": labels})
+
     def titled(self, text: str, mode: Mode = "all") -> list[Listed]:
         """Some of the entries whose title has all of a text."""
         return self._listed(TextQuery(self.db, text, mode=mode).in_title)
@@ -73,12 +85,9 @@ class Evidence:
 
     def _with_word(self, bare: str, spelt: str) -> Mentions:
         """Most plain words are some town's name too, so this takes two statements and no scan."""
-        lexemes = set(map(stem, {bare, spelt, *other_spellings(bare)}))
-        found = current_postings(self.db).read(self.db, lexemes)
-        if not found:
-            return Mentions([], [])
-        in_text = _sample([each["catno"] for each in found.values()])
-        in_title = _sample([each["catno"][each["title"] > 0] for each in found.values()])
+        found = self._postings(bare, spelt)
+        in_text = _sample([each["catno"] for each in found])
+        in_title = _sample([each["catno"][each["title"] > 0] for each in found])
         rows = self._numbered(in_text | in_title)
         return Mentions(*([r for r in rows if r.catno in some] for some in (in_text, in_title)))
 
@@ -86,6 +95,10 @@ class Evidence:
         phrase = phrase_query(self.db, name)
         rows = self._numbered(_sample([WordScores(self.db, phrase.choices).complete.catnos]))
         return Mentions(rows, self._listed(phrase.in_title) if rows else [])
+
+    def _postings(self, bare: str, spelt: str) -> list[Postings]:
+        lexemes = set(map(stem, {bare, spelt, *other_spellings(bare)}))
+        return list(current_postings(self.db).read(self.db, lexemes).values())
 
     def _numbered(self, catnos: Collection[int]) -> list[Listed]:
         chosen = select(_ROW.catno, *_COLUMNS).where(visible(self.viewer))
@@ -98,7 +111,7 @@ class Evidence:
 
 
 def _sample(sets: list[Catnos]) -> set[int]:
-    catnos = np.concatenate(sets)
+    catnos = np.concatenate(sets or [NOTHING.catnos])
     return set(catnos[:: len(catnos) // SAMPLE + 1].tolist())
 
 

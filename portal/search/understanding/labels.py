@@ -11,7 +11,7 @@ from portal.core.text.words import words
 from portal.search.query import Query
 from portal.search.service import count, facet_counts
 from portal.search.terms import SENTENCE_FILLERS
-from portal.search.understanding.evidence import Evidence, share_with
+from portal.search.understanding.evidence import Evidence
 from portal.search.understanding.typed import Run, Typed
 
 # A surname alone is an author's if this share of the entries with the word are that author's.
@@ -85,9 +85,10 @@ def author_in(typed: Typed, evidence: Evidence) -> Run | None:
             own = count(evidence.db, Query(authors=(run.text,)), evidence.viewer, up_to=least)
             is_meant = own == least
         else:
-            rows = evidence.mentions(run.text).in_text
-            rows = rows or evidence.mentions(max(said, key=len)).in_text
-            is_meant = share_with(rows, labels) >= SUPPORT
+            share = evidence.share_labelled(run.text, labels)
+            if share is None:
+                share = evidence.share_labelled(max(said, key=len), labels)
+            is_meant = (share or 0) >= SUPPORT
         if is_meant:
             name = " ".join(run.text.split()) + ")" * (run.text.count("(") > run.text.count(")"))
             return Run(name, by.start() if by else run.start, run.end)

@@ -7,6 +7,7 @@ from flask import g, request
 from werkzeug.datastructures import MultiDict
 
 from portal.catalog.index.facet_table import FACETS, Facet
+from portal.catalog.index.held.change_log import checksum_read_once
 from portal.catalog.own_fields.definitions import own_fields
 from portal.core.errors import BadInputError, NotFoundError
 from portal.formats.own_fields.model import OwnField
@@ -116,6 +117,11 @@ def run_search(
 
     Without `list_all`, a search for nothing lists nothing.
     """
+    with checksum_read_once(db()):
+        return _searched(endpoint, list_all, mode, group)
+
+
+def _searched(endpoint: str, list_all: bool, mode: Mode, group: bool) -> SearchForm:
     sent = from_controls(request.args.items(multi=True))
     given = [(n, v) for n, v in sent if n in NAMES and v.strip()]
     form = SearchForm(SearchLinks(endpoint, given), MultiDict())

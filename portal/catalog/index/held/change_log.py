@@ -1,6 +1,8 @@
 """The log of the search index's changes, which tells a process whether what it holds is current."""
 
-from typing import NamedTuple
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NamedTuple, cast
 
 from sqlalchemy import delete, func, insert, select, text
 from sqlalchemy.orm import Session
@@ -10,6 +12,7 @@ from portal.catalog.index.held.models import ListingChangeRow
 # Every search adds up the log, and a log that starts anew makes every process read all again.
 MAX_LOGGED = 1_000
 _ALL = 0
+_READ_ONCE = "checksum"
 
 _CHECKSUM = text("""
     SELECT sum(id) FROM listing_change WHERE pg_current_xact_id_if_assigned() IS NULL
@@ -35,8 +38,23 @@ def checksum(db: Session) -> int | None:
 
     None in a transaction that has written or keeps one snapshot: it sees what others do not.
     """
-    total = db.scalar(_CHECKSUM)
-    return None if total is None else int(total)
+    read = db.info.get(_READ_ONCE, [])
+    if not read:
+        total = db.scalar(_CHECKSUM)
+        read.append(None if total is None else int(total))
+    return cast(int | None, read[0])
+
+
+@contextmanager
+def checksum_read_once(db: Session) -> Iterator[None]:
+    """Let all steps of one search share a reading of the checksum. They must save no entry."""
+    is_outermost = _READ_ONCE not in db.info
+    db.info.setdefault(_READ_ONCE, [])
+    try:
+        yield
+    finally:
+        if is_outermost:
+            del db.info[_READ_ONCE]
 
 
 def changes_since(db: Session, seen: frozenset[int], most: int) -> Changes:
