@@ -2,9 +2,10 @@
 
 import gc
 import sys
+from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -18,8 +19,12 @@ from portal.formats.reading import FileWarning, ParsedRecord, ReadResult, Reject
 from sheets.grids import Grids
 from spatial.footprint import Footprint
 
-BATCH_RECORDS = 2000
-BATCH_BYTES = 3_000_000
+BATCH_RECORDS = 1500
+BATCH_BYTES = 2_400_000
+# PostgreSQL stops every few batches to fill its word index, and the reader gets so far ahead.
+_AHEAD = 3
+# A batch of fewer records has large ones, and then only one is read ahead, to spare memory.
+_SMALL_RECORDS = 100
 
 
 class Provenance(Protocol):
@@ -63,12 +68,15 @@ Batch = list[IncomingRecord | Outcome]
 def batches(
     findings: Iterable[tuple[Provenance, ReadResult]], options: ImportOptions, grids: Grids
 ) -> Iterator[Batch]:
-    """Prepares records in batches on another thread, always one batch ahead of the caller."""
+    """Prepares records in batches on another thread, ahead of the caller."""
     found = (one for source, each in findings for one in _prepare(source, each, options, grids))
-    with _in_bulk(), ThreadPoolExecutor(1) as ahead:
-        coming = ahead.submit(_next_batch, found)
-        while batch := coming.result():
-            coming = ahead.submit(_next_batch, found)
+    with _in_bulk(), ExitStack() as ending:
+        reader = ThreadPoolExecutor(1)
+        ending.callback(reader.shutdown, cancel_futures=True)
+        coming = deque([reader.submit(_next_batch, found)])
+        while batch := coming.popleft().result():
+            while len(coming) < (_AHEAD if len(batch) >= _SMALL_RECORDS else 1):
+                coming.append(reader.submit(_next_batch, found))
             yield batch
 
 

@@ -30,6 +30,7 @@ def feature(title, id="survey-record-1", geometry=POINT):
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
     monkeypatch.setattr(pipeline, "BATCH_RECORDS", 2)
+    monkeypatch.setattr(pipeline, "_SMALL_RECORDS", 2)
 
 
 @pytest.fixture
