@@ -127,7 +127,7 @@ def test_a_snapshot_keeps_its_own_answer(database):
         assert seen(snapshot)[0] == [first]
 
 
-def test_a_change_is_not_lost_when_the_log_starts_anew(database, monkeypatch):
+def test_a_change_is_not_lost_when_the_log_is_folded(database, monkeypatch):
     first, second = commit(database, *[Version(gold(), "published")] * 2)
     assert found(database)[0] == [first, second]
     commit(database, Version(gold(), "withdrawn", first))
@@ -136,6 +136,20 @@ def test_a_change_is_not_lost_when_the_log_starts_anew(database, monkeypatch):
         change_log.shorten_log(db)
         assert db.scalar(text("SELECT count(*) FROM listing_change")) == 1
     assert found(database)[0] == [second]
+
+
+def test_a_process_that_has_read_the_whole_log_reads_only_what_follows_its_folding(
+    database, monkeypatch
+):
+    first, second = commit(database, *[Version(gold(), "published")] * 2)
+    assert found(database)[0] == [first, second]
+    monkeypatch.setattr(change_log, "MAX_LOGGED", 1)
+    monkeypatch.delattr(column_cache.Columns, "read")
+    for catno, left in ((first, [second]), (second, [])):
+        with database.transaction() as db:
+            change_log.shorten_log(db)
+        commit(database, Version(gold(), "withdrawn", catno))
+        assert found(database)[0] == left
 
 
 def test_a_row_that_leaves_the_index_leaves_the_columns(database):

@@ -1,6 +1,6 @@
 """The log of the search index's changes, which tells a process whether what it holds is current."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple, cast
 
@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from portal.catalog.index.held.models import ListingChangeRow
 
-# Every search adds up the log, and a log that starts anew makes every process read all again.
+# Every search adds up the log, so it is kept short.
 MAX_LOGGED = 1_000
 _ALL = 0
 _READ_ONCE = "checksum"
@@ -59,9 +59,10 @@ def checksum_read_once(db: Session) -> Iterator[None]:
 
 def changes_since(db: Session, seen: frozenset[int], most: int) -> Changes:
     """What has changed since these rows of the log, if that is fewer than `most` entries."""
-    ids, catnos = db.execute(_SINCE, {"seen": list(seen), "most": most}).one()
+    folded = _folded_id(seen)
+    ids, catnos = db.execute(_SINCE, {"seen": [*seen, folded], "most": most}).one()
     logged = frozenset(ids)
-    is_known = _ALL not in catnos and len(catnos) < most and seen <= logged
+    is_known = _ALL not in catnos and len(catnos) < most and (seen <= logged or folded in logged)
     return Changes(logged, catnos if is_known else None)
 
 
@@ -72,6 +73,12 @@ def restart_log(db: Session) -> None:
 
 
 def shorten_log(db: Session) -> None:
-    """Start the log anew if it has grown long."""
+    """Fold a long log into one row. A process that had read all of it need read nothing again."""
     if db.execute(select(func.count()).select_from(ListingChangeRow)).scalar_one() > MAX_LOGGED:
-        restart_log(db)
+        gone = db.scalars(delete(ListingChangeRow).returning(ListingChangeRow.id))
+        db.execute(insert(ListingChangeRow).values(id=_folded_id(gone), catnos=[_ALL]))
+
+
+def _folded_id(ids: Iterable[int]) -> int:
+    """The id of the row that stands for just these rows: their sum, as a `bigint`."""
+    return (sum(ids) + 2**63) % 2**64 - 2**63

@@ -33,6 +33,7 @@ class _Held(NamedTuple):
     """The columns as of some rows of the log. None where they would not pay or not fit."""
 
     seen: frozenset[int] = frozenset()
+    # The sum of `seen`, which every search compares.
     checksum: int | None = None
     columns: Columns | None = None
 
