@@ -126,6 +126,7 @@ def test_an_entrys_page_draws_the_outline_and_lists_the_same_sheets(footprints, 
         page = client.get(f"/entries/{catno}").text
         assert "data-locator" in before
         assert "data-locator" not in page
+        assert ["rough outline" in each for each in (before, page)] == [False, True]
         assert re.search(r'class="(area|line|dots)" d="M', page)
         assert page.partition("Sheets it lies on")[2] == before.partition("Sheets it lies on")[2]
 
