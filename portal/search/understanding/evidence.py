@@ -61,8 +61,9 @@ class Evidence:
             return share_with(rows, labels) if rows else None
         # Many a word is some author's surname, so PostgreSQL counts and sends no rows.
         catnos = _sample([each["catno"] for each in self._postings(*said[0])])
-        share = _SHARE.where(visible(self.viewer), _ROW.catno == among(catnos))
-        return self.db.scalar(share, {"labels": labels})
+        chosen = _SHARE.where(visible(self.viewer), _ROW.catno == among(catnos))
+        share: float | None = self.db.scalar(chosen, {"labels": labels})
+        return share
 
     def titled(self, text: str, mode: Mode = "all") -> list[Listed]:
         """Some of the entries whose title has all of a text."""

@@ -1,8 +1,10 @@
 """Finding authors and kinds of entry in typed words, among those that the catalogue has."""
 
+import functools
 from typing import NamedTuple
 
-from sqlalchemy import or_, select
+from sqlalchemy import Select, Text, any_, bindparam, or_, select
+from sqlalchemy.dialects.postgresql import ARRAY
 
 from portal.catalog.index.labels import key_of, numbers_of
 from portal.catalog.index.lexemes import stem
@@ -21,12 +23,6 @@ LONG_NAME = 3
 LONGEST_NAME, MAX_SURNAMES, MAX_NAMESAKES, MAX_TYPES = 10, 12, 500, 200
 
 _TYPES = select(LabelRow.name).where(LabelRow.kind == "type")
-_AUTHORS = (
-    select(LabelRow.id, LabelRow.key, LabelRow.name)
-    .where(LabelRow.kind == "author")
-    .order_by(LabelRow.id)
-    .limit(MAX_NAMESAKES)
-)
 
 
 class Kinds(NamedTuple):
@@ -62,11 +58,9 @@ def author_in(typed: Typed, evidence: Evidence) -> Run | None:
     if not surnames:
         return None
     keys = {run: key_of(run.text) for run, said in runs if len(said) > 1}
-    is_named = or_(
-        LabelRow.key.in_(keys.values()),
-        *(LabelRow.key.like(f"{word} %") for word in surnames[:MAX_SURNAMES]),
-    )
-    known = evidence.db.execute(_AUTHORS.where(is_named)).all()
+    starts = {f"start{at}": f"{word} %" for at, word in enumerate(surnames[:MAX_SURNAMES])}
+    asked = {"keys": list(keys.values()), **starts}
+    known = evidence.db.connection().execute(_authors_named(*starts), asked).all()
     parts = {row.id: row.name.split(",") for row in known}
     people = [(n, words(each[0]), words(each[1])) for n, each in parts.items() if len(each) > 1]
     bodies = {row.key for row in known if "," not in row.name}
@@ -93,6 +87,15 @@ def author_in(typed: Typed, evidence: Evidence) -> Run | None:
             name = " ".join(run.text.split()) + ")" * (run.text.count("(") > run.text.count(")"))
             return Run(name, by.start() if by else run.start, run.end)
     return None
+
+
+@functools.cache
+def _authors_named(*starts: str) -> Select[int, str, str]:
+    """The authors with any of the `keys`, or whose key is like any of these parameters."""
+    is_whole = LabelRow.key == any_(bindparam("keys", type_=ARRAY(Text)))
+    is_named = or_(is_whole, *(LabelRow.key.like(bindparam(each)) for each in starts))
+    chosen = select(LabelRow.id, LabelRow.key, LabelRow.name).where(LabelRow.kind == "author")
+    return chosen.where(is_named).order_by(LabelRow.id).limit(MAX_NAMESAKES)
 
 
 def _stems(name: str) -> tuple[str, ...]:
