@@ -11,6 +11,8 @@ LONGEST = (
     "tests/test_packaging.py",
     "tests/core/db/",
     "tests/exchange/importing/",
+    "tests/web/access/",
+    "tests/web/operations/test_deployed.py",
 )
 
 
