@@ -1,5 +1,6 @@
 """Sets of entries with a score for each, as NumPy arrays in the order of catalogue numbers."""
 
+import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -90,12 +91,9 @@ def count_in_any(sets: Sequence[Catnos]) -> int:
     """How many entries are in any of the sets."""
     if len(sets) < 2:
         return sum(map(len, sets))
-    found = np.concatenate(sets, dtype=np.intp)
-    if found.max(initial=0) >= _DENSE * 16 * len(found):
-        return len(np.unique(found))
-    is_found = np.zeros(found.max() + 1, bool)
-    is_found[found] = True
-    return int(np.count_nonzero(is_found))
+    *shorter, longest = sorted(sets, key=len)
+    others = functools.reduce(np.union1d, shorter)
+    return len(longest) + len(others) - len(places_of(others, longest))
 
 
 def intersection(sets: Sequence[Scores], combine: np.ufunc) -> Scores:
