@@ -15,6 +15,7 @@ from benchmarks.compare.systems.base import UnansweredError
 from portal.core.db.tuning import memory_megabytes
 
 WARM_UP = 5
+PATIENCE_SECONDS = 600
 
 
 def queries(bench: Bench, systems: list[System]) -> None:
@@ -25,6 +26,8 @@ def queries(bench: Bench, systems: list[System]) -> None:
             system.read_into_memory()
             bench.keep(f"version/{system.name}", {"version": system.version})
             _wake(system, draw)
+            if system.name == OURS:
+                _wait_until_idle(system)
         bench.keep("machine", _machine(bench))
         for kind in bench.kinds:
             questions = draw.questions(kind, WARM_UP + bench.samples)
@@ -45,6 +48,16 @@ def _wake(system: System, draw: Draw) -> None:
             client.send(system.request(Question(word=draw.rare())))
             if system.name == OURS:
                 client.send(system.request(replace(draw.click(), word=draw.rare(), view="search")))
+
+
+def _wait_until_idle(system: System) -> None:
+    """Its workers read their arrays, and its jobs tidy the index, in the background."""
+    busy = f"SELECT pid FROM pg_stat_activity WHERE datname = '{system.database}'"
+    busy += " AND backend_type = 'client backend' AND state <> 'idle'"
+    quiet, deadline = 0, time.monotonic() + PATIENCE_SECONDS
+    while quiet < 5 and time.monotonic() < deadline:
+        quiet = 0 if system.bench.sql("postgres", busy) else quiet + 1
+        time.sleep(0.2)
 
 
 def _measure(system: System, questions: list[Question], box: float) -> Figure:
