@@ -26,8 +26,14 @@ Difference = tuple[str, int, Numbers, Numbers]
 # How label numbers and counts are stored.
 PACKED = np.dtype("<i4")
 
-_FOLDED_AT_A_TIME = 200
-_SCATTERED = text("SELECT scope FROM tally GROUP BY scope HAVING count(*) >= :rows")
+# A long import leaves hundreds of rows for a scope, and a common word's row has some 30 kB.
+_ROWS_AT_A_TIME = 500
+_SCATTERED = text("""
+    SELECT array_agg(scope) FROM (
+        SELECT scope, div(sum(count(*)) OVER (ORDER BY scope), :at_a_time) AS lot
+        FROM tally GROUP BY scope HAVING count(*) >= :rows
+    ) AS scattered GROUP BY lot
+""")
 _TOTALS = text("SELECT scope, sum(entries) FROM tally WHERE scope = ANY(:scopes) GROUP BY scope")
 _SUMS = text("SELECT sum(entries), string_agg(labels, '') FROM tally WHERE scope = ANY(:scopes)")
 _TAKE = text("""
@@ -104,10 +110,8 @@ def fold(db: Session, rows: int = 8) -> None:
     """Makes one row of each scope that has this many, unless someone else is doing so."""
     if not try_acquire_lock(db, Lock.FOLDING):
         return
-    scattered = db.scalars(_SCATTERED, {"rows": rows}).all()
-    for start in range(0, len(scattered), _FOLDED_AT_A_TIME):
-        chosen = {"scopes": scattered[start : start + _FOLDED_AT_A_TIME]}
-        taken = db.execute(_TAKE, chosen, execution_options=IN_BINARY).all()
+    for scopes in db.scalars(_SCATTERED, {"rows": rows, "at_a_time": _ROWS_AT_A_TIME}).all():
+        taken = db.execute(_TAKE, {"scopes": scopes}, execution_options=IN_BINARY).all()
         append(db, ((scope, entries, *_merged(labels)) for scope, entries, labels in taken))
 
 
