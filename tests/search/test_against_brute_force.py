@@ -256,6 +256,7 @@ def test_pages_follow_the_fit_and_drop_nothing(session, footprints, many, seed):
     with pytest.MonkeyPatch.context() as patch:
         whole = search(session, query, PUBLIC, limit=1000).hits
         patch.setattr(ranking, "MAX_SORTED", 0 if many else 10**6)
+        patch.setattr(ranking, "SMALL_AREA", 0)
         patch.setattr(ranking, "MAX_AT_ONCE", 0)
         pages = [
             search(session, query, PUBLIC, offset=n, limit=17).hits
