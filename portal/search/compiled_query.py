@@ -248,8 +248,9 @@ class CompiledQuery:
         if more := [*self.in_files.catnos, *self.named]:
             said |= ListingRow.catno == among(more)
         if words.is_exact:
-            found = self.scores.catnos
-            self._said = np.union1d(found, more).astype(np.int32) if more else found
+            others = np.unique(np.array(more, np.int32))
+            unscored = Scores(others, np.zeros(len(others), np.float32))
+            self._said = union([self.scores, unscored], np.add).catnos
         if not self.named and query.mode != "all" and text_query.is_plain:
             scope = self._held or Scope(db, self._is_here, in_small_place=is_small)
             most = FEW + MAX_VAST * bool(query.place)

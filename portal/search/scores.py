@@ -1,6 +1,5 @@
 """Sets of entries with a score for each, as NumPy arrays in the order of catalogue numbers."""
 
-import functools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -91,9 +90,14 @@ def count_in_any(sets: Sequence[Catnos]) -> int:
     """How many entries are in any of the sets."""
     if len(sets) < 2:
         return sum(map(len, sets))
-    *shorter, longest = sorted(sets, key=len)
-    others = functools.reduce(np.union1d, shorter)
-    return len(longest) + len(others) - len(places_of(others, longest))
+    found = np.concatenate(sets, dtype=np.intp)
+    if (highest := found.max(initial=0)) < _DENSE * len(found):
+        is_found = np.zeros(highest + 1, bool)
+        is_found[found] = True
+        return int(np.count_nonzero(is_found))
+    # Not by `np.unique`, whose hash table takes a second for a million numbers.
+    found.sort()
+    return len(found) - int(np.count_nonzero(found[1:] == found[:-1]))
 
 
 def intersection(sets: Sequence[Scores], combine: np.ufunc) -> Scores:
