@@ -119,9 +119,12 @@ class WordScores:
     def _exclude(self, forms: Sequence[Form]) -> None:
         """Take the entries with any of these forms out of `complete`, if the lists can tell."""
         lexemes = _lexemes(forms)
+        if any(one.endswith("*") for one in lexemes):
+            self.is_exact = False
+            return
         self._read(lexemes)
         having = union([self._form(form) for form in forms], np.maximum)
-        self.is_exact &= not any(one.endswith("*") for one in lexemes)
+        # A phrase may have been too common to check.
         if self.is_exact:
             self.complete = self.complete.where(having.of(self.complete.catnos) == 0)
 

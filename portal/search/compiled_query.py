@@ -37,6 +37,7 @@ from portal.search.query import Query
 from portal.search.scope import MAX_LISTED, Scope, is_looked_up, is_one_of
 from portal.search.scores import NOTHING, Catnos, Scores, Values, union
 from portal.search.spatial_sql import (
+    SMALL_AREA,
     disjoint_scans,
     index_boxes,
     index_test,
@@ -48,8 +49,6 @@ from portal.search.widening import FEW, MAX_VAST, are_few, widen, with_mentions
 from spatial.rectangle import WORLD
 from spatial.region import Region
 
-# In square degrees: a little more than a 1:1M sheet.
-_SMALL_AREA = 30
 MAX_NAMED = 100
 # So many matches are read quicker by their numbers than through another index.
 MAX_LOOKED_UP = 50_000
@@ -81,7 +80,9 @@ class CompiledQuery:
         self.text_query = TextQuery(db, query.text, mode=query.mode) if query.text.strip() else None
         self.active = list(active_filters(query))
         self._other_conditions = [c for c in query.conditions if not isinstance(c, ActiveFilter)]
-        self._in_sql = [each for each in self.active if each.filter.where or each.filter.where_for]
+        self._in_sql = [
+            f for f in self.active if f.filter.where or f.filter.where_for or f.filter.staff_only
+        ]
         self._narrowing = [each.clause(db, viewer) for each in self._in_sql]
         self._narrowing += [condition.clause(db) for condition in self._other_conditions]
         self.other_filters = and_(visible(viewer, query.statuses), *self._narrowing)
@@ -241,7 +242,7 @@ class CompiledQuery:
             files.keep_typed(text_query)
         words = WordScores(db, text_query.choices)
         self.scores = words.complete
-        is_small = any(region.rectangle.area <= _SMALL_AREA for region in query.regions)
+        is_small = any(region.rectangle.area <= SMALL_AREA for region in query.regions)
         listed = is_one_of(self.scores.catnos, in_small_place=is_small) if words.is_exact else None
         said = text_query.anywhere if listed is None else listed
         self.in_files = files.find(text_query, words) if files else NO_FILES

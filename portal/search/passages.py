@@ -4,8 +4,6 @@ import functools
 import re
 from bisect import bisect_left
 from collections.abc import Collection, Iterable, Set
-from itertools import compress, count
-from operator import not_
 from typing import NamedTuple
 
 from portal.catalog.index.lexemes import GERMAN, german_stem, stem
@@ -95,8 +93,9 @@ def _sought(words: list[str], lexemes: Collection[str]) -> dict[int, str]:
         for at, bare in enumerate(map(fold, words)):
             if stems[at] and bare.startswith(beginnings):
                 found[at] = next(filter(bare.startswith, beginnings)) + "*"
-    for at in compress(count(), map(not_, map(wanted.isdisjoint, stems))):
-        found[at] = next(filter(wanted.__contains__, stems[at]))
+    for at, is_other in enumerate(map(wanted.isdisjoint, stems)):
+        if not is_other:
+            found[at] = next(filter(wanted.__contains__, stems[at]))
     return dict(sorted(found.items())) if beginnings else found
 
 

@@ -21,7 +21,7 @@ from portal.search.local import fit_to, stored_local_count
 from portal.search.query import Query, Sort
 from portal.search.results import Fit
 from portal.search.scores import Catnos, Scores
-from portal.search.spatial_sql import WIDE_AREA
+from portal.search.spatial_sql import SMALL_AREA, WIDE_AREA
 from portal.search.sql import TRUE, Sql, sql_and, sql_or
 
 # With more matches than this, each fit is taken in several tiers, of which the first is small and
@@ -29,8 +29,6 @@ from portal.search.sql import TRUE, Sql, sql_and, sql_or
 MAX_AT_ONCE = 5_000
 # With more than this, walking an index in order finds a page sooner than sorting the matches.
 MAX_SORTED = 100_000
-# In square degrees. Little lies inside so small a place, however many wider entries cover it.
-SMALL_AREA = 30
 # For a page that starts further on, one sort of all the matches is quicker than the tiers.
 DEEP_OFFSET = 1_500
 # With no more than this many local entries, they are taken in one tier.
@@ -169,6 +167,7 @@ class _ByFit:
         rows = Sql(
             "SELECT catno, area, year, boxy, west, south, east, north FROM listed WHERE {}", window
         )
+        # Little lies inside a small place, however many wider entries cover it.
         if self._total <= MAX_SORTED or self._fit_sql.area < SMALL_AREA:
             rows = Sql("SELECT * FROM ({} AND {} OFFSET 0) AS nearby", rows, compiled.near)
         largest = Sql("({} ORDER BY area DESC, {} OFFSET 0)", rows, _NEWEST)

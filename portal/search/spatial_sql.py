@@ -18,6 +18,8 @@ from spatial.shapes import AREAS, dimension
 BROAD_AREA = 400
 # In square degrees. A footprint this large is national rather than regional.
 WIDE_AREA = 100
+# In square degrees: a little more than a 1:1M sheet. The tree suits a place this small.
+SMALL_AREA = 30
 
 # From a footprint's geometry and marks.
 Measure = Callable[[Sql, Sql], Sql]
